@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.22)
+project(convstudy VERSION 1.0.0 LANGUAGES CXX
+  DESCRIPTION "Convergence tables with every printed digit right")
+
+option(CONVSTUDY_TESTS "Build the tests" OFF)
+option(CONVSTUDY_BENCHMARKS "Build the benchmarks" OFF)
+option(CONVSTUDY_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(CONVSTUDY_WERROR "Treat warnings as errors" OFF)
+set(CONVSTUDY_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+  endif()
+endif()
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(solver)

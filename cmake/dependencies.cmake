@@ -1,0 +1,7 @@
+find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt 8 REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(QD REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(Threads REQUIRED)

@@ -1,0 +1,34 @@
+# The options of every target in this project. None of them reaches a program that links to it.
+function(convstudy_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wconversion
+    # Unlike GCC, Clang counts an int used as an index under -Wconversion.
+    $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-sign-conversion>
+    $<$<BOOL:${CONVSTUDY_WERROR}>:-Werror>
+    # QD's error-free sums and products need each operation rounded as written.
+    -fno-fast-math -ffp-contract=off -fno-math-errno)
+  if(CONVSTUDY_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -fsanitize=${CONVSTUDY_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC -fsanitize=${CONVSTUDY_SANITIZE})
+  endif()
+  if(CONVSTUDY_FUZZERS)
+    target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+  endif()
+endfunction()
+
+# Adds the library convstudy::NAME, whose public headers are in the current folder's include/.
+function(convstudy_library name)
+  set(target convstudy_${name})
+  add_library(${target} STATIC ${ARGN})
+  add_library(convstudy::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  convstudy_configure(${target})
+endfunction()

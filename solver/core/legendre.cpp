@@ -1,0 +1,146 @@
+#include "solver/core/legendre.hpp"
+
+#include <numbers>
+#include <utility>
+
+#include "solver/core/memo.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// Walks up (m + 1) L_{m+1} = (2m + 1) x L_m - m L_{m-1} and L'_{m+1} = x L'_m + (m + 1) L_m.
+template <Real T>
+struct Recurrence {
+  T x;
+  T value = 1, slope = 0, previous_value = 0, previous_slope = 0;
+  int m = 0;
+
+  void advance() {
+    const T next = ((2.0 * m + 1) * x * value - double(m) * previous_value) / (m + 1.0);
+    previous_slope = slope;
+    slope = x * slope + (m + 1.0) * value;
+    previous_value = value;
+    value = next;
+    ++m;
+  }
+};
+
+template <Real T>
+Recurrence<T> legendre_at(int degree, const T& x) {
+  Recurrence<T> at{x};
+  while (at.m < degree) at.advance();
+  return at;
+}
+
+/// Newton's method for a root of L_n - blend * L_{n-1}.
+template <Real T>
+T polish_root(int n, double blend, T x) {
+  for (int pass = 0; pass < 20; ++pass) {
+    const auto at = legendre_at(n, x);
+    const T step = (at.value - blend * at.previous_value) / (at.slope - blend * at.previous_slope);
+    x -= step;
+    if (magnitude(step) * n * n < std::sqrt(epsilon<T>) * 0.1) break;
+  }
+  return x;
+}
+
+template <Real T>
+QuadratureRule<T> compute_gauss_legendre(int n) {
+  QuadratureRule<T> rule{std::vector<T>(n), std::vector<T>(n)};
+  for (int i = 0; 2 * i < n; ++i) {
+    const double guess = -std::cos(std::numbers::pi * (i + 0.75) / (n + 0.5));
+    // One precision up, so that the weights are correctly rounded too.
+    const auto x = polish_root(n, 0, Wider<T>(polish_root(n, 0, guess)));
+    const auto slope = legendre_at(n, x).slope;
+    rule.nodes[i] = convert<T>(x);
+    rule.nodes[n - 1 - i] = -rule.nodes[i];
+    rule.weights[i] = rule.weights[n - 1 - i] = convert<T>(2.0 / ((1.0 - x * x) * slope * slope));
+  }
+  return rule;
+}
+
+}  // namespace
+
+template <Real T>
+Table<T> legendre_table(int degree, const std::vector<T>& points, bool derivative) {
+  Table<T> table(degree + 1, static_cast<int>(points.size()));
+  for (int i = 0; i < table.columns(); ++i) {
+    for (Recurrence<T> at{points[i]}; at.m <= degree; at.advance()) {
+      table(at.m, i) = derivative ? at.slope : at.value;
+    }
+  }
+  return table;
+}
+
+template <Real T>
+const QuadratureRule<T>& gauss_legendre(int num_points) {
+  static Memo<int, QuadratureRule<T>> rules;
+  return rules.get(num_points, [&] { return compute_gauss_legendre<T>(num_points); });
+}
+
+template <Real T>
+std::vector<T> right_radau_nodes(int n) {
+  std::vector<T> nodes;
+  for (const double guess : generalized_radau_points(n - 1, 1, false)) {
+    nodes.push_back(polish_root(n, 1, T(guess)));
+  }
+  nodes.back() = 1;
+  return nodes;
+}
+
+double legendre_series(std::span<const double> coefficients, double x, bool derivative) {
+  double sum = 0;
+  Recurrence<double> at{x};
+  for (const double coefficient : coefficients) {
+    sum += coefficient * (derivative ? at.slope : at.value);
+    at.advance();
+  }
+  return sum;
+}
+
+std::vector<double> generalized_radau_points(int k, double weight, bool derivative) {
+  const double bias = 2 * weight - 1;
+  const double high = k % 2 == 0 ? 1 : bias, low = k % 2 == 0 ? -bias : -1;
+  const auto radau = [&](double x) {
+    const auto at = legendre_at(k + 1, x);
+    return derivative ? high * at.slope + low * at.previous_slope
+                      : high * at.value + low * at.previous_value;
+  };
+  // A root at an end of the cell counts, though the weight that puts it there is rounded.
+  const double rounding = 1e-13 * (k + 1) * (k + 1);
+  const auto sample = [&](double x) {
+    const double value = radau(x);
+    return std::abs(x) == 1 && std::abs(value) < rounding ? 0 : value;
+  };
+  // The roots are simple and interlace those of L_k, so this grid separates them.
+  const int intervals = 6 * (k + 1) + 1;
+  std::vector<double> roots;
+  double left = -1, left_value = sample(left);
+  if (left_value == 0) roots.push_back(left);
+  for (int i = 1; i <= intervals; ++i) {
+    const double right = i == intervals ? 1 : -std::cos(std::numbers::pi * i / intervals);
+    const double right_value = sample(right);
+    if (right_value == 0) roots.push_back(right);
+    if (left_value * right_value < 0) {
+      // The secant method, from the bracket's ends.
+      double a = left, b = right, fa = left_value, fb = right_value;
+      for (int pass = 0; pass < 40 && fa != fb && std::abs(b - a) > 1e-15; ++pass) {
+        const double next = std::clamp(b - fb * (b - a) / (fb - fa), left, right);
+        a = std::exchange(b, next);
+        fa = std::exchange(fb, radau(next));
+      }
+      roots.push_back(b);
+    }
+    left = right;
+    left_value = right_value;
+  }
+  return roots;
+}
+
+#define INSTANTIATE(T)                                                 \
+  template Table<T> legendre_table(int, const std::vector<T>&, bool); \
+  template const QuadratureRule<T>& gauss_legendre<T>(int);            \
+  template std::vector<T> right_radau_nodes<T>(int);
+CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+
+}  // namespace convstudy::solver

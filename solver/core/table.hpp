@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "solver/core/scalar.hpp"
+
+namespace convstudy::solver {
+
+/// A dense array stored row by row, zero at first.
+template <class Entry>
+class Table {
+ public:
+  Table() = default;
+  Table(int rows, int columns)
+      : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+
+  [[nodiscard]] int rows() const { return rows_; }
+  [[nodiscard]] int columns() const { return columns_; }
+  [[nodiscard]] int size() const { return rows_ * columns_; }
+
+  Entry* row(int i) { return entries_.data() + static_cast<std::ptrdiff_t>(i) * columns_; }
+  [[nodiscard]] const Entry* row(int i) const {
+    return entries_.data() + static_cast<std::ptrdiff_t>(i) * columns_;
+  }
+  Entry& operator()(int i, int j) { return row(i)[j]; }
+  const Entry& operator()(int i, int j) const { return row(i)[j]; }
+
+  auto begin() { return entries_.begin(); }
+  auto end() { return entries_.end(); }
+  [[nodiscard]] auto begin() const { return entries_.begin(); }
+  [[nodiscard]] auto end() const { return entries_.end(); }
+
+ private:
+  int rows_ = 0, columns_ = 0;
+  std::vector<Entry> entries_;
+};
+
+/// Legendre coefficients by (mode, cell). A mode is contiguous, so loops vectorise across cells.
+template <Real T>
+using Field = Table<T>;
+
+/// y += factor * x, for fields of one shape.
+template <Real T>
+void add_multiple(Field<T>& y, const T& factor, const Field<T>& x) {
+  std::transform(y.begin(), y.end(), x.begin(), y.begin(),
+                 [&](const T& a, const T& b) { return a + factor * b; });
+}
+
+/// a - b, for fields of one shape.
+template <Real T>
+Field<T> operator-(Field<T> a, const Field<T>& b) {
+  std::transform(a.begin(), a.end(), b.begin(), a.begin(),
+                 [](const T& x, const T& y) { return x - y; });
+  return a;
+}
+
+/// The largest magnitude in a range, or NaN if it holds one.
+template <class Range>
+double largest_magnitude(const Range& values) {
+  double largest = 0;
+  for (const auto& value : values) largest = larger(largest, magnitude(value));
+  return largest;
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,40 @@
+// What the rest of the program needs to know of the norms and the initial conditions.
+// The tables themselves stand beside their code, in norms.cpp and initial_data.cpp.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace convstudy::solver {
+
+enum class Needs {
+  nothing,
+  projection,  ///< P_w of the variable in question.
+  corrections  ///< All four projections, and a fourth derivative in the equation.
+};
+
+struct InitialCondition {
+  std::string_view name;
+  Needs needs;
+  bool assumed_by_theorems;
+};
+
+[[nodiscard]] const std::vector<InitialCondition>& initial_conditions();
+
+struct Norm {
+  std::string_view name;
+  Needs needs;
+  /// The order for degree k with l correction functions.
+  double (*order)(int k, int l);
+  /// The paper's symbol in LaTeX, with {v} for the variable and {w} for its weight.
+  std::string_view symbol;
+  bool by_default = false;
+  /// Such a norm loses an order where the mesh or the projection is irregular.
+  bool at_radau_points = false;
+  /// Such a norm has one value for a run, listed under u, and includes an integral over time.
+  bool of_whole_run = false;
+};
+
+[[nodiscard]] const std::vector<Norm>& norms();
+
+}  // namespace convstudy::solver

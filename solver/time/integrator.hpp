@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+
+#include "solver/ldg/ldg_operator.hpp"
+
+namespace convstudy::solver {
+
+/// Carries the solution of u_t = F(u, t) forward in time.
+template <Real T>
+class Integrator {
+ public:
+  Integrator() = default;
+  Integrator(const Integrator&) = delete;
+  Integrator& operator=(const Integrator&) = delete;
+  virtual ~Integrator() = default;
+
+  /// u(from) becomes u(to), in `steps` equal steps. Each call starts where the last one ended.
+  virtual Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) = 0;
+};
+
+}  // namespace convstudy::solver

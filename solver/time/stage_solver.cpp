@@ -1,0 +1,68 @@
+#include "solver/time/stage_solver.hpp"
+
+#include <cstring>
+
+#include "solver/core/simd.hpp"
+
+namespace convstudy::solver {
+
+StageSolver::StageSolver(const LinearPart& part, int stages, double dt) : stages_(stages) {
+  const RadauDiagonalisation& diagonal = radau_diagonalisation(stages);
+  for (int first = 0; first < stages / 2; first += num_lanes) {
+    LaneComplex shift;
+    std::vector<LaneComplex> to_pairs(stages);
+    Table<double> from_pairs(stage_group, stages);
+    for (int lane = 0; lane < num_lanes; ++lane) {
+      const int pair = first + lane;
+      shift.re[lane] = diagonal.shifts[pair].re / dt;
+      shift.im[lane] = diagonal.shifts[pair].im / dt;
+      for (int i = 0; i < stages; ++i) {
+        to_pairs[i].re[lane] = diagonal.to_pairs(pair, i).re;
+        to_pairs[i].im[lane] = diagonal.to_pairs(pair, i).im;
+        from_pairs(2 * lane, i) = diagonal.from_pairs(pair, i).re;
+        from_pairs(2 * lane + 1, i) = -diagonal.from_pairs(pair, i).im;
+      }
+    }
+    groups_.push_back({ShiftedSolver(part, shift),
+                       LaneMatrix(static_cast<int>(part.widths.size()), part.k + 1),
+                       std::move(to_pairs), std::move(from_pairs)});
+  }
+}
+
+void StageSolver::solve(Field<double>& values) {
+  const int stages = stages_, modes = values.rows(), cells = values.columns() / stages;
+  for (Group& group : groups_) {
+    vectorised([&] {
+      for (int m = 0; m < modes; ++m) {
+        for (int j = 0; j < cells; ++j) {
+          const double* x = &values(m, j * stages);
+          LaneComplex y;
+          for (int i = 0; i < stages; ++i) y += group.to_pairs[i].scaled(x[i]);
+          group.values(j, m) = y;
+        }
+      }
+    });
+    group.solver.solve(group.values);
+  }
+  vectorised([&] {
+    for (int m = 0; m < modes; ++m) {
+      for (int j = 0; j < cells; ++j) {
+        for (int first = 0; first < stages; first += num_lanes) {
+          Lanes x{};
+          for (const Group& group : groups_) {
+            const LaneComplex& y = group.values(j, m);
+            for (int lane = 0; lane < num_lanes; ++lane) {
+              Lanes re, im;
+              std::memcpy(&re, &group.from_pairs(2 * lane, first), sizeof re);
+              std::memcpy(&im, &group.from_pairs(2 * lane + 1, first), sizeof im);
+              x += re * y.re[lane] + im * y.im[lane];
+            }
+          }
+          std::memcpy(&values(m, j * stages + first), &x, sizeof x);
+        }
+      }
+    }
+  });
+}
+
+}  // namespace convstudy::solver
