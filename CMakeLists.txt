@@ -21,3 +21,4 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(solver)
+add_subdirectory(reports)

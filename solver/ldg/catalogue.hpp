@@ -26,8 +26,6 @@ struct Norm {
   Needs needs;
   /// The order for degree k with l correction functions.
   double (*order)(int k, int l);
-  /// The paper's symbol in LaTeX, with {v} for the variable and {w} for its weight.
-  std::string_view symbol;
   bool by_default = false;
   /// Such a norm loses an order where the mesh or the projection is irregular.
   bool at_radau_points = false;

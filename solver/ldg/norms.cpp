@@ -216,17 +216,17 @@ struct Definition : Norm {
 // clang-format off
 template <Real T>
 constexpr Definition<T> definitions[] = {
-    // name, needs, order, symbol, by default, at Radau points, of the whole run
-    {{"flux", Needs::nothing, corrected_order, R"(\Vert e_{{v}n}\Vert)", true}, flux_error<T>},
-    {{"cell_average", Needs::nothing, corrected_order, R"(\Vert e_{{v}}\Vert_c)", true}, cell_average_error<T>},
-    {{"radau", Needs::projection, k_plus_halves<4>, R"(\Vert e_{{v}r}\Vert)", true, true}, radau_error<T, false>},
-    {{"radau_derivative", Needs::projection, k_plus_halves<2>, R"(\Vert e^{\star}_{{v}r}\Vert)", true, true}, radau_error<T, true>},
-    {{"projection", Needs::projection, k_plus_halves<4>, R"(\Vert P_{{w}} {v} - {v}_h\Vert)", true}, projection_error<T>},
-    {{"interpolant", Needs::corrections, corrected_order, R"(\Vert {v}_I - {v}_h\Vert)", true}, interpolant_error<T>},
-    {{"supercloseness", Needs::corrections, corrected_order, R"(\vert\!\Vert\bar{e}\Vert\!\vert)", false, false, true}, supercloseness<T>},
-    {{"l2", Needs::nothing, k_plus_halves<2>, R"(\Vert e_{{v}}\Vert)", true}, l2_error<T>},
-    {{"linf", Needs::nothing, k_plus_halves<2>, R"(\Vert e_{{v}}\Vert_\infty)"}, maximum_error<T>},
-    {{"jump", Needs::nothing, k_plus_halves<1>, R"(\vert\![{v}_h]\!\vert)"}, jump_seminorm<T>},
+    // name, needs, order, by default, at Radau points, of the whole run
+    {{"flux", Needs::nothing, corrected_order, true}, flux_error<T>},
+    {{"cell_average", Needs::nothing, corrected_order, true}, cell_average_error<T>},
+    {{"radau", Needs::projection, k_plus_halves<4>, true, true}, radau_error<T, false>},
+    {{"radau_derivative", Needs::projection, k_plus_halves<2>, true, true}, radau_error<T, true>},
+    {{"projection", Needs::projection, k_plus_halves<4>, true}, projection_error<T>},
+    {{"interpolant", Needs::corrections, corrected_order, true}, interpolant_error<T>},
+    {{"supercloseness", Needs::corrections, corrected_order, false, false, true}, supercloseness<T>},
+    {{"l2", Needs::nothing, k_plus_halves<2>, true}, l2_error<T>},
+    {{"linf", Needs::nothing, k_plus_halves<2>}, maximum_error<T>},
+    {{"jump", Needs::nothing, k_plus_halves<1>}, jump_seminorm<T>},
 };
 // clang-format on
 

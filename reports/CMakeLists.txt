@@ -1,0 +1,26 @@
+convstudy_library(reports
+  escape.cpp
+  files.cpp
+  formats.cpp
+  json/json.cpp
+  json/read.cpp
+  json/write.cpp
+  layout/common.cpp
+  layout/convergence.cpp
+  layout/flux_map.cpp
+  layout/histories.cpp
+  layout/layout.cpp
+  layout/orders.cpp
+  layout/paper.cpp
+  layout/series.cpp
+  layout/study.cpp
+  plots/geometry.cpp
+  plots/pgfplots.cpp
+  plots/svg.cpp
+  writers/csv.cpp
+  writers/html.cpp
+  writers/latex.cpp
+  writers/markdown.cpp
+  writers/text.cpp
+)
+target_link_libraries(convstudy_reports PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

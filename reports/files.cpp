@@ -1,0 +1,53 @@
+#include "reports/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <stdexcept>
+#include <system_error>
+
+namespace convstudy::reports {
+
+void cannot_write(const std::filesystem::path& path, int error) {
+  const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;
+  throw std::runtime_error(fmt::format("cannot write '{}': {}; {}choose another folder with --out",
+                                       path.string(), std::generic_category().message(error),
+                                       is_full ? "free some space, or " : ""));
+}
+
+void create_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) cannot_write(folder, error.value());
+}
+
+bool write_fully(int descriptor, std::string_view content) {
+  while (!content.empty()) {
+    const ssize_t written = ::write(descriptor, content.data(), content.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) content.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return true;
+}
+
+void write_atomically(const std::filesystem::path& file, std::string_view content) {
+  std::filesystem::path draft;
+  int descriptor = -1;
+  // Other threads, and other hosts on a shared disk, may be writing the same file.
+  for (int attempt = 0; descriptor < 0; ++attempt) {
+    draft = file.parent_path() / fmt::format(".{}.{}-{}.tmp", file.filename().string(), getpid(), attempt);
+    descriptor = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor < 0 && errno != EEXIST) cannot_write(file, errno);
+  }
+  int error = write_fully(descriptor, content) ? 0 : errno;
+  if (::close(descriptor) != 0 && error == 0) error = errno;
+  if (error == 0 && std::rename(draft.c_str(), file.c_str()) != 0) error = errno;
+  if (error == 0) return;
+  ::unlink(draft.c_str());
+  cannot_write(file, error);
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+namespace convstudy::reports {
+
+/// @throws std::runtime_error naming the folder and the cause.
+void create_folder(const std::filesystem::path& folder);
+
+/// Writes beside the file and then renames, so that it is never seen half written.
+/// @throws std::runtime_error naming the file and the cause; the old file is then untouched.
+void write_atomically(const std::filesystem::path& file, std::string_view content);
+
+/// Writes all of `content` to an open file. Returns false, with errno set, if it could not.
+[[nodiscard]] bool write_fully(int descriptor, std::string_view content);
+
+/// @throws std::runtime_error for the given errno.
+[[noreturn]] void cannot_write(const std::filesystem::path& path, int error);
+
+}  // namespace convstudy::reports

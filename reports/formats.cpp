@@ -1,0 +1,75 @@
+#include "reports/formats.hpp"
+
+#include <fmt/format.h>
+
+#include <convstudy/reports.hpp>
+#include <stdexcept>
+
+#include "reports/files.hpp"
+#include "reports/json/records.hpp"
+#include "reports/layout/layout.hpp"
+#include "reports/plots/plots.hpp"
+#include "reports/verdicts.hpp"
+#include "reports/writers/writers.hpp"
+
+namespace convstudy {
+namespace reports {
+namespace {
+
+template <Medium medium, std::string (*write)(const Document&)>
+std::string through_layout(const Results& results) {
+  return write(lay_out(results, medium));
+}
+
+}  // namespace
+
+const std::vector<Format>& formats() {
+  static const std::vector<Format> all{
+      {"text", "", through_layout<Medium::terminal, write_text>},
+      {"json", "results.json", write_json},
+      {"latex", "tables.tex", through_layout<Medium::print, write_latex>},
+      {"csv", "results.csv", write_csv},
+      {"markdown", "tables.md", through_layout<Medium::page, write_markdown>},
+      {"html", "report.html", through_layout<Medium::page, write_html>},
+  };
+  return all;
+}
+
+}  // namespace reports
+
+std::string render(const Results& results, std::string_view format) {
+  std::vector<std::string_view> names;
+  for (const reports::Format& known : reports::formats()) {
+    if (known.name == format) return known.render(results);
+    names.push_back(known.name);
+  }
+  throw std::invalid_argument(fmt::format("unknown format '{}'; use {}", format, fmt::join(names, ", ")));
+}
+
+std::vector<std::string> write_files(const Results& results, const std::filesystem::path& folder) {
+  reports::create_folder(folder);
+  std::vector<std::string> names;
+  const auto write = [&](std::string name, const std::string& content) {
+    reports::write_atomically(folder / name, content);
+    names.push_back(std::move(name));
+  };
+  for (const reports::Format& format : reports::formats()) {
+    if (!format.file.empty()) write(std::string(format.file), format.render(results));
+  }
+  const reports::Document document = lay_out(results, reports::Medium::print);
+  for (const reports::Item& item : document.items) {
+    if (const auto* table = std::get_if<reports::Table>(&item); table != nullptr && !table->file.empty()) {
+      write(table->file + ".tex", write_latex(*table));
+    }
+    if (const auto* figure = std::get_if<reports::Figure>(&item); figure != nullptr && !figure->file.empty()) {
+      write(figure->file + ".svg", write_svg(*figure, true));
+      write(figure->file + ".tex", write_pgfplots(*figure));
+    }
+  }
+  if (results.kind == ResultKind::paper) write("paper.tex", write_latex_article(document));
+  return names;
+}
+
+std::string_view verdict_name(Verdict verdict) { return reports::words_for(verdict).name; }
+
+}  // namespace convstudy

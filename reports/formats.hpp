@@ -1,0 +1,18 @@
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace convstudy::reports {
+
+struct Format {
+  std::string_view name;
+  std::string_view file;  ///< In an output folder; empty for none.
+  std::string (*render)(const Results&);
+};
+
+[[nodiscard]] const std::vector<Format>& formats();
+
+}  // namespace convstudy::reports

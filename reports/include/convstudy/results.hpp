@@ -1,0 +1,167 @@
+// What a study found, as plain records. results.json holds the same fields by the same names.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace convstudy {
+
+/// One norm of one variable on one mesh.
+struct Error {
+  std::string variable = "u";
+  std::string norm{};
+  std::optional<double> value{};        ///< Absent where undefined; NaN if a solver gave no number.
+  std::optional<double> order{};        ///< Against the mesh before.
+  std::optional<double> uncertainty{};  ///< Absent for an outside solver.
+  bool resolved = false;
+  bool exact = false;
+};
+
+/// One run.
+struct Level {
+  int cells = 0;
+  double h = 0;
+  std::string precision{};    ///< "double", "dd" or "qd"; empty for an outside solver.
+  std::string status = "ok";  ///< Or "blew_up", "not_converged", "timed_out", "failed".
+  std::string message{};      ///< For any other status, the cause and a remedy.
+  std::optional<double> seconds{};
+  std::vector<Error> errors{};
+};
+
+enum class Verdict {
+  pass,
+  too_low,
+  not_settled,
+  stalled,
+  unresolved,
+  undefined,
+  exact,
+  not_converging,
+  failed,
+  converging  ///< No order was expected.
+};
+
+/// How one column of errors converges.
+struct Assessment {
+  std::optional<double> expected{};
+  std::string basis{};  ///< Of the expectation: "theorem", "paper", "reduced" or "user".
+  bool judged_by_fit = false;  ///< On random meshes, where single orders scatter.
+  std::optional<double> observed{}, fitted{};
+  std::vector<int> left_out{};  ///< The levels, counted from 0, that the fit does not use.
+  Verdict verdict = Verdict::undefined;
+};
+
+struct Orders : Assessment {
+  std::string variable = "u";
+  std::string norm{};
+};
+
+/// A sequence of meshes, from coarse to fine, with all else fixed.
+struct Series {
+  std::optional<int> table{};  ///< In the paper.
+  std::optional<int> k{};
+  std::optional<double> theta{}, lambda{}, final_time{};
+  std::vector<std::pair<std::string, std::string>> parameters{};  ///< Of an outside solver.
+  std::vector<Level> levels{};
+  std::vector<Orders> orders{};
+};
+
+struct PaperTable {
+  int table = 0;
+  std::string problem{};
+  std::string finding{};  ///< What is known of its differences from print.
+};
+
+/// One printed error beside the computed one.
+struct Concordance {
+  int table = 0, k = 0, cells = 0;
+  std::string variable{}, norm{};
+  double published = 0;
+  std::optional<double> computed{};
+  std::string agreement{};  ///< "matches", "close" or "differs".
+};
+
+/// One norm over time. Ratios are to the flux 1:1, and rank 1 is the best pair.
+struct Curve {
+  std::string variable{}, norm{};
+  std::vector<double> values{};  ///< NaN where undefined.
+  std::vector<double> uncertainties{};
+  std::vector<bool> resolved{};
+  std::optional<double> slope{};  ///< Fitted over the second half of the run.
+  std::optional<double> final_ratio{}, growth_ratio{};
+  std::optional<int> final_rank{}, growth_rank{};
+};
+
+struct History {
+  int k = 0, cells = 0;
+  double theta = 1, lambda = 1;
+  std::string precision{}, status = "ok", message{};
+  std::optional<double> growth_rate{};  ///< From the Fourier symbol, where that applies.
+  std::vector<double> times{};
+  std::vector<Curve> curves{};
+};
+
+struct FluxPoint {
+  double theta = 1, lambda = 1;
+  std::optional<double> growth_rate{}, dissipative{}, dispersive{};
+  bool stable = false;
+  std::optional<double> max_cfl{};
+};
+
+struct FluxMap {
+  int k = 0, cells = 0;
+  std::vector<double> wavenumbers{};
+  std::vector<FluxPoint> points{};  ///< By theta, then lambda, both ascending.
+  std::optional<FluxPoint> best{}, classical{};
+};
+
+/// From the three finest levels. The grid convergence index is a fraction.
+struct Richardson {
+  std::optional<double> order{}, extrapolated{}, gci{};
+  bool oscillatory = false;
+};
+
+/// One column of a table that another program printed, from coarse to fine.
+struct TableColumn : Assessment {
+  std::string name{};
+  std::string block{};       ///< Tells stacked blocks apart.
+  std::string resolution{};  ///< The name of the column that gave `resolutions`.
+  std::vector<double> resolutions{}, h{}, values{};
+  std::vector<std::optional<double>> orders{};
+  std::optional<Richardson> richardson{};
+};
+
+/// One difference between two saved results.
+struct Change {
+  std::string change{};  ///< "moved", "appeared" or "vanished".
+  std::string where{};
+  std::string before{}, after{};
+  std::optional<double> relative{};
+};
+
+enum class ResultKind { study, paper, growth, fluxmap, orders, diff };
+
+/// The lists that do not belong to its kind stay empty.
+struct Results {
+  ResultKind kind = ResultKind::study;
+  std::string name{};
+  std::string version{};        ///< Of the program that computed it.
+  std::string command{};        ///< A command line that reproduces it.
+  std::string settings = "{}";  ///< As JSON.
+  int shard_count = 0;          ///< If not 0, only `shards` of so many are here.
+  std::vector<int> shards{};
+  std::vector<std::string> notes{}, warnings{};
+
+  std::vector<Series> series{};
+  std::vector<PaperTable> tables{};
+  std::vector<Concordance> concordance{};
+  std::vector<History> histories{};
+  std::vector<History> baselines{};  ///< Runs at 1:1 that were added for comparison.
+  FluxMap map{};
+  std::vector<TableColumn> columns{};
+  std::vector<Change> changes{};
+};
+
+}  // namespace convstudy

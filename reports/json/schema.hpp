@@ -1,0 +1,186 @@
+// The fields of each record in JSON, listed once for both reading and writing.
+//
+//   io(key, field)                   a field that is always written
+//   io.if_set(key, field)            one that is left out while it is empty
+//   io.by_norm(key, items, fields)   items filed as {variable: {norm: ...}}
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <convstudy/results.hpp>
+#include <limits>
+#include <string_view>
+
+namespace convstudy::reports {
+
+inline constexpr int format_version = 1;
+
+/// In the order of `ResultKind`.
+inline constexpr std::array<std::string_view, 6> kind_names{"study",   "paper",  "growth",
+                                                            "fluxmap", "orders", "diff"};
+
+/// A record, const when it is written.
+template <class Given, class Record>
+concept Is = std::same_as<std::remove_const_t<Given>, Record>;
+
+inline constexpr auto whole = [](auto& item) -> auto& { return item; };
+
+template <Is<Error> Record>
+void fields(auto& io, Record& error) {
+  io("value", error.value);
+  io("order", error.order);
+  io("uncertainty", error.uncertainty);
+  io("resolved", error.resolved);
+  io.if_set("exact", error.exact);
+  bool not_finite = error.value && !std::isfinite(*error.value);
+  io.if_set("not_finite", not_finite);
+  if constexpr (!std::is_const_v<Record>) {
+    if (not_finite) error.value = std::numeric_limits<double>::quiet_NaN();
+  }
+}
+
+void fields(auto& io, Is<Level> auto& level) {
+  io("cells", level.cells);
+  io("h", level.h);
+  io.if_set("precision", level.precision);
+  io("status", level.status);
+  io.if_set("message", level.message);
+  io.if_set("seconds", level.seconds);
+  io.by_norm("errors", level.errors, whole);
+}
+
+void assessment_fields(auto& io, auto& assessment) {
+  io("expected", assessment.expected);
+  io.if_set("basis", assessment.basis);
+  io.if_set("judged_by_fit", assessment.judged_by_fit);
+  io("observed", assessment.observed);
+  io("fitted", assessment.fitted);
+  io.if_set("left_out", assessment.left_out);
+  io("verdict", assessment.verdict);
+}
+
+void fields(auto& io, Is<Orders> auto& orders) { assessment_fields(io, orders); }
+
+void fields(auto& io, Is<Series> auto& series) {
+  io.if_set("table", series.table);
+  io("k", series.k);
+  io("theta", series.theta);
+  io("lambda", series.lambda);
+  io.if_set("final_time", series.final_time);
+  io.if_set("parameters", series.parameters);
+  io("levels", series.levels);
+  io.by_norm("orders", series.orders, whole);
+}
+
+void fields(auto& io, Is<PaperTable> auto& table) {
+  io("table", table.table);
+  io("problem", table.problem);
+  io("finding", table.finding);
+}
+
+void fields(auto& io, Is<Concordance> auto& entry) {
+  io("table", entry.table);
+  io("k", entry.k);
+  io("variable", entry.variable);
+  io("cells", entry.cells);
+  io("norm", entry.norm);
+  io("published", entry.published);
+  io("computed", entry.computed);
+  io("agreement", entry.agreement);
+}
+
+/// A curve's lists are filed by its history.
+void fields(auto& io, Is<Curve> auto& curve) {
+  io("slope", curve.slope);
+  io("final_ratio", curve.final_ratio);
+  io("final_rank", curve.final_rank);
+  io("growth_ratio", curve.growth_ratio);
+  io("growth_rank", curve.growth_rank);
+}
+
+void fields(auto& io, Is<History> auto& history) {
+  io("k", history.k);
+  io("cells", history.cells);
+  io("theta", history.theta);
+  io("lambda", history.lambda);
+  io("precision", history.precision);
+  io("status", history.status);
+  io.if_set("message", history.message);
+  io("growth_rate", history.growth_rate);
+  io("times", history.times);
+  io.by_norm("errors", history.curves, [](auto& curve) -> auto& { return curve.values; });
+  io.by_norm("uncertainties", history.curves, [](auto& curve) -> auto& { return curve.uncertainties; });
+  io.by_norm("resolved", history.curves, [](auto& curve) -> auto& { return curve.resolved; });
+  io.by_norm("ranking", history.curves, whole);
+}
+
+void fields(auto& io, Is<FluxPoint> auto& point) {
+  io("theta", point.theta);
+  io("lambda", point.lambda);
+  io("growth_rate", point.growth_rate);
+  io("dissipative", point.dissipative);
+  io("dispersive", point.dispersive);
+  io("stable", point.stable);
+  io("max_cfl", point.max_cfl);
+}
+
+void fields(auto& io, Is<FluxMap> auto& map) {
+  io("k", map.k);
+  io("cells", map.cells);
+  io("wavenumbers", map.wavenumbers);
+  io("best", map.best);
+  io("classical", map.classical);
+  io("points", map.points);
+}
+
+void fields(auto& io, Is<Richardson> auto& richardson) {
+  io("order", richardson.order);
+  io("extrapolated", richardson.extrapolated);
+  io("gci", richardson.gci);
+  io("oscillatory", richardson.oscillatory);
+}
+
+void fields(auto& io, Is<TableColumn> auto& column) {
+  io("name", column.name);
+  io.if_set("block", column.block);
+  io("resolution", column.resolution);
+  io("resolutions", column.resolutions);
+  io("h", column.h);
+  io("values", column.values);
+  io("orders", column.orders);
+  assessment_fields(io, column);
+  io.if_set("richardson", column.richardson);
+}
+
+void fields(auto& io, Is<Change> auto& change) {
+  io("change", change.change);
+  io("where", change.where);
+  io("before", change.before);
+  io("after", change.after);
+  io("relative", change.relative);
+}
+
+void fields(auto& io, Is<Results> auto& results) {
+  io("version", results.version);
+  io("kind", results.kind);
+  io("name", results.name);
+  io("command", results.command);
+  io.embedded("settings", results.settings);
+  io.if_set("shard_count", results.shard_count);
+  io.if_set("shards", results.shards);
+  io.if_set("notes", results.notes);
+  io("warnings", results.warnings);
+  const ResultKind kind = results.kind;
+  if (kind == ResultKind::study || kind == ResultKind::paper) io("series", results.series);
+  if (kind == ResultKind::paper) {
+    io("tables", results.tables);
+    io("concordance", results.concordance);
+  }
+  if (kind == ResultKind::fluxmap) fields(io, results.map);
+  io.if_set("histories", results.histories);
+  io.if_set("baselines", results.baselines);
+  if (kind == ResultKind::orders) io("columns", results.columns);
+  if (kind == ResultKind::diff) io("changes", results.changes);
+}
+
+}  // namespace convstudy::reports

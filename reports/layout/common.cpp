@@ -1,0 +1,109 @@
+#include "reports/layout/common.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace convstudy::reports {
+namespace {
+
+struct Symbol {
+  std::string_view norm;
+  std::string_view latex;  ///< @ stands for the variable, and # for its weight.
+};
+
+constexpr Symbol symbols[] = {
+    {"flux", R"(\Vert e_{@n}\Vert)"},
+    {"cell_average", R"(\Vert e_{@}\Vert_c)"},
+    {"radau", R"(\Vert e_{@r}\Vert)"},
+    {"radau_derivative", R"(\Vert e^{\star}_{@r}\Vert)"},
+    {"projection", R"(\Vert P_{#} @ - @_h\Vert)"},
+    {"interpolant", R"(\Vert @_I - @_h\Vert)"},
+    {"supercloseness", R"(\vert\!\Vert\bar{e}\Vert\!\vert)"},
+    {"l2", R"(\Vert e_{@}\Vert)"},
+    {"linf", R"(\Vert e_{@}\Vert_\infty)"},
+    {"jump", R"(\vert\!\lbrack @_h\rbrack\!\vert)"},
+};
+
+constexpr std::string_view weight_symbols[] = {R"(\theta)", R"(\tilde{\lambda})", R"(\lambda)", R"(\tilde{\theta})"};
+
+constexpr int max_figures = 24;
+
+}  // namespace
+
+void add_paragraph(Document& document, Text text) { document.items.emplace_back(Paragraph{std::move(text)}); }
+
+void add_figure(Document& document, Figure figure) {
+  int figures = 0, namesakes = 0;
+  for (const Item& item : document.items) {
+    const auto* earlier = std::get_if<Figure>(&item);
+    if (earlier == nullptr) continue;
+    if (++figures == max_figures) return;
+    namesakes += earlier->file.starts_with(figure.file) ? 1 : 0;
+  }
+  if (namesakes > 0 && !figure.file.empty()) figure.file += fmt::format("-{}", namesakes + 1);
+  if (figures + 1 == max_figures) figure.caption = figure.caption + " Later tables have no plots.";
+  document.items.emplace_back(std::move(figure));
+}
+
+Text missing() { return {"--", "--"}; }
+
+Text scientific(std::optional<double> value, int decimals) {
+  if (!value) return missing();
+  if (!std::isfinite(*value)) return {"NaN", "", Text::bad};
+  return fmt::format("{:.{}E}", *value, decimals);
+}
+
+Text fixed(std::optional<double> value) {
+  if (!value) return missing();
+  const std::string digits = fmt::format("{:.2f}", std::abs(*value) < 0.005 ? 0.0 : *value);
+  return {digits, digits.starts_with('-') ? fmt::format("${}$", digits) : ""};
+}
+
+void add_footnote(Table& table, const Text& footnote) {
+  if (std::ranges::find(table.footnotes, footnote.plain, &Text::plain) == table.footnotes.end()) {
+    table.footnotes.push_back(footnote);
+  }
+}
+
+Text error_cell(const Error& error, Table& table) {
+  if (error.exact) return "exact";
+  Text number = scientific(error.value);
+  if (error.resolved || !error.value || !std::isfinite(*error.value)) return number;
+  add_footnote(table, Text("*", "$^*$") +
+                          " Unresolved: round-off, time or quadrature error may exceed 1e-4 of this "
+                          "value, so its digits cannot be trusted and it yields no order.");
+  return {fmt::format("({})*", number.plain), fmt::format("({})$^*$", number.plain), Text::bad};
+}
+
+Text setting(std::string_view name, std::string_view symbol, double value) {
+  std::string digits = fmt::format("{:.10g}", value);
+  const std::string plain = fmt::format("{} = {}", name, digits);
+  if (const std::size_t e = digits.find('e'); e != std::string::npos) {
+    digits = fmt::format("{}\\times10^{{{}}}", digits.substr(0, e), std::stoi(digits.substr(e + 1)));
+  }
+  return {plain, fmt::format("${}={}$", symbol, digits)};
+}
+
+Text weights(double theta, double lambda) {
+  return setting("theta", "\\theta", theta) + ", " + setting("lambda", "\\lambda", lambda);
+}
+
+Text degree_and_mesh(int k, int cells) { return setting("k", "k", k) + ", " + setting("N", "N", cells); }
+
+Text norm_head(std::string_view variable, std::string_view norm) {
+  const auto* symbol = std::ranges::find(symbols, norm, &Symbol::norm);
+  const std::size_t index = variable.size() == 1 ? std::string_view("upqr").find(variable) : 4;
+  if (symbol == std::end(symbols) || index > 3) return std::string(norm);
+  std::string latex = "$";
+  for (const char& c : symbol->latex) {
+    latex += c == '@' ? variable : c == '#' ? weight_symbols[index] : std::string_view(&c, 1);
+  }
+  return {std::string(norm), latex + '$'};
+}
+
+Text norm_label(std::string_view variable, std::string_view norm) {
+  return {fmt::format("{} error of {}", norm, variable), norm_head(variable, norm).latex};
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,89 @@
+// Cells, labels and lists that several layouts use.
+#pragma once
+
+#include <algorithm>
+#include <convstudy/results.hpp>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "reports/document.hpp"
+
+namespace convstudy::reports {
+
+/// The item for this variable and norm, or null.
+template <class Item>
+const Item* find_norm(const std::vector<Item>& items, std::string_view variable, std::string_view norm) {
+  const auto found = std::ranges::find_if(
+      items, [&](const Item& item) { return item.norm == norm && item.variable == variable; });
+  return found == items.end() ? nullptr : &*found;
+}
+
+/// The items that share a key, in the order in which the keys first appear.
+template <class Item, class KeyOf>
+std::vector<std::vector<const Item*>> group_by(const std::vector<const Item*>& items, KeyOf key_of) {
+  std::vector<std::vector<const Item*>> groups;
+  std::map<decltype(key_of(*items[0])), std::size_t> places;
+  for (const Item* item : items) {
+    const std::size_t place = places.try_emplace(key_of(*item), groups.size()).first->second;
+    if (place == groups.size()) groups.emplace_back();
+    groups[place].push_back(item);
+  }
+  return groups;
+}
+
+template <class Item>
+std::vector<const Item*> pointers_to(const std::vector<Item>& items) {
+  std::vector<const Item*> pointers;
+  pointers.reserve(items.size());
+  for (const Item& item : items) pointers.push_back(&item);
+  return pointers;
+}
+
+/// As many columns of errors as fit a page: five together, or more in fours.
+template <class Item>
+std::vector<std::vector<Item>> side_by_side(const std::vector<Item>& columns) {
+  std::vector<std::vector<Item>> groups;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (i == 0 || (columns.size() > 5 && i % 4 == 0)) groups.emplace_back();
+    groups.back().push_back(columns[i]);
+  }
+  return groups;
+}
+
+void add_paragraph(Document& document, Text text);
+
+/// Adds a figure unless the document has too many already. A second one of a name gets a number.
+void add_figure(Document& document, Figure figure);
+
+[[nodiscard]] Text missing();
+
+/// 1.79E-04, as in the paper.
+[[nodiscard]] Text scientific(std::optional<double> value, int decimals = 2);
+
+/// 3.25
+[[nodiscard]] Text fixed(std::optional<double> value);
+
+/// An error, marked if it is unresolved. The table gains the footnote that the mark needs.
+[[nodiscard]] Text error_cell(const Error& error, Table& table);
+
+void add_footnote(Table& table, const Text& footnote);
+
+/// "name = value", where `symbol` is the name in LaTeX's mathematics.
+[[nodiscard]] Text setting(std::string_view name, std::string_view symbol, double value);
+
+/// "theta = 0.8, lambda = 1.2"
+[[nodiscard]] Text weights(double theta, double lambda);
+
+/// "k = 2, N = 16"
+[[nodiscard]] Text degree_and_mesh(int k, int cells);
+
+/// A column's head: the norm's name, and in LaTeX the paper's symbol for it.
+[[nodiscard]] Text norm_head(std::string_view variable, std::string_view norm);
+
+/// The same for an axis, which also names the variable.
+[[nodiscard]] Text norm_label(std::string_view variable, std::string_view norm);
+
+}  // namespace convstudy::reports

@@ -1,0 +1,159 @@
+#include "reports/layout/histories.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "reports/layout/common.hpp"
+#include "reports/layout/layout.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+Text pair_label(const History& history) { return fmt::format("{:.10g}:{:.10g}", history.theta, history.lambda); }
+
+/// The histories of a comparison share their times and their norms, unless they failed.
+const History& model_of(const Histories& histories) {
+  return **std::ranges::max_element(histories, {}, [](const History* history) { return history->curves.size(); });
+}
+
+Text value_cell(const History& history, const Curve& like, std::size_t time, Table& table) {
+  const Curve* curve = find_norm(history.curves, like.variable, like.norm);
+  if (curve == nullptr || time >= curve->values.size()) return {"failed", "", Text::bad};
+  const double value = curve->values[time];
+  if (std::isnan(value)) return missing();
+  const bool resolved = curve->resolved[time];
+  return error_cell({.value = value, .resolved = resolved, .exact = resolved && value == 0}, table);
+}
+
+Text ratio_cell(std::optional<double> ratio) { return ratio ? Text(fmt::format("{:#.3g}", *ratio)) : missing(); }
+
+Text rank_cell(std::optional<int> rank) {
+  return rank ? Text(std::to_string(*rank), "", *rank == 1 ? Text::good : Text::neutral) : missing();
+}
+
+/// The errors at about ten of the times.
+Table sample_table(const Histories& histories, const Curve& like, const Text& subject) {
+  const History& model = model_of(histories);
+  Table table{"", Text("The ") + Text(norm_label(like.variable, like.norm).plain) + " over time for " + subject + ", " +
+                      degree_and_mesh(model.k, model.cells) + ".",
+              std::string(histories.size() + 1, 'r')};
+  Block block;
+  block.head.emplace_back("t", "$t$");
+  for (const History* history : histories) block.head.push_back(pair_label(*history));
+  const std::size_t last = model.times.size() - 1, rows = std::min<std::size_t>(last, 10);
+  for (std::size_t i = 0; i <= rows; ++i) {
+    const std::size_t time = rows == 0 ? 0 : i * last / rows;
+    Row& row = block.rows.emplace_back();
+    row.emplace_back(fmt::format("{:.6g}", model.times[time]));
+    for (const History* history : histories) row.push_back(value_cell(*history, like, time, table));
+  }
+  table.blocks.push_back(std::move(block));
+  return table;
+}
+
+Panel history_panel(const Histories& histories, const Curve& like) {
+  Panel panel{{"t", "$t$"}, norm_label(like.variable, like.norm), model_of(histories).times.front() > 0};
+  double low = std::numeric_limits<double>::infinity(), high = 0;
+  for (int style = 0; style < static_cast<int>(histories.size()); ++style) {
+    const Curve* curve = find_norm(histories[style]->curves, like.variable, like.norm);
+    if (curve == nullptr) continue;
+    Line line{style};
+    for (std::size_t i = 0; i < curve->values.size(); ++i) {
+      (curve->resolved[i] ? line.points : line.unresolved).push_back({histories[style]->times[i], curve->values[i]});
+    }
+    panel.lines.push_back(std::move(line));
+    low = std::min(low, curve->values.back());
+    for (const double value : curve->values) high = std::max(high, value);
+  }
+  // Linear growth shows best on linear axes, as long as no line is flattened.
+  panel.log_y = panel.log_x || high > 30 * low;
+  return panel;
+}
+
+}  // namespace
+
+std::vector<Histories> comparisons_of(const Results& results) {
+  Histories all = pointers_to(results.histories);
+  for (const History& baseline : results.baselines) all.push_back(&baseline);
+  return group_by(all, [](const History& history) { return std::pair(history.k, history.cells); });
+}
+
+Table ranking_table(const Histories& histories, const Text& subject) {
+  const History& model = model_of(histories);
+  const bool has_rate = std::ranges::any_of(histories, [](const History* one) { return one->growth_rate.has_value(); });
+  const double final_time = model.times.empty() ? 0 : model.times.back();
+  Table table{"", Text("Flux pairs for ") + subject + ", " + degree_and_mesh(model.k, model.cells) + ", " +
+                      setting("T", "T", final_time) + ".",
+              has_rate ? "llrrrrrrr" : "llrrrrrr"};
+  for (const Curve& like : model.curves) {
+    const auto curve_of = [&](const History* history) {
+      const Curve* curve = find_norm(history->curves, like.variable, like.norm);
+      return curve != nullptr ? *curve : Curve{};
+    };
+    std::multimap<int, Row> ranked;
+    for (const History* history : histories) {
+      const Curve curve = curve_of(history);
+      Row row{Text(), pair_label(*history), value_cell(*history, like, model.times.size() - 1, table),
+              ratio_cell(curve.final_ratio), rank_cell(curve.final_rank), scientific(curve.slope)};
+      if (has_rate) row.push_back(scientific(history->growth_rate, 3));
+      row.push_back(ratio_cell(curve.growth_ratio));
+      row.push_back(rank_cell(curve.growth_rank));
+      ranked.emplace(curve.final_rank.value_or(std::numeric_limits<int>::max()), std::move(row));
+    }
+    Block& block = table.blocks.emplace_back();
+    for (auto& entry : ranked) block.rows.push_back(std::move(entry.second));
+    block.rows[0][0] = {like.variable + " " + like.norm, norm_head(like.variable, like.norm).latex};
+  }
+  if (table.blocks.empty()) table.blocks.emplace_back();
+  Row& head = table.blocks[0].head;
+  head = {"Norm", "Flux", "Final error", "vs 1:1", "Rank", "Slope", "vs 1:1", "Rank"};
+  if (has_rate) head.insert(head.begin() + 6, "Growth rate");
+  table.footnotes.emplace_back(
+      has_rate ? "The slope is fitted to the second half of the run. The growth rate, which gives the second "
+                 "ranking, comes from the Fourier symbol and is per unit amplitude."
+               : "The slope, which gives the second ranking, is fitted to the second half of the run.");
+  return table;
+}
+
+Figure history_figure(const Histories& histories, const Text& subject) {
+  const History& model = model_of(histories);
+  Figure figure{"growth", Text("Time evolution of the error for ") + subject + " with different weights, " +
+                              degree_and_mesh(model.k, model.cells) + "."};
+  for (const History* history : histories) {
+    const Text names = weights(history->theta, history->lambda);
+    figure.legend.emplace_back(fmt::format("θ = {:.10g}, λ = {:.10g}", history->theta, history->lambda), names.latex);
+  }
+  for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
+  return figure;
+}
+
+void add_failures(Document& document, const Histories& histories) {
+  for (const History* history : histories) {
+    if (history->status == "ok") continue;
+    add_paragraph(document, Text("The run with ") + weights(history->theta, history->lambda) + " failed: " + history->message);
+  }
+}
+
+void lay_out_growth(const Results& results, Medium medium, Document& document) {
+  for (const Histories& histories : comparisons_of(results)) {
+    const std::vector<Curve>& curves = model_of(histories).curves;
+    if (!curves.empty()) document.items.emplace_back(ranking_table(histories, results.name));
+    if (medium != Medium::terminal) {
+      Figure figure = history_figure(histories, results.name);
+      for (auto& panels : side_by_side(std::exchange(figure.panels, {}))) {
+        figure.panels = std::move(panels);
+        add_figure(document, figure);
+      }
+    }
+    for (const Curve& like : curves) {
+      if (histories.size() > 8 || (medium == Medium::terminal && &like != curves.data())) break;
+      document.items.emplace_back(sample_table(histories, like, results.name));
+    }
+    add_failures(document, histories);
+  }
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,48 @@
+#include "reports/layout/layout.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "reports/layout/common.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+void lay_out_changes(const Results& results, Medium /*medium*/, Document& document) {
+  if (results.changes.empty()) return;
+  Block block{{"Change", "Where", "Old", "New", "Relative"}};
+  for (const Change& change : results.changes) {
+    block.rows.push_back({change.change, change.where, change.before, change.after,
+                          change.relative ? Text(fmt::format("{:.1e}", *change.relative)) : missing()});
+  }
+  document.items.emplace_back(Table{"", "What differs.", "llrrr", {std::move(block)}});
+}
+
+}  // namespace
+
+Document lay_out(const Results& results, Medium medium) {
+  struct Layout {
+    std::string_view title;
+    void (*arrange)(const Results&, Medium, Document&);
+  };
+  // In the order of ResultKind.
+  constexpr std::array<Layout, 6> layouts{{{"Convergence study: ", lay_out_study},
+                                           {"", lay_out_paper},
+                                           {"Error growth: ", lay_out_growth},
+                                           {"Flux map: ", lay_out_flux_map},
+                                           {"Orders: ", lay_out_orders},
+                                           {"Differences: ", lay_out_changes}}};
+  const Layout& layout = layouts[static_cast<std::size_t>(results.kind)];
+  Document document{std::string(layout.title) + results.name, results.version, results.command,
+                    results.settings, results.warnings};
+  for (const std::string& note : results.notes) add_paragraph(document, note);
+  if (results.shard_count > 0) {
+    add_paragraph(document, fmt::format("This is only part of a sweep: shard {} of {}.",
+                                        fmt::join(results.shards, ", "), results.shard_count));
+  }
+  layout.arrange(results, medium, document);
+  return document;
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,178 @@
+#include "reports/layout/series.hpp"
+
+#include <fmt/format.h>
+
+#include <tuple>
+
+#include "reports/layout/common.hpp"
+#include "reports/layout/convergence.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+void add_new(std::vector<std::string>& names, const std::string& name) {
+  if (std::ranges::find(names, name) == names.end()) names.push_back(name);
+}
+
+std::vector<std::string> norms_of(const std::vector<const Series*>& group, const std::string& variable) {
+  std::vector<std::string> norms;
+  for (const Series* series : group) {
+    for (const Orders& orders : series->orders) {
+      if (orders.variable == variable) add_new(norms, orders.norm);
+    }
+  }
+  return norms;
+}
+
+Text degree_label(int k) {
+  return {fmt::format("P^{}", k), k < 10 ? fmt::format("$P^{}$", k) : fmt::format("$P^{{{}}}$", k)};
+}
+
+/// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
+bool is_ours(const Sheet& sheet) { return sheet.series[0]->theta.has_value(); }
+
+Row head_of(const Sheet& sheet, const std::string& variable, bool labelled) {
+  Row head(labelled ? 1 : 0);
+  head.emplace_back("N", "$N$");
+  for (const std::string& norm : sheet.norms) {
+    head.push_back(is_ours(sheet) ? norm_head(variable, norm) : Text(norm));
+    head.emplace_back("Order");
+  }
+  return head;
+}
+
+void add_errors(Row& row, const Level& level, const Error* error, Table& table) {
+  if (level.status != "ok") {
+    std::string status = level.status;
+    std::ranges::replace(status, '_', ' ');
+    row.emplace_back(status, "", Text::bad);
+  } else {
+    row.push_back(error != nullptr ? error_cell(*error, table) : missing());
+  }
+  row.push_back(error != nullptr ? fixed(error->order) : missing());
+}
+
+Text describe(const Series& series) {
+  std::vector<Text> parts;
+  if (series.theta && series.lambda) parts.push_back(weights(*series.theta, *series.lambda));
+  if (series.final_time) parts.push_back(setting("T", "T", *series.final_time));
+  for (const auto& [name, value] : series.parameters) parts.emplace_back(fmt::format("{} = {}", name, value));
+  Text text;
+  for (const Text& part : parts) text = text + (text.plain.empty() ? " with " : ", ") + part;
+  return text;
+}
+
+}  // namespace
+
+std::vector<Sheet> sheets_of(const std::vector<const Series*>& series) {
+  std::vector<const Series*> with_levels = series;
+  std::erase_if(with_levels, [](const Series* one) { return one->levels.empty(); });
+  std::vector<Sheet> sheets;
+  for (const auto& group : group_by(with_levels, [](const Series& one) {
+         return std::tuple(one.table, one.theta, one.lambda, one.parameters);
+       })) {
+    std::vector<std::string> variables;
+    for (const Series* one : group) {
+      for (const Orders& orders : one->orders) add_new(variables, orders.variable);
+    }
+    for (const std::string& variable : variables) {
+      for (auto& norms : side_by_side(norms_of(group, variable))) {
+        const auto fellow = std::find_if(sheets.rbegin(), sheets.rend(), [&](const Sheet& sheet) {
+          return sheet.series != group || sheet.norms == norms;
+        });
+        if (group.size() == 1 && fellow != sheets.rend() && fellow->series == group) {
+          fellow->variables.push_back(variable);
+        } else {
+          sheets.push_back({group, {variable}, std::move(norms)});
+        }
+      }
+    }
+  }
+  return sheets;
+}
+
+Text conditions_of(const Sheet& sheet) {
+  const Series& first = *sheet.series[0];
+  const Text text = describe(first);
+  return sheet.variables.size() > 1 && first.k ? text + ", " + setting("k", "k", *first.k) : text;
+}
+
+Table error_table(const Sheet& sheet, Medium medium, Text caption) {
+  const bool by_variable = sheet.variables.size() > 1;
+  // In print, the symbols in each head name the variable.
+  const bool labelled = by_variable ? medium != Medium::print : sheet.series[0]->k.has_value();
+  const int leading = labelled ? 2 : 1;
+  Table table{"", std::move(caption), std::string(leading + 2 * sheet.norms.size(), 'c')};
+  for (const std::string& variable : sheet.variables) {
+    for (const Series* series : sheet.series) {
+      Block block;
+      if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled);
+      for (const Level& level : series->levels) {
+        Row row(leading - 1);
+        row.emplace_back(std::to_string(level.cells));
+        for (const std::string& norm : sheet.norms) {
+          add_errors(row, level, find_norm(level.errors, variable, norm), table);
+        }
+        block.rows.push_back(std::move(row));
+      }
+      if (labelled) block.rows[0][0] = by_variable ? Text(variable) : degree_label(series->k.value_or(0));
+      std::vector<const Assessment*> columns;
+      for (const std::string& norm : sheet.norms) columns.push_back(find_norm(series->orders, variable, norm));
+      if (medium != Medium::print) block.summary = verdict_rows(columns, leading);
+      table.blocks.push_back(std::move(block));
+    }
+  }
+  return table;
+}
+
+Figure convergence_figure(const Sheet& sheet, const Text& subject) {
+  const bool by_variable = sheet.variables.size() > 1;
+  Figure figure{"", Text("Convergence for ") + subject + conditions_of(sheet) +
+                        ". Dashed lines have the order written beside them; crosses are unresolved."};
+  for (const std::string& norm : sheet.norms) {
+    const bool has_symbol = is_ours(sheet) && !by_variable;
+    figure.panels.emplace_back().y_label = has_symbol ? norm_label(sheet.variables[0], norm) : Text(norm + " error");
+  }
+  int style = 0;
+  for (const std::string& variable : sheet.variables) {
+    for (const Series* series : sheet.series) {
+      if (by_variable) figure.legend.emplace_back(variable);
+      if (!by_variable && series->k) figure.legend.push_back(setting("k", "k", *series->k));
+      for (std::size_t i = 0; i < sheet.norms.size(); ++i) {
+        Line line{style};
+        for (const Level& level : series->levels) {
+          const Error* error = find_norm(level.errors, variable, sheet.norms[i]);
+          if (error == nullptr || !error->value) continue;
+          (error->resolved ? line.points : line.unresolved).push_back({level.h, *error->value});
+        }
+        const Orders* orders = find_norm(series->orders, variable, sheet.norms[i]);
+        if (orders != nullptr) add_convergence_line(figure.panels[i], std::move(line), *orders);
+      }
+      ++style;
+    }
+  }
+  return figure;
+}
+
+void add_failures(Document& document, const Results& results) {
+  for (const Series& series : results.series) {
+    for (const Level& level : series.levels) {
+      if (level.status == "ok") continue;
+      const Text run = series.k ? degree_and_mesh(*series.k, level.cells) : setting("N", "N", level.cells);
+      const std::size_t line_end = level.message.find('\n');
+      add_paragraph(document, Text("The run ") + run + describe(series) + " failed: " + level.message.substr(0, line_end));
+      if (line_end != std::string::npos) document.items.emplace_back(Listing{level.message.substr(line_end + 1)});
+    }
+  }
+}
+
+std::vector<const Assessment*> assessments_of(const Results& results) {
+  std::vector<const Assessment*> assessments;
+  for (const Series& series : results.series) {
+    if (series.levels.empty()) continue;
+    for (const Orders& orders : series.orders) assessments.push_back(&orders);
+  }
+  return assessments;
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,36 @@
+// Tables and plots of refinement series, for a study and for the paper.
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <string>
+#include <vector>
+
+#include "reports/document.hpp"
+#include "reports/layout/layout.hpp"
+
+namespace convstudy::reports {
+
+/// Series that differ only in their degree, with the columns that one table shows of them.
+/// It has several variables only if it has one degree.
+struct Sheet {
+  std::vector<const Series*> series;
+  std::vector<std::string> variables, norms;
+};
+
+[[nodiscard]] std::vector<Sheet> sheets_of(const std::vector<const Series*>& series);
+
+/// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
+[[nodiscard]] Text conditions_of(const Sheet& sheet);
+
+/// The paper's layout: a block for each degree, or for each variable of one degree.
+[[nodiscard]] Table error_table(const Sheet& sheet, Medium medium, Text caption);
+
+/// A panel for each norm, and a line for each block of the table.
+[[nodiscard]] Figure convergence_figure(const Sheet& sheet, const Text& subject);
+
+/// Says which runs failed, and why.
+void add_failures(Document& document, const Results& results);
+
+[[nodiscard]] std::vector<const Assessment*> assessments_of(const Results& results);
+
+}  // namespace convstudy::reports

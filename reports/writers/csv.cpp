@@ -1,0 +1,151 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "reports/escape.hpp"
+#include "reports/layout/common.hpp"
+#include "reports/verdicts.hpp"
+#include "reports/writers/writers.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+class Csv {
+ public:
+  /// Adds fields to the current row.
+  template <class... Fields>
+  Csv& add(const Fields&... fields) {
+    ((append(fields), text_ += ','), ...);
+    return *this;
+  }
+
+  void end_row() { text_.back() = '\n'; }
+  std::string take() { return std::move(text_); }
+
+ private:
+  void append(std::string_view words) { text_ += escape_csv(words); }
+  void append(const char* words) { text_ += words; }
+  void append(bool flag) { text_ += flag ? "true" : "false"; }
+  void append(int number) { text_ += std::to_string(number); }
+  void append(Verdict verdict) { text_ += words_for(verdict).name; }
+  void append(double number) {
+    if (std::isfinite(number)) fmt::format_to(std::back_inserter(text_), "{}", number);
+  }
+  template <class Value>
+  void append(const std::optional<Value>& value) {
+    if (value) append(*value);
+  }
+
+  std::string text_;
+};
+
+const char* note_on(const Error& error) {
+  if (!error.value) return "undefined";
+  if (!std::isfinite(*error.value)) return "not finite";
+  if (error.exact) return "exact";
+  return error.resolved ? "" : "unresolved: the uncertainty exceeds 1e-4 of the value";
+}
+
+void add_concordance(Csv& csv, const Results& results, const Series& series, const Level& level,
+                     const Error& error) {
+  const auto entry = std::ranges::find_if(results.concordance, [&](const Concordance& other) {
+    return other.table == series.table && other.k == series.k && other.cells == level.cells &&
+           other.variable == error.variable && other.norm == error.norm;
+  });
+  if (entry == results.concordance.end()) {
+    csv.add("", "");
+  } else {
+    csv.add(entry->published, entry->agreement);
+  }
+}
+
+void add_series(Csv& csv, const Results& results) {
+  const bool paper = results.kind == ResultKind::paper;
+  if (paper) csv.add("table");
+  csv.add("k", "theta", "lambda");
+  if (!results.series.empty()) {
+    for (const auto& parameter : results.series.front().parameters) csv.add(parameter.first);
+  }
+  csv.add("cells", "h", "variable", "norm", "error", "order", "uncertainty", "resolved", "precision",
+          "status", "expected", "basis", "observed", "fitted", "verdict", "note");
+  if (paper) csv.add("published", "agreement");
+  csv.end_row();
+  for (const Series& series : results.series) {
+    for (const Level& level : series.levels) {
+      std::vector<Error> errors = level.errors;
+      if (errors.empty()) errors.emplace_back();  // a failed run has a row too
+      for (const Error& error : errors) {
+        if (paper) csv.add(series.table);
+        csv.add(series.k, series.theta, series.lambda);
+        for (const auto& parameter : series.parameters) csv.add(parameter.second);
+        csv.add(level.cells, level.h, error.variable, error.norm, error.value, error.order,
+                error.uncertainty, error.resolved, level.precision, level.status);
+        const Orders* found = find_norm(series.orders, error.variable, error.norm);
+        const Assessment orders = found != nullptr ? Assessment(*found) : Assessment{.verdict = Verdict::failed};
+        csv.add(orders.expected, orders.basis, orders.observed, orders.fitted, orders.verdict,
+                level.status == "ok" ? std::string(note_on(error)) : level.message);
+        if (paper) add_concordance(csv, results, series, level, error);
+        csv.end_row();
+      }
+    }
+  }
+}
+
+void add_histories(Csv& csv, const Results& results) {
+  csv.add("k", "cells", "theta", "lambda", "growth_rate", "status", "variable", "norm", "time",
+          "error", "uncertainty", "resolved").end_row();
+  for (const History& history : results.histories) {
+    const auto start_row = [&]() -> Csv& {
+      return csv.add(history.k, history.cells, history.theta, history.lambda, history.growth_rate, history.status);
+    };
+    if (history.curves.empty()) start_row().add("", "", "", "", "", false).end_row();
+    for (const Curve& curve : history.curves) {
+      for (std::size_t i = 0; i < history.times.size(); ++i) {
+        start_row().add(curve.variable, curve.norm, history.times[i], curve.values[i],
+                        curve.uncertainties[i], static_cast<bool>(curve.resolved[i])).end_row();
+      }
+    }
+  }
+}
+
+void add_points(Csv& csv, const Results& results) {
+  csv.add("theta", "lambda", "growth_rate", "dissipative", "dispersive", "stable", "max_cfl").end_row();
+  for (const FluxPoint& point : results.map.points) {
+    csv.add(point.theta, point.lambda, point.growth_rate, point.dissipative, point.dispersive,
+            point.stable, point.max_cfl).end_row();
+  }
+}
+
+void add_columns(Csv& csv, const Results& results) {
+  csv.add("block", "column", "h", "value", "order", "expected", "observed", "fitted", "verdict",
+          "richardson_order", "extrapolated", "gci").end_row();
+  for (const TableColumn& column : results.columns) {
+    const Richardson richardson = column.richardson.value_or(Richardson{});
+    for (std::size_t i = 0; i < column.h.size(); ++i) {
+      csv.add(column.block, column.name, column.h[i], column.values[i], column.orders[i],
+              column.expected, column.observed, column.fitted, column.verdict, richardson.order,
+              richardson.extrapolated, richardson.gci).end_row();
+    }
+  }
+}
+
+void add_changes(Csv& csv, const Results& results) {
+  csv.add("change", "where", "before", "after", "relative").end_row();
+  for (const Change& change : results.changes) {
+    csv.add(change.change, change.where, change.before, change.after, change.relative).end_row();
+  }
+}
+
+}  // namespace
+
+std::string write_csv(const Results& results) {
+  // In the order of ResultKind.
+  constexpr std::array adders{add_series, add_series, add_histories, add_points, add_columns, add_changes};
+  Csv csv;
+  adders[static_cast<std::size_t>(results.kind)](csv, results);
+  return csv.take();
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,60 @@
+#include "reports/escape.hpp"
+#include "reports/writers/writers.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+void append_paragraph(std::string& out, std::string_view before, std::string_view words) {
+  out.append("\n").append(before).append(escape_markdown(words)) += '\n';
+}
+
+/// Indented, since the text might hold a fence.
+void append_listing(std::string& out, std::string_view text) {
+  out += "\n    ";
+  for (const char c : printable(text, true)) out += c == '\n' ? "\n    " : std::string(1, c);
+  out += '\n';
+}
+
+void append_row(std::string& out, const Row& row) {
+  for (const Text& cell : row) out.append("| ").append(escape_markdown(cell.plain)) += ' ';
+  out += "|\n";
+}
+
+void append_table(std::string& out, const Table& table) {
+  append_paragraph(out, "", table.caption.plain);
+  for (const Block& block : table.blocks) {
+    if (!block.head.empty()) {
+      out += '\n';
+      append_row(out, block.head);
+      for (const char side : table.alignment) out += side == 'l' ? "|---" : "|--:";
+      out += "|\n";
+    }
+    for (const Row& row : block.rows) append_row(out, row);
+    for (const Row& row : block.summary) append_row(out, row);
+  }
+  for (const Text& footnote : table.footnotes) append_paragraph(out, "", footnote.plain);
+}
+
+}  // namespace
+
+std::string write_markdown(const Document& document) {
+  std::string out = "# " + escape_markdown(document.title) + '\n';
+  for (const std::string& warning : document.warnings) append_paragraph(out, "> Warning: ", warning);
+  for (const Item& item : document.items) {
+    std::visit(Overloaded{
+                   [&](const Heading& heading) { append_paragraph(out, "## ", heading.text.plain); },
+                   [&](const Paragraph& paragraph) { append_paragraph(out, "", paragraph.text.plain); },
+                   [&](const Listing& listing) { append_listing(out, listing.text); },
+                   [&](const Table& table) { append_table(out, table); },
+                   [](const Figure& /*figure*/) {},
+               },
+               item);
+  }
+  if (!document.command.empty()) {
+    append_paragraph(out, "", "Made by:");
+    append_listing(out, document.command);
+  }
+  return out;
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,30 @@
+// One writer for each format.
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <string>
+
+#include "reports/document.hpp"
+
+namespace convstudy::reports {
+
+/// Aligned for a terminal. Leaves out figures, and the warnings, which go to standard error.
+[[nodiscard]] std::string write_text(const Document& document);
+
+/// GitHub's flavour. Leaves out figures.
+[[nodiscard]] std::string write_markdown(const Document& document);
+
+/// One page that loads nothing else.
+[[nodiscard]] std::string write_html(const Document& document);
+
+/// The tables, for \input. They need booktabs, and shrink to the line if graphicx is loaded.
+[[nodiscard]] std::string write_latex(const Document& document);
+[[nodiscard]] std::string write_latex(const Table& table);
+
+/// A whole article, which inputs each table and figure that has a file.
+[[nodiscard]] std::string write_latex_article(const Document& document);
+
+/// One row for each value.
+[[nodiscard]] std::string write_csv(const Results& results);
+
+}  // namespace convstudy::reports
