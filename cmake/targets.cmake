@@ -10,6 +10,10 @@ function(convstudy_configure target)
     $<$<BOOL:${CONVSTUDY_WERROR}>:-Werror>
     # QD's error-free sums and products need each operation rounded as written.
     -fno-fast-math -ffp-contract=off -fno-math-errno)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 sees an overlap in "text" + std::string (its bug 105651).
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
   if(CONVSTUDY_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=${CONVSTUDY_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
@@ -31,4 +35,15 @@ function(convstudy_library name)
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   convstudy_configure(${target})
+endfunction()
+
+# Reading the standard headers again for each file would take half of the build.
+function(convstudy_precompile target)
+  target_precompile_headers(${target} PRIVATE
+    <algorithm> <cmath> <functional> <map> <optional> <string> <vector> <fmt/format.h> ${ARGN})
+endfunction()
+
+# For code that does no numerics, where full optimisation would cost build time and gain little.
+function(convstudy_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()

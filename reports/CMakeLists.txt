@@ -24,3 +24,5 @@ convstudy_library(reports
   writers/text.cpp
 )
 target_link_libraries(convstudy_reports PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+convstudy_precompile(convstudy_reports <variant>)
+convstudy_optimise_lightly(convstudy_reports)

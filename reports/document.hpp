@@ -62,7 +62,6 @@ struct Line {
   int style = 0;  ///< Its entry in the figure's legend.
   std::vector<Point> points{};
   std::vector<Point> unresolved{};  ///< Drawn as crosses.
-  
 };
 
 /// A dashed line of a given order.

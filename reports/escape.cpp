@@ -18,7 +18,10 @@ template <class Visit>
 void for_each_character(std::string_view text, Visit visit) {
   while (!text.empty()) {
     const auto first = static_cast<unsigned char>(text[0]);
-    const std::size_t length = first < 0xC2 || first > 0xF4 ? 1 : first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
+    const std::size_t length = first < 0xC2 || first > 0xF4 ? 1
+                               : first < 0xE0               ? 2
+                               : first < 0xF0               ? 3
+                                                            : 4;
     char32_t code = length == 1 ? first : first & (0x7FU >> length);
     bool valid = length > 1 ? length <= text.size() : first < 0x80;
     for (std::size_t i = 1; valid && i < length; ++i) {
@@ -65,19 +68,25 @@ constexpr std::string_view greek[] = {
 
 /// The accented letters that LaTeX's default font encoding can build.
 bool is_accented_letter(char32_t code) {
-  constexpr std::u32string_view lacking = U"ÐÞðþ÷", others = U"ĆćČčĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž";
+  constexpr std::u32string_view lacking = U"ÐÞðþ÷",
+                                others = U"ĆćČčĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž";
   if (code >= 0xC0 && code <= 0xFF) return lacking.find(code) == std::u32string_view::npos;
   return others.find(code) != std::u32string_view::npos;
 }
 
-bool is_alphanumeric(char32_t code) { return code < 0x80 && std::isalnum(static_cast<int>(code)) != 0; }
+bool is_alphanumeric(char32_t code) {
+  return code < 0x80 && std::isalnum(static_cast<int>(code)) != 0;
+}
 
 }  // namespace
 
-Text operator+(const Text& a, const Text& b) { return {a.plain + b.plain, to_latex(a) + to_latex(b)}; }
+Text operator+(const Text& a, const Text& b) {
+  return {a.plain + b.plain, to_latex(a) + to_latex(b)};
+}
 
 std::string printable(std::string_view text, bool keep_lines) {
-  if (std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; })) return std::string(text);
+  if (std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; }))
+    return std::string(text);
   std::string out;
   for_each_character(text, [&](char32_t code, std::string_view bytes) {
     out += is_control(code) && !(keep_lines && code == '\n') ? " " : bytes;
@@ -98,8 +107,9 @@ std::size_t display_width(std::string_view text) {
 std::string escape_latex(std::string_view text) {
   std::string out;
   for_each_character(text, [&](char32_t code, std::string_view bytes) {
-    const auto* spelling =
-        is_alphanumeric(code) ? std::end(spellings) : std::ranges::find(spellings, code, &Spelling::code);
+    const auto* spelling = is_alphanumeric(code)
+                               ? std::end(spellings)
+                               : std::ranges::find(spellings, code, &Spelling::code);
     if (spelling != std::end(spellings)) {
       out += spelling->latex;
     } else if (is_control(code)) {
@@ -116,7 +126,9 @@ std::string escape_latex(std::string_view text) {
   return out;
 }
 
-std::string to_latex(const Text& text) { return text.latex.empty() ? escape_latex(text.plain) : text.latex; }
+std::string to_latex(const Text& text) {
+  return text.latex.empty() ? escape_latex(text.plain) : text.latex;
+}
 
 std::string escape_xml(std::string_view text) {
   constexpr std::string_view special = "&<>\"'";
@@ -139,7 +151,8 @@ std::string escape_markdown(std::string_view text) {
       continue;
     }
     const bool inside_word = i > 0 && is_alphanumeric(line[i - 1]) && is_alphanumeric(line[i + 1]);
-    if (std::string_view("\\`*[]|$#~").find(c) != std::string_view::npos || (c == '_' && !inside_word)) {
+    if (std::string_view("\\`*[]|$#~").find(c) != std::string_view::npos ||
+        (c == '_' && !inside_word)) {
       out += '\\';
     }
     out += c;
@@ -150,7 +163,8 @@ std::string escape_markdown(std::string_view text) {
 std::string escape_csv(std::string_view text) {
   std::string field = printable(text);
   const std::size_t first = field.find_first_not_of(' ');
-  if (first != std::string::npos && std::string_view("=+-@").find(field[first]) != std::string_view::npos) {
+  if (first != std::string::npos &&
+      std::string_view("=+-@").find(field[first]) != std::string_view::npos) {
     char* end = nullptr;
     const bool is_number = std::strtod(field.c_str(), &end) != 0 && *end == '\0';
     if (!is_number) field.insert(field.begin(), '\'');

@@ -38,7 +38,8 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
   int descriptor = -1;
   // Other threads, and other hosts on a shared disk, may be writing the same file.
   for (int attempt = 0; descriptor < 0; ++attempt) {
-    draft = file.parent_path() / fmt::format(".{}.{}-{}.tmp", file.filename().string(), getpid(), attempt);
+    draft = file.parent_path() /
+            fmt::format(".{}.{}-{}.tmp", file.filename().string(), getpid(), attempt);
     descriptor = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor < 0 && errno != EEXIST) cannot_write(file, errno);
   }

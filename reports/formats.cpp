@@ -43,7 +43,8 @@ std::string render(const Results& results, std::string_view format) {
     if (known.name == format) return known.render(results);
     names.push_back(known.name);
   }
-  throw std::invalid_argument(fmt::format("unknown format '{}'; use {}", format, fmt::join(names, ", ")));
+  throw std::invalid_argument(
+      fmt::format("unknown format '{}'; use {}", format, fmt::join(names, ", ")));
 }
 
 std::vector<std::string> write_files(const Results& results, const std::filesystem::path& folder) {
@@ -58,10 +59,12 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
   }
   const reports::Document document = lay_out(results, reports::Medium::print);
   for (const reports::Item& item : document.items) {
-    if (const auto* table = std::get_if<reports::Table>(&item); table != nullptr && !table->file.empty()) {
+    if (const auto* table = std::get_if<reports::Table>(&item);
+        table != nullptr && !table->file.empty()) {
       write(table->file + ".tex", write_latex(*table));
     }
-    if (const auto* figure = std::get_if<reports::Figure>(&item); figure != nullptr && !figure->file.empty()) {
+    if (const auto* figure = std::get_if<reports::Figure>(&item);
+        figure != nullptr && !figure->file.empty()) {
       write(figure->file + ".svg", write_svg(*figure, true));
       write(figure->file + ".tex", write_pgfplots(*figure));
     }

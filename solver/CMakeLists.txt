@@ -34,3 +34,4 @@ convstudy_library(solver
   time/stage_solver.cpp
 )
 target_link_libraries(convstudy_solver PRIVATE QD::QD fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
+convstudy_precompile(convstudy_solver ${PROJECT_SOURCE_DIR}/solver/core/scalar.hpp)

@@ -56,16 +56,18 @@ class Inspector final : public Json::json_sax_t {
     const std::string_view before = text_.substr(0, position);
     const auto line = 1 + std::count(before.begin(), before.end() - (before.empty() ? 0 : 1), '\n');
     if (position > text_.size()) {
-      throw std::invalid_argument(fmt::format(
-          "the JSON ends unfinished at line {}: it is empty or truncated, or lacks a closing bracket",
-          line));
+      throw std::invalid_argument(
+          fmt::format("the JSON ends unfinished at line {}: it is empty or truncated, or lacks a "
+                      "closing bracket",
+                      line));
     }
     std::string_view cause = error.what();
     const std::size_t dash = cause.find(" - ");
     cause.remove_prefix(dash == std::string_view::npos ? cause.find("] ") + 2 : dash + 3);
-    throw std::invalid_argument(fmt::format(
-        "invalid JSON at line {}, column {}: {}. Check the commas and the straight double quotes there",
-        line, position - (before.rfind('\n', position - 2) + 1), cause.substr(0, 200)));
+    throw std::invalid_argument(
+        fmt::format("invalid JSON at line {}, column {}: {}. Check the commas and the straight "
+                    "double quotes there",
+                    line, position - (before.rfind('\n', position - 2) + 1), cause.substr(0, 200)));
   }
 
  private:

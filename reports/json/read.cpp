@@ -55,7 +55,8 @@ class Reader {
       require(json.is_boolean(), key, "true or false");
       value = json.get<bool>();
     } else if constexpr (std::same_as<Value, int>) {
-      require(json.is_number_integer() && std::abs(json.get<double>()) < 2.1e9, key, "a whole number");
+      require(json.is_number_integer() && std::abs(json.get<double>()) < 2.1e9, key,
+              "a whole number");
       value = json.get<int>();
     } else if constexpr (std::same_as<Value, double>) {
       require(json.is_number() || json.is_null(), key, "a number");
@@ -135,9 +136,9 @@ void require_known_format(const Json& document) {
   int version = 0;
   Reader{document}("format_version", version);
   if (version > format_version) {
-    throw std::invalid_argument(
-        fmt::format("its format_version {} is newer than this release reads ({}); upgrade convstudy",
-                    version, format_version));
+    throw std::invalid_argument(fmt::format(
+        "its format_version {} is newer than this release reads ({}); upgrade convstudy", version,
+        format_version));
   }
   if (version < 1) damaged(fmt::format("there is no format_version {}", version));
 }
@@ -161,7 +162,8 @@ void require_equal_lengths(const Results& results) {
       damaged("a column does not have one value for each h");
     }
   }
-  if (results.shard_count < 0 || results.shard_count > 100'000) damaged("\"shard_count\" is out of range");
+  if (results.shard_count < 0 || results.shard_count > 100'000)
+    damaged("\"shard_count\" is out of range");
 }
 
 }  // namespace

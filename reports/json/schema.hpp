@@ -108,9 +108,12 @@ void fields(auto& io, Is<History> auto& history) {
   io.if_set("message", history.message);
   io("growth_rate", history.growth_rate);
   io("times", history.times);
-  io.by_norm("errors", history.curves, [](auto& curve) -> auto& { return curve.values; });
-  io.by_norm("uncertainties", history.curves, [](auto& curve) -> auto& { return curve.uncertainties; });
-  io.by_norm("resolved", history.curves, [](auto& curve) -> auto& { return curve.resolved; });
+  io.by_norm(
+      "errors", history.curves, [](auto& curve) -> auto& { return curve.values; });
+  io.by_norm(
+      "uncertainties", history.curves, [](auto& curve) -> auto& { return curve.uncertainties; });
+  io.by_norm(
+      "resolved", history.curves, [](auto& curve) -> auto& { return curve.resolved; });
   io.by_norm("ranking", history.curves, whole);
 }
 

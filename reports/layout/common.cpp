@@ -25,13 +25,16 @@ constexpr Symbol symbols[] = {
     {"jump", R"(\vert\!\lbrack @_h\rbrack\!\vert)"},
 };
 
-constexpr std::string_view weight_symbols[] = {R"(\theta)", R"(\tilde{\lambda})", R"(\lambda)", R"(\tilde{\theta})"};
+constexpr std::string_view weight_symbols[] = {R"(\theta)", R"(\tilde{\lambda})", R"(\lambda)",
+                                               R"(\tilde{\theta})"};
 
 constexpr int max_figures = 24;
 
 }  // namespace
 
-void add_paragraph(Document& document, Text text) { document.items.emplace_back(Paragraph{std::move(text)}); }
+void add_paragraph(Document& document, Text text) {
+  document.items.emplace_back(Paragraph{std::move(text)});
+}
 
 void add_figure(Document& document, Figure figure) {
   int figures = 0, namesakes = 0;
@@ -70,9 +73,10 @@ Text error_cell(const Error& error, Table& table) {
   if (error.exact) return "exact";
   Text number = scientific(error.value);
   if (error.resolved || !error.value || !std::isfinite(*error.value)) return number;
-  add_footnote(table, Text("*", "$^*$") +
-                          " Unresolved: round-off, time or quadrature error may exceed 1e-4 of this "
-                          "value, so its digits cannot be trusted and it yields no order.");
+  add_footnote(table,
+               Text("*", "$^*$") +
+                   " Unresolved: round-off, time or quadrature error may exceed 1e-4 of this "
+                   "value, so its digits cannot be trusted and it yields no order.");
   return {fmt::format("({})*", number.plain), fmt::format("({})$^*$", number.plain), Text::bad};
 }
 
@@ -80,7 +84,8 @@ Text setting(std::string_view name, std::string_view symbol, double value) {
   std::string digits = fmt::format("{:.10g}", value);
   const std::string plain = fmt::format("{} = {}", name, digits);
   if (const std::size_t e = digits.find('e'); e != std::string::npos) {
-    digits = fmt::format("{}\\times10^{{{}}}", digits.substr(0, e), std::stoi(digits.substr(e + 1)));
+    digits =
+        fmt::format("{}\\times10^{{{}}}", digits.substr(0, e), std::stoi(digits.substr(e + 1)));
   }
   return {plain, fmt::format("${}={}$", symbol, digits)};
 }
@@ -89,7 +94,9 @@ Text weights(double theta, double lambda) {
   return setting("theta", "\\theta", theta) + ", " + setting("lambda", "\\lambda", lambda);
 }
 
-Text degree_and_mesh(int k, int cells) { return setting("k", "k", k) + ", " + setting("N", "N", cells); }
+Text degree_and_mesh(int k, int cells) {
+  return setting("k", "k", k) + ", " + setting("N", "N", cells);
+}
 
 Text norm_head(std::string_view variable, std::string_view norm) {
   const auto* symbol = std::ranges::find(symbols, norm, &Symbol::norm);

@@ -15,7 +15,8 @@ namespace convstudy::reports {
 
 /// The item for this variable and norm, or null.
 template <class Item>
-const Item* find_norm(const std::vector<Item>& items, std::string_view variable, std::string_view norm) {
+const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
+                      std::string_view norm) {
   const auto found = std::ranges::find_if(
       items, [&](const Item& item) { return item.norm == norm && item.variable == variable; });
   return found == items.end() ? nullptr : &*found;
@@ -23,7 +24,8 @@ const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
 
 /// The items that share a key, in the order in which the keys first appear.
 template <class Item, class KeyOf>
-std::vector<std::vector<const Item*>> group_by(const std::vector<const Item*>& items, KeyOf key_of) {
+std::vector<std::vector<const Item*>> group_by(const std::vector<const Item*>& items,
+                                               KeyOf key_of) {
   std::vector<std::vector<const Item*>> groups;
   std::map<decltype(key_of(*items[0])), std::size_t> places;
   for (const Item* item : items) {

@@ -13,7 +13,10 @@ namespace {
 Text verdict_cell(Verdict verdict) {
   const bool good = verdict == Verdict::pass || verdict == Verdict::exact;
   const bool neutral = verdict == Verdict::undefined || verdict == Verdict::converging;
-  return {std::string(words_for(verdict).label), "", good ? Text::good : neutral ? Text::neutral : Text::bad};
+  return {std::string(words_for(verdict).label), "",
+          good      ? Text::good
+          : neutral ? Text::neutral
+                    : Text::bad};
 }
 
 Text expected_cell(const Assessment& assessment) {
@@ -24,6 +27,7 @@ constexpr std::pair<std::string_view, std::string_view> bases[] = {
     {"theorem", "a theorem of the paper covers this case"},
     {"paper", "no theorem covers this case; it is the order that the paper observes"},
     {"reduced", "lower than the paper's, as measured for such meshes and boundaries"},
+    {"standard", "the usual order of a DG method"},
     {"user", "you gave it"},
 };
 
@@ -89,7 +93,8 @@ void add_convergence_line(Panel& panel, Line line, const Assessment& assessment)
   if (order && line.points.size() >= 2) {
     // Beside the finer half of the line, and shifted to lie below it.
     const Point finest = line.points.back(), middle = line.points[(line.points.size() - 1) / 2];
-    const double span = middle.x / finest.x, shift = std::pow(line.points.front().x / finest.x, 0.06);
+    const double span = middle.x / finest.x,
+                 shift = std::pow(line.points.front().x / finest.x, 0.06);
     const Point from{finest.x * shift, 0.75 * finest.y};
     panel.slopes.push_back({from, {from.x * span, from.y * std::pow(span, *order)}, *order});
   }

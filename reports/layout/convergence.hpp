@@ -10,7 +10,8 @@ namespace convstudy::reports {
 
 /// The rows under a block whose columns are pairs of error and order, after `leading` others.
 /// A null assessment leaves its pair blank.
-[[nodiscard]] std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns, int leading);
+[[nodiscard]] std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns,
+                                            int leading);
 
 /// The head and a row of a table that has one verdict a row, after the cells that say whose it is.
 [[nodiscard]] Row verdict_head(Row start);
@@ -19,7 +20,8 @@ namespace convstudy::reports {
 /// Counts the verdicts, and explains the words that occur.
 void add_verdict_summary(Document& document, const std::vector<const Assessment*>& columns);
 
-/// Adds a line of error against h, with a dashed slope of the expected order, or else the fitted one.
+/// Adds a line of error against h, with a dashed slope of the expected order, or else the fitted
+/// one.
 void add_convergence_line(Panel& panel, Line line, const Assessment& assessment);
 
 }  // namespace convstudy::reports

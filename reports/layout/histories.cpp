@@ -12,11 +12,14 @@
 namespace convstudy::reports {
 namespace {
 
-Text pair_label(const History& history) { return fmt::format("{:.10g}:{:.10g}", history.theta, history.lambda); }
+Text pair_label(const History& history) {
+  return fmt::format("{:.10g}:{:.10g}", history.theta, history.lambda);
+}
 
 /// The histories of a comparison share their times and their norms, unless they failed.
 const History& model_of(const Histories& histories) {
-  return **std::ranges::max_element(histories, {}, [](const History* history) { return history->curves.size(); });
+  return **std::ranges::max_element(histories, {},
+                                    [](const History* history) { return history->curves.size(); });
 }
 
 Text value_cell(const History& history, const Curve& like, std::size_t time, Table& table) {
@@ -28,17 +31,21 @@ Text value_cell(const History& history, const Curve& like, std::size_t time, Tab
   return error_cell({.value = value, .resolved = resolved, .exact = resolved && value == 0}, table);
 }
 
-Text ratio_cell(std::optional<double> ratio) { return ratio ? Text(fmt::format("{:#.3g}", *ratio)) : missing(); }
+Text ratio_cell(std::optional<double> ratio) {
+  return ratio ? Text(fmt::format("{:#.3g}", *ratio)) : missing();
+}
 
 Text rank_cell(std::optional<int> rank) {
-  return rank ? Text(std::to_string(*rank), "", *rank == 1 ? Text::good : Text::neutral) : missing();
+  return rank ? Text(std::to_string(*rank), "", *rank == 1 ? Text::good : Text::neutral)
+              : missing();
 }
 
 /// The errors at about ten of the times.
 Table sample_table(const Histories& histories, const Curve& like, const Text& subject) {
   const History& model = model_of(histories);
-  Table table{"", Text("The ") + Text(norm_label(like.variable, like.norm).plain) + " over time for " + subject + ", " +
-                      degree_and_mesh(model.k, model.cells) + ".",
+  Table table{"",
+              Text("The ") + Text(norm_label(like.variable, like.norm).plain) + " over time for " +
+                  subject + ", " + degree_and_mesh(model.k, model.cells) + ".",
               std::string(histories.size() + 1, 'r')};
   Block block;
   block.head.emplace_back("t", "$t$");
@@ -55,14 +62,16 @@ Table sample_table(const Histories& histories, const Curve& like, const Text& su
 }
 
 Panel history_panel(const Histories& histories, const Curve& like) {
-  Panel panel{{"t", "$t$"}, norm_label(like.variable, like.norm), model_of(histories).times.front() > 0};
+  Panel panel{
+      {"t", "$t$"}, norm_label(like.variable, like.norm), model_of(histories).times.front() > 0};
   double low = std::numeric_limits<double>::infinity(), high = 0;
   for (int style = 0; style < static_cast<int>(histories.size()); ++style) {
     const Curve* curve = find_norm(histories[style]->curves, like.variable, like.norm);
     if (curve == nullptr) continue;
     Line line{style};
     for (std::size_t i = 0; i < curve->values.size(); ++i) {
-      (curve->resolved[i] ? line.points : line.unresolved).push_back({histories[style]->times[i], curve->values[i]});
+      (curve->resolved[i] ? line.points : line.unresolved)
+          .push_back({histories[style]->times[i], curve->values[i]});
     }
     panel.lines.push_back(std::move(line));
     low = std::min(low, curve->values.back());
@@ -83,10 +92,12 @@ std::vector<Histories> comparisons_of(const Results& results) {
 
 Table ranking_table(const Histories& histories, const Text& subject) {
   const History& model = model_of(histories);
-  const bool has_rate = std::ranges::any_of(histories, [](const History* one) { return one->growth_rate.has_value(); });
+  const bool has_rate = std::ranges::any_of(
+      histories, [](const History* one) { return one->growth_rate.has_value(); });
   const double final_time = model.times.empty() ? 0 : model.times.back();
-  Table table{"", Text("Flux pairs for ") + subject + ", " + degree_and_mesh(model.k, model.cells) + ", " +
-                      setting("T", "T", final_time) + ".",
+  Table table{"",
+              Text("Flux pairs for ") + subject + ", " + degree_and_mesh(model.k, model.cells) +
+                  ", " + setting("T", "T", final_time) + ".",
               has_rate ? "llrrrrrrr" : "llrrrrrr"};
   for (const Curve& like : model.curves) {
     const auto curve_of = [&](const History* history) {
@@ -96,8 +107,12 @@ Table ranking_table(const Histories& histories, const Text& subject) {
     std::multimap<int, Row> ranked;
     for (const History* history : histories) {
       const Curve curve = curve_of(history);
-      Row row{Text(), pair_label(*history), value_cell(*history, like, model.times.size() - 1, table),
-              ratio_cell(curve.final_ratio), rank_cell(curve.final_rank), scientific(curve.slope)};
+      Row row{Text(),
+              pair_label(*history),
+              value_cell(*history, like, model.times.size() - 1, table),
+              ratio_cell(curve.final_ratio),
+              rank_cell(curve.final_rank),
+              scientific(curve.slope)};
       if (has_rate) row.push_back(scientific(history->growth_rate, 3));
       row.push_back(ratio_cell(curve.growth_ratio));
       row.push_back(rank_cell(curve.growth_rank));
@@ -112,19 +127,23 @@ Table ranking_table(const Histories& histories, const Text& subject) {
   head = {"Norm", "Flux", "Final error", "vs 1:1", "Rank", "Slope", "vs 1:1", "Rank"};
   if (has_rate) head.insert(head.begin() + 6, "Growth rate");
   table.footnotes.emplace_back(
-      has_rate ? "The slope is fitted to the second half of the run. The growth rate, which gives the second "
-                 "ranking, comes from the Fourier symbol and is per unit amplitude."
-               : "The slope, which gives the second ranking, is fitted to the second half of the run.");
+      has_rate
+          ? "The slope is fitted to the second half of the run. The growth rate, which gives the "
+            "second "
+            "ranking, comes from the Fourier symbol and is per unit amplitude."
+          : "The slope, which gives the second ranking, is fitted to the second half of the run.");
   return table;
 }
 
 Figure history_figure(const Histories& histories, const Text& subject) {
   const History& model = model_of(histories);
-  Figure figure{"growth", Text("Time evolution of the error for ") + subject + " with different weights, " +
-                              degree_and_mesh(model.k, model.cells) + "."};
+  Figure figure{"growth", Text("Time evolution of the error for ") + subject +
+                              " with different weights, " + degree_and_mesh(model.k, model.cells) +
+                              "."};
   for (const History* history : histories) {
     const Text names = weights(history->theta, history->lambda);
-    figure.legend.emplace_back(fmt::format("θ = {:.10g}, λ = {:.10g}", history->theta, history->lambda), names.latex);
+    figure.legend.emplace_back(
+        fmt::format("θ = {:.10g}, λ = {:.10g}", history->theta, history->lambda), names.latex);
   }
   for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
   return figure;
@@ -133,7 +152,8 @@ Figure history_figure(const Histories& histories, const Text& subject) {
 void add_failures(Document& document, const Histories& histories) {
   for (const History* history : histories) {
     if (history->status == "ok") continue;
-    add_paragraph(document, Text("The run with ") + weights(history->theta, history->lambda) + " failed: " + history->message);
+    add_paragraph(document, Text("The run with ") + weights(history->theta, history->lambda) +
+                                " failed: " + history->message);
   }
 }
 

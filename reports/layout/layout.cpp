@@ -13,8 +13,9 @@ void lay_out_changes(const Results& results, Medium /*medium*/, Document& docume
   if (results.changes.empty()) return;
   Block block{{"Change", "Where", "Old", "New", "Relative"}};
   for (const Change& change : results.changes) {
-    block.rows.push_back({change.change, change.where, change.before, change.after,
-                          change.relative ? Text(fmt::format("{:.1e}", *change.relative)) : missing()});
+    block.rows.push_back(
+        {change.change, change.where, change.before, change.after,
+         change.relative ? Text(fmt::format("{:.1e}", *change.relative)) : missing()});
   }
   document.items.emplace_back(Table{"", "What differs.", "llrrr", {std::move(block)}});
 }

@@ -37,9 +37,11 @@ Text value_cell(const TableColumn& column, std::size_t level, Table& table) {
   if (value == 0) return "exact";
   Text cell = scientific(value);
   const auto left_out = std::ranges::lower_bound(column.left_out, static_cast<int>(level));
-  if (!column.fitted || left_out == column.left_out.end() || *left_out != static_cast<int>(level)) return cell;
+  if (!column.fitted || left_out == column.left_out.end() || *left_out != static_cast<int>(level))
+    return cell;
   // At a floor, all the finer levels are left out too.
-  const bool is_floor = std::cmp_equal(column.left_out.end() - left_out, column.values.size() - level);
+  const bool is_floor =
+      std::cmp_equal(column.left_out.end() - left_out, column.values.size() - level);
   add_footnote(table, is_floor ? "(f) At a floor, and left out of the fit."
                                : "(p) Before the asymptotic range, and left out of the fit.");
   return cell.plain + (is_floor ? " (f)" : " (p)");
@@ -47,16 +49,19 @@ Text value_cell(const TableColumn& column, std::size_t level, Table& table) {
 
 Table order_table(const Columns& columns, const std::string& subject, Medium medium) {
   const TableColumn& first = *columns[0];
-  Table table{"", fmt::format("{} and orders for {}.", first.richardson ? "Values" : "Errors", subject),
+  Table table{"",
+              fmt::format("{} and orders for {}.", first.richardson ? "Values" : "Errors", subject),
               std::string(1 + 2 * columns.size(), 'c')};
   Block block;
   block.head.emplace_back(first.resolution);
-  for (const TableColumn* column : columns) block.head.insert(block.head.end(), {Text(column->name), Text("Order")});
+  for (const TableColumn* column : columns)
+    block.head.insert(block.head.end(), {Text(column->name), Text("Order")});
   for (std::size_t level = 0; level < first.h.size(); ++level) {
     Row& row = block.rows.emplace_back();
     row.reserve(table.alignment.size());
     const double resolution = first.resolutions[level];
-    row.emplace_back(fmt::format("{:.{}g}", resolution, resolution == std::floor(resolution) ? 15 : 6));
+    row.emplace_back(
+        fmt::format("{:.{}g}", resolution, resolution == std::floor(resolution) ? 15 : 6));
     for (const TableColumn* column : columns) {
       row.push_back(value_cell(*column, level, table));
       row.push_back(fixed(column->orders[level]));
@@ -68,7 +73,9 @@ Table order_table(const Columns& columns, const std::string& subject, Medium med
 }
 
 Figure order_figure(const Columns& columns, const std::string& subject) {
-  Figure figure{"convergence", fmt::format("Convergence for {}. Dashed lines have the order written beside them.", subject)};
+  Figure figure{
+      "convergence",
+      fmt::format("Convergence for {}. Dashed lines have the order written beside them.", subject)};
   for (const TableColumn* column : columns) {
     const double limit = column->richardson ? column->richardson->extrapolated.value_or(0) : 0;
     Panel& panel = figure.panels.emplace_back();
@@ -91,14 +98,20 @@ void add_extrapolations(Document& document, const Results& results) {
   for (const TableColumn& column : results.columns) {
     if (!column.richardson) continue;
     const auto& [order, extrapolated, gci, oscillatory] = *column.richardson;
-    block.rows.push_back({full_name(column), order ? Text(fmt::format("{:.5f}", *order)) : missing(),
+    block.rows.push_back({full_name(column),
+                          order ? Text(fmt::format("{:.5f}", *order)) : missing(),
                           extrapolated ? Text(fmt::format("{:#.7g}", *extrapolated)) : missing(),
                           gci ? Text(fmt::format("{:.3g} %", 100 * *gci)) : missing(),
-                          oscillatory ? "oscillatory" : extrapolated ? "monotonic" : "none"});
+                          oscillatory    ? "oscillatory"
+                          : extrapolated ? "monotonic"
+                                         : "none"});
   }
   if (block.rows.empty()) return;
-  document.items.emplace_back(Table{"", "Richardson extrapolation from the three finest levels (Celik et al. 2008).",
-                                    "lrrrl", {std::move(block)}});
+  document.items.emplace_back(
+      Table{"",
+            "Richardson extrapolation from the three finest levels (Celik et al. 2008).",
+            "lrrrl",
+            {std::move(block)}});
 }
 
 }  // namespace
@@ -112,8 +125,10 @@ void lay_out_orders(const Results& results, Medium medium, Document& document) {
   add_extrapolations(document, results);
   if (medium == Medium::print) {
     Block block{verdict_head({"Column"})};
-    for (const TableColumn& column : results.columns) block.rows.push_back(verdict_row({full_name(column)}, column));
-    document.items.emplace_back(Table{"", fmt::format("Verdicts for {}.", results.name), "lccccc", {std::move(block)}});
+    for (const TableColumn& column : results.columns)
+      block.rows.push_back(verdict_row({full_name(column)}, column));
+    document.items.emplace_back(
+        Table{"", fmt::format("Verdicts for {}.", results.name), "lccccc", {std::move(block)}});
   }
   const Columns all = pointers_to(results.columns);
   add_verdict_summary(document, {all.begin(), all.end()});

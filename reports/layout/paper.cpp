@@ -21,7 +21,8 @@ Entries entries_of(const Results& results, int table) {
 Row count_row(Text label, const Entries& entries) {
   Row row{std::move(label)};
   for (const std::string_view agreement : {"matches", "close", "differs"}) {
-    row.emplace_back(std::to_string(std::ranges::count(entries, agreement, &Concordance::agreement)));
+    row.emplace_back(
+        std::to_string(std::ranges::count(entries, agreement, &Concordance::agreement)));
   }
   return row;
 }
@@ -30,10 +31,12 @@ void add_agreement(Document& document, const Results& results) {
   Table table{"", "Agreement with the printed errors.", "crrr", std::vector<Block>(2)};
   table.blocks[0].head = {"Table", "Matches", "Close", "Differs"};
   for (const PaperTable& paper : results.tables) {
-    table.blocks[0].rows.push_back(count_row(std::to_string(paper.table), entries_of(results, paper.table)));
+    table.blocks[0].rows.push_back(
+        count_row(std::to_string(paper.table), entries_of(results, paper.table)));
   }
   table.blocks[1].rows.push_back(count_row("All", pointers_to(results.concordance)));
-  table.footnotes.emplace_back("A value matches within one unit of the last printed digit, and is close within 5 %.");
+  table.footnotes.emplace_back(
+      "A value matches within one unit of the last printed digit, and is close within 5 %.");
   document.items.emplace_back(std::move(table));
   for (const PaperTable& paper : results.tables) {
     add_paragraph(document, fmt::format("Table {}: {}", paper.table, paper.finding));
@@ -42,18 +45,23 @@ void add_agreement(Document& document, const Results& results) {
 
 Text agreement_cell(const std::string& agreement) {
   if (agreement == "matches") return {agreement, "$=$"};
-  return agreement == "close" ? Text(agreement, "$\\approx$") : Text(agreement, "$\\ne$", Text::bad);
+  return agreement == "close" ? Text(agreement, "$\\approx$")
+                              : Text(agreement, "$\\ne$", Text::bad);
 }
 
 Table comparison_table(const Entries& entries, int number, Medium medium) {
-  Table table{"", fmt::format("Table {} of the paper: each printed error, and then the computed one.", number)};
-  for (const Entries& block_entries :
-       group_by(entries, [](const Concordance& entry) { return std::pair(entry.k, entry.variable); })) {
+  Table table{
+      "",
+      fmt::format("Table {} of the paper: each printed error, and then the computed one.", number)};
+  for (const Entries& block_entries : group_by(
+           entries, [](const Concordance& entry) { return std::pair(entry.k, entry.variable); })) {
     Block& block = table.blocks.emplace_back();
-    for (const Entries& level : group_by(block_entries, [](const Concordance& entry) { return entry.cells; })) {
+    for (const Entries& level :
+         group_by(block_entries, [](const Concordance& entry) { return entry.cells; })) {
       Row& row = block.rows.emplace_back();
-      row = {block.rows.size() == 1 ? fmt::format("{}, k = {}", level[0]->variable, level[0]->k) : "",
-             std::to_string(level[0]->cells)};
+      row = {
+          block.rows.size() == 1 ? fmt::format("{}, k = {}", level[0]->variable, level[0]->k) : "",
+          std::to_string(level[0]->cells)};
       block.head.assign(1, Text());
       block.head.emplace_back("N", "$N$");
       for (const Concordance* entry : level) {
@@ -67,7 +75,8 @@ Table comparison_table(const Entries& entries, int number, Medium medium) {
     }
   }
   if (medium == Medium::print) {
-    table.footnotes.emplace_back("Matches, close, differs.", R"($=$ matches; $\approx$ is close; $\ne$ differs.)");
+    table.footnotes.emplace_back("Matches, close, differs.",
+                                 R"($=$ matches; $\approx$ is close; $\ne$ differs.)");
   }
   return table;
 }
@@ -80,8 +89,11 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
     std::erase_if(series, [&](const Series* one) { return one->table != paper.table; });
     for (const Sheet& sheet : sheets_of(series)) {
       // LaTeX numbers its own captions.
-      const std::string number = medium == Medium::print ? "" : fmt::format("Table {}. ", paper.table);
-      Table table = error_table(sheet, medium, Text(number + "Errors and orders for " + paper.problem) + conditions_of(sheet) + ".");
+      const std::string number =
+          medium == Medium::print ? "" : fmt::format("Table {}. ", paper.table);
+      Table table = error_table(
+          sheet, medium,
+          Text(number + "Errors and orders for " + paper.problem) + conditions_of(sheet) + ".");
       table.file = fmt::format("table{}", paper.table);
       document.items.emplace_back(std::move(table));
       if (medium == Medium::page) add_figure(document, convergence_figure(sheet, paper.problem));
@@ -96,12 +108,14 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
     if (medium != Medium::print) document.items.emplace_back(ranking_table(histories, "Figure 1"));
     add_failures(document, histories);
   }
-  document.items.emplace_back(Heading{medium == Medium::print ? "Appendix: concordance" : "Concordance"});
+  document.items.emplace_back(
+      Heading{medium == Medium::print ? "Appendix: concordance" : "Concordance"});
   add_agreement(document, results);
   if (medium == Medium::terminal) return;
   for (const PaperTable& paper : results.tables) {
     const Entries entries = entries_of(results, paper.table);
-    if (!entries.empty()) document.items.emplace_back(comparison_table(entries, paper.table, medium));
+    if (!entries.empty())
+      document.items.emplace_back(comparison_table(entries, paper.table, medium));
   }
 }
 

@@ -14,7 +14,8 @@ void add_new(std::vector<std::string>& names, const std::string& name) {
   if (std::ranges::find(names, name) == names.end()) names.push_back(name);
 }
 
-std::vector<std::string> norms_of(const std::vector<const Series*>& group, const std::string& variable) {
+std::vector<std::string> norms_of(const std::vector<const Series*>& group,
+                                  const std::string& variable) {
   std::vector<std::string> norms;
   for (const Series* series : group) {
     for (const Orders& orders : series->orders) {
@@ -56,7 +57,8 @@ Text describe(const Series& series) {
   std::vector<Text> parts;
   if (series.theta && series.lambda) parts.push_back(weights(*series.theta, *series.lambda));
   if (series.final_time) parts.push_back(setting("T", "T", *series.final_time));
-  for (const auto& [name, value] : series.parameters) parts.emplace_back(fmt::format("{} = {}", name, value));
+  for (const auto& [name, value] : series.parameters)
+    parts.emplace_back(fmt::format("{} = {}", name, value));
   Text text;
   for (const Text& part : parts) text = text + (text.plain.empty() ? " with " : ", ") + part;
   return text;
@@ -115,9 +117,11 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
         }
         block.rows.push_back(std::move(row));
       }
-      if (labelled) block.rows[0][0] = by_variable ? Text(variable) : degree_label(series->k.value_or(0));
+      if (labelled)
+        block.rows[0][0] = by_variable ? Text(variable) : degree_label(series->k.value_or(0));
       std::vector<const Assessment*> columns;
-      for (const std::string& norm : sheet.norms) columns.push_back(find_norm(series->orders, variable, norm));
+      for (const std::string& norm : sheet.norms)
+        columns.push_back(find_norm(series->orders, variable, norm));
       if (medium != Medium::print) block.summary = verdict_rows(columns, leading);
       table.blocks.push_back(std::move(block));
     }
@@ -127,11 +131,13 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
 
 Figure convergence_figure(const Sheet& sheet, const Text& subject) {
   const bool by_variable = sheet.variables.size() > 1;
-  Figure figure{"", Text("Convergence for ") + subject + conditions_of(sheet) +
-                        ". Dashed lines have the order written beside them; crosses are unresolved."};
+  Figure figure{"",
+                Text("Convergence for ") + subject + conditions_of(sheet) +
+                    ". Dashed lines have the order written beside them; crosses are unresolved."};
   for (const std::string& norm : sheet.norms) {
     const bool has_symbol = is_ours(sheet) && !by_variable;
-    figure.panels.emplace_back().y_label = has_symbol ? norm_label(sheet.variables[0], norm) : Text(norm + " error");
+    figure.panels.emplace_back().y_label =
+        has_symbol ? norm_label(sheet.variables[0], norm) : Text(norm + " error");
   }
   int style = 0;
   for (const std::string& variable : sheet.variables) {
@@ -158,10 +164,13 @@ void add_failures(Document& document, const Results& results) {
   for (const Series& series : results.series) {
     for (const Level& level : series.levels) {
       if (level.status == "ok") continue;
-      const Text run = series.k ? degree_and_mesh(*series.k, level.cells) : setting("N", "N", level.cells);
+      const Text run =
+          series.k ? degree_and_mesh(*series.k, level.cells) : setting("N", "N", level.cells);
       const std::size_t line_end = level.message.find('\n');
-      add_paragraph(document, Text("The run ") + run + describe(series) + " failed: " + level.message.substr(0, line_end));
-      if (line_end != std::string::npos) document.items.emplace_back(Listing{level.message.substr(line_end + 1)});
+      add_paragraph(document, Text("The run ") + run + describe(series) +
+                                  " failed: " + level.message.substr(0, line_end));
+      if (line_end != std::string::npos)
+        document.items.emplace_back(Listing{level.message.substr(line_end + 1)});
     }
   }
 }

@@ -35,7 +35,8 @@ void add_timings(Document& document, const Results& results) {
     }
   }
   if (total == 0) return;
-  add_paragraph(document, fmt::format("The runs took {:.3g} s in all, and the longest {:.3g} s.", total, longest));
+  add_paragraph(document, fmt::format("The runs took {:.3g} s in all, and the longest {:.3g} s.",
+                                      total, longest));
 }
 
 }  // namespace
@@ -44,20 +45,22 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
   const std::vector<Sheet> sheets = sheets_of(pointers_to(results.series));
   const auto subject_of = [&](const Sheet& sheet) {
     const bool names_variable = sheet.series[0]->theta && sheet.variables.size() == 1;
-    return Text(names_variable ? fmt::format("{} in {}", sheet.variables[0], results.name) : results.name);
+    return Text(names_variable ? fmt::format("{} in {}", sheet.variables[0], results.name)
+                               : results.name);
   };
   if (medium == Medium::page) add_verdict_summary(document, assessments_of(results));
   for (const Sheet& sheet : sheets) {
     const Text subject = subject_of(sheet);
-    document.items.emplace_back(
-        error_table(sheet, medium, Text("Errors and orders for ") + subject + conditions_of(sheet) + "."));
+    document.items.emplace_back(error_table(
+        sheet, medium, Text("Errors and orders for ") + subject + conditions_of(sheet) + "."));
     if (medium == Medium::terminal) continue;
     Figure figure = convergence_figure(sheet, subject);
     figure.file = "convergence";
     add_figure(document, std::move(figure));
   }
   if (medium == Medium::print) {
-    for (const Sheet& sheet : sheets) document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
+    for (const Sheet& sheet : sheets)
+      document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
   }
   add_failures(document, results);
   add_timings(document, results);

@@ -10,7 +10,10 @@ namespace {
 
 std::vector<double> linear_ticks(double low, double high) {
   const double rough = (high - low) / 5.5, decade = std::pow(10, std::floor(std::log10(rough)));
-  const double step = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
+  const double step = decade * (rough > 5 * decade   ? 10
+                                : rough > 2 * decade ? 5
+                                : rough > decade     ? 2
+                                                     : 1);
   std::vector<double> ticks;
   const double first = std::ceil(low / step - 1e-9);
   for (int i = 0; i < 12 && (first + i) * step <= high + 1e-9 * step; ++i) {
@@ -24,7 +27,8 @@ std::vector<double> logarithmic_ticks(double low, double high) {
   if (decades < 0.7) return linear_ticks(low, high);
   const int stride = static_cast<int>(std::ceil(decades / 6));
   std::vector<double> ticks;
-  for (int power = static_cast<int>(std::floor(std::log10(low))); power <= std::log10(high); ++power) {
+  for (int power = static_cast<int>(std::floor(std::log10(low))); power <= std::log10(high);
+       ++power) {
     for (const double digit : {1, 2, 5}) {
       const double tick = digit * std::pow(10, power);
       const bool wanted = decades < 2 || (digit == 1 && power % stride == 0);
@@ -35,7 +39,8 @@ std::vector<double> logarithmic_ticks(double low, double high) {
 }
 
 Axis make_axis(double low, double high, bool logarithmic) {
-  return {low, high, logarithmic, logarithmic ? logarithmic_ticks(low, high) : linear_ticks(low, high)};
+  return {low, high, logarithmic,
+          logarithmic ? logarithmic_ticks(low, high) : linear_ticks(low, high)};
 }
 
 /// A linear axis includes zero, and has its margin only above.
@@ -110,7 +115,8 @@ std::string shade_colour(int shade) {
   const int below = std::min(static_cast<int>(position), 7);
   std::string colour;
   for (int c = 0; c < 3; ++c) {
-    colour += fmt::format("{:02X}", std::lround(std::lerp(stops[below][c], stops[below + 1][c], position - below)));
+    colour += fmt::format(
+        "{:02X}", std::lround(std::lerp(stops[below][c], stops[below + 1][c], position - below)));
   }
   return colour;
 }
@@ -125,12 +131,14 @@ Shading shade(const HeatMap& map) {
   if (high == 0) low = high = 1;
   // A point that happens to lie on a zero must not use up the colours.
   Shading shading{make_axis(std::max(low, 1e-5 * high) / 1.01, high * 1.01, true), {}};
-  const std::size_t nx = map.x.size(), ny = map.y.size(), dx = (nx + 127) / 128, dy = (ny + 127) / 128;
+  const std::size_t nx = map.x.size(), ny = map.y.size(), dx = (nx + 127) / 128,
+                    dy = (ny + 127) / 128;
   for (std::size_t i = 0; i < nx; i += dx) {
     for (std::size_t j = 0; j < ny; j += dy) {
       const double value = map.values[i * ny + j];
       const double level = num_shades * shading.scale.fraction(std::max(value, shading.scale.low));
-      const int colour = std::isnan(level) ? grey_shade : static_cast<int>(std::min(level, num_shades - 1.0));
+      const int colour =
+          std::isnan(level) ? grey_shade : static_cast<int>(std::min(level, num_shades - 1.0));
       const Point corner{edge(map.x, i + dx), edge(map.y, j + dy)};
       if (j > 0 && shading.patches.back().shade == colour) {
         shading.patches.back().high = corner;

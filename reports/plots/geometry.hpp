@@ -35,8 +35,8 @@ struct TickLabel {
 [[nodiscard]] TickLabel tick_label(const Axis& axis, double tick);
 
 /// Okabe and Ito's colours, which stay distinct with colour blindness, without their yellow.
-inline constexpr std::array<std::string_view, 7> line_colours{"0072B2", "D55E00", "009E73", "CC79A7",
-                                                              "E69F00", "56B4E9", "000000"};
+inline constexpr std::array<std::string_view, 7> line_colours{
+    "0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "000000"};
 /// Circle, square, triangle, diamond. With the colours they give 28 styles.
 inline constexpr int num_markers = 4;
 

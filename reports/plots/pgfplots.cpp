@@ -38,51 +38,64 @@ std::string tick_options(char name, const Axis& axis, double (*position)(double)
     ticks.push_back(fmt::format("{:.6g}", position(tick)));
     labels.push_back(tick_latex(axis, tick));
   }
-  return fmt::format("{0}tick={{{1}}}, {0}ticklabels={{{2}}}", name, fmt::join(ticks, ","), fmt::join(labels, ","));
+  return fmt::format("{0}tick={{{1}}}, {0}ticklabels={{{2}}}", name, fmt::join(ticks, ","),
+                     fmt::join(labels, ","));
 }
 
 std::string axis_options(char name, const Axis& axis, const Text& label) {
-  return fmt::format("    {0}mode={1}, {0}min={2:.6g}, {0}max={3:.6g}, {0}label={{{4}}},\n    {5},\n", name,
-                     axis.logarithmic ? "log" : "normal", axis.low, axis.high, to_latex(label),
-                     tick_options(name, axis, [](double tick) { return tick; }));
+  return fmt::format(
+      "    {0}mode={1}, {0}min={2:.6g}, {0}max={3:.6g}, {0}label={{{4}}},\n    {5},\n", name,
+      axis.logarithmic ? "log" : "normal", axis.low, axis.high, to_latex(label),
+      tick_options(name, axis, [](double tick) { return tick; }));
 }
 
 void append_heat(std::string& out, const HeatMap& map) {
   const Shading shading = shade(map);
-  out += "    width=0.38\\linewidth, axis on top, colormap/viridis, colorbar, colorbar/width=2.5mm,\n";
-  out += fmt::format("    point meta min={:.5g}, point meta max={:.5g},\n    colorbar style={{{}}}]\n",
-                     std::log10(shading.scale.low), std::log10(shading.scale.high),
-                     tick_options('y', shading.scale, [](double tick) { return std::log10(tick); }));
+  out +=
+      "    width=0.38\\linewidth, axis on top, colormap/viridis, colorbar, colorbar/width=2.5mm,\n";
+  out +=
+      fmt::format("    point meta min={:.5g}, point meta max={:.5g},\n    colorbar style={{{}}}]\n",
+                  std::log10(shading.scale.low), std::log10(shading.scale.high),
+                  tick_options('y', shading.scale, [](double tick) { return std::log10(tick); }));
   for (const Patch& patch : shading.patches) {
-    out += fmt::format("    \\filldraw[shade{}, very thin] (axis cs:{:.6g},{:.6g}) rectangle (axis cs:{:.6g},{:.6g});\n",
-                       patch.shade + 1, patch.low.x, patch.low.y, patch.high.x, patch.high.y);
+    out += fmt::format(
+        "    \\filldraw[shade{}, very thin] (axis cs:{:.6g},{:.6g}) rectangle (axis "
+        "cs:{:.6g},{:.6g});\n",
+        patch.shade + 1, patch.low.x, patch.low.y, patch.high.x, patch.high.y);
   }
   // An axis without a plot is drawn empty, so there is always this one.
   const Point star = map.star.value_or(Point{map.x[0], map.y[0]});
-  out += fmt::format("    \\addplot[{}] coordinates {{({:.6g},{:.6g})}};\n",
-                     map.star ? "only marks, mark=pentagon*, mark size=3pt, fill=white" : "draw=none", star.x, star.y);
+  out +=
+      fmt::format("    \\addplot[{}] coordinates {{({:.6g},{:.6g})}};\n",
+                  map.star ? "only marks, mark=pentagon*, mark size=3pt, fill=white" : "draw=none",
+                  star.x, star.y);
 }
 
 void append_lines(std::string& out, const Panel& panel) {
   out += "    width=0.46\\linewidth, grid=major, grid style={black!10}]\n";
-  const auto add_plot = [&](const std::string& options, const std::vector<Point>& points, std::string_view after) {
+  const auto add_plot = [&](const std::string& options, const std::vector<Point>& points,
+                            std::string_view after) {
     const std::string list = coordinates(panel, points);
-    if (!list.empty()) out += fmt::format("    \\addplot[{}] coordinates {{{}}}{};\n", options, list, after);
+    if (!list.empty())
+      out += fmt::format("    \\addplot[{}] coordinates {{{}}}{};\n", options, list, after);
   };
   for (const Slope& slope : panel.slopes) {
     add_plot("black!70, dashed", {slope.from, slope.to},
              fmt::format(" node[pos=0.5, below right, inner sep=1pt] {{{:.3g}}}", slope.order));
   }
   for (const Line& line : panel.lines) {
-    add_plot(fmt::format("{}, mark repeat={}", line_style(line.style), marker_stride(line)), line.points, "");
+    add_plot(fmt::format("{}, mark repeat={}", line_style(line.style), marker_stride(line)),
+             line.points, "");
     add_plot(line_style(line.style) + ", only marks, mark=x, mark size=2.5pt", line.unresolved, "");
   }
 }
 
 void append_panel(std::string& out, const Panel& panel) {
   const Axes axes = axes_of(panel);
-  out += "  \\begin{tikzpicture}[baseline, font=\\footnotesize]\n"
-         "  \\begin{axis}[height=0.35\\linewidth, scaled ticks=false, xlabel near ticks, ylabel near ticks,\n";
+  out +=
+      "  \\begin{tikzpicture}[baseline, font=\\footnotesize]\n"
+      "  \\begin{axis}[height=0.35\\linewidth, scaled ticks=false, xlabel near ticks, ylabel near "
+      "ticks,\n";
   if (!panel.title.plain.empty()) out += fmt::format("    title={{{}}},\n", to_latex(panel.title));
   out += axis_options('x', axes.x, panel.x_label) + axis_options('y', axes.y, panel.y_label);
   if (panel.heat) {
@@ -109,10 +122,12 @@ std::string write_pgfplots(const Figure& figure) {
   }
   for (int style = 0; style < static_cast<int>(figure.legend.size()); ++style) {
     out += fmt::format(
-        "  \\tikz[baseline=-0.6ex]\\draw[{}, mark indices=2] plot coordinates {{(0,0) (0.3,0) (0.6,0)}};~\\mbox{{\\footnotesize {}}}\\quad\n",
+        "  \\tikz[baseline=-0.6ex]\\draw[{}, mark indices=2] plot coordinates {{(0,0) (0.3,0) "
+        "(0.6,0)}};~\\mbox{{\\footnotesize {}}}\\quad\n",
         line_style(style), to_latex(figure.legend[style]));
   }
-  return out += fmt::format("  \\caption{{{}}}\n  \\label{{fig:{}}}\n\\end{{figure}}\n", to_latex(figure.caption), figure.file);
+  return out += fmt::format("  \\caption{{{}}}\n  \\label{{fig:{}}}\n\\end{{figure}}\n",
+                            to_latex(figure.caption), figure.file);
 }
 
 }  // namespace convstudy::reports

@@ -24,7 +24,8 @@ class Canvas {
 
   /// `markup` is already escaped.
   void label(Point at, std::string_view anchor, std::string_view markup) {
-    add(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", at.x, at.y + 4, anchor, markup);
+    add(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", at.x, at.y + 4, anchor,
+        markup);
   }
 
   void segment(Point a, Point b, std::string_view attributes) {
@@ -32,9 +33,11 @@ class Canvas {
   }
 
   void marker(Point at, int style) {
-    constexpr std::string_view shapes[num_markers] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "m-3-3h6v6h-6z",
-                                                      "m0-4.5l4 7.5h-8z", "m0-4.5l4 4.5l-4 4.5l-4-4.5z"};
-    add(R"(<path d="M{:.1f} {:.1f}{}" fill="#{}"/>)", at.x, at.y, shapes[style % num_markers], colour(style));
+    constexpr std::string_view shapes[num_markers] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+                                                      "m-3-3h6v6h-6z", "m0-4.5l4 7.5h-8z",
+                                                      "m0-4.5l4 4.5l-4 4.5l-4-4.5z"};
+    add(R"(<path d="M{:.1f} {:.1f}{}" fill="#{}"/>)", at.x, at.y, shapes[style % num_markers],
+        colour(style));
   }
 
   static std::string_view colour(int style) { return line_colours[style % line_colours.size()]; }
@@ -52,7 +55,8 @@ class Canvas {
 std::string tick_markup(const Axis& axis, double tick) {
   const auto [digits, power] = tick_label(axis, tick);
   if (power.empty()) return digits;
-  return fmt::format(R"({}{}10<tspan dy="-5" font-size="9">{}</tspan>)", digits, digits.empty() ? "" : "·",
+  return fmt::format(R"({}{}10<tspan dy="-5" font-size="9">{}</tspan>)", digits,
+                     digits.empty() ? "" : "·",
                      power.starts_with('-') ? "−" + power.substr(1) : power);
 }
 
@@ -76,7 +80,8 @@ class PanelPainter {
 
  private:
   [[nodiscard]] Point place(Point point) const {
-    return {std::lerp(left_, right_, axes_.x.fraction(point.x)), std::lerp(bottom_, top_, axes_.y.fraction(point.y))};
+    return {std::lerp(left_, right_, axes_.x.fraction(point.x)),
+            std::lerp(bottom_, top_, axes_.y.fraction(point.y))};
   }
 
   void paint_axes() {
@@ -91,12 +96,15 @@ class PanelPainter {
       canvas_.segment({left_ - 4, y}, {panel_.heat ? left_ : right_, y}, grid);
       canvas_.label({left_ - 7, y}, "end", tick_markup(axes_.y, tick));
     }
-    canvas_.add(R"(<path d="M{} {}H{}V{}H{}z" fill="none" stroke="#333"/>)", left_, top_, right_, bottom_, left_);
+    canvas_.add(R"(<path d="M{} {}H{}V{}H{}z" fill="none" stroke="#333"/>)", left_, top_, right_,
+                bottom_, left_);
     const double middle = (left_ + right_) / 2;
     canvas_.label({middle, bottom_ + 34}, "middle", escape_xml(panel_.x_label.plain));
-    if (!panel_.title.plain.empty()) canvas_.label({middle, top_ - 12}, "middle", escape_xml(panel_.title.plain));
-    canvas_.add(R"svg(<text transform="translate({} {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
-                left_ - (panel_.heat ? 40 : 62), (top_ + bottom_) / 2, escape_xml(panel_.y_label.plain));
+    if (!panel_.title.plain.empty())
+      canvas_.label({middle, top_ - 12}, "middle", escape_xml(panel_.title.plain));
+    canvas_.add(
+        R"svg(<text transform="translate({} {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
+        left_ - (panel_.heat ? 40 : 62), (top_ + bottom_) / 2, escape_xml(panel_.y_label.plain));
   }
 
   void paint_line(const Line& line) {
@@ -104,7 +112,8 @@ class PanelPainter {
     for (const Point& point : line.points) {
       if (!is_drawable(panel_, point)) continue;
       const Point at = place(point);
-      fmt::format_to(std::back_inserter(path), "{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', at.x, at.y);
+      fmt::format_to(std::back_inserter(path), "{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', at.x,
+                     at.y);
     }
     if (!path.empty()) canvas_.add(R"(<path d="{}" {}/>)", path, Canvas::stroke(line.style));
     const std::size_t stride = marker_stride(line);
@@ -114,7 +123,8 @@ class PanelPainter {
     for (const Point& point : line.unresolved) {
       if (!is_drawable(panel_, point)) continue;
       const Point at = place(point);
-      canvas_.add(R"(<path d="M{:.1f} {:.1f}m-3-3l6 6m0-6l-6 6" {}/>)", at.x, at.y, Canvas::stroke(line.style));
+      canvas_.add(R"(<path d="M{:.1f} {:.1f}m-3-3l6 6m0-6l-6 6" {}/>)", at.x, at.y,
+                  Canvas::stroke(line.style));
     }
   }
 
@@ -122,7 +132,8 @@ class PanelPainter {
     if (!is_drawable(panel_, slope.from) || !is_drawable(panel_, slope.to)) return;
     const Point a = place(slope.from), b = place(slope.to);
     canvas_.segment(a, b, R"(stroke="#555" stroke-dasharray="4 3")");
-    canvas_.label({(a.x + b.x) / 2 + 4, (a.y + b.y) / 2 + 9}, "start", fmt::format("{:.3g}", slope.order));
+    canvas_.label({(a.x + b.x) / 2 + 4, (a.y + b.y) / 2 + 9}, "start",
+                  fmt::format("{:.3g}", slope.order));
   }
 
   void paint_heat(const HeatMap& map) {
@@ -130,16 +141,19 @@ class PanelPainter {
     std::array<std::string, num_shades + 1> paths;
     for (const Patch& patch : shading.patches) {
       const Point a = place(patch.low), b = place(patch.high);
-      paths[patch.shade + 1] += fmt::format("M{:.1f} {:.1f}H{:.1f}V{:.1f}H{:.1f}z", a.x, a.y, b.x, b.y, a.x);
+      paths[patch.shade + 1] +=
+          fmt::format("M{:.1f} {:.1f}H{:.1f}V{:.1f}H{:.1f}z", a.x, a.y, b.x, b.y, a.x);
     }
     for (int i = 0; i < num_shades; ++i) {
-      paths[i + 1] += fmt::format("M{} {:.1f}h12V{:.1f}h-12z", right_ + 10, std::lerp(bottom_, top_, double(i) / num_shades),
+      paths[i + 1] += fmt::format("M{} {:.1f}h12V{:.1f}h-12z", right_ + 10,
+                                  std::lerp(bottom_, top_, double(i) / num_shades),
                                   std::lerp(bottom_, top_, (i + 1.0) / num_shades));
     }
     for (int i = grey_shade; i < num_shades; ++i) {
       if (paths[i + 1].empty()) continue;
       // The stroke closes the seams between patches.
-      canvas_.add(R"(<path d="{0}" fill="#{1}" stroke="#{1}" stroke-width="0.6"/>)", paths[i + 1], shade_colour(i));
+      canvas_.add(R"(<path d="{0}" fill="#{1}" stroke="#{1}" stroke-width="0.6"/>)", paths[i + 1],
+                  shade_colour(i));
     }
     for (const double tick : shading.scale.ticks) {
       const double y = std::lerp(bottom_, top_, shading.scale.fraction(tick));
@@ -153,9 +167,12 @@ class PanelPainter {
     std::string corners;
     for (int i = 0; i < 10; ++i) {
       const double angle = i * std::numbers::pi / 5, radius = i % 2 == 0 ? 9 : 3.8;
-      corners += fmt::format("{:.1f},{:.1f} ", at.x + radius * std::sin(angle), at.y - radius * std::cos(angle));
+      corners += fmt::format("{:.1f},{:.1f} ", at.x + radius * std::sin(angle),
+                             at.y - radius * std::cos(angle));
     }
-    canvas_.add(R"(<polygon points="{}" fill="#fff" stroke="#000"><title>best pair</title></polygon>)", corners);
+    canvas_.add(
+        R"(<polygon points="{}" fill="#fff" stroke="#000"><title>best pair</title></polygon>)",
+        corners);
   }
 
   Canvas& canvas_;

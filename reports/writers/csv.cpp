@@ -68,8 +68,8 @@ void add_series(Csv& csv, const Results& results) {
   if (!results.series.empty()) {
     for (const auto& parameter : results.series.front().parameters) csv.add(parameter.first);
   }
-  csv.add("cells", "h", "variable", "norm", "error", "order", "uncertainty", "resolved", "precision",
-          "status", "expected", "basis", "observed", "fitted", "verdict", "note");
+  csv.add("cells", "h", "variable", "norm", "error", "order", "uncertainty", "resolved",
+          "precision", "status", "expected", "basis", "observed", "fitted", "verdict", "note");
   if (paper) csv.add("published", "agreement");
   csv.end_row();
   for (const Series& series : results.series) {
@@ -83,7 +83,8 @@ void add_series(Csv& csv, const Results& results) {
         csv.add(level.cells, level.h, error.variable, error.norm, error.value, error.order,
                 error.uncertainty, error.resolved, level.precision, level.status);
         const Orders* found = find_norm(series.orders, error.variable, error.norm);
-        const Assessment orders = found != nullptr ? Assessment(*found) : Assessment{.verdict = Verdict::failed};
+        const Assessment orders =
+            found != nullptr ? Assessment(*found) : Assessment{.verdict = Verdict::failed};
         csv.add(orders.expected, orders.basis, orders.observed, orders.fitted, orders.verdict,
                 level.status == "ok" ? std::string(note_on(error)) : level.message);
         if (paper) add_concordance(csv, results, series, level, error);
@@ -95,38 +96,46 @@ void add_series(Csv& csv, const Results& results) {
 
 void add_histories(Csv& csv, const Results& results) {
   csv.add("k", "cells", "theta", "lambda", "growth_rate", "status", "variable", "norm", "time",
-          "error", "uncertainty", "resolved").end_row();
+          "error", "uncertainty", "resolved")
+      .end_row();
   for (const History& history : results.histories) {
     const auto start_row = [&]() -> Csv& {
-      return csv.add(history.k, history.cells, history.theta, history.lambda, history.growth_rate, history.status);
+      return csv.add(history.k, history.cells, history.theta, history.lambda, history.growth_rate,
+                     history.status);
     };
     if (history.curves.empty()) start_row().add("", "", "", "", "", false).end_row();
     for (const Curve& curve : history.curves) {
       for (std::size_t i = 0; i < history.times.size(); ++i) {
-        start_row().add(curve.variable, curve.norm, history.times[i], curve.values[i],
-                        curve.uncertainties[i], static_cast<bool>(curve.resolved[i])).end_row();
+        start_row()
+            .add(curve.variable, curve.norm, history.times[i], curve.values[i],
+                 curve.uncertainties[i], static_cast<bool>(curve.resolved[i]))
+            .end_row();
       }
     }
   }
 }
 
 void add_points(Csv& csv, const Results& results) {
-  csv.add("theta", "lambda", "growth_rate", "dissipative", "dispersive", "stable", "max_cfl").end_row();
+  csv.add("theta", "lambda", "growth_rate", "dissipative", "dispersive", "stable", "max_cfl")
+      .end_row();
   for (const FluxPoint& point : results.map.points) {
     csv.add(point.theta, point.lambda, point.growth_rate, point.dissipative, point.dispersive,
-            point.stable, point.max_cfl).end_row();
+            point.stable, point.max_cfl)
+        .end_row();
   }
 }
 
 void add_columns(Csv& csv, const Results& results) {
   csv.add("block", "column", "h", "value", "order", "expected", "observed", "fitted", "verdict",
-          "richardson_order", "extrapolated", "gci").end_row();
+          "richardson_order", "extrapolated", "gci")
+      .end_row();
   for (const TableColumn& column : results.columns) {
     const Richardson richardson = column.richardson.value_or(Richardson{});
     for (std::size_t i = 0; i < column.h.size(); ++i) {
       csv.add(column.block, column.name, column.h[i], column.values[i], column.orders[i],
               column.expected, column.observed, column.fitted, column.verdict, richardson.order,
-              richardson.extrapolated, richardson.gci).end_row();
+              richardson.extrapolated, richardson.gci)
+          .end_row();
     }
   }
 }
@@ -142,7 +151,8 @@ void add_changes(Csv& csv, const Results& results) {
 
 std::string write_csv(const Results& results) {
   // In the order of ResultKind.
-  constexpr std::array adders{add_series, add_series, add_histories, add_points, add_columns, add_changes};
+  constexpr std::array adders{add_series, add_series,  add_histories,
+                              add_points, add_columns, add_changes};
   Csv csv;
   adders[static_cast<std::size_t>(results.kind)](csv, results);
   return csv.take();

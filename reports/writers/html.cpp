@@ -43,7 +43,9 @@ void append_element(std::string& out, std::string_view tag, std::string_view tex
 void append_row(std::string& out, const Table& table, const Row& row, std::string_view kind) {
   out += kind.empty() ? "<tr>" : fmt::format("<tr class=\"{}\">", kind);
   for (std::size_t i = 0; i < row.size(); ++i) {
-    std::string classes = row[i].tone == Text::good ? "good" : row[i].tone == Text::bad ? "bad" : "";
+    std::string classes = row[i].tone == Text::good  ? "good"
+                          : row[i].tone == Text::bad ? "bad"
+                                                     : "";
     if (table.alignment[i] == 'l') classes += classes.empty() ? "l" : " l";
     append_element(out, kind == "head" ? "th" : "td", row[i].plain, classes);
   }
@@ -83,14 +85,15 @@ std::string write_html(const Document& document) {
     append_element(out, "p", "Warning: " + warning, "warning");
   }
   for (const Item& item : document.items) {
-    std::visit(Overloaded{
-                   [&](const Heading& heading) { append_element(out, "h2", heading.text.plain); },
-                   [&](const Paragraph& paragraph) { append_element(out, "p", paragraph.text.plain); },
-                   [&](const Listing& listing) { append_element(out, "pre", listing.text); },
-                   [&](const Table& table) { append_table(out, table); },
-                   [&](const Figure& figure) { append_figure(out, figure); },
-               },
-               item);
+    std::visit(
+        Overloaded{
+            [&](const Heading& heading) { append_element(out, "h2", heading.text.plain); },
+            [&](const Paragraph& paragraph) { append_element(out, "p", paragraph.text.plain); },
+            [&](const Listing& listing) { append_element(out, "pre", listing.text); },
+            [&](const Table& table) { append_table(out, table); },
+            [&](const Figure& figure) { append_figure(out, figure); },
+        },
+        item);
   }
   append_element(out, "h2", "Settings");
   append_element(out, "p", "Computed by convstudy " + document.version + ".");

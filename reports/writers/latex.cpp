@@ -15,7 +15,8 @@ constexpr int floats_per_batch = 14;
 
 void append_row(std::string& out, const Row& row) {
   out += "    ";
-  for (std::size_t i = 0; i < row.size(); ++i) out.append(i == 0 ? "" : " & ").append(to_latex(row[i]));
+  for (std::size_t i = 0; i < row.size(); ++i)
+    out.append(i == 0 ? "" : " & ").append(to_latex(row[i]));
   out += " \\\\\n";
 }
 
@@ -65,7 +66,8 @@ std::string listing(std::string_view text) {
   return small_paragraph(lines);
 }
 
-void append_float(std::string& out, const Table& table, const std::string& body, bool continued, int& floats) {
+void append_float(std::string& out, const Table& table, const std::string& body, bool continued,
+                  int& floats) {
   out += fmt::format("\n\\begin{{table}}[htbp]\n  \\centering\n  \\caption{{{}{}}}\n",
                      to_latex(table.caption), continued ? " (Continued.)" : "");
   if (!table.file.empty() && !continued) out += fmt::format("  \\label{{tab:{}}}\n", table.file);
@@ -91,31 +93,38 @@ void append_table(std::string& out, const Table& table, int& floats) {
 void append_items(std::string& out, const Document& document, bool as_article) {
   int floats = 0;
   for (const std::string& warning : document.warnings) {
-    out += as_article ? small_paragraph("Warning: " + escape_latex(warning)) : comment("Warning: " + warning);
+    out += as_article ? small_paragraph("Warning: " + escape_latex(warning))
+                      : comment("Warning: " + warning);
   }
   for (const Item& item : document.items) {
-    std::visit(
-        Overloaded{
-            [&](const Heading& heading) {
-              if (as_article) out += fmt::format("\n\\clearpage\n\\section*{{{}}}\n", to_latex(heading.text));
-            },
-            [&](const Paragraph& paragraph) {
-              out += '\n' + (as_article ? to_latex(paragraph.text) + '\n' : comment(paragraph.text.plain));
-            },
-            [&](const Listing& lines) { out += as_article ? listing(lines.text) : comment(lines.text); },
-            [&](const Table& table) {
-              if (!as_article || table.file.empty()) return append_table(out, table, floats);
-              out += fmt::format("\\input{{{}}}\n", table.file);
-            },
-            [&](const Figure& figure) {
-              if (as_article && !figure.file.empty()) out += fmt::format("\\input{{{}}}\n", figure.file);
-            },
-        },
-        item);
+    std::visit(Overloaded{
+                   [&](const Heading& heading) {
+                     if (as_article)
+                       out +=
+                           fmt::format("\n\\clearpage\n\\section*{{{}}}\n", to_latex(heading.text));
+                   },
+                   [&](const Paragraph& paragraph) {
+                     out += '\n' + (as_article ? to_latex(paragraph.text) + '\n'
+                                               : comment(paragraph.text.plain));
+                   },
+                   [&](const Listing& lines) {
+                     out += as_article ? listing(lines.text) : comment(lines.text);
+                   },
+                   [&](const Table& table) {
+                     if (!as_article || table.file.empty()) return append_table(out, table, floats);
+                     out += fmt::format("\\input{{{}}}\n", table.file);
+                   },
+                   [&](const Figure& figure) {
+                     if (as_article && !figure.file.empty())
+                       out += fmt::format("\\input{{{}}}\n", figure.file);
+                   },
+               },
+               item);
   }
 }
 
-constexpr std::string_view packages = "% Needs \\usepackage{booktabs}. With graphicx, a wide table shrinks to fit.\n";
+constexpr std::string_view packages =
+    "% Needs \\usepackage{booktabs}. With graphicx, a wide table shrinks to fit.\n";
 
 }  // namespace
 

@@ -39,16 +39,18 @@ void append_table(std::string& out, const Table& table) {
 
 std::string write_markdown(const Document& document) {
   std::string out = "# " + escape_markdown(document.title) + '\n';
-  for (const std::string& warning : document.warnings) append_paragraph(out, "> Warning: ", warning);
+  for (const std::string& warning : document.warnings)
+    append_paragraph(out, "> Warning: ", warning);
   for (const Item& item : document.items) {
-    std::visit(Overloaded{
-                   [&](const Heading& heading) { append_paragraph(out, "## ", heading.text.plain); },
-                   [&](const Paragraph& paragraph) { append_paragraph(out, "", paragraph.text.plain); },
-                   [&](const Listing& listing) { append_listing(out, listing.text); },
-                   [&](const Table& table) { append_table(out, table); },
-                   [](const Figure& /*figure*/) {},
-               },
-               item);
+    std::visit(
+        Overloaded{
+            [&](const Heading& heading) { append_paragraph(out, "## ", heading.text.plain); },
+            [&](const Paragraph& paragraph) { append_paragraph(out, "", paragraph.text.plain); },
+            [&](const Listing& listing) { append_listing(out, listing.text); },
+            [&](const Table& table) { append_table(out, table); },
+            [](const Figure& /*figure*/) {},
+        },
+        item);
   }
   if (!document.command.empty()) {
     append_paragraph(out, "", "Made by:");

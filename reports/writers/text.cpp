@@ -25,7 +25,8 @@ void append_wrapped(std::string& out, const std::string& words) {
 std::vector<std::size_t> column_widths(const Table& table) {
   std::vector<std::size_t> widths(table.alignment.size());
   const auto widen = [&](const Row& row) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], display_width(row[i].plain));
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], display_width(row[i].plain));
   };
   for (const Block& block : table.blocks) {
     widen(block.head);
@@ -37,7 +38,8 @@ std::vector<std::size_t> column_widths(const Table& table) {
 
 void append_table(std::string& out, const Table& table) {
   const std::vector<std::size_t> widths = column_widths(table);
-  const std::string rule(std::reduce(widths.begin(), widths.end()) + gap * (widths.size() - 1), '-');
+  const std::string rule(std::reduce(widths.begin(), widths.end()) + gap * (widths.size() - 1),
+                         '-');
   const auto append_row = [&](const Row& row) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       const std::size_t spare = widths[i] - display_width(row[i].plain);
@@ -66,14 +68,15 @@ std::string write_text(const Document& document) {
   std::string out;
   for (const Item& item : document.items) {
     if (!out.empty() && !std::holds_alternative<Figure>(item)) out += '\n';
-    std::visit(Overloaded{
-                   [&](const Heading& heading) { out += "== " + printable(heading.text.plain) + " ==\n"; },
-                   [&](const Paragraph& paragraph) { append_wrapped(out, paragraph.text.plain); },
-                   [&](const Listing& listing) { out += printable(listing.text, true) + '\n'; },
-                   [&](const Table& table) { append_table(out, table); },
-                   [](const Figure& /*figure*/) {},
-               },
-               item);
+    std::visit(
+        Overloaded{
+            [&](const Heading& heading) { out += "== " + printable(heading.text.plain) + " ==\n"; },
+            [&](const Paragraph& paragraph) { append_wrapped(out, paragraph.text.plain); },
+            [&](const Listing& listing) { out += printable(listing.text, true) + '\n'; },
+            [&](const Table& table) { append_table(out, table); },
+            [](const Figure& /*figure*/) {},
+        },
+        item);
   }
   return out;
 }

@@ -137,9 +137,9 @@ std::vector<double> generalized_radau_points(int k, double weight, bool derivati
   return roots;
 }
 
-#define INSTANTIATE(T)                                                 \
+#define INSTANTIATE(T)                                                \
   template Table<T> legendre_table(int, const std::vector<T>&, bool); \
-  template const QuadratureRule<T>& gauss_legendre<T>(int);            \
+  template const QuadratureRule<T>& gauss_legendre<T>(int);           \
   template std::vector<T> right_radau_nodes<T>(int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 

@@ -12,10 +12,26 @@
 namespace convstudy::solver {
 
 enum class Op {
-  constant, x, t,
-  add, subtract, multiply,
+  constant,
+  x,
+  t,
+  add,
+  subtract,
+  multiply,
   power,  ///< The exponent, the second operand, is a constant.
-  exp, log, sin, cos, tan, sinh, cosh, tanh, asin, acos, atan, step, sign
+  exp,
+  log,
+  sin,
+  cos,
+  tan,
+  sinh,
+  cosh,
+  tanh,
+  asin,
+  acos,
+  atan,
+  step,
+  sign
 };
 
 struct Node {

@@ -65,9 +65,8 @@ class Parser {
 
   Expression parse() && {
     if (text_.size() > max_length) {
-      throw std::invalid_argument(
-          fmt::format("the expression has {} characters, and the limit is 10,000; shorten it",
-                      text_.size()));
+      throw std::invalid_argument(fmt::format(
+          "the expression has {} characters, and the limit is 10,000; shorten it", text_.size()));
     }
     const int root = sum();
     if (peek() == ')') fail("this ')' closes nothing; remove it");
@@ -88,7 +87,8 @@ class Parser {
   [[noreturn]] void fail_after_operand() {
     const char c = peek();
     if (c == ',') fail("a comma has no meaning here; write decimals with a point");
-    if (is_letter(c) || is_digit(c) || c == '(') fail("an operator is missing; write * to multiply");
+    if (is_letter(c) || is_digit(c) || c == '(')
+      fail("an operator is missing; write * to multiply");
     fail("this character is not an operator; use + - * / ^ in plain ASCII");
   }
 
@@ -97,7 +97,9 @@ class Parser {
     return character(at_);
   }
 
-  [[nodiscard]] char character(std::size_t at) const { return at < text_.size() ? text_[at] : '\0'; }
+  [[nodiscard]] char character(std::size_t at) const {
+    return at < text_.size() ? text_[at] : '\0';
+  }
 
   bool accept(std::string_view token) {
     peek();

@@ -60,7 +60,8 @@ Series power_series(Graph& graph, int a, const qd_real& c, int order) {
 
 Series antiderivative(Graph& graph, int value, const Series& slope, double sign, int order) {
   Series f{value};
-  for (int n = 1; n <= order; ++n) f.push_back(graph.scale(qd_real(sign) / double(n), slope[n - 1]));
+  for (int n = 1; n <= order; ++n)
+    f.push_back(graph.scale(qd_real(sign) / double(n), slope[n - 1]));
   return f;
 }
 
@@ -107,8 +108,8 @@ Series function_series(Graph& graph, Op op, int a, int order) {
       return oscillator_series(graph, value, graph.scale(-1.0, graph.apply(Op::sin, a)), -1, order);
     case Op::sinh:
     case Op::cosh:
-      return oscillator_series(graph, value, graph.apply(op == Op::sinh ? Op::cosh : Op::sinh, a), 1,
-                               order);
+      return oscillator_series(graph, value, graph.apply(op == Op::sinh ? Op::cosh : Op::sinh, a),
+                               1, order);
     case Op::tan:
     case Op::tanh:
       return tangent_series(graph, value, op == Op::tan ? 1 : -1, order);

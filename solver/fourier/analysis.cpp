@@ -15,12 +15,14 @@ using Number = Complex<double>;
 double fundamental(const Model& model) { return 2 * std::numbers::pi / model.length(); }
 
 Number nearest_to(const std::vector<Number>& values, const Number& target) {
-  return *std::ranges::min_element(values, {}, [&](const Number& z) { return magnitude(z - target); });
+  return *std::ranges::min_element(values, {},
+                                   [&](const Number& z) { return magnitude(z - target); });
 }
 
 /// Newton's method on det(z - S), whose logarithmic derivative is the trace of (z - S)^-1.
 template <Real T>
-std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double waves, Number start) {
+std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double waves,
+                                             Number start) {
   const ComplexMatrix<T> matrix = symbol(scheme, unit_root<T>(waves, scheme.cells));
   const T kappa = twice(pi<T>()) * waves / convert<T>(scheme.model.right - scheme.model.left);
   const Complex<T> exact = exact_eigenvalue(scheme.model, kappa);
@@ -107,7 +109,8 @@ Stability stability(const UniformScheme& scheme) {
     const std::vector<Number> values = eigenvalues(matrix);
     const Number exact = exact_eigenvalue(model, kappa), physical = nearest_to(values, exact);
     double terms = 0;
-    for (int d = 0; d < num_variables; ++d) terms += magnitude(model.linear[d]) * std::pow(kappa, d + 1);
+    for (int d = 0; d < num_variables; ++d)
+      terms += magnitude(model.linear[d]) * std::pow(kappa, d + 1);
     // An eigenvalue that approximates the exact one may exceed it by its own error.
     const bool approximates = magnitude(physical - exact) < 0.1 * terms;
     for (const Number& z : values) {

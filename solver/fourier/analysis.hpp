@@ -17,7 +17,8 @@ struct EigenvalueError {
 };
 
 /// For the wave e^{i kappa x}, to six digits or more; nothing if even quad-double cannot tell.
-[[nodiscard]] std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, double kappa);
+[[nodiscard]] std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme,
+                                                              double kappa);
 
 struct Stability {
   /// No mode outgrows the equation's own fastest mode, beyond discretisation error.

@@ -18,7 +18,8 @@ ComplexMatrix<T> exponential(ComplexMatrix<T> matrix, const T& t, int extra_squa
   for (int n = 2; row_norm(term) > epsilon<T> * row_norm(matrix); ++n) {
     term = term * matrix;
     const T factor = T(1) / double(n);
-    for (int i = 0; i < sum.size(); ++i) sum.row(0)[i] += term.row(0)[i] = term.row(0)[i].scaled(factor);
+    for (int i = 0; i < sum.size(); ++i)
+      sum.row(0)[i] += term.row(0)[i] = term.row(0)[i].scaled(factor);
   }
   for (int pass = 0; pass < squarings; ++pass) {
     term = sum * sum;
@@ -71,7 +72,8 @@ void FourierIntegrator<T>::synthesise(Field<T>& u) const {
     } else {
       for (const Wave& wave : waves_) {
         for (int j = 0; j < cells; ++j) {
-          values[j] += spectrum[wave.index] * roots_[std::int64_t{j} * wave.index % cells].conjugate();
+          values[j] +=
+              spectrum[wave.index] * roots_[std::int64_t{j} * wave.index % cells].conjugate();
         }
       }
     }
@@ -80,10 +82,12 @@ void FourierIntegrator<T>::synthesise(Field<T>& u) const {
 }
 
 template <Real T>
-Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std::int64_t /*steps*/) {
+Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
+                                      std::int64_t /*steps*/) {
   const W interval = W(to) - W(from);
   for (Wave& wave : waves_) {
-    if (interval != interval_) wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
+    if (interval != interval_)
+      wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
     wave.amplitudes = wave.propagator * wave.amplitudes;
   }
   interval_ = interval;

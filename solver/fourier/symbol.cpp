@@ -7,8 +7,8 @@ namespace {
 
 /// The symbol of D_w times v, column by column.
 template <Real T>
-ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w, const T& inverse_width,
-                                       const Complex<T>& shift) {
+ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
+                                       const T& inverse_width, const Complex<T>& shift) {
   const int n = v.rows();
   ComplexMatrix<T> out(n, n);
   for (int column = 0; column < n; ++column) {
@@ -74,10 +74,10 @@ double row_norm(const ComplexMatrix<T>& matrix) {
   return largest;
 }
 
-#define INSTANTIATE(T)                                                      \
-  template Complex<T> unit_root<T>(double, int);                            \
+#define INSTANTIATE(T)                                                       \
+  template Complex<T> unit_root<T>(double, int);                             \
   template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&); \
-  template Complex<T> exact_eigenvalue(const Model&, const T&);             \
+  template Complex<T> exact_eigenvalue(const Model&, const T&);              \
   template double row_norm(const ComplexMatrix<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 

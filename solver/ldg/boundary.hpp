@@ -19,7 +19,8 @@ struct EndFlux {
 constexpr EndFlux end_flux(Boundary boundary, int variable, Side side) {
   constexpr EndFlux data{.prescribed = true}, trace{};
   // Rows u, p, q, r; columns left and right.
-  constexpr EndFlux mixed[num_variables][2] = {{data, trace}, {trace, data}, {data, trace}, {trace, data}};
+  constexpr EndFlux mixed[num_variables][2] = {
+      {data, trace}, {trace, data}, {data, trace}, {trace, data}};
   constexpr EndFlux dirichlet[num_variables][2] = {
       {data, data},
       {data, data},

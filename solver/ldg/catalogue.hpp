@@ -2,6 +2,7 @@
 // The tables themselves stand beside their code, in norms.cpp and initial_data.cpp.
 #pragma once
 
+#include <array>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,8 @@ struct InitialCondition {
   std::string_view name;
   Needs needs;
   bool assumed_by_theorems;
+  /// The norms in which u has no error at t = 0, by construction.
+  std::array<std::string_view, 3> exact_in;
 };
 
 [[nodiscard]] const std::vector<InitialCondition>& initial_conditions();

@@ -36,7 +36,8 @@ Field<T> by_correction(const Scheme<T>& scheme, ExactState<T>& exact) {
 
 /// The v with D_w v = slope, and with the mean or the boundary value of `exact`.
 template <Real T>
-Field<T> antiderivative(const Space<T>& space, int variable, Field<T> slope, const Sampled<T>& exact) {
+Field<T> antiderivative(const Space<T>& space, int variable, Field<T> slope,
+                        const Sampled<T>& exact) {
   const Mesh<T>& mesh = space.mesh;
   if (mesh.periodic) add_constant(slope, -mean(mesh, slope));
   // Mode 0 of the equation sums up the fluxes; its other modes say v = flux + I slope.
@@ -73,13 +74,15 @@ Tape initial_tape(const Model& model) {
 
 template <Real T>
 Field<T> by_l2_projection(const Scheme<T>& scheme, ExactState<T>& /*exact*/) {
-  return scheme.moments.project_piecewise(initial_tape(scheme.model), T(0), scheme.model.breakpoints);
+  return scheme.moments.project_piecewise(initial_tape(scheme.model), T(0),
+                                          scheme.model.breakpoints);
 }
 
 template <Real T>
 Field<T> by_radau_projection(const Scheme<T>& scheme, ExactState<T>& exact) {
   const Table<T> at_nodes = evaluate(initial_tape(scheme.model), scheme.space.mesh.nodes, T(0));
-  return close(scheme.space, 0, by_l2_projection(scheme, exact), {at_nodes.begin(), at_nodes.end()});
+  return close(scheme.space, 0, by_l2_projection(scheme, exact),
+               {at_nodes.begin(), at_nodes.end()});
 }
 
 template <Real T>
@@ -89,17 +92,19 @@ struct Recipe : InitialCondition {
 
 template <Real T>
 constexpr Recipe<T> recipes[] = {
-    {{"correction", Needs::corrections, true}, by_correction<T>},
-    {{"solved", Needs::corrections, true}, by_solving<T>},
-    {{"interpolant", Needs::corrections, false}, by_interpolant<T>},
-    {{"ggr", Needs::projection, false}, by_radau_projection<T>},
-    {{"l2", Needs::nothing, false}, by_l2_projection<T>},
+    {{"correction", Needs::corrections, true, {"flux"}}, by_correction<T>},
+    {{"solved", Needs::corrections, true, {}}, by_solving<T>},
+    {{"interpolant", Needs::corrections, false, {"flux", "interpolant"}}, by_interpolant<T>},
+    {{"ggr", Needs::projection, false, {"flux", "cell_average", "projection"}},
+     by_radau_projection<T>},
+    {{"l2", Needs::nothing, false, {"cell_average"}}, by_l2_projection<T>},
 };
 
 }  // namespace
 
 const std::vector<InitialCondition>& initial_conditions() {
-  static const std::vector<InitialCondition> all(std::begin(recipes<double>), std::end(recipes<double>));
+  static const std::vector<InitialCondition> all(std::begin(recipes<double>),
+                                                 std::end(recipes<double>));
   return all;
 }
 

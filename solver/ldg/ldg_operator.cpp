@@ -60,7 +60,8 @@ void LdgOperator<T>::set_end_fluxes(int variable) {
   const Mesh<T>& mesh = scheme_.space.mesh;
   for (const Side side : {left_side, right_side}) {
     const EndFlux rule = end_flux(scheme_.model.boundary, variable, side);
-    const T penalty = penalty_factor(rule, side == left_side ? mesh.widths.front() : mesh.widths.back());
+    const T penalty =
+        penalty_factor(rule, side == left_side ? mesh.widths.front() : mesh.widths.back());
     for (int s = 0; s < copies_; ++s) {
       const int node = side == left_side ? s : mesh.cells() * copies_ + s;
       const Table<T>& data = end_data_[s];
@@ -68,7 +69,8 @@ void LdgOperator<T>::set_end_fluxes(int variable) {
       trace(variable, side) = side == left_side ? traces_.plus[node] : traces_.minus[node];
       T& flux = fluxes_[variable][node];
       flux = rule.prescribed ? data(variable, side) : trace(variable, side);
-      if (rule.penalty != 0) flux += penalty * (trace(rule.penalised, side) - data(rule.penalised, side));
+      if (rule.penalty != 0)
+        flux += penalty * (trace(rule.penalised, side) - data(rule.penalised, side));
     }
   }
 }
@@ -77,9 +79,10 @@ template <Real T>
 void LdgOperator<T>::subtract_term(int variable, Field<T>& rate) const {
   const T coefficient = convert<T>(scheme_.model.linear[variable]);
   if (coefficient == 0.0) return;
-  vectorised<T>([coefficient, n = rate.size(), out = rate.row(0), term = derivatives_[variable].row(0)] {
-    for_each_independent(n, [=](int i) { out[i] = out[i] - coefficient * term[i]; });
-  });
+  vectorised<T>(
+      [coefficient, n = rate.size(), out = rate.row(0), term = derivatives_[variable].row(0)] {
+        for_each_independent(n, [=](int i) { out[i] = out[i] - coefficient * term[i]; });
+      });
 }
 
 template <Real T>

@@ -35,9 +35,8 @@ void require_well_posed(const Model& model) {
   const double beta = leading(model.linear[1]), sigma = leading(model.linear[2]),
                gamma = leading(model.linear[3]);
   if (!(model.length() > 0)) {
-    throw std::invalid_argument(
-        fmt::format("the domain [{}, {}] is empty; give its left end first", leading(model.left),
-                    leading(model.right)));
+    throw std::invalid_argument(fmt::format("the domain [{}, {}] is empty; give its left end first",
+                                            leading(model.left), leading(model.right)));
   }
   if (gamma < 0) {
     throw std::invalid_argument(fmt::format(
@@ -47,10 +46,11 @@ void require_well_posed(const Model& model) {
   }
   if (gamma > 0) return;
   if (sigma != 0) {
-    throw std::invalid_argument(fmt::format(
-        "u_xxx is {} without u_xxxx, and there is no scheme for that here: these fluxes rely on the "
-        "fourth derivative for stability. Add a positive u_xxxx, or remove u_xxx",
-        sigma));
+    throw std::invalid_argument(
+        fmt::format("u_xxx is {} without u_xxxx, and there is no scheme for that here: these "
+                    "fluxes rely on the "
+                    "fourth derivative for stability. Add a positive u_xxxx, or remove u_xxx",
+                    sigma));
   }
   if (beta > 0) {
     throw std::invalid_argument(fmt::format(
@@ -74,7 +74,8 @@ void require_well_posed(const Model& model) {
 Model::Model(const Problem& problem)
     : convection(constant("u*u_x", problem.equation.u_u_x)),
       linear{constant("u_x", problem.equation.u_x), constant("u_xx", problem.equation.u_xx),
-             constant("u_xxx", problem.equation.u_xxx), constant("u_xxxx", problem.equation.u_xxxx)},
+             constant("u_xxx", problem.equation.u_xxx),
+             constant("u_xxxx", problem.equation.u_xxxx)},
       left(constant("domain", problem.left)),
       right(constant("domain", problem.right)),
       boundary(problem.boundary),

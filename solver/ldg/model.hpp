@@ -18,8 +18,9 @@ class Model {
   /// @throws std::invalid_argument if the problem is malformed, ill-posed or has no scheme here.
   explicit Model(const Problem& problem);
 
-  qd_real convection;             ///< c
-  std::array<qd_real, 4> linear;  ///< alpha, beta, sigma, gamma: entry d multiplies variable d's derivative.
+  qd_real convection;  ///< c
+  std::array<qd_real, 4>
+      linear;  ///< alpha, beta, sigma, gamma: entry d multiplies variable d's derivative.
   qd_real left, right;
   Boundary boundary;
   bool has_source;

@@ -86,9 +86,10 @@ std::vector<Sampled<T>> sample(const Space<T>& space, const Moments<T>& moments,
   return functions;
 }
 
-#define INSTANTIATE(T)       \
-  template class Moments<T>; \
-  template std::vector<Sampled<T>> sample(const Space<T>&, const Moments<T>&, const Tape&, const T&);
+#define INSTANTIATE(T)                                                                     \
+  template class Moments<T>;                                                               \
+  template std::vector<Sampled<T>> sample(const Space<T>&, const Moments<T>&, const Tape&, \
+                                          const T&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 
 }  // namespace convstudy::solver

@@ -29,8 +29,8 @@ class Moments {
 /// A smooth function, as much of it as the projections need.
 template <Real T>
 struct Sampled {
-  Field<T> modes;           ///< Its L2 projection.
-  std::vector<T> at_nodes;  ///< Its N + 1 values at the nodes.
+  Field<T> modes;            ///< Its L2 projection.
+  std::vector<T> at_nodes;   ///< Its N + 1 values at the nodes.
   std::vector<T> at_points;  ///< Its values at the quadrature points.
 };
 

@@ -69,8 +69,10 @@ Field<double> error_polynomial(const Comparison<T>& c, int variable) {
 
 template <Real T>
 Result flux_error(const Comparison<T>& c, int variable) {
-  const std::vector<T>&exact = c.exact.function(variable).at_nodes, &flux = c.applied.flux(variable);
-  return root_mean_square(c.scheme.space.cells(), [&](int j) { return exact[j + 1] - flux[j + 1]; });
+  const std::vector<T>&exact = c.exact.function(variable).at_nodes,
+        &flux = c.applied.flux(variable);
+  return root_mean_square(c.scheme.space.cells(),
+                          [&](int j) { return exact[j + 1] - flux[j + 1]; });
 }
 
 template <Real T>
@@ -180,8 +182,8 @@ Result maximum_error(const Comparison<T>& c, int variable) {
     for (int m = 0; m < error.rows(); ++m) modes[m] = error(m, j);
     for (int i = 0; i <= intervals; ++i, ++at) {
       if (!(std::abs(norm.samples[at]) > threshold)) continue;
-      norm.value =
-          std::max(norm.value, peak(modes, grid[std::max(i - 1, 0)], grid[std::min(i + 1, intervals)]));
+      norm.value = std::max(
+          norm.value, peak(modes, grid[std::max(i - 1, 0)], grid[std::min(i + 1, intervals)]));
     }
   }
   return norm;
@@ -233,7 +235,8 @@ constexpr Definition<T> definitions[] = {
 }  // namespace
 
 const std::vector<Norm>& norms() {
-  static const std::vector<Norm> all(std::begin(definitions<double>), std::end(definitions<double>));
+  static const std::vector<Norm> all(std::begin(definitions<double>),
+                                     std::end(definitions<double>));
   return all;
 }
 
@@ -241,7 +244,8 @@ bool is_available(Needs needs, const Model& model, const std::array<double, num_
                   int variable) {
   const auto projects = [&](int d) { return has_projection(weights[d], d, model.periodic()); };
   if (needs == Needs::corrections) {
-    return model.order() == num_variables && projects(0) && projects(1) && projects(2) && projects(3);
+    return model.order() == num_variables && projects(0) && projects(1) && projects(2) &&
+           projects(3);
   }
   return needs == Needs::nothing || projects(variable);
 }
@@ -252,7 +256,8 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
   const Definition<T>& definition = find_named(definitions<T>, "norm", norm);
   std::array<double, num_variables> weights{};
   for (int d = 0; d < num_variables; ++d) weights[d] = leading(comparison.scheme.space.weights[d]);
-  if (!is_available(definition.needs, comparison.scheme.model, weights, variable)) return std::nullopt;
+  if (!is_available(definition.needs, comparison.scheme.model, weights, variable))
+    return std::nullopt;
   Result result = definition.measure(comparison, variable);
   if (result) result->derivative += variable;
   return result;

@@ -69,8 +69,8 @@ Field<T> integrate_in_cells(const Space<T>& space, const Field<T>& v) {
   return integral;
 }
 
-#define INSTANTIATE(T)                                                           \
-  template double closing_weight(const Space<T>&, int, int);                     \
+#define INSTANTIATE(T)                                                            \
+  template double closing_weight(const Space<T>&, int, int);                      \
   template Field<T> close(const Space<T>&, int, Field<T>, const std::vector<T>&); \
   template Field<T> integrate_in_cells(const Space<T>&, const Field<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)

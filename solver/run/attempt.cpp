@@ -25,9 +25,10 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
   }
   if (stepper == Stepper::rk3) {
     const double used = cfl_number(plan.model, plan.run);
-    return fmt::format("RK3 blew up before t = {:g} with cfl {:.3g}; use --cfl {:.1e} or less, or "
-                       "--stepper implicit",
-                       time, used, std::min(0.8 * stable_cfl_number(plan.model, plan.run), used / 2));
+    return fmt::format(
+        "RK3 blew up before t = {:g} with cfl {:.3g}; use --cfl {:.1e} or less, or "
+        "--stepper implicit",
+        time, used, std::min(0.8 * stable_cfl_number(plan.model, plan.run), used / 2));
   }
   return fmt::format(
       "the solution blew up before t = {:g}: the equation or the flux {}:{} is unstable on this "
@@ -80,10 +81,11 @@ class Pass {
       result_.solution.steps = static_cast<std::int64_t>(steps);
       return true;
     }
-    fail(Outcome::failed,
-         fmt::format("this run would take {:.1e} time steps; use fewer cells, an earlier final "
-                     "time or {}",
-                     steps, stepper_ == Stepper::rk3 ? "--stepper implicit" : "the growth command"));
+    fail(
+        Outcome::failed,
+        fmt::format("this run would take {:.1e} time steps; use fewer cells, an earlier final "
+                    "time or {}",
+                    steps, stepper_ == Stepper::rk3 ? "--stepper implicit" : "the growth command"));
     return false;
   }
 
@@ -105,7 +107,8 @@ class Pass {
       if (stop.time > time) {
         const Outcome outcome =
             integrator->advance(u_, T(time), T(stop.time), static_cast<std::int64_t>(stop.steps));
-        if (outcome != Outcome::ok) return fail(outcome, failure_message(plan_, stepper_, outcome, stop.time));
+        if (outcome != Outcome::ok)
+          return fail(outcome, failure_message(plan_, stepper_, outcome, stop.time));
       }
       time = stop.time;
       observe(stop, *profile);
@@ -148,10 +151,17 @@ class Pass {
       for (const std::string& name : run_.norms) {
         const Norm& norm = find_named(norms(), "norm", name);
         if (norm.of_whole_run && variable != Variable::u) continue;
-        const MeasuredError what{stop.time, variable, std::string(norm.name)};
-record({what, measure(comparison, norm.name, static_cast<int>(variable))}, profile);
+        MeasuredError what{stop.time, variable, std::string(norm.name)};
+        what.exact = stop.time == 0 && variable == Variable::u && starts_exact_in(norm.name);
+        record({what, measure(comparison, norm.name, static_cast<int>(variable))}, profile);
       }
     }
+  }
+
+  [[nodiscard]] bool starts_exact_in(std::string_view norm) const {
+    const InitialCondition initial = find_named(initial_conditions(), "initial condition",
+                                                initial_condition(plan_.model, run_.method));
+    return !plan_.model.initial_value && std::ranges::count(initial.exact_in, norm) > 0;
   }
 
   void prepare(ExactState<T>& exact) const {
@@ -199,9 +209,10 @@ record({what, measure(comparison, norm.name, static_cast<int>(variable))}, profi
 }  // namespace
 
 Attempt attempt(const Plan& plan, Precision precision, const Effort& effort, Stepper stepper) {
-  Attempt result = precision == Precision::quad_double     ? Pass<qd_real>(plan, effort, stepper).run()
-                   : precision == Precision::double_double ? Pass<dd_real>(plan, effort, stepper).run()
-                                                           : Pass<double>(plan, effort, stepper).run();
+  Attempt result = precision == Precision::quad_double ? Pass<qd_real>(plan, effort, stepper).run()
+                   : precision == Precision::double_double
+                       ? Pass<dd_real>(plan, effort, stepper).run()
+                       : Pass<double>(plan, effort, stepper).run();
   result.solution.precision = precision;
   return result;
 }

@@ -11,7 +11,7 @@ namespace convstudy::solver {
 
 /// One error as a single attempt sees it.
 struct Reading {
-  MeasuredError what;  ///< Only its time, variable and norm are set.
+  MeasuredError what;  ///< Its time, variable and norm, and whether it is zero by construction.
   std::optional<Measurement> measurement;
   double shared_rounding = 0;  ///< What comparing two attempts would not show.
   double rounding_level = 0;   ///< A difference between attempts this small may be just round-off.

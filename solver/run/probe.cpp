@@ -12,7 +12,8 @@ template <Real T>
 std::vector<T> probe_points(const Model& model, int count) {
   std::vector<T> points;
   const T left = convert<T>(model.left), length = convert<T>(model.right - model.left);
-  for (int i = 1; i <= count; ++i) points.push_back(left + length * std::fmod(i * 0.6180339887498949, 1));
+  for (int i = 1; i <= count; ++i)
+    points.push_back(left + length * std::fmod(i * 0.6180339887498949, 1));
   return points;
 }
 
@@ -48,7 +49,8 @@ Profile profile(const Model& model, double time) {
 
 void require_finite(const Model& model, double final_time) {
   std::vector<double> x;
-  for (int i = 0; i <= 64; ++i) x.push_back(leading(model.left + (model.right - model.left) * (i / 64.0)));
+  for (int i = 0; i <= 64; ++i)
+    x.push_back(leading(model.left + (model.right - model.left) * (i / 64.0)));
   const auto check = [&](const Tape& tape, double t, std::string_view field) {
     const Table<double> values = evaluate(tape, x, t);
     for (int i = 0; i < values.columns(); ++i) {
@@ -74,7 +76,8 @@ double relative_residual(const Model& model, double final_time) {
       largest_term = std::max({largest_term, magnitude(terms(5, i)),
                                magnitude(model.convection) * magnitude(terms(0, i) * terms(1, i))});
       for (int d = 0; d < num_variables; ++d) {
-        largest_term = std::max(largest_term, magnitude(model.linear[d]) * magnitude(terms(d + 1, i)));
+        largest_term =
+            std::max(largest_term, magnitude(model.linear[d]) * magnitude(terms(d + 1, i)));
       }
     }
     if (residual > 1e-250) worst = std::max(worst, residual / largest_term);

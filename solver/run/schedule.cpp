@@ -25,9 +25,11 @@ double fastest_lasting_rate(const Plan& plan, double rounding, double h) {
   double kappa = mesh_wavenumber(plan.run.k, h) / 2;
   if (gamma > 0 || beta < 0) {
     const double root = std::sqrt(beta * beta + 4 * gamma * lasting);
-    kappa = std::min(kappa, std::sqrt(beta > 0 ? (beta + root) / (2 * gamma) : 2 * lasting / (root - beta)));
+    kappa = std::min(
+        kappa, std::sqrt(beta > 0 ? (beta + root) / (2 * gamma) : 2 * lasting / (root - beta)));
   }
-  const double speed = magnitude(model.linear[0]) + magnitude(model.convection) * plan.largest_size();
+  const double speed =
+      magnitude(model.linear[0]) + magnitude(model.convection) * plan.largest_size();
   const double growth = beta > 0 ? beta * std::min(beta / (4 * gamma), kappa * kappa) : 0;
   return speed * kappa + magnitude(model.linear[2]) * std::pow(kappa, 3) + 2 * growth;
 }

@@ -13,7 +13,9 @@ struct Effort {
   double step_factor = 1;  ///< Times the fewest steps that can be trusted.
   int stages = 8;
 
-  [[nodiscard]] int quadrature_points(int k) const { return k + k / 2 + 4 + rung + rung * rung / 4; }
+  [[nodiscard]] int quadrature_points(int k) const {
+    return k + k / 2 + 4 + rung + rung * rung / 4;
+  }
 };
 
 struct Stop {

@@ -1,4 +1,5 @@
-// Repeats a run with more steps, more quadrature points and more digits until its errors are resolved.
+// Repeats a run with more steps, more quadrature points and more digits until its errors are
+// resolved.
 #include <algorithm>
 #include <convstudy/solver.hpp>
 
@@ -56,7 +57,8 @@ class Resolver {
   }
 
   [[nodiscard]] bool can_widen() const {
-    return plan_.run.method.precision == Precision::automatic && precision_ != Precision::quad_double &&
+    return plan_.run.method.precision == Precision::automatic &&
+           precision_ != Precision::quad_double &&
            estimated_memory(plan_.run, wider()) < available_memory();
   }
 
@@ -71,7 +73,7 @@ class Resolver {
     MeasuredError error = reading.what;
     if (!reading.measurement) return error;
     const double value = reading.measurement->value;
-    error.exact = is_zero(value, uncertainty);
+    error.exact = (error.exact && value <= 10 * uncertainty) || is_zero(value, uncertainty);
     error.value = error.exact ? 0 : value;
     error.uncertainty = error.exact ? 0 : uncertainty;
     error.resolved = error.exact || (value > 0 && uncertainty <= tolerance * value);
@@ -89,7 +91,8 @@ class Resolver {
     for (std::size_t i = 0; i < fine.readings.size(); ++i) {
       const Reading& reading = fine.readings[i];
       const double apart = distance_between(reading, coarse.readings[i]);
-      const MeasuredError& error = errors_.emplace_back(assess(reading, apart + reading.shared_rounding));
+      const MeasuredError& error =
+          errors_.emplace_back(assess(reading, apart + reading.shared_rounding));
       if (!error.value || error.resolved) continue;
       const double allowed = tolerance * *error.value;
       const bool is_rounding = apart < 2 * reading.rounding_level + 2 * reading.shared_rounding;
@@ -107,8 +110,9 @@ class Resolver {
   [[nodiscard]] bool plainly_needs_digits(const Attempt& attempt) const {
     return !(degree_ && *degree_ <= plan_.run.k) &&
            std::ranges::any_of(attempt.readings, [](const Reading& reading) {
-             return reading.measurement && reading.shared_rounding + 0.01 * reading.rounding_level >
-                                               tolerance * reading.measurement->value;
+             return reading.measurement && !reading.what.exact &&
+                    reading.shared_rounding + 0.01 * reading.rounding_level >
+                        tolerance * reading.measurement->value;
            });
   }
 
@@ -118,7 +122,8 @@ class Resolver {
     effort_.step_factor *= step_ratio;
     // Boundary data and sources limit the order to about the number of stages.
     const bool long_climb = effort_.rung >= (precision_ == Precision::quad_double ? 2 : 4);
-    if (precision_ != Precision::binary64 && long_climb && many_stages_converge_) effort_.stages = 16;
+    if (precision_ != Precision::binary64 && long_climb && many_stages_converge_)
+      effort_.stages = 16;
   }
 
   /// The next attempt that finishes. Shorter steps may mend a failure, so it is tried a few times.
@@ -126,7 +131,9 @@ class Resolver {
     for (int tries = 1;; ++tries) {
       Attempt result = attempt(plan_, precision_, effort_, stepper_);
       const Outcome outcome = result.solution.outcome;
-      const int patience = outcome == Outcome::not_converged ? 7 : outcome == Outcome::blew_up ? 2 : 1;
+      const int patience = outcome == Outcome::not_converged ? 7
+                           : outcome == Outcome::blew_up     ? 2
+                                                             : 1;
       if (outcome == Outcome::ok || tries >= patience) return result;
       if (effort_.stages > 8) many_stages_converge_ = false;
       effort_.stages = 8;
@@ -175,7 +182,8 @@ class Resolver {
     Attempt explicit_run = attempt(plan_, best_.solution.precision, effort_, Stepper::rk3);
     for (std::size_t i = 0; ok(explicit_run) && i < errors_.size(); ++i) {
       const Reading& reading = explicit_run.readings[i];
-      errors_[i] = assess(reading, distance_between(reading, best_.readings[i]) + errors_[i].uncertainty);
+      errors_[i] =
+          assess(reading, distance_between(reading, best_.readings[i]) + errors_[i].uncertainty);
     }
     best_ = std::move(explicit_run);
   }

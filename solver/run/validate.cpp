@@ -12,7 +12,8 @@ namespace {
 
 template <class... Values>
 void require(bool condition, fmt::format_string<Values...> message, Values&&... values) {
-  if (!condition) throw std::invalid_argument(fmt::format(message, std::forward<Values>(values)...));
+  if (!condition)
+    throw std::invalid_argument(fmt::format(message, std::forward<Values>(values)...));
 }
 
 void validate_mesh(const Run& run) {
@@ -67,8 +68,9 @@ void validate_stepper(const Model& model, const Method& method) {
           "cfl is {}; use a positive number", method.cfl.value_or(0));
   require(!method.cfl || method.stepper == Stepper::rk3,
           "cfl applies only to the stepper rk3; add --stepper rk3, or remove it");
-  require(method.stepper != Stepper::fourier || (model.periodic() && !model.nonlinear() &&
-                                                 !model.has_source && method.mesh.kind == MeshKind::uniform),
+  require(method.stepper != Stepper::fourier ||
+              (model.periodic() && !model.nonlinear() && !model.has_source &&
+               method.mesh.kind == MeshKind::uniform),
           "the stepper fourier needs a linear periodic problem with \"source\": \"none\" on a "
           "uniform mesh; use implicit");
 }
@@ -107,7 +109,8 @@ double available_memory() {
 void validate(const Model& model, const Run& run) {
   require(run.k >= 1 && run.k <= max_degree, "k is {}; the limit is 1 to 12", run.k);
   require(std::abs(run.theta) <= 1000 && std::abs(run.lambda) <= 1000,
-          "the flux {}:{} is out of range; use weights between -1000 and 1000", run.theta, run.lambda);
+          "the flux {}:{} is out of range; use weights between -1000 and 1000", run.theta,
+          run.lambda);
   validate_mesh(run);
   validate_request(model, run);
   validate_initial_condition(model, run);

@@ -69,7 +69,8 @@ void RadauIntegrator<T>::set_residual(const Field<T>& u) {
     const T* z = increments_.row(0);
     T* out = stage_values_.row(0);
     for (const T start : u) {
-      for (int first = 0; first < stages_; first += stage_group, z += stage_group, out += stage_group) {
+      for (int first = 0; first < stages_;
+           first += stage_group, z += stage_group, out += stage_group) {
         for_each_independent(stage_group, [=](int i) { out[i] = start + z[i]; });
       }
     }
@@ -130,7 +131,8 @@ Outcome RadauIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std
   set_step((to - from) / static_cast<double>(steps));
   const std::vector<T>& nodes = radau_tableau<T>(stages_).nodes;
   for (std::int64_t step = 0; step < steps; ++step) {
-    for (int i = 0; i < stages_; ++i) times_[i] = from + (nodes[i] + static_cast<double>(step)) * dt_;
+    for (int i = 0; i < stages_; ++i)
+      times_[i] = from + (nodes[i] + static_cast<double>(step)) * dt_;
     operator_.set_times(times_);
     guess_increments();
     const Outcome outcome = solve_stages(u);

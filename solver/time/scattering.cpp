@@ -42,13 +42,14 @@ struct CellSystem {
 CellSystem cell_system(const LinearPart& part, double h, const LaneComplex& shift) {
   const int n = part.k + 1, last = part.order - 1;
   CellSystem system{{part.order * n, part.order * n}, {part.order * n, n + num_signals}};
-  // Row (d, m):  flux_right - (-1)^m flux_left - 2 (v_{m-1} + v_{m-3} + ...) = h (D v)_m / (2m + 1).
-  // D v is the next variable; for the last one it comes from (shift + L) u = f.
+  // Row (d, m):  flux_right - (-1)^m flux_left - 2 (v_{m-1} + v_{m-3} + ...) = h (D v)_m / (2m +
+  // 1). D v is the next variable; for the last one it comes from (shift + L) u = f.
   for (int d = 0; d <= last; ++d) {
     for (int m = 0; m < n; ++m) {
       const int row = d * n + m;
       const double width = h / (2 * m + 1), sign = m % 2 == 0 ? 1 : -1;
-      const double scale = d < last ? 1 : 1 / (std::abs(part.coefficients[d]) + width * pivot_size(shift));
+      const double scale =
+          d < last ? 1 : 1 / (std::abs(part.coefficients[d]) + width * pivot_size(shift));
       const double c = d < last ? 1 : scale * part.coefficients[d];
       for (int l = 0; l < n; ++l) {
         const double trace = inflow_side(part, d) == left_side ? 1 : (l % 2 == 0 ? -sign : sign);
@@ -90,7 +91,8 @@ EndConditions end_conditions(const LinearPart& part) {
         conditions.on_inputs(row, row) = real(1);
         conditions.on_outputs(row, opposite(row)) = real(-transmission(part, row));
       } else if (rule.prescribed) {
-        (inflow_side(part, d) == side ? conditions.on_inputs : conditions.on_outputs)(row, row) = real(1);
+        (inflow_side(part, d) == side ? conditions.on_inputs : conditions.on_outputs)(row, row) =
+            real(1);
       } else {
         // The penalised variable's flux is prescribed, so its trace is its defect.
         const double h = side == left_side ? part.widths.front() : part.widths.back();

@@ -60,7 +60,8 @@ struct Junction {
   LaneMatrix outer_from_inner;
 };
 
-[[nodiscard]] Junction join(const LinearPart& part, const LaneMatrix& first, const LaneMatrix& second);
+[[nodiscard]] Junction join(const LinearPart& part, const LaneMatrix& first,
+                            const LaneMatrix& second);
 
 /// The inputs of the whole domain that meet its boundary conditions, from the outputs of f alone.
 [[nodiscard]] LaneMatrix boundary_closure(const LinearPart& part, const LaneMatrix& scattering);

@@ -50,7 +50,8 @@ const LaneMatrix& ShiftedSolver::scattering_of(const LinearPart& part, int first
   const LaneMatrix& left = scattering_of(part, first, middle - 1);
   const LaneMatrix& right = scattering_of(part, middle, last);
   const int next = static_cast<int>(junctions_.size());
-  const int index = uniform_ ? junction_of_length_.try_emplace(last - first, next).first->second : next;
+  const int index =
+      uniform_ ? junction_of_length_.try_emplace(last - first, next).first->second : next;
   if (index == next) junctions_.push_back(join(part, left, right));
   joins_.push_back({first, middle, last, index});
   return junctions_[index].scattering;
@@ -88,7 +89,8 @@ void ShiftedSolver::sweep_down(LaneMatrix& values) {
     for (int m = 0; m < modes; ++m) f[m] = values(j, m);
     for (int m = 0; m < modes; ++m) {
       const LaneComplex* row = leaf(j).response.row(m);
-      values(j, m) = dot(row, f.data(), modes) + dot(row + modes, signals_.row(j), signals_.row(j) + half);
+      values(j, m) =
+          dot(row, f.data(), modes) + dot(row + modes, signals_.row(j), signals_.row(j) + half);
     }
   }
 }

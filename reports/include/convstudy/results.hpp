@@ -46,7 +46,8 @@ enum class Verdict {
 /// How one column of errors converges.
 struct Assessment {
   std::optional<double> expected{};
-  std::string basis{};  ///< Of the expectation: "theorem", "paper", "reduced" or "user".
+  std::string
+      basis{};  ///< Of the expectation: "theorem", "paper", "reduced", "standard" or "user".
   bool judged_by_fit = false;  ///< On random meshes, where single orders scatter.
   std::optional<double> observed{}, fitted{};
   std::vector<int> left_out{};  ///< The levels, counted from 0, that the fit does not use.

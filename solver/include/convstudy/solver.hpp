@@ -62,7 +62,7 @@ enum class Stepper {
 /// The choices that stay fixed while a mesh is refined, apart from the degree and the weights.
 struct Method {
   MeshShape mesh{};
-  std::string initial{};  ///< If empty, "correction" where it applies and else "l2".
+  std::string initial{};             ///< If empty, "correction" where it applies and else "l2".
   std::optional<int> corrections{};  ///< The number of correction functions; by default k.
   ConvectionFlux convection_flux = ConvectionFlux::godunov;
   Precision precision = Precision::automatic;
@@ -101,9 +101,10 @@ struct Solution {
   std::string message{};  ///< For any other outcome, the cause and a remedy.
   Precision precision = Precision::binary64;
   std::int64_t steps = 0;
-  std::vector<double> nodes{};                      ///< The cells' edges, ascending.
-  std::vector<std::vector<double>> coefficients{};  ///< Of u at the final time: [cell][Legendre mode].
-  std::vector<MeasuredError> errors{};              ///< By time, then variable, then norm.
+  std::vector<double> nodes{};  ///< The cells' edges, ascending.
+  std::vector<std::vector<double>>
+      coefficients{};                   ///< Of u at the final time: [cell][Legendre mode].
+  std::vector<MeasuredError> errors{};  ///< By time, then variable, then norm.
 };
 
 /// Solves in the cheapest precision and with the fewest steps that resolve every error asked for.

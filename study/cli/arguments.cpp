@@ -1,0 +1,176 @@
+#include "study/cli/arguments.hpp"
+
+#include <algorithm>
+#include <boost/program_options/options_description.hpp>
+#include <boost/program_options/parsers.hpp>
+#include <filesystem>
+
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+
+namespace convstudy::cli {
+namespace {
+
+namespace po = boost::program_options;
+using study::quote;
+using study::refuse;
+
+std::string shell_word(std::string word) {
+  const auto is_safe = [](char c) {
+    return study::is_letter(c) || study::is_digit(c) || study::contains("_-+=.,:/", {&c, 1});
+  };
+  if (!word.empty() && std::ranges::all_of(word, is_safe)) return word;
+  study::replace_all(word, "'", R"('\'')");
+  return fmt::format("'{}'", word);
+}
+
+std::string title_of(const Command& command) {
+  return command.name.empty() ? "a study" : fmt::format("convstudy {}", command.name);
+}
+
+std::string help_command(const Command& command) {
+  return fmt::format("convstudy {}{}--help", command.name, command.name.empty() ? "" : " ");
+}
+
+[[noreturn]] void refuse_option(const Command& command, std::string_view typed) {
+  const std::string name = "--" + std::string(study::trim(typed.substr(0, typed.find('=')), "-"));
+  std::vector<std::string> names{"--help"}, elsewhere;
+  for (const Option& option : options()) {
+    ((option.commands & command.bit) != 0 ? names : elsewhere)
+        .push_back(fmt::format("--{}", option.name));
+  }
+  if (std::ranges::count(elsewhere, name) > 0 && std::ranges::count(names, name) == 0) {
+    refuse("{} has no option {}; see: {}", title_of(command), name, help_command(command));
+  }
+  refuse("unknown option {}; did you mean '{}'?", quote(typed), solver::nearest_name(name, names));
+}
+
+std::vector<po::option> tokenise(const Command& command, const std::vector<std::string>& words) {
+  po::options_description description;
+  // For orders, -h would be mistaken for --h.
+  description.add_options()(command.bit == for_orders ? "help" : "help,h", "")("version", "");
+  for (const Option& option : options()) {
+    if ((option.commands & command.bit) == 0) continue;
+    const std::string name(option.name);
+    description.add_options()(name.c_str(), new po::untyped_value(option.value.empty()));
+  }
+  try {
+    const int style = po::command_line_style::default_style &
+                      ~po::command_line_style::allow_guessing &
+                      ~po::command_line_style::allow_sticky;
+    return po::command_line_parser(words)
+        .options(description)
+        .style(style)
+        .allow_unregistered()
+        .run()
+        .options;
+  } catch (const po::error& error) {
+    refuse("{}; see: {}", error.what(), help_command(command));
+  }
+}
+
+void add_option(Arguments& arguments, const po::option& token) {
+  const auto option = std::ranges::find_if(options(), [&](const Option& known) {
+    return known.name == token.string_key && (known.commands & arguments.command->bit) != 0;
+  });
+  if (option == options().end()) refuse_option(*arguments.command, token.original_tokens[0]);
+  const std::string value = token.value.empty() ? "true" : token.value[0];
+  if (value.empty() || value.starts_with("--"))
+    refuse("--{} needs a value; write --{} {}", option->name, option->name, option->value);
+  if (!option->repeatable && arguments.value(option->name).value_or(value) != value)
+    refuse("--{} is given twice; keep one", option->name);
+  if (option->repeatable || !arguments.has(option->name))
+    arguments.given.push_back({&*option, value});
+}
+
+void require_file_count(const Arguments& arguments) {
+  const Command& command = *arguments.command;
+  const auto count = std::ssize(arguments.files);
+  if (count > command.most_files) {
+    refuse("{} is one argument too many; give a list with commas and no spaces, or see: {}",
+           quote(arguments.files[command.most_files]), help_command(command));
+  }
+  if (count < command.fewest_files)
+    refuse("a file is missing; write: convstudy {} {}", command.name, command.usage);
+}
+
+}  // namespace
+
+std::optional<std::string> Arguments::value(std::string_view name) const {
+  std::optional<std::string> joined;
+  for (const Given& one : given) {
+    if (one.option->name == name) joined = joined ? *joined + ',' + one.value : one.value;
+  }
+  return joined;
+}
+
+study::Overrides Arguments::overrides() const {
+  study::Overrides overrides;
+  for (const Given& one : given) {
+    if (one.option->use != Option::setting && one.option->use != Option::execution) continue;
+    std::string key(one.option->name);
+    std::ranges::replace(key, '-', '_');
+    if (!overrides.empty() && overrides.back().first == key &&
+        !study::contains(one.option->value, "=")) {
+      overrides.back().second += ',' + one.value;
+    } else {
+      overrides.emplace_back(key, one.value);
+    }
+  }
+  return overrides;
+}
+
+std::string Arguments::reproduction() const {
+  std::string line =
+      command->name.empty() ? "convstudy" : fmt::format("convstudy {}", command->name);
+  for (const std::string& file : files) {
+    const std::string name = std::filesystem::path(file).filename().string();
+    line += ' ' + shell_word(name.size() > 1 && name[0] == '-' ? "./" + name : name);
+  }
+  for (const Given& one : given) {
+    if (one.option->use != Option::setting && one.option->use != Option::argument) continue;
+    line += fmt::format(" --{}", one.option->name);
+    if (!one.option->value.empty()) line += ' ' + shell_word(one.value);
+  }
+  return line;
+}
+
+Arguments parse_arguments(std::vector<std::string> words) {
+  Arguments arguments{commands().data()};
+  if (!words.empty() && words[0] == "help") {
+    words.erase(words.begin());
+    arguments.wants_help = true;
+  }
+  for (const Command& command : commands().subspan(1)) {
+    if (words.empty() || words[0] != command.name) continue;
+    arguments.command = &command;
+    words.erase(words.begin());
+    break;
+  }
+  const std::vector<po::option> tokens = tokenise(*arguments.command, words);
+  for (const po::option& token : tokens) {
+    arguments.wants_help |= token.string_key == "help";
+    arguments.wants_version |= token.string_key == "version";
+    if (token.position_key >= 0) arguments.files.push_back(token.value[0]);
+  }
+  if (arguments.wants_help || arguments.wants_version) return arguments;
+  if (arguments.command->name.empty() && !arguments.files.empty()) {
+    // A bare word that is no file is more likely a command.
+    const std::string& word = arguments.files[0];
+    std::error_code ignored;
+    if (word == words[0] && std::ranges::all_of(word, study::is_letter) &&
+        !std::filesystem::is_regular_file(word, ignored)) {
+      if (std::ranges::count(options()[0].choices, word) > 0)
+        refuse("{} is an example; write: convstudy --example {}", quote(word), word);
+      refuse("{}", study::unknown_name("command", word, study::names_of(commands().subspan(1))));
+    }
+  }
+  for (const po::option& token : tokens) {
+    if (token.position_key < 0) add_option(arguments, token);
+  }
+  std::ranges::stable_sort(arguments.given, {}, &Arguments::Given::option);
+  require_file_count(arguments);
+  return arguments;
+}
+
+}  // namespace convstudy::cli

@@ -1,0 +1,149 @@
+#include <algorithm>
+#include <filesystem>
+
+#include "study/cli/commands.hpp"
+#include "study/cli/output.hpp"
+#include "study/cli/progress.hpp"
+#include "study/flux/flux_map.hpp"
+#include "study/flux/growth.hpp"
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+#include "study/orders/series.hpp"
+#include "study/outside/command.hpp"
+#include "study/paper/paper.hpp"
+#include "study/sweep/prepare.hpp"
+#include "study/sweep/sweep.hpp"
+
+namespace convstudy::cli {
+namespace {
+
+using study::refuse;
+using study::Request;
+
+Request read_file_request(const std::string& path) {
+  std::string bytes = study::read_file(path, study::study_file_limit);
+  return study::within(path, [&] {
+    const study::DecodedText decoded = study::decode(std::move(bytes));
+    Request request = study::read_study_file(decoded.text);
+    if (!decoded.warning.empty()) say("warning", decoded.warning);
+    if (!request.given.contains("name") && path != "-")
+      request.study.name = std::filesystem::path(path).stem().string().substr(0, 200);
+    request.execution.command_folder = study::command_folder(request.study, path);
+    return request;
+  });
+}
+
+Request read_request(const Arguments& arguments) {
+  const std::optional<std::string> example = arguments.value("example");
+  if (example && !arguments.files.empty()) {
+    refuse("both --example and the file {} are given; keep one. A list takes commas and no spaces",
+           study::quote(arguments.files[0]));
+  }
+  if (!example && arguments.files.empty())
+    refuse("no study is given; name a study file, or try --example periodic");
+  Request request = example ? study::read_example(*example) : read_file_request(arguments.files[0]);
+  if (study::is_outside(request.study) && arguments.command->bit != for_study) {
+    refuse(
+        "{} works only with the built-in solver, and this study has a command; run: convstudy FILE",
+        arguments.command->name);
+  }
+  study::apply_overrides(request, arguments.overrides());
+  return request;
+}
+
+/// Returns compute(), with its progress shown.
+template <class Compute>
+Results with_progress(const Arguments& arguments, study::Execution& execution, Compute compute) {
+  std::size_t reused = 0, total = 0;
+  Results results;
+  {
+    ProgressLine progress;
+    execution.progress = &progress.counts;
+    results = compute();
+    execution.progress = nullptr;
+    reused = progress.counts.reused;
+    total = progress.counts.total;
+  }
+  if (execution.resume) say("", fmt::format("reused {} of {} runs", reused, total));
+  results.command = arguments.reproduction();
+  return results;
+}
+
+}  // namespace
+
+int run_study_command(const Arguments& arguments) {
+  Request request = read_request(arguments);
+  study::pair_weights(request);
+  const Study prepared = study::prepare(request.study);
+  const Output output(arguments, prepared.name);
+  const bool check = request.check || arguments.has("check");
+  if (check && study::is_outside(prepared) && prepared.expected.empty()) {
+    refuse(
+        R"(--check needs an order to expect; add one like "expected": {{"l2": "k+1"}}, or give --expected)");
+  }
+  if (check && request.execution.shard.count > 0)
+    refuse("a shard has too few meshes to --check; merge them with: convstudy report --check");
+  if (request.execution.resume && output.folder().empty())
+    refuse("--resume needs the folder of the earlier runs; give it with --out");
+  request.execution.journal_folder = output.folder();
+  const Results results = with_progress(
+      arguments, request.execution, [&] { return study::sweep({prepared}, request.execution)[0]; });
+  output.emit(results);
+  const int status = fail_if_any(study::run_failures(results), run_failed);
+  return std::max(status, check ? fail_if_any(study::check_failures(results), check_failed) : done);
+}
+
+int run_paper_command(const Arguments& arguments) {
+  const Output output(arguments, "paper");
+  std::vector<int> tables;
+  if (const auto list = arguments.value("table"))
+    tables = study::within("--table", [&] { return study::parse_integers(*list, false); });
+  const std::optional<std::string> file = arguments.value("reference");
+  const std::string reference =
+      file ? study::decode(study::read_file(*file, study::study_file_limit)).text
+           : std::string(study::built_in_reference());
+  study::Overrides overrides = arguments.overrides();
+  Request request;
+  study::apply_overrides(request, overrides);
+  std::erase_if(overrides, [](const auto& entry) { return entry.first == "jobs"; });
+  const Results results = with_progress(arguments, request.execution, [&] {
+    return study::paper(tables, overrides, request.execution);
+  });
+  output.emit(results);
+  const int status = fail_if_any(study::run_failures(results), run_failed);
+  if (!arguments.has("check") && !file) return status;
+  const std::vector<std::string> failures = study::reference_failures(results, reference);
+  if (failures.empty())
+    say("",
+        fmt::format("all {} values are within 1e-4 of the reference", results.concordance.size()));
+  return std::max(status, fail_if_any(failures, check_failed));
+}
+
+int run_growth_command(const Arguments& arguments) {
+  Request request = read_request(arguments);
+  study::complete_growth_request(request, arguments.has("example"), arguments.overrides());
+  study::pair_weights(request);
+  const Study prepared = study::prepare(request.study);
+  const Output output(arguments, prepared.name + "-growth");
+  const Results results = with_progress(arguments, request.execution, [&] {
+    return study::growth(prepared, request.sampling, request.wavenumbers, request.execution,
+                         request.given.contains("stepper"));
+  });
+  output.emit(results);
+  return fail_if_any(study::run_failures(results), run_failed);
+}
+
+int run_fluxmap_command(const Arguments& arguments) {
+  Request request = read_request(arguments);
+  if ((arguments.has("k") && request.study.k.size() > 1) ||
+      (arguments.has("cells") && request.study.cells.size() > 1)) {
+    refuse("a flux map is for one degree and one mesh; give a single --k and --cells");
+  }
+  const Output output(arguments, request.study.name + "-fluxmap");
+  const Results results =
+      with_progress(arguments, request.execution, [&] { return study::flux_map(request); });
+  output.emit(results);
+  return fail_if_any(study::run_failures(results), run_failed);
+}
+
+}  // namespace convstudy::cli

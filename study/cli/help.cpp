@@ -1,0 +1,135 @@
+#include "study/cli/help.hpp"
+
+#include <fmt/format.h>
+
+#include "study/input/text.hpp"
+#include "study/sweep/prepare.hpp"
+
+namespace convstudy::cli {
+namespace {
+
+constexpr std::string_view purpose = "convergence tables with every printed digit right";
+constexpr std::string_view exit_statuses =
+    "0 done; 1 a check failed; 2 bad input; 3 a run failed or a file could not be written.";
+
+std::string usage_of(const Command& command) {
+  return std::string(study::trim(fmt::format("{} {}", command.name, command.usage)));
+}
+
+std::string syntax_of(const Option& option) {
+  return std::string(study::trim(fmt::format("--{} {}", option.name, option.value)));
+}
+
+std::string meaning_of(const Option& option) {
+  const bool both = !option.help.empty() && !option.choices.empty();
+  return fmt::format("{}{}{}", option.help, both ? ": " : "", fmt::join(option.choices, ", "));
+}
+
+void append_option(std::string& text, const Option& option) {
+  constexpr std::size_t indent = 26, width = 88;
+  std::string line = fmt::format("  {:<{}}", syntax_of(option), indent - 3);
+  const std::string meaning = meaning_of(option);
+  for (const std::string_view word : study::split(meaning, ' ')) {
+    if (line.size() + word.size() >= width) {
+      text += line + '\n';
+      line.assign(indent - 1, ' ');
+    }
+    line.append(" ").append(word);
+  }
+  text += line + '\n';
+}
+
+std::string roff(std::string_view plain) {
+  std::string text(plain);
+  study::replace_all(text, "-", "\\-");
+  return text;
+}
+
+}  // namespace
+
+std::string help_text(const Command& command) {
+  std::string text;
+  if (command.name.empty()) {
+    text = fmt::format("convstudy: {}\n\nUsage:\n", purpose);
+    for (const Command& other : commands())
+      text += fmt::format("  convstudy {:<36} {}\n", usage_of(other), other.summary);
+    text +=
+        "\nOptions of a study, which override its file (for the others: convstudy COMMAND "
+        "--help):\n";
+  } else {
+    text = fmt::format("Usage: convstudy {}\n  {}\n{}", usage_of(command), command.summary,
+                       command.bit != 0 ? "\nOptions:\n" : "");
+  }
+  for (const Option& option : options()) {
+    if ((option.commands & command.bit) != 0) append_option(text, option);
+  }
+  text += "\nExamples:\n";
+  for (const std::string_view example : study::split(command.examples, '\n'))
+    text += fmt::format("  {}\n", example);
+  return text + fmt::format("\nExit status: {}\n", exit_statuses);
+}
+
+std::string man_page() {
+  std::string page = fmt::format(
+      ".TH CONVSTUDY 1 \"\" \"convstudy {}\"\n.SH NAME\nconvstudy \\- {}\n.SH SYNOPSIS\n",
+      study::program_version(), purpose);
+  for (const Command& command : commands())
+    page += fmt::format(".B convstudy\n{}\n.br\n", roff(usage_of(command)));
+  page +=
+      ".SH DESCRIPTION\n"
+      "Runs mesh refinement studies of the local discontinuous Galerkin method for 1D "
+      "fourth\\-order\n"
+      "equations, or of your own solver, and writes their errors, orders and verdicts as tables "
+      "and plots.\n"
+      "The manual is installed in share/doc/convstudy.\n.SH COMMANDS\n";
+  for (const Command& command : commands()) {
+    page += fmt::format(".SS convstudy {}\nTo {}:\n.PP\n.EX\n{}\n.EE\n", roff(usage_of(command)),
+                        command.summary, roff(command.examples));
+    for (const Option& option : options()) {
+      if ((option.commands & command.bit) != 0)
+        page += fmt::format(".TP\n.B {}\n{}\n", roff(syntax_of(option)), roff(meaning_of(option)));
+    }
+  }
+  return page + fmt::format(".SH EXIT STATUS\n{}\n", exit_statuses);
+}
+
+std::string completion_script() {
+  std::string values, flags;
+  std::vector<std::string_view> names;
+  for (const Option& option : options()) {
+    if (!option.choices.empty())
+      values +=
+          fmt::format("    --{}) words='{}' ;;\n", option.name, fmt::join(option.choices, " "));
+  }
+  for (const Command& command : commands()) {
+    std::string words = "--help";
+    for (const Option& option : options()) {
+      if ((option.commands & command.bit) != 0) words += fmt::format(" --{}", option.name);
+    }
+    // The study comes first in the table, and last here.
+    flags.insert(0, fmt::format("      {}) words='{}' ;;\n",
+                                command.name.empty() ? "*" : command.name, words));
+    if (!command.name.empty()) names.push_back(command.name);
+  }
+  return fmt::format(R"sh(# shellcheck shell=bash
+if [ -n "${{ZSH_VERSION:-}}" ]; then autoload -U +X bashcompinit && bashcompinit; fi
+_convstudy() {{
+  local current=${{COMP_WORDS[COMP_CWORD]}} words=
+  case ${{COMP_WORDS[COMP_CWORD - 1]}} in
+{}    examples) words='{}' ;;
+  esac
+  if [[ $current == -* ]]; then
+    case ${{COMP_WORDS[1]}} in
+{}    esac
+  elif [ "$COMP_CWORD" = 1 ]; then
+    words='{}'
+  fi
+  # shellcheck disable=SC2207
+  COMPREPLY=($(compgen -W "$words" -- "$current"))
+}}
+complete -o default -F _convstudy convstudy
+)sh",
+                     values, fmt::join(options()[0].choices, " "), flags, fmt::join(names, " "));
+}
+
+}  // namespace convstudy::cli

@@ -1,0 +1,151 @@
+#include <algorithm>
+#include <convstudy/reports.hpp>
+#include <filesystem>
+
+#include "study/cli/commands.hpp"
+#include "study/cli/help.hpp"
+#include "study/cli/output.hpp"
+#include "study/embedded.hpp"
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+#include "study/orders/series.hpp"
+#include "study/saved/diff.hpp"
+#include "study/saved/merge.hpp"
+#include "study/table/orders.hpp"
+
+namespace convstudy::cli {
+namespace {
+
+using study::refuse;
+using study::within;
+
+Results load(const std::string& path) {
+  std::error_code ignored;
+  const std::string file =
+      std::filesystem::is_directory(path, ignored) ? path + "/results.json" : path;
+  std::string bytes = study::read_file(file, study::results_limit);
+  return within(file, [&] { return read_results(study::decode(std::move(bytes)).text); });
+}
+
+double positive_number(std::string_view option, std::string_view text) {
+  return within(option, [&] {
+    const double value = study::parse_number(text);
+    if (value <= 0) refuse("{} is not positive; give a number above 0", study::quote(text));
+    return value;
+  });
+}
+
+study::TableOptions table_options(const Arguments& arguments) {
+  study::TableOptions options{arguments.value("h").value_or(""),
+                              arguments.value("cells").value_or("")};
+  if (int{arguments.has("h")} + int{arguments.has("cells")} + int{arguments.has("ratio")} > 1) {
+    refuse("--h, --cells and --ratio each give the resolution; keep one");
+  }
+  if (const auto ratio = arguments.value("ratio"))
+    options.ratio = positive_number("--ratio", *ratio);
+  if (options.ratio == 1.0) refuse("--ratio: 1 is no refinement; give 2 if each row halves h");
+  if (const auto dimension = arguments.value("dimension")) {
+    options.dimension =
+        within("--dimension", [&] { return study::parse_integer(*dimension, 1, 10); });
+  }
+  if (const auto columns = arguments.value("columns")) {
+    for (const std::string_view name : study::parse_list(*columns))
+      options.columns.emplace_back(name);
+  }
+  if (const auto expected = arguments.value("expected")) {
+    for (const std::string_view order : study::parse_list(*expected))
+      options.expected.push_back(positive_number("--expected", order));
+  }
+  if (const auto mark = arguments.value("decimal")) {
+    constexpr study::Named<study::Decimal> marks[] = {{"point", study::Decimal::point},
+                                                      {"comma", study::Decimal::comma}};
+    options.decimal = study::find_named(marks, "decimal mark", *mark).value;
+  }
+  options.quantity = arguments.has("quantity");
+  return options;
+}
+
+}  // namespace
+
+int run_orders_command(const Arguments& arguments) {
+  const Output output(arguments);
+  const study::TableOptions options = table_options(arguments);
+  const std::string& path = arguments.files[0];
+  const std::string name =
+      path == "-" ? "standard input" : std::filesystem::path(path).filename().string();
+  std::string bytes = study::read_file(path, study::table_limit);
+  Results results =
+      within(name, [&] { return study::table_orders(name, std::move(bytes), options); });
+  results.command = arguments.reproduction();
+  if (arguments.has("check") && options.expected.empty())
+    refuse("--check needs an order to expect; give --expected P");
+  output.emit(results);
+  return arguments.has("check") ? fail_if_any(study::check_failures(results), check_failed) : done;
+}
+
+int run_diff_command(const Arguments& arguments) {
+  const Output output(arguments);
+  const double tolerance = within("--tolerance", [&] {
+    return study::parse_number(arguments.value("tolerance").value_or("1e-3"));
+  });
+  if (tolerance < 0) refuse("--tolerance is {}; give 0 or more", tolerance);
+  const Results before = load(arguments.files[0]), after = load(arguments.files[1]);
+  Results results = study::diff(before, after, tolerance);
+  results.command = arguments.reproduction();
+  output.emit(results);
+  return results.changes.empty() ? done : check_failed;
+}
+
+int run_report_command(const Arguments& arguments) {
+  const Output output(arguments);
+  Results results = load(arguments.files[0]);
+  for (std::size_t i = 1; i < arguments.files.size(); ++i) {
+    const Results other = load(arguments.files[i]);
+    within(arguments.files[i], [&] { study::merge_into(results, other); });
+  }
+  const std::vector<int> missing = study::missing_shards(results);
+  if (missing.empty()) {
+    results.shard_count = 0;
+    results.shards.clear();
+  }
+  output.emit(results);
+  std::vector<std::string> failures;
+  if (arguments.has("check")) {
+    failures = study::run_failures(results);
+    for (std::string& failure : study::check_failures(results))
+      failures.push_back(std::move(failure));
+  }
+  if (!missing.empty()) {
+    std::vector<std::string> names(missing.size());
+    std::ranges::transform(missing, names.begin(), [&](int shard) {
+      return fmt::format("{}/{}", shard, results.shard_count);
+    });
+    failures.insert(failures.begin(),
+                    fmt::format("missing shard {}; run each with --shard, and add its file",
+                                fmt::join(names, ", ")));
+  }
+  return fail_if_any(failures, check_failed);
+}
+
+int run_examples_command(const Arguments& arguments) {
+  const auto files = study::example_files();
+  if (!arguments.files.empty()) {
+    print(study::find_named(files, "example", arguments.files[0]).text);
+    return done;
+  }
+  for (const study::EmbeddedFile& file : files)
+    print(fmt::format("{:<14} {}\n", file.name, study::read_example(file.name).description));
+  return done;
+}
+
+int run_completion_command(const Arguments& /*arguments*/) {
+  print(completion_script());
+  return done;
+}
+
+int run_man_command(const Arguments& /*arguments*/) {
+  print(man_page());
+  return done;
+}
+
+}  // namespace convstudy::cli

@@ -1,0 +1,53 @@
+// The commands and their options. Parsing, help, the man page and completion all read these tables.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace convstudy::cli {
+
+struct Arguments;
+
+/// A set of commands.
+enum CommandBits : unsigned {
+  for_study = 1,
+  for_paper = 2,
+  for_growth = 4,
+  for_fluxmap = 8,
+  for_orders = 16,
+  for_diff = 32,
+  for_report = 64,
+};
+
+struct Command {
+  std::string_view name;  ///< Empty for a study.
+  unsigned bit;
+  std::string_view usage, summary, examples;
+  int fewest_files, most_files;
+  int (*run)(const Arguments&);
+};
+
+[[nodiscard]] std::span<const Command> commands();
+
+struct Option {
+  enum Use {
+    setting,    ///< Overrides the study file's key of its name, and changes the results.
+    execution,  ///< Overrides a key too, but changes no result.
+    argument,   ///< Read by the command, and changes the results.
+    output      ///< Read by the command, and changes no result.
+  };
+
+  std::string_view name;
+  std::string_view value;  ///< Its placeholder; empty for a flag.
+  unsigned commands;
+  Use use;
+  std::string_view help;
+  std::vector<std::string> choices{};
+  bool repeatable = false;
+};
+
+[[nodiscard]] const std::vector<Option>& options();
+
+}  // namespace convstudy::cli

@@ -1,0 +1,104 @@
+#include "study/cli/output.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <convstudy/reports.hpp>
+#include <system_error>
+
+#include "reports/escape.hpp"
+#include "reports/files.hpp"
+#include "reports/formats.hpp"
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+
+namespace convstudy::cli {
+namespace {
+
+/// One harmless part of a path, whatever the study is called.
+std::string folder_name(std::string_view name) {
+  std::string safe = reports::printable(name);
+  for (char& c : safe) {
+    const bool harmless = study::is_letter(c) || study::is_digit(c) || (c & 0x80) != 0;
+    if (!harmless && (&c == safe.data() || (c != '.' && c != '-'))) c = '_';
+  }
+  return safe;
+}
+
+}  // namespace
+
+void print(std::string_view text) {
+  if (reports::write_fully(STDOUT_FILENO, text)) return;
+  throw std::runtime_error(
+      fmt::format("cannot write to standard output: {}", std::generic_category().message(errno)));
+}
+
+void print_error(std::string_view text) {
+  static_cast<void>(reports::write_fully(STDERR_FILENO, text));
+}
+
+void say(std::string_view kind, std::string_view message) {
+  print_error(fmt::format("convstudy: {}{}{}\n", kind, kind.empty() ? "" : ": ",
+                          reports::printable(message, true)));
+}
+
+int fail_if_any(const std::vector<std::string>& messages, ExitStatus status) {
+  const std::string_view kind = status == check_failed ? "check failed" : "run failed";
+  const std::size_t shown = std::min<std::size_t>(messages.size(), 40);
+  for (std::size_t i = 0; i < shown; ++i) say(kind, messages[i]);
+  if (shown < messages.size()) say(kind, fmt::format("and {} more", messages.size() - shown));
+  return messages.empty() ? done : status;
+}
+
+Output::Output(const Arguments& arguments, std::string_view name)
+    : format_(study::find_named(reports::formats(), "format",
+                                arguments.value("format").value_or("text"))
+                  .name),
+      folder_(arguments.value("out").value_or("")),
+      is_shard_run_(arguments.command->bit == for_study) {
+  if (folder_.empty() && !name.empty() && !arguments.has("format"))
+    folder_ = std::filesystem::path("convstudy-out") / folder_name(name);
+  // A report of results.json holds all that the file did.
+  if (folder_.empty() || arguments.command->bit == for_report) return;
+  for (const std::string& input : arguments.files) {
+    for (const reports::Format& format : reports::formats()) {
+      std::error_code ignored;
+      if (!format.file.empty() &&
+          std::filesystem::equivalent(input, folder_ / format.file, ignored)) {
+        study::refuse("writing to {} would replace the input {}; choose another folder with --out",
+                      study::quote(folder_.string()), study::quote(input));
+      }
+    }
+  }
+}
+
+void Output::emit(const Results& results) const {
+  std::vector<std::string> files;
+  std::exception_ptr failure;
+  // Files come first, since a reader that closes the pipe ends the program.
+  try {
+    if (!folder_.empty() && is_shard_run_ && results.shard_count > 0) {
+      files = {fmt::format("shard-{}-of-{}.json", results.shards[0], results.shard_count),
+               "results.json"};
+      for (const std::string& file : files)
+        reports::write_atomically(folder_ / file, render(results, "json"));
+    } else if (!folder_.empty()) {
+      files = write_files(results, folder_);
+    }
+  } catch (const std::runtime_error&) {
+    failure = std::current_exception();
+  }
+  print(render(results, format_));
+  for (const std::string& warning : results.warnings) say("warning", warning);
+  if (failure) std::rethrow_exception(failure);
+  if (files.empty()) return;
+  const std::size_t named = std::min<std::size_t>(files.size(), 5);
+  say("", fmt::format(
+              "wrote {}{} in {}",
+              fmt::join(files.begin(), files.begin() + static_cast<std::ptrdiff_t>(named), ", "),
+              named < files.size() ? fmt::format(" and {} more", files.size() - named) : "",
+              folder_.string()));
+}
+
+}  // namespace convstudy::cli

@@ -1,0 +1,44 @@
+// Where a command's results and messages go, and with which exit status.
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "study/cli/arguments.hpp"
+
+namespace convstudy::cli {
+
+enum ExitStatus { done, check_failed, bad_input, run_failed };
+
+/// @throws std::runtime_error if standard output takes no more.
+void print(std::string_view text);
+void print_error(std::string_view text);
+
+/// A line on standard error, such as "convstudy: warning: ...".
+void say(std::string_view kind, std::string_view message);
+
+/// Says each of the first few messages, and returns `status` if there are any.
+[[nodiscard]] int fail_if_any(const std::vector<std::string>& messages, ExitStatus status);
+
+class Output {
+ public:
+  /// Without --out or --format, files go to convstudy-out/NAME if a name is given.
+  /// @throws std::invalid_argument for an unknown format, or if a file would replace an input.
+  explicit Output(const Arguments& arguments, std::string_view name = {});
+
+  /// Empty if no files are written.
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+
+  /// Prints the results and their warnings, and writes their files.
+  void emit(const Results& results) const;
+
+ private:
+  std::string format_;
+  std::filesystem::path folder_;
+  bool is_shard_run_;
+};
+
+}  // namespace convstudy::cli

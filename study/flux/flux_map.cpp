@@ -1,0 +1,202 @@
+#include "study/flux/flux_map.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "study/flux/growth.hpp"
+#include "study/flux/minimise.hpp"
+#include "study/flux/waves.hpp"
+#include "study/input/settings.hpp"
+#include "study/messages.hpp"
+#include "study/sweep/prepare.hpp"
+
+namespace convstudy::study {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr std::size_t max_points = 1'000'000, max_starts = 4;
+
+double cost_of(const FluxPoint& point) {
+  return point.stable ? point.growth_rate.value_or(infinity) : infinity;
+}
+
+class Mapper {
+ public:
+  Mapper(const solver::Model& model, FluxMap& map, const Request& request)
+      : model_(model),
+        map_(map),
+        thetas_(request.thetas),
+        lambdas_(request.lambdas),
+        execution_(request.execution) {}
+
+  void cover_grid() {
+    map_.points.resize(thetas_.size() * lambdas_.size());
+    run_in_parallel(map_.points.size(), execution_, 0, [&](std::size_t i) {
+      map_.points[i] = point_at({thetas_[i / lambdas_.size()], lambdas_[i % lambdas_.size()]});
+    });
+    map_.classical = point_at({1, 1});
+  }
+
+  void refine_best() {
+    const std::vector<FluxPoint> starts = lowest_minima();
+    std::vector<FluxPoint> refined(starts.size());
+    run_in_parallel(starts.size(), execution_, 0,
+                    [&](std::size_t i) { refined[i] = refine(starts[i]); });
+    for (const FluxPoint& point : refined) {
+      // Of several zeros, the one nearest the grid's best is kept.
+      if (!map_.best || cost_of(point) < cost_of(*map_.best) - 1e-4 * cost_of(starts[0]))
+        map_.best = point;
+    }
+  }
+
+ private:
+  [[nodiscard]] FluxPoint point_at(Flux flux) const {
+    const solver::UniformScheme scheme{model_, map_.k, map_.cells, flux.theta, flux.lambda};
+    const solver::Stability stability = solver::stability(scheme);
+    FluxPoint point{.theta = flux.theta, .lambda = flux.lambda, .stable = stability.stable};
+    const double cfl = stability.rk3_step / std::pow(model_.length() / map_.cells, model_.order());
+    if (stability.stable && std::isfinite(cfl)) point.max_cfl = cfl;
+    if (const auto error = worst_error(scheme, map_.wavenumbers)) {
+      point.growth_rate = error->growth_rate();
+      point.dissipative = error->dissipative;
+      point.dispersive = error->dispersive;
+    }
+    return point;
+  }
+
+  /// The best few stable points that no neighbour beats.
+  [[nodiscard]] std::vector<FluxPoint> lowest_minima() const {
+    const auto rows = std::ssize(thetas_), columns = std::ssize(lambdas_);
+    const auto cost_at = [&](std::ptrdiff_t i, std::ptrdiff_t j) {
+      return i < 0 || j < 0 || i == rows || j == columns ? infinity
+                                                         : cost_of(map_.points[i * columns + j]);
+    };
+    std::vector<FluxPoint> minima;
+    for (std::ptrdiff_t i = 0; i < rows; ++i) {
+      for (std::ptrdiff_t j = 0; j < columns; ++j) {
+        const double around =
+            std::min({cost_at(i - 1, j), cost_at(i + 1, j), cost_at(i, j - 1), cost_at(i, j + 1)});
+        if (cost_at(i, j) < infinity && cost_at(i, j) <= around)
+          minima.push_back(map_.points[i * columns + j]);
+      }
+    }
+    std::ranges::stable_sort(minima, {}, cost_of);
+    minima.resize(std::min(minima.size(), max_starts));
+    return minima;
+  }
+
+  [[nodiscard]] FluxPoint refine(const FluxPoint& start) const {
+    const Flux low{thetas_.front(), lambdas_.front()}, high{thetas_.back(), lambdas_.back()};
+    const Flux step{(high.theta - low.theta) / static_cast<double>(thetas_.size()),
+                    (high.lambda - low.lambda) / static_cast<double>(lambdas_.size())};
+    const Flux found = minimise([&](Flux flux) { return cost_of(point_at(flux)); },
+                                {start.theta, start.lambda}, step, low, high);
+    // The rate that is reported belongs to the digits that are printed.
+    const auto rounded = [](double weight, double least, double most) {
+      return std::clamp(std::round(weight * 1e8) / 1e8, least, most);
+    };
+    const FluxPoint point = point_at({rounded(found.theta, low.theta, high.theta),
+                                      rounded(found.lambda, low.lambda, high.lambda)});
+    if (point.stable) return cost_of(point) < cost_of(start) ? point : start;
+    return point_at(found);  // on the very edge of stability
+  }
+
+  const solver::Model& model_;
+  FluxMap& map_;
+  const std::vector<double>&thetas_, &lambdas_;
+  const Execution& execution_;
+};
+
+int prefer(const std::vector<int>& values, int wanted) {
+  return std::ranges::count(values, wanted) > 0 ? wanted : values[0];
+}
+
+void complete_weights(Request& request, const solver::Model& model) {
+  const bool leftward = model.order() < solver::num_variables && model.linear[0] < 0.0;
+  const std::vector<double> usual = parse_numbers(leftward ? "-0.5..0.49:100" : "0.51..1.5:100");
+  if (request.thetas.empty()) request.thetas = usual;
+  if (request.lambdas.empty()) request.lambdas = model.order() == 1 ? std::vector{1.0} : usual;
+  const std::size_t points = request.thetas.size() * request.lambdas.size();
+  if (points > max_points)
+    refuse(
+        "the map has {} points, past the limit of 1,000,000; lower the counts of --theta and "
+        "--lambda",
+        points);
+  for (std::vector<double>* weights : {&request.thetas, &request.lambdas}) {
+    std::ranges::sort(*weights);
+    for (const double weight : {weights->front(), weights->back()}) {
+      if (std::abs(weight) > 1000)
+        refuse("the weight {} is out of range; use weights between -1000 and 1000", weight);
+    }
+  }
+}
+
+/// Steps the waves themselves through time, until one has grown or decayed by e, or t = 100.
+void confirm(Study study, Flux best, const Execution& execution, Results& results) {
+  const std::vector<double>& wavenumbers = results.map.wavenumbers;
+  const solver::Model model(study.problem);
+  double fastest = 0.01;
+  for (const double kappa : wavenumbers) {
+    const solver::Complex<double> eigenvalue = solver::exact_eigenvalue(model, kappa);
+    fastest = std::max({fastest, std::abs(eigenvalue.re), std::abs(eigenvalue.im) / 100});
+  }
+  study.final_time = std::stod(fmt::format("{:.0e}", 1 / fastest));
+  study.problem = {study.problem.equation,
+                   study.problem.left,
+                   study.problem.right,
+                   Boundary::periodic,
+                   wave_solution(study.problem, wavenumbers),
+                   false};
+  study.method = {};
+  if (best.theta == 0.5 || best.lambda == 0.5) study.method.initial = "l2";
+  study.flux = {best};
+  study.variables = {Variable::u};
+  study.norms = {"flux"};
+  Results run = growth(prepare(study), {.samples = 20}, wavenumbers, execution, true);
+  results.histories = std::move(run.histories);
+  results.baselines = std::move(run.baselines);
+}
+
+}  // namespace
+
+Results flux_map(Request request) {
+  const solver::Model model(request.study.problem);
+  if (const auto obstacle = obstacle_to_symbol(model, request.study.method)) {
+    refuse(
+        "the Fourier symbol does not describe {}, since {}; compare flux pairs on it with: "
+        "convstudy growth",
+        quote(request.study.name), *obstacle);
+  }
+  complete_weights(request, model);
+  Study& study = request.study;
+  study.flux.clear();
+  study.expected.clear();
+  study = prepare(study);
+  const int k = prefer(study.k, 2), cells = prefer(study.cells_for_k.at(k), 16);
+  study.k = {k};
+  study.cells_for_k = {{k, {cells}}};
+
+  Results results = empty_results(study, ResultKind::fluxmap);
+  results.map = {k, cells, choose_waves(model, request.wavenumbers, k, cells)};
+  Mapper mapper(model, results.map, request);
+  mapper.cover_grid();
+  mapper.refine_best();
+  if (const auto best = results.map.best)
+    confirm(study, {best->theta, best->lambda}, request.execution, results);
+
+  Settings settings = study_settings(study);
+  std::erase_if(settings, [](const auto& entry) {
+    constexpr std::string_view used[] = {"name",  "equation", "domain", "boundary",
+                                         "exact", "k",        "cells"};
+    return std::ranges::count(used, entry.first) == 0;
+  });
+  settings.emplace_back("theta", fmt::format("[{}]", fmt::join(request.thetas, ", ")));
+  settings.emplace_back("lambda", fmt::format("[{}]", fmt::join(request.lambdas, ", ")));
+  settings.emplace_back("wavenumber",
+                        fmt::format("[{}]", fmt::join(results.map.wavenumbers, ", ")));
+  results.settings = to_json(settings);
+  return results;
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,242 @@
+#include "study/flux/growth.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <map>
+
+#include "solver/run/probe.hpp"
+#include "solver/run/validate.hpp"
+#include "study/flux/waves.hpp"
+#include "study/input/settings.hpp"
+#include "study/messages.hpp"
+#include "study/sweep/prepare.hpp"
+#include "study/sweep/sweep.hpp"
+#include "study/sweep/warnings.hpp"
+
+namespace convstudy::study {
+namespace {
+
+/// Even samples start at 0; logarithmic ones span four decades.
+std::vector<double> sample_times(double final_time, const Sampling& sampling) {
+  std::vector<double> times;
+  for (int i = 0; i < sampling.samples; ++i) {
+    times.push_back(sampling.logarithmic
+                        ? final_time * std::pow(10, 4.0 * (i - sampling.samples) / sampling.samples)
+                        : final_time * i / sampling.samples);
+  }
+  times.push_back(final_time);
+  return times;
+}
+
+void append_errors(const Solution& solution, History& history) {
+  std::size_t next = 0;
+  for (const MeasuredError& error : solution.errors) {
+    if (error.time == history.times[0])
+      history.curves.push_back({name_of(variable_names, error.variable), error.norm});
+    Curve& curve = history.curves[next++ % history.curves.size()];
+    const double undefined = std::numeric_limits<double>::quiet_NaN();
+    curve.values.push_back(error.value.value_or(undefined));
+    curve.uncertainties.push_back(error.value ? error.uncertainty : undefined);
+    curve.resolved.push_back(error.resolved);
+  }
+}
+
+void follow(const Problem& problem, Run run, History& history) {
+  // Errors at t = 0 can be far smaller than any later one, and must not set the whole run's
+  // precision.
+  const auto later = history.times.begin() + (history.times[0] == 0 ? 1 : 0);
+  for (const std::vector<double>& times :
+       {std::vector(history.times.begin(), later), std::vector(later, history.times.end())}) {
+    if (times.empty()) continue;
+    run.times = times;
+    const Solution solution = solve_or_fail(problem, run);
+    history.precision = name_of(precision_names, solution.precision);
+    history.status = status_name(solution.outcome);
+    history.message = solution.message;
+    if (solution.outcome != Outcome::ok) return history.curves.clear();
+    append_errors(solution, history);
+  }
+}
+
+/// By least squares over the second half; nothing if the uncertainty could show in its digits.
+std::optional<double> late_slope(const std::vector<double>& times, const Curve& curve) {
+  const std::size_t n = times.size();
+  const std::size_t first = std::min<std::size_t>(
+      std::ranges::lower_bound(times, times.back() / 2) - times.begin(), n - 2);
+  double mean = 0, covariance = 0, variance = 0, uncertainty = 0;
+  for (std::size_t i = first; i < n; ++i) mean += times[i] / static_cast<double>(n - first);
+  for (std::size_t i = first; i < n; ++i) {
+    if (!curve.resolved[i]) return std::nullopt;
+    covariance += (times[i] - mean) * (curve.values[i] - curve.values[first]);
+    variance += (times[i] - mean) * (times[i] - mean);
+    uncertainty += std::abs(times[i] - mean) * curve.uncertainties[i];
+  }
+  if (uncertainty > 1e-2 * std::abs(covariance)) return std::nullopt;
+  return covariance / variance;
+}
+
+/// Ranks one norm of the pairs on one mesh, by a measure for which less is better.
+template <class Measure>
+void rank(const std::vector<History*>& pairs, std::size_t norm, Measure measure,
+          std::optional<double> Curve::*ratio, std::optional<int> Curve::*place) {
+  std::vector<double> sorted;
+  std::optional<double> classical;
+  for (const History* history : pairs) {
+    const std::optional<double> value = measure(*history, history->curves[norm]);
+    if (value) sorted.push_back(*value);
+    if (history->theta == 1 && history->lambda == 1) classical = value;
+  }
+  std::ranges::sort(sorted);
+  for (History* history : pairs) {
+    Curve& curve = history->curves[norm];
+    const std::optional<double> value = measure(*history, curve);
+    if (!value) continue;
+    curve.*place = static_cast<int>(std::ranges::lower_bound(sorted, *value) - sorted.begin()) + 1;
+    if (classical && *classical > 0) curve.*ratio = *value / *classical;
+  }
+}
+
+void compare(std::vector<History>& histories) {
+  std::map<std::pair<int, int>, std::vector<History*>> meshes;
+  for (History& history : histories) {
+    for (Curve& curve : history.curves) curve.slope = late_slope(history.times, curve);
+    if (history.status == "ok") meshes[{history.k, history.cells}].push_back(&history);
+  }
+  for (const auto& entry : meshes) {
+    const std::vector<History*>& pairs = entry.second;
+    const bool by_rate = std::ranges::any_of(
+        pairs, [](const History* history) { return history->growth_rate.has_value(); });
+    const auto final_error = [](const History& /*history*/, const Curve& curve) {
+      return curve.resolved.back() ? std::optional(curve.values.back()) : std::nullopt;
+    };
+    const auto growth_of = [&](const History& history, const Curve& curve) {
+      return by_rate ? history.growth_rate : curve.slope;
+    };
+    for (std::size_t norm = 0; norm < pairs[0]->curves.size(); ++norm) {
+      rank(pairs, norm, final_error, &Curve::final_ratio, &Curve::final_rank);
+      rank(pairs, norm, growth_of, &Curve::growth_ratio, &Curve::growth_rank);
+    }
+  }
+}
+
+std::vector<History> planned_histories(const Study& study, const std::vector<Flux>& pairs,
+                                       const std::vector<double>& times) {
+  std::vector<History> histories;
+  for (const auto& [k, meshes] : study.cells_for_k) {
+    for (const int cells : meshes) {
+      for (const Flux& flux : pairs)
+        histories.emplace_back(History{k, cells, flux.theta, flux.lambda}).times = times;
+    }
+  }
+  return histories;
+}
+
+Run run_for(const Study& study, const History& history) {
+  return {history.k,     history.cells,   history.theta, history.lambda,
+          history.times, study.variables, study.norms,   study.method};
+}
+
+double smallest_final_error(const std::vector<History>& histories) {
+  double smallest = std::numeric_limits<double>::infinity();
+  for (const History& history : histories) {
+    for (const Curve& curve : history.curves)
+      smallest = curve.values.back() > 0 ? std::min(smallest, curve.values.back()) : smallest;
+  }
+  return smallest;
+}
+
+}  // namespace
+
+Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
+               const Execution& execution, bool keep_stepper) {
+  const solver::Model given(study.problem);
+  const std::optional<std::string> obstacle = obstacle_to_symbol(given, study.method);
+  if (obstacle && !wavenumbers.empty())
+    refuse("a wavenumber does not apply to this study, since {}; remove it", *obstacle);
+  if (!obstacle)
+    wavenumbers =
+        choose_waves(given, wavenumbers, study.k[0], study.cells_for_k.begin()->second[0]);
+  const bool has_source =
+      given.has_source && solver::relative_residual(given, study.final_time) > 0;
+  if (!obstacle && !has_source && !keep_stepper) {
+    study.problem.derive_source = false;
+    study.method.stepper = Stepper::fourier;
+  }
+  const solver::Model model(study.problem);
+
+  const std::vector<double> times = sample_times(study.final_time, sampling);
+  double runs = 0;
+  for (const auto& entry : study.cells_for_k)
+    runs += static_cast<double>(entry.second.size() * study.flux.size());
+  if (runs * sampling.samples > 2e6)
+    refuse("{} histories of {} samples are past the limit of 2,000,000 samples; give fewer", runs,
+           sampling.samples);
+  std::vector<History> all = planned_histories(study, study.flux, times);
+  const auto asked = std::ssize(all);
+  if (std::ranges::none_of(study.flux,
+                           [](Flux flux) { return flux.theta == 1 && flux.lambda == 1; })) {
+    for (History& baseline : planned_histories(study, {Flux{1, 1}}, times))
+      all.push_back(std::move(baseline));
+  }
+  double memory = 0;
+  for (const History& history : all) {
+    solver::validate(model, run_for(study, history));
+    memory = std::max(memory,
+                      solver::estimated_memory(run_for(study, history), Precision::double_double));
+  }
+  run_in_parallel(all.size(), execution, memory, [&](std::size_t i) {
+    History& history = all[all.size() - 1 - i];
+    follow(study.problem, run_for(study, history), history);
+    const auto error =
+        obstacle ? std::nullopt
+                 : worst_error({model, history.k, history.cells, history.theta, history.lambda},
+                               wavenumbers);
+    if (error) history.growth_rate = error->growth_rate();
+  });
+  compare(all);
+
+  Results results = empty_results(study, ResultKind::growth);
+  Settings settings = study_settings(study);
+  settings.emplace_back("samples", std::to_string(sampling.samples));
+  settings.emplace_back("spacing", json_string(sampling.logarithmic ? "log" : "even"));
+  if (!obstacle)
+    settings.emplace_back("wavenumber", fmt::format("[{}]", fmt::join(wavenumbers, ", ")));
+  results.settings = to_json(settings);
+  results.warnings = warnings_for(study, smallest_final_error(all));
+  results.notes.push_back(
+      obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)
+               : fmt::format("Growth rates are for the wavenumber {:.6g}.",
+                             fmt::join(wavenumbers, " or ")));
+  results.baselines.assign(all.begin() + asked, all.end());
+  all.resize(asked);
+  results.histories = std::move(all);
+  return results;
+}
+
+void complete_growth_request(Request& request, bool is_example, const Overrides& overrides) {
+  // An example's own lists are those of its table; here it takes the settings of Figure 1.
+  const auto is_open = [&](std::string_view key) {
+    return is_example ? std::ranges::count(overrides, key, &Overrides::value_type::first) == 0
+                      : !request.given.contains(key);
+  };
+  Study& study = request.study;
+  const bool is_steady_wave = is_example && study.problem.initial_value.empty() &&
+                              study.problem.equation.u_u_x.value() == 0;
+  if (is_open("k") && (is_example || study.cells_for_k.empty())) study.k = {2};
+  if (is_open("cells") && (is_steady_wave || !is_example)) {
+    study.cells_for_k.clear();
+    study.cells = {16};
+  } else if (is_open("cells")) {
+    for (auto& entry : study.cells_for_k) entry.second.resize(1);
+  }
+  if (is_open("final_time") && is_steady_wave) study.final_time = 100;
+  if (is_open("variables")) study.variables = {Variable::u};
+  if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
+  const bool leftward =
+      study.problem.equation.u_xxxx.value() == 0 && study.problem.equation.u_x.value() < 0;
+  if (is_open("flux") && is_open("theta") && is_open("lambda") && !leftward)
+    study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,30 @@
+// The waves for which the Fourier symbol is asked.
+#pragma once
+
+#include <convstudy/study.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "solver/fourier/analysis.hpp"
+
+namespace convstudy::study {
+
+/// Why the symbol does not describe a study, or nothing if it does.
+[[nodiscard]] std::optional<std::string> obstacle_to_symbol(const solver::Model& model,
+                                                            const Method& method);
+
+/// The wavenumbers given, moved onto the domain's own, or else the strongest of the exact solution.
+/// @throws std::invalid_argument for one that does not fit the domain or the mesh.
+[[nodiscard]] std::vector<double> choose_waves(const solver::Model& model,
+                                               std::vector<double> wavenumbers, int k, int cells);
+
+/// The error of the wave with the largest growth rate; nothing if none can be resolved.
+[[nodiscard]] std::optional<solver::EigenvalueError> worst_error(
+    const solver::UniformScheme& scheme, const std::vector<double>& wavenumbers);
+
+/// The sum of these waves as they evolve under the equation, each with amplitude 1 at first.
+[[nodiscard]] std::string wave_solution(const Problem& problem,
+                                        const std::vector<double>& wavenumbers);
+
+}  // namespace convstudy::study

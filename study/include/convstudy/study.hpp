@@ -1,0 +1,73 @@
+// Refinement studies of the built-in solver, of another program, or of a C++ function.
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <convstudy/solver.hpp>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace convstudy {
+
+struct Flux {
+  double theta = 1, lambda = 1;
+};
+
+/// One run of an outside solver.
+struct Case {
+  int k = 0;  ///< 0 if the study has no degrees.
+  int cells = 0;
+  double h = 0;  ///< cells^(-1/dimension)
+  std::map<std::string, std::string> parameters{};
+};
+
+/// The name and the value of each error of a run.
+using NamedErrors = std::vector<std::pair<std::string, double>>;
+
+/// The fields mean what the keys of a study file do. An empty list takes its default.
+struct Study {
+  std::string name = "study";
+  std::vector<int> k{};
+  std::vector<int> cells{};
+  std::map<int, std::vector<int>> cells_for_k{};  ///< Where it has a degree, it replaces `cells`.
+  /// An order for each name, as an expression in k and the parameters. "*" stands for all others.
+  std::map<std::string, std::string> expected{};
+  bool settle = false;
+
+  // For the built-in solver:
+  Problem problem{};
+  Method method{};
+  std::vector<Flux> flux{};
+  double final_time = 0.1;
+  std::vector<Variable> variables{};
+  std::vector<std::string> norms{};
+
+  // For an outside solver, which is either a function or a command:
+  std::function<NamedErrors(const Case&)> solver{};  ///< An exception fails only that run.
+  std::vector<std::string> command{};
+  std::optional<double> timeout{};  ///< For the command, in seconds.
+  int dimension = 1;
+  std::map<std::string, std::vector<std::string>> parameters{};
+};
+
+/// The study that the text of a study file describes.
+/// @throws std::invalid_argument naming the value, the cause and the remedy.
+[[nodiscard]] Study parse_study(std::string_view text);
+
+/// A built-in example, such as "periodic".
+/// @throws std::invalid_argument with the nearest name.
+[[nodiscard]] Study example(std::string_view name);
+
+/// Runs every mesh of every series on `jobs` threads, or on all cores for 0.
+/// A run that fails is recorded in its level, and the others go on.
+/// @throws std::invalid_argument before any run, if the study is malformed.
+[[nodiscard]] Results run_study(const Study& study, int jobs = 1);
+
+/// What `--check` asks: some order is expected, each such is reached, and no run failed.
+[[nodiscard]] bool passes(const Results& results);
+
+}  // namespace convstudy

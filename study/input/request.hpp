@@ -1,0 +1,45 @@
+// A study file and the options that override it, read into one struct.
+#pragma once
+
+#include <convstudy/study.hpp>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "study/input/values.hpp"
+#include "study/sweep/execution.hpp"
+
+namespace convstudy::study {
+
+struct Sampling {
+  int samples = 100;
+  bool logarithmic = false;
+};
+
+struct Request {
+  Study study{};
+  std::string description{};
+  Execution execution{};
+  bool check = false;
+  std::vector<double> thetas{}, lambdas{};     ///< If given, they stand for `study.flux`.
+  Sampling sampling{};                         ///< For growth.
+  std::vector<double> wavenumbers{};           ///< For a flux map.
+  std::set<std::string, std::less<>> given{};  ///< The keys that were set.
+};
+
+/// @throws std::invalid_argument naming the key, the value and the remedy.
+[[nodiscard]] Request read_study_file(std::string_view text);
+
+[[nodiscard]] Request read_example(std::string_view name);
+
+/// Each is a key of the study file with its value as typed; "true" for a flag.
+using Overrides = std::vector<std::pair<std::string, std::string>>;
+
+void apply_overrides(Request& request, const Overrides& overrides);
+
+/// Turns `thetas` and `lambdas` into every pair of them.
+void pair_weights(Request& request);
+
+}  // namespace convstudy::study

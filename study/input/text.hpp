@@ -1,0 +1,46 @@
+// Reading a user's file, however it was saved.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace convstudy::study {
+
+struct SizeLimit {
+  std::size_t megabytes;
+  std::string_view kind;  ///< Such as "a study file".
+};
+
+inline constexpr SizeLimit study_file_limit{1, "a study file"}, table_limit{64, "a table"},
+    results_limit{1024, "saved results"};
+
+/// The bytes of a file, or of standard input for "-".
+/// @throws std::invalid_argument if it cannot be read, or is past the limit.
+[[nodiscard]] std::string read_file(const std::string& path, SizeLimit limit);
+
+struct DecodedText {
+  std::string text;       ///< UTF-8, with \n between lines.
+  std::string warning{};  ///< If the encoding had to be guessed.
+};
+
+/// Reads UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and else Windows-1252.
+/// @throws std::invalid_argument if the bytes are not text.
+[[nodiscard]] DecodedText decode(std::string bytes);
+
+[[nodiscard]] std::string_view trim(std::string_view text, std::string_view blanks = " \t\r\n");
+
+/// The parts between separators, untrimmed. There is always at least one.
+[[nodiscard]] std::vector<std::string_view> split(std::string_view text, char separator);
+
+void replace_all(std::string& text, std::string_view from, std::string_view to);
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,144 @@
+#include "study/input/values.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <set>
+
+#include "solver/expression/parser.hpp"
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+
+namespace convstudy::study {
+namespace {
+
+constexpr int max_values = 1'000'000;
+
+void require_few(double count, std::string_view text) {
+  if (count <= max_values) return;
+  refuse(
+      "{} has too many values; the limit is 100,000 runs in a study and 1,000,000 points in a flux "
+      "map",
+      quote(text));
+}
+
+/// Evenly spaced, and rounded so that 0.51..1.5:100 holds 0.6 itself.
+void append_range(std::vector<double>& numbers, std::string_view item, std::size_t dots) {
+  const std::size_t colon = item.find(':', dots);
+  if (colon == std::string_view::npos) {
+    refuse("the range {} has no count; write FROM..TO:COUNT, such as 0.6..1.5:10", quote(item));
+  }
+  const double from = parse_number(item.substr(0, dots)),
+               to = parse_number(item.substr(dots + 2, colon - dots - 2));
+  require_few(static_cast<double>(numbers.size()) + parse_number(item.substr(colon + 1)), item);
+  const int count = parse_integer(item.substr(colon + 1), from == to ? 1 : 2, max_values);
+  for (int i = 0; i < count; ++i) {
+    const double value = std::lerp(from, to, i / std::max(count - 1.0, 1.0));
+    numbers.push_back(std::abs(value) < 1000 ? std::round(value * 1e12) / 1e12 + 0.0 : value);
+  }
+}
+
+}  // namespace
+
+double parse_number(std::string_view text) {
+  return solver::leading(solver::parse_constant(trim(text)));
+}
+
+int parse_integer(std::string_view text, int low, int high) {
+  double value = std::numeric_limits<double>::quiet_NaN();
+  try {
+    value = parse_number(text);
+  } catch (const std::invalid_argument&) {
+    // The message below says more than the parser's.
+  }
+  if (value != std::floor(value))
+    refuse("{} is not a whole number; give one such as {}", quote(text), std::max(low, 2));
+  if (value < low || value > high)
+    refuse("{} is out of range; the limit is {} to {}", quote(text), low, high);
+  return static_cast<int>(value);
+}
+
+std::vector<std::string_view> parse_list(std::string_view text) {
+  std::vector<std::string_view> items = split(text, ',');
+  for (std::string_view& item : items) {
+    item = trim(item);
+    if (item.empty()) refuse("{} has an empty item; give values between commas", quote(text));
+  }
+  return items;
+}
+
+std::vector<int> parse_integers(std::string_view text, bool doubling) {
+  const auto number = [&](std::string_view part) {
+    if (!part.empty() && std::ranges::all_of(part, is_digit) && parse_number(part) > 1e9) {
+      refuse("{} is past the limit, which is 12 for k and 100,000 for cells", quote(part));
+    }
+    return parse_integer(part, -1'000'000'000, 1'000'000'000);
+  };
+  std::set<int> values;
+  for (const std::string_view item : parse_list(text)) {
+    const std::size_t dots = item.find("..");
+    const int from = number(item.substr(0, dots));
+    const int to = dots == std::string_view::npos ? from : number(item.substr(dots + 2));
+    if (to < from) refuse("the range {} runs backwards; write {}..{}", quote(item), to, from);
+    if (doubling && from < 1)
+      refuse("a mesh cannot have {} cells; use 1 to the limit of 100,000", from);
+    if (!doubling && to - from > 1000)
+      refuse("the range {} is too long; the limit for k is 1 to 12", quote(item));
+    for (int value = from; value <= to; value = doubling ? 2 * value : value + 1)
+      values.insert(value);
+    if (doubling && to > 100'000) values.insert(to);  // so that the limit is not stepped over
+    require_few(static_cast<double>(values.size()), text);
+  }
+  return {values.begin(), values.end()};
+}
+
+std::vector<double> parse_numbers(std::string_view text) {
+  std::vector<double> numbers;
+  for (const std::string_view item : parse_list(text)) {
+    const std::size_t dots = item.find("..");
+    if (dots == std::string_view::npos) {
+      numbers.push_back(parse_number(item));
+    } else {
+      append_range(numbers, item, dots);
+    }
+  }
+  if (std::ranges::adjacent_find(numbers, std::greater_equal{}) == numbers.end()) return numbers;
+  std::set<double> seen;
+  std::erase_if(numbers, [&](double number) { return !seen.insert(number).second; });
+  return numbers;
+}
+
+std::vector<Flux> parse_fluxes(std::string_view text) {
+  std::vector<Flux> fluxes;
+  std::set<std::pair<double, double>> seen;
+  for (const std::string_view item : parse_list(text)) {
+    const std::vector<std::string_view> parts = split(item, ':');
+    if (parts.size() > 2 || contains(item, "..") || trim(parts.front()).empty() ||
+        trim(parts.back()).empty()) {
+      refuse("{} is not a flux; write THETA:LAMBDA, such as 0.8:1.2, or one number for both",
+             quote(item));
+    }
+    const Flux flux{parse_number(parts.front()), parse_number(parts.back())};
+    if (seen.emplace(flux.theta, flux.lambda).second) fluxes.push_back(flux);
+  }
+  return fluxes;
+}
+
+void parse_mesh(std::string_view text, MeshShape& mesh) {
+  const std::size_t colon = text.find(':');
+  mesh.kind = find_named(mesh_names, "mesh", trim(text.substr(0, colon))).value;
+  if ((mesh.kind == MeshKind::uniform) != (colon == std::string_view::npos)) {
+    refuse("{} is not a mesh; write uniform, or add an amplitude as in smooth:0.3 or random:0.2",
+           quote(text));
+  }
+  mesh.amplitude = mesh.kind == MeshKind::uniform ? 0 : parse_number(text.substr(colon + 1));
+}
+
+Shard parse_shard(std::string_view text) {
+  const std::vector<std::string_view> parts = split(text, '/');
+  if (parts.size() != 2) refuse("{} is not a shard; write I/N, such as 1/4", quote(text));
+  const int count = parse_integer(parts[1], 1, 100'000);
+  return {parse_integer(parts[0], 1, count), count};
+}
+
+}  // namespace convstudy::study

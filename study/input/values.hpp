@@ -1,0 +1,66 @@
+// The values of options and of a study file's keys, as text.
+#pragma once
+
+#include <convstudy/study.hpp>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace convstudy::study {
+
+/// A constant expression.
+[[nodiscard]] double parse_number(std::string_view text);
+
+[[nodiscard]] int parse_integer(std::string_view text, int low, int high);
+
+/// The trimmed items between commas; none may be empty.
+[[nodiscard]] std::vector<std::string_view> parse_list(std::string_view text);
+
+/// "2", "1,2,4" or "1..3", sorted and distinct. With `doubling`, "16..64" is 16, 32 and 64.
+[[nodiscard]] std::vector<int> parse_integers(std::string_view text, bool doubling);
+
+/// A list whose items are numbers or FROM..TO:COUNT, distinct and in the order given.
+[[nodiscard]] std::vector<double> parse_numbers(std::string_view text);
+
+/// A list of "THETA:LAMBDA", or of single numbers that set both.
+[[nodiscard]] std::vector<Flux> parse_fluxes(std::string_view text);
+
+/// "uniform", "smooth:A" or "random:A".
+void parse_mesh(std::string_view text, MeshShape& mesh);
+
+struct Shard {
+  int index = 1, count = 0;  ///< A count of 0 stands for the whole sweep.
+};
+
+[[nodiscard]] Shard parse_shard(std::string_view text);
+
+template <class Enum>
+struct Named {
+  std::string_view name;
+  Enum value;
+};
+
+// Each is in the order of its enum.
+inline constexpr Named<Boundary> boundary_names[] = {{"periodic", Boundary::periodic},
+                                                     {"mixed", Boundary::mixed},
+                                                     {"dirichlet", Boundary::dirichlet}};
+inline constexpr Named<MeshKind> mesh_names[] = {
+    {"uniform", MeshKind::uniform}, {"smooth", MeshKind::smooth}, {"random", MeshKind::random}};
+inline constexpr Named<ConvectionFlux> convection_flux_names[] = {
+    {"godunov", ConvectionFlux::godunov}, {"biased", ConvectionFlux::biased}};
+inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::automatic},
+                                                       {"double", Precision::binary64},
+                                                       {"dd", Precision::double_double},
+                                                       {"qd", Precision::quad_double}};
+inline constexpr Named<Stepper> stepper_names[] = {
+    {"implicit", Stepper::implicit}, {"rk3", Stepper::rk3}, {"fourier", Stepper::fourier}};
+inline constexpr Named<Variable> variable_names[] = {
+    {"u", Variable::u}, {"p", Variable::p}, {"q", Variable::q}, {"r", Variable::r}};
+
+template <class Enum>
+std::string name_of(const Named<Enum>* names, Enum value) {
+  return std::string(names[static_cast<int>(value)].name);
+}
+
+}  // namespace convstudy::study

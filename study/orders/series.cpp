@@ -1,0 +1,145 @@
+#include "study/orders/series.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <convstudy/study.hpp>
+
+#include "reports/layout/common.hpp"
+#include "reports/verdicts.hpp"
+#include "study/orders/assess.hpp"
+
+namespace convstudy {
+namespace study {
+namespace {
+
+using reports::find_norm;
+
+Sample sample_of(const Level& level, const Orders& column) {
+  const Error* error = find_norm(level.errors, column.variable, column.norm);
+  if (level.status != "ok") return {level.h, 0, Sample::failed};
+  if (error == nullptr) return {level.h, 0, Sample::unresolved};
+  if (!error->value) return {level.h, 0, Sample::undefined};
+  if (!std::isfinite(*error->value)) return {level.h, 0, Sample::failed};
+  if (error->exact) return {level.h, 0, Sample::exact};
+  return {level.h, std::abs(*error->value),
+          error->resolved && *error->value != 0 ? Sample::resolved : Sample::unresolved};
+}
+
+/// Calls visit(name, assessment) for each column of a study or a table.
+template <class Visit>
+void for_each_column(const Results& results, Visit visit) {
+  for (const Series& series : results.series) {
+    if (series.levels.empty()) continue;
+    const std::string prefix = describe(series);
+    for (const Orders& orders : series.orders) {
+      visit(fmt::format("{}{}{} {}", prefix, prefix.empty() ? "" : ", ", orders.variable,
+                        orders.norm),
+            orders);
+    }
+  }
+  for (const TableColumn& column : results.columns) {
+    visit(column.block.empty() ? column.name : column.block + ", " + column.name, column);
+  }
+}
+
+}  // namespace
+
+void assess(Series& series) {
+  for (Orders& column : series.orders) {
+    std::vector<Sample> samples;
+    for (const Level& level : series.levels) samples.push_back(sample_of(level, column));
+    const LevelOrders orders = assess(samples, column);
+    for (std::size_t i = 0; i < orders.size(); ++i) {
+      for (Error& error : series.levels[i].errors) {
+        if (error.norm == column.norm && error.variable == column.variable) error.order = orders[i];
+      }
+    }
+  }
+}
+
+bool is_still_moving(const Series& series) {
+  const std::size_t n = series.levels.size();
+  const bool any_expected = std::ranges::any_of(
+      series.orders, [](const Orders& column) { return column.expected.has_value(); });
+  return std::ranges::any_of(series.orders, [&](const Orders& column) {
+    if ((any_expected && !column.expected) || column.verdict == Verdict::failed ||
+        sample_of(series.levels[n - 1], column).state != Sample::resolved) {
+      return false;
+    }
+    const auto order_at = [&](std::size_t level) {
+      const Error* error = find_norm(series.levels[level].errors, column.variable, column.norm);
+      return error != nullptr ? error->order : std::nullopt;
+    };
+    const std::optional<double> last = order_at(n - 1),
+                                before = n > 1 ? order_at(n - 2) : std::nullopt;
+    return !last || !before || std::abs(*last - *before) > settled_within;
+  });
+}
+
+std::string describe(const Series& series) {
+  std::vector<std::string> parts;
+  if (series.table) parts.push_back(fmt::format("Table {}", *series.table));
+  if (series.k) parts.push_back(fmt::format("k = {}", *series.k));
+  if (series.theta && series.lambda)
+    parts.push_back(fmt::format("flux {}:{}", *series.theta, *series.lambda));
+  for (const auto& [name, value] : series.parameters)
+    parts.push_back(fmt::format("{} = {}", name, value));
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+bool expects_an_order(const Results& results) {
+  bool any = false;
+  for_each_column(results, [&](const std::string& /*name*/, const Assessment& column) {
+    any |= column.expected.has_value();
+  });
+  return any;
+}
+
+std::vector<std::string> check_failures(const Results& results) {
+  std::vector<std::string> failures;
+  bool any_defined = false;
+  for_each_column(results, [&](const std::string& name, const Assessment& column) {
+    const Verdict verdict = column.verdict;
+    any_defined |= column.expected && verdict != Verdict::undefined;
+    const bool fine =
+        verdict == Verdict::pass || verdict == Verdict::exact || verdict == Verdict::undefined;
+    if (fine || (!column.expected && verdict != Verdict::failed)) return;
+    std::string line = fmt::format("{}: {}", name, reports::words_for(verdict).label);
+    if (column.expected && column.observed)
+      line += fmt::format(" (observed {:.2f}, expected {:g})", *column.observed, *column.expected);
+    failures.push_back(std::move(line));
+  });
+  if (failures.empty() && !any_defined) {
+    failures.emplace_back(
+        "no column has both a value and an expected order, so nothing was checked");
+  }
+  return failures;
+}
+
+std::vector<std::string> run_failures(const Results& results) {
+  std::vector<std::string> failures;
+  for (const Series& series : results.series) {
+    const std::string prefix = describe(series);
+    for (const Level& level : series.levels) {
+      if (level.status == "ok") continue;
+      failures.push_back(fmt::format("{}{}N = {}: {}", prefix, prefix.empty() ? "" : ", ",
+                                     level.cells, level.message));
+    }
+  }
+  for (const History& history : results.histories) {
+    if (history.status == "ok") continue;
+    failures.push_back(fmt::format("k = {}, flux {}:{}, N = {}: {}", history.k, history.theta,
+                                   history.lambda, history.cells, history.message));
+  }
+  return failures;
+}
+
+}  // namespace study
+
+bool passes(const Results& results) {
+  return study::run_failures(results).empty() && study::check_failures(results).empty();
+}
+
+}  // namespace convstudy

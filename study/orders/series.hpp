@@ -1,0 +1,27 @@
+// Orders and verdicts for the columns of a series, and the check on them.
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <string>
+#include <vector>
+
+namespace convstudy::study {
+
+/// Sets the order of each error, and completes each entry of `series.orders`.
+void assess(Series& series);
+
+/// Whether the last two orders of some column differ, and a finer mesh could settle it.
+[[nodiscard]] bool is_still_moving(const Series& series);
+
+/// Such as "k = 2, flux 0.8:1.2".
+[[nodiscard]] std::string describe(const Series& series);
+
+[[nodiscard]] bool expects_an_order(const Results& results);
+
+/// A line for each column that fails `--check`.
+[[nodiscard]] std::vector<std::string> check_failures(const Results& results);
+
+/// A line for each run that failed.
+[[nodiscard]] std::vector<std::string> run_failures(const Results& results);
+
+}  // namespace convstudy::study

@@ -1,0 +1,186 @@
+#include "study/paper/paper.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "reports/layout/common.hpp"
+#include "study/embedded.hpp"
+#include "study/flux/growth.hpp"
+#include "study/input/settings.hpp"
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+#include "study/sweep/prepare.hpp"
+#include "study/sweep/sweep.hpp"
+#include "study/table/number.hpp"
+
+namespace convstudy::study {
+namespace {
+
+struct TableDefinition {
+  std::string_view example, degrees, problem, finding;
+};
+
+constexpr TableDefinition definitions[] = {
+    {"periodic", "1", "the periodic problem",
+     "Every value for N = 64 and 128 matches, and the rest match or are close."},
+    {"periodic", "2,3", "the periodic problem",
+     "Only flux and cell_average differ, by up to 2.6 times. Both are sensitive to the last "
+     "correction term of the "
+     "initial data, but no convention that reproduces them is known."},
+    {"mixed", "1..3", "mixed boundary conditions",
+     "Nearly all differences are in flux and cell_average, by up to 2.6 times. Other initial data "
+     "move them as "
+     "much, and none that was tried matches."},
+    {"dirichlet", "1..3", "Dirichlet boundary conditions",
+     "The paper states no initial data. Its errors are up to 220 times larger than the method's, "
+     "at similar "
+     "orders. The cause is not established."},
+    {"discontinuous", "1..3", "a discontinuous initial value",
+     "Every value matches on (-1, 1), a domain that the paper does not state."},
+    {"ks", "1..3", "the Kuramoto-Sivashinsky equation",
+     "Every value matches with the biased convection flux, though the paper's text names "
+     "Godunov's."},
+};
+
+/// The rows of "table,k,variable,cells,norm,error", with the error as `published`.
+std::vector<Concordance> read_values(std::string_view csv) {
+  std::vector<Concordance> values;
+  const std::vector<std::string_view> lines = split(csv, '\n');
+  for (std::size_t i = 1; i < lines.size(); ++i) {
+    if (trim(lines[i]).empty()) continue;
+    const std::vector<std::string_view> cells = split(lines[i], ',');
+    const auto number = [&](std::size_t column) {
+      const Number read =
+          column < cells.size() ? read_number(trim(cells[column]), Decimal::point_only) : Number{};
+      if (read.kind != Number::finite || std::abs(read.value) > 1e9) {
+        refuse("line {} of the reference, {}, is not table,k,variable,cells,norm,error; correct it",
+               i + 1, quote(lines[i]));
+      }
+      return read.value;
+    };
+    const double error = number(5);
+    values.push_back({static_cast<int>(number(0)), static_cast<int>(number(1)),
+                      static_cast<int>(number(3)), std::string(trim(cells[2])),
+                      std::string(trim(cells[4])), error});
+  }
+  return values;
+}
+
+std::string_view paper_file(std::string_view name) {
+  const auto files = paper_files();
+  return find_named(files, "file", name).text;
+}
+
+const Error* computed(const Results& results, const Concordance& entry) {
+  for (const Series& series : results.series) {
+    if (series.table != entry.table || series.k != entry.k) continue;
+    const auto level = std::ranges::find(series.levels, entry.cells, &Level::cells);
+    if (level != series.levels.end())
+      return reports::find_norm(level->errors, entry.variable, entry.norm);
+  }
+  return nullptr;
+}
+
+Study table_study(int table, const Overrides& overrides) {
+  const TableDefinition& definition = definitions[table - 1];
+  Request request = read_example(definition.example);
+  Study& study = request.study;
+  study.k = parse_integers(definition.degrees, false);
+  study.norms = {"flux", "cell_average", "radau", "radau_derivative"};
+  if (table == 1) study.norms.emplace_back("projection");
+  if (table == 2) study.variables = {Variable::u};
+  apply_overrides(request, overrides);
+  return within(fmt::format("Table {}", table), [&] { return prepare(study); });
+}
+
+/// It is always computed exactly in time, since RK3 would take 1e8 steps.
+Results figure(Overrides overrides, const Execution& execution) {
+  Request request = read_example("periodic");
+  std::erase_if(overrides,
+                [](const auto& entry) { return entry.first == "stepper" || entry.first == "cfl"; });
+  apply_overrides(request, overrides);
+  complete_growth_request(request, true, {});
+  request.study.norms = {"projection", "flux"};
+  return growth(prepare(request.study), {}, {}, execution);
+}
+
+}  // namespace
+
+Results paper(std::vector<int> tables, const Overrides& overrides, Execution execution) {
+  const bool with_figure = tables.empty();
+  if (with_figure) tables = {1, 2, 3, 4, 5, 6};
+  std::vector<Study> studies;
+  for (const int table : tables) {
+    if (table < 1 || table > 6) refuse("the paper has no Table {}; choose from 1..6", table);
+    studies.push_back(table_study(table, overrides));
+  }
+  Results results;
+  results.kind = ResultKind::paper;
+  results.name = "Superconvergence of LDG with generalized fluxes, recomputed";
+  results.version = program_version();
+  Settings settings;
+  std::vector<Results> parts = sweep(studies, execution);
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    const TableDefinition& definition = definitions[tables[i] - 1];
+    results.tables.push_back(
+        {tables[i], std::string(definition.problem), std::string(definition.finding)});
+    settings.emplace_back(fmt::format("table{}", tables[i]), parts[i].settings);
+    for (Series& series : parts[i].series)
+      results.series.emplace_back(std::move(series)).table = tables[i];
+    for (const std::string& warning : parts[i].warnings)
+      results.warnings.push_back(fmt::format("Table {}: {}", tables[i], warning));
+  }
+  if (with_figure) {
+    Results histories = figure(overrides, execution);
+    results.histories = std::move(histories.histories);
+    settings.emplace_back("figure1", histories.settings);
+  }
+  results.settings = to_json(settings);
+  if (!overrides.empty())
+    results.notes.emplace_back(
+        "Options have changed the method. What is said of each table holds without them.");
+  for (Concordance& entry : read_values(paper_file("published"))) {
+    if (std::ranges::count(tables, entry.table) == 0) continue;
+    if (const Error* error = computed(results, entry); error != nullptr && error->resolved)
+      entry.computed = error->value;
+    entry.agreement = entry.computed ? agreement(entry.published, *entry.computed) : "differs";
+    results.concordance.push_back(std::move(entry));
+  }
+  return results;
+}
+
+std::string_view built_in_reference() { return paper_file("reference"); }
+
+std::vector<std::string> reference_failures(const Results& results, std::string_view reference) {
+  const std::vector<Concordance> values = read_values(reference);
+  std::vector<std::string> failures;
+  for (const Concordance& entry : results.concordance) {
+    const auto known = std::ranges::find_if(values, [&](const Concordance& other) {
+      return other.table == entry.table && other.k == entry.k && other.cells == entry.cells &&
+             other.variable == entry.variable && other.norm == entry.norm;
+    });
+    const std::string where = fmt::format("Table {}, k = {}, N = {}, {} {}", entry.table, entry.k,
+                                          entry.cells, entry.variable, entry.norm);
+    if (known == values.end()) {
+      failures.push_back(where + ": the reference has no such value");
+    } else if (!entry.computed) {
+      failures.push_back(where + ": no resolved value was computed");
+    } else if (std::abs(*entry.computed - known->published) > 1e-4 * known->published) {
+      failures.push_back(fmt::format("{}: computed {:.6e}, but the reference is {:.6e}", where,
+                                     *entry.computed, known->published));
+    }
+  }
+  return failures;
+}
+
+std::string agreement(double published, double computed) {
+  const double unit = std::pow(10, std::floor(std::log10(published) + 1e-9) - 2);
+  // Between 1E-03 and 1E-02 the paper mostly rounded to four decimals, and padded with a zero.
+  const bool padded =
+      published >= 1e-3 && published < 1e-2 && std::lround(published / unit) % 10 == 0;
+  const double difference = std::abs(computed - published);
+  if (difference <= (padded ? 10 : 1) * unit) return "matches";
+  return difference <= 0.05 * published ? "close" : "differs";
+}
+
+}  // namespace convstudy::study

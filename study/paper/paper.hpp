@@ -1,0 +1,28 @@
+// `convstudy paper`: the six tables and Figure 1 of Li, Meng and Wu.
+#pragma once
+
+#include <convstudy/results.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "study/input/request.hpp"
+
+namespace convstudy::study {
+
+/// The given tables, or for none all of them and the figure. `overrides` change the method.
+[[nodiscard]] Results paper(std::vector<int> tables, const Overrides& overrides,
+                            Execution execution);
+
+/// The errors of an independent 60-digit implementation, as CSV.
+[[nodiscard]] std::string_view built_in_reference();
+
+/// A line for each computed error that leaves the reference by more than 1e-4, or is unresolved.
+/// @throws std::invalid_argument if the reference is malformed.
+[[nodiscard]] std::vector<std::string> reference_failures(const Results& results,
+                                                          std::string_view reference);
+
+/// "matches", "close" or "differs".
+[[nodiscard]] std::string agreement(double published, double computed);
+
+}  // namespace convstudy::study

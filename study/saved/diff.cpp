@@ -1,0 +1,176 @@
+#include "study/saved/diff.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <convstudy/reports.hpp>
+#include <map>
+
+#include "study/input/settings.hpp"
+#include "study/orders/series.hpp"
+#include "study/sweep/prepare.hpp"
+
+namespace convstudy::study {
+namespace {
+
+/// One thing that a result states: a number, or else a word.
+struct Fact {
+  std::string where;
+  std::optional<double> number;
+  double uncertainty;
+  std::string word;
+
+  [[nodiscard]] std::string shown() const {
+    if (!number) return word;
+    return fmt::format("{:.6e}{}{}", *number, word.empty() ? "" : " ", word);
+  }
+};
+
+class Facts {
+ public:
+  explicit Facts(const Results& results) {
+    for (const Series& series : results.series) add_series(series);
+    for (const Concordance& entry : results.concordance) {
+      // It repeats a resolved error, whose uncertainty is at most this.
+      add(fmt::format("concordance, Table {}, k = {}, N = {}, {} {}", entry.table, entry.k,
+                      entry.cells, entry.variable, entry.norm),
+          entry.computed, 1e-4 * entry.computed.value_or(0));
+    }
+    for (const History& history :
+         results.kind == ResultKind::fluxmap ? std::vector<History>() : results.histories)
+      add_history(history);
+    add_map(results.map);
+    for (const TableColumn& column : results.columns) add_column(column);
+  }
+
+  std::vector<Fact> all;
+
+ private:
+  void add_word(std::string where, std::string_view word) {
+    all.push_back({std::move(where), std::nullopt, 0, std::string(word)});
+  }
+
+  void add(std::string where, std::optional<double> number, double uncertainty = 0,
+           bool resolved = true) {
+    if (!number || !std::isfinite(*number))
+      return add_word(std::move(where), number ? "NaN" : "undefined");
+    // The uncertainty of an unresolved value is only a rough size.
+    all.push_back({std::move(where), number, (resolved ? 1 : 10) * uncertainty,
+                   resolved ? "" : "(unresolved)"});
+  }
+
+  void add_series(const Series& series) {
+    std::string prefix = describe(series);
+    if (!prefix.empty()) prefix += ", ";
+    for (const Level& level : series.levels) {
+      if (level.status != "ok")
+        add_word(fmt::format("{}N = {}", prefix, level.cells), level.status);
+      for (const Error& error : level.errors) {
+        add(fmt::format("{}N = {}, {} {}", prefix, level.cells, error.variable, error.norm),
+            error.value, error.uncertainty.value_or(0), error.resolved);
+      }
+    }
+    for (const Orders& orders : series.orders) {
+      add_word(fmt::format("{}{} {}, verdict", prefix, orders.variable, orders.norm),
+               verdict_name(orders.verdict));
+    }
+  }
+
+  void add_history(const History& history) {
+    const std::string prefix = fmt::format("k = {}, flux {}:{}, N = {}", history.k, history.theta,
+                                           history.lambda, history.cells);
+    if (history.status != "ok") add_word(prefix, history.status);
+    add(prefix + ", growth rate", history.growth_rate);
+    for (const Curve& curve : history.curves) {
+      for (std::size_t i = 0; i < history.times.size(); ++i) {
+        add(fmt::format("{}, t = {:.10g}, {} {}", prefix, history.times[i], curve.variable,
+                        curve.norm),
+            curve.values[i], curve.uncertainties[i], curve.resolved[i]);
+      }
+    }
+  }
+
+  void add_map(const FluxMap& map) {
+    for (const FluxPoint& point : map.points) {
+      const std::string prefix =
+          fmt::format("k = {}, N = {}, flux {}:{}, ", map.k, map.cells, point.theta, point.lambda);
+      const double uncertainty = 1e-6 * point.growth_rate.value_or(0);
+      add(prefix + "growth rate", point.growth_rate, uncertainty);
+      add(prefix + "dissipative part", point.dissipative, uncertainty);
+      add(prefix + "dispersive part", point.dispersive, uncertainty);
+      add(prefix + "RK3 cfl", point.max_cfl);
+      add_word(prefix + "stability", point.stable ? "stable" : "unstable");
+    }
+    if (!map.best) return;
+    add("best theta", map.best->theta, 1e-6);
+    add("best lambda", map.best->lambda, 1e-6);
+    // At a zero, the rate left over depends on the last digit of the pair.
+    add("best growth rate", map.best->growth_rate,
+        1e-6 * map.classical.value_or(FluxPoint{}).growth_rate.value_or(0));
+  }
+
+  void add_column(const TableColumn& column) {
+    const std::string prefix =
+        column.block.empty() ? column.name : column.block + ", " + column.name;
+    for (std::size_t i = 0; i < column.h.size(); ++i)
+      add(fmt::format("{}, h = {:.10g}", prefix, column.h[i]), column.values[i]);
+    add_word(prefix + ", verdict", verdict_name(column.verdict));
+  }
+};
+
+std::optional<Change> compare(const Fact& before, const Fact& after, double tolerance) {
+  Change change{"moved", before.where, before.shown(), after.shown()};
+  if (!before.number || !after.number)
+    return change.before == change.after ? std::nullopt : std::optional(change);
+  const double difference = *after.number - *before.number,
+               size = std::max(std::abs(*before.number), std::abs(*after.number));
+  if (std::abs(difference) <= tolerance * size + before.uncertainty + after.uncertainty)
+    return std::nullopt;
+  if (*before.number != 0) change.relative = difference / std::abs(*before.number);
+  return change;
+}
+
+}  // namespace
+
+Results diff(const Results& before, const Results& after, double tolerance) {
+  Results results;
+  results.kind = ResultKind::diff;
+  results.name = after.name;
+  results.version = program_version();
+  results.settings = to_json({{"tolerance", fmt::format("{}", tolerance)}});
+  const Facts old_facts(before), new_facts(after);
+  std::multimap<std::string_view, const Fact*> unmatched;
+  for (const Fact& fact : new_facts.all) unmatched.emplace(fact.where, &fact);
+  for (const Fact& fact : old_facts.all) {
+    const auto match = unmatched.lower_bound(fact.where);
+    if (match == unmatched.end() || match->first != fact.where) {
+      results.changes.push_back({"vanished", fact.where, fact.shown(), ""});
+      continue;
+    }
+    if (std::optional<Change> change = compare(fact, *match->second, tolerance))
+      results.changes.push_back(std::move(*change));
+    unmatched.erase(match);
+  }
+  for (const Fact& fact : new_facts.all) {
+    if (unmatched.contains(fact.where))
+      results.changes.push_back({"appeared", fact.where, "", fact.shown()});
+  }
+  const auto count = [&](std::string_view kind) {
+    return std::ranges::count(results.changes, kind, &Change::change);
+  };
+  results.notes.push_back(
+      results.changes.empty()
+          ? fmt::format(
+                "No change: all {} values and verdicts agree within {:g} and their uncertainties.",
+                old_facts.all.size(), tolerance)
+          : fmt::format("Beyond {:g} and the uncertainties, {} moved, {} appeared and {} vanished.",
+                        tolerance, count("moved"), count("appeared"), count("vanished")));
+  const std::vector<std::string> keys =
+      differing_keys(settings_from_json(before.settings), settings_from_json(after.settings));
+  if (!keys.empty())
+    results.notes.push_back(fmt::format("The settings differ in: {}.", fmt::join(keys, ", ")));
+  return results;
+}
+
+}  // namespace convstudy::study

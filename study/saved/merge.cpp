@@ -1,0 +1,163 @@
+#include "study/saved/merge.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <tuple>
+#include <utility>
+
+#include "reports/layout/common.hpp"
+#include "study/input/settings.hpp"
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+#include "study/orders/series.hpp"
+#include "study/saved/diff.hpp"
+
+namespace convstudy::study {
+namespace {
+
+void require_compatible(const Results& results, const Results& other) {
+  if (results.kind != other.kind ||
+      (results.kind != ResultKind::study && results.kind != ResultKind::paper)) {
+    refuse(
+        "only studies, or tables of the paper, can be merged with each other; report it by itself");
+  }
+  const Settings ours = settings_from_json(results.settings),
+                 theirs = settings_from_json(other.settings);
+  const auto has = [](const Settings& settings, const std::string& key) {
+    return std::ranges::count(settings, key, &Settings::value_type::first) > 0;
+  };
+  const bool shards = results.shard_count > 0 && other.shard_count > 0;
+  for (const std::string& key : differing_keys(ours, theirs)) {
+    const bool is_swept =
+        key == "k" || key == "cells" || key == "flux" || key == "parameters" || key == "settle";
+    const bool in_both = has(ours, key) && has(theirs, key);
+    if (key == "timeout" ||
+        (results.kind == ResultKind::paper ? !in_both : is_swept && in_both && !shards))
+      continue;
+    refuse(
+        "its setting \"{}\" differs from that of the files before it, so it is another study; "
+        "report it by itself",
+        key);
+  }
+  if (shards && results.shard_count != other.shard_count) {
+    refuse("it is a shard of {}, and the files before it are shards of {}; give those of one sweep",
+           other.shard_count, results.shard_count);
+  }
+}
+
+bool agree(const Level& a, const Level& b) {
+  Results before, after;
+  before.series.emplace_back().levels = {a};
+  after.series.emplace_back().levels = {b};
+  return diff(before, after, 1e-4).changes.empty();
+}
+
+void merge_levels(Series& series, const Series& other) {
+  for (const Level& level : other.levels) {
+    const auto place = std::ranges::lower_bound(series.levels, level.cells, {}, &Level::cells);
+    if (place == series.levels.end() || place->cells != level.cells) {
+      series.levels.insert(place, level);
+    } else if (place->status != "ok") {
+      *place = level;
+    } else if (level.status == "ok" && !agree(*place, level)) {
+      refuse(
+          "its run N = {} ({}) disagrees with the same run in an earlier file; compare them with "
+          "convstudy diff",
+          level.cells, describe(series));
+    }
+  }
+}
+
+/// In the order of a whole sweep: as the runs give them, and then those that no run has.
+void merge_columns(Series& series, const Series& other) {
+  std::vector<Orders> known = std::exchange(series.orders, {});
+  known.insert(known.end(), other.orders.begin(), other.orders.end());
+  const auto add = [&](const std::string& variable, const std::string& norm) {
+    const Orders* column = reports::find_norm(known, variable, norm);
+    if (column != nullptr && reports::find_norm(series.orders, variable, norm) == nullptr)
+      series.orders.push_back(*column);
+  };
+  for (const Level& level : series.levels) {
+    for (const Error& error : level.errors) add(error.variable, error.norm);
+  }
+  for (const Orders& column : known) {
+    // A shard without runs lists a name as the study file spells it.
+    const auto same = [&](const Orders& printed) {
+      return printed.variable == column.variable &&
+             lower_case(printed.norm) == lower_case(column.norm);
+    };
+    if (std::ranges::none_of(series.orders, same)) add(column.variable, column.norm);
+  }
+}
+
+void merge_series(std::vector<Series>& all, const std::vector<Series>& others) {
+  const auto key_of = [](const Series& series) {
+    return std::tuple(series.table, series.k, series.theta, series.lambda, series.parameters);
+  };
+  std::map<decltype(key_of(all[0])), std::size_t> places;
+  for (std::size_t i = 0; i < all.size(); ++i) places[key_of(all[i])] = i;
+  for (const Series& other : others) {
+    const auto place = places.find(key_of(other));
+    if (place == places.end()) {
+      all.push_back(other);
+      continue;
+    }
+    Series& series = all[place->second];
+    merge_levels(series, other);
+    merge_columns(series, other);
+    assess(series);
+  }
+  std::ranges::stable_sort(all, {},
+                           [](const Series& series) { return std::pair(series.table, series.k); });
+}
+
+void merge_paper(Results& results, const Results& other) {
+  for (const PaperTable& table : other.tables) {
+    if (std::ranges::count(results.tables, table.table, &PaperTable::table) > 0) continue;
+    results.tables.push_back(table);
+    std::ranges::copy_if(other.concordance, std::back_inserter(results.concordance),
+                         [&](const Concordance& entry) { return entry.table == table.table; });
+  }
+  std::ranges::stable_sort(results.tables, {}, &PaperTable::table);
+  std::ranges::stable_sort(results.concordance, {}, &Concordance::table);
+  if (results.histories.empty()) results.histories = other.histories;
+}
+
+template <class Value>
+void unite(std::vector<Value>& values, const std::vector<Value>& others) {
+  std::set<Value> all(values.begin(), values.end());
+  all.insert(others.begin(), others.end());
+  values.assign(all.begin(), all.end());
+}
+
+}  // namespace
+
+void merge_into(Results& results, const Results& other) {
+  require_compatible(results, other);
+  merge_series(results.series, other.series);
+  merge_paper(results, other);
+  unite(results.warnings, other.warnings);
+  unite(results.shards, other.shards);
+  const bool covered =
+      results.settings == other.settings && (results.shard_count == 0 || other.shard_count == 0);
+  results.shard_count = std::max(results.shard_count, other.shard_count);
+  if (covered || missing_shards(results).empty()) {
+    results.shard_count = 0;
+    results.shards.clear();
+  }
+  results.settings = unite_settings(results.settings, other.settings);
+  if (std::ranges::count(split(results.command, '\n'), other.command) == 0)
+    results.command += '\n' + other.command;
+}
+
+std::vector<int> missing_shards(const Results& results) {
+  const std::set<int> present(results.shards.begin(), results.shards.end());
+  std::vector<int> missing;
+  for (int shard = 1; shard <= results.shard_count; ++shard) {
+    if (!present.contains(shard)) missing.push_back(shard);
+  }
+  return missing;
+}
+
+}  // namespace convstudy::study

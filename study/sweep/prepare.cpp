@@ -1,0 +1,205 @@
+#include "study/sweep/prepare.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <set>
+
+#include "solver/ldg/catalogue.hpp"
+#include "solver/run/probe.hpp"
+#include "solver/run/validate.hpp"
+#include "study/input/settings.hpp"
+#include "study/messages.hpp"
+#include "study/outside/command.hpp"
+#include "study/sweep/execution.hpp"
+#include "study/sweep/expectation.hpp"
+
+namespace convstudy::study {
+namespace {
+
+void sort_distinct(std::vector<int>& values) {
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+/// A degree that has no meshes of its own takes those of the nearest one that has.
+std::vector<int> meshes_for(const Study& study, int k) {
+  if (study.cells_for_k.contains(k)) return study.cells_for_k.at(k);
+  if (!study.cells.empty()) return study.cells;
+  if (!study.cells_for_k.empty()) {
+    const auto distance = [&](const auto& entry) { return std::abs(entry.first - k); };
+    return std::ranges::min_element(study.cells_for_k, {}, distance)->second;
+  }
+  if (k == 1) return {16, 32, 64, 128};
+  return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
+}
+
+void complete_meshes(Study& study) {
+  if (study.k.empty()) {
+    for (const auto& entry : study.cells_for_k) study.k.push_back(entry.first);
+  }
+  if (study.k.empty() && !is_outside(study)) study.k = {1, 2, 3};
+  sort_distinct(study.k);
+  sort_distinct(study.cells);
+  std::map<int, std::vector<int>> meshes;
+  double runs = study.k.empty() ? static_cast<double>(study.cells.size()) : 0;
+  for (const int k : study.k) {
+    sort_distinct(meshes[k] = meshes_for(study, k));
+    if (meshes[k].empty()) refuse("degree {} has no meshes; give its cells", k);
+    runs += static_cast<double>(meshes[k].size());
+    if (runs > max_runs) break;
+  }
+  study.cells_for_k = std::move(meshes);
+  runs *= static_cast<double>(std::max<std::size_t>(study.flux.size(), 1));
+  for (const auto& entry : study.parameters) runs *= static_cast<double>(entry.second.size());
+  if (runs > max_runs)
+    refuse("the study has {:.0f} runs or more, past the limit of 100,000; split it", runs);
+}
+
+void complete_request(Study& study, const solver::Model& model) {
+  if (study.flux.empty()) {
+    // Without a fourth derivative, the weight must follow the wind.
+    const bool leftward = model.order() < solver::num_variables && model.linear[0] < 0.0;
+    study.flux = {leftward ? Flux{0, 0} : Flux{1, 1}};
+  }
+  study.method.initial = solver::initial_condition(model, study.method);
+  if (study.variables.empty()) study.variables = {Variable::u};
+  if (!study.norms.empty()) return;
+  const auto initial =
+      find_named(solver::initial_conditions(), "initial condition", study.method.initial);
+  for (const solver::Norm& norm : solver::norms()) {
+    const bool meaningful = norm.needs != solver::Needs::corrections || initial.needs == norm.needs;
+    if (norm.by_default && meaningful) study.norms.emplace_back(norm.name);
+  }
+}
+
+void prepare_built_in(Study& study) {
+  if (!(study.final_time > 0 && study.final_time < 1e100)) {
+    refuse("the final time is {}; use a positive number below 1e100", study.final_time);
+  }
+  if (!study.parameters.empty()) refuse("parameters apply only to an outside solver; remove them");
+  const solver::Model model(study.problem);
+  complete_request(study, model);
+  for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
+  complete_meshes(study);
+  for (const Series& series : series_of(study)) {
+    for (const Level* level : {&series.levels.front(), &series.levels.back()}) {
+      solver::validate(model, run_of(study, series, level->cells));
+    }
+  }
+  const auto is_listed = [](const std::string& name) {
+    return !find_named(solver::norms(), "norm", name).of_whole_run;
+  };
+  if (std::ranges::count(study.variables, Variable::u) == 0 &&
+      std::ranges::none_of(study.norms, is_listed)) {
+    refuse("{} is listed under u; add u to the variables", study.norms[0]);
+  }
+  for (const auto& entry : study.expected) {
+    if (entry.first != "*")
+      within("\"expected\"", [&] { find_named(solver::norms(), "norm", entry.first); });
+  }
+  solver::require_finite(model, study.final_time);
+}
+
+void prepare_outside(Study& study) {
+  if (study.solver && !study.command.empty())
+    refuse("the study has both a function and a command; keep one");
+  if (study.cells.empty() && study.cells_for_k.empty()) {
+    refuse(R"(a study of an outside solver needs its meshes; add "cells", such as [8, 16, 32])");
+  }
+  if (study.dimension < 1) refuse("the dimension is {}; use 1 or more", study.dimension);
+  if (study.timeout && !(*study.timeout > 0))
+    refuse("the timeout is {}; give a positive number of seconds", *study.timeout);
+  for (const auto& [name, values] : study.parameters) {
+    if (values.empty() || std::set(values.begin(), values.end()).size() != values.size()) {
+      refuse("the parameter {} has no value, or one twice; list each once", quote(name));
+    }
+  }
+  study.flux.clear();
+  complete_meshes(study);
+  for (const Series& series : series_of(study)) {
+    if (series.levels[0].cells < 1) refuse("cells is {}; use 1 or more", series.levels[0].cells);
+    if (series.k < 0 && series.k) refuse("k is {}; use 0 or more", *series.k);
+  }
+  validate_command(study);
+}
+
+}  // namespace
+
+Study prepare(Study study) {
+  if (study.name.empty() || study.name.size() > 200) {
+    refuse("the name {} is empty or past the limit of 200 bytes; give a short one",
+           quote(study.name));
+  }
+  if (is_outside(study)) {
+    prepare_outside(study);
+  } else {
+    prepare_built_in(study);
+  }
+  if (!study.expected.empty()) {
+    for (const Series& series : series_of(study)) {
+      for (const auto& entry : study.expected)
+        static_cast<void>(users_expectation(study, series, entry.first));
+    }
+  }
+  return study;
+}
+
+Level planned_level(const Study& study, int cells) {
+  if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
+  return {cells, (study.problem.right.value() - study.problem.left.value()) / cells};
+}
+
+std::vector<Series> series_of(const Study& study) {
+  std::vector<Series> variants(1);
+  if (!is_outside(study)) variants.clear();
+  for (const Flux& flux : study.flux) {
+    variants.push_back(
+        {.theta = flux.theta, .lambda = flux.lambda, .final_time = study.final_time});
+  }
+  for (const auto& [name, values] : study.parameters) {
+    std::vector<Series> product;
+    for (const Series& variant : variants) {
+      for (const std::string& value : values)
+        product.emplace_back(variant).parameters.emplace_back(name, value);
+    }
+    variants = std::move(product);
+  }
+  std::vector<Series> all;
+  const auto add_degree = [&](std::optional<int> k, const std::vector<int>& meshes) {
+    std::vector<Level> levels;
+    levels.reserve(meshes.size());
+    for (const int cells : meshes) levels.push_back(planned_level(study, cells));
+    for (const Series& variant : variants) {
+      all.emplace_back(variant).k = k;
+      all.back().levels = levels;
+    }
+  };
+  if (study.k.empty()) add_degree(std::nullopt, study.cells);
+  for (const auto& [k, meshes] : study.cells_for_k) add_degree(k, meshes);
+  return all;
+}
+
+Run run_of(const Study& study, const Series& series, int cells) {
+  return {series.k.value_or(0),
+          cells,
+          series.theta.value_or(1),
+          series.lambda.value_or(1),
+          {study.final_time},
+          study.variables,
+          study.norms,
+          study.method};
+}
+
+Results empty_results(const Study& study, ResultKind kind) {
+  Results results;
+  results.kind = kind;
+  results.name = study.name;
+  results.version = program_version();
+  results.settings = to_json(study_settings(study));
+  return results;
+}
+
+std::string program_version() { return CONVSTUDY_VERSION; }
+
+}  // namespace convstudy::study

@@ -1,0 +1,21 @@
+// Runs the levels of a study, and computes their orders.
+#pragma once
+
+#include <convstudy/study.hpp>
+#include <string>
+#include <vector>
+
+#include "study/sweep/execution.hpp"
+
+namespace convstudy::study {
+
+/// The results of each prepared study. Their runs share the threads, the longest first.
+[[nodiscard]] std::vector<Results> sweep(const std::vector<Study>& studies,
+                                         const Execution& execution);
+
+/// Like `solve`, but a lack of memory is an outcome too.
+[[nodiscard]] Solution solve_or_fail(const Problem& problem, const Run& run);
+
+[[nodiscard]] std::string status_name(Outcome outcome);
+
+}  // namespace convstudy::study

@@ -1,0 +1,29 @@
+// Splits a table's rows into refinement sequences.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "study/table/grid.hpp"
+#include "study/table/options.hpp"
+#include "study/table/roles.hpp"
+
+namespace convstudy::study {
+
+struct TableLevel {
+  std::size_t row;
+  double resolution;  ///< As printed; with --ratio, the row's number in its block.
+  double h;
+};
+
+struct TableBlock {
+  std::string name{};                ///< From its labels or its title; may be empty.
+  std::vector<TableLevel> levels{};  ///< From coarse to fine, at least two.
+};
+
+/// A new block starts where a label changes or the resolution starts again.
+/// @throws std::invalid_argument for a resolution that is missing, not positive or repeated.
+[[nodiscard]] std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles,
+                                                const TableOptions& options);
+
+}  // namespace convstudy::study

@@ -1,0 +1,202 @@
+#include "study/table/grid.hpp"
+
+#include <algorithm>
+#include <span>
+
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+#include "study/table/align.hpp"
+#include "study/table/names.hpp"
+
+namespace convstudy::study {
+namespace {
+
+/// Rows that no header interrupts, and the lines of words above them.
+struct Segment {
+  std::vector<const Line*> above;  ///< The nearest first.
+  std::vector<Line*> rows;
+  std::vector<GridRow> places;
+};
+
+std::size_t filled_cells(const Line& line) {
+  return std::ranges::count_if(line.cells,
+                               [](const Cell& cell) { return cell.kind != Number::blank; });
+}
+
+std::size_t width_of(const Line& line) {
+  std::size_t width = line.cells.size();
+  while (width > 0 && line.cells[width - 1].text.empty()) --width;
+  return width;
+}
+
+bool is_units(const Line& line) {
+  return std::ranges::all_of(line.cells, [](const Cell& cell) {
+    return cell.kind == Number::blank ||
+           (cell.text.size() < 8 && (cell.text.starts_with('[') || cell.text.starts_with('(')));
+  });
+}
+
+bool has_known_name(const Line& line) {
+  return std::ranges::any_of(line.cells, [](const Cell& cell) {
+    return meaning_of(cell.text) <= Meaning::order || meaning_of(cell.text) == Meaning::error;
+  });
+}
+
+/// Whether a line of words could name the columns of a row.
+bool could_head(const Line& line, const Line& row, char separator) {
+  const std::size_t names = filled_cells(line), values = filled_cells(row);
+  if (names == 0 || is_units(line) || line.text.size() > 100'000 ||
+      (names == 1 && values > 1 && (separator == spaces || !line.cells[0].text.empty())))
+    return false;
+  const auto first =
+      std::ranges::find_if(line.cells, [](const Cell& cell) { return cell.kind != Number::blank; });
+  const bool has_numbers = std::ranges::count(line.cells, Number::finite, &Cell::kind) > 0;
+  if (has_numbers && (starts_footer(first->text) || first->kind != Number::text) &&
+      !contains(line.text, "="))
+    return false;
+  if (separator != spaces) return true;
+  const bool is_sentence = contains(line.text, " = ") || trim(line.text).ends_with(':') ||
+                           trim(line.text).ends_with("...") || contains(line.text, ": ");
+  return !is_sentence && names <= 4 * values + 2 &&
+         (has_known_name(line) || names == values || contains(trim(line.text), "  "));
+}
+
+std::vector<Segment> segments_of(std::vector<Line>& lines, char separator) {
+  std::vector<Segment> segments;
+  std::vector<const Line*> words;
+  bool gap = false, known_header = false;
+  for (Line& line : lines) {
+    if (line.kind == Line::words) words.push_back(&line);
+    gap |= line.kind != Line::data;
+    if (line.kind != Line::data) continue;
+    std::vector<const Line*> above(words.rbegin(),
+                                   words.rbegin() + std::min<std::ptrdiff_t>(std::ssize(words), 6));
+    // Between rows, words are chatter unless they read like the header in force.
+    const auto header = std::ranges::find_if(above, [&](const Line* candidate) {
+      return could_head(*candidate, line, separator) &&
+             (!known_header || has_known_name(*candidate));
+    });
+    GridRow place{line.number, gap, header != above.end()};
+    const auto title = std::ranges::find_if(above, [&](const Line* candidate) {
+      return (header == above.end() || candidate != *header) && !is_units(*candidate) &&
+             !starts_footer(candidate->text) &&
+             (filled_cells(*candidate) == 1 || contains(candidate->text, "=") ||
+              !contains(trim(candidate->text), "  "));
+    });
+    if (title != above.end()) place.title = trim((*title)->text, " \t,;|#%\":=-*");
+    if (segments.empty() || place.after_header) {
+      segments.push_back({{header, above.end()}, {}, {}});
+      known_header = place.after_header && has_known_name(**header);
+    }
+    segments.back().rows.push_back(&line);
+    segments.back().places.push_back(place);
+    words.clear();
+    gap = false;
+  }
+  return segments;
+}
+
+/// A line above the header gives a name to each group of columns, such as an error and its order.
+void name_groups(std::vector<GridColumn>& columns, const std::vector<std::string>& upper) {
+  std::string group;
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    if (!upper[c].empty()) group = upper[c];
+    if (columns[c].name.empty()) {
+      columns[c].name = upper[c];
+    } else {
+      columns[c].group = group;
+    }
+  }
+}
+
+std::vector<GridColumn> aligned_columns(Segment& segment) {
+  const std::vector<Extent> extents =
+      align_rows(segment.rows, segment.above.empty() ? nullptr : segment.above[0]);
+  std::vector<GridColumn> columns(extents.size());
+  if (segment.above.empty()) return columns;
+  std::vector<bool> skip(columns.size());
+  for (std::size_t c = 0; c < skip.size(); ++c) {
+    const auto is_label = [](const Line* row) { return row->cells[0].kind == Number::text; };
+    skip[c] = c == 0 ? std::ranges::any_of(segment.rows, is_label)
+                     : looks_like_orders(segment.rows, c, columns.size());
+  }
+  // A data frame prints no name over its index.
+  if (std::ranges::count(skip, true) == 0)
+    skip[0] = segment.rows[0]->cells[0].text == "0" || segment.rows[0]->cells[0].text == "1";
+  const std::vector<std::string> names = align_names(*segment.above[0], extents, skip);
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    columns[c].name = names[c];
+    skip[c] = meaning_of(names[c]) < Meaning::error;
+  }
+  const bool has_upper = segment.above.size() > 1 &&
+                         segment.above[1]->number + 2 >= segment.above[0]->number &&
+                         segment.above[1]->text.size() < 100'000;
+  if (has_upper && filled_cells(*segment.above[1]) > 1)
+    name_groups(columns, align_names(*segment.above[1], extents, skip));
+  return columns;
+}
+
+std::vector<GridColumn> separated_columns(const Segment& segment) {
+  const auto widest =
+      *std::ranges::max_element(segment.rows, {}, [](const Line* row) { return width_of(*row); });
+  std::vector<GridColumn> columns(width_of(*widest));
+  if (segment.above.empty()) return columns;
+  const auto names_in = [&](const Line& line, std::size_t shift) {
+    std::vector<std::string> names(shift);
+    for (const Cell& cell : line.cells) names.push_back(unquoted(cell.text));
+    names.resize(columns.size());
+    return names;
+  };
+  const Line& header = *segment.above[0];
+  const Line* upper =
+      segment.above.size() > 1 && segment.above[1]->cells.size() > 1 ? segment.above[1] : nullptr;
+  // R writes no name over its row names.
+  const std::size_t shift =
+      header.cells.size() + 1 == columns.size() && segment.rows[0]->cells[0].text == "1" ? 1 : 0;
+  if (header.cells.size() + shift < columns.size()) {
+    refuse(
+        "line {} has {} cells, but the header on line {} has {}; if commas are decimal marks, "
+        "separate the columns by ;",
+        widest->number, columns.size(), header.number, header.cells.size());
+  }
+  const std::vector<std::string> names = names_in(header, shift);
+  for (std::size_t c = 0; c < columns.size(); ++c) columns[c].name = names[c];
+  if (upper != nullptr && (filled_cells(*upper) > 1 || upper->cells[0].text.empty()))
+    name_groups(columns, names_in(*upper, shift));
+  return columns;
+}
+
+bool have_same_names(const std::vector<GridColumn>& a, const std::vector<GridColumn>& b) {
+  return std::ranges::equal(a, b, {}, &GridColumn::name, &GridColumn::name);
+}
+
+}  // namespace
+
+std::vector<Grid> grids_of(std::vector<Line> lines, char separator) {
+  std::vector<Grid> grids;
+  for (Segment& segment : segments_of(lines, separator)) {
+    std::vector<GridColumn> columns =
+        separator == spaces ? aligned_columns(segment) : separated_columns(segment);
+    // A header that is repeated over every row, or on every page, goes on with the same table.
+    const bool continues = !grids.empty() && have_same_names(grids.back().columns, columns) &&
+                           (segment.rows.size() == 1 ||
+                            std::ranges::equal(grids.back().columns, columns, {},
+                                               &GridColumn::group, &GridColumn::group) ||
+                            segment.above.size() < 2);
+    if (!continues) grids.push_back({std::move(columns), {}});
+    Grid& grid = grids.back();
+    grid.rows.insert(grid.rows.end(), segment.places.begin(), segment.places.end());
+    if (grid.rows.size() * grid.columns.size() > 50'000'000)
+      refuse("the table has more than the limit of 50 million cells; split it");
+    for (Line* row : segment.rows) {
+      for (std::size_t c = 0; c < grid.columns.size(); ++c) {
+        grid.columns[c].texts.push_back(c < row->cells.size() ? row->cells[c].text
+                                                              : std::string_view());
+      }
+      row->cells = std::vector<Cell>();
+    }
+  }
+  return grids;
+}
+
+}  // namespace convstudy::study

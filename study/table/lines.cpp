@@ -1,0 +1,261 @@
+#include "study/table/lines.hpp"
+
+#include <algorithm>
+#include <array>
+#include <set>
+
+#include "study/input/text.hpp"
+#include "study/messages.hpp"
+#include "study/table/names.hpp"
+
+namespace convstudy::study {
+namespace {
+
+constexpr std::size_t max_cells_in_line = 2000;
+
+void cut_at_spaces(std::string_view rest, std::vector<Cell>& cells) {
+  while (!(rest = trim(rest)).empty() && cells.size() <= max_cells_in_line) {
+    const std::size_t quote_end = rest[0] == '"' ? rest.find('"', 1) : std::string_view::npos;
+    std::size_t end =
+        std::min(rest.find_first_of(" \t", quote_end == std::string_view::npos ? 0 : quote_end),
+                 rest.size());
+    // "1.2 x 10^-3" and "16 x 16" are one number each.
+    while (is_digit(rest[end - 1]) && end + 3 < rest.size() && rest.substr(end, 3) == " x " &&
+           is_digit(rest[end + 3])) {
+      end = std::min(rest.find_first_of(" \t", end + 3), rest.size());
+    }
+    const std::string_view word = trim(rest.substr(0, end), "\"");
+    const bool follows_number = !cells.empty() && cells.back().kind == Number::finite;
+    rest.remove_prefix(end);
+    if (follows_number && word.starts_with('(') && !word.ends_with('*')) {
+      // An order in brackets, which may be padded inside.
+      const std::size_t close = word.ends_with(')') ? 0 : rest.substr(0, 16).find(')') + 1;
+      rest.remove_prefix(close);
+    } else if (!follows_number || (word != "%" && word != "s" && word != "ms")) {
+      const std::string_view bare = word.substr(0, word.find_last_not_of(":,;") + 1);
+      const Number::Kind kind = kind_of(bare);
+      cells.push_back({kind == Number::text ? word : bare, kind});
+    }
+  }
+}
+
+void cut_at(char separator, std::string_view rest, std::vector<Cell>& cells) {
+  if (separator == '|') {
+    rest = trim(rest);
+    if (rest.starts_with('|')) rest.remove_prefix(1);
+    if (rest.ends_with('|')) rest.remove_suffix(1);
+  }
+  while (cells.size() <= max_cells_in_line) {
+    bool quoted = false;
+    const bool may_quote = trim(rest.substr(0, 4), " ").starts_with('"');
+    std::size_t end = 0;
+    for (; end < rest.size() && (quoted || rest[end] != separator ||
+                                 (separator == '|' && end > 0 && rest[end - 1] == '\\'));
+         ++end) {
+      if (may_quote && rest[end] == '"') quoted = !quoted;
+    }
+    std::string_view text = trim(rest.substr(0, end));
+    if (text.size() > 1 && text.front() == '"' && text.back() == '"')
+      text = trim(text.substr(1, text.size() - 2));
+    if (text.size() > 4 && text.starts_with("**") && text.ends_with("**") && text[2] != '*')
+      text = trim(text, "*");
+    text = trim(text, "`");
+    cells.push_back({text, kind_of(text)});
+    if (end == rest.size()) return;
+    rest.remove_prefix(end + 1);
+  }
+}
+
+bool is_value(const Cell& cell) {
+  return cell.kind == Number::finite || cell.kind == Number::not_finite;
+}
+
+/// Numbers run together, which shows that the separator is another.
+bool is_uncut(const Cell& cell) {
+  return cell.kind == Number::text && cell.text.find_first_of(" \t;|") != std::string_view::npos &&
+         cell.text.find_first_not_of("0123456789.,+-eEdD \t;|") == std::string_view::npos &&
+         !contains(cell.text, ":");
+}
+
+Line::Kind classify(const std::vector<Cell>& cells, char separator) {
+  const auto first =
+      std::ranges::find_if(cells, [](const Cell& cell) { return cell.kind != Number::blank; });
+  if (first == cells.end()) return Line::empty;
+  const auto values = std::ranges::count_if(cells, is_value),
+             texts = std::ranges::count(cells, Number::text, &Cell::kind);
+  if (values == 0) return Line::words;
+  // One unreadable cell does not make a row a title: it must be reported.
+  if (is_value(*first))
+    return texts <= 1 || values > 1 || separator != spaces ? Line::data : Line::words;
+  // "N, 1, 2, 3" names the columns by their degrees.
+  const Meaning meaning = meaning_of(first->text);
+  if (values < 2 || starts_footer(first->text) || is_resolution(meaning) ||
+      meaning == Meaning::index)
+    return Line::words;
+  if (separator != spaces) return Line::data;
+  // Between spaces, labels come before the numbers; words among them make a sentence.
+  const auto numbers = std::ranges::find_if(cells, is_value);
+  return std::all_of(numbers, cells.end(),
+                     [](const Cell& cell) { return cell.kind != Number::text; })
+             ? Line::data
+             : Line::words;
+}
+
+Line cut_line(std::string_view text, int number, char separator) {
+  Line line{number, Line::empty, text};
+  std::string_view rest = text;
+  const std::string_view trimmed = trim(text);
+  if (trimmed.find_first_not_of("-=+_|:~#. \t,;\"") == std::string_view::npos) return line;
+  const bool is_comment = trimmed.starts_with("//") ||
+                          ((trimmed[0] == '#' || trimmed[0] == '%' || trimmed[0] == '!') &&
+                           trimmed.substr(1, 1) != std::string_view(&separator, 1)) ||
+                          (separator == spaces && trimmed[0] == '#');
+  if (is_comment)
+    rest = trimmed.substr(std::min(trimmed.find_first_not_of("#%!/"), trimmed.size()));
+  if (separator == spaces) {
+    cut_at_spaces(rest, line.cells);
+  } else {
+    cut_at(separator, rest, line.cells);
+  }
+  line.kind = is_comment ? Line::words : classify(line.cells, separator);
+  return line;
+}
+
+}  // namespace
+
+char detect_separator(std::string_view text) {
+  std::vector<std::string_view> sample;
+  for (std::string_view rest = text; !rest.empty() && sample.size() < 2000;) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    if (std::ranges::any_of(line, is_digit)) sample.push_back(line.substr(0, 10'000));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+  }
+  char best = spaces;
+  std::size_t most = 0;
+  for (const char separator : {'|', '\t', ';', '&', ',', spaces}) {
+    std::size_t rows = 0;
+    std::set<std::size_t> lengths;
+    bool padded = false;
+    for (const std::string_view text_of_line : sample) {
+      if (separator != spaces && !contains(text_of_line, {&separator, 1})) continue;
+      const Line line = cut_line(text_of_line, 0, separator);
+      if (line.kind != Line::data || line.cells.size() < 2 ||
+          std::ranges::any_of(line.cells, is_uncut))
+        continue;
+      ++rows;
+      lengths.insert(line.cells.size());
+      padded |= contains(trim(text_of_line), "\t\t");
+    }
+    // Tabs that only line the columns up come in varying numbers.
+    if (rows <= most || (separator == '\t' && padded && lengths.size() > 1)) continue;
+    best = separator;
+    most = rows;
+  }
+  return best;
+}
+
+std::string_view separator_name(char separator) {
+  constexpr std::array names{"pipes", "tabs", "semicolons", "ampersands", "commas", "spaces"};
+  return names[std::string_view("|\t;&, ").find(separator)];
+}
+
+std::vector<Line> cut_lines(std::string_view text, char separator) {
+  std::vector<Line> lines;
+  for (int number = 1; !text.empty(); ++number) {
+    const std::string_view text_of_line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(text_of_line.size() + 1, text.size()));
+    Line line = cut_line(text_of_line, number, separator);
+    if (line.cells.size() > max_cells_in_line && line.kind == Line::data) {
+      refuse("line {} has more than the limit of 2,000 columns; keep those that you need", number);
+    }
+    if (line.kind != Line::empty || (!lines.empty() && lines.back().kind != Line::empty))
+      lines.push_back(std::move(line));
+  }
+  return lines;
+}
+
+bool transpose_if_sideways(std::vector<Line>& lines) {
+  const auto is_row = [](const Line& line) {
+    return line.cells.size() > 2 && line.cells[0].kind == Number::text &&
+           is_value(line.cells.back());
+  };
+  const auto first = std::ranges::find_if(
+      lines, [&](const Line& line) { return is_row(line) || line.kind == Line::data; });
+  if (first == lines.end() || !is_row(*first) || !is_resolution(meaning_of(first->cells[0].text)))
+    return false;
+  const auto count = static_cast<std::size_t>(std::ranges::count_if(first->cells, is_value));
+  std::vector<Line> turned(count + 1, Line{first->number, Line::data});
+  turned[0].kind = Line::words;
+  for (auto line = first; line != lines.end(); ++line) {
+    if (line->kind == Line::data && line->cells[0].kind != Number::text) return false;
+    const auto numbers = std::ranges::find_if(
+        line->cells, [](const Cell& cell) { return cell.kind != Number::text; });
+    if (!is_row(*line)) continue;
+    const std::string_view name(line->cells[0].text.data(), std::prev(numbers)->text.end());
+    const auto length = static_cast<std::size_t>(line->cells.end() - numbers);
+    if (length != count && meaning_of(name) == Meaning::order) continue;
+    if (length != count || (line != first && name == turned[0].cells[0].text)) {
+      refuse(
+          "the meshes run along line {}, but line {} does not continue that table; give each mesh "
+          "a row",
+          first->number, line->number);
+    }
+    turned[0].cells.push_back({name, Number::text});
+    for (std::size_t i = 0; i < count; ++i)
+      turned[i + 1].cells.push_back(numbers[static_cast<std::ptrdiff_t>(i)]);
+  }
+  if (turned[0].cells.size() < 2) return false;
+  lines = std::move(turned);
+  return true;
+}
+
+std::string unquoted(std::string_view text) {
+  std::string plain(text.substr(0, 200));
+  replace_all(plain, "\"\"", "\"");
+  replace_all(plain, "\\|", "|");
+  return plain;
+}
+
+void simplify_characters(std::string& text) {
+  if (contains(text, "\x1B[")) {
+    std::string plain;
+    bool in_code = false;
+    for (const char c : text) {
+      if (!in_code && c != '\x1B') plain += c;
+      in_code = c == '\x1B' || (in_code && !is_letter(c) && c != '\n');
+    }
+    text = std::move(plain);
+  }
+  if (std::ranges::none_of(text, [](unsigned char c) { return c >= 0x80; })) return;
+  constexpr std::pair<std::string_view, std::string_view> spellings[] = {
+      {"│", "|"},     {"┃", "|"},      {"║", "|"},   {"–", "-"},      {"—", "-"},
+      {"×", "x"},     {"·10", "x10"},  {"π", "pi"},  {"\u202F", " "}, {"\u2009", " "},
+      {"\u200B", ""}, {"10⁻", "10^-"}, {"2⁻", "2^-"}};
+  for (const auto& [from, to] : spellings) replace_all(text, from, to);
+  constexpr std::string_view superscripts[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  std::string plain;
+  bool in_exponent = false;
+  for (std::string_view rest = text; !rest.empty();) {
+    const auto* digit = rest[0] > 0 && rest[0] <= '~'
+                            ? std::end(superscripts)
+                            : std::ranges::find_if(superscripts, [&](std::string_view one) {
+                                return rest.starts_with(one);
+                              });
+    const bool follows_number = !plain.empty() && is_digit(plain.back());
+    if (digit != std::end(superscripts) && (follows_number || plain.ends_with("^-"))) {
+      if (follows_number && !in_exponent) plain += '^';
+      plain += static_cast<char>('0' + (digit - superscripts));
+      rest.remove_prefix(digit->size());
+      in_exponent = true;
+      continue;
+    }
+    in_exponent = false;
+    const bool is_box =
+        rest.size() >= 3 && (rest.starts_with("\xE2\x94") || rest.starts_with("\xE2\x95"));
+    plain += is_box ? '-' : rest[0];
+    rest.remove_prefix(is_box ? 3 : 1);
+  }
+  text = std::move(plain);
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,47 @@
+// Cuts a table's text into lines of cells, whatever separates them.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "study/table/number.hpp"
+
+namespace convstudy::study {
+
+struct Cell {
+  std::string_view text;  ///< Points into its line, and so gives its position.
+  Number::Kind kind = Number::blank;
+};
+
+struct Line {
+  enum Kind { empty, words, data };
+
+  int number = 0;     ///< In the file, from 1.
+  Kind kind = empty;  ///< A rule counts as empty, and a footer as words.
+  std::string_view text{};
+  std::vector<Cell> cells{};
+};
+
+/// The separator of columns aligned by any run of spaces and tabs.
+inline constexpr char spaces = ' ';
+
+/// What cuts the first lines into the most rows of numbers: | tab ; & , or `spaces`.
+[[nodiscard]] char detect_separator(std::string_view text);
+
+[[nodiscard]] std::string_view separator_name(char separator);
+
+/// The lines point into `text`.
+[[nodiscard]] std::vector<Line> cut_lines(std::string_view text, char separator);
+
+/// If the meshes run along a row rather than down a column, turns those lines. Returns whether it
+/// did.
+bool transpose_if_sideways(std::vector<Line>& lines);
+
+/// A cell's text without the doubled quotes of CSV.
+[[nodiscard]] std::string unquoted(std::string_view text);
+
+/// Replaces colour codes, box drawing, superscripts and the like by plain characters.
+void simplify_characters(std::string& text);
+
+}  // namespace convstudy::study

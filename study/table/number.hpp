@@ -1,0 +1,47 @@
+// Numbers as solvers, spreadsheets and LaTeX write them.
+#pragma once
+
+#include <string_view>
+
+namespace convstudy::study {
+
+enum class Decimal {
+  point_only,  ///< A comma is no part of a number.
+  point,       ///< A comma may group thousands.
+  comma        ///< A point may group thousands.
+};
+
+struct Number {
+  enum Kind : char {
+    text,
+    blank,  ///< Empty, or a placeholder such as -- or n/a.
+    finite,
+    not_finite
+  };
+
+  double value = 0;
+  float last_digit = 0;  ///< The unit of the last printed digit, relative to the value.
+  Kind kind = text;
+  bool whole = false;  ///< Written without a point or an exponent.
+  char factors = 1;    ///< 2 for a mesh written as 16x16, whose value is the product.
+
+  [[nodiscard]] bool is_value() const { return kind == finite || kind == not_finite; }
+};
+
+/// Reads 1.6e-2, 1.6D-02, 4.0-104, 1.6(-2), 1.6x10^-2, 2^-3, 1/16, pi/10, 16x16 and 2 %, and
+/// passes over an order in brackets after the number.
+[[nodiscard]] Number read_number(std::string_view text, Decimal decimal);
+
+/// What one cell shows of the decimal mark in its file.
+struct DecimalClue {
+  enum Kind { none, point, comma, comma_or_thousands };
+  Kind kind = none;
+  bool certain = false;  ///< False for 1.024, where the point might group thousands.
+};
+
+[[nodiscard]] DecimalClue decimal_clue(std::string_view text);
+
+/// A number under either decimal mark.
+[[nodiscard]] Number::Kind kind_of(std::string_view text);
+
+}  // namespace convstudy::study
