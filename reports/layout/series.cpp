@@ -33,8 +33,8 @@ Text degree_label(int k) {
 bool is_ours(const Sheet& sheet) { return sheet.series[0]->theta.has_value(); }
 
 Row head_of(const Sheet& sheet, const std::string& variable, bool labelled) {
-  Row head(labelled ? 1 : 0);
-  head.emplace_back("N", "$N$");
+  Row head(labelled ? 2 : 1);
+  head.back() = Text("N", "$N$");
   for (const std::string& norm : sheet.norms) {
     head.push_back(is_ours(sheet) ? norm_head(variable, norm) : Text(norm));
     head.emplace_back("Order");
@@ -111,7 +111,7 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
       if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled);
       for (const Level& level : series->levels) {
         Row row(leading - 1);
-        row.emplace_back(std::to_string(level.cells));
+        row.emplace_back(fmt::to_string(level.cells));
         for (const std::string& norm : sheet.norms) {
           add_errors(row, level, find_norm(level.errors, variable, norm), table);
         }

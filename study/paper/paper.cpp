@@ -180,7 +180,7 @@ std::string agreement(double published, double computed) {
       published >= 1e-3 && published < 1e-2 && std::lround(published / unit) % 10 == 0;
   const double difference = std::abs(computed - published);
   if (difference <= (padded ? 10 : 1) * unit) return "matches";
-  return difference <= 0.05 * published ? "close" : "differs";
+  return difference <= 0.05 * computed ? "close" : "differs";
 }
 
 }  // namespace convstudy::study

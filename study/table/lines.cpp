@@ -176,14 +176,16 @@ std::vector<Line> cut_lines(std::string_view text, char separator) {
 
 bool transpose_if_sideways(std::vector<Line>& lines) {
   const auto is_row = [](const Line& line) {
-    return line.cells.size() > 2 && line.cells[0].kind == Number::text &&
-           is_value(line.cells.back());
+    const auto numbers = std::ranges::find_if(line.cells, is_value);
+    return line.cells.end() - numbers >= 1 && line.cells.size() > 2 && line.cells[0].kind == Number::text &&
+           std::none_of(numbers, line.cells.end(), [](const Cell& cell) { return cell.kind == Number::text; });
   };
-  const auto first = std::ranges::find_if(
-      lines, [&](const Line& line) { return is_row(line) || line.kind == Line::data; });
-  if (first == lines.end() || !is_row(*first) || !is_resolution(meaning_of(first->cells[0].text)))
-    return false;
+  const auto first = std::ranges::find_if(lines, [&](const Line& line) {
+    return line.kind == Line::data || (is_row(line) && std::ranges::count_if(line.cells, is_value) > 1);
+  });
+  if (first == lines.end() || !is_row(*first)) return false;
   const auto count = static_cast<std::size_t>(std::ranges::count_if(first->cells, is_value));
+  if (!is_resolution(meaning_of(first->cells[0].text))) return false;
   std::vector<Line> turned(count + 1, Line{first->number, Line::data});
   turned[0].kind = Line::words;
   for (auto line = first; line != lines.end(); ++line) {

@@ -281,12 +281,14 @@ class RoleFinder {
     }
     std::vector<std::string> skipped;
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      const bool used = c == roles_.resolution || std::ranges::count(roles_.values, c) > 0;
-      if (!used && profiles_[c].blanks < grid_.rows.size() && skipped.size() < 30)
+      const bool used = c == roles_.resolution || std::ranges::count(roles_.values, c) > 0 ||
+ std::ranges::count(roles_.own_orders, c, &std::pair<std::size_t, std::size_t>::first) > 0;
+ if (!used && profiles_[c].blanks < grid_.rows.size() && skipped.size() < 30)
         skipped.push_back(quote(roles_.names[c]));
     }
     if (!hint.empty()) roles_.reading += " " + std::string(trim(hint));
-    if (!skipped.empty() && options_.columns.empty()) {
+    if (!roles_.own_orders.empty()) roles_.reading += " The table's own orders were computed anew.";
+ if (!skipped.empty() && options_.columns.empty()) {
       roles_.reading +=
           fmt::format(" Not studied, unless named with --columns: {}.", fmt::join(skipped, ", "));
     }
