@@ -6,7 +6,13 @@
 
 namespace convstudy::solver {
 
-#if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(CONVSTUDY_NO_DISPATCH)
+#if defined(__x86_64__) && defined(__OPTIMIZE__)
+#define CONVSTUDY_DISPATCH 1
+
+inline bool has_avx512() {
+  return __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+}
+inline bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 
 template <class Kernel>
 [[gnu::target("avx512f,avx512dq,avx512vl,fma"), gnu::flatten]] void run_avx512(Kernel kernel) {
@@ -17,28 +23,22 @@ template <class Kernel>
 [[gnu::target("avx2,fma"), gnu::flatten]] void run_avx2(Kernel kernel) {
   kernel();
 }
+#else
+#define CONVSTUDY_DISPATCH 0
+#endif
 
 /// Runs `kernel`, compiled for the widest vectors of this processor.
 template <Real T = double, class Kernel>
 void vectorised(Kernel kernel) {
+#if CONVSTUDY_DISPATCH
   // Quad-double arithmetic branches, so vectors do not help it.
   if constexpr (!std::same_as<T, qd_real>) {
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
-      return run_avx512(kernel);
-    }
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return run_avx2(kernel);
+    if (has_avx512()) return run_avx512(kernel);
+    if (has_avx2()) return run_avx2(kernel);
   }
-  kernel();
-}
-
-#else
-
-template <Real T = double, class Kernel>
-void vectorised(Kernel kernel) {
-  kernel();
-}
-
 #endif
+  kernel();
+}
 
 /// Calls body(i) for i = 0..count-1, where no call reads what another writes.
 template <class Body>

@@ -33,7 +33,7 @@ Convection<T>::Convection(const Space<T>& space, const T& c, ConvectionFlux flux
 
 template <Real T>
 void Convection<T>::set_squares_at_nodes(const typename Derivative<T>::Traces& traces,
-                                         const std::vector<T>& u_flux) {
+                                         const AlignedVector<T>& u_flux) {
   const int n = static_cast<int>(squares_.size());
   const T *minus = traces.minus.data(), *plus = traces.plus.data();
   T* squares = squares_.data();
@@ -59,7 +59,7 @@ void Convection<T>::set_squares_at_nodes(const typename Derivative<T>::Traces& t
 
 template <Real T>
 void Convection<T>::subtract(const Field<T>& u, const typename Derivative<T>::Traces& traces,
-                             const std::vector<T>& u_flux, const std::vector<T>& inverse_widths,
+                             const AlignedVector<T>& u_flux, const AlignedVector<T>& inverse_widths,
                              Field<T>& rate) {
   set_squares_at_nodes(traces, u_flux);
   const int n = u.columns();

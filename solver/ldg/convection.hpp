@@ -12,11 +12,12 @@ class Convection {
 
   /// Subtracts the term from `rate`. Without periodicity the flux at each end is f(u_flux).
   void subtract(const Field<T>& u, const typename Derivative<T>::Traces& traces,
-                const std::vector<T>& u_flux, const std::vector<T>& inverse_widths, Field<T>& rate);
+                const AlignedVector<T>& u_flux, const AlignedVector<T>& inverse_widths,
+                Field<T>& rate);
 
  private:
   void set_squares_at_nodes(const typename Derivative<T>::Traces& traces,
-                            const std::vector<T>& u_flux);
+                            const AlignedVector<T>& u_flux);
 
   /// One term of the integral of u^2 L_m' over [-1, 1]: weight * u_a * u_b.
   struct Product {
@@ -29,8 +30,8 @@ class Convection {
   ConvectionFlux flux_;
   int copies_;
   std::vector<std::vector<Product>> products_;  ///< For each m.
-  std::vector<T> squares_;                      ///< The flux of u^2 at the nodes.
-  std::vector<T> bracket_;
+  AlignedVector<T> squares_;                    ///< The flux of u^2 at the nodes.
+  AlignedVector<T> bracket_;
 };
 
 }  // namespace convstudy::solver

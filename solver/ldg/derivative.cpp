@@ -35,7 +35,7 @@ void Derivative<T>::take_traces(const Field<T>& v, Traces& traces) const {
 }
 
 template <Real T>
-void Derivative<T>::blend(const Traces& traces, const T& weight, std::vector<T>& flux) {
+void Derivative<T>::blend(const Traces& traces, const T& weight, AlignedVector<T>& flux) {
   flux.resize(traces.plus.size());
   const T *minus = traces.minus.data(), *plus = traces.plus.data();
   vectorised<T>([minus, plus, weight, out = flux.data(), n = static_cast<int>(flux.size())] {
@@ -45,7 +45,7 @@ void Derivative<T>::blend(const Traces& traces, const T& weight, std::vector<T>&
 }
 
 template <Real T>
-void Derivative<T>::apply(const Field<T>& v, const std::vector<T>& flux, Field<T>& out) {
+void Derivative<T>::apply(const Field<T>& v, const AlignedVector<T>& flux, Field<T>& out) {
   const int n = columns_;
   const T *left = flux.data(), *right = left + copies_, *inverse_width = inverse_widths_.data();
   T *bracket = brackets_.row(0), *next_bracket = brackets_.row(1);
@@ -71,7 +71,7 @@ template <Real T>
 Field<T> periodic_derivative(const Mesh<T>& mesh, const Field<T>& v, const T& weight) {
   Derivative<T> derivative(mesh, 1);
   typename Derivative<T>::Traces traces;
-  std::vector<T> flux;
+  AlignedVector<T> flux;
   Field<T> out(v.rows(), v.columns());
   derivative.take_traces(v, traces);
   derivative.blend(traces, weight, flux);

@@ -14,23 +14,23 @@ class Derivative {
 
   /// v^- and v^+ at all N + 1 nodes. The outer value at each end is the periodic one.
   struct Traces {
-    std::vector<T> minus, plus;
+    AlignedVector<T> minus, plus;
   };
 
   void take_traces(const Field<T>& v, Traces& traces) const;
 
   /// flux = w v^- + (1 - w) v^+.
-  static void blend(const Traces& traces, const T& weight, std::vector<T>& flux);
+  static void blend(const Traces& traces, const T& weight, AlignedVector<T>& flux);
 
   /// out_m = (2m + 1)/h [flux_{j+1/2} - (-1)^m flux_{j-1/2} - 2 (v_{m-1} + v_{m-3} + ...)].
-  void apply(const Field<T>& v, const std::vector<T>& flux, Field<T>& out);
+  void apply(const Field<T>& v, const AlignedVector<T>& flux, Field<T>& out);
 
   /// 1/h for each column.
-  [[nodiscard]] const std::vector<T>& inverse_widths() const { return inverse_widths_; }
+  [[nodiscard]] const AlignedVector<T>& inverse_widths() const { return inverse_widths_; }
 
  private:
   int copies_, columns_;
-  std::vector<T> inverse_widths_;
+  AlignedVector<T> inverse_widths_;
   Table<T> brackets_;  ///< The bracket above, for the next even and the next odd mode.
 };
 

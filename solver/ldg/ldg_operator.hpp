@@ -36,7 +36,7 @@ class LdgOperator {
   /// After `apply`: p, q or r, for 0 < variable < the equation's order.
   [[nodiscard]] const Field<T>& auxiliary(int variable) const { return derivatives_[variable - 1]; }
   /// After `apply`: a variable's numerical flux at the nodes.
-  [[nodiscard]] const std::vector<T>& flux(int variable) const { return fluxes_[variable]; }
+  [[nodiscard]] const AlignedVector<T>& flux(int variable) const { return fluxes_[variable]; }
 
  private:
   void set_source(int copy);
@@ -48,7 +48,7 @@ class LdgOperator {
   Derivative<T> derivative_;
   std::optional<Convection<T>> convection_;
   typename Derivative<T>::Traces traces_;
-  std::array<std::vector<T>, num_variables> fluxes_;
+  std::array<AlignedVector<T>, num_variables> fluxes_;
   std::array<Field<T>, num_variables> derivatives_;
 
   std::optional<Evaluator<T>> end_evaluator_;

@@ -69,8 +69,8 @@ Field<double> error_polynomial(const Comparison<T>& c, int variable) {
 
 template <Real T>
 Result flux_error(const Comparison<T>& c, int variable) {
-  const std::vector<T>&exact = c.exact.function(variable).at_nodes,
-        &flux = c.applied.flux(variable);
+  const std::vector<T>& exact = c.exact.function(variable).at_nodes;
+  const AlignedVector<T>& flux = c.applied.flux(variable);
   return root_mean_square(c.scheme.space.cells(),
                           [&](int j) { return exact[j + 1] - flux[j + 1]; });
 }

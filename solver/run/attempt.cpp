@@ -89,6 +89,15 @@ class Pass {
     return false;
   }
 
+  /// The top mode is O(h^k), so its square is about the smallest error to be measured. A poor
+  /// guess only costs another attempt, since the next one measures what this one left.
+  [[nodiscard]] double guess_iteration_error() const {
+    if (run_.variables != std::vector{Variable::u}) return 0;
+    double sum = 0;
+    for (int j = 0; j < space_.cells(); ++j) sum += std::pow(leading(u_(run_.k, j)), 2);
+    return 1e-5 * sum / space_.cells() / (largest_magnitude(u_) + 1e-300);
+  }
+
   [[nodiscard]] std::unique_ptr<Integrator<T>> make_integrator() const {
     const double bound = 1e10 * (largest_magnitude(u_) + plan_.largest_size() + 1);
     if (stepper_ == Stepper::rk3) return std::make_unique<Rk3Integrator<T>>(scheme_, bound);
@@ -96,10 +105,16 @@ class Pass {
       const UniformScheme uniform{plan_.model, run_.k, run_.cells, run_.theta, run_.lambda};
       return std::make_unique<FourierIntegrator<T>>(uniform, u_, effort_.rung, bound);
     }
-    return std::make_unique<RadauIntegrator<T>>(scheme_, effort_.stages, bound);
+    return std::make_unique<RadauIntegrator<T>>(
+        scheme_, effort_.stages, bound,
+        iteration_error_ / std::max(1.0, static_cast<double>(result_.solution.steps)));
   }
 
   void march(const std::vector<Stop>& stops) {
+    if (plan_.model.nonlinear() && stepper_ == Stepper::implicit) {
+      iteration_error_ =
+          effort_.iteration_error < 0 ? guess_iteration_error() : effort_.iteration_error;
+    }
     const auto integrator = make_integrator();
     auto profile = plan_.profiles.begin();
     double time = 0;
@@ -181,6 +196,8 @@ class Pass {
                                 profile.shared_rounding[measured->derivative];
       reading.rounding_level = units * epsilon<T> * measured->gain * largest_magnitude(u_) *
                                std::pow(wavenumber, measured->derivative);
+      reading.sensitivity = measured->gain * std::pow(wavenumber, measured->derivative);
+      reading.iteration_error = reading.sensitivity * iteration_error_;
       if (!std::isfinite(measured->value)) {
         fail(Outcome::failed,
              fmt::format("the {} error is not finite: a derivative of the exact solution is "
@@ -202,7 +219,7 @@ class Pass {
   LdgOperator<T> operator_;
   std::minstd_rand random_;
   Field<T> u_;
-  double time_integral_ = 0;
+  double time_integral_ = 0, iteration_error_ = 0;
   Attempt result_;
 };
 

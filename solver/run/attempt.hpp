@@ -15,6 +15,8 @@ struct Reading {
   std::optional<Measurement> measurement;
   double shared_rounding = 0;  ///< What comparing two attempts would not show.
   double rounding_level = 0;   ///< A difference between attempts this small may be just round-off.
+  double sensitivity = 1;      ///< By how much an error of 1 in u may change the value.
+  double iteration_error = 0;  ///< What stopping the iteration early may have changed it by.
 };
 
 struct Attempt {

@@ -12,6 +12,9 @@ struct Effort {
   int rung = 0;            ///< How many attempts came before; quadrature grows with it.
   double step_factor = 1;  ///< Times the fewest steps that can be trusted.
   int stages = 8;
+  /// How much error the iteration for convection may leave in u over the whole run.
+  /// If negative, it is guessed from the initial data.
+  double iteration_error = -1;
 
   [[nodiscard]] int quadrature_points(int k) const {
     return k + k / 2 + 4 + rung + rung * rung / 4;

@@ -90,7 +90,7 @@ class Resolver {
     errors_.clear();
     for (std::size_t i = 0; i < fine.readings.size(); ++i) {
       const Reading& reading = fine.readings[i];
-      const double apart = distance_between(reading, coarse.readings[i]);
+      const double apart = distance_between(reading, coarse.readings[i]) + reading.iteration_error;
       const MeasuredError& error =
           errors_.emplace_back(assess(reading, apart + reading.shared_rounding));
       if (!error.value || error.resolved) continue;
@@ -116,8 +116,15 @@ class Resolver {
            });
   }
 
-  void raise_effort(double step_ratio) {
+  void raise_effort(double step_ratio, const Attempt& last) {
     previous_effort_ = effort_;
+    effort_.iteration_error = effort_.rung == 0 ? plan_.largest_size() : 0;
+    for (const Reading& reading : last.readings) {
+      if (!reading.measurement) continue;
+      effort_.iteration_error =
+          std::min(effort_.iteration_error,
+                   0.1 * tolerance * reading.measurement->value / reading.sensitivity);
+    }
     ++effort_.rung;
     effort_.step_factor *= step_ratio;
     // Boundary data and sources limit the order to about the number of stages.
@@ -150,7 +157,7 @@ class Resolver {
 
     double last_distance = std::numeric_limits<double>::infinity(), step_ratio = 1.5;
     for (int stalls = 0, rungs = 0; rungs < max_rungs && effort_.rung < 2 * max_rungs; ++rungs) {
-      raise_effort(step_ratio);
+      raise_effort(step_ratio, rungs == 0 ? first : best_);
       Attempt next = next_attempt();
       if (!ok(next)) return give_up(std::move(next));
       const Shortfall shortfall = adopt(std::move(next), rungs == 0 ? first : best_);

@@ -1,35 +1,59 @@
 #include "solver/time/radau.hpp"
 
-#include "solver/core/simd.hpp"
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "solver/core/eight.hpp"
 
 namespace convstudy::solver {
 namespace {
 
 /// Calls store(i, sum of columns(j, i % s) x[j] over the s stages of entry i), for every entry.
-template <class Sum, class Entry, class Store>
-void mix_stages(const Table<Sum>& columns, const Field<Entry>& x, Store store) {
-  const int stages = columns.rows();
-  for (int start = 0; start < x.size(); start += stages) {
-    const Entry* in = x.row(0) + start;
-    for (int first = 0; first < stages; first += stage_group) {
-      std::array<Sum, stage_group> sums{};
-      for (int j = 0; j < stages; ++j) {
-        const Sum* column = columns.row(j) + first;
-        const Sum factor = convert<Sum>(in[j]);
-        for_each_independent(stage_group, [&](int i) { sums[i] = sums[i] + column[i] * factor; });
+template <Real T, class Store>
+void mix_stages(const Table<T>& columns, const Field<T>& x, Store store) {
+  vectorised<T>([=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)] {
+    for (int start = 0; start < size; start += stages) {
+      for (int first = 0; first < stages; first += stage_group) {
+        std::array<T, stage_group> sums{};
+        for (int j = 0; j < stages; ++j) {
+          for_each_independent(stage_group,
+                               [&sums, column = columns.row(j) + first, factor = values[start + j]](
+                                   int i) { sums[i] = sums[i] + column[i] * factor; });
+        }
+        for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
       }
-      for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
     }
-  }
+  });
+}
+
+/// The same with sums in double, where the compiler would vectorise over j and be slow.
+template <Real T, class Store>
+void mix_leading_parts(const Table<double>& columns, const Field<T>& x, Store store) {
+  vectorised_by_eights(
+      [=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)]<class Eight>() {
+        for (int start = 0; start < size; start += stages) {
+          for (int first = 0; first < stages; first += stage_group) {
+            Eight total{};
+            for (int j = 0; j < stages; ++j)
+              add_product(total, columns.row(j) + first, leading(values[start + j]));
+            std::array<double, stage_group> sums{};
+            total.store(sums.data());
+            for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
+          }
+        }
+      });
 }
 
 }  // namespace
 
 template <Real T>
-RadauIntegrator<T>::RadauIntegrator(const Scheme<T>& scheme, int stages, double bound)
+RadauIntegrator<T>::RadauIntegrator(const Scheme<T>& scheme, int stages, double bound,
+                                    double tolerance)
     : stages_(stages),
       bound_(bound),
-      linear_(!scheme.model.nonlinear()),
+      tolerance_(tolerance),
+      convection_(leading(scheme.model.convection)),
       operator_(scheme, stages),
       part_(linear_part(scheme.model, scheme.space)),
       times_(stages),
@@ -39,11 +63,16 @@ RadauIntegrator<T>::RadauIntegrator(const Scheme<T>& scheme, int stages, double 
       correction_(increments_.rows(), increments_.columns()) {}
 
 template <Real T>
-void RadauIntegrator<T>::set_step(const T& dt) {
+void RadauIntegrator<T>::set_step(const T& dt, const Field<T>& u) {
   // Steps that differ only by rounding share their factors.
   if (!solver_ || magnitude(dt - dt_) > 1e-13 * leading(dt)) {
     solver_.reset();
-    solver_ = std::make_unique<StageSolver>(part_, stages_, leading(dt));
+    // Convection at the middle speed joins the linear part, if the flux leans upwind for it.
+    LinearPart part = part_;
+    const auto [slowest, fastest] = std::minmax_element(u.row(0), u.row(1));
+    const double speed = convection_ * leading(*slowest + *fastest) / 2;
+    if (speed * (part.weights[0] - 0.5) > 0) part.coefficients[0] += speed;
+    solver_ = std::make_unique<StageSolver>(part, stages_, leading(dt));
     contraction_ = 1;
     std::fill(increments_.begin(), increments_.end(), T(0));
   }
@@ -56,9 +85,8 @@ void RadauIntegrator<T>::set_step(const T& dt) {
 template <Real T>
 void RadauIntegrator<T>::guess_increments() {
   const Table<double>& extrapolation = radau_diagonalisation(stages_).extrapolation;
-  vectorised<T>([&, guess = correction_.row(0)] {
-    mix_stages(extrapolation, increments_, [=](int i, double value) { guess[i] = value; });
-  });
+  mix_leading_parts(extrapolation, increments_,
+                    [guess = correction_.row(0)](int i, double value) { guess[i] = value; });
   std::copy(correction_.begin(), correction_.end(), increments_.begin());
 }
 
@@ -76,28 +104,30 @@ void RadauIntegrator<T>::set_residual(const Field<T>& u) {
     }
   });
   operator_.apply(stage_values_, rates_);
-  vectorised<T>([&, rate = rates_.row(0), residual = correction_.row(0)] {
-    mix_stages(scaled_inverse_, increments_,
-               [=](int i, const T& slope) { residual[i] = leading(rate[i] - slope); });
-  });
+  const auto store = [rate = rates_.row(0), residual = correction_.row(0)](int i, const T& slope) {
+    residual[i] = leading(rate[i] - slope);
+  };
+  if constexpr (std::same_as<T, double>) {
+    mix_leading_parts(scaled_inverse_, increments_, store);
+  } else {
+    mix_stages(scaled_inverse_, increments_, store);
+  }
 }
 
 /// Returns the size of the correction.
 template <Real T>
 double RadauIntegrator<T>::add_correction() {
-  std::array<double, stage_group> largest{}, sum{};
-  vectorised<T>([&, n = correction_.size(), z = increments_.row(0), change = correction_.row(0)] {
-    for_each_independent(n, [=](int i) { z[i] = z[i] + change[i]; });
-    for (int first = 0; first < n; first += stage_group) {
-      for_each_independent(stage_group, [&](int i) {
-        const double size = std::abs(change[first + i]);
-        largest[i] = largest[i] > size ? largest[i] : size;
-        sum[i] += size;
+  // The bits of a magnitude order as it does, with NaN above all, and integer maxima vectorise.
+  std::int64_t largest = 0;
+  vectorised<T>(
+      [&largest, n = correction_.size(), z = increments_.row(0), change = correction_.row(0)] {
+        std::int64_t bits = 0;
+        for_each_independent(n, [=](int i) { z[i] = z[i] + change[i]; });
+        for (int i = 0; i < n; ++i)
+          bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(change[i])));
+        largest = bits;
       });
-    }
-  });
-  // Only the sum keeps a NaN.
-  return larger(largest_magnitude(largest), 0 * largest_magnitude(sum));
+  return std::bit_cast<double>(largest);
 }
 
 template <Real T>
@@ -113,7 +143,9 @@ Outcome RadauIntegrator<T>::solve_stages(const Field<T>& u) {
     if (change <= 4 * rounding) return Outcome::ok;
 
     if (pass > 0) contraction_ = std::max(change / previous, 1e-10);
-    if ((pass > 0 || linear_) && contraction_ < 0.5 && change * contraction_ <= rounding) {
+    if (change <= tolerance_ && contraction_ < 0.5) return Outcome::ok;
+    if ((pass > 0 || convection_ == 0) && contraction_ < 0.5 &&
+        change * contraction_ <= std::max(rounding, tolerance_ / 2)) {
       return Outcome::ok;
     }
     if (pass > 0 && contraction_ > 0.5) {
@@ -128,7 +160,7 @@ Outcome RadauIntegrator<T>::solve_stages(const Field<T>& u) {
 
 template <Real T>
 Outcome RadauIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) {
-  set_step((to - from) / static_cast<double>(steps));
+  set_step((to - from) / static_cast<double>(steps), u);
   const std::vector<T>& nodes = radau_tableau<T>(stages_).nodes;
   for (std::int64_t step = 0; step < steps; ++step) {
     for (int i = 0; i < stages_; ++i)

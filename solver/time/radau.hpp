@@ -13,20 +13,21 @@ template <Real T>
 class RadauIntegrator final : public Integrator<T> {
  public:
   /// `stages` is 8 or 16. A solution larger than `bound` counts as a blow-up.
-  RadauIntegrator(const Scheme<T>& scheme, int stages, double bound);
+  /// Each step is iterated to round-off, or until what remains is below `tolerance`.
+  RadauIntegrator(const Scheme<T>& scheme, int stages, double bound, double tolerance = 0);
 
   Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override;
 
  private:
-  void set_step(const T& dt);
+  void set_step(const T& dt, const Field<T>& u);
   void guess_increments();
   Outcome solve_stages(const Field<T>& u);
   void set_residual(const Field<T>& u);
   double add_correction();
 
   int stages_;
-  double bound_;
-  bool linear_;
+  double bound_, tolerance_;
+  double convection_;  ///< c
   LdgOperator<T> operator_;
   LinearPart part_;
   T dt_ = 0;

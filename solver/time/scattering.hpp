@@ -9,13 +9,14 @@
 #include <array>
 
 #include "solver/core/complex_matrix.hpp"
+#include "solver/core/eight.hpp"
 #include "solver/ldg/space.hpp"
 
 namespace convstudy::solver {
 
 /// Four shifts are solved side by side, one in each lane of a vector.
 inline constexpr int num_lanes = 4;
-using Lanes = double __attribute__((vector_size(num_lanes * sizeof(double))));
+using Lanes = Four;
 using LaneComplex = Complex<Lanes>;
 using LaneMatrix = ComplexMatrix<Lanes>;
 

@@ -1,6 +1,9 @@
 #include "solver/time/shifted_solver.hpp"
 
-#include "solver/core/simd.hpp"
+#include <algorithm>
+#include <functional>
+
+#include "solver/core/eight.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -8,26 +11,57 @@ namespace {
 constexpr int half = num_variables;
 constexpr int max_modes = 13;
 
-/// The first `count` entries of a matrix row, times x.
-inline LaneComplex dot(const LaneComplex* row, const LaneComplex* x, int count) {
-  LaneComplex sum = row[0] * x[0];
-  for (int j = 1; j < count; ++j) sum += row[j] * x[j];
-  return sum;
+/// An entry of a vector, with each of its parts twice, to meet both parts of a matrix entry at
+/// once.
+template <class Eight>
+struct Factor {
+  Eight re, im;
+};
+
+template <class Eight>
+void load(Factor<Eight>* factors, const LaneComplex* x, int count) {
+  for (int j = 0; j < count; ++j) {
+    factors[j].re.repeat(x[j].re);
+    factors[j].im.repeat(x[j].im);
+  }
 }
 
-/// A row of eight, times the signals at two ends.
-inline LaneComplex dot(const LaneComplex* row, const LaneComplex* a, const LaneComplex* b) {
-  return dot(row, a, half) + dot(row + half, b, half);
+/// The first `count` entries of a matrix row, times x.
+template <class Eight>
+LaneComplex dot(const LaneComplex* row, const Factor<Eight>* x, int count) {
+  Eight by_re{}, by_im{};
+  by_re.load(row);
+  by_im.load(row);
+  by_re.multiply(x[0].re);
+  by_im.multiply(x[0].im);
+  for (int j = 1; j < count; ++j) {
+    add_product(by_re, row + j, x[j].re);
+    add_product(by_im, row + j, x[j].im);
+  }
+  LaneComplex a, b;
+  by_re.split(a.re, a.im);
+  by_im.split(b.re, b.im);
+  return {a.re - b.im, a.im + b.re};
 }
+
+/// The signals at two ends, as a vector of eight.
+template <class Eight>
+struct Signals {
+  Signals(const LaneComplex* a, const LaneComplex* b) {
+    load(factors, a, half);
+    load(factors + half, b, half);
+  }
+
+  Factor<Eight> factors[num_signals];
+};
 
 /// (a, b) = matrix * (a, b)
-inline void transform(const LaneMatrix& matrix, LaneComplex* a, LaneComplex* b) {
-  std::array<LaneComplex, num_signals> result;
-  for (int i = 0; i < num_signals; ++i) result[i] = dot(matrix.row(i), a, b);
-  for (int i = 0; i < half; ++i) {
-    a[i] = result[i];
-    b[i] = result[half + i];
-  }
+template <class Eight>
+void transform(const LaneMatrix& matrix, LaneComplex* a, LaneComplex* b) {
+  const Signals<Eight> x(a, b);
+  const LaneComplex* row = matrix.row(0);
+  for (int i = 0; i < half; ++i, row += num_signals) a[i] = dot(row, x.factors, num_signals);
+  for (int i = 0; i < half; ++i, row += num_signals) b[i] = dot(row, x.factors, num_signals);
 }
 
 }  // namespace
@@ -57,50 +91,65 @@ const LaneMatrix& ShiftedSolver::scattering_of(const LinearPart& part, int first
   return junctions_[index].scattering;
 }
 
+template <class Eight, int fixed_modes>
 void ShiftedSolver::sweep_up(const LaneMatrix& values) {
+  const int modes = fixed_modes > 0 ? fixed_modes : values.columns();
+  Factor<Eight> f[max_modes];
   for (int j = 0; j < values.rows(); ++j) {
-    for (int i = 0; i < num_signals; ++i) {
-      signals_(j, i) = dot(leaf(j).emission.row(i), values.row(j), values.columns());
-    }
+    load(f, values.row(j), modes);
+    const LaneComplex* row = leaf(j).emission.row(0);
+    LaneComplex* out = signals_.row(j);
+    for (int i = 0; i < num_signals; ++i, row += modes) out[i] = dot(row, f, modes);
   }
   for (const Join& at : joins_) {
     const Junction& junction = junctions_[at.junction];
     LaneComplex *before = signals_.row(at.middle - 1) + half, *after = signals_.row(at.middle);
-    transform(junction.inner_from_inner, before, after);
-    for (int i = 0; i < half; ++i) {
-      signals_(at.first, i) += dot(junction.outer_from_inner.row(i), before, half);
-      signals_(at.last, half + i) += dot(junction.outer_from_inner.row(half + i), after, half);
+    transform<Eight>(junction.inner_from_inner, before, after);
+    const Signals<Eight> inner(before, after);
+    LaneComplex *left = signals_.row(at.first), *right = signals_.row(at.last) + half;
+    const LaneComplex* row = junction.outer_from_inner.row(0);
+    for (int i = 0; i < half; ++i, row += half) left[i] += dot(row, inner.factors, half);
+    for (int i = 0; i < half; ++i, row += half) right[i] += dot(row, inner.factors + half, half);
+  }
+}
+
+template <class Eight, int fixed_modes>
+void ShiftedSolver::sweep_down(LaneMatrix& values) {
+  for (auto at = joins_.rbegin(); at != joins_.rend(); ++at) {
+    const Signals<Eight> outer(signals_.row(at->first), signals_.row(at->last) + half);
+    const LaneComplex* row = junctions_[at->junction].inner_from_outer.row(0);
+    // The inner signals of the two stretches lie side by side.
+    LaneComplex* inner = signals_.row(at->middle) - half;
+    for (int i = 0; i < num_signals; ++i, row += num_signals)
+      inner[i] += dot(row, outer.factors, num_signals);
+  }
+  const int modes = fixed_modes > 0 ? fixed_modes : values.columns();
+  Factor<Eight> f[max_modes];
+  for (int j = 0; j < values.rows(); ++j) {
+    LaneComplex* u = values.row(j);
+    load(f, u, modes);
+    const Signals<Eight> inputs(signals_.row(j), signals_.row(j) + half);
+    const LaneComplex* row = leaf(j).response.row(0);
+    for (int m = 0; m < modes; ++m, row += modes + num_signals) {
+      u[m] = dot(row, f, modes) + dot(row + modes, inputs.factors, num_signals);
     }
   }
 }
 
-void ShiftedSolver::sweep_down(LaneMatrix& values) {
-  for (auto at = joins_.rbegin(); at != joins_.rend(); ++at) {
-    const LaneMatrix& matrix = junctions_[at->junction].inner_from_outer;
-    const LaneComplex *left = signals_.row(at->first), *right = signals_.row(at->last) + half;
-    for (int i = 0; i < half; ++i) {
-      signals_(at->middle - 1, half + i) += dot(matrix.row(i), left, right);
-      signals_(at->middle, i) += dot(matrix.row(half + i), left, right);
-    }
-  }
-  const int modes = values.columns();
-  std::array<LaneComplex, max_modes> f;
-  for (int j = 0; j < values.rows(); ++j) {
-    for (int m = 0; m < modes; ++m) f[m] = values(j, m);
-    for (int m = 0; m < modes; ++m) {
-      const LaneComplex* row = leaf(j).response.row(m);
-      values(j, m) =
-          dot(row, f.data(), modes) + dot(row + modes, signals_.row(j), signals_.row(j) + half);
-    }
-  }
+template <int fixed_modes>
+void ShiftedSolver::solve_for(LaneMatrix& values) {
+  vectorised_by_eights([&]<class Eight>() {
+    sweep_up<Eight, fixed_modes>(values);
+    transform<Eight>(closure_, signals_.row(0), signals_.row(signals_.rows() - 1) + half);
+    sweep_down<Eight, fixed_modes>(values);
+  });
 }
 
 void ShiftedSolver::solve(LaneMatrix& values) {
-  vectorised([&] {
-    sweep_up(values);
-    transform(closure_, signals_.row(0), signals_.row(signals_.rows() - 1) + half);
-    sweep_down(values);
-  });
+  if (values.columns() == 2) return solve_for<2>(values);
+  if (values.columns() == 3) return solve_for<3>(values);
+  if (values.columns() == 4) return solve_for<4>(values);
+  solve_for<0>(values);
 }
 
 }  // namespace convstudy::solver

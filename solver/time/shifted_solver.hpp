@@ -23,7 +23,12 @@ class ShiftedSolver {
   };
 
   const LaneMatrix& scattering_of(const LinearPart& part, int first, int last);
+  /// For low degrees the number of modes is fixed, so that loops unroll; 0 stands for any.
+  template <int fixed_modes>
+  void solve_for(LaneMatrix& values);
+  template <class Eight, int fixed_modes>
   void sweep_up(const LaneMatrix& values);
+  template <class Eight, int fixed_modes>
   void sweep_down(LaneMatrix& values);
   [[nodiscard]] const Leaf& leaf(int cell) const { return leaves_[uniform_ ? 0 : cell]; }
 

@@ -1,8 +1,6 @@
 #include "solver/time/stage_solver.hpp"
 
-#include <cstring>
-
-#include "solver/core/simd.hpp"
+#include "solver/core/eight.hpp"
 
 namespace convstudy::solver {
 
@@ -32,34 +30,31 @@ StageSolver::StageSolver(const LinearPart& part, int stages, double dt) : stages
 void StageSolver::solve(Field<double>& values) {
   const int stages = stages_, modes = values.rows(), cells = values.columns() / stages;
   for (Group& group : groups_) {
-    vectorised([&] {
+    vectorised_by_eights([&]<class Eight>() {
       for (int m = 0; m < modes; ++m) {
         for (int j = 0; j < cells; ++j) {
           const double* x = &values(m, j * stages);
-          LaneComplex y;
-          for (int i = 0; i < stages; ++i) y += group.to_pairs[i].scaled(x[i]);
-          group.values(j, m) = y;
+          Eight y{};
+          for (int i = 0; i < stages; ++i) add_product(y, &group.to_pairs[i], x[i]);
+          y.store(&group.values(j, m));
         }
       }
     });
     group.solver.solve(group.values);
   }
-  vectorised([&] {
+  vectorised_by_eights([&]<class Eight>() {
     for (int m = 0; m < modes; ++m) {
-      for (int j = 0; j < cells; ++j) {
-        for (int first = 0; first < stages; first += num_lanes) {
-          Lanes x{};
-          for (const Group& group : groups_) {
-            const LaneComplex& y = group.values(j, m);
-            for (int lane = 0; lane < num_lanes; ++lane) {
-              Lanes re, im;
-              std::memcpy(&re, &group.from_pairs(2 * lane, first), sizeof re);
-              std::memcpy(&im, &group.from_pairs(2 * lane + 1, first), sizeof im);
-              x += re * y.re[lane] + im * y.im[lane];
-            }
+      for (int column = 0; column < cells * stages; column += stage_group) {
+        const int j = column / stages, first = column % stages;
+        Eight x{};
+        for (const Group& group : groups_) {
+          const LaneComplex& y = group.values(j, m);
+          for (int lane = 0; lane < num_lanes; ++lane) {
+            add_product(x, &group.from_pairs(2 * lane, first), double{y.re[lane]});
+            add_product(x, &group.from_pairs(2 * lane + 1, first), double{y.im[lane]});
           }
-          std::memcpy(&values(m, j * stages + first), &x, sizeof x);
         }
+        x.store(&values(m, column));
       }
     }
   });

@@ -9,6 +9,10 @@
 #include "study/outside/process.hpp"
 #include "study/sweep/prepare.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace convstudy::cli {
 namespace {
 
@@ -26,6 +30,16 @@ void handle_signals() {
   }
   // A limit on file sizes is then an error to report, like a full disk.
   std::signal(SIGXFSZ, [](int /*signal*/) {});
+}
+
+/// Each run frees what the next one allocates. Handing that back to the system in between would
+/// cost a page fault for every 4 kB.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TOP_PAD, 4 << 20);
+#endif
 }
 
 int run(const std::vector<std::string>& words) {
@@ -47,6 +61,7 @@ int main(int argc, char** argv) {
   using namespace convstudy::cli;
   try {
     handle_signals();
+    keep_freed_memory();
     return run({argv + 1, argv + argc});
   } catch (const std::invalid_argument& error) {
     say("error", error.what());

@@ -10,6 +10,8 @@ namespace {
 /// No method has such an order; the coarser level was just far off.
 constexpr double implausible_order = 30;
 constexpr double no_convergence = 0.05;
+/// On random meshes even a fit scatters, so it need only tell whole orders apart.
+constexpr double scatter = 0.45;
 
 /// The p in error = C h^p.
 double order_between(const Sample& coarse, const Sample& fine) {
@@ -44,7 +46,9 @@ std::size_t count_before_floor(const std::vector<double>& orders, const Assessme
   double highest = orders[n - 1];  // of the stretch
   for (std::size_t i = n - 1; i > 0 && highest < 1.5; --i) {
     const double before = orders[i - 1];
-    if (before >= 0.5 && before < implausible_order && highest < 0.4 * before) count = i;
+    if (before >= 0.5 && before < implausible_order &&
+        highest < (assessment.judged_by_fit ? 0.15 : 0.4) * before)
+      count = i;
     highest = std::max(highest, before);
   }
   // The level before a floor often feels it already.
@@ -95,7 +99,7 @@ Verdict judge(const std::vector<double>& orders, const Assessment& assessment) {
   if (!assessment.expected) return Verdict::converging;
   const double expected = *assessment.expected;
   if (assessment.judged_by_fit) {
-    if (reaches(trend + order_tolerance(expected), expected)) return Verdict::pass;
+    if (trend >= expected - std::min(scatter, expected / 2)) return Verdict::pass;
     return orders.size() >= 3 && !reaches(std::max(last, before), expected) ? Verdict::too_low
                                                                             : Verdict::not_settled;
   }
@@ -105,7 +109,12 @@ Verdict judge(const std::vector<double>& orders, const Assessment& assessment) {
         !reaches(before, expected) && last > expected + std::max(0.5, 0.15 * expected);
     return leaps || last > implausible_order + expected ? Verdict::not_settled : Verdict::pass;
   }
-  const bool settled = orders.size() > 1 && std::abs(last - before) <= settled_within;
+  // Two coarse orders can agree by chance, so a small shortfall needs a third.
+  const double change = std::abs(last - before);
+  const bool confirmed =
+      last < expected - 0.35 || change < 0.005 ||
+      (orders.size() > 2 && std::abs(before - orders[orders.size() - 3]) <= settled_within);
+  const bool settled = orders.size() > 1 && change <= settled_within && confirmed;
   return settled && !reaches(last + 2 * (last - before), expected) ? Verdict::too_low
                                                                    : Verdict::not_settled;
 }

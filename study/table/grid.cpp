@@ -61,11 +61,31 @@ bool could_head(const Line& line, const Line& row, char separator) {
          (has_known_name(line) || names == values || contains(trim(line.text), "  "));
 }
 
+/// Whether words that follow a row start with what could be the next mesh, as in "40 diverged at
+/// t".
+bool continues_table(const Line& line, const Line& row) {
+  if (line.number != row.number + 1 || line.cells.empty() ||
+      !trim(line.text).starts_with(line.cells[0].text))
+    return false;
+  const Number next = read_number(line.cells[0].text, Decimal::point),
+               last = read_number(row.cells[0].text, Decimal::point);
+  const double ratio = last.whole ? next.value / last.value : last.value / next.value;
+  return next.kind == Number::finite && last.kind == Number::finite && next.whole == last.whole &&
+         ratio > 1.1 && ratio < 8.5;
+}
+
 std::vector<Segment> segments_of(std::vector<Line>& lines, char separator) {
   std::vector<Segment> segments;
   std::vector<const Line*> words;
   bool gap = false, known_header = false;
   for (Line& line : lines) {
+    if (line.kind == Line::words && !segments.empty() &&
+        continues_table(line, *segments.back().rows.back())) {
+      refuse(
+          "line {}, {}, starts like a row but has words for values; write nan for a run that "
+          "failed, or start the line with #",
+          line.number, quote(trim(line.text)));
+    }
     if (line.kind == Line::words) words.push_back(&line);
     gap |= line.kind != Line::data;
     if (line.kind != Line::data) continue;
@@ -130,7 +150,8 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
   }
   const bool has_upper = segment.above.size() > 1 &&
                          segment.above[1]->number + 2 >= segment.above[0]->number &&
-                         segment.above[1]->text.size() < 100'000;
+                         segment.above[1]->cells.size() <= 2 * columns.size() &&
+                         !trim(segment.above[1]->text).ends_with('.');
   if (has_upper && filled_cells(*segment.above[1]) > 1)
     name_groups(columns, align_names(*segment.above[1], extents, skip));
   return columns;

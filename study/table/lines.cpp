@@ -87,6 +87,7 @@ Line::Kind classify(const std::vector<Cell>& cells, char separator) {
   // One unreadable cell does not make a row a title: it must be reported.
   if (is_value(*first))
     return texts <= 1 || values > 1 || separator != spaces ? Line::data : Line::words;
+  if (is_digit(first->text[0]) && texts == 1 && !contains(first->text, " ")) return Line::data;
   // "N, 1, 2, 3" names the columns by their degrees.
   const Meaning meaning = meaning_of(first->text);
   if (values < 2 || starts_footer(first->text) || is_resolution(meaning) ||
@@ -101,15 +102,19 @@ Line::Kind classify(const std::vector<Cell>& cells, char separator) {
              : Line::words;
 }
 
+/// A cell may itself be #, or a spreadsheet's #DIV/0!.
+bool starts_comment(std::string_view line, char separator) {
+  if (!line.starts_with("//") && !contains("#%!", line.substr(0, 1))) return false;
+  const std::string_view first = line.substr(0, line.find(separator));
+  return kind_of(first) != Number::not_finite && (first.size() > 1 || separator == spaces);
+}
+
 Line cut_line(std::string_view text, int number, char separator) {
   Line line{number, Line::empty, text};
   std::string_view rest = text;
   const std::string_view trimmed = trim(text);
   if (trimmed.find_first_not_of("-=+_|:~#. \t,;\"") == std::string_view::npos) return line;
-  const bool is_comment = trimmed.starts_with("//") ||
-                          ((trimmed[0] == '#' || trimmed[0] == '%' || trimmed[0] == '!') &&
-                           trimmed.substr(1, 1) != std::string_view(&separator, 1)) ||
-                          (separator == spaces && trimmed[0] == '#');
+  const bool is_comment = starts_comment(trimmed, separator);
   if (is_comment)
     rest = trimmed.substr(std::min(trimmed.find_first_not_of("#%!/"), trimmed.size()));
   if (separator == spaces) {
@@ -177,11 +182,14 @@ std::vector<Line> cut_lines(std::string_view text, char separator) {
 bool transpose_if_sideways(std::vector<Line>& lines) {
   const auto is_row = [](const Line& line) {
     const auto numbers = std::ranges::find_if(line.cells, is_value);
-    return line.cells.end() - numbers >= 1 && line.cells.size() > 2 && line.cells[0].kind == Number::text &&
-           std::none_of(numbers, line.cells.end(), [](const Cell& cell) { return cell.kind == Number::text; });
+    return line.cells.end() - numbers >= 1 && line.cells.size() > 2 &&
+           line.cells[0].kind == Number::text &&
+           std::none_of(numbers, line.cells.end(),
+                        [](const Cell& cell) { return cell.kind == Number::text; });
   };
   const auto first = std::ranges::find_if(lines, [&](const Line& line) {
-    return line.kind == Line::data || (is_row(line) && std::ranges::count_if(line.cells, is_value) > 1);
+    return line.kind == Line::data ||
+           (is_row(line) && std::ranges::count_if(line.cells, is_value) > 1);
   });
   if (first == lines.end() || !is_row(*first)) return false;
   const auto count = static_cast<std::size_t>(std::ranges::count_if(first->cells, is_value));

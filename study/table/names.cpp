@@ -67,7 +67,7 @@ constexpr Vocabulary vocabularies[] = {
      " degree method scheme "},
     {Meaning::cost, " it its s ms ",
      " time cpu wall walltime runtime seconds sec secs elapsed memory mem mb iterations iter iters "
-     "niter nit timestamp date "},
+     "niter nit timestamp zeit temps tiempo date "},
 };
 
 }  // namespace
@@ -80,12 +80,17 @@ Meaning meaning_of(std::string_view name) {
   if (letters == "h" && trim(name).starts_with("1/")) return Meaning::cells;
   // h is the spacing, but H1 is a norm.
   if (letters == "h" && std::ranges::none_of(name, is_digit)) return Meaning::spacing;
+  // As in a log's "error for N".
+  if (words.size() > 1 && is_in(" h n ", words.back()) &&
+      is_in(" for with at ", words[words.size() - 2])) {
+    return words.back() == "h" ? Meaning::spacing : Meaning::cells;
+  }
   for (const Vocabulary& vocabulary : vocabularies) {
     const auto is_listed = [&](const std::string& word) { return is_in(vocabulary.word, word); };
     if (is_in(vocabulary.whole, letters) || std::ranges::any_of(words, is_listed))
       return vocabulary.meaning;
   }
-  // Such as "mesh size h", or a log's "running with N".
+  // Such as "mesh size h".
   if (words.size() > 1 && (name.ends_with(" h") || name.ends_with(" N") || name.ends_with(" n"))) {
     return words.back() == "h" ? Meaning::spacing : Meaning::cells;
   }

@@ -187,13 +187,13 @@ Number read_number(std::string_view text, Decimal decimal) {
 
 DecimalClue decimal_clue(std::string_view text) {
   const std::size_t last = text.find_last_of(".,");
-  if (last == std::string_view::npos || text.size() > longest_number) return {};
+  if (last == std::string_view::npos) return DecimalClue::none;
   const bool is_point = text[last] == '.';
   if (is_grouped(trim(text, "+-"), text[last]))
-    return {is_point ? DecimalClue::point : DecimalClue::comma_or_thousands};
+    return is_point ? DecimalClue::none : DecimalClue::comma_or_thousands;
   if (read_number(text, is_point ? Decimal::point : Decimal::comma).kind != Number::finite)
-    return {};
-  return {is_point ? DecimalClue::point : DecimalClue::comma, true};
+    return DecimalClue::none;
+  return is_point ? DecimalClue::point : DecimalClue::comma;
 }
 
 Number::Kind kind_of(std::string_view text) {

@@ -32,12 +32,8 @@ struct Number {
 /// passes over an order in brackets after the number.
 [[nodiscard]] Number read_number(std::string_view text, Decimal decimal);
 
-/// What one cell shows of the decimal mark in its file.
-struct DecimalClue {
-  enum Kind { none, point, comma, comma_or_thousands };
-  Kind kind = none;
-  bool certain = false;  ///< False for 1.024, where the point might group thousands.
-};
+/// What one cell shows of the decimal mark. 1.024 shows nothing, and 1,024 may be either.
+enum class DecimalClue { none, point, comma, comma_or_thousands };
 
 [[nodiscard]] DecimalClue decimal_clue(std::string_view text);
 

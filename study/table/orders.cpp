@@ -211,7 +211,9 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
       if (roles.values.empty() && !options.columns.empty()) continue;
       if (roles.values.empty())
         refuse("no column beside the resolution looks like errors; name them with --columns");
-      sections.push_back({grid, std::move(roles), {}});
+      std::vector<TableBlock> blocks;
+      if (roles.is_guess) blocks = blocks_of(grid, roles, options);
+      sections.push_back({grid, std::move(roles), std::move(blocks)});
     } catch (const std::invalid_argument& error) {
       if (first_complaint.empty()) first_complaint = error.what();
       add_remark(results.warnings,
@@ -220,8 +222,10 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
     }
   }
   if (sections.empty()) refuse("{}", first_complaint);
-  for (Section& section : sections)
-    section.blocks = blocks_of(section.grid, section.roles, options);
+  // A fault in what is plainly a table is not passed over.
+  for (Section& section : sections) {
+    if (!section.roles.is_guess) section.blocks = blocks_of(section.grid, section.roles, options);
+  }
   return sections;
 }
 

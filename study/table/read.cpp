@@ -1,6 +1,7 @@
 #include "study/table/read.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "study/input/text.hpp"
 #include "study/messages.hpp"
@@ -37,37 +38,60 @@ std::vector<Line> lines_of_log(std::string& text, const Log& log) {
   return lines;
 }
 
-Decimal decimal_mark(const std::vector<Grid>& grids, char separator) {
-  struct Seen {
-    std::string_view text;
-    int line = 0;
-  } point, comma, either, loose_point;
-  for (const Grid& grid : grids) {
-    for (const GridColumn& column : grid.columns) {
-      for (std::size_t row = 0; row < column.texts.size(); ++row) {
-        const DecimalClue clue = decimal_clue(column.texts[row]);
-        if (clue.kind == DecimalClue::none) continue;
-        Seen& seen = clue.kind == DecimalClue::comma   ? comma
-                     : clue.kind != DecimalClue::point ? either
-                     : clue.certain                    ? point
-                                                       : loose_point;
-        if (seen.line == 0) seen = {column.texts[row], grid.rows[row].line};
-      }
+/// The first cell of a column that gives each kind of clue to its decimal mark.
+struct Clues {
+  Clues(const Grid& grid, const GridColumn& column) {
+    for (std::size_t row = 0; row < column.texts.size(); ++row) {
+      const DecimalClue clue = decimal_clue(column.texts[row]);
+      if (clue == DecimalClue::none || has(clue)) continue;
+      places[static_cast<int>(clue)] =
+          fmt::format("{} on line {}", quote(column.texts[row]), grid.rows[row].line);
     }
   }
-  if (point.line > 0 && comma.line > 0) {
-    refuse(
-        "{} on line {} has a decimal point, but {} on line {} a decimal comma; use one of them "
-        "throughout",
-        quote(point.text), point.line, quote(comma.text), comma.line);
+
+  [[nodiscard]] const std::string& place(DecimalClue clue) const {
+    return places[static_cast<int>(clue)];
   }
-  if (comma.line > 0) return Decimal::comma;
-  if (either.line == 0 || point.line > 0) return Decimal::point;
-  if (separator == ';' && loose_point.line == 0) return Decimal::comma;
+  [[nodiscard]] bool has(DecimalClue clue) const { return !place(clue).empty(); }
+
+  std::array<std::string, 4> places;
+};
+
+/// A column that does not settle it follows the others.
+Decimal decimal_mark(const Clues& own, bool any_point, bool any_comma, char separator) {
+  using enum DecimalClue;
+  if (own.has(point) && own.has(comma)) {
+    refuse("{} has a decimal point, but {} a decimal comma; use one of them", own.place(point),
+           own.place(comma));
+  }
+  if (own.has(point) || own.has(comma)) return own.has(point) ? Decimal::point : Decimal::comma;
+  if (any_point != any_comma) return any_point ? Decimal::point : Decimal::comma;
+  if (!own.has(comma_or_thousands)) return Decimal::point;
+  if (separator == ';' && !any_point) return Decimal::comma;
   refuse(
-      "the comma in {} on line {} may be a decimal mark or group thousands; give --decimal comma "
-      "or --decimal point",
-      quote(either.text), either.line);
+      "the comma in {} may be a decimal mark or group thousands; give --decimal comma or --decimal "
+      "point",
+      own.place(comma_or_thousands));
+}
+
+/// Returns whether any column has decimal commas.
+bool read_numbers(Grid& grid, char separator, std::optional<Decimal> given) {
+  std::vector<Clues> clues;
+  bool any_point = false, any_comma = false, used_comma = false;
+  for (const GridColumn& column : grid.columns) {
+    any_point |= clues.emplace_back(grid, column).has(DecimalClue::point);
+    any_comma |= clues.back().has(DecimalClue::comma);
+  }
+  for (std::size_t c = 0; c < clues.size(); ++c) {
+    const Decimal decimal =
+        given ? *given : decimal_mark(clues[c], any_point, any_comma, separator);
+    used_comma |= decimal == Decimal::comma;
+    GridColumn& column = grid.columns[c];
+    column.numbers.reserve(column.texts.size());
+    for (const std::string_view cell : column.texts)
+      column.numbers.push_back(read_number(cell, decimal));
+  }
+  return used_comma;
 }
 
 }  // namespace
@@ -110,15 +134,9 @@ TableText read_table(std::string& text, const TableOptions& options) {
         fmt::format("line {} has numbers but belongs to no table, and was skipped",
                     fmt::join(lone_rows, ", ")));
   }
-  const Decimal decimal = options.decimal ? *options.decimal : decimal_mark(table.grids, separator);
-  if (decimal == Decimal::comma) table.reading += ", with decimal commas";
-  for (Grid& grid : table.grids) {
-    for (GridColumn& column : grid.columns) {
-      column.numbers.reserve(column.texts.size());
-      for (const std::string_view cell : column.texts)
-        column.numbers.push_back(read_number(cell, decimal));
-    }
-  }
+  bool has_commas = false;
+  for (Grid& grid : table.grids) has_commas |= read_numbers(grid, separator, options.decimal);
+  if (has_commas) table.reading += ", with decimal commas";
   return table;
 }
 

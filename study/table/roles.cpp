@@ -121,7 +121,7 @@ class RoleFinder {
       const bool is_index = profile.counts_up && profile.low <= 1 &&
                             (profile.meaning == Meaning::mesh || profile.low < 1) &&
                             profile.values.size() > 2;
-      if (!is_resolution(profile.meaning) || !profile.varies() || is_index) continue;
+      if (!is_resolution(profile.meaning) || !profile.varies() || is_index || is_field(c)) continue;
       if (!best || profile.meaning < profiles_[*best].meaning) best = c;
     }
     roles_.resolution = best ? *best : guess_resolution();
@@ -130,12 +130,20 @@ class RoleFinder {
     if (meaning == Meaning::mesh || meaning == Meaning::unknown) {
       roles_.counts_cells = profile.integers && (profile.low > 1 || profile.written_whole) &&
                             !is_size_by_values(*roles_.resolution);
-      roles_.reading +=
-          fmt::format("(If the resolution is misread, name it with --h or --cells.) ");
+      roles_.is_guess = true;
     } else {
       roles_.counts_cells = meaning != Meaning::spacing && meaning != Meaning::time_step;
     }
     set_dimension(*roles_.resolution);
+  }
+
+  /// An h that falls faster than the cells grow is no spacing, but the error of a depth.
+  [[nodiscard]] bool is_field(std::size_t column) const {
+    const auto cells = std::ranges::find(profiles_, Meaning::cells, &Profile::meaning);
+    const Profile& h = profiles_[column];
+    return h.meaning == Meaning::spacing && cells != profiles_.end() && cells->varies() &&
+           cells->low > 0 && h.low > 0 &&
+           std::log(h.high / h.low) > 1.3 * std::log(cells->high / cells->low);
   }
 
   /// A "grid size" of 1, 2, 4 is a spacing if the last column converges toward the small end.
@@ -154,7 +162,10 @@ class RoleFinder {
       const bool is_index =
           profile.counts_up &&
           (profile.low <= 1 && (profile.values.size() > 2 || profiles_.size() > 2));
-      if (!profile.varies() || is_index || is_label(c) ||
+      // A degree comes before the meshes, and stays the same for several of them or alternates.
+      const bool is_degree = is_label(c) && c + 2 < profiles_.size() &&
+                             (profile.repeats > 0 || profiles_[c + 1].written_whole);
+      if (!profile.varies() || is_index || is_degree ||
           (profile.meaning != Meaning::unknown && profile.meaning != Meaning::error))
         continue;
       if (profile.meaning == Meaning::unknown && c + 1 < profiles_.size() &&
@@ -189,7 +200,8 @@ class RoleFinder {
   [[nodiscard]] bool is_label(std::size_t c) const {
     const Profile& profile = profiles_[c];
     if (!profile.is_numeric())
-      return profile.meaning != Meaning::order && profile.meaning != Meaning::error;
+      return profile.meaning != Meaning::order &&
+             (profile.meaning != Meaning::error || lower_case(roles_.names[c]) == "norm");
     const bool few_values = 2 * std::set(profile.values.begin(), profile.values.end()).size() <=
                             grid_.rows.size() + (profile.blanks > 0 ? 1 : 0);
     const bool leads = c < roles_.resolution.value_or(profiles_.size() - 1);
@@ -237,8 +249,10 @@ class RoleFinder {
 
   [[nodiscard]] bool holds_values(std::size_t c) const {
     const Profile& profile = profiles_[c];
-    if (profile.meaning == Meaning::error || profile.meaning == Meaning::order) return true;
-    if (profile.written_whole && profile.not_finite == 0 && profile.high > 0) return false;
+    if (profile.meaning == Meaning::error || profile.meaning == Meaning::order || is_field(c))
+      return true;
+    if (profile.counts_up || (profile.written_whole && profile.not_finite == 0 && profile.high > 0))
+      return false;
     if (profile.meaning == Meaning::parameter)
       return profile.varies() && lower_case(roles_.names[c]) != "cfl";
     return profile.meaning == Meaning::unknown &&
@@ -269,7 +283,6 @@ class RoleFinder {
   }
 
   void describe() {
-    const std::string hint = std::exchange(roles_.reading, "");
     if (!roles_.resolution) {
       roles_.reading =
           fmt::format("Each row refines the one before by {}.", options_.ratio.value_or(0));
@@ -281,14 +294,15 @@ class RoleFinder {
     }
     std::vector<std::string> skipped;
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      const bool used = c == roles_.resolution || std::ranges::count(roles_.values, c) > 0 ||
- std::ranges::count(roles_.own_orders, c, &std::pair<std::size_t, std::size_t>::first) > 0;
- if (!used && profiles_[c].blanks < grid_.rows.size() && skipped.size() < 30)
+      const bool used =
+          c == roles_.resolution || std::ranges::count(roles_.values, c) > 0 ||
+          std::ranges::count(roles_.own_orders, c, &std::pair<std::size_t, std::size_t>::first) > 0;
+      if (!used && profiles_[c].blanks < grid_.rows.size() && skipped.size() < 30)
         skipped.push_back(quote(roles_.names[c]));
     }
-    if (!hint.empty()) roles_.reading += " " + std::string(trim(hint));
+    if (roles_.is_guess) roles_.reading += " If that is wrong, name it with --h or --cells.";
     if (!roles_.own_orders.empty()) roles_.reading += " The table's own orders were computed anew.";
- if (!skipped.empty() && options_.columns.empty()) {
+    if (!skipped.empty() && options_.columns.empty()) {
       roles_.reading +=
           fmt::format(" Not studied, unless named with --columns: {}.", fmt::join(skipped, ", "));
     }

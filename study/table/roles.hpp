@@ -13,6 +13,7 @@ namespace convstudy::study {
 struct Roles {
   std::optional<std::size_t> resolution{};  ///< Absent with --ratio.
   bool counts_cells = false;
+  bool is_guess = false;  ///< No name told what the resolution is.
   int dimension = 1;
   std::vector<std::size_t> values{}, labels{};
   std::vector<std::pair<std::size_t, std::size_t>>

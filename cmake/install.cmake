@@ -1,0 +1,32 @@
+# The program, its man page and completion, the CMake package, and a .deb of them all.
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/convstudy)
+install(TARGETS convstudy)
+install(TARGETS convstudy_solver convstudy_reports convstudy_study EXPORT convstudy-targets)
+install(DIRECTORY solver/include/ reports/include/ study/include/ TYPE INCLUDE)
+install(EXPORT convstudy-targets NAMESPACE convstudy:: DESTINATION ${package_dir})
+write_basic_package_version_file(convstudy-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/convstudy-config.cmake cmake/FindQD.cmake
+  ${PROJECT_BINARY_DIR}/convstudy-config-version.cmake DESTINATION ${package_dir})
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT convstudy.1 completion.bash DEPENDS convstudy
+    COMMAND convstudy man > convstudy.1
+    COMMAND convstudy completion > completion.bash)
+  add_custom_target(convstudy_manual ALL DEPENDS convstudy.1 completion.bash)
+  install(FILES ${PROJECT_BINARY_DIR}/convstudy.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${PROJECT_BINARY_DIR}/completion.bash RENAME convstudy
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The convstudy authors")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION math)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libqd-dev")  # to link with the static libraries
+include(CPack)

@@ -1,0 +1,80 @@
+// Eight doubles as one value, for the few kernels that compilers do not vectorise well unaided.
+#pragma once
+
+#include <cstring>
+
+#include "solver/core/simd.hpp"
+
+namespace convstudy::solver {
+
+using Four = double __attribute__((vector_size(4 * sizeof(double))));
+
+/// In one register of AVX-512.
+struct WholeEight {
+  double __attribute__((vector_size(8 * sizeof(double)))) all;
+
+  void load(const void* from) { std::memcpy(&all, from, sizeof all); }
+  void store(void* to) const { std::memcpy(to, &all, sizeof all); }
+  void repeat(const Four& half) {
+    all = __builtin_shufflevector(half, half, 0, 1, 2, 3, 0, 1, 2, 3);
+  }
+  void split(Four& low, Four& high) const {
+    low = __builtin_shufflevector(all, all, 0, 1, 2, 3);
+    high = __builtin_shufflevector(all, all, 4, 5, 6, 7);
+  }
+  void multiply(const WholeEight& factors) { all *= factors.all; }
+  void multiply(double factor) { all *= factor; }
+  void add(const WholeEight& other) { all += other.all; }
+};
+
+/// In halves, since GCC passes a vector that is wider than the registers through memory.
+struct SplitEight {
+  Four first, second;
+
+  void load(const void* from) {
+    std::memcpy(&first, from, sizeof first);
+    std::memcpy(&second, static_cast<const char*>(from) + sizeof first, sizeof second);
+  }
+  void store(void* to) const {
+    std::memcpy(to, &first, sizeof first);
+    std::memcpy(static_cast<char*>(to) + sizeof first, &second, sizeof second);
+  }
+  void repeat(const Four& half) { first = second = half; }
+  void split(Four& low, Four& high) const {
+    low = first;
+    high = second;
+  }
+  void multiply(const SplitEight& factors) {
+    first *= factors.first;
+    second *= factors.second;
+  }
+  void multiply(double factor) {
+    first *= factor;
+    second *= factor;
+  }
+  void add(const SplitEight& other) {
+    first += other.first;
+    second += other.second;
+  }
+};
+
+/// sum += (the eight doubles at `from`) * factor
+template <class Eight, class Factor>
+void add_product(Eight& sum, const void* from, const Factor& factor) {
+  Eight term{};
+  term.load(from);
+  term.multiply(factor);
+  sum.add(term);
+}
+
+/// Like `vectorised`, for a kernel that is a template over the two types above.
+template <class Kernel>
+void vectorised_by_eights(Kernel kernel) {
+#if CONVSTUDY_DISPATCH
+  if (has_avx512()) return run_avx512([&] { kernel.template operator()<WholeEight>(); });
+  if (has_avx2()) return run_avx2([&] { kernel.template operator()<SplitEight>(); });
+#endif
+  kernel.template operator()<SplitEight>();
+}
+
+}  // namespace convstudy::solver

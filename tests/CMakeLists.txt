@@ -1,0 +1,53 @@
+# These reach into the libraries' private headers.
+function(convstudy_test_program target)
+  add_executable(${target} ${ARGN})
+  convstudy_configure(${target})
+  target_link_libraries(${target} PRIVATE convstudy::study QD::QD fmt::fmt)
+endfunction()
+
+if(CONVSTUDY_TESTS)
+  find_package(GTest REQUIRED)
+  find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+  include(GoogleTest)
+
+  convstudy_test_program(convstudy_tests
+    reports/escape_test.cpp
+    reports/json_test.cpp
+    solver/expression_test.cpp
+    solver/identities_test.cpp
+    solver/solve_test.cpp
+    solver/symbol_test.cpp
+    solver/time_test.cpp
+    study/assess_test.cpp
+    study/input_test.cpp
+    study/library_test.cpp
+    study/table_test.cpp
+  )
+  target_link_libraries(convstudy_tests PRIVATE GTest::gtest_main)
+  convstudy_precompile(convstudy_tests <gtest/gtest.h>)
+  target_compile_options(convstudy_tests PRIVATE -O0)
+  target_compile_definitions(convstudy_tests PRIVATE
+    CONVSTUDY_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
+
+  foreach(name IN ITEMS accuracy browser command_line flux latex manual outside paper parallel
+                        saved sweeps)
+    add_test(NAME end_to_end.${name}
+      COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)
+    set_tests_properties(end_to_end.${name} PROPERTIES
+      ENVIRONMENT CONVSTUDY=$<TARGET_FILE:convstudy> SKIP_RETURN_CODE 77)
+  endforeach()
+endif()
+
+if(CONVSTUDY_BENCHMARKS)
+  find_package(benchmark REQUIRED)
+  convstudy_test_program(convstudy_kernels benchmarks/kernels.cpp)
+  target_link_libraries(convstudy_kernels PRIVATE benchmark::benchmark_main)
+endif()
+
+if(CONVSTUDY_FUZZERS)
+  foreach(name IN ITEMS expression table)
+    convstudy_test_program(fuzz_${name} fuzz/${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()

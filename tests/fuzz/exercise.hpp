@@ -1,0 +1,49 @@
+// Any input must give a result or a refusal. The fuzzers and the seeded tests share these.
+#pragma once
+
+#include <convstudy/reports.hpp>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "solver/expression/evaluator.hpp"
+#include "solver/expression/parser.hpp"
+#include "study/table/orders.hpp"
+
+namespace convstudy::testing {
+
+/// Returns whether the text was an expression.
+inline bool exercise_expression(std::string_view text) {
+  try {
+    const solver::Tape tape =
+        solver::differentiate(solver::parse_expression(text), {{0, 0}, {2, 1}});
+    static_cast<void>(solver::evaluate<double>(tape, {0.0, -0.7}, 0.1));
+    static_cast<void>(solver::evaluate<dd_real>(tape, {dd_real(0.3)}, dd_real(0.1)));
+    return true;
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+}
+
+/// Returns whether the text was a table. Its length chooses the options.
+/// @throws std::logic_error if its results do not survive being saved.
+inline bool exercise_table(std::string_view text) {
+  study::TableOptions options;
+  if (text.size() % 5 == 1) options.ratio = 2;
+  if (text.size() % 3 == 1) options.expected = {2};
+  options.quantity = text.size() % 7 == 1;
+  Results results;
+  try {
+    results = study::table_orders("table", std::string(text), options);
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+  for (const char* format : {"text", "latex", "csv", "markdown", "html"})
+    static_cast<void>(render(results, format));
+  const std::string saved = render(results, "json");
+  if (render(read_results(saved), "json") != saved)
+    throw std::logic_error("the round trip changed " + saved);
+  return true;
+}
+
+}  // namespace convstudy::testing
