@@ -35,10 +35,7 @@ class Resolver {
   }
 
   Solution solve() && {
-    while (!climb() && can_widen()) {
-      precision_ = wider();
-      effort_ = previous_effort_;
-    }
+    while (!climb() && can_widen()) widen();
     if (plan_.run.method.stepper == Stepper::rk3 && ok(best_)) compare_with_rk3();
     if (ok(best_)) best_.solution.errors = std::move(errors_);
     return std::move(best_.solution);
@@ -56,7 +53,12 @@ class Resolver {
     return precision_ == Precision::binary64 ? Precision::double_double : Precision::quad_double;
   }
 
-  [[nodiscard]] bool can_widen() const {
+  void widen() {
+ precision_ = wider();
+ effort_ = previous_effort_;
+}
+
+[[nodiscard]] bool can_widen() const {
     return plan_.run.method.precision == Precision::automatic &&
            precision_ != Precision::quad_double &&
            estimated_memory(plan_.run, wider()) < available_memory();
@@ -184,9 +186,15 @@ class Resolver {
     return true;
   }
 
-  /// RK3's own time error is its distance from the implicit solution.
+  /// RK3's own error is its distance from the implicit solution in the next precision up.
   void compare_with_rk3() {
-    Attempt explicit_run = attempt(plan_, best_.solution.precision, effort_, Stepper::rk3);
+    const Precision precision = best_.solution.precision;
+    if (precision != Precision::quad_double && estimated_memory(plan_.run, wider()) < available_memory()) {
+      widen();
+      climb();
+    }
+    if (!ok(best_)) return;
+    Attempt explicit_run = attempt(plan_, precision, effort_, Stepper::rk3);
     for (std::size_t i = 0; ok(explicit_run) && i < errors_.size(); ++i) {
       const Reading& reading = explicit_run.readings[i];
       errors_[i] =
