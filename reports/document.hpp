@@ -52,6 +52,7 @@ struct Table {
   std::string alignment{};  ///< One of l, c and r for each column.
   std::vector<Block> blocks{};
   std::vector<Text> footnotes{};
+  int number = 1;  ///< In an article, if it has a file.
 };
 
 struct Point {

@@ -95,6 +95,7 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
           sheet, medium,
           Text(number + "Errors and orders for " + paper.problem) + conditions_of(sheet) + ".");
       table.file = fmt::format("table{}", paper.table);
+      table.number = paper.table;
       document.items.emplace_back(std::move(table));
       if (medium == Medium::page) add_figure(document, convergence_figure(sheet, paper.problem));
     }

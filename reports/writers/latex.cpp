@@ -112,7 +112,8 @@ void append_items(std::string& out, const Document& document, bool as_article) {
                    },
                    [&](const Table& table) {
                      if (!as_article || table.file.empty()) return append_table(out, table, floats);
-                     out += fmt::format("\\input{{{}}}\n", table.file);
+                     out += fmt::format("\\setcounter{{table}}{{{}}}\\input{{{}}}\n",
+                                        table.number - 1L, table.file);
                    },
                    [&](const Figure& figure) {
                      if (as_article && !figure.file.empty())

@@ -54,11 +54,11 @@ class Resolver {
   }
 
   void widen() {
- precision_ = wider();
- effort_ = previous_effort_;
-}
+    precision_ = wider();
+    effort_ = previous_effort_;
+  }
 
-[[nodiscard]] bool can_widen() const {
+  [[nodiscard]] bool can_widen() const {
     return plan_.run.method.precision == Precision::automatic &&
            precision_ != Precision::quad_double &&
            estimated_memory(plan_.run, wider()) < available_memory();
@@ -189,7 +189,8 @@ class Resolver {
   /// RK3's own error is its distance from the implicit solution in the next precision up.
   void compare_with_rk3() {
     const Precision precision = best_.solution.precision;
-    if (precision != Precision::quad_double && estimated_memory(plan_.run, wider()) < available_memory()) {
+    if (precision != Precision::quad_double &&
+        estimated_memory(plan_.run, wider()) < available_memory()) {
       widen();
       climb();
     }

@@ -115,11 +115,12 @@ void ShiftedSolver::sweep_up(const LaneMatrix& values) {
 
 template <class Eight, int fixed_modes>
 void ShiftedSolver::sweep_down(LaneMatrix& values) {
-  for (auto at = joins_.rbegin(); at != joins_.rend(); ++at) {
-    const Signals<Eight> outer(signals_.row(at->first), signals_.row(at->last) + half);
-    const LaneComplex* row = junctions_[at->junction].inner_from_outer.row(0);
+  for (std::size_t remaining = joins_.size(); remaining > 0; --remaining) {
+    const Join& at = joins_[remaining - 1];
+    const Signals<Eight> outer(signals_.row(at.first), signals_.row(at.last) + half);
+    const LaneComplex* row = junctions_[at.junction].inner_from_outer.row(0);
     // The inner signals of the two stretches lie side by side.
-    LaneComplex* inner = signals_.row(at->middle) - half;
+    LaneComplex* inner = signals_.row(at.middle) - half;
     for (int i = 0; i < num_signals; ++i, row += num_signals)
       inner[i] += dot(row, outer.factors, num_signals);
   }

@@ -10,7 +10,7 @@ Richardson richardson(std::span<const double, 3> h, std::span<const double, 3> v
   if (!std::isfinite(ratio) || ratio == 0) return {};
   Richardson result{.oscillatory = ratio < 0};
   const double a = std::log(h[1] / h[2]), b = std::log(h[0] / h[1]);
-  // Their equation (3): |ratio| = r21^p (r32^p - s) / (r21^p - s), where s is the ratio's sign.
+  // The order solves |ratio| = r21^p (r32^p - s) / (r21^p - s), where s is the ratio's sign.
   // The right side grows with p, so bisection cannot fail as their fixed-point iteration can.
   const auto predicted = [&](double p) {
     if (result.oscillatory) return (std::exp(p * b) + 1) / (1 + std::exp(-p * a));

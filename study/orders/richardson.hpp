@@ -1,4 +1,4 @@
-// Values that converge to an unknown limit, after Celik et al., J. Fluids Eng. 130 (2008) 078001.
+// Values that converge to an unknown limit, after Celik et al. (2008).
 #pragma once
 
 #include <convstudy/results.hpp>

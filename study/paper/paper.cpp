@@ -106,7 +106,7 @@ Results figure(Overrides overrides, const Execution& execution) {
 
 }  // namespace
 
-Results paper(std::vector<int> tables, const Overrides& overrides, Execution execution) {
+Results paper(std::vector<int> tables, const Overrides& overrides, const Execution& execution) {
   const bool with_figure = tables.empty();
   if (with_figure) tables = {1, 2, 3, 4, 5, 6};
   std::vector<Study> studies;

@@ -12,7 +12,7 @@ namespace convstudy::study {
 
 /// The given tables, or for none all of them and the figure. `overrides` change the method.
 [[nodiscard]] Results paper(std::vector<int> tables, const Overrides& overrides,
-                            Execution execution);
+                            const Execution& execution);
 
 /// The errors of an independent 60-digit implementation, as CSV.
 [[nodiscard]] std::string_view built_in_reference();

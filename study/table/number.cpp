@@ -105,13 +105,12 @@ class Scanner {
   std::optional<int> exponent(bool has_point) {
     const std::string_view before = rest_;
     std::optional<int> power;
-    if (take("e") || take("d") || take("q")) {
+    const bool sign_alone = has_point && rest_.size() >= 3 && (rest_[0] == '-' || rest_[0] == '+');
+    if (sign_alone || take("e") || take("d") || take("q")) {
       power = integer();
     } else if (take("(")) {
       if (has_point) power = integer();
       if (!take(")")) power.reset();
-    } else if (has_point && rest_.size() >= 3 && (rest_[0] == '-' || rest_[0] == '+')) {
-      power = integer();
     }
     if (!power) rest_ = before;
     return power;

@@ -81,7 +81,7 @@ TEST(Richardson, RecoversAPowerLawOnUnevenMeshes) {
   EXPECT_NEAR(result.gci.value_or(0), 1.25 * (3 - value(2)) / value(2), 1e-10);
 }
 
-// The third column of Table 1 in Celik et al. (2008).
+// The oscillatory example of Celik et al. (2008).
 TEST(Richardson, MatchesThePublishedOscillatoryCase) {
   const std::array h{1 / std::sqrt(980), 1 / std::sqrt(4500), 1 / std::sqrt(18000)};
   const Richardson result = richardson(h, std::array{6.0909, 5.9624, 6.0042});

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "study/input/request.hpp"
 #include "study/input/text.hpp"
 #include "study/outside/output.hpp"
