@@ -35,3 +35,6 @@ convstudy_library(solver
 )
 target_link_libraries(convstudy_solver PRIVATE QD::QD fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
 convstudy_precompile(convstudy_solver ${PROJECT_SOURCE_DIR}/solver/core/scalar.hpp)
+# Eigen's complex products would otherwise each be checked for infinities.
+set_source_files_properties(core/eigenvalues.cpp PROPERTIES
+  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> SKIP_PRECOMPILE_HEADERS ON)

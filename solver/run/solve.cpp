@@ -32,6 +32,8 @@ class Resolver {
     const bool solves_equation = model.has_source || relative_residual_is_zero();
     if (!model.initial_value && solves_equation) degree_ = polynomial_degree(model.exact);
     if (model.periodic() && degree_ != 0) degree_.reset();
+    if (run.method.stepper == Stepper::implicit && is_long_and_circulant())
+      stepper_ = Stepper::fourier;
   }
 
   Solution solve() && {
@@ -43,6 +45,13 @@ class Resolver {
 
  private:
   static bool ok(const Attempt& attempt) { return attempt.solution.outcome == Outcome::ok; }
+
+  /// Then the exponential gives the same solution as thousands of steps would.
+  [[nodiscard]] bool is_long_and_circulant() const {
+    if (!suits_fourier(plan_.model, plan_.run.method) || plan_.integrates_over_time) return false;
+    const double h = plan_.model.length() / plan_.run.cells;
+    return schedule(plan_, {}, Stepper::implicit, epsilon<double>, h).back().steps > 2000;
+  }
 
   [[nodiscard]] bool relative_residual_is_zero() const {
     return polynomial_degree(plan_.model.exact) &&

@@ -68,9 +68,7 @@ void validate_stepper(const Model& model, const Method& method) {
           "cfl is {}; use a positive number", method.cfl.value_or(0));
   require(!method.cfl || method.stepper == Stepper::rk3,
           "cfl applies only to the stepper rk3; add --stepper rk3, or remove it");
-  require(method.stepper != Stepper::fourier ||
-              (model.periodic() && !model.nonlinear() && !model.has_source &&
-               method.mesh.kind == MeshKind::uniform),
+  require(method.stepper != Stepper::fourier || suits_fourier(model, method),
           "the stepper fourier needs a linear periodic problem with \"source\": \"none\" on a "
           "uniform mesh; use implicit");
 }
@@ -82,6 +80,11 @@ std::string initial_condition(const Model& model, const Method& method) {
   const bool corrections_apply =
       model.order() == num_variables && !model.nonlinear() && !model.initial_value;
   return corrections_apply ? "correction" : "l2";
+}
+
+bool suits_fourier(const Model& model, const Method& method) {
+  return model.periodic() && !model.nonlinear() && !model.has_source &&
+         method.mesh.kind == MeshKind::uniform;
 }
 
 double estimated_memory(const Run& run, Precision precision) {

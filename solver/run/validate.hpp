@@ -17,6 +17,9 @@ inline constexpr int max_cells = 100'000;
   return method.corrections.value_or(k);
 }
 
+/// Whether each wave evolves by itself: linear and periodic, without source, on a uniform mesh.
+[[nodiscard]] bool suits_fourier(const Model& model, const Method& method);
+
 /// About how many bytes the run needs in this precision.
 [[nodiscard]] double estimated_memory(const Run& run, Precision precision);
 

@@ -9,6 +9,8 @@
 namespace convstudy::solver {
 namespace {
 
+constexpr int max_stages = 16;
+
 /// Calls store(i, sum of columns(j, i % s) x[j] over the s stages of entry i), for every entry.
 template <Real T, class Store>
 void mix_stages(const Table<T>& columns, const Field<T>& x, Store store) {
@@ -22,6 +24,37 @@ void mix_stages(const Table<T>& columns, const Field<T>& x, Store store) {
                                    int i) { sums[i] = sums[i] + column[i] * factor; });
         }
         for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
+      }
+    }
+  });
+}
+
+/// The same in double-double. With its two parts in separate arrays, a sum vectorises over i.
+template <class Store>
+void mix_stages(const Table<dd_real>& columns, const Field<dd_real>& x, Store store) {
+  vectorised([=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)] {
+    std::array<double, max_stages * max_stages> heads{}, tails{};
+    for (int i = 0; i < columns.size(); ++i) {
+      heads[i] = columns.row(0)[i].x[0];
+      tails[i] = columns.row(0)[i].x[1];
+    }
+    for (int start = 0; start < size; start += stages) {
+      for (int first = 0; first < stages; first += stage_group) {
+        std::array<double, stage_group> sums{}, errors{};
+        for (int j = 0; j < stages; ++j) {
+          const double head = values[start + j].x[0], tail = values[start + j].x[1];
+#pragma GCC unroll 1
+          for (int i = 0; i < stage_group; ++i) {
+            const int entry = j * stages + first + i;
+            double product_error = 0, sum_error = 0;
+            const double product = qd::two_prod(heads[entry], head, product_error);
+            sums[i] = qd::two_sum(sums[i], product, sum_error);
+            errors[i] += sum_error + (product_error + (heads[entry] * tail + tails[entry] * head));
+          }
+        }
+#pragma GCC unroll 1
+        for (int i = 0; i < stage_group; ++i)
+          store(start + first + i, dd_real::add(sums[i], errors[i]));
       }
     }
   });

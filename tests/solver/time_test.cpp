@@ -89,6 +89,12 @@ TEST(TimeStepping, TheExponentialAndTheImplicitMethodAgree) {
   expect_steppers_agree(wave_problem(), Stepper::fourier, 1e-6);
 }
 
+TEST(TimeStepping, AVeryLongPeriodicRunTakesNoSteps) {
+  const Solution solution = solve(wave_problem(), {3, 32, 1, 1, {1e7}});
+  EXPECT_EQ(solution.steps, 0);
+  EXPECT_TRUE(solution.errors.at(0).resolved);
+}
+
 TEST(TimeStepping, ThePapersCflBlowsUpForLargeWeights) {
   convstudy::Run run{2, 16, 1.2, 1.2};
   run.method.stepper = Stepper::rk3;
