@@ -40,7 +40,7 @@ endfunction()
 # Reading the standard headers again for each file would take half of the build.
 function(convstudy_precompile target)
   target_precompile_headers(${target} PRIVATE
-    <algorithm> <cmath> <functional> <map> <optional> <string> <vector> <fmt/format.h> ${ARGN})
+    <algorithm> <cmath> <functional> <map> <optional> <string> <vector> <fmt/ranges.h> ${ARGN})
 endfunction()
 
 # For code that does no numerics, where full optimisation would cost build time and gain little.

@@ -1,6 +1,7 @@
 #include "reports/formats.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <convstudy/reports.hpp>
 #include <stdexcept>

@@ -1,6 +1,7 @@
 #include "reports/layout/convergence.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

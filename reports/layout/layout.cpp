@@ -1,6 +1,7 @@
 #include "reports/layout/layout.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 

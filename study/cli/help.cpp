@@ -1,6 +1,7 @@
 #include "study/cli/help.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "study/input/text.hpp"
 #include "study/sweep/prepare.hpp"
