@@ -36,6 +36,20 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
       time, plan.run.theta, plan.run.lambda);
 }
 
+/// Every other attempt has the last bit of its inner nodes shaken. Their rounding would otherwise
+/// be the same in both attempts, and hidden. A jump of the initial value must stay on its side.
+template <Real T>
+Space<T> shaken_space(const Plan& plan, const Effort& effort) {
+  Space<T> space = make_space<T>(plan.model, plan.run);
+  if (effort.rung % 2 == 1 || plan.model.initial_value) return space;
+  std::minstd_rand random(effort.rung + 1);
+  for (int j = 1; j < space.cells(); ++j) {
+    T& node = space.mesh.nodes[j];
+    node += leading(node) * epsilon<T> * (static_cast<double>(random()) * 0x1p-30 - 1) * 0.75;
+  }
+  return space;
+}
+
 template <Real T>
 class Pass {
  public:
@@ -44,7 +58,7 @@ class Pass {
         run_(plan.run),
         effort_(effort),
         stepper_(stepper),
-        space_(make_space<T>(plan.model, run_)),
+        space_(shaken_space<T>(plan, effort)),
         moments_(space_, effort.quadrature_points(run_.k)),
         scheme_{plan.model, space_, moments_, run_.method.convection_flux},
         corrections_(correction_count(run_.method, run_.k)),

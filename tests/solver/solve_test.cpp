@@ -26,6 +26,8 @@ struct RandomCase {
         {"flux", "cell_average", "radau", "radau_derivative", "projection", "l2", "linf", "jump"}};
     run.method.mesh = {static_cast<MeshKind>(pick(3)), 0.25, static_cast<std::uint64_t>(seed)};
     run.method.initial = std::array{"correction", "solved", "interpolant", "ggr", "l2"}[pick(5)];
+    // A short run has not yet damped the rounding of its initial data.
+    if (seed % 3 == 0) run.times = {1e-3};
     if (pick(4) == 0) {
       run.k = 1 + pick(3);
       run.variables = {Variable::u};
