@@ -112,7 +112,7 @@ Table ranking_table(const Histories& histories, const Text& subject) {
               value_cell(*history, like, model.times.size() - 1, table),
               ratio_cell(curve.final_ratio),
               rank_cell(curve.final_rank),
-              scientific(curve.slope)};
+              scientific(curve.slope, 1)};
       if (has_rate) row.push_back(scientific(history->growth_rate, 3));
       row.push_back(ratio_cell(curve.growth_ratio));
       row.push_back(rank_cell(curve.growth_rank));

@@ -59,7 +59,7 @@ void follow(const Problem& problem, Run run, History& history) {
   }
 }
 
-/// By least squares over the second half; nothing if the uncertainty could show in its digits.
+/// By least squares over the second half; nothing if the uncertainty could change it by a tenth.
 std::optional<double> late_slope(const std::vector<double>& times, const Curve& curve) {
   const std::size_t n = times.size();
   const std::size_t first = std::min<std::size_t>(
@@ -72,7 +72,7 @@ std::optional<double> late_slope(const std::vector<double>& times, const Curve& 
     variance += (times[i] - mean) * (times[i] - mean);
     uncertainty += std::abs(times[i] - mean) * curve.uncertainties[i];
   }
-  if (uncertainty > 1e-2 * std::abs(covariance)) return std::nullopt;
+  if (uncertainty > 0.1 * std::abs(covariance)) return std::nullopt;
   return covariance / variance;
 }
 

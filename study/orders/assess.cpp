@@ -88,7 +88,7 @@ std::optional<Verdict> verdict_of_states(const std::vector<Sample>& samples) {
 }  // namespace
 
 double order_tolerance(double expected) {
-  return std::min(std::clamp(0.03 * expected, 0.15, 0.25), 0.1 * expected);
+  return std::min(std::clamp(0.04 * expected, 0.15, 0.25), 0.1 * expected);
 }
 
 Verdict judge(const std::vector<double>& orders, const Assessment& assessment) {

@@ -29,10 +29,12 @@ std::size_t width_of(const Line& line) {
   return width;
 }
 
+/// A line of units, or of a data frame's types.
 bool is_units(const Line& line) {
   return std::ranges::all_of(line.cells, [](const Cell& cell) {
     return cell.kind == Number::blank ||
-           (cell.text.size() < 8 && (cell.text.starts_with('[') || cell.text.starts_with('(')));
+           (cell.text.size() < 8 && contains("[(<", cell.text.substr(0, 1))) ||
+           (cell.text.size() < 9 && cell.text.ends_with("64"));
   });
 }
 

@@ -31,7 +31,7 @@ void cut_at_spaces(std::string_view rest, std::vector<Cell>& cells) {
       // An order in brackets, which may be padded inside.
       const std::size_t close = word.ends_with(')') ? 0 : rest.substr(0, 16).find(')') + 1;
       rest.remove_prefix(close);
-    } else if (!follows_number || (word != "%" && word != "s" && word != "ms")) {
+    } else if (word != "|" && !(follows_number && (word == "%" || word == "s" || word == "ms"))) {
       const std::string_view bare = word.substr(0, word.find_last_not_of(":,;") + 1);
       const Number::Kind kind = kind_of(bare);
       cells.push_back({kind == Number::text ? word : bare, kind});

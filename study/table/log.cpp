@@ -26,8 +26,9 @@ std::string_view key_before(std::string_view text) {
   if (gap != std::string_view::npos || mark != std::string_view::npos) {
     text.remove_prefix(std::max(gap + 1, mark + 1));
   }
-  if (const std::size_t end = text.find(text.starts_with('[') ? "] " : " | ");
-      end != std::string_view::npos) {
+  // A colon of a time stamp may have cut off the opening bracket.
+  const bool has_tag = text.starts_with('[') || text.find(']') < text.find('[');
+  if (const std::size_t end = text.find(has_tag ? "] " : " | "); end != std::string_view::npos) {
     text.remove_prefix(end + 2);
   }
   text = trim(text, " \t\"'#>-*");

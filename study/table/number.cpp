@@ -158,6 +158,15 @@ bool is_not_finite(std::string_view word) {
          (word.starts_with('(') && word.ends_with(")*"));
 }
 
+/// Markdown may hold LaTeX's mathematics, and LaTeX a dash for the exponent's minus.
+std::string without_markup(std::string word) {
+  replace_all(word, "e--", "e-");
+  if (!word.starts_with('$')) return word;
+  for (const char* product : {"\\times", "\\cdot"}) replace_all(word, product, "x");
+  std::erase_if(word, [](char c) { return contains("${}\\ ", {&c, 1}); });
+  return word;
+}
+
 /// Drops "(2.01)" and "(--)", but not the exponent in 1.6(-2) or 2^(-3).
 std::string_view without_bracketed_order(std::string_view text) {
   const std::size_t open = text.rfind('(');
@@ -172,7 +181,7 @@ std::string_view without_bracketed_order(std::string_view text) {
 
 Number read_number(std::string_view text, Decimal decimal) {
   if (text.size() > longest_number) return {};
-  const std::string word = solver::lower_case(text);
+  const std::string word = without_markup(solver::lower_case(text));
   if (is_blank(word)) return {.kind = Number::blank};
   if (is_not_finite(word))
     return {.value = std::numeric_limits<double>::quiet_NaN(), .kind = Number::not_finite};

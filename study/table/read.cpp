@@ -38,6 +38,39 @@ std::vector<Line> lines_of_log(std::string& text, const Log& log) {
   return lines;
 }
 
+/// Tables that stand side by side each have a resolution of the same name, and may differ in
+/// length.
+void append_side_by_side(Grid grid, std::vector<Grid>& grids) {
+  const auto first = std::ranges::find_if(grid.columns, [](const GridColumn& column) {
+    return is_resolution(meaning_of(column.name));
+  });
+  const auto starts_another = [&](const GridColumn& column) {
+    return column.name == first->name && column.texts != first->texts;
+  };
+  if (first == grid.columns.end() || std::none_of(first, grid.columns.end(), starts_another)) {
+    return grids.push_back(std::move(grid));
+  }
+  for (auto start = first; start != grid.columns.end();) {
+    const auto end = std::find_if(start + 1, grid.columns.end(), [&](const GridColumn& column) {
+      return column.name == first->name;
+    });
+    Grid& part = grids.emplace_back();
+    for (auto column = start; column != end; ++column)
+      part.columns.push_back({column->name, column->group});
+    for (std::size_t row = 0; row < grid.rows.size(); ++row) {
+      if (std::all_of(start, end, [&](const GridColumn& column) {
+            return kind_of(column.texts[row]) == Number::blank;
+          }))
+        continue;
+      part.rows.push_back(grid.rows[row]);
+      for (auto column = start; column != end; ++column)
+        part.columns[column - start].texts.push_back(column->texts[row]);
+    }
+    if (part.rows.empty()) grids.pop_back();
+    start = end;
+  }
+}
+
 /// The first cell of a column that gives each kind of clue to its decimal mark.
 struct Clues {
   Clues(const Grid& grid, const GridColumn& column) {
@@ -119,7 +152,8 @@ TableText read_table(std::string& text, const TableOptions& options) {
       table.reading = "a log of keys and values";
     }
   }
-  table.grids = grids_of(std::move(lines), separator);
+  for (Grid& grid : grids_of(std::move(lines), separator))
+    append_side_by_side(std::move(grid), table.grids);
   std::vector<int> lone_rows;
   std::erase_if(table.grids, [&](const Grid& grid) {
     if (grid.rows.size() == 1 && lone_rows.size() < 10) lone_rows.push_back(grid.rows[0].line);
