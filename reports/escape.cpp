@@ -85,8 +85,9 @@ Text operator+(const Text& a, const Text& b) {
 }
 
 std::string printable(std::string_view text, bool keep_lines) {
-  if (std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; }))
+  if (std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; })) {
     return std::string(text);
+  }
   std::string out;
   for_each_character(text, [&](char32_t code, std::string_view bytes) {
     out += is_control(code) && !(keep_lines && code == '\n') ? " " : bytes;

@@ -31,7 +31,9 @@ convstudy_library(study
   table/names.cpp
   table/number.cpp
   table/orders.cpp
+  table/profile.cpp
   table/read.cpp
+  table/resolution.cpp
   table/roles.cpp
 )
 convstudy_embed(convstudy_study example_files

@@ -13,8 +13,9 @@ template <class Action>
   try {
     static_cast<void>(action());
   } catch (const std::invalid_argument& error) {
-    if (std::string(error.what()).find(words) != std::string::npos)
+    if (std::string(error.what()).find(words) != std::string::npos) {
       return ::testing::AssertionSuccess();
+    }
     return ::testing::AssertionFailure() << "no '" << words << "' in: " << error.what();
   }
   return ::testing::AssertionFailure() << "accepted, though '" << words << "' was expected";

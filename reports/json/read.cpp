@@ -162,8 +162,9 @@ void require_equal_lengths(const Results& results) {
       damaged("a column does not have one value for each h");
     }
   }
-  if (results.shard_count < 0 || results.shard_count > 100'000)
+  if (results.shard_count < 0 || results.shard_count > 100'000) {
     damaged("\"shard_count\" is out of range");
+  }
 }
 
 }  // namespace

@@ -73,10 +73,9 @@ Text error_cell(const Error& error, Table& table) {
   if (error.exact) return "exact";
   Text number = scientific(error.value);
   if (error.resolved || !error.value || !std::isfinite(*error.value)) return number;
-  add_footnote(table,
-               Text("*", "$^*$") +
-                   " Unresolved: round-off, time or quadrature error may exceed 1e-4 of this "
-                   "value, so its digits cannot be trusted and it yields no order.");
+  add_footnote(table, Text("*", "$^*$") +
+                          " Unresolved: round-off, time or quadrature error may exceed 1e-4 of "
+                          "this value, so its digits cannot be trusted and it yields no order.");
   return {fmt::format("({})*", number.plain), fmt::format("({})$^*$", number.plain), Text::bad};
 }
 

@@ -18,8 +18,9 @@ HeatMap heat_map(const FluxMap& map, Quantity quantity) {
   HeatMap heat;
   for (const FluxPoint& point : map.points) {
     if (heat.x.empty() || point.theta > heat.x.back()) heat.x.push_back(point.theta);
-    if (heat.x.size() == 1 && (heat.y.empty() || point.lambda > heat.y.back()))
+    if (heat.x.size() == 1 && (heat.y.empty() || point.lambda > heat.y.back())) {
       heat.y.push_back(point.lambda);
+    }
     const std::optional<double> value = point.stable ? point.*quantity : std::nullopt;
     heat.values.push_back(std::abs(value.value_or(std::numeric_limits<double>::quiet_NaN())));
   }
@@ -80,8 +81,9 @@ Table sample_table(const FluxMap& map, const HeatMap& grid) {
   const auto sample = [](std::size_t size, std::size_t most) {
     std::vector<std::size_t> indices;
     const std::size_t count = std::min(size, most);
-    for (std::size_t i = 0; i < count; ++i)
+    for (std::size_t i = 0; i < count; ++i) {
       indices.push_back(count == 1 ? 0 : i * (size - 1) / (count - 1));
+    }
     return indices;
   };
   const std::vector<std::size_t> columns = sample(grid.y.size(), 7);
@@ -105,8 +107,9 @@ Table sample_table(const FluxMap& map, const HeatMap& grid) {
 }
 
 std::string verdict_on(const FluxMap& map) {
-  if (!map.best)
+  if (!map.best) {
     return "No pair of this range is stable and has a growth rate; try weights above 1/2.";
+  }
   std::string text =
       fmt::format("The best pair is {:.10g}:{:.10g}.", map.best->theta, map.best->lambda);
   const FluxPoint classical = map.classical.value_or(FluxPoint{});
@@ -134,8 +137,9 @@ void lay_out_flux_map(const Results& results, Medium medium, Document& document)
   }
   for (const Histories& histories : comparisons_of(results)) {
     document.items.emplace_back(ranking_table(histories, "a confirming run with time steps"));
-    if (medium != Medium::terminal)
+    if (medium != Medium::terminal) {
       add_figure(document, history_figure(histories, "the confirming run"));
+    }
     add_failures(document, histories);
   }
 }

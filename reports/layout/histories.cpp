@@ -129,8 +129,7 @@ Table ranking_table(const Histories& histories, const Text& subject) {
   table.footnotes.emplace_back(
       has_rate
           ? "The slope is fitted to the second half of the run. The growth rate, which gives the "
-            "second "
-            "ranking, comes from the Fourier symbol and is per unit amplitude."
+            "second ranking, comes from the Fourier symbol and is per unit amplitude."
           : "The slope, which gives the second ranking, is fitted to the second half of the run.");
   return table;
 }

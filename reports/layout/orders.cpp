@@ -37,8 +37,9 @@ Text value_cell(const TableColumn& column, std::size_t level, Table& table) {
   if (value == 0) return "exact";
   Text cell = scientific(value);
   const auto left_out = std::ranges::lower_bound(column.left_out, static_cast<int>(level));
-  if (!column.fitted || left_out == column.left_out.end() || *left_out != static_cast<int>(level))
+  if (!column.fitted || left_out == column.left_out.end() || *left_out != static_cast<int>(level)) {
     return cell;
+  }
   // At a floor, all the finer levels are left out too.
   const bool is_floor =
       std::cmp_equal(column.left_out.end() - left_out, column.values.size() - level);
@@ -54,8 +55,9 @@ Table order_table(const Columns& columns, const std::string& subject, Medium med
               std::string(1 + 2 * columns.size(), 'c')};
   Block block;
   block.head.emplace_back(first.resolution);
-  for (const TableColumn* column : columns)
+  for (const TableColumn* column : columns) {
     block.head.insert(block.head.end(), {Text(column->name), Text("Order")});
+  }
   for (std::size_t level = 0; level < first.h.size(); ++level) {
     Row& row = block.rows.emplace_back();
     row.reserve(table.alignment.size());
@@ -125,8 +127,9 @@ void lay_out_orders(const Results& results, Medium medium, Document& document) {
   add_extrapolations(document, results);
   if (medium == Medium::print) {
     Block block{verdict_head({"Column"})};
-    for (const TableColumn& column : results.columns)
+    for (const TableColumn& column : results.columns) {
       block.rows.push_back(verdict_row({full_name(column)}, column));
+    }
     document.items.emplace_back(
         Table{"", fmt::format("Verdicts for {}.", results.name), "lccccc", {std::move(block)}});
   }

@@ -115,8 +115,9 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
   if (medium == Medium::terminal) return;
   for (const PaperTable& paper : results.tables) {
     const Entries entries = entries_of(results, paper.table);
-    if (!entries.empty())
+    if (!entries.empty()) {
       document.items.emplace_back(comparison_table(entries, paper.table, medium));
+    }
   }
 }
 

@@ -57,8 +57,9 @@ Text describe(const Series& series) {
   std::vector<Text> parts;
   if (series.theta && series.lambda) parts.push_back(weights(*series.theta, *series.lambda));
   if (series.final_time) parts.push_back(setting("T", "T", *series.final_time));
-  for (const auto& [name, value] : series.parameters)
+  for (const auto& [name, value] : series.parameters) {
     parts.emplace_back(fmt::format("{} = {}", name, value));
+  }
   Text text;
   for (const Text& part : parts) text = text + (text.plain.empty() ? " with " : ", ") + part;
   return text;
@@ -117,11 +118,13 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
         }
         block.rows.push_back(std::move(row));
       }
-      if (labelled)
+      if (labelled) {
         block.rows[0][0] = by_variable ? Text(variable) : degree_label(series->k.value_or(0));
+      }
       std::vector<const Assessment*> columns;
-      for (const std::string& norm : sheet.norms)
+      for (const std::string& norm : sheet.norms) {
         columns.push_back(find_norm(series->orders, variable, norm));
+      }
       if (medium != Medium::print) block.summary = verdict_rows(columns, leading);
       table.blocks.push_back(std::move(block));
     }
@@ -169,8 +172,9 @@ void add_failures(Document& document, const Results& results) {
       const std::size_t line_end = level.message.find('\n');
       add_paragraph(document, Text("The run ") + run + describe(series) +
                                   " failed: " + level.message.substr(0, line_end));
-      if (line_end != std::string::npos)
+      if (line_end != std::string::npos) {
         document.items.emplace_back(Listing{level.message.substr(line_end + 1)});
+      }
     }
   }
 }

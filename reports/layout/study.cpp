@@ -59,8 +59,9 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
     add_figure(document, std::move(figure));
   }
   if (medium == Medium::print) {
-    for (const Sheet& sheet : sheets)
+    for (const Sheet& sheet : sheets) {
       document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
+    }
   }
   add_failures(document, results);
   add_timings(document, results);

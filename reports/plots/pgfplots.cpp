@@ -77,8 +77,9 @@ void append_lines(std::string& out, const Panel& panel) {
   const auto add_plot = [&](const std::string& options, const std::vector<Point>& points,
                             std::string_view after) {
     const std::string list = coordinates(panel, points);
-    if (!list.empty())
+    if (!list.empty()) {
       out += fmt::format("    \\addplot[{}] coordinates {{{}}}{};\n", options, list, after);
+    }
   };
   for (const Slope& slope : panel.slopes) {
     add_plot("black!70, dashed", {slope.from, slope.to},

@@ -100,8 +100,9 @@ class PanelPainter {
                 bottom_, left_);
     const double middle = (left_ + right_) / 2;
     canvas_.label({middle, bottom_ + 34}, "middle", escape_xml(panel_.x_label.plain));
-    if (!panel_.title.plain.empty())
+    if (!panel_.title.plain.empty()) {
       canvas_.label({middle, top_ - 12}, "middle", escape_xml(panel_.title.plain));
+    }
     canvas_.add(
         R"svg(<text transform="translate({} {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
         left_ - (panel_.heat ? 40 : 62), (top_ + bottom_) / 2, escape_xml(panel_.y_label.plain));

@@ -15,8 +15,9 @@ constexpr int floats_per_batch = 14;
 
 void append_row(std::string& out, const Row& row) {
   out += "    ";
-  for (std::size_t i = 0; i < row.size(); ++i)
+  for (std::size_t i = 0; i < row.size(); ++i) {
     out.append(i == 0 ? "" : " & ").append(to_latex(row[i]));
+  }
   out += " \\\\\n";
 }
 
@@ -99,9 +100,10 @@ void append_items(std::string& out, const Document& document, bool as_article) {
   for (const Item& item : document.items) {
     std::visit(Overloaded{
                    [&](const Heading& heading) {
-                     if (as_article)
+                     if (as_article) {
                        out +=
                            fmt::format("\n\\clearpage\n\\section*{{{}}}\n", to_latex(heading.text));
+                     }
                    },
                    [&](const Paragraph& paragraph) {
                      out += '\n' + (as_article ? to_latex(paragraph.text) + '\n'
@@ -116,8 +118,9 @@ void append_items(std::string& out, const Document& document, bool as_article) {
                                         table.number - 1L, table.file);
                    },
                    [&](const Figure& figure) {
-                     if (as_article && !figure.file.empty())
+                     if (as_article && !figure.file.empty()) {
                        out += fmt::format("\\input{{{}}}\n", figure.file);
+                     }
                    },
                },
                item);

@@ -39,8 +39,9 @@ void append_table(std::string& out, const Table& table) {
 
 std::string write_markdown(const Document& document) {
   std::string out = "# " + escape_markdown(document.title) + '\n';
-  for (const std::string& warning : document.warnings)
+  for (const std::string& warning : document.warnings) {
     append_paragraph(out, "> Warning: ", warning);
+  }
   for (const Item& item : document.items) {
     std::visit(
         Overloaded{

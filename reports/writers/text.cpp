@@ -25,8 +25,9 @@ void append_wrapped(std::string& out, const std::string& words) {
 std::vector<std::size_t> column_widths(const Table& table) {
   std::vector<std::size_t> widths(table.alignment.size());
   const auto widen = [&](const Row& row) {
-    for (std::size_t i = 0; i < row.size(); ++i)
+    for (std::size_t i = 0; i < row.size(); ++i) {
       widths[i] = std::max(widths[i], display_width(row[i].plain));
+    }
   };
   for (const Block& block : table.blocks) {
     widen(block.head);

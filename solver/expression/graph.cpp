@@ -60,10 +60,12 @@ int Graph::scale(const qd_real& factor, int a) {
   const Node node = nodes_[a];
   // c (d y) = (c d) y
   if (node.op == Op::multiply) {
-    if (const auto inner = constant_value(node.a))
+    if (const auto inner = constant_value(node.a)) {
       return multiply(constant(factor * *inner), node.b);
-    if (const auto inner = constant_value(node.b))
+    }
+    if (const auto inner = constant_value(node.b)) {
       return multiply(constant(factor * *inner), node.a);
+    }
   }
   return multiply(constant(factor), a);
 }

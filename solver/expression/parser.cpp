@@ -87,8 +87,9 @@ class Parser {
   [[noreturn]] void fail_after_operand() {
     const char c = peek();
     if (c == ',') fail("a comma has no meaning here; write decimals with a point");
-    if (is_letter(c) || is_digit(c) || c == '(')
+    if (is_letter(c) || is_digit(c) || c == '(') {
       fail("an operator is missing; write * to multiply");
+    }
     fail("this character is not an operator; use + - * / ^ in plain ASCII");
   }
 

@@ -60,8 +60,9 @@ Series power_series(Graph& graph, int a, const qd_real& c, int order) {
 
 Series antiderivative(Graph& graph, int value, const Series& slope, double sign, int order) {
   Series f{value};
-  for (int n = 1; n <= order; ++n)
+  for (int n = 1; n <= order; ++n) {
     f.push_back(graph.scale(qd_real(sign) / double(n), slope[n - 1]));
+  }
   return f;
 }
 

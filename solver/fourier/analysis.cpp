@@ -109,8 +109,9 @@ Stability stability(const UniformScheme& scheme) {
     const std::vector<Number> values = eigenvalues(matrix);
     const Number exact = exact_eigenvalue(model, kappa), physical = nearest_to(values, exact);
     double terms = 0;
-    for (int d = 0; d < num_variables; ++d)
+    for (int d = 0; d < num_variables; ++d) {
       terms += magnitude(model.linear[d]) * std::pow(kappa, d + 1);
+    }
     // An eigenvalue that approximates the exact one may exceed it by its own error.
     const bool approximates = magnitude(physical - exact) < 0.1 * terms;
     for (const Number& z : values) {

@@ -18,8 +18,9 @@ ComplexMatrix<T> exponential(ComplexMatrix<T> matrix, const T& t, int extra_squa
   for (int n = 2; row_norm(term) > epsilon<T> * row_norm(matrix); ++n) {
     term = term * matrix;
     const T factor = T(1) / double(n);
-    for (int i = 0; i < sum.size(); ++i)
+    for (int i = 0; i < sum.size(); ++i) {
       sum.row(0)[i] += term.row(0)[i] = term.row(0)[i].scaled(factor);
+    }
   }
   for (int pass = 0; pass < squarings; ++pass) {
     term = sum * sum;
@@ -86,8 +87,9 @@ Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
                                       std::int64_t /*steps*/) {
   const W interval = W(to) - W(from);
   for (Wave& wave : waves_) {
-    if (interval != interval_)
+    if (interval != interval_) {
       wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
+    }
     wave.amplitudes = wave.propagator * wave.amplitudes;
   }
   interval_ = interval;

@@ -69,8 +69,9 @@ void LdgOperator<T>::set_end_fluxes(int variable) {
       trace(variable, side) = side == left_side ? traces_.plus[node] : traces_.minus[node];
       T& flux = fluxes_[variable][node];
       flux = rule.prescribed ? data(variable, side) : trace(variable, side);
-      if (rule.penalty != 0)
+      if (rule.penalty != 0) {
         flux += penalty * (trace(rule.penalised, side) - data(rule.penalised, side));
+      }
     }
   }
 }

@@ -39,24 +39,23 @@ void require_well_posed(const Model& model) {
                                             leading(model.left), leading(model.right)));
   }
   if (gamma < 0) {
-    throw std::invalid_argument(fmt::format(
-        "u_xxxx is {}, which is ill-posed: short waves grow without bound. All terms stand on the "
-        "left, as in u_t + u_xxxx = 0, so make it positive",
-        gamma));
+    throw std::invalid_argument(
+        fmt::format("u_xxxx is {}, which is ill-posed: short waves grow without bound. All terms "
+                    "stand on the left, as in u_t + u_xxxx = 0, so make it positive",
+                    gamma));
   }
   if (gamma > 0) return;
   if (sigma != 0) {
-    throw std::invalid_argument(
-        fmt::format("u_xxx is {} without u_xxxx, and there is no scheme for that here: these "
-                    "fluxes rely on the "
-                    "fourth derivative for stability. Add a positive u_xxxx, or remove u_xxx",
-                    sigma));
+    throw std::invalid_argument(fmt::format(
+        "u_xxx is {} without u_xxxx, and there is no scheme for that here: these fluxes rely on "
+        "the fourth derivative for stability. Add a positive u_xxxx, or remove u_xxx",
+        sigma));
   }
   if (beta > 0) {
-    throw std::invalid_argument(fmt::format(
-        "u_xx is {} without u_xxxx, which is the ill-posed backward heat equation. All terms stand "
-        "on the left, so diffusion has a negative u_xx",
-        beta));
+    throw std::invalid_argument(
+        fmt::format("u_xx is {} without u_xxxx, which is the ill-posed backward heat equation. All "
+                    "terms stand on the left, so diffusion has a negative u_xx",
+                    beta));
   }
   if (!model.periodic()) {
     throw std::invalid_argument(

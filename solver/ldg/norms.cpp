@@ -256,8 +256,9 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
   const Definition<T>& definition = find_named(definitions<T>, "norm", norm);
   std::array<double, num_variables> weights{};
   for (int d = 0; d < num_variables; ++d) weights[d] = leading(comparison.scheme.space.weights[d]);
-  if (!is_available(definition.needs, comparison.scheme.model, weights, variable))
+  if (!is_available(definition.needs, comparison.scheme.model, weights, variable)) {
     return std::nullopt;
+  }
   Result result = definition.measure(comparison, variable);
   if (result) result->derivative += variable;
   return result;

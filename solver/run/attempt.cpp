@@ -26,8 +26,8 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
   if (stepper == Stepper::rk3) {
     const double used = cfl_number(plan.model, plan.run);
     return fmt::format(
-        "RK3 blew up before t = {:g} with cfl {:.3g}; use --cfl {:.1e} or less, or "
-        "--stepper implicit",
+        "RK3 blew up before t = {:g} with cfl {:.3g}; use --cfl {:.1e} or less, or --stepper "
+        "implicit",
         time, used, std::min(0.8 * stable_cfl_number(plan.model, plan.run), used / 2));
   }
   return fmt::format(
@@ -95,11 +95,10 @@ class Pass {
       result_.solution.steps = static_cast<std::int64_t>(steps);
       return true;
     }
-    fail(
-        Outcome::failed,
-        fmt::format("this run would take {:.1e} time steps; use fewer cells, an earlier final "
-                    "time or {}",
-                    steps, stepper_ == Stepper::rk3 ? "--stepper implicit" : "the growth command"));
+    fail(Outcome::failed,
+         fmt::format(
+             "this run would take {:.1e} time steps; use fewer cells, an earlier final time or {}",
+             steps, stepper_ == Stepper::rk3 ? "--stepper implicit" : "the growth command"));
     return false;
   }
 
@@ -136,8 +135,9 @@ class Pass {
       if (stop.time > time) {
         const Outcome outcome =
             integrator->advance(u_, T(time), T(stop.time), static_cast<std::int64_t>(stop.steps));
-        if (outcome != Outcome::ok)
+        if (outcome != Outcome::ok) {
           return fail(outcome, failure_message(plan_, stepper_, outcome, stop.time));
+        }
       }
       time = stop.time;
       observe(stop, *profile);

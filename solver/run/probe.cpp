@@ -12,8 +12,9 @@ template <Real T>
 std::vector<T> probe_points(const Model& model, int count) {
   std::vector<T> points;
   const T left = convert<T>(model.left), length = convert<T>(model.right - model.left);
-  for (int i = 1; i <= count; ++i)
+  for (int i = 1; i <= count; ++i) {
     points.push_back(left + length * std::fmod(i * 0.6180339887498949, 1));
+  }
   return points;
 }
 
@@ -49,8 +50,9 @@ Profile profile(const Model& model, double time) {
 
 void require_finite(const Model& model, double final_time) {
   std::vector<double> x;
-  for (int i = 0; i <= 64; ++i)
+  for (int i = 0; i <= 64; ++i) {
     x.push_back(leading(model.left + (model.right - model.left) * (i / 64.0)));
+  }
   const auto check = [&](const Tape& tape, double t, std::string_view field) {
     const Table<double> values = evaluate(tape, x, t);
     for (int i = 0; i < values.columns(); ++i) {

@@ -32,8 +32,9 @@ class Resolver {
     const bool solves_equation = model.has_source || relative_residual_is_zero();
     if (!model.initial_value && solves_equation) degree_ = polynomial_degree(model.exact);
     if (model.periodic() && degree_ != 0) degree_.reset();
-    if (run.method.stepper == Stepper::implicit && is_long_and_circulant())
+    if (run.method.stepper == Stepper::implicit && is_long_and_circulant()) {
       stepper_ = Stepper::fourier;
+    }
   }
 
   Solution solve() && {
@@ -140,8 +141,9 @@ class Resolver {
     effort_.step_factor *= step_ratio;
     // Boundary data and sources limit the order to about the number of stages.
     const bool long_climb = effort_.rung >= (precision_ == Precision::quad_double ? 2 : 4);
-    if (precision_ != Precision::binary64 && long_climb && many_stages_converge_)
+    if (precision_ != Precision::binary64 && long_climb && many_stages_converge_) {
       effort_.stages = 16;
+    }
   }
 
   /// The next attempt that finishes. Shorter steps may mend a failure, so it is tried a few times.

@@ -12,8 +12,9 @@ namespace {
 
 template <class... Values>
 void require(bool condition, fmt::format_string<Values...> message, Values&&... values) {
-  if (!condition)
+  if (!condition) {
     throw std::invalid_argument(fmt::format(message, std::forward<Values>(values)...));
+  }
 }
 
 void validate_mesh(const Run& run) {

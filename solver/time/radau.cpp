@@ -53,8 +53,9 @@ void mix_stages(const Table<dd_real>& columns, const Field<dd_real>& x, Store st
           }
         }
 #pragma GCC unroll 1
-        for (int i = 0; i < stage_group; ++i)
+        for (int i = 0; i < stage_group; ++i) {
           store(start + first + i, dd_real::add(sums[i], errors[i]));
+        }
       }
     }
   });
@@ -68,8 +69,9 @@ void mix_leading_parts(const Table<double>& columns, const Field<T>& x, Store st
         for (int start = 0; start < size; start += stages) {
           for (int first = 0; first < stages; first += stage_group) {
             Eight total{};
-            for (int j = 0; j < stages; ++j)
+            for (int j = 0; j < stages; ++j) {
               add_product(total, columns.row(j) + first, leading(values[start + j]));
+            }
             std::array<double, stage_group> sums{};
             total.store(sums.data());
             for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
@@ -156,8 +158,9 @@ double RadauIntegrator<T>::add_correction() {
       [&largest, n = correction_.size(), z = increments_.row(0), change = correction_.row(0)] {
         std::int64_t bits = 0;
         for_each_independent(n, [=](int i) { z[i] = z[i] + change[i]; });
-        for (int i = 0; i < n; ++i)
+        for (int i = 0; i < n; ++i) {
           bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(change[i])));
+        }
         largest = bits;
       });
   return std::bit_cast<double>(largest);
@@ -196,8 +199,9 @@ Outcome RadauIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std
   set_step((to - from) / static_cast<double>(steps), u);
   const std::vector<T>& nodes = radau_tableau<T>(stages_).nodes;
   for (std::int64_t step = 0; step < steps; ++step) {
-    for (int i = 0; i < stages_; ++i)
+    for (int i = 0; i < stages_; ++i) {
       times_[i] = from + (nodes[i] + static_cast<double>(step)) * dt_;
+    }
     operator_.set_times(times_);
     guess_increments();
     const Outcome outcome = solve_stages(u);

@@ -121,8 +121,9 @@ void ShiftedSolver::sweep_down(LaneMatrix& values) {
     const LaneComplex* row = junctions_[at.junction].inner_from_outer.row(0);
     // The inner signals of the two stretches lie side by side.
     LaneComplex* inner = signals_.row(at.middle) - half;
-    for (int i = 0; i < num_signals; ++i, row += num_signals)
+    for (int i = 0; i < num_signals; ++i, row += num_signals) {
       inner[i] += dot(row, outer.factors, num_signals);
+    }
   }
   const int modes = fixed_modes > 0 ? fixed_modes : values.columns();
   Factor<Eight> f[max_modes];

@@ -75,12 +75,15 @@ void add_option(Arguments& arguments, const po::option& token) {
   });
   if (option == options().end()) refuse_option(*arguments.command, token.original_tokens[0]);
   const std::string value = token.value.empty() ? "true" : token.value[0];
-  if (value.empty() || value.starts_with("--"))
+  if (value.empty() || value.starts_with("--")) {
     refuse("--{} needs a value; write --{} {}", option->name, option->name, option->value);
-  if (!option->repeatable && arguments.value(option->name).value_or(value) != value)
+  }
+  if (!option->repeatable && arguments.value(option->name).value_or(value) != value) {
     refuse("--{} is given twice; keep one", option->name);
-  if (option->repeatable || !arguments.has(option->name))
+  }
+  if (option->repeatable || !arguments.has(option->name)) {
     arguments.given.push_back({&*option, value});
+  }
 }
 
 void require_file_count(const Arguments& arguments) {
@@ -90,8 +93,9 @@ void require_file_count(const Arguments& arguments) {
     refuse("{} is one argument too many; give a list with commas and no spaces, or see: {}",
            quote(arguments.files[command.most_files]), help_command(command));
   }
-  if (count < command.fewest_files)
+  if (count < command.fewest_files) {
     refuse("a file is missing; write: convstudy {} {}", command.name, command.usage);
+  }
 }
 
 }  // namespace
@@ -160,8 +164,9 @@ Arguments parse_arguments(std::vector<std::string> words) {
     std::error_code ignored;
     if (word == words[0] && std::ranges::all_of(word, study::is_letter) &&
         !std::filesystem::is_regular_file(word, ignored)) {
-      if (std::ranges::count(options()[0].choices, word) > 0)
+      if (std::ranges::count(options()[0].choices, word) > 0) {
         refuse("{} is an example; write: convstudy --example {}", quote(word), word);
+      }
       refuse("{}", study::unknown_name("command", word, study::names_of(commands().subspan(1))));
     }
   }

@@ -26,8 +26,9 @@ Request read_file_request(const std::string& path) {
     const study::DecodedText decoded = study::decode(std::move(bytes));
     Request request = study::read_study_file(decoded.text);
     if (!decoded.warning.empty()) say("warning", decoded.warning);
-    if (!request.given.contains("name") && path != "-")
+    if (!request.given.contains("name") && path != "-") {
       request.study.name = std::filesystem::path(path).stem().string().substr(0, 200);
+    }
     request.execution.command_folder = study::command_folder(request.study, path);
     return request;
   });
@@ -39,8 +40,9 @@ Request read_request(const Arguments& arguments) {
     refuse("both --example and the file {} are given; keep one. A list takes commas and no spaces",
            study::quote(arguments.files[0]));
   }
-  if (!example && arguments.files.empty())
+  if (!example && arguments.files.empty()) {
     refuse("no study is given; name a study file, or try --example periodic");
+  }
   Request request = example ? study::read_example(*example) : read_file_request(arguments.files[0]);
   if (study::is_outside(request.study) && arguments.command->bit != for_study) {
     refuse(
@@ -81,10 +83,12 @@ int run_study_command(const Arguments& arguments) {
     refuse(
         R"(--check needs an order to expect; add one like "expected": {{"l2": "k+1"}}, or give --expected)");
   }
-  if (check && request.execution.shard.count > 0)
+  if (check && request.execution.shard.count > 0) {
     refuse("a shard has too few meshes to --check; merge them with: convstudy report --check");
-  if (request.execution.resume && output.folder().empty())
+  }
+  if (request.execution.resume && output.folder().empty()) {
     refuse("--resume needs the folder of the earlier runs; give it with --out");
+  }
   request.execution.journal_folder = output.folder();
   const Results results = with_progress(
       arguments, request.execution, [&] { return study::sweep({prepared}, request.execution)[0]; });
@@ -96,8 +100,9 @@ int run_study_command(const Arguments& arguments) {
 int run_paper_command(const Arguments& arguments) {
   const Output output(arguments, "paper");
   std::vector<int> tables;
-  if (const auto list = arguments.value("table"))
+  if (const auto list = arguments.value("table")) {
     tables = study::within("--table", [&] { return study::parse_integers(*list, false); });
+  }
   const std::optional<std::string> file = arguments.value("reference");
   const std::string reference =
       file ? study::decode(study::read_file(*file, study::study_file_limit)).text
@@ -113,9 +118,10 @@ int run_paper_command(const Arguments& arguments) {
   const int status = fail_if_any(study::run_failures(results), run_failed);
   if (!arguments.has("check") && !file) return status;
   const std::vector<std::string> failures = study::reference_failures(results, reference);
-  if (failures.empty())
+  if (failures.empty()) {
     say("",
         fmt::format("all {} values are within 1e-4 of the reference", results.concordance.size()));
+  }
   return std::max(status, fail_if_any(failures, check_failed));
 }
 

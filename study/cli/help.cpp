@@ -52,8 +52,9 @@ std::string help_text(const Command& command) {
   std::string text;
   if (command.name.empty()) {
     text = fmt::format("convstudy: {}\n\nUsage:\n", purpose);
-    for (const Command& other : commands())
+    for (const Command& other : commands()) {
       text += fmt::format("  convstudy {:<36} {}\n", usage_of(other), other.summary);
+    }
     text +=
         "\nOptions of a study, which override its file (for the others: convstudy COMMAND "
         "--help):\n";
@@ -65,8 +66,9 @@ std::string help_text(const Command& command) {
     if ((option.commands & command.bit) != 0) append_option(text, option);
   }
   text += "\nExamples:\n";
-  for (const std::string_view example : study::split(command.examples, '\n'))
+  for (const std::string_view example : study::split(command.examples, '\n')) {
     text += fmt::format("  {}\n", example);
+  }
   return text + fmt::format("\nExit status: {}\n", exit_statuses);
 }
 
@@ -74,8 +76,9 @@ std::string man_page() {
   std::string page = fmt::format(
       ".TH CONVSTUDY 1 \"\" \"convstudy {}\"\n.SH NAME\nconvstudy \\- {}\n.SH SYNOPSIS\n",
       study::program_version(), purpose);
-  for (const Command& command : commands())
+  for (const Command& command : commands()) {
     page += fmt::format(".B convstudy\n{}\n.br\n", roff(usage_of(command)));
+  }
   page +=
       ".SH DESCRIPTION\n"
       "Runs mesh refinement studies of the local discontinuous Galerkin method for 1D "
@@ -87,8 +90,9 @@ std::string man_page() {
     page += fmt::format(".SS convstudy {}\nTo {}:\n.PP\n.EX\n{}\n.EE\n", roff(usage_of(command)),
                         command.summary, roff(command.examples));
     for (const Option& option : options()) {
-      if ((option.commands & command.bit) != 0)
+      if ((option.commands & command.bit) != 0) {
         page += fmt::format(".TP\n.B {}\n{}\n", roff(syntax_of(option)), roff(meaning_of(option)));
+      }
     }
   }
   return page + fmt::format(".SH EXIT STATUS\n{}\n", exit_statuses);
@@ -98,9 +102,10 @@ std::string completion_script() {
   std::string values, flags;
   std::vector<std::string_view> names;
   for (const Option& option : options()) {
-    if (!option.choices.empty())
+    if (!option.choices.empty()) {
       values +=
           fmt::format("    --{}) words='{}' ;;\n", option.name, fmt::join(option.choices, " "));
+    }
   }
   for (const Command& command : commands()) {
     std::string words = "--help";

@@ -41,20 +41,23 @@ study::TableOptions table_options(const Arguments& arguments) {
   if (int{arguments.has("h")} + int{arguments.has("cells")} + int{arguments.has("ratio")} > 1) {
     refuse("--h, --cells and --ratio each give the resolution; keep one");
   }
-  if (const auto ratio = arguments.value("ratio"))
+  if (const auto ratio = arguments.value("ratio")) {
     options.ratio = positive_number("--ratio", *ratio);
+  }
   if (options.ratio == 1.0) refuse("--ratio: 1 is no refinement; give 2 if each row halves h");
   if (const auto dimension = arguments.value("dimension")) {
     options.dimension =
         within("--dimension", [&] { return study::parse_integer(*dimension, 1, 10); });
   }
   if (const auto columns = arguments.value("columns")) {
-    for (const std::string_view name : study::parse_list(*columns))
+    for (const std::string_view name : study::parse_list(*columns)) {
       options.columns.emplace_back(name);
+    }
   }
   if (const auto expected = arguments.value("expected")) {
-    for (const std::string_view order : study::parse_list(*expected))
+    for (const std::string_view order : study::parse_list(*expected)) {
       options.expected.push_back(positive_number("--expected", order));
+    }
   }
   if (const auto mark = arguments.value("decimal")) {
     constexpr study::Named<study::Decimal> marks[] = {{"point", study::Decimal::point},
@@ -77,8 +80,9 @@ int run_orders_command(const Arguments& arguments) {
   Results results =
       within(name, [&] { return study::table_orders(name, std::move(bytes), options); });
   results.command = arguments.reproduction();
-  if (arguments.has("check") && options.expected.empty())
+  if (arguments.has("check") && options.expected.empty()) {
     refuse("--check needs an order to expect; give --expected P");
+  }
   output.emit(results);
   return arguments.has("check") ? fail_if_any(study::check_failures(results), check_failed) : done;
 }
@@ -112,8 +116,9 @@ int run_report_command(const Arguments& arguments) {
   std::vector<std::string> failures;
   if (arguments.has("check")) {
     failures = study::run_failures(results);
-    for (std::string& failure : study::check_failures(results))
+    for (std::string& failure : study::check_failures(results)) {
       failures.push_back(std::move(failure));
+    }
   }
   if (!missing.empty()) {
     std::vector<std::string> names(missing.size());
@@ -133,8 +138,9 @@ int run_examples_command(const Arguments& arguments) {
     print(study::find_named(files, "example", arguments.files[0]).text);
     return done;
   }
-  for (const study::EmbeddedFile& file : files)
+  for (const study::EmbeddedFile& file : files) {
     print(fmt::format("{:<14} {}\n", file.name, study::read_example(file.name).description));
+  }
   return done;
 }
 

@@ -57,8 +57,9 @@ Output::Output(const Arguments& arguments, std::string_view name)
                   .name),
       folder_(arguments.value("out").value_or("")),
       is_shard_run_(arguments.command->bit == for_study) {
-  if (folder_.empty() && !name.empty() && !arguments.has("format"))
+  if (folder_.empty() && !name.empty() && !arguments.has("format")) {
     folder_ = std::filesystem::path("convstudy-out") / folder_name(name);
+  }
   // A report of results.json holds all that the file did.
   if (folder_.empty() || arguments.command->bit == for_report) return;
   for (const std::string& input : arguments.files) {
@@ -81,8 +82,9 @@ void Output::emit(const Results& results) const {
     if (!folder_.empty() && is_shard_run_ && results.shard_count > 0) {
       files = {fmt::format("shard-{}-of-{}.json", results.shards[0], results.shard_count),
                "results.json"};
-      for (const std::string& file : files)
+      for (const std::string& file : files) {
         reports::write_atomically(folder_ / file, render(results, "json"));
+      }
     } else if (!folder_.empty()) {
       files = write_files(results, folder_);
     }

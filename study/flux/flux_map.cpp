@@ -45,8 +45,9 @@ class Mapper {
                     [&](std::size_t i) { refined[i] = refine(starts[i]); });
     for (const FluxPoint& point : refined) {
       // Of several zeros, the one nearest the grid's best is kept.
-      if (!map_.best || cost_of(point) < cost_of(*map_.best) - 1e-4 * cost_of(starts[0]))
+      if (!map_.best || cost_of(point) < cost_of(*map_.best) - 1e-4 * cost_of(starts[0])) {
         map_.best = point;
+      }
     }
   }
 
@@ -77,8 +78,9 @@ class Mapper {
       for (std::ptrdiff_t j = 0; j < columns; ++j) {
         const double around =
             std::min({cost_at(i - 1, j), cost_at(i + 1, j), cost_at(i, j - 1), cost_at(i, j + 1)});
-        if (cost_at(i, j) < infinity && cost_at(i, j) <= around)
+        if (cost_at(i, j) < infinity && cost_at(i, j) <= around) {
           minima.push_back(map_.points[i * columns + j]);
+        }
       }
     }
     std::ranges::stable_sort(minima, {}, cost_of);
@@ -118,16 +120,18 @@ void complete_weights(Request& request, const solver::Model& model) {
   if (request.thetas.empty()) request.thetas = usual;
   if (request.lambdas.empty()) request.lambdas = model.order() == 1 ? std::vector{1.0} : usual;
   const std::size_t points = request.thetas.size() * request.lambdas.size();
-  if (points > max_points)
+  if (points > max_points) {
     refuse(
         "the map has {} points, past the limit of 1,000,000; lower the counts of --theta and "
         "--lambda",
         points);
+  }
   for (std::vector<double>* weights : {&request.thetas, &request.lambdas}) {
     std::ranges::sort(*weights);
     for (const double weight : {weights->front(), weights->back()}) {
-      if (std::abs(weight) > 1000)
+      if (std::abs(weight) > 1000) {
         refuse("the weight {} is out of range; use weights between -1000 and 1000", weight);
+      }
     }
   }
 }
@@ -182,8 +186,9 @@ Results flux_map(Request request) {
   Mapper mapper(model, results.map, request);
   mapper.cover_grid();
   mapper.refine_best();
-  if (const auto best = results.map.best)
+  if (const auto best = results.map.best) {
     confirm(study, {best->theta, best->lambda}, request.execution, results);
+  }
 
   Settings settings = study_settings(study);
   std::erase_if(settings, [](const auto& entry) {

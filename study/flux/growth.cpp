@@ -32,8 +32,9 @@ std::vector<double> sample_times(double final_time, const Sampling& sampling) {
 void append_errors(const Solution& solution, History& history) {
   std::size_t next = 0;
   for (const MeasuredError& error : solution.errors) {
-    if (error.time == history.times[0])
+    if (error.time == history.times[0]) {
       history.curves.push_back({name_of(variable_names, error.variable), error.norm});
+    }
     Curve& curve = history.curves[next++ % history.curves.size()];
     const double undefined = std::numeric_limits<double>::quiet_NaN();
     curve.values.push_back(error.value.value_or(undefined));
@@ -125,8 +126,9 @@ std::vector<History> planned_histories(const Study& study, const std::vector<Flu
   std::vector<History> histories;
   for (const auto& [k, meshes] : study.cells_for_k) {
     for (const int cells : meshes) {
-      for (const Flux& flux : pairs)
+      for (const Flux& flux : pairs) {
         histories.emplace_back(History{k, cells, flux.theta, flux.lambda}).times = times;
+      }
     }
   }
   return histories;
@@ -140,8 +142,9 @@ Run run_for(const Study& study, const History& history) {
 double smallest_final_error(const std::vector<History>& histories) {
   double smallest = std::numeric_limits<double>::infinity();
   for (const History& history : histories) {
-    for (const Curve& curve : history.curves)
+    for (const Curve& curve : history.curves) {
       smallest = curve.values.back() > 0 ? std::min(smallest, curve.values.back()) : smallest;
+    }
   }
   return smallest;
 }
@@ -152,11 +155,13 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
                const Execution& execution, bool keep_stepper) {
   const solver::Model given(study.problem);
   const std::optional<std::string> obstacle = obstacle_to_symbol(given, study.method);
-  if (obstacle && !wavenumbers.empty())
+  if (obstacle && !wavenumbers.empty()) {
     refuse("a wavenumber does not apply to this study, since {}; remove it", *obstacle);
-  if (!obstacle)
+  }
+  if (!obstacle) {
     wavenumbers =
         choose_waves(given, wavenumbers, study.k[0], study.cells_for_k.begin()->second[0]);
+  }
   const bool has_source =
       given.has_source && solver::relative_residual(given, study.final_time) > 0;
   if (!obstacle && !has_source && !keep_stepper) {
@@ -167,17 +172,20 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
 
   const std::vector<double> times = sample_times(study.final_time, sampling);
   double runs = 0;
-  for (const auto& entry : study.cells_for_k)
+  for (const auto& entry : study.cells_for_k) {
     runs += static_cast<double>(entry.second.size() * study.flux.size());
-  if (runs * sampling.samples > 2e6)
+  }
+  if (runs * sampling.samples > 2e6) {
     refuse("{} histories of {} samples are past the limit of 2,000,000 samples; give fewer", runs,
            sampling.samples);
+  }
   std::vector<History> all = planned_histories(study, study.flux, times);
   const auto asked = std::ssize(all);
   if (std::ranges::none_of(study.flux,
                            [](Flux flux) { return flux.theta == 1 && flux.lambda == 1; })) {
-    for (History& baseline : planned_histories(study, {Flux{1, 1}}, times))
+    for (History& baseline : planned_histories(study, {Flux{1, 1}}, times)) {
       all.push_back(std::move(baseline));
+    }
   }
   double memory = 0;
   for (const History& history : all) {
@@ -200,8 +208,9 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   Settings settings = study_settings(study);
   settings.emplace_back("samples", std::to_string(sampling.samples));
   settings.emplace_back("spacing", json_string(sampling.logarithmic ? "log" : "even"));
-  if (!obstacle)
+  if (!obstacle) {
     settings.emplace_back("wavenumber", fmt::format("[{}]", fmt::join(wavenumbers, ", ")));
+  }
   results.settings = to_json(settings);
   results.warnings = warnings_for(study, smallest_final_error(all));
   results.notes.push_back(
@@ -235,8 +244,9 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
   if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
   const bool leftward =
       study.problem.equation.u_xxxx.value() == 0 && study.problem.equation.u_x.value() < 0;
-  if (is_open("flux") && is_open("theta") && is_open("lambda") && !leftward)
+  if (is_open("flux") && is_open("theta") && is_open("lambda") && !leftward) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
+  }
 }
 
 }  // namespace convstudy::study

@@ -22,8 +22,9 @@ std::optional<std::string> obstacle_to_symbol(const solver::Model& model, const 
 std::vector<double> choose_waves(const solver::Model& model, std::vector<double> wavenumbers, int k,
                                  int cells) {
   if (wavenumbers.empty()) return {solver::dominant_wavenumber(model)};
-  if (wavenumbers.size() > 100)
+  if (wavenumbers.size() > 100) {
     refuse("{} wavenumbers are past the limit of 100; give fewer", wavenumbers.size());
+  }
   const double longest = fundamental(model.length());
   for (double& kappa : wavenumbers) {
     const double waves = std::round(kappa / longest);

@@ -34,14 +34,16 @@ std::string list(const Json& value) { return fmt::format("{}", fmt::join(scalars
 
 bool flag(const Json& value) {
   const std::string word = lower_case(scalar(value));
-  if (word != "true" && word != "false")
+  if (word != "true" && word != "false") {
     refuse("{} is neither true nor false; give one of them", quote(word));
+  }
   return word == "true";
 }
 
 const Json& object(const Json& value, std::string_view sample) {
-  if (!value.is_object())
+  if (!value.is_object()) {
     refuse("{} is not an object; write it like {}", quote(reports::dump_json_line(value)), sample);
+  }
   return value;
 }
 
@@ -65,9 +67,10 @@ void read_equation(const Json& value, Request& request) {
 
 void read_domain(const Json& value, Request& request) {
   const std::vector<std::string> ends = scalars(value);
-  if (ends.size() != 2)
+  if (ends.size() != 2) {
     refuse(R"({} is not two ends; write it like [0, "2*pi"])",
            quote(reports::dump_json_line(value)));
+  }
   request.study.problem.left = ends[0];
   request.study.problem.right = ends[1];
 }
@@ -82,8 +85,9 @@ void read_cells(const Json& value, Request& request) {
   }
   for (const auto& member : value.items()) {
     for (const int k : parse_integers(member.key(), false)) {
-      if (study.cells_for_k.size() > 100)
+      if (study.cells_for_k.size() > 100) {
         refuse("it lists over 100 degrees; the limit for k is 1 to 12");
+      }
       study.cells_for_k[k] = parse_integers(list(member.value()), true);
     }
   }
@@ -148,8 +152,9 @@ void read_command(const Json& value, Request& request) {
     refuse(
         R"(it is run without a shell, so give a list of words, like ["./solver", "--cells", "{{cells}}"])");
   }
-  for (const Json& word : value)
+  for (const Json& word : value) {
     request.study.command.push_back(word.is_string() ? word.get<std::string>() : scalar(word));
+  }
 }
 
 bool choose_second(const Json& value, std::string_view kind, std::string_view first,
@@ -234,15 +239,17 @@ void set(Request& request, const Key& key, const Json& value) {
     refuse(
         R"(it belongs to the built-in solver, and this study has a "command"; remove it, or sweep it under "parameters")");
   }
-  if (key.scope == Scope::outside && !outside)
+  if (key.scope == Scope::outside && !outside) {
     refuse(R"(it applies only to a study with a "command"; remove it)");
+  }
   key.read(value, request);
   request.given.emplace(key.name);
 }
 
 void require_one_kind_of_weights(bool pairs, bool grid) {
-  if (pairs && grid)
+  if (pairs && grid) {
     refuse("flux is given together with theta or lambda; give either the pairs or the two lists");
+  }
 }
 
 }  // namespace
@@ -257,8 +264,9 @@ Request read_study_file(std::string_view text) {
     std::string name(trim(member.key()));
     std::ranges::replace(name, '-', '_');
     const Key& key = find_named(keys, "key", name);
-    if (!values.emplace(&key, &member.value()).second)
+    if (!values.emplace(&key, &member.value()).second) {
       refuse("the key \"{}\" is given twice; keep one", key.name);
+    }
   }
   Request request;
   for (const auto& entry : values) {
@@ -312,8 +320,9 @@ void pair_weights(Request& request) {
   complete(request.thetas, &Flux::theta);
   complete(request.lambdas, &Flux::lambda);
   const std::size_t pairs = request.thetas.size() * request.lambdas.size();
-  if (pairs > max_runs)
+  if (pairs > max_runs) {
     refuse("{} flux pairs are past the limit of 100,000 runs; give fewer, or use fluxmap", pairs);
+  }
   request.study.flux.clear();
   for (const double theta : request.thetas) {
     for (const double lambda : request.lambdas) request.study.flux.push_back({theta, lambda});

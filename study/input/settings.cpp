@@ -97,8 +97,9 @@ Settings run_settings(const Study& study) {
   add_problem(out, study.problem);
   out.add("final_time", study.final_time);
   Json variables;
-  for (const Variable variable : study.variables)
+  for (const Variable variable : study.variables) {
     variables.push_back(name_of(variable_names, variable));
+  }
   out.add("variables", variables);
   out.add("norms", study.norms);
   add_method(out, study.method);
@@ -123,8 +124,9 @@ Settings study_settings(const Study& study) {
 
 std::string to_json(const Settings& settings) {
   std::vector<std::string> members;
-  for (const auto& [key, value] : settings)
+  for (const auto& [key, value] : settings) {
     members.push_back(fmt::format("{}: {}", json_string(key), value));
+  }
   return fmt::format("{{{}}}", fmt::join(members, ", "));
 }
 

@@ -107,8 +107,9 @@ DecodedText decode(std::string bytes) {
         "the file is not UTF-8, so it was read as Windows-1252; if a name looks wrong, save it as "
         "UTF-8";
   }
-  if (!text || contains(*text, "\0"sv))
+  if (!text || contains(*text, "\0"sv)) {
     refuse("it is binary or damaged, not text; save it as UTF-8");
+  }
   decoded.text = std::move(*text);
   replace_all(decoded.text, "\uFEFF", "");  // files joined end to end have several
   replace_all(decoded.text, "\u00A0", " ");

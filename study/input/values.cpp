@@ -51,10 +51,12 @@ int parse_integer(std::string_view text, int low, int high) {
   } catch (const std::invalid_argument&) {
     // The message below says more than the parser's.
   }
-  if (value != std::floor(value))
+  if (value != std::floor(value)) {
     refuse("{} is not a whole number; give one such as {}", quote(text), std::max(low, 2));
-  if (value < low || value > high)
+  }
+  if (value < low || value > high) {
     refuse("{} is out of range; the limit is {} to {}", quote(text), low, high);
+  }
   return static_cast<int>(value);
 }
 
@@ -80,12 +82,15 @@ std::vector<int> parse_integers(std::string_view text, bool doubling) {
     const int from = number(item.substr(0, dots));
     const int to = dots == std::string_view::npos ? from : number(item.substr(dots + 2));
     if (to < from) refuse("the range {} runs backwards; write {}..{}", quote(item), to, from);
-    if (doubling && from < 1)
+    if (doubling && from < 1) {
       refuse("a mesh cannot have {} cells; use 1 to the limit of 100,000", from);
-    if (!doubling && to - from > 1000)
+    }
+    if (!doubling && to - from > 1000) {
       refuse("the range {} is too long; the limit for k is 1 to 12", quote(item));
-    for (int value = from; value <= to; value = doubling ? 2 * value : value + 1)
+    }
+    for (int value = from; value <= to; value = doubling ? 2 * value : value + 1) {
       values.insert(value);
+    }
     if (doubling && to > 100'000) values.insert(to);  // so that the limit is not stepped over
     require_few(static_cast<double>(values.size()), text);
   }

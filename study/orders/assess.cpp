@@ -21,8 +21,9 @@ double order_between(const Sample& coarse, const Sample& fine) {
 /// The least-squares slope of log error against log h.
 double fitted_order(std::span<const Sample> samples) {
   double mean = 0, covariance = 0, variance = 0;
-  for (const Sample& sample : samples)
+  for (const Sample& sample : samples) {
     mean += std::log(sample.h) / static_cast<double>(samples.size());
+  }
   for (const Sample& sample : samples) {
     const double x = std::log(sample.h) - mean;
     covariance += x * (std::log(sample.error) - std::log(samples[0].error));
@@ -47,8 +48,9 @@ std::size_t count_before_floor(const std::vector<double>& orders, const Assessme
   for (std::size_t i = n - 1; i > 0 && highest < 1.5; --i) {
     const double before = orders[i - 1];
     if (before >= 0.5 && before < implausible_order &&
-        highest < (assessment.judged_by_fit ? 0.15 : 0.4) * before)
+        highest < (assessment.judged_by_fit ? 0.15 : 0.4) * before) {
       count = i;
+    }
     highest = std::max(highest, before);
   }
   // The level before a floor often feels it already.
@@ -80,8 +82,9 @@ std::optional<Verdict> verdict_of_states(const std::vector<Sample>& samples) {
   if (count(Sample::exact) + count(Sample::undefined) == std::ssize(samples)) return Verdict::exact;
   // A zero after other values has fallen below what the solver could print.
   if (samples.back().state == Sample::exact && count(Sample::resolved) > 0) return Verdict::stalled;
-  if (samples.back().state != Sample::resolved || count(Sample::resolved) < 2)
+  if (samples.back().state != Sample::resolved || count(Sample::resolved) < 2) {
     return Verdict::unresolved;
+  }
   return std::nullopt;
 }
 
@@ -94,8 +97,9 @@ double order_tolerance(double expected) {
 Verdict judge(const std::vector<double>& orders, const Assessment& assessment) {
   const double last = orders.back(), before = orders.size() > 1 ? orders[orders.size() - 2] : last;
   const double trend = assessment.fitted.value_or(last);
-  if (trend < no_convergence && (assessment.judged_by_fit || last < no_convergence))
+  if (trend < no_convergence && (assessment.judged_by_fit || last < no_convergence)) {
     return Verdict::not_converging;
+  }
   if (!assessment.expected) return Verdict::converging;
   const double expected = *assessment.expected;
   if (assessment.judged_by_fit) {
@@ -128,8 +132,9 @@ LevelOrders assess(const std::vector<Sample>& samples, Assessment& assessment) {
   for (std::size_t i = 0; i < samples.size(); ++i) {
     if (samples[i].state != Sample::resolved) continue;
     if (!usable.empty()) orders.push_back(order_between(usable.back(), samples[i]));
-    if (!usable.empty() && usable_index.back() + 1 == i)
+    if (!usable.empty() && usable_index.back() + 1 == i) {
       assessment.observed = level_orders[i] = orders.back();
+    }
     usable.push_back(samples[i]);
     usable_index.push_back(i);
   }

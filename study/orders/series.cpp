@@ -83,10 +83,12 @@ std::string describe(const Series& series) {
   std::vector<std::string> parts;
   if (series.table) parts.push_back(fmt::format("Table {}", *series.table));
   if (series.k) parts.push_back(fmt::format("k = {}", *series.k));
-  if (series.theta && series.lambda)
+  if (series.theta && series.lambda) {
     parts.push_back(fmt::format("flux {}:{}", *series.theta, *series.lambda));
-  for (const auto& [name, value] : series.parameters)
+  }
+  for (const auto& [name, value] : series.parameters) {
     parts.push_back(fmt::format("{} = {}", name, value));
+  }
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
@@ -108,8 +110,9 @@ std::vector<std::string> check_failures(const Results& results) {
         verdict == Verdict::pass || verdict == Verdict::exact || verdict == Verdict::undefined;
     if (fine || (!column.expected && verdict != Verdict::failed)) return;
     std::string line = fmt::format("{}: {}", name, reports::words_for(verdict).label);
-    if (column.expected && column.observed)
+    if (column.expected && column.observed) {
       line += fmt::format(" (observed {:.2f}, expected {:g})", *column.observed, *column.expected);
+    }
     failures.push_back(std::move(line));
   });
   if (failures.empty() && !any_defined) {

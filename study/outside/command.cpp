@@ -80,14 +80,16 @@ NamedErrors run_command(const Study& study, const Case& run, const Execution& ex
     return values.contains(error.first) && !study.expected.contains(error.first);
   });
   if (result.failure.empty() && !errors.empty()) return errors;
-  if (result.failure.empty())
+  if (result.failure.empty()) {
     result.failure = "printed no errors, which must be one JSON object or `name = value` lines";
+  }
   level.status = result.timed_out ? "timed_out" : "failed";
   level.message =
       fmt::format("{} {}; {}.", quote(fmt::format("{}", fmt::join(words, " "))), result.failure,
                   result.timed_out ? "raise --timeout" : "try it by hand");
-  if (!trim(result.tail).empty())
+  if (!trim(result.tail).empty()) {
     level.message += " Its output ended with:" + last_lines(result.tail);
+  }
   return {};
 }
 
@@ -139,8 +141,9 @@ void validate_command(const Study& study) {
   }
   for (const std::string& word : study.command) {
     for (const std::string& name : placeholders_of(word)) {
-      if (name == "k" && study.k.empty())
+      if (name == "k" && study.k.empty()) {
         refuse(R"(the command uses {{k}}, but the study has no degrees; add "k")");
+      }
       // A word with spaces is a script, and its braces may be its own.
       if (std::ranges::count(known, name) == 0 && !contains(word, " ")) {
         refuse("\"command\": {}", unknown_name("placeholder", name, known));
@@ -178,8 +181,9 @@ std::string command_fingerprint(const Study& study, const Execution& execution) 
   if (study.command.empty()) return "";
   std::string stamps = stamp(program_path(study.command[0], execution.command_folder));
   // Later words may name files that the solver itself writes.
-  if (study.command.size() > 1 && !contains(study.command[0], "/"))
+  if (study.command.size() > 1 && !contains(study.command[0], "/")) {
     stamps += stamp(execution.command_folder / study.command[1]);
+  }
   return stamps;
 }
 

@@ -32,8 +32,9 @@ void set_if_number(NamedErrors& errors, std::string_view name, std::string_view 
 NamedErrors from_object(std::string text) {
   // Python and C print these where JSON has no spelling.
   for (const char* word : {"NaN", "nan", "Infinity", "inf"}) {
-    for (const char* before : {":", ": ", ":-", ": -"})
+    for (const char* before : {":", ": ", ":-", ": -"}) {
       replace_all(text, std::string(before) + word, ":null");
+    }
   }
   NamedErrors errors;
   try {

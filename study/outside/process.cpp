@@ -92,8 +92,10 @@ bool read_some(std::array<Pipe, 2>& pipes, int milliseconds, ProcessResult& resu
   std::array<pollfd, 2> watched{
       {{pipes[0].reading.get(), POLLIN, 0}, {pipes[1].reading.get(), POLLIN, 0}}};
   const bool closed = watched[0].fd < 0 && watched[1].fd < 0;
-  if (poll(watched.data(), watched.size(), closed ? std::min(milliseconds, 1) : milliseconds) <= 0)
+  if (poll(watched.data(), watched.size(), closed ? std::min(milliseconds, 1) : milliseconds) <=
+      0) {
     return false;
+  }
   std::array<char, 65536> buffer{};
   for (std::size_t i = 0; i < pipes.size(); ++i) {
     if (watched[i].revents == 0) continue;

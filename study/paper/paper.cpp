@@ -25,16 +25,13 @@ constexpr TableDefinition definitions[] = {
      "Every value for N = 64 and 128 matches, and the rest match or are close."},
     {"periodic", "2,3", "the periodic problem",
      "Only flux and cell_average differ, by up to 2.6 times. Both are sensitive to the last "
-     "correction term of the "
-     "initial data, but no convention that reproduces them is known."},
+     "correction term of the initial data, but no convention that reproduces them is known."},
     {"mixed", "1..3", "mixed boundary conditions",
      "Nearly all differences are in flux and cell_average, by up to 2.6 times. Other initial data "
-     "move them as "
-     "much, and none that was tried matches."},
+     "move them as much, and none that was tried matches."},
     {"dirichlet", "1..3", "Dirichlet boundary conditions",
      "The paper states no initial data. Its errors are up to 220 times larger than the method's, "
-     "at similar "
-     "orders. The cause is not established."},
+     "at similar orders. The cause is not established."},
     {"discontinuous", "1..3", "a discontinuous initial value",
      "Every value matches on (-1, 1), a domain that the paper does not state."},
     {"ks", "1..3", "the Kuramoto-Sivashinsky equation",
@@ -75,8 +72,9 @@ const Error* computed(const Results& results, const Concordance& entry) {
   for (const Series& series : results.series) {
     if (series.table != entry.table || series.k != entry.k) continue;
     const auto level = std::ranges::find(series.levels, entry.cells, &Level::cells);
-    if (level != series.levels.end())
+    if (level != series.levels.end()) {
       return reports::find_norm(level->errors, entry.variable, entry.norm);
+    }
   }
   return nullptr;
 }
@@ -125,10 +123,12 @@ Results paper(std::vector<int> tables, const Overrides& overrides, const Executi
     results.tables.push_back(
         {tables[i], std::string(definition.problem), std::string(definition.finding)});
     settings.emplace_back(fmt::format("table{}", tables[i]), parts[i].settings);
-    for (Series& series : parts[i].series)
+    for (Series& series : parts[i].series) {
       results.series.emplace_back(std::move(series)).table = tables[i];
-    for (const std::string& warning : parts[i].warnings)
+    }
+    for (const std::string& warning : parts[i].warnings) {
       results.warnings.push_back(fmt::format("Table {}: {}", tables[i], warning));
+    }
   }
   if (with_figure) {
     Results histories = figure(overrides, execution);
@@ -136,13 +136,15 @@ Results paper(std::vector<int> tables, const Overrides& overrides, const Executi
     settings.emplace_back("figure1", histories.settings);
   }
   results.settings = to_json(settings);
-  if (!overrides.empty())
+  if (!overrides.empty()) {
     results.notes.emplace_back(
         "Options have changed the method. What is said of each table holds without them.");
+  }
   for (Concordance& entry : read_values(paper_file("published"))) {
     if (std::ranges::count(tables, entry.table) == 0) continue;
-    if (const Error* error = computed(results, entry); error != nullptr && error->resolved)
+    if (const Error* error = computed(results, entry); error != nullptr && error->resolved) {
       entry.computed = error->value;
+    }
     entry.agreement = entry.computed ? agreement(entry.published, *entry.computed) : "differs";
     results.concordance.push_back(std::move(entry));
   }

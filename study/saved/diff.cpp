@@ -39,8 +39,9 @@ class Facts {
           entry.computed, 1e-4 * entry.computed.value_or(0));
     }
     for (const History& history :
-         results.kind == ResultKind::fluxmap ? std::vector<History>() : results.histories)
+         results.kind == ResultKind::fluxmap ? std::vector<History>() : results.histories) {
       add_history(history);
+    }
     add_map(results.map);
     for (const TableColumn& column : results.columns) add_column(column);
   }
@@ -54,8 +55,9 @@ class Facts {
 
   void add(std::string where, std::optional<double> number, double uncertainty = 0,
            bool resolved = true) {
-    if (!number || !std::isfinite(*number))
+    if (!number || !std::isfinite(*number)) {
       return add_word(std::move(where), number ? "NaN" : "undefined");
+    }
     // The uncertainty of an unresolved value is only a rough size.
     all.push_back({std::move(where), number, (resolved ? 1 : 10) * uncertainty,
                    resolved ? "" : "(unresolved)"});
@@ -65,8 +67,9 @@ class Facts {
     std::string prefix = describe(series);
     if (!prefix.empty()) prefix += ", ";
     for (const Level& level : series.levels) {
-      if (level.status != "ok")
+      if (level.status != "ok") {
         add_word(fmt::format("{}N = {}", prefix, level.cells), level.status);
+      }
       for (const Error& error : level.errors) {
         add(fmt::format("{}N = {}, {} {}", prefix, level.cells, error.variable, error.norm),
             error.value, error.uncertainty.value_or(0), error.resolved);
@@ -114,20 +117,23 @@ class Facts {
   void add_column(const TableColumn& column) {
     const std::string prefix =
         column.block.empty() ? column.name : column.block + ", " + column.name;
-    for (std::size_t i = 0; i < column.h.size(); ++i)
+    for (std::size_t i = 0; i < column.h.size(); ++i) {
       add(fmt::format("{}, h = {:.10g}", prefix, column.h[i]), column.values[i]);
+    }
     add_word(prefix + ", verdict", verdict_name(column.verdict));
   }
 };
 
 std::optional<Change> compare(const Fact& before, const Fact& after, double tolerance) {
   Change change{"moved", before.where, before.shown(), after.shown()};
-  if (!before.number || !after.number)
+  if (!before.number || !after.number) {
     return change.before == change.after ? std::nullopt : std::optional(change);
+  }
   const double difference = *after.number - *before.number,
                size = std::max(std::abs(*before.number), std::abs(*after.number));
-  if (std::abs(difference) <= tolerance * size + before.uncertainty + after.uncertainty)
+  if (std::abs(difference) <= tolerance * size + before.uncertainty + after.uncertainty) {
     return std::nullopt;
+  }
   if (*before.number != 0) change.relative = difference / std::abs(*before.number);
   return change;
 }
@@ -149,13 +155,15 @@ Results diff(const Results& before, const Results& after, double tolerance) {
       results.changes.push_back({"vanished", fact.where, fact.shown(), ""});
       continue;
     }
-    if (std::optional<Change> change = compare(fact, *match->second, tolerance))
+    if (std::optional<Change> change = compare(fact, *match->second, tolerance)) {
       results.changes.push_back(std::move(*change));
+    }
     unmatched.erase(match);
   }
   for (const Fact& fact : new_facts.all) {
-    if (unmatched.contains(fact.where))
+    if (unmatched.contains(fact.where)) {
       results.changes.push_back({"appeared", fact.where, "", fact.shown()});
+    }
   }
   const auto count = [&](std::string_view kind) {
     return std::ranges::count(results.changes, kind, &Change::change);
@@ -169,8 +177,9 @@ Results diff(const Results& before, const Results& after, double tolerance) {
                         tolerance, count("moved"), count("appeared"), count("vanished")));
   const std::vector<std::string> keys =
       differing_keys(settings_from_json(before.settings), settings_from_json(after.settings));
-  if (!keys.empty())
+  if (!keys.empty()) {
     results.notes.push_back(fmt::format("The settings differ in: {}.", fmt::join(keys, ", ")));
+  }
   return results;
 }
 

@@ -33,8 +33,9 @@ void require_compatible(const Results& results, const Results& other) {
         key == "k" || key == "cells" || key == "flux" || key == "parameters" || key == "settle";
     const bool in_both = has(ours, key) && has(theirs, key);
     if (key == "timeout" ||
-        (results.kind == ResultKind::paper ? !in_both : is_swept && in_both && !shards))
+        (results.kind == ResultKind::paper ? !in_both : is_swept && in_both && !shards)) {
       continue;
+    }
     refuse(
         "its setting \"{}\" differs from that of the files before it, so it is another study; "
         "report it by itself",
@@ -75,8 +76,9 @@ void merge_columns(Series& series, const Series& other) {
   known.insert(known.end(), other.orders.begin(), other.orders.end());
   const auto add = [&](const std::string& variable, const std::string& norm) {
     const Orders* column = reports::find_norm(known, variable, norm);
-    if (column != nullptr && reports::find_norm(series.orders, variable, norm) == nullptr)
+    if (column != nullptr && reports::find_norm(series.orders, variable, norm) == nullptr) {
       series.orders.push_back(*column);
+    }
   };
   for (const Level& level : series.levels) {
     for (const Error& error : level.errors) add(error.variable, error.norm);
@@ -147,8 +149,9 @@ void merge_into(Results& results, const Results& other) {
     results.shards.clear();
   }
   results.settings = unite_settings(results.settings, other.settings);
-  if (std::ranges::count(split(results.command, '\n'), other.command) == 0)
+  if (std::ranges::count(split(results.command, '\n'), other.command) == 0) {
     results.command += '\n' + other.command;
+  }
 }
 
 std::vector<int> missing_shards(const Results& results) {

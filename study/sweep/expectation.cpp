@@ -110,8 +110,9 @@ std::optional<double> users_expectation(const Study& study, const Series& series
   }
   return within("\"expected\"", [&] {
     const double order = solver::leading(solver::parse_constant(entry->second, known));
-    if (order <= 0)
+    if (order <= 0) {
       refuse("{} gives the order {}; an expected order is positive", quote(entry->second), order);
+    }
     return order;
   });
 }

@@ -38,8 +38,9 @@ Journal::Journal(const Execution& execution) {
   if (execution.resume) {
     for (const auto& entry : std::filesystem::directory_iterator(folder)) {
       if (!entry.path().filename().string().starts_with(".runs") ||
-          entry.path().extension() != ".log")
+          entry.path().extension() != ".log") {
         continue;
+      }
       std::ifstream saved(entry.path());
       for (std::string line; std::getline(saved, line);) {
         if (is_whole(line)) earlier_[line.substr(0, digits)] = line;

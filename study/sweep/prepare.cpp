@@ -52,8 +52,9 @@ void complete_meshes(Study& study) {
   study.cells_for_k = std::move(meshes);
   runs *= static_cast<double>(std::max<std::size_t>(study.flux.size(), 1));
   for (const auto& entry : study.parameters) runs *= static_cast<double>(entry.second.size());
-  if (runs > max_runs)
+  if (runs > max_runs) {
     refuse("the study has {:.0f} runs or more, past the limit of 100,000; split it", runs);
+  }
 }
 
 void complete_request(Study& study, const solver::Model& model) {
@@ -95,21 +96,24 @@ void prepare_built_in(Study& study) {
     refuse("{} is listed under u; add u to the variables", study.norms[0]);
   }
   for (const auto& entry : study.expected) {
-    if (entry.first != "*")
+    if (entry.first != "*") {
       within("\"expected\"", [&] { find_named(solver::norms(), "norm", entry.first); });
+    }
   }
   solver::require_finite(model, study.final_time);
 }
 
 void prepare_outside(Study& study) {
-  if (study.solver && !study.command.empty())
+  if (study.solver && !study.command.empty()) {
     refuse("the study has both a function and a command; keep one");
+  }
   if (study.cells.empty() && study.cells_for_k.empty()) {
     refuse(R"(a study of an outside solver needs its meshes; add "cells", such as [8, 16, 32])");
   }
   if (study.dimension < 1) refuse("the dimension is {}; use 1 or more", study.dimension);
-  if (study.timeout && !(*study.timeout > 0))
+  if (study.timeout && !(*study.timeout > 0)) {
     refuse("the timeout is {}; give a positive number of seconds", *study.timeout);
+  }
   for (const auto& [name, values] : study.parameters) {
     if (values.empty() || std::set(values.begin(), values.end()).size() != values.size()) {
       refuse("the parameter {} has no value, or one twice; list each once", quote(name));
@@ -138,8 +142,9 @@ Study prepare(Study study) {
   }
   if (!study.expected.empty()) {
     for (const Series& series : series_of(study)) {
-      for (const auto& entry : study.expected)
+      for (const auto& entry : study.expected) {
         static_cast<void>(users_expectation(study, series, entry.first));
+      }
     }
   }
   return study;
@@ -160,8 +165,9 @@ std::vector<Series> series_of(const Study& study) {
   for (const auto& [name, values] : study.parameters) {
     std::vector<Series> product;
     for (const Series& variant : variants) {
-      for (const std::string& value : values)
+      for (const std::string& value : values) {
         product.emplace_back(variant).parameters.emplace_back(name, value);
+      }
     }
     variants = std::move(product);
   }

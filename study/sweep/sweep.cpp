@@ -61,8 +61,9 @@ struct Task {
     std::string text =
         fmt::format("{} {} {} {} {}", source->run_settings, series->k.value_or(-1),
                     series->theta.value_or(0), series->lambda.value_or(0), level->cells);
-    for (const auto& [name, value] : series->parameters)
+    for (const auto& [name, value] : series->parameters) {
       text += json_string(name) + json_string(value);
+    }
     return text;
   }
 };
@@ -128,8 +129,9 @@ class Sweep {
     for (std::size_t i = 0; i < runs.size(); ++i) {
       const auto [series, cells] = runs[i];
       const auto turn = source.study.settle ? static_cast<std::size_t>(series - all.data()) : i;
-      if (static_cast<int>(turn) % count + 1 == index)
+      if (static_cast<int>(turn) % count + 1 == index) {
         series->levels.push_back(planned_level(source.study, cells));
+      }
     }
   }
 
@@ -169,9 +171,10 @@ class Sweep {
     } else {
       run_built_in(task.source->study, *task.series, level);
     }
-    if (execution_.timings)
+    if (execution_.timings) {
       level.seconds =
           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    }
     if (level.status == "ok") journal_.save(settings, level);
   }
 

@@ -24,9 +24,8 @@ void warn_of_weights(const Study& study, const solver::Model& model,
   if (!model.periodic() && !low.empty()) {
     warnings.push_back(
         fmt::format("the flux {} has a weight w below 1/2, which makes the projection "
-                    "ill-conditioned on a domain that is "
-                    "not periodic: each cell multiplies an error by |1 - w|/|w|, so errors can "
-                    "grow with N. Use weights above 1/2",
+                    "ill-conditioned on a domain that is not periodic: each cell multiplies an "
+                    "error by |1 - w|/|w|, so errors can grow with N. Use weights above 1/2",
                     low));
   }
   const double speed = solver::leading(model.linear[0]);
@@ -50,8 +49,8 @@ std::vector<std::string> warnings_for(const Study& study, double smallest_error)
   if (defect > 0.01 * std::min(smallest_error, 1e-2)) {
     warnings.push_back(
         fmt::format("the exact solution is periodic only to about {:.1e}, by which it or a "
-                    "derivative differs between the ends. "
-                    "Errors near that size will stall; widen the domain, or use another boundary",
+                    "derivative differs between the ends. Errors near that size will stall; widen "
+                    "the domain, or use another boundary",
                     defect));
   }
   const double residual = model.has_source ? 0 : solver::relative_residual(model, study.final_time);

@@ -111,8 +111,9 @@ void fill_by_count(std::span<Line*> rows, const Line* header, std::size_t width)
   const bool labelled =
       std::ranges::any_of(rows, [](const Line* row) { return row->cells[0].kind == Number::text; });
   for (Line* row : rows) {
-    if (labelled && row->cells[0].kind != Number::text)
+    if (labelled && row->cells[0].kind != Number::text) {
       row->cells.insert(row->cells.begin(), Cell{row->text.substr(0, 0)});
+    }
   }
   for (Line* row : rows) {
     if (row->cells.size() == width) continue;
@@ -123,9 +124,10 @@ void fill_by_count(std::span<Line*> rows, const Line* header, std::size_t width)
           row->number, row->cells.size(), width);
     }
     for (std::size_t c = 0; c < width; ++c) {
-      if (is_order[c])
+      if (is_order[c]) {
         row->cells.insert(row->cells.begin() + static_cast<std::ptrdiff_t>(c),
                           Cell{row->text.substr(0, 0)});
+      }
     }
   }
 }
@@ -137,8 +139,10 @@ bool looks_like_orders(std::span<Line* const> rows, std::size_t column, std::siz
   for (const Line* row : rows) {
     if (row->cells.size() != width || row->cells[column].kind != Number::finite) continue;
     const std::string_view text = row->cells[column].text;
-    if (std::ranges::any_of(text, is_letter) || text.find_first_of(".,") == std::string_view::npos)
+    if (std::ranges::any_of(text, is_letter) ||
+        text.find_first_of(".,") == std::string_view::npos) {
       return false;
+    }
     const double value =
         std::abs(read_number(text, contains(text, ",") ? Decimal::comma : Decimal::point).value);
     low = std::min(low, value);
@@ -155,9 +159,10 @@ std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header) {
     labelled |= row->cells[0].kind == Number::text;
     shortest = std::min(shortest, row->cells.size());
   }
-  for (const Line* row : rows)
+  for (const Line* row : rows) {
     width = std::max(width,
                      row->cells.size() + (labelled && row->cells[0].kind != Number::text ? 1 : 0));
+  }
   const auto columns = between_gutters(rows);
   // Rows of one length may still lack different cells, but only a header can vouch for that.
   if (columns && (columns->size() == width ||

@@ -64,16 +64,19 @@ class Splitter {
         ++sizes[finer.back()];
       }
       if (std::ranges::min(sizes) < 2 || (roles_.resolution && c > *roles_.resolution &&
-                                          numbers.size() > count && !has_repeats(group_of)))
+                                          numbers.size() > count && !has_repeats(group_of))) {
         continue;
+      }
       group_of = std::move(finer);
       count = numbers.size();
-      if (std::ranges::adjacent_find(column.texts, std::not_equal_to{}) != column.texts.end())
+      if (std::ranges::adjacent_find(column.texts, std::not_equal_to{}) != column.texts.end()) {
         telling_labels_.insert(c);
+      }
     }
     std::vector<Levels> groups(count);
-    for (std::size_t row = 0; row < group_of.size(); ++row)
+    for (std::size_t row = 0; row < group_of.size(); ++row) {
       groups[group_of[row]].push_back(level_of(row));
+    }
     return groups;
   }
 
@@ -81,8 +84,9 @@ class Splitter {
   /// remark.
   [[nodiscard]] bool has_repeats(const std::vector<std::size_t>& group_of) const {
     std::set<std::pair<std::size_t, double>> seen;
-    for (std::size_t row = 0; row < group_of.size(); ++row)
+    for (std::size_t row = 0; row < group_of.size(); ++row) {
       seen.emplace(group_of[row], level_of(row).h);
+    }
     return seen.size() < group_of.size();
   }
 
@@ -90,18 +94,22 @@ class Splitter {
     std::vector<Levels> runs;
     for (TableLevel level : group) {
       const GridRow& row = grid_.rows[level.row];
-      if (runs.empty() || (runs.back().size() > 1 && (row.after_header || names_a_case(row.title))))
+      if (runs.empty() ||
+          (runs.back().size() > 1 && (row.after_header || names_a_case(row.title)))) {
         runs.emplace_back();
+      }
       const auto steps = static_cast<double>(runs.back().size());
       level.resolution = steps + 1;
       level.h = std::pow(options_.ratio.value_or(2), -steps);
-      if (!std::isnormal(level.h))
+      if (!std::isnormal(level.h)) {
         refuse("line {}: so many rows at this --ratio leave the range of numbers", row.line);
+      }
       runs.back().push_back(level);
     }
-    if (runs.back().size() < 2)
+    if (runs.back().size() < 2) {
       refuse("line {} stands alone, and an order needs two meshes; remove it",
              line_of(runs.back()[0]));
+    }
     return runs;
   }
 

@@ -48,14 +48,16 @@ bool has_known_name(const Line& line) {
 bool could_head(const Line& line, const Line& row, char separator) {
   const std::size_t names = filled_cells(line), values = filled_cells(row);
   if (names == 0 || is_units(line) || line.text.size() > 100'000 ||
-      (names == 1 && values > 1 && (separator == spaces || !line.cells[0].text.empty())))
+      (names == 1 && values > 1 && (separator == spaces || !line.cells[0].text.empty()))) {
     return false;
+  }
   const auto first =
       std::ranges::find_if(line.cells, [](const Cell& cell) { return cell.kind != Number::blank; });
   const bool has_numbers = std::ranges::count(line.cells, Number::finite, &Cell::kind) > 0;
   if (has_numbers && (starts_footer(first->text) || first->kind != Number::text) &&
-      !contains(line.text, "="))
+      !contains(line.text, "=")) {
     return false;
+  }
   if (separator != spaces) return true;
   const bool is_sentence = contains(line.text, " = ") || trim(line.text).ends_with(':') ||
                            trim(line.text).ends_with("...") || contains(line.text, ": ");
@@ -67,8 +69,9 @@ bool could_head(const Line& line, const Line& row, char separator) {
 /// t".
 bool continues_table(const Line& line, const Line& row) {
   if (line.number != row.number + 1 || line.cells.empty() ||
-      !trim(line.text).starts_with(line.cells[0].text))
+      !trim(line.text).starts_with(line.cells[0].text)) {
     return false;
+  }
   const Number next = read_number(line.cells[0].text, Decimal::point),
                last = read_number(row.cells[0].text, Decimal::point);
   const double ratio = last.whole ? next.value / last.value : last.value / next.value;
@@ -143,8 +146,9 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
                      : looks_like_orders(segment.rows, c, columns.size());
   }
   // A data frame prints no name over its index.
-  if (std::ranges::count(skip, true) == 0)
+  if (std::ranges::count(skip, true) == 0) {
     skip[0] = segment.rows[0]->cells[0].text == "0" || segment.rows[0]->cells[0].text == "1";
+  }
   const std::vector<std::string> names = align_names(*segment.above[0], extents, skip);
   for (std::size_t c = 0; c < columns.size(); ++c) {
     columns[c].name = names[c];
@@ -154,8 +158,9 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
                          segment.above[1]->number + 2 >= segment.above[0]->number &&
                          segment.above[1]->cells.size() <= 2 * columns.size() &&
                          !trim(segment.above[1]->text).ends_with('.');
-  if (has_upper && filled_cells(*segment.above[1]) > 1)
+  if (has_upper && filled_cells(*segment.above[1]) > 1) {
     name_groups(columns, align_names(*segment.above[1], extents, skip));
+  }
   return columns;
 }
 
@@ -184,8 +189,9 @@ std::vector<GridColumn> separated_columns(const Segment& segment) {
   }
   const std::vector<std::string> names = names_in(header, shift);
   for (std::size_t c = 0; c < columns.size(); ++c) columns[c].name = names[c];
-  if (upper != nullptr && (filled_cells(*upper) > 1 || upper->cells[0].text.empty()))
+  if (upper != nullptr && (filled_cells(*upper) > 1 || upper->cells[0].text.empty())) {
     name_groups(columns, names_in(*upper, shift));
+  }
   return columns;
 }
 
@@ -209,8 +215,9 @@ std::vector<Grid> grids_of(std::vector<Line> lines, char separator) {
     if (!continues) grids.push_back({std::move(columns), {}});
     Grid& grid = grids.back();
     grid.rows.insert(grid.rows.end(), segment.places.begin(), segment.places.end());
-    if (grid.rows.size() * grid.columns.size() > 50'000'000)
+    if (grid.rows.size() * grid.columns.size() > 50'000'000) {
       refuse("the table has more than the limit of 50 million cells; split it");
+    }
     for (Line* row : segment.rows) {
       for (std::size_t c = 0; c < grid.columns.size(); ++c) {
         grid.columns[c].texts.push_back(c < row->cells.size() ? row->cells[c].text

@@ -129,8 +129,9 @@ class LatexReader {
     for (const char c : trim(cell_)) {
       if (c != ' ' || !text.ends_with(' ')) text += c;
     }
-    for (const std::string_view mark : {"^", "e-", "E-"})
+    for (const std::string_view mark : {"^", "e-", "E-"}) {
       replace_all(text, std::string(mark) + ' ', mark);
+    }
     row_.append(text).append(span_, '\t');
     cell_.clear();
     span_ = 1;

@@ -55,10 +55,12 @@ void cut_at(char separator, std::string_view rest, std::vector<Cell>& cells) {
       if (may_quote && rest[end] == '"') quoted = !quoted;
     }
     std::string_view text = trim(rest.substr(0, end));
-    if (text.size() > 1 && text.front() == '"' && text.back() == '"')
+    if (text.size() > 1 && text.front() == '"' && text.back() == '"') {
       text = trim(text.substr(1, text.size() - 2));
-    if (text.size() > 4 && text.starts_with("**") && text.ends_with("**") && text[2] != '*')
+    }
+    if (text.size() > 4 && text.starts_with("**") && text.ends_with("**") && text[2] != '*') {
       text = trim(text, "*");
+    }
     text = trim(text, "`");
     cells.push_back({text, kind_of(text)});
     if (end == rest.size()) return;
@@ -85,14 +87,16 @@ Line::Kind classify(const std::vector<Cell>& cells, char separator) {
              texts = std::ranges::count(cells, Number::text, &Cell::kind);
   if (values == 0) return Line::words;
   // One unreadable cell does not make a row a title: it must be reported.
-  if (is_value(*first))
+  if (is_value(*first)) {
     return texts <= 1 || values > 1 || separator != spaces ? Line::data : Line::words;
+  }
   if (is_digit(first->text[0]) && texts == 1 && !contains(first->text, " ")) return Line::data;
   // "N, 1, 2, 3" names the columns by their degrees.
   const Meaning meaning = meaning_of(first->text);
   if (values < 2 || starts_footer(first->text) || is_resolution(meaning) ||
-      meaning == Meaning::index)
+      meaning == Meaning::index) {
     return Line::words;
+  }
   if (separator != spaces) return Line::data;
   // Between spaces, labels come before the numbers; words among them make a sentence.
   const auto numbers = std::ranges::find_if(cells, is_value);
@@ -115,8 +119,9 @@ Line cut_line(std::string_view text, int number, char separator) {
   const std::string_view trimmed = trim(text);
   if (trimmed.find_first_not_of("-=+_|:~#. \t,;\"") == std::string_view::npos) return line;
   const bool is_comment = starts_comment(trimmed, separator);
-  if (is_comment)
+  if (is_comment) {
     rest = trimmed.substr(std::min(trimmed.find_first_not_of("#%!/"), trimmed.size()));
+  }
   if (separator == spaces) {
     cut_at_spaces(rest, line.cells);
   } else {
@@ -145,8 +150,9 @@ char detect_separator(std::string_view text) {
       if (separator != spaces && !contains(text_of_line, {&separator, 1})) continue;
       const Line line = cut_line(text_of_line, 0, separator);
       if (line.kind != Line::data || line.cells.size() < 2 ||
-          std::ranges::any_of(line.cells, is_uncut))
+          std::ranges::any_of(line.cells, is_uncut)) {
         continue;
+      }
       ++rows;
       lengths.insert(line.cells.size());
       padded |= contains(trim(text_of_line), "\t\t");
@@ -173,8 +179,9 @@ std::vector<Line> cut_lines(std::string_view text, char separator) {
     if (line.cells.size() > max_cells_in_line && line.kind == Line::data) {
       refuse("line {} has more than the limit of 2,000 columns; keep those that you need", number);
     }
-    if (line.kind != Line::empty || (!lines.empty() && lines.back().kind != Line::empty))
+    if (line.kind != Line::empty || (!lines.empty() && lines.back().kind != Line::empty)) {
       lines.push_back(std::move(line));
+    }
   }
   return lines;
 }
@@ -211,8 +218,9 @@ bool transpose_if_sideways(std::vector<Line>& lines) {
           first->number, line->number);
     }
     turned[0].cells.push_back({name, Number::text});
-    for (std::size_t i = 0; i < count; ++i)
+    for (std::size_t i = 0; i < count; ++i) {
       turned[i + 1].cells.push_back(numbers[static_cast<std::ptrdiff_t>(i)]);
+    }
   }
   if (turned[0].cells.size() < 2) return false;
   lines = std::move(turned);

@@ -100,8 +100,9 @@ std::vector<std::string_view> choose_keys(const std::vector<Pair>& pairs,
     const std::size_t count = std::exchange(counts[pair.key], 0);
     if (count >= 2 && count <= meshes) keys.push_back(pair.key);
   }
-  if (keys.size() > max_keys)
+  if (keys.size() > max_keys) {
     refuse("the log has more than the limit of 200 repeated keys; keep the lines of errors only");
+  }
   return keys;
 }
 

@@ -87,8 +87,9 @@ Meaning meaning_of(std::string_view name) {
   }
   for (const Vocabulary& vocabulary : vocabularies) {
     const auto is_listed = [&](const std::string& word) { return is_in(vocabulary.word, word); };
-    if (is_in(vocabulary.whole, letters) || std::ranges::any_of(words, is_listed))
+    if (is_in(vocabulary.whole, letters) || std::ranges::any_of(words, is_listed)) {
       return vocabulary.meaning;
+    }
   }
   // Such as "mesh size h".
   if (words.size() > 1 && (name.ends_with(" h") || name.ends_with(" N") || name.ends_with(" n"))) {

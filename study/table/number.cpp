@@ -59,8 +59,9 @@ class Scanner {
     const int sign = take("-") ? -1 : (take("+"), 1);
     if (rest_.empty() || !is_digit(rest_[0])) return std::nullopt;
     int value = 0;
-    for (; !rest_.empty() && is_digit(rest_[0]); rest_.remove_prefix(1))
+    for (; !rest_.empty() && is_digit(rest_[0]); rest_.remove_prefix(1)) {
       value = std::min(10 * value + rest_[0] - '0', 99'999);
+    }
     return sign * value;
   }
 
@@ -183,8 +184,9 @@ Number read_number(std::string_view text, Decimal decimal) {
   if (text.size() > longest_number) return {};
   const std::string word = without_markup(solver::lower_case(text));
   if (is_blank(word)) return {.kind = Number::blank};
-  if (is_not_finite(word))
+  if (is_not_finite(word)) {
     return {.value = std::numeric_limits<double>::quiet_NaN(), .kind = Number::not_finite};
+  }
   if (word == "exact") return {.kind = Number::finite};
   std::optional<Number> number = Scanner(without_bracketed_order(word), decimal).expression();
   if (!number) return {};
@@ -197,10 +199,12 @@ DecimalClue decimal_clue(std::string_view text) {
   const std::size_t last = text.find_last_of(".,");
   if (last == std::string_view::npos) return DecimalClue::none;
   const bool is_point = text[last] == '.';
-  if (is_grouped(trim(text, "+-"), text[last]))
+  if (is_grouped(trim(text, "+-"), text[last])) {
     return is_point ? DecimalClue::none : DecimalClue::comma_or_thousands;
-  if (read_number(text, is_point ? Decimal::point : Decimal::comma).kind != Number::finite)
+  }
+  if (read_number(text, is_point ? Decimal::point : Decimal::comma).kind != Number::finite) {
     return DecimalClue::none;
+  }
   return is_point ? DecimalClue::point : DecimalClue::comma;
 }
 

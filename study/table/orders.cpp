@@ -19,8 +19,9 @@ namespace {
 constexpr std::size_t max_remarks = 20;
 
 void add_remark(std::vector<std::string>& remarks, std::string remark) {
-  if (remarks.size() < max_remarks && std::ranges::count(remarks, remark) == 0)
+  if (remarks.size() < max_remarks && std::ranges::count(remarks, remark) == 0) {
     remarks.push_back(std::move(remark));
+  }
 }
 
 /// Studies one column of one block.
@@ -37,8 +38,7 @@ class ColumnStudy {
       if (number.kind == Number::text) {
         refuse(
             "line {}: {} in the column {} is not a number; correct it, write nan for a run that "
-            "failed, or "
-            "choose other --columns",
+            "failed, or choose other --columns",
             grid.rows[level.row].line, quote(source_.texts[level.row]), quote(column_.name));
       }
       if (number.kind == Number::blank) continue;
@@ -73,15 +73,17 @@ class ColumnStudy {
         samples[0].state == Sample::resolved) {
       warn("has a first level that is far from the asymptotic range; it stays out of the fit");
     }
-    if (column_.verdict == Verdict::stalled)
+    if (column_.verdict == Verdict::stalled) {
       warn("reaches a floor, such as round-off; those levels stay out of the fit");
+    }
   }
 
   void assess_quantity(std::optional<double> expected) {
     set_expected(expected);
-    if (rows_.size() < 3)
+    if (rows_.size() < 3) {
       refuse("{} has {} levels, and --quantity needs three; add a mesh", quote(column_.name),
              rows_.size());
+    }
     column_.orders.resize(2);
     std::vector<double> orders;
     Richardson last;
@@ -108,8 +110,9 @@ class ColumnStudy {
           "little",
           *last.order, expected ? fmt::format("the expected {:g}", *expected) : "any usual one"));
     }
-    if (last.oscillatory)
+    if (last.oscillatory) {
       warn("oscillates as the mesh is refined, so its order and limit are rough estimates");
+    }
   }
 
   /// A table may put an order on either of its two rows, or print the ratio of the errors instead.
@@ -130,8 +133,9 @@ class ColumnStudy {
                 std::abs(number.value - fall) <= slack + rounding * fall);
       };
       if (agrees(printed) || (agrees(own.numbers[std::min(rows_[i], rows_[i - 1])]) &&
-                              own.numbers.back().kind != Number::finite))
+                              own.numbers.back().kind != Number::finite)) {
         continue;
+      }
       return warn(fmt::format(
           "disagrees with the table's own order on line {}: its errors give {:.2f}, not {}",
           grid_.rows[std::max(rows_[i], rows_[i - 1])].line, *order, printed.value));
@@ -188,8 +192,9 @@ void require_named_columns(const std::vector<Grid>& grids, const TableOptions& o
   for (const std::string& wanted : options.columns) {
     if (std::ranges::any_of(grids, [&](const Grid& grid) {
           return find_column(column_names(grid), wanted).has_value();
-        }))
+        })) {
       continue;
+    }
     refuse("--columns: {}", unknown_name("column", wanted, column_names(grids[0])));
   }
 }
@@ -209,8 +214,9 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
     try {
       Roles roles = assign_roles(grid, options);
       if (roles.values.empty() && !options.columns.empty()) continue;
-      if (roles.values.empty())
+      if (roles.values.empty()) {
         refuse("no column beside the resolution looks like errors; name them with --columns");
+      }
       std::vector<TableBlock> blocks;
       if (roles.is_guess) blocks = blocks_of(grid, roles, options);
       sections.push_back({grid, std::move(roles), std::move(blocks)});

@@ -31,8 +31,9 @@ std::vector<Line> lines_of_log(std::string& text, const Log& log) {
     Line line{number, number == 0 ? Line::words : Line::data, row};
     ++number;
     if (row.empty()) continue;
-    for (const std::string_view cell : split(row, '\t'))
+    for (const std::string_view cell : split(row, '\t')) {
       line.cells.push_back({cell, line.number == 0 ? Number::text : kind_of(cell)});
+    }
     lines.push_back(std::move(line));
   }
   return lines;
@@ -55,16 +56,19 @@ void append_side_by_side(Grid grid, std::vector<Grid>& grids) {
       return column.name == first->name;
     });
     Grid& part = grids.emplace_back();
-    for (auto column = start; column != end; ++column)
+    for (auto column = start; column != end; ++column) {
       part.columns.push_back({column->name, column->group});
+    }
     for (std::size_t row = 0; row < grid.rows.size(); ++row) {
       if (std::all_of(start, end, [&](const GridColumn& column) {
             return kind_of(column.texts[row]) == Number::blank;
-          }))
+          })) {
         continue;
+      }
       part.rows.push_back(grid.rows[row]);
-      for (auto column = start; column != end; ++column)
+      for (auto column = start; column != end; ++column) {
         part.columns[column - start].texts.push_back(column->texts[row]);
+      }
     }
     if (part.rows.empty()) grids.pop_back();
     start = end;
@@ -121,8 +125,9 @@ bool read_numbers(Grid& grid, char separator, std::optional<Decimal> given) {
     used_comma |= decimal == Decimal::comma;
     GridColumn& column = grid.columns[c];
     column.numbers.reserve(column.texts.size());
-    for (const std::string_view cell : column.texts)
+    for (const std::string_view cell : column.texts) {
       column.numbers.push_back(read_number(cell, decimal));
+    }
   }
   return used_comma;
 }
@@ -152,8 +157,9 @@ TableText read_table(std::string& text, const TableOptions& options) {
       table.reading = "a log of keys and values";
     }
   }
-  for (Grid& grid : grids_of(std::move(lines), separator))
+  for (Grid& grid : grids_of(std::move(lines), separator)) {
     append_side_by_side(std::move(grid), table.grids);
+  }
   std::vector<int> lone_rows;
   std::erase_if(table.grids, [&](const Grid& grid) {
     if (grid.rows.size() == 1 && lone_rows.size() < 10) lone_rows.push_back(grid.rows[0].line);

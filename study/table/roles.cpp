@@ -3,50 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <set>
 #include <utility>
 
-#include "study/input/text.hpp"
 #include "study/messages.hpp"
-#include "study/table/names.hpp"
+#include "study/table/resolution.hpp"
 
 namespace convstudy::study {
 namespace {
-
-/// What the values of a column look like.
-struct Profile {
-  explicit Profile(const GridColumn& column) : meaning(meaning_of(column.name)) {
-    for (const Number& number : column.numbers) {
-      texts += number.kind == Number::text ? 1 : 0;
-      blanks += number.kind == Number::blank ? 1 : 0;
-      if (number.kind == Number::not_finite) ++not_finite;
-      if (number.kind != Number::finite) continue;
-      values.push_back(number.value);
-      written_whole &= number.whole;
-      integers &= number.value == std::floor(number.value);
-    }
-    if (values.empty()) return;
-    const auto [smallest, largest] = std::ranges::minmax(values);
-    low = smallest;
-    high = largest;
-    for (std::size_t i = 1; i < values.size(); ++i) {
-      repeats += values[i] == values[i - 1] ? 1 : 0;
-      counts_up &= values[i] == values[i - 1] + 1 || values[i] == values[0];
-    }
-    counts_up &= integers && high > low;
-  }
-
-  [[nodiscard]] bool is_numeric() const {
-    return values.size() + not_finite > texts || (texts == 1 && values.size() == 1);
-  }
-  [[nodiscard]] bool varies() const { return is_numeric() && high > low; }
-
-  Meaning meaning;
-  std::vector<double> values;
-  std::size_t texts = 0, blanks = 0, not_finite = 0, repeats = 0;
-  double low = 0, high = 0;
-  bool written_whole = true, integers = true, counts_up = true;
-};
 
 class RoleFinder {
  public:
@@ -56,7 +19,7 @@ class RoleFinder {
   }
 
   Roles find() && {
-    if (!options_.ratio) find_resolution();
+    if (!options_.ratio) find_resolution(grid_, profiles_, options_, roles_);
     std::vector<std::size_t> orders, others;
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
       const Profile& profile = profiles_[c];
@@ -71,8 +34,9 @@ class RoleFinder {
     }
     // Whole numbers are counts, unless nothing else is there to study.
     for (const std::size_t c : roles_.values.empty() ? others : std::vector<std::size_t>()) {
-      if (profiles_[c].meaning == Meaning::unknown && !profiles_[c].counts_up)
+      if (profiles_[c].meaning == Meaning::unknown && !profiles_[c].counts_up) {
         roles_.values.push_back(c);
+      }
     }
     pair_orders(orders);
     if (!options_.columns.empty()) select_columns();
@@ -81,132 +45,18 @@ class RoleFinder {
   }
 
  private:
-  [[nodiscard]] std::size_t named(const std::string& wanted, std::string_view option) const {
-    const auto column = find_column(roles_.names, wanted);
-    if (!column) refuse("{}: {}", option, unknown_name("column", wanted, roles_.names));
-    return *column;
-  }
-
-  /// Without a telling name: whole numbers, a steady ratio, or round numbers or their reciprocals.
-  [[nodiscard]] static bool looks_like_resolution(const Profile& profile,
-                                                  const GridColumn& column) {
-    const std::vector<double>& v = profile.values;
-    if (profile.low <= 0 || profile.blanks > 0 || 2 * profile.repeats > v.size()) return false;
-    if (profile.integers) return true;
-    const auto is_round = [](double x) {
-      return std::abs(x - std::round(x)) < 0.005 * x && x < 1e5;
-    };
-    const bool reciprocals =
-        std::ranges::all_of(v, [&](double h) { return h > 1.0 / 64 ? is_round(1 / h) : true; }) &&
-        profile.high > 1.0 / 64;
-    const bool few_digits =
-        std::ranges::all_of(column.numbers, [](const Number& n) { return n.last_digit > 0.011; });
-    const double first_ratio = v[1] / v[0];
-    const bool steady = v.size() > 2 && std::abs(v[2] / v[1] - first_ratio) < 0.005 * first_ratio;
-    return reciprocals || few_digits || steady ||
-           std::abs(std::abs(std::log2(first_ratio)) - 1) < 0.01;
-  }
-
-  void find_resolution() {
-    if (!options_.h.empty() || !options_.cells.empty()) {
-      roles_.counts_cells = options_.h.empty();
-      roles_.resolution =
-          roles_.counts_cells ? named(options_.cells, "--cells") : named(options_.h, "--h");
-      return set_dimension(*roles_.resolution);
-    }
-    std::optional<std::size_t> best;
-    for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      const Profile& profile = profiles_[c];
-      // "Grid 1, 2, 3" only numbers the meshes.
-      const bool is_index = profile.counts_up && profile.low <= 1 &&
-                            (profile.meaning == Meaning::mesh || profile.low < 1) &&
-                            profile.values.size() > 2;
-      if (!is_resolution(profile.meaning) || !profile.varies() || is_index || is_field(c)) continue;
-      if (!best || profile.meaning < profiles_[*best].meaning) best = c;
-    }
-    roles_.resolution = best ? *best : guess_resolution();
-    const Profile& profile = profiles_[*roles_.resolution];
-    const Meaning meaning = profile.meaning;
-    if (meaning == Meaning::mesh || meaning == Meaning::unknown) {
-      roles_.counts_cells = profile.integers && (profile.low > 1 || profile.written_whole) &&
-                            !is_size_by_values(*roles_.resolution);
-      roles_.is_guess = true;
-    } else {
-      roles_.counts_cells = meaning != Meaning::spacing && meaning != Meaning::time_step;
-    }
-    set_dimension(*roles_.resolution);
-  }
-
-  /// An h that falls faster than the cells grow is no spacing, but the error of a depth.
-  [[nodiscard]] bool is_field(std::size_t column) const {
-    const auto cells = std::ranges::find(profiles_, Meaning::cells, &Profile::meaning);
-    const Profile& h = profiles_[column];
-    return h.meaning == Meaning::spacing && cells != profiles_.end() && cells->varies() &&
-           cells->low > 0 && h.low > 0 &&
-           std::log(h.high / h.low) > 1.3 * std::log(cells->high / cells->low);
-  }
-
-  /// A "grid size" of 1, 2, 4 is a spacing if the last column converges toward the small end.
-  [[nodiscard]] bool is_size_by_values(std::size_t column) const {
-    const std::vector<double>&size = profiles_[column].values, &v = profiles_.back().values;
-    if (profiles_[column].meaning != Meaning::mesh ||
-        !contains(lower_case(roles_.names[column]), "size"))
-      return false;
-    if (v.size() != size.size() || v.size() < 3) return profiles_[column].low == 1;
-    return (std::abs(v[0] - v[1]) < std::abs(v[1] - v[2])) == (size[0] < size[1]);
-  }
-
-  [[nodiscard]] std::size_t guess_resolution() const {
-    for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      const Profile& profile = profiles_[c];
-      const bool is_index =
-          profile.counts_up &&
-          (profile.low <= 1 && (profile.values.size() > 2 || profiles_.size() > 2));
-      // A degree comes before the meshes, and stays the same for several of them or alternates.
-      const bool is_degree = is_label(c) && c + 2 < profiles_.size() &&
-                             (profile.repeats > 0 || profiles_[c + 1].written_whole);
-      if (!profile.varies() || is_index || is_degree ||
-          (profile.meaning != Meaning::unknown && profile.meaning != Meaning::error))
-        continue;
-      if (profile.meaning == Meaning::unknown && c + 1 < profiles_.size() &&
-          looks_like_resolution(profile, grid_.columns[c]))
-        return c;
-      break;
-    }
-    refuse(
-        "none of the columns ({}) is plainly the resolution; name it with --h COLUMN or --cells "
-        "COLUMN, or give "
-        "the refinement from row to row with --ratio R",
-        quote(fmt::format("{}", fmt::join(roles_.names, ", "))));
-  }
-
-  void set_dimension(std::size_t column) {
-    if (!roles_.counts_cells) return;
-    const int factors = static_cast<unsigned char>(grid_.columns[column].numbers.back().factors);
-    roles_.dimension = factors > 1 ? factors : options_.dimension.value_or(1);
-    const std::vector<double>& v = profiles_[column].values;
-    if (options_.dimension || factors > 1 || v.size() < 2) return;
-    const double ratio =
-        std::max(v[v.size() - 1] / v[v.size() - 2], v[v.size() - 2] / v[v.size() - 1]);
-    if (ratio > 3.3 && ratio < 8.5) {
-      roles_.warnings.push_back(fmt::format(
-          "{} grows {:.2g} times from row to row, and was read as a count in one dimension; "
-          "if it is a total, give --dimension {}",
-          quote(roles_.names[column]), ratio, ratio < 6 ? 2 : 3));
-    }
-  }
-
   /// Text, or a parameter that stays the same for several rows.
   [[nodiscard]] bool is_label(std::size_t c) const {
     const Profile& profile = profiles_[c];
-    if (!profile.is_numeric())
+    if (!profile.is_numeric()) {
       return profile.meaning != Meaning::order &&
              (profile.meaning != Meaning::error || lower_case(roles_.names[c]) == "norm");
-    const bool few_values = 2 * std::set(profile.values.begin(), profile.values.end()).size() <=
-                            grid_.rows.size() + (profile.blanks > 0 ? 1 : 0);
+    }
+    const bool few_values = profile.has_few_values();
     const bool leads = c < roles_.resolution.value_or(profiles_.size() - 1);
-    if (profile.meaning == Meaning::parameter)
+    if (profile.meaning == Meaning::parameter) {
       return few_values && (leads || profile.integers || roles_.names[c] != "p");
+    }
     return few_values && leads &&
            (profile.meaning == Meaning::unknown || profile.meaning == Meaning::order) &&
            (profile.written_whole || roles_.resolution);
@@ -238,8 +88,9 @@ class RoleFinder {
 
   [[nodiscard]] bool is_order(std::size_t c) const {
     const Profile& profile = profiles_[c];
-    if (profile.meaning != Meaning::order)
+    if (profile.meaning != Meaning::order) {
       return profile.meaning != Meaning::error && !options_.quantity && matches_orders(c);
+    }
     // "2nd order" may head the errors of a method of that order, and "strain rate" those of a
     // field.
     const bool full = profile.values.size() == grid_.rows.size() && profile.low > 0;
@@ -249,12 +100,17 @@ class RoleFinder {
 
   [[nodiscard]] bool holds_values(std::size_t c) const {
     const Profile& profile = profiles_[c];
-    if (profile.meaning == Meaning::error || profile.meaning == Meaning::order || is_field(c))
+    if (profile.meaning == Meaning::error || profile.meaning == Meaning::order ||
+        is_field(profiles_, c)) {
       return true;
-    if (profile.counts_up || (profile.written_whole && profile.not_finite == 0 && profile.high > 0))
+    }
+    if (profile.counts_up ||
+        (profile.written_whole && profile.not_finite == 0 && profile.high > 0)) {
       return false;
-    if (profile.meaning == Meaning::parameter)
+    }
+    if (profile.meaning == Meaning::parameter) {
       return profile.varies() && lower_case(roles_.names[c]) != "cfl";
+    }
     return profile.meaning == Meaning::unknown &&
            !(profile.integers && profile.low > 1 && c + 1 < profiles_.size() && !options_.quantity);
   }
@@ -297,8 +153,9 @@ class RoleFinder {
       const bool used =
           c == roles_.resolution || std::ranges::count(roles_.values, c) > 0 ||
           std::ranges::count(roles_.own_orders, c, &std::pair<std::size_t, std::size_t>::first) > 0;
-      if (!used && profiles_[c].blanks < grid_.rows.size() && skipped.size() < 30)
+      if (!used && profiles_[c].blanks < grid_.rows.size() && skipped.size() < 30) {
         skipped.push_back(quote(roles_.names[c]));
+      }
     }
     if (roles_.is_guess) roles_.reading += " If that is wrong, name it with --h or --cells.";
     if (!roles_.own_orders.empty()) roles_.reading += " The table's own orders were computed anew.";
@@ -340,8 +197,9 @@ std::optional<std::size_t> find_column(const std::vector<std::string>& names,
   if (found == names.end()) found = std::ranges::find(names, lower_case(wanted), lower_case);
   if (found != names.end()) return found - names.begin();
   const Number number = read_number(wanted, Decimal::point_only);
-  if (!number.whole || number.value < 1 || number.value > static_cast<double>(names.size()))
+  if (!number.whole || number.value < 1 || number.value > static_cast<double>(names.size())) {
     return std::nullopt;
+  }
   return static_cast<std::size_t>(number.value) - 1;
 }
 

@@ -38,11 +38,13 @@ inline bool exercise_table(std::string_view text) {
   } catch (const std::invalid_argument&) {
     return false;
   }
-  for (const char* format : {"text", "latex", "csv", "markdown", "html"})
+  for (const char* format : {"text", "latex", "csv", "markdown", "html"}) {
     static_cast<void>(render(results, format));
+  }
   const std::string saved = render(results, "json");
-  if (render(read_results(saved), "json") != saved)
+  if (render(read_results(saved), "json") != saved) {
     throw std::logic_error("the round trip changed " + saved);
+  }
   return true;
 }
 

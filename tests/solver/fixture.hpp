@@ -38,8 +38,9 @@ struct Discretisation {
   [[nodiscard]] T inner_product(const Field<T>& a, const Field<T>& b) const {
     T sum = 0;
     for (int m = 0; m <= space.k; ++m) {
-      for (int j = 0; j < space.cells(); ++j)
+      for (int j = 0; j < space.cells(); ++j) {
         sum += a(m, j) * b(m, j) * space.mesh.widths[j] / (2.0 * m + 1);
+      }
     }
     return sum;
   }

@@ -108,8 +108,9 @@ TYPED_TEST(Identities, CorrectionsAreOrthogonalAndSmall) {
       const Field<T>& w = on_fine.correction(variable, i);
       const double size = largest_magnitude(w);
       EXPECT_LE(largest_magnitude(std::span(w.row(0), w.row(k - i))), 10 * epsilon<T> * size);
-      for (int node = 1; node <= 24; ++node)
+      for (int node = 1; node <= 24; ++node) {
         EXPECT_LE(magnitude(fine.flux(w, variable, node)), 10 * epsilon<T> * size);
+      }
       EXPECT_GT(std::log2(largest_magnitude(on_coarse.correction(variable, i)) / size), k + i + 0.6)
           << variable << i;
     }

@@ -12,8 +12,9 @@ namespace {
 /// Halving meshes whose errors have these orders.
 std::vector<Sample> with_orders(const std::vector<double>& orders) {
   std::vector<Sample> samples{{1, 1}};
-  for (const double order : orders)
+  for (const double order : orders) {
     samples.push_back({samples.back().h / 2, samples.back().error * std::exp2(-order)});
+  }
   return samples;
 }
 

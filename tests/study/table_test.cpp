@@ -97,8 +97,9 @@ TEST(Table, WhatCannotBeReadIsNotPassedOver) {
       {"N\te\n10\t4,096\n20\t1,024", "--decimal"},
       {"level,error\n0,1e-2\n1,4e-3\n2,1e-3", "--ratio"},
       {"N,e\n", "no rows"}};
-  for (const auto& entry : cases)
+  for (const auto& entry : cases) {
     EXPECT_TRUE(refuses(entry.second, [&] { return read(entry.first); })) << entry.first;
+  }
 }
 
 TEST(Table, RandomPowerLawsGiveTheirOrderInAnyDress) {
