@@ -16,14 +16,14 @@ constexpr std::string_view page_start = R"(<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <style>
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
-       max-width: 58rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.6rem } h2 { font-size: 1.2rem; margin-top: 2.5rem }
 figure { margin: 2rem 0; overflow-x: auto } svg { max-width: 100%; height: auto }
 figcaption { margin: .4rem 0 }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px;
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 13px;
         border-top: 2px solid; border-bottom: 2px solid }
 tbody { border-top: 1px solid #777 } .head { border-bottom: 1px solid #777 }
-th, td { padding: .1rem .6rem; text-align: right; white-space: nowrap; vertical-align: top }
+th, td { padding: .1rem .45rem; text-align: right; white-space: nowrap; vertical-align: top }
 .l { text-align: left; white-space: normal } .summary { background: #f3f4f6 }
 .good { color: #0062a3; font-weight: 600 } .bad { color: #b34700; font-weight: 600 }
 .footnote { font-size: 13px; margin: .3rem 0 }
