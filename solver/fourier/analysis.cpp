@@ -12,8 +12,6 @@ namespace {
 
 using Number = Complex<double>;
 
-double fundamental(const Model& model) { return 2 * std::numbers::pi / model.length(); }
-
 Number nearest_to(const std::vector<Number>& values, const Number& target) {
   return *std::ranges::min_element(values, {},
                                    [&](const Number& z) { return magnitude(z - target); });
@@ -79,6 +77,8 @@ std::vector<int> waves_to_examine(int cells) {
 }
 
 }  // namespace
+
+double fundamental(const Model& model) { return 2 * std::numbers::pi / model.length(); }
 
 std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, double kappa) {
   double waves = kappa / fundamental(scheme.model);

@@ -7,6 +7,9 @@
 
 namespace convstudy::solver {
 
+/// The wavenumber of the longest periodic wave, 2 pi / length.
+[[nodiscard]] double fundamental(const Model& model);
+
 /// The scheme's physical eigenvalue less the exact one.
 struct EigenvalueError {
   double dissipative;  ///< The real part; negative where the scheme damps the wave too much.

@@ -115,7 +115,7 @@ int prefer(const std::vector<int>& values, int wanted) {
 }
 
 void complete_weights(Request& request, const solver::Model& model) {
-  const bool leftward = model.order() < solver::num_variables && model.linear[0] < 0.0;
+  const bool leftward = has_leftward_wind(request.study.problem.equation);
   const std::vector<double> usual = parse_numbers(leftward ? "-0.5..0.49:100" : "0.51..1.5:100");
   if (request.thetas.empty()) request.thetas = usual;
   if (request.lambdas.empty()) request.lambdas = model.order() == 1 ? std::vector{1.0} : usual;

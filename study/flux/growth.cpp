@@ -242,8 +242,7 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
   if (is_open("final_time") && is_steady_wave) study.final_time = 100;
   if (is_open("variables")) study.variables = {Variable::u};
   if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
-  const bool leftward =
-      study.problem.equation.u_xxxx.value() == 0 && study.problem.equation.u_x.value() < 0;
+  const bool leftward = has_leftward_wind(study.problem.equation);
   if (is_open("flux") && is_open("theta") && is_open("lambda") && !leftward) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
   }

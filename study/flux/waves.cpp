@@ -1,16 +1,10 @@
 #include "study/flux/waves.hpp"
 
 #include <cmath>
-#include <numbers>
 
 #include "study/messages.hpp"
 
 namespace convstudy::study {
-namespace {
-
-double fundamental(double length) { return 2 * std::numbers::pi / length; }
-
-}  // namespace
 
 std::optional<std::string> obstacle_to_symbol(const solver::Model& model, const Method& method) {
   if (model.nonlinear()) return "it is nonlinear";
@@ -25,7 +19,7 @@ std::vector<double> choose_waves(const solver::Model& model, std::vector<double>
   if (wavenumbers.size() > 100) {
     refuse("{} wavenumbers are past the limit of 100; give fewer", wavenumbers.size());
   }
-  const double longest = fundamental(model.length());
+  const double longest = solver::fundamental(model);
   for (double& kappa : wavenumbers) {
     const double waves = std::round(kappa / longest);
     if (waves < 1 || std::abs(kappa / longest - waves) > 2e-3) {
@@ -57,10 +51,10 @@ std::optional<solver::EigenvalueError> worst_error(const solver::UniformScheme& 
 
 std::string wave_solution(const Problem& problem, const std::vector<double>& wavenumbers) {
   const Equation& terms = problem.equation;
+  const double longest = solver::fundamental(solver::Model(problem));
   std::vector<std::string> waves;
   for (const double kappa : wavenumbers) {
-    const double count =
-        std::round(kappa / fundamental(problem.right.value() - problem.left.value()));
+    const double count = std::round(kappa / longest);
     const std::string wavenumber =
         fmt::format("(2*pi*{}/(({}) - ({})))", count, problem.right.text(), problem.left.text());
     // The eigenvalue is beta K^2 - gamma K^4 + i (sigma K^3 - alpha K).

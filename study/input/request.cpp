@@ -139,11 +139,13 @@ void read_named(const Json& value, auto store) {
 void read_parameters(const Json& value, Request& request) {
   read_named(value, [&](const std::string& name, const Json& values) {
     if (name == "*") refuse("{} has no name; write NAME=A,B", quote(scalar(values)));
-    const std::string text = list(values);
-    const std::vector<std::string_view> items =
-        value.is_object() ? std::vector<std::string_view>() : parse_list(text);
-    request.study.parameters[name] =
-        value.is_object() ? scalars(values) : std::vector<std::string>(items.begin(), items.end());
+    if (value.is_object()) {
+      request.study.parameters[name] = scalars(values);
+      return;
+    }
+    const std::string text = scalar(values);
+    const std::vector<std::string_view> items = parse_list(text);
+    request.study.parameters[name].assign(items.begin(), items.end());
   });
 }
 

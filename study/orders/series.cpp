@@ -33,15 +33,13 @@ template <class Visit>
 void for_each_column(const Results& results, Visit visit) {
   for (const Series& series : results.series) {
     if (series.levels.empty()) continue;
-    const std::string prefix = describe(series);
+    const std::string prefix = prefix_for(series);
     for (const Orders& orders : series.orders) {
-      visit(fmt::format("{}{}{} {}", prefix, prefix.empty() ? "" : ", ", orders.variable,
-                        orders.norm),
-            orders);
+      visit(fmt::format("{}{} {}", prefix, orders.variable, orders.norm), orders);
     }
   }
   for (const TableColumn& column : results.columns) {
-    visit(column.block.empty() ? column.name : column.block + ", " + column.name, column);
+    visit(describe(column), column);
   }
 }
 
@@ -92,12 +90,18 @@ std::string describe(const Series& series) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
-bool expects_an_order(const Results& results) {
-  bool any = false;
-  for_each_column(results, [&](const std::string& /*name*/, const Assessment& column) {
-    any |= column.expected.has_value();
-  });
-  return any;
+std::string prefix_for(const Series& series) {
+  const std::string text = describe(series);
+  return text.empty() ? text : text + ", ";
+}
+
+std::string describe(const History& history) {
+  return fmt::format("k = {}, flux {}:{}, N = {}", history.k, history.theta, history.lambda,
+                     history.cells);
+}
+
+std::string describe(const TableColumn& column) {
+  return column.block.empty() ? column.name : column.block + ", " + column.name;
 }
 
 std::vector<std::string> check_failures(const Results& results) {
@@ -125,17 +129,15 @@ std::vector<std::string> check_failures(const Results& results) {
 std::vector<std::string> run_failures(const Results& results) {
   std::vector<std::string> failures;
   for (const Series& series : results.series) {
-    const std::string prefix = describe(series);
+    const std::string prefix = prefix_for(series);
     for (const Level& level : series.levels) {
       if (level.status == "ok") continue;
-      failures.push_back(fmt::format("{}{}N = {}: {}", prefix, prefix.empty() ? "" : ", ",
-                                     level.cells, level.message));
+      failures.push_back(fmt::format("{}N = {}: {}", prefix, level.cells, level.message));
     }
   }
   for (const History& history : results.histories) {
     if (history.status == "ok") continue;
-    failures.push_back(fmt::format("k = {}, flux {}:{}, N = {}: {}", history.k, history.theta,
-                                   history.lambda, history.cells, history.message));
+    failures.push_back(fmt::format("{}: {}", describe(history), history.message));
   }
   return failures;
 }

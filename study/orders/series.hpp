@@ -16,7 +16,11 @@ void assess(Series& series);
 /// Such as "k = 2, flux 0.8:1.2".
 [[nodiscard]] std::string describe(const Series& series);
 
-[[nodiscard]] bool expects_an_order(const Results& results);
+/// The same with a comma, to stand before a mesh or a column; empty if there is nothing to say.
+[[nodiscard]] std::string prefix_for(const Series& series);
+
+[[nodiscard]] std::string describe(const History& history);
+[[nodiscard]] std::string describe(const TableColumn& column);
 
 /// A line for each column that fails `--check`.
 [[nodiscard]] std::vector<std::string> check_failures(const Results& results);

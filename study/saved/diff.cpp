@@ -38,9 +38,9 @@ class Facts {
                       entry.cells, entry.variable, entry.norm),
           entry.computed, 1e-4 * entry.computed.value_or(0));
     }
-    for (const History& history :
-         results.kind == ResultKind::fluxmap ? std::vector<History>() : results.histories) {
-      add_history(history);
+    // A flux map's confirming run is filed under its best pair, whose last digits may move.
+    if (results.kind != ResultKind::fluxmap) {
+      for (const History& history : results.histories) add_history(history);
     }
     add_map(results.map);
     for (const TableColumn& column : results.columns) add_column(column);
@@ -64,8 +64,7 @@ class Facts {
   }
 
   void add_series(const Series& series) {
-    std::string prefix = describe(series);
-    if (!prefix.empty()) prefix += ", ";
+    const std::string prefix = prefix_for(series);
     for (const Level& level : series.levels) {
       if (level.status != "ok") {
         add_word(fmt::format("{}N = {}", prefix, level.cells), level.status);
@@ -82,8 +81,7 @@ class Facts {
   }
 
   void add_history(const History& history) {
-    const std::string prefix = fmt::format("k = {}, flux {}:{}, N = {}", history.k, history.theta,
-                                           history.lambda, history.cells);
+    const std::string prefix = describe(history);
     if (history.status != "ok") add_word(prefix, history.status);
     add(prefix + ", growth rate", history.growth_rate);
     for (const Curve& curve : history.curves) {
@@ -115,8 +113,7 @@ class Facts {
   }
 
   void add_column(const TableColumn& column) {
-    const std::string prefix =
-        column.block.empty() ? column.name : column.block + ", " + column.name;
+    const std::string prefix = describe(column);
     for (std::size_t i = 0; i < column.h.size(); ++i) {
       add(fmt::format("{}, h = {:.10g}", prefix, column.h[i]), column.values[i]);
     }

@@ -59,9 +59,7 @@ void complete_meshes(Study& study) {
 
 void complete_request(Study& study, const solver::Model& model) {
   if (study.flux.empty()) {
-    // Without a fourth derivative, the weight must follow the wind.
-    const bool leftward = model.order() < solver::num_variables && model.linear[0] < 0.0;
-    study.flux = {leftward ? Flux{0, 0} : Flux{1, 1}};
+    study.flux = {has_leftward_wind(study.problem.equation) ? Flux{0, 0} : Flux{1, 1}};
   }
   study.method.initial = solver::initial_condition(model, study.method);
   if (study.variables.empty()) study.variables = {Variable::u};

@@ -9,6 +9,11 @@ namespace convstudy::study {
 
 inline bool is_outside(const Study& study) { return study.solver || !study.command.empty(); }
 
+/// Without a fourth derivative the weights must follow the wind, and so lie below 1/2 for this one.
+inline bool has_leftward_wind(const Equation& equation) {
+  return equation.u_xxxx.value() == 0 && equation.u_x.value() < 0;
+}
+
 /// The study with every default filled in, and `cells_for_k` holding exactly its degrees.
 /// @throws std::invalid_argument if it is malformed or past a limit.
 [[nodiscard]] Study prepare(Study study);
