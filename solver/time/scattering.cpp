@@ -42,8 +42,9 @@ struct CellSystem {
 CellSystem cell_system(const LinearPart& part, double h, const LaneComplex& shift) {
   const int n = part.k + 1, last = part.order - 1;
   CellSystem system{{part.order * n, part.order * n}, {part.order * n, n + num_signals}};
-  // Row (d, m):  flux_right - (-1)^m flux_left - 2 (v_{m-1} + v_{m-3} + ...) = h (D v)_m / (2m +
-  // 1). D v is the next variable; for the last one it comes from (shift + L) u = f.
+  // Row (d, m):
+  //   flux_right - (-1)^m flux_left - 2 (v_{m-1} + v_{m-3} + ...) = h (D v)_m / (2m + 1).
+  // D v is the next variable; for the last one it comes from (shift + L) u = f.
   for (int d = 0; d <= last; ++d) {
     for (int m = 0; m < n; ++m) {
       const int row = d * n + m;

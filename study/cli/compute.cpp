@@ -90,8 +90,9 @@ int run_study_command(const Arguments& arguments) {
     refuse("--resume needs the folder of the earlier runs; give it with --out");
   }
   request.execution.journal_folder = output.folder();
-  const Results results = with_progress(
-      arguments, request.execution, [&] { return study::sweep({prepared}, request.execution)[0]; });
+  const Results results = with_progress(arguments, request.execution, [&] {
+    return std::move(study::sweep({prepared}, request.execution)[0]);
+  });
   output.emit(results);
   const int status = fail_if_any(study::run_failures(results), run_failed);
   return std::max(status, check ? fail_if_any(study::check_failures(results), check_failed) : done);

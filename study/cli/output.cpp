@@ -82,9 +82,8 @@ void Output::emit(const Results& results) const {
     if (!folder_.empty() && is_shard_run_ && results.shard_count > 0) {
       files = {fmt::format("shard-{}-of-{}.json", results.shards[0], results.shard_count),
                "results.json"};
-      for (const std::string& file : files) {
-        reports::write_atomically(folder_ / file, render(results, "json"));
-      }
+      const std::string json = render(results, "json");
+      for (const std::string& file : files) reports::write_atomically(folder_ / file, json);
     } else if (!folder_.empty()) {
       files = write_files(results, folder_);
     }

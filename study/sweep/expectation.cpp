@@ -49,7 +49,7 @@ Assessment expectation(const solver::Model& model, const Run& run, const solver:
     order -= 1;
     expected.basis = "reduced";
   }
-  // As measured: the corrections are built for mixed boundaries, and miss the penalty terms.
+  // Measured for k up to 5; the cause is not established.
   constexpr double dirichlet_limits[] = {3.5, 2.5, 4.5, 3.5};
   const double limit = run.k + dirichlet_limits[norm.of_whole_run ? 1 : variable];
   if (model.boundary == Boundary::dirichlet && norm.needs == Needs::corrections && order > limit) {
