@@ -43,7 +43,8 @@ convstudy_embed(convstudy_study example_files
   examples/discontinuous.json
   examples/ks.json
 )
-convstudy_embed(convstudy_study paper_files paper/published.csv paper/reference.csv)
+convstudy_embed(convstudy_study paper_files
+  paper/as_printed.csv paper/published.csv paper/reference.csv)
 target_compile_definitions(convstudy_study PRIVATE CONVSTUDY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(convstudy_study
   PUBLIC convstudy::solver convstudy::reports

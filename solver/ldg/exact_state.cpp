@@ -5,8 +5,9 @@
 namespace convstudy::solver {
 
 template <Real T>
-ExactState<T>::ExactState(const Scheme<T>& scheme, const T& time, int corrections)
-    : scheme_(scheme), time_(time), corrections_(corrections) {}
+ExactState<T>::ExactState(const Scheme<T>& scheme, const T& time, int corrections,
+                          LastCorrection last)
+    : scheme_(scheme), time_(time), corrections_(corrections), last_(last) {}
 
 template <Real T>
 void ExactState<T>::sample_missing(std::vector<Partial> partials) {
@@ -59,13 +60,14 @@ Field<T> ExactState<T>::compute_correction(int variable, int i, int n) {
     return close(space, variable, integrate_in_cells(space, correction(variable + 1, i - 1, n)));
   }
   Field<T> sum = integrate_in_cells(space, correction(0, i - 1, n + 1));
-  for (int d = 0; d < variable; ++d) {
+  const bool reversed = last_ != LastCorrection::as_stated;
+  for (int d = 0; d < variable && !reversed; ++d) {
     const T coefficient = convert<T>(scheme_.model.linear[d]);
     if (coefficient != 0.0) add_multiple(sum, coefficient, correction(d, i, n));
   }
-  const T factor = -1.0 / convert<T>(scheme_.model.linear[variable]);
+  const T factor = (reversed ? 1.0 : -1.0) / convert<T>(scheme_.model.linear[variable]);
   for (T& entry : sum) entry *= factor;
-  return close(space, variable, std::move(sum));
+  return close(space, last_ == LastCorrection::reversed_theta ? 0 : variable, std::move(sum));
 }
 
 template <Real T>

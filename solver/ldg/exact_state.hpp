@@ -7,13 +7,18 @@
 
 namespace convstudy::solver {
 
+/// The last line of the corrections. The reversed ones are inferred from the paper's printed
+/// Tables 1 and 2: w_r^i = I d/dt w_u^{i-1} / gamma, closed with r's own weight or with u's.
+enum class LastCorrection { as_stated, reversed, reversed_theta };
+
 /// The exact solution at one time, with its projections, correction functions and interpolants.
 /// Each is computed when first asked for.
 template <Real T>
 class ExactState {
  public:
   /// `corrections` is the number l of correction functions in the interpolant.
-  ExactState(const Scheme<T>& scheme, const T& time, int corrections);
+  ExactState(const Scheme<T>& scheme, const T& time, int corrections,
+             LastCorrection last = LastCorrection::as_stated);
 
   [[nodiscard]] const T& time() const { return time_; }
 
@@ -41,6 +46,7 @@ class ExactState {
   Scheme<T> scheme_;
   T time_;
   int corrections_;
+  LastCorrection last_;
   std::map<Partial, Sampled<T>> functions_;
   std::map<Partial, Field<T>> projections_;
   std::map<std::tuple<int, int, int>, Field<T>> correction_functions_;

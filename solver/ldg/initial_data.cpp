@@ -88,6 +88,7 @@ Field<T> by_radau_projection(const Scheme<T>& scheme, ExactState<T>& exact) {
 template <Real T>
 struct Recipe : InitialCondition {
   Field<T> (*build)(const Scheme<T>&, ExactState<T>&);
+  LastCorrection last = LastCorrection::as_stated;
 };
 
 template <Real T>
@@ -98,6 +99,10 @@ constexpr Recipe<T> recipes[] = {
     {{"ggr", Needs::projection, false, {"flux", "cell_average", "projection"}},
      by_radau_projection<T>},
     {{"l2", Needs::nothing, false, {"cell_average"}}, by_l2_projection<T>},
+    {{"reversed", Needs::corrections, false, {"flux"}}, by_correction<T>, LastCorrection::reversed},
+    {{"reversed_theta", Needs::corrections, false, {"flux"}},
+     by_correction<T>,
+     LastCorrection::reversed_theta},
 };
 
 }  // namespace
@@ -110,8 +115,9 @@ const std::vector<InitialCondition>& initial_conditions() {
 
 template <Real T>
 Field<T> initial_data(const Scheme<T>& scheme, std::string_view name, int corrections) {
-  ExactState<T> exact(scheme, T(0), corrections);
-  return find_named(recipes<T>, "initial condition", name).build(scheme, exact);
+  const Recipe<T>& recipe = find_named(recipes<T>, "initial condition", name);
+  ExactState<T> exact(scheme, T(0), corrections, recipe.last);
+  return recipe.build(scheme, exact);
 }
 
 #define INSTANTIATE(T) template Field<T> initial_data(const Scheme<T>&, std::string_view, int);

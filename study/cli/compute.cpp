@@ -104,16 +104,20 @@ int run_paper_command(const Arguments& arguments) {
   if (const auto list = arguments.value("table")) {
     tables = study::within("--table", [&] { return study::parse_integers(*list, false); });
   }
+  const bool as_printed = arguments.has("as-printed");
+  if (as_printed && arguments.has("initial")) {
+    refuse("--as-printed and --initial both choose the initial data; keep one");
+  }
   const std::optional<std::string> file = arguments.value("reference");
   const std::string reference =
       file ? study::decode(study::read_file(*file, study::study_file_limit)).text
-           : std::string(study::built_in_reference());
+           : std::string(study::built_in_reference(as_printed));
   study::Overrides overrides = arguments.overrides();
   Request request;
   study::apply_overrides(request, overrides);
   std::erase_if(overrides, [](const auto& entry) { return entry.first == "jobs"; });
   const Results results = with_progress(arguments, request.execution, [&] {
-    return study::paper(tables, overrides, request.execution);
+    return study::paper(tables, as_printed, overrides, request.execution);
   });
   output.emit(results);
   const int status = fail_if_any(study::run_failures(results), run_failed);

@@ -62,6 +62,7 @@ std::vector<Option> make_options() {
   return {
       {"example", "NAME", problems, Option::argument, "", names_of(study::example_files())},
       {"table", "LIST", for_paper, Option::argument, "only these tables, such as 2 or 1..6, and no figure", {}, true},
+      {"as-printed", "", for_paper, Option::argument, "start Tables 1 and 2 from the initial data that print points to"},
       {"k", "LIST", problems, Option::setting, "degrees from 1 to 12: 2 or 1,2,4 or 1..3", {}, true},
       {"cells", "LIST", problems, Option::setting, "meshes: 10,15,20 or 16..256 (doubling)", {}, true},
       {"flux", "THETA:LAMBDA", runs, Option::setting, "flux weights; one number sets both; repeatable", {}, true},

@@ -18,14 +18,24 @@ namespace {
 
 struct TableDefinition {
   std::string_view example, degrees, problem, finding;
+  /// The initial condition that print points to, if it is not the stated one, and what it gives.
+  std::string_view printed_initial{}, printed_finding{};
 };
 
 constexpr TableDefinition definitions[] = {
     {"periodic", "1", "the periodic problem",
-     "Every value for N = 64 and 128 matches, and the rest match or are close."},
+     "Every value for N = 64 and 128 matches, and the rest match or are close. With "
+     "--as-printed all 80 match.",
+     "reversed",
+     "All 80 values match with the initial data 'reversed'. The paper does not state them; they "
+     "are inferred from its printed values."},
     {"periodic", "2,3", "the periodic problem",
      "Only flux and cell_average differ, by up to 2.6 times. Both are sensitive to the last "
-     "correction term of the initial data, but no convention that reproduces them is known."},
+     "correction term of the initial data, and --as-printed leaves one difference.",
+     "reversed_theta",
+     "With the initial data 'reversed_theta' one value differs, the smallest, which took the paper "
+     "2.5 million RK3 steps. The paper does not state them; they are inferred from its printed "
+     "values."},
     {"mixed", "1..3", "mixed boundary conditions",
      "Nearly all differences are in flux and cell_average, by up to 2.6 times. Other initial data "
      "move them as much, and none that was tried matches."},
@@ -79,7 +89,7 @@ const Error* computed(const Results& results, const Concordance& entry) {
   return nullptr;
 }
 
-Study table_study(int table, const Overrides& overrides) {
+Study table_study(int table, bool as_printed, const Overrides& overrides) {
   const TableDefinition& definition = definitions[table - 1];
   Request request = read_example(definition.example);
   Study& study = request.study;
@@ -87,6 +97,7 @@ Study table_study(int table, const Overrides& overrides) {
   study.norms = {"flux", "cell_average", "radau", "radau_derivative"};
   if (table == 1) study.norms.emplace_back("projection");
   if (table == 2) study.variables = {Variable::u};
+  if (as_printed) study.method.initial = definition.printed_initial;
   apply_overrides(request, overrides);
   return within(fmt::format("Table {}", table), [&] { return prepare(study); });
 }
@@ -104,13 +115,14 @@ Results figure(Overrides overrides, const Execution& execution) {
 
 }  // namespace
 
-Results paper(std::vector<int> tables, const Overrides& overrides, const Execution& execution) {
+Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrides,
+              const Execution& execution) {
   const bool with_figure = tables.empty();
   if (with_figure) tables = {1, 2, 3, 4, 5, 6};
   std::vector<Study> studies;
   for (const int table : tables) {
     if (table < 1 || table > 6) refuse("the paper has no Table {}; choose from 1..6", table);
-    studies.push_back(table_study(table, overrides));
+    studies.push_back(table_study(table, as_printed, overrides));
   }
   Results results;
   results.kind = ResultKind::paper;
@@ -120,8 +132,10 @@ Results paper(std::vector<int> tables, const Overrides& overrides, const Executi
   std::vector<Results> parts = sweep(studies, execution);
   for (std::size_t i = 0; i < tables.size(); ++i) {
     const TableDefinition& definition = definitions[tables[i] - 1];
+    const bool inferred = as_printed && !definition.printed_initial.empty();
     results.tables.push_back(
-        {tables[i], std::string(definition.problem), std::string(definition.finding)});
+        {tables[i], std::string(definition.problem),
+         std::string(inferred ? definition.printed_finding : definition.finding)});
     settings.emplace_back(fmt::format("table{}", tables[i]), parts[i].settings);
     for (Series& series : parts[i].series) {
       results.series.emplace_back(std::move(series)).table = tables[i];
@@ -151,7 +165,9 @@ Results paper(std::vector<int> tables, const Overrides& overrides, const Executi
   return results;
 }
 
-std::string_view built_in_reference() { return paper_file("reference"); }
+std::string_view built_in_reference(bool as_printed) {
+  return paper_file(as_printed ? "as_printed" : "reference");
+}
 
 std::vector<std::string> reference_failures(const Results& results, std::string_view reference) {
   const std::vector<Concordance> values = read_values(reference);

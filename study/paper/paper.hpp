@@ -11,11 +11,12 @@
 namespace convstudy::study {
 
 /// The given tables, or for none all of them and the figure. `overrides` change the method.
-[[nodiscard]] Results paper(std::vector<int> tables, const Overrides& overrides,
+/// `as_printed` starts Tables 1 and 2 from the initial data that are inferred from print.
+[[nodiscard]] Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrides,
                             const Execution& execution);
 
 /// The errors of an independent 60-digit implementation, as CSV.
-[[nodiscard]] std::string_view built_in_reference();
+[[nodiscard]] std::string_view built_in_reference(bool as_printed);
 
 /// A line for each computed error that leaves the reference by more than 1e-4, or is unresolved.
 /// @throws std::invalid_argument if the reference is malformed.

@@ -18,6 +18,16 @@ class Paper(ProgramTest):
         self.assertEqual([history["theta"] for history in results["histories"]], [0.6, 0.9, 1])
         self.assertIn(r"$N$ & $\Vert e_{rn}\Vert$", files["table1.tex"].decode())
 
+    def test_as_printed_reproduces_table_1(self):
+        results = self.results("paper --as-printed --check")
+        counts = collections.Counter((entry["table"], entry["agreement"])
+                                     for entry in results["concordance"])
+        self.assertEqual([counts[1, "matches"], counts[2, "matches"], counts[2, "differs"]],
+                         [80, 22, 1])
+        self.assertIn("inferred", results["tables"][0]["finding"])
+        self.assertIn("--as-printed", self.run_program("paper --table 1").stdout)
+        self.assert_refused("paper --as-printed --initial l2", "keep one")
+
     def test_choosing_tables_leaves_the_figure_out(self):
         results = self.results("paper --table 2,5 --out some")
         self.assertEqual({series["table"] for series in results["series"]}, {2, 5})
