@@ -1,4 +1,5 @@
 """Runs the program that the environment variable CONVSTUDY names, in a fresh folder."""
+import importlib.util
 import json
 import os
 import shutil
@@ -11,12 +12,24 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 PROGRAM = str(Path(os.environ.get("CONVSTUDY", ROOT / "build" / "convstudy")).resolve())
+SYSTEM_PYTHON = "/usr/bin/python3"
 HOSTILE_NAME = r"<script>document.title='run'</script> & 50% $x_1$ \input{a} θ中"
 
 
 def require(*tools):
     """Skips the file where a tool is missing, unless CI has promised to have them all."""
-    missing = [tool for tool in tools if shutil.which(tool) is None]
+    skip_without([tool for tool in tools if shutil.which(tool) is None])
+
+
+def require_modules(*modules):
+    """The same for Python modules. The test starts again under Debian's Python if that has them."""
+    missing = [module for module in modules if importlib.util.find_spec(module) is None]
+    if missing and sys.executable != SYSTEM_PYTHON and os.path.exists(SYSTEM_PYTHON):
+        os.execv(SYSTEM_PYTHON, [SYSTEM_PYTHON, "-B", *sys.argv])
+    skip_without(missing)
+
+
+def skip_without(missing):
     if missing:
         print("skipped: this test needs", ", ".join(missing))
         sys.exit(1 if os.environ.get("CONVSTUDY_REQUIRE_TOOLS") else 77)
