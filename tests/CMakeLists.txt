@@ -11,6 +11,7 @@ if(CONVSTUDY_TESTS)
   include(GoogleTest)
 
   convstudy_test_program(convstudy_tests
+    release/headers_1_0_test.cpp
     reports/escape_test.cpp
     reports/json_test.cpp
     solver/expression_test.cpp
@@ -31,7 +32,7 @@ if(CONVSTUDY_TESTS)
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
   foreach(name IN ITEMS accuracy browser command_line flux latex manual outside paper parallel
-                        saved sweeps)
+                        reference release saved sweeps)
     add_test(NAME end_to_end.${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)
     set_tests_properties(end_to_end.${name} PROPERTIES

@@ -1,0 +1,34 @@
+"""The commands of each release still give the results that it saved."""
+import json
+import shutil
+import unittest
+
+from program import ROOT, ProgramTest
+
+
+def paths_in(value, path=""):
+    """The path of every field of a JSON value."""
+    if isinstance(value, dict):
+        return {path}.union(*(paths_in(item, f"{path}.{key}") for key, item in value.items()))
+    if isinstance(value, list):
+        return {path}.union(*(paths_in(item, path + "[]") for item in value))
+    return {path}
+
+
+class Release(ProgramTest):
+    def test_values_verdicts_and_fields_still_hold(self):
+        shutil.copytree(ROOT / "tests/release/1.0.0", self.folder, dirs_exist_ok=True)
+        commands = dict(line.split(": ") for line in self.read("commands.txt").splitlines())
+        self.assertEqual(len(commands), 14)
+        for name, command in commands.items():
+            with self.subTest(command):
+                saved, now = json.loads(self.read(name + ".results.json")), self.results(command)
+                self.assertEqual(paths_in(saved) - paths_in(now), set())
+                self.assertEqual(now["format_version"], 1)
+                self.write("now.json", now)
+                changes = self.run_program(f"diff {name}.results.json now.json --tolerance 1e-5")
+                self.assertIn("No change", changes.stdout)
+
+
+if __name__ == "__main__":
+    unittest.main()
