@@ -2,7 +2,6 @@
 function(convstudy_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wconversion
     # Unlike GCC, Clang counts an int used as an index under -Wconversion.
@@ -22,6 +21,19 @@ function(convstudy_configure target)
   if(CONVSTUDY_FUZZERS)
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
+endfunction()
+
+# Lets a target include these files and folders of the project, and no others. It sees the project
+# through a folder of links to them.
+function(convstudy_may_include target)
+  set(view ${PROJECT_BINARY_DIR}/views/${target})
+  file(REMOVE_RECURSE ${view})
+  foreach(path IN LISTS ARGN)
+    get_filename_component(folder ${view}/${path} DIRECTORY)
+    file(MAKE_DIRECTORY ${folder})
+    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${path} ${view}/${path} SYMBOLIC)
+  endforeach()
+  target_include_directories(${target} PRIVATE ${view})
 endfunction()
 
 # Adds the library convstudy::NAME, whose public headers are in the current folder's include/.

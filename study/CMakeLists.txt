@@ -1,11 +1,17 @@
 convstudy_library(study
+  common/execution.cpp
+  common/number.cpp
+  common/text.cpp
+  common/version.cpp
   flux/flux_map.cpp
   flux/growth.cpp
   flux/minimise.cpp
   flux/waves.cpp
+  input/compound_keys.cpp
+  input/json_values.cpp
+  input/keys.cpp
   input/request.cpp
   input/settings.cpp
-  input/text.cpp
   input/values.cpp
   orders/assess.cpp
   orders/richardson.cpp
@@ -16,7 +22,6 @@ convstudy_library(study
   paper/paper.cpp
   saved/diff.cpp
   saved/merge.cpp
-  sweep/execution.cpp
   sweep/expectation.cpp
   sweep/journal.cpp
   sweep/prepare.cpp
@@ -29,7 +34,6 @@ convstudy_library(study
   table/lines.cpp
   table/log.cpp
   table/names.cpp
-  table/number.cpp
   table/orders.cpp
   table/profile.cpp
   table/read.cpp
@@ -45,10 +49,11 @@ convstudy_embed(convstudy_study example_files
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)
-target_compile_definitions(convstudy_study PRIVATE CONVSTUDY_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(common/version.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_DEFINITIONS CONVSTUDY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(convstudy_study
   PUBLIC convstudy::solver convstudy::reports
-  PRIVATE QD::QD fmt::fmt Iconv::Iconv Threads::Threads
+  PRIVATE fmt::fmt Iconv::Iconv Threads::Threads
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 add_executable(convstudy
@@ -63,9 +68,13 @@ add_executable(convstudy
 )
 convstudy_configure(convstudy)
 set_target_properties(convstudy PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(convstudy PRIVATE convstudy::study fmt::fmt Boost::program_options)
+target_link_libraries(convstudy PRIVATE convstudy::study fmt::fmt Boost::program_options
+  nlohmann_json::nlohmann_json)
 
 foreach(target IN ITEMS convstudy_study convstudy)
+  convstudy_may_include(${target} study solver/interface solver/text
+    reports/document.hpp reports/escape.hpp reports/files.hpp reports/formats.hpp
+    reports/json/json.hpp reports/json/records.hpp reports/lookup.hpp reports/verdicts.hpp)
   convstudy_precompile(${target} <filesystem> <set>)
   convstudy_optimise_lightly(${target})
 endforeach()

@@ -2,6 +2,7 @@
 function(convstudy_test_program target)
   add_executable(${target} ${ARGN})
   convstudy_configure(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${target} PRIVATE convstudy::study QD::QD fmt::fmt)
 endfunction()
 
@@ -14,8 +15,10 @@ if(CONVSTUDY_TESTS)
     release/headers_1_0_test.cpp
     reports/escape_test.cpp
     reports/json_test.cpp
+    solver/controller_test.cpp
     solver/expression_test.cpp
     solver/identities_test.cpp
+    solver/memory_test.cpp
     solver/solve_test.cpp
     solver/symbol_test.cpp
     solver/time_test.cpp
@@ -31,7 +34,7 @@ if(CONVSTUDY_TESTS)
     CONVSTUDY_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
-  foreach(name IN ITEMS accuracy browser command_line flux latex manual outside paper parallel
+  foreach(name IN ITEMS accuracy architecture browser command_line flux latex manual outside paper parallel
                         reference release saved sweeps)
     add_test(NAME end_to_end.${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)

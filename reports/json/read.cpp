@@ -54,10 +54,11 @@ class Reader {
     if constexpr (std::same_as<Value, bool>) {
       require(json.is_boolean(), key, "true or false");
       value = json.get<bool>();
-    } else if constexpr (std::same_as<Value, int>) {
-      require(json.is_number_integer() && std::abs(json.get<double>()) < 2.1e9, key,
+    } else if constexpr (std::integral<Value>) {
+      constexpr auto largest = static_cast<double>(std::numeric_limits<Value>::max());
+      require(json.is_number_integer() && std::abs(json.get<double>()) < largest, key,
               "a whole number");
-      value = json.get<int>();
+      value = json.get<Value>();
     } else if constexpr (std::same_as<Value, double>) {
       require(json.is_number() || json.is_null(), key, "a number");
       value = json.is_null() ? std::numeric_limits<double>::quiet_NaN() : json.get<double>();

@@ -43,6 +43,8 @@ void fields(auto& io, Is<Level> auto& level) {
   io("cells", level.cells);
   io("h", level.h);
   io.if_set("precision", level.precision);
+  io.if_set("stepper", level.stepper);
+  io.if_set("steps", level.steps);
   io("status", level.status);
   io.if_set("message", level.message);
   io.if_set("seconds", level.seconds);

@@ -10,17 +10,9 @@
 #include <vector>
 
 #include "reports/document.hpp"
+#include "reports/lookup.hpp"
 
 namespace convstudy::reports {
-
-/// The item for this variable and norm, or null.
-template <class Item>
-const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
-                      std::string_view norm) {
-  const auto found = std::ranges::find_if(
-      items, [&](const Item& item) { return item.norm == norm && item.variable == variable; });
-  return found == items.end() ? nullptr : &*found;
-}
 
 /// The items that share a key, in the order in which the keys first appear.
 template <class Item, class KeyOf>

@@ -31,6 +31,15 @@ Text value_cell(const History& history, const Curve& like, std::size_t time, Tab
   return error_cell({.value = value, .resolved = resolved, .exact = resolved && value == 0}, table);
 }
 
+/// The pair to which the ratios refer: 1:1, or 0:0 for a leftward wind.
+std::string upwind_label(const Histories& histories) {
+  const auto is_mirrored = [](const History* history) {
+    return history->theta == 0 && history->lambda == 0 &&
+           std::ranges::count(history->curves, std::optional(1.0), &Curve::final_ratio) > 0;
+  };
+  return std::ranges::any_of(histories, is_mirrored) ? "0:0" : "1:1";
+}
+
 Text ratio_cell(std::optional<double> ratio) {
   return ratio ? Text(fmt::format("{:#.3g}", *ratio)) : missing();
 }
@@ -124,7 +133,8 @@ Table ranking_table(const Histories& histories, const Text& subject) {
   }
   if (table.blocks.empty()) table.blocks.emplace_back();
   Row& head = table.blocks[0].head;
-  head = {"Norm", "Flux", "Final error", "vs 1:1", "Rank", "Slope", "vs 1:1", "Rank"};
+  const Text ratio = "vs " + upwind_label(histories);
+  head = {"Norm", "Flux", "Final error", ratio, "Rank", "Slope", ratio, "Rank"};
   if (has_rate) head.insert(head.begin() + 6, "Growth rate");
   table.footnotes.emplace_back(
       has_rate

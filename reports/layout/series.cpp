@@ -50,6 +50,9 @@ void add_errors(Row& row, const Level& level, const Error* error, Table& table) 
   } else {
     row.push_back(error != nullptr ? error_cell(*error, table) : missing());
   }
+  if (error != nullptr && error->value && !error->resolved && !level.message.empty()) {
+    add_footnote(table, "Why a value is unresolved: " + level.message + ".");
+  }
   row.push_back(error != nullptr ? fixed(error->order) : missing());
 }
 

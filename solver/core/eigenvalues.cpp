@@ -1,4 +1,4 @@
-#include "solver/core/eigenvalues.hpp"
+#include "solver/core/dense.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <complex>

@@ -7,6 +7,8 @@
 
 namespace convstudy::solver {
 
+enum Side { left_side, right_side };
+
 /// Cell j lies between nodes j and j + 1.
 template <Real T>
 struct Mesh {

@@ -86,6 +86,14 @@ Field<T> operator-(Field<T> a, const Field<T>& b) {
   return a;
 }
 
+template <Real To, Real From>
+Table<To> convert(const Table<From>& table) {
+  Table<To> converted(table.rows(), table.columns());
+  std::transform(table.begin(), table.end(), converted.begin(),
+                 [](const From& value) { return convert<To>(value); });
+  return converted;
+}
+
 /// The largest magnitude in a range, or NaN if it holds one.
 template <class Range>
 double largest_magnitude(const Range& values) {

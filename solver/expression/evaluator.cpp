@@ -5,13 +5,18 @@
 
 #include "solver/core/simd.hpp"
 #include "solver/expression/elementary.hpp"
+#include "solver/expression/implicit.hpp"
+#include "solver/expression/wide_range.hpp"
 
 namespace convstudy::solver {
 namespace {
 
+/// A function's value past this could overflow in a product of five, as derivatives have them.
+constexpr double largest_safe = 1e60;
+
 int batch_size(const Tape& tape, int points) {
-  const int fits_the_cache = 32'768 / static_cast<int>(tape.nodes.size());
-  return std::clamp(std::min(points, fits_the_cache), 1, 64);
+  const int fits_the_cache = 8192 / static_cast<int>(tape.nodes.size() + 1);
+  return std::clamp(std::min(points, std::max(fits_the_cache, 16)), 1, 256);
 }
 
 template <Real T>
@@ -31,11 +36,18 @@ Evaluator<T>::Evaluator(const Tape& tape, int expected_points)
       registers_(static_cast<int>(tape.nodes.size()), batch_size(tape, expected_points)),
       partner_(tape.nodes.size(), -1) {
   std::vector<int> first_of_angle(tape.nodes.size(), -1);
+  std::vector<bool> by_point;
   for (int n = 0; n < registers_.rows(); ++n) {
     const Node& node = tape.nodes[n];
+    at_.push_back(targets_.emplace_back(registers_.row(n)));
+    by_point.push_back(node.op == Op::input || node.op == Op::root ||
+                       (node.a >= 0 && by_point[node.a]) || (node.b >= 0 && by_point[node.b]));
     if (node.op == Op::constant) {
       std::fill(registers_.row(n), registers_.row(n + 1), convert<T>(node.value));
-    } else if (node.op == Op::sin || node.op == Op::cos) {
+      continue;
+    }
+    (by_point[n] ? of_point_ : of_time_).push_back(n);
+    if (node.op == Op::sin || node.op == Op::cos) {
       partner_[n] = std::exchange(first_of_angle[node.a], n);
       if (partner_[n] >= 0) partner_[partner_[n]] = n;
     }
@@ -43,50 +55,76 @@ Evaluator<T>::Evaluator(const Tape& tape, int expected_points)
 }
 
 template <Real T>
-void Evaluator<T>::run_node(int index, int count) {
+void Evaluator<T>::run_function(int index, int count) {
   const Node& node = tape_.nodes[index];
-  T* out = registers_.row(index);
-  const T *a = registers_.row(node.a), *b = node.b < 0 ? a : registers_.row(node.b);
+  T* out = targets_[index];
+  const T *a = at_[node.a], *b = node.b < 0 ? a : at_[node.b];
   if (node.op == Op::add || node.op == Op::subtract || node.op == Op::multiply) {
     arithmetic(node.op, a, b, out, count);
   } else if (partner_[index] < 0) {
-    for (int i = 0; i < count; ++i) out[i] = apply_operation(node.op, a[i], b[i]);
+    for (int i = 0; i < count; ++i) {
+      out[i] = apply_operation(node.op, a[i], b[i]);
+      near_overflow_ |= magnitude(out[i]) > largest_safe || !std::isfinite(leading(a[i]));
+    }
   } else if (partner_[index] > index) {
-    T* other = registers_.row(partner_[index]);
+    T* other = targets_[partner_[index]];
     if (node.op == Op::cos) std::swap(out, other);
     for (int i = 0; i < count; ++i) sine_and_cosine(a[i], out[i], other[i]);
   }
 }
 
 template <Real T>
-void Evaluator<T>::evaluate(std::span<const T> x, const T& t, Table<T>& values) {
-  const int batch = registers_.columns(), points = static_cast<int>(x.size());
-  for (int n = 0; n < registers_.rows(); ++n) {
+void Evaluator<T>::run_batch(std::span<const T* const> inputs, const T& t, int first, int count,
+                             Table<T>& values) {
+  // An output that varies is computed in its place.
+  for (int o = 0; o < values.rows(); ++o) {
+    const int n = tape_.outputs[o];
+    if (std::ranges::binary_search(of_point_, n)) at_[n] = targets_[n] = values.row(o) + first;
+  }
+  for (const int n : of_point_) {
     const Node& node = tape_.nodes[n];
-    if (node.varies_in_x || node.op == Op::constant) continue;
-    if (node.op != Op::t) run_node(n, 1);
-    const T value = node.op == Op::t ? t : registers_(n, 0);
+    if (node.op == Op::input) {
+      at_[n] = inputs[node.index] + first;
+    } else if (node.op == Op::root) {
+      solve_implicit(*tape_.root, inputs[0] + first, inputs[1] + first, t,
+                     std::span(targets_[n], count));
+    } else {
+      run_function(n, count);
+    }
+  }
+  for (int o = 0; o < values.rows(); ++o) {
+    const T* output = at_[tape_.outputs[o]];
+    if (output != values.row(o) + first) std::copy_n(output, count, values.row(o) + first);
+  }
+  for (int i = 0; near_overflow_ && i < count; ++i) {
+    const auto leaf = [&](int n) { return at_[n][i]; };
+    const std::vector<T> outputs = evaluate_in_wide_range<T>(tape_, leaf);
+    for (int o = 0; o < values.rows(); ++o) {
+      if (tape_.nodes[tape_.outputs[o]].a >= 0) values(o, first + i) = outputs[o];
+    }
+  }
+}
+
+template <Real T>
+void Evaluator<T>::evaluate(std::span<const T* const> inputs, const T& t, Table<T>& values) {
+  const int batch = registers_.columns(), points = values.columns();
+  near_overflow_ = false;
+  for (const int n : of_time_) {
+    if (tape_.nodes[n].op != Op::t) run_function(n, 1);
+    const T value = tape_.nodes[n].op == Op::t ? t : registers_(n, 0);
     std::fill(registers_.row(n), registers_.row(n + 1), value);
   }
+  const bool in_time_alone = near_overflow_;
   for (int first = 0; first < points; first += batch) {
-    const int count = std::min(batch, points - first);
-    for (int n = 0; n < registers_.rows(); ++n) {
-      if (tape_.nodes[n].op == Op::x) {
-        std::copy_n(&x[first], count, registers_.row(n));
-      } else if (tape_.nodes[n].varies_in_x) {
-        run_node(n, count);
-      }
-    }
-    for (int o = 0; o < values.rows(); ++o) {
-      std::copy_n(registers_.row(tape_.outputs[o]), count, values.row(o) + first);
-    }
+    near_overflow_ = in_time_alone;
+    run_batch(inputs, t, first, std::min(batch, points - first), values);
   }
 }
 
 template <Real T>
 Table<T> evaluate(const Tape& tape, const std::vector<T>& x, const T& t) {
   Table<T> values(static_cast<int>(tape.outputs.size()), static_cast<int>(x.size()));
-  Evaluator<T>(tape, values.columns()).evaluate(x, t, values);
+  Evaluator<T>(tape, values.columns()).evaluate(x.data(), t, values);
   return values;
 }
 

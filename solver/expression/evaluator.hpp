@@ -1,10 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "solver/core/table.hpp"
-#include "solver/expression/taylor.hpp"
+#include "solver/expression/tape.hpp"
 
 namespace convstudy::solver {
 
@@ -15,18 +16,30 @@ class Evaluator {
   /// `expected_points` only sizes the batches.
   Evaluator(const Tape& tape, int expected_points);
 
-  /// Fills `values`, by (output, point).
-  void evaluate(std::span<const T> x, const T& t, Table<T>& values);
+  /// Fills `values`, by (output, point), from an array for each input that the tape reads.
+  void evaluate(std::span<const T* const> inputs, const T& t, Table<T>& values);
+
+  /// The same for a function of x and t.
+  void evaluate(const T* x, const T& t, Table<T>& values) {
+    const T* const inputs[] = {x, x};
+    evaluate(inputs, t, values);
+  }
 
  private:
-  void run_node(int index, int count);
+  void run_function(int index, int count);
+  void run_batch(std::span<const T* const> inputs, const T& t, int first, int count,
+                 Table<T>& values);
 
   const Tape& tape_;
   Table<T> registers_;        ///< By (node, point of the batch).
+  std::vector<T*> targets_;   ///< Where each node writes its batch,
+  std::vector<const T*> at_;  ///< and where it is read.
   std::vector<int> partner_;  ///< For a sine or cosine, the other one of the same angle, or -1.
+  std::vector<int> of_time_, of_point_;  ///< The nodes that vary, by what they vary with.
+  bool near_overflow_ = false;
 };
 
-/// The tape's outputs at time t, by (output, point).
+/// A function of x and t, by (output, point).
 template <Real T>
 [[nodiscard]] Table<T> evaluate(const Tape& tape, const std::vector<T>& x, const T& t);
 

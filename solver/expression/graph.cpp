@@ -28,18 +28,32 @@ std::optional<qd_real> Graph::constant_value(int node) const {
 }
 
 int Graph::insert(const Node& node) {
-  const auto [at, added] =
-      operations_.try_emplace({node.op, node.a, node.b}, static_cast<int>(nodes_.size()));
+  const auto [at, added] = operations_.try_emplace({node.op, node.a, node.b, node.index},
+                                                   static_cast<int>(nodes_.size()));
   if (added) nodes_.push_back(node);
   return at->second;
+}
+
+int Graph::variable(Op op, int index) {
+  const unsigned uses = op == Op::x     ? uses_x
+                        : op == Op::y   ? uses_y
+                        : op == Op::t   ? uses_t
+                        : op == Op::u   ? uses_u
+                        : op == Op::u_t ? uses_u_t
+                                        : uses_space | uses_t;
+  return insert({.op = op, .index = index, .uses = uses});
 }
 
 int Graph::operation(Op op, int a, int b) {
   const Node &first = nodes_[a], &second = nodes_[b < 0 ? a : b];
   if (first.op == Op::constant && second.op == Op::constant) {
-    return constant(apply_operation(op, first.value, second.value));
+    return is_derivative(op) ? zero : constant(apply_operation(op, first.value, second.value));
   }
-  return insert({.op = op, .a = a, .b = b, .varies_in_x = first.varies_in_x || second.varies_in_x});
+  return insert({.op = op,
+                 .a = a,
+                 .b = b,
+                 .uses = first.uses | second.uses,
+                 .depth = std::max(first.depth, second.depth) + int{is_derivative(op)}});
 }
 
 int Graph::add(int a, int b) {
@@ -88,20 +102,62 @@ int Graph::power(int base, int exponent) {
 
 int Graph::apply(Op function, int a) { return operation(function, a); }
 
-std::optional<double> polynomial_degree(const Expression& expression) {
+std::vector<int> Graph::nodes_of(const std::vector<int>& expressions,
+                                 const std::function<bool(int)>& is_leaf) const {
+  std::vector<bool> needed(nodes_.size());
+  std::vector<int> found, open = expressions;
+  while (!open.empty()) {
+    const int node = open.back();
+    open.pop_back();
+    if (node < 0 || needed[node]) continue;
+    needed[node] = true;
+    found.push_back(node);
+    if (!is_leaf || !is_leaf(node)) open.insert(open.end(), {nodes_[node].a, nodes_[node].b});
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+int Graph::substitute(int expression, const std::function<std::optional<int>(int)>& replacement) {
+  std::map<int, int> moved;
+  const auto is_replaced = [&](int node) {
+    const std::optional<int> other = replacement(node);
+    if (other) moved[node] = *other;
+    return other.has_value();
+  };
+  for (const int index : nodes_of({expression}, is_replaced)) {
+    const Node node = nodes_[index];
+    if (!moved.emplace(index, index).second || node.a < 0) continue;
+    const int a = moved[node.a], b = node.b < 0 ? -1 : moved[node.b];
+    moved[index] = node.op == Op::add        ? add(a, b)
+                   : node.op == Op::subtract ? subtract(a, b)
+                   : node.op == Op::multiply ? multiply(a, b)
+                                             : operation(node.op, a, b);
+  }
+  return moved[expression];
+}
+
+std::optional<double> polynomial_degree(const Graph& graph, int expression, unsigned in,
+                                        double of_u) {
   constexpr double unbounded = std::numeric_limits<double>::infinity();
-  std::vector<double> degrees;
-  for (const Node& node : expression.graph.nodes()) {
-    if (!node.varies_in_x || node.op == Op::x) {
-      degrees.push_back(node.varies_in_x ? 1 : 0);
+  std::map<int, double> degrees;
+  for (const int index : graph.nodes_of({expression})) {
+    const Node& node = graph[index];
+    double& degree = degrees[index] = unbounded;
+    if (node.op == Op::u || is_derivative(node.op)) {
+      degree = of_u;
+    } else if (!graph.uses(index, in | uses_u) && node.depth == 0) {
+      degree = 0;
+    } else if (node.op == Op::x || node.op == Op::y || node.op == Op::t) {
+      degree = 1;
     } else if (node.op == Op::add || node.op == Op::subtract) {
-      degrees.push_back(std::max(degrees[node.a], degrees[node.b]));
-    } else {
-      degrees.push_back(node.op == Op::multiply ? degrees[node.a] + degrees[node.b] : unbounded);
+      degree = std::max(degrees[node.a], degrees[node.b]);
+    } else if (node.op == Op::multiply) {
+      degree = degrees[node.a] + degrees[node.b];
     }
   }
-  if (degrees[expression.root] == unbounded) return std::nullopt;
-  return degrees[expression.root];
+  if (degrees[expression] == unbounded) return std::nullopt;
+  return degrees[expression];
 }
 
 }  // namespace convstudy::solver

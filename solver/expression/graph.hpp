@@ -1,7 +1,8 @@
-// An expression in x and t, as a list of operations in the order of evaluation.
+// Expressions as one list of operations, in the order of evaluation. An expression is its index.
 #pragma once
 
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 #include <tuple>
@@ -14,7 +15,14 @@ namespace convstudy::solver {
 enum class Op {
   constant,
   x,
+  y,
   t,
+  u,      ///< The unknown, or the derivative of it that `index` names.
+  u_t,    ///< Only while an equation is read.
+  root,   ///< The solution of u = g(x, t, u).
+  input,  ///< Only on a tape: the array that `index` names.
+  along_x,
+  along_y,
   add,
   subtract,
   multiply,
@@ -34,12 +42,30 @@ enum class Op {
   sign
 };
 
+constexpr bool is_derivative(Op op) { return op == Op::along_x || op == Op::along_y; }
+constexpr bool is_switch(Op op) { return op == Op::step || op == Op::sign; }
+
+/// What an expression depends on.
+enum Uses : unsigned {
+  uses_x = 1,
+  uses_y = 2,
+  uses_t = 4,
+  uses_u = 8,
+  uses_u_t = 16,
+  uses_space = uses_x | uses_y
+};
+
 struct Node {
   Op op = Op::constant;
   int a = -1, b = -1;  ///< Earlier nodes, or -1.
-  qd_real value{};     ///< Of a constant.
-  bool varies_in_x = false;
+  int index = 0;
+  qd_real value{};  ///< Of a constant.
+  unsigned uses = 0;
+  int depth = 0;  ///< The largest number of derivatives nested in it.
 };
+
+/// The index of the unknown's derivative is x + y_stride * y, for its orders in x and y.
+inline constexpr int y_stride = 1024;
 
 /// Adds each distinct operation once, and folds constants in quad-double as it goes.
 class Graph {
@@ -49,17 +75,30 @@ class Graph {
   Graph();
 
   int constant(const qd_real& value);
-  int variable(Op op) { return insert({.op = op, .varies_in_x = op == Op::x}); }
+  int variable(Op op, int index = 0);
   int add(int a, int b);
   int subtract(int a, int b);
   int multiply(int a, int b);
   int scale(const qd_real& factor, int a);
   int divide(int a, int b) { return multiply(a, power(b, constant(-1.0))); }
   int power(int base, int exponent);
+  /// A function, or a derivative that is left standing.
   int apply(Op function, int a);
 
-  [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
+  /// The expression with each node for which `replacement` gives a value replaced by that.
+  int substitute(int expression, const std::function<std::optional<int>(int)>& replacement);
+
+  /// The nodes of these expressions, ascending. Those for which `is_leaf` holds are not entered.
+  [[nodiscard]] std::vector<int> nodes_of(const std::vector<int>& expressions,
+                                          const std::function<bool(int)>& is_leaf = {}) const;
+
+  /// Any change to the graph invalidates the reference.
+  const Node& operator[](int node) const { return nodes_[node]; }
+  [[nodiscard]] bool uses(int node, unsigned what) const { return (nodes_[node].uses & what) != 0; }
   [[nodiscard]] std::optional<qd_real> constant_value(int node) const;
+
+  /// The g of `Op::root`, in which that node stands for u, and the slope of g in it.
+  int root_definition = -1, root_slope = -1;
 
  private:
   int insert(const Node& node);
@@ -67,15 +106,12 @@ class Graph {
 
   std::vector<Node> nodes_;
   std::map<std::array<double, 4>, int> constants_;
-  std::map<std::tuple<Op, int, int>, int> operations_;
+  std::map<std::tuple<Op, int, int, int>, int> operations_;
 };
 
-struct Expression {
-  Graph graph;
-  int root = Graph::zero;
-};
-
-/// A bound on the degree in x, if the expression is written as a polynomial in x.
-[[nodiscard]] std::optional<double> polynomial_degree(const Expression& expression);
+/// A bound on the degree, if the expression is written as a polynomial in what `in` names. The
+/// unknown and its derivatives have the degree `of_u`.
+[[nodiscard]] std::optional<double> polynomial_degree(const Graph& graph, int expression,
+                                                      unsigned in, double of_u = 1);
 
 }  // namespace convstudy::solver

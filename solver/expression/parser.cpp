@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "solver/core/names.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -53,17 +53,24 @@ constexpr Function functions[] = {
     {"step", primitive<Op::step>},
 };
 
+struct Variable {
+  std::string_view name;
+  Op op;
+  unsigned bit;
+};
+
+constexpr Variable variables[] = {{"x", Op::x, uses_x}, {"t", Op::t, uses_t}};
+
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
 
 /// sum = product {+|- product};  product = signed {*|/ signed};  signed = {+|-} atom [^ signed]
 class Parser {
  public:
-  /// With `parameters` the expression must be constant.
-  Parser(std::string_view text, const Parameters* parameters)
-      : text_(text), parameters_(parameters) {}
+  Parser(Graph& graph, std::string_view text, const Scope& scope)
+      : graph_(graph), text_(text), scope_(scope) {}
 
-  Expression parse() && {
+  int parse() && {
     if (text_.size() > max_length) {
       throw std::invalid_argument(fmt::format(
           "the expression has {} characters, and the limit is 10,000; shorten it", text_.size()));
@@ -71,7 +78,7 @@ class Parser {
     const int root = sum();
     if (peek() == ')') fail("this ')' closes nothing; remove it");
     if (at_ < text_.size()) fail_after_operand();
-    return {std::move(graph_), root};
+    return root;
   }
 
  private:
@@ -216,45 +223,52 @@ class Parser {
     while (is_letter(character(at_)) || is_digit(character(at_))) ++at_;
     const std::string_view typed = text_.substr(start, at_ - start);
     const std::string word = lower_case(typed);
-    std::vector<std::string> known{"pi", "e"};
-    if (parameters_ != nullptr) {
-      const auto found = parameters_->find(typed);
-      if (found != parameters_->end()) return graph_.constant(found->second);
-      for (const auto& parameter : *parameters_) known.push_back(parameter.first);
+    if (const auto found = scope_.parameters.find(typed); found != scope_.parameters.end()) {
+      return graph_.constant(found->second);
     }
     if (word == "pi") return graph_.constant(qd_real::_pi);
     if (word == "e") return graph_.constant(qd_real::_e);
-    if (word == "x" || word == "t") {
-      if (parameters_ == nullptr) return graph_.variable(word == "x" ? Op::x : Op::t);
+    for (const Variable& variable : variables) {
+      if (variable.name != word) continue;
+      if ((scope_.allowed & variable.bit) != 0) return graph_.variable(variable.op);
       at_ = start;
-      fail("this must be a constant; remove x and t");
+      fail(scope_.allowed == 0 ? fmt::format("this must be a constant; remove {}", word)
+                               : fmt::format("{} has no meaning here; remove it", word));
     }
     for (const Function& function : functions) {
       if (function.name != word) continue;
       if (peek() != '(') fail(fmt::format("put the argument in parentheses, as in {}(x)", word));
       return function.build(graph_, parenthesised());
     }
-    if (parameters_ == nullptr) known.insert(known.begin(), {"x", "t"});
+    std::vector<std::string> known;
+    for (const Variable& variable : variables) {
+      if ((scope_.allowed & variable.bit) != 0) known.emplace_back(variable.name);
+    }
+    known.insert(known.end(), {"pi", "e"});
+    for (const auto& parameter : scope_.parameters) known.push_back(parameter.first);
     const bool called = peek() == '(';
     at_ = start;
     fail(called ? unknown_name("function", typed, names_of(functions))
                 : unknown_name("name", typed, known));
   }
 
+  Graph& graph_;
   std::string_view text_;
-  const Parameters* parameters_;
-  Graph graph_;
+  const Scope& scope_;
   std::size_t at_ = 0;
   int depth_ = 0;
 };
 
 }  // namespace
 
-Expression parse_expression(std::string_view text) { return Parser(text, nullptr).parse(); }
+int parse_expression(Graph& graph, std::string_view text, const Scope& scope) {
+  return Parser(graph, text, scope).parse();
+}
 
 qd_real parse_constant(std::string_view text, const Parameters& parameters) {
-  const Expression expression = Parser(text, &parameters).parse();
-  const qd_real value = expression.graph.nodes()[expression.root].value;
+  Graph graph;
+  const int root = parse_expression(graph, text, {parameters, 0});
+  const qd_real value = graph[root].value;
   if (!std::isfinite(value[0])) {
     throw std::invalid_argument(fmt::format("{} is not a finite number; correct it", quote(text)));
   }

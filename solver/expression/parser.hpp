@@ -8,13 +8,19 @@
 
 namespace convstudy::solver {
 
-/// Reads an expression in x and t. Decimals are read to quad-double accuracy.
+using Parameters = std::map<std::string, qd_real, std::less<>>;
+
+/// The names that an expression may use.
+struct Scope {
+  Parameters parameters{};
+  unsigned allowed = uses_x | uses_t;
+};
+
+/// Adds an expression to the graph. Decimals are read to quad-double accuracy.
 /// @throws std::invalid_argument with a caret under the character at fault.
-[[nodiscard]] Expression parse_expression(std::string_view text);
+[[nodiscard]] int parse_expression(Graph& graph, std::string_view text, const Scope& scope = {});
 
-using Parameters = std::map<std::string, double, std::less<>>;
-
-/// The value of an expression that has neither x nor t, but may name `parameters`.
+/// The value of an expression that has no variable, but may name `parameters`.
 /// @throws std::invalid_argument also if the value is not finite.
 [[nodiscard]] qd_real parse_constant(std::string_view text, const Parameters& parameters = {});
 

@@ -1,204 +1,189 @@
 #include "solver/expression/taylor.hpp"
 
-#include <algorithm>
-
-#include "solver/core/table.hpp"
-
 namespace convstudy::solver {
 namespace {
 
-/// A truncated series: entry (i, j) is the graph node for the coefficient of dx^i dt^j.
-using Jet = Table<int>;
-/// A function's own Taylor coefficients f^(n)(a) / n!, as graph nodes.
-using Series = std::vector<int>;
+Partial operator-(Partial a, Partial b) { return {a.x - b.x, a.t - b.t, a.y - b.y}; }
 
-Jet constant_like(const Jet& shape, int node) {
-  Jet jet(shape.rows(), shape.columns());
-  jet(0, 0) = node;
-  return jet;
-}
-
-Jet product(Graph& graph, const Jet& a, const Jet& b) {
-  Jet c(a.rows(), a.columns());
-  for (int i = 0; i < a.rows(); ++i) {
-    for (int j = 0; j < a.columns(); ++j) {
-      if (a(i, j) == Graph::zero) continue;
-      for (int p = 0; i + p < a.rows(); ++p) {
-        for (int q = 0; j + q < a.columns(); ++q) {
-          c(i + p, j + q) = graph.add(c(i + p, j + q), graph.multiply(a(i, j), b(p, q)));
-        }
-      }
-    }
+double factorial(Partial orders) {
+  double product = 1;
+  for (const int order : {orders.x, orders.t, orders.y}) {
+    for (int n = 2; n <= order; ++n) product *= n;
   }
-  return c;
+  return product;
 }
 
-/// f(a + d) = sum of f_n d^n, where d is the jet less its value.
-Jet compose(Graph& graph, const Series& f, Jet d) {
-  d(0, 0) = Graph::zero;
-  Jet sum = constant_like(d, f[0]), power = d;
-  for (std::size_t n = 1; n < f.size(); ++n) {
-    std::transform(sum.begin(), sum.end(), power.begin(), sum.begin(), [&](int total, int term) {
-      const auto factor = graph.constant_value(term);
-      return graph.add(total, factor ? graph.scale(*factor, f[n]) : graph.multiply(term, f[n]));
-    });
-    if (n + 1 < f.size()) power = product(graph, power, d);
+/// Some direction in which a derivative is taken.
+struct Direction {
+  int Partial::*order;
+  Op variable;
+};
+
+Direction direction_of(Partial orders) {
+  if (orders.x > 0) return {&Partial::x, Op::x};
+  return orders.t > 0 ? Direction{&Partial::t, Op::t} : Direction{&Partial::y, Op::y};
+}
+
+/// The sum of term(b) over all orders b up to `highest`.
+template <class Term>
+int sum_up_to(Graph& graph, Partial highest, Term term) {
+  int sum = Graph::zero;
+  for (int x = 0; x <= highest.x; ++x) {
+    for (int t = 0; t <= highest.t; ++t) {
+      for (int y = 0; y <= highest.y; ++y) sum = graph.add(sum, term(Partial{x, t, y}));
+    }
   }
   return sum;
 }
 
-/// Of a^c: binomial(c, n) a^(c - n).
-Series power_series(Graph& graph, int a, const qd_real& c, int order) {
-  Series f;
-  qd_real binomial = 1.0;
-  for (int n = 0; n <= order; ++n) {
-    f.push_back(graph.scale(binomial, graph.power(a, graph.constant(c - double(n)))));
-    binomial *= (c - double(n)) / (n + 1.0);
-  }
-  return f;
-}
-
-Series antiderivative(Graph& graph, int value, const Series& slope, double sign, int order) {
-  Series f{value};
-  for (int n = 1; n <= order; ++n) {
-    f.push_back(graph.scale(qd_real(sign) / double(n), slope[n - 1]));
-  }
-  return f;
-}
-
-/// Of a function with f'' = sign * f.
-Series oscillator_series(Graph& graph, int value, int slope, double sign, int order) {
-  Series f{value, slope};
-  for (int n = 2; n <= order; ++n) {
-    f.push_back(graph.scale(qd_real(sign) / double(n * (n - 1)), f[n - 2]));
-  }
-  f.resize(order + 1);
-  return f;
-}
-
-/// Of a function with f' = 1 + sign * f^2.
-Series tangent_series(Graph& graph, int value, double sign, int order) {
-  Series f{value};
-  for (int n = 1; n <= order; ++n) {
-    int square = Graph::zero;
-    for (int i = 0; i < n; ++i) square = graph.add(square, graph.multiply(f[i], f[n - 1 - i]));
-    const int term = graph.scale(qd_real(sign) / double(n), square);
-    f.push_back(n == 1 ? graph.add(Graph::one, term) : term);
-  }
-  return f;
-}
-
-/// Of (1 + sign * a^2)^exponent, the slope of an inverse trigonometric function.
-Series arc_slope_series(Graph& graph, int a, double sign, double exponent, int order) {
-  Jet inner(std::max(order + 1, 3), 1);
-  inner(0, 0) = graph.add(Graph::one, graph.scale(sign, graph.multiply(a, a)));
-  inner(1, 0) = graph.scale(2 * sign, a);
-  inner(2, 0) = graph.constant(sign);
-  const Jet slope = compose(graph, power_series(graph, inner(0, 0), exponent, order), inner);
-  return {slope.begin(), slope.end()};
-}
-
-Series function_series(Graph& graph, Op op, int a, int order) {
-  const int value = graph.apply(op, a);
-  switch (op) {
-    case Op::exp:
-      return oscillator_series(graph, value, value, 1, order);
-    case Op::sin:
-      return oscillator_series(graph, value, graph.apply(Op::cos, a), -1, order);
-    case Op::cos:
-      return oscillator_series(graph, value, graph.scale(-1.0, graph.apply(Op::sin, a)), -1, order);
-    case Op::sinh:
-    case Op::cosh:
-      return oscillator_series(graph, value, graph.apply(op == Op::sinh ? Op::cosh : Op::sinh, a),
-                               1, order);
-    case Op::tan:
-    case Op::tanh:
-      return tangent_series(graph, value, op == Op::tan ? 1 : -1, order);
-    case Op::log:
-      return antiderivative(graph, value, power_series(graph, a, -1.0, order), 1, order);
-    case Op::atan:
-      return antiderivative(graph, value, arc_slope_series(graph, a, 1, -1, order), 1, order);
-    case Op::asin:
-    case Op::acos:
-      return antiderivative(graph, value, arc_slope_series(graph, a, -1, -0.5, order),
-                            op == Op::asin ? 1 : -1, order);
-    default:  // step and sign are constant piece by piece
-      return {value};
-  }
-}
-
-Jet jet_of(Graph& graph, const Node& node, const std::vector<Node>& source,
-           const std::vector<Jet>& earlier, Partial highest) {
-  Jet jet(highest.x + 1, highest.t + 1);
-  const int order = highest.x + highest.t;
-  switch (node.op) {
-    case Op::constant:
-      return constant_like(jet, graph.constant(node.value));
-    case Op::x:
-    case Op::t:
-      jet(0, 0) = graph.variable(node.op);
-      if (node.op == Op::x && highest.x > 0) jet(1, 0) = Graph::one;
-      if (node.op == Op::t && highest.t > 0) jet(0, 1) = Graph::one;
-      return jet;
-    case Op::add:
-    case Op::subtract:
-      std::transform(earlier[node.a].begin(), earlier[node.a].end(), earlier[node.b].begin(),
-                     jet.begin(), [&](int a, int b) {
-                       return node.op == Op::add ? graph.add(a, b) : graph.subtract(a, b);
-                     });
-      return jet;
-    case Op::multiply:
-      return product(graph, earlier[node.a], earlier[node.b]);
-    case Op::power:
-      return compose(graph, power_series(graph, earlier[node.a](0, 0), source[node.b].value, order),
-                     earlier[node.a]);
-    default:
-      return compose(graph, function_series(graph, node.op, earlier[node.a](0, 0), order),
-                     earlier[node.a]);
-  }
-}
-
-Tape prune(const std::vector<Node>& nodes, std::vector<int> outputs) {
-  std::vector<bool> needed(nodes.size());
-  for (const int output : outputs) needed[output] = true;
-  for (std::size_t i = nodes.size(); i-- > 0;) {
-    if (needed[i] && nodes[i].a >= 0) needed[nodes[i].a] = true;
-    if (needed[i] && nodes[i].b >= 0) needed[nodes[i].b] = true;
-  }
-  Tape tape{{}, std::move(outputs)};
-  std::vector<int> moved_to(nodes.size());
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    if (!needed[i]) continue;
-    moved_to[i] = static_cast<int>(tape.nodes.size());
-    Node& node = tape.nodes.emplace_back(nodes[i]);
-    if (node.a >= 0) node.a = moved_to[node.a];
-    if (node.b >= 0) node.b = moved_to[node.b];
-  }
-  for (int& output : tape.outputs) output = moved_to[output];
-  return tape;
-}
-
 }  // namespace
 
-Tape differentiate(const Expression& expression, const std::vector<Partial>& partials) {
-  Partial highest;
-  for (const Partial& partial : partials) {
-    highest = {std::max(highest.x, partial.x), std::max(highest.t, partial.t)};
+int Calculus::outer_slope(int node) {
+  const Node f = (*this)[node];
+  const auto square = [&](int a) { return multiply(a, a); };
+  switch (f.op) {
+    case Op::power: {
+      const qd_real exponent = (*this)[f.b].value;
+      return scale(exponent, power(f.a, constant(exponent - 1.0)));
+    }
+    case Op::exp:
+      return node;
+    case Op::log:
+      return divide(one, f.a);
+    case Op::sin:
+      return apply(Op::cos, f.a);
+    case Op::cos:
+      return scale(-1.0, apply(Op::sin, f.a));
+    case Op::tan:
+      return add(one, square(node));
+    case Op::sinh:
+    case Op::cosh:
+      return apply(f.op == Op::sinh ? Op::cosh : Op::sinh, f.a);
+    case Op::tanh:
+      return subtract(one, square(node));
+    case Op::asin:
+    case Op::acos: {
+      const int radicand = subtract(one, square(f.a));
+      return scale(f.op == Op::asin ? 1.0 : -1.0, power(radicand, constant(-0.5)));
+    }
+    case Op::atan:
+      return divide(one, add(one, square(f.a)));
+    default:  // step and sign are constant piece by piece
+      return zero;
   }
-  Graph graph;
-  std::vector<Jet> jets;
-  const std::vector<Node>& source = expression.graph.nodes();
-  jets.reserve(source.size());
-  for (const Node& node : source) jets.push_back(jet_of(graph, node, source, jets, highest));
+}
 
-  std::vector<int> outputs;
-  for (const Partial& partial : partials) {
-    double factorials = 1;
-    for (int n = 2; n <= partial.x; ++n) factorials *= n;
-    for (int n = 2; n <= partial.t; ++n) factorials *= n;
-    outputs.push_back(graph.scale(factorials, jets[expression.root](partial.x, partial.t)));
+int Calculus::coefficient(int node, Partial orders) {
+  if (orders == Partial{}) return node;
+  const auto varies = [&](int order, unsigned bit) {
+    return order == 0 || uses(node, bit | uses_u);
+  };
+  if (!varies(orders.x, uses_x) || !varies(orders.t, uses_t) || !varies(orders.y, uses_y)) {
+    return zero;
   }
-  return prune(graph.nodes(), std::move(outputs));
+  const auto known = coefficients_.find({node, orders});
+  if (known != coefficients_.end()) return known->second;
+  const int result = compute_coefficient(node, orders);
+  return coefficients_[{node, orders}] = result;
+}
+
+int Calculus::compute_coefficient(int node, Partial orders) {
+  const Node f = (*this)[node];
+  const Direction along = direction_of(orders);
+  const double order = orders.*along.order;
+  // a_b times the coefficient of `other` that completes the orders
+  const auto term = [&](Partial b, int other) {
+    const int first = coefficient(f.a, b);
+    return first == zero ? zero : multiply(first, coefficient(other, orders - b));
+  };
+  switch (f.op) {
+    case Op::x:
+    case Op::y:
+    case Op::t:
+      return order == 1 ? one : zero;
+    case Op::u:
+      return scale(qd_real(1.0) / factorial(orders),
+                   variable(Op::u, f.index + orders.x + y_stride * orders.y));
+    case Op::root: {
+      // u = g(x, u) gives u' = g_x / (1 - g_u).
+      const int explicit_part = slope(root_definition, variable(along.variable));
+      const int derivative = divide(explicit_part, subtract(one, root_slope));
+      --(orders.*along.order);
+      return scale(qd_real(1.0) / order, coefficient(derivative, orders));
+    }
+    case Op::add:
+    case Op::subtract: {
+      const int a = coefficient(f.a, orders), b = coefficient(f.b, orders);
+      return f.op == Op::add ? add(a, b) : subtract(a, b);
+    }
+    case Op::multiply:
+      return sum_up_to(*this, orders, [&](Partial b) { return term(b, f.b); });
+    default:
+      break;
+  }
+  if (f.op == Op::power && (*this)[f.b].value == -1.0) {
+    // From a f = 1. Unlike powers of f, these terms cannot underflow.
+    const int sum =
+        sum_up_to(*this, orders, [&](Partial b) { return b == Partial{} ? zero : term(b, node); });
+    return multiply(scale(-1.0, node), sum);
+  }
+  // From f' = g a', where g is the outer slope:  n f_n = sum of b a_b g_{n-b}.
+  const int g = outer_slope(node);
+  return sum_up_to(*this, orders, [&](Partial b) {
+    if (b.*along.order == 0) return zero;
+    const int inner = scale(qd_real(b.*along.order) / order, coefficient(f.a, b));
+    if (inner == zero) return zero;
+    const int outer = coefficient(g, orders - b);
+    const auto factor = constant_value(inner);
+    return factor ? scale(*factor, outer) : multiply(inner, outer);
+  });
+}
+
+int Calculus::partial(int expression, Partial orders) {
+  // Operands come first, so that a long sum does not make the recursion as deep as it is long.
+  for (const int node : nodes_of({expression})) {
+    if ((*this)[node].op == Op::add || (*this)[node].op == Op::subtract) coefficient(node, orders);
+  }
+  return scale(factorial(orders), coefficient(expression, orders));
+}
+
+int Calculus::expand(int expression) {
+  return substitute(expression, [&](int node) -> std::optional<int> {
+    if (!is_derivative((*this)[node].op)) return std::nullopt;
+    Partial orders;
+    for (; is_derivative((*this)[node].op); node = (*this)[node].a) {
+      ++((*this)[node].op == Op::along_x ? orders.x : orders.y);
+    }
+    return partial(expand(node), orders);
+  });
+}
+
+int Calculus::slope(int expression, int variable) {
+  const auto is_leaf = [&](int node) { return is_derivative((*this)[node].op); };
+  std::map<int, int> slopes{{-1, zero}};
+  for (const int node : nodes_of({expression}, is_leaf)) {
+    const Node f = (*this)[node];
+    int& result = slopes[node] = node == variable ? one : zero;
+    if (f.a < 0 || is_leaf(node)) continue;
+    const int a = slopes[f.a], b = slopes[f.b];
+    if (f.op == Op::add || f.op == Op::subtract) {
+      result = f.op == Op::add ? add(a, b) : subtract(a, b);
+    } else if (f.op == Op::multiply) {
+      const int first = multiply(a, f.b);
+      result = add(first, multiply(f.a, b));
+    } else if (a != zero) {
+      result = multiply(outer_slope(node), a);
+    }
+  }
+  return slopes[expression];
+}
+
+int Calculus::define_root(int g) {
+  const int u = variable(Op::u), root = variable(Op::root);
+  root_definition =
+      substitute(g, [&](int node) { return node == u ? std::optional(root) : std::nullopt; });
+  root_slope = slope(root_definition, root);
+  return root;
 }
 
 }  // namespace convstudy::solver

@@ -1,39 +1,40 @@
-// What the Fourier symbol says about a flux pair.
+// What the Fourier symbol says about a scheme.
 #pragma once
 
 #include <optional>
 
 #include "solver/fourier/symbol.hpp"
+#include "solver/interface/waves.hpp"
+#include "solver/time/tableau.hpp"
 
 namespace convstudy::solver {
-
-/// The wavenumber of the longest periodic wave, 2 pi / length.
-[[nodiscard]] double fundamental(const Model& model);
-
-/// The scheme's physical eigenvalue less the exact one.
-struct EigenvalueError {
-  double dissipative;  ///< The real part; negative where the scheme damps the wave too much.
-  double dispersive;   ///< The imaginary part.
-
-  /// The slope of the error over time, for a wave of amplitude 1.
-  [[nodiscard]] double growth_rate() const { return std::hypot(dissipative, dispersive); }
-};
 
 /// For the wave e^{i kappa x}, to six digits or more; nothing if even quad-double cannot tell.
 [[nodiscard]] std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme,
                                                               double kappa);
 
-struct Stability {
-  /// No mode outgrows the equation's own fastest mode, beyond discretisation error.
-  bool stable;
-  /// The largest step with which RK3 amplifies no decaying mode.
-  double rk3_step;
+/// The mesh's waves up to the `highest`, or if they are more than 2 * `each`, so many of the
+/// longest and so many spread over the rest.
+[[nodiscard]] std::vector<int> waves_to_examine(int highest, int each = 32);
+
+/// The eigenvalues of these waves. A real part that is only rounding is 0.
+[[nodiscard]] std::vector<Complex<double>> spectrum(const UniformScheme& scheme,
+                                                    const std::vector<int>& waves);
+
+struct Modes {
+  std::vector<Complex<double>> eigenvalues;
+  /// The equation's own fastest growth on this mesh, or 0.
+  double growth = 0;
+  /// By how much a mode outgrows that, beyond discretisation error; 0 if the scheme is stable.
+  double excess_growth = 0;
 };
 
-/// From every wave of the mesh. Past 128 cells, from the 32 longest and 32 spread over the rest.
-[[nodiscard]] Stability stability(const UniformScheme& scheme);
+[[nodiscard]] Modes examine(const UniformScheme& scheme, const std::vector<int>& waves);
 
-/// The wavenumber 2 pi m / length with the largest amplitude in the exact solution at t = 0.
+/// The wavenumber 2 pi m / length with the largest amplitude in the solution at t = 0.
 [[nodiscard]] double dominant_wavenumber(const Model& model);
+
+/// The magnitudes of the waves 0 to 255 in the solution at a time.
+[[nodiscard]] std::vector<double> amplitudes(const Model& model, double time);
 
 }  // namespace convstudy::solver

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "solver/core/eigenvalues.hpp"
+#include "solver/core/dense.hpp"
+#include "solver/fourier/analysis.hpp"
 #include "solver/fourier/transform.hpp"
 
 namespace convstudy::solver {
@@ -16,14 +17,14 @@ ComplexMatrix<T> exponential(ComplexMatrix<T> matrix, const T& t, int extra_squa
   for (Complex<T>& z : matrix) z = z.scaled(t * std::ldexp(1.0, -squarings));
   ComplexMatrix<T> sum = matrix, term = matrix;
   for (int n = 2; row_norm(term) > epsilon<T> * row_norm(matrix); ++n) {
-    term = term * matrix;
+    term = product(term, matrix);
     const T factor = T(1) / double(n);
     for (int i = 0; i < sum.size(); ++i) {
       sum.row(0)[i] += term.row(0)[i] = term.row(0)[i].scaled(factor);
     }
   }
   for (int pass = 0; pass < squarings; ++pass) {
-    term = sum * sum;
+    term = product(sum, sum);
     for (int i = 0; i < sum.size(); ++i) sum.row(0)[i] += sum.row(0)[i] + term.row(0)[i];
   }
   for (int i = 0; i < sum.rows(); ++i) sum(i, i).re += 1.0;
@@ -31,9 +32,7 @@ ComplexMatrix<T> exponential(ComplexMatrix<T> matrix, const T& t, int extra_squa
 }
 
 bool can_grow(const UniformScheme& scheme, int wave) {
-  const ComplexMatrix<double> matrix = symbol(scheme, unit_root<double>(wave, scheme.cells));
-  const double noise = 100 * epsilon<double> * row_norm(matrix);
-  return std::ranges::any_of(eigenvalues(matrix), [&](const auto& z) { return z.re > noise; });
+  return std::ranges::any_of(spectrum(scheme, {wave}), [](const auto& z) { return z.re > 0; });
 }
 
 }  // namespace
@@ -90,7 +89,7 @@ Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
     if (interval != interval_) {
       wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
     }
-    wave.amplitudes = wave.propagator * wave.amplitudes;
+    wave.amplitudes = product(wave.propagator, wave.amplitudes);
   }
   interval_ = interval;
   synthesise(u);

@@ -1,17 +1,10 @@
 // On a uniform periodic mesh, coefficients v e^{i j phase} in cell j evolve by v' = S v.
 #pragma once
 
-#include "solver/core/complex_matrix.hpp"
-#include "solver/ldg/space.hpp"
+#include "solver/core/complex.hpp"
+#include "solver/fourier/frozen.hpp"
 
 namespace convstudy::solver {
-
-/// The linear periodic scheme on a uniform mesh of the model's domain.
-struct UniformScheme {
-  const Model& model;
-  int k, cells;
-  double theta, lambda;
-};
 
 /// e^{2 pi i numerator / denominator}
 template <Real T>
@@ -23,10 +16,9 @@ template <Real T>
 
 /// The equation's own eigenvalue for e^{i kappa x}.
 template <Real T>
-[[nodiscard]] Complex<T> exact_eigenvalue(const Model& model, const T& kappa);
+[[nodiscard]] Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa);
 
-/// The largest absolute row sum.
-template <Real T>
-[[nodiscard]] double row_norm(const ComplexMatrix<T>& matrix);
+/// The sum of the magnitudes of its terms.
+[[nodiscard]] double size_of_terms(const UniformScheme& scheme, double kappa);
 
 }  // namespace convstudy::solver

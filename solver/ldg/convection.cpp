@@ -1,85 +1,117 @@
 #include "solver/ldg/convection.hpp"
 
-#include "solver/core/legendre.hpp"
 #include "solver/core/simd.hpp"
 
 namespace convstudy::solver {
+namespace {
+
+/// Where f has an inflection between the traces, its speed may vanish twice between them.
+constexpr int parts_at_an_inflection = 8;
+constexpr int max_sonic_passes = 120;
 
 template <Real T>
-Convection<T>::Convection(const Space<T>& space, const T& c, ConvectionFlux flux, int copies)
-    : space_(space),
-      c_(c),
-      flux_(flux),
+bool differ_in_sign(const T& a, const T& b) {
+  return leading(a) * leading(b) < 0;
+}
+
+}  // namespace
+
+template <Real T>
+Convection<T>::Convection(const Scheme& scheme, int stage, const Mesh<T>& mesh, int copies)
+    : kind_(scheme.model.stages.list[stage].kind == FluxKind::advective
+                ? ConvectionFlux::biased
+                : scheme.weights.convection),
+      weight_(convert<T>(scheme.rules[stage].weight)),
       copies_(copies),
-      products_(space.k + 1),
-      squares_((space.cells() + 1) * copies),
-      bracket_(space.cells() * copies) {
-  const auto& rule = gauss_legendre<T>((3 * space.k + 1) / 2);
-  const Table<T> basis = legendre_table(space.k, rule.nodes);
-  const Table<T> slopes = legendre_table(space.k, rule.nodes, true);
-  for (int m = 1; m <= space.k; ++m) {
-    for (int a = 0; a <= space.k; ++a) {
-      // L_a L_b has no mode below b - a, and L_m' has the parity of m - 1.
-      for (int b = a + (m - 1) % 2; b <= space.k && b - a < m; b += 2) {
-        T integral = 0;
-        for (int i = 0; i < basis.columns(); ++i) {
-          integral += rule.weights[i] * basis(a, i) * basis(b, i) * slopes(m, i);
-        }
-        products_[m].push_back({a, b, a == b ? integral : twice(integral)});
-      }
-    }
-  }
+      periodic_(mesh.periodic),
+      has_papers_ends_(scheme.model.has_papers_ends),
+      f_minus_(scheme.rules[stage].flux, mesh.nodes, copies),
+      f_plus_(scheme.rules[stage].flux, mesh.nodes, copies) {
+  if (kind_ == ConvectionFlux::biased && periodic_) return;
+  speed_minus_.emplace(scheme.rules[stage].speed, mesh.nodes, copies);
+  speed_plus_.emplace(scheme.rules[stage].speed, mesh.nodes, copies);
 }
 
 template <Real T>
-void Convection<T>::set_squares_at_nodes(const typename Derivative<T>::Traces& traces,
-                                         const AlignedVector<T>& u_flux) {
-  const int n = static_cast<int>(squares_.size());
-  const T *minus = traces.minus.data(), *plus = traces.plus.data();
-  T* squares = squares_.data();
-  if (flux_ == ConvectionFlux::biased) {
-    vectorised<T>([=, theta = space_.weights[0]] {
-      for_each_independent(n, [=](int i) {
-        squares[i] = plus[i] * plus[i] + theta * ((minus[i] - plus[i]) * (minus[i] + plus[i]));
-      });
-    });
+void Convection<T>::set_times(std::span<const T> times) {
+  f_minus_.set_times(times);
+  f_plus_.set_times(times);
+  if (speed_minus_) speed_minus_->set_times(times);
+  if (speed_plus_) speed_plus_->set_times(times);
+}
+
+template <Real T>
+void Convection<T>::set_flux(const Traces& u, AlignedVector<T>& flux) {
+  const int n = static_cast<int>(u.plus.size());
+  flux.resize(n);
+  const auto minus = [&](int /*variable*/) { return u.minus.data(); };
+  const auto plus = [&](int /*variable*/) { return u.plus.data(); };
+  const T *f_minus = f_minus_(minus).row(0), *f_plus = f_plus_(plus).row(0);
+  if (kind_ == ConvectionFlux::biased) {
+    Derivative<T>::blend(f_minus, f_plus, weight_, flux);
   } else {
-    // Godunov: the faster of the two states that move toward the node, or else the sonic value 0.
-    const bool convex = c_ > 0.0;
+    const Table<T>&left = (*speed_minus_)(minus), &right = (*speed_plus_)(plus);
     for (int i = 0; i < n; ++i) {
-      const T speed = std::max({convex ? minus[i] : -minus[i], convex ? -plus[i] : plus[i], T(0)});
-      squares[i] = speed * speed;
+      flux[i] = godunov(i, {u.minus[i], f_minus[i], left(0, i), left(1, i)},
+                        {u.plus[i], f_plus[i], right(0, i), right(1, i)});
     }
   }
-  if (space_.mesh.periodic) return;
+  if (!periodic_) set_end_fluxes(u, flux);
+}
+
+template <Real T>
+void Convection<T>::set_end_fluxes(const Traces& u, AlignedVector<T>& flux) {
   for (int s = 0; s < copies_; ++s) {
-    for (const int end : {s, n - copies_ + s}) squares[end] = u_flux[end] * u_flux[end];
+    for (const int i : {s, static_cast<int>(flux.size()) - copies_ + s}) {
+      const State minus = state_at(i, u.minus[i]), plus = state_at(i, u.plus[i]);
+      flux[i] = !has_papers_ends_ ? godunov(i, minus, plus) : i == s ? minus.f : plus.f;
+    }
   }
 }
 
 template <Real T>
-void Convection<T>::subtract(const Field<T>& u, const typename Derivative<T>::Traces& traces,
-                             const AlignedVector<T>& u_flux, const AlignedVector<T>& inverse_widths,
-                             Field<T>& rate) {
-  set_squares_at_nodes(traces, u_flux);
-  const int n = u.columns();
-  const T *left = squares_.data(), *right = left + copies_, *inverse_width = inverse_widths.data();
-  T* bracket = bracket_.data();
-  // (c/2) (2m + 1)/h [flux_{j+1/2} - (-1)^m flux_{j-1/2} - integral of u^2 L_m']
-  vectorised<T>([&, n, left, right, inverse_width, bracket] {
-    for (int m = 0; m < u.rows(); ++m) {
-      const double sign = m % 2 == 0 ? -1 : 1;
-      for_each_independent(n, [=](int i) { bracket[i] = right[i] + sign * left[i]; });
-      for (const Product& term : products_[m]) {
-        for_each_independent(n, [=, a = u.row(term.a), b = u.row(term.b)](int i) {
-          bracket[i] = bracket[i] - term.weight * a[i] * b[i];
-        });
-      }
-      for_each_independent(n, [=, out = rate.row(m), scale = c_ * (m + 0.5)](int i) {
-        out[i] = out[i] - scale * inverse_width[i] * bracket[i];
-      });
-    }
-  });
+typename Convection<T>::State Convection<T>::state_at(int entry, const T& u) {
+  const Table<T> speed = speed_minus_->at(entry, u);
+  return {u, f_minus_.at(entry, u)(0, 0), speed(0, 0), speed(1, 0)};
+}
+
+/// The least f between the traces if they rise, and else the greatest.
+template <Real T>
+T Convection<T>::godunov(int entry, const State& minus, const State& plus) {
+  const bool inflects = differ_in_sign(minus.curvature, plus.curvature);
+  if (!inflects && !differ_in_sign(minus.speed, plus.speed)) {
+    const double speed = leading(minus.speed) + leading(plus.speed);
+    if (speed != 0) return speed > 0 ? minus.f : plus.f;
+  }
+  const bool rises = minus.u <= plus.u;
+  const auto better = [&](const T& a, const T& b) { return (a < b) == rises ? a : b; };
+  T best = better(minus.f, plus.f);
+  const int parts = inflects ? parts_at_an_inflection : 1;
+  State from = minus;
+  for (int i = 1; i <= parts; ++i) {
+    const State to =
+        i == parts ? plus : state_at(entry, minus.u + (plus.u - minus.u) * (1.0 * i / parts));
+    best = better(best, to.f);
+    if (differ_in_sign(from.speed, to.speed)) best = better(best, sonic_flux(entry, from, to));
+    from = to;
+  }
+  return best;
+}
+
+/// f where its speed vanishes, by Newton's method within the bracket. f is flat there, so half of
+/// the digits of that point suffice.
+template <Real T>
+T Convection<T>::sonic_flux(int entry, State low, State high) {
+  const double close = std::sqrt(epsilon<T>) * magnitude(high.u - low.u);
+  State state = low;
+  for (int pass = 0; pass < max_sonic_passes; ++pass) {
+    T next = state.u - state.speed / state.curvature;
+    if (magnitude(next - state.u) <= close || magnitude(high.u - low.u) <= close) break;
+    if (!differ_in_sign(next - low.u, next - high.u)) next = (low.u + high.u) * 0.5;
+    state = state_at(entry, next);
+    (differ_in_sign(state.speed, low.speed) ? high : low) = state;
+  }
+  return state.f;
 }
 
 #define INSTANTIATE(T) template class Convection<T>;

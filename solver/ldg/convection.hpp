@@ -1,37 +1,43 @@
 #pragma once
 
+#include <optional>
+
+#include "solver/equation/scheme.hpp"
 #include "solver/ldg/derivative.hpp"
+#include "solver/ldg/pointwise.hpp"
 
 namespace convstudy::solver {
 
-/// The weak form of f(u)_x for f = c u^2 / 2, integrated exactly, on interleaved fields.
+/// The numerical flux of a term (f(u, x, t))_x, on interleaved fields.
 template <Real T>
 class Convection {
  public:
-  Convection(const Space<T>& space, const T& c, ConvectionFlux flux, int copies);
+  using Traces = typename Derivative<T>::Traces;
 
-  /// Subtracts the term from `rate`. Without periodicity the flux at each end is f(u_flux).
-  void subtract(const Field<T>& u, const typename Derivative<T>::Traces& traces,
-                const AlignedVector<T>& u_flux, const AlignedVector<T>& inverse_widths,
-                Field<T>& rate);
+  Convection(const Scheme& scheme, int stage, const Mesh<T>& mesh, int copies);
+
+  void set_times(std::span<const T> times);
+
+  /// Without periodicity, `u` holds the outer values at the two ends.
+  void set_flux(const Traces& u, AlignedVector<T>& flux);
 
  private:
-  void set_squares_at_nodes(const typename Derivative<T>::Traces& traces,
-                            const AlignedVector<T>& u_flux);
-
-  /// One term of the integral of u^2 L_m' over [-1, 1]: weight * u_a * u_b.
-  struct Product {
-    int a, b;
-    T weight;
+  /// f, f' and f'' at one value of u.
+  struct State {
+    T u, f, speed, curvature;
   };
 
-  const Space<T>& space_;
-  T c_;
-  ConvectionFlux flux_;
+  State state_at(int entry, const T& u);
+  T godunov(int entry, const State& minus, const State& plus);
+  T sonic_flux(int entry, State low, State high);
+  void set_end_fluxes(const Traces& u, AlignedVector<T>& flux);
+
+  ConvectionFlux kind_;
+  T weight_;
   int copies_;
-  std::vector<std::vector<Product>> products_;  ///< For each m.
-  AlignedVector<T> squares_;                    ///< The flux of u^2 at the nodes.
-  AlignedVector<T> bracket_;
+  bool periodic_, has_papers_ends_;
+  Pointwise<T> f_minus_, f_plus_;
+  std::optional<Pointwise<T>> speed_minus_, speed_plus_;
 };
 
 }  // namespace convstudy::solver

@@ -17,6 +17,10 @@ void Derivative<T>::take_traces(const Field<T>& v, Traces& traces) const {
   traces.minus.resize(n + copies_);
   traces.plus.resize(n + copies_);
   T *right = traces.minus.data() + copies_, *left = traces.plus.data();
+  if (v.rows() == 1) {
+    std::copy_n(v.row(0), n, right);
+    std::copy_n(v.row(0), n, left);
+  }
   vectorised<T>([=, &v] {
     // Horner's rule at +1 and -1, from the smallest modes up.
     const T *right_sum = v.row(v.rows() - 1), *left_sum = right_sum;
@@ -35,9 +39,7 @@ void Derivative<T>::take_traces(const Field<T>& v, Traces& traces) const {
 }
 
 template <Real T>
-void Derivative<T>::blend(const Traces& traces, const T& weight, AlignedVector<T>& flux) {
-  flux.resize(traces.plus.size());
-  const T *minus = traces.minus.data(), *plus = traces.plus.data();
+void Derivative<T>::blend(const T* minus, const T* plus, const T& weight, AlignedVector<T>& flux) {
   vectorised<T>([minus, plus, weight, out = flux.data(), n = static_cast<int>(flux.size())] {
     // In this form a continuous function keeps its value exactly.
     for_each_independent(n, [=](int i) { out[i] = plus[i] + weight * (minus[i] - plus[i]); });
@@ -45,9 +47,9 @@ void Derivative<T>::blend(const Traces& traces, const T& weight, AlignedVector<T
 }
 
 template <Real T>
-void Derivative<T>::apply(const Field<T>& v, const AlignedVector<T>& flux, Field<T>& out) {
+void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
   const int n = columns_;
-  const T *left = flux.data(), *right = left + copies_, *inverse_width = inverse_widths_.data();
+  const T *left = flux, *right = left + copies_, *inverse_width = inverse_widths_.data();
   T *bracket = brackets_.row(0), *next_bracket = brackets_.row(1);
   vectorised<T>([=, &v, &out]() mutable {
     for_each_independent(n, [=](int i) {
@@ -67,21 +69,7 @@ void Derivative<T>::apply(const Field<T>& v, const AlignedVector<T>& flux, Field
   });
 }
 
-template <Real T>
-Field<T> periodic_derivative(const Mesh<T>& mesh, const Field<T>& v, const T& weight) {
-  Derivative<T> derivative(mesh, 1);
-  typename Derivative<T>::Traces traces;
-  AlignedVector<T> flux;
-  Field<T> out(v.rows(), v.columns());
-  derivative.take_traces(v, traces);
-  derivative.blend(traces, weight, flux);
-  derivative.apply(v, flux, out);
-  return out;
-}
-
-#define INSTANTIATE(T)          \
-  template class Derivative<T>; \
-  template Field<T> periodic_derivative(const Mesh<T>&, const Field<T>&, const T&);
+#define INSTANTIATE(T) template class Derivative<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 
 }  // namespace convstudy::solver

@@ -1,7 +1,8 @@
 // The discrete derivative D_w, the one operator from which the scheme is built.
 #pragma once
 
-#include "solver/ldg/space.hpp"
+#include "solver/core/mesh.hpp"
+#include "solver/core/table.hpp"
 
 namespace convstudy::solver {
 
@@ -19,23 +20,16 @@ class Derivative {
 
   void take_traces(const Field<T>& v, Traces& traces) const;
 
-  /// flux = w v^- + (1 - w) v^+.
-  static void blend(const Traces& traces, const T& weight, AlignedVector<T>& flux);
+  /// flux = w v^- + (1 - w) v^+, for as many entries as it has.
+  static void blend(const T* minus, const T* plus, const T& weight, AlignedVector<T>& flux);
 
-  /// out_m = (2m + 1)/h [flux_{j+1/2} - (-1)^m flux_{j-1/2} - 2 (v_{m-1} + v_{m-3} + ...)].
-  void apply(const Field<T>& v, const AlignedVector<T>& flux, Field<T>& out);
-
-  /// 1/h for each column.
-  [[nodiscard]] const AlignedVector<T>& inverse_widths() const { return inverse_widths_; }
+  /// out = D v with these fluxes at the nodes: `for_each_bracket`, a whole mode at a time.
+  void apply(const Field<T>& v, const T* flux, Field<T>& out);
 
  private:
   int copies_, columns_;
   AlignedVector<T> inverse_widths_;
-  Table<T> brackets_;  ///< The bracket above, for the next even and the next odd mode.
+  Table<T> brackets_;  ///< For the next even and the next odd mode.
 };
-
-/// D_w v on a periodic mesh.
-template <Real T>
-[[nodiscard]] Field<T> periodic_derivative(const Mesh<T>& mesh, const Field<T>& v, const T& weight);
 
 }  // namespace convstudy::solver

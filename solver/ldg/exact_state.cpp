@@ -1,30 +1,49 @@
 #include "solver/ldg/exact_state.hpp"
 
+#include "solver/expression/evaluator.hpp"
 #include "solver/ldg/projection.hpp"
 
 namespace convstudy::solver {
 
 template <Real T>
-ExactState<T>::ExactState(const Scheme<T>& scheme, const T& time, int corrections,
+ExactState<T>::ExactState(const Discretisation<T>& discretisation, const T& time, int corrections,
                           LastCorrection last)
-    : scheme_(scheme), time_(time), corrections_(corrections), last_(last) {}
+    : model_(discretisation.model),
+      space_(discretisation.space),
+      time_(time),
+      corrections_(corrections),
+      last_(last),
+      quadrature_(discretisation.quadrature(discretisation.features.of_solution(leading(time)))) {}
+
+template <Real T>
+Table<T> ExactState<T>::values(const std::vector<Partial>& partials, const Mesh<T>& mesh,
+                               const std::vector<T>& reference) const {
+  return evaluate(model_.derivatives(partials), mesh.map_points(reference), time_);
+}
 
 template <Real T>
 void ExactState<T>::sample_missing(std::vector<Partial> partials) {
   std::erase_if(partials, [&](const Partial& partial) { return functions_.contains(partial); });
   if (partials.empty()) return;
-  auto sampled = sample(scheme_.space, scheme_.moments, scheme_.model.derivatives(partials), time_);
-  for (std::size_t i = 0; i < partials.size(); ++i) functions_[partials[i]] = std::move(sampled[i]);
+  const Table<T> inside = values(partials, quadrature_.pieces(), quadrature_.reference());
+  const Table<T> at_nodes = evaluate(model_.derivatives(partials), space_.mesh.nodes, time_);
+  for (int i = 0; i < inside.rows(); ++i) {
+    Sampled<T>& function = functions_[partials[i]];
+    function = {space_.zero_field(),
+                {at_nodes.row(i), at_nodes.row(i + 1)},
+                {inside.row(i), inside.row(i + 1)}};
+    quadrature_.project_precisely(inside.row(i), function.modes);
+  }
 }
 
 template <Real T>
 void ExactState<T>::prepare(const std::vector<int>& variables, bool with_corrections) {
   std::vector<Partial> partials;
   if (with_corrections) {
-    // Each correction climbs one derivative in x, and four of those trade for one in t.
-    for (int climb = 0; climb < num_variables + corrections_; ++climb) {
-      partials.push_back({climb % num_variables, climb / num_variables});
-    }
+    // Each correction climbs one derivative in x, and n of those trade for one in t.
+    const int n = model_.order();
+    for (int climb = 0; climb < n + corrections_; ++climb)
+      partials.push_back({climb % n, climb / n});
   } else {
     for (const int variable : variables) partials.push_back({variable, 0});
   }
@@ -40,7 +59,10 @@ const Sampled<T>& ExactState<T>::function(int variable, int n) {
 template <Real T>
 const Field<T>& ExactState<T>::projection(int variable, int n) {
   Field<T>& field = projections_[{variable, n}];
-  if (field.size() == 0) field = radau_projection(scheme_.space, variable, function(variable, n));
+  if (field.size() == 0) {
+    const Sampled<T>& v = function(variable, n);
+    field = close(space_, variable, v.modes, v.at_nodes);
+  }
   return field;
 }
 
@@ -53,27 +75,29 @@ const Field<T>& ExactState<T>::correction(int variable, int i, int n) {
 
 template <Real T>
 Field<T> ExactState<T>::compute_correction(int variable, int i, int n) {
-  const Space<T>& space = scheme_.space;
   // Modes above k are left out of w^0, since I cuts off all that they would add.
   if (i == 0) return function(variable, n).modes - projection(variable, n);
-  if (variable + 1 < num_variables) {
-    return close(space, variable, integrate_in_cells(space, correction(variable + 1, i - 1, n)));
+  if (variable + 1 < model_.order()) {
+    return close(space_, variable, integrate_in_cells(space_, correction(variable + 1, i - 1, n)));
   }
-  Field<T> sum = integrate_in_cells(space, correction(0, i - 1, n + 1));
+  Field<T> sum = integrate_in_cells(space_, correction(0, i - 1, n + 1));
   const bool reversed = last_ != LastCorrection::as_stated;
-  for (int d = 0; d < variable && !reversed; ++d) {
-    const T coefficient = convert<T>(scheme_.model.linear[d]);
-    if (coefficient != 0.0) add_multiple(sum, coefficient, correction(d, i, n));
+  for (int d = 0; d <= variable && !reversed; ++d) {
+    const T coefficient = convert<T>(model_.linear[d]);
+    if (coefficient == 0.0) continue;
+    add_multiple(
+        sum, coefficient,
+        d == 0 ? integrate_in_cells(space_, correction(0, i - 1, n)) : correction(d - 1, i, n));
   }
-  const T factor = (reversed ? 1.0 : -1.0) / convert<T>(scheme_.model.linear[variable]);
+  const T factor = (reversed ? 1.0 : -1.0) / convert<T>(model_.linear.back());
   for (T& entry : sum) entry *= factor;
-  return close(space, last_ == LastCorrection::reversed_theta ? 0 : variable, std::move(sum));
+  return close(space_, last_ == LastCorrection::reversed_theta ? 0 : variable, std::move(sum));
 }
 
 template <Real T>
 Field<T> ExactState<T>::interpolant(int variable) {
   prepare({}, true);
-  Field<T> sum = scheme_.space.zero_field();
+  Field<T> sum = space_.zero_field();
   for (int i = corrections_; i >= 1; --i) add_multiple(sum, T(1), correction(variable, i));
   return projection(variable) - sum;
 }

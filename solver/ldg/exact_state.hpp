@@ -3,9 +3,17 @@
 #include <map>
 #include <tuple>
 
-#include "solver/ldg/ldg_operator.hpp"
+#include "solver/ldg/discretisation.hpp"
 
 namespace convstudy::solver {
+
+/// A function, as much of it as the projections and the norms need.
+template <Real T>
+struct Sampled {
+  Field<T> modes;            ///< Its L2 projection.
+  std::vector<T> at_nodes;   ///< Its N + 1 values at the nodes.
+  std::vector<T> at_points;  ///< Its values at the quadrature points.
+};
 
 /// The last line of the corrections. The reversed ones are inferred from the paper's printed
 /// Tables 1 and 2: w_r^i = I d/dt w_u^{i-1} / gamma, closed with r's own weight or with u's.
@@ -17,10 +25,14 @@ template <Real T>
 class ExactState {
  public:
   /// `corrections` is the number l of correction functions in the interpolant.
-  ExactState(const Scheme<T>& scheme, const T& time, int corrections,
+  ExactState(const Discretisation<T>& discretisation, const T& time, int corrections,
              LastCorrection last = LastCorrection::as_stated);
 
-  [[nodiscard]] const T& time() const { return time_; }
+  [[nodiscard]] Quadrature<T>& quadrature() { return quadrature_; }
+
+  /// Derivatives at the reference points of each cell of a mesh, by (derivative, point and cell).
+  [[nodiscard]] Table<T> values(const std::vector<Partial>& partials, const Mesh<T>& mesh,
+                                const std::vector<T>& reference) const;
 
   /// Samples these variables in one pass; `with_corrections` adds all that the corrections need.
   void prepare(const std::vector<int>& variables, bool with_corrections);
@@ -31,9 +43,10 @@ class ExactState {
   /// P_w of the same.
   const Field<T>& projection(int variable, int n = 0);
 
-  /// The n-th time derivative of w_v^i. With w_v^0 = v - P v, and each closed to zero,
-  ///   w_u^i = I w_p^{i-1},  w_p^i = I w_q^{i-1},  w_q^i = I w_r^{i-1},
-  ///   w_r^i = -(alpha w_u^i + beta w_p^i + sigma w_q^i + I d/dt w_u^{i-1}) / gamma.
+  /// The n-th time derivative of w_d^i, for u_t + c_0 u + ... + c_N u^(N) = s. With
+  /// w_d^0 = v_d - P v_d, and each closed to zero,
+  ///   w_d^i = I w_{d+1}^{i-1}  for d < N - 1,
+  ///   w_{N-1}^i = -(c_1 w_0^i + ... + c_{N-1} w_{N-2}^i + I (d/dt + c_0) w_0^{i-1}) / c_N.
   const Field<T>& correction(int variable, int i, int n = 0);
 
   /// v_I = P v - (w_v^1 + ... + w_v^l).
@@ -43,10 +56,12 @@ class ExactState {
   void sample_missing(std::vector<Partial> partials);
   Field<T> compute_correction(int variable, int i, int n);
 
-  Scheme<T> scheme_;
+  const Model& model_;
+  const Space<T>& space_;
   T time_;
   int corrections_;
   LastCorrection last_;
+  Quadrature<T> quadrature_;
   std::map<Partial, Sampled<T>> functions_;
   std::map<Partial, Field<T>> projections_;
   std::map<std::tuple<int, int, int>, Field<T>> correction_functions_;

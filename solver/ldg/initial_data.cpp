@@ -1,14 +1,13 @@
 #include "solver/ldg/initial_data.hpp"
 
-#include "solver/core/names.hpp"
-#include "solver/ldg/catalogue.hpp"
+#include "solver/expression/evaluator.hpp"
+#include "solver/interface/catalogue.hpp"
 #include "solver/ldg/exact_state.hpp"
 #include "solver/ldg/projection.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
-
-constexpr int r = 3;
 
 template <Real T>
 T mean(const Mesh<T>& mesh, const Field<T>& v) {
@@ -22,14 +21,14 @@ void add_constant(Field<T>& v, const T& constant) {
   for (int j = 0; j < v.columns(); ++j) v(0, j) += constant;
 }
 
-/// Section 6 of the paper: r_h = r_I, then v_h = P v - (I e closed to zero) for q, p and u,
-/// where e is the error of the variable above.
+/// Section 6 of the paper: the last variable is its interpolant. Then each v_h = P v - (I e closed
+/// to zero), where e is the error of the variable above.
 template <Real T>
-Field<T> by_correction(const Scheme<T>& scheme, ExactState<T>& exact) {
-  Field<T> v = exact.interpolant(r);
-  for (int d = r - 1; d >= 0; --d) {
+Field<T> by_correction(const Discretisation<T>& on, ExactState<T>& exact) {
+  Field<T> v = exact.interpolant(on.model.order() - 1);
+  for (int d = on.model.order() - 2; d >= 0; --d) {
     const Field<T> error = exact.function(d + 1).modes - v;
-    v = exact.projection(d) - close(scheme.space, d, integrate_in_cells(scheme.space, error));
+    v = exact.projection(d) - close(on.space, d, integrate_in_cells(on.space, error));
   }
   return v;
 }
@@ -47,47 +46,50 @@ Field<T> antiderivative(const Space<T>& space, int variable, Field<T> slope,
   for (int j = 0; j < mesh.cells(); ++j) v(0, j) += flux[j];
   v = close(space, variable, std::move(v), flux);
 
-  const int given = starts_at_left(variable) ? 0 : mesh.cells();
+  const int given = space.from_left[variable] ? 0 : mesh.cells();
   add_constant(v, mesh.periodic ? mean(mesh, exact.modes) - mean(mesh, v)
                                 : exact.at_nodes[given] - flux[given]);
   return v;
 }
 
-/// Section 4.1: r_h = r_I, then solve D q_h = r_h, D p_h = q_h and D u_h = p_h.
+/// Section 4.1: the last variable is its interpolant, and each other solves D v_d = v_{d+1}.
 template <Real T>
-Field<T> by_solving(const Scheme<T>& scheme, ExactState<T>& exact) {
-  Field<T> v = exact.interpolant(r);
-  for (int d = r - 1; d >= 0; --d) {
-    v = antiderivative(scheme.space, d, std::move(v), exact.function(d));
+Field<T> by_solving(const Discretisation<T>& on, ExactState<T>& exact) {
+  Field<T> v = exact.interpolant(on.model.order() - 1);
+  for (int d = on.model.order() - 2; d >= 0; --d) {
+    v = antiderivative(on.space, d, std::move(v), exact.function(d));
   }
   return v;
 }
 
 template <Real T>
-Field<T> by_interpolant(const Scheme<T>& /*scheme*/, ExactState<T>& exact) {
+Field<T> by_interpolant(const Discretisation<T>& /*on*/, ExactState<T>& exact) {
   return exact.interpolant(0);
 }
 
-Tape initial_tape(const Model& model) {
-  return differentiate(model.initial_value ? *model.initial_value : model.exact, {{0, 0}});
+template <Real T>
+Table<T> initial_values(const Model& model, const std::vector<T>& x) {
+  return evaluate(make_tape(model.graph, {model.start()}), x, T(0));
 }
 
 template <Real T>
-Field<T> by_l2_projection(const Scheme<T>& scheme, ExactState<T>& /*exact*/) {
-  return scheme.moments.project_piecewise(initial_tape(scheme.model), T(0),
-                                          scheme.model.breakpoints);
+Field<T> by_l2_projection(const Discretisation<T>& on, ExactState<T>& /*exact*/) {
+  Quadrature<T> rule = on.quadrature(on.features.of_initial_value, on.model.breakpoints);
+  Field<T> u = on.space.zero_field();
+  rule.project_precisely(
+      initial_values(on.model, rule.pieces().map_points(rule.reference())).row(0), u);
+  return u;
 }
 
 template <Real T>
-Field<T> by_radau_projection(const Scheme<T>& scheme, ExactState<T>& exact) {
-  const Table<T> at_nodes = evaluate(initial_tape(scheme.model), scheme.space.mesh.nodes, T(0));
-  return close(scheme.space, 0, by_l2_projection(scheme, exact),
-               {at_nodes.begin(), at_nodes.end()});
+Field<T> by_radau_projection(const Discretisation<T>& on, ExactState<T>& exact) {
+  const Table<T> at_nodes = initial_values(on.model, on.space.mesh.nodes);
+  return close(on.space, 0, by_l2_projection(on, exact), {at_nodes.begin(), at_nodes.end()});
 }
 
 template <Real T>
 struct Recipe : InitialCondition {
-  Field<T> (*build)(const Scheme<T>&, ExactState<T>&);
+  Field<T> (*build)(const Discretisation<T>&, ExactState<T>&);
   LastCorrection last = LastCorrection::as_stated;
 };
 
@@ -114,13 +116,14 @@ const std::vector<InitialCondition>& initial_conditions() {
 }
 
 template <Real T>
-Field<T> initial_data(const Scheme<T>& scheme, std::string_view name, int corrections) {
+Field<T> initial_data(const Discretisation<T>& on, std::string_view name, int corrections) {
   const Recipe<T>& recipe = find_named(recipes<T>, "initial condition", name);
-  ExactState<T> exact(scheme, T(0), corrections, recipe.last);
-  return recipe.build(scheme, exact);
+  ExactState<T> exact(on, T(0), corrections, recipe.last);
+  return recipe.build(on, exact);
 }
 
-#define INSTANTIATE(T) template Field<T> initial_data(const Scheme<T>&, std::string_view, int);
+#define INSTANTIATE(T) \
+  template Field<T> initial_data(const Discretisation<T>&, std::string_view, int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 
 }  // namespace convstudy::solver

@@ -2,13 +2,13 @@
 
 #include <string_view>
 
-#include "solver/ldg/ldg_operator.hpp"
+#include "solver/ldg/discretisation.hpp"
 
 namespace convstudy::solver {
 
 /// u_h(0) by the named entry of `initial_conditions()`, with l = `corrections`.
 template <Real T>
-[[nodiscard]] Field<T> initial_data(const Scheme<T>& scheme, std::string_view name,
+[[nodiscard]] Field<T> initial_data(const Discretisation<T>& on, std::string_view name,
                                     int corrections);
 
 }  // namespace convstudy::solver

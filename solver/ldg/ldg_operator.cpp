@@ -1,109 +1,185 @@
 #include "solver/ldg/ldg_operator.hpp"
 
-#include "solver/core/simd.hpp"
-#include "solver/ldg/boundary.hpp"
-
 namespace convstudy::solver {
+namespace {
+
+std::vector<bool> plain_variables(const Stages& stages) {
+  std::vector<bool> needed(stages.variables.size());
+  std::fill_n(needed.begin(), stages.order + 1, true);
+  return needed;
+}
+
+}  // namespace
 
 template <Real T>
-LdgOperator<T>::LdgOperator(const Scheme<T>& scheme, int copies)
-    : scheme_(scheme), copies_(copies), derivative_(scheme.space.mesh, copies) {
-  const Model& model = scheme.model;
-  const Space<T>& space = scheme.space;
-  for (int d = 0; d < model.order(); ++d) {
-    derivatives_[d] = Field<T>(space.k + 1, space.cells() * copies);
+LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
+                            std::vector<bool> needed)
+    : discretisation_(discretisation),
+      copies_(copies),
+      needed_(std::move(needed)),
+      derivative_(discretisation.space.mesh, copies),
+      stages_(needed_.size() - 1),
+      end_traces_(2 * discretisation.model.order(), copies),
+      at_points_(needed_.size()) {
+  for (int i = 0; i < std::ssize(stages_); ++i) {
+    if (has_stage(i)) prepare_stage(i);
   }
-  if (model.nonlinear()) {
-    convection_.emplace(space, convert<T>(model.convection), scheme.convection_flux, copies);
+}
+
+template <Real T>
+LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation)
+    : LdgOperator(discretisation, 1, plain_variables(discretisation.model.stages)) {}
+
+template <Real T>
+LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies, Part part)
+    : LdgOperator(discretisation, copies, discretisation.scheme.needed_for(part)) {
+  const std::optional<Function> none;
+  prepare(rate_, discretisation.model.stages.rate(part).linear,
+          part == Part::transport ? none : discretisation.scheme.stiff_rest);
+}
+
+template <Real T>
+void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
+                             const std::optional<Function>& rest) {
+  for (const Term& term : linear)
+    sum.linear.emplace_back(term.variable, convert<T>(term.coefficient));
+  if (!rest) return;
+  if (!quadrature_) quadrature_.emplace(discretisation_.quadrature_of_rests(copies_));
+  sum.rest.emplace(rest->value, quadrature_->pieces().map_points(quadrature_->reference()),
+                   copies_);
+}
+
+template <Real T>
+void LdgOperator<T>::prepare_stage(int stage) {
+  const Stage& definition = discretisation_.model.stages.list[stage];
+  const StageRule& rule = discretisation_.scheme.rules[stage];
+  const Mesh<T>& mesh = discretisation_.space.mesh;
+  Work& work = stages_[stage];
+  prepare(work.argument, definition.parts.linear, rule.rest);
+  work.weight = convert<T>(rule.weight);
+  work.result = discretisation_.space.zero_field(copies_);
+  if (definition.kind != FluxKind::weighted) {
+    work.convection.emplace(discretisation_.scheme, stage, mesh, copies_);
   }
-  if (!model.periodic()) {
-    end_evaluator_.emplace(model.derivatives({{0, 0}, {1, 0}, {2, 0}, {3, 0}}), 2);
-    end_data_.assign(copies, Table<T>(num_variables, 2));
-    end_traces_ = end_data_;
-  }
-  if (model.has_source) {
-    const int points = static_cast<int>(scheme.moments.points().size());
-    source_evaluator_.emplace(model.equation_terms(), points);
-    equation_terms_ = Table<T>(static_cast<int>(model.equation_terms().outputs.size()), points);
-    source_of_copy_ = space.zero_field();
-    source_ = derivatives_[0];
+  for (const Side side : {left_side, right_side}) {
+    const EndRule& end = rule.ends[side];
+    const std::vector<T> x{side == left_side ? mesh.nodes.front() : mesh.nodes.back()};
+    if (end.data) work.ends[side].data.emplace(end.data->value, x, copies_);
+    if (end.misfit) work.ends[side].misfit.emplace(end.misfit->value, x, copies_);
+    work.ends[side].penalty = penalty_at(end, side, mesh);
   }
 }
 
 template <Real T>
 void LdgOperator<T>::set_times(std::span<const T> times) {
-  const std::array<T, 2> ends{scheme_.space.mesh.nodes.front(), scheme_.space.mesh.nodes.back()};
-  for (int s = 0; s < copies_; ++s) {
-    if (end_evaluator_) end_evaluator_->evaluate(ends, times[s], end_data_[s]);
-    if (source_evaluator_) {
-      source_evaluator_->evaluate(scheme_.moments.points(), times[s], equation_terms_);
-      set_source(s);
+  const auto update = [&](auto& function) {
+    if (function) function->set_times(times);
+  };
+  update(rate_.rest);
+  for (Work& stage : stages_) {
+    update(stage.argument.rest);
+    update(stage.convection);
+    for (End& end : stage.ends) {
+      update(end.data);
+      update(end.misfit);
     }
   }
 }
 
 template <Real T>
-void LdgOperator<T>::set_source(int copy) {
-  for (int i = 0; i < equation_terms_.columns(); ++i) {
-    equation_terms_(0, i) = scheme_.model.template apply_equation<T>(equation_terms_, i);
-  }
-  scheme_.moments.project(equation_terms_.row(0), source_of_copy_);
-  for (int m = 0; m < source_.rows(); ++m) {
-    for (int j = 0; j < source_of_copy_.columns(); ++j) {
-      source_(m, j * copies_ + copy) = source_of_copy_(m, j);
+void LdgOperator<T>::compute_stages(const Field<T>& u) {
+  u_ = &u;
+  is_at_points_.assign(needed_.size(), false);
+  derivative_.take_traces(u, u_traces_);
+  for (int i = 0; i < std::ssize(stages_); ++i) {
+    if (!has_stage(i)) continue;
+    Work& stage = stages_[i];
+    const Sum& g = stage.argument;
+    const bool is_plain = !g.rest && g.linear.size() == 1 && g.linear[0].second == 1.0;
+    if (!is_plain) {
+      if (argument_.size() == 0) argument_ = stage.result;
+      evaluate(stage.argument, nullptr, argument_);
     }
+    const Field<T>& argument = is_plain ? variable(g.linear[0].first) : argument_;
+    if (stage.convection) {
+      set_convective_flux(stage);
+    } else {
+      set_weighted_flux(i, argument);
+    }
+    derivative_.apply(argument, stage.flux.data(), stage.result);
   }
 }
 
 template <Real T>
-void LdgOperator<T>::set_end_fluxes(int variable) {
-  const Mesh<T>& mesh = scheme_.space.mesh;
+void LdgOperator<T>::set_rate(const Field<T>* source, Field<T>& rate) {
+  evaluate(rate_, source, rate);
+}
+
+template <Real T>
+const T* LdgOperator<T>::values_at_points(int variable) {
+  AlignedVector<T>& values = at_points_[variable];
+  if (!is_at_points_[variable]) {
+    values.resize(quadrature_->size());
+    quadrature_->evaluate(this->variable(variable), values.data());
+    is_at_points_[variable] = true;
+  }
+  return values.data();
+}
+
+/// out = Pi (the sum) + extra
+template <Real T>
+void LdgOperator<T>::evaluate(Sum& sum, const Field<T>* extra, Field<T>& out) {
+  addends_.clear();
+  for (const auto& [i, weight] : sum.linear) addends_.push_back({variable(i).row(0), weight});
+  const T* start = extra != nullptr ? extra->row(0) : nullptr;
+  if (sum.rest) {
+    quadrature_->project((*sum.rest)([&](int i) { return values_at_points(i); }).row(0), out);
+    if (start != nullptr) addends_.push_back({start, T(1)});
+    start = out.row(0);
+  }
+  weighted_sum<T>(start, addends_, out.row(0), out.size());
+}
+
+template <Real T>
+const T* LdgOperator<T>::read_traces(Pointwise<T>& function, Side side) {
+  return function([&](int variable) { return end_trace(variable, side); }).row(0);
+}
+
+template <Real T>
+void LdgOperator<T>::set_weighted_flux(int stage, const Field<T>& argument) {
+  Work& work = stages_[stage];
+  if (&argument != u_) derivative_.take_traces(argument, traces_);
+  const auto& traces = &argument == u_ ? u_traces_ : traces_;
+  work.flux.resize(traces.plus.size());
+  Derivative<T>::blend(traces.minus.data(), traces.plus.data(), work.weight, work.flux);
+  if (discretisation_.model.periodic) return;
   for (const Side side : {left_side, right_side}) {
-    const EndFlux rule = end_flux(scheme_.model.boundary, variable, side);
-    const T penalty =
-        penalty_factor(rule, side == left_side ? mesh.widths.front() : mesh.widths.back());
-    for (int s = 0; s < copies_; ++s) {
-      const int node = side == left_side ? s : mesh.cells() * copies_ + s;
-      const Table<T>& data = end_data_[s];
-      Table<T>& trace = end_traces_[s];
-      trace(variable, side) = side == left_side ? traces_.plus[node] : traces_.minus[node];
-      T& flux = fluxes_[variable][node];
-      flux = rule.prescribed ? data(variable, side) : trace(variable, side);
-      if (rule.penalty != 0) {
-        flux += penalty * (trace(rule.penalised, side) - data(rule.penalised, side));
-      }
+    End& end = work.ends[side];
+    const int first = side == left_side ? 0 : argument.columns();
+    const T* trace = (side == left_side ? traces.plus : traces.minus).data() + first;
+    if (stage < discretisation_.model.order()) {
+      std::copy_n(trace, copies_, end_traces_.row(2 * stage + side));
     }
+    T* flux = work.flux.data() + first;
+    std::copy_n(end.data ? read_traces(*end.data, side) : trace, copies_, flux);
+    if (!end.misfit) continue;
+    const T* misfit = read_traces(*end.misfit, side);
+    for (int s = 0; s < copies_; ++s) flux[s] += end.penalty * misfit[s];
   }
 }
 
 template <Real T>
-void LdgOperator<T>::subtract_term(int variable, Field<T>& rate) const {
-  const T coefficient = convert<T>(scheme_.model.linear[variable]);
-  if (coefficient == 0.0) return;
-  vectorised<T>(
-      [coefficient, n = rate.size(), out = rate.row(0), term = derivatives_[variable].row(0)] {
-        for_each_independent(n, [=](int i) { out[i] = out[i] - coefficient * term[i]; });
-      });
-}
-
-template <Real T>
-void LdgOperator<T>::apply(const Field<T>& u, Field<T>& rate) {
-  if (source_evaluator_) {
-    rate = source_;
-  } else {
-    std::fill(rate.begin(), rate.end(), T(0));
+void LdgOperator<T>::set_convective_flux(Work& stage) {
+  if (!discretisation_.model.periodic) {
+    // Beyond an end stand the data of u, or else its trace.
+    const int last = u_->columns();
+    auto& [left, right] = stage.ends;
+    std::copy_n(left.data ? read_traces(*left.data, left_side) : u_traces_.plus.data(), copies_,
+                u_traces_.minus.data());
+    std::copy_n(right.data ? read_traces(*right.data, right_side) : &u_traces_.minus[last], copies_,
+                &u_traces_.plus[last]);
   }
-  for (int d = 0, order = scheme_.model.order(); d < order; ++d) {
-    const Field<T>& v = d == 0 ? u : derivatives_[d - 1];
-    derivative_.take_traces(v, traces_);
-    derivative_.blend(traces_, scheme_.space.weights[d], fluxes_[d]);
-    if (end_evaluator_) set_end_fluxes(d);
-    if (d == 0 && convection_) {
-      convection_->subtract(u, traces_, fluxes_[0], derivative_.inverse_widths(), rate);
-    }
-    derivative_.apply(v, fluxes_[d], derivatives_[d]);
-    subtract_term(d, rate);
-  }
+  stage.convection->set_flux(u_traces_, stage.flux);
 }
 
 #define INSTANTIATE(T) template class LdgOperator<T>;

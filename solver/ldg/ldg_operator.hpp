@@ -3,60 +3,87 @@
 #include <optional>
 #include <span>
 
-#include "solver/expression/evaluator.hpp"
 #include "solver/ldg/convection.hpp"
-#include "solver/ldg/moments.hpp"
+#include "solver/ldg/discretisation.hpp"
 
 namespace convstudy::solver {
 
-/// Everything that defines the semi-discrete equations of one run.
-template <Real T>
-struct Scheme {
-  const Model& model;
-  const Space<T>& space;
-  const Moments<T>& moments;
-  ConvectionFlux convection_flux = ConvectionFlux::godunov;
-};
-
-/// The right side of u_t = F(u, t), for `copies` interleaved fields, each at its own time:
-///   p = D_theta u,  q = D_{1-lambda} p,  r = D_lambda q,
-///   F = -(alpha p + beta q + sigma r + gamma D_{1-theta} r) - convection + source.
-/// The derivatives are applied one after another. An assembled matrix would put a rounding error
-/// of eps / h^4 on the smooth modes.
+/// Runs through the stages  v_{i+1} = D Pi g_i  for `copies` interleaved fields, each at its own
+/// time. The derivatives are applied one after another. An assembled matrix would put a rounding
+/// error of eps / h^n on the smooth modes.
 template <Real T>
 class LdgOperator {
  public:
-  LdgOperator(const Scheme<T>& scheme, int copies);
+  /// For a part of u_t.
+  LdgOperator(const Discretisation<T>& discretisation, int copies, Part part);
+  /// For the plain variables and their fluxes.
+  explicit LdgOperator(const Discretisation<T>& discretisation);
 
-  /// Evaluates the boundary data and the source, at one time for each copy.
+  /// Evaluates the boundary data and the coefficients, at one time for each copy.
   void set_times(std::span<const T> times);
 
-  void apply(const Field<T>& u, Field<T>& rate);
+  /// `u` must last as long as its variables are read.
+  void compute_stages(const Field<T>& u);
 
-  /// After `apply`: p, q or r, for 0 < variable < the equation's order.
-  [[nodiscard]] const Field<T>& auxiliary(int variable) const { return derivatives_[variable - 1]; }
-  /// After `apply`: a variable's numerical flux at the nodes.
-  [[nodiscard]] const AlignedVector<T>& flux(int variable) const { return fluxes_[variable]; }
+  /// After `compute_stages`: its part of u_t, plus `source` unless that is null.
+  void set_rate(const Field<T>* source, Field<T>& rate);
+
+  [[nodiscard]] bool has_stage(int stage) const { return needed_[stage + 1]; }
+  [[nodiscard]] const Field<T>& variable(int i) const {
+    return i == 0 ? *u_ : stages_[i - 1].result;
+  }
+  [[nodiscard]] const AlignedVector<T>& flux(int stage) const { return stages_[stage].flux; }
+  [[nodiscard]] const typename Derivative<T>::Traces& traces_of_u() const { return u_traces_; }
+  [[nodiscard]] const T* end_trace(int variable, Side side) const {
+    return end_traces_.row(2 * variable + side);
+  }
+  /// Only if some stage has a rest.
+  [[nodiscard]] Quadrature<T>& quadrature() { return *quadrature_; }
+  const T* values_at_points(int variable);
 
  private:
-  void set_source(int copy);
-  void set_end_fluxes(int variable);
-  void subtract_term(int variable, Field<T>& rate) const;
+  struct End {
+    std::optional<Pointwise<T>> data, misfit;
+    T penalty{};
+  };
 
-  Scheme<T> scheme_;
+  /// A combination of the variables in the working precision.
+  struct Sum {
+    std::vector<std::pair<int, T>> linear;
+    std::optional<Pointwise<T>> rest;
+  };
+
+  struct Work {
+    Sum argument;
+    T weight{};
+    std::optional<Convection<T>> convection;
+    std::array<End, 2> ends;
+    AlignedVector<T> flux;
+    Field<T> result;
+  };
+
+  LdgOperator(const Discretisation<T>& discretisation, int copies, std::vector<bool> needed);
+  void prepare(Sum& sum, const std::vector<Term>& linear, const std::optional<Function>& rest);
+  void prepare_stage(int stage);
+  void evaluate(Sum& sum, const Field<T>* extra, Field<T>& out);
+  void set_weighted_flux(int stage, const Field<T>& argument);
+  void set_convective_flux(Work& stage);
+  const T* read_traces(Pointwise<T>& function, Side side);
+
+  const Discretisation<T>& discretisation_;
   int copies_;
+  std::vector<bool> needed_;
   Derivative<T> derivative_;
-  std::optional<Convection<T>> convection_;
-  typename Derivative<T>::Traces traces_;
-  std::array<AlignedVector<T>, num_variables> fluxes_;
-  std::array<Field<T>, num_variables> derivatives_;
-
-  std::optional<Evaluator<T>> end_evaluator_;
-  std::vector<Table<T>> end_data_, end_traces_;  ///< For each copy, by (variable, side).
-
-  std::optional<Evaluator<T>> source_evaluator_;
-  Table<T> equation_terms_;
-  Field<T> source_of_copy_, source_;
+  std::vector<Work> stages_;
+  Sum rate_;
+  const Field<T>* u_ = nullptr;
+  Field<T> argument_;
+  typename Derivative<T>::Traces u_traces_, traces_;
+  Table<T> end_traces_;  ///< By (plain variable and side, copy).
+  std::optional<Quadrature<T>> quadrature_;
+  std::vector<AlignedVector<T>> at_points_;
+  std::vector<bool> is_at_points_;
+  std::vector<Addend<T>> addends_;
 };
 
 }  // namespace convstudy::solver

@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "solver/core/legendre.hpp"
-#include "solver/core/names.hpp"
 #include "solver/ldg/projection.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -43,21 +43,22 @@ T value_in_cell(const Field<T>& v, int cell, const Table<T>& basis, int point) {
   return sum;
 }
 
-/// The Legendre modes of the error's interpolant at the quadrature points. Once the subtraction
-/// is done in the working precision, double suffices.
+/// The Legendre modes of the error's interpolant in each piece of the quadrature. Once the
+/// subtraction is done in the working precision, double suffices.
 template <Real T>
 Field<double> error_polynomial(const Comparison<T>& c, int variable) {
-  const int cells = c.scheme.space.cells();
+  Quadrature<T>& quadrature = c.exact.quadrature();
+  const int cells = quadrature.pieces().cells(), points = quadrature.size() / cells;
   const std::vector<T>& exact = c.exact.function(variable).at_points;
-  const int points = static_cast<int>(exact.size()) / cells;
-  const Table<T> basis = legendre_table(c.scheme.space.k, gauss_legendre<T>(points).nodes);
+  std::vector<T> numerical(exact.size());
+  quadrature.evaluate(c.numerical(variable), numerical.data());
   const auto& rule = gauss_legendre<double>(points);
   const Table<double> all_modes = legendre_table(points - 1, rule.nodes);
   Field<double> modes(points, cells);
   std::vector<double> error(cells);
   for (int i = 0; i < points; ++i) {
     for (int j = 0; j < cells; ++j) {
-      error[j] = leading(exact[i * cells + j] - value_in_cell(c.numerical(variable), j, basis, i));
+      error[j] = leading(exact[i * cells + j] - numerical[i * cells + j]);
     }
     for (int m = 0; m < points; ++m) {
       const double weight = (m + 0.5) * rule.weights[i] * all_modes(m, i);
@@ -71,8 +72,7 @@ template <Real T>
 Result flux_error(const Comparison<T>& c, int variable) {
   const std::vector<T>& exact = c.exact.function(variable).at_nodes;
   const AlignedVector<T>& flux = c.applied.flux(variable);
-  return root_mean_square(c.scheme.space.cells(),
-                          [&](int j) { return exact[j + 1] - flux[j + 1]; });
+  return root_mean_square(c.on.space.cells(), [&](int j) { return exact[j + 1] - flux[j + 1]; });
 }
 
 template <Real T>
@@ -85,7 +85,7 @@ Result cell_average_error(const Comparison<T>& c, int variable) {
 template <Real T>
 void add_radau_errors(const Comparison<T>& c, int variable, bool derivative, int first, int last,
                       std::vector<double>& samples) {
-  const Space<T>& space = c.scheme.space;
+  const Space<T>& space = c.on.space;
   const std::vector<double> roots =
       generalized_radau_points(space.k, closing_weight(space, variable, first), derivative);
   if (roots.empty()) return;
@@ -93,8 +93,7 @@ void add_radau_errors(const Comparison<T>& c, int variable, bool derivative, int
   const auto &nodes = space.mesh.nodes, &widths = space.mesh.widths;
   const Mesh<T> part{{nodes.begin() + first, nodes.begin() + last},
                      {widths.begin() + first, widths.begin() + last}};
-  const Table<T> exact = evaluate(c.scheme.model.derivatives({{variable + int{derivative}, 0}}),
-                                  part.map_points(reference), c.exact.time());
+  const Table<T> exact = c.exact.values({{variable + int{derivative}}}, part, reference);
   const Table<T> basis = legendre_table(space.k, reference, derivative);
   for (int i = 0, point = 0; i < basis.columns(); ++i) {
     for (int j = first; j < last; ++j, ++point) {
@@ -106,16 +105,16 @@ void add_radau_errors(const Comparison<T>& c, int variable, bool derivative, int
 
 template <Real T, bool derivative>
 Result radau_error(const Comparison<T>& c, int variable) {
-  const Space<T>& space = c.scheme.space;
+  const Space<T>& space = c.on.space;
   const int cells = space.cells();
   std::vector<double> samples;
   // Without periodicity one end cell has points of its own.
   const int end_cells = space.mesh.periodic || cells == 1 ? 0 : 1;
-  const int first = starts_at_left(variable) ? 0 : end_cells;
+  const int first = space.from_left[variable] ? 0 : end_cells;
   add_radau_errors(c, variable, derivative, first, first + cells - end_cells, samples);
   if (samples.empty()) return std::nullopt;
   if (end_cells == 1) {
-    const int end = starts_at_left(variable) ? cells - 1 : 0;
+    const int end = space.from_left[variable] ? cells - 1 : 0;
     add_radau_errors(c, variable, derivative, end, end + 1, samples);
   }
   Measurement norm(Measurement::maximum, std::move(samples));
@@ -125,18 +124,19 @@ Result radau_error(const Comparison<T>& c, int variable) {
 
 template <Real T>
 Result projection_error(const Comparison<T>& c, int variable) {
-  return l2_norm(c.scheme.space.mesh, c.exact.projection(variable) - c.numerical(variable));
+  return l2_norm(c.on.space.mesh, c.exact.projection(variable) - c.numerical(variable));
 }
 
 template <Real T>
 Result interpolant_error(const Comparison<T>& c, int variable) {
-  return l2_norm(c.scheme.space.mesh, c.exact.interpolant(variable) - c.numerical(variable));
+  return l2_norm(c.on.space.mesh, c.exact.interpolant(variable) - c.numerical(variable));
 }
 
 /// Theorem 4.1: |u_I - u_h| + |p_I - p_h| + the square root of the time integral.
 template <Real T>
 Result supercloseness(const Comparison<T>& c, int /*variable*/) {
-  const Mesh<T>& mesh = c.scheme.space.mesh;
+  if (c.on.model.order() != 4) return std::nullopt;
+  const Mesh<T>& mesh = c.on.space.mesh;
   Measurement norm = l2_norm(mesh, c.exact.interpolant(0) - c.numerical(0));
   const Measurement of_p = l2_norm(mesh, c.exact.interpolant(1) - c.numerical(1));
   norm.samples.insert(norm.samples.end(), of_p.samples.begin(), of_p.samples.end());
@@ -148,7 +148,7 @@ Result supercloseness(const Comparison<T>& c, int /*variable*/) {
 
 template <Real T>
 Result l2_error(const Comparison<T>& c, int variable) {
-  return l2_norm(c.scheme.space.mesh, error_polynomial(c, variable));
+  return l2_norm(c.exact.quadrature().pieces(), error_polynomial(c, variable));
 }
 
 /// The largest |v| of a Legendre series on [low, high], where it has one peak.
@@ -168,7 +168,7 @@ double peak(std::span<const double> modes, double low, double high) {
 template <Real T>
 Result maximum_error(const Comparison<T>& c, int variable) {
   const Field<double> error = error_polynomial(c, variable);
-  const int intervals = 6 * (c.scheme.space.k + 2);
+  const int intervals = 6 * (c.on.space.k + 2);
   std::vector<double> grid, samples, modes(error.rows());
   for (int i = 0; i <= intervals; ++i) grid.push_back(-std::cos(std::numbers::pi * i / intervals));
   const Table<double> basis = legendre_table(error.rows() - 1, grid);
@@ -194,7 +194,7 @@ Result jump_seminorm(const Comparison<T>& c, int variable) {
   const Field<T>& v = c.numerical(variable);
   const int cells = v.columns();
   std::vector<double> jumps;
-  for (int j = c.scheme.space.mesh.periodic ? 0 : 1; j < cells; ++j) {
+  for (int j = c.on.space.mesh.periodic ? 0 : 1; j < cells; ++j) {
     jumps.push_back(leading(left_trace(v, j) - right_trace(v, (j + cells - 1) % cells)));
   }
   if (jumps.empty()) return std::nullopt;
@@ -240,23 +240,22 @@ const std::vector<Norm>& norms() {
   return all;
 }
 
-bool is_available(Needs needs, const Model& model, const std::array<double, num_variables>& weights,
-                  int variable) {
-  const auto projects = [&](int d) { return has_projection(weights[d], d, model.periodic()); };
-  if (needs == Needs::corrections) {
-    return model.order() == num_variables && projects(0) && projects(1) && projects(2) &&
-           projects(3);
+bool is_available(Needs needs, const Model& model, const Weights& weights, int variable) {
+  if (needs != Needs::corrections) {
+    return needs == Needs::nothing || weights.has_projection(variable, model.periodic);
   }
-  return needs == Needs::nothing || projects(variable);
+  for (int d = 0; d < model.order(); ++d) {
+    if (!weights.has_projection(d, model.periodic)) return false;
+  }
+  return model.exact && model.linear.back() != 0.0;
 }
 
 template <Real T>
 std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_view norm,
                                    int variable) {
   const Definition<T>& definition = find_named(definitions<T>, "norm", norm);
-  std::array<double, num_variables> weights{};
-  for (int d = 0; d < num_variables; ++d) weights[d] = leading(comparison.scheme.space.weights[d]);
-  if (!is_available(definition.needs, comparison.scheme.model, weights, variable)) {
+  if (!is_available(definition.needs, comparison.on.model, comparison.on.scheme.weights,
+                    variable)) {
     return std::nullopt;
   }
   Result result = definition.measure(comparison, variable);

@@ -2,15 +2,11 @@
 
 namespace convstudy::solver {
 
-bool has_projection(double weight, int variable, bool periodic) {
-  return weight != 0.5 && (periodic || weight != (starts_at_left(variable) ? 0 : 1));
-}
-
 template <Real T>
 double closing_weight(const Space<T>& space, int variable, int cell) {
   if (!space.mesh.periodic) {
-    if (starts_at_left(variable) && cell == space.cells() - 1) return 1;
-    if (!starts_at_left(variable) && cell == 0) return 0;
+    if (space.from_left[variable] && cell == space.cells() - 1) return 1;
+    if (!space.from_left[variable] && cell == 0) return 0;
   }
   return leading(space.weights[variable]);
 }
@@ -32,7 +28,7 @@ Field<T> close(const Space<T>& space, int variable, Field<T> v, const std::vecto
   }
 
   // Sweep so that c = gap / pivot + ratio * (the c before it). If periodic, |ratio| < 1.
-  const bool leftward = space.mesh.periodic ? w > 0.5 : starts_at_left(variable);
+  const bool leftward = space.mesh.periodic ? w > 0.5 : space.from_left[variable];
   const T inverse_pivot = 1.0 / (leftward ? w : sign * (1.0 - w));
   const T ratio = -(leftward ? sign * (1.0 - w) : w) * inverse_pivot;
   const auto cell = [&](int step) { return leftward ? n - 1 - step : step; };

@@ -1,39 +1,33 @@
 #pragma once
 
-#include <array>
-
 #include "solver/core/mesh.hpp"
 #include "solver/core/table.hpp"
-#include "solver/ldg/model.hpp"
+#include "solver/equation/weights.hpp"
 
 namespace convstudy::solver {
 
-/// The weights of u, p, q and r, where v^(w) = w v^- + (1 - w) v^+ and minus is the left cell.
-template <Real T>
-std::array<T, num_variables> flux_weights(double theta, double lambda) {
-  return {T(theta), 1.0 - T(lambda), T(lambda), 1.0 - T(theta)};
-}
-
-/// Piecewise polynomials of degree k on a mesh, with the weights of the fluxes.
+/// Piecewise polynomials of degree k on a mesh, with the weights of the plain variables.
 template <Real T>
 struct Space {
   Mesh<T> mesh;
   int k = 1;
-  std::array<T, num_variables> weights;
+  std::vector<T> weights;
+  std::vector<bool> from_left;  ///< Where each variable's projection starts, without periodicity.
 
   [[nodiscard]] int cells() const { return mesh.cells(); }
-  [[nodiscard]] Field<T> zero_field() const { return Field<T>(k + 1, cells()); }
+  [[nodiscard]] Field<T> zero_field(int copies = 1) const { return {k + 1, cells() * copies}; }
 };
 
 template <Real T>
-Space<T> make_space(const Model& model, const Run& run) {
-  return {make_mesh(convert<T>(model.left), convert<T>(model.right), run.cells, run.method.mesh,
-                    model.periodic()),
-          run.k, flux_weights<T>(run.theta, run.lambda)};
+Space<T> make_space(const Model& model, const Weights& weights, const Run& run) {
+  Space<T> space{make_mesh(convert<T>(model.left), convert<T>(model.right), run.cells,
+                           run.method.mesh, model.periodic),
+                 run.k,
+                 {},
+                 weights.from_left};
+  for (const qd_real& weight : weights.by_depth) space.weights.push_back(convert<T>(weight));
+  return space;
 }
-
-/// Without periodicity, u and q are given at the left end of the domain, p and r at the right.
-constexpr bool starts_at_left(int variable) { return variable % 2 == 0; }
 
 /// A field's value at the right end of a cell, where every L_m is 1.
 template <Real T>

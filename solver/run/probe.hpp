@@ -1,29 +1,46 @@
-// What can be learnt about a problem by sampling its exact solution.
+// What can be learnt about a problem by sampling its solution.
 #pragma once
 
-#include <array>
-
-#include "solver/ldg/model.hpp"
+#include "solver/fourier/frozen.hpp"
+#include "solver/interface/analysis.hpp"
 
 namespace convstudy::solver {
 
-/// The exact solution and its first four derivatives in x, at one time.
-struct Profile {
-  std::array<double, 5> size{};  ///< The largest magnitude of each.
-  /// The error that two runs in double would share, and so hide from each other: the rounding of
-  /// the expression, and the drift from rounding the coefficients and the domain.
-  std::array<double, 5> shared_rounding{};
+/// Places to look at, beside evenly spread ones: for some times, some points.
+using Marks = std::map<double, std::vector<double>>;
+
+/// The sizes in a problem, over the whole run.
+struct Extent {
+  struct Range {
+    double low = 0, high = 0;
+    Place lowest{}, highest{};
+
+    [[nodiscard]] double size() const { return std::max(std::abs(low), std::abs(high)); }
+  };
+
+  double size = 0;                  ///< The largest |u|.
+  std::vector<Range> coefficients;  ///< Of each c_d.
+  double nonlinear_speed = 0;       ///< The largest of convection, less its constant part.
 };
 
-[[nodiscard]] Profile profile(const Model& model, double time);
+[[nodiscard]] Extent extent(const Model& model, double final_time, Marks marks = {});
 
-/// @throws std::invalid_argument if the exact solution is not finite at a sampled point.
+/// The solution and its derivatives in x up to the equation's order, at one time.
+struct Profile {
+  std::vector<double> size;  ///< The largest magnitude of each.
+  /// The error that two runs in double would share, and so hide from each other: the rounding of
+  /// the expression, and the drift from rounding the coefficients and the domain.
+  std::vector<double> shared_rounding;
+};
+
+[[nodiscard]] Profile profile(const Model& model, const Extent& extent, double time,
+                              const std::vector<double>& marks = {});
+
+/// @throws std::invalid_argument if the solution is not finite at a sampled point.
 void require_finite(const Model& model, double final_time);
 
-/// The largest left side of the equation, relative to its largest term; 0 if it is only rounding.
-[[nodiscard]] double relative_residual(const Model& model, double final_time);
+[[nodiscard]] Residual residual(const Model& model, double final_time, Marks marks = {});
 
-/// By how much u or one of the scheme's derivatives differs between the two ends; 0 if by rounding.
 [[nodiscard]] double periodicity_defect(const Model& model, double final_time);
 
 }  // namespace convstudy::solver

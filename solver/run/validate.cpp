@@ -1,20 +1,15 @@
 #include "solver/run/validate.hpp"
 
-#include <fmt/format.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include "solver/core/names.hpp"
+#include "solver/interface/memory.hpp"
 #include "solver/ldg/norms.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
 
 template <class... Values>
 void require(bool condition, fmt::format_string<Values...> message, Values&&... values) {
-  if (!condition) {
-    throw std::invalid_argument(fmt::format(message, std::forward<Values>(values)...));
-  }
+  if (!condition) refuse(message, std::forward<Values>(values)...);
 }
 
 void validate_mesh(const Run& run) {
@@ -31,17 +26,19 @@ void validate_mesh(const Run& run) {
 void validate_initial_condition(const Model& model, const Run& run) {
   const InitialCondition& initial =
       find_named(initial_conditions(), "initial condition", initial_condition(model, run.method));
-  require(initial.needs == Needs::nothing || model.order() == num_variables,
-          "the initial condition '{}' is built on the fourth derivative, which this equation "
-          "lacks; use --initial l2",
+  const bool corrects = initial.needs == Needs::corrections;
+  require(!corrects || model.linear.back() != 0.0,
+          "the initial condition '{}' needs a constant coefficient of the highest derivative; use "
+          "`initial = l2` or ggr",
           initial.name);
-  require(initial.needs != Needs::corrections || !model.initial_value,
+  require(!corrects || !model.initial_value,
           "the initial condition '{}' is built from \"exact\" and would ignore \"initial_value\"; "
-          "use --initial l2 or ggr",
+          "use `initial = l2` or ggr",
           initial.name);
-  require(is_available(initial.needs, model, flux_weights<double>(run.theta, run.lambda), 0),
+  require(is_available(initial.needs, model,
+                       choose_weights(model, run.method, run.theta, run.lambda), 0),
           "the flux {}:{} has no Gauss-Radau projection, which the initial condition '{}' needs (a "
-          "weight of 1/2 never has one, and 0 only on a periodic domain); use --initial l2",
+          "weight of 1/2 never has one, and 0 only on a periodic domain); use `initial = l2`",
           run.theta, run.lambda, initial.name);
   const int l = correction_count(run.method, run.k);
   require(l >= 0 && l <= run.k, "corrections is {}, but degree {} has at most {}; use 0 to k", l,
@@ -68,7 +65,7 @@ void validate_stepper(const Model& model, const Method& method) {
   require(!method.cfl || (*method.cfl > 0 && std::isfinite(*method.cfl)),
           "cfl is {}; use a positive number", method.cfl.value_or(0));
   require(!method.cfl || method.stepper == Stepper::rk3,
-          "cfl applies only to the stepper rk3; add --stepper rk3, or remove it");
+          "cfl applies only to the stepper rk3; add `stepper = rk3`, or remove it");
   require(method.stepper != Stepper::fourier || suits_fourier(model, method),
           "the stepper fourier needs a linear periodic problem with \"source\": \"none\" on a "
           "uniform mesh; use implicit");
@@ -76,38 +73,60 @@ void validate_stepper(const Model& model, const Method& method) {
 
 }  // namespace
 
+Description describe(const Model& model) {
+  const Stages& stages = model.stages;
+  Description description{model.order(),
+                          model.length(),
+                          model.periodic,
+                          model.exact.has_value(),
+                          model.initial_value.has_value(),
+                          model.has_constant_coefficients};
+  const auto is_upwinded = [](const Stage& stage) { return stage.kind == FluxKind::advective; };
+  description.is_plain =
+      model.has_constant_coefficients &&
+      std::all_of(stages.list.begin() + stages.order, stages.list.end(), is_upwinded);
+  // With constant coefficients, a rest is a function of x and t alone.
+  const auto has_rest = [](const Stage& stage) { return stage.parts.rest != Graph::zero; };
+  description.has_forcing =
+      stages.forcing != Graph::zero ||
+      (model.has_constant_coefficients && std::ranges::any_of(stages.list, has_rest));
+  for (const qd_real& coefficient : model.linear)
+    description.coefficients.push_back(leading(coefficient));
+  description.has_leftward_wind = model.order() <= 2 && model.linear[1] < 0.0;
+  for (const auto& entry : model.given[left_side]) description.given_at_left.push_back(entry.first);
+  for (const auto& entry : model.given[right_side])
+    description.given_at_right.push_back(entry.first);
+  return description;
+}
+
 std::string initial_condition(const Model& model, const Method& method) {
   if (!method.initial.empty()) return lower_case(method.initial);
-  const bool corrections_apply =
-      model.order() == num_variables && !model.nonlinear() && !model.initial_value;
-  return corrections_apply ? "correction" : "l2";
+  const bool as_in_the_paper =
+      model.order() == 4 && describe(model).is_plain && !model.initial_value;
+  return as_in_the_paper ? "correction" : "l2";
 }
 
 bool suits_fourier(const Model& model, const Method& method) {
-  return model.periodic() && !model.nonlinear() && !model.has_source &&
-         method.mesh.kind == MeshKind::uniform;
+  return model.periodic && model.has_constant_coefficients && !model.has_source &&
+         !describe(model).has_forcing && method.mesh.kind == MeshKind::uniform;
 }
 
-double estimated_memory(const Run& run, Precision precision) {
+double estimated_memory(const Description& problem, const Run& run, Precision precision) {
   const double scalar = precision == Precision::quad_double     ? 32
                         : precision == Precision::double_double ? 16
                                                                 : 8;
   const double modes = run.k + 1, points = 1.5 * run.k + 10, stages = scalar > 8 ? 16 : 8;
-  const double fields = stages * (scalar * (8 * modes + 12) + 16 * modes + 64);
+  const double channels = problem.order, rests = problem.has_constant_coefficients ? 0 : 3 * points;
+  const double fields =
+      stages * (scalar * ((channels + 4) * (modes + 1) + rests + 4) + 16 * modes + 64);
   const double samples = 30 * points * scalar;
+  const bool cells_differ =
+      run.method.mesh.kind != MeshKind::uniform || !problem.has_constant_coefficients;
   const double factors =
-      run.method.mesh.kind == MeshKind::uniform ? 0 : 8 * stages * (300 + modes * (modes + 16));
+      cells_differ ? 8 * stages * (11 * channels * channels + modes * (modes + 4 * channels)) : 0;
   const double errors =
       16 * points * static_cast<double>(run.times.size() * run.variables.size() * run.norms.size());
   return run.cells * (fields + samples + factors + errors);
-}
-
-double available_memory() {
-  const double physical =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0) return physical;
-  return std::min(physical, static_cast<double>(limit.rlim_cur));
 }
 
 void validate(const Model& model, const Run& run) {
@@ -119,8 +138,8 @@ void validate(const Model& model, const Run& run) {
   validate_request(model, run);
   validate_initial_condition(model, run);
   validate_stepper(model, run.method);
-  static const double available = available_memory();
-  const double needed = estimated_memory(run, run.method.precision);
+  const double available = available_memory();
+  const double needed = estimated_memory(describe(model), run, run.method.precision);
   require(needed <= available,
           "k = {} on {} cells needs about {:.1f} GB of memory, and the limit on this machine is "
           "{:.1f} GB; use fewer cells, a lower degree or a uniform mesh",

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <convstudy/solver.hpp>
 #include <cstdint>
 
-#include "solver/ldg/ldg_operator.hpp"
+#include "solver/core/table.hpp"
 
 namespace convstudy::solver {
 

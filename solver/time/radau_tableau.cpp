@@ -1,6 +1,6 @@
 #include "solver/time/radau_tableau.hpp"
 
-#include "solver/core/eigenvalues.hpp"
+#include "solver/core/dense.hpp"
 #include "solver/core/legendre.hpp"
 #include "solver/core/memo.hpp"
 
@@ -55,9 +55,8 @@ RadauDiagonalisation compute_diagonalisation(int s) {
 
   RadauDiagonalisation result{{}, {s / 2, s}, {s / 2, s}, extrapolation_matrix(tableau.nodes)};
   // V is ill-conditioned, so it is inverted in double-double, with exactly conjugate columns.
-  ComplexMatrix<dd_real> vectors(s, s), inverse(s, s);
+  ComplexMatrix<dd_real> vectors(s, s);
   for (int e = 0; e < s; ++e) {
-    inverse(e, e).re = 1;
     if (system.values[e].im < 0) continue;
     const int pair = static_cast<int>(result.shifts.size());
     result.shifts.push_back(system.values[e]);
@@ -68,10 +67,10 @@ RadauDiagonalisation compute_diagonalisation(int s) {
       vectors(i, pair + s / 2) = vectors(i, pair).conjugate();
     }
   }
-  solve_in_place(vectors, inverse);
+  const ComplexMatrix<dd_real> rows = inverse(vectors);
   for (int pair = 0; pair < s / 2; ++pair) {
     for (int i = 0; i < s; ++i) {
-      result.to_pairs(pair, i) = {leading(inverse(pair, i).re), leading(inverse(pair, i).im)};
+      result.to_pairs(pair, i) = {leading(rows(pair, i).re), leading(rows(pair, i).im)};
     }
   }
   return result;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "solver/core/complex_matrix.hpp"
+#include "solver/core/complex.hpp"
 
 namespace convstudy::solver {
 

@@ -4,7 +4,8 @@
 
 namespace convstudy::solver {
 
-StageSolver::StageSolver(const LinearPart& part, int stages, double dt) : stages_(stages) {
+StageSolver::StageSolver(const Factor& factor, int rows, int columns, int stages, double dt)
+    : stages_(stages) {
   const RadauDiagonalisation& diagonal = radau_diagonalisation(stages);
   for (int first = 0; first < stages / 2; first += num_lanes) {
     LaneComplex shift;
@@ -21,9 +22,8 @@ StageSolver::StageSolver(const LinearPart& part, int stages, double dt) : stages
         from_pairs(2 * lane + 1, i) = -diagonal.from_pairs(pair, i).im;
       }
     }
-    groups_.push_back({ShiftedSolver(part, shift),
-                       LaneMatrix(static_cast<int>(part.widths.size()), part.k + 1),
-                       std::move(to_pairs), std::move(from_pairs)});
+    groups_.push_back(
+        {factor(shift), LaneMatrix(columns, rows), std::move(to_pairs), std::move(from_pairs)});
   }
 }
 
@@ -40,7 +40,7 @@ void StageSolver::solve(Field<double>& values) {
         }
       }
     });
-    group.solver.solve(group.values);
+    group.solver->solve(group.values);
   }
   vectorised_by_eights([&]<class Eight>() {
     for (int m = 0; m < modes; ++m) {

@@ -5,8 +5,8 @@
 #include <boost/program_options/parsers.hpp>
 #include <filesystem>
 
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::cli {
 namespace {
@@ -51,8 +51,7 @@ std::vector<po::option> tokenise(const Command& command, const std::vector<std::
   description.add_options()(command.bit == for_orders ? "help" : "help,h", "")("version", "");
   for (const Option& option : options()) {
     if ((option.commands & command.bit) == 0) continue;
-    const std::string name(option.name);
-    description.add_options()(name.c_str(), new po::untyped_value(option.value.empty()));
+    description.add_options()(option.name.c_str(), new po::untyped_value(option.value.empty()));
   }
   try {
     const int style = po::command_line_style::default_style &

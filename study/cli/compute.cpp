@@ -4,10 +4,10 @@
 #include "study/cli/commands.hpp"
 #include "study/cli/output.hpp"
 #include "study/cli/progress.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/flux/flux_map.hpp"
 #include "study/flux/growth.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
 #include "study/orders/series.hpp"
 #include "study/outside/command.hpp"
 #include "study/paper/paper.hpp"
@@ -75,10 +75,10 @@ Results with_progress(const Arguments& arguments, study::Execution& execution, C
 
 int run_study_command(const Arguments& arguments) {
   Request request = read_request(arguments);
-  study::pair_weights(request);
+  study::finish_request(request);
   const Study prepared = study::prepare(request.study);
   const Output output(arguments, prepared.name);
-  const bool check = request.check || arguments.has("check");
+  const bool check = request.check;
   if (check && study::is_outside(prepared) && prepared.expected.empty()) {
     refuse(
         R"(--check needs an order to expect; add one like "expected": {{"l2": "k+1"}}, or give --expected)");
@@ -133,7 +133,7 @@ int run_paper_command(const Arguments& arguments) {
 int run_growth_command(const Arguments& arguments) {
   Request request = read_request(arguments);
   study::complete_growth_request(request, arguments.has("example"), arguments.overrides());
-  study::pair_weights(request);
+  study::finish_request(request);
   const Study prepared = study::prepare(request.study);
   const Output output(arguments, prepared.name + "-growth");
   const Results results = with_progress(arguments, request.execution, [&] {

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "study/input/text.hpp"
-#include "study/sweep/prepare.hpp"
+#include "study/common/text.hpp"
+#include "study/common/version.hpp"
 
 namespace convstudy::cli {
 namespace {

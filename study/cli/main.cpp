@@ -6,8 +6,8 @@
 #include "study/cli/arguments.hpp"
 #include "study/cli/help.hpp"
 #include "study/cli/output.hpp"
+#include "study/common/version.hpp"
 #include "study/outside/process.hpp"
-#include "study/sweep/prepare.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -64,7 +64,7 @@ int main(int argc, char** argv) {
     keep_freed_memory();
     return run({argv + 1, argv + argc});
   } catch (const std::invalid_argument& error) {
-    say("error", error.what());
+    say("error", convstudy::study::with_options(error.what()));
     return bad_input;
   } catch (const std::bad_alloc&) {
     print_error("convstudy: error: the memory ran out; ask for less at a time\n");

@@ -6,20 +6,13 @@
 #include <string_view>
 #include <vector>
 
+#include "study/input/keys.hpp"
+
 namespace convstudy::cli {
 
 struct Arguments;
 
-/// A set of commands.
-enum CommandBits : unsigned {
-  for_study = 1,
-  for_paper = 2,
-  for_growth = 4,
-  for_fluxmap = 8,
-  for_orders = 16,
-  for_diff = 32,
-  for_report = 64,
-};
+using enum study::CommandBits;
 
 struct Command {
   std::string_view name;  ///< Empty for a study.
@@ -39,7 +32,7 @@ struct Option {
     output      ///< Read by the command, and changes no result.
   };
 
-  std::string_view name;
+  std::string name;
   std::string_view value;  ///< Its placeholder; empty for a flag.
   unsigned commands;
   Use use;

@@ -10,8 +10,8 @@
 #include "reports/escape.hpp"
 #include "reports/files.hpp"
 #include "reports/formats.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <thread>
 
-#include "study/sweep/execution.hpp"
+#include "study/common/execution.hpp"
 
 namespace convstudy::cli {
 

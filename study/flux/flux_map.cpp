@@ -4,11 +4,11 @@
 #include <cmath>
 #include <limits>
 
+#include "study/common/messages.hpp"
 #include "study/flux/growth.hpp"
 #include "study/flux/minimise.hpp"
 #include "study/flux/waves.hpp"
 #include "study/input/settings.hpp"
-#include "study/messages.hpp"
 #include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
@@ -23,8 +23,9 @@ double cost_of(const FluxPoint& point) {
 
 class Mapper {
  public:
-  Mapper(const solver::Model& model, FluxMap& map, const Request& request)
-      : model_(model),
+  Mapper(const solver::Analysis& problem, FluxMap& map, const Request& request)
+      : problem_(problem),
+        method_(request.study.method),
         map_(map),
         thetas_(request.thetas),
         lambdas_(request.lambdas),
@@ -35,7 +36,7 @@ class Mapper {
     run_in_parallel(map_.points.size(), execution_, 0, [&](std::size_t i) {
       map_.points[i] = point_at({thetas_[i / lambdas_.size()], lambdas_[i % lambdas_.size()]});
     });
-    map_.classical = point_at({1, 1});
+    map_.classical = point_at(upwind_flux(problem_.description()));
   }
 
   void refine_best() {
@@ -53,12 +54,17 @@ class Mapper {
 
  private:
   [[nodiscard]] FluxPoint point_at(Flux flux) const {
-    const solver::UniformScheme scheme{model_, map_.k, map_.cells, flux.theta, flux.lambda};
-    const solver::Stability stability = solver::stability(scheme);
+    const Run run{.k = map_.k,
+                  .cells = map_.cells,
+                  .theta = flux.theta,
+                  .lambda = flux.lambda,
+                  .method = method_};
+    const solver::Stability stability = problem_.stability(run);
     FluxPoint point{.theta = flux.theta, .lambda = flux.lambda, .stable = stability.stable};
-    const double cfl = stability.rk3_step / std::pow(model_.length() / map_.cells, model_.order());
+    const solver::Description& problem = problem_.description();
+    const double cfl = stability.rk3_step / std::pow(problem.length / map_.cells, problem.order);
     if (stability.stable && std::isfinite(cfl)) point.max_cfl = cfl;
-    if (const auto error = worst_error(scheme, map_.wavenumbers)) {
+    if (const auto error = worst_error(problem_, run, map_.wavenumbers)) {
       point.growth_rate = error->growth_rate();
       point.dissipative = error->dissipative;
       point.dispersive = error->dispersive;
@@ -104,7 +110,8 @@ class Mapper {
     return point_at(found);  // on the very edge of stability
   }
 
-  const solver::Model& model_;
+  const solver::Analysis& problem_;
+  const Method& method_;
   FluxMap& map_;
   const std::vector<double>&thetas_, &lambdas_;
   const Execution& execution_;
@@ -114,11 +121,11 @@ int prefer(const std::vector<int>& values, int wanted) {
   return std::ranges::count(values, wanted) > 0 ? wanted : values[0];
 }
 
-void complete_weights(Request& request, const solver::Model& model) {
-  const bool leftward = has_leftward_wind(request.study.problem.equation);
-  const std::vector<double> usual = parse_numbers(leftward ? "-0.5..0.49:100" : "0.51..1.5:100");
+void complete_weights(Request& request, const solver::Description& problem) {
+  const std::vector<double> usual =
+      parse_numbers(problem.has_leftward_wind ? "-0.5..0.49:100" : "0.51..1.5:100");
   if (request.thetas.empty()) request.thetas = usual;
-  if (request.lambdas.empty()) request.lambdas = model.order() == 1 ? std::vector{1.0} : usual;
+  if (request.lambdas.empty()) request.lambdas = problem.order == 1 ? std::vector{1.0} : usual;
   const std::size_t points = request.thetas.size() * request.lambdas.size();
   if (points > max_points) {
     refuse(
@@ -139,19 +146,18 @@ void complete_weights(Request& request, const solver::Model& model) {
 /// Steps the waves themselves through time, until one has grown or decayed by e, or t = 100.
 void confirm(Study study, Flux best, const Execution& execution, Results& results) {
   const std::vector<double>& wavenumbers = results.map.wavenumbers;
-  const solver::Model model(study.problem);
+  const solver::Analysis problem(first_problem(study));
   double fastest = 0.01;
   for (const double kappa : wavenumbers) {
-    const solver::Complex<double> eigenvalue = solver::exact_eigenvalue(model, kappa);
-    fastest = std::max({fastest, std::abs(eigenvalue.re), std::abs(eigenvalue.im) / 100});
+    const std::complex<double> eigenvalue = problem.exact_eigenvalue(kappa);
+    fastest = std::max({fastest, std::abs(eigenvalue.real()), std::abs(eigenvalue.imag()) / 100});
   }
   study.final_time = std::stod(fmt::format("{:.0e}", 1 / fastest));
-  study.problem = {study.problem.equation,
-                   study.problem.left,
-                   study.problem.right,
-                   Boundary::periodic,
-                   wave_solution(study.problem, wavenumbers),
-                   false};
+  study.problem.exact = wave_solution(problem, wavenumbers);
+  // A derived source cancels the equation's own forcing.
+  study.problem.derive_source = problem.description().has_forcing;
+  study.problem.initial_value.clear();
+  study.problem.breakpoints.clear();
   study.method = {};
   if (best.theta == 0.5 || best.lambda == 0.5) study.method.initial = "l2";
   study.flux = {best};
@@ -165,14 +171,14 @@ void confirm(Study study, Flux best, const Execution& execution, Results& result
 }  // namespace
 
 Results flux_map(Request request) {
-  const solver::Model model(request.study.problem);
-  if (const auto obstacle = obstacle_to_symbol(model, request.study.method)) {
+  const solver::Analysis problem(first_problem(request.study));
+  if (const auto obstacle = obstacle_to_symbol(problem.description(), request.study.method)) {
     refuse(
         "the Fourier symbol does not describe {}, since {}; compare flux pairs on it with: "
         "convstudy growth",
         quote(request.study.name), *obstacle);
   }
-  complete_weights(request, model);
+  complete_weights(request, problem.description());
   Study& study = request.study;
   study.flux.clear();
   study.expected.clear();
@@ -182,8 +188,8 @@ Results flux_map(Request request) {
   study.cells_for_k = {{k, {cells}}};
 
   Results results = empty_results(study, ResultKind::fluxmap);
-  results.map = {k, cells, choose_waves(model, request.wavenumbers, k, cells)};
-  Mapper mapper(model, results.map, request);
+  results.map = {k, cells, choose_waves(problem, request.wavenumbers, k, cells)};
+  Mapper mapper(problem, results.map, request);
   mapper.cover_grid();
   mapper.refine_best();
   if (const auto best = results.map.best) {

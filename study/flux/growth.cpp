@@ -5,11 +5,9 @@
 #include <limits>
 #include <map>
 
-#include "solver/run/probe.hpp"
-#include "solver/run/validate.hpp"
+#include "study/common/messages.hpp"
 #include "study/flux/waves.hpp"
 #include "study/input/settings.hpp"
-#include "study/messages.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
 #include "study/sweep/warnings.hpp"
@@ -79,14 +77,14 @@ std::optional<double> late_slope(const std::vector<double>& times, const Curve& 
 
 /// Ranks one norm of the pairs on one mesh, by a measure for which less is better.
 template <class Measure>
-void rank(const std::vector<History*>& pairs, std::size_t norm, Measure measure,
+void rank(const std::vector<History*>& pairs, Flux upwind, std::size_t norm, Measure measure,
           std::optional<double> Curve::*ratio, std::optional<int> Curve::*place) {
   std::vector<double> sorted;
   std::optional<double> classical;
   for (const History* history : pairs) {
     const std::optional<double> value = measure(*history, history->curves[norm]);
     if (value) sorted.push_back(*value);
-    if (history->theta == 1 && history->lambda == 1) classical = value;
+    if (history->theta == upwind.theta && history->lambda == upwind.lambda) classical = value;
   }
   std::ranges::sort(sorted);
   for (History* history : pairs) {
@@ -98,7 +96,7 @@ void rank(const std::vector<History*>& pairs, std::size_t norm, Measure measure,
   }
 }
 
-void compare(std::vector<History>& histories) {
+void compare(std::vector<History>& histories, Flux upwind) {
   std::map<std::pair<int, int>, std::vector<History*>> meshes;
   for (History& history : histories) {
     for (Curve& curve : history.curves) curve.slope = late_slope(history.times, curve);
@@ -115,8 +113,8 @@ void compare(std::vector<History>& histories) {
       return by_rate ? history.growth_rate : curve.slope;
     };
     for (std::size_t norm = 0; norm < pairs[0]->curves.size(); ++norm) {
-      rank(pairs, norm, final_error, &Curve::final_ratio, &Curve::final_rank);
-      rank(pairs, norm, growth_of, &Curve::growth_ratio, &Curve::growth_rank);
+      rank(pairs, upwind, norm, final_error, &Curve::final_ratio, &Curve::final_rank);
+      rank(pairs, upwind, norm, growth_of, &Curve::growth_ratio, &Curve::growth_rank);
     }
   }
 }
@@ -139,22 +137,28 @@ Run run_for(const Study& study, const History& history) {
           history.times, study.variables, study.norms,   study.method};
 }
 
-double smallest_final_error(const std::vector<History>& histories) {
-  double smallest = std::numeric_limits<double>::infinity();
+/// The final errors of each history, as a series of one level.
+std::vector<Series> final_levels(const Study& study, const std::vector<History>& histories) {
+  const Series model = series_of(study)[0];
+  std::vector<Series> all;
   for (const History& history : histories) {
-    for (const Curve& curve : history.curves) {
-      smallest = curve.values.back() > 0 ? std::min(smallest, curve.values.back()) : smallest;
-    }
+    Series& series = all.emplace_back(
+        Series{{}, history.k, history.theta, history.lambda, model.final_time, model.parameters});
+    Level& level = series.levels.emplace_back(planned_level(study, series, history.cells));
+    for (const Curve& curve : history.curves)
+      level.errors.push_back({.value = curve.values.back()});
   }
-  return smallest;
+  return all;
 }
 
 }  // namespace
 
 Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
                const Execution& execution, bool keep_stepper) {
-  const solver::Model given(study.problem);
-  const std::optional<std::string> obstacle = obstacle_to_symbol(given, study.method);
+  const solver::Analysis given(first_problem(study));
+  const solver::Description& description = given.description();
+  const Flux upwind = upwind_flux(description);
+  const std::optional<std::string> obstacle = obstacle_to_symbol(description, study.method);
   if (obstacle && !wavenumbers.empty()) {
     refuse("a wavenumber does not apply to this study, since {}; remove it", *obstacle);
   }
@@ -163,12 +167,14 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
         choose_waves(given, wavenumbers, study.k[0], study.cells_for_k.begin()->second[0]);
   }
   const bool has_source =
-      given.has_source && solver::relative_residual(given, study.final_time) > 0;
+      description.has_forcing ||
+      (study.problem.derive_source && !obstacle && given.residual(study.final_time).absolute > 0);
   if (!obstacle && !has_source && !keep_stepper) {
     study.problem.derive_source = false;
     study.method.stepper = Stepper::fourier;
   }
-  const solver::Model model(study.problem);
+  const Problem problem = first_problem(study);
+  const solver::Analysis analysis(problem);
 
   const std::vector<double> times = sample_times(study.final_time, sampling);
   double runs = 0;
@@ -181,28 +187,27 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   }
   std::vector<History> all = planned_histories(study, study.flux, times);
   const auto asked = std::ssize(all);
-  if (std::ranges::none_of(study.flux,
-                           [](Flux flux) { return flux.theta == 1 && flux.lambda == 1; })) {
-    for (History& baseline : planned_histories(study, {Flux{1, 1}}, times)) {
+  if (std::ranges::none_of(study.flux, [&](Flux flux) {
+        return flux.theta == upwind.theta && flux.lambda == upwind.lambda;
+      })) {
+    for (History& baseline : planned_histories(study, {upwind}, times)) {
       all.push_back(std::move(baseline));
     }
   }
   double memory = 0;
   for (const History& history : all) {
-    solver::validate(model, run_for(study, history));
-    memory = std::max(memory,
-                      solver::estimated_memory(run_for(study, history), Precision::double_double));
+    analysis.validate(run_for(study, history));
+    memory = std::max(memory, solver::estimated_memory(description, run_for(study, history),
+                                                       Precision::double_double));
   }
   run_in_parallel(all.size(), execution, memory, [&](std::size_t i) {
     History& history = all[all.size() - 1 - i];
-    follow(study.problem, run_for(study, history), history);
+    follow(problem, run_for(study, history), history);
     const auto error =
-        obstacle ? std::nullopt
-                 : worst_error({model, history.k, history.cells, history.theta, history.lambda},
-                               wavenumbers);
+        obstacle ? std::nullopt : worst_error(analysis, run_for(study, history), wavenumbers);
     if (error) history.growth_rate = error->growth_rate();
   });
-  compare(all);
+  compare(all, upwind);
 
   Results results = empty_results(study, ResultKind::growth);
   Settings settings = study_settings(study);
@@ -212,7 +217,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     settings.emplace_back("wavenumber", fmt::format("[{}]", fmt::join(wavenumbers, ", ")));
   }
   results.settings = to_json(settings);
-  results.warnings = warnings_for(study, smallest_final_error(all));
+  results.warnings = warnings_for(study, final_levels(study, all));
   results.notes.push_back(
       obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)
                : fmt::format("Growth rates are for the wavenumber {:.6g}.",
@@ -230,8 +235,9 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
                       : !request.given.contains(key);
   };
   Study& study = request.study;
-  const bool is_steady_wave = is_example && study.problem.initial_value.empty() &&
-                              study.problem.equation.u_u_x.value() == 0;
+  const solver::Description problem = solver::Analysis(first_problem(study)).description();
+  const bool is_steady_wave =
+      is_example && !problem.has_initial_value && problem.has_constant_coefficients;
   if (is_open("k") && (is_example || study.cells_for_k.empty())) study.k = {2};
   if (is_open("cells") && (is_steady_wave || !is_example)) {
     study.cells_for_k.clear();
@@ -242,9 +248,9 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
   if (is_open("final_time") && is_steady_wave) study.final_time = 100;
   if (is_open("variables")) study.variables = {Variable::u};
   if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
-  const bool leftward = has_leftward_wind(study.problem.equation);
-  if (is_open("flux") && is_open("theta") && is_open("lambda") && !leftward) {
+  if (is_open("flux") && is_open("theta") && is_open("lambda")) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
+    if (problem.has_leftward_wind) study.flux = {{0.4, 0.4}, {0.1, 0.1}, {0, 0}};
   }
 }
 

@@ -1,25 +1,34 @@
 #include "study/flux/waves.hpp"
 
 #include <cmath>
+#include <numbers>
 
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
 
 namespace convstudy::study {
+namespace {
 
-std::optional<std::string> obstacle_to_symbol(const solver::Model& model, const Method& method) {
-  if (model.nonlinear()) return "it is nonlinear";
-  if (!model.periodic()) return "its boundary is not periodic";
+double longest_wave(const solver::Analysis& problem) {
+  return 2 * std::numbers::pi / problem.description().length;
+}
+
+}  // namespace
+
+std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
+                                              const Method& method) {
+  if (!problem.has_constant_coefficients) return "it is nonlinear or its coefficients vary";
+  if (!problem.periodic) return "its boundary is not periodic";
   if (method.mesh.kind != MeshKind::uniform) return "its mesh is not uniform";
   return std::nullopt;
 }
 
-std::vector<double> choose_waves(const solver::Model& model, std::vector<double> wavenumbers, int k,
-                                 int cells) {
-  if (wavenumbers.empty()) return {solver::dominant_wavenumber(model)};
+std::vector<double> choose_waves(const solver::Analysis& problem, std::vector<double> wavenumbers,
+                                 int k, int cells) {
+  if (wavenumbers.empty()) return {problem.dominant_wavenumber()};
   if (wavenumbers.size() > 100) {
     refuse("{} wavenumbers are past the limit of 100; give fewer", wavenumbers.size());
   }
-  const double longest = solver::fundamental(model);
+  const double longest = longest_wave(problem);
   for (double& kappa : wavenumbers) {
     const double waves = std::round(kappa / longest);
     if (waves < 1 || std::abs(kappa / longest - waves) > 2e-3) {
@@ -39,28 +48,22 @@ std::vector<double> choose_waves(const solver::Model& model, std::vector<double>
   return wavenumbers;
 }
 
-std::optional<solver::EigenvalueError> worst_error(const solver::UniformScheme& scheme,
+std::optional<solver::EigenvalueError> worst_error(const solver::Analysis& problem, const Run& run,
                                                    const std::vector<double>& wavenumbers) {
   std::optional<solver::EigenvalueError> worst;
   for (const double kappa : wavenumbers) {
-    const auto error = solver::eigenvalue_error(scheme, kappa);
+    const auto error = problem.eigenvalue_error(run, kappa);
     if (error && (!worst || error->growth_rate() > worst->growth_rate())) worst = error;
   }
   return worst;
 }
 
-std::string wave_solution(const Problem& problem, const std::vector<double>& wavenumbers) {
-  const Equation& terms = problem.equation;
-  const double longest = solver::fundamental(solver::Model(problem));
+std::string wave_solution(const solver::Analysis& problem, const std::vector<double>& wavenumbers) {
   std::vector<std::string> waves;
+  waves.reserve(wavenumbers.size());
   for (const double kappa : wavenumbers) {
-    const double count = std::round(kappa / longest);
-    const std::string wavenumber =
-        fmt::format("(2*pi*{}/(({}) - ({})))", count, problem.right.text(), problem.left.text());
-    // The eigenvalue is beta K^2 - gamma K^4 + i (sigma K^3 - alpha K).
-    waves.push_back(fmt::format(
-        "exp((({1})*{0}^2 - ({2})*{0}^4)*t)*sin({0}*(x + (({3})*{0}^2 - ({4}))*t))", wavenumber,
-        terms.u_xx.text(), terms.u_xxxx.text(), terms.u_xxx.text(), terms.u_x.text()));
+    waves.push_back(
+        problem.evolving_wave(static_cast<int>(std::lround(kappa / longest_wave(problem)))));
   }
   return fmt::format("{}", fmt::join(waves, " + "));
 }

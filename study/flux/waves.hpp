@@ -6,25 +6,30 @@
 #include <string>
 #include <vector>
 
-#include "solver/fourier/analysis.hpp"
+#include "solver/interface/analysis.hpp"
 
 namespace convstudy::study {
 
+/// The classical upwind pair, with which others are compared.
+[[nodiscard]] inline Flux upwind_flux(const solver::Description& problem) {
+  return problem.has_leftward_wind ? Flux{0, 0} : Flux{1, 1};
+}
+
 /// Why the symbol does not describe a study, or nothing if it does.
-[[nodiscard]] std::optional<std::string> obstacle_to_symbol(const solver::Model& model,
+[[nodiscard]] std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
                                                             const Method& method);
 
 /// The wavenumbers given, moved onto the domain's own, or else the strongest of the exact solution.
 /// @throws std::invalid_argument for one that does not fit the domain or the mesh.
-[[nodiscard]] std::vector<double> choose_waves(const solver::Model& model,
+[[nodiscard]] std::vector<double> choose_waves(const solver::Analysis& problem,
                                                std::vector<double> wavenumbers, int k, int cells);
 
 /// The error of the wave with the largest growth rate; nothing if none can be resolved.
 [[nodiscard]] std::optional<solver::EigenvalueError> worst_error(
-    const solver::UniformScheme& scheme, const std::vector<double>& wavenumbers);
+    const solver::Analysis& problem, const Run& run, const std::vector<double>& wavenumbers);
 
 /// The sum of these waves as they evolve under the equation, each with amplitude 1 at first.
-[[nodiscard]] std::string wave_solution(const Problem& problem,
+[[nodiscard]] std::string wave_solution(const solver::Analysis& problem,
                                         const std::vector<double>& wavenumbers);
 
 }  // namespace convstudy::study

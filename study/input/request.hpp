@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "study/common/execution.hpp"
 #include "study/input/values.hpp"
-#include "study/sweep/execution.hpp"
 
 namespace convstudy::study {
 
@@ -22,7 +22,7 @@ struct Request {
   Study study{};
   std::string description{};
   Execution execution{};
-  bool check = false;
+  bool check = false, all_variables = false;
   std::vector<double> thetas{}, lambdas{};     ///< If given, they stand for `study.flux`.
   Sampling sampling{};                         ///< For growth.
   std::vector<double> wavenumbers{};           ///< For a flux map.
@@ -39,7 +39,12 @@ using Overrides = std::vector<std::pair<std::string, std::string>>;
 
 void apply_overrides(Request& request, const Overrides& overrides);
 
-/// Turns `thetas` and `lambdas` into every pair of them.
-void pair_weights(Request& request);
+/// Turns `thetas` and `lambdas` into every pair of them, and "all" into the equation's variables.
+void finish_request(Request& request);
+
+inline bool is_outside(const Study& study) { return study.solver || !study.command.empty(); }
+
+/// The problem with the first value of each parameter.
+[[nodiscard]] Problem first_problem(const Study& study);
 
 }  // namespace convstudy::study

@@ -7,66 +7,22 @@
 #include <map>
 #include <set>
 
-#include "reports/json/json.hpp"
-#include "study/input/values.hpp"
-#include "study/sweep/prepare.hpp"
+#include "study/input/json_values.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::study {
 namespace {
 
-using reports::Json;
-
-class Collector {
- public:
-  void add(const char* key, const Json& value) {
-    settings.emplace_back(key, reports::dump_json_line(value));
-  }
-
-  template <class Value>
-  void add_if_set(const char* key, const std::optional<Value>& value) {
-    if (value) add(key, *value);
-  }
-
+/// Those whose effect is `least` or more.
+Settings settings_of(const Study& study, Key::Effect least) {
   Settings settings;
-};
-
-/// A number if that spells it the same way.
-Json constant(const Constant& number) {
-  const Json parsed = Json::parse(number.text(), nullptr, false);
-  return parsed.is_number() && reports::dump_json_line(parsed) == number.text()
-             ? parsed
-             : Json(number.text());
-}
-
-void add_problem(Collector& out, const Problem& problem) {
-  const Equation& terms = problem.equation;
-  out.add("equation", {{"u*u_x", constant(terms.u_u_x)},
-                       {"u_x", constant(terms.u_x)},
-                       {"u_xx", constant(terms.u_xx)},
-                       {"u_xxx", constant(terms.u_xxx)},
-                       {"u_xxxx", constant(terms.u_xxxx)}});
-  out.add("domain", Json::array({constant(problem.left), constant(problem.right)}));
-  out.add("boundary", name_of(boundary_names, problem.boundary));
-  out.add("exact", problem.exact);
-  out.add("source", problem.derive_source ? "derived" : "none");
-  if (!problem.initial_value.empty()) out.add("initial_value", problem.initial_value);
-  Json breakpoints;
-  for (const Constant& point : problem.breakpoints) breakpoints.push_back(constant(point));
-  if (!breakpoints.empty()) out.add("breakpoints", breakpoints);
-}
-
-void add_method(Collector& out, const Method& method) {
-  out.add("initial", method.initial);
-  out.add_if_set("corrections", method.corrections);
-  out.add("convection_flux", name_of(convection_flux_names, method.convection_flux));
-  const std::string mesh = name_of(mesh_names, method.mesh.kind);
-  out.add("mesh", method.mesh.kind == MeshKind::uniform
-                      ? mesh
-                      : fmt::format("{}:{}", mesh, method.mesh.amplitude));
-  if (method.mesh.kind == MeshKind::random) out.add("seed", method.mesh.seed);
-  out.add("precision", name_of(precision_names, method.precision));
-  out.add("stepper", name_of(stepper_names, method.stepper));
-  out.add_if_set("cfl", method.cfl);
+  const Key::Scope other = is_outside(study) ? Key::built_in : Key::outside;
+  for (const Key& key : keys()) {
+    if (key.write == nullptr || key.scope == other || key.effect > least) continue;
+    const Json value = key.write(study);
+    if (!value.is_null()) settings.emplace_back(key.name, reports::dump_json_line(value));
+  }
+  return settings;
 }
 
 void unite(Json& into, const Json& other) {
@@ -87,40 +43,9 @@ void unite(Json& into, const Json& other) {
 
 }  // namespace
 
-Settings run_settings(const Study& study) {
-  Collector out;
-  if (is_outside(study)) {
-    if (!study.command.empty()) out.add("command", study.command);
-    out.add("dimension", study.dimension);
-    return out.settings;
-  }
-  add_problem(out, study.problem);
-  out.add("final_time", study.final_time);
-  Json variables;
-  for (const Variable variable : study.variables) {
-    variables.push_back(name_of(variable_names, variable));
-  }
-  out.add("variables", variables);
-  out.add("norms", study.norms);
-  add_method(out, study.method);
-  return out.settings;
-}
+Settings run_settings(const Study& study) { return settings_of(study, Key::on_each_run); }
 
-Settings study_settings(const Study& study) {
-  Collector out{run_settings(study)};
-  out.settings.emplace(out.settings.begin(), "name", json_string(study.name));
-  Json cells = study.k.empty() ? Json(study.cells) : Json::object(), flux;
-  for (const int k : study.k) cells[std::to_string(k)] = study.cells_for_k.at(k);
-  for (const Flux& pair : study.flux) flux.push_back(fmt::format("{}:{}", pair.theta, pair.lambda));
-  if (!study.k.empty()) out.add("k", study.k);
-  out.add("cells", cells);
-  if (!flux.empty()) out.add("flux", flux);
-  if (!study.parameters.empty()) out.add("parameters", study.parameters);
-  out.add_if_set("timeout", study.timeout);
-  if (!study.expected.empty()) out.add("expected", study.expected);
-  out.add("settle", study.settle);
-  return out.settings;
-}
+Settings study_settings(const Study& study) { return settings_of(study, Key::on_study); }
 
 std::string to_json(const Settings& settings) {
   std::vector<std::string> members;
@@ -132,9 +57,11 @@ std::string to_json(const Settings& settings) {
 
 Settings settings_from_json(std::string_view json) {
   const Json object = reports::parse_json(json);
-  Collector out;
-  for (const auto& member : object.items()) out.add(member.key().c_str(), member.value());
-  return out.settings;
+  Settings settings;
+  for (const auto& member : object.items()) {
+    settings.emplace_back(member.key(), reports::dump_json_line(member.value()));
+  }
+  return settings;
 }
 
 std::string json_string(std::string_view text) { return reports::dump_json_line(text); }

@@ -5,9 +5,9 @@
 #include <limits>
 #include <set>
 
-#include "solver/expression/parser.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "solver/interface/constants.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -40,9 +40,7 @@ void append_range(std::vector<double>& numbers, std::string_view item, std::size
 
 }  // namespace
 
-double parse_number(std::string_view text) {
-  return solver::leading(solver::parse_constant(trim(text)));
-}
+double parse_number(std::string_view text) { return solver::evaluate_constant(trim(text)); }
 
 int parse_integer(std::string_view text, int low, int high) {
   double value = std::numeric_limits<double>::quiet_NaN();

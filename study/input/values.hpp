@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "study/common/execution.hpp"
+
 namespace convstudy::study {
 
 /// A constant expression.
@@ -28,10 +30,6 @@ namespace convstudy::study {
 
 /// "uniform", "smooth:A" or "random:A".
 void parse_mesh(std::string_view text, MeshShape& mesh);
-
-struct Shard {
-  int index = 1, count = 0;  ///< A count of 0 stands for the whole sweep.
-};
 
 [[nodiscard]] Shard parse_shard(std::string_view text);
 

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <convstudy/study.hpp>
 
-#include "reports/layout/common.hpp"
+#include "reports/lookup.hpp"
 #include "reports/verdicts.hpp"
 #include "study/orders/assess.hpp"
 

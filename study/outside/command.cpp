@@ -9,8 +9,8 @@
 #include <set>
 
 #include "reports/escape.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/outside/output.hpp"
 #include "study/outside/process.hpp"
 

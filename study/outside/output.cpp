@@ -5,8 +5,8 @@
 
 #include "reports/escape.hpp"
 #include "reports/json/json.hpp"
-#include "study/input/text.hpp"
-#include "study/table/number.hpp"
+#include "study/common/number.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::study {
 namespace {

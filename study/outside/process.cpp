@@ -15,7 +15,7 @@
 #include <csignal>
 #include <system_error>
 
-#include "study/descriptor.hpp"
+#include "study/common/descriptor.hpp"
 
 extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX leaves it undeclared
 

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "reports/layout/common.hpp"
-#include "study/embedded.hpp"
+#include "reports/lookup.hpp"
+#include "study/common/embedded.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/number.hpp"
+#include "study/common/text.hpp"
 #include "study/flux/growth.hpp"
 #include "study/input/settings.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
-#include "study/table/number.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -8,9 +8,9 @@
 #include <convstudy/reports.hpp>
 #include <map>
 
+#include "study/common/version.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
-#include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
 namespace {

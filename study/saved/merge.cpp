@@ -6,10 +6,10 @@
 #include <tuple>
 #include <utility>
 
-#include "reports/layout/common.hpp"
+#include "reports/lookup.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/input/settings.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
 #include "study/orders/series.hpp"
 #include "study/saved/diff.hpp"
 

@@ -8,7 +8,7 @@
 
 #include "reports/files.hpp"
 #include "reports/json/records.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -8,8 +8,8 @@
 #include <string>
 #include <string_view>
 
-#include "study/descriptor.hpp"
-#include "study/sweep/execution.hpp"
+#include "study/common/descriptor.hpp"
+#include "study/common/execution.hpp"
 
 namespace convstudy::study {
 

@@ -5,13 +5,11 @@
 #include <cstdlib>
 #include <set>
 
-#include "solver/ldg/catalogue.hpp"
-#include "solver/run/probe.hpp"
-#include "solver/run/validate.hpp"
+#include "solver/interface/constants.hpp"
+#include "study/common/execution.hpp"
+#include "study/common/messages.hpp"
 #include "study/input/settings.hpp"
-#include "study/messages.hpp"
 #include "study/outside/command.hpp"
-#include "study/sweep/execution.hpp"
 #include "study/sweep/expectation.hpp"
 
 namespace convstudy::study {
@@ -57,11 +55,11 @@ void complete_meshes(Study& study) {
   }
 }
 
-void complete_request(Study& study, const solver::Model& model) {
+void complete_request(Study& study, const solver::Analysis& problem) {
   if (study.flux.empty()) {
-    study.flux = {has_leftward_wind(study.problem.equation) ? Flux{0, 0} : Flux{1, 1}};
+    study.flux = {problem.description().has_leftward_wind ? Flux{0, 0} : Flux{1, 1}};
   }
-  study.method.initial = solver::initial_condition(model, study.method);
+  study.method.initial = problem.initial_condition(study.method);
   if (study.variables.empty()) study.variables = {Variable::u};
   if (!study.norms.empty()) return;
   const auto initial =
@@ -77,14 +75,17 @@ void prepare_built_in(Study& study) {
     refuse("the final time is {}; use a positive number below 1e100", study.final_time);
   }
   if (!study.parameters.empty()) refuse("parameters apply only to an outside solver; remove them");
-  const solver::Model model(study.problem);
-  complete_request(study, model);
+  complete_request(study, solver::Analysis(first_problem(study)));
   for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
   complete_meshes(study);
+  Analyses problems(study);
+  std::set<const solver::Analysis*> checked;
   for (const Series& series : series_of(study)) {
+    const solver::Analysis& problem = problems.of(series);
     for (const Level* level : {&series.levels.front(), &series.levels.back()}) {
-      solver::validate(model, run_of(study, series, level->cells));
+      problem.validate(run_of(study, series, level->cells));
     }
+    if (checked.insert(&problem).second) problem.require_regular(study.final_time);
   }
   const auto is_listed = [](const std::string& name) {
     return !find_named(solver::norms(), "norm", name).of_whole_run;
@@ -98,7 +99,6 @@ void prepare_built_in(Study& study) {
       within("\"expected\"", [&] { find_named(solver::norms(), "norm", entry.first); });
     }
   }
-  solver::require_finite(model, study.final_time);
 }
 
 void prepare_outside(Study& study) {
@@ -148,9 +148,18 @@ Study prepare(Study study) {
   return study;
 }
 
-Level planned_level(const Study& study, int cells) {
+Level planned_level(const Study& study, const Series& series, int cells) {
   if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
-  return {cells, (study.problem.right.value() - study.problem.left.value()) / cells};
+  const Problem problem = problem_of(study, series);
+  return {cells, (problem.right.value() - problem.left.value()) / cells};
+}
+
+Problem problem_of(const Study& study, const Series& /*series*/) { return study.problem; }
+
+const solver::Analysis& Analyses::of(const Series& series) {
+  const auto found = known_.find(series.parameters);
+  if (found != known_.end()) return found->second;
+  return known_.try_emplace(series.parameters, problem_of(study_, series)).first->second;
 }
 
 std::vector<Series> series_of(const Study& study) {
@@ -171,12 +180,10 @@ std::vector<Series> series_of(const Study& study) {
   }
   std::vector<Series> all;
   const auto add_degree = [&](std::optional<int> k, const std::vector<int>& meshes) {
-    std::vector<Level> levels;
-    levels.reserve(meshes.size());
-    for (const int cells : meshes) levels.push_back(planned_level(study, cells));
     for (const Series& variant : variants) {
-      all.emplace_back(variant).k = k;
-      all.back().levels = levels;
+      Series& series = all.emplace_back(variant);
+      series.k = k;
+      for (const int cells : meshes) series.levels.push_back(planned_level(study, series, cells));
     }
   };
   if (study.k.empty()) add_degree(std::nullopt, study.cells);
@@ -203,7 +210,5 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.settings = to_json(study_settings(study));
   return results;
 }
-
-std::string program_version() { return CONVSTUDY_VERSION; }
 
 }  // namespace convstudy::study

@@ -5,14 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "solver/interface/analysis.hpp"
+#include "study/common/version.hpp"
+#include "study/input/request.hpp"
+
 namespace convstudy::study {
-
-inline bool is_outside(const Study& study) { return study.solver || !study.command.empty(); }
-
-/// Without a fourth derivative the weights must follow the wind, and so lie below 1/2 for this one.
-inline bool has_leftward_wind(const Equation& equation) {
-  return equation.u_xxxx.value() == 0 && equation.u_x.value() < 0;
-}
 
 /// The study with every default filled in, and `cells_for_k` holding exactly its degrees.
 /// @throws std::invalid_argument if it is malformed or past a limit.
@@ -21,14 +18,27 @@ inline bool has_leftward_wind(const Equation& equation) {
 /// Each series of a prepared study, with the cells and h of its levels but no errors.
 [[nodiscard]] std::vector<Series> series_of(const Study& study);
 
-[[nodiscard]] Level planned_level(const Study& study, int cells);
+[[nodiscard]] Level planned_level(const Study& study, const Series& series, int cells);
+
+/// The study's problem, with the parameters of a series.
+[[nodiscard]] Problem problem_of(const Study& study, const Series& series);
+
+/// Analyses each of a study's problems once.
+class Analyses {
+ public:
+  explicit Analyses(const Study& study) : study_(study) {}
+
+  const solver::Analysis& of(const Series& series);
+
+ private:
+  const Study& study_;
+  std::map<decltype(Series::parameters), solver::Analysis> known_;
+};
 
 /// What the built-in solver is asked for at one level.
 [[nodiscard]] Run run_of(const Study& study, const Series& series, int cells);
 
 /// Results with the name, version and settings of a prepared study.
 [[nodiscard]] Results empty_results(const Study& study, ResultKind kind);
-
-[[nodiscard]] std::string program_version();
 
 }  // namespace convstudy::study

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <new>
 
-#include "solver/run/validate.hpp"
+#include "study/input/keys.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
 #include "study/outside/command.hpp"
@@ -23,10 +23,15 @@ namespace {
 constexpr int max_doublings = 5;
 
 void run_built_in(const Study& study, const Series& series, Level& level) {
-  const Solution solution = solve_or_fail(study.problem, run_of(study, series, level.cells));
+  const Solution solution =
+      solve_or_fail(problem_of(study, series), run_of(study, series, level.cells));
   level.precision = name_of(precision_names, solution.precision);
   level.status = status_name(solution.outcome);
   level.message = solution.message;
+  if (solution.outcome == Outcome::ok) {
+    level.stepper = name_of(stepper_names, solution.stepper);
+    level.steps = solution.steps;
+  }
   for (const MeasuredError& measured : solution.errors) {
     Error& error = level.errors.emplace_back();
     error.variable = name_of(variable_names, measured.variable);
@@ -43,7 +48,7 @@ struct Source {
   const Study& study;
   Results results;
   std::string run_settings;
-  bool nonlinear;
+  solver::Description problem;  ///< With the first value of each parameter.
 };
 
 struct Task {
@@ -53,7 +58,7 @@ struct Task {
 
   /// Only the order matters.
   [[nodiscard]] double cost() const {
-    return (source->nonlinear ? 4 : 1) * (level->cells + 16.0) *
+    return (source->problem.has_constant_coefficients ? 1 : 4) * (level->cells + 16.0) *
            std::pow(series->k.value_or(1) + 1, 2);
   }
 
@@ -76,8 +81,9 @@ class Sweep {
       const std::string settings =
           fmt::format("{} {} {} {}", program_version(), to_json(run_settings(study)),
                       execution.timings, command_fingerprint(study, execution));
-      const bool nonlinear = !is_outside(study) && study.problem.equation.u_u_x.value() != 0;
-      sources_.push_back({study, empty_results(study, ResultKind::study), settings, nonlinear});
+      sources_.push_back({study, empty_results(study, ResultKind::study), settings, {}});
+      if (!is_outside(study))
+        sources_.back().problem = solver::Analysis(first_problem(study)).description();
       sources_.back().results.series = series_of(study);
       if (execution.shard.count > 0) keep_shard(sources_.back());
     }
@@ -98,7 +104,8 @@ class Sweep {
         for (Series& series : source.results.series) {
           assess(series);
           if (doublings == max_doublings || !wants_finer_mesh(source.study, series)) continue;
-          series.levels.push_back(planned_level(source.study, finer_cells(source.study, series)));
+          series.levels.push_back(
+              planned_level(source.study, series, finer_cells(source.study, series)));
           tasks.push_back({&source, &series, &series.levels.back()});
         }
       }
@@ -106,7 +113,7 @@ class Sweep {
     journal_.compact();
     std::vector<Results> all;
     for (Source& source : sources_) {
-      source.results.warnings = warnings_for(source.study, smallest_error(source.results.series));
+      source.results.warnings = warnings_for(source.study, source.results.series);
       all.push_back(std::move(source.results));
     }
     return all;
@@ -130,7 +137,7 @@ class Sweep {
       const auto [series, cells] = runs[i];
       const auto turn = source.study.settle ? static_cast<std::size_t>(series - all.data()) : i;
       if (static_cast<int>(turn) % count + 1 == index) {
-        series->levels.push_back(planned_level(source.study, cells));
+        series->levels.push_back(planned_level(source.study, *series, cells));
       }
     }
   }
@@ -152,7 +159,8 @@ class Sweep {
     double memory = 0;
     if (!tasks.empty() && !is_outside(tasks[0].source->study)) {
       const Run largest = run_of(tasks[0].source->study, *tasks[0].series, tasks[0].level->cells);
-      memory = solver::estimated_memory(largest, Precision::double_double);
+      memory =
+          solver::estimated_memory(tasks[0].source->problem, largest, Precision::double_double);
     }
     run_in_parallel(tasks.size(), execution_, memory, [&](std::size_t i) { run_one(tasks[i]); });
   }
@@ -190,15 +198,16 @@ std::vector<Results> sweep(const std::vector<Study>& studies, const Execution& e
 }
 
 Solution solve_or_fail(const Problem& problem, const Run& run) {
-  Solution failure{Outcome::failed};
+  Solution solution{Outcome::failed};
   try {
-    return solve(problem, run);
+    solution = solve(problem, run);
   } catch (const std::bad_alloc&) {
-    failure.message = "the memory ran out; use fewer cells or fewer --jobs";
+    solution.message = "the memory ran out; use fewer cells or fewer --jobs";
   } catch (const std::invalid_argument& error) {
-    failure.message = error.what();
+    solution.message = error.what();
   }
-  return failure;
+  solution.message = with_options(std::move(solution.message));
+  return solution;
 }
 
 std::string status_name(Outcome outcome) {

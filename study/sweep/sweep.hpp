@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "study/sweep/execution.hpp"
+#include "study/common/execution.hpp"
 
 namespace convstudy::study {
 

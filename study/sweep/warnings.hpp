@@ -6,11 +6,9 @@
 
 namespace convstudy::study {
 
-/// What may spoil a prepared study whose smallest error is `smallest_error`, with the reasons.
-/// Sorted, and free of computed values, so that the warnings of shards add up to the whole's.
-[[nodiscard]] std::vector<std::string> warnings_for(const Study& study, double smallest_error);
-
-/// The smallest positive error, or infinity.
-[[nodiscard]] double smallest_error(const std::vector<Series>& all);
+/// What may spoil these series of a prepared study, with the reasons. Sorted, and free of computed
+/// values, so that the warnings of shards add up to the whole's.
+[[nodiscard]] std::vector<std::string> warnings_for(const Study& study,
+                                                    const std::vector<Series>& all);
 
 }  // namespace convstudy::study

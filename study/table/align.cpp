@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "reports/escape.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/table/names.hpp"
 
 namespace convstudy::study {

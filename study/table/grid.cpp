@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <span>
 
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/table/align.hpp"
 #include "study/table/names.hpp"
 

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "study/common/number.hpp"
 #include "study/table/lines.hpp"
-#include "study/table/number.hpp"
 
 namespace convstudy::study {
 

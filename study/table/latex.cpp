@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "study/input/text.hpp"
+#include "study/common/text.hpp"
 #include "study/table/rewrite.hpp"
 
 namespace convstudy::study {

@@ -4,8 +4,8 @@
 #include <array>
 #include <set>
 
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/table/names.hpp"
 
 namespace convstudy::study {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "study/table/number.hpp"
+#include "study/common/number.hpp"
 
 namespace convstudy::study {
 

@@ -3,10 +3,10 @@
 #include <utility>
 #include <vector>
 
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/number.hpp"
+#include "study/common/text.hpp"
 #include "study/table/names.hpp"
-#include "study/table/number.hpp"
 #include "study/table/rewrite.hpp"
 
 namespace convstudy::study {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "solver/core/names.hpp"
-#include "study/input/text.hpp"
+#include "solver/text/names.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "study/table/number.hpp"
+#include "study/common/number.hpp"
 
 namespace convstudy::study {
 

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <map>
 
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
+#include "study/common/version.hpp"
 #include "study/input/settings.hpp"
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
 #include "study/orders/assess.hpp"
 #include "study/orders/richardson.hpp"
-#include "study/sweep/prepare.hpp"
 #include "study/table/blocks.hpp"
 #include "study/table/read.hpp"
 

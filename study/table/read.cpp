@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/table/names.hpp"
 #include "study/table/rewrite.hpp"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "study/input/text.hpp"
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -5,7 +5,7 @@
 #include <map>
 #include <utility>
 
-#include "study/messages.hpp"
+#include "study/common/messages.hpp"
 #include "study/table/resolution.hpp"
 
 namespace convstudy::study {

@@ -28,6 +28,14 @@ class Growth(ProgramTest):
         self.assertAlmostEqual(history["errors"]["u"]["flux"][-1] / predicted, 1, delta=2e-3)
         self.assertEqual([baseline["theta"] for baseline in results["baselines"]], [1])
 
+    def test_a_leftward_wind_is_compared_with_its_own_upwind_flux(self):
+        self.write("left.json", {"equation": {"u_x": -1}, "domain": [0, "2*pi"],
+                                 "boundary": "periodic", "exact": "sin(x + t)"})
+        results = self.results("growth left.json --final-time 10 --flux 0.3")
+        self.assertEqual([baseline["theta"] for baseline in results["baselines"]], [0])
+        self.assertLess(results["histories"][0]["ranking"]["u"]["flux"]["growth_ratio"], 1)
+        self.assertIn("vs 0:0", self.run_program("growth left.json").stdout)
+
     def test_other_problems_agree_with_their_study(self):
         beam = ROOT / "docs/examples/beam.json"
         self.write("beam.json", beam.read_text())

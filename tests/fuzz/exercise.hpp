@@ -8,6 +8,7 @@
 
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/parser.hpp"
+#include "solver/expression/taylor.hpp"
 #include "study/table/orders.hpp"
 
 namespace convstudy::testing {
@@ -15,8 +16,9 @@ namespace convstudy::testing {
 /// Returns whether the text was an expression.
 inline bool exercise_expression(std::string_view text) {
   try {
-    const solver::Tape tape =
-        solver::differentiate(solver::parse_expression(text), {{0, 0}, {2, 1}});
+    solver::Calculus graph;
+    const int function = solver::parse_expression(graph, text);
+    const solver::Tape tape = solver::make_tape(graph, {function, graph.partial(function, {2, 1})});
     static_cast<void>(solver::evaluate<double>(tape, {0.0, -0.7}, 0.1));
     static_cast<void>(solver::evaluate<dd_real>(tape, {dd_real(0.3)}, dd_real(0.1)));
     return true;

@@ -9,7 +9,14 @@ namespace {
 
 template <Real T>
 T value_of(const std::string& text, Partial partial, const T& x, const T& t) {
-  return evaluate<T>(differentiate(parse_expression(text), {partial}), {x}, t)(0, 0);
+  Calculus graph;
+  const int derivative = graph.partial(parse_expression(graph, text), partial);
+  return evaluate<T>(make_tape(graph, {derivative}), {x}, t)(0, 0);
+}
+
+int parse(const std::string& text) {
+  Graph graph;
+  return parse_expression(graph, text);
 }
 
 template <class T>
@@ -38,24 +45,44 @@ TYPED_TEST(Expressions, DerivativesHaveTheWorkingPrecision) {
   }
 }
 
+TYPED_TEST(Expressions, NothingOverflowsOnTheWay) {
+  using T = TypeParam;
+  const std::pair<const char*, const char*> cases[] = {
+      {"sech(10*x)^2", "1 - tanh(10*x)^2"},
+      {"1/cosh(40*x)^2", "1 - tanh(40*x)^2"},
+      {"1/(1 + exp(25*x))", "(1 - tanh(12.5*x))/2"},
+      {"exp(50*x)/(1 + exp(50*x))", "(1 + tanh(25*x))/2"},
+      {"log(cosh(50*x))", "abs(50*x) + log((1 + exp(-abs(100*x)))/2)"}};
+  for (const auto& [function, same] : cases) {
+    for (const double x : {-20.0, -8.0, 0.01, 8.0, 20.0}) {
+      for (const int order : {0, 1, 4}) {
+        const T difference =
+            value_of(function, {order}, T(x), T(0)) - value_of(same, {order}, T(x), T(0));
+        EXPECT_LT(magnitude(difference), 1e4 * std::pow(100, order) * epsilon<T>)
+            << function << ' ' << x;
+      }
+    }
+  }
+}
+
 TEST(Parser, FollowsTheUsualPrecedence) {
   EXPECT_EQ(parse_constant("-2^2"), -4.0);
   EXPECT_EQ(parse_constant("2^3**2"), 512.0);
   EXPECT_EQ(parse_constant("1 - 2 - 8/4/2"), -2.0);
-  EXPECT_EQ(parse_constant("2*k + 1", {{"k", 3}}), 7.0);
+  EXPECT_EQ(parse_constant("2*k + 1", {{"k", 3.0}}), 7.0);
   EXPECT_LT(magnitude(parse_constant("0.1") * 10.0 - 1.0), 1e-62);
 }
 
 TEST(Parser, PointsAtTheCharacter) {
-  EXPECT_TRUE(refuses("sin(x $ t)\n          ^", [] { return parse_expression("sin(x $ t)"); }));
-  EXPECT_TRUE(refuses("'sin'", [] { return parse_expression("sinn(x)"); }));
+  EXPECT_TRUE(refuses("sin(x $ t)\n          ^", [] { return parse("sin(x $ t)"); }));
+  EXPECT_TRUE(refuses("'sin'", [] { return parse("sinn(x)"); }));
   EXPECT_TRUE(refuses("divisor is zero", [] { return parse_constant("1/0"); }));
 }
 
 TEST(Parser, RefusesWhatIsPastItsLimits) {
-  EXPECT_TRUE(refuses(
-      "200", [] { return parse_expression(std::string(201, '(') + "x" + std::string(201, ')')); }));
-  EXPECT_TRUE(refuses("10,000", [] { return parse_expression(std::string(10'001, '1')); }));
+  EXPECT_TRUE(
+      refuses("200", [] { return parse(std::string(201, '(') + "x" + std::string(201, ')')); }));
+  EXPECT_TRUE(refuses("10,000", [] { return parse(std::string(10'001, '1')); }));
   EXPECT_TRUE(testing::exercise_expression(std::string(199, '(') + "x" + std::string(199, ')')));
 }
 

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "solver/ldg/ldg_operator.hpp"
+#include "solver/ldg/ldg_system.hpp"
 
 namespace convstudy::solver {
 
@@ -22,12 +23,39 @@ inline Run uneven_run(int k, int cells, double theta, double lambda) {
 }
 
 template <Real T>
-struct Discretisation {
-  Discretisation(const Problem& problem, const Run& run)
+struct Sample {
+  Sample(const Problem& problem, const Run& run)
       : model(problem),
-        space(make_space<T>(model, run)),
-        moments(space, run.k + 30),
-        scheme{model, space, moments, run.method.convection_flux} {}
+        scheme(model, run.method, run.theta, run.lambda),
+        on(scheme, run, run.k + 30) {}
+
+  /// The right side of the semi-discrete equations at t = 0.
+  [[nodiscard]] Field<T> rate_of(const Field<T>& u) const {
+    const T time = 0;
+    Field<T> rate = space.zero_field();
+    const auto system = ldg_system(on, 1);
+    system->set_times({&time, 1});
+    system->apply(u, rate);
+    return rate;
+  }
+
+  /// D_w v on a periodic mesh.
+  [[nodiscard]] Field<T> derivative(const Field<T>& v, const T& weight) const {
+    Derivative<T> kernel(space.mesh, 1);
+    typename Derivative<T>::Traces traces;
+    kernel.take_traces(v, traces);
+    AlignedVector<T> fluxes(traces.plus.size());
+    kernel.blend(traces.minus.data(), traces.plus.data(), weight, fluxes);
+    Field<T> out = space.zero_field();
+    kernel.apply(v, fluxes.data(), out);
+    return out;
+  }
+
+  [[nodiscard]] Field<T> constant_one() const {
+    Field<T> one = space.zero_field();
+    std::fill(one.row(0), one.row(1), T(1));
+    return one;
+  }
 
   Field<T> random_field() {
     Field<T> v = space.zero_field();
@@ -54,9 +82,9 @@ struct Discretisation {
   }
 
   Model model;
-  Space<T> space;
-  Moments<T> moments;
-  Scheme<T> scheme;
+  Scheme scheme;
+  Discretisation<T> on;
+  const Space<T>& space = on.space;
   std::mt19937 random{42};
 };
 

@@ -31,15 +31,15 @@ TYPED_TEST(Identities, TheProjectionKeepsLowModesAndMeetsTheFunctionAtTheNodes) 
   using T = TypeParam;
   for (const Boundary boundary : {Boundary::periodic, Boundary::mixed}) {
     for (const int k : {1, 2, 5}) {
-      const Discretisation<T> d(wave_problem(boundary),
-                                uneven_run(k, 7, boundary == Boundary::periodic ? 0.3 : 0.7, 1.2));
-      ExactState<T> exact(d.scheme, T(0.25), k);
-      for (int variable = 0; variable < num_variables; ++variable) {
+      const Sample<T> d(wave_problem(boundary),
+                        uneven_run(k, 7, boundary == Boundary::periodic ? 0.3 : 0.7, 1.2));
+      ExactState<T> exact(d.on, T(0.25), k);
+      for (int variable = 0; variable < 4; ++variable) {
         const Field<T>& projection = exact.projection(variable);
         const Sampled<T>& function = exact.function(variable);
         EXPECT_TRUE(std::equal(projection.row(0), projection.row(k), function.modes.row(0)));
         for (int j = 0; j < 7; ++j) {
-          const int node = starts_at_left(variable) ? j + 1 : j;
+          const int node = d.space.from_left[variable] ? j + 1 : j;
           EXPECT_LT(magnitude(d.flux(projection, variable, node) - function.at_nodes[node]),
                     100 * epsilon<T>);
         }
@@ -53,10 +53,10 @@ TYPED_TEST(Identities, DerivativesWithComplementaryWeightsAreSkewAdjoint) {
   using T = TypeParam;
   for (const int k : {1, 4, 12}) {
     for (const double weight : {0.3, 0.5, 1.0, 1.2}) {
-      Discretisation<T> d(wave_problem(), uneven_run(k, 9, 1, 1));
+      Sample<T> d(wave_problem(), uneven_run(k, 9, 1, 1));
       const Field<T> v = d.random_field(), z = d.random_field();
-      const T left = d.inner_product(periodic_derivative(d.space.mesh, v, T(weight)), z);
-      const T right = d.inner_product(v, periodic_derivative(d.space.mesh, z, 1.0 - T(weight)));
+      const T left = d.inner_product(d.derivative(v, T(weight)), z);
+      const T right = d.inner_product(v, d.derivative(z, 1.0 - T(weight)));
       EXPECT_GT(magnitude(left), 1e-3);
       EXPECT_LT(magnitude(left + right), 500 * k * epsilon<T>);
     }
@@ -66,14 +66,14 @@ TYPED_TEST(Identities, DerivativesWithComplementaryWeightsAreSkewAdjoint) {
 // (D_w v, v) = (w - 1/2) times the sum of the squared jumps
 TYPED_TEST(Identities, TheWeightSetsTheDissipation) {
   using T = TypeParam;
-  Discretisation<T> d(wave_problem(), uneven_run(3, 9, 1, 1));
+  Sample<T> d(wave_problem(), uneven_run(3, 9, 1, 1));
   const Field<T> v = d.random_field();
   T squares = 0;
   for (int j = 0; j < 9; ++j) {
     const T jump = left_trace(v, (j + 1) % 9) - right_trace(v, j);
     squares += jump * jump;
   }
-  const T product = d.inner_product(periodic_derivative(d.space.mesh, v, T(0.75)), v);
+  const T product = d.inner_product(d.derivative(v, T(0.75)), v);
   EXPECT_LT(magnitude(product - 0.25 * squares), 500 * epsilon<T>);
 }
 
@@ -84,10 +84,8 @@ TYPED_TEST(Identities, TheSchemeConservesMassWithEitherConvectionFlux) {
   for (const ConvectionFlux flux : {ConvectionFlux::godunov, ConvectionFlux::biased}) {
     convstudy::Run run = uneven_run(3, 8, 1.1, 0.9);
     run.method.convection_flux = flux;
-    Discretisation<T> d(problem, run);
-    Field<T> rate = d.space.zero_field(), one = rate;
-    std::fill(one.row(0), one.row(1), T(1));
-    LdgOperator<T>(d.scheme, 1).apply(d.random_field(), rate);
+    Sample<T> d(problem, run);
+    const Field<T> rate = d.rate_of(d.random_field()), one = d.constant_one();
     EXPECT_GT(largest_magnitude(rate), 1);
     EXPECT_LT(magnitude(d.inner_product(rate, one)), 10 * epsilon<T> * largest_magnitude(rate));
   }
@@ -99,11 +97,11 @@ TYPED_TEST(Identities, CorrectionsAreOrthogonalAndSmall) {
   constexpr int k = 4;
   convstudy::Run run = uneven_run(k, 12, 0.8, 1.2);
   run.method.mesh = {MeshKind::smooth, 0.3};
-  const Discretisation<T> coarse(wave_problem(), run);
+  const Sample<T> coarse(wave_problem(), run);
   run.cells = 24;
-  const Discretisation<T> fine(wave_problem(), run);
-  ExactState<T> on_coarse(coarse.scheme, T(0), k), on_fine(fine.scheme, T(0), k);
-  for (int variable = 0; variable < num_variables; ++variable) {
+  const Sample<T> fine(wave_problem(), run);
+  ExactState<T> on_coarse(coarse.on, T(0), k), on_fine(fine.on, T(0), k);
+  for (int variable = 0; variable < 4; ++variable) {
     for (int i = 1; i <= k; ++i) {
       const Field<T>& w = on_fine.correction(variable, i);
       const double size = largest_magnitude(w);
@@ -120,13 +118,13 @@ TYPED_TEST(Identities, CorrectionsAreOrthogonalAndSmall) {
 // Section 4.1: the discrete derivatives of the solved initial data end in r_I.
 TYPED_TEST(Identities, SolvedInitialDataGiveTheInterpolantOfR) {
   using T = TypeParam;
-  const Discretisation<T> d(wave_problem(Boundary::mixed), uneven_run(2, 6, 0.8, 0.8));
+  const Sample<T> d(wave_problem(Boundary::mixed), uneven_run(2, 6, 0.8, 0.8));
   const T time = 0;
-  LdgOperator<T> ldg(d.scheme, 1);
-  Field<T> rate = d.space.zero_field();
+  LdgOperator<T> ldg(d.on);
+  const Field<T> u = initial_data(d.on, "solved", 2);
   ldg.set_times({&time, 1});
-  ldg.apply(initial_data(d.scheme, "solved", 2), rate);
-  EXPECT_LT(largest_magnitude(ldg.auxiliary(3) - ExactState<T>(d.scheme, time, 2).interpolant(3)),
+  ldg.compute_stages(u);
+  EXPECT_LT(largest_magnitude(ldg.variable(3) - ExactState<T>(d.on, time, 2).interpolant(3)),
             1e5 * epsilon<T>);
 }
 

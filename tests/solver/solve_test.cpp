@@ -130,20 +130,20 @@ TEST(Solve, TheMaximumAndTheJumpsAreThoseOfTheCoefficients) {
 
 TEST(Solve, AWeightOfOneHalfRunsWithoutProjections) {
   convstudy::Run run{2, 8, 0.5, 0.5, {0.1}, {Variable::u}, {"l2", "projection"}};
-  EXPECT_TRUE(refuses("--initial l2", [&] { return solve(wave_problem(), run); }));
+  EXPECT_TRUE(refuses("`initial = l2`", [&] { return solve(wave_problem(), run); }));
   run.method.initial = "l2";
   const Solution solution = solve(wave_problem(), run);
   EXPECT_TRUE(solution.errors[0].resolved);
   EXPECT_FALSE(solution.errors[1].value);
 }
 
-TEST(Solve, RefusesWhatIsIllPosedOrHasNoScheme) {
+TEST(Solve, RefusesWhatIsIllPosed) {
   const auto refuses_equation = [](const char* words, const Equation& equation,
                                    Boundary boundary = Boundary::periodic) {
     return refuses(words, [&] { return solve({equation, 0, 1, boundary, "x"}, {}); });
   };
   EXPECT_TRUE(refuses_equation("ill-posed", {0, 0, 0, 0, -1}));
-  EXPECT_TRUE(refuses_equation("u_xxx is 1 without u_xxxx", {0, 0, 0, 1, 0}));
+  EXPECT_TRUE(refuses_equation("ill-posed", {0, 0, 1, 1, 0}));
   EXPECT_TRUE(refuses_equation("backward heat", {0, 0, 1, 0, 0}));
   EXPECT_TRUE(refuses_equation("periodic", {0, 1, -1, 0, 0}, Boundary::mixed));
 }

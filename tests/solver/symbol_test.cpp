@@ -1,12 +1,12 @@
-#include "solver/fourier/analysis.hpp"
+#include "solver/interface/analysis.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {
 namespace {
 
 double growth_rate(int k, int cells, double theta, double lambda) {
-  const Model model(wave_problem());
-  return eigenvalue_error({model, k, cells, theta, lambda}, 1)
+  return Analysis(wave_problem())
+      .eigenvalue_error({k, cells, theta, lambda}, 1)
       .value_or(EigenvalueError{})
       .growth_rate();
 }
@@ -20,28 +20,29 @@ TEST(Symbol, GivesTheRatesOfFigure1) {
 }
 
 TEST(Symbol, GivesTheLimitsOfRk3) {
-  const Model model(wave_problem());
+  const Analysis problem(wave_problem());
   constexpr double limits[2][3] = {{1.939e-3, 1.143e-4, 1.304e-5}, {5.047e-4, 3.064e-5, 3.723e-6}};
   for (int k = 1; k <= 3; ++k) {
     for (const int row : {0, 1}) {
-      const Stability result = stability({model, k, 1024, 1 + 0.2 * row, 1 + 0.2 * row});
+      const Stability result = problem.stability({k, 1024, 1 + 0.2 * row, 1 + 0.2 * row});
       EXPECT_TRUE(result.stable);
-      EXPECT_NEAR(result.rk3_step / std::pow(model.length() / 1024, 4) / limits[row][k - 1], 1,
-                  5e-4);
+      EXPECT_NEAR(
+          result.rk3_step / std::pow(problem.description().length / 1024, 4) / limits[row][k - 1],
+          1, 5e-4);
     }
   }
 }
 
 TEST(Symbol, FindsDownwindAdvectionUnstable) {
-  const Model model({{0, 1}, 0, "2*pi", Boundary::periodic, "sin(x - t)"});
-  EXPECT_FALSE(stability({model, 2, 16, 0.4, 1}).stable);
-  EXPECT_TRUE(stability({model, 2, 16, 0.6, 1}).stable);
+  const Analysis problem({{0, 1}, 0, "2*pi", Boundary::periodic, "sin(x - t)"});
+  EXPECT_FALSE(problem.stability({2, 16, 0.4, 1}).stable);
+  EXPECT_TRUE(problem.stability({2, 16, 0.6, 1}).stable);
 }
 
 TEST(Symbol, DoesNotBlameTheSchemeForWavesThatGrowInTheEquation) {
   Problem problem = wave_problem();
   problem.equation.u_xx = 5;
-  EXPECT_TRUE(stability({Model(problem), 2, 16, 1, 1}).stable);
+  EXPECT_TRUE(Analysis(problem).stability({2, 16, 1, 1}).stable);
 }
 
 // The RMS error of a wave of amplitude 1 grows at the rate over sqrt(2). For k = 4 it is 1e-18.

@@ -29,11 +29,11 @@ TYPED_TEST(TimeStepping, ImplicitStepsConserveMass) {
   Problem problem = wave_problem();
   problem.equation.u_u_x = 1;
   problem.exact = "2 + sin(x)";
-  const Discretisation<T> d(problem, uneven_run(2, 7, 0.8, 1.2));
-  const Field<T> start = initial_data(d.scheme, "l2", 0);
-  Field<T> u = start, one = d.space.zero_field();
-  std::fill(one.row(0), one.row(1), T(1));
-  ASSERT_EQ(RadauIntegrator<T>(d.scheme, 8, 1e10).advance(u, T(0), T(0.1), 2), Outcome::ok);
+  const Sample<T> d(problem, uneven_run(2, 7, 0.8, 1.2));
+  const Field<T> start = initial_data(d.on, "l2", 0);
+  Field<T> u = start, one = d.constant_one();
+  ASSERT_EQ(RadauIntegrator<T>(ldg_system(d.on, 8), u, 8, 1e10).advance(u, T(0), T(0.1), 2),
+            Outcome::ok);
   EXPECT_GT(largest_magnitude(u - start), 0.1);
   EXPECT_LT(magnitude(d.inner_product(u - start, one)), 1000 * epsilon<T>);
 }
@@ -45,12 +45,17 @@ TEST(TimeStepping, TheStageSolverInvertsTheOperator) {
     for (const int cells : {1, 2, 11}) {
       Problem problem = wave_problem(boundary);
       problem.exact = "0";
-      Discretisation<double> d(problem, uneven_run(3, cells, 0.7, 1.3));
+      Sample<double> d(problem, uneven_run(3, cells, 0.7, 1.3));
       Field<double> right(4, cells * stages), rate = right;
       for (double& entry : right) entry = static_cast<double>(d.random() % 100) / 100;
       Field<double> z = right;
-      StageSolver(linear_part(d.model, d.space), stages, dt).solve(z);
-      LdgOperator<double>(d.scheme, stages).apply(z, rate);
+      const auto system = ldg_system(d.on, stages);
+      system->linearise(d.space.zero_field(), 0, true);
+      StageSolver([&](const LaneComplex& shift) { return system->factor(shift); }, 4, cells, stages,
+                  dt)
+          .solve(z);
+      system->set_times(std::vector(stages, 0.0));
+      system->apply(z, rate);
       for (int i = 0; i < z.size(); ++i) {
         double slope = 0;
         for (int j = 0; j < stages; ++j) {
@@ -100,7 +105,7 @@ TEST(TimeStepping, ThePapersCflBlowsUpForLargeWeights) {
   run.method.stepper = Stepper::rk3;
   const Solution solution = solve(wave_problem(), run);
   EXPECT_EQ(solution.outcome, Outcome::blew_up);
-  EXPECT_NE(solution.message.find("--cfl"), std::string::npos);
+  EXPECT_NE(solution.message.find("`cfl = "), std::string::npos);
 }
 
 TEST(TimeStepping, Rk3sOwnErrorLeavesAValueUnresolved) {

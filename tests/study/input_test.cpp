@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "study/common/text.hpp"
 #include "study/input/request.hpp"
-#include "study/input/text.hpp"
 #include "study/outside/output.hpp"
 #include "study/sweep/prepare.hpp"
 #include "tests/refusal.hpp"
@@ -56,7 +56,7 @@ TEST(StudyFile, NamesTheKeyAndTheRemedy) {
 TEST(StudyFile, OptionsOverrideIt) {
   Request request = read_example("periodic");
   apply_overrides(request, {{"theta", "0.6,0.7"}, {"k", "2,5"}});
-  pair_weights(request);
+  finish_request(request);
   const Study study = prepare(request.study);
   ASSERT_EQ(study.flux.size(), 2);
   EXPECT_EQ(study.flux[1].lambda, 1.2);

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "study/input/text.hpp"
+#include "study/common/text.hpp"
 #include "tests/fuzz/exercise.hpp"
 #include "tests/refusal.hpp"
 

@@ -1,6 +1,7 @@
 // What a study found, as plain records. results.json holds the same fields by the same names.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <utility>
@@ -25,9 +26,12 @@ struct Level {
   double h = 0;
   std::string precision{};    ///< "double", "dd" or "qd"; empty for an outside solver.
   std::string status = "ok";  ///< Or "blew_up", "not_converged", "timed_out", "failed".
-  std::string message{};      ///< For any other status, the cause and a remedy.
+  /// For any other status, the cause and a remedy. For "ok", why a value is unresolved.
+  std::string message{};
   std::optional<double> seconds{};
   std::vector<Error> errors{};
+  std::string stepper{};  ///< The one that ran, and took `steps`; empty for an outside solver.
+  std::optional<std::int64_t> steps{};
 };
 
 enum class Verdict {
@@ -84,7 +88,7 @@ struct Concordance {
   std::string agreement{};  ///< "matches", "close" or "differs".
 };
 
-/// One norm over time. Ratios are to the flux 1:1, and rank 1 is the best pair.
+/// One norm over time. Ratios are to the upwind flux, and rank 1 is the best pair.
 struct Curve {
   std::string variable{}, norm{};
   std::vector<double> values{};  ///< NaN where undefined.
@@ -159,7 +163,7 @@ struct Results {
   std::vector<PaperTable> tables{};
   std::vector<Concordance> concordance{};
   std::vector<History> histories{};
-  std::vector<History> baselines{};  ///< Runs at 1:1 that were added for comparison.
+  std::vector<History> baselines{};  ///< Runs at the upwind flux that were added for comparison.
   FluxMap map{};
   std::vector<TableColumn> columns{};
   std::vector<Change> changes{};

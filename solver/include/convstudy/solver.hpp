@@ -98,13 +98,16 @@ enum class Outcome { ok, blew_up, not_converged, failed };
 
 struct Solution {
   Outcome outcome = Outcome::ok;
-  std::string message{};  ///< For any other outcome, the cause and a remedy.
+  /// For any other outcome, the cause and a remedy. For `ok`, why an error is unresolved, if one
+  /// is.
+  std::string message{};
   Precision precision = Precision::binary64;
   std::int64_t steps = 0;
   std::vector<double> nodes{};  ///< The cells' edges, ascending.
   std::vector<std::vector<double>>
       coefficients{};                   ///< Of u at the final time: [cell][Legendre mode].
   std::vector<MeasuredError> errors{};  ///< By time, then variable, then norm.
+  Stepper stepper = Stepper::implicit;  ///< The one that ran, and took `steps`.
 };
 
 /// Solves in the cheapest precision and with the fewest steps that resolve every error asked for.

@@ -1,0 +1,50 @@
+#include "solver/core/sums.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "solver/core/simd.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// Several addends in one pass over the memory.
+template <int terms, Real T>
+void add_together(const T* start, const Addend<T>* first, T* out, int count) {
+  std::array<Addend<T>, terms> addends{};
+  std::copy_n(first, terms, addends.begin());
+  vectorised<T>([=] {
+    const auto sum_at = [&](int i) {
+      T sum = addends[0].weight * addends[0].values[i];
+      for (int n = 1; n < terms; ++n) sum = sum + addends[n].weight * addends[n].values[i];
+      return sum;
+    };
+    if (start == nullptr) return for_each_independent(count, [=](int i) { out[i] = sum_at(i); });
+    for_each_independent(count, [=](int i) { out[i] = start[i] + sum_at(i); });
+  });
+}
+
+}  // namespace
+
+template <Real T>
+void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, int count) {
+  if (addends.empty() && start == nullptr) std::fill_n(out, count, T(0));
+  if (addends.empty() && start != nullptr && start != out) std::copy_n(start, count, out);
+  // Only double is quick enough for the memory to hold it up.
+  for (; !addends.empty(); start = out) {
+    const std::size_t terms =
+        std::same_as<T, double> ? std::min<std::size_t>(addends.size(), 4) : 1;
+    if (terms == 1) add_together<1>(start, addends.data(), out, count);
+    if constexpr (std::same_as<T, double>) {
+      if (terms == 2) add_together<2>(start, addends.data(), out, count);
+      if (terms == 3) add_together<3>(start, addends.data(), out, count);
+      if (terms == 4) add_together<4>(start, addends.data(), out, count);
+    }
+    addends = addends.subspan(terms);
+  }
+}
+
+#define INSTANTIATE(T) template void weighted_sum(const T*, std::span<const Addend<T>>, T*, int);
+CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+
+}  // namespace convstudy::solver

@@ -1,0 +1,155 @@
+#include "solver/equation/model.hpp"
+
+#include <algorithm>
+
+#include "solver/equation/well_posed.hpp"
+#include "solver/text/names.hpp"
+
+namespace convstudy {
+
+Constant::Constant(int value) : text_(std::to_string(value)) {}
+Constant::Constant(double value) : text_(fmt::format("{}", value)) {}
+Constant::Constant(const char* expression) : text_(expression) {}
+Constant::Constant(std::string expression) : text_(std::move(expression)) {}
+
+double Constant::value() const { return solver::leading(solver::parse_constant(text_)); }
+
+namespace solver {
+namespace {
+
+template <class Parse>
+auto parse_field(std::string_view field, Parse parse) {
+  try {
+    return parse();
+  } catch (const std::invalid_argument& error) {
+    refuse("in \"{}\", {}", field, error.what());
+  }
+}
+
+qd_real constant(const Model& model, std::string_view field, const Constant& number) {
+  return parse_field(field, [&] { return parse_constant(number.text(), model.parameters); });
+}
+
+int function(Model& model, std::string_view field, std::string_view text) {
+  return parse_field(field,
+                     [&] { return parse_expression(model.graph, text, {model.parameters}); });
+}
+
+int rate_of_coefficients(Model& model, const Equation& equation) {
+  Graph& graph = model.graph;
+  const int u = graph.variable(Op::u);
+  int derivative = graph.apply(Op::along_x, u);
+  int rate = graph.scale(-constant(model, "u*u_x", equation.u_u_x), graph.multiply(u, derivative));
+  for (const Constant* number :
+       {&equation.u_x, &equation.u_xx, &equation.u_xxx, &equation.u_xxxx}) {
+    const qd_real value = constant(model, derivative_name(graph[derivative].depth), *number);
+    rate = graph.add(rate, graph.scale(-value, derivative));
+    derivative = graph.apply(Op::along_x, derivative);
+  }
+  if (rate == Graph::zero) {
+    refuse("every coefficient of the equation is 0; give u_x, u_xx, u_xxxx or u*u_x a value");
+  }
+  return rate;
+}
+
+void read_domain(Model& model, const Problem& problem) {
+  model.left = constant(model, "domain", problem.left);
+  model.right = constant(model, "domain", problem.right);
+  if (!(model.length() > 0)) {
+    refuse("the domain [{}, {}] is empty; give its left end first", leading(model.left),
+           leading(model.right));
+  }
+  for (const Constant& number : problem.breakpoints) {
+    const qd_real point = constant(model, "breakpoints", number);
+    if (point < model.left || point > model.right) {
+      refuse("the breakpoint {} lies outside the domain [{}, {}]; remove it", leading(point),
+             leading(model.left), leading(model.right));
+    }
+    model.breakpoints.push_back(point);
+  }
+  std::sort(model.breakpoints.begin(), model.breakpoints.end());
+}
+
+void read_solution(Model& model, const Problem& problem) {
+  model.exact = function(model, "exact", problem.exact);
+  if (!problem.initial_value.empty()) {
+    model.initial_value = function(model, "initial_value", problem.initial_value);
+  }
+}
+
+void read_boundary(Model& model, const Problem& problem) {
+  const auto give = [&](Side side, int order) {
+    model.given[side][order] = model.graph.partial(*model.exact, {order});
+  };
+  if (problem.boundary == Boundary::mixed) {
+    for (int d = 0; d < 4; ++d) give(d % 2 == 0 ? left_side : right_side, d);
+  } else if (problem.boundary == Boundary::dirichlet) {
+    for (int d = 0; 2 * d < model.order(); ++d) {
+      for (const Side side : {left_side, right_side}) give(side, d);
+    }
+  }
+  model.has_papers_ends = model.order() == 4;
+}
+
+void linearise(Model& model) {
+  Calculus& graph = model.graph;
+  const int expanded = graph.expand(model.rate);
+  for (int d = 0; d <= model.order(); ++d) {
+    model.coefficients.push_back(
+        graph.scale(-1.0, graph.slope(expanded, graph.variable(Op::u, d))));
+  }
+  std::vector<bool> in_a_rest(model.stages.variables.size());
+  mark_variables(graph, model.stages, {{}, model.stages.stiff.rest}, in_a_rest);
+  for (const Stage& stage : model.stages.list) {
+    mark_variables(graph, model.stages, {{}, stage.parts.rest}, in_a_rest);
+  }
+  model.has_constant_coefficients = std::ranges::count(in_a_rest, true) == 0;
+  const auto terms = terms_of(graph, model.rate);
+  for (int d = 0; d <= model.order(); ++d) {
+    const auto plain = terms.find(model.stages.variables[d]);
+    const qd_real of_plain = plain == terms.end() ? qd_real(0.0) : -plain->second;
+    model.linear.push_back(model.has_constant_coefficients ? graph[model.coefficients[d]].value
+                                                           : of_plain);
+  }
+}
+
+}  // namespace
+
+std::string derivative_name(int order) { return order == 0 ? "u" : "u_" + std::string(order, 'x'); }
+
+Model::Model(const Problem& problem)
+    : periodic(problem.boundary == Boundary::periodic), has_source(problem.derive_source) {
+  rate = rate_of_coefficients(*this, problem.equation);
+  read_domain(*this, problem);
+  read_solution(*this, problem);
+  stages = derive_stages(graph, rate, !periodic);
+  read_boundary(*this, problem);
+  linearise(*this);
+  has_jumps = std::ranges::any_of(graph.nodes_of({rate, exact.value_or(start()), start()}),
+                                  [&](int node) { return is_switch(graph[node].op); });
+  top_sign = require_well_posed(*this);
+}
+
+int Model::on(int expression, int solution) const {
+  return graph.substitute(graph.expand(expression), [&](int node) -> std::optional<int> {
+    if (graph[node].op != Op::u) return std::nullopt;
+    const int index = graph[node].index;
+    return graph.partial(solution, {index % y_stride, 0, index / y_stride});
+  });
+}
+
+const Tape& Model::derivatives(const std::vector<Partial>& partials) const {
+  const auto [found, added] = tapes_.try_emplace(partials);
+  if (added) {
+    std::vector<int> outputs;
+    outputs.reserve(partials.size());
+    for (const Partial& orders : partials) {
+      outputs.push_back(graph.partial(exact.value_or(start()), orders));
+    }
+    found->second = make_tape(graph, outputs);
+  }
+  return found->second;
+}
+
+}  // namespace solver
+}  // namespace convstudy

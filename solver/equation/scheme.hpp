@@ -1,0 +1,68 @@
+// The stages with their weights and their rules at the ends, ready to be evaluated.
+#pragma once
+
+#include "solver/equation/weights.hpp"
+
+namespace convstudy::solver {
+
+/// A function of the variables, and its slope in each one that it reads.
+struct Function {
+  SplitTape value, slopes;
+};
+
+/// A stage's flux at one end of a domain that is not periodic. The functions read traces.
+struct EndRule {
+  /// The flux, or for convection the outer value of u. Without it, the stage's own trace.
+  std::optional<Function> data;
+  /// The flux gains penalty / h^power times this misfit of the variable `penalised`.
+  std::optional<Function> misfit;
+  double penalty = 0;
+  int power = 0, penalised = 0;
+};
+
+/// penalty / h^power, for the cell at that end.
+template <Real T>
+T penalty_at(const EndRule& rule, Side side, const Mesh<T>& mesh) {
+  T factor = rule.penalty;
+  for (int i = 0; i < rule.power; ++i)
+    factor /= side == left_side ? mesh.widths.front() : mesh.widths.back();
+  return factor;
+}
+
+struct StageRule {
+  qd_real weight;
+  std::optional<Function> rest;
+  /// For convection: f, and its first two derivatives in u.
+  SplitTape flux, speed;
+  std::array<EndRule, 2> ends;
+};
+
+/// What the source needs of the exact solution.
+struct SourceTapes {
+  /// u, then u_t less the rest of the equation, and then each stage's rest that is not zero.
+  /// Without a derived source, only the equation's own forcing.
+  Tape inside;
+  Tape at_nodes;  ///< The argument of each stage in `stages`.
+  std::vector<int> stages;
+};
+
+class Scheme {
+ public:
+  Scheme(const Model& checked_model, const Method& method, double theta, double lambda);
+
+  const Model& model;
+  Weights weights;
+  std::vector<StageRule> rules;  ///< For each stage.
+  std::optional<Function> stiff_rest;
+  std::optional<SourceTapes> source;
+
+  /// Marks every variable on which the marked ones depend.
+  void mark_dependencies(std::vector<bool>& marked) const;
+  /// The variables that a part of u_t needs.
+  [[nodiscard]] std::vector<bool> needed_for(Part part) const;
+
+  /// The Gauss points that integrate every rest exactly for degree k, if they are polynomials.
+  [[nodiscard]] std::optional<int> exact_points(int k) const;
+};
+
+}  // namespace convstudy::solver

@@ -1,0 +1,30 @@
+// The weights of the fluxes, v^ = w v^- + (1 - w) v^+, where minus is the left cell.
+#pragma once
+
+#include "solver/equation/model.hpp"
+
+namespace convstudy::solver {
+
+struct Weights {
+  qd_real theta;
+  std::vector<qd_real> by_depth;
+  ConvectionFlux convection = ConvectionFlux::godunov;
+  /// Whether each variable's flux comes from the left, so that its data belong at that end.
+  std::vector<bool> from_left;
+
+  /// A stage's weight. That of convection is the one that its flux has for this speed.
+  [[nodiscard]] qd_real of(const Stage& stage, double speed) const;
+  /// Whether a variable has a Gauss-Radau projection.
+  [[nodiscard]] bool has_projection(int variable, bool periodic) const;
+  /// Whether opposite depths have weights that add up to 1, on which the energy estimate rests.
+  [[nodiscard]] bool alternate() const;
+};
+
+/// The default weights, as expressions in theta and lambda.
+[[nodiscard]] std::vector<std::string> default_weights(const Model& model, double lambda);
+
+/// @throws std::invalid_argument if the method's own weights are malformed.
+[[nodiscard]] Weights choose_weights(const Model& model, const Method& method, double theta,
+                                     double lambda);
+
+}  // namespace convstudy::solver

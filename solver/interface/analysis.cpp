@@ -1,0 +1,90 @@
+#include "solver/interface/analysis.hpp"
+
+#include "solver/equation/well_posed.hpp"
+#include "solver/fourier/analysis.hpp"
+#include "solver/interface/constants.hpp"
+#include "solver/ldg/norms.hpp"
+#include "solver/run/probe.hpp"
+#include "solver/run/validate.hpp"
+#include "solver/text/names.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+UniformScheme scheme_for(const Model& model, const Run& run) {
+  return uniform_scheme(model, choose_weights(model, run.method, run.theta, run.lambda), run.k,
+                        run.cells);
+}
+
+/// With all the digits that the parser reads.
+std::string in_full(const qd_real& value) {
+  return '(' + value.to_string(qd_real::_ndigits + 2) + ')';
+}
+
+}  // namespace
+
+double evaluate_constant(std::string_view text, const NamedNumbers& names) {
+  return leading(parse_constant(text, {names.begin(), names.end()}));
+}
+
+Analysis::Analysis(const Problem& problem)
+    : model_(std::make_shared<Model>(problem)), description_(describe(*model_)) {}
+
+void Analysis::validate(const Run& run) const { solver::validate(*model_, run); }
+
+void Analysis::require_regular(double final_time) const {
+  require_finite(*model_, final_time);
+  for (const double share : {0.382, 1.0}) require_well_posed_at(*model_, share * final_time);
+}
+
+std::string Analysis::initial_condition(const Method& method) const {
+  return solver::initial_condition(*model_, method);
+}
+
+std::vector<double> Analysis::weights(const Run& run) const {
+  std::vector<double> rounded;
+  for (const qd_real& weight :
+       choose_weights(*model_, run.method, run.theta, run.lambda).by_depth) {
+    rounded.push_back(leading(weight));
+  }
+  return rounded;
+}
+
+bool Analysis::offers(Needs needs, const Run& run, int variable) const {
+  return is_available(needs, *model_, choose_weights(*model_, run.method, run.theta, run.lambda),
+                      variable);
+}
+
+Residual Analysis::residual(double final_time) const {
+  return solver::residual(*model_, final_time);
+}
+
+double Analysis::periodicity_defect(double final_time) const {
+  return solver::periodicity_defect(*model_, final_time);
+}
+
+double Analysis::dominant_wavenumber() const { return solver::dominant_wavenumber(*model_); }
+
+std::complex<double> Analysis::exact_eigenvalue(double kappa) const {
+  const Complex<double> value = solver::exact_eigenvalue(scheme_for(*model_, {}), kappa);
+  return {value.re, value.im};
+}
+
+std::string Analysis::evolving_wave(int waves) const {
+  const qd_real kappa = twice(pi<qd_real>()) * double(waves) / (model_->right - model_->left);
+  const Complex<qd_real> value = solver::exact_eigenvalue(scheme_for(*model_, {}), kappa);
+  return fmt::format("exp({}*t)*sin({}*x + {}*t)", in_full(value.re), in_full(kappa),
+                     in_full(value.im));
+}
+
+std::optional<EigenvalueError> Analysis::eigenvalue_error(const Run& run, double kappa) const {
+  return solver::eigenvalue_error(scheme_for(*model_, run), kappa);
+}
+
+Stability Analysis::stability(const Run& run) const {
+  const Modes modes = examine(scheme_for(*model_, run), waves_to_examine(run.cells / 2));
+  static const StabilityRegion region(ssp_rk3());
+  return {modes.excess_growth == 0, region.largest_step(modes.eigenvalues)};
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,41 @@
+// What the rest of the program needs to know of the norms and the initial conditions.
+// The tables themselves stand beside their code, in norms.cpp and initial_data.cpp.
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <vector>
+
+namespace convstudy::solver {
+
+enum class Needs {
+  nothing,
+  projection,  ///< P_w of the variable in question.
+  corrections  ///< Every projection, an exact solution, and a constant highest coefficient.
+};
+
+struct InitialCondition {
+  std::string_view name;
+  Needs needs;
+  bool assumed_by_theorems;
+  /// The norms in which u has no error at t = 0, by construction.
+  std::array<std::string_view, 3> exact_in;
+};
+
+[[nodiscard]] const std::vector<InitialCondition>& initial_conditions();
+
+struct Norm {
+  std::string_view name;
+  Needs needs;
+  /// The order for degree k with l correction functions.
+  double (*order)(int k, int l);
+  bool by_default = false;
+  /// Such a norm loses an order where the mesh or the projection is irregular.
+  bool at_radau_points = false;
+  /// Such a norm has one value for a run, listed under u, and includes an integral over time.
+  bool of_whole_run = false;
+};
+
+[[nodiscard]] const std::vector<Norm>& norms();
+
+}  // namespace convstudy::solver

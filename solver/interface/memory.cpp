@@ -1,0 +1,46 @@
+#include "solver/interface/memory.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <limits>
+#include <string>
+
+namespace convstudy::solver {
+
+double control_group_limit(const std::filesystem::path& root) {
+  double least = std::numeric_limits<double>::infinity();
+  std::ifstream groups(root / "proc/self/cgroup");
+  // A line is ID:CONTROLLERS:PATH, with no controllers in version 2.
+  for (std::string id, controllers, path; std::getline(groups, id, ':') &&
+                                          std::getline(groups, controllers, ':') &&
+                                          std::getline(groups, path);) {
+    const bool unified = controllers.empty();
+    if (!unified && controllers.find("memory") == std::string::npos) continue;
+    std::filesystem::path folder = root / (unified ? "sys/fs" : "sys/fs/cgroup");
+    for (const auto& part : std::filesystem::path((unified ? "cgroup" : "memory") + path)) {
+      folder /= part;
+      double limit = 0;  // the word "max" is no number
+      if (std::ifstream(folder / (unified ? "memory.max" : "memory.limit_in_bytes")) >> limit) {
+        least = std::min(least, limit);
+      }
+    }
+  }
+  return least;
+}
+
+double available_memory() {
+  static const double bytes = [] {
+    const double physical =
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
+    getrlimit(RLIMIT_AS, &address_space);
+    return std::min(
+        {physical, static_cast<double>(address_space.rlim_cur), control_group_limit("/")});
+  }();
+  return bytes;
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,112 @@
+#include "solver/ldg/quadrature.hpp"
+
+#include "solver/core/legendre.hpp"
+#include "solver/core/simd.hpp"
+
+namespace convstudy::solver {
+
+template <Real T>
+Quadrature<T>::Quadrature(const Mesh<T>& mesh, int k, int num_points, const std::vector<T>& cuts,
+                          int copies)
+    : num_points_(num_points),
+      copies_(copies),
+      reference_(gauss_legendre<T>(num_points).nodes),
+      pieces_(mesh) {
+  Mesh<T> in_cell{{T(-1)}, {T(2)}};  // where each piece lies in its reference cell
+  if (!cuts.empty()) {
+    cut(mesh, cuts);
+    in_cell = {};
+    for (int p = 0; p < pieces_.cells(); ++p) {
+      const T scale = 2.0 / mesh.widths[cell_of_[p]];
+      in_cell.nodes.push_back((pieces_.nodes[p] - mesh.nodes[cell_of_[p]]) * scale - 1.0);
+      in_cell.widths.push_back(pieces_.widths[p] * scale);
+    }
+  }
+  weights_ = basis_ = legendre_table(k, cuts.empty() ? reference_ : in_cell.map_points(reference_));
+  const std::vector<T>& rule = gauss_legendre<T>(num_points).weights;
+  for (int i = 0, column = 0; i < num_points; ++i) {
+    for (int p = 0; p < in_cell.cells(); ++p, ++column) {
+      const T weight = rule[i] * in_cell.widths[p];
+      for (int m = 0; m <= k; ++m) weights_(m, column) *= weight * (m / 2.0 + 0.25);
+    }
+  }
+}
+
+template <Real T>
+void Quadrature<T>::cut(const Mesh<T>& mesh, const std::vector<T>& cuts) {
+  pieces_ = {{mesh.nodes[0]}, {}, mesh.periodic, false};
+  auto next = cuts.begin();
+  for (int j = 0; j < mesh.cells(); ++j) {
+    T rest = mesh.widths[j];
+    for (; next != cuts.end() && *next < mesh.nodes[j + 1]; ++next) {
+      rest -= pieces_.widths.emplace_back(*next - pieces_.nodes.back());
+      pieces_.nodes.push_back(*next);
+    }
+    pieces_.widths.push_back(rest);
+    pieces_.nodes.push_back(mesh.nodes[j + 1]);
+    cell_of_.resize(pieces_.widths.size(), j);
+  }
+}
+
+template <Real T>
+void Quadrature<T>::evaluate(const Field<T>& modes, T* values) {
+  const int n = modes.columns();
+  for (int i = 0; i < num_points_ && cell_of_.empty(); ++i, values += n) {
+    addends_.clear();
+    for (int m = modes.rows() - 1; m > 0; --m) addends_.push_back({modes.row(m), basis_(m, i)});
+    weighted_sum<T>(modes.row(0), addends_, values, n);
+  }
+  for (int column = 0; column < basis_.columns() && !cell_of_.empty(); ++column) {
+    const int first = cell_of_[column % cell_of_.size()] * copies_;
+    for (int s = 0; s < copies_; ++s, ++values) {
+      *values = 0.0;
+      for (int m = modes.rows() - 1; m >= 0; --m)
+        *values += modes(m, first + s) * basis_(m, column);
+    }
+  }
+}
+
+template <Real T>
+void Quadrature<T>::project(const T* values, Field<T>& modes) {
+  const std::ptrdiff_t n = pieces_.cells() * copies_;
+  for (int m = 0; m < modes.rows() && cell_of_.empty(); ++m) {
+    addends_.clear();
+    for (int i = 0; i < num_points_; ++i) addends_.push_back({values + i * n, weights_(m, i)});
+    weighted_sum<T>(nullptr, addends_, modes.row(m), modes.columns());
+  }
+  if (cell_of_.empty()) return;
+  std::ranges::fill(modes, T(0));
+  vectorised<T>([&, pieces = pieces_.cells()] {
+    for (int m = 0; m < modes.rows(); ++m) {
+      for (int p = 0; p < pieces; ++p) {
+        for (int s = 0; s < copies_; ++s) {
+          T sum = 0;
+          for (int i = 0; i < num_points_; ++i) {
+            sum += weights_(m, i * pieces + p) * values[i * n + p * copies_ + s];
+          }
+          modes(m, cell_of_[p] * copies_ + s) += sum;
+        }
+      }
+    }
+  });
+}
+
+template <Real T>
+void Quadrature<T>::project_precisely(const T* values, Field<T>& modes) {
+  if (!cell_of_.empty()) return project(values, modes);
+  const int n = modes.columns();
+  const T* centre = values + static_cast<std::ptrdiff_t>(num_points_ / 2) * n;
+  offsets_.resize(size());
+  vectorised<T>([=, points = num_points_, out = offsets_.data()]() mutable {
+    for (int i = 0; i < points; ++i, values += n, out += n) {
+      for_each_independent(n, [=](int j) { out[j] = values[j] - centre[j]; });
+    }
+  });
+  project(offsets_.data(), modes);
+  for (int j = 0; j < n; ++j) modes(0, j) += centre[j];
+}
+
+#define INSTANTIATE(T) template class Quadrature<T>;
+CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+
+}  // namespace convstudy::solver

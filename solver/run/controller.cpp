@@ -1,0 +1,254 @@
+// In one precision the controller climbs a ladder of efforts. Each attempt is compared with the one
+// before, whose error bounds its own, and the comparison ends in one of the outcomes of `End`.
+// If that is `needs_digits`, the ladder is climbed again in the next precision.
+#include "solver/run/controller.hpp"
+
+#include <algorithm>
+
+namespace convstudy::solver {
+namespace {
+
+/// The tests find a true error within this many times its uncertainty.
+constexpr double safety = 10;
+/// Attempts in one precision, and in all. By then there are thousands of times the first steps.
+constexpr int max_rungs = 12, max_rungs_in_all = 2 * max_rungs;
+/// The steps of an attempt over those of the one before; more if the uncertainty is far too large.
+constexpr double step_ratio = 1.5, hurried_step_ratio = 2, far_too_large = 1e3;
+/// Sources and boundary data limit the order to about the number of stages. More stages pay from
+/// these rungs on, in double-double and in quad-double.
+constexpr int few_stages = 8, many_stages = 16, long_climb_in_dd = 4, long_climb_in_qd = 2;
+/// The share of the tolerance that the implicit iteration may use up.
+constexpr double share_of_iteration = 0.1;
+/// The level of rounding is a worst case; a hundredth of it is always there.
+constexpr double least_rounding = 0.01;
+/// Halving the steps so many times may mend an iteration; a blow-up is only confirmed once.
+constexpr int tries_if_not_converged = 7, tries_if_blown_up = 2;
+/// An attempt that does not halve the uncertainty is a stall. Below this share of the solution's
+/// size that is round-off which the estimate missed, and it is believed sooner.
+constexpr double tiny_share = 1e-7;
+constexpr int stalls_if_tiny = 2, stalls_otherwise = 5;
+/// Digits are worth adding again if the last ones lowered a stall by this factor.
+constexpr double gain_from_digits = 1e-6;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+enum class End { resolved, needs_digits, stalled, over_budget, doubted, failed };
+
+/// What would most help the errors that are not yet resolved.
+struct Shortfall {
+  bool needs_digits = false, needs_effort = false;
+  bool has_cancelled = false;  ///< Some error is past help, since it seems to be zero.
+  double distance = 0;         ///< The largest uncertainty that more effort could reduce.
+  double excess = 0;           ///< By what factor such an uncertainty is too large, at worst.
+
+  void add(const Reading& reading, const MeasuredError& error, double apart) {
+    if (!error.value || error.resolved) return;
+    if (*error.value + error.uncertainty < reading.implausible_below &&
+        *error.value <= safety * error.uncertainty && reading.zero_within == 0) {
+      has_cancelled = true;
+      return;
+    }
+    const double allowed = tolerance * *error.value;
+    const bool is_rounding = apart < 2 * (reading.rounding_level + reading.shared_rounding);
+    needs_digits |= is_rounding || reading.shared_rounding > allowed;
+    if (is_rounding) return;
+    needs_effort = true;
+    distance = std::max(distance, apart);
+    excess = std::max(excess, apart / allowed);
+  }
+};
+
+bool is_ok(const Attempt& attempt) { return attempt.solution.outcome == Outcome::ok; }
+
+/// Whether a single attempt already shows that round-off hides this error.
+bool is_plainly_hidden(const Reading& reading) {
+  if (!reading.measurement || reading.zero_within >= reading.rounding_level) return false;
+  const double value = reading.measurement->value;
+  const bool may_have_cancelled = value < reading.implausible_below && reading.zero_within == 0;
+  return !may_have_cancelled &&
+         reading.shared_rounding + least_rounding * reading.rounding_level > tolerance * value;
+}
+
+class Controller {
+ public:
+  Controller(const Policy& policy, const std::function<Attempt(const Effort&)>& attempt)
+      : policy_(policy), attempt_(attempt), effort_(policy.start) {}
+
+  Resolution run() && {
+    End end = climb();
+    while (end == End::needs_digits && can_widen()) {
+      effort_ = coarser_effort_;
+      effort_.precision = wider(effort_.precision);
+      end = climb();
+    }
+    if (end == End::doubted) {
+      cast_doubt(best_.solution, policy_.doubt);
+    } else if (is_ok(best_)) {
+      best_.solution.message = reason_for(end);
+    }
+    return {std::move(best_), effort_};
+  }
+
+ private:
+  End climb() {
+    coarser_effort_ = effort_;
+    Attempt coarse = finished_attempt();
+    if (!is_ok(coarse)) return give_up(std::move(coarse));
+    if (can_widen() && std::ranges::any_of(coarse.readings, is_plainly_hidden)) {
+      return End::needs_digits;
+    }
+    shortfall_ = {.distance = infinity};
+    for (int rungs = 0, stalls = 0; rungs < max_rungs && effort_.rung < max_rungs_in_all; ++rungs) {
+      const Attempt& last = rungs == 0 ? coarse : best_;
+      const Effort next = raised_effort(last);
+      if (rungs > 0 && !policy_.is_affordable(next)) return End::over_budget;
+      coarser_effort_ = std::exchange(effort_, next);
+      Attempt fine = finished_attempt();
+      if (!is_ok(fine)) return give_up(std::move(fine));
+      const double last_distance = shortfall_.distance;
+      adopt(std::move(fine), last);
+
+      if (!policy_.doubt.empty()) return End::doubted;
+      if (shortfall_.needs_digits && (can_widen() || !shortfall_.needs_effort)) {
+        return End::needs_digits;
+      }
+      if (!shortfall_.needs_effort) return End::resolved;
+      stalls = shortfall_.distance > last_distance / 2 ? stalls + 1 : 0;
+      const bool tiny = shortfall_.distance < tiny_share * policy_.size;
+      if (stalls >= (tiny ? stalls_if_tiny : stalls_otherwise)) return end_of_stall();
+    }
+    return End::over_budget;
+  }
+
+  End end_of_stall() {
+    const double before = std::exchange(stalled_at_, shortfall_.distance);
+    return can_widen() && stalled_at_ < gain_from_digits * before ? End::needs_digits
+                                                                  : End::stalled;
+  }
+
+  [[nodiscard]] bool can_widen() const {
+    Effort widened = coarser_effort_;
+    widened.precision = wider(effort_.precision);
+    return effort_.precision != policy_.widest && policy_.doubt.empty() &&
+           policy_.is_affordable(widened);
+  }
+
+  [[nodiscard]] Effort raised_effort(const Attempt& last) const {
+    Effort effort = effort_;
+    // Only the first pair of attempts may stop iterating early; after it every digit may count.
+    effort.iteration_error = effort.rung == 0 ? policy_.size : 0;
+    for (const Reading& reading : last.readings) {
+      if (!reading.measurement) continue;
+      const double allowed = share_of_iteration * tolerance * reading.measurement->value;
+      effort.iteration_error = std::min(effort.iteration_error, allowed / reading.sensitivity);
+    }
+    ++effort.rung;
+    effort.step_factor *= shortfall_.excess > far_too_large ? hurried_step_ratio : step_ratio;
+    const int long_climb =
+        effort.precision == Precision::quad_double ? long_climb_in_qd : long_climb_in_dd;
+    if (effort.precision != Precision::binary64 && effort.rung >= long_climb &&
+        many_stages_converge_) {
+      effort.stages = many_stages;
+    }
+    return effort;
+  }
+
+  /// The next attempt that finishes, or else the last that did not.
+  Attempt finished_attempt() {
+    for (int tries = 1;; ++tries) {
+      Attempt result = attempt_(effort_);
+      const Outcome outcome = result.solution.outcome;
+      const int patience = policy_.steps_are_fixed             ? 1
+                           : outcome == Outcome::not_converged ? tries_if_not_converged
+                           : outcome == Outcome::blew_up       ? tries_if_blown_up
+                                                               : 1;
+      if (tries >= patience) return result;
+      if (effort_.stages > few_stages) many_stages_converge_ = false;
+      effort_.stages = few_stages;
+      effort_.step_factor *= 2;
+    }
+  }
+
+  /// Takes `fine` as the best attempt, with its errors.
+  void adopt(Attempt fine, const Attempt& coarse) {
+    shortfall_ = {};
+    for (std::size_t i = 0; i < fine.readings.size(); ++i) {
+      const Reading& reading = fine.readings[i];
+      const double apart = distance(reading, coarse.readings[i]) + reading.iteration_error;
+      fine.solution.errors.push_back(assess(reading, apart + reading.shared_rounding));
+      shortfall_.add(reading, fine.solution.errors.back(), apart);
+    }
+    best_ = std::move(fine);
+  }
+
+  /// Keeps an earlier, unresolved answer, unless the solution has turned out to blow up.
+  End give_up(Attempt failed) {
+    failure_ = failed.solution.message;
+    if (best_.solution.errors.empty() || failed.solution.outcome == Outcome::blew_up) {
+      best_ = std::move(failed);
+    }
+    return End::failed;
+  }
+
+  [[nodiscard]] std::string reason_for(End end) const {
+    switch (end) {
+      case End::needs_digits:
+        if (effort_.precision == Precision::quad_double)
+          return "even quad-double's round-off hides it";
+        return policy_.start.precision == policy_.widest
+                   ? "round-off hides it in this precision; use `precision = auto`"
+                   : "round-off hides it, and more digits would take too much time or memory";
+      case End::stalled:
+        return "more time steps and quadrature points have stopped helping, as happens where the "
+               "data or the solution are not smooth";
+      case End::over_budget:
+        return "resolving it would take too many time steps or quadrature points";
+      case End::failed:
+        return "a finer attempt failed: " + failure_;
+      default:
+        return shortfall_.has_cancelled ? "it cannot be told from zero, and has probably cancelled "
+                                          "by symmetry on this mesh"
+                                        : "";
+    }
+  }
+
+  const Policy& policy_;
+  const std::function<Attempt(const Effort&)>& attempt_;
+  Effort effort_, coarser_effort_;
+  Attempt best_;
+  Shortfall shortfall_;  ///< Of `best_`.
+  bool many_stages_converge_ = true;
+  double stalled_at_ = infinity;
+  std::string failure_;
+};
+
+}  // namespace
+
+Resolution resolve(const Policy& policy, const std::function<Attempt(const Effort&)>& attempt) {
+  return Controller(policy, attempt).run();
+}
+
+MeasuredError assess(const Reading& reading, double uncertainty) {
+  MeasuredError error = reading.what;
+  if (!reading.measurement) return error;
+  const double value = reading.measurement->value;
+  error.exact = value <= safety * uncertainty && uncertainty < reading.zero_within;
+  error.value = error.exact ? 0 : value;
+  error.uncertainty = error.exact ? 0 : uncertainty;
+  error.resolved = error.exact || (value > 0 && uncertainty <= tolerance * value);
+  return error;
+}
+
+double distance(const Reading& a, const Reading& b) {
+  return a.measurement && b.measurement ? distance(*a.measurement, *b.measurement) : 0;
+}
+
+void cast_doubt(Solution& solution, const std::string& reason) {
+  solution.message = reason;
+  for (MeasuredError& error : solution.errors) {
+    error.resolved = error.exact = false;
+    error.uncertainty = std::max(error.uncertainty, error.value.value_or(0));
+  }
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,82 @@
+// Repeats a run with more steps, more quadrature points and more digits until its errors are
+// resolved. It sees only the plain records of attempts.
+#pragma once
+
+#include <convstudy/solver.hpp>
+#include <functional>
+#include <limits>
+
+#include "solver/ldg/measurement.hpp"
+
+namespace convstudy::solver {
+
+/// An error is resolved when its uncertainty is at most this fraction of it.
+inline constexpr double tolerance = 1e-4;
+
+/// How hard one attempt works. Every later attempt is better in each respect.
+struct Effort {
+  Precision precision = Precision::binary64;
+  int rung = 0;            ///< How many attempts came before; quadrature grows with it.
+  double step_factor = 1;  ///< Times the fewest steps that can be trusted.
+  int stages = 8;
+  /// How much error the implicit iteration may leave in u over the whole run.
+  /// If negative, it is guessed from the initial data.
+  double iteration_error = -1;
+
+  [[nodiscard]] int quadrature_points(int k) const {
+    return k + k / 2 + 4 + rung + rung * rung / 4;
+  }
+};
+
+/// One error as a single attempt sees it.
+struct Reading {
+  MeasuredError what;  ///< Its time, variable and norm.
+  std::optional<Measurement> measurement;
+  double shared_rounding = 0;  ///< What comparing two attempts would not show.
+  double rounding_level = 0;   ///< A difference between attempts this small may be just round-off.
+  double sensitivity = 1;      ///< By how much an error of 1 in u may change the value.
+  double iteration_error = 0;  ///< What stopping the iteration early may have changed it by.
+  /// Where there is a reason why the error is zero: the noise below which that counts as confirmed.
+  double zero_within = 0;
+  /// No superconvergence makes an error this small, so one that is has cancelled by symmetry.
+  double implausible_below = 0;
+};
+
+struct Attempt {
+  Solution solution;
+  std::vector<Reading> readings;
+};
+
+/// What the controller is told of a run.
+struct Policy {
+  Effort start{};
+  Precision widest = Precision::quad_double;
+  double size = 1;  ///< Of the solution, over the whole run.
+  bool steps_are_fixed = false;
+  /// If not empty, why agreement between attempts proves nothing.
+  std::string doubt{};
+  std::function<bool(const Effort&)> is_affordable = [](const Effort&) { return true; };
+};
+
+struct Resolution {
+  Attempt best;  ///< Its solution has the errors, and a message if any is unresolved.
+  Effort effort;
+};
+
+[[nodiscard]] Resolution resolve(const Policy& policy,
+                                 const std::function<Attempt(const Effort&)>& attempt);
+
+/// A reading as a result.
+[[nodiscard]] MeasuredError assess(const Reading& reading, double uncertainty);
+
+/// The norm of the difference of two attempts at one error.
+[[nodiscard]] double distance(const Reading& a, const Reading& b);
+
+/// Marks every error as unresolved for this reason.
+void cast_doubt(Solution& solution, const std::string& reason);
+
+[[nodiscard]] inline Precision wider(Precision precision) {
+  return precision == Precision::binary64 ? Precision::double_double : Precision::quad_double;
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "solver/ldg/discretisation.hpp"
+#include "solver/run/probe.hpp"
+
+namespace convstudy::solver {
+
+/// A run, with what has been learnt about it before any step is taken.
+struct Plan {
+  Plan(const Model& checked_model, const Run& checked_run);
+
+  const Model& model;
+  const Run& run;
+  Scheme scheme;
+  double smallest_width;
+  bool integrates_over_time;
+  Features features;
+  Extent extent;
+  std::vector<Profile> profiles;  ///< At each of the run's times.
+
+  /// The degree in x of the exact solution, if the scheme may reproduce such a polynomial.
+  std::optional<double> reproduced_degree;
+  /// Whether the exact solution is linear in t, so that every Runge-Kutta method follows it.
+  bool is_linear_in_time = false;
+
+  [[nodiscard]] double final_time() const { return run.times.back(); }
+};
+
+}  // namespace convstudy::solver

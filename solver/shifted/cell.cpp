@@ -1,0 +1,187 @@
+#include "solver/shifted/cell.hpp"
+
+#include <numeric>
+
+#include "solver/core/derivative_formula.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+double size_of(const std::vector<Coupling>& function, const std::vector<double>& of_block) {
+  double size = 0;
+  for (const Coupling& coupling : function) {
+    size += (std::abs(coupling.constant) + largest_magnitude(coupling.by_cell)) *
+            of_block[coupling.block];
+  }
+  return size;
+}
+
+/// Writes a cell's equations as rows over all of its unknowns and inputs, and eliminates them.
+class Condenser {
+ public:
+  Condenser(const Linearisation& jacobian, const Scales& scales, int cell)
+      : jacobian_(jacobian),
+        scales_(scales),
+        cell_(cell),
+        modes_(jacobian.k + 1),
+        width_(jacobian.width()),
+        unknowns_(modes_ * static_cast<int>(scales.of_block.size())),
+        equations_(unknowns_ - modes_),
+        columns_(unknowns_ + 2 * width_),
+        rows_(equations_ + 2 * modes_ + 2 * width_, columns_),
+        argument_(modes_, columns_),
+        faces_(num_faces, columns_) {}
+
+  Table<double> condense() && {
+    for (int m = 0; m < modes_; ++m) rows_(equations_ + m, m) = 1;
+    add_function(jacobian_.rate, rate_rows());
+    for (int c = 0; c < width_; ++c) {
+      add_channel(c);
+      if (c == 0 && !jacobian_.speed.empty()) add_convection();
+    }
+    return eliminate();
+  }
+
+ private:
+  /// The traces of a channel's argument on both sides of both nodes, and its fluxes there.
+  enum Face { outer_left, inner_left, inner_right, outer_right, left_flux, right_flux, num_faces };
+
+  double* rate_rows() { return rows_.row(equations_ + modes_); }
+
+  void add(double* to, double factor, const double* from) const {
+    if (factor == 0) return;
+    for (int j = 0; j < columns_; ++j) to[j] += factor * from[j];
+  }
+
+  /// Adds each mode of a function to the rows from `first` on.
+  void add_function(const std::vector<Coupling>& function, double* first) const {
+    for (const Coupling& coupling : function) {
+      for (int m = 0; m < modes_; ++m) {
+        double* row = first + m * columns_ + coupling.block * modes_;
+        row[m] += coupling.constant;
+        for (int l = 0; l < modes_ && !coupling.by_cell.empty(); ++l) {
+          row[l] += coupling.by_cell[(static_cast<std::size_t>(cell_) * modes_ + m) * modes_ + l];
+        }
+      }
+    }
+  }
+
+  void set_argument(const std::vector<Coupling>& function) {
+    std::ranges::fill(argument_, 0);
+    add_function(function, argument_.row(0));
+  }
+
+  void set_fluxes(std::array<double, 2> at_left, std::array<double, 2> at_right) {
+    std::fill(faces_.row(left_flux), faces_.row(num_faces), 0);
+    for (const int i : {0, 1}) {
+      add(faces_.row(left_flux), at_left[i], faces_.row(outer_left + i));
+      add(faces_.row(right_flux), at_right[i], faces_.row(inner_right + i));
+    }
+  }
+
+  /// Adds factor(m) times the bracket of D to the row of each mode m, from `first` on.
+  template <class Factor>
+  void add_brackets(double* first, Factor factor) const {
+    for (int j = 0; j < columns_; ++j) {
+      for_each_bracket(
+          modes_, faces_(left_flux, j), faces_(right_flux, j),
+          [&](int m) { return argument_(m, j); },
+          [&](int m, double bracket) { first[m * columns_ + j] += factor(m) * bracket; });
+    }
+  }
+
+  void add_channel(int c) {
+    const Channel& channel = jacobian_.channels[c];
+    const double scale = scales_.of_channel[c];
+    const bool bounded = !jacobian_.periodic;
+    const Signals left = signals_of(channel, bounded && cell_ == 0),
+                  right = signals_of(channel, bounded && cell_ == jacobian_.cells() - 1);
+    set_argument(channel.argument);
+    std::ranges::fill(faces_, 0);
+    for (int m = 0; m < modes_; ++m) {
+      add(faces_.row(inner_left), m % 2 == 0 ? 1 : -1, argument_.row(m));
+      add(faces_.row(inner_right), 1, argument_.row(m));
+    }
+    // The signal that enters, with the cell's own trace, gives the neighbour's.
+    faces_(outer_left, unknowns_ + c) = scale / left.rightward[0];
+    add(faces_.row(outer_left), -left.rightward[1] / left.rightward[0], faces_.row(inner_left));
+    faces_(outer_right, unknowns_ + width_ + c) = scale / right.leftward[1];
+    add(faces_.row(outer_right), -right.leftward[0] / right.leftward[1], faces_.row(inner_right));
+    const int leaving = equations_ + 2 * modes_ + c;
+    for (const int i : {0, 1}) {
+      add(rows_.row(leaving), left.leftward[i] / scale, faces_.row(outer_left + i));
+      add(rows_.row(leaving + width_), right.rightward[i] / scale, faces_.row(inner_right + i));
+    }
+    if (channel.block < 0) return;
+    set_fluxes({left.weight, 1 - left.weight}, {right.weight, 1 - right.weight});
+    const int first = (channel.block - 1) * modes_;
+    add_brackets(rows_.row(first), [](int /*m*/) { return 1.0; });
+    for (int m = 0; m < modes_; ++m) {
+      rows_(first + m, first + modes_ + m) -= jacobian_.widths[cell_] / (2 * m + 1);
+    }
+  }
+
+  /// While the faces hold the traces of u.
+  void add_convection() {
+    set_argument(jacobian_.speed);
+    set_fluxes({jacobian_.on_minus[cell_], jacobian_.on_plus[cell_]},
+               {jacobian_.on_minus[cell_ + 1], jacobian_.on_plus[cell_ + 1]});
+    add_brackets(rate_rows(), [h = jacobian_.widths[cell_]](int m) { return -(2 * m + 1) / h; });
+  }
+
+  /// Each equation is solved for its largest unknown, which on a fine mesh means integrating.
+  Table<double> eliminate() {
+    std::vector<int> kept(columns_);
+    std::iota(kept.begin(), kept.end(), 0);
+    for (int r = 0; r < equations_; ++r) {
+      const auto pivot = std::ranges::max_element(
+          kept.begin(), kept.end() - 2 * static_cast<std::ptrdiff_t>(width_), {},
+          [&](int j) { return std::abs(rows_(r, j)) * scales_.of_block[j / modes_]; });
+      const double inverse = -1 / rows_(r, *pivot);
+      for (int i = r + 1; i < rows_.rows(); ++i) {
+        add(rows_.row(i), rows_(i, *pivot) * inverse, rows_.row(r));
+      }
+      kept.erase(pivot);
+    }
+    Table<double> condensed(rows_.rows() - equations_, static_cast<int>(kept.size()));
+    for (int i = 0; i < condensed.rows(); ++i) {
+      for (int j = 0; j < condensed.columns(); ++j)
+        condensed(i, j) = rows_(equations_ + i, kept[j]);
+    }
+    return condensed;
+  }
+
+  const Linearisation& jacobian_;
+  const Scales& scales_;
+  int cell_, modes_, width_, unknowns_, equations_, columns_;
+  Table<double> rows_, argument_, faces_;
+};
+
+}  // namespace
+
+Scales scales_of(const Linearisation& jacobian, double shift) {
+  const double domain = std::reduce(jacobian.widths.begin(), jacobian.widths.end());
+  // A derivative divides by the length over which the solution spreads in the time 1 / shift.
+  for (double length = domain / jacobian.cells();; length *= 4) {
+    Scales scales{{1}, {}};
+    for (const Channel& channel : jacobian.channels) {
+      const double size = size_of(channel.argument, scales.of_block);
+      scales.of_channel.push_back(size > 0 ? size : 1);
+      if (channel.block >= 0) scales.of_block.push_back(scales.of_channel.back() / length);
+    }
+    if (!(size_of(jacobian.rate, scales.of_block) > shift) || length >= domain) return scales;
+  }
+}
+
+Signals signals_of(const Channel& channel, bool at_an_end) {
+  const double w = at_an_end ? 0.5 : channel.weight;
+  if (channel.block < 0) return {w, {1, 0}, {0, 1}};
+  if (channel.from_left) return {w, {w, 1 - w}, {-1, 1}};
+  return {w, {1, -1}, {w, 1 - w}};
+}
+
+Table<double> condense_cell(const Linearisation& jacobian, const Scales& scales, int cell) {
+  return Condenser(jacobian, scales, cell).condense();
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,33 @@
+#pragma once
+
+namespace convstudy::solver {
+
+/// Watches the corrections by which an implicit step is refined, and says when to stop and when the
+/// Jacobian should be taken again.
+class Refinement {
+ public:
+  enum Progress { go_on, converged, failed };
+
+  /// `rounding` is the working precision's epsilon. A step is refined to round-off, or until what
+  /// remains is below `tolerance`.
+  Refinement(double rounding, double tolerance, bool constant_jacobian)
+      : rounding_(rounding), tolerance_(tolerance), constant_jacobian_(constant_jacobian) {}
+
+  /// After new factors.
+  void forget() { contraction_ = 1; }
+  void start_step();
+  /// `size` is that of the solution over the step.
+  Progress judge(double correction, double size);
+  /// Whether the last step's passes cost more than an exact Jacobian would have.
+  [[nodiscard]] bool was_slow() const;
+  [[nodiscard]] bool is_first_pass() const { return passes_ == 0; }
+
+ private:
+  double rounding_, tolerance_;
+  bool constant_jacobian_;
+  double contraction_ = 1;  ///< By how much a pass shrinks the error, as last seen.
+  double previous_ = 0;
+  int passes_ = 0, setbacks_ = 0;
+};
+
+}  // namespace convstudy::solver

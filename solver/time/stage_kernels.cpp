@@ -1,0 +1,134 @@
+#include "solver/time/stage_kernels.hpp"
+
+#include <array>
+#include <bit>
+
+namespace convstudy::solver {
+namespace {
+
+/// Calls store(i, sum of columns(j, i % s) x[j] over the s stages of entry i), for every entry.
+template <Real T, class Store>
+void mix_stages(const Table<T>& columns, const Field<T>& x, Store store) {
+  vectorised<T>([=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)] {
+    for (int start = 0; start < size; start += stages) {
+      for (int first = 0; first < stages; first += stage_group) {
+        std::array<T, stage_group> sums{};
+        for (int j = 0; j < stages; ++j) {
+          for_each_independent(stage_group,
+                               [&sums, column = columns.row(j) + first, factor = values[start + j]](
+                                   int i) { sums[i] = sums[i] + column[i] * factor; });
+        }
+        for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
+      }
+    }
+  });
+}
+
+/// The same in double-double. With its two parts in separate arrays, a sum vectorises over i.
+template <class Store>
+void mix_stages(const Table<dd_real>& columns, const Field<dd_real>& x, Store store) {
+  vectorised([=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)] {
+    std::array<double, max_stages * max_stages> heads{}, tails{};
+    for (int i = 0; i < columns.size(); ++i) {
+      heads[i] = columns.row(0)[i].x[0];
+      tails[i] = columns.row(0)[i].x[1];
+    }
+    for (int start = 0; start < size; start += stages) {
+      for (int first = 0; first < stages; first += stage_group) {
+        std::array<double, stage_group> sums{}, errors{};
+        for (int j = 0; j < stages; ++j) {
+          const double head = values[start + j].x[0], tail = values[start + j].x[1];
+#pragma GCC unroll 1
+          for (int i = 0; i < stage_group; ++i) {
+            const int entry = j * stages + first + i;
+            double product_error = 0, sum_error = 0;
+            const double product = qd::two_prod(heads[entry], head, product_error);
+            sums[i] = qd::two_sum(sums[i], product, sum_error);
+            errors[i] += sum_error + (product_error + (heads[entry] * tail + tails[entry] * head));
+          }
+        }
+#pragma GCC unroll 1
+        for (int i = 0; i < stage_group; ++i) {
+          store(start + first + i, dd_real::add(sums[i], errors[i]));
+        }
+      }
+    }
+  });
+}
+
+/// The same with sums in double, where the compiler would vectorise over j and be slow.
+template <Real T, class Store>
+void mix_in_double(const Table<double>& columns, const Field<T>& x, Store store) {
+  vectorised_by_eights(
+      [=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)]<class Eight>() {
+        for (int start = 0; start < size; start += stages) {
+          for (int first = 0; first < stages; first += stage_group) {
+            Eight total{};
+            for (int j = 0; j < stages; ++j) {
+              add_product(total, columns.row(j) + first, leading(values[start + j]));
+            }
+            std::array<double, stage_group> sums{};
+            total.store(sums.data());
+            for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
+          }
+        }
+      });
+}
+
+}  // namespace
+
+template <Real T>
+void add_to_each_stage(const Field<T>& u, const Field<T>& z, Field<T>& values) {
+  vectorised<T>([&u, stages = z.size() / u.size(), in = z.row(0), out = values.row(0)]() mutable {
+    for (const T start : u) {
+      for (int first = 0; first < stages; first += stage_group) {
+        for_each_independent(stage_group, [=](int i) { out[i] = start + in[i]; });
+        in += stage_group;
+        out += stage_group;
+      }
+    }
+  });
+}
+
+template <Real T>
+void subtract_mixed_stages(const Field<T>& rate, const Table<T>& columns, const Field<T>& z,
+                           Field<double>& residual) {
+  const auto store = [from = rate.row(0), to = residual.row(0)](int i, const T& sum) {
+    to[i] = leading(from[i] - sum);
+  };
+  if constexpr (std::same_as<T, double>) {
+    mix_in_double(columns, z, store);
+  } else {
+    mix_stages(columns, z, store);
+  }
+}
+
+template <Real T>
+void mix_leading_parts(const Table<double>& columns, const Field<T>& z, Field<double>& out) {
+  mix_in_double(columns, z, [to = out.row(0)](int i, double sum) { to[i] = sum; });
+}
+
+template <Real T>
+double add_correction(const Field<double>& correction, Field<T>& z) {
+  // The bits of a magnitude order as it does, with NaN above all, and integer maxima vectorise.
+  std::int64_t largest = 0;
+  vectorised<T>([&largest, n = z.size(), sum = z.row(0), change = correction.row(0)] {
+    std::int64_t bits = 0;
+    for_each_independent(n, [=](int i) { sum[i] = sum[i] + change[i]; });
+    for (int i = 0; i < n; ++i) {
+      bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(change[i])));
+    }
+    largest = bits;
+  });
+  return std::bit_cast<double>(largest);
+}
+
+#define INSTANTIATE(T)                                                                    \
+  template void add_to_each_stage(const Field<T>&, const Field<T>&, Field<T>&);           \
+  template void subtract_mixed_stages(const Field<T>&, const Table<T>&, const Field<T>&,  \
+                                      Field<double>&);                                    \
+  template void mix_leading_parts(const Table<double>&, const Field<T>&, Field<double>&); \
+  template double add_correction(const Field<double>&, Field<T>&);
+CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+
+}  // namespace convstudy::solver

@@ -1,0 +1,185 @@
+#include "study/input/compound_keys.hpp"
+
+#include "solver/interface/catalogue.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
+
+namespace convstudy::study {
+namespace {
+
+struct Term {
+  std::string_view name;
+  Constant Equation::*coefficient;
+};
+
+constexpr Term terms[] = {{"u*u_x", &Equation::u_u_x},
+                          {"u_x", &Equation::u_x},
+                          {"u_xx", &Equation::u_xx},
+                          {"u_xxx", &Equation::u_xxx},
+                          {"u_xxxx", &Equation::u_xxxx}};
+
+/// An object, or from the command line "name=value".
+void read_named(const Json& value, auto store) {
+  if (value.is_object()) {
+    for (const auto& member : value.items()) store(std::string(trim(member.key())), member.value());
+    return;
+  }
+  const std::string text = scalar(value);
+  const std::size_t equals = text.find('=');
+  store(equals == std::string::npos ? "*" : std::string(trim(text.substr(0, equals))),
+        Json(text.substr(equals + 1)));
+}
+
+template <class Item>
+void add_once(std::vector<Item>& all, const Item& item) {
+  if (std::ranges::find(all, item) == all.end()) all.push_back(item);
+}
+
+}  // namespace
+
+void read_equation(const Json& value, Request& request) {
+  std::set<std::string_view> seen;
+  for (const auto& member : object(value, R"({"u_x": 1, "u_xxxx": 1})").items()) {
+    const Term& term = find_named(terms, "term", trim(member.key()));
+    if (!seen.insert(term.name).second) refuse("the term {} is given twice; keep one", term.name);
+    request.study.problem.equation.*term.coefficient = scalar(member.value());
+  }
+}
+
+Json write_equation(const Study& study) {
+  Json equation;
+  for (const Term& term : terms)
+    equation[std::string(term.name)] = to_json(study.problem.equation.*term.coefficient);
+  return equation;
+}
+
+void read_domain(const Json& value, Request& request) {
+  const std::vector<std::string> ends = scalars(value);
+  if (ends.size() != 2) {
+    refuse(R"({} is not two ends; write it like [0, "2*pi"])",
+           quote(reports::dump_json_line(value)));
+  }
+  request.study.problem.left = ends[0];
+  request.study.problem.right = ends[1];
+}
+
+Json write_domain(const Study& study) {
+  return Json::array({to_json(study.problem.left), to_json(study.problem.right)});
+}
+
+void read_breakpoints(const Json& value, Request& request) {
+  const std::vector<std::string> points = items(value);
+  request.study.problem.breakpoints.assign(points.begin(), points.end());
+}
+
+Json write_breakpoints(const Study& study) {
+  Json points;
+  for (const Constant& point : study.problem.breakpoints) points.push_back(to_json(point));
+  return points;
+}
+
+void read_cells(const Json& value, Request& request) {
+  Study& study = request.study;
+  study.cells.clear();
+  study.cells_for_k.clear();
+  if (!value.is_object()) {
+    study.cells = parse_integers(list(value), true);
+    return;
+  }
+  for (const auto& member : value.items()) {
+    for (const int k : parse_integers(member.key(), false)) {
+      if (study.cells_for_k.size() > 100) {
+        refuse("it lists over 100 degrees; the limit for k is 1 to 12");
+      }
+      study.cells_for_k[k] = parse_integers(list(member.value()), true);
+    }
+  }
+}
+
+Json write_cells(const Study& study) {
+  Json cells = study.k.empty() ? Json(study.cells) : Json::object();
+  for (const int k : study.k) cells[std::to_string(k)] = study.cells_for_k.at(k);
+  return cells;
+}
+
+void read_flux(const Json& value, Request& request) {
+  std::vector<std::string> pairs;
+  for (const Json& item : value.is_array() ? value : Json::array({value})) {
+    pairs.push_back(fmt::format("{}", fmt::join(scalars(item), ":")));
+  }
+  request.study.flux = parse_fluxes(fmt::format("{}", fmt::join(pairs, ",")));
+}
+
+Json write_flux(const Study& study) {
+  Json pairs;
+  for (const Flux& pair : study.flux)
+    pairs.push_back(fmt::format("{}:{}", pair.theta, pair.lambda));
+  return pairs;
+}
+
+void read_variables(const Json& value, Request& request) {
+  request.study.variables.clear();
+  request.all_variables = false;
+  for (const std::string& name : items(list(value))) {
+    if (lower_case(name) == "all") {
+      request.all_variables = true;
+    } else {
+      add_once(request.study.variables, find_named(variable_names, "variable", name).value);
+    }
+  }
+}
+
+Json write_variables(const Study& study) {
+  Json names;
+  for (const Variable variable : study.variables)
+    names.push_back(name_of(variable_names, variable));
+  return names;
+}
+
+void read_norms(const Json& value, Request& request) {
+  std::vector<std::string>& norms = request.study.norms = {};
+  for (const std::string& name : items(list(value))) {
+    if (lower_case(name) == "all") {
+      norms = names_of(solver::norms());
+      return;
+    }
+    add_once(norms, std::string(find_named(solver::norms(), "norm", name).name));
+  }
+}
+
+Json write_mesh(const Study& study) {
+  const MeshShape& mesh = study.method.mesh;
+  const std::string name = name_of(mesh_names, mesh.kind);
+  return mesh.kind == MeshKind::uniform ? name : fmt::format("{}:{}", name, mesh.amplitude);
+}
+
+void read_stepper(const Json& value, Request& request) {
+  Method& method = request.study.method;
+  method.stepper = find_named(stepper_names, "stepper", scalar(value)).value;
+  if (method.stepper != Stepper::rk3) method.cfl.reset();
+}
+
+void read_parameters(const Json& value, Request& request) {
+  read_named(value, [&](const std::string& name, const Json& values) {
+    if (name == "*") refuse("{} has no name; write NAME=A,B", quote(scalar(values)));
+    request.study.parameters[name] = value.is_object() ? scalars(values) : items(values);
+  });
+}
+
+void read_expected(const Json& value, Request& request) {
+  read_named(value, [&](const std::string& name, const Json& order) {
+    request.study.expected[name] = scalar(order);
+  });
+}
+
+void read_command(const Json& value, Request& request) {
+  if (!value.is_array() || value.empty()) {
+    refuse(
+        R"(it is run without a shell, so give a list of words, like ["./solver", "--cells", "{{cells}}"])");
+  }
+  for (const Json& word : value) {
+    request.study.command.push_back(word.is_string() ? word.get<std::string>() : scalar(word));
+  }
+}
+
+}  // namespace convstudy::study

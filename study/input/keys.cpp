@@ -1,0 +1,191 @@
+#include "study/input/keys.hpp"
+
+#include <limits>
+
+#include "solver/interface/catalogue.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
+#include "study/input/compound_keys.hpp"
+
+namespace convstudy::study {
+namespace {
+
+using enum Key::Scope;
+using enum Key::Effect;
+
+constexpr unsigned problems = for_study | for_growth | for_fluxmap, runs = for_study | for_growth,
+                   methods = runs | for_paper;
+constexpr bool once = false, repeatable = true;
+constexpr Named<bool> source_names[] = {{"none", false}, {"derived", true}},
+                      spacing_names[] = {{"even", false}, {"log", true}};
+
+template <class Value>
+Json unless_empty(const Value& value) {
+  return value.empty() ? Json() : Json(value);
+}
+
+template <class Value>
+Json if_set(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
+std::vector<std::string> or_all(std::vector<std::string> names) {
+  names.emplace_back("all");
+  return names;
+}
+
+// clang-format off
+std::vector<Key> problem_keys() {
+  return {
+    {"name", any, on_study, {},
+     [](const Json& v, Request& r) { r.study.name = scalar(v); },
+     [](const Study& s) { return Json(s.name); }},
+    {"description", any, on_nothing, {},
+     [](const Json& v, Request& r) { r.description = scalar(v); }},
+    {"command", any, on_each_run, {},
+     read_command, [](const Study& s) { return unless_empty(s.command); }},
+    {"equation", built_in, on_each_run, {},
+     read_equation, write_equation},
+    {"domain", built_in, on_each_run, {},
+     read_domain, write_domain},
+    {"boundary", built_in, on_each_run, {},
+     [](const Json& v, Request& r) { r.study.problem.boundary = find_named(boundary_names, "boundary", scalar(v)).value; },
+     [](const Study& s) { return Json(name_of(boundary_names, s.problem.boundary)); }},
+    {"exact", built_in, on_each_run, {},
+     [](const Json& v, Request& r) { r.study.problem.exact = scalar(v); },
+     [](const Study& s) { return unless_empty(s.problem.exact); }},
+    {"source", built_in, on_each_run, {},
+     [](const Json& v, Request& r) { r.study.problem.derive_source = find_named(source_names, "source", scalar(v)).value; },
+     [](const Study& s) { return Json(name_of(source_names, s.problem.derive_source)); }},
+    {"initial_value", built_in, on_each_run, {},
+     [](const Json& v, Request& r) { r.study.problem.initial_value = scalar(v); },
+     [](const Study& s) { return unless_empty(s.problem.initial_value); }},
+    {"breakpoints", built_in, on_each_run, {},
+     read_breakpoints, write_breakpoints},
+    {"final_time", built_in, on_each_run, {runs, "T", "when the errors are measured"},
+     [](const Json& v, Request& r) { r.study.final_time = parse_number(scalar(v)); },
+     [](const Study& s) { return Json(s.final_time); }},
+  };
+}
+
+std::vector<Key> sweep_keys() {
+  return {
+    {"k", any, on_study, {problems, "LIST", "degrees from 1 to 12: 2 or 1,2,4 or 1..3", repeatable},
+     [](const Json& v, Request& r) { r.study.k = parse_integers(list(v), false); },
+     [](const Study& s) { return unless_empty(s.k); }},
+    {"cells", any, on_study, {problems, "LIST", "meshes: 10,15,20 or 16..256 (doubling)", repeatable},
+     read_cells, write_cells},
+    {"flux", built_in, on_study, {runs, "THETA:LAMBDA", "flux weights; one number sets both; repeatable", repeatable},
+     read_flux, write_flux},
+    {"theta", built_in, on_study, {problems, "LIST", "a list or FROM..TO:COUNT, paired with every lambda", repeatable},
+     [](const Json& v, Request& r) { r.thetas = parse_numbers(list(v)); }},
+    {"lambda", built_in, on_study, {problems, "LIST", "likewise", repeatable},
+     [](const Json& v, Request& r) { r.lambdas = parse_numbers(list(v)); }},
+    {"parameters", outside, on_study, {for_study, "NAME=LIST", "sweep {NAME} of a command; repeatable", repeatable},
+     read_parameters, [](const Study& s) { return unless_empty(s.parameters); }},
+    {"samples", built_in, on_study, {for_growth, "N", "intervals between samples (100)"},
+     [](const Json& v, Request& r) { r.sampling.samples = parse_integer(scalar(v), 2, 10'000); }},
+    {"spacing", built_in, on_study, {for_growth, "NAME", "of the samples", once, names_of(spacing_names)},
+     [](const Json& v, Request& r) { r.sampling.logarithmic = find_named(spacing_names, "spacing", scalar(v)).value; }},
+    {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the exact solution's strongest)", repeatable},
+     [](const Json& v, Request& r) { r.wavenumbers = parse_numbers(list(v)); }},
+    {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
+     read_expected, [](const Study& s) { return unless_empty(s.expected); }},
+    {"settle", any, on_study, {for_study, "", "refine until the last two orders agree within 0.1"},
+     [](const Json& v, Request& r) { r.study.settle = flag(v); },
+     [](const Study& s) { return Json(s.settle); }},
+  };
+}
+
+std::vector<Key> method_keys() {
+  return {
+    {"variables", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(variable_names))},
+     read_variables, write_variables},
+    {"norms", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
+     read_norms, [](const Study& s) { return Json(s.norms); }},
+    {"initial", built_in, on_each_run, {methods, "NAME", "", once, names_of(solver::initial_conditions())},
+     [](const Json& v, Request& r) { r.study.method.initial = find_named(solver::initial_conditions(), "initial condition", scalar(v)).name; },
+     [](const Study& s) { return Json(s.method.initial); }},
+    {"corrections", built_in, on_each_run, {methods, "L", "correction functions (k)"},
+     [](const Json& v, Request& r) { r.study.method.corrections = parse_integer(scalar(v), 0, 12); },
+     [](const Study& s) { return if_set(s.method.corrections); }},
+    {"convection_flux", built_in, on_each_run, {methods, "NAME", "", once, names_of(convection_flux_names)},
+     [](const Json& v, Request& r) { r.study.method.convection_flux = find_named(convection_flux_names, "convection flux", scalar(v)).value; },
+     [](const Study& s) { return Json(name_of(convection_flux_names, s.method.convection_flux)); }},
+    {"mesh", built_in, on_each_run, {problems, "SHAPE", "uniform, smooth:A or random:A"},
+     [](const Json& v, Request& r) { parse_mesh(scalar(v), r.study.method.mesh); }, write_mesh},
+    {"seed", built_in, on_each_run, {runs, "N", "of a random mesh (1)"},
+     [](const Json& v, Request& r) { r.study.method.mesh.seed = parse_integer(scalar(v), 0, std::numeric_limits<int>::max()); },
+     [](const Study& s) { return s.method.mesh.kind == MeshKind::random ? Json(s.method.mesh.seed) : Json(); }},
+    {"precision", built_in, on_each_run, {methods, "NAME", "", once, names_of(precision_names)},
+     [](const Json& v, Request& r) { r.study.method.precision = find_named(precision_names, "precision", scalar(v)).value; },
+     [](const Study& s) { return Json(name_of(precision_names, s.method.precision)); }},
+    {"stepper", built_in, on_each_run, {methods, "NAME", "", once, names_of(stepper_names)},
+     read_stepper, [](const Study& s) { return Json(name_of(stepper_names, s.method.stepper)); }},
+    {"cfl", built_in, on_each_run, {methods, "C", "rk3's step is C h^4 (the paper's)"},
+     [](const Json& v, Request& r) { r.study.method.cfl = parse_number(scalar(v)); },
+     [](const Study& s) { return if_set(s.method.cfl); }},
+  };
+}
+
+std::vector<Key> outside_keys() {
+  return {
+    {"dimension", outside, on_each_run, {for_study, "D", "of a command's meshes: h = cells^(-1/D)"},
+     [](const Json& v, Request& r) { r.study.dimension = parse_integer(scalar(v), 1, 10); },
+     [](const Study& s) { return Json(s.dimension); }},
+    {"timeout", outside, on_study, {for_study, "SECONDS", "for each run of a command"},
+     [](const Json& v, Request& r) { r.study.timeout = parse_number(scalar(v)); },
+     [](const Study& s) { return if_set(s.timeout); }},
+  };
+}
+
+std::vector<Key> execution_keys() {
+  return {
+    {"timings", any, on_study, {for_study, "", "record how long each run takes"},
+     [](const Json& v, Request& r) { r.execution.timings = flag(v); }},
+    {"check", any, on_nothing, {for_study, "", "exit 1 unless every expected order is reached"},
+     [](const Json& v, Request& r) { r.check = flag(v); }},
+    {"jobs", any, on_nothing, {problems | for_paper, "N", "threads (all cores)"},
+     [](const Json& v, Request& r) { r.execution.jobs = parse_integer(scalar(v), 1, 4096); }},
+    {"shard", any, on_nothing, {for_study, "I/N", "run the I-th of N parts; merge them with report"},
+     [](const Json& v, Request& r) { r.execution.shard = parse_shard(scalar(v)); }},
+    {"resume", any, on_nothing, {for_study, "", "keep the runs that have finished in the output folder"},
+     [](const Json& v, Request& r) { r.execution.resume = flag(v); }},
+  };
+}
+// clang-format on
+
+}  // namespace
+
+const std::vector<Key>& keys() {
+  static const std::vector<Key> all = [] {
+    std::vector<Key> rows;
+    for (const auto group : {problem_keys, sweep_keys, method_keys, outside_keys, execution_keys}) {
+      std::ranges::move(group(), std::back_inserter(rows));
+    }
+    return rows;
+  }();
+  return all;
+}
+
+std::string option_name(std::string_view key) {
+  std::string name(key);
+  std::ranges::replace(name, '_', '-');
+  return name;
+}
+
+std::string with_options(std::string message) {
+  for (std::size_t open = message.find('`'); open != std::string::npos;
+       open = message.find('`', open + 1)) {
+    const std::size_t close = message.find('`', open + 1);
+    if (close == std::string::npos) break;
+    const std::string advice = message.substr(open + 1, close - open - 1);
+    const std::size_t equals = std::min(advice.find(" = "), advice.size());
+    if (std::ranges::count(keys(), advice.substr(0, equals), &Key::name) == 0) continue;
+    const std::string value = equals < advice.size() ? advice.substr(equals + 2) : "";
+    message.replace(open, close - open + 1, "--" + option_name(advice.substr(0, equals)) + value);
+  }
+  return message;
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,52 @@
+"""No folder includes one above it, and `study` cannot compile with a private header."""
+import json
+import re
+import shlex
+import subprocess
+import unittest
+from pathlib import Path
+
+from program import PROGRAM, ROOT
+
+# From the bottom up. A folder may include itself and those before it.
+LAYERS = {
+    "solver": "text core expression equation time shifted ldg fourier run interface",
+    "study": "common orders input table outside sweep flux saved paper cli python",
+}
+
+
+class Architecture(unittest.TestCase):
+    def test_no_folder_includes_one_above_it(self):
+        checked = 0
+        for library, layers in LAYERS.items():
+            rank = {name: place for place, name in enumerate(layers.split())}
+            for path in (ROOT / library).glob("*/*.[ch]pp"):
+                for folder in re.findall(rf'#include "{library}/(\w+)/', path.read_text()):
+                    checked += 1
+                    # The interface's headers are plain data, and stand below everything.
+                    if folder != "interface":
+                        self.assertLessEqual(rank[folder], rank[path.parent.name], path)
+                    if path.parent.name == "interface" and path.suffix == ".hpp":
+                        self.assertEqual(folder, "interface", path)
+        self.assertGreater(checked, 200)
+
+    def test_only_the_named_headers_can_be_included(self):
+        commands = json.loads(Path(PROGRAM).with_name("compile_commands.json").read_text())
+        for source, header, allowed in [
+            ("study/sweep/sweep.cpp", "solver/interface/analysis.hpp", True),
+            ("study/sweep/sweep.cpp", "solver/equation/model.hpp", False),
+            ("study/sweep/sweep.cpp", "reports/layout/common.hpp", False),
+            ("solver/run/solve.cpp", "reports/lookup.hpp", False),
+            ("reports/files.cpp", "solver/text/names.hpp", False),
+        ]:
+            (entry,) = [entry for entry in commands if entry["file"].endswith(source)]
+            compiler, *words = shlex.split(entry["command"])
+            folders = [word for word in words if word.startswith("-I")]
+            result = subprocess.run([compiler, "-std=c++20", "-E", "-xc++", *folders, "-"],
+                                    input=f'#include "{header}"', capture_output=True, text=True,
+                                    cwd=entry["directory"])
+            self.assertEqual(result.returncode == 0, allowed, header)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,113 @@
+// The controller, driven by made-up attempts.
+#include "solver/run/controller.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+namespace convstudy::solver {
+namespace {
+
+/// A run whose one error is `value`, plus a time error of order 8 and rounding.
+struct MadeUpRun {
+  double value = 1e-3, time_error = 0;
+  double zero_within = 0, implausible_below = 0;
+  std::function<Outcome(const Effort&)> outcome = [](const Effort&) { return Outcome::ok; };
+  Policy policy{};
+  std::vector<Effort> efforts{};
+
+  Solution solve() {
+    const auto attempt = [&](const Effort& effort) {
+      efforts.push_back(effort);
+      const double rounding = std::pow(1e-16, 1 << (static_cast<int>(effort.precision) - 1));
+      const double seen =
+          value + time_error / std::pow(effort.step_factor, 8) + rounding * (effort.rung % 2);
+      Attempt result{{outcome(effort), "made up", effort.precision}, {}};
+      result.readings.push_back({{},
+                                 Measurement(Measurement::maximum, {seen}),
+                                 rounding,
+                                 rounding,
+                                 1,
+                                 0,
+                                 zero_within,
+                                 implausible_below});
+      return result;
+    };
+    return resolve(policy, attempt).best.solution;
+  }
+};
+
+TEST(Controller, TwoAttemptsSufficeWhenTheyAgree) {
+  MadeUpRun run;
+  const Solution solution = run.solve();
+  EXPECT_TRUE(solution.errors.at(0).resolved);
+  EXPECT_EQ(solution.message, "");
+  ASSERT_EQ(run.efforts.size(), 2);
+  EXPECT_GT(run.efforts[1].step_factor, run.efforts[0].step_factor);
+  EXPECT_GT(run.efforts[1].quadrature_points(2), run.efforts[0].quadrature_points(2));
+}
+
+TEST(Controller, TimeErrorGetsStepsAndNotDigits) {
+  MadeUpRun run{.time_error = 1};
+  const Solution solution = run.solve();
+  EXPECT_EQ(solution.precision, Precision::binary64);
+  EXPECT_TRUE(solution.errors.at(0).resolved);
+  EXPECT_NEAR(solution.errors[0].value.value_or(0), run.value, solution.errors[0].uncertainty);
+}
+
+TEST(Controller, RoundOffGetsDigitsUnlessTheyAreFixed) {
+  MadeUpRun run{.value = 1e-40};
+  EXPECT_EQ(run.solve().precision, Precision::quad_double);
+  EXPECT_EQ(run.efforts.size(), 4);
+  run.policy.widest = Precision::binary64;
+  const Solution solution = run.solve();
+  EXPECT_FALSE(solution.errors.at(0).resolved);
+  EXPECT_NE(solution.message.find("`precision = auto`"), std::string::npos);
+}
+
+TEST(Controller, ZeroIsExactOnlyWithAReasonAndWithoutTimeError) {
+  EXPECT_FALSE(MadeUpRun{.value = 0}.solve().errors.at(0).exact);
+  MadeUpRun run{.value = 0, .time_error = 1e-2, .zero_within = 1e-9};
+  EXPECT_TRUE(run.solve().errors.at(0).exact);
+  EXPECT_LT(run.time_error / std::pow(run.efforts.back().step_factor, 8), 1e-9);
+}
+
+TEST(Controller, AnErrorThatHasCancelledIsMarkedAtOnce) {
+  MadeUpRun run{.value = 0, .implausible_below = 1e-10};
+  const Solution solution = run.solve();
+  EXPECT_EQ(run.efforts.size(), 2);
+  EXPECT_FALSE(solution.errors.at(0).resolved);
+  EXPECT_NE(solution.message.find("symmetry"), std::string::npos);
+}
+
+TEST(Controller, AgreementDoesNotOutweighADoubt) {
+  MadeUpRun run{.policy = {.doubt = "a pulse is too narrow"}};
+  const Solution solution = run.solve();
+  EXPECT_FALSE(solution.errors.at(0).resolved);
+  EXPECT_EQ(solution.message, "a pulse is too narrow");
+}
+
+TEST(Controller, ItStopsAtItsBudget) {
+  MadeUpRun run{.time_error = 1e6};
+  run.policy.is_affordable = [](const Effort& effort) { return effort.step_factor < 4; };
+  const Solution solution = run.solve();
+  EXPECT_LT(run.efforts.back().step_factor, 4);
+  EXPECT_FALSE(solution.errors.at(0).resolved);
+  EXPECT_NE(solution.message.find("too many"), std::string::npos);
+}
+
+TEST(Controller, ShorterStepsMendAnIterationButNotABlowUp) {
+  MadeUpRun run;
+  run.outcome = [](const Effort& effort) {
+    return effort.step_factor < 8 ? Outcome::not_converged : Outcome::ok;
+  };
+  EXPECT_TRUE(run.solve().errors.at(0).resolved);
+  run.time_error = 1;
+  run.outcome = [](const Effort& effort) {
+    return effort.rung < 2 ? Outcome::ok : Outcome::blew_up;
+  };
+  EXPECT_EQ(run.solve().outcome, Outcome::blew_up);
+}
+
+}  // namespace
+}  // namespace convstudy::solver
