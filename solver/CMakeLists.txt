@@ -9,6 +9,7 @@ convstudy_library(solver
   equation/stages.cpp
   equation/weights.cpp
   equation/well_posed.cpp
+  expression/disc.cpp
   expression/elementary.cpp
   expression/evaluator.cpp
   expression/graph.cpp
@@ -39,11 +40,14 @@ convstudy_library(solver
   ldg/source.cpp
   run/attempt.cpp
   run/controller.cpp
+  run/cost.cpp
+  run/features.cpp
   run/march.cpp
   run/plan.cpp
   run/probe.cpp
   run/schedule.cpp
   run/solve.cpp
+  run/survey.cpp
   run/time_scales.cpp
   run/validate.cpp
   shifted/cell.cpp

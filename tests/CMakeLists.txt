@@ -17,6 +17,7 @@ if(CONVSTUDY_TESTS)
     reports/json_test.cpp
     solver/controller_test.cpp
     solver/expression_test.cpp
+    solver/features_test.cpp
     solver/identities_test.cpp
     solver/memory_test.cpp
     solver/solve_test.cpp
@@ -35,7 +36,7 @@ if(CONVSTUDY_TESTS)
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
   foreach(name IN ITEMS accuracy architecture browser command_line flux latex manual outside paper parallel
-                        reference release saved sweeps)
+                        reference release saved sweeps trust)
     add_test(NAME end_to_end.${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)
     set_tests_properties(end_to_end.${name} PROPERTIES

@@ -4,7 +4,7 @@
 #include "solver/fourier/analysis.hpp"
 #include "solver/interface/constants.hpp"
 #include "solver/ldg/norms.hpp"
-#include "solver/run/probe.hpp"
+#include "solver/run/features.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 
@@ -56,7 +56,7 @@ bool Analysis::offers(Needs needs, const Run& run, int variable) const {
 }
 
 Residual Analysis::residual(double final_time) const {
-  return solver::residual(*model_, final_time);
+  return surveyed_residual(*model_, final_time);
 }
 
 double Analysis::periodicity_defect(double final_time) const {

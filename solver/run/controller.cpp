@@ -94,7 +94,7 @@ class Controller {
     coarser_effort_ = effort_;
     Attempt coarse = finished_attempt();
     if (!is_ok(coarse)) return give_up(std::move(coarse));
-    if (can_widen() && std::ranges::any_of(coarse.readings, is_plainly_hidden)) {
+    if (std::ranges::any_of(coarse.readings, is_plainly_hidden) && can_widen()) {
       return End::needs_digits;
     }
     shortfall_ = {.distance = infinity};

@@ -65,7 +65,8 @@ March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper)
     : plan_(plan),
       effort_(effort),
       stepper_(stepper),
-      discretisation_(plan.scheme, plan.run, effort.quadrature_points(plan.run.k), plan.features) {
+      discretisation_(plan.scheme, plan.run, effort.quadrature_points(plan.run.k),
+                      plan.found.features) {
   // A jump in the data must stay on its side of a node.
   if (effort.rung % 2 == 0 && !plan.model.has_jumps) shake_nodes();
 }

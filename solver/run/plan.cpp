@@ -1,5 +1,6 @@
 #include "solver/run/plan.hpp"
 
+#include "solver/run/cost.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -17,7 +18,8 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
         polynomial_degree(model.graph, model.on(stage.parts.rest, *model.exact), uses_space);
     if (!of_rest || *of_rest > plan.run.k) return std::nullopt;
   }
-  if (!model.has_source && residual(model, plan.final_time()).absolute > 0) return std::nullopt;
+  if (!model.has_source && surveyed_residual(model, plan.final_time()).absolute > 0)
+    return std::nullopt;
   return degree;
 }
 
@@ -28,14 +30,36 @@ Plan::Plan(const Model& checked_model, const Run& checked_run)
       run(checked_run),
       scheme(model, run.method, run.theta, run.lambda),
       smallest_width(make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
-      integrates_over_time(std::ranges::any_of(
-          run.norms,
-          [](const std::string& name) { return find_named(norms(), "norm", name).of_whole_run; })),
-      extent(solver::extent(model, final_time())) {
-  for (const double time : run.times) profiles.push_back(profile(model, extent, time));
+      integrates_over_time(std::ranges::any_of(run.norms, [](const std::string& name) {
+        return find_named(norms(), "norm", name).of_whole_run;
+      })) {
+  look(survey_budget);
+  if (!found.doubt.empty()) {
+    // A long run has as many slabs as steps, and may spend in proportion.
+    constexpr double operations_for_a_step = 2000;
+    const double budget =
+        operations_for_a_step * total_steps(schedule(*this, {}, Stepper::implicit));
+    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) look(budget);
+  }
+  if (!is_affordable(*this, {}, Stepper::implicit)) {
+    found = {.doubt =
+                 "following the features of the data would take too many time steps or quadrature "
+                 "points"};
+  }
   reproduced_degree = degree_if_reproduced(*this);
   is_linear_in_time =
       model.exact && polynomial_degree(model.graph, *model.exact, uses_t).value_or(2) <= 1;
+}
+
+void Plan::look(double budget) {
+  found = find_features(scheme, run, budget);
+  extent = solver::extent(model, final_time(), found.marks);
+  profiles.clear();
+  for (const double time : run.times) {
+    const auto marks = found.marks.find(time);
+    profiles.push_back(profile(model, extent, time,
+                               marks == found.marks.end() ? std::vector<double>() : marks->second));
+  }
 }
 
 }  // namespace convstudy::solver

@@ -1,20 +1,21 @@
 #pragma once
 
-#include "solver/ldg/discretisation.hpp"
-#include "solver/run/probe.hpp"
+#include "solver/run/features.hpp"
 
 namespace convstudy::solver {
 
 /// A run, with what has been learnt about it before any step is taken.
 struct Plan {
   Plan(const Model& checked_model, const Run& checked_run);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
 
   const Model& model;
   const Run& run;
   Scheme scheme;
   double smallest_width;
   bool integrates_over_time;
-  Features features;
+  Findings found;
   Extent extent;
   std::vector<Profile> profiles;  ///< At each of the run's times.
 
@@ -24,6 +25,9 @@ struct Plan {
   bool is_linear_in_time = false;
 
   [[nodiscard]] double final_time() const { return run.times.back(); }
+
+ private:
+  void look(double budget);
 };
 
 }  // namespace convstudy::solver

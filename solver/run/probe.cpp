@@ -11,7 +11,7 @@ double spread(int i) { return std::fmod(i * 0.6180339887498949, 1); }
 
 constexpr int spread_points = 24, spread_times = 5;
 /// A residual below this share of the largest term is the rounding of double-double.
-constexpr double rounded_residual = 1e-22;
+constexpr double rounded_residual = 1e-27;
 
 template <Real T>
 std::vector<T> probe_points(const Model& model, const std::vector<double>& marks,

@@ -39,31 +39,59 @@ std::vector<Stop> with_time_quadrature(const Plan& plan, const std::vector<Stop>
   return stops;
 }
 
+/// Appends the stops from `start` to `stop` with the fewest steps: none longer than `longest`, nor
+/// than one of the stretches between `times` that it meets.
+void add_implicit_steps(double start, const Stop& stop, double longest,
+                        const std::vector<double>& times, std::vector<Stop>& stops) {
+  const auto steps_for = [&](double length) { return std::ceil(length / longest * (1 - 1e-9)); };
+  double width = 0;  // of the stretches that the last stop takes a step for
+  for (auto end = std::ranges::upper_bound(times, start); end != times.end() && end[-1] < stop.time;
+       ++end) {
+    const double from = std::max(end[-1], start), to = std::min(*end, stop.time);
+    if (*end - end[-1] >= longest) continue;
+    if (from > start) stops.push_back({from, steps_for(from - start)});
+    if (from == start && std::abs(to - from - width) < 1e-6 * width) {
+      stops.back() = {to, stops.back().steps + 1};
+    } else {
+      stops.push_back({to, 1});
+      width = to - from;
+    }
+    start = to;
+  }
+  if (start < stop.time || width == 0) stops.push_back({stop.time, steps_for(stop.time - start)});
+  stops.back().weight = stop.weight;
+  stops.back().measured = stop.measured;
+}
+
 }  // namespace
 
-std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper) {
-  std::vector<Stop> stops;
-  for (const double time : plan.run.times) stops.push_back({time, 0, 0, true});
-  if (plan.final_time() == 0) return stops;
+std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper, Follow follow) {
+  std::vector<Stop> wanted, stops;
+  for (const double time : plan.run.times) wanted.push_back({time, 0, 0, true});
+  if (plan.final_time() == 0) return wanted;
 
   const double rate = fastest_lasting_rate(plan, rounding_of(effort.precision));
   if (plan.integrates_over_time && plan.model.order() == 4) {
-    stops = with_time_quadrature(plan, stops, effort, rate);
+    wanted = with_time_quadrature(plan, wanted, effort, rate);
   }
   const double rk3_step = stepper == Stepper::rk3
                               ? cfl_number(plan) * std::pow(plan.smallest_width, plan.model.order())
                               : 0;
+  const std::vector<double> none;
   double start = 0;
-  for (Stop& stop : stops) {
-    const double interval = stop.time - std::exchange(start, stop.time);
-    if (stepper == Stepper::rk3) {
-      stop.steps = std::ceil(interval / rk3_step) * effort.step_factor;
-    } else if (stepper == Stepper::implicit && interval > 0) {
-      const double fewest = std::max(interval == stop.time ? fewest_first_steps : 1.0,
+  for (const Stop& stop : wanted) {
+    const double interval = stop.time - start;
+    if (stepper == Stepper::implicit && interval > 0) {
+      const double fewest = std::max(start == 0 ? fewest_first_steps : 1.0,
                                      std::ceil(interval * rate / radians_per_step));
-      stop.steps = std::ceil(fewest * effort.step_factor);
+      add_implicit_steps(start, stop, interval / fewest,
+                         follow == Follow::features ? plan.found.times : none, stops);
+    } else {
+      stops.emplace_back(stop).steps = stepper == Stepper::rk3 ? std::ceil(interval / rk3_step) : 0;
     }
+    start = stop.time;
   }
+  for (Stop& stop : stops) stop.steps = std::ceil(stop.steps * effort.step_factor);
   return stops;
 }
 

@@ -13,7 +13,11 @@ struct Stop {
   bool measured = false;
 };
 
-[[nodiscard]] std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper);
+/// What implicit steps must follow: the scheme's own waves, or also the features of the data.
+enum class Follow { waves, features };
+
+[[nodiscard]] std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper,
+                                         Follow follow = Follow::features);
 
 [[nodiscard]] double total_steps(const std::vector<Stop>& stops);
 

@@ -1,8 +1,9 @@
 // Chooses a run's stepper and its policy, and hands it to the controller.
 #include <convstudy/solver.hpp>
 
-#include "solver/interface/memory.hpp"
 #include "solver/run/attempt.hpp"
+#include "solver/run/cost.hpp"
+#include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
 
 namespace convstudy {
@@ -13,16 +14,14 @@ namespace {
 constexpr double steps_worth_an_exponential = 2000;
 
 Policy policy_for(const Plan& plan) {
-  Policy policy{.size = plan.extent.size};
+  Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
   const Precision asked = plan.run.method.precision;
   if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;
-  policy.is_affordable = [&plan](const Effort& effort) {
-    return estimated_memory(describe(plan.model), plan.run, effort.precision) < available_memory();
-  };
   return policy;
 }
 
-Resolution resolve_with(const Plan& plan, const Policy& policy, Stepper stepper) {
+Resolution resolve_with(const Plan& plan, Policy policy, Stepper stepper) {
+  policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
   return resolve(policy, [&](const Effort& effort) { return attempt(plan, effort, stepper); });
 }
 
@@ -33,6 +32,19 @@ Resolution solve_without_time_error(const Plan& plan, const Policy& policy) {
       (suits_fourier(plan.model, plan.run.method) && !plan.integrates_over_time &&
        total_steps(schedule(plan, {}, Stepper::implicit)) > steps_worth_an_exponential);
   return resolve_with(plan, policy, by_exponential ? Stepper::fourier : Stepper::implicit);
+}
+
+bool steps_over_features(const Plan& plan) {
+  const double step = cfl_number(plan) * std::pow(plan.smallest_width, plan.model.order());
+  return std::ranges::adjacent_find(plan.found.times, [&](double a, double b) {
+           return b - a < step;
+         }) != plan.found.times.end();
+}
+
+/// A derived source that is zero costs time, and keeps a run from the exponential.
+void drop_vanishing_source(Model& model, double final_time) {
+  if (!model.has_source || !model.exact || !is_exponential_sum(model.graph, *model.exact)) return;
+  model.has_source = surveyed_residual(model, final_time).absolute > 0;
 }
 
 /// RK3's own error is its distance from the solution without time error, in the next precision up.
@@ -52,7 +64,8 @@ Solution solve_by_rk3(const Plan& plan) {
   if (!has_truth) {
     effort = {effort.precision, effort.rung + 1, 2};
     truth.best = attempt(plan, effort, Stepper::rk3);
-  } else if (policy.widest != effort.precision && policy.is_affordable(policy.start)) {
+  } else if (policy.widest != effort.precision &&
+             is_affordable(plan, policy.start, Stepper::implicit)) {
     Resolution sharper = solve_without_time_error(plan, policy);
     if (sharper.best.solution.outcome == Outcome::ok) truth = std::move(sharper);
   }
@@ -69,6 +82,9 @@ Solution solve_by_rk3(const Plan& plan) {
   if (!solution.message.empty() && !truth.best.solution.message.empty()) {
     solution.message = truth.best.solution.message;
   }
+  if (!has_truth && (!plan.found.doubt.empty() || steps_over_features(plan))) {
+    cast_doubt(solution, "RK3's steps may pass over features of the data; use a smaller `cfl`");
+  }
   return solution;
 }
 
@@ -76,8 +92,9 @@ Solution solve_by_rk3(const Plan& plan) {
 }  // namespace solver
 
 Solution solve(const Problem& problem, const Run& run) {
-  const solver::Model model(problem);
+  solver::Model model(problem);
   solver::validate(model, run);
+  solver::drop_vanishing_source(model, run.times.back());
   const solver::Plan plan(model, run);
   if (run.method.stepper == Stepper::rk3) return solver::solve_by_rk3(plan);
   return solver::solve_without_time_error(plan, solver::policy_for(plan)).best.solution;

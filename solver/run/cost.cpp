@@ -1,0 +1,77 @@
+#include "solver/run/cost.hpp"
+
+#include "solver/interface/memory.hpp"
+#include "solver/run/validate.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// An attempt may take this many seconds, or this many times a first attempt in its precision that
+/// has no features to follow.
+constexpr double budget_in_seconds = 20, budget_in_plain_attempts = 100;
+
+/// Measured, in nanoseconds: one arithmetic operation and one elementary function. A step takes
+/// about `passes` of refinement, and four times as many if the Jacobian varies.
+struct Rates {
+  double operation, function, passes;
+};
+
+constexpr Rates rates[] = {{0.3, 15, 2}, {1.5, 300, 4}, {80, 3000, 7}};
+/// Operations for each unknown and stage of the scheme, and nanoseconds for its shifted solve.
+constexpr double operations_of_a_stage = 8, solve_of_an_unknown = 4;
+
+double cost_of(const Tape& tape, const Rates& rate) {
+  double cost = 0;
+  for (const Node& node : tape.nodes) {
+    if ((node.uses & uses_space) == 0) continue;
+    cost += node.op == Op::root      ? 10 * rate.function
+            : node.op > Op::multiply ? rate.function
+                                     : rate.operation;
+  }
+  return cost;
+}
+
+double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow follow) {
+  const Run& run = plan.run;
+  const Rates& rate = rates[static_cast<int>(effort.precision) - 1];
+  const bool with_features = follow == Follow::features;
+  const auto points = [&](double panels) {
+    return (run.cells + (with_features ? 2 * panels : 0)) * effort.quadrature_points(run.k);
+  };
+  const double projection = 2 * (run.k + 1) * rate.operation;
+  const bool varies = !plan.model.has_constant_coefficients, radau = stepper == Stepper::implicit;
+  double pass =
+      run.cells * (run.k + 1.0) *
+      (operations_of_a_stage * (plan.model.order() + 2) * rate.operation + solve_of_an_unknown);
+  if (varies)
+    pass +=
+        2 * projection * points(static_cast<double>(plan.found.features.of_coefficients.size()));
+  double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
+  if (plan.scheme.source) {
+    stage += points(plan.found.panels_of_source) *
+             (cost_of(plan.scheme.source->inside, rate) + 2 * projection);
+  }
+  const std::vector<Stop> stops = schedule(plan, effort, stepper, follow);
+  const double measuring = points(plan.found.panels_of_solution) *
+                           static_cast<double>(run.times.size() + 1) *
+                           static_cast<double>(run.variables.size()) *
+                           (cost_of(plan.model.derivatives({{}}), rate) + 4 * projection);
+  return 1e-9 * (total_steps(stops) * (radau ? effort.stages : 3) * stage + measuring);
+}
+
+}  // namespace
+
+double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper) {
+  return seconds(plan, effort, stepper, Follow::features);
+}
+
+bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
+  if (estimated_memory(describe(plan.model), plan.run, effort.precision) >= available_memory())
+    return false;
+  const double cost = estimated_seconds(plan, effort, stepper);
+  return cost <= budget_in_seconds ||
+         cost <=
+             budget_in_plain_attempts * seconds(plan, {effort.precision}, stepper, Follow::waves);
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,110 @@
+#include "solver/run/survey.hpp"
+
+#include "solver/expression/disc.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// A part is accepted if its disc holds no more than this times the function's size. For a sine
+/// that allows two thirds of a wave, which eight points follow to four digits.
+constexpr double modest = 30;
+/// A part this narrow, for the size of its ends, holds a jump or a singularity and is left as it
+/// is.
+constexpr double sliver = 0x1p-46;
+/// Not the middle, where a symmetric problem has its singularity.
+constexpr double off_centre = 0.6180339887498949;
+
+struct OutOfBudget {};
+
+class Surveyor {
+ public:
+  Surveyor(const Tape& function, const Region& region, double budget)
+      : discs_(function,
+               region.left < region.right && region.start < region.end ? uses_x | uses_t : ~0U),
+        region_(region),
+        boxes_left_(budget / static_cast<double>(function.nodes.size() + 1)),
+        sliver_in_x_(sliver * std::max(std::abs(region.left), std::abs(region.right))) {}
+
+  std::vector<Slab> run() && {
+    cover_time(region_.start, region_.end);
+    return std::move(slabs_);
+  }
+
+ private:
+  bool is_tame(const Reach& x, const Reach& t) {
+    if (--boxes_left_ < 0) throw OutOfBudget();
+    const Bound bound = discs_.bound(x, {}, t);
+    size_ = std::max(size_, bound.size);
+    return bound.spread <= modest * size_ + std::numeric_limits<double>::min();
+  }
+
+  /// Appends the panels from `left` to `right`. Returns false if the time must be halved instead.
+  bool cover_space(double left, double right, const Reach& t, Panels& panels) {
+    if (!is_tame({left, right}, t)) {
+      const double inside = std::lerp(left, right, off_centre);
+      if (t.from < t.to && !is_tame({inside, inside}, {t.from, t.to, 2 * t.factor})) return false;
+      if (right - left > sliver_in_x_) {
+        const double middle = (left + right) / 2;
+        return cover_space(left, middle, t, panels) && cover_space(middle, right, t, panels);
+      }
+      // A sliver hides nothing in x, but it must not excuse what happens in t.
+      if (t.from < t.to && left == right) return false;
+    } else if (discs_.has_jumps() && panels.size() > 1 && is_tame({panels.end()[-2], right}, t)) {
+      panels.pop_back();  // halving toward a jump leaves many panels that need not be apart
+    }
+    panels.push_back(right);
+    return true;
+  }
+
+  std::optional<Panels> panels_for(double from, double to) {
+    const bool is_sliver = to - from <= sliver * region_.end;
+    const double middle = (from + to) / 2;
+    Panels panels{region_.left};
+    if (!cover_space(region_.left, region_.right,
+                     is_sliver ? Reach{middle, middle} : Reach{from, to}, panels)) {
+      return std::nullopt;
+    }
+    return panels;
+  }
+
+  void cover_time(double from, double to) {
+    std::optional<Panels> panels = panels_for(from, to);
+    if (!panels) {
+      cover_time(from, (from + to) / 2);
+      cover_time((from + to) / 2, to);
+      return;
+    }
+    if (discs_.has_jumps() && !slabs_.empty()) {
+      const double before = slabs_.size() > 1 ? slabs_.end()[-2].end : region_.start;
+      if (std::optional<Panels> joined = panels_for(before, to)) {
+        slabs_.pop_back();
+        panels = std::move(joined);
+      }
+    }
+    slabs_.push_back({to, std::move(*panels)});
+  }
+
+  DiscArithmetic discs_;
+  Region region_;
+  double boxes_left_, sliver_in_x_;
+  double size_ = 0;  ///< The largest so far. One that is too small only makes parts narrower.
+  std::vector<Slab> slabs_;
+};
+
+}  // namespace
+
+std::optional<std::vector<Slab>> survey(const Tape& function, const Region& region, double budget) {
+  try {
+    return Surveyor(function, region, budget).run();
+  } catch (const OutOfBudget&) {
+    return std::nullopt;
+  }
+}
+
+bool has_moving_jumps(const Tape& function) {
+  return std::ranges::any_of(function.nodes, [](const Node& node) {
+    return is_switch(node.op) && (node.uses & uses_x) != 0 && (node.uses & uses_t) != 0;
+  });
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,84 @@
+"""Problems on which a run could call a wrong value right, or fail for no good reason."""
+import json
+import unittest
+
+from program import DATA, ProgramTest, errors_of
+
+CIRCLE = {"domain": [0, "2*pi"], "boundary": "periodic"}
+BURGERS = {"equation": {"u*u_x": 1}, "exact": "sin(pi*t)*(2+sin(x))", **CIRCLE}
+
+
+class Trust(ProgramTest):
+    def study(self, content, arguments, status=0):
+        self.write("own.json", content)
+        return self.results("own.json " + arguments, status)
+
+    def values(self, content, arguments, status=0):
+        return [error for *_, error in errors_of(self.study(content, arguments, status))]
+
+    def test_the_cases_of_the_independent_solver(self):
+        cases = [case for case in json.loads((DATA / "equations.json").read_text())
+                 if case["topic"] in ("trust",)]
+        self.assertGreaterEqual(len(cases), 3)
+        for case in cases:
+            norms = ",".join(next(iter(case["errors"].values()))["u"])
+            results = self.study(case["study"], f"{case['arguments']} --norms {norms}")
+            for _, level, variable, norm, error in errors_of(results):
+                with self.subTest(case["study"], norm=norm, cells=level["cells"]):
+                    true = case["errors"][str(level["cells"])][variable][norm]
+                    self.assertTrue(error["resolved"])
+                    self.assertAlmostEqual(error["value"] / true, 1, delta=1e-4)
+
+    def test_rk3_steps_though_the_solution_starts_at_zero(self):
+        for options in ["--cells 128 --final-time 1", "--cells 16 --final-time 0.5"]:
+            arguments = f"--k 2 --norms l2 {options} --stepper "
+            (level,) = self.study(BURGERS, arguments + "rk3")["series"][0]["levels"]
+            (implicit,) = self.values(BURGERS, arguments + "implicit")
+            self.assertEqual((level["status"], level["stepper"]), ("ok", "rk3"))
+            self.assertGreater(level["steps"], 10)
+            error = level["errors"]["u"]["l2"]
+            self.assertAlmostEqual(error["value"], implicit["value"], delta=error["uncertainty"])
+
+    def test_time_error_is_not_called_exact(self):
+        study = {"equation": {"u_x": 1}, "exact": "exp(5*t)", **CIRCLE}
+        arguments = "--k 1 --cells 4..16 --final-time 1 --norms l2 --check --stepper "
+        errors = self.values(study, arguments + "rk3", 1)
+        self.assertEqual([f"{error['value']:.2g}" for error in errors], ["0.3", "0.033", "0.0028"])
+        self.assertTrue(all(error["exact"] for error in self.values(study, arguments + "implicit")))
+
+    def test_steep_tails_do_not_overflow(self):
+        for domain, exact, same in [(20, "sech(10*(x-t))^2", "1-tanh(10*(x-t))^2"),
+                                    (8, "1/(1+exp(25*(x-t)))", "(1-tanh(12.5*(x-t)))/2")]:
+            study = {"equation": {"u_xxxx": 1}, "domain": [-domain, domain], "boundary": "periodic"}
+            arguments = "--k 2 --cells 400 --final-time 0.001 --norms l2"
+            (ours,), (other,) = (self.values({**study, "exact": text}, arguments)
+                                 for text in (exact, same))
+            self.assertTrue(ours["resolved"])
+            self.assertAlmostEqual(ours["value"] / other["value"], 1, delta=1e-4)
+
+    def test_an_error_that_cancels_is_marked_in_double(self):
+        for wave, cells in [(4, 4), (64, 8)]:
+            study = {"equation": {"u_x": 1}, "exact": f"sin({wave}*(x-t))", **CIRCLE}
+            results = self.study(study, f"--k 2 --cells {cells} --final-time 1")
+            (level,) = results["series"][0]["levels"]
+            self.assertEqual(level["precision"], "double")
+            self.assertIn("symmetry", level["message"])
+            self.assertFalse(level["errors"]["u"]["cell_average"]["resolved"])
+            self.assertTrue(level["errors"]["u"]["l2"]["resolved"])
+
+    def test_a_residual_far_below_the_errors_is_no_warning(self):
+        exact = "0"
+        for _ in range(32):
+            exact = f"0.2*sin(x - t*{exact})"
+        study = {"equation": {"u*u_x": 1}, "exact": exact, "source": "none", **CIRCLE}
+        results = self.study(study, "--k 1 --cells 8,16 --final-time 1.5 --norms l2")
+        self.assertEqual(results["warnings"], [])
+
+    def test_all_variables_are_those_of_the_equation(self):
+        study = {"equation": {"u_xx": -1}, "exact": "exp(-t)*sin(x)", **CIRCLE}
+        results = self.study(study, "--k 1 --cells 8 --variables u,all")
+        self.assertEqual(results["settings"]["variables"], ["u", "p"])
+
+
+if __name__ == "__main__":
+    unittest.main()
