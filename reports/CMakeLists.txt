@@ -2,6 +2,7 @@ convstudy_library(reports
   escape.cpp
   files.cpp
   formats.cpp
+  formula.cpp
   json/json.cpp
   json/read.cpp
   json/write.cpp
@@ -12,6 +13,7 @@ convstudy_library(reports
   layout/layout.cpp
   layout/orders.cpp
   layout/paper.cpp
+  layout/scheme.cpp
   layout/series.cpp
   layout/study.cpp
   plots/geometry.cpp

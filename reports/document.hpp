@@ -52,7 +52,8 @@ struct Table {
   std::string alignment{};  ///< One of l, c and r for each column.
   std::vector<Block> blocks{};
   std::vector<Text> footnotes{};
-  int number = 1;  ///< In an article, if it has a file.
+  int number = 1;           ///< In an article, if it has a file.
+  bool is_display = false;  ///< LaTeX sets it as a sentence and formulas, and not as a float.
 };
 
 struct Point {
@@ -100,6 +101,7 @@ struct Document {
   std::string title{}, version{}, command{}, settings{};
   std::vector<std::string> warnings{};
   std::vector<Item> items{};
+  bool prints_displays = true;  ///< If not, LaTeX has them only in their own files.
 };
 
 /// Lets `std::visit` take one lambda for each kind of item.

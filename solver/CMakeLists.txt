@@ -9,14 +9,17 @@ convstudy_library(solver
   equation/stages.cpp
   equation/weights.cpp
   equation/well_posed.cpp
+  equation/writing.cpp
   expression/disc.cpp
   expression/elementary.cpp
   expression/evaluator.cpp
   expression/graph.cpp
   expression/implicit.cpp
   expression/parser.cpp
+  expression/printer.cpp
   expression/tape.cpp
   expression/taylor.cpp
+  expression/terms.cpp
   expression/wide_range.cpp
   fourier/analysis.cpp
   fourier/fourier_integrator.cpp
@@ -47,6 +50,7 @@ convstudy_library(solver
   run/probe.cpp
   run/schedule.cpp
   run/solve.cpp
+  run/stability.cpp
   run/survey.cpp
   run/time_scales.cpp
   run/validate.cpp

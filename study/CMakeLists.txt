@@ -26,6 +26,7 @@ convstudy_library(study
   sweep/journal.cpp
   sweep/prepare.cpp
   sweep/sweep.cpp
+  sweep/theory.cpp
   sweep/warnings.cpp
   table/align.cpp
   table/blocks.cpp
@@ -46,6 +47,12 @@ convstudy_embed(convstudy_study example_files
   examples/dirichlet.json
   examples/discontinuous.json
   examples/ks.json
+  examples/advection.json
+  examples/heat.json
+  examples/kdv.json
+  examples/cahn_hilliard.json
+  examples/thin_film.json
+  examples/sixth_order.json
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)

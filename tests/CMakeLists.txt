@@ -16,6 +16,7 @@ if(CONVSTUDY_TESTS)
     reports/escape_test.cpp
     reports/json_test.cpp
     solver/controller_test.cpp
+    solver/equation_test.cpp
     solver/expression_test.cpp
     solver/features_test.cpp
     solver/identities_test.cpp
@@ -35,7 +36,7 @@ if(CONVSTUDY_TESTS)
     CONVSTUDY_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
-  foreach(name IN ITEMS accuracy architecture browser command_line flux latex manual outside paper parallel
+  foreach(name IN ITEMS accuracy architecture browser command_line equations flux latex manual outside paper parallel
                         reference release saved sweeps trust)
     add_test(NAME end_to_end.${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)
@@ -51,7 +52,7 @@ if(CONVSTUDY_BENCHMARKS)
 endif()
 
 if(CONVSTUDY_FUZZERS)
-  foreach(name IN ITEMS expression table)
+  foreach(name IN ITEMS equation expression table)
     convstudy_test_program(fuzz_${name} fuzz/${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()

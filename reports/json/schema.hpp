@@ -165,6 +165,13 @@ void fields(auto& io, Is<Change> auto& change) {
   io("relative", change.relative);
 }
 
+void fields(auto& io, Is<SchemeLine> auto& line) {
+  io.if_set("definition", line.definition);
+  io.if_set("flux", line.flux);
+  io.if_set("at_left", line.at_left);
+  io.if_set("at_right", line.at_right);
+}
+
 void fields(auto& io, Is<Results> auto& results) {
   io("version", results.version);
   io("kind", results.kind);
@@ -175,6 +182,7 @@ void fields(auto& io, Is<Results> auto& results) {
   io.if_set("shards", results.shards);
   io.if_set("notes", results.notes);
   io("warnings", results.warnings);
+  io.if_set("scheme", results.scheme);
   const ResultKind kind = results.kind;
   if (kind == ResultKind::study || kind == ResultKind::paper) io("series", results.series);
   if (kind == ResultKind::paper) {

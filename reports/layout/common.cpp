@@ -25,8 +25,10 @@ constexpr Symbol symbols[] = {
     {"jump", R"(\vert\!\lbrack @_h\rbrack\!\vert)"},
 };
 
-constexpr std::string_view weight_symbols[] = {R"(\theta)", R"(\tilde{\lambda})", R"(\lambda)",
-                                               R"(\tilde{\theta})"};
+constexpr std::string_view weight_symbols[] = {
+    R"(\theta)", R"(\tilde{\lambda})", R"(\lambda)", R"(\tilde{\theta})", "", ""};
+constexpr std::string_view variable_names[] = {"u", "p", "q", "r", "u_xxxx", "u_xxxxx"},
+                           variable_letters = "upqrvw";
 
 constexpr int max_figures = 24;
 
@@ -99,11 +101,14 @@ Text degree_and_mesh(int k, int cells) {
 
 Text norm_head(std::string_view variable, std::string_view norm) {
   const auto* symbol = std::ranges::find(symbols, norm, &Symbol::norm);
-  const std::size_t index = variable.size() == 1 ? std::string_view("upqr").find(variable) : 4;
-  if (symbol == std::end(symbols) || index > 3) return std::string(norm);
+  const std::size_t index =
+      std::ranges::find(variable_names, variable) - std::begin(variable_names);
+  if (symbol == std::end(symbols) || index == std::size(variable_names)) return std::string(norm);
   std::string latex = "$";
   for (const char& c : symbol->latex) {
-    latex += c == '@' ? variable : c == '#' ? weight_symbols[index] : std::string_view(&c, 1);
+    latex += c == '@'   ? variable_letters.substr(index, 1)
+             : c == '#' ? weight_symbols[index]
+                        : std::string_view(&c, 1);
   }
   return {std::string(norm), latex + '$'};
 }

@@ -29,6 +29,7 @@ constexpr std::pair<std::string_view, std::string_view> bases[] = {
     {"paper", "no theorem covers this case; it is the order that the paper observes"},
     {"reduced", "lower than the paper's, as measured for such meshes and boundaries"},
     {"standard", "the usual order of a DG method"},
+    {"measured", "no theorem is cited; it is the order that convstudy measures for such schemes"},
     {"user", "you gave it"},
 };
 

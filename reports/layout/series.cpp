@@ -103,6 +103,10 @@ Text conditions_of(const Sheet& sheet) {
   return sheet.variables.size() > 1 && first.k ? text + ", " + setting("k", "k", *first.k) : text;
 }
 
+Text conditions_of_first(const Results& results) {
+  return results.series.empty() ? Text() : describe({.parameters = results.series[0].parameters});
+}
+
 Table error_table(const Sheet& sheet, Medium medium, Text caption) {
   const bool by_variable = sheet.variables.size() > 1;
   // In print, the symbols in each head name the variable.

@@ -22,6 +22,9 @@ struct Sheet {
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
 [[nodiscard]] Text conditions_of(const Sheet& sheet);
 
+/// Such as " with eps = 0.1", if the first series has parameters.
+[[nodiscard]] Text conditions_of_first(const Results& results);
+
 /// The paper's layout: a block for each degree, or for each variable of one degree.
 [[nodiscard]] Table error_table(const Sheet& sheet, Medium medium, Text caption);
 

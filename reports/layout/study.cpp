@@ -2,6 +2,7 @@
 
 #include "reports/layout/common.hpp"
 #include "reports/layout/convergence.hpp"
+#include "reports/layout/scheme.hpp"
 #include "reports/layout/series.hpp"
 
 namespace convstudy::reports {
@@ -63,6 +64,7 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
       document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
     }
   }
+  add_scheme(document, results);
   add_failures(document, results);
   add_timings(document, results);
   if (medium != Medium::page) add_verdict_summary(document, assessments_of(results));

@@ -86,7 +86,18 @@ void append_float(std::string& out, const Table& table, const std::string& body,
   if (++floats % floats_per_batch == 0) out += "\\clearpage\n";
 }
 
+void append_display(std::string& out, const Table& table) {
+  out += "\n\\noindent " + to_latex(table.caption) + '\n';
+  for (const Block& block : table.blocks) {
+    if (&block != table.blocks.data()) out += to_latex(block.head[0]) + " and the right:\n";
+    out += fmt::format("\\[\n  \\begin{{tabular}}{{{}}}\n", table.alignment);
+    for (const Row& row : block.rows) append_row(out, row);
+    out += "  \\end{tabular}\n\\]\n";
+  }
+}
+
 void append_table(std::string& out, const Table& table, int& floats) {
+  if (table.is_display) return append_display(out, table);
   const std::vector<std::string> pages = paginate(table);
   for (std::size_t i = 0; i < pages.size(); ++i) append_float(out, table, pages[i], i > 0, floats);
 }
@@ -113,6 +124,7 @@ void append_items(std::string& out, const Document& document, bool as_article) {
                      out += as_article ? listing(lines.text) : comment(lines.text);
                    },
                    [&](const Table& table) {
+                     if (table.is_display && !document.prints_displays) return;
                      if (!as_article || table.file.empty()) return append_table(out, table, floats);
                      out += fmt::format("\\setcounter{{table}}{{{}}}\\input{{{}}}\n",
                                         table.number - 1L, table.file);

@@ -35,6 +35,18 @@ int function(Model& model, std::string_view field, std::string_view text) {
                      [&] { return parse_expression(model.graph, text, {model.parameters}); });
 }
 
+void read_parameters(Model& model, const Problem& problem) {
+  for (const auto& [name, number] : problem.parameters) {
+    if (!is_free_name(name) || name == "k" || name == "h") {
+      refuse(
+          "{} cannot name a parameter; use letters, digits and _, and not a function or x, y, t, "
+          "u, k or h",
+          quote(name));
+    }
+    model.parameters[name] = parse_field(name, [&] { return parse_constant(number.text()); });
+  }
+}
+
 int rate_of_coefficients(Model& model, const Equation& equation) {
   Graph& graph = model.graph;
   const int u = graph.variable(Op::u);
@@ -46,10 +58,21 @@ int rate_of_coefficients(Model& model, const Equation& equation) {
     rate = graph.add(rate, graph.scale(-value, derivative));
     derivative = graph.apply(Op::along_x, derivative);
   }
-  if (rate == Graph::zero) {
-    refuse("every coefficient of the equation is 0; give u_x, u_xx, u_xxxx or u*u_x a value");
-  }
   return rate;
+}
+
+int read_equation(Model& model, const Problem& problem) {
+  const int rate = rate_of_coefficients(model, problem.equation);
+  if (problem.equation_text.empty() == (rate == Graph::zero)) {
+    refuse("{}",
+           rate == Graph::zero
+               ? "every coefficient of the equation is 0; give u_x, u_xx, u_xxxx or u*u_x a value"
+               : "the equation is given both as text and by coefficients; keep one");
+  }
+  if (rate != Graph::zero) return rate;
+  return parse_field("equation", [&] {
+    return parse_equation(model.graph, problem.equation_text, {model.parameters});
+  });
 }
 
 void read_domain(Model& model, const Problem& problem) {
@@ -71,24 +94,58 @@ void read_domain(Model& model, const Problem& problem) {
 }
 
 void read_solution(Model& model, const Problem& problem) {
-  model.exact = function(model, "exact", problem.exact);
-  if (!problem.initial_value.empty()) {
-    model.initial_value = function(model, "initial_value", problem.initial_value);
+  Calculus& graph = model.graph;
+  const std::optional<int> g = parse_field(
+      "exact", [&] { return parse_implicit(graph, problem.exact, {model.parameters}); });
+  if (g) {
+    model.exact = graph.uses(*g, uses_u) ? graph.define_root(*g) : *g;
+  } else {
+    model.exact = function(model, "exact", problem.exact);
   }
+  if (problem.initial_value.empty()) return;
+  model.initial_value =
+      graph.substitute(function(model, "initial_value", problem.initial_value), [&](int node) {
+        return graph[node].op == Op::t ? std::optional(Graph::zero) : std::nullopt;
+      });
+}
+
+std::vector<Condition> conditions_at(const Problem& problem, int order, Side side) {
+  if (problem.boundary == Boundary::custom)
+    return side == left_side ? problem.left_conditions : problem.right_conditions;
+  if (!problem.left_conditions.empty() || !problem.right_conditions.empty()) {
+    refuse("conditions are listed, but the boundary is a named one; choose the custom boundary");
+  }
+  if (problem.boundary == Boundary::mixed) return {{side}, {side + 2}};
+  std::vector<Condition> conditions;
+  if (problem.boundary == Boundary::dirichlet && order % 2 == 1) {
+    refuse(
+        R"(a dirichlet boundary needs an equation of even order, and this one has order {}; name the conditions, like {{"left": ["u"], "right": []}}, or use "periodic")",
+        order);
+  }
+  for (int d = 0; 2 * d < order && problem.boundary == Boundary::dirichlet; ++d)
+    conditions.push_back({d});
+  return conditions;
 }
 
 void read_boundary(Model& model, const Problem& problem) {
-  const auto give = [&](Side side, int order) {
-    model.given[side][order] = model.graph.partial(*model.exact, {order});
-  };
-  if (problem.boundary == Boundary::mixed) {
-    for (int d = 0; d < 4; ++d) give(d % 2 == 0 ? left_side : right_side, d);
-  } else if (problem.boundary == Boundary::dirichlet) {
-    for (int d = 0; 2 * d < model.order(); ++d) {
-      for (const Side side : {left_side, right_side}) give(side, d);
+  for (const Side side : {left_side, right_side}) {
+    for (const auto& [d, text] : conditions_at(problem, model.order(), side)) {
+      if (d < 0 || d >= max_order)
+        refuse("a condition is on derivative {}; the limit is 0 to 5", d);
+      if (text.empty() && !model.exact) {
+        refuse(
+            R"(without "exact", {0} needs its data at the boundary; write them like {{"left": {{"{0}": "0"}}, "right": {{}}}})",
+            derivative_name(d));
+      }
+      const int data =
+          text.empty() ? model.graph.partial(*model.exact, {d}) : function(model, "boundary", text);
+      if (!model.given[side].emplace(d, data).second) {
+        refuse("{} is given twice at one end; keep one", derivative_name(d));
+      }
     }
   }
-  model.has_papers_ends = model.order() == 4;
+  model.has_papers_ends =
+      model.order() == 4 && problem.equation_text.empty() && problem.boundary != Boundary::custom;
 }
 
 void linearise(Model& model) {
@@ -119,7 +176,8 @@ std::string derivative_name(int order) { return order == 0 ? "u" : "u_" + std::s
 
 Model::Model(const Problem& problem)
     : periodic(problem.boundary == Boundary::periodic), has_source(problem.derive_source) {
-  rate = rate_of_coefficients(*this, problem.equation);
+  read_parameters(*this, problem);
+  rate = read_equation(*this, problem);
   read_domain(*this, problem);
   read_solution(*this, problem);
   stages = derive_stages(graph, rate, !periodic);

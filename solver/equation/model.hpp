@@ -13,8 +13,6 @@
 
 namespace convstudy::solver {
 
-inline constexpr int max_order = 6;
-
 /// "u", "u_x", "u_xx" and so on.
 [[nodiscard]] std::string derivative_name(int order);
 

@@ -2,43 +2,17 @@
 
 #include <algorithm>
 
+#include "solver/text/names.hpp"
+
 namespace convstudy::solver {
 namespace {
 
-using Weighted = std::map<int, qd_real>;
-
-/// Takes nodes apart from the last one down, so that one that is shared is visited once.
-/// split(node, weight, open) passes the weight on to its operands, or returns false.
-template <class Split>
-Weighted take_apart(int expression, Split split) {
-  Weighted open{{expression, 1.0}}, whole;
-  while (!open.empty()) {
-    const auto [node, weight] = *open.rbegin();
-    open.erase(node);
-    if (weight != 0.0 && !split(node, weight, open)) whole[node] = weight;
-  }
-  return whole;
-}
+/// The shifted solve takes time as the cube of this, and no equation in print comes near it.
+constexpr std::size_t max_stages = 32;
 
 /// The f with (f)_x = the term, if that is a constant times u^m u_x.
 std::optional<std::pair<Op, int>> convected_power(Graph& graph, int term) {
-  qd_real factor = 1.0;
-  Weighted powers = take_apart(term, [&](int index, const qd_real& power, Weighted& open) {
-    const Node& node = graph[index];
-    const Weighted parts = terms_of(graph, index);
-    if (parts.size() == 1 && !parts.contains(index) && power == nint(power)) {
-      factor *= npwr(parts.begin()->second, to_int(power));
-      if (parts.begin()->first != Graph::one) open[parts.begin()->first] += power;
-    } else if (node.op == Op::multiply) {
-      open[node.a] += power;
-      open[node.b] += power;
-    } else if (node.op == Op::power && graph[node.a].op == Op::u) {
-      open[node.a] += power * graph[node.b].value;
-    } else {
-      return false;
-    }
-    return true;
-  });
+  auto [factor, powers] = factors_of(graph, term);
   const int u = graph.variable(Op::u);
   if (powers.size() != 2 || !powers.contains(u)) return std::nullopt;
   const auto [slope, once] = *powers.rbegin();
@@ -120,17 +94,27 @@ class Builder {
     for (const int index : graph_.nodes_of({expression})) {
       const Node node = graph_[index];
       if (!is_derivative(node.op) || variable_of(index)) continue;
-      stages_.list.push_back({node.a, combination(node.a), node.depth - 1, FluxKind::weighted,
-                              int{node.op == Op::along_y}});
-      stages_.variables.push_back(index);
+      add({node.a, combination(node.a), node.depth - 1, FluxKind::weighted,
+           int{node.op == Op::along_y}},
+          index);
     }
   }
 
   /// The term (f)_x on the left side.
   void add_convection(Op axis, int f, FluxKind kind) {
-    stages_.list.push_back({f, combination(f), 0, kind, int{axis == Op::along_y}});
     stages_.transport.linear.push_back({static_cast<int>(stages_.variables.size()), -1.0});
-    stages_.variables.push_back(-1);
+    add({f, combination(f), 0, kind, int{axis == Op::along_y}}, -1);
+  }
+
+  void add(Stage stage, int node) {
+    if (stages_.list.size() == max_stages) {
+      refuse(
+          "the equation has more than the limit of {} distinct derivatives; gather terms under one "
+          "derivative",
+          max_stages);
+    }
+    stages_.list.push_back(std::move(stage));
+    stages_.variables.push_back(node);
   }
 
   Graph& graph_;
@@ -140,26 +124,6 @@ class Builder {
 };
 
 }  // namespace
-
-std::map<int, qd_real> terms_of(const Graph& graph, int expression) {
-  return take_apart(expression, [&](int index, const qd_real& factor, Weighted& open) {
-    const Node& node = graph[index];
-    const auto is_constant = [&](int operand) { return graph[operand].op == Op::constant; };
-    if (node.op == Op::constant && index != Graph::one) {
-      if (index != Graph::zero) open[Graph::one] += factor * node.value;
-    } else if (node.op == Op::add || node.op == Op::subtract) {
-      open[node.a] += factor;
-      open[node.b] += node.op == Op::add ? factor : -factor;
-    } else if (node.op == Op::multiply && (is_constant(node.a) || is_constant(node.b))) {
-      const auto [constant, other] =
-          is_constant(node.a) ? std::pair(node.a, node.b) : std::pair(node.b, node.a);
-      open[other] += factor * graph[constant].value;
-    } else {
-      return false;
-    }
-    return true;
-  });
-}
 
 Combination Stages::rate(Part part) const {
   if (part == Part::transport) return transport;
@@ -176,6 +140,7 @@ Stages derive_stages(Graph& graph, int rate, bool bounded) {
   for (const auto& term : terms) {
     if (graph.uses(term.first, uses_u)) order = std::max(order, graph[term.first].depth);
   }
+  if (order == 0) refuse("the equation has no derivative of u in space; its order must be 1 to 6");
   Builder builder(graph, order);
   for (const auto& [term, factor] : terms) builder.add_term(term, factor, bounded && order != 4);
   return std::move(builder).finish();

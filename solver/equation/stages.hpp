@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "solver/expression/graph.hpp"
+#include "solver/expression/terms.hpp"
 
 namespace convstudy::solver {
 
@@ -54,9 +54,6 @@ struct Stages {
 /// The stages of u_t = `rate`. On a `bounded` domain a constant times u_x has a stage of its own,
 /// except at fourth order, where it shares the flux of u as in the paper.
 [[nodiscard]] Stages derive_stages(Graph& graph, int rate, bool bounded);
-
-/// The expression as a sum of constants times the nodes that key them.
-[[nodiscard]] std::map<int, qd_real> terms_of(const Graph& graph, int expression);
 
 /// Marks the variables that a function names.
 void mark_variables(const Graph& graph, const Stages& stages, const Combination& function,

@@ -21,6 +21,16 @@ Symbol default_symbol(const Model& model, int depth, double lambda) {
   return ((front ? depth : n - 1 - depth) % 2 == 1) == front ? one_less_lambda : lambda_itself;
 }
 
+qd_real own_weight(const Model& model, const std::string& text, double theta, double lambda) {
+  Parameters names = model.parameters;
+  names["theta"] = theta;
+  names["lambda"] = lambda;
+  const qd_real weight = within("`weights`", [&] { return parse_constant(text, names); });
+  if (magnitude(weight) > 1000)
+    refuse("the weight {} is out of range; use weights between -1000 and 1000", quote(text));
+  return weight;
+}
+
 }  // namespace
 
 qd_real Weights::of(const Stage& stage, double speed) const {
@@ -42,21 +52,30 @@ bool Weights::alternate() const {
   return true;
 }
 
-std::vector<std::string> default_weights(const Model& model, double lambda) {
+std::vector<std::string> written_weights(const Model& model, const Method& method, double lambda) {
   constexpr const char* names[] = {"theta", "1 - lambda", "lambda", "1 - theta"};
-  std::vector<std::string> weights;
-  weights.reserve(model.order());
-  for (int d = 0; d < model.order(); ++d)
-    weights.emplace_back(names[default_symbol(model, d, lambda)]);
+  std::vector<std::string> weights = method.weights;
+  while (std::ssize(weights) < model.order()) {
+    weights.emplace_back(names[default_symbol(model, static_cast<int>(weights.size()), lambda)]);
+  }
   return weights;
 }
 
 Weights choose_weights(const Model& model, const Method& method, double theta, double lambda) {
+  if (!method.weights.empty() && std::ssize(method.weights) != model.order()) {
+    refuse(
+        "`weights` has {} entries, but an equation of order {} has one for each depth; its default "
+        "ones are {}",
+        method.weights.size(), model.order(), fmt::join(written_weights(model, {}, lambda), ", "));
+  }
   Weights weights{theta, {}, method.convection_flux, {}};
   const qd_real values[] = {theta, 1.0 - qd_real(lambda), lambda, 1.0 - qd_real(theta)};
   for (int d = 0; d < model.order(); ++d) {
-    weights.by_depth.push_back(values[default_symbol(model, d, lambda)]);
-    weights.from_left.push_back(model.has_papers_ends ? d % 2 == 0 : weights.by_depth[d] > 0.5);
+    weights.by_depth.push_back(method.weights.empty()
+                                   ? values[default_symbol(model, d, lambda)]
+                                   : own_weight(model, method.weights[d], theta, lambda));
+    const bool by_parity = model.has_papers_ends && method.weights.empty();
+    weights.from_left.push_back(by_parity ? d % 2 == 0 : weights.by_depth[d] > 0.5);
   }
   return weights;
 }

@@ -20,8 +20,9 @@ struct Weights {
   [[nodiscard]] bool alternate() const;
 };
 
-/// The default weights, as expressions in theta and lambda.
-[[nodiscard]] std::vector<std::string> default_weights(const Model& model, double lambda);
+/// The method's weights or the default ones, as expressions in theta and lambda.
+[[nodiscard]] std::vector<std::string> written_weights(const Model& model, const Method& method,
+                                                       double lambda);
 
 /// @throws std::invalid_argument if the method's own weights are malformed.
 [[nodiscard]] Weights choose_weights(const Model& model, const Method& method, double theta,

@@ -86,6 +86,23 @@ void require_inflow_data(const Model& model, const Range& speed) {
   }
 }
 
+/// The boundary term of the energy is a sum of products of derivatives d and n - 1 - d. The scheme
+/// diverges where both factors of one are free, as they are if both of another are given.
+void require_pairs(const Model& model) {
+  const int n = model.order();
+  for (const Side side : {left_side, right_side}) {
+    for (int d = 0; 2 * d + 1 < n; ++d) {
+      const bool given = model.given[side].contains(d);
+      if (given != model.given[side].contains(n - 1 - d)) continue;
+      refuse(
+          "{} {} {} {} given at the {} end. Then nothing bounds the energy that enters there, and "
+          "the scheme diverges; give exactly one of the two",
+          given ? "both" : "neither", derivative_name(d), given ? "and" : "nor",
+          derivative_name(n - 1 - d) + (given ? " are" : " is"), side_names[side]);
+    }
+  }
+}
+
 void require_conditions(const Model& model, const Range& top, int sign) {
   const int n = model.order();
   const auto count = [&](Side side) { return static_cast<int>(model.given[side].size()); };
@@ -100,7 +117,7 @@ void require_conditions(const Model& model, const Range& top, int sign) {
         derivative_name(n - 1));
   }
   if (n == 1) return require_inflow_data(model, top);
-  if (count(left_side) == on_left && count(right_side) == n - on_left) return;
+  if (count(left_side) == on_left && count(right_side) == n - on_left) return require_pairs(model);
   refuse(
       "this equation of order {} needs {} condition{} at the left end and {} at the right, but {} "
       "and {} are given, which is ill-posed; change \"boundary\", or use \"periodic\"",

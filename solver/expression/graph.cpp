@@ -1,6 +1,7 @@
 #include "solver/expression/graph.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "solver/expression/elementary.hpp"
 
@@ -31,6 +32,12 @@ int Graph::insert(const Node& node) {
   const auto [at, added] = operations_.try_emplace({node.op, node.a, node.b, node.index},
                                                    static_cast<int>(nodes_.size()));
   if (added) nodes_.push_back(node);
+  // About 200 MB, and seconds for each point at which it is evaluated.
+  constexpr std::size_t max_nodes = 1'500'000;
+  if (nodes_.size() > max_nodes) {
+    throw std::invalid_argument(
+        "the derivatives of the expressions pass the limit of 1,500,000 operations; simplify them");
+  }
   return at->second;
 }
 

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <utility>
 
+#include "solver/expression/terms.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -59,42 +61,86 @@ struct Variable {
   unsigned bit;
 };
 
-constexpr Variable variables[] = {{"x", Op::x, uses_x}, {"t", Op::t, uses_t}};
+constexpr Variable variables[] = {
+    {"x", Op::x, uses_x}, {"y", Op::y, uses_y}, {"t", Op::t, uses_t}, {"u", Op::u, uses_u}};
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+/// Part of a character beyond ASCII, such as a Greek letter.
+bool is_wide(char c) { return static_cast<unsigned char>(c) >= 0x80; }
+bool is_letter(char c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_wide(c);
+}
 
 /// sum = product {+|- product};  product = signed {*|/ signed};  signed = {+|-} atom [^ signed]
+/// In an equation, u and a closing parenthesis may be followed by _ and the directions to derive
+/// in.
 class Parser {
  public:
   Parser(Graph& graph, std::string_view text, const Scope& scope)
-      : graph_(graph), text_(text), scope_(scope) {}
-
-  int parse() && {
+      : graph_(graph), text_(text), scope_(scope) {
     if (text_.size() > max_length) {
-      throw std::invalid_argument(fmt::format(
-          "the expression has {} characters, and the limit is 10,000; shorten it", text_.size()));
+      refuse("the expression has {} characters, and the limit is 10,000; shorten it", text_.size());
     }
+  }
+
+  int expression() {
     const int root = sum();
     if (peek() == ')') fail("this ')' closes nothing; remove it");
     if (at_ < text_.size()) fail_after_operand();
     return root;
   }
 
+  std::optional<int> implicit() {
+    if (!accept("u") || !accept("=")) return std::nullopt;
+    return expression();
+  }
+
+  int equation() {
+    const int left = sum();
+    if (peek() == ')') fail("this ')' closes nothing; remove it");
+    if (at_ == text_.size()) fail("the equation has no right side; add = 0");
+    if (!accept("=")) fail_after_operand();
+    Weighted terms = terms_of(graph_, graph_.subtract(expression(), left));
+    at_ = time_derivative_at_.value_or(0);
+    if (!time_derivative_at_)
+      fail("the equation has no u_t; it must be one for the evolution of u");
+    const auto time_derivative = terms.extract(graph_.variable(Op::u_t));
+    const auto has_u_t = [&](const auto& term) { return graph_.uses(term.first, uses_u_t); };
+    if (!time_derivative || std::ranges::any_of(terms, has_u_t)) {
+      fail("u_t must be a term by itself, or times a constant; solve the equation for it");
+    }
+    int rate = Graph::zero;
+    for (const auto& [term, factor] : terms) {
+      const qd_real coefficient = -factor / time_derivative.mapped();
+      if (!std::isfinite(coefficient[0]))
+        refuse("a constant of the equation is not finite; correct it");
+      rate = graph_.add(rate, graph_.scale(coefficient, term));
+    }
+    return rate;
+  }
+
  private:
   [[noreturn]] void fail(std::string_view cause) const {
-    const std::size_t first = at_ > 50 ? at_ - 40 : 0;
-    std::string excerpt(text_.substr(first, 80));
-    std::replace_if(
-        excerpt.begin(), excerpt.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-    throw std::invalid_argument(fmt::format("at character {}: {}\n    {}\n    {:>{}}", at_ + 1,
-                                            cause, excerpt, '^', at_ - first + 1));
+    // The excerpt has one column for each character.
+    std::string line;
+    std::size_t column = 0;
+    for (std::size_t i = 0; i < text_.size(); ++i) {
+      if ((text_[i] & 0xC0) == 0x80) continue;
+      line += text_[i] < ' ' || text_[i] > '~' ? '?' : text_[i];
+      if (i < at_) ++column;
+    }
+    const std::size_t first = column > 50 ? column - 40 : 0;
+    refuse("at character {}: {}\n    {}\n    {:>{}}", column + 1, cause, line.substr(first, 80),
+           '^', column - first + 1);
   }
 
   [[noreturn]] void fail_after_operand() {
     const char c = peek();
     if (c == ',') fail("a comma has no meaning here; write decimals with a point");
-    if (is_letter(c) || is_digit(c) || c == '(') {
+    if (c == '=') fail("an = has no meaning here; remove it");
+    if (c == '_')
+      fail("only u, or an expression of an equation in parentheses, can be differentiated");
+    if ((is_letter(c) && !is_wide(c)) || is_digit(c) || c == '(') {
       fail("an operator is missing; write * to multiply");
     }
     fail("this character is not an operator; use + - * / ^ in plain ASCII");
@@ -163,7 +209,7 @@ class Parser {
 
   int atom() {
     const char c = peek();
-    if (c == '(') return parenthesised();
+    if (c == '(') return derivatives_of(parenthesised());
     if (is_digit(c) || (c == '.' && is_digit(character(at_ + 1)))) return number();
     if (is_letter(c)) return name();
     fail("expected a number, a name or '(' here, in plain ASCII");
@@ -176,6 +222,36 @@ class Parser {
     if (at_ < text_.size()) fail_after_operand();
     at_ = opening;
     fail("this '(' is never closed; add a ')'");
+  }
+
+  /// Applies a subscript such as _xx or _{xy}, if one follows.
+  int derivatives_of(int node) {
+    while (character(at_) == '_' && (scope_.allowed & uses_u_t) != 0) {
+      const bool braced = character(++at_) == '{';
+      if (braced) ++at_;
+      if (!is_letter(character(at_))) fail("a direction is missing after _; write it like u_xx");
+      for (; is_letter(character(at_)) && character(at_) != '_'; ++at_)
+        node = derivative_of(node, character(at_));
+      if (braced && character(at_++) != '}') fail("this subscript is never closed; add a '}'");
+    }
+    return node;
+  }
+
+  int derivative_of(int node, char direction) {
+    if (graph_.uses(node, uses_u_t) || (direction == 't' && graph_[node].op != Op::u)) {
+      fail("only u itself can be differentiated in t, and only once");
+    }
+    if (direction == 't') {
+      if (std::exchange(time_derivative_at_, at_ - 2))
+        fail("u_t stands twice; gather it in one term");
+      return graph_.variable(Op::u_t);
+    }
+    if (direction == 'y' && (scope_.allowed & uses_y) == 0) fail("the domain has no y; use x");
+    if (direction != 'x' && direction != 'y') {
+      fail("this is no direction; use x, and write * to multiply");
+    }
+    if (graph_[node].depth == max_order) fail("this is a seventh derivative, and the limit is 6");
+    return graph_.apply(direction == 'x' ? Op::along_x : Op::along_y, node);
   }
 
   int number() {
@@ -219,6 +295,10 @@ class Parser {
   }
 
   int name() {
+    if (text_.substr(at_, 2) == "u_" && (scope_.allowed & uses_u_t) != 0) {
+      ++at_;
+      return derivatives_of(graph_.variable(Op::u));
+    }
     const std::size_t start = at_;
     while (is_letter(character(at_)) || is_digit(character(at_))) ++at_;
     const std::string_view typed = text_.substr(start, at_ - start);
@@ -226,7 +306,7 @@ class Parser {
     if (const auto found = scope_.parameters.find(typed); found != scope_.parameters.end()) {
       return graph_.constant(found->second);
     }
-    if (word == "pi") return graph_.constant(qd_real::_pi);
+    if (word == "pi" || word == "π") return graph_.constant(qd_real::_pi);
     if (word == "e") return graph_.constant(qd_real::_e);
     for (const Variable& variable : variables) {
       if (variable.name != word) continue;
@@ -238,7 +318,7 @@ class Parser {
     for (const Function& function : functions) {
       if (function.name != word) continue;
       if (peek() != '(') fail(fmt::format("put the argument in parentheses, as in {}(x)", word));
-      return function.build(graph_, parenthesised());
+      return derivatives_of(function.build(graph_, parenthesised()));
     }
     std::vector<std::string> known;
     for (const Variable& variable : variables) {
@@ -248,8 +328,9 @@ class Parser {
     for (const auto& parameter : scope_.parameters) known.push_back(parameter.first);
     const bool called = peek() == '(';
     at_ = start;
-    fail(called ? unknown_name("function", typed, names_of(functions))
-                : unknown_name("name", typed, known));
+    if (called) fail(unknown_name("function", typed, names_of(functions)));
+    fail(unknown_name("name", typed, known) +
+         (scope_.allowed == 0 ? "" : ". A constant gets its value from `parameters`"));
   }
 
   Graph& graph_;
@@ -257,12 +338,30 @@ class Parser {
   const Scope& scope_;
   std::size_t at_ = 0;
   int depth_ = 0;
+  std::optional<std::size_t> time_derivative_at_;
 };
 
 }  // namespace
 
 int parse_expression(Graph& graph, std::string_view text, const Scope& scope) {
-  return Parser(graph, text, scope).parse();
+  return Parser(graph, text, scope).expression();
+}
+
+int parse_equation(Graph& graph, std::string_view text, const Scope& scope) {
+  return Parser(graph, text, {scope.parameters, scope.allowed | uses_u | uses_u_t}).equation();
+}
+
+std::optional<int> parse_implicit(Graph& graph, std::string_view text, const Scope& scope) {
+  return Parser(graph, text, {scope.parameters, scope.allowed | uses_u}).implicit();
+}
+
+bool is_free_name(std::string_view name) {
+  const bool is_word =
+      !name.empty() && !is_digit(name[0]) && name[0] != '_' &&
+      std::ranges::all_of(name, [](char c) { return is_letter(c) || is_digit(c); });
+  return is_word && !name.starts_with("u_") &&
+         std::ranges::count(variables, name, &Variable::name) == 0 &&
+         std::ranges::count(functions, lower_case(name), &Function::name) == 0;
 }
 
 qd_real parse_constant(std::string_view text, const Parameters& parameters) {

@@ -1,10 +1,12 @@
 #include "solver/interface/analysis.hpp"
 
 #include "solver/equation/well_posed.hpp"
+#include "solver/equation/writing.hpp"
 #include "solver/fourier/analysis.hpp"
 #include "solver/interface/constants.hpp"
 #include "solver/ldg/norms.hpp"
 #include "solver/run/features.hpp"
+#include "solver/run/stability.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 
@@ -34,7 +36,15 @@ void Analysis::validate(const Run& run) const { solver::validate(*model_, run); 
 
 void Analysis::require_regular(double final_time) const {
   require_finite(*model_, final_time);
-  for (const double share : {0.382, 1.0}) require_well_posed_at(*model_, share * final_time);
+  for (const double share : {0.382, 1.0}) {
+    if (const auto x = several_values_at(*model_, share * final_time)) {
+      refuse(
+          "the implicit \"exact\" has several values at x = {:.3g}, t = {:g}: a shock has formed; "
+          "use an earlier final time",
+          *x, share * final_time);
+    }
+    require_well_posed_at(*model_, share * final_time);
+  }
 }
 
 std::string Analysis::initial_condition(const Method& method) const {
@@ -53,6 +63,16 @@ std::vector<double> Analysis::weights(const Run& run) const {
 bool Analysis::offers(Needs needs, const Run& run, int variable) const {
   return is_available(needs, *model_, choose_weights(*model_, run.method, run.theta, run.lambda),
                       variable);
+}
+
+double Analysis::excess_growth(const Run& run) const {
+  const Scheme scheme(*model_, run.method, run.theta, run.lambda);
+  return solver::excess_growth(scheme, run, extent(*model_, run.times.back()));
+}
+
+std::vector<WrittenStage> Analysis::written_scheme(const Run& run) const {
+  return write_scheme(Scheme(*model_, run.method, run.theta, run.lambda),
+                      written_weights(*model_, run.method, run.lambda));
 }
 
 Residual Analysis::residual(double final_time) const {

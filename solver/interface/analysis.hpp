@@ -7,6 +7,7 @@
 
 #include "solver/interface/catalogue.hpp"
 #include "solver/interface/waves.hpp"
+#include "solver/interface/written_stage.hpp"
 
 namespace convstudy::solver {
 
@@ -21,7 +22,9 @@ struct Description {
   bool periodic = true;
   bool has_exact = false, has_initial_value = false;
   bool has_constant_coefficients = false;
-  /// Whether it also needs no stage but the plain derivatives of u and upwinded advection.
+  /// Whether it needs no stage but convection and the plain derivatives of u.
+  bool has_plain_stages = false;
+  /// Whether both hold, and any convection is a constant times u_x.
   bool is_plain = false;
   bool has_forcing = false;  ///< A term without u.
   /// c_0 ... c_n in u_t + c_0 u + c_1 u_x + ... = s; of the constant terms, if others vary.
@@ -29,6 +32,13 @@ struct Description {
   /// Up to second order the weights must follow the wind, and so lie below 1/2 for this one.
   bool has_leftward_wind = false;
   std::vector<int> given_at_left{}, given_at_right{};  ///< Orders of derivatives, ascending.
+
+  [[nodiscard]] bool is_mixed() const {
+    return given_at_left == std::vector{0, 2} && given_at_right == std::vector{1, 3};
+  }
+  [[nodiscard]] bool is_clamped() const {
+    return given_at_left == std::vector{0, 1} && given_at_right == given_at_left;
+  }
 };
 
 /// By how much the exact solution fails to solve the equation without a derived source.
@@ -55,6 +65,11 @@ class Analysis {
   [[nodiscard]] std::vector<double> weights(const Run& run) const;
   /// Whether the projections or corrections that `needs` names exist for this variable.
   [[nodiscard]] bool offers(Needs needs, const Run& run, int variable) const;
+
+  /// How fast the scheme's worst mode outgrows the equation; 0 if it is stable.
+  [[nodiscard]] double excess_growth(const Run& run) const;
+  /// The scheme of a run, with its weights as expressions.
+  [[nodiscard]] std::vector<WrittenStage> written_scheme(const Run& run) const;
 
   [[nodiscard]] Residual residual(double final_time) const;
   /// By how much u or one of the scheme's derivatives differs between the two ends; 0 if by

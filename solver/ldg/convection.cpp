@@ -52,8 +52,9 @@ void Convection<T>::set_flux(const Traces& u, AlignedVector<T>& flux) {
   } else {
     const Table<T>&left = (*speed_minus_)(minus), &right = (*speed_plus_)(plus);
     for (int i = 0; i < n; ++i) {
-      flux[i] = godunov(i, {u.minus[i], f_minus[i], left(0, i), left(1, i)},
-                        {u.plus[i], f_plus[i], right(0, i), right(1, i)});
+      const State a{u.minus[i], f_minus[i], left(0, i), left(1, i)},
+          b{u.plus[i], f_plus[i], right(0, i), right(1, i)};
+      flux[i] = kind_ == ConvectionFlux::godunov ? godunov(i, a, b) : lax_friedrichs(a, b);
     }
   }
   if (!periodic_) set_end_fluxes(u, flux);
@@ -73,6 +74,12 @@ template <Real T>
 typename Convection<T>::State Convection<T>::state_at(int entry, const T& u) {
   const Table<T> speed = speed_minus_->at(entry, u);
   return {u, f_minus_.at(entry, u)(0, 0), speed(0, 0), speed(1, 0)};
+}
+
+template <Real T>
+T Convection<T>::lax_friedrichs(const State& minus, const State& plus) {
+  const T speed = std::max({minus.speed, -minus.speed, plus.speed, -plus.speed});
+  return (minus.f + plus.f - speed * (plus.u - minus.u)) * 0.5;
 }
 
 /// The least f between the traces if they rise, and else the greatest.

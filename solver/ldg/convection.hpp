@@ -28,6 +28,7 @@ class Convection {
   };
 
   State state_at(int entry, const T& u);
+  static T lax_friedrichs(const State& minus, const State& plus);
   T godunov(int entry, const State& minus, const State& plus);
   T sonic_flux(int entry, State low, State high);
   void set_end_fluxes(const Traces& u, AlignedVector<T>& flux);

@@ -152,7 +152,10 @@ class Builder {
     const bool biased = model_.stages.list[stage].kind == FluxKind::advective ||
                         scheme_.weights.convection == ConvectionFlux::biased;
     const double w = leading(rule.weight);
-    return biased ? std::array{w * minus, (1 - w) * plus} : upwind_slopes(minus, plus);
+    if (biased) return {w * minus, (1 - w) * plus};
+    if (scheme_.weights.convection == ConvectionFlux::godunov) return upwind_slopes(minus, plus);
+    const double speed = std::max(std::abs(minus), std::abs(plus));
+    return {(minus + speed) / 2, (plus - speed) / 2};
   }
 
   void add_convection(int stage) {

@@ -123,6 +123,9 @@ class Finder {
           std::max(found_.panels_of_solution, static_cast<double>(panels.size()));
       if (panels.size() > 4 || time == run_.times.back()) mark_panels(found_.marks[time], panels);
     }
+    if (several_values_at(model_, run_.times.back(), known->rbegin()->second)) {
+      throw Doubt{"the implicit exact solution has several values, since a shock has formed"};
+    }
     found_.features.of_solution = [known, &exact, &model = model_](double time) {
       return known->contains(time) ? known->at(time) : panels_at(exact, model, time);
     };

@@ -19,7 +19,21 @@ constexpr double blow_up_factor = 1e10;
 /// Explicit steps in double times unknowns that take about an hour.
 constexpr double an_hour = 5e11;
 
+std::string written(const std::vector<qd_real>& weights) {
+  std::string text;
+  for (const qd_real& weight : weights)
+    text += fmt::format("{}{:g}", text.empty() ? "" : ", ", leading(weight));
+  return text;
+}
+
 std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, double time) {
+  if (plan.excess_growth * time > 1) {
+    return fmt::format(
+        "the solution blew up before t = {:g}: with the weights {} the scheme is unstable, and has "
+        "a mode that "
+        "grows at the rate {:.1e}; use weights on the upwind side of 1/2",
+        time, written(plan.scheme.weights.by_depth), plan.excess_growth);
+  }
   if (outcome == Outcome::not_converged) {
     return fmt::format(
         "the implicit iteration did not converge before t = {:g}; check that the solution stays "
@@ -100,6 +114,10 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
   const double steps = total_steps(stops);
   const double cost = std::pow(sizeof(T) / 8.0, 3) * (stepper_ == Stepper::implicit ? 10 : 1);
   if (!(steps * (run.cells * (run.k + 1.0) + 20) * cost < an_hour)) {
+    if (plan_.excess_growth * plan_.final_time() > std::log(blow_up_factor)) {
+      return {Outcome::blew_up,
+              failure_message(plan_, stepper_, Outcome::blew_up, plan_.final_time())};
+    }
     return {Outcome::failed,
             fmt::format(
                 "this run would take {:.1e} time steps; use fewer cells or an earlier final time{}",

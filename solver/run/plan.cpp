@@ -1,6 +1,8 @@
 #include "solver/run/plan.hpp"
 
 #include "solver/run/cost.hpp"
+#include "solver/run/stability.hpp"
+#include "solver/run/time_scales.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -54,6 +56,8 @@ Plan::Plan(const Model& checked_model, const Run& checked_run)
 void Plan::look(double budget) {
   found = find_features(scheme, run, budget);
   extent = solver::extent(model, final_time(), found.marks);
+  excess_growth = solver::excess_growth(scheme, run, extent);
+  if (model.order() % 2 == 1 && model.order() > 1) dispersive_modes = modes_in_play(*this);
   profiles.clear();
   for (const double time : run.times) {
     const auto marks = found.marks.find(time);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/core/complex.hpp"
 #include "solver/run/features.hpp"
 
 namespace convstudy::solver {
@@ -18,6 +19,10 @@ struct Plan {
   Findings found;
   Extent extent;
   std::vector<Profile> profiles;  ///< At each of the run's times.
+
+  double excess_growth = 0;  ///< Of an unstable scheme.
+  /// For an odd order, the eigenvalues of the waves that the solution can hold.
+  std::vector<Complex<double>> dispersive_modes;
 
   /// The degree in x of the exact solution, if the scheme may reproduce such a polynomial.
   std::optional<double> reproduced_degree;

@@ -133,6 +133,47 @@ void require_finite(const Model& model, double final_time) {
   if (model.initial_value) check(*model.initial_value, 0, "initial_value");
 }
 
+/// Closes in on the largest difference between neighbours. A young fold is too narrow to be
+/// sampled.
+static double steepest_place(const Tape& function, std::vector<double> x, double time) {
+  constexpr int closer_looks = 4;
+  std::ranges::sort(x);
+  for (int look = 0; look < closer_looks; ++look) {
+    const Table<double> values = evaluate(function, x, time);
+    const auto rise = [&](int j) { return std::abs(values(0, j) - values(0, j - 1)); };
+    int steepest = 1;
+    for (int j = 2; j < values.columns(); ++j) steepest = rise(j) > rise(steepest) ? j : steepest;
+    const double from = x[steepest - 1], to = x[steepest];
+    for (int j = 0; j < values.columns(); ++j)
+      x[j] = std::lerp(from, to, j / (values.columns() - 1.0));
+  }
+  return x.front();
+}
+
+std::optional<double> several_values_at(const Model& model, double time,
+                                        const std::vector<double>& marks) {
+  const Tape& exact = model.derivatives({{}});
+  if (!exact.root) return std::nullopt;
+  constexpr int places = 256, values = 200;
+  std::vector<double> x = probe_points<double>(model, marks, places);
+  const auto [low, high] = std::ranges::minmax(evaluate(exact, x, time));
+  x.push_back(steepest_place(exact, x, time));
+  std::vector<double> u(values);
+  for (int j = 0; j < values; ++j) u[j] = std::lerp(low, high, j / (values - 1.0));
+  Evaluator<double> definition(*exact.root, values);
+  Table<double> g(2, values);
+  for (const double place : x) {
+    const std::vector<double> here(values, place);
+    const double* const inputs[] = {here.data(), here.data(), u.data()};
+    definition.evaluate(inputs, time, g);
+    // u - g rises through its root, unless there is another.
+    for (int j = 1; j < values; ++j) {
+      if (u[j - 1] > g(0, j - 1) && u[j] < g(0, j) && g(1, j - 1) + g(1, j) > 2) return place;
+    }
+  }
+  return std::nullopt;
+}
+
 Residual residual(const Model& model, double final_time, Marks marks) {
   if (!model.exact) return {};
   std::vector<int> terms{model.graph.partial(*model.exact, {0, 1})};

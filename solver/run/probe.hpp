@@ -39,6 +39,10 @@ struct Profile {
 /// @throws std::invalid_argument if the solution is not finite at a sampled point.
 void require_finite(const Model& model, double final_time);
 
+/// A place where an implicit exact solution has more than one value, if there is one.
+[[nodiscard]] std::optional<double> several_values_at(const Model& model, double time,
+                                                      const std::vector<double>& marks = {});
+
 [[nodiscard]] Residual residual(const Model& model, double final_time, Marks marks = {});
 
 [[nodiscard]] double periodicity_defect(const Model& model, double final_time);

@@ -1,6 +1,7 @@
 #include "solver/run/schedule.hpp"
 
 #include "solver/core/legendre.hpp"
+#include "solver/run/stability.hpp"
 #include "solver/run/time_scales.hpp"
 
 namespace convstudy::solver {

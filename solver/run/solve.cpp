@@ -47,45 +47,45 @@ void drop_vanishing_source(Model& model, double final_time) {
   model.has_source = surveyed_residual(model, final_time).absolute > 0;
 }
 
-/// RK3's own error is its distance from the solution without time error, in the next precision up.
-/// Where that cannot be had, it is twice the distance from RK3 with half the step.
-Solution solve_by_rk3(const Plan& plan) {
-  Policy policy = policy_for(plan);
-  Resolution truth = solve_without_time_error(plan, policy);
-  const bool has_truth = truth.best.solution.outcome == Outcome::ok;
-  Effort effort = has_truth ? truth.effort : policy.start;
-  policy.start = effort;
-  policy.start.precision = policy.widest = wider(effort.precision);
-  effort.step_factor = 1;
-  Attempt result = attempt(plan, effort, Stepper::rk3);
+/// Sets the errors of an attempt by RK3 from their distance to a better attempt.
+void compare_rk3(Attempt& result, const Attempt& better) {
   Solution& solution = result.solution;
-  if (solution.outcome != Outcome::ok) return solution;
-
-  if (!has_truth) {
-    effort = {effort.precision, effort.rung + 1, 2};
-    truth.best = attempt(plan, effort, Stepper::rk3);
-  } else if (policy.widest != effort.precision &&
-             is_affordable(plan, policy.start, Stepper::implicit)) {
-    Resolution sharper = solve_without_time_error(plan, policy);
-    if (sharper.best.solution.outcome == Outcome::ok) truth = std::move(sharper);
-  }
-  if (truth.best.solution.outcome != Outcome::ok) return truth.best.solution;
+  solution.errors.clear();
+  solution.message.clear();
   for (std::size_t i = 0; i < result.readings.size(); ++i) {
     const Reading& reading = result.readings[i];
-    const double apart = distance(reading, truth.best.readings[i]);
-    const double uncertainty = has_truth ? apart + truth.best.solution.errors[i].uncertainty
-                                         : 2 * apart + reading.shared_rounding;
-    const MeasuredError& error = solution.errors.emplace_back(assess(reading, uncertainty));
+    const double apart = distance(reading, better.readings[i]);
+    const double of_better = better.solution.errors.empty() ? apart + reading.shared_rounding
+                                                            : better.solution.errors[i].uncertainty;
+    const MeasuredError& error = solution.errors.emplace_back(assess(reading, apart + of_better));
     if (error.resolved || !error.value) continue;
-    solution.message = "RK3's own error shows in it; use a smaller `cfl`, or `stepper = implicit`";
+    solution.message =
+        of_better > apart && !better.solution.message.empty()
+            ? better.solution.message
+            : "RK3's own error shows in it; use a smaller `cfl`, or `stepper = implicit`";
   }
-  if (!solution.message.empty() && !truth.best.solution.message.empty()) {
-    solution.message = truth.best.solution.message;
+}
+
+/// RK3's own error is its distance from the solution without time error. Where that cannot be had,
+/// it is twice the distance from RK3 with half the step.
+Solution solve_by_rk3(const Plan& plan) {
+  const Policy policy = policy_for(plan);
+  Resolution better = solve_without_time_error(plan, policy);
+  const bool has_truth = better.best.solution.outcome == Outcome::ok;
+  Effort effort = has_truth ? better.effort : policy.start;
+  effort.step_factor = 1;
+  Attempt result = attempt(plan, effort, Stepper::rk3);
+  if (result.solution.outcome != Outcome::ok) return result.solution;
+  if (!has_truth) {
+    better.best = attempt(plan, {effort.precision, effort.rung + 1, 2}, Stepper::rk3);
+    if (better.best.solution.outcome != Outcome::ok) return better.best.solution;
   }
+  compare_rk3(result, better.best);
   if (!has_truth && (!plan.found.doubt.empty() || steps_over_features(plan))) {
-    cast_doubt(solution, "RK3's steps may pass over features of the data; use a smaller `cfl`");
+    cast_doubt(result.solution,
+               "RK3's steps may pass over features of the data; use a smaller `cfl`");
   }
-  return solution;
+  return result.solution;
 }
 
 }  // namespace

@@ -47,8 +47,6 @@ class Surveyor {
         const double middle = (left + right) / 2;
         return cover_space(left, middle, t, panels) && cover_space(middle, right, t, panels);
       }
-      // A sliver hides nothing in x, but it must not excuse what happens in t.
-      if (t.from < t.to && left == right) return false;
     } else if (discs_.has_jumps() && panels.size() > 1 && is_tame({panels.end()[-2], right}, t)) {
       panels.pop_back();  // halving toward a jump leaves many panels that need not be apart
     }
@@ -59,11 +57,14 @@ class Surveyor {
   std::optional<Panels> panels_for(double from, double to) {
     const bool is_sliver = to - from <= sliver * region_.end;
     const double middle = (from + to) / 2;
-    Panels panels{region_.left};
-    if (!cover_space(region_.left, region_.right,
-                     is_sliver ? Reach{middle, middle} : Reach{from, to}, panels)) {
-      return std::nullopt;
+    const Reach t = is_sliver ? Reach{middle, middle} : Reach{from, to};
+    if (!slabs_.empty()) {  // most features stay where they are
+      const Panels& last = slabs_.back().panels;
+      const auto is_wild = [&](double left, double right) { return !is_tame({left, right}, t); };
+      if (std::ranges::adjacent_find(last, is_wild) == last.end()) return last;
     }
+    Panels panels{region_.left};
+    if (!cover_space(region_.left, region_.right, t, panels)) return std::nullopt;
     return panels;
   }
 

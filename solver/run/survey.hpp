@@ -19,7 +19,7 @@ struct Region {
   double start, end;
 };
 
-/// The operations on discs that a survey may spend: about a quarter of a second.
+/// The operations on discs that a survey may spend: about half a second.
 inline constexpr double survey_budget = 1e7;
 
 /// The slabs from the region's start to its end, or nothing if the budget does not suffice.

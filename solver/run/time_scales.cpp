@@ -1,6 +1,7 @@
 #include "solver/run/time_scales.hpp"
 
 #include "solver/fourier/analysis.hpp"
+#include "solver/run/stability.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -25,23 +26,79 @@ double rate_of_equation(const Plan& plan, double lasting) {
   }
 }
 
+/// On a regular periodic mesh, a wave is excited only if the solution holds it. It matters by its
+/// amplitude times its relative error, which grows as the wavenumber to the power 2k + 2.
+int highest_wave_in_play(const Plan& plan) {
+  constexpr double rounded_amplitude = 1e-13, negligible_share = 1e-7;
+  constexpr std::size_t most_panels_of_smooth_data = 64;
+  const Model& model = plan.model;
+  const int all = plan.run.cells / 2;
+  const Findings& found = plan.found;
+  const std::size_t panels = std::max(
+      {found.features.of_initial_value.size(), found.features.of_coefficients.size(),
+       static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
+  if (!model.periodic || plan.run.method.mesh.kind == MeshKind::random || model.has_jumps ||
+      (model.exact && model.initial_value) || panels > most_panels_of_smooth_data) {
+    return all;
+  }
+  int highest = 1;
+  for (const double share : {0.0, 0.382, 1.0}) {
+    std::vector<double> matter = amplitudes(model, share * plan.final_time());
+    const double noise = rounded_amplitude * largest_magnitude(matter);
+    for (int m = 0; m < std::ssize(matter); ++m) {
+      matter[m] *=
+          matter[m] > noise ? std::pow(std::min(1.0, m / (all + 1.0)), 2 * plan.run.k + 2) : 0;
+    }
+    const double negligible = negligible_share * largest_magnitude(matter);
+    for (int m = highest; m < std::ssize(matter); ++m)
+      highest = matter[m] > negligible ? m : highest;
+    if (highest + 1 == std::ssize(matter)) return all;
+  }
+  // Products and a graded mesh mix waves, and without an exact solution so may the run.
+  const bool mixes = !model.has_constant_coefficients ||
+                     plan.run.method.mesh.kind != MeshKind::uniform ||
+                     (plan.scheme.source && !model.exact);
+  return std::min(all, !mixes ? highest : (model.exact ? 2 : 4) * (highest + 2));
+}
+
 }  // namespace
+
+std::vector<Complex<double>> modes_in_play(const Plan& plan) {
+  const Model& model = plan.model;
+  const int n = model.order();
+  std::vector<Complex<double>> modes;
+  for (const UniformScheme& scheme : frozen_schemes(plan.scheme, plan.run, plan.extent)) {
+    std::ranges::copy(spectrum(scheme, waves_to_examine(highest_wave_in_play(plan), 16)),
+                      std::back_inserter(modes));
+  }
+  // An end absorbs a wave that reaches it. Its speed follows from omega = c kappa^n.
+  constexpr double damping_in_a_crossing = 5;
+  const Extent::Range& top = plan.extent.coefficients[n];
+  const double c = std::min(std::abs(top.low), std::abs(top.high));
+  for (Complex<double>& z : modes) {
+    const double speed =
+        model.periodic ? 0 : n * std::pow(c * std::pow(std::abs(z.im), n - 1), 1.0 / n);
+    z.re -= damping_in_a_crossing * speed / model.length();
+  }
+  return modes;
+}
 
 double fastest_lasting_rate(const Plan& plan, double rounding) {
   constexpr double tiny = 1e-300;
   // A wave lasts unless it falls below the rounding of what is left of the solution.
   const double decay = std::log((plan.extent.size + tiny) / (plan.profiles.back().size[0] + tiny));
   const double lasting = (std::max(decay, 0.0) - std::log(rounding)) / plan.final_time();
-  return rate_of_equation(plan, lasting);
+  double fastest = plan.dispersive_modes.empty() ? rate_of_equation(plan, lasting) : 0;
+  for (const Complex<double>& z : plan.dispersive_modes) {
+    if (z.re >= -lasting) fastest = std::max(fastest, std::abs(z.im) + 2 * std::max(z.re, 0.0));
+  }
+  return fastest + 2 * plan.excess_growth;
 }
 
 double stable_cfl_number(const Plan& plan) {
   const Run& run = plan.run;
-  const UniformScheme scheme = uniform_scheme(plan.model, plan.scheme.weights, run.k, run.cells);
   const double h = plan.model.length() / run.cells;
-  const double linear_step =
-      StabilityRegion(ssp_rk3()).largest_step(spectrum(scheme, waves_to_examine(run.cells / 2)));
-  const double rate = 1 / linear_step + plan.extent.nonlinear_speed * mesh_wavenumber(run.k, h);
+  const double rate = 1 / stable_step(plan.scheme, run, plan.extent, ssp_rk3());
   // Where nothing limits the step, it is one cell in a unit of time.
   return (rate > 0 ? 1 / rate : h) / std::pow(h, plan.model.order());
 }

@@ -5,13 +5,14 @@
 
 namespace convstudy::solver {
 
-/// The highest wavenumber that the mesh carries, about the norm of D.
-[[nodiscard]] inline double mesh_wavenumber(int k, double h) { return (k + 1) * (k + 2) / h; }
-
 /// An L-stable step that is far too long damps a wave away, and two such runs would agree on the
 /// wrong answer. This is the fastest oscillation or growth among the waves that outlive the run,
 /// in a precision with the epsilon `rounding`.
 [[nodiscard]] double fastest_lasting_rate(const Plan& plan, double rounding);
+
+/// An odd order has no damping of its own, so it is the scheme's that decides which waves last.
+/// These are the eigenvalues of those waves of the mesh that the data can excite.
+[[nodiscard]] std::vector<Complex<double>> modes_in_play(const Plan& plan);
 
 /// RK3's step is this times h^order: the user's number, the paper's, or half the stable limit.
 [[nodiscard]] double cfl_number(const Plan& plan);

@@ -31,7 +31,7 @@ void validate_initial_condition(const Model& model, const Run& run) {
           "the initial condition '{}' needs a constant coefficient of the highest derivative; use "
           "`initial = l2` or ggr",
           initial.name);
-  require(!corrects || !model.initial_value,
+  require(!corrects || (model.exact && !model.initial_value),
           "the initial condition '{}' is built from \"exact\" and would ignore \"initial_value\"; "
           "use `initial = l2` or ggr",
           initial.name);
@@ -56,8 +56,10 @@ void validate_request(const Model& model, const Run& run) {
   for (const std::string& norm : run.norms) find_named(norms(), "norm", norm);
   for (const Variable variable : run.variables) {
     const int d = static_cast<int>(variable);
-    require(d < model.order(), "the scheme for this equation has no variable {}; use {}", "upqr"[d],
-            model.order() == 1 ? "u" : "u or p");
+    require(d >= 0 && d < model.order(),
+            "an equation of order {} has variables only up to {}, and not {}; leave that out",
+            model.order(), derivative_name(model.order() - 1),
+            derivative_name(std::clamp(d, 0, max_order)));
   }
 }
 
@@ -82,6 +84,10 @@ Description describe(const Model& model) {
                           model.initial_value.has_value(),
                           model.has_constant_coefficients};
   const auto is_upwinded = [](const Stage& stage) { return stage.kind == FluxKind::advective; };
+  const auto is_convection = [](const Stage& stage) { return stage.kind != FluxKind::weighted; };
+  description.has_plain_stages =
+      stages.stiff.rest == Graph::zero &&
+      std::all_of(stages.list.begin() + stages.order, stages.list.end(), is_convection);
   description.is_plain =
       model.has_constant_coefficients &&
       std::all_of(stages.list.begin() + stages.order, stages.list.end(), is_upwinded);
@@ -101,8 +107,10 @@ Description describe(const Model& model) {
 
 std::string initial_condition(const Model& model, const Method& method) {
   if (!method.initial.empty()) return lower_case(method.initial);
-  const bool as_in_the_paper =
-      model.order() == 4 && describe(model).is_plain && !model.initial_value;
+  const Description problem = describe(model);
+  const bool as_in_the_paper = model.order() == 4 && problem.is_plain && model.exact &&
+                               !model.initial_value && method.weights.empty() &&
+                               (model.periodic || problem.is_mixed() || problem.is_clamped());
   return as_in_the_paper ? "correction" : "l2";
 }
 
@@ -130,7 +138,7 @@ double estimated_memory(const Description& problem, const Run& run, Precision pr
 }
 
 void validate(const Model& model, const Run& run) {
-  require(run.k >= 1 && run.k <= max_degree, "k is {}; the limit is 1 to 12", run.k);
+  require(run.k >= 0 && run.k <= max_degree, "k is {}; the limit is 0 to 12", run.k);
   require(std::abs(run.theta) <= 1000 && std::abs(run.lambda) <= 1000,
           "the flux {}:{} is out of range; use weights between -1000 and 1000", run.theta,
           run.lambda);

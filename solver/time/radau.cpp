@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace convstudy::solver {
+namespace {
+
+/// From this ratio of dt times the residual to the last correction, rounding slows the iteration.
+constexpr double too_rough = 1e11;
+/// As a share of the step. What it leaves of the rough part is far below `too_rough`.
+constexpr double smoothing_step = 1e-12;
+
+}  // namespace
 
 template <Real T>
 RadauIntegrator<T>::RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like,
@@ -73,10 +81,35 @@ void RadauIntegrator<T>::factor(const Field<T>& u, const T& t) {
   }
   solver_.reset();
   system_->linearise(middle, t + dt_ * 0.5, exact_jacobian_);
-  solver_ = std::make_unique<StageSolver>(
-      [&](const LaneComplex& shift) { return system_->factor(shift); }, u.rows(), u.columns(),
-      stages_, leading(dt_));
+  solver_ = stage_solver(u, leading(dt_));
+  smoother_.reset();
   refinement_.forget();
+}
+
+template <Real T>
+std::unique_ptr<StageSolver> RadauIntegrator<T>::stage_solver(const Field<T>& like, double dt) {
+  return std::make_unique<StageSolver>(
+      [&](const LaneComplex& shift) { return system_->factor(shift); }, like.rows(), like.columns(),
+      stages_, dt);
+}
+
+/// The right-hand side of (M / dt - J) correction = F(u + Z) - M Z / dt.
+template <Real T>
+void RadauIntegrator<T>::find_residual(const Field<T>& u) {
+  add_to_each_stage(u, increments_, stage_values_);
+  system_->apply(stage_values_, rates_);
+  subtract_mixed_stages(rates_, scaled_inverse_, increments_, correction_);
+}
+
+/// A correction's rounding is rough, so a very stiff system makes a huge residual of it, and the
+/// rounding of that can outweigh the true residual. A solve for a far shorter step removes the
+/// rough part and hardly touches the rest.
+template <Real T>
+void RadauIntegrator<T>::smooth(const Field<T>& u) {
+  if (!smoother_) smoother_ = stage_solver(u, smoothing_step * leading(dt_));
+  smoother_->solve(correction_);
+  add_correction(correction_, increments_);
+  find_residual(u);
 }
 
 template <Real T>
@@ -89,13 +122,15 @@ template <Real T>
 bool RadauIntegrator<T>::solve_stages(const Field<T>& u) {
   double size = largest_magnitude(u);
   refinement_.start_step();
-  for (;;) {
-    // (M / dt - J) correction = F(u + Z) - M Z / dt
-    add_to_each_stage(u, increments_, stage_values_);
-    system_->apply(stage_values_, rates_);
-    subtract_mixed_stages(rates_, scaled_inverse_, increments_, correction_);
+  for (double change = 0;;) {
+    find_residual(u);
+    if (!is_roughness_known_ && change > 0) {
+      is_roughness_known_ = true;
+      is_rough_ = largest_magnitude(correction_) * leading(dt_) > too_rough * change;
+    }
+    if (is_rough_) smooth(u);
     solver_->solve(correction_);
-    const double change = add_correction(correction_, increments_);
+    change = add_correction(correction_, increments_);
     if (refinement_.is_first_pass() && change > size) {
       size = std::max(size, std::min(change, largest_magnitude(increments_)));
     }

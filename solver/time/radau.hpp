@@ -22,6 +22,9 @@ class RadauIntegrator final : public Integrator<T> {
   void set_step(const T& dt);
   bool step(Field<T>& u, const T& t);
   void factor(const Field<T>& u, const T& t);
+  std::unique_ptr<StageSolver> stage_solver(const Field<T>& like, double dt);
+  void find_residual(const Field<T>& u);
+  void smooth(const Field<T>& u);
   void guess_increments();
   bool solve_stages(const Field<T>& u);
 
@@ -29,9 +32,9 @@ class RadauIntegrator final : public Integrator<T> {
   int stages_;
   double bound_;
   Refinement refinement_;
-  bool exact_jacobian_ = false;
+  bool exact_jacobian_ = false, is_roughness_known_ = false, is_rough_ = false;
   T dt_ = 0;
-  std::unique_ptr<StageSolver> solver_;
+  std::unique_ptr<StageSolver> solver_, smoother_;
   Table<T> scaled_inverse_;  ///< M / dt, by (column, row).
   std::vector<T> times_;
   Field<T> increments_, stage_values_, rates_;

@@ -40,16 +40,23 @@ Request read_request(const Arguments& arguments) {
     refuse("both --example and the file {} are given; keep one. A list takes commas and no spaces",
            study::quote(arguments.files[0]));
   }
-  if (!example && arguments.files.empty()) {
-    refuse("no study is given; name a study file, or try --example periodic");
+  if (!example && arguments.files.empty() && !arguments.has("equation")) {
+    refuse("no study is given; name a study file, give --equation, or try --example periodic");
   }
-  Request request = example ? study::read_example(*example) : read_file_request(arguments.files[0]);
+  Request request = example                   ? study::read_example(*example)
+                    : arguments.files.empty() ? study::request_without_a_file()
+                                              : read_file_request(arguments.files[0]);
   if (study::is_outside(request.study) && arguments.command->bit != for_study) {
     refuse(
         "{} works only with the built-in solver, and this study has a command; run: convstudy FILE",
         arguments.command->name);
   }
   study::apply_overrides(request, arguments.overrides());
+  for (const auto& [name, values] : request.study.parameters) {
+    if (values.size() == 1 || arguments.command->bit == for_study) continue;
+    refuse("{} compares flux pairs on one problem; give the parameter {} a single value",
+           arguments.command->name, study::quote(name));
+  }
   return request;
 }
 

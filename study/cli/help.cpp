@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <map>
+
 #include "study/common/text.hpp"
 #include "study/common/version.hpp"
 
@@ -26,10 +28,9 @@ std::string meaning_of(const Option& option) {
   return fmt::format("{}{}{}", option.help, both ? ": " : "", fmt::join(option.choices, ", "));
 }
 
-void append_option(std::string& text, const Option& option) {
-  constexpr std::size_t indent = 26, width = 88;
-  std::string line = fmt::format("  {:<{}}", syntax_of(option), indent - 3);
-  const std::string meaning = meaning_of(option);
+void append_entry(std::string& text, const std::string& name, const std::string& meaning) {
+  constexpr std::size_t indent = 26, width = 92;
+  std::string line = fmt::format("  {:<{}}", name, indent - 3);
   for (const std::string_view word : study::split(meaning, ' ')) {
     if (line.size() + word.size() >= width) {
       text += line + '\n';
@@ -38,6 +39,29 @@ void append_option(std::string& text, const Option& option) {
     line.append(" ").append(word);
   }
   text += line + '\n';
+}
+
+/// Those that a command's help only names.
+constexpr std::string_view later_topics[] = {"method", "outside", "execution"};
+
+void append_options(std::string& text, const Command& command) {
+  const auto is_later = [&](const Option& option) {
+    return command.bit != for_paper && std::ranges::count(later_topics, option.topic) > 0;
+  };
+  std::map<std::string_view, std::vector<std::string>> later;
+  for (const Option& option : options()) {
+    if ((option.commands & command.bit) == 0) continue;
+    if (is_later(option)) {
+      later[option.topic].push_back("--" + option.name);
+    } else {
+      append_entry(text, syntax_of(option), meaning_of(option));
+    }
+  }
+  for (const std::string_view topic : later_topics) {
+    if (!later.contains(topic)) continue;
+    append_entry(text, fmt::format("see: help {}", topic),
+                 fmt::format("{}", fmt::join(later[topic], " ")));
+  }
 }
 
 std::string roff(std::string_view plain) {
@@ -62,14 +86,23 @@ std::string help_text(const Command& command) {
     text = fmt::format("Usage: convstudy {}\n  {}\n{}", usage_of(command), command.summary,
                        command.bit != 0 ? "\nOptions:\n" : "");
   }
-  for (const Option& option : options()) {
-    if ((option.commands & command.bit) != 0) append_option(text, option);
-  }
+  append_options(text, command);
   text += "\nExamples:\n";
   for (const std::string_view example : study::split(command.examples, '\n')) {
     text += fmt::format("  {}\n", example);
   }
   return text + fmt::format("\nExit status: {}\n", exit_statuses);
+}
+
+std::optional<std::string> topic_text(std::string_view topic) {
+  std::string text;
+  for (const Option& option : options()) {
+    if (option.topic == topic && !topic.empty())
+      append_entry(text, syntax_of(option), meaning_of(option));
+  }
+  if (text.empty()) return std::nullopt;
+  return fmt::format("Options on the topic {}, which are also keys of a study file:\n{}", topic,
+                     text);
 }
 
 std::string man_page() {
@@ -81,10 +114,9 @@ std::string man_page() {
   }
   page +=
       ".SH DESCRIPTION\n"
-      "Runs mesh refinement studies of the local discontinuous Galerkin method for 1D "
-      "fourth\\-order\n"
-      "equations, or of your own solver, and writes their errors, orders and verdicts as tables "
-      "and plots.\n"
+      "Runs refinement studies of the local discontinuous Galerkin method for your equation, or "
+      "of\n"
+      "your own solver, and writes their errors, orders and verdicts as tables and plots.\n"
       "The manual is installed in share/doc/convstudy.\n.SH COMMANDS\n";
   for (const Command& command : commands()) {
     page += fmt::format(".SS convstudy {}\nTo {}:\n.PP\n.EX\n{}\n.EE\n", roff(usage_of(command)),

@@ -49,7 +49,8 @@ int run(const std::vector<std::string>& words) {
     return bad_input;
   }
   if (!arguments.wants_help && !arguments.wants_version) return arguments.command->run(arguments);
-  print(arguments.wants_help ? help_text(*arguments.command)
+  const std::string topic = arguments.files.empty() ? "" : arguments.files[0];
+  print(arguments.wants_help ? topic_text(topic).value_or(help_text(*arguments.command))
                              : "convstudy " + study::program_version() + "\n");
   return done;
 }

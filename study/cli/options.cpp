@@ -13,7 +13,7 @@ namespace {
 constexpr Command all_commands[] = {
     {"", for_study, "--example NAME | STUDY.json", "run a refinement study",
      "convstudy --example periodic --k 1..3\n"
-     "convstudy --example mixed --k 2 --cells 16..256 --flux 0.8 --check\n"
+     "convstudy --equation 'u_t + u_xxx = 0' --exact 'sin(x + t)' --k 0..3 --check\n"
      "convstudy examples periodic > mine.json && convstudy mine.json",
      0, 1, run_study_command},
     {"paper", for_paper, "", "regenerate the paper's tables and figure",
@@ -82,7 +82,7 @@ std::vector<Option> make_options() {
     if (commands == 0) continue;
     const auto use = key.effect == study::Key::on_nothing ? Option::execution : Option::setting;
     table.push_back(
-        {study::option_name(key.name), value, commands, use, help, choices, repeatable});
+        {study::option_name(key.name), value, commands, use, help, choices, repeatable, key.topic});
   }
   table.insert(table.end(), after.begin(), after.end());
   return table;

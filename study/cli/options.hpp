@@ -39,6 +39,7 @@ struct Option {
   std::string_view help;
   std::vector<std::string> choices{};
   bool repeatable = false;
+  std::string_view topic{};
 };
 
 [[nodiscard]] const std::vector<Option>& options();

@@ -158,14 +158,15 @@ void confirm(Study study, Flux best, const Execution& execution, Results& result
   study.problem.derive_source = problem.description().has_forcing;
   study.problem.initial_value.clear();
   study.problem.breakpoints.clear();
-  study.method = {};
-  if (best.theta == 0.5 || best.lambda == 0.5) study.method.initial = "l2";
+  study.method = {.convection_flux = study.method.convection_flux, .weights = study.method.weights};
+  const Run run{.theta = best.theta, .lambda = best.lambda, .method = study.method};
+  study.method.initial = problem.offers(solver::Needs::corrections, run, 0) ? "" : "l2";
   study.flux = {best};
   study.variables = {Variable::u};
   study.norms = {"flux"};
-  Results run = growth(prepare(study), {.samples = 20}, wavenumbers, execution, true);
-  results.histories = std::move(run.histories);
-  results.baselines = std::move(run.baselines);
+  Results confirmed = growth(prepare(study), {.samples = 20}, wavenumbers, execution, true);
+  results.histories = std::move(confirmed.histories);
+  results.baselines = std::move(confirmed.baselines);
 }
 
 }  // namespace
@@ -198,8 +199,8 @@ Results flux_map(Request request) {
 
   Settings settings = study_settings(study);
   std::erase_if(settings, [](const auto& entry) {
-    constexpr std::string_view used[] = {"name",  "equation", "domain", "boundary",
-                                         "exact", "k",        "cells"};
+    constexpr std::string_view used[] = {"name", "equation", "domain",  "boundary",  "exact",
+                                         "k",    "cells",    "weights", "parameters"};
     return std::ranges::count(used, entry.first) == 0;
   });
   settings.emplace_back("theta", fmt::format("[{}]", fmt::join(request.thetas, ", ")));

@@ -18,6 +18,9 @@ constexpr Term terms[] = {{"u*u_x", &Equation::u_u_x},
                           {"u_xxx", &Equation::u_xxx},
                           {"u_xxxx", &Equation::u_xxxx}};
 
+constexpr Named<std::vector<Condition> Problem::*> end_names[] = {
+    {"left", &Problem::left_conditions}, {"right", &Problem::right_conditions}};
+
 /// An object, or from the command line "name=value".
 void read_named(const Json& value, auto store) {
   if (value.is_object()) {
@@ -37,9 +40,14 @@ void add_once(std::vector<Item>& all, const Item& item) {
 
 }  // namespace
 
-void read_equation(const Json& value, Request& request) {
+void read_equation(const Json& given, Request& request) {
+  const Json value = unfolded(given);
+  request.study.problem.equation = {};
+  request.study.problem.equation_text = value.is_string() ? scalar(value) : "";
+  if (value.is_string()) return;
   std::set<std::string_view> seen;
-  for (const auto& member : object(value, R"({"u_x": 1, "u_xxxx": 1})").items()) {
+  for (const auto& member :
+       object(value, R"("u_t + u_x + u_xxxx = 0" or {"u_x": 1, "u_xxxx": 1})").items()) {
     const Term& term = find_named(terms, "term", trim(member.key()));
     if (!seen.insert(term.name).second) refuse("the term {} is given twice; keep one", term.name);
     request.study.problem.equation.*term.coefficient = scalar(member.value());
@@ -47,6 +55,7 @@ void read_equation(const Json& value, Request& request) {
 }
 
 Json write_equation(const Study& study) {
+  if (!study.problem.equation_text.empty()) return study.problem.equation_text;
   Json equation;
   for (const Term& term : terms)
     equation[std::string(term.name)] = to_json(study.problem.equation.*term.coefficient);
@@ -54,7 +63,7 @@ Json write_equation(const Study& study) {
 }
 
 void read_domain(const Json& value, Request& request) {
-  const std::vector<std::string> ends = scalars(value);
+  const std::vector<std::string> ends = bracketed_items(value);
   if (ends.size() != 2) {
     refuse(R"({} is not two ends; write it like [0, "2*pi"])",
            quote(reports::dump_json_line(value)));
@@ -67,8 +76,50 @@ Json write_domain(const Study& study) {
   return Json::array({to_json(study.problem.left), to_json(study.problem.right)});
 }
 
+void read_boundary(const Json& given, Request& request) {
+  const Json value = unfolded(given);
+  Problem& problem = request.study.problem;
+  problem.left_conditions = problem.right_conditions = {};
+  if (!value.is_object()) {
+    problem.boundary = find_named(boundary_names, "boundary", scalar(value)).value;
+    return;
+  }
+  problem.boundary = Boundary::custom;
+  for (const auto& end : value.items()) {
+    std::vector<Condition>& conditions =
+        problem.*find_named(end_names, "end", trim(end.key())).value;
+    const auto add = [&](const std::string& name, const std::string& data) {
+      const std::optional<int> order = derivative_order(name);
+      if (!order) refuse("{} is no derivative of u; name one like u or u_xx", quote(name));
+      conditions.push_back({*order, data});
+    };
+    if (!end.value().is_object()) {
+      for (const std::string& name : items(end.value())) add(name, "");
+      continue;
+    }
+    for (const auto& member : end.value().items())
+      add(member.key(), member.value().is_null() ? "" : scalar(member.value()));
+  }
+}
+
+Json write_boundary(const Study& study) {
+  if (study.problem.boundary != Boundary::custom)
+    return name_of(boundary_names, study.problem.boundary);
+  Json ends;
+  for (const auto& [end, member] : end_names) {
+    Json names = Json::array(), data = Json::object();
+    for (const auto& [order, text] : study.problem.*member) {
+      const std::string name = order == 0 ? "u" : "u_" + std::string(order, 'x');
+      if (text.empty()) names.push_back(name);
+      data[name] = text.empty() ? Json() : Json(text);
+    }
+    ends[std::string(end)] = names.size() == data.size() ? names : data;
+  }
+  return ends;
+}
+
 void read_breakpoints(const Json& value, Request& request) {
-  const std::vector<std::string> points = items(value);
+  const std::vector<std::string> points = bracketed_items(value);
   request.study.problem.breakpoints.assign(points.begin(), points.end());
 }
 
@@ -89,7 +140,7 @@ void read_cells(const Json& value, Request& request) {
   for (const auto& member : value.items()) {
     for (const int k : parse_integers(member.key(), false)) {
       if (study.cells_for_k.size() > 100) {
-        refuse("it lists over 100 degrees; the limit for k is 1 to 12");
+        refuse("it lists over 100 degrees; the limit for k is 0 to 12");
       }
       study.cells_for_k[k] = parse_integers(list(member.value()), true);
     }
@@ -123,6 +174,9 @@ void read_variables(const Json& value, Request& request) {
   for (const std::string& name : items(list(value))) {
     if (lower_case(name) == "all") {
       request.all_variables = true;
+    } else if (const auto order = derivative_order(name);
+               order && *order < std::ssize(variable_names)) {
+      add_once(request.study.variables, variable_names[*order].value);
     } else {
       add_once(request.study.variables, find_named(variable_names, "variable", name).value);
     }
@@ -159,7 +213,8 @@ void read_stepper(const Json& value, Request& request) {
   if (method.stepper != Stepper::rk3) method.cfl.reset();
 }
 
-void read_parameters(const Json& value, Request& request) {
+void read_parameters(const Json& given, Request& request) {
+  const Json value = unfolded(given);
   read_named(value, [&](const std::string& name, const Json& values) {
     if (name == "*") refuse("{} has no name; write NAME=A,B", quote(scalar(values)));
     request.study.parameters[name] = value.is_object() ? scalars(values) : items(values);

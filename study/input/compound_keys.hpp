@@ -10,6 +10,8 @@ void read_equation(const Json& value, Request& request);
 [[nodiscard]] Json write_equation(const Study& study);
 void read_domain(const Json& value, Request& request);
 [[nodiscard]] Json write_domain(const Study& study);
+void read_boundary(const Json& value, Request& request);
+[[nodiscard]] Json write_boundary(const Study& study);
 void read_breakpoints(const Json& value, Request& request);
 [[nodiscard]] Json write_breakpoints(const Study& study);
 void read_cells(const Json& value, Request& request);

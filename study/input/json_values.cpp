@@ -29,6 +29,12 @@ std::vector<std::string> items(const Json& value) {
   return {parts.begin(), parts.end()};
 }
 
+std::vector<std::string> bracketed_items(const Json& value) {
+  std::vector<std::string> all = items(value);
+  for (std::string& item : all) item = trim(item, " []\"");
+  return all;
+}
+
 bool flag(const Json& value) {
   const std::string word = lower_case(scalar(value));
   if (word != "true" && word != "false") {

@@ -18,6 +18,8 @@ using reports::Json;
 [[nodiscard]] std::string list(const Json& value);
 /// The items of a list, or of a text between commas.
 [[nodiscard]] std::vector<std::string> items(const Json& value);
+/// The same for expressions, whose text may stand in square brackets and have quotes.
+[[nodiscard]] std::vector<std::string> bracketed_items(const Json& value);
 [[nodiscard]] bool flag(const Json& value);
 /// `sample` shows in the refusal how to write one.
 const Json& object(const Json& value, std::string_view sample);

@@ -37,30 +37,29 @@ std::vector<std::string> or_all(std::vector<std::string> names) {
 // clang-format off
 std::vector<Key> problem_keys() {
   return {
-    {"name", any, on_study, {},
+    {"name", any, on_study, {problems, "TEXT", "of the study, and of its output folder"},
      [](const Json& v, Request& r) { r.study.name = scalar(v); },
      [](const Study& s) { return Json(s.name); }},
     {"description", any, on_nothing, {},
      [](const Json& v, Request& r) { r.description = scalar(v); }},
     {"command", any, on_each_run, {},
      read_command, [](const Study& s) { return unless_empty(s.command); }},
-    {"equation", built_in, on_each_run, {},
+    {"equation", built_in, on_each_run, {problems, "TEXT", "such as \"u_t + 6*u*u_x + u_xxx = 0\""},
      read_equation, write_equation},
-    {"domain", built_in, on_each_run, {},
+    {"domain", built_in, on_each_run, {problems, "A,B", "its two ends (0,2*pi)"},
      read_domain, write_domain},
-    {"boundary", built_in, on_each_run, {},
-     [](const Json& v, Request& r) { r.study.problem.boundary = find_named(boundary_names, "boundary", scalar(v)).value; },
-     [](const Study& s) { return Json(name_of(boundary_names, s.problem.boundary)); }},
-    {"exact", built_in, on_each_run, {},
+    {"boundary", built_in, on_each_run, {problems, "ENDS", R"(periodic, mixed, dirichlet, or {"left": ["u"], "right": []})"},
+     read_boundary, write_boundary},
+    {"exact", built_in, on_each_run, {problems, "TEXT", "the solution in x and t, or implicitly u = ..."},
      [](const Json& v, Request& r) { r.study.problem.exact = scalar(v); },
      [](const Study& s) { return unless_empty(s.problem.exact); }},
-    {"source", built_in, on_each_run, {},
+    {"source", built_in, on_each_run, {problems, "NAME", "", once, names_of(source_names)},
      [](const Json& v, Request& r) { r.study.problem.derive_source = find_named(source_names, "source", scalar(v)).value; },
      [](const Study& s) { return Json(name_of(source_names, s.problem.derive_source)); }},
-    {"initial_value", built_in, on_each_run, {},
+    {"initial_value", built_in, on_each_run, {problems, "TEXT", "u at t = 0, if that is not the exact solution's"},
      [](const Json& v, Request& r) { r.study.problem.initial_value = scalar(v); },
      [](const Study& s) { return unless_empty(s.problem.initial_value); }},
-    {"breakpoints", built_in, on_each_run, {},
+    {"breakpoints", built_in, on_each_run, {runs, "LIST", "where the initial value is not smooth"},
      read_breakpoints, write_breakpoints},
     {"final_time", built_in, on_each_run, {runs, "T", "when the errors are measured"},
      [](const Json& v, Request& r) { r.study.final_time = parse_number(scalar(v)); },
@@ -70,7 +69,7 @@ std::vector<Key> problem_keys() {
 
 std::vector<Key> sweep_keys() {
   return {
-    {"k", any, on_study, {problems, "LIST", "degrees from 1 to 12: 2 or 1,2,4 or 1..3", repeatable},
+    {"k", any, on_study, {problems, "LIST", "degrees from 0 to 12: 2 or 1,2,4 or 1..3", repeatable},
      [](const Json& v, Request& r) { r.study.k = parse_integers(list(v), false); },
      [](const Study& s) { return unless_empty(s.k); }},
     {"cells", any, on_study, {problems, "LIST", "meshes: 10,15,20 or 16..256 (doubling)", repeatable},
@@ -81,8 +80,12 @@ std::vector<Key> sweep_keys() {
      [](const Json& v, Request& r) { r.thetas = parse_numbers(list(v)); }},
     {"lambda", built_in, on_study, {problems, "LIST", "likewise", repeatable},
      [](const Json& v, Request& r) { r.lambdas = parse_numbers(list(v)); }},
-    {"parameters", outside, on_study, {for_study, "NAME=LIST", "sweep {NAME} of a command; repeatable", repeatable},
+    {"parameters", any, on_study, {problems, "NAME=LIST", "values of a name in the problem or command; repeatable", repeatable},
      read_parameters, [](const Study& s) { return unless_empty(s.parameters); }},
+    {"variables", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(variable_names))},
+     read_variables, write_variables},
+    {"norms", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
+     read_norms, [](const Study& s) { return Json(s.norms); }},
     {"samples", built_in, on_study, {for_growth, "N", "intervals between samples (100)"},
      [](const Json& v, Request& r) { r.sampling.samples = parse_integer(scalar(v), 2, 10'000); }},
     {"spacing", built_in, on_study, {for_growth, "NAME", "of the samples", once, names_of(spacing_names)},
@@ -91,6 +94,8 @@ std::vector<Key> sweep_keys() {
      [](const Json& v, Request& r) { r.wavenumbers = parse_numbers(list(v)); }},
     {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
      read_expected, [](const Study& s) { return unless_empty(s.expected); }},
+    {"check", any, on_nothing, {for_study, "", "exit 1 unless every expected order is reached"},
+     [](const Json& v, Request& r) { r.check = flag(v); }},
     {"settle", any, on_study, {for_study, "", "refine until the last two orders agree within 0.1"},
      [](const Json& v, Request& r) { r.study.settle = flag(v); },
      [](const Study& s) { return Json(s.settle); }},
@@ -99,10 +104,9 @@ std::vector<Key> sweep_keys() {
 
 std::vector<Key> method_keys() {
   return {
-    {"variables", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(variable_names))},
-     read_variables, write_variables},
-    {"norms", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
-     read_norms, [](const Study& s) { return Json(s.norms); }},
+    {"weights", built_in, on_each_run, {problems, "LIST", "of the fluxes, one for each depth; may use theta and lambda"},
+     [](const Json& v, Request& r) { r.study.method.weights = bracketed_items(v); },
+     [](const Study& s) { return unless_empty(s.method.weights); }},
     {"initial", built_in, on_each_run, {methods, "NAME", "", once, names_of(solver::initial_conditions())},
      [](const Json& v, Request& r) { r.study.method.initial = find_named(solver::initial_conditions(), "initial condition", scalar(v)).name; },
      [](const Study& s) { return Json(s.method.initial); }},
@@ -122,7 +126,7 @@ std::vector<Key> method_keys() {
      [](const Study& s) { return Json(name_of(precision_names, s.method.precision)); }},
     {"stepper", built_in, on_each_run, {methods, "NAME", "", once, names_of(stepper_names)},
      read_stepper, [](const Study& s) { return Json(name_of(stepper_names, s.method.stepper)); }},
-    {"cfl", built_in, on_each_run, {methods, "C", "rk3's step is C h^4 (the paper's)"},
+    {"cfl", built_in, on_each_run, {methods, "C", "rk3's step is C h^order"},
      [](const Json& v, Request& r) { r.study.method.cfl = parse_number(scalar(v)); },
      [](const Study& s) { return if_set(s.method.cfl); }},
   };
@@ -143,8 +147,6 @@ std::vector<Key> execution_keys() {
   return {
     {"timings", any, on_study, {for_study, "", "record how long each run takes"},
      [](const Json& v, Request& r) { r.execution.timings = flag(v); }},
-    {"check", any, on_nothing, {for_study, "", "exit 1 unless every expected order is reached"},
-     [](const Json& v, Request& r) { r.check = flag(v); }},
     {"jobs", any, on_nothing, {problems | for_paper, "N", "threads (all cores)"},
      [](const Json& v, Request& r) { r.execution.jobs = parse_integer(scalar(v), 1, 4096); }},
     {"shard", any, on_nothing, {for_study, "I/N", "run the I-th of N parts; merge them with report"},
@@ -160,8 +162,12 @@ std::vector<Key> execution_keys() {
 const std::vector<Key>& keys() {
   static const std::vector<Key> all = [] {
     std::vector<Key> rows;
-    for (const auto group : {problem_keys, sweep_keys, method_keys, outside_keys, execution_keys}) {
-      std::ranges::move(group(), std::back_inserter(rows));
+    for (const auto& [topic, group] : {std::pair{"problem", &problem_keys},
+                                       {"study", sweep_keys},
+                                       {"method", method_keys},
+                                       {"outside", outside_keys},
+                                       {"execution", execution_keys}}) {
+      for (Key& key : group()) rows.emplace_back(std::move(key)).topic = topic;
     }
     return rows;
   }();

@@ -43,6 +43,7 @@ struct Key {
   void (*read)(const nlohmann::ordered_json& value, Request& request);
   /// From a study with its defaults filled in. A null, or no function, leaves it out.
   nlohmann::ordered_json (*write)(const Study& study) = nullptr;
+  std::string_view topic{};  ///< Of the help; that of its group of rows.
 };
 
 /// In the order in which they are read.

@@ -93,6 +93,13 @@ Request read_example(std::string_view name) {
   return read_study_file(find_named(files, "example", name).text);
 }
 
+Request request_without_a_file() {
+  Request request;
+  request.study.name = "equation";
+  request.study.problem.right = "2*pi";
+  return request;
+}
+
 void apply_overrides(Request& request, const Overrides& overrides) {
   const auto has = [&](std::string_view key) {
     return std::ranges::count(overrides, key, &Overrides::value_type::first) > 0;
@@ -115,7 +122,20 @@ void finish_request(Request& request) {
   for (int d = 0; d < order; ++d) variables.push_back(static_cast<Variable>(d));
 }
 
-Problem first_problem(const Study& study) { return study.problem; }
+Problem problem_of(const Study& study,
+                   const std::vector<std::pair<std::string, std::string>>& parameters) {
+  Problem problem = study.problem;
+  for (const auto& [name, value] : parameters) problem.parameters[name] = value;
+  return problem;
+}
+
+Problem first_problem(const Study& study) {
+  std::vector<std::pair<std::string, std::string>> firsts;
+  for (const auto& [name, values] : study.parameters) {
+    if (!values.empty()) firsts.emplace_back(name, values[0]);
+  }
+  return problem_of(study, firsts);
+}
 
 }  // namespace study
 

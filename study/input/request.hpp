@@ -34,6 +34,9 @@ struct Request {
 
 [[nodiscard]] Request read_example(std::string_view name);
 
+/// A periodic problem on (0, 2 pi), whose other settings are still to come.
+[[nodiscard]] Request request_without_a_file();
+
 /// Each is a key of the study file with its value as typed; "true" for a flag.
 using Overrides = std::vector<std::pair<std::string, std::string>>;
 
@@ -43,6 +46,10 @@ void apply_overrides(Request& request, const Overrides& overrides);
 void finish_request(Request& request);
 
 inline bool is_outside(const Study& study) { return study.solver || !study.command.empty(); }
+
+/// The problem with these values of the parameters.
+[[nodiscard]] Problem problem_of(
+    const Study& study, const std::vector<std::pair<std::string, std::string>>& parameters);
 
 /// The problem with the first value of each parameter.
 [[nodiscard]] Problem first_problem(const Study& study);

@@ -84,7 +84,7 @@ std::vector<int> parse_integers(std::string_view text, bool doubling) {
       refuse("a mesh cannot have {} cells; use 1 to the limit of 100,000", from);
     }
     if (!doubling && to - from > 1000) {
-      refuse("the range {} is too long; the limit for k is 1 to 12", quote(item));
+      refuse("the range {} is too long; the limit for k is 0 to 12", quote(item));
     }
     for (int value = from; value <= to; value = doubling ? 2 * value : value + 1) {
       values.insert(value);
@@ -125,6 +125,14 @@ std::vector<Flux> parse_fluxes(std::string_view text) {
     if (seen.emplace(flux.theta, flux.lambda).second) fluxes.push_back(flux);
   }
   return fluxes;
+}
+
+std::optional<int> derivative_order(std::string_view name) {
+  const std::string word = lower_case(trim(name));
+  if (word == "u") return 0;
+  const bool is_derivative = word.size() > 2 && word.starts_with("u_") &&
+                             word.find_first_not_of('x', 2) == std::string::npos;
+  return is_derivative ? std::optional(static_cast<int>(word.size()) - 2) : std::nullopt;
 }
 
 void parse_mesh(std::string_view text, MeshShape& mesh) {

@@ -28,6 +28,9 @@ namespace convstudy::study {
 /// A list of "THETA:LAMBDA", or of single numbers that set both.
 [[nodiscard]] std::vector<Flux> parse_fluxes(std::string_view text);
 
+/// The order of "u", "u_x", "u_xx" and so on; nothing for any other name.
+[[nodiscard]] std::optional<int> derivative_order(std::string_view name);
+
 /// "uniform", "smooth:A" or "random:A".
 void parse_mesh(std::string_view text, MeshShape& mesh);
 
@@ -46,7 +49,9 @@ inline constexpr Named<Boundary> boundary_names[] = {{"periodic", Boundary::peri
 inline constexpr Named<MeshKind> mesh_names[] = {
     {"uniform", MeshKind::uniform}, {"smooth", MeshKind::smooth}, {"random", MeshKind::random}};
 inline constexpr Named<ConvectionFlux> convection_flux_names[] = {
-    {"godunov", ConvectionFlux::godunov}, {"biased", ConvectionFlux::biased}};
+    {"godunov", ConvectionFlux::godunov},
+    {"biased", ConvectionFlux::biased},
+    {"lax_friedrichs", ConvectionFlux::lax_friedrichs}};
 inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::automatic},
                                                        {"double", Precision::binary64},
                                                        {"dd", Precision::double_double},
@@ -54,7 +59,8 @@ inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::autom
 inline constexpr Named<Stepper> stepper_names[] = {
     {"implicit", Stepper::implicit}, {"rk3", Stepper::rk3}, {"fourier", Stepper::fourier}};
 inline constexpr Named<Variable> variable_names[] = {
-    {"u", Variable::u}, {"p", Variable::p}, {"q", Variable::q}, {"r", Variable::r}};
+    {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
+    {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};
 
 template <class Enum>
 std::string name_of(const Named<Enum>* names, Enum value) {

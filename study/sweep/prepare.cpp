@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <set>
+#include <utility>
 
 #include "solver/interface/constants.hpp"
 #include "study/common/execution.hpp"
@@ -28,7 +29,7 @@ std::vector<int> meshes_for(const Study& study, int k) {
     const auto distance = [&](const auto& entry) { return std::abs(entry.first - k); };
     return std::ranges::min_element(study.cells_for_k, {}, distance)->second;
   }
-  if (k == 1) return {16, 32, 64, 128};
+  if (k <= 1) return {16, 32, 64, 128};
   return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
 }
 
@@ -74,7 +75,9 @@ void prepare_built_in(Study& study) {
   if (!(study.final_time > 0 && study.final_time < 1e100)) {
     refuse("the final time is {}; use a positive number below 1e100", study.final_time);
   }
-  if (!study.parameters.empty()) refuse("parameters apply only to an outside solver; remove them");
+  for (const auto& [name, value] : std::exchange(study.problem.parameters, {})) {
+    study.parameters.try_emplace(name, std::vector{value.text()});
+  }
   complete_request(study, solver::Analysis(first_problem(study)));
   for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
   complete_meshes(study);
@@ -112,11 +115,6 @@ void prepare_outside(Study& study) {
   if (study.timeout && !(*study.timeout > 0)) {
     refuse("the timeout is {}; give a positive number of seconds", *study.timeout);
   }
-  for (const auto& [name, values] : study.parameters) {
-    if (values.empty() || std::set(values.begin(), values.end()).size() != values.size()) {
-      refuse("the parameter {} has no value, or one twice; list each once", quote(name));
-    }
-  }
   study.flux.clear();
   complete_meshes(study);
   for (const Series& series : series_of(study)) {
@@ -132,6 +130,11 @@ Study prepare(Study study) {
   if (study.name.empty() || study.name.size() > 200) {
     refuse("the name {} is empty or past the limit of 200 bytes; give a short one",
            quote(study.name));
+  }
+  for (const auto& [name, values] : study.parameters) {
+    if (values.empty() || std::set(values.begin(), values.end()).size() != values.size()) {
+      refuse("the parameter {} has no value, or one twice; list each once", quote(name));
+    }
   }
   if (is_outside(study)) {
     prepare_outside(study);
@@ -150,16 +153,19 @@ Study prepare(Study study) {
 
 Level planned_level(const Study& study, const Series& series, int cells) {
   if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
-  const Problem problem = problem_of(study, series);
-  return {cells, (problem.right.value() - problem.left.value()) / cells};
+  solver::NamedNumbers names;
+  for (const auto& [name, value] : series.parameters)
+    names[name] = solver::evaluate_constant(value);
+  const auto end = [&](const Constant& place) {
+    return solver::evaluate_constant(place.text(), names);
+  };
+  return {cells, (end(study.problem.right) - end(study.problem.left)) / cells};
 }
-
-Problem problem_of(const Study& study, const Series& /*series*/) { return study.problem; }
 
 const solver::Analysis& Analyses::of(const Series& series) {
   const auto found = known_.find(series.parameters);
   if (found != known_.end()) return found->second;
-  return known_.try_emplace(series.parameters, problem_of(study_, series)).first->second;
+  return known_.try_emplace(series.parameters, problem_of(study_, series.parameters)).first->second;
 }
 
 std::vector<Series> series_of(const Study& study) {
@@ -208,6 +214,13 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.name = study.name;
   results.version = program_version();
   results.settings = to_json(study_settings(study));
+  if (kind != ResultKind::study || is_outside(study)) return results;
+  const Run run{
+      .theta = study.flux[0].theta, .lambda = study.flux[0].lambda, .method = study.method};
+  for (solver::WrittenStage& line : solver::Analysis(first_problem(study)).written_scheme(run)) {
+    results.scheme.push_back({std::move(line.definition), std::move(line.flux),
+                              std::move(line.at_left), std::move(line.at_right)});
+  }
   return results;
 }
 

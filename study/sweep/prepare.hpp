@@ -20,9 +20,6 @@ namespace convstudy::study {
 
 [[nodiscard]] Level planned_level(const Study& study, const Series& series, int cells);
 
-/// The study's problem, with the parameters of a series.
-[[nodiscard]] Problem problem_of(const Study& study, const Series& series);
-
 /// Analyses each of a study's problems once.
 class Analyses {
  public:

@@ -24,7 +24,7 @@ constexpr int max_doublings = 5;
 
 void run_built_in(const Study& study, const Series& series, Level& level) {
   const Solution solution =
-      solve_or_fail(problem_of(study, series), run_of(study, series, level.cells));
+      solve_or_fail(problem_of(study, series.parameters), run_of(study, series, level.cells));
   level.precision = name_of(precision_names, solution.precision);
   level.status = status_name(solution.outcome);
   level.message = solution.message;

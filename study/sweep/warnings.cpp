@@ -7,34 +7,47 @@
 #include <limits>
 #include <set>
 
+#include "study/orders/series.hpp"
 #include "study/outside/command.hpp"
 #include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
 namespace {
 
-void warn_of_weights(const Study& study, const solver::Description& problem,
-                     std::vector<std::string>& warnings) {
-  const auto first_where = [&](auto condition) {
-    const auto found = std::ranges::find_if(study.flux, condition);
-    return found == study.flux.end() ? "" : fmt::format("{}:{}", found->theta, found->lambda);
-  };
-  const std::string low =
-      first_where([](Flux flux) { return std::min(flux.theta, flux.lambda) < 0.5; });
-  if (!problem.periodic && !low.empty()) {
-    warnings.push_back(
-        fmt::format("the flux {} has a weight w below 1/2, which makes the projection "
-                    "ill-conditioned on a domain that is not periodic: each cell multiplies an "
-                    "error by |1 - w|/|w|, so errors can grow with N. Use weights above 1/2",
-                    low));
+void warn_of_projection(const Study& study, const solver::Description& problem,
+                        std::vector<std::string>& warnings) {
+  // Elsewhere the projection follows the weight.
+  if (problem.periodic || problem.order != 4 || !study.problem.equation_text.empty() ||
+      study.problem.boundary == Boundary::custom) {
+    return;
   }
-  const double speed = problem.coefficients[1];
-  const std::string downwind =
-      first_where([&](Flux flux) { return (flux.theta - 0.5) * speed < 0; });
-  if (problem.order == 1 && !downwind.empty()) {
+  const auto low = std::ranges::find_if(
+      study.flux, [](Flux flux) { return std::min(flux.theta, flux.lambda) < 0.5; });
+  if (low == study.flux.end()) return;
+  warnings.push_back(fmt::format(
+      "the flux {}:{} has a weight w below 1/2, which makes the projection ill-conditioned on a "
+      "domain that is not periodic: each cell multiplies an error by |1 - w|/|w|, so errors can "
+      "grow with N. Use weights above 1/2",
+      low->theta, low->lambda));
+}
+
+/// For the first series that is unstable on its finest mesh, whichever shard runs it.
+void warn_of_instability(const Study& study, Analyses& problems,
+                         std::vector<std::string>& warnings) {
+  // A mode that grows by less than this over the run is not told from a stable one.
+  constexpr double least_growth = 0.01;
+  for (const Series& series : series_of(study)) {
+    const solver::Analysis& problem = problems.of(series);
+    const Run run = run_of(study, series, series.levels.back().cells);
+    const double excess = problem.excess_growth(run);
+    if (!(excess * study.final_time > least_growth)) continue;
     warnings.push_back(fmt::format(
-        "the flux {} leans downwind, which is unstable for advection; use a theta {} 1/2", downwind,
-        speed > 0 ? "above" : "below"));
+        "the scheme is unstable for {}: with the weights {:g} it leans downwind or its ends feed "
+        "it, and on {} "
+        "cells a mode grows at the rate {:.1e}, even where time steps hide that. Use weights that "
+        "alternate and are upwind",
+        describe(series), fmt::join(problem.weights(run), ", "), run.cells, excess));
+    return;
   }
 }
 
@@ -86,9 +99,10 @@ std::vector<std::string> warnings_for(const Study& study, const std::vector<Seri
   }
   std::vector<std::string> warnings;
   for (const auto& [problem, error] : smallest) {
-    warn_of_weights(study, problem->description(), warnings);
+    warn_of_projection(study, problem->description(), warnings);
     warn_of_exact(study, *problem, error, warnings);
   }
+  warn_of_instability(study, problems, warnings);
   const std::set<std::string> distinct(warnings.begin(), warnings.end());
   return {distinct.begin(), distinct.end()};
 }

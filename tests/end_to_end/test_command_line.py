@@ -5,7 +5,7 @@ import subprocess
 import sys
 import unittest
 
-from program import PROGRAM, ProgramTest
+from program import PROGRAM, ROOT, ProgramTest
 
 
 class CommandLine(ProgramTest):
@@ -28,7 +28,8 @@ class CommandLine(ProgramTest):
             self.assertLess(len(text.splitlines()), 60)
 
     def test_a_printed_example_is_a_study_file(self):
-        self.assertEqual(len(self.run_program("examples").stdout.splitlines()), 5)
+        self.assertEqual(len(self.run_program("examples").stdout.splitlines()),
+                         len(list((ROOT / "study/examples").glob("*.json"))))
         self.write("copy.json", self.run_program("examples discontinuous").stdout)
         self.assertEqual(self.results("copy.json")["series"],
                          self.results("--example discontinuous")["series"])

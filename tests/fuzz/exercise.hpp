@@ -6,9 +6,11 @@
 #include <string>
 #include <string_view>
 
+#include "reports/formula.hpp"
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/parser.hpp"
 #include "solver/expression/taylor.hpp"
+#include "solver/interface/analysis.hpp"
 #include "study/table/orders.hpp"
 
 namespace convstudy::testing {
@@ -23,6 +25,22 @@ inline bool exercise_expression(std::string_view text) {
     static_cast<void>(solver::evaluate<dd_real>(tape, {dd_real(0.3)}, dd_real(0.1)));
     return true;
   } catch (const std::invalid_argument&) {
+    return false;
+  }
+}
+
+/// Returns whether the text was an equation that has a scheme.
+inline bool exercise_equation(std::string_view text) {
+  try {
+    const solver::Analysis analysis(
+        {.right = 1, .exact = "2 + sin(x - t)", .equation_text = std::string(text)});
+    for (const solver::WrittenStage& line : analysis.written_scheme({})) {
+      static_cast<void>(reports::formula(line.definition));
+    }
+    static_cast<void>(analysis.excess_growth({1, 4}));
+    return true;
+  } catch (const std::invalid_argument&) {
+    static_cast<void>(reports::formula(text));
     return false;
   }
 }

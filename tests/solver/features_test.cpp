@@ -122,6 +122,8 @@ TEST(Features, NoResolvedValueIsWrongAndNineInTenAreResolved) {
     const Case given(seed, 1e-4);
     const Solution solution = solve(given.problem, given.run);
     ASSERT_EQ(solution.errors.size(), 4) << given.problem.exact << ": " << solution.message;
+    if (!solution.message.empty())
+      fmt::print("{}: {}: {}\n", seed, given.problem.exact, solution.message);
     const std::vector<Reading> truth = given.told(solution);
     for (std::size_t i = 0; i < 4; ++i, ++values) {
       const std::optional<Measurement>& measured = truth.at(i).measurement;

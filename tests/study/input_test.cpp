@@ -38,7 +38,7 @@ TEST(StudyFile, NamesTheKeyAndTheRemedy) {
       {R"(, "final_tim": 1)", "'final_time'"},
       {R"(, "norms": "cel_average")", "'cell_average'"},
       {R"(, "K": 1, "k": 2)", "twice"},
-      {R"(, "k": 13)", "1 to 12"},
+      {R"(, "k": 13)", "0 to 12"},
       {R"(, "cells": 100001)", "100,000"},
       {R"(, "final_time": -1)", "positive"},
       {R"(, "timeout": 3)", "command"},

@@ -50,8 +50,8 @@ enum class Verdict {
 /// How one column of errors converges.
 struct Assessment {
   std::optional<double> expected{};
-  std::string
-      basis{};  ///< Of the expectation: "theorem", "paper", "reduced", "standard" or "user".
+  std::string basis{};         ///< Of the expectation: "theorem", "paper", "reduced", "standard",
+                               ///< "measured" or "user".
   bool judged_by_fit = false;  ///< On random meshes, where single orders scatter.
   std::optional<double> observed{}, fitted{};
   std::vector<int> left_out{};  ///< The levels, counted from 0, that the fit does not use.
@@ -68,7 +68,7 @@ struct Series {
   std::optional<int> table{};  ///< In the paper.
   std::optional<int> k{};
   std::optional<double> theta{}, lambda{}, final_time{};
-  std::vector<std::pair<std::string, std::string>> parameters{};  ///< Of an outside solver.
+  std::vector<std::pair<std::string, std::string>> parameters{};
   std::vector<Level> levels{};
   std::vector<Orders> orders{};
 };
@@ -146,6 +146,12 @@ struct Change {
   std::optional<double> relative{};
 };
 
+/// One line of the built-in solver's scheme, as formulas in plain text. The first line is the
+/// equation itself. A formula that does not apply is empty.
+struct SchemeLine {
+  std::string definition{}, flux{}, at_left{}, at_right{};
+};
+
 enum class ResultKind { study, paper, growth, fluxmap, orders, diff };
 
 /// The lists that do not belong to its kind stay empty.
@@ -167,6 +173,7 @@ struct Results {
   FluxMap map{};
   std::vector<TableColumn> columns{};
   std::vector<Change> changes{};
+  std::vector<SchemeLine> scheme{};  ///< Of the first series.
 };
 
 }  // namespace convstudy

@@ -1,7 +1,8 @@
-// The LDG solver for  u_t + c (u^2/2)_x + alpha u_x + beta u_xx + sigma u_xxx + gamma u_xxxx = s.
+// The LDG solver, for an evolution equation of order 1 to 6.
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -25,21 +26,36 @@ class Constant {
   std::string text_;
 };
 
-/// The coefficient of each term: c, alpha, beta, sigma and gamma.
+/// The coefficients in  u_t + c (u^2/2)_x + alpha u_x + beta u_xx + sigma u_xxx + gamma u_xxxx = s.
 struct Equation {
   Constant u_u_x{}, u_x{}, u_xx{}, u_xxx{}, u_xxxx{};
 };
 
-enum class Boundary { periodic, mixed, dirichlet };
+enum class Boundary {
+  periodic,
+  mixed,      ///< u and u_xx at the left end, u_x and u_xxx at the right.
+  dirichlet,  ///< The lower half of the derivatives at both ends.
+  custom      ///< The problem's own conditions.
+};
+
+/// A derivative of u that is given at one end.
+struct Condition {
+  int derivative = 0;
+  std::string data{};  ///< An expression in t; if empty, it comes from the exact solution.
+};
 
 struct Problem {
   Equation equation{};
   Constant left{}, right{};
   Boundary boundary = Boundary::periodic;
-  std::string exact{};          ///< An expression in x and t; it also gives the boundary data.
-  bool derive_source = true;    ///< If false, s = 0.
-  std::string initial_value{};  ///< If empty, `exact` at t = 0.
+  std::string exact{};                  ///< In x and t, or implicit as in "u = sin(x - t*u)".
+  bool derive_source = true;            ///< If false, s = 0.
+  std::string initial_value{};          ///< If empty, `exact` at t = 0.
   std::vector<Constant> breakpoints{};  ///< Where the initial value is not smooth.
+  /// In place of `equation`, such as "u_t + 6*u*u_x + u_xxx = 0".
+  std::string equation_text{};
+  std::vector<Condition> left_conditions{}, right_conditions{};  ///< For `Boundary::custom`.
+  std::map<std::string, Constant> parameters{};  ///< Names that the expressions may use.
 };
 
 enum class MeshKind { uniform, smooth, random };
@@ -50,12 +66,12 @@ struct MeshShape {
   std::uint64_t seed = 1;
 };
 
-enum class ConvectionFlux { godunov, biased };
+enum class ConvectionFlux { godunov, biased, lax_friedrichs };
 enum class Precision { automatic, binary64, double_double, quad_double };
 
 enum class Stepper {
   implicit,  ///< Radau IIA, refined until its error does not show.
-  rk3,       ///< SSP-RK3 with the step cfl * h^4.
+  rk3,       ///< SSP-RK3 with the step cfl * h^order.
   fourier    ///< Exact in time; for linear periodic problems without source on uniform meshes.
 };
 
@@ -68,10 +84,12 @@ struct Method {
   Precision precision = Precision::automatic;
   Stepper stepper = Stepper::implicit;
   std::optional<double> cfl{};
+  /// One for each depth, in place of the default ones; they may use theta and lambda.
+  std::vector<std::string> weights{};
 };
 
-/// The solution and the scheme's first, second and third derivatives of it.
-enum class Variable { u, p, q, r };
+/// The solution and the scheme's derivatives of it.
+enum class Variable { u, p, q, r, u_xxxx, u_xxxxx };
 
 /// One run, and what to measure in it.
 struct Run {

@@ -1,0 +1,31 @@
+#include "reports/layout/scheme.hpp"
+
+#include "reports/formula.hpp"
+#include "reports/layout/series.hpp"
+
+namespace convstudy::reports {
+
+void add_scheme(Document& document, const Results& results) {
+  if (results.scheme.empty()) return;
+  const bool bounded = !results.scheme.back().at_left.empty();
+  Text caption = Text("The LDG scheme") + conditions_of_first(results) + " is " +
+                 formula(results.scheme[0].definition) +
+                 ", with these variables and fluxes. The traces " + formula("u^-") + " and " +
+                 formula("u^+") + " are from the left and from the right" +
+                 (bounded ? ", and a bar marks boundary data." : ".");
+  Table table{"scheme", std::move(caption), "ll", std::vector<Block>(bounded ? 2 : 1)};
+  table.is_display = true;
+  table.blocks[0].head = {"Variables", "Flux"};
+  if (bounded) table.blocks[1].head = {"At the left end", "At the right end"};
+  for (auto stage = results.scheme.begin() + 1; stage != results.scheme.end(); ++stage) {
+    table.blocks[0].rows.push_back({formula(stage->definition), formula(stage->flux)});
+    if (bounded)
+      table.blocks[1].rows.push_back({formula(stage->at_left), formula(stage->at_right)});
+  }
+  document.items.emplace_back(std::move(table));
+  // Papers that input the tables of an equation given by coefficients do not expect more than
+  // tables.
+  document.prints_displays = results.settings.find(R"("equation": {)") == std::string::npos;
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "solver/equation/scheme.hpp"
+#include "solver/interface/written_stage.hpp"
+
+namespace convstudy::solver {
+
+/// The equation in the scheme's variables, and then a line for each stage that it needs.
+/// `weights` are those of each depth, as they are to be written.
+[[nodiscard]] std::vector<WrittenStage> write_scheme(const Scheme& scheme,
+                                                     const std::vector<std::string>& weights);
+
+}  // namespace convstudy::solver

@@ -1,0 +1,103 @@
+#include "solver/run/stability.hpp"
+
+#include "solver/core/dense.hpp"
+#include "solver/fourier/analysis.hpp"
+#include "solver/ldg/initial_data.hpp"
+#include "solver/ldg/ldg_system.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// The largest real part of the Jacobian's eigenvalues at the initial data, or 0.
+double growth_on(const Scheme& scheme, int k, int cells) {
+  const Discretisation<double> on(scheme, {k, cells}, 2 * k + 4);
+  const auto system = ldg_system(on, 1);
+  const double time = 0;
+  system->set_times({&time, 1});
+  Field<double> u = initial_data(on, "l2", 0), above = u, below = u;
+  const double step =
+      (scheme.model.has_constant_coefficients ? 1 : 1e-5) * (largest_magnitude(u) + 1e-10);
+  ComplexMatrix<double> jacobian(u.size(), u.size());
+  for (int j = 0; j < u.size(); ++j) {
+    const double entry = u.row(0)[j];
+    u.row(0)[j] = entry + step;
+    system->apply(u, above);
+    u.row(0)[j] = entry - step;
+    system->apply(u, below);
+    u.row(0)[j] = entry;
+    for (int i = 0; i < u.size(); ++i)
+      jacobian(i, j).re = (above.row(0)[i] - below.row(0)[i]) / (2 * step);
+  }
+  // A multiple eigenvalue 0, as a free beam has it, is found only to half of the digits.
+  const double noise = 1e-7 * row_norm(jacobian);
+  double growth = 0;
+  for (const Complex<double>& z : eigenvalues(jacobian))
+    growth = z.re > noise ? std::max(growth, z.re) : growth;
+  return growth;
+}
+
+/// An unstable end shows on any mesh, in a mode that grows faster as the mesh is refined. The
+/// equation's own growth does not.
+double growth_at_the_ends(const Scheme& scheme, const Run& run) {
+  constexpr int unknowns = 24, fewest_cells = 4;
+  constexpr double least_speed_up = 1.5;
+  const int cells = std::max(unknowns / (run.k + 1), fewest_cells);
+  const double fine = growth_on(scheme, run.k, 2 * cells);
+  if (fine == 0) return 0;
+  const double speed_up =
+      std::min(fine / growth_on(scheme, run.k, cells), std::pow(2, scheme.model.order()));
+  return speed_up < least_speed_up
+             ? 0
+             : fine * std::pow(speed_up, std::log2(run.cells / (2.0 * cells)));
+}
+
+}  // namespace
+
+std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
+                                          const Extent& extent) {
+  const auto frozen_at = [&](Place place) {
+    return uniform_scheme(scheme.model, scheme.weights, run.k, run.cells, place);
+  };
+  for (int d = scheme.model.order(); d >= 0; --d) {
+    const Extent::Range& range = extent.coefficients[d];
+    if (range.low < range.high) return {frozen_at(range.lowest), frozen_at(range.highest)};
+  }
+  return {frozen_at(extent.coefficients[0].lowest)};
+}
+
+double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent) {
+  // Downwind weights make the short waves grow, so a few waves tell.
+  const std::vector<int> waves = waves_to_examine(run.cells / 2, 3);
+  double excess = 0;
+  for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
+    excess = std::max(excess, examine(frozen, waves).excess_growth);
+  }
+  // With such weights the energy estimate covers the ends.
+  const bool is_covered = scheme.weights.alternate() && scheme.weights.by_depth[0] > 0.5;
+  if (scheme.model.periodic || excess > 0 || is_covered) return excess;
+  return growth_at_the_ends(scheme, run);
+}
+
+double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
+                   const Butcher& method) {
+  const Model& model = scheme.model;
+  const StabilityRegion region(method);
+  const auto limit_of = [&](const UniformScheme& frozen) {
+    return region.largest_step(spectrum(frozen, waves_to_examine(run.cells / 2)));
+  };
+  const auto has_stiff_rest = [](const Stage& stage) {
+    return stage.kind == FluxKind::weighted && stage.parts.rest != Graph::zero;
+  };
+  if (scheme.stiff_rest || std::ranges::any_of(model.stages.list, has_stiff_rest)) {
+    double limit = std::numeric_limits<double>::infinity();
+    for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent))
+      limit = std::min(limit, limit_of(frozen));
+    return limit;
+  }
+  // A wind that varies may be downwind where it is frozen, so it counts by its speed alone.
+  const double of_wind =
+      extent.nonlinear_speed * mesh_wavenumber(run.k, model.length() / run.cells);
+  return 1 / (1 / limit_of(uniform_scheme(model, scheme.weights, run.k, run.cells)) + of_wind);
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,123 @@
+#include "study/sweep/theory.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "study/common/messages.hpp"
+
+namespace convstudy::study {
+namespace {
+
+using solver::Needs;
+
+struct Column {
+  const solver::Description& problem;
+  const Run& run;
+  const solver::Norm& norm;
+  int variable;
+  std::vector<double> weights;
+
+  [[nodiscard]] bool on_a_random_mesh() const {
+    return run.method.mesh.kind == MeshKind::random && run.method.mesh.amplitude > 0;
+  }
+
+  [[nodiscard]] bool starts_as_the_theorems_do() const {
+    return find_named(solver::initial_conditions(), "initial condition", run.method.initial)
+        .assumed_by_theorems;
+  }
+
+  /// Central fluxes converge at orders that depend on the parity of k and on the mesh, and so may
+  /// weights of the user's that do not alternate.
+  [[nodiscard]] bool has_usual_weights() const {
+    for (std::size_t d = 0; d < weights.size() / 2 && !run.method.weights.empty(); ++d) {
+      if (std::abs(weights[d] + weights[weights.size() - 1 - d] - 1) > 1e-12) return false;
+    }
+    return std::ranges::count(weights, 0.5) == 0;
+  }
+
+  /// Whether a derivative is given at the end that its weight does not favour.
+  [[nodiscard]] bool is_against_its_weight(int d) const {
+    return std::ranges::count(weights[d] > 0.5 ? problem.given_at_right : problem.given_at_left,
+                              d) > 0;
+  }
+
+  /// Such data of a high derivative have no penalty, and cost the derivatives of u their order.
+  [[nodiscard]] bool has_weak_end() const {
+    for (int d = problem.order / 2; d < problem.order && !problem.is_mixed(); ++d) {
+      if (is_against_its_weight(d)) return true;
+    }
+    return false;
+  }
+};
+
+/// For the norms that have the order of the best approximation.
+void expect_optimal(const Column& c, double order, Assessment& expected) {
+  const int n = c.problem.order, k = c.run.k;
+  const bool weak = c.has_weak_end();
+  if (order <= 0 || (k == 0 && n > 1 && c.run.method.mesh.kind != MeshKind::uniform)) return;
+  if (c.variable > 0 && (weak || (n > 2 && !c.problem.has_plain_stages))) return;
+  if (weak && (n > 4 || (n == 4 && (k == 0 || !c.run.method.weights.empty())))) return;
+  const auto& end = c.weights.back() > 0.5 ? c.problem.given_at_right : c.problem.given_at_left;
+  if (weak && n == 4 && k == 1 && end == std::vector{1, 3}) {
+    if (c.norm.name == "jump") return;
+    expected.expected = 1;
+    expected.basis = "reduced";
+    return;
+  }
+  expected.expected = order;
+  expected.basis = weak || n == 3 || n > 4 ? "measured" : "standard";
+}
+
+/// Theorems 4.1, 4.2 and 5.1.
+bool theorems_apply(const Column& c) {
+  const std::vector<double>& coefficients = c.problem.coefficients;
+  return c.problem.is_plain && coefficients[0] == 0 && coefficients[3] == 0 &&
+         !c.problem.is_clamped() && c.run.theta == c.run.lambda && c.run.theta > 0.5 &&
+         c.starts_as_the_theorems_do() && c.variable < 2 &&
+         (!c.norm.at_radau_points || solver::correction_count(c.run.method, c.run.k) >= 2);
+}
+
+void expect_superconvergence(const Column& c, double order, Assessment& expected) {
+  const solver::Description& problem = c.problem;
+  if (c.run.k == 0) return;
+  if (problem.order == 4 && problem.has_plain_stages && c.run.method.weights.empty() &&
+      (problem.periodic || problem.is_mixed() || problem.is_clamped())) {
+    expected.basis = theorems_apply(c) ? "theorem" : "paper";
+  } else if (problem.is_plain && problem.periodic && c.starts_as_the_theorems_do() &&
+             !c.norm.of_whole_run) {
+    expected.basis = "measured";
+  } else {
+    return;
+  }
+  const bool one_sided = c.weights[c.variable] == 0 || c.weights[c.variable] == 1;
+  if (c.norm.at_radau_points && !one_sided && (c.on_a_random_mesh() || !problem.periodic)) {
+    order -= 1;
+    expected.basis = "reduced";
+  }
+  if (problem.is_clamped() && c.norm.needs == Needs::corrections) {
+    // Measured for k up to 5; the cause is not established.
+    constexpr double limits[] = {3.5, 2.5, 4.5, 3.5};
+    const double limit = c.run.k + limits[c.norm.of_whole_run ? 1 : c.variable];
+    if (order > limit) expected.basis = "reduced";
+    order = std::min(order, limit);
+  }
+  expected.expected = order;
+}
+
+}  // namespace
+
+Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
+                             const solver::Norm& norm, int variable) {
+  const Column column{analysis.description(), run, norm, variable, analysis.weights(run)};
+  Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
+  if (!column.has_usual_weights() || !analysis.offers(norm.needs, run, variable)) return expected;
+  const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
+  if (order > run.k + 1 || norm.needs != Needs::nothing) {
+    expect_superconvergence(column, order, expected);
+  } else {
+    expect_optimal(column, order, expected);
+  }
+  return expected;
+}
+
+}  // namespace convstudy::study
