@@ -98,6 +98,7 @@ class Controller {
       return End::needs_digits;
     }
     shortfall_ = {.distance = infinity};
+    Effort before_stall = effort_;
     for (int rungs = 0, stalls = 0; rungs < max_rungs && effort_.rung < max_rungs_in_all; ++rungs) {
       const Attempt& last = rungs == 0 ? coarse : best_;
       const Effort next = raised_effort(last);
@@ -114,13 +115,15 @@ class Controller {
       }
       if (!shortfall_.needs_effort) return End::resolved;
       stalls = shortfall_.distance > last_distance / 2 ? stalls + 1 : 0;
+      if (stalls == 0) before_stall = coarser_effort_;
       const bool tiny = shortfall_.distance < tiny_share * policy_.size;
-      if (stalls >= (tiny ? stalls_if_tiny : stalls_otherwise)) return end_of_stall();
+      if (stalls >= (tiny ? stalls_if_tiny : stalls_otherwise)) return end_of_stall(before_stall);
     }
     return End::over_budget;
   }
 
-  End end_of_stall() {
+  End end_of_stall(const Effort& before_stall) {
+    coarser_effort_ = before_stall;
     const double before = std::exchange(stalled_at_, shortfall_.distance);
     return can_widen() && stalled_at_ < gain_from_digits * before ? End::needs_digits
                                                                   : End::stalled;

@@ -40,6 +40,22 @@ std::vector<Stop> with_time_quadrature(const Plan& plan, const std::vector<Stop>
   return stops;
 }
 
+/// Adds stops that grow geometrically through the initial layer, up to the first plain step.
+void add_layer(const Plan& plan, std::vector<Stop>& stops) {
+  // Eight stages follow a mode through this many of its lifetimes.
+  constexpr double growth = 16, lifetimes = 10;
+  const auto first = std::ranges::find_if(stops, [](const Stop& stop) { return stop.time > 0; });
+  const double rate = rate_of_initial_layer(plan), first_step = first->time / first->steps;
+  if (!(rate * first_step > growth * lifetimes)) return;
+  std::vector<Stop> layer;
+  const int count =
+      static_cast<int>(std::log(rate * first_step / lifetimes) / std::log(growth)) + 1;
+  for (int i = count; i > 0; --i) layer.push_back({first_step / std::pow(growth, i), 1});
+  if (first->steps > 1) layer.push_back({first_step, 1});
+  first->steps = std::max(first->steps - 1, 1.0);
+  stops.insert(first, layer.begin(), layer.end());
+}
+
 /// Appends the stops from `start` to `stop` with the fewest steps: none longer than `longest`, nor
 /// than one of the stretches between `times` that it meets.
 void add_implicit_steps(double start, const Stop& stop, double longest,
@@ -92,6 +108,7 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
     }
     start = stop.time;
   }
+  if (stepper == Stepper::implicit) add_layer(plan, stops);
   for (Stop& stop : stops) stop.steps = std::ceil(stop.steps * effort.step_factor);
   return stops;
 }

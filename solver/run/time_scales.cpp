@@ -2,6 +2,8 @@
 
 #include "solver/fourier/analysis.hpp"
 #include "solver/run/stability.hpp"
+#include "solver/run/validate.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -93,6 +95,22 @@ double fastest_lasting_rate(const Plan& plan, double rounding) {
     if (z.re >= -lasting) fastest = std::max(fastest, std::abs(z.im) + 2 * std::max(z.re, 0.0));
   }
   return fastest + 2 * plan.excess_growth;
+}
+
+double rate_of_initial_layer(const Plan& plan) {
+  // The trace is about a superconvergent error times the nonlinear terms' share of the rate.
+  constexpr double least_share = 1e-5;
+  const Model& model = plan.model;
+  const std::string initial = initial_condition(model, plan.run.method);
+  if (find_named(initial_conditions(), "initial condition", initial).assumed_by_theorems) return 0;
+  const double kappa = mesh_wavenumber(plan.run.k, plan.smallest_width);
+  double all = 0, nonlinear = 0;
+  for (int d = 0; d <= model.order(); ++d) {
+    const double rate = plan.extent.coefficients[d].size() * std::pow(kappa, d);
+    all += rate;
+    if (model.graph.uses(model.coefficients[d], uses_u)) nonlinear += rate;
+  }
+  return nonlinear > least_share * all ? all : 0;
 }
 
 double stable_cfl_number(const Plan& plan) {

@@ -14,6 +14,11 @@ namespace convstudy::solver {
 /// These are the eigenvalues of those waves of the mesh that the data can excite.
 [[nodiscard]] std::vector<Complex<double>> modes_in_play(const Plan& plan);
 
+/// Projected data hold stiff modes that die at once. A long step passes over them, but in a
+/// nonlinear equation they leave a trace of about their square, which all long steps miss alike.
+/// This is their fastest rate, or 0 if they can leave no trace that matters.
+[[nodiscard]] double rate_of_initial_layer(const Plan& plan);
+
 /// RK3's step is this times h^order: the user's number, the paper's, or half the stable limit.
 [[nodiscard]] double cfl_number(const Plan& plan);
 

@@ -168,8 +168,19 @@ TEST(Equations, StepsFollowTheFastModesOfOddOrders) {
 }
 
 TEST(Equations, SixthOrderWorksOn2048Cells) {
-  const Problem problem = bounded(typed("u_t = u_xxxxxx"), {0, 1, 2}, {0, 1, 2});
+  const Problem problem = bounded(typed("u_t = u_xxxxxx", "exp(-t)*sin(x)"), {0, 1, 2}, {0, 1, 2});
   EXPECT_NEAR(std::log2(l2_error(problem, {2, 1024}) / l2_error(problem, {2, 2048})), 3, 0.01);
+}
+
+TEST(Equations, TheInitialLayerLeavesItsTrace) {
+  const Problem problem = typed("u_t = 0.42*((2 + sin(u))*u_xxxxx)_x", "1 + sin(x - t)/2");
+  convstudy::Run run{1, 6, 1, 1, {0.2}, {Variable::u}, {"cell_average"}};
+  run.method.weights = {"0.2", "1.1", "1", "0", "-0.1", "0.8"};
+  const double by_long_steps = l2_error(problem, run);
+  // Stopping this often makes every step short against the layer.
+  run.times.clear();
+  for (int i = 60; i >= 0; --i) run.times.push_back(0.2 * std::pow(0.8, i));
+  EXPECT_NEAR(by_long_steps / solve(problem, run).errors.back().value.value_or(0), 1, 2e-5);
 }
 
 TEST(Equations, AnImplicitSolutionHasTheWorkingPrecision) {
