@@ -16,6 +16,7 @@ convstudy_library(reports
   layout/scheme.cpp
   layout/series.cpp
   layout/study.cpp
+  lookup.cpp
   plots/geometry.cpp
   plots/pgfplots.cpp
   plots/svg.cpp

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <convstudy/results.hpp>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,6 +15,29 @@ const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
   const auto found = std::ranges::find_if(
       items, [&](const Item& item) { return item.norm == norm && item.variable == variable; });
   return found == items.end() ? nullptr : &*found;
+}
+
+/// What the orders are taken against: h, or the time step where that alone is refined.
+[[nodiscard]] inline double spacing_of(const Level& level) {
+  return level.refined && level.dt ? *level.dt : level.h;
+}
+
+/// It rises from coarse to fine, and tells the levels of a series apart.
+[[nodiscard]] inline double fineness_of(const Level& level) {
+  return level.refined ? 1 / spacing_of(level) : level.cells;
+}
+
+/// "N", or the name of what else is refined.
+[[nodiscard]] inline std::string refined_name(const Series& series) {
+  return series.refines.empty() ? "N" : series.refines;
+}
+
+/// The level's value of that.
+[[nodiscard]] std::string label_of(const Level& level);
+
+/// Such as "N = 16".
+[[nodiscard]] inline std::string name_of(const Series& series, const Level& level) {
+  return refined_name(series) + " = " + label_of(level);
 }
 
 }  // namespace convstudy::reports

@@ -30,6 +30,7 @@ convstudy_library(solver
   ldg/convection.cpp
   ldg/derivative.cpp
   ldg/discretisation.cpp
+  ldg/error_function.cpp
   ldg/exact_state.cpp
   ldg/initial_data.cpp
   ldg/jacobian.cpp
@@ -37,20 +38,26 @@ convstudy_library(solver
   ldg/ldg_system.cpp
   ldg/measurement.cpp
   ldg/norms.cpp
+  ldg/point_rule.cpp
   ldg/pointwise.cpp
   ldg/projection.cpp
   ldg/quadrature.cpp
+  ldg/siac.cpp
   ldg/source.cpp
+  ldg/truth.cpp
   run/attempt.cpp
   run/controller.cpp
   run/cost.cpp
+  run/failure.cpp
   run/features.cpp
   run/march.cpp
   run/plan.cpp
   run/probe.cpp
+  run/reference.cpp
   run/schedule.cpp
   run/solve.cpp
   run/stability.cpp
+  run/steppers.cpp
   run/survey.cpp
   run/time_scales.cpp
   run/validate.cpp

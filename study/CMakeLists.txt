@@ -12,8 +12,10 @@ convstudy_library(study
   input/keys.cpp
   input/request.cpp
   input/settings.cpp
+  input/time_keys.cpp
   input/values.cpp
   orders/assess.cpp
+  orders/remarks.cpp
   orders/richardson.cpp
   orders/series.cpp
   outside/command.cpp
@@ -22,6 +24,8 @@ convstudy_library(study
   paper/paper.cpp
   saved/diff.cpp
   saved/merge.cpp
+  sweep/built_in.cpp
+  sweep/definitions.cpp
   sweep/expectation.cpp
   sweep/journal.cpp
   sweep/prepare.cpp
@@ -48,11 +52,19 @@ convstudy_embed(convstudy_study example_files
   examples/discontinuous.json
   examples/ks.json
   examples/advection.json
+  examples/burgers.json
   examples/heat.json
+  examples/nonlinear_diffusion.json
   examples/kdv.json
+  examples/soliton.json
+  examples/kawahara.json
+  examples/allen_cahn.json
   examples/cahn_hilliard.json
   examples/thin_film.json
+  examples/hinged_beam.json
   examples/sixth_order.json
+  examples/filtering.json
+  examples/chaos.json
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)

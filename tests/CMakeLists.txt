@@ -21,6 +21,7 @@ if(CONVSTUDY_TESTS)
     solver/features_test.cpp
     solver/identities_test.cpp
     solver/memory_test.cpp
+    solver/reference_test.cpp
     solver/solve_test.cpp
     solver/symbol_test.cpp
     solver/time_test.cpp
@@ -36,7 +37,7 @@ if(CONVSTUDY_TESTS)
     CONVSTUDY_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
-  foreach(name IN ITEMS accuracy architecture browser command_line equations flux latex manual outside paper parallel
+  foreach(name IN ITEMS accuracy architecture browser command_line equations flux latex manual other_papers outside paper parallel
                         reference release saved sweeps trust)
     add_test(NAME end_to_end.${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)

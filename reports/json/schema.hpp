@@ -13,7 +13,8 @@
 
 namespace convstudy::reports {
 
-inline constexpr int format_version = 1;
+/// The newest. A document has the oldest one whose readers understand it.
+inline constexpr int format_version = 2;
 
 /// In the order of `ResultKind`.
 inline constexpr std::array<std::string_view, 6> kind_names{"study",   "paper",  "growth",
@@ -32,6 +33,9 @@ void fields(auto& io, Record& error) {
   io("uncertainty", error.uncertainty);
   io("resolved", error.resolved);
   io.if_set("exact", error.exact);
+  io.if_set("no_reference", error.no_reference);
+  io.if_set("true_norm", error.true_norm);
+  io.if_set("without_time_error", error.without_time_error);
   bool not_finite = error.value && !std::isfinite(*error.value);
   io.if_set("not_finite", not_finite);
   if constexpr (!std::is_const_v<Record>) {
@@ -42,6 +46,8 @@ void fields(auto& io, Record& error) {
 void fields(auto& io, Is<Level> auto& level) {
   io("cells", level.cells);
   io("h", level.h);
+  io.if_set("dt", level.dt);
+  io.if_set("refined", level.refined);
   io.if_set("precision", level.precision);
   io.if_set("stepper", level.stepper);
   io.if_set("steps", level.steps);
@@ -61,7 +67,10 @@ void assessment_fields(auto& io, auto& assessment) {
   io("verdict", assessment.verdict);
 }
 
-void fields(auto& io, Is<Orders> auto& orders) { assessment_fields(io, orders); }
+void fields(auto& io, Is<Orders> auto& orders) {
+  assessment_fields(io, orders);
+  io.if_set("true_order", orders.true_order);
+}
 
 void fields(auto& io, Is<Series> auto& series) {
   io.if_set("table", series.table);
@@ -70,6 +79,10 @@ void fields(auto& io, Is<Series> auto& series) {
   io("lambda", series.lambda);
   io.if_set("final_time", series.final_time);
   io.if_set("parameters", series.parameters);
+  io.if_set("refines", series.refines);
+  io.if_set("time_order", series.time_order);
+  io.if_set("step_power", series.step_power);
+  io.if_set("notes", series.notes);
   io("levels", series.levels);
   io.by_norm("orders", series.orders, whole);
 }
@@ -183,6 +196,7 @@ void fields(auto& io, Is<Results> auto& results) {
   io.if_set("notes", results.notes);
   io("warnings", results.warnings);
   io.if_set("scheme", results.scheme);
+  io.if_set("definitions", results.definitions);
   const ResultKind kind = results.kind;
   if (kind == ResultKind::study || kind == ResultKind::paper) io("series", results.series);
   if (kind == ResultKind::paper) {

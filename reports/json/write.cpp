@@ -67,13 +67,24 @@ class Writer {
   Json& object_;
 };
 
+/// Format 1 takes every level for a mesh, and every missing value for an undefined norm.
+int oldest_format(const Results& results) {
+  for (const Series& series : results.series) {
+    if (!series.refines.empty()) return 2;
+    for (const Level& level : series.levels) {
+      if (std::ranges::any_of(level.errors, &Error::no_reference)) return 2;
+    }
+  }
+  return 1;
+}
+
 }  // namespace
 
 std::string write_json(const Results& results) {
   Json document = Json::object();
   document.get_ref<Json::object_t&>().reserve(32);
   Writer writer(document);
-  writer("format_version", format_version);
+  writer("format_version", oldest_format(results));
   fields(writer, results);
   return dump_json(document);
 }

@@ -23,6 +23,10 @@ constexpr Symbol symbols[] = {
     {"l2", R"(\Vert e_{@}\Vert)"},
     {"linf", R"(\Vert e_{@}\Vert_\infty)"},
     {"jump", R"(\vert\!\lbrack @_h\rbrack\!\vert)"},
+    {"l1", R"(\Vert e_{@}\Vert_1)"},
+    {"h1", R"(\Vert \partial_x e_{@}\Vert)"},
+    {"siac", R"(\Vert @ - K\ast @_h\Vert)"},
+    {"siac_linf", R"(\Vert @ - K\ast @_h\Vert_\infty)"},
 };
 
 constexpr std::string_view weight_symbols[] = {
@@ -73,6 +77,11 @@ void add_footnote(Table& table, const Text& footnote) {
 
 Text error_cell(const Error& error, Table& table) {
   if (error.exact) return "exact";
+  if (error.no_reference) {
+    add_footnote(table,
+                 "? Unresolved, and without a value: there is no converged reference solution.");
+    return {"(?)", "", Text::bad};
+  }
   Text number = scientific(error.value);
   if (error.resolved || !error.value || !std::isfinite(*error.value)) return number;
   add_footnote(table, Text("*", "$^*$") +
@@ -111,6 +120,18 @@ Text norm_head(std::string_view variable, std::string_view norm) {
                         : std::string_view(&c, 1);
   }
   return {std::string(norm), latex + '$'};
+}
+
+void add_definitions(Table& table, const Results& results, const std::vector<std::string>& norms,
+                     std::string_view variable) {
+  Text all;
+  for (const auto& [norm, words] : results.definitions) {
+    if (norm != "*" && std::ranges::count(norms, norm) == 0) continue;
+    const Text sentence =
+        norm == "*" ? Text(words) : norm_head(variable, norm) + (": " + words + ".");
+    all = all.plain.empty() ? sentence : all + " " + sentence;
+  }
+  if (!all.plain.empty()) table.footnotes.insert(table.footnotes.begin(), all);
 }
 
 Text norm_label(std::string_view variable, std::string_view norm) {

@@ -77,7 +77,11 @@ void add_footnote(Table& table, const Text& footnote);
 /// A column's head: the norm's name, and in LaTeX the paper's symbol for it.
 [[nodiscard]] Text norm_head(std::string_view variable, std::string_view norm);
 
-/// The same for an axis, which also names the variable.
+/// Puts first among the footnotes how these norms are defined.
+void add_definitions(Table& table, const Results& results, const std::vector<std::string>& norms,
+                     std::string_view variable);
+
+/// A column's head for an axis, which also names the variable.
 [[nodiscard]] Text norm_label(std::string_view variable, std::string_view norm);
 
 }  // namespace convstudy::reports

@@ -30,6 +30,7 @@ constexpr std::pair<std::string_view, std::string_view> bases[] = {
     {"reduced", "lower than the paper's, as measured for such meshes and boundaries"},
     {"standard", "the usual order of a DG method"},
     {"measured", "no theorem is cited; it is the order that convstudy measures for such schemes"},
+    {"time", "that of the stepper with this step rule"},
     {"user", "you gave it"},
 };
 

@@ -160,7 +160,12 @@ Figure history_figure(const Histories& histories, const Text& subject) {
 
 void add_failures(Document& document, const Histories& histories) {
   for (const History* history : histories) {
-    if (history->status == "ok") continue;
+    if (history->status == "ok") {
+      if (history == histories[0] && !history->message.empty()) {
+        add_paragraph(document, "Why a value is unresolved or missing: " + history->message + ".");
+      }
+      continue;
+    }
     add_paragraph(document, Text("The run with ") + weights(history->theta, history->lambda) +
                                 " failed: " + history->message);
   }
@@ -169,7 +174,13 @@ void add_failures(Document& document, const Histories& histories) {
 void lay_out_growth(const Results& results, Medium medium, Document& document) {
   for (const Histories& histories : comparisons_of(results)) {
     const std::vector<Curve>& curves = model_of(histories).curves;
-    if (!curves.empty()) document.items.emplace_back(ranking_table(histories, results.name));
+    if (!curves.empty()) {
+      Table table = ranking_table(histories, results.name);
+      std::vector<std::string> norms;
+      for (const Curve& curve : curves) norms.push_back(curve.norm);
+      add_definitions(table, results, norms, curves[0].variable);
+      document.items.emplace_back(std::move(table));
+    }
     if (medium != Medium::terminal) {
       Figure figure = history_figure(histories, results.name);
       for (auto& panels : side_by_side(std::exchange(figure.panels, {}))) {

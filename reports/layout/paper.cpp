@@ -87,7 +87,7 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
   for (const PaperTable& paper : results.tables) {
     std::vector<const Series*> series = pointers_to(results.series);
     std::erase_if(series, [&](const Series* one) { return one->table != paper.table; });
-    for (const Sheet& sheet : sheets_of(series)) {
+    for (const Sheet& sheet : sheets_of(results, series)) {
       // LaTeX numbers its own captions.
       const std::string number =
           medium == Medium::print ? "" : fmt::format("Table {}. ", paper.table);

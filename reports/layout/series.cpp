@@ -32,9 +32,14 @@ Text degree_label(int k) {
 /// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
 bool is_ours(const Sheet& sheet) { return sheet.series[0]->theta.has_value(); }
 
+Text refined_label(const Series& series) {
+  if (series.refines.empty()) return {"N", "$N$"};
+  return series.theta ? Text("dt", "$\\Delta t$") : Text(series.refines);
+}
+
 Row head_of(const Sheet& sheet, const std::string& variable, bool labelled) {
   Row head(labelled ? 2 : 1);
-  head.back() = Text("N", "$N$");
+  head.back() = refined_label(*sheet.series[0]);
   for (const std::string& norm : sheet.norms) {
     head.push_back(is_ours(sheet) ? norm_head(variable, norm) : Text(norm));
     head.emplace_back("Order");
@@ -50,10 +55,19 @@ void add_errors(Row& row, const Level& level, const Error* error, Table& table) 
   } else {
     row.push_back(error != nullptr ? error_cell(*error, table) : missing());
   }
-  if (error != nullptr && error->value && !error->resolved && !level.message.empty()) {
+  if (error != nullptr && (error->value || error->no_reference) && !error->resolved &&
+      !level.message.empty()) {
     add_footnote(table, "Why a value is unresolved: " + level.message + ".");
   }
   row.push_back(error != nullptr ? fixed(error->order) : missing());
+}
+
+void add_notes(Table& table, const Series& series) {
+  for (const std::string& note : series.notes) {
+    add_footnote(table,
+                 (series.k ? Text("For ") + setting("k", "k", *series.k) + ", " : Text("Here ")) +
+                     note + ".");
+  }
 }
 
 Text describe(const Series& series) {
@@ -70,7 +84,7 @@ Text describe(const Series& series) {
 
 }  // namespace
 
-std::vector<Sheet> sheets_of(const std::vector<const Series*>& series) {
+std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Series*>& series) {
   std::vector<const Series*> with_levels = series;
   std::erase_if(with_levels, [](const Series* one) { return one->levels.empty(); });
   std::vector<Sheet> sheets;
@@ -89,7 +103,7 @@ std::vector<Sheet> sheets_of(const std::vector<const Series*>& series) {
         if (group.size() == 1 && fellow != sheets.rend() && fellow->series == group) {
           fellow->variables.push_back(variable);
         } else {
-          sheets.push_back({group, {variable}, std::move(norms)});
+          sheets.push_back({&results, group, {variable}, std::move(norms)});
         }
       }
     }
@@ -99,7 +113,13 @@ std::vector<Sheet> sheets_of(const std::vector<const Series*>& series) {
 
 Text conditions_of(const Sheet& sheet) {
   const Series& first = *sheet.series[0];
-  const Text text = describe(first);
+  Text text = describe(first);
+  const auto has_same_mesh = [&](const Series* one) {
+    return one->levels[0].cells == first.levels[0].cells;
+  };
+  if (first.theta && !first.refines.empty() && std::ranges::all_of(sheet.series, has_same_mesh)) {
+    text = text + ", " + setting("N", "N", first.levels[0].cells);
+  }
   return sheet.variables.size() > 1 && first.k ? text + ", " + setting("k", "k", *first.k) : text;
 }
 
@@ -119,7 +139,7 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
       if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled);
       for (const Level& level : series->levels) {
         Row row(leading - 1);
-        row.emplace_back(fmt::to_string(level.cells));
+        row.emplace_back(label_of(level));
         for (const std::string& norm : sheet.norms) {
           add_errors(row, level, find_norm(level.errors, variable, norm), table);
         }
@@ -134,8 +154,10 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
       }
       if (medium != Medium::print) block.summary = verdict_rows(columns, leading);
       table.blocks.push_back(std::move(block));
+      add_notes(table, *series);
     }
   }
+  add_definitions(table, *sheet.results, sheet.norms, sheet.variables[0]);
   return table;
 }
 
@@ -159,10 +181,13 @@ Figure convergence_figure(const Sheet& sheet, const Text& subject) {
         for (const Level& level : series->levels) {
           const Error* error = find_norm(level.errors, variable, sheet.norms[i]);
           if (error == nullptr || !error->value) continue;
-          (error->resolved ? line.points : line.unresolved).push_back({level.h, *error->value});
+          (error->resolved ? line.points : line.unresolved)
+              .push_back({spacing_of(level), *error->value});
         }
         const Orders* orders = find_norm(series->orders, variable, sheet.norms[i]);
         if (orders != nullptr) add_convergence_line(figure.panels[i], std::move(line), *orders);
+        if (is_ours(sheet) && !series->refines.empty())
+          figure.panels[i].x_label = refined_label(*series);
       }
       ++style;
     }
@@ -174,8 +199,8 @@ void add_failures(Document& document, const Results& results) {
   for (const Series& series : results.series) {
     for (const Level& level : series.levels) {
       if (level.status == "ok") continue;
-      const Text run =
-          series.k ? degree_and_mesh(*series.k, level.cells) : setting("N", "N", level.cells);
+      const Text place = refined_label(series) + (" = " + label_of(level));
+      const Text run = series.k ? setting("k", "k", *series.k) + ", " + place : place;
       const std::size_t line_end = level.message.find('\n');
       add_paragraph(document, Text("The run ") + run + describe(series) +
                                   " failed: " + level.message.substr(0, line_end));

@@ -13,11 +13,13 @@ namespace convstudy::reports {
 /// Series that differ only in their degree, with the columns that one table shows of them.
 /// It has several variables only if it has one degree.
 struct Sheet {
+  const Results* results;
   std::vector<const Series*> series;
   std::vector<std::string> variables, norms;
 };
 
-[[nodiscard]] std::vector<Sheet> sheets_of(const std::vector<const Series*>& series);
+[[nodiscard]] std::vector<Sheet> sheets_of(const Results& results,
+                                           const std::vector<const Series*>& series);
 
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
 [[nodiscard]] Text conditions_of(const Sheet& sheet);

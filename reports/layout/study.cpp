@@ -43,7 +43,7 @@ void add_timings(Document& document, const Results& results) {
 }  // namespace
 
 void lay_out_study(const Results& results, Medium medium, Document& document) {
-  const std::vector<Sheet> sheets = sheets_of(pointers_to(results.series));
+  const std::vector<Sheet> sheets = sheets_of(results, pointers_to(results.series));
   const auto subject_of = [&](const Sheet& sheet) {
     const bool names_variable = sheet.series[0]->theta && sheet.variables.size() == 1;
     return Text(names_variable ? fmt::format("{} in {}", sheet.variables[0], results.name)

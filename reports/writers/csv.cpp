@@ -42,6 +42,7 @@ class Csv {
 };
 
 const char* note_on(const Error& error) {
+  if (error.no_reference) return "unresolved: the reference solution does not converge";
   if (!error.value) return "undefined";
   if (!std::isfinite(*error.value)) return "not finite";
   if (error.exact) return "exact";
@@ -71,6 +72,15 @@ void add_series(Csv& csv, const Results& results) {
   csv.add("cells", "h", "variable", "norm", "error", "order", "uncertainty", "resolved",
           "precision", "status", "expected", "basis", "observed", "fitted", "verdict", "note");
   if (paper) csv.add("published", "agreement");
+  // Columns that few studies have come last, so that the others keep their places.
+  const auto any_level = [&](std::optional<double> Level::*field) {
+    return std::ranges::any_of(results.series, [&](const Series& series) {
+      return !series.levels.empty() && series.levels[0].*field;
+    });
+  };
+  const bool has_dt = any_level(&Level::dt), has_refined = !has_dt && any_level(&Level::refined);
+  if (has_dt) csv.add("dt");
+  if (has_refined) csv.add("refined");
   csv.end_row();
   for (const Series& series : results.series) {
     for (const Level& level : series.levels) {
@@ -88,6 +98,8 @@ void add_series(Csv& csv, const Results& results) {
         csv.add(orders.expected, orders.basis, orders.observed, orders.fitted, orders.verdict,
                 level.status == "ok" ? std::string(note_on(error)) : level.message);
         if (paper) add_concordance(csv, results, series, level, error);
+        if (has_dt) csv.add(level.dt);
+        if (has_refined) csv.add(level.refined);
         csv.end_row();
       }
     }

@@ -25,6 +25,11 @@ void append_row(std::string& out, const Row& row) {
 std::vector<std::string> paginate(const Table& table) {
   std::vector<std::string> pages;
   std::size_t used = 0;
+  constexpr std::size_t letters_in_a_footnote_line = 90;
+  std::size_t room = rows_per_page;
+  for (const Text& note : table.footnotes) {
+    room -= std::min(note.plain.size() / letters_in_a_footnote_line, room - rows_per_page / 3);
+  }
   const Row* head = nullptr;
   const auto append_head = [&] {
     if (head != nullptr) append_row(pages.back(), *head);
@@ -38,14 +43,14 @@ std::vector<std::string> paginate(const Table& table) {
   };
   for (const Block& block : table.blocks) {
     if (!block.head.empty()) head = &block.head;
-    if (pages.empty() || used + block.rows.size() > rows_per_page) {
+    if (pages.empty() || used + block.rows.size() > room) {
       start_page();
     } else {
       pages.back() += "    \\midrule\n";
       if (!block.head.empty()) append_head();
     }
     for (const Row& row : block.rows) {
-      if (used++ > rows_per_page) start_page();
+      if (used++ > room) start_page();
       append_row(pages.back(), row);
     }
   }

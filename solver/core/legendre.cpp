@@ -79,6 +79,26 @@ const QuadratureRule<T>& gauss_legendre(int num_points) {
 }
 
 template <Real T>
+QuadratureRule<T> gauss_lobatto(int num_points) {
+  // The nodes are the roots of L_{n-1} - x L_n, whose derivative is -(n + 1) L_n.
+  const int n = num_points - 1;
+  QuadratureRule<T> rule;
+  for (int i = 0; i <= n; ++i) {
+    T x = -std::cos(std::numbers::pi * i / n);
+    for (int pass = 0; pass < 20; ++pass) {
+      const auto at = legendre_at(n, x);
+      const T step = (x * at.value - at.previous_value) / (at.value * (n + 1.0));
+      x -= step;
+      if (magnitude(step) <= epsilon<T>) break;
+    }
+    const T value = legendre_at(n, x).value;
+    rule.nodes.push_back(x);
+    rule.weights.push_back(2.0 / (value * value * (n * (n + 1.0))));
+  }
+  return rule;
+}
+
+template <Real T>
 std::vector<T> right_radau_nodes(int n) {
   std::vector<T> nodes;
   for (const double guess : generalized_radau_points(n - 1, 1, false)) {
@@ -140,6 +160,7 @@ std::vector<double> generalized_radau_points(int k, double weight, bool derivati
 #define INSTANTIATE(T)                                                \
   template Table<T> legendre_table(int, const std::vector<T>&, bool); \
   template const QuadratureRule<T>& gauss_legendre<T>(int);           \
+  template QuadratureRule<T> gauss_lobatto<T>(int);                   \
   template std::vector<T> right_radau_nodes<T>(int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 

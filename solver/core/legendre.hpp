@@ -22,6 +22,10 @@ struct QuadratureRule {
 template <Real T>
 [[nodiscard]] const QuadratureRule<T>& gauss_legendre(int num_points);
 
+/// With both ends among its nodes. Exact through degree 2 * num_points - 3.
+template <Real T>
+[[nodiscard]] QuadratureRule<T> gauss_lobatto(int num_points);
+
 /// The roots of L_n - L_{n-1}, ascending; the last is 1.
 template <Real T>
 [[nodiscard]] std::vector<T> right_radau_nodes(int n);

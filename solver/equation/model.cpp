@@ -95,9 +95,14 @@ void read_domain(Model& model, const Problem& problem) {
 
 void read_solution(Model& model, const Problem& problem) {
   Calculus& graph = model.graph;
-  const std::optional<int> g = parse_field(
-      "exact", [&] { return parse_implicit(graph, problem.exact, {model.parameters}); });
-  if (g) {
+  if (problem.exact.empty()) {
+    if (problem.initial_value.empty()) {
+      refuse("the problem has no solution to start from; give `exact`, or else `initial_value`");
+    }
+    model.has_source = false;
+  } else if (const std::optional<int> g = parse_field("exact", [&] {
+               return parse_implicit(graph, problem.exact, {model.parameters});
+             })) {
     model.exact = graph.uses(*g, uses_u) ? graph.define_root(*g) : *g;
   } else {
     model.exact = function(model, "exact", problem.exact);

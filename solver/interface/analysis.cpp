@@ -5,7 +5,7 @@
 #include "solver/fourier/analysis.hpp"
 #include "solver/interface/constants.hpp"
 #include "solver/ldg/norms.hpp"
-#include "solver/run/features.hpp"
+#include "solver/run/plan.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
@@ -60,10 +60,16 @@ std::vector<double> Analysis::weights(const Run& run) const {
   return rounded;
 }
 
-bool Analysis::offers(Needs needs, const Run& run, int variable) const {
-  return is_available(needs, *model_, choose_weights(*model_, run.method, run.theta, run.lambda),
-                      variable);
+bool Analysis::offers(const Norm& norm, const Run& run, int variable) const {
+  const MeshShape& mesh = run.method.mesh;
+  if (norm.needs == Needs::filter && mesh.kind != MeshKind::uniform && mesh.amplitude != 0)
+    return false;
+  return suits(norm, run) &&
+         is_available(norm.needs, *model_,
+                      choose_weights(*model_, run.method, run.theta, run.lambda), variable);
 }
+
+std::optional<double> Analysis::longest_step(const Run& run) const { return step_of(*model_, run); }
 
 double Analysis::excess_growth(const Run& run) const {
   const Scheme scheme(*model_, run.method, run.theta, run.lambda);

@@ -63,8 +63,10 @@ class Analysis {
   [[nodiscard]] std::string initial_condition(const Method& method) const;
   /// For each depth.
   [[nodiscard]] std::vector<double> weights(const Run& run) const;
-  /// Whether the projections or corrections that `needs` names exist for this variable.
-  [[nodiscard]] bool offers(Needs needs, const Run& run, int variable) const;
+  /// Whether the run has what this norm of this variable needs.
+  [[nodiscard]] bool offers(const Norm& norm, const Run& run, int variable) const;
+  /// The longest step, if the method has a step rule.
+  [[nodiscard]] std::optional<double> longest_step(const Run& run) const;
 
   /// How fast the scheme's worst mode outgrows the equation; 0 if it is stable.
   [[nodiscard]] double excess_growth(const Run& run) const;

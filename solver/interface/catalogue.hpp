@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -10,8 +11,9 @@ namespace convstudy::solver {
 
 enum class Needs {
   nothing,
-  projection,  ///< P_w of the variable in question.
-  corrections  ///< Every projection, an exact solution, and a constant highest coefficient.
+  projection,   ///< P_w of the variable in question.
+  corrections,  ///< Every projection, an exact solution, and a constant highest coefficient.
+  filter        ///< A uniform periodic mesh.
 };
 
 struct InitialCondition {
@@ -26,6 +28,7 @@ struct InitialCondition {
 
 struct Norm {
   std::string_view name;
+  std::string_view definition;  ///< In words.
   Needs needs;
   /// The order for degree k with l correction functions.
   double (*order)(int k, int l);
@@ -34,8 +37,15 @@ struct Norm {
   bool at_radau_points = false;
   /// Such a norm has one value for a run, listed under u, and includes an integral over time.
   bool of_whole_run = false;
+  /// It holds the root of this order of an integral over the domain; 0 if it holds none.
+  int root = 0;
+  bool takes_points = false;  ///< Whether `Method::points` applies.
 };
 
 [[nodiscard]] const std::vector<Norm>& norms();
+
+/// Such as "the 6 Gauss points"; empty for no points.
+/// @throws std::invalid_argument unless the text is a value of `Method::points`.
+[[nodiscard]] std::string describe_points(std::string_view text);
 
 }  // namespace convstudy::solver

@@ -7,32 +7,47 @@ namespace convstudy::solver {
 
 template <Real T>
 ExactState<T>::ExactState(const Discretisation<T>& discretisation, const T& time, int corrections,
-                          LastCorrection last)
+                          LastCorrection last, const Truth* truth)
     : model_(discretisation.model),
       space_(discretisation.space),
       time_(time),
       corrections_(corrections),
       last_(last),
-      quadrature_(discretisation.quadrature(discretisation.features.of_solution(leading(time)))) {}
+      truth_(truth),
+      panels_(truth != nullptr ? truth->rounded_nodes()
+                               : discretisation.features.of_solution(leading(time))),
+      quadrature_(discretisation.quadrature(panels_)) {}
 
 template <Real T>
-Table<T> ExactState<T>::values(const std::vector<Partial>& partials, const Mesh<T>& mesh,
-                               const std::vector<T>& reference) const {
-  return evaluate(model_.derivatives(partials), mesh.map_points(reference), time_);
+std::vector<T> ExactState<T>::values(int variable, bool slope, const Mesh<T>& mesh,
+                                     const std::vector<T>& reference) const {
+  if (is_computed()) return truth_->values(variable, slope, mesh, reference);
+  const Table<T> found =
+      evaluate(model_.derivatives({{variable + int{slope}}}), mesh.map_points(reference), time_);
+  return {found.begin(), found.end()};
 }
 
 template <Real T>
 void ExactState<T>::sample_missing(std::vector<Partial> partials) {
   std::erase_if(partials, [&](const Partial& partial) { return functions_.contains(partial); });
-  if (partials.empty()) return;
-  const Table<T> inside = values(partials, quadrature_.pieces(), quadrature_.reference());
-  const Table<T> at_nodes = evaluate(model_.derivatives(partials), space_.mesh.nodes, time_);
+  const auto keep = [&](const Partial& partial, std::vector<T> at_nodes, std::vector<T> inside) {
+    Sampled<T>& function =
+        functions_[partial] = {space_.zero_field(), std::move(at_nodes), std::move(inside)};
+    quadrature_.project_precisely(function.at_points.data(), function.modes);
+  };
+  const Mesh<T>& pieces = quadrature_.pieces();
+  if (is_computed() || partials.empty()) {
+    for (const Partial& partial : partials) {
+      keep(partial, truth_->at_nodes(partial.x, space_.mesh),
+           values(partial.x, false, pieces, quadrature_.reference()));
+    }
+    return;
+  }
+  const Tape& tape = model_.derivatives(partials);
+  const Table<T> inside = evaluate(tape, pieces.map_points(quadrature_.reference()), time_);
+  const Table<T> at_nodes = evaluate(tape, space_.mesh.nodes, time_);
   for (int i = 0; i < inside.rows(); ++i) {
-    Sampled<T>& function = functions_[partials[i]];
-    function = {space_.zero_field(),
-                {at_nodes.row(i), at_nodes.row(i + 1)},
-                {inside.row(i), inside.row(i + 1)}};
-    quadrature_.project_precisely(inside.row(i), function.modes);
+    keep(partials[i], {at_nodes.row(i), at_nodes.row(i + 1)}, {inside.row(i), inside.row(i + 1)});
   }
 }
 

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "solver/ldg/discretisation.hpp"
+#include "solver/ldg/truth.hpp"
 
 namespace convstudy::solver {
 
@@ -25,14 +26,18 @@ template <Real T>
 class ExactState {
  public:
   /// `corrections` is the number l of correction functions in the interpolant.
+  /// `truth`, unless it is null, stands in for the formula, and has no corrections.
   ExactState(const Discretisation<T>& discretisation, const T& time, int corrections,
-             LastCorrection last = LastCorrection::as_stated);
+             LastCorrection last = LastCorrection::as_stated, const Truth* truth = nullptr);
+
+  [[nodiscard]] bool is_computed() const { return truth_ != nullptr; }
+  [[nodiscard]] const Panels& panels() const { return panels_; }
 
   [[nodiscard]] Quadrature<T>& quadrature() { return quadrature_; }
 
-  /// Derivatives at the reference points of each cell of a mesh, by (derivative, point and cell).
-  [[nodiscard]] Table<T> values(const std::vector<Partial>& partials, const Mesh<T>& mesh,
-                                const std::vector<T>& reference) const;
+  /// A variable or its slope at the reference points of each cell of a mesh, by (point, cell).
+  [[nodiscard]] std::vector<T> values(int variable, bool slope, const Mesh<T>& mesh,
+                                      const std::vector<T>& reference) const;
 
   /// Samples these variables in one pass; `with_corrections` adds all that the corrections need.
   void prepare(const std::vector<int>& variables, bool with_corrections);
@@ -61,6 +66,8 @@ class ExactState {
   T time_;
   int corrections_;
   LastCorrection last_;
+  const Truth* truth_;
+  Panels panels_;
   Quadrature<T> quadrature_;
   std::map<Partial, Sampled<T>> functions_;
   std::map<Partial, Field<T>> projections_;

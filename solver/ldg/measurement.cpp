@@ -19,6 +19,12 @@ double reduce(Measurement::Kind kind, const std::vector<double>& samples) {
 Measurement::Measurement(Kind reduction, std::vector<double> signed_samples)
     : kind(reduction), samples(std::move(signed_samples)), value(reduce(kind, samples)) {}
 
+void Measurement::scale(double factor) {
+  for (double& sample : samples) sample *= factor;
+  value *= factor;
+  gain *= factor;
+}
+
 double distance(const Measurement& a, const Measurement& b) {
   std::vector<double> difference = a.samples;
   difference.resize(std::max(a.samples.size(), b.samples.size()));

@@ -11,6 +11,9 @@ struct Measurement {
 
   Measurement(Kind reduction, std::vector<double> signed_samples);
 
+  /// Multiplies the norm by a factor.
+  void scale(double factor);
+
   Kind kind;
   std::vector<double> samples;
   double value;

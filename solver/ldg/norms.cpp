@@ -1,9 +1,8 @@
 #include "solver/ldg/norms.hpp"
 
-#include <numbers>
-
-#include "solver/core/legendre.hpp"
+#include "solver/ldg/error_function.hpp"
 #include "solver/ldg/projection.hpp"
+#include "solver/ldg/siac.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -20,19 +19,16 @@ Measurement root_mean_square(int cells, ErrorOfCell error) {
   return {Measurement::root_sum_square, std::move(samples)};
 }
 
-/// The L2 norm of a piecewise polynomial, not divided by the domain's length.
-template <Real T, Real Entry>
-Measurement l2_norm(const Mesh<T>& mesh, const Field<Entry>& v) {
-  std::vector<double> samples;
-  samples.reserve(v.size());
-  for (int m = 0; m < v.rows(); ++m) {
-    for (int j = 0; j < v.columns(); ++j) {
-      samples.push_back(leading(v(m, j)) * std::sqrt(leading(mesh.widths[j]) / (2 * m + 1)));
-    }
-  }
-  Measurement norm(Measurement::root_sum_square, std::move(samples));
-  norm.gain = std::sqrt(leading(mesh.length()));
-  return norm;
+template <Real T>
+std::vector<double> rounded(const std::vector<T>& values) {
+  std::vector<double> result(values.size());
+  std::ranges::transform(values, result.begin(), [](const T& value) { return leading(value); });
+  return result;
+}
+
+template <Real T>
+Measurement l2_norm(const Mesh<T>& mesh, const Field<T>& v) {
+  return l2_norm(rounded(mesh.widths), convert<double>(v));
 }
 
 /// The value of v in one cell, at the point of one column of `basis`.
@@ -43,29 +39,72 @@ T value_in_cell(const Field<T>& v, int cell, const Table<T>& basis, int point) {
   return sum;
 }
 
-/// The Legendre modes of the error's interpolant in each piece of the quadrature. Once the
-/// subtraction is done in the working precision, double suffices.
 template <Real T>
-Field<double> error_polynomial(const Comparison<T>& c, int variable) {
-  Quadrature<T>& quadrature = c.exact.quadrature();
-  const int cells = quadrature.pieces().cells(), points = quadrature.size() / cells;
-  const std::vector<T>& exact = c.exact.function(variable).at_points;
+ErrorFunction error_at_gauss_points(Quadrature<T>& quadrature, const std::vector<T>& exact,
+                                    const Field<T>& v) {
+  const int pieces = quadrature.pieces().cells();
   std::vector<T> numerical(exact.size());
-  quadrature.evaluate(c.numerical(variable), numerical.data());
-  const auto& rule = gauss_legendre<double>(points);
-  const Table<double> all_modes = legendre_table(points - 1, rule.nodes);
-  Field<double> modes(points, cells);
-  std::vector<double> error(cells);
-  for (int i = 0; i < points; ++i) {
+  quadrature.evaluate(v, numerical.data());
+  ErrorFunction error{rounded(quadrature.pieces().widths), {quadrature.size() / pieces, pieces}};
+  for (int i = 0; i < quadrature.size(); ++i)
+    error.values.row(0)[i] = leading(exact[i] - numerical[i]);
+  return error;
+}
+
+/// `v` is a field on the cells or on their halves.
+template <Real T>
+ErrorFunction error_at_points(const Mesh<T>& mesh, const std::vector<T>& points,
+                              const std::vector<T>& exact, const Field<T>& v) {
+  const int cells = mesh.cells(), parts = v.columns() / cells;
+  ErrorFunction error{rounded(mesh.widths), {static_cast<int>(points.size()), cells}};
+  for (int i = 0; i < error.values.rows(); ++i) {
+    const int part = parts == 2 && points[i] > 0.0 ? 1 : 0;
+    const T xi = parts == 1 ? points[i] : twice(points[i]) + (1.0 - 2 * part);
+    const Table<T> basis = legendre_table<T>(v.rows() - 1, {xi});
     for (int j = 0; j < cells; ++j) {
-      error[j] = leading(exact[i * cells + j] - numerical[i * cells + j]);
-    }
-    for (int m = 0; m < points; ++m) {
-      const double weight = (m + 0.5) * rule.weights[i] * all_modes(m, i);
-      for (int j = 0; j < cells; ++j) modes(m, j) += weight * error[j];
+      error.values(i, j) =
+          leading(exact[i * cells + j] - value_in_cell(v, parts * j + part, basis, 0));
     }
   }
-  return modes;
+  return error;
+}
+
+enum class Of { value, slope, filtered };
+
+template <Real T>
+ErrorFunction whole_error(const Comparison<T>& c, Of what, int variable, const Field<T>& v) {
+  if (what == Of::value) {
+    return error_at_gauss_points(c.exact.quadrature(), c.exact.function(variable).at_points, v);
+  }
+  std::optional<Quadrature<T>> on_halves;
+  if (what == Of::filtered) {
+    const Mesh<T> halves = halved(c.on.space.mesh);
+    const std::vector<double> cuts = cuts_for(rounded(halves.nodes), c.exact.panels());
+    on_halves.emplace(halves, v.rows() - 1, c.on.points + v.rows(),
+                      std::vector<T>(cuts.begin(), cuts.end()));
+  }
+  Quadrature<T>& rule = on_halves ? *on_halves : c.exact.quadrature();
+  return error_at_gauss_points(
+      rule, c.exact.values(variable, what == Of::slope, rule.pieces(), rule.reference()), v);
+}
+
+template <Real T, Lebesgue kind, Of what>
+Result lebesgue_error(const Comparison<T>& c, int variable) {
+  const Mesh<T>& mesh = c.on.space.mesh;
+  const Field<T>& own = c.numerical(variable);
+  const Field<T> v = what == Of::value   ? own
+                     : what == Of::slope ? slope_in_cells(mesh, own)
+                                         : filtered(own);
+  Result norm;
+  if (c.points) {
+    const auto [points, weights] = c.points->template rule<T>();
+    const std::vector<T> exact = c.exact.values(variable, what == Of::slope, mesh, points);
+    norm = sampled_norm(kind, error_at_points(mesh, points, exact, v), rounded(weights));
+  } else {
+    norm = true_norm(kind, whole_error(c, what, variable, v));
+  }
+  norm->derivative = int{what == Of::slope};
+  return norm;
 }
 
 template <Real T>
@@ -93,12 +132,12 @@ void add_radau_errors(const Comparison<T>& c, int variable, bool derivative, int
   const auto &nodes = space.mesh.nodes, &widths = space.mesh.widths;
   const Mesh<T> part{{nodes.begin() + first, nodes.begin() + last},
                      {widths.begin() + first, widths.begin() + last}};
-  const Table<T> exact = c.exact.values({{variable + int{derivative}}}, part, reference);
+  const std::vector<T> exact = c.exact.values(variable, derivative, part, reference);
   const Table<T> basis = legendre_table(space.k, reference, derivative);
   for (int i = 0, point = 0; i < basis.columns(); ++i) {
     for (int j = first; j < last; ++j, ++point) {
       const T value = value_in_cell(c.numerical(variable), j, basis, i);
-      samples.push_back(leading(exact(0, point) - (derivative ? twice(value) / widths[j] : value)));
+      samples.push_back(leading(exact[point] - (derivative ? twice(value) / widths[j] : value)));
     }
   }
 }
@@ -147,49 +186,6 @@ Result supercloseness(const Comparison<T>& c, int /*variable*/) {
 }
 
 template <Real T>
-Result l2_error(const Comparison<T>& c, int variable) {
-  return l2_norm(c.exact.quadrature().pieces(), error_polynomial(c, variable));
-}
-
-/// The largest |v| of a Legendre series on [low, high], where it has one peak.
-double peak(std::span<const double> modes, double low, double high) {
-  const auto height = [&](double x) { return std::abs(legendre_series(modes, x)); };
-  for (int pass = 0; pass < 45; ++pass) {
-    const double third = (high - low) / 3;
-    if (height(low + third) < height(high - third)) {
-      low += third;
-    } else {
-      high -= third;
-    }
-  }
-  return height((low + high) / 2);
-}
-
-template <Real T>
-Result maximum_error(const Comparison<T>& c, int variable) {
-  const Field<double> error = error_polynomial(c, variable);
-  const int intervals = 6 * (c.on.space.k + 2);
-  std::vector<double> grid, samples, modes(error.rows());
-  for (int i = 0; i <= intervals; ++i) grid.push_back(-std::cos(std::numbers::pi * i / intervals));
-  const Table<double> basis = legendre_table(error.rows() - 1, grid);
-  for (int j = 0; j < error.columns(); ++j) {
-    for (int i = 0; i <= intervals; ++i) samples.push_back(value_in_cell(error, j, basis, i));
-  }
-  Measurement norm(Measurement::maximum, std::move(samples));
-  // The grid is within a few percent of every peak, so only its highest points are refined.
-  const double threshold = 0.9 * norm.value;
-  for (int j = 0, at = 0; j < error.columns(); ++j) {
-    for (int m = 0; m < error.rows(); ++m) modes[m] = error(m, j);
-    for (int i = 0; i <= intervals; ++i, ++at) {
-      if (!(std::abs(norm.samples[at]) > threshold)) continue;
-      norm.value = std::max(
-          norm.value, peak(modes, grid[std::max(i - 1, 0)], grid[std::min(i + 1, intervals)]));
-    }
-  }
-  return norm;
-}
-
-template <Real T>
 Result jump_seminorm(const Comparison<T>& c, int variable) {
   const Field<T>& v = c.numerical(variable);
   const int cells = v.columns();
@@ -205,6 +201,8 @@ Result jump_seminorm(const Comparison<T>& c, int variable) {
 
 double corrected_order(int k, int l) { return k + l + 1; }
 
+double filtered_order(int k, int /*l*/) { return 2 * k + 1; }
+
 template <int halves>
 double k_plus_halves(int k, int /*l*/) {
   return k + halves / 2.0;
@@ -218,17 +216,35 @@ struct Definition : Norm {
 // clang-format off
 template <Real T>
 constexpr Definition<T> definitions[] = {
-    // name, needs, order, by default, at Radau points, of the whole run
-    {{"flux", Needs::nothing, corrected_order, true}, flux_error<T>},
-    {{"cell_average", Needs::nothing, corrected_order, true}, cell_average_error<T>},
-    {{"radau", Needs::projection, k_plus_halves<4>, true, true}, radau_error<T, false>},
-    {{"radau_derivative", Needs::projection, k_plus_halves<2>, true, true}, radau_error<T, true>},
-    {{"projection", Needs::projection, k_plus_halves<4>, true}, projection_error<T>},
-    {{"interpolant", Needs::corrections, corrected_order, true}, interpolant_error<T>},
-    {{"supercloseness", Needs::corrections, corrected_order, false, false, true}, supercloseness<T>},
-    {{"l2", Needs::nothing, k_plus_halves<2>, true}, l2_error<T>},
-    {{"linf", Needs::nothing, k_plus_halves<2>}, maximum_error<T>},
-    {{"jump", Needs::nothing, k_plus_halves<1>}, jump_seminorm<T>},
+    // name, definition, needs, order, by default, at Radau points, of the whole run, root, takes points
+    {{"flux", "the root mean square of the numerical flux's error at the nodes",
+      Needs::nothing, corrected_order, true}, flux_error<T>},
+    {{"cell_average", "the root mean square of the error's cell averages",
+      Needs::nothing, corrected_order, true}, cell_average_error<T>},
+    {{"radau", "the largest error at the generalized Radau points",
+      Needs::projection, k_plus_halves<4>, true, true}, radau_error<T, false>},
+    {{"radau_derivative", "the largest error of the slope at the derivative's Radau points",
+      Needs::projection, k_plus_halves<2>, true, true}, radau_error<T, true>},
+    {{"projection", "the L2 distance from the Gauss-Radau projection",
+      Needs::projection, k_plus_halves<4>, true, false, false, 2}, projection_error<T>},
+    {{"interpolant", "the L2 distance from the corrected interpolant",
+      Needs::corrections, corrected_order, true, false, false, 2}, interpolant_error<T>},
+    {{"supercloseness", "the L2 distances of u and p from their interpolants, plus that of q and r over time",
+      Needs::corrections, corrected_order, false, false, true, 2}, supercloseness<T>},
+    {{"l2", "the L2 norm of the error",
+      Needs::nothing, k_plus_halves<2>, true, false, false, 2, true}, lebesgue_error<T, Lebesgue::two, Of::value>},
+    {{"linf", "the largest error",
+      Needs::nothing, k_plus_halves<2>, false, false, false, 0, true}, lebesgue_error<T, Lebesgue::infinity, Of::value>},
+    {{"jump", "the root of the sum of the squared jumps",
+      Needs::nothing, k_plus_halves<1>}, jump_seminorm<T>},
+    {{"l1", "the L1 norm of the error",
+      Needs::nothing, k_plus_halves<2>, false, false, false, 1, true}, lebesgue_error<T, Lebesgue::one, Of::value>},
+    {{"h1", "the L2 norm of the error's slope, cell by cell",
+      Needs::nothing, k_plus_halves<0>, false, false, false, 2, true}, lebesgue_error<T, Lebesgue::two, Of::slope>},
+    {{"siac", "the L2 norm of the error after SIAC filtering",
+      Needs::filter, filtered_order, false, false, false, 2, true}, lebesgue_error<T, Lebesgue::two, Of::filtered>},
+    {{"siac_linf", "the largest error after SIAC filtering",
+      Needs::filter, filtered_order, false, false, false, 0, true}, lebesgue_error<T, Lebesgue::infinity, Of::filtered>},
 };
 // clang-format on
 
@@ -241,6 +257,7 @@ const std::vector<Norm>& norms() {
 }
 
 bool is_available(Needs needs, const Model& model, const Weights& weights, int variable) {
+  if (needs == Needs::filter) return model.periodic;
   if (needs != Needs::corrections) {
     return needs == Needs::nothing || weights.has_projection(variable, model.periodic);
   }
@@ -258,8 +275,14 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
                     variable)) {
     return std::nullopt;
   }
+  const Mesh<T>& mesh = comparison.on.space.mesh;
+  if (definition.needs == Needs::filter && !mesh.uniform) return std::nullopt;
   Result result = definition.measure(comparison, variable);
-  if (result) result->derivative += variable;
+  if (!result) return result;
+  result->derivative += variable;
+  if (comparison.normalise && definition.root > 0) {
+    result->scale(std::pow(leading(mesh.length()), -1.0 / definition.root));
+  }
   return result;
 }
 

@@ -7,6 +7,7 @@
 #include "solver/ldg/exact_state.hpp"
 #include "solver/ldg/ldg_operator.hpp"
 #include "solver/ldg/measurement.hpp"
+#include "solver/ldg/point_rule.hpp"
 
 namespace convstudy::solver {
 
@@ -18,6 +19,8 @@ struct Comparison {
   ExactState<T>& exact;
   /// The integral so far of |q_I - q_h|^2 + |r_I - r_h|^2 over time.
   double time_integral = 0;
+  std::optional<PointRule> points{};
+  bool normalise = false;
 
   [[nodiscard]] const Field<T>& numerical(int variable) const { return applied.variable(variable); }
 };

@@ -61,22 +61,30 @@ class Observer {
     const Field<T> u = dithered(solution);
     variables_.set_times({&time, 1});
     variables_.compute_stages(u);
-    ExactState<T> exact(march_.discretisation(), time, correction_count(run_.method, run_.k));
-    const Comparison<T> comparison{march_.discretisation(), variables_, exact, time_integral_};
-    if (stop.measured) return read_errors(comparison, stop.time);
+    const Truth* truth = plan_.truths[profile_ - plan_.profiles.begin()].get();
+    ExactState<T> exact(march_.discretisation(), time, correction_count(run_.method, run_.k),
+                        LastCorrection::as_stated,
+                        truth != nullptr && truth->has_converged ? truth : nullptr);
+    const Comparison<T> comparison{march_.discretisation(),
+                                   variables_,
+                                   exact,
+                                   time_integral_,
+                                   parse_point_rule(run_.method.points),
+                                   stop.measured && run_.method.normalise};
+    if (stop.measured) return read_errors(comparison, stop.time, truth);
     for (const int variable : {2, 3}) {
       const auto error = measure(comparison, "interpolant", variable);
       if (error) time_integral_ += stop.weight * error->value * error->value;
     }
   }
 
-  void read_errors(const Comparison<T>& comparison, double time) {
+  void read_errors(const Comparison<T>& comparison, double time, const Truth* truth) {
     std::vector<int> variables;
     for (const Variable variable : run_.variables) variables.push_back(static_cast<int>(variable));
     const bool corrects = std::ranges::any_of(run_.norms, [](const std::string& name) {
       return find_named(norms(), "norm", name).needs == Needs::corrections;
     });
-    comparison.exact.prepare(variables, corrects && plan_.model.exact);
+    comparison.exact.prepare(variables, corrects && plan_.model.exact && truth == nullptr);
     const double size = largest_magnitude(comparison.numerical(0));
     const std::optional<Measurement> jumps = measure(comparison, "jump", 0);
     const double jump = jumps ? jumps->value / jumps->gain : 0;
@@ -86,11 +94,25 @@ class Observer {
         if (norm.of_whole_run && variable != Variable::u) continue;
         Reading& reading = readings_.emplace_back();
         reading.what = {time, variable, std::string(norm.name)};
+        if (!suits(norm, run_)) continue;
         reading.measurement = measure(comparison, norm.name, static_cast<int>(variable));
-        if (reading.measurement) add_noise_levels(reading, *reading.measurement, size, jump);
+        if (!reading.measurement) continue;
+        add_noise_levels(reading, *reading.measurement, size, run_.time_error_only ? 0 : jump);
+        if (truth != nullptr && norm.name != "jump")
+          add_truth_error(reading, *reading.measurement, *truth);
       }
     }
     ++profile_;
+  }
+
+  /// No value is derived from a reference that has not converged.
+  static void add_truth_error(Reading& reading, const Measurement& measured, const Truth& truth) {
+    if (truth.has_converged) {
+      reading.truth_error = measured.gain * truth.error[measured.derivative];
+      return;
+    }
+    reading.what.uncertainty = std::numeric_limits<double>::infinity();
+    reading.measurement.reset();
   }
 
   /// `size` and `jump` are those of the numerical solution.

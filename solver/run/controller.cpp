@@ -38,11 +38,18 @@ enum class End { resolved, needs_digits, stalled, over_budget, doubted, failed }
 struct Shortfall {
   bool needs_digits = false, needs_effort = false;
   bool has_cancelled = false;  ///< Some error is past help, since it seems to be zero.
-  double distance = 0;         ///< The largest uncertainty that more effort could reduce.
-  double excess = 0;           ///< By what factor such an uncertainty is too large, at worst.
+  bool has_rough_truth =
+      false;            ///< Some error is past help, since its reference is not good enough.
+  double distance = 0;  ///< The largest uncertainty that more effort could reduce.
+  double excess = 0;    ///< By what factor such an uncertainty is too large, at worst.
 
   void add(const Reading& reading, const MeasuredError& error, double apart) {
     if (!error.value || error.resolved) return;
+    if (reading.truth_error > tolerance / 2 * *error.value && reading.truth_error > apart &&
+        *error.value >= reading.implausible_below) {
+      has_rough_truth = true;
+      return;
+    }
     if (*error.value + error.uncertainty < reading.implausible_below &&
         *error.value <= safety * error.uncertainty && reading.zero_within == 0) {
       has_cancelled = true;
@@ -65,7 +72,7 @@ bool is_plainly_hidden(const Reading& reading) {
   if (!reading.measurement || reading.zero_within >= reading.rounding_level) return false;
   const double value = reading.measurement->value;
   const bool may_have_cancelled = value < reading.implausible_below && reading.zero_within == 0;
-  return !may_have_cancelled &&
+  return !may_have_cancelled && reading.truth_error <= reading.rounding_level &&
          reading.shared_rounding + least_rounding * reading.rounding_level > tolerance * value;
 }
 
@@ -209,6 +216,10 @@ class Controller {
       case End::failed:
         return "a finer attempt failed: " + failure_;
       default:
+        if (shortfall_.has_rough_truth) {
+          return "it is too small for any reference solution within the budget; use coarser "
+                 "meshes, or give `exact`";
+        }
         return shortfall_.has_cancelled ? "it cannot be told from zero, and has probably cancelled "
                                           "by symmetry on this mesh"
                                         : "";
@@ -235,6 +246,7 @@ MeasuredError assess(const Reading& reading, double uncertainty) {
   MeasuredError error = reading.what;
   if (!reading.measurement) return error;
   const double value = reading.measurement->value;
+  uncertainty += reading.truth_error;
   error.exact = value <= safety * uncertainty && uncertainty < reading.zero_within;
   error.value = error.exact ? 0 : value;
   error.uncertainty = error.exact ? 0 : uncertainty;

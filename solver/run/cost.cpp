@@ -56,7 +56,12 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
                            static_cast<double>(run.times.size() + 1) *
                            static_cast<double>(run.variables.size()) *
                            (cost_of(plan.model.derivatives({{}}), rate) + 4 * projection);
-  return 1e-9 * (total_steps(stops) * (radau ? effort.stages : 3) * stage + measuring);
+  return 1e-9 * (total_steps(stops) *
+                     (radau                   ? effort.stages
+                      : plan.tableaus.empty() ? 0
+                                              : plan.tableaus[0].stages()) *
+                     stage +
+                 measuring);
 }
 
 }  // namespace

@@ -113,7 +113,12 @@ class Finder {
     found_.features.of_initial_value =
         slabs_of(start, whole(model_, 0, 0), "the initial value")[0].panels;
     mark_panels(found_.marks[0], found_.features.of_initial_value);
-    if (!model_.exact) return;
+    if (!model_.exact) {
+      found_.features.of_solution = [panels = found_.features.of_initial_value](double) {
+        return panels;
+      };
+      return;
+    }
     const Tape& exact = model_.derivatives({{}});
     auto known = std::make_shared<std::map<double, Panels>>();
     for (const double time : run_.times) {

@@ -5,7 +5,9 @@
 #include "solver/fourier/fourier_integrator.hpp"
 #include "solver/ldg/initial_data.hpp"
 #include "solver/ldg/ldg_system.hpp"
-#include "solver/run/time_scales.hpp"
+#include "solver/run/failure.hpp"
+#include "solver/run/stability.hpp"
+#include "solver/run/steppers.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 #include "solver/time/radau.hpp"
@@ -19,45 +21,17 @@ constexpr double blow_up_factor = 1e10;
 /// Explicit steps in double times unknowns that take about an hour.
 constexpr double an_hour = 5e11;
 
-std::string written(const std::vector<qd_real>& weights) {
-  std::string text;
-  for (const qd_real& weight : weights)
-    text += fmt::format("{}{:g}", text.empty() ? "" : ", ", leading(weight));
-  return text;
-}
-
-std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, double time) {
-  if (plan.excess_growth * time > 1) {
-    return fmt::format(
-        "the solution blew up before t = {:g}: with the weights {} the scheme is unstable, and has "
-        "a mode that "
-        "grows at the rate {:.1e}; use weights on the upwind side of 1/2",
-        time, written(plan.scheme.weights.by_depth), plan.excess_growth);
-  }
-  if (outcome == Outcome::not_converged) {
-    return fmt::format(
-        "the implicit iteration did not converge before t = {:g}; check that the solution stays "
-        "smooth and the weights are upwind, or try a finer mesh or `stepper = rk3`",
-        time);
-  }
-  if (stepper == Stepper::rk3) {
-    const double used = cfl_number(plan);
-    return fmt::format(
-        "RK3 blew up before t = {:g} with cfl {:.3g}; use `cfl = {:.1e}` or less, or `stepper = "
-        "implicit`",
-        time, used, std::min(0.8 * stable_cfl_number(plan), used / 2));
-  }
-  return fmt::format(
-      "the solution blew up before t = {:g}: the equation or the flux {}:{} is unstable on this "
-      "mesh; use weights on the upwind side of 1/2, a finer mesh or an earlier final time",
-      time, plan.run.theta, plan.run.lambda);
-}
+/// Fixed steps that amplify anything by this factor are unstable.
+constexpr double instability_factor = 1e3;
 
 template <Real T>
 std::unique_ptr<Integrator<T>> make_integrator(const Plan& plan, const Effort& effort,
                                                Stepper stepper, const Discretisation<T>& on,
                                                const Field<T>& u, double tolerance) {
-  const double bound = blow_up_factor * (largest_magnitude(u) + plan.extent.size + 1);
+  const double size = largest_magnitude(u) + plan.extent.size;
+  const bool knows_size = plan.model.exact && !plan.model.initial_value && size > 0;
+  const double bound =
+      plan.dt && knows_size ? instability_factor * size : blow_up_factor * (size + 1);
   if (stepper == Stepper::implicit) {
     return std::make_unique<RadauIntegrator<T>>(ldg_system(on, effort.stages), u, effort.stages,
                                                 bound, tolerance);
@@ -68,8 +42,22 @@ std::unique_ptr<Integrator<T>> make_integrator(const Plan& plan, const Effort& e
         bound);
   }
   std::vector<typename RungeKuttaIntegrator<T>::Summand> summands;
-  summands.push_back({ldg_system(on, 1), ssp_rk3()});
+  if (plan.tableaus.size() == 1) {
+    summands.push_back({ldg_system(on, 1), plan.tableaus[0]});
+  } else {
+    summands.push_back({ldg_system(on, 1, Part::transport), plan.tableaus[0]});
+    summands.push_back({ldg_system(on, 1, Part::stiff), plan.tableaus[1]});
+  }
   return std::make_unique<RungeKuttaIntegrator<T>>(std::move(summands), u, bound);
+}
+
+/// Where the eigenvalues are known, they tell even of a growth that starts from rounding.
+bool has_unstable_steps(const Plan& plan, double steps) {
+  const Model& model = plan.model;
+  return plan.dt && is_explicit(plan.tableaus) && steps > 0 && model.has_constant_coefficients &&
+         model.periodic && plan.run.method.mesh.kind == MeshKind::uniform &&
+         log_amplification(plan.scheme, plan.run, plan.tableaus[0], steps) >
+             std::log(instability_factor);
 }
 
 }  // namespace
@@ -108,6 +96,13 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
 }
 
 template <Real T>
+Field<T> March<T>::start() const {
+  const Run& run = plan_.run;
+  return initial_data(discretisation_, initial_condition(plan_.model, run.method),
+                      correction_count(run.method, run.k));
+}
+
+template <Real T>
 Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& observe) {
   const Run& run = plan_.run;
   const std::vector<Stop> stops = schedule(plan_, effort_, stepper_);
@@ -121,10 +116,16 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     return {Outcome::failed,
             fmt::format(
                 "this run would take {:.1e} time steps; use fewer cells or an earlier final time{}",
-                steps, stepper_ == Stepper::implicit ? "" : ", or `stepper = implicit`")};
+                steps,
+                plan_.dt                        ? ", or a larger `dt`"
+                : stepper_ == Stepper::implicit ? ""
+                                                : ", or `stepper = implicit`")};
   }
-  Field<T> u = initial_data(discretisation_, initial_condition(plan_.model, run.method),
-                            correction_count(run.method, run.k));
+  if (has_unstable_steps(plan_, steps)) {
+    return {Outcome::blew_up,
+            failure_message(plan_, stepper_, Outcome::blew_up, plan_.final_time())};
+  }
+  Field<T> u = start();
   if (!std::isfinite(largest_magnitude(u))) {
     return {Outcome::failed,
             "the initial data are not finite: a derivative of the exact solution is singular, or "

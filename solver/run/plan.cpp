@@ -2,7 +2,9 @@
 
 #include "solver/run/cost.hpp"
 #include "solver/run/stability.hpp"
+#include "solver/run/steppers.hpp"
 #include "solver/run/time_scales.hpp"
+#include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -27,14 +29,21 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
 
 }  // namespace
 
-Plan::Plan(const Model& checked_model, const Run& checked_run)
+Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave)
     : model(checked_model),
       run(checked_run),
       scheme(model, run.method, run.theta, run.lambda),
       smallest_width(make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
-      integrates_over_time(std::ranges::any_of(run.norms, [](const std::string& name) {
-        return find_named(norms(), "norm", name).of_whole_run;
-      })) {
+      integrates_over_time(
+          std::ranges::any_of(run.norms,
+                              [&](const std::string& name) {
+                                const Norm& norm = find_named(norms(), "norm", name);
+                                return norm.of_whole_run && model.exact && suits(norm, run);
+                              })),
+      wave_limit(highest_wave),
+      tableaus(tableaus_of(run.method.stepper, run.method.tableau)),
+      dt(step_of(model, run)),
+      truths(run.times.size()) {
   look(survey_budget);
   if (!found.doubt.empty()) {
     // A long run has as many slabs as steps, and may spend in proportion.
@@ -43,7 +52,7 @@ Plan::Plan(const Model& checked_model, const Run& checked_run)
         operations_for_a_step * total_steps(schedule(*this, {}, Stepper::implicit));
     if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) look(budget);
   }
-  if (!is_affordable(*this, {}, Stepper::implicit)) {
+  if (!dt && !is_affordable(*this, {}, Stepper::implicit)) {
     found = {.doubt =
                  "following the features of the data would take too many time steps or quadrature "
                  "points"};
@@ -56,8 +65,9 @@ Plan::Plan(const Model& checked_model, const Run& checked_run)
 void Plan::look(double budget) {
   found = find_features(scheme, run, budget);
   extent = solver::extent(model, final_time(), found.marks);
-  excess_growth = solver::excess_growth(scheme, run, extent);
-  if (model.order() % 2 == 1 && model.order() > 1) dispersive_modes = modes_in_play(*this);
+  if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
+  if (!wave_limit && !dt && model.order() % 2 == 1 && model.order() > 1)
+    dispersive_modes = modes_in_play(*this);
   profiles.clear();
   for (const double time : run.times) {
     const auto marks = found.marks.find(time);

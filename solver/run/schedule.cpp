@@ -1,8 +1,10 @@
 #include "solver/run/schedule.hpp"
 
 #include "solver/core/legendre.hpp"
+#include "solver/interface/time_steps.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/time_scales.hpp"
+#include "solver/run/validate.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -91,9 +93,8 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
   if (plan.integrates_over_time && plan.model.order() == 4) {
     wanted = with_time_quadrature(plan, wanted, effort, rate);
   }
-  const double rk3_step = stepper == Stepper::rk3
-                              ? cfl_number(plan) * std::pow(plan.smallest_width, plan.model.order())
-                              : 0;
+  const bool is_runge_kutta = stepper != Stepper::implicit && stepper != Stepper::fourier;
+  const double step = is_runge_kutta ? longest_step(plan) : 0;
   const std::vector<double> none;
   double start = 0;
   for (const Stop& stop : wanted) {
@@ -104,13 +105,25 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
       add_implicit_steps(start, stop, interval / fewest,
                          follow == Follow::features ? plan.found.times : none, stops);
     } else {
-      stops.emplace_back(stop).steps = stepper == Stepper::rk3 ? std::ceil(interval / rk3_step) : 0;
+      stops.emplace_back(stop).steps = is_runge_kutta ? count_steps(interval, step) : 0;
     }
     start = stop.time;
   }
   if (stepper == Stepper::implicit) add_layer(plan, stops);
+  if (plan.dt && is_runge_kutta) return stops;
   for (Stop& stop : stops) stop.steps = std::ceil(stop.steps * effort.step_factor);
   return stops;
+}
+
+Stepper stepper_without_time_error(const Plan& plan) {
+  // Past this many implicit steps the exponential, where it applies, gives the same solution
+  // sooner.
+  constexpr double steps_worth_an_exponential = 2000;
+  const bool by_exponential =
+      plan.run.method.stepper == Stepper::fourier ||
+      (suits_fourier(plan.model, plan.run.method) && !plan.integrates_over_time &&
+       total_steps(schedule(plan, {}, Stepper::implicit)) > steps_worth_an_exponential);
+  return by_exponential ? Stepper::fourier : Stepper::implicit;
 }
 
 double total_steps(const std::vector<Stop>& stops) {

@@ -19,6 +19,9 @@ enum class Follow { waves, features };
 [[nodiscard]] std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper,
                                          Follow follow = Follow::features);
 
+/// The one that solves the semi-discrete equations sooner.
+[[nodiscard]] Stepper stepper_without_time_error(const Plan& plan);
+
 [[nodiscard]] double total_steps(const std::vector<Stop>& stops);
 
 /// The epsilon of a precision.

@@ -1,41 +1,91 @@
 // Chooses a run's stepper and its policy, and hands it to the controller.
 #include <convstudy/solver.hpp>
 
+#include "solver/interface/references.hpp"
 #include "solver/run/attempt.hpp"
 #include "solver/run/cost.hpp"
+#include "solver/run/reference.hpp"
 #include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy {
 namespace solver {
 namespace {
 
-/// Past this many implicit steps the exponential, where it applies, gives the same solution sooner.
-constexpr double steps_worth_an_exponential = 2000;
+/// The share of an error's tolerance that its reference may use up.
+constexpr double share_of_reference = 0.4;
+/// A reference that does not converge is given up at a rung of this many seconds, or of this many
+/// first attempts of the run.
+constexpr double least_patience = 0.4, patience_in_attempts = 20;
 
 Policy policy_for(const Plan& plan) {
   Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
+  policy.steps_are_fixed = plan.dt.has_value();
   const Precision asked = plan.run.method.precision;
   if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;
   return policy;
 }
 
-Resolution resolve_with(const Plan& plan, Policy policy, Stepper stepper) {
-  policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
-  return resolve(policy, [&](const Effort& effort) { return attempt(plan, effort, stepper); });
+/// Asks for a reference that is good enough for these readings.
+void tighten(Reference::Wanted& wanted, const Run& run, const std::vector<Reading>& readings) {
+  for (const Reading& reading : readings) {
+    if (!reading.measurement || reading.truth_error == 0) continue;
+    const Measurement& measured = *reading.measurement;
+    const auto time = std::ranges::find(run.times, reading.what.time) - run.times.begin();
+    const double size = std::max({measured.value, reading.implausible_below, reading.zero_within});
+    double& entry = wanted[time][measured.derivative];
+    entry = std::min(entry, share_of_reference * tolerance * size / measured.gain);
+  }
 }
 
-/// The solution of the semi-discrete equations, whose time error counts as uncertainty.
-Resolution solve_without_time_error(const Plan& plan, const Policy& policy) {
-  const bool by_exponential =
-      plan.run.method.stepper == Stepper::fourier ||
-      (suits_fourier(plan.model, plan.run.method) && !plan.integrates_over_time &&
-       total_steps(schedule(plan, {}, Stepper::implicit)) > steps_worth_an_exponential);
-  return resolve_with(plan, policy, by_exponential ? Stepper::fourier : Stepper::implicit);
+void explain_missing_values(Solution& solution, const Run& run) {
+  const auto first = std::ranges::find_if(solution.errors, [](const MeasuredError& error) {
+    return !error.value && error.uncertainty > 0;
+  });
+  if (first == solution.errors.end()) return;
+  solution.message = run.time_error_only ? "the solution without time error does not converge on "
+                                           "this mesh; use a coarser mesh or an earlier final time"
+                                         : fmt::format(
+                                               "the reference solution does not converge at t = "
+                                               "{:g}, as happens past a shock or where the "
+                                               "solution is not smooth; use an earlier final time "
+                                               "or smoother data, or give `exact`",
+                                               first->time);
+}
+
+/// `reference` is null if the formula serves. Otherwise the errors say how good it must be.
+Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
+  Policy policy = policy_for(plan);
+  policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
+  const auto try_with = [&](const Effort& effort) { return attempt(plan, effort, stepper); };
+  if (reference == nullptr) return resolve(policy, try_with);
+
+  const double patience =
+      std::max(least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper));
+  Reference::Wanted wanted(
+      plan.run.times.size(),
+      std::vector(plan.model.order() + 1, std::numeric_limits<double>::infinity()));
+  plan.truths = reference->truths(wanted, patience);
+  for (const auto& truth : plan.truths) {
+    if (!truth || !truth->has_converged) continue;
+    policy.size = plan.extent.size =
+        std::max(plan.extent.size, largest_magnitude(truth->variables[0]));
+  }
+  Resolution result{try_with(policy.start), policy.start};
+  for (bool is_first = true;; is_first = false) {
+    tighten(wanted, plan.run, result.best.readings);
+    Truths better = reference->truths(wanted, patience);
+    if (!is_first && better == plan.truths) break;
+    plan.truths = std::move(better);
+    result = resolve(policy, try_with);
+  }
+  explain_missing_values(result.best.solution, plan.run);
+  return result;
 }
 
 bool steps_over_features(const Plan& plan) {
-  const double step = cfl_number(plan) * std::pow(plan.smallest_width, plan.model.order());
+  const double step = longest_step(plan);
   return std::ranges::adjacent_find(plan.found.times, [&](double a, double b) {
            return b - a < step;
          }) != plan.found.times.end();
@@ -68,9 +118,9 @@ void compare_rk3(Attempt& result, const Attempt& better) {
 
 /// RK3's own error is its distance from the solution without time error. Where that cannot be had,
 /// it is twice the distance from RK3 with half the step.
-Solution solve_by_rk3(const Plan& plan) {
+Solution solve_by_rk3(Plan& plan, Reference* reference) {
   const Policy policy = policy_for(plan);
-  Resolution better = solve_without_time_error(plan, policy);
+  Resolution better = resolve_with(plan, reference, stepper_without_time_error(plan));
   const bool has_truth = better.best.solution.outcome == Outcome::ok;
   Effort effort = has_truth ? better.effort : policy.start;
   effort.step_factor = 1;
@@ -85,19 +135,38 @@ Solution solve_by_rk3(const Plan& plan) {
     cast_doubt(result.solution,
                "RK3's steps may pass over features of the data; use a smaller `cfl`");
   }
+  explain_missing_values(result.solution, plan.run);
   return result.solution;
 }
 
 }  // namespace
+
+Reference& References::reference_for(const Run& run) {
+  std::vector<double> key = run.times;
+  for (const Variable variable : run.variables) key.push_back(-1 - static_cast<int>(variable));
+  if (run.time_error_only)
+    key.insert(key.end(), {-0.5, 1.0 * run.k, 1.0 * run.cells, run.theta, run.lambda});
+  const std::lock_guard lock(mutex_);
+  std::shared_ptr<Reference>& reference = known_[key];
+  if (!reference) reference = std::make_shared<Reference>(problem_, run);
+  return *reference;
+}
+
+Solution References::solve(const Run& run) {
+  Model model(problem_);
+  validate(model, run);
+  drop_vanishing_source(model, run.times.back());
+  Plan plan(model, run);
+  Reference* reference = needs_truth(model, run, run.times.back()) ? &reference_for(run) : nullptr;
+  if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;
+  if (run.method.stepper == Stepper::rk3) return solve_by_rk3(plan, reference);
+  return resolve_with(plan, reference, stepper_without_time_error(plan)).best.solution;
+}
+
 }  // namespace solver
 
 Solution solve(const Problem& problem, const Run& run) {
-  solver::Model model(problem);
-  solver::validate(model, run);
-  solver::drop_vanishing_source(model, run.times.back());
-  const solver::Plan plan(model, run);
-  if (run.method.stepper == Stepper::rk3) return solver::solve_by_rk3(plan);
-  return solver::solve_without_time_error(plan, solver::policy_for(plan)).best.solution;
+  return solver::References(problem).solve(run);
 }
 
 }  // namespace convstudy

@@ -100,4 +100,18 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   return 1 / (1 / limit_of(uniform_scheme(model, scheme.weights, run.k, run.cells)) + of_wind);
 }
 
+double log_amplification(const Scheme& scheme, const Run& run, const Butcher& method,
+                         double steps) {
+  const StabilityRegion region(method);
+  const double time = run.times.back();
+  double worst = 0;
+  for (const Complex<double>& z :
+       spectrum(uniform_scheme(scheme.model, scheme.weights, run.k, run.cells),
+                waves_to_examine(run.cells / 2))) {
+    const double of_steps = steps / 2 * std::log(region.squared_gain(z.scaled(time / steps)));
+    worst = std::max(worst, of_steps - std::max(z.re, 0.0) * time);
+  }
+  return worst;
+}
+
 }  // namespace convstudy::solver

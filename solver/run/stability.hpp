@@ -22,4 +22,9 @@ namespace convstudy::solver {
 [[nodiscard]] double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
                                  const Butcher& method);
 
+/// For constant coefficients on such a mesh: the logarithm of the factor by which the steps of an
+/// explicit method amplify some wave more than the scheme itself does.
+[[nodiscard]] double log_amplification(const Scheme& scheme, const Run& run, const Butcher& method,
+                                       double steps);
+
 }  // namespace convstudy::solver

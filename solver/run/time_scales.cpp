@@ -11,18 +11,29 @@ namespace {
 /// Wavenumbers are tried from the highest down, in steps of this ratio.
 constexpr double wavenumber_ratio = 0.95;
 
-/// By the equation's own symbol, with each coefficient at its worst.
+struct Symbol {
+  double growth = 0, oscillation = 0;
+};
+
+/// The equation's own, with each coefficient at its worst.
+Symbol worst_symbol(const Plan& plan, double kappa) {
+  Symbol symbol;
+  double power = 1;
+  for (int d = 0; d <= plan.model.order(); ++d, power *= kappa) {
+    const Extent::Range& c = plan.extent.coefficients[d];
+    if (d % 2 == 1) symbol.oscillation += c.size() * power;
+    if (d % 2 == 0) symbol.growth += (d % 4 == 0 ? -c.low : c.high) * power;
+  }
+  return symbol;
+}
+
 double rate_of_equation(const Plan& plan, double lasting) {
   const double longest = 1 / plan.model.length();
   double fastest = 0;
-  for (double kappa = mesh_wavenumber(plan.run.k, plan.smallest_width) / 2;;
-       kappa *= wavenumber_ratio) {
-    double growth = 0, oscillation = 0, power = 1;
-    for (int d = 0; d <= plan.model.order(); ++d, power *= kappa) {
-      const Extent::Range& c = plan.extent.coefficients[d];
-      if (d % 2 == 1) oscillation += c.size() * power;
-      if (d % 2 == 0) growth += (d % 4 == 0 ? -c.low : c.high) * power;
-    }
+  for (double kappa =
+           plan.wave_limit.value_or(mesh_wavenumber(plan.run.k, plan.smallest_width) / 2);
+       ; kappa *= wavenumber_ratio) {
+    const auto [growth, oscillation] = worst_symbol(plan, kappa);
     if (growth >= -lasting) fastest = std::max(fastest, oscillation + 2 * std::max(growth, 0.0));
     if (kappa < longest) return fastest;
   }
@@ -111,6 +122,14 @@ double rate_of_initial_layer(const Plan& plan) {
     if (model.graph.uses(model.coefficients[d], uses_u)) nonlinear += rate;
   }
   return nonlinear > least_share * all ? all : 0;
+}
+
+double slowest_decay(const Plan& plan, double kappa) {
+  return std::max(-worst_symbol(plan, kappa).growth, 0.0);
+}
+
+double longest_step(const Plan& plan) {
+  return plan.dt ? *plan.dt : cfl_number(plan) * std::pow(plan.smallest_width, plan.model.order());
 }
 
 double stable_cfl_number(const Plan& plan) {

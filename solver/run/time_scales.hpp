@@ -19,6 +19,12 @@ namespace convstudy::solver {
 /// This is their fastest rate, or 0 if they can leave no trace that matters.
 [[nodiscard]] double rate_of_initial_layer(const Plan& plan);
 
+/// The least rate at which the equation damps a wave, with each coefficient at its worst, or 0.
+[[nodiscard]] double slowest_decay(const Plan& plan, double kappa);
+
+/// Of a Runge-Kutta stepper: dt, or else RK3's by its cfl number.
+[[nodiscard]] double longest_step(const Plan& plan);
+
 /// RK3's step is this times h^order: the user's number, the paper's, or half the stable limit.
 [[nodiscard]] double cfl_number(const Plan& plan);
 

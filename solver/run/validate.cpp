@@ -1,6 +1,7 @@
 #include "solver/run/validate.hpp"
 
 #include "solver/interface/memory.hpp"
+#include "solver/interface/time_steps.hpp"
 #include "solver/ldg/norms.hpp"
 #include "solver/text/names.hpp"
 
@@ -31,7 +32,11 @@ void validate_initial_condition(const Model& model, const Run& run) {
           "the initial condition '{}' needs a constant coefficient of the highest derivative; use "
           "`initial = l2` or ggr",
           initial.name);
-  require(!corrects || (model.exact && !model.initial_value),
+  require(!corrects || model.exact.has_value(),
+          "the initial condition '{}' is built from \"exact\", which is not given; use `initial = "
+          "l2` or ggr",
+          initial.name);
+  require(!corrects || !model.initial_value,
           "the initial condition '{}' is built from \"exact\" and would ignore \"initial_value\"; "
           "use `initial = l2` or ggr",
           initial.name);
@@ -61,6 +66,19 @@ void validate_request(const Model& model, const Run& run) {
             model.order(), derivative_name(model.order() - 1),
             derivative_name(std::clamp(d, 0, max_order)));
   }
+}
+
+void validate_steps(const Model& model, const Run& run) {
+  const Method& method = run.method;
+  const bool has_time_error = order_in_time(method) > 0;
+  require(!method.dt.empty() || !has_time_error || method.stepper == Stepper::rk3,
+          "this stepper needs its step; add one like `dt = 0.1*h`");
+  require(method.dt.empty() || has_time_error,
+          "dt needs a stepper whose error is to be studied; add one like `stepper = rk4` or "
+          "`stepper = imex2`, or remove dt to have no time error");
+  require(method.dt.empty() || !method.cfl, "dt and cfl both set the step; keep one");
+  require(!run.time_error_only || !method.dt.empty(), "the time error alone needs a step; give dt");
+  static_cast<void>(step_of(model, run));
 }
 
 void validate_stepper(const Model& model, const Method& method) {
@@ -114,6 +132,13 @@ std::string initial_condition(const Model& model, const Method& method) {
   return as_in_the_paper ? "correction" : "l2";
 }
 
+std::optional<double> step_of(const Model& model, const Run& run) {
+  if (run.method.dt.empty()) return std::nullopt;
+  NamedNumbers names;
+  for (const auto& [name, value] : model.parameters) names[name] = leading(value);
+  return longest_step(run.method.dt, model.length() / run.cells, run.k, std::move(names));
+}
+
 bool suits_fourier(const Model& model, const Method& method) {
   return model.periodic && model.has_constant_coefficients && !model.has_source &&
          !describe(model).has_forcing && method.mesh.kind == MeshKind::uniform;
@@ -146,6 +171,8 @@ void validate(const Model& model, const Run& run) {
   validate_request(model, run);
   validate_initial_condition(model, run);
   validate_stepper(model, run.method);
+  validate_steps(model, run);
+  static_cast<void>(parse_point_rule(run.method.points));
   const double available = available_memory();
   const double needed = estimated_memory(describe(model), run, run.method.precision);
   require(needed <= available,

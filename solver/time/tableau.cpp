@@ -13,6 +13,38 @@ bool Butcher::is_explicit() const {
   return std::ranges::all_of(a, [](const std::vector<qd_real>& row) { return row.back() == 0.0; });
 }
 
+int Butcher::order() const {
+  constexpr int highest = 10;
+  // A rooted tree asks that b . phi = 1 / density. Each one is a smaller tree with one more branch.
+  struct Tree {
+    double density;
+    std::vector<double> phi;
+  };
+  std::vector<std::vector<Tree>> trees{{}, {{1, std::vector<double>(stages(), 1)}}};
+  for (int n = 1; n <= highest; ++n) {
+    trees.resize(n + 1);
+    for (int size = 1; size < n; ++size) {
+      for (const Tree& branch : trees[n - size]) {
+        std::vector<double> factor(stages());
+        for (int i = 0; i < stages(); ++i) {
+          for (int j = 0; j <= i; ++j) factor[i] += leading(a[i][j]) * branch.phi[j];
+        }
+        for (Tree tree : trees[size]) {
+          tree.density *= branch.density * n / size;
+          for (int i = 0; i < stages(); ++i) tree.phi[i] *= factor[i];
+          trees[n].push_back(std::move(tree));
+        }
+      }
+    }
+    for (const Tree& tree : trees[n]) {
+      double sum = 0;
+      for (int i = 0; i < stages(); ++i) sum += leading(b[i]) * tree.phi[i];
+      if (!(std::abs(sum * tree.density - 1) <= printed_digits * n * n)) return n - 1;
+    }
+  }
+  return highest;
+}
+
 StabilityRegion::StabilityRegion(const Butcher& method) : coefficients_{1} {
   // The coefficient of z^n is b . A^(n-1) 1.
   std::vector<double> power(method.stages(), 1);

@@ -6,6 +6,9 @@
 
 namespace convstudy::solver {
 
+/// A tableau that is copied from print meets its conditions to about this.
+inline constexpr double printed_digits = 1e-8;
+
 /// An explicit or diagonally implicit Runge-Kutta method. Row i of `a` has i + 1 entries.
 struct Butcher {
   std::vector<std::vector<qd_real>> a;
@@ -15,6 +18,8 @@ struct Butcher {
   /// The time of a stage, as a fraction of the step.
   [[nodiscard]] qd_real node(int stage) const;
   [[nodiscard]] bool is_explicit() const;
+  /// The highest order, up to 10, whose conditions all hold.
+  [[nodiscard]] int order() const;
 };
 
 /// Where an explicit method's polynomial R(z) is at most 1. It is taken to be star-shaped in the

@@ -160,7 +160,8 @@ void confirm(Study study, Flux best, const Execution& execution, Results& result
   study.problem.breakpoints.clear();
   study.method = {.convection_flux = study.method.convection_flux, .weights = study.method.weights};
   const Run run{.theta = best.theta, .lambda = best.lambda, .method = study.method};
-  study.method.initial = problem.offers(solver::Needs::corrections, run, 0) ? "" : "l2";
+  study.method.initial =
+      problem.offers(find_named(solver::norms(), "norm", "interpolant"), run, 0) ? "" : "l2";
   study.flux = {best};
   study.variables = {Variable::u};
   study.norms = {"flux"};

@@ -8,8 +8,8 @@
 #include "study/common/messages.hpp"
 #include "study/flux/waves.hpp"
 #include "study/input/settings.hpp"
+#include "study/sweep/built_in.hpp"
 #include "study/sweep/prepare.hpp"
-#include "study/sweep/sweep.hpp"
 #include "study/sweep/warnings.hpp"
 
 namespace convstudy::study {
@@ -41,7 +41,7 @@ void append_errors(const Solution& solution, History& history) {
   }
 }
 
-void follow(const Problem& problem, Run run, History& history) {
+void follow(solver::References& problem, Run run, History& history) {
   // Errors at t = 0 can be far smaller than any later one, and must not set the whole run's
   // precision.
   const auto later = history.times.begin() + (history.times[0] == 0 ? 1 : 0);
@@ -155,6 +155,8 @@ std::vector<Series> final_levels(const Study& study, const std::vector<History>&
 
 Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
                const Execution& execution, bool keep_stepper) {
+  if (!study.dt.empty())
+    refuse("growth takes one step, or one rule for it; give dt a single value");
   const solver::Analysis given(first_problem(study));
   const solver::Description& description = given.description();
   const Flux upwind = upwind_flux(description);
@@ -169,7 +171,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   const bool has_source =
       description.has_forcing ||
       (study.problem.derive_source && !obstacle && given.residual(study.final_time).absolute > 0);
-  if (!obstacle && !has_source && !keep_stepper) {
+  if (!obstacle && !has_source && !keep_stepper && study.method.dt.empty()) {
     study.problem.derive_source = false;
     study.method.stepper = Stepper::fourier;
   }
@@ -200,9 +202,10 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     memory = std::max(memory, solver::estimated_memory(description, run_for(study, history),
                                                        Precision::double_double));
   }
+  solver::References references(problem);
   run_in_parallel(all.size(), execution, memory, [&](std::size_t i) {
     History& history = all[all.size() - 1 - i];
-    follow(problem, run_for(study, history), history);
+    follow(references, run_for(study, history), history);
     const auto error =
         obstacle ? std::nullopt : worst_error(analysis, run_for(study, history), wavenumbers);
     if (error) history.growth_rate = error->growth_rate();

@@ -194,10 +194,14 @@ void read_norms(const Json& value, Request& request) {
   std::vector<std::string>& norms = request.study.norms = {};
   for (const std::string& name : items(list(value))) {
     if (lower_case(name) == "all") {
-      norms = names_of(solver::norms());
-      return;
+      // Scripts compare the columns of "all" with saved ones, so it does not grow.
+      for (const std::string& norm : names_of(solver::norms())) {
+        add_once(norms, norm);
+        if (norm == "jump") break;
+      }
+    } else {
+      add_once(norms, std::string(find_named(solver::norms(), "norm", name).name));
     }
-    add_once(norms, std::string(find_named(solver::norms(), "norm", name).name));
   }
 }
 
@@ -205,12 +209,6 @@ Json write_mesh(const Study& study) {
   const MeshShape& mesh = study.method.mesh;
   const std::string name = name_of(mesh_names, mesh.kind);
   return mesh.kind == MeshKind::uniform ? name : fmt::format("{}:{}", name, mesh.amplitude);
-}
-
-void read_stepper(const Json& value, Request& request) {
-  Method& method = request.study.method;
-  method.stepper = find_named(stepper_names, "stepper", scalar(value)).value;
-  if (method.stepper != Stepper::rk3) method.cfl.reset();
 }
 
 void read_parameters(const Json& given, Request& request) {

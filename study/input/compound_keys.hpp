@@ -22,7 +22,7 @@ void read_variables(const Json& value, Request& request);
 [[nodiscard]] Json write_variables(const Study& study);
 void read_norms(const Json& value, Request& request);
 [[nodiscard]] Json write_mesh(const Study& study);
-void read_stepper(const Json& value, Request& request);
+
 void read_parameters(const Json& value, Request& request);
 void read_expected(const Json& value, Request& request);
 void read_command(const Json& value, Request& request);

@@ -6,6 +6,7 @@
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/compound_keys.hpp"
+#include "study/input/time_keys.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -50,7 +51,7 @@ std::vector<Key> problem_keys() {
      read_domain, write_domain},
     {"boundary", built_in, on_each_run, {problems, "ENDS", R"(periodic, mixed, dirichlet, or {"left": ["u"], "right": []})"},
      read_boundary, write_boundary},
-    {"exact", built_in, on_each_run, {problems, "TEXT", "the solution in x and t, or implicitly u = ..."},
+    {"exact", built_in, on_each_run, {problems, "TEXT", "the solution in x and t, or implicitly u = ..., if it is known"},
      [](const Json& v, Request& r) { r.study.problem.exact = scalar(v); },
      [](const Study& s) { return unless_empty(s.problem.exact); }},
     {"source", built_in, on_each_run, {problems, "NAME", "", once, names_of(source_names)},
@@ -86,6 +87,12 @@ std::vector<Key> sweep_keys() {
      read_variables, write_variables},
     {"norms", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
      read_norms, [](const Study& s) { return Json(s.norms); }},
+    {"points", built_in, on_each_run, {runs, "RULE", "measure only at gauss:N, lobatto:N or centre of each cell"},
+     [](const Json& v, Request& r) { r.study.method.points = lower_case(scalar(v)); },
+     [](const Study& s) { return unless_empty(s.method.points); }},
+    {"normalise", built_in, on_each_run, {runs, "", "divide the norms' integrals by the domain's size"},
+     [](const Json& v, Request& r) { r.study.method.normalise = flag(v); },
+     [](const Study& s) { return s.method.normalise ? Json(true) : Json(); }},
     {"samples", built_in, on_study, {for_growth, "N", "intervals between samples (100)"},
      [](const Json& v, Request& r) { r.sampling.samples = parse_integer(scalar(v), 2, 10'000); }},
     {"spacing", built_in, on_study, {for_growth, "NAME", "of the samples", once, names_of(spacing_names)},
@@ -124,8 +131,10 @@ std::vector<Key> method_keys() {
     {"precision", built_in, on_each_run, {methods, "NAME", "", once, names_of(precision_names)},
      [](const Json& v, Request& r) { r.study.method.precision = find_named(precision_names, "precision", scalar(v)).value; },
      [](const Study& s) { return Json(name_of(precision_names, s.method.precision)); }},
-    {"stepper", built_in, on_each_run, {methods, "NAME", "", once, names_of(stepper_names)},
-     read_stepper, [](const Study& s) { return Json(name_of(stepper_names, s.method.stepper)); }},
+    {"stepper", built_in, on_each_run, {methods, "NAME", "a tableau in JSON, or one of", once, names_of(named_steppers)},
+     read_stepper, write_stepper},
+    {"dt", built_in, on_each_run, {runs, "RULE", "the step, such as 0.1*h; or 0.1..0.0125 for the order in time"},
+     read_dt, write_dt},
     {"cfl", built_in, on_each_run, {methods, "C", "rk3's step is C h^order"},
      [](const Json& v, Request& r) { r.study.method.cfl = parse_number(scalar(v)); },
      [](const Study& s) { return if_set(s.method.cfl); }},

@@ -78,8 +78,9 @@ Request read_study_file(std::string_view text) {
   }
   for (const char* key : {"equation", "domain", "boundary", "exact"}) {
     if (request.given.contains(key) || request.given.contains("command")) continue;
+    if (key == std::string_view("exact") && request.given.contains("initial_value")) continue;
     refuse(
-        R"(the key "{}" is missing. A study needs "equation", "domain", "boundary" and "exact", or else a )"
+        R"(the key "{}" is missing. A study needs "equation", "domain", "boundary", and "exact" or "initial_value"; or else a )"
         R"("command"; for a model, see: convstudy examples periodic)",
         key);
   }

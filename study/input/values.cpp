@@ -111,6 +111,25 @@ std::vector<double> parse_numbers(std::string_view text) {
   return numbers;
 }
 
+std::vector<double> parse_geometric(std::string_view text) {
+  constexpr double most_doublings = 60, rounding = 1e-9;
+  std::vector<double> numbers;
+  for (const std::string_view item : parse_list(text)) {
+    const std::size_t dots = item.find("..");
+    const double from = parse_number(item.substr(0, dots));
+    const double to = dots == std::string_view::npos ? from : parse_number(item.substr(dots + 2));
+    if (!(from > 0 && to > 0)) refuse("{} is not positive; give values above 0", quote(item));
+    const double doublings = std::abs(std::log2(to / from));
+    if (!(doublings <= most_doublings)) {
+      refuse("the range {} is past the limit of 60 halvings; shorten it", quote(item));
+    }
+    for (int i = 0; i <= doublings + rounding; ++i)
+      numbers.push_back(std::ldexp(from, to < from ? -i : i));
+    require_few(static_cast<double>(numbers.size()), text);
+  }
+  return numbers;
+}
+
 std::vector<Flux> parse_fluxes(std::string_view text) {
   std::vector<Flux> fluxes;
   std::set<std::pair<double, double>> seen;

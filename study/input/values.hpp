@@ -3,6 +3,7 @@
 
 #include <convstudy/study.hpp>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,6 +25,9 @@ namespace convstudy::study {
 
 /// A list whose items are numbers or FROM..TO:COUNT, distinct and in the order given.
 [[nodiscard]] std::vector<double> parse_numbers(std::string_view text);
+
+/// A list of positive numbers in the order given, in which FROM..TO halves or doubles.
+[[nodiscard]] std::vector<double> parse_geometric(std::string_view text);
 
 /// A list of "THETA:LAMBDA", or of single numbers that set both.
 [[nodiscard]] std::vector<Flux> parse_fluxes(std::string_view text);
@@ -56,8 +60,21 @@ inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::autom
                                                        {"double", Precision::binary64},
                                                        {"dd", Precision::double_double},
                                                        {"qd", Precision::quad_double}};
-inline constexpr Named<Stepper> stepper_names[] = {
-    {"implicit", Stepper::implicit}, {"rk3", Stepper::rk3}, {"fourier", Stepper::fourier}};
+inline constexpr Named<Stepper> stepper_names[] = {{"implicit", Stepper::implicit},
+                                                   {"rk3", Stepper::rk3},
+                                                   {"fourier", Stepper::fourier},
+                                                   {"euler", Stepper::euler},
+                                                   {"rk2", Stepper::rk2},
+                                                   {"rk4", Stepper::rk4},
+                                                   {"backward_euler", Stepper::backward_euler},
+                                                   {"crank_nicolson", Stepper::crank_nicolson},
+                                                   {"imex1", Stepper::imex1},
+                                                   {"imex2", Stepper::imex2},
+                                                   {"imex3", Stepper::imex3},
+                                                   {"tableau", Stepper::tableau}};
+/// Those that a name alone gives.
+inline constexpr auto named_steppers =
+    std::span(stepper_names).first<std::size(stepper_names) - 1>();
 inline constexpr Named<Variable> variable_names[] = {
     {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
     {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};

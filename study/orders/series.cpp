@@ -10,6 +10,7 @@
 #include "reports/lookup.hpp"
 #include "reports/verdicts.hpp"
 #include "study/orders/assess.hpp"
+#include "study/orders/remarks.hpp"
 
 namespace convstudy {
 namespace study {
@@ -19,12 +20,13 @@ using reports::find_norm;
 
 Sample sample_of(const Level& level, const Orders& column) {
   const Error* error = find_norm(level.errors, column.variable, column.norm);
-  if (level.status != "ok") return {level.h, 0, Sample::failed};
-  if (error == nullptr) return {level.h, 0, Sample::unresolved};
-  if (!error->value) return {level.h, 0, Sample::undefined};
-  if (!std::isfinite(*error->value)) return {level.h, 0, Sample::failed};
-  if (error->exact) return {level.h, 0, Sample::exact};
-  return {level.h, std::abs(*error->value),
+  const double h = reports::spacing_of(level);
+  if (level.status != "ok") return {h, 0, Sample::failed};
+  if (error == nullptr || error->no_reference) return {h, 0, Sample::unresolved};
+  if (!error->value) return {h, 0, Sample::undefined};
+  if (!std::isfinite(*error->value)) return {h, 0, Sample::failed};
+  if (error->exact) return {h, 0, Sample::exact};
+  return {h, std::abs(*error->value),
           error->resolved && *error->value != 0 ? Sample::resolved : Sample::unresolved};
 }
 
@@ -56,6 +58,7 @@ void assess(Series& series) {
       }
     }
   }
+  add_remarks(series);
 }
 
 bool is_still_moving(const Series& series) {
@@ -132,7 +135,8 @@ std::vector<std::string> run_failures(const Results& results) {
     const std::string prefix = prefix_for(series);
     for (const Level& level : series.levels) {
       if (level.status == "ok") continue;
-      failures.push_back(fmt::format("{}N = {}: {}", prefix, level.cells, level.message));
+      failures.push_back(
+          fmt::format("{}{}: {}", prefix, reports::name_of(series, level), level.message));
     }
   }
   for (const History& history : results.histories) {

@@ -8,6 +8,7 @@
 #include <convstudy/reports.hpp>
 #include <map>
 
+#include "reports/lookup.hpp"
 #include "study/common/version.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
@@ -66,12 +67,13 @@ class Facts {
   void add_series(const Series& series) {
     const std::string prefix = prefix_for(series);
     for (const Level& level : series.levels) {
+      const std::string place = prefix + reports::name_of(series, level);
       if (level.status != "ok") {
-        add_word(fmt::format("{}N = {}", prefix, level.cells), level.status);
+        add_word(place, level.status);
       }
       for (const Error& error : level.errors) {
-        add(fmt::format("{}N = {}, {} {}", prefix, level.cells, error.variable, error.norm),
-            error.value, error.uncertainty.value_or(0), error.resolved);
+        add(fmt::format("{}, {} {}", place, error.variable, error.norm), error.value,
+            error.uncertainty.value_or(0), error.resolved);
       }
     }
     for (const Orders& orders : series.orders) {

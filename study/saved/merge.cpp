@@ -29,8 +29,13 @@ void require_compatible(const Results& results, const Results& other) {
   };
   const bool shards = results.shard_count > 0 && other.shard_count > 0;
   for (const std::string& key : differing_keys(ours, theirs)) {
+    // Where something else is refined, the mesh is part of the problem.
+    const std::string refines = results.series.empty() ? "" : results.series[0].refines;
+    const bool refine_alike = other.series.empty() || other.series[0].refines == refines;
     const bool is_swept =
-        key == "k" || key == "cells" || key == "flux" || key == "parameters" || key == "settle";
+        key == "k" ||
+        (refine_alike && (refines.empty() ? key == "cells" : key == "dt" || key == "refine")) ||
+        key == "flux" || key == "parameters" || key == "settle";
     const bool in_both = has(ours, key) && has(theirs, key);
     if (key == "timeout" ||
         (results.kind == ResultKind::paper ? !in_both : is_swept && in_both && !shards)) {
@@ -56,16 +61,18 @@ bool agree(const Level& a, const Level& b) {
 
 void merge_levels(Series& series, const Series& other) {
   for (const Level& level : other.levels) {
-    const auto place = std::ranges::lower_bound(series.levels, level.cells, {}, &Level::cells);
-    if (place == series.levels.end() || place->cells != level.cells) {
+    const auto place = std::ranges::lower_bound(series.levels, reports::fineness_of(level), {},
+                                                reports::fineness_of);
+    if (place == series.levels.end() ||
+        reports::fineness_of(*place) != reports::fineness_of(level)) {
       series.levels.insert(place, level);
     } else if (place->status != "ok") {
       *place = level;
     } else if (level.status == "ok" && !agree(*place, level)) {
       refuse(
-          "its run N = {} ({}) disagrees with the same run in an earlier file; compare them with "
+          "its run {} ({}) disagrees with the same run in an earlier file; compare them with "
           "convstudy diff",
-          level.cells, describe(series));
+          reports::name_of(series, level), describe(series));
     }
   }
 }

@@ -12,8 +12,21 @@
 namespace convstudy::study {
 namespace {
 
+/// The lower of space's order and time's. A step that does not shrink with h only makes a floor.
+void add_time_error(const Series& series, Assessment& column) {
+  if (!series.time_order) return;
+  const double order = *series.time_order * series.step_power.value_or(1);
+  if (series.refines.empty() && !(order > 0 && column.expected > order)) return;
+  column.expected = order;
+  column.basis = "time";
+  column.judged_by_fit &= series.refines.empty();
+}
+
 void add_built_in_columns(const Study& study, const solver::Analysis& problem, Series& series) {
-  const Run run = run_of(study, series, 1);
+  const Run run =
+      run_of(study, series,
+             planned_level(study, series, 1,
+                           study.dt.empty() ? std::nullopt : std::optional(study.dt[0])));
   for (const Variable variable : study.variables) {
     for (const std::string& name : study.norms) {
       const solver::Norm& norm = find_named(solver::norms(), "norm", name);
@@ -21,6 +34,7 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
       Orders& orders = series.orders.emplace_back();
       static_cast<Assessment&>(orders) =
           expected_in_space(problem, run, norm, static_cast<int>(variable));
+      if (problem.offers(norm, run, static_cast<int>(variable))) add_time_error(series, orders);
       orders.variable = name_of(variable_names, variable);
       orders.norm = name;
     }

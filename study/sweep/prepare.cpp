@@ -7,10 +7,12 @@
 #include <utility>
 
 #include "solver/interface/constants.hpp"
+#include "solver/interface/time_steps.hpp"
 #include "study/common/execution.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/settings.hpp"
 #include "study/outside/command.hpp"
+#include "study/sweep/definitions.hpp"
 #include "study/sweep/expectation.hpp"
 
 namespace convstudy::study {
@@ -29,6 +31,7 @@ std::vector<int> meshes_for(const Study& study, int k) {
     const auto distance = [&](const auto& entry) { return std::abs(entry.first - k); };
     return std::ranges::min_element(study.cells_for_k, {}, distance)->second;
   }
+  if (!study.dt.empty()) return {16};
   if (k <= 1) return {16, 32, 64, 128};
   return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
 }
@@ -45,7 +48,13 @@ void complete_meshes(Study& study) {
   for (const int k : study.k) {
     sort_distinct(meshes[k] = meshes_for(study, k));
     if (meshes[k].empty()) refuse("degree {} has no meshes; give its cells", k);
-    runs += static_cast<double>(meshes[k].size());
+    if (!study.dt.empty() && meshes[k].size() > 1) {
+      refuse(
+          "a list of steps gives the order in time on one mesh, but there are {}; give a single "
+          "value like `cells = {}`",
+          meshes[k].size(), meshes[k][0]);
+    }
+    runs += static_cast<double>(std::max(meshes[k].size(), study.dt.size()));
     if (runs > max_runs) break;
   }
   study.cells_for_k = std::move(meshes);
@@ -67,7 +76,30 @@ void complete_request(Study& study, const solver::Analysis& problem) {
       find_named(solver::initial_conditions(), "initial condition", study.method.initial);
   for (const solver::Norm& norm : solver::norms()) {
     const bool meaningful = norm.needs != solver::Needs::corrections || initial.needs == norm.needs;
-    if (norm.by_default && meaningful) study.norms.emplace_back(norm.name);
+    const bool in_space_alone = !study.dt.empty() && norm.needs != solver::Needs::nothing;
+    if (norm.by_default && meaningful && !in_space_alone) study.norms.emplace_back(norm.name);
+  }
+}
+
+/// Each step becomes the one that is taken.
+void complete_steps(Study& study) {
+  if (study.dt.empty()) return;
+  if (!study.method.dt.empty()) refuse("dt is given both as a rule and as a list; keep one");
+  for (double& dt : study.dt) {
+    if (!(dt > 0)) refuse("dt is {}; give a positive step", dt);
+    dt = study.final_time / solver::count_steps(study.final_time, dt);
+  }
+  std::ranges::sort(study.dt, std::greater{});
+  study.dt.erase(std::unique(study.dt.begin(), study.dt.end()), study.dt.end());
+}
+
+void require_filter(const Study& study, const solver::Analysis& problem, const Run& run) {
+  for (const std::string& name : study.norms) {
+    const solver::Norm& norm = find_named(solver::norms(), "norm", name);
+    if (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0)) continue;
+    refuse("the norm {} {}; leave it out", name,
+           run.time_error_only ? "has an error in space, which a list of steps is to exclude"
+                               : "needs a uniform mesh and a periodic boundary");
   }
 }
 
@@ -80,14 +112,16 @@ void prepare_built_in(Study& study) {
   }
   complete_request(study, solver::Analysis(first_problem(study)));
   for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
+  complete_steps(study);
   complete_meshes(study);
   Analyses problems(study);
   std::set<const solver::Analysis*> checked;
   for (const Series& series : series_of(study)) {
     const solver::Analysis& problem = problems.of(series);
     for (const Level* level : {&series.levels.front(), &series.levels.back()}) {
-      problem.validate(run_of(study, series, level->cells));
+      problem.validate(run_of(study, series, *level));
     }
+    require_filter(study, problem, run_of(study, series, series.levels[0]));
     if (checked.insert(&problem).second) problem.require_regular(study.final_time);
   }
   const auto is_listed = [](const std::string& name) {
@@ -124,6 +158,25 @@ void prepare_outside(Study& study) {
   validate_command(study);
 }
 
+solver::NamedNumbers numbers_of(const Series& series) {
+  solver::NamedNumbers names;
+  for (const auto& [name, value] : series.parameters)
+    names[name] = solver::evaluate_constant(value);
+  return names;
+}
+
+/// The stepper's order, and the power of h in the step rule on the finest mesh.
+void describe_steps(const Study& study, Series& series) {
+  if (is_outside(study) || !series.levels[0].dt) return;
+  series.time_order = solver::order_in_time(study.method);
+  if (study.method.dt.empty()) return;
+  const auto step_for = [&](double h) {
+    return solver::longest_step(study.method.dt, h, series.k.value_or(0), numbers_of(series));
+  };
+  const double h = series.levels.back().h;
+  series.step_power = std::round(1e6 * std::log2(step_for(h) / step_for(h / 2))) / 1e6;
+}
+
 }  // namespace
 
 Study prepare(Study study) {
@@ -151,15 +204,21 @@ Study prepare(Study study) {
   return study;
 }
 
-Level planned_level(const Study& study, const Series& series, int cells) {
+Level planned_level(const Study& study, const Series& series, int cells,
+                    std::optional<double> refined) {
   if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
-  solver::NamedNumbers names;
-  for (const auto& [name, value] : series.parameters)
-    names[name] = solver::evaluate_constant(value);
+  const solver::NamedNumbers names = numbers_of(series);
   const auto end = [&](const Constant& place) {
     return solver::evaluate_constant(place.text(), names);
   };
-  return {cells, (end(study.problem.right) - end(study.problem.left)) / cells};
+  Level level{cells, (end(study.problem.right) - end(study.problem.left)) / cells};
+  level.dt = level.refined = refined;
+  if (!study.method.dt.empty() && level.h > 0) {
+    const double longest =
+        solver::longest_step(study.method.dt, level.h, series.k.value_or(0), names);
+    level.dt = study.final_time / solver::count_steps(study.final_time, longest);
+  }
+  return level;
 }
 
 const solver::Analysis& Analyses::of(const Series& series) {
@@ -189,7 +248,14 @@ std::vector<Series> series_of(const Study& study) {
     for (const Series& variant : variants) {
       Series& series = all.emplace_back(variant);
       series.k = k;
-      for (const int cells : meshes) series.levels.push_back(planned_level(study, series, cells));
+      if (study.dt.empty()) {
+        for (const int cells : meshes) series.levels.push_back(planned_level(study, series, cells));
+      } else {
+        series.refines = "dt";
+        for (const double dt : study.dt)
+          series.levels.push_back(planned_level(study, series, meshes[0], dt));
+      }
+      describe_steps(study, series);
     }
   };
   if (study.k.empty()) add_degree(std::nullopt, study.cells);
@@ -197,15 +263,18 @@ std::vector<Series> series_of(const Study& study) {
   return all;
 }
 
-Run run_of(const Study& study, const Series& series, int cells) {
-  return {series.k.value_or(0),
-          cells,
+Run run_of(const Study& study, const Series& series, const Level& level) {
+  Run run{series.k.value_or(0),
+          level.cells,
           series.theta.value_or(1),
           series.lambda.value_or(1),
           {study.final_time},
           study.variables,
           study.norms,
-          study.method};
+          study.method,
+          level.refined.has_value()};
+  if (level.refined) run.method.dt = Constant(*level.refined).text();
+  return run;
 }
 
 Results empty_results(const Study& study, ResultKind kind) {
@@ -214,7 +283,9 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.name = study.name;
   results.version = program_version();
   results.settings = to_json(study_settings(study));
-  if (kind != ResultKind::study || is_outside(study)) return results;
+  if (is_outside(study)) return results;
+  results.definitions = definitions_of(study);
+  if (kind != ResultKind::study) return results;
   const Run run{
       .theta = study.flux[0].theta, .lambda = study.flux[0].lambda, .method = study.method};
   for (solver::WrittenStage& line : solver::Analysis(first_problem(study)).written_scheme(run)) {

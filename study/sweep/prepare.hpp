@@ -18,7 +18,9 @@ namespace convstudy::study {
 /// Each series of a prepared study, with the cells and h of its levels but no errors.
 [[nodiscard]] std::vector<Series> series_of(const Study& study);
 
-[[nodiscard]] Level planned_level(const Study& study, const Series& series, int cells);
+/// `refined` is the value of what the study refines, if that is not the cells.
+[[nodiscard]] Level planned_level(const Study& study, const Series& series, int cells,
+                                  std::optional<double> refined = {});
 
 /// Analyses each of a study's problems once.
 class Analyses {
@@ -33,7 +35,7 @@ class Analyses {
 };
 
 /// What the built-in solver is asked for at one level.
-[[nodiscard]] Run run_of(const Study& study, const Series& series, int cells);
+[[nodiscard]] Run run_of(const Study& study, const Series& series, const Level& level);
 
 /// Results with the name, version and settings of a prepared study.
 [[nodiscard]] Results empty_results(const Study& study, ResultKind kind);

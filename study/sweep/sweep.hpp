@@ -13,9 +13,4 @@ namespace convstudy::study {
 [[nodiscard]] std::vector<Results> sweep(const std::vector<Study>& studies,
                                          const Execution& execution);
 
-/// Like `solve`, but a lack of memory is an outcome too.
-[[nodiscard]] Solution solve_or_fail(const Problem& problem, const Run& run);
-
-[[nodiscard]] std::string status_name(Outcome outcome);
-
 }  // namespace convstudy::study

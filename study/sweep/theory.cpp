@@ -68,6 +68,13 @@ void expect_optimal(const Column& c, double order, Assessment& expected) {
   expected.basis = weak || n == 3 || n > 4 ? "measured" : "standard";
 }
 
+/// Cockburn, Luskin, Shu and Suli (2003) for first order; Ji, Xu and Ryan (2012) for second.
+void expect_filtered(const Column& c, double order, Assessment& expected) {
+  if (!c.problem.is_plain || c.variable > 0) return;
+  expected.expected = order;
+  expected.basis = c.problem.order <= 2 ? "standard" : "measured";
+}
+
 /// Theorems 4.1, 4.2 and 5.1.
 bool theorems_apply(const Column& c) {
   const std::vector<double>& coefficients = c.problem.coefficients;
@@ -110,9 +117,11 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
                              const solver::Norm& norm, int variable) {
   const Column column{analysis.description(), run, norm, variable, analysis.weights(run)};
   Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
-  if (!column.has_usual_weights() || !analysis.offers(norm.needs, run, variable)) return expected;
+  if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
   const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
-  if (order > run.k + 1 || norm.needs != Needs::nothing) {
+  if (norm.needs == Needs::filter) {
+    expect_filtered(column, order, expected);
+  } else if (order > run.k + 1 || norm.needs != Needs::nothing) {
     expect_superconvergence(column, order, expected);
   } else {
     expect_optimal(column, order, expected);

@@ -38,7 +38,7 @@ void warn_of_instability(const Study& study, Analyses& problems,
   constexpr double least_growth = 0.01;
   for (const Series& series : series_of(study)) {
     const solver::Analysis& problem = problems.of(series);
-    const Run run = run_of(study, series, series.levels.back().cells);
+    const Run run = run_of(study, series, series.levels.back());
     const double excess = problem.excess_growth(run);
     if (!(excess * study.final_time > least_growth)) continue;
     warnings.push_back(fmt::format(
@@ -58,6 +58,7 @@ constexpr double visible_share = 0.01;
 void warn_of_exact(const Study& study, const solver::Analysis& problem, double smallest_error,
                    std::vector<std::string>& warnings) {
   const double visible = visible_share * std::min(smallest_error, 1e-2);
+  if (!study.dt.empty() || study.problem.exact.empty()) return;
   const double defect =
       problem.description().periodic ? problem.periodicity_defect(study.final_time) : 0;
   if (defect > visible) {

@@ -33,7 +33,7 @@ class Report(ProgramTest):
     def test_damaged_and_newer_files_get_a_clear_error(self):
         text = self.run_program(STUDY + " --format json").stdout
         self.write("cut.json", text[:len(text) // 2])
-        self.write("new.json", text.replace('"format_version": 1', '"format_version": 2'))
+        self.write("new.json", text.replace('"format_version": 1', '"format_version": 3'))
         self.assert_refused("report cut.json", "truncated")
         self.assert_refused("diff new.json new.json", "upgrade convstudy")
 

@@ -18,7 +18,7 @@ class Trust(ProgramTest):
 
     def test_the_cases_of_the_independent_solver(self):
         cases = [case for case in json.loads((DATA / "equations.json").read_text())
-                 if case["topic"] in ("trust", "equation") and "h1" not in str(case)]
+                 if case["topic"] != "plane"]
         self.assertGreaterEqual(len(cases), 3)
         for case in cases:
             norms = ",".join(next(iter(case["errors"].values()))["u"])

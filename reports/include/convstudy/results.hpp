@@ -18,6 +18,9 @@ struct Error {
   std::optional<double> uncertainty{};  ///< Absent for an outside solver.
   bool resolved = false;
   bool exact = false;
+  bool no_reference = false;  ///< It has no value, since the computed reference did not converge.
+  std::optional<double> true_norm{};           ///< Where `value` is measured at a few points.
+  std::optional<double> without_time_error{};  ///< Where `value` includes that of fixed steps.
 };
 
 /// One run.
@@ -32,6 +35,8 @@ struct Level {
   std::vector<Error> errors{};
   std::string stepper{};  ///< The one that ran, and took `steps`; empty for an outside solver.
   std::optional<std::int64_t> steps{};
+  std::optional<double> dt{};       ///< The step that was taken, where the method fixes one.
+  std::optional<double> refined{};  ///< The value of what its series refines, unless that is cells.
 };
 
 enum class Verdict {
@@ -51,7 +56,7 @@ enum class Verdict {
 struct Assessment {
   std::optional<double> expected{};
   std::string basis{};         ///< Of the expectation: "theorem", "paper", "reduced", "standard",
-                               ///< "measured" or "user".
+                               ///< "measured", "time" or "user".
   bool judged_by_fit = false;  ///< On random meshes, where single orders scatter.
   std::optional<double> observed{}, fitted{};
   std::vector<int> left_out{};  ///< The levels, counted from 0, that the fit does not use.
@@ -61,6 +66,7 @@ struct Assessment {
 struct Orders : Assessment {
   std::string variable = "u";
   std::string norm{};
+  std::optional<double> true_order{};  ///< The observed order of `Error::true_norm`.
 };
 
 /// A sequence of meshes, from coarse to fine, with all else fixed.
@@ -71,6 +77,10 @@ struct Series {
   std::vector<std::pair<std::string, std::string>> parameters{};
   std::vector<Level> levels{};
   std::vector<Orders> orders{};
+  std::string refines{};  ///< The name of what is refined, such as "dt"; empty for the cells.
+  std::optional<int> time_order{};     ///< Of the stepper, where its steps are fixed.
+  std::optional<double> step_power{};  ///< The q in a step rule dt ~ h^q.
+  std::vector<std::string> notes{};    ///< What its values owe to points or to time error.
 };
 
 struct PaperTable {
@@ -174,6 +184,8 @@ struct Results {
   std::vector<TableColumn> columns{};
   std::vector<Change> changes{};
   std::vector<SchemeLine> scheme{};  ///< Of the first series.
+  /// Each norm's definition in words, and under "*" what holds for all.
+  std::vector<std::pair<std::string, std::string>> definitions{};
 };
 
 }  // namespace convstudy

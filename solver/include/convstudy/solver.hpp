@@ -48,7 +48,7 @@ struct Problem {
   Equation equation{};
   Constant left{}, right{};
   Boundary boundary = Boundary::periodic;
-  std::string exact{};                  ///< In x and t, or implicit as in "u = sin(x - t*u)".
+  std::string exact{};                  ///< In x and t, "u = sin(x - t*u)", or empty if unknown.
   bool derive_source = true;            ///< If false, s = 0.
   std::string initial_value{};          ///< If empty, `exact` at t = 0.
   std::vector<Constant> breakpoints{};  ///< Where the initial value is not smooth.
@@ -71,8 +71,25 @@ enum class Precision { automatic, binary64, double_double, quad_double };
 
 enum class Stepper {
   implicit,  ///< Radau IIA, refined until its error does not show.
-  rk3,       ///< SSP-RK3 with the step cfl * h^order.
-  fourier    ///< Exact in time; for linear periodic problems without source on uniform meshes.
+  rk3,       ///< SSP-RK3 with the step cfl * h^order, or with `dt`.
+  fourier,   ///< Exact in time; for linear periodic problems without source on uniform meshes.
+  // These need `dt`:
+  euler,
+  rk2,  ///< Heun's.
+  rk4,
+  backward_euler,
+  crank_nicolson,
+  imex1,  ///< Ascher, Ruuth and Spiteri's. Convection and the source are explicit.
+  imex2,
+  imex3,
+  tableau  ///< The method's own.
+};
+
+/// An explicit or diagonally implicit Runge-Kutta method. Entries that a row lacks are 0.
+struct Tableau {
+  std::vector<std::vector<Constant>> a{};
+  std::vector<Constant> b{};
+  std::vector<Constant> c{};  ///< If given, the sums of the rows.
 };
 
 /// The choices that stay fixed while a mesh is refined, apart from the degree and the weights.
@@ -86,6 +103,12 @@ struct Method {
   std::optional<double> cfl{};
   /// One for each depth, in place of the default ones; they may use theta and lambda.
   std::vector<std::string> weights{};
+  /// The longest step, such as "0.1*h". With it, the time error is part of what is measured.
+  std::string dt{};
+  Tableau tableau{};
+  /// "gauss:N", "lobatto:N" or "centre", to measure only there; if empty, the true norms.
+  std::string points{};
+  bool normalise = false;  ///< Integrals are divided by the domain's length, before any root.
 };
 
 /// The solution and the scheme's derivatives of it.
@@ -100,16 +123,21 @@ struct Run {
   std::vector<Variable> variables{Variable::u};
   std::vector<std::string> norms{"l2"};
   Method method{};
+  /// With `dt`: measures against this mesh's solution without time error.
+  bool time_error_only = false;
 };
 
 struct MeasuredError {
   double time = 0;
   Variable variable = Variable::u;
   std::string norm{};
-  std::optional<double> value{};  ///< Absent where the norm is undefined.
-  double uncertainty = 0;         ///< From time stepping, round-off and quadrature together.
-  bool resolved = false;          ///< The uncertainty is at most 1e-4 of the value.
-  bool exact = false;             ///< The error is zero, not merely small.
+  /// Absent where the norm is undefined. It is also absent where there is no converged reference
+  /// solution, and then the uncertainty is positive.
+  std::optional<double> value{};
+  double uncertainty =
+      0;                  ///< From time stepping, round-off, quadrature and any reference together.
+  bool resolved = false;  ///< The uncertainty is at most 1e-4 of the value.
+  bool exact = false;     ///< The error is zero, not merely small.
 };
 
 enum class Outcome { ok, blew_up, not_converged, failed };

@@ -52,6 +52,9 @@ struct Study {
   std::optional<double> timeout{};  ///< For the command, in seconds.
   int dimension = 1;
   std::map<std::string, std::vector<std::string>> parameters{};
+
+  /// For the built-in solver, in place of `method.dt`: steps on one mesh, for the order in time.
+  std::vector<double> dt{};
 };
 
 /// The study that the text of a study file describes.

@@ -1,0 +1,30 @@
+// Computed solutions that stand in for the exact one, shared by the runs of one problem.
+#pragma once
+
+#include <convstudy/solver.hpp>
+#include <map>
+#include <memory>
+#include <mutex>
+
+namespace convstudy::solver {
+
+class Reference;
+
+/// All of its runs must have one method, but for the time steps and the measuring.
+class References {
+ public:
+  explicit References(Problem problem) : problem_(std::move(problem)) {}
+
+  /// Like `convstudy::solve`, and with the same result whatever has been solved before.
+  /// Safe in several threads.
+  [[nodiscard]] Solution solve(const Run& run);
+
+ private:
+  Reference& reference_for(const Run& run);
+
+  Problem problem_;
+  std::mutex mutex_;
+  std::map<std::vector<double>, std::shared_ptr<Reference>> known_;
+};
+
+}  // namespace convstudy::solver

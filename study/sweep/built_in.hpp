@@ -1,0 +1,29 @@
+// Runs the levels of a study with the built-in solver.
+#pragma once
+
+#include <convstudy/study.hpp>
+#include <map>
+
+#include "solver/interface/references.hpp"
+
+namespace convstudy::study {
+
+class BuiltIn {
+ public:
+  /// The study is prepared, and outlives this.
+  explicit BuiltIn(const Study& study);
+
+  /// Fills in a planned level. Safe in several threads.
+  void run(const Series& series, Level& level);
+
+ private:
+  const Study& study_;
+  std::map<decltype(Series::parameters), solver::References> problems_;
+};
+
+/// Like `solve`, but a lack of memory is an outcome too.
+[[nodiscard]] Solution solve_or_fail(solver::References& problem, const Run& run);
+
+[[nodiscard]] std::string status_name(Outcome outcome);
+
+}  // namespace convstudy::study

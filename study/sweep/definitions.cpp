@@ -1,0 +1,55 @@
+#include "study/sweep/definitions.hpp"
+
+#include "solver/interface/catalogue.hpp"
+#include "solver/interface/time_steps.hpp"
+#include "study/common/messages.hpp"
+#include "study/input/values.hpp"
+
+namespace convstudy::study {
+namespace {
+
+std::string definition_of(const solver::Norm& norm, const Method& method) {
+  std::string text(norm.definition);
+  if (const std::string points = solver::describe_points(method.points);
+      norm.takes_points && !points.empty()) {
+    text += fmt::format(", {} {} of each cell", norm.root > 0 ? "by the rule of" : "at", points);
+  }
+  if (method.normalise && norm.root > 0) text += ", with the integral divided by the domain's size";
+  return text;
+}
+
+std::string conditions_of(const Study& study) {
+  const Method& method = study.method;
+  const std::string stepper =
+      fmt::format("{} (order {})",
+                  method.stepper == Stepper::tableau ? "the given tableau"
+                                                     : name_of(stepper_names, method.stepper),
+                  solver::order_in_time(method));
+  if (!study.dt.empty()) {
+    return fmt::format(
+        "The errors are those of {}, against this mesh's solution without time error.", stepper);
+  }
+  std::string text;
+  if (!method.dt.empty()) {
+    text = fmt::format("The errors include those of {} with dt at most {}.", stepper, method.dt);
+  }
+  if (study.problem.exact.empty()) {
+    text += text.empty() ? "The errors" : " They";
+    text += " are against a computed reference, whose own error counts in each uncertainty.";
+  }
+  return text;
+}
+
+}  // namespace
+
+decltype(Results::definitions) definitions_of(const Study& study) {
+  decltype(Results::definitions) all;
+  for (const std::string& name : study.norms) {
+    all.emplace_back(name, definition_of(find_named(solver::norms(), "norm", name), study.method));
+  }
+  if (std::string text = conditions_of(study); !text.empty())
+    all.emplace_back("*", std::move(text));
+  return all;
+}
+
+}  // namespace convstudy::study
