@@ -11,7 +11,7 @@ PEERS = Path(__file__).resolve().parent / "peers"
 # Debian's packages of SciPy and FEniCSx belong to this interpreter.
 SYSTEM_PYTHON = "/usr/bin/python3"
 SWEEP = "--example periodic --k 1..2 --theta 0.6..1.4:5 --lambda 0.6..1.4:5 --cells 64..512"
-SCALING = "--example mixed --k 1 --variables u --precision dd --cells"
+SCALING = "--k 1 --variables u --norms l2 --precision dd --cells"
 
 
 class Cost(NamedTuple):
@@ -61,16 +61,20 @@ def main() -> None:
     faster("`--example mixed`", ours("--example mixed", 21), "FEniCSx", peer("fenicsx_mixed.py"))
     faster("200 runs, `--jobs 2`", ours(SWEEP + " --jobs 2", 5),
            "`--jobs 1`", ours(SWEEP + " --jobs 1", 5))
-    large, small = ours(SCALING + " 10000", 5), ours(SCALING + " 1000", 11)
-    print(f"| 10,000 cells | {large} | 1,000 cells | {small} | "
-          f"{large.seconds / small.seconds:.1f} times the time, "
-          f"{large.megabytes / small.megabytes:.1f} times the memory |")
+    for example in ["mixed", "nonlinear_diffusion"]:
+        large, small = (ours(f"--example {example} {SCALING} {n}", 3) for n in (10000, 1000))
+        print(f"| `{example}`, 10,000 cells | {large} | 1,000 cells | {small} | "
+              f"{large.seconds / small.seconds:.1f} times the time, "
+              f"{large.megabytes / small.megabytes:.1f} times the memory |")
 
     print("\n| Command | Cost |\n|---|---|")
     for arguments, repeats in [
         ("paper", 11),
         ("--example periodic --k 1..3", 11),
         ("--example periodic --k 1..8 --cells 8..32", 3),
+        ("--example cahn_hilliard", 3),
+        ("--example thin_film", 3),
+        ("--example chaos", 3),
         ("growth --example periodic --final-time 100", 11),
         ("growth --example periodic --final-time 1e6", 11),
         ("fluxmap --example periodic", 3),
