@@ -15,6 +15,7 @@ convstudy_library(reports
   layout/paper.cpp
   layout/scheme.cpp
   layout/series.cpp
+  layout/series_plots.cpp
   layout/study.cpp
   lookup.cpp
   plots/geometry.cpp

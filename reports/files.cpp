@@ -33,7 +33,14 @@ bool write_fully(int descriptor, std::string_view content) {
   return true;
 }
 
-void write_atomically(const std::filesystem::path& file, std::string_view content) {
+void sync_folder(const std::filesystem::path& folder) {
+  const int descriptor = ::open((folder / ".").c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  ::fsync(descriptor);
+  ::close(descriptor);
+}
+
+void write_atomically(const std::filesystem::path& file, std::string_view content, bool durable) {
   std::filesystem::path draft;
   int descriptor = -1;
   // Other threads, and other hosts on a shared disk, may be writing the same file.
@@ -44,8 +51,10 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
     if (descriptor < 0 && errno != EEXIST) cannot_write(file, errno);
   }
   int error = write_fully(descriptor, content) ? 0 : errno;
+  if (durable && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL) error = errno;
   if (::close(descriptor) != 0 && error == 0) error = errno;
   if (error == 0 && std::rename(draft.c_str(), file.c_str()) != 0) error = errno;
+  if (error == 0 && durable) sync_folder(file.parent_path());
   if (error == 0) return;
   ::unlink(draft.c_str());
   cannot_write(file, error);

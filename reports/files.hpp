@@ -8,9 +8,14 @@ namespace convstudy::reports {
 /// @throws std::runtime_error naming the folder and the cause.
 void create_folder(const std::filesystem::path& folder);
 
-/// Writes beside the file and then renames, so that it is never seen half written.
+/// Writes beside the file and then renames, so that it is never seen half written. If `durable`, it
+/// is on the disk when this returns.
 /// @throws std::runtime_error naming the file and the cause; the old file is then untouched.
-void write_atomically(const std::filesystem::path& file, std::string_view content);
+void write_atomically(const std::filesystem::path& file, std::string_view content,
+                      bool durable = false);
+
+/// Has the names in a folder reach the disk.
+void sync_folder(const std::filesystem::path& folder);
 
 /// Writes all of `content` to an open file. Returns false, with errno set, if it could not.
 [[nodiscard]] bool write_fully(int descriptor, std::string_view content);

@@ -52,7 +52,10 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
   reports::create_folder(folder);
   std::vector<std::string> names;
   const auto write = [&](std::string name, const std::string& content) {
-    reports::write_atomically(folder / name, content);
+    // Someone else's solver may have run for days, and all other files can be made from this one.
+    const bool is_precious =
+        name == "results.json" && !results.series.empty() && !results.series[0].theta;
+    reports::write_atomically(folder / name, content, is_precious);
     names.push_back(std::move(name));
   };
   for (const reports::Format& format : reports::formats()) {

@@ -86,8 +86,9 @@ class Typesetter {
     std::string digits = take_while([](char c) { return is_digit(c) || c == '.'; });
     const std::size_t sign = rest_.size() > 1 && (rest_[1] == '-' || rest_[1] == '+') ? 1 : 0;
     if (rest_.size() < sign + 2 || (rest_[0] != 'e' && rest_[0] != 'E') ||
-        !is_digit(rest_[sign + 1]))
+        !is_digit(rest_[sign + 1])) {
       return digits;
+    }
     const std::string minus = rest_[1] == '-' ? "-" : "";
     rest_.remove_prefix(sign + 1);
     std::string power = take_while(is_digit);

@@ -1,5 +1,7 @@
 convstudy_library(study
+  common/digest.cpp
   common/execution.cpp
+  common/names.cpp
   common/number.cpp
   common/text.cpp
   common/version.cpp
@@ -10,17 +12,27 @@ convstudy_library(study
   input/compound_keys.cpp
   input/json_values.cpp
   input/keys.cpp
+  input/outside_keys.cpp
   input/request.cpp
   input/settings.cpp
   input/time_keys.cpp
   input/values.cpp
   orders/assess.cpp
+  orders/exponential.cpp
   orders/remarks.cpp
   orders/richardson.cpp
   orders/series.cpp
+  orders/suspicions.cpp
   outside/command.cpp
+  outside/descendants.cpp
+  outside/evidence.cpp
+  outside/field.cpp
+  outside/invocation.cpp
   outside/output.cpp
+  outside/outputs.cpp
+  outside/placeholders.cpp
   outside/process.cpp
+  outside/validate.cpp
   paper/paper.cpp
   saved/diff.cpp
   saved/merge.cpp
@@ -38,7 +50,6 @@ convstudy_library(study
   table/latex.cpp
   table/lines.cpp
   table/log.cpp
-  table/names.cpp
   table/orders.cpp
   table/profile.cpp
   table/read.cpp
@@ -72,7 +83,7 @@ set_source_files_properties(common/version.cpp PROPERTIES SKIP_PRECOMPILE_HEADER
   COMPILE_DEFINITIONS CONVSTUDY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(convstudy_study
   PUBLIC convstudy::solver convstudy::reports
-  PRIVATE fmt::fmt Iconv::Iconv Threads::Threads
+  PRIVATE fmt::fmt Iconv::Iconv RE2::RE2 Threads::Threads
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 add_executable(convstudy

@@ -37,12 +37,19 @@ if(CONVSTUDY_TESTS)
     CONVSTUDY_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
-  foreach(name IN ITEMS accuracy architecture browser command_line equations flux latex manual other_papers outside paper parallel
-                        reference release saved sweeps trust)
+  function(convstudy_end_to_end name script)
     add_test(NAME end_to_end.${name}
-      COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${name}.py)
+      COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${script}.py ${ARGN})
     set_tests_properties(end_to_end.${name} PROPERTIES
       ENVIRONMENT CONVSTUDY=$<TARGET_FILE:convstudy> SKIP_RETURN_CODE 77)
+  endfunction()
+  foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
+                        manual other_papers outside paper parallel reference release saved
+                        saved_runs sweeps trust)
+    convstudy_end_to_end(${name} ${name})
+  endforeach()
+  foreach(name IN ITEMS fenicsx octave oscillator spectral)
+    convstudy_end_to_end(solvers.${name} solvers Solvers.test_${name})
   endforeach()
 endif()
 

@@ -54,6 +54,9 @@ void fields(auto& io, Is<Level> auto& level) {
   io("status", level.status);
   io.if_set("message", level.message);
   io.if_set("seconds", level.seconds);
+  io.if_set("cost", level.cost);
+  io.if_set("notices", level.notices);
+  io.if_set("inputs", level.inputs);
   io.by_norm("errors", level.errors, whole);
 }
 
@@ -63,6 +66,8 @@ void assessment_fields(auto& io, auto& assessment) {
   io.if_set("judged_by_fit", assessment.judged_by_fit);
   io("observed", assessment.observed);
   io("fitted", assessment.fitted);
+  io.if_set("exponential", assessment.exponential);
+  io.if_set("rate", assessment.rate);
   io.if_set("left_out", assessment.left_out);
   io("verdict", assessment.verdict);
 }
@@ -70,6 +75,7 @@ void assessment_fields(auto& io, auto& assessment) {
 void fields(auto& io, Is<Orders> auto& orders) {
   assessment_fields(io, orders);
   io.if_set("true_order", orders.true_order);
+  io.if_set("richardson", orders.richardson);
 }
 
 void fields(auto& io, Is<Series> auto& series) {
@@ -80,6 +86,9 @@ void fields(auto& io, Is<Series> auto& series) {
   io.if_set("final_time", series.final_time);
   io.if_set("parameters", series.parameters);
   io.if_set("refines", series.refines);
+  io.if_set("refine_as", series.refine_as);
+  io.if_set("quantity", series.quantity);
+  io.if_set("cost", series.cost);
   io.if_set("time_order", series.time_order);
   io.if_set("step_power", series.step_power);
   io.if_set("notes", series.notes);

@@ -67,15 +67,16 @@ class Writer {
   Json& object_;
 };
 
-/// Format 1 takes every level for a mesh, and every missing value for an undefined norm.
+/// Format 1 takes every level for a mesh, every value for an error that falls like a power, and
+/// every missing value for an undefined norm.
 int oldest_format(const Results& results) {
   for (const Series& series : results.series) {
-    if (!series.refines.empty()) return 2;
+    if (!series.refines.empty() || series.quantity) return 2;
     for (const Level& level : series.levels) {
       if (std::ranges::any_of(level.errors, &Error::no_reference)) return 2;
     }
   }
-  return 1;
+  return std::ranges::any_of(results.columns, &TableColumn::exponential) ? 2 : 1;
 }
 
 }  // namespace

@@ -50,7 +50,7 @@ std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns, int
     rows[0][error] = column->basis;
     rows[0][order] = expected_cell(*column);
     rows[1][order] = fixed(column->observed);
-    rows[2][order] = fixed(column->fitted);
+    rows[2][order] = fixed(column->exponential ? column->rate : column->fitted);
     rows[3][error] = verdict_cell(column->verdict);
   }
   if (!any_expected) rows.erase(rows.begin());
@@ -66,7 +66,7 @@ Row verdict_row(Row start, const Assessment& assessment) {
   start.push_back(expected_cell(assessment));
   start.emplace_back(assessment.basis);
   start.push_back(fixed(assessment.observed));
-  start.push_back(fixed(assessment.fitted));
+  start.push_back(fixed(assessment.exponential ? assessment.rate : assessment.fitted));
   start.push_back(verdict_cell(assessment.verdict));
   return start;
 }
@@ -85,15 +85,41 @@ void add_verdict_summary(Document& document, const std::vector<const Assessment*
   }
   std::string summary = fmt::format("Verdicts: {}.", fmt::join(counts, ", "));
   if (!sources.empty()) summary += fmt::format(" Expected orders: {}.", fmt::join(sources, ", "));
+  if (std::ranges::any_of(columns, &Assessment::exponential)) {
+    summary +=
+        " A rate is the digits gained for each degree. It is too low if the error falls only like "
+        "a power.";
+  }
   add_paragraph(document, summary);
 }
 
+void add_extrapolations(Document& document,
+                        const std::vector<std::pair<Text, Richardson>>& quantities) {
+  Block block{{"Quantity", "Order", "Extrapolated", "GCI", "Convergence"}};
+  for (const auto& [name, richardson] : quantities) {
+    const auto& [order, extrapolated, gci, oscillatory] = richardson;
+    block.rows.push_back({name, order ? Text(fmt::format("{:.5f}", *order)) : missing(),
+                          extrapolated ? Text(fmt::format("{:#.7g}", *extrapolated)) : missing(),
+                          gci ? Text(fmt::format("{:.3g} %", 100 * *gci)) : missing(),
+                          oscillatory    ? "oscillatory"
+                          : extrapolated ? "monotonic"
+                                         : "none"});
+  }
+  if (block.rows.empty()) return;
+  document.items.emplace_back(
+      Table{"",
+            "Richardson extrapolation from the three finest levels (Celik et al. 2008).",
+            "lrrrl",
+            {std::move(block)}});
+}
+
 void add_convergence_line(Panel& panel, Line line, const Assessment& assessment) {
-  panel.log_x = panel.log_y = true;
+  panel.log_x = !assessment.exponential;
+  panel.log_y = true;
   panel.x_label = {"h", "$h$"};
   std::erase_if(line.points, [](const Point& point) { return !(point.y > 0); });
   const std::optional<double> order = assessment.expected ? assessment.expected : assessment.fitted;
-  if (order && line.points.size() >= 2) {
+  if (order && !assessment.exponential && line.points.size() >= 2) {
     // Beside the finer half of the line, and shifted to lie below it.
     const Point finest = line.points.back(), middle = line.points[(line.points.size() - 1) / 2];
     const double span = middle.x / finest.x,

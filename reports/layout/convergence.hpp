@@ -24,4 +24,8 @@ void add_verdict_summary(Document& document, const std::vector<const Assessment*
 /// one.
 void add_convergence_line(Panel& panel, Line line, const Assessment& assessment);
 
+/// A table of limits, if there are any quantities.
+void add_extrapolations(Document& document,
+                        const std::vector<std::pair<Text, Richardson>>& quantities);
+
 }  // namespace convstudy::reports

@@ -56,7 +56,8 @@ Table order_table(const Columns& columns, const std::string& subject, Medium med
   Block block;
   block.head.emplace_back(first.resolution);
   for (const TableColumn* column : columns) {
-    block.head.insert(block.head.end(), {Text(column->name), Text("Order")});
+    block.head.insert(block.head.end(),
+                      {Text(column->name), Text(column->exponential ? "Rate" : "Order")});
   }
   for (std::size_t level = 0; level < first.h.size(); ++level) {
     Row& row = block.rows.emplace_back();
@@ -84,36 +85,17 @@ Figure order_figure(const Columns& columns, const std::string& subject) {
     panel.y_label = limit == 0 ? column->name : fmt::format("|{} - limit|", column->name);
     Line line;
     for (std::size_t level = 0; level < column->h.size(); level += 1 + column->h.size() / 500) {
-      line.points.push_back({column->h[level], std::abs(column->values[level] - limit)});
+      line.points.push_back({(column->exponential ? column->resolutions : column->h)[level],
+                             std::abs(column->values[level] - limit)});
     }
     add_convergence_line(panel, std::move(line), *column);
+    if (column->exponential) panel.x_label = column->resolution;
   }
   return figure;
 }
 
 Text full_name(const TableColumn& column) {
   return column.block.empty() ? column.name : fmt::format("{}, {}", column.name, column.block);
-}
-
-void add_extrapolations(Document& document, const Results& results) {
-  Block block{{"Quantity", "Order", "Extrapolated", "GCI", "Convergence"}};
-  for (const TableColumn& column : results.columns) {
-    if (!column.richardson) continue;
-    const auto& [order, extrapolated, gci, oscillatory] = *column.richardson;
-    block.rows.push_back({full_name(column),
-                          order ? Text(fmt::format("{:.5f}", *order)) : missing(),
-                          extrapolated ? Text(fmt::format("{:#.7g}", *extrapolated)) : missing(),
-                          gci ? Text(fmt::format("{:.3g} %", 100 * *gci)) : missing(),
-                          oscillatory    ? "oscillatory"
-                          : extrapolated ? "monotonic"
-                                         : "none"});
-  }
-  if (block.rows.empty()) return;
-  document.items.emplace_back(
-      Table{"",
-            "Richardson extrapolation from the three finest levels (Celik et al. 2008).",
-            "lrrrl",
-            {std::move(block)}});
 }
 
 }  // namespace
@@ -124,7 +106,11 @@ void lay_out_orders(const Results& results, Medium medium, Document& document) {
     document.items.emplace_back(order_table(columns, subject, medium));
     if (medium != Medium::terminal) add_figure(document, order_figure(columns, subject));
   }
-  add_extrapolations(document, results);
+  std::vector<std::pair<Text, Richardson>> quantities;
+  for (const TableColumn& column : results.columns) {
+    if (column.richardson) quantities.emplace_back(full_name(column), *column.richardson);
+  }
+  add_extrapolations(document, quantities);
   if (medium == Medium::print) {
     Block block{verdict_head({"Column"})};
     for (const TableColumn& column : results.columns) {

@@ -5,7 +5,7 @@
 #include "reports/layout/common.hpp"
 #include "reports/layout/convergence.hpp"
 #include "reports/layout/histories.hpp"
-#include "reports/layout/series.hpp"
+#include "reports/layout/series_plots.hpp"
 
 namespace convstudy::reports {
 namespace {

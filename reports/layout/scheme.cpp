@@ -19,8 +19,9 @@ void add_scheme(Document& document, const Results& results) {
   if (bounded) table.blocks[1].head = {"At the left end", "At the right end"};
   for (auto stage = results.scheme.begin() + 1; stage != results.scheme.end(); ++stage) {
     table.blocks[0].rows.push_back({formula(stage->definition), formula(stage->flux)});
-    if (bounded)
+    if (bounded) {
       table.blocks[1].rows.push_back({formula(stage->at_left), formula(stage->at_right)});
+    }
   }
   document.items.emplace_back(std::move(table));
   // Papers that input the tables of an equation given by coefficients do not expect more than

@@ -29,29 +29,24 @@ Text degree_label(int k) {
   return {fmt::format("P^{}", k), k < 10 ? fmt::format("$P^{}$", k) : fmt::format("$P^{{{}}}$", k)};
 }
 
-/// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
-bool is_ours(const Sheet& sheet) { return sheet.series[0]->theta.has_value(); }
-
-Text refined_label(const Series& series) {
-  if (series.refines.empty()) return {"N", "$N$"};
-  return series.theta ? Text("dt", "$\\Delta t$") : Text(series.refines);
-}
-
 Row head_of(const Sheet& sheet, const std::string& variable, bool labelled) {
   Row head(labelled ? 2 : 1);
   head.back() = refined_label(*sheet.series[0]);
   for (const std::string& norm : sheet.norms) {
     head.push_back(is_ours(sheet) ? norm_head(variable, norm) : Text(norm));
-    head.emplace_back("Order");
+    head.emplace_back(sheet.series[0]->refine_as == "degree" ? "Rate" : "Order");
   }
   return head;
 }
 
-void add_errors(Row& row, const Level& level, const Error* error, Table& table) {
+void add_errors(Row& row, const Series& series, const Level& level, const Error* error,
+                Table& table) {
   if (level.status != "ok") {
     std::string status = level.status;
     std::ranges::replace(status, '_', ' ');
     row.emplace_back(status, "", Text::bad);
+  } else if (series.quantity && error != nullptr && error->resolved) {
+    row.emplace_back(fmt::format("{}", error->value.value_or(0)));
   } else {
     row.push_back(error != nullptr ? error_cell(*error, table) : missing());
   }
@@ -83,6 +78,11 @@ Text describe(const Series& series) {
 }
 
 }  // namespace
+
+Text refined_label(const Series& series) {
+  if (series.refines.empty()) return {"N", "$N$"};
+  return series.theta ? Text("dt", "$\\Delta t$") : Text(series.refines);
+}
 
 std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Series*>& series) {
   std::vector<const Series*> with_levels = series;
@@ -141,7 +141,7 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
         Row row(leading - 1);
         row.emplace_back(label_of(level));
         for (const std::string& norm : sheet.norms) {
-          add_errors(row, level, find_norm(level.errors, variable, norm), table);
+          add_errors(row, *series, level, find_norm(level.errors, variable, norm), table);
         }
         block.rows.push_back(std::move(row));
       }
@@ -159,40 +159,6 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
   }
   add_definitions(table, *sheet.results, sheet.norms, sheet.variables[0]);
   return table;
-}
-
-Figure convergence_figure(const Sheet& sheet, const Text& subject) {
-  const bool by_variable = sheet.variables.size() > 1;
-  Figure figure{"",
-                Text("Convergence for ") + subject + conditions_of(sheet) +
-                    ". Dashed lines have the order written beside them; crosses are unresolved."};
-  for (const std::string& norm : sheet.norms) {
-    const bool has_symbol = is_ours(sheet) && !by_variable;
-    figure.panels.emplace_back().y_label =
-        has_symbol ? norm_label(sheet.variables[0], norm) : Text(norm + " error");
-  }
-  int style = 0;
-  for (const std::string& variable : sheet.variables) {
-    for (const Series* series : sheet.series) {
-      if (by_variable) figure.legend.emplace_back(variable);
-      if (!by_variable && series->k) figure.legend.push_back(setting("k", "k", *series->k));
-      for (std::size_t i = 0; i < sheet.norms.size(); ++i) {
-        Line line{style};
-        for (const Level& level : series->levels) {
-          const Error* error = find_norm(level.errors, variable, sheet.norms[i]);
-          if (error == nullptr || !error->value) continue;
-          (error->resolved ? line.points : line.unresolved)
-              .push_back({spacing_of(level), *error->value});
-        }
-        const Orders* orders = find_norm(series->orders, variable, sheet.norms[i]);
-        if (orders != nullptr) add_convergence_line(figure.panels[i], std::move(line), *orders);
-        if (is_ours(sheet) && !series->refines.empty())
-          figure.panels[i].x_label = refined_label(*series);
-      }
-      ++style;
-    }
-  }
-  return figure;
 }
 
 void add_failures(Document& document, const Results& results) {

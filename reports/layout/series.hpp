@@ -30,8 +30,11 @@ struct Sheet {
 /// The paper's layout: a block for each degree, or for each variable of one degree.
 [[nodiscard]] Table error_table(const Sheet& sheet, Medium medium, Text caption);
 
-/// A panel for each norm, and a line for each block of the table.
-[[nodiscard]] Figure convergence_figure(const Sheet& sheet, const Text& subject);
+/// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
+[[nodiscard]] inline bool is_ours(const Sheet& sheet) { return sheet.series[0]->theta.has_value(); }
+
+/// The head of the first column, such as N.
+[[nodiscard]] Text refined_label(const Series& series);
 
 /// Says which runs failed, and why.
 void add_failures(Document& document, const Results& results);

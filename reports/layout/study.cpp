@@ -3,7 +3,7 @@
 #include "reports/layout/common.hpp"
 #include "reports/layout/convergence.hpp"
 #include "reports/layout/scheme.hpp"
-#include "reports/layout/series.hpp"
+#include "reports/layout/series_plots.hpp"
 
 namespace convstudy::reports {
 namespace {
@@ -25,6 +25,20 @@ Table verdict_table(const Sheet& sheet, const Text& subject) {
   const Text k("k", "$k$");
   table.blocks[0].head = verdict_head({k, "Norm"});
   return table;
+}
+
+std::vector<std::pair<Text, Richardson>> quantities_of(const Results& results) {
+  std::vector<std::pair<Text, Richardson>> quantities;
+  for (const Series& series : results.series) {
+    for (const Orders& column : series.orders) {
+      std::string name = column.norm + (series.k ? fmt::format(", k = {}", *series.k) : "");
+      for (const auto& [parameter, value] : series.parameters) {
+        name += fmt::format(", {} = {}", parameter, value);
+      }
+      if (column.richardson) quantities.emplace_back(name, *column.richardson);
+    }
+  }
+  return quantities;
 }
 
 void add_timings(Document& document, const Results& results) {
@@ -53,12 +67,16 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
   for (const Sheet& sheet : sheets) {
     const Text subject = subject_of(sheet);
     document.items.emplace_back(error_table(
-        sheet, medium, Text("Errors and orders for ") + subject + conditions_of(sheet) + "."));
+        sheet, medium,
+        Text(sheet.series[0]->quantity ? "Values and orders for " : "Errors and orders for ") +
+            subject + conditions_of(sheet) + "."));
     if (medium == Medium::terminal) continue;
     Figure figure = convergence_figure(sheet, subject);
     figure.file = "convergence";
     add_figure(document, std::move(figure));
   }
+  if (medium != Medium::terminal) add_work_precision(document, results);
+  add_extrapolations(document, quantities_of(results));
   if (medium == Medium::print) {
     for (const Sheet& sheet : sheets) {
       document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));

@@ -81,6 +81,8 @@ void add_series(Csv& csv, const Results& results) {
   const bool has_dt = any_level(&Level::dt), has_refined = !has_dt && any_level(&Level::refined);
   if (has_dt) csv.add("dt");
   if (has_refined) csv.add("refined");
+  const bool has_cost = any_level(&Level::cost);
+  if (has_cost) csv.add("cost");
   csv.end_row();
   for (const Series& series : results.series) {
     for (const Level& level : series.levels) {
@@ -95,11 +97,13 @@ void add_series(Csv& csv, const Results& results) {
         const Orders* found = find_norm(series.orders, error.variable, error.norm);
         const Assessment orders =
             found != nullptr ? Assessment(*found) : Assessment{.verdict = Verdict::failed};
-        csv.add(orders.expected, orders.basis, orders.observed, orders.fitted, orders.verdict,
+        csv.add(orders.expected, orders.basis, orders.observed,
+                orders.exponential ? orders.rate : orders.fitted, orders.verdict,
                 level.status == "ok" ? std::string(note_on(error)) : level.message);
         if (paper) add_concordance(csv, results, series, level, error);
         if (has_dt) csv.add(level.dt);
         if (has_refined) csv.add(level.refined);
+        if (has_cost) csv.add(level.cost);
         csv.end_row();
       }
     }

@@ -43,7 +43,8 @@ void read_parameters(Model& model, const Problem& problem) {
           "u, k or h",
           quote(name));
     }
-    model.parameters[name] = parse_field(name, [&] { return parse_constant(number.text()); });
+    model.parameters[name] =
+        parse_field(name, [text = number.text()] { return parse_constant(text); });
   }
 }
 
@@ -115,8 +116,9 @@ void read_solution(Model& model, const Problem& problem) {
 }
 
 std::vector<Condition> conditions_at(const Problem& problem, int order, Side side) {
-  if (problem.boundary == Boundary::custom)
+  if (problem.boundary == Boundary::custom) {
     return side == left_side ? problem.left_conditions : problem.right_conditions;
+  }
   if (!problem.left_conditions.empty() || !problem.right_conditions.empty()) {
     refuse("conditions are listed, but the boundary is a named one; choose the custom boundary");
   }
@@ -127,16 +129,18 @@ std::vector<Condition> conditions_at(const Problem& problem, int order, Side sid
         R"(a dirichlet boundary needs an equation of even order, and this one has order {}; name the conditions, like {{"left": ["u"], "right": []}}, or use "periodic")",
         order);
   }
-  for (int d = 0; 2 * d < order && problem.boundary == Boundary::dirichlet; ++d)
+  for (int d = 0; 2 * d < order && problem.boundary == Boundary::dirichlet; ++d) {
     conditions.push_back({d});
+  }
   return conditions;
 }
 
 void read_boundary(Model& model, const Problem& problem) {
   for (const Side side : {left_side, right_side}) {
     for (const auto& [d, text] : conditions_at(problem, model.order(), side)) {
-      if (d < 0 || d >= max_order)
+      if (d < 0 || d >= max_order) {
         refuse("a condition is on derivative {}; the limit is 0 to 5", d);
+      }
       if (text.empty() && !model.exact) {
         refuse(
             R"(without "exact", {0} needs its data at the boundary; write them like {{"left": {{"{0}": "0"}}, "right": {{}}}})",

@@ -24,8 +24,9 @@ struct EndRule {
 template <Real T>
 T penalty_at(const EndRule& rule, Side side, const Mesh<T>& mesh) {
   T factor = rule.penalty;
-  for (int i = 0; i < rule.power; ++i)
+  for (int i = 0; i < rule.power; ++i) {
     factor /= side == left_side ? mesh.widths.front() : mesh.widths.back();
+  }
   return factor;
 }
 

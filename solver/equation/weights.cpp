@@ -26,8 +26,9 @@ qd_real own_weight(const Model& model, const std::string& text, double theta, do
   names["theta"] = theta;
   names["lambda"] = lambda;
   const qd_real weight = within("`weights`", [&] { return parse_constant(text, names); });
-  if (magnitude(weight) > 1000)
+  if (magnitude(weight) > 1000) {
     refuse("the weight {} is out of range; use weights between -1000 and 1000", quote(text));
+  }
   return weight;
 }
 

@@ -25,8 +25,9 @@ Range range_of(const Model& model, int order, int solution, double time) {
     return {c, c, c, c, c};
   }
   std::vector<double> x;
-  for (int i = 0; i <= intervals; ++i)
+  for (int i = 0; i <= intervals; ++i) {
     x.push_back(leading(model.left) + model.length() * i / intervals);
+  }
   const Table<double> values =
       evaluate(make_tape(model.graph, {model.on(model.coefficients[order], solution)}), x, time);
   constexpr double infinity = std::numeric_limits<double>::infinity();

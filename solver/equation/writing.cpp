@@ -37,8 +37,9 @@ class Writer {
       if (needed[i + 1]) lines.push_back(write_stage(i, results.back()));
     }
     std::string rate;
-    for (const Term& term : stages_.rate(Part::all).linear)
+    for (const Term& term : stages_.rate(Part::all).linear) {
       append_term(rate, leading(term.coefficient), results[term.variable]);
+    }
     for (const int rest : {stages_.stiff.rest, stages_.forcing}) {
       const std::string text = print(model_.graph, rest, names_);
       const bool negative = text.starts_with('-');
@@ -51,8 +52,9 @@ class Writer {
  private:
   [[nodiscard]] bool is_read_by_a_stage(int variable) const {
     std::vector<bool> marked(stages_.variables.size());
-    for (const Stage& stage : stages_.list)
+    for (const Stage& stage : stages_.list) {
       mark_variables(model_.graph, stages_, stage.parts, marked);
+    }
     return marked[variable];
   }
 
@@ -87,8 +89,9 @@ class Writer {
 
   [[nodiscard]] std::string convective_flux(const Stage& stage, const std::string& f) const {
     const ConvectionFlux kind = scheme_.weights.convection;
-    if (stage.kind == FluxKind::advective)
+    if (stage.kind == FluxKind::advective) {
       return blend(model_.order() == 1 ? weights_[0] : "theta", f);
+    }
     if (kind == ConvectionFlux::biased) return blend("theta", f);
     if (kind == ConvectionFlux::godunov) return "Godunov(u^-, u^+)";
     return fmt::format("({0}^- + {0}^+ - max|{0}'|*(u^+ - u^-))/2", f);

@@ -195,8 +195,9 @@ Bound DiscArithmetic::bound(const Reach& x, const Reach& y, const Reach& t) {
     const auto may_jump = [&](int node) {
       return values_[node].low == 0 && values_[node].radius > 0;
     };
-    if (std::ranges::any_of(jumps_, may_jump))
+    if (std::ranges::any_of(jumps_, may_jump)) {
       result.spread = std::numeric_limits<double>::infinity();
+    }
   }
   run_on(true);
   const auto narrowed = [](Wide value) {

@@ -102,8 +102,9 @@ class Parser {
     if (!accept("=")) fail_after_operand();
     Weighted terms = terms_of(graph_, graph_.subtract(expression(), left));
     at_ = time_derivative_at_.value_or(0);
-    if (!time_derivative_at_)
+    if (!time_derivative_at_) {
       fail("the equation has no u_t; it must be one for the evolution of u");
+    }
     const auto time_derivative = terms.extract(graph_.variable(Op::u_t));
     const auto has_u_t = [&](const auto& term) { return graph_.uses(term.first, uses_u_t); };
     if (!time_derivative || std::ranges::any_of(terms, has_u_t)) {
@@ -112,8 +113,9 @@ class Parser {
     int rate = Graph::zero;
     for (const auto& [term, factor] : terms) {
       const qd_real coefficient = -factor / time_derivative.mapped();
-      if (!std::isfinite(coefficient[0]))
+      if (!std::isfinite(coefficient[0])) {
         refuse("a constant of the equation is not finite; correct it");
+      }
       rate = graph_.add(rate, graph_.scale(coefficient, term));
     }
     return rate;
@@ -138,8 +140,9 @@ class Parser {
     const char c = peek();
     if (c == ',') fail("a comma has no meaning here; write decimals with a point");
     if (c == '=') fail("an = has no meaning here; remove it");
-    if (c == '_')
+    if (c == '_') {
       fail("only u, or an expression of an equation in parentheses, can be differentiated");
+    }
     if ((is_letter(c) && !is_wide(c)) || is_digit(c) || c == '(') {
       fail("an operator is missing; write * to multiply");
     }
@@ -230,8 +233,9 @@ class Parser {
       const bool braced = character(++at_) == '{';
       if (braced) ++at_;
       if (!is_letter(character(at_))) fail("a direction is missing after _; write it like u_xx");
-      for (; is_letter(character(at_)) && character(at_) != '_'; ++at_)
+      for (; is_letter(character(at_)) && character(at_) != '_'; ++at_) {
         node = derivative_of(node, character(at_));
+      }
       if (braced && character(at_++) != '}') fail("this subscript is never closed; add a '}'");
     }
     return node;
@@ -242,8 +246,9 @@ class Parser {
       fail("only u itself can be differentiated in t, and only once");
     }
     if (direction == 't') {
-      if (std::exchange(time_derivative_at_, at_ - 2))
+      if (std::exchange(time_derivative_at_, at_ - 2)) {
         fail("u_t stands twice; gather it in one term");
+      }
       return graph_.variable(Op::u_t);
     }
     if (direction == 'y' && (scope_.allowed & uses_y) == 0) fail("the domain has no y; use x");

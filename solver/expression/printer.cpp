@@ -22,8 +22,9 @@ std::string number(double value) {
       return unit == 1 ? digits : digits == "1" ? "pi" : digits + "*pi";
     };
     const std::string digits = fmt::format("{:.6g}", value / unit);
-    if (std::abs(std::stod(digits) * unit - value) <= 1e-14 * std::abs(value))
+    if (std::abs(std::stod(digits) * unit - value) <= 1e-14 * std::abs(value)) {
       return times_unit(digits);
+    }
     for (int denominator = 3; denominator <= 100; ++denominator) {
       const double whole = value / unit * denominator;
       if (std::abs(whole - std::round(whole)) > 1e-13 * std::abs(whole)) continue;
@@ -56,8 +57,9 @@ class Printer {
     for (const auto& [node, power] : powers) {
       std::string factor = atom(node);
       const std::string exponent = number(magnitude(power));
-      if (exponent != "1")
+      if (exponent != "1") {
         factor += exponent.find('/') == std::string::npos ? '^' + exponent : "^(" + exponent + ')';
+      }
       if (power > 0.0) above.push_back(factor);
       if (power < 0.0) below += '/' + factor;
     }
@@ -72,12 +74,15 @@ class Printer {
       return node.op == Op::x ? "x" : node.op == Op::y ? "y" : "t";
     }
     if (node.a < 0) return "u";
-    if (is_derivative(node.op))
+    if (is_derivative(node.op)) {
       return fmt::format("({})_{}", sum(node.a), node.op == Op::along_x ? 'x' : 'y');
-    if (node.op == Op::power)
+    }
+    if (node.op == Op::power) {
       return fmt::format("(({})^{})", sum(node.a), number(leading(graph_[node.b].value)));
-    if (node.op == Op::multiply && sums_.contains(index))
+    }
+    if (node.op == Op::multiply && sums_.contains(index)) {
       return fmt::format("(({})*({}))", sum(node.a), sum(node.b));
+    }
     if (node.op < Op::exp) return '(' + sum(index) + ')';
     return fmt::format("{}({})",
                        function_names[static_cast<int>(node.op) - static_cast<int>(Op::exp)],

@@ -69,8 +69,9 @@ ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift) {
   return run_stages(
       scheme, identity, Matrix(n, n),
       [](Matrix& sum, const qd_real& factor, const Matrix& v) {
-        for (int i = 0; i < sum.size(); ++i)
+        for (int i = 0; i < sum.size(); ++i) {
           sum.row(0)[i] += v.row(0)[i].scaled(convert<T>(factor));
+        }
       },
       [&](const Matrix& g, const qd_real& weight) {
         return differentiate_columns(g, convert<T>(weight), inverse_width, shift);

@@ -31,8 +31,9 @@ Field<double> interpolant(const Table<double>& values) {
 class Scan {
  public:
   Scan(const Field<double>& error, int intervals) : error_(error), modes(error.rows()) {
-    for (int i = 0; i <= intervals; ++i)
+    for (int i = 0; i <= intervals; ++i) {
       grid.push_back(-std::cos(std::numbers::pi * i / intervals));
+    }
     basis_ = legendre_table(error.rows() - 1, grid);
   }
 

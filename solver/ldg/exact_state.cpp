@@ -57,8 +57,9 @@ void ExactState<T>::prepare(const std::vector<int>& variables, bool with_correct
   if (with_corrections) {
     // Each correction climbs one derivative in x, and n of those trade for one in t.
     const int n = model_.order();
-    for (int climb = 0; climb < n + corrections_; ++climb)
+    for (int climb = 0; climb < n + corrections_; ++climb) {
       partials.push_back({climb % n, climb / n});
+    }
   } else {
     for (const int variable : variables) partials.push_back({variable, 0});
   }

@@ -71,8 +71,9 @@ class Builder {
       Field<T> v = space_.zero_field();
       std::fill(v.row(l), v.row(l + 1), T(1));
       quadrature.evaluate(v, values.data());
-      for (std::size_t i = 0; i < values.size(); ++i)
+      for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = leading(values[i]) * leading(slope[i]);
+      }
       quadrature.project(values.data(), v);
       for (std::size_t row = 0; row < blocks.size() / modes; ++row) {
         blocks[row * modes + l] =
@@ -133,8 +134,9 @@ class Builder {
     channel.from_left = channel.weight == 0.5 ? upwind : channel.weight > 0.5;
     block_of_[stage + 1] = channel.block = ++blocks_;
     channel_of_[stage] = result_.width();
-    for (const Side side : {left_side, right_side})
+    for (const Side side : {left_side, right_side}) {
       channel.ends[side] = end_condition(rule.ends[side], side);
+    }
     result_.channels.push_back(std::move(channel));
   }
 
@@ -144,8 +146,9 @@ class Builder {
     if (!model_.periodic && node % space_.cells() == 0) {
       const Side side = node == 0 ? left_side : right_side;
       std::array<double, 2> slopes{minus, plus};
-      if (rule.ends[side].data)
+      if (rule.ends[side].data) {
         slopes = model_.has_papers_ends ? std::array{0.0, 0.0} : upwind_slopes(minus, plus);
+      }
       slopes[side] = 0;  // the outer value is no unknown
       return slopes;
     }

@@ -41,8 +41,9 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
 template <Real T>
 void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
                              const std::optional<Function>& rest) {
-  for (const Term& term : linear)
+  for (const Term& term : linear) {
     sum.linear.emplace_back(term.variable, convert<T>(term.coefficient));
+  }
   if (!rest) return;
   if (!quadrature_) quadrature_.emplace(discretisation_.quadrature_of_rests(copies_));
   sum.rest.emplace(rest->value, quadrature_->pieces().map_points(quadrature_->reference()),

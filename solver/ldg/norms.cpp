@@ -46,8 +46,9 @@ ErrorFunction error_at_gauss_points(Quadrature<T>& quadrature, const std::vector
   std::vector<T> numerical(exact.size());
   quadrature.evaluate(v, numerical.data());
   ErrorFunction error{rounded(quadrature.pieces().widths), {quadrature.size() / pieces, pieces}};
-  for (int i = 0; i < quadrature.size(); ++i)
+  for (int i = 0; i < quadrature.size(); ++i) {
     error.values.row(0)[i] = leading(exact[i] - numerical[i]);
+  }
   return error;
 }
 

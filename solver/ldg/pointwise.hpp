@@ -17,8 +17,9 @@ class Pointwise {
   /// the next call.
   template <class Values>
   Table<T>& operator()(Values variable) {
-    for (std::size_t i = 0; i < tape_.variables.size(); ++i)
+    for (std::size_t i = 0; i < tape_.variables.size(); ++i) {
       inputs_[i] = variable(tape_.variables[i]);
+    }
     state_.evaluate(inputs_, T(0), values_);
     return values_;
   }

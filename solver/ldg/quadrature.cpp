@@ -60,8 +60,9 @@ void Quadrature<T>::evaluate(const Field<T>& modes, T* values) {
     const int first = cell_of_[column % cell_of_.size()] * copies_;
     for (int s = 0; s < copies_; ++s, ++values) {
       *values = 0.0;
-      for (int m = modes.rows() - 1; m >= 0; --m)
+      for (int m = modes.rows() - 1; m >= 0; --m) {
         *values += modes(m, first + s) * basis_(m, column);
+      }
     }
   }
 }

@@ -34,8 +34,9 @@ class Observer {
     Solution solution = march_.run([&](const Stop& stop, const Field<T>& u) { observe(stop, u); });
     for (const Reading& reading : readings_) {
       if (solution.outcome != Outcome::ok || !reading.measurement ||
-          std::isfinite(reading.measurement->value))
+          std::isfinite(reading.measurement->value)) {
         continue;
+      }
       solution.outcome = Outcome::failed;
       solution.message = fmt::format(
           "the {} error is not finite: a derivative of the exact solution is singular, or the "
@@ -98,8 +99,9 @@ class Observer {
         reading.measurement = measure(comparison, norm.name, static_cast<int>(variable));
         if (!reading.measurement) continue;
         add_noise_levels(reading, *reading.measurement, size, run_.time_error_only ? 0 : jump);
-        if (truth != nullptr && norm.name != "jump")
+        if (truth != nullptr && norm.name != "jump") {
           add_truth_error(reading, *reading.measurement, *truth);
+        }
       }
     }
     ++profile_;

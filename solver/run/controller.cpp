@@ -203,8 +203,9 @@ class Controller {
   [[nodiscard]] std::string reason_for(End end) const {
     switch (end) {
       case End::needs_digits:
-        if (effort_.precision == Precision::quad_double)
+        if (effort_.precision == Precision::quad_double) {
           return "even quad-double's round-off hides it";
+        }
         return policy_.start.precision == policy_.widest
                    ? "round-off hides it in this precision; use `precision = auto`"
                    : "round-off hides it, and more digits would take too much time or memory";

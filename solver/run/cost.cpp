@@ -43,9 +43,10 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
   double pass =
       run.cells * (run.k + 1.0) *
       (operations_of_a_stage * (plan.model.order() + 2) * rate.operation + solve_of_an_unknown);
-  if (varies)
+  if (varies) {
     pass +=
         2 * projection * points(static_cast<double>(plan.found.features.of_coefficients.size()));
+  }
   double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
   if (plan.scheme.source) {
     stage += points(plan.found.panels_of_source) *
@@ -71,8 +72,9 @@ double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper
 }
 
 bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
-  if (estimated_memory(describe(plan.model), plan.run, effort.precision) >= available_memory())
+  if (estimated_memory(describe(plan.model), plan.run, effort.precision) >= available_memory()) {
     return false;
+  }
   const double cost = estimated_seconds(plan, effort, stepper);
   return cost <= budget_in_seconds ||
          cost <=

@@ -10,8 +10,9 @@ namespace {
 
 std::string written(const std::vector<qd_real>& weights) {
   std::string text;
-  for (const qd_real& weight : weights)
+  for (const qd_real& weight : weights) {
     text += fmt::format("{}{:g}", text.empty() ? "" : ", ", leading(weight));
+  }
   return text;
 }
 

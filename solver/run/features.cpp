@@ -78,9 +78,10 @@ class Finder {
       add_coefficients(rule.rest);
       for (const Side side : {left_side, right_side}) {
         const std::optional<Function>& data = rule.ends[side].data;
-        if (data)
+        if (data) {
           add_line(data->value.data, leading(side == left_side ? model_.left : model_.right),
                    "the boundary data");
+        }
       }
     }
     sort_distinct(found_.times);
@@ -92,8 +93,9 @@ class Finder {
   [[nodiscard]] std::vector<Slab> slabs_of(const Tape& function, const Region& region,
                                            std::string_view name) const {
     std::optional<std::vector<Slab>> slabs = survey(function, region, budget_);
-    if (!slabs)
+    if (!slabs) {
       throw Doubt{fmt::format("the features of {} are too many or too narrow to follow", name)};
+    }
     return std::move(*slabs);
   }
 
@@ -162,14 +164,16 @@ class Finder {
   void add_coefficients(const std::optional<Function>& rest) {
     if (!rest || rest->value.data.outputs.empty()) return;
     const Tape& data = rest->value.data;
-    if (has_moving_jumps(data))
+    if (has_moving_jumps(data)) {
       throw Doubt{"a coefficient has a jump that moves, which quadrature cannot follow"};
+    }
     const std::vector<Slab> slabs =
         slabs_of(data, whole(model_, 0, run_.times.back()), "a coefficient");
     add_times(slabs);
     mark_slabs(found_.marks, slabs);
-    for (const Slab& slab : slabs)
+    for (const Slab& slab : slabs) {
       std::ranges::copy(slab.panels, std::back_inserter(found_.features.of_coefficients));
+    }
   }
 
   const Scheme& scheme_;

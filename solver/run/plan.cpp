@@ -22,8 +22,9 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
         polynomial_degree(model.graph, model.on(stage.parts.rest, *model.exact), uses_space);
     if (!of_rest || *of_rest > plan.run.k) return std::nullopt;
   }
-  if (!model.has_source && surveyed_residual(model, plan.final_time()).absolute > 0)
+  if (!model.has_source && surveyed_residual(model, plan.final_time()).absolute > 0) {
     return std::nullopt;
+  }
   return degree;
 }
 
@@ -66,8 +67,9 @@ void Plan::look(double budget) {
   found = find_features(scheme, run, budget);
   extent = solver::extent(model, final_time(), found.marks);
   if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
-  if (!wave_limit && !dt && model.order() % 2 == 1 && model.order() > 1)
+  if (!wave_limit && !dt && model.order() % 2 == 1 && model.order() > 1) {
     dispersive_modes = modes_in_play(*this);
+  }
   profiles.clear();
   for (const double time : run.times) {
     const auto marks = found.marks.find(time);

@@ -42,8 +42,9 @@ Tape extent_tape(const Model& model, int solution) {
     speed = graph.add(speed, graph.slope(stage.parts.rest, model.stages.variables[0]));
   }
   std::vector<int> outputs{solution, model.on(speed, solution)};
-  for (const int coefficient : model.coefficients)
+  for (const int coefficient : model.coefficients) {
     outputs.push_back(model.on(coefficient, solution));
+  }
   return make_tape(graph, outputs);
 }
 
@@ -52,13 +53,15 @@ void widen(Extent& extent, const Tape& tape, const std::vector<double>& x, doubl
   for (int i = 0; i < values.columns(); ++i) {
     const auto finite = [&](int row) { return std::isfinite(values(row, i)); };
     if (finite(0)) extent.size = std::max(extent.size, std::abs(values(0, i)));
-    if (finite(1))
+    if (finite(1)) {
       extent.nonlinear_speed = std::max(extent.nonlinear_speed, std::abs(values(1, i)));
+    }
     for (int row = 2; row < values.rows(); ++row) {
       Extent::Range& range = extent.coefficients[row - 2];
       const double value = values(row, i);
-      if (finite(row) && value < range.low)
+      if (finite(row) && value < range.low) {
         range = {value, range.high, {x[i], time}, range.highest};
+      }
       if (finite(row) && value > range.high) range = {range.low, value, range.lowest, {x[i], time}};
     }
   }
@@ -74,8 +77,9 @@ Extent extent(const Model& model, double final_time, Marks marks) {
     widen(result, extent_tape(model, model.start()), probe_points<double>(model, marks[0]), 0);
   }
   const Tape tape = extent_tape(model, model.exact.value_or(model.start()));
-  for (const auto& [time, points] : marks)
+  for (const auto& [time, points] : marks) {
     widen(result, tape, probe_points<double>(model, points), time);
+  }
   for (Extent::Range& range : result.coefficients) {
     if (range.low > range.high) range = {};
   }
@@ -144,8 +148,9 @@ static double steepest_place(const Tape& function, std::vector<double> x, double
     int steepest = 1;
     for (int j = 2; j < values.columns(); ++j) steepest = rise(j) > rise(steepest) ? j : steepest;
     const double from = x[steepest - 1], to = x[steepest];
-    for (int j = 0; j < values.columns(); ++j)
+    for (int j = 0; j < values.columns(); ++j) {
       x[j] = std::lerp(from, to, j / (values.columns() - 1.0));
+    }
   }
   return x.front();
 }

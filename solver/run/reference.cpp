@@ -77,14 +77,16 @@ double initial_misfit(const Plan& plan, const March<T>& march) {
                     {convert<qd_real>(march.start())}};
   const Panels& panels = plan.found.features.of_initial_value;
   Mesh<T> pieces{{panels.begin(), panels.end()}, {}};
-  for (std::size_t i = 1; i < panels.size(); ++i)
+  for (std::size_t i = 1; i < panels.size(); ++i) {
     pieces.widths.emplace_back(panels[i] - panels[i - 1]);
+  }
   const std::vector<T>& points = gauss_legendre<T>(3).nodes;
   const Table<T> given = evaluate(plan.model.derivatives({{}}), pieces.map_points(points), T(0));
   const std::vector<T> projected = start.values(0, false, pieces, points);
   double misfit = 0;
-  for (int i = 0; i < given.size(); ++i)
+  for (int i = 0; i < given.size(); ++i) {
     misfit = larger(misfit, magnitude(given(0, i) - projected[i]));
+  }
   return misfit;
 }
 
@@ -125,8 +127,9 @@ std::vector<double> distances_between(const Truth& fine, const Truth& coarse) {
   const std::vector<T> points = gauss_lobatto<T>(fine.variables[0].rows() + 2).nodes;
   std::vector<double> distances(variables + 1);
   const auto widen = [&](int d, const std::vector<T>& a, const std::vector<T>& b) {
-    for (std::size_t i = 0; i < a.size(); ++i)
+    for (std::size_t i = 0; i < a.size(); ++i) {
       distances[d] = larger(distances[d], magnitude(a[i] - b[i]));
+    }
   };
   for (int d = 0; d < variables; ++d) {
     for (const bool slope : {false, true}) {

@@ -144,8 +144,9 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 Reference& References::reference_for(const Run& run) {
   std::vector<double> key = run.times;
   for (const Variable variable : run.variables) key.push_back(-1 - static_cast<int>(variable));
-  if (run.time_error_only)
+  if (run.time_error_only) {
     key.insert(key.end(), {-0.5, 1.0 * run.k, 1.0 * run.cells, run.theta, run.lambda});
+  }
   const std::lock_guard lock(mutex_);
   std::shared_ptr<Reference>& reference = known_[key];
   if (!reference) reference = std::make_shared<Reference>(problem_, run);

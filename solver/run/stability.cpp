@@ -25,14 +25,16 @@ double growth_on(const Scheme& scheme, int k, int cells) {
     u.row(0)[j] = entry - step;
     system->apply(u, below);
     u.row(0)[j] = entry;
-    for (int i = 0; i < u.size(); ++i)
+    for (int i = 0; i < u.size(); ++i) {
       jacobian(i, j).re = (above.row(0)[i] - below.row(0)[i]) / (2 * step);
+    }
   }
   // A multiple eigenvalue 0, as a free beam has it, is found only to half of the digits.
   const double noise = 1e-7 * row_norm(jacobian);
   double growth = 0;
-  for (const Complex<double>& z : eigenvalues(jacobian))
+  for (const Complex<double>& z : eigenvalues(jacobian)) {
     growth = z.re > noise ? std::max(growth, z.re) : growth;
+  }
   return growth;
 }
 
@@ -90,8 +92,9 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   };
   if (scheme.stiff_rest || std::ranges::any_of(model.stages.list, has_stiff_rest)) {
     double limit = std::numeric_limits<double>::infinity();
-    for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent))
+    for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
       limit = std::min(limit, limit_of(frozen));
+    }
     return limit;
   }
   // A wind that varies may be downwind where it is frozen, so it counts by its speed alone.

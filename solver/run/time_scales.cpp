@@ -63,8 +63,9 @@ int highest_wave_in_play(const Plan& plan) {
           matter[m] > noise ? std::pow(std::min(1.0, m / (all + 1.0)), 2 * plan.run.k + 2) : 0;
     }
     const double negligible = negligible_share * largest_magnitude(matter);
-    for (int m = highest; m < std::ssize(matter); ++m)
+    for (int m = highest; m < std::ssize(matter); ++m) {
       highest = matter[m] > negligible ? m : highest;
+    }
     if (highest + 1 == std::ssize(matter)) return all;
   }
   // Products and a graded mesh mix waves, and without an exact solution so may the run.

@@ -114,12 +114,14 @@ Description describe(const Model& model) {
   description.has_forcing =
       stages.forcing != Graph::zero ||
       (model.has_constant_coefficients && std::ranges::any_of(stages.list, has_rest));
-  for (const qd_real& coefficient : model.linear)
+  for (const qd_real& coefficient : model.linear) {
     description.coefficients.push_back(leading(coefficient));
+  }
   description.has_leftward_wind = model.order() <= 2 && model.linear[1] < 0.0;
   for (const auto& entry : model.given[left_side]) description.given_at_left.push_back(entry.first);
-  for (const auto& entry : model.given[right_side])
+  for (const auto& entry : model.given[right_side]) {
     description.given_at_right.push_back(entry.first);
+  }
   return description;
 }
 

@@ -145,8 +145,9 @@ class Condenser {
     }
     Table<double> condensed(rows_.rows() - equations_, static_cast<int>(kept.size()));
     for (int i = 0; i < condensed.rows(); ++i) {
-      for (int j = 0; j < condensed.columns(); ++j)
+      for (int j = 0; j < condensed.columns(); ++j) {
         condensed(i, j) = rows_(equations_ + i, kept[j]);
+      }
     }
     return condensed;
   }

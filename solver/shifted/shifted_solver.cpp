@@ -90,7 +90,8 @@ void ShiftedSolver::sweep_up(const LaneComplex* f) {
 
 template <class Eight>
 void ShiftedSolver::sweep_down(LaneComplex* f) {
-  for (auto at = joins_.rbegin(); at != joins_.rend(); ++at) {
+  for (std::size_t i = joins_.size(); i-- > 0;) {
+    const Join* at = &joins_[i];
     add_image<Eight>(at->junction->inner_from_outer, gather(at->first, at->last),
                      signals_.row(at->middle) - width_);
   }

@@ -14,15 +14,7 @@ namespace {
 namespace po = boost::program_options;
 using study::quote;
 using study::refuse;
-
-std::string shell_word(std::string word) {
-  const auto is_safe = [](char c) {
-    return study::is_letter(c) || study::is_digit(c) || study::contains("_-+=.,:/", {&c, 1});
-  };
-  if (!word.empty() && std::ranges::all_of(word, is_safe)) return word;
-  study::replace_all(word, "'", R"('\'')");
-  return fmt::format("'{}'", word);
-}
+using study::shell_word;
 
 std::string title_of(const Command& command) {
   return command.name.empty() ? "a study" : fmt::format("convstudy {}", command.name);

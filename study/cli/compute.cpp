@@ -9,8 +9,9 @@
 #include "study/flux/flux_map.hpp"
 #include "study/flux/growth.hpp"
 #include "study/orders/series.hpp"
-#include "study/outside/command.hpp"
+#include "study/outside/invocation.hpp"
 #include "study/paper/paper.hpp"
+#include "study/sweep/journal.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
 
@@ -86,7 +87,8 @@ int run_study_command(const Arguments& arguments) {
   const Study prepared = study::prepare(request.study);
   const Output output(arguments, prepared.name);
   const bool check = request.check;
-  if (check && study::is_outside(prepared) && prepared.expected.empty()) {
+  if (check && study::is_outside(prepared) && prepared.expected.empty() &&
+      prepared.refine.kind != Refinement::Kind::degree) {
     refuse(
         R"(--check needs an order to expect; add one like "expected": {{"l2": "k+1"}}, or give --expected)");
   }
@@ -97,6 +99,12 @@ int run_study_command(const Arguments& arguments) {
     refuse("--resume needs the folder of the earlier runs; give it with --out");
   }
   request.execution.journal_folder = output.folder();
+  if (!output.folder().empty()) request.execution.runs_folder = output.folder() / "runs";
+  if (request.execution.dry_run) {
+    print(study::dry_run(prepared, request.execution));
+    return done;
+  }
+  const study::FolderLock lock(request.execution);
   const Results results = with_progress(arguments, request.execution, [&] {
     return std::move(study::sweep({prepared}, request.execution)[0]);
   });

@@ -97,8 +97,9 @@ std::string help_text(const Command& command) {
 std::optional<std::string> topic_text(std::string_view topic) {
   std::string text;
   for (const Option& option : options()) {
-    if (option.topic == topic && !topic.empty())
+    if (option.topic == topic && !topic.empty()) {
       append_entry(text, syntax_of(option), meaning_of(option));
+    }
   }
   if (text.empty()) return std::nullopt;
   return fmt::format("Options on the topic {}, which are also keys of a study file:\n{}", topic,

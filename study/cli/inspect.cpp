@@ -9,6 +9,7 @@
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/orders/series.hpp"
+#include "study/orders/suspicions.hpp"
 #include "study/saved/diff.hpp"
 #include "study/saved/merge.hpp"
 #include "study/table/orders.hpp"
@@ -111,6 +112,7 @@ int run_report_command(const Arguments& arguments) {
   if (missing.empty()) {
     results.shard_count = 0;
     results.shards.clear();
+    if (arguments.files.size() > 1) study::add_suspicions(results);
   }
   output.emit(results);
   std::vector<std::string> failures;

@@ -7,7 +7,7 @@
 #include "study/cli/help.hpp"
 #include "study/cli/output.hpp"
 #include "study/common/version.hpp"
-#include "study/outside/process.hpp"
+#include "study/outside/descendants.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cerrno>
 #include <convstudy/reports.hpp>
+#include <fstream>
 #include <system_error>
 
 #include "reports/escape.hpp"
 #include "reports/files.hpp"
 #include "reports/formats.hpp"
+#include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 
@@ -24,6 +26,34 @@ std::string folder_name(std::string_view name) {
     if (!harmless && (&c == safe.data() || (c != '.' && c != '-'))) c = '_';
   }
   return safe;
+}
+
+bool holds_whole_results(const std::filesystem::path& file) {
+  if (study::stamp_of(file).empty()) return false;
+  try {
+    return read_results(study::read_file(file.string(), study::results_limit)).shard_count == 0;
+  } catch (const std::invalid_argument&) {
+    return true;  // whatever it is, it is not a shard's to replace
+  }
+}
+
+/// A hidden list has the files that were written last time. One that has been edited since stays.
+void remove_stale_files(const std::filesystem::path& folder,
+                        const std::vector<std::string>& files) {
+  std::ifstream earlier(folder / ".files");
+  for (std::string name, digest; earlier >> name >> digest;) {
+    if (std::ranges::count(files, name) > 0 || study::contains(name, "/") ||
+        study::digest_of(folder / name) != digest) {
+      continue;
+    }
+    std::error_code ignored;
+    std::filesystem::remove(folder / name, ignored);
+  }
+  std::string list;
+  for (const std::string& name : files) {
+    list += fmt::format("{} {}\n", name, study::digest_of(folder / name).value_or("-"));
+  }
+  reports::write_atomically(folder / ".files", list);
 }
 
 }  // namespace
@@ -80,12 +110,13 @@ void Output::emit(const Results& results) const {
   // Files come first, since a reader that closes the pipe ends the program.
   try {
     if (!folder_.empty() && is_shard_run_ && results.shard_count > 0) {
-      files = {fmt::format("shard-{}-of-{}.json", results.shards[0], results.shard_count),
-               "results.json"};
+      files = {fmt::format("shard-{}-of-{}.json", results.shards[0], results.shard_count)};
+      if (!holds_whole_results(folder_ / "results.json")) files.emplace_back("results.json");
       const std::string json = render(results, "json");
-      for (const std::string& file : files) reports::write_atomically(folder_ / file, json);
+      for (const std::string& file : files) reports::write_atomically(folder_ / file, json, true);
     } else if (!folder_.empty()) {
       files = write_files(results, folder_);
+      remove_stale_files(folder_, files);
     }
   } catch (const std::runtime_error&) {
     failure = std::current_exception();

@@ -27,6 +27,9 @@ struct Execution {
   bool timings = false;
   std::filesystem::path command_folder{};  ///< Where a command runs; empty for the current one.
   Progress* progress = nullptr;
+  std::filesystem::path
+      runs_folder{};  ///< Holds the folders of isolated runs; if empty, they are temporary.
+  bool dry_run = false;
 };
 
 /// Calls work(i) for i = 0..count-1, starting them in that order, on no more threads than have

@@ -136,6 +136,15 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
   }
 }
 
+std::string shell_word(std::string word) {
+  const auto is_safe = [](char c) {
+    return is_letter(c) || is_digit(c) || contains("_-+=.,:/", {&c, 1});
+  };
+  if (!word.empty() && std::ranges::all_of(word, is_safe)) return word;
+  replace_all(word, "'", R"('\'')");
+  return fmt::format("'{}'", word);
+}
+
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
   std::size_t at = text.find(from), copied = 0;
   if (at == std::string::npos) return;

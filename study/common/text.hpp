@@ -14,7 +14,7 @@ struct SizeLimit {
 };
 
 inline constexpr SizeLimit study_file_limit{1, "a study file"}, table_limit{64, "a table"},
-    results_limit{1024, "saved results"};
+    template_limit{64, "a template"}, results_limit{1024, "saved results"};
 
 /// The bytes of a file, or of standard input for "-".
 /// @throws std::invalid_argument if it cannot be read, or is past the limit.
@@ -35,6 +35,9 @@ struct DecodedText {
 [[nodiscard]] std::vector<std::string_view> split(std::string_view text, char separator);
 
 void replace_all(std::string& text, std::string_view from, std::string_view to);
+
+/// In quotes, unless a shell would take it as it is.
+[[nodiscard]] std::string shell_word(std::string word);
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }

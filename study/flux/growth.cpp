@@ -145,8 +145,9 @@ std::vector<Series> final_levels(const Study& study, const std::vector<History>&
     Series& series = all.emplace_back(
         Series{{}, history.k, history.theta, history.lambda, model.final_time, model.parameters});
     Level& level = series.levels.emplace_back(planned_level(study, series, history.cells));
-    for (const Curve& curve : history.curves)
+    for (const Curve& curve : history.curves) {
       level.errors.push_back({.value = curve.values.back()});
+    }
   }
   return all;
 }
@@ -155,8 +156,9 @@ std::vector<Series> final_levels(const Study& study, const std::vector<History>&
 
 Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
                const Execution& execution, bool keep_stepper) {
-  if (!study.dt.empty())
+  if (!study.dt.empty()) {
     refuse("growth takes one step, or one rule for it; give dt a single value");
+  }
   const solver::Analysis given(first_problem(study));
   const solver::Description& description = given.description();
   const Flux upwind = upwind_flux(description);

@@ -57,8 +57,9 @@ void read_equation(const Json& given, Request& request) {
 Json write_equation(const Study& study) {
   if (!study.problem.equation_text.empty()) return study.problem.equation_text;
   Json equation;
-  for (const Term& term : terms)
+  for (const Term& term : terms) {
     equation[std::string(term.name)] = to_json(study.problem.equation.*term.coefficient);
+  }
   return equation;
 }
 
@@ -97,14 +98,16 @@ void read_boundary(const Json& given, Request& request) {
       for (const std::string& name : items(end.value())) add(name, "");
       continue;
     }
-    for (const auto& member : end.value().items())
+    for (const auto& member : end.value().items()) {
       add(member.key(), member.value().is_null() ? "" : scalar(member.value()));
+    }
   }
 }
 
 Json write_boundary(const Study& study) {
-  if (study.problem.boundary != Boundary::custom)
+  if (study.problem.boundary != Boundary::custom) {
     return name_of(boundary_names, study.problem.boundary);
+  }
   Json ends;
   for (const auto& [end, member] : end_names) {
     Json names = Json::array(), data = Json::object();
@@ -148,6 +151,7 @@ void read_cells(const Json& value, Request& request) {
 }
 
 Json write_cells(const Study& study) {
+  if (!study.refine.name.empty()) return {};
   Json cells = study.k.empty() ? Json(study.cells) : Json::object();
   for (const int k : study.k) cells[std::to_string(k)] = study.cells_for_k.at(k);
   return cells;
@@ -163,8 +167,9 @@ void read_flux(const Json& value, Request& request) {
 
 Json write_flux(const Study& study) {
   Json pairs;
-  for (const Flux& pair : study.flux)
+  for (const Flux& pair : study.flux) {
     pairs.push_back(fmt::format("{}:{}", pair.theta, pair.lambda));
+  }
   return pairs;
 }
 
@@ -185,8 +190,9 @@ void read_variables(const Json& value, Request& request) {
 
 Json write_variables(const Study& study) {
   Json names;
-  for (const Variable variable : study.variables)
+  for (const Variable variable : study.variables) {
     names.push_back(name_of(variable_names, variable));
+  }
   return names;
 }
 

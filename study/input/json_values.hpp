@@ -26,6 +26,18 @@ const Json& object(const Json& value, std::string_view sample);
 /// The JSON that an option spells out, or else the value itself.
 [[nodiscard]] Json unfolded(const Json& value);
 
+// A null leaves a key out of the saved settings.
+
+template <class Value>
+Json unless_empty(const Value& value) {
+  return value.empty() ? Json() : Json(value);
+}
+
+template <class Value>
+Json if_set(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
 /// A number if that spells it the same way, and else text.
 [[nodiscard]] Json to_json(const Constant& number);
 

@@ -6,6 +6,7 @@
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/compound_keys.hpp"
+#include "study/input/outside_keys.hpp"
 #include "study/input/time_keys.hpp"
 
 namespace convstudy::study {
@@ -19,16 +20,6 @@ constexpr unsigned problems = for_study | for_growth | for_fluxmap, runs = for_s
 constexpr bool once = false, repeatable = true;
 constexpr Named<bool> source_names[] = {{"none", false}, {"derived", true}},
                       spacing_names[] = {{"even", false}, {"log", true}};
-
-template <class Value>
-Json unless_empty(const Value& value) {
-  return value.empty() ? Json() : Json(value);
-}
-
-template <class Value>
-Json if_set(const std::optional<Value>& value) {
-  return value ? Json(*value) : Json();
-}
 
 std::vector<std::string> or_all(std::vector<std::string> names) {
   names.emplace_back("all");
@@ -141,17 +132,6 @@ std::vector<Key> method_keys() {
   };
 }
 
-std::vector<Key> outside_keys() {
-  return {
-    {"dimension", outside, on_each_run, {for_study, "D", "of a command's meshes: h = cells^(-1/D)"},
-     [](const Json& v, Request& r) { r.study.dimension = parse_integer(scalar(v), 1, 10); },
-     [](const Study& s) { return Json(s.dimension); }},
-    {"timeout", outside, on_study, {for_study, "SECONDS", "for each run of a command"},
-     [](const Json& v, Request& r) { r.study.timeout = parse_number(scalar(v)); },
-     [](const Study& s) { return if_set(s.timeout); }},
-  };
-}
-
 std::vector<Key> execution_keys() {
   return {
     {"timings", any, on_study, {for_study, "", "record how long each run takes"},
@@ -162,6 +142,8 @@ std::vector<Key> execution_keys() {
      [](const Json& v, Request& r) { r.execution.shard = parse_shard(scalar(v)); }},
     {"resume", any, on_nothing, {for_study, "", "keep the runs that have finished in the output folder"},
      [](const Json& v, Request& r) { r.execution.resume = flag(v); }},
+    {"dry_run", any, on_nothing, {for_study, "", "print each run and whether it would be reused, and run none"},
+     [](const Json& v, Request& r) { r.execution.dry_run = flag(v); }},
   };
 }
 // clang-format on

@@ -123,8 +123,9 @@ std::vector<double> parse_geometric(std::string_view text) {
     if (!(doublings <= most_doublings)) {
       refuse("the range {} is past the limit of 60 halvings; shorten it", quote(item));
     }
-    for (int i = 0; i <= doublings + rounding; ++i)
+    for (int i = 0; i <= doublings + rounding; ++i) {
       numbers.push_back(std::ldexp(from, to < from ? -i : i));
+    }
     require_few(static_cast<double>(numbers.size()), text);
   }
   return numbers;

@@ -75,6 +75,12 @@ inline constexpr Named<Stepper> stepper_names[] = {{"implicit", Stepper::implici
 /// Those that a name alone gives.
 inline constexpr auto named_steppers =
     std::span(stepper_names).first<std::size(stepper_names) - 1>();
+inline constexpr Named<Refinement::Kind> refinement_names[] = {
+    {"", Refinement::Kind::automatic},
+    {"spacing", Refinement::Kind::spacing},
+    {"count", Refinement::Kind::count},
+    {"degree", Refinement::Kind::degree}};
+inline constexpr auto named_refinements = std::span(refinement_names).last<3>();
 inline constexpr Named<Variable> variable_names[] = {
     {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
     {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};

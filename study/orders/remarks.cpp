@@ -58,12 +58,14 @@ void remark_on_time_error(Series& series) {
   double space_order = 0, dt = std::numeric_limits<double>::infinity();
   for (const Orders& column : series.orders) {
     const Error* error = find_norm(finest.errors, column.variable, column.norm);
-    if (error == nullptr || !error->resolved || !error->value || !error->without_time_error)
+    if (error == nullptr || !error->resolved || !error->value || !error->without_time_error) {
       continue;
+    }
     const double value = *error->value, of_space = *error->without_time_error;
     const double of_time = std::sqrt(std::abs(value * value - of_space * of_space));
-    if (of_space == 0 || std::abs(value - of_space) < dominant_share * std::max(value, of_space))
+    if (of_space == 0 || std::abs(value - of_space) < dominant_share * std::max(value, of_space)) {
       continue;
+    }
     names.push_back(name_of(column));
     space_order = std::max(
         space_order, std::round(order_of(series, column, &Error::without_time_error).value_or(p)));

@@ -1,6 +1,10 @@
 #include "study/orders/richardson.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
+
+#include "study/orders/assess.hpp"
 
 namespace convstudy::study {
 
@@ -28,6 +32,59 @@ Richardson richardson(std::span<const double, 3> h, std::span<const double, 3> v
   result.extrapolated = values[2] - remaining;
   if (values[2] != 0) result.gci = 1.25 * std::abs(remaining / values[2]);
   return result;
+}
+
+LevelOrders assess_quantity(const std::vector<double>& h, const std::vector<double>& values,
+                            Assessment& assessment, Richardson& finest) {
+  LevelOrders level_orders(2);
+  std::vector<double> orders;
+  for (std::size_t i = 0; i + 3 <= h.size(); ++i) {
+    finest =
+        richardson(std::span<const double, 3>(&h[i], 3), std::span<const double, 3>(&values[i], 3));
+    level_orders.push_back(finest.order);
+    if (finest.order) orders.push_back(*finest.order);
+  }
+  assessment.observed = finest.order;
+  assessment.verdict = finest.order ? judge(orders, assessment) : Verdict::not_converging;
+  if (std::ranges::any_of(values, [](double value) { return std::isnan(value); })) {
+    assessment.verdict = Verdict::failed;
+  }
+  return level_orders;
+}
+
+std::vector<std::string> doubts_about(const Assessment& assessment, const Richardson& finest,
+                                      const std::vector<double>& h) {
+  // Celik et al. ask for this ratio, below which noise takes over the differences.
+  constexpr double least_ratio = 1.3;
+  const std::optional<double> expected = assessment.expected;
+  const std::size_t n = h.size();
+  if (n < 3 || assessment.verdict == Verdict::failed) return {};
+  std::vector<std::string> doubts;
+  if (!finest.order) {
+    doubts.emplace_back(
+        "does not change between two of its finest levels, so it has no order; print more digits");
+  } else if (!finest.extrapolated) {
+    doubts.emplace_back(
+        "changes more as the mesh is refined, so it has no limit to extrapolate to");
+  } else if (expected ? std::abs(*finest.order - *expected) > 0.3 * *expected
+                      : *finest.order < 0.5) {
+    doubts.push_back(fmt::format(
+        "has the order {:.2f}, far from {}; it is not in the asymptotic range, so the GCI means "
+        "little",
+        *finest.order, expected ? fmt::format("the expected {:g}", *expected) : "any usual one"));
+  }
+  if (finest.oscillatory) {
+    doubts.emplace_back(
+        "oscillates as the mesh is refined, so its order and limit are rough estimates");
+  }
+  if (const double ratio = std::min(h[n - 3] / h[n - 2], h[n - 2] / h[n - 1]);
+      ratio < least_ratio - 1e-9) {
+    doubts.push_back(
+        fmt::format("has a mesh ratio of only {:.3g}; Celik et al. ask for 1.3 or more, so its GCI "
+                    "is unreliable",
+                    ratio));
+  }
+  return doubts;
 }
 
 }  // namespace convstudy::study

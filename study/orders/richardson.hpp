@@ -11,4 +11,15 @@ namespace convstudy::study {
 [[nodiscard]] Richardson richardson(std::span<const double, 3> h,
                                     std::span<const double, 3> values);
 
+/// Completes the assessment of a quantity's values, from coarse to fine, of which there are three
+/// or more. Returns each level's order, from it and the two before.
+std::vector<std::optional<double>> assess_quantity(const std::vector<double>& h,
+                                                   const std::vector<double>& values,
+                                                   Assessment& assessment, Richardson& finest);
+
+/// Why its limit or its GCI may mean little, as clauses to follow its name.
+[[nodiscard]] std::vector<std::string> doubts_about(const Assessment& assessment,
+                                                    const Richardson& finest,
+                                                    const std::vector<double>& h);
+
 }  // namespace convstudy::study

@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <cmath>
 #include <convstudy/study.hpp>
+#include <map>
 
 #include "reports/lookup.hpp"
 #include "reports/verdicts.hpp"
-#include "study/orders/assess.hpp"
+#include "study/orders/exponential.hpp"
 #include "study/orders/remarks.hpp"
+#include "study/orders/richardson.hpp"
 
 namespace convstudy {
 namespace study {
@@ -28,6 +30,23 @@ Sample sample_of(const Level& level, const Orders& column) {
   if (error->exact) return {h, 0, Sample::exact};
   return {h, std::abs(*error->value),
           error->resolved && *error->value != 0 ? Sample::resolved : Sample::unresolved};
+}
+
+LevelOrders assess_column(const Series& series, Orders& column) {
+  std::vector<Sample> samples;
+  std::vector<double> h, values;
+  for (const Level& level : series.levels) {
+    Sample& sample = samples.emplace_back(sample_of(level, column));
+    if (series.refine_as == "degree") sample.h = level.refined.value_or(0);
+    const Error* error = find_norm(level.errors, column.variable, column.norm);
+    h.push_back(sample.h);
+    values.push_back(error != nullptr ? error->value.value_or(NAN) : NAN);
+  }
+  if (series.refine_as == "degree") return assess_exponential(samples, column);
+  if (!series.quantity) return assess(samples, column);
+  column.verdict = Verdict::unresolved;
+  return h.size() < 3 ? LevelOrders(h.size())
+                      : assess_quantity(h, values, column, column.richardson.emplace());
 }
 
 /// Calls visit(name, assessment) for each column of a study or a table.
@@ -49,9 +68,7 @@ void for_each_column(const Results& results, Visit visit) {
 
 void assess(Series& series) {
   for (Orders& column : series.orders) {
-    std::vector<Sample> samples;
-    for (const Level& level : series.levels) samples.push_back(sample_of(level, column));
-    const LevelOrders orders = assess(samples, column);
+    const LevelOrders orders = assess_column(series, column);
     for (std::size_t i = 0; i < orders.size(); ++i) {
       for (Error& error : series.levels[i].errors) {
         if (error.norm == column.norm && error.variable == column.variable) error.order = orders[i];
@@ -62,6 +79,7 @@ void assess(Series& series) {
 }
 
 bool is_still_moving(const Series& series) {
+  if (series.refine_as == "degree") return false;
   const std::size_t n = series.levels.size();
   const bool any_expected = std::ranges::any_of(
       series.orders, [](const Orders& column) { return column.expected.has_value(); });
@@ -107,21 +125,40 @@ std::string describe(const TableColumn& column) {
   return column.block.empty() ? column.name : column.block + ", " + column.name;
 }
 
+std::optional<std::string> changed_input(const std::vector<Series>& all) {
+  std::map<std::string, std::string> digests;
+  for (const Series& series : all) {
+    for (const Level& level : series.levels) {
+      for (const auto& [name, digest] : level.inputs) {
+        if (digest.starts_with(written_by_the_run) || digest == changed_during_the_run) continue;
+        if (digests.try_emplace(name, digest).first->second != digest) return name;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
 std::vector<std::string> check_failures(const Results& results) {
   std::vector<std::string> failures;
   bool any_defined = false;
   for_each_column(results, [&](const std::string& name, const Assessment& column) {
     const Verdict verdict = column.verdict;
-    any_defined |= column.expected && verdict != Verdict::undefined;
+    const bool is_judged = column.expected || column.exponential;
+    any_defined |= is_judged && verdict != Verdict::undefined;
     const bool fine =
         verdict == Verdict::pass || verdict == Verdict::exact || verdict == Verdict::undefined;
-    if (fine || (!column.expected && verdict != Verdict::failed)) return;
+    if (fine || (!is_judged && verdict != Verdict::failed)) return;
     std::string line = fmt::format("{}: {}", name, reports::words_for(verdict).label);
-    if (column.expected && column.observed) {
+    if (verdict == Verdict::stalled) {
+      line += " (the finest errors have stopped falling, or are printed as 0)";
+    } else if (column.expected && column.observed) {
       line += fmt::format(" (observed {:.2f}, expected {:g})", *column.observed, *column.expected);
     }
     failures.push_back(std::move(line));
   });
+  if (const std::optional<std::string> file = changed_input(results.series)) {
+    failures.push_back(fmt::format("'{}' changed between the runs; run them again", *file));
+  }
   if (failures.empty() && !any_defined) {
     failures.emplace_back(
         "no column has both a value and an expected order, so nothing was checked");

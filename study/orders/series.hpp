@@ -22,6 +22,13 @@ void assess(Series& series);
 [[nodiscard]] std::string describe(const History& history);
 [[nodiscard]] std::string describe(const TableColumn& column);
 
+/// In `Level::inputs`, for a file that was no input, or may not have been one.
+inline constexpr std::string_view written_by_the_run = "written",
+                                  changed_during_the_run = "changed";
+
+/// A file that was not the same for all runs, if there is one.
+[[nodiscard]] std::optional<std::string> changed_input(const std::vector<Series>& all);
+
 /// A line for each column that fails `--check`.
 [[nodiscard]] std::vector<std::string> check_failures(const Results& results);
 

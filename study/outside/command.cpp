@@ -1,54 +1,23 @@
 #include "study/outside/command.hpp"
 
-#include <unistd.h>
-
-#include <algorithm>
 #include <cmath>
-#include <cstdlib>
-#include <map>
-#include <set>
+#include <fstream>
+#include <utility>
 
 #include "reports/escape.hpp"
+#include "reports/files.hpp"
+#include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
-#include "study/outside/output.hpp"
+#include "study/outside/evidence.hpp"
+#include "study/outside/field.hpp"
+#include "study/outside/outputs.hpp"
 #include "study/outside/process.hpp"
 
 namespace convstudy::study {
 namespace {
 
 namespace fs = std::filesystem;
-
-bool is_identifier(std::string_view name) {
-  return !name.empty() && !is_digit(name[0]) &&
-         std::ranges::all_of(name, [](char c) { return is_letter(c) || is_digit(c) || c == '_'; });
-}
-
-/// Replaces each {name} by value_of(name), where that gives one. Values are not searched again.
-template <class ValueOf>
-std::string substitute(std::string_view word, ValueOf value_of) {
-  std::string result;
-  for (std::size_t close = word.find('}'); close != std::string_view::npos;
-       close = word.find('}')) {
-    const std::size_t open = word.rfind('{', close);
-    const std::string name(
-        open == std::string_view::npos ? "" : word.substr(open + 1, close - open - 1));
-    const std::optional<std::string> value = is_identifier(name) ? value_of(name) : std::nullopt;
-    result +=
-        value ? std::string(word.substr(0, open)) + *value : std::string(word.substr(0, close + 1));
-    word.remove_prefix(close + 1);
-  }
-  return result.append(word);
-}
-
-std::set<std::string> placeholders_of(std::string_view word) {
-  std::set<std::string> names;
-  substitute(word, [&](const std::string& name) {
-    names.insert(name);
-    return std::optional<std::string>();
-  });
-  return names;
-}
 
 std::string last_lines(std::string_view text) {
   const std::vector<std::string_view> lines = split(trim(text), '\n');
@@ -61,145 +30,158 @@ std::string last_lines(std::string_view text) {
   return tail;
 }
 
-NamedErrors run_command(const Study& study, const Case& run, const Execution& execution,
-                        Level& level) {
-  std::map<std::string, std::string> values = run.parameters;
-  values["cells"] = std::to_string(run.cells);
-  values["h"] = fmt::format("{}", run.h);
-  if (!study.k.empty()) values["k"] = std::to_string(run.k);
-  std::vector<std::string> words;
-  for (const std::string& word : study.command) {
-    words.push_back(substitute(word, [&](const std::string& name) {
-      return values.contains(name) ? std::optional(values[name]) : std::nullopt;
-    }));
+void prepare_folder(const Invocation& run) {
+  if (run.isolated) {
+    std::error_code error;
+    fs::remove_all(run.folder, error);
+    if (error) reports::cannot_write(run.folder, error.value());
+    reports::create_folder(run.folder);
   }
-  ProcessResult result = run_process(words, execution.command_folder, study.timeout);
-  NamedErrors errors = read_errors(result.output);
-  // Solvers often print their input back.
-  std::erase_if(errors, [&](const auto& error) {
-    return values.contains(error.first) && !study.expected.contains(error.first);
-  });
-  if (result.failure.empty() && !errors.empty()) return errors;
+  for (const auto& [name, model] : run.templates) {
+    const fs::path source = run.home / model, file = run.folder / name;
+    reports::create_folder(file.parent_path());
+    reports::write_atomically(file, filled(read_file(source.string(), template_limit), run.values));
+    std::error_code ignored;
+    fs::permissions(file, fs::status(source).permissions() | fs::perms::owner_write, ignored);
+  }
+}
+
+void read_whole(const fs::path& file, OutputReader& reader) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string buffer(std::size_t{1} << 16U, 0);
+  for (bool first = true; stream.read(buffer.data(), std::ssize(buffer)) || stream.gcount() > 0;
+       first = false) {
+    const std::string_view text(buffer.data(), stream.gcount());
+    // UTF-16 and UTF-32 show by their zeros.
+    if (first && text.find('\0') != std::string_view::npos) {
+      return reader.feed(decode(read_file(file.string(), table_limit)).text);
+    }
+    reader.feed(text);
+  }
+}
+
+ProcessResult run_and_read(const Study& study, const Invocation& run, Level& level) {
+  prepare_folder(run);
+  const bool reads_file = !run.read.empty() && run.read != "stderr";
+  std::map<std::string, std::string> stamps;  // of the files that it must write
+  for (const std::string& name : {reads_file ? run.read : "", run.field}) {
+    if (!name.empty()) stamps[name] = stamp_of(run.folder / name);
+  }
+  std::ofstream log;
+  if (run.isolated) log.open(run.folder / "run.log", std::ios::binary);
+  OutputReader reader(study.columns);
+  const auto on_output = [&](bool is_standard_error, std::string_view text) {
+    if (run.isolated) log.write(text.data(), std::ssize(text)).flush();
+    if (!reads_file && is_standard_error == (run.read == "stderr")) reader.feed(text);
+  };
+  ProcessResult result =
+      run_process({run.words_to_run(), run.environment, run.folder, study.timeout, on_output});
+  for (const auto& [name, before] : stamps) {
+    const std::string after = stamp_of(run.folder / name);
+    if (result.failure.empty() && (after.empty() || after == before)) {
+      result.failure = "did not write " + quote(name);
+    }
+  }
+  if (!result.failure.empty()) return result;
+  if (reads_file) read_whole(run.folder / run.read, reader);
+  reader.finish();
+  result.failure = record_outputs(study, run.values, reader, level);
+  return result;
+}
+
+/// Where a level keeps the digest of its field.
+constexpr const char* field_entry = "the field";
+
+void run_command(const Study& study, const Invocation& run, Level& level) {
+  const Evidence before(study, run);
+  ProcessResult result;
+  try {
+    result = run_and_read(study, run, level);
+  } catch (const std::invalid_argument& error) {
+    result.failure = fmt::format("has a file that cannot be used ({})", error.what());
+  }
+  level.inputs = Evidence(study, run).since(before);
+  if (result.was_cut_short) {
+    level.notices.emplace_back(
+        "a process that the command left behind kept its output open, and was ended");
+  }
   if (result.failure.empty()) {
-    result.failure = "printed no errors, which must be one JSON object or `name = value` lines";
+    if (!run.field.empty()) {
+      level.inputs.emplace_back(field_entry,
+                                "written " + digest_of(run.folder / run.field).value_or(""));
+    }
+    return;
   }
+  level.errors.clear();
   level.status = result.timed_out ? "timed_out" : "failed";
   level.message =
-      fmt::format("{} {}; {}.", quote(fmt::format("{}", fmt::join(words, " "))), result.failure,
+      fmt::format("{} {}; {}.", quote(fmt::format("{}", fmt::join(run.words, " "))), result.failure,
                   result.timed_out ? "raise --timeout" : "try it by hand");
   if (!trim(result.tail).empty()) {
     level.message += " Its output ended with:" + last_lines(result.tail);
   }
-  return {};
 }
 
-NamedErrors run_function(const Study& study, const Case& run, Level& level) {
+void run_function(const Study& study, const Series& series, Level& level) {
   try {
-    NamedErrors errors = study.solver(run);
-    if (!errors.empty()) return errors;
-    level.message = "the function returned no errors";
+    const Case run{series.k.value_or(0),
+                   level.cells,
+                   level.h,
+                   {series.parameters.begin(), series.parameters.end()},
+                   level.refined.value_or(0)};
+    const std::string failure = record_outputs(study, study.solver(run), level);
+    if (failure.empty()) return;
+    level.message =
+        failure == "gave no errors" ? "the function returned no errors" : "the function " + failure;
   } catch (const std::exception& error) {
     level.message = fmt::format("the function threw: {}", error.what());
   }
+  level.errors.clear();
   level.status = "failed";
-  return {};
-}
-
-/// Where the first word is found, as the system would search for it.
-fs::path program_path(const std::string& word, const fs::path& folder) {
-  const char* search_path = std::getenv("PATH");
-  if (contains(word, "/") || search_path == nullptr) return folder / word;
-  for (const std::string_view entry : split(search_path, ':')) {
-    fs::path candidate = fs::path(entry) / word;
-    if (access(candidate.c_str(), X_OK) == 0) return candidate;
-  }
-  return {};
-}
-
-bool is_file(const fs::path& path) {
-  std::error_code ignored;
-  return fs::is_regular_file(path, ignored);
-}
-
-std::string stamp(const fs::path& file) {
-  std::error_code ignored;
-  if (!is_file(file)) return "";
-  return fmt::format("{}@{} ", fs::file_size(file, ignored),
-                     fs::last_write_time(file, ignored).time_since_epoch().count());
 }
 
 }  // namespace
 
-void validate_command(const Study& study) {
-  std::vector<std::string> known{"cells", "h", "k"};
-  for (const auto& entry : study.parameters) {
-    if (!is_identifier(entry.first) || std::ranges::count(known, entry.first) > 0) {
-      refuse("{} cannot name a parameter; use letters, digits and _, and not cells, h or k",
-             quote(entry.first));
-    }
-    known.push_back(entry.first);
-  }
-  for (const std::string& word : study.command) {
-    for (const std::string& name : placeholders_of(word)) {
-      if (name == "k" && study.k.empty()) {
-        refuse(R"(the command uses {{k}}, but the study has no degrees; add "k")");
-      }
-      // A word with spaces is a script, and its braces may be its own.
-      if (std::ranges::count(known, name) == 0 && !contains(word, " ")) {
-        refuse("\"command\": {}", unknown_name("placeholder", name, known));
-      }
-    }
-  }
-}
-
-std::vector<std::string> command_warnings(const Study& study) {
-  std::set<std::string> used;
-  for (const std::string& word : study.command) used.merge(placeholders_of(word));
-  std::vector<std::string> warnings;
-  const auto require_used = [&](const std::string& name) {
-    if (study.command.empty() || used.contains(name)) return;
-    warnings.push_back(fmt::format(
-        "the command has no {{{}}}, so runs that differ only in it are the same; add it", name));
-  };
-  if (!used.contains("h")) require_used("cells");
-  if (study.k.size() > 1) require_used("k");
-  for (const auto& [name, values] : study.parameters) {
-    if (values.size() > 1) require_used(name);
-  }
-  std::ranges::sort(warnings);
-  return warnings;
-}
-
-fs::path command_folder(const Study& study, const fs::path& study_file) {
-  const auto only_here = [&](const std::string& word) {
-    return is_file(word) && !is_file(study_file.parent_path() / word);
-  };
-  return std::ranges::any_of(study.command, only_here) ? fs::path() : study_file.parent_path();
-}
-
-std::string command_fingerprint(const Study& study, const Execution& execution) {
-  if (study.command.empty()) return "";
-  std::string stamps = stamp(program_path(study.command[0], execution.command_folder));
-  // Later words may name files that the solver itself writes.
-  if (study.command.size() > 1 && !contains(study.command[0], "/")) {
-    stamps += stamp(execution.command_folder / study.command[1]);
-  }
-  return stamps;
-}
-
 void run_outside(const Study& study, const Series& series, const Execution& execution,
                  Level& level) {
-  const Case run{series.k.value_or(0),
-                 level.cells,
-                 level.h,
-                 {series.parameters.begin(), series.parameters.end()}};
-  for (const auto& [name, value] :
-       study.solver ? run_function(study, run, level) : run_command(study, run, execution, level)) {
-    Error& error = level.errors.emplace_back();
-    error.norm = name;
-    error.value = std::isfinite(value) ? value : std::nan("");
-    error.resolved = std::isfinite(value);
-    error.exact = value == 0;
+  if (study.solver) return run_function(study, series, level);
+  run_command(study, invocation_of(study, series, level, execution), level);
+}
+
+bool is_current(const Study& study, const Series& series, const Execution& execution,
+                const Level& saved) {
+  const Invocation run = invocation_of(study, series, saved, execution);
+  Level inputs = saved;
+  if (!run.field.empty()) {
+    const std::pair<std::string, std::string> now{
+        field_entry, "written " + digest_of(run.folder / run.field).value_or("")};
+    if (std::erase(inputs.inputs, now) == 0) return false;
+  }
+  return Evidence(study, run).confirms(inputs);
+}
+
+void compare_fields(const Study& study, Series& series, const Execution& execution) {
+  std::optional<FieldFile> coarse;
+  for (Level& level : series.levels) {
+    std::optional<FieldFile> before = std::exchange(coarse, std::nullopt);
+    if (level.status != "ok") continue;
+    const Invocation run = invocation_of(study, series, level, execution);
+    try {
+      coarse = within(run.field, [&] { return read_field(run.folder / run.field); });
+      if (!before) continue;
+      std::erase_if(level.errors, [](const Error& error) {
+        return error.norm == "l1" || error.norm == "l2" || error.norm == "linf";
+      });
+      for (const auto& [name, value] : field_differences(*before, *coarse)) {
+        level.errors.push_back({.norm = name, .value = value, .resolved = value > 0});
+        if (value == 0) {
+          level.message = "two fields agree in every printed digit; print more digits";
+        }
+      }
+    } catch (const std::invalid_argument& error) {
+      level.status = "failed";
+      level.message = fmt::format("its field cannot be compared: {}.", error.what());
+    }
   }
 }
 

@@ -9,43 +9,23 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cerrno>
 #include <chrono>
 #include <csignal>
 #include <system_error>
+#include <utility>
 
 #include "study/common/descriptor.hpp"
+#include "study/outside/descendants.hpp"
 
 extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX leaves it undeclared
 
 namespace convstudy::study {
 namespace {
 
-constexpr std::size_t kept_output = 1 << 20, kept_tail = 2000;
-
-/// What to signal for each running program: its id, or minus that of its group.
-std::array<std::atomic<pid_t>, 4096> running;
-
-class Registration {
- public:
-  explicit Registration(pid_t target) {
-    for (auto& slot : running) {
-      pid_t vacant = 0;
-      if (!slot.compare_exchange_strong(vacant, target)) continue;
-      slot_ = &slot;
-      return;
-    }
-  }
-  Registration(const Registration&) = delete;
-  Registration& operator=(const Registration&) = delete;
-  ~Registration() {
-    if (slot_ != nullptr) *slot_ = 0;
-  }
-
- private:
-  std::atomic<pid_t>* slot_ = nullptr;
-};
+constexpr std::size_t kept_tail = 2000;
+/// After a command has exited, what it started may still print. A daemon never stops.
+constexpr double seconds_of_silence = 5, seconds_after_exit = 60;
 
 struct Pipe {
   Descriptor reading, writing;
@@ -59,94 +39,116 @@ struct Pipe {
   }
 };
 
+std::vector<char*> pointers_to(std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size() + 1);
+  std::ranges::transform(texts, pointers.begin(), [](std::string& text) { return text.data(); });
+  return pointers;
+}
+
+std::vector<std::string> environment_of(const Launch& launch, const std::string& mark) {
+  std::vector<std::string> entries{mark};
+  for (const auto& [name, value] : launch.environment) entries.push_back(name + '=' + value);
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view text = *entry;
+    const std::string name(text.substr(0, text.find('=')));
+    if (!launch.environment.contains(name) && !mark.starts_with(name + '=')) {
+      entries.emplace_back(text);
+    }
+  }
+  return entries;
+}
+
 /// Returns 0, or the error.
-int spawn(pid_t& id, std::vector<std::string> words, const std::filesystem::path& folder,
-          bool own_group, std::array<Pipe, 2>& pipes) {
+int spawn(pid_t& id, const Launch& launch, const std::string& mark, std::array<Pipe, 2>& pipes) {
+  // While SIGCHLD is ignored, as a parent may leave it, no exit status is kept.
+  struct sigaction action {};
+  if (sigaction(SIGCHLD, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) {
+    std::signal(SIGCHLD, SIG_DFL);
+  }
   if (!pipes[0].open() || !pipes[1].open()) return errno;
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
   posix_spawn_file_actions_adddup2(&actions, pipes[0].writing.get(), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, pipes[1].writing.get(), STDERR_FILENO);
-  if (!folder.empty()) posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+  posix_spawn_file_actions_addchdir_np(&actions, launch.folder.c_str());
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, own_group ? POSIX_SPAWN_SETPGROUP : 0);
-  std::vector<char*> arguments(words.size() + 1);
-  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
-  const int error =
-      posix_spawnp(&id, words[0].c_str(), &actions, &attributes, arguments.data(), environ);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  std::vector<std::string> words = launch.words, environment = environment_of(launch, mark);
+  const int error = posix_spawnp(&id, words[0].c_str(), &actions, &attributes,
+                                 pointers_to(words).data(), pointers_to(environment).data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   for (Pipe& pipe : pipes) pipe.writing.reset();
   return error;
 }
 
-void append_bounded(std::string& text, std::string_view more, std::size_t kept) {
-  text += more;
-  if (text.size() > 2 * kept) text.erase(0, text.size() - kept);
+bool are_closed(const std::array<Pipe, 2>& pipes) {
+  return pipes[0].reading.get() < 0 && pipes[1].reading.get() < 0;
 }
 
 /// Waits briefly for output. Returns whether there was any.
-bool read_some(std::array<Pipe, 2>& pipes, int milliseconds, ProcessResult& result) {
+bool read_some(std::array<Pipe, 2>& pipes, const Launch& launch, std::string& tail) {
   std::array<pollfd, 2> watched{
       {{pipes[0].reading.get(), POLLIN, 0}, {pipes[1].reading.get(), POLLIN, 0}}};
-  const bool closed = watched[0].fd < 0 && watched[1].fd < 0;
-  if (poll(watched.data(), watched.size(), closed ? std::min(milliseconds, 1) : milliseconds) <=
-      0) {
-    return false;
-  }
-  std::array<char, 65536> buffer{};
+  if (poll(watched.data(), watched.size(), are_closed(pipes) ? 1 : 20) <= 0) return false;
+  std::array<char, 65536> buffer;  // NOLINT: it is filled before it is read
   for (std::size_t i = 0; i < pipes.size(); ++i) {
     if (watched[i].revents == 0) continue;
     const ssize_t count = ::read(watched[i].fd, buffer.data(), buffer.size());
     if (count == 0 || (count < 0 && errno != EINTR)) pipes[i].reading.reset();
     const std::string_view text(buffer.data(), std::max<ssize_t>(count, 0));
-    if (i == 0) append_bounded(result.output, text, kept_output);
-    append_bounded(result.tail, text, kept_tail);
+    launch.on_output(i == 1, text);
+    tail += text.substr(text.size() - std::min(text.size(), kept_tail));
+    if (tail.size() > 2 * kept_tail) tail.erase(0, tail.size() - kept_tail);
   }
   return true;
 }
 
 }  // namespace
 
-ProcessResult run_process(const std::vector<std::string>& words,
-                          const std::filesystem::path& folder, std::optional<double> timeout) {
+ProcessResult run_process(const Launch& launch) {
   ProcessResult result;
+  Family family;
   std::array<Pipe, 2> pipes;
   pid_t id = 0;
-  if (const int error = spawn(id, words, folder, timeout.has_value(), pipes); error != 0) {
+  if (const int error = spawn(id, launch, family.mark(), pipes); error != 0) {
     result.failure =
         fmt::format("could not be started ({})", std::generic_category().message(error));
     return result;
   }
-  const Registration registration(timeout ? -id : id);
-  const auto start = std::chrono::steady_clock::now();
+  family.adopt(id);
+  const auto elapsed = [start = std::chrono::steady_clock::now()] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  };
   int status = 0;
-  while (waitpid(id, &status, WNOHANG) == 0) {
-    read_some(pipes, 20, result);
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    if (timeout && elapsed.count() > *timeout && !result.timed_out) {
-      kill(-id, SIGKILL);
-      result.timed_out = true;
+  pid_t ended = 0;
+  for (double heard = 0, alive = 0; ended == 0 || !are_closed(pipes);) {
+    if (read_some(pipes, launch, result.tail) || ended == 0) heard = elapsed();
+    if (ended == 0) {
+      ended = waitpid(id, &status, WNOHANG);
+      alive = elapsed();
+    }
+    const bool is_late = launch.timeout && elapsed() > *launch.timeout;
+    if (is_late && ended == 0 && !std::exchange(result.timed_out, true)) family.kill();
+    if (ended != 0 && !are_closed(pipes) &&
+        (elapsed() > heard + (is_late ? 0.1 : seconds_of_silence) ||
+         elapsed() > alive + seconds_after_exit)) {
+      result.was_cut_short = true;
+      break;
     }
   }
-  // Something that it started may hold the pipes open, so only what is there already is read.
-  for (int reads = 0; reads < 32 && read_some(pipes, 0, result);) ++reads;
   if (result.timed_out) {
-    result.failure = fmt::format("passed the timeout of {:g} s", timeout.value_or(0));
+    result.failure = fmt::format("passed the timeout of {:g} s", launch.timeout.value_or(0));
+  } else if (ended < 0) {
+    result.failure = "ended, but something else took its exit status";
   } else if (WIFSIGNALED(status)) {
     result.failure = fmt::format("was ended by signal {}", WTERMSIG(status));
   } else if (WEXITSTATUS(status) != 0) {
     result.failure = fmt::format("exited with status {}", WEXITSTATUS(status));
   }
   return result;
-}
-
-void stop_processes() {
-  for (const auto& slot : running) {
-    if (const pid_t target = slot; target != 0) kill(target, SIGTERM);
-  }
 }
 
 }  // namespace convstudy::study

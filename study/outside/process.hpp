@@ -2,25 +2,30 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace convstudy::study {
 
+struct Launch {
+  std::vector<std::string> words;
+  std::map<std::string, std::string> environment;  ///< Beside this program's own.
+  std::filesystem::path folder;
+  std::optional<double> timeout;
+  std::function<void(bool is_standard_error, std::string_view text)> on_output;
+};
+
 struct ProcessResult {
   std::string failure{};  ///< Empty if it exited with status 0; otherwise what happened.
   bool timed_out = false;
-  std::string output{};  ///< The last megabyte or more of its standard output.
-  std::string tail{};    ///< The end of its standard output and error together.
+  bool was_cut_short = false;  ///< Something that it started kept its output open, and was ended.
+  std::string tail{};          ///< The end of its standard output and error together.
 };
 
-/// Its standard input is empty. Past the timeout it is killed, with all that it has started.
-[[nodiscard]] ProcessResult run_process(const std::vector<std::string>& words,
-                                        const std::filesystem::path& folder,
-                                        std::optional<double> timeout);
-
-/// Asks every program now running to end. Safe in a signal handler.
-void stop_processes();
+/// Its standard input is empty. Nothing that it has started outlives the call.
+[[nodiscard]] ProcessResult run_process(const Launch& launch);
 
 }  // namespace convstudy::study

@@ -137,8 +137,9 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
         {tables[i], std::string(definition.problem),
          std::string(inferred ? definition.printed_finding : definition.finding)});
     settings.emplace_back(fmt::format("table{}", tables[i]), parts[i].settings);
-    if (parts[i].definitions.size() > results.definitions.size())
+    if (parts[i].definitions.size() > results.definitions.size()) {
       results.definitions = parts[i].definitions;
+    }
     for (Series& series : parts[i].series) {
       results.series.emplace_back(std::move(series)).table = tables[i];
     }

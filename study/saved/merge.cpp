@@ -144,6 +144,17 @@ void unite(std::vector<Value>& values, const std::vector<Value>& others) {
 
 void merge_into(Results& results, const Results& other) {
   require_compatible(results, other);
+  std::vector<Series> both = results.series;
+  both.insert(both.end(), other.series.begin(), other.series.end());
+  if (const std::optional<std::string> file = changed_input(both)) {
+    const auto name = [](const Results& part) {
+      return part.shard_count > 0
+                 ? fmt::format("shard {}/{}", fmt::join(part.shards, ", "), part.shard_count)
+                 : "a study";
+    };
+    refuse("it is {} that ran with another {} than {} before it; run the stale ones again",
+           name(other), quote(*file), name(results));
+  }
   merge_series(results.series, other.series);
   merge_paper(results, other);
   unite(results.warnings, other.warnings);

@@ -3,7 +3,7 @@
 #include "solver/interface/catalogue.hpp"
 #include "solver/interface/time_steps.hpp"
 #include "study/common/messages.hpp"
-#include "study/input/values.hpp"
+#include "study/input/request.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -40,15 +40,37 @@ std::string conditions_of(const Study& study) {
   return text;
 }
 
+std::string conditions_of_outside(const Study& study) {
+  const std::string& name = study.refine.name;
+  const std::string by_cells =
+      study.dimension == 1 ? "1/N"
+                           : fmt::format("N^(-1/{}), where N counts all cells", study.dimension);
+  std::string text =
+      study.refine.kind == Refinement::Kind::degree
+          ? fmt::format("A rate is the fall of log10 error for each unit of {}.", name)
+          : fmt::format("Orders are against h = {}.", name.empty() ? by_cells
+                                                      : study.refine.kind == Refinement::Kind::count
+                                                          ? "1/" + name
+                                                          : name);
+  if (!study.field.empty()) {
+    text +=
+        " l1, l2 and linf are the mean, the root mean square and the largest difference from the "
+        "level before, at its points.";
+  }
+  return text;
+}
+
 }  // namespace
 
 decltype(Results::definitions) definitions_of(const Study& study) {
+  if (is_outside(study)) return {{"*", conditions_of_outside(study)}};
   decltype(Results::definitions) all;
   for (const std::string& name : study.norms) {
     all.emplace_back(name, definition_of(find_named(solver::norms(), "norm", name), study.method));
   }
-  if (std::string text = conditions_of(study); !text.empty())
+  if (std::string text = conditions_of(study); !text.empty()) {
     all.emplace_back("*", std::move(text));
+  }
   return all;
 }
 

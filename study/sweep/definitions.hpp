@@ -5,7 +5,7 @@
 
 namespace convstudy::study {
 
-/// For a prepared study of the built-in solver: each norm's definition, and under "*" what holds
+/// For a prepared study: each norm's definition, and under "*" what holds
 /// for all of them.
 [[nodiscard]] decltype(Results::definitions) definitions_of(const Study& study);
 

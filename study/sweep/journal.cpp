@@ -1,17 +1,21 @@
 #include "study/sweep/journal.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <cerrno>
-#include <cstdint>
 #include <fstream>
+#include <utility>
 
 #include "reports/files.hpp"
 #include "reports/json/records.hpp"
+#include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 
 namespace convstudy::study {
 namespace {
+
+namespace fs = std::filesystem;
 
 constexpr std::size_t digits = 16, result_start = 2 * (digits + 1);
 
@@ -20,62 +24,123 @@ bool is_whole(std::string_view line) {
          line.substr(digits + 1, digits) == fingerprint(line.substr(result_start));
 }
 
+std::vector<fs::path> journals_in(const fs::path& folder, const char* ending = ".log") {
+  std::vector<fs::path> journals;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(folder, ignored)) {
+    if (entry.path().filename().string().starts_with(".runs") &&
+        entry.path().extension() == ending) {
+      journals.push_back(entry.path());
+    }
+  }
+  return journals;
+}
+
+/// A shard that has no journal yet joins its fellows. One that has begins a new sweep.
+void retire(const fs::path& own, const Shard& shard) {
+  std::error_code ignored;
+  const bool joins = shard.count > 0 && !fs::exists(own, ignored);
+  for (const fs::path& journal : journals_in(own.parent_path())) {
+    if (joins && journal.string().ends_with(fmt::format("-of-{}.log", shard.count))) continue;
+    fs::rename(journal, journal.string() + ".retired", ignored);
+  }
+}
+
+/// Shard I of N locks the I-th of N parts of the file, and so meets any sweep that is split
+/// otherwise.
+bool is_taken(int file, const Shard& shard) {
+  constexpr off_t whole = off_t{1} << 30U;
+  const off_t count = std::max(shard.count, 1);
+  struct flock part {};
+  part.l_type = F_WRLCK;
+  part.l_start = whole * (shard.index - 1) / count;
+  part.l_len = whole * shard.index / count - part.l_start;
+  // Some shared disks have no locks, and fail in other ways.
+  return fcntl(file, F_SETLK, &part) != 0 && (errno == EACCES || errno == EAGAIN);
+}
+
 }  // namespace
 
-std::string fingerprint(std::string_view text) {
-  std::uint64_t hash = 0xCBF29CE484222325;  // FNV-1a
-  for (const unsigned char byte : text) hash = (hash ^ byte) * 0x100000001B3;
-  return fmt::format("{:016x}", hash);
+FolderLock::FolderLock(const Execution& execution) {
+  const fs::path& folder = execution.journal_folder;
+  if (folder.empty()) return;
+  reports::create_folder(folder);
+  path_ = folder / ".lock";
+  // The file may be removed between opening and locking it.
+  for (struct stat status{};
+       file_.get() < 0 || (fstat(file_.get(), &status) == 0 && status.st_nlink == 0);) {
+    file_.reset(::open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+    if (file_.get() < 0) reports::cannot_write(folder, errno);
+    if (is_taken(file_.get(), execution.shard)) {
+      refuse("another sweep is writing to {}; wait for it, or choose another folder with --out",
+             quote(folder.string()));
+    }
+  }
+}
+
+FolderLock::~FolderLock() {
+  if (file_.get() >= 0 && !is_taken(file_.get(), {})) ::unlink(path_.c_str());
 }
 
 Journal::Journal(const Execution& execution) {
-  const std::filesystem::path& folder = execution.journal_folder;
+  const fs::path& folder = execution.journal_folder;
   if (folder.empty()) return;
-  reports::create_folder(folder);
   const Shard& shard = execution.shard;
   path_ = folder / (shard.count == 0 ? ".runs.log"
                                      : fmt::format(".runs-{}-of-{}.log", shard.index, shard.count));
   if (execution.resume) {
-    for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-      if (!entry.path().filename().string().starts_with(".runs") ||
-          entry.path().extension() != ".log") {
-        continue;
-      }
-      std::ifstream saved(entry.path());
-      for (std::string line; std::getline(saved, line);) {
-        if (is_whole(line)) earlier_[line.substr(0, digits)] = line;
-      }
-    }
+    for (const fs::path& journal : journals_in(folder)) read(journal);
   }
-  // It is appended to, so that forgetting --resume loses nothing until the new sweep is complete.
+  if (execution.dry_run) return;
+  reports::create_folder(folder);
+  if (!execution.resume) retire(path_, shard);
   file_.reset(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
   if (file_.get() < 0) reports::cannot_write(path_, errno);
 }
 
-std::optional<Level> Journal::find(const std::string& settings) {
-  const auto found = earlier_.find(fingerprint(settings));
-  if (found == earlier_.end()) return std::nullopt;
-  const std::lock_guard lock(mutex_);
-  current_.insert(*found);
-  return reports::read_level(std::string_view(found->second).substr(result_start));
+void Journal::read(const fs::path& journal) {
+  std::ifstream saved(journal);
+  for (std::string line; std::getline(saved, line);) {
+    if (!is_whole(line)) continue;
+    earlier_.emplace(line.substr(0, digits), line);
+    if (journal == path_) own_[line.substr(0, digits)] = line;
+  }
 }
 
-void Journal::save(const std::string& settings, const Level& level) {
+std::vector<Level> Journal::find(const std::string& settings) const {
+  std::vector<Level> levels;
+  const auto [first, last] = earlier_.equal_range(fingerprint(settings));
+  for (auto entry = first; entry != last; ++entry) {
+    levels.insert(levels.begin(),
+                  reports::read_level(std::string_view(entry->second).substr(result_start)));
+  }
+  return levels;
+}
+
+void Journal::keep(const std::string& settings, const Level& level, bool is_precious) {
   if (path_.empty()) return;
   const std::string key = fingerprint(settings), result = reports::write_level(level);
   std::string line = fmt::format("{} {} {}", key, fingerprint(result), result);
   const std::lock_guard lock(mutex_);
+  if (own_[key] == line) return;
   // The line break comes first, to end any line that was cut short.
   if (!reports::write_fully(file_.get(), '\n' + line)) reports::cannot_write(path_, errno);
-  current_[key] = std::move(line);
+  own_[key] = std::move(line);
+  if (!is_precious) return;
+  fsync(file_.get());
+  if (!std::exchange(is_precious_, true)) reports::sync_folder(path_.parent_path());
 }
 
 void Journal::compact() {
   if (path_.empty()) return;
   std::string text;
-  for (const auto& entry : current_) text.append(entry.second) += '\n';
+  for (const auto& entry : own_) text.append(entry.second) += '\n';
   file_.reset();
-  reports::write_atomically(path_, text);
+  reports::write_atomically(path_, text, is_precious_ || !earlier_.empty());
+  if (path_.filename() != ".runs.log") return;
+  std::error_code ignored;
+  for (const fs::path& retired : journals_in(path_.parent_path(), ".retired"))
+    fs::remove(retired, ignored);
 }
 
 }  // namespace convstudy::study

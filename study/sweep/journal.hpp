@@ -1,41 +1,61 @@
 #pragma once
 
+#include <chrono>
 #include <convstudy/results.hpp>
 #include <filesystem>
 #include <map>
 #include <mutex>
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "study/common/descriptor.hpp"
 #include "study/common/execution.hpp"
 
 namespace convstudy::study {
 
-/// Sixteen hexadecimal digits that stand for a text.
-[[nodiscard]] std::string fingerprint(std::string_view text);
+/// Keeps other sweeps out of an output folder. The shards of a sweep may share one.
+class FolderLock {
+ public:
+  /// Does nothing without a folder.
+  /// @throws std::invalid_argument if another sweep is at work there.
+  explicit FolderLock(const Execution& execution);
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  /// The last one to leave removes the lock's file.
+  ~FolderLock();
+
+ private:
+  std::filesystem::path path_;
+  Descriptor file_;
+};
 
 /// A hidden file in the output folder with a line for each finished run: the fingerprint of its
 /// settings, that of its result, and the result. A line cut short by a kill is passed over.
 class Journal {
  public:
-  /// Does nothing without a folder. To resume, it reads the journals of all shards there.
+  /// Does nothing without a folder. To resume, it reads the journals of all shards there; otherwise
+  /// it retires the old ones. For a dry run it changes nothing.
   /// @throws std::runtime_error if it cannot be written, as do the other members.
   explicit Journal(const Execution& execution);
 
-  /// The saved run with these settings, if it is to be reused. Safe in several threads, as is
-  /// `save`.
-  [[nodiscard]] std::optional<Level> find(const std::string& settings);
-  void save(const std::string& settings, const Level& level);
+  /// The saved runs with these settings. Safe in several threads, as is `keep`.
+  [[nodiscard]] std::vector<Level> find(const std::string& settings) const;
+  /// `is_precious` has it on the disk before this returns.
+  void keep(const std::string& settings, const Level& level, bool is_precious);
 
-  /// Keeps just the runs of this sweep, in a fixed order.
+  /// Keeps the last run of each setting, in a fixed order. A whole sweep also drops the retired
+  /// runs.
   void compact();
 
  private:
+  void read(const std::filesystem::path& journal);
+
   std::filesystem::path path_;
   Descriptor file_;
-  std::map<std::string, std::string> earlier_, current_;  ///< Lines, by the settings' fingerprint.
+  /// Lines, by the settings' fingerprint: of all journals, and of this one.
+  std::multimap<std::string, std::string> earlier_;
+  std::map<std::string, std::string> own_;
+  bool is_precious_ = false;
   std::mutex mutex_;
 };
 

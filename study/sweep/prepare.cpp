@@ -11,7 +11,7 @@
 #include "study/common/execution.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/settings.hpp"
-#include "study/outside/command.hpp"
+#include "study/outside/validate.hpp"
 #include "study/sweep/definitions.hpp"
 #include "study/sweep/expectation.hpp"
 
@@ -31,6 +31,7 @@ std::vector<int> meshes_for(const Study& study, int k) {
     const auto distance = [&](const auto& entry) { return std::abs(entry.first - k); };
     return std::ranges::min_element(study.cells_for_k, {}, distance)->second;
   }
+  if (!study.refine.name.empty()) return {0};
   if (!study.dt.empty()) return {16};
   if (k <= 1) return {16, 32, 64, 128};
   return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
@@ -44,7 +45,8 @@ void complete_meshes(Study& study) {
   sort_distinct(study.k);
   sort_distinct(study.cells);
   std::map<int, std::vector<int>> meshes;
-  double runs = study.k.empty() ? static_cast<double>(study.cells.size()) : 0;
+  double runs =
+      study.k.empty() ? static_cast<double>(study.cells.size() + study.refine.values.size()) : 0;
   for (const int k : study.k) {
     sort_distinct(meshes[k] = meshes_for(study, k));
     if (meshes[k].empty()) refuse("degree {} has no meshes; give its cells", k);
@@ -54,7 +56,8 @@ void complete_meshes(Study& study) {
           "value like `cells = {}`",
           meshes[k].size(), meshes[k][0]);
     }
-    runs += static_cast<double>(std::max(meshes[k].size(), study.dt.size()));
+    runs += static_cast<double>(
+        std::max({meshes[k].size(), study.dt.size(), study.refine.values.size()}));
     if (runs > max_runs) break;
   }
   study.cells_for_k = std::move(meshes);
@@ -142,8 +145,10 @@ void prepare_outside(Study& study) {
   if (study.solver && !study.command.empty()) {
     refuse("the study has both a function and a command; keep one");
   }
-  if (study.cells.empty() && study.cells_for_k.empty()) {
-    refuse(R"(a study of an outside solver needs its meshes; add "cells", such as [8, 16, 32])");
+  complete_refinement(study);
+  if (study.cells.empty() && study.cells_for_k.empty() && study.refine.name.empty()) {
+    refuse(
+        R"(a study of an outside solver needs its meshes; add "cells", such as [8, 16, 32], or "refine")");
   }
   if (study.dimension < 1) refuse("the dimension is {}; use 1 or more", study.dimension);
   if (study.timeout && !(*study.timeout > 0)) {
@@ -152,16 +157,19 @@ void prepare_outside(Study& study) {
   study.flux.clear();
   complete_meshes(study);
   for (const Series& series : series_of(study)) {
-    if (series.levels[0].cells < 1) refuse("cells is {}; use 1 or more", series.levels[0].cells);
+    if (series.levels[0].cells < 1 && series.refines.empty()) {
+      refuse("cells is {}; use 1 or more", series.levels[0].cells);
+    }
     if (series.k < 0 && series.k) refuse("k is {}; use 0 or more", *series.k);
   }
-  validate_command(study);
+  validate_outside(study);
 }
 
 solver::NamedNumbers numbers_of(const Series& series) {
   solver::NamedNumbers names;
-  for (const auto& [name, value] : series.parameters)
+  for (const auto& [name, value] : series.parameters) {
     names[name] = solver::evaluate_constant(value);
+  }
   return names;
 }
 
@@ -206,6 +214,13 @@ Study prepare(Study study) {
 
 Level planned_level(const Study& study, const Series& series, int cells,
                     std::optional<double> refined) {
+  if (is_outside(study) && refined) {
+    const bool is_spacing = study.refine.kind == Refinement::Kind::spacing;
+    const bool is_count = !is_spacing && *refined == std::floor(*refined) && *refined < 2e9;
+    return {.cells = is_count ? static_cast<int>(*refined) : 0,
+            .h = is_spacing ? *refined : 1 / (*refined > 0 ? *refined : 0.5),
+            .refined = refined};
+  }
   if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
   const solver::NamedNumbers names = numbers_of(series);
   const auto end = [&](const Constant& place) {
@@ -248,12 +263,21 @@ std::vector<Series> series_of(const Study& study) {
     for (const Series& variant : variants) {
       Series& series = all.emplace_back(variant);
       series.k = k;
-      if (study.dt.empty()) {
+      series.quantity = study.quantity;
+      series.cost = study.cost;
+      if (!study.refine.name.empty()) {
+        series.refines = study.refine.name;
+        series.refine_as = name_of(refinement_names, study.refine.kind);
+        for (const double value : study.refine.values) {
+          series.levels.push_back(planned_level(study, series, 0, value));
+        }
+      } else if (study.dt.empty()) {
         for (const int cells : meshes) series.levels.push_back(planned_level(study, series, cells));
       } else {
         series.refines = "dt";
-        for (const double dt : study.dt)
+        for (const double dt : study.dt) {
           series.levels.push_back(planned_level(study, series, meshes[0], dt));
+        }
       }
       describe_steps(study, series);
     }
@@ -283,9 +307,8 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.name = study.name;
   results.version = program_version();
   results.settings = to_json(study_settings(study));
-  if (is_outside(study)) return results;
   results.definitions = definitions_of(study);
-  if (kind != ResultKind::study) return results;
+  if (kind != ResultKind::study || is_outside(study)) return results;
   const Run run{
       .theta = study.flux[0].theta, .lambda = study.flux[0].lambda, .method = study.method};
   for (solver::WrittenStage& line : solver::Analysis(first_problem(study)).written_scheme(run)) {

@@ -6,10 +6,16 @@
 #include <chrono>
 #include <cmath>
 
+#include "reports/escape.hpp"
+#include "reports/files.hpp"
 #include "reports/lookup.hpp"
+#include "study/common/digest.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
+#include "study/orders/suspicions.hpp"
 #include "study/outside/command.hpp"
+#include "study/outside/invocation.hpp"
+#include "study/outside/validate.hpp"
 #include "study/sweep/built_in.hpp"
 #include "study/sweep/expectation.hpp"
 #include "study/sweep/journal.hpp"
@@ -21,6 +27,42 @@ namespace study {
 namespace {
 
 constexpr int max_doublings = 5;
+/// A run of the built-in solver that is quicker than this is not worth waiting for the disk.
+constexpr double precious_seconds = 0.5;
+
+/// Holds the folders of isolated runs while there is no output folder.
+class Scratch {
+ public:
+  Scratch() {
+    std::string name = (std::filesystem::temp_directory_path() / "convstudy-XXXXXX").string();
+    if (mkdtemp(name.data()) == nullptr) reports::cannot_write(name, errno);
+    path = name;
+  }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path, ignored);
+  }
+
+  std::filesystem::path path;
+};
+
+/// All that the runs of a study share, and that a saved run must have been given too.
+std::string shared_settings(const Study& study, const Execution& execution) {
+  if (execution.journal_folder.empty()) return "";
+  std::error_code ignored;
+  const std::string folder =
+      study.command.empty()
+          ? ""
+          : std::filesystem::canonical(execution.command_folder / ".", ignored).string();
+  std::string named;  // outputs that an expectation names are kept as errors
+  for (const auto& entry : study.expected) {
+    named += is_outside(study) && entry.first != "*" ? json_string(entry.first) : "";
+  }
+  return fmt::format("{} {} {} {} {} {}", build_identity(), to_json(run_settings(study)),
+                     execution.timings, json_string(folder), study.refine.name, named);
+}
 
 /// A study, with what all of its runs share.
 struct Source {
@@ -56,13 +98,14 @@ struct Task {
 
 class Sweep {
  public:
-  Sweep(const std::vector<Study>& studies, const Execution& execution)
-      : execution_(execution), journal_(execution) {
+  Sweep(const std::vector<Study>& studies, const Execution& execution) : execution_(execution) {
     for (const Study& study : studies) {
-      const std::string settings =
-          fmt::format("{} {} {} {}", program_version(), to_json(run_settings(study)),
-                      execution.timings, command_fingerprint(study, execution));
-      sources_.push_back({study, empty_results(study, ResultKind::study), settings, {}});
+      if (is_outside(study)) validate_files(study, series_of(study), execution_);
+      if (isolates(study) && execution_.runs_folder.empty() && !execution.dry_run) {
+        execution_.runs_folder = scratch_.emplace().path;
+      }
+      sources_.push_back(
+          {study, empty_results(study, ResultKind::study), shared_settings(study, execution), {}});
       if (!is_outside(study)) {
         sources_.back().problem = solver::Analysis(first_problem(study)).description();
         sources_.back().built_in = std::make_unique<BuiltIn>(study);
@@ -70,6 +113,23 @@ class Sweep {
       sources_.back().results.series = series_of(study);
       if (execution.shard.count > 0) keep_shard(sources_.back());
     }
+    journal_ = std::make_unique<Journal>(execution_);
+  }
+
+  [[nodiscard]] std::string listing() {
+    std::string text;
+    Source& source = sources_[0];
+    for (Series& series : source.results.series) {
+      for (Level& level : series.levels) {
+        text +=
+            fmt::format("{:<5}  {}\n", saved_run({&source, &series, &level}) ? "reuse" : "run",
+                        reports::printable(
+                            source.study.command.empty()
+                                ? prefix_for(series) + reports::name_of(series, level)
+                                : invocation_of(source.study, series, level, execution_).shown()));
+      }
+    }
+    return text;
   }
 
   std::vector<Results> run() && {
@@ -83,12 +143,16 @@ class Sweep {
       run_all(tasks);
       tasks.clear();
       for (Source& source : sources_) {
+        for (Series& series : source.results.series) {
+          if (!source.study.field.empty()) compare_fields(source.study, series, execution_);
+        }
         set_expectations(source.study, source.results.series);
         for (Series& series : source.results.series) {
           assess(series);
           if (doublings == max_doublings || !source.study.settle || series.levels.empty() ||
-              !is_still_moving(series))
+              !is_still_moving(series)) {
             continue;
+          }
           std::optional<Level> finer = finer_level(source.study, series);
           if (!finer) continue;
           series.levels.push_back(std::move(*finer));
@@ -96,17 +160,22 @@ class Sweep {
         }
       }
     }
-    journal_.compact();
+    journal_->compact();
     std::vector<Results> all;
     for (Source& source : sources_) {
-      source.results.warnings = warnings_for(source.study, source.results.series);
+      source.results.warnings =
+          is_outside(source.study)
+              ? outside_warnings(source.study, source.results.series, execution_)
+              : warnings_for(source.study, source.results.series);
+      if (is_outside(source.study)) add_suspicions(source.results);
       all.push_back(std::move(source.results));
     }
     return all;
   }
 
  private:
-  /// Deals the runs out in turn. Settling needs a series' earlier orders, so it deals whole series.
+  /// Deals the runs out in turn. Settling and fields need a series' other levels, so they deal
+  /// whole series.
   void keep_shard(Source& source) const {
     const auto [index, count] = execution_.shard;
     source.results.shard_count = count;
@@ -122,7 +191,9 @@ class Sweep {
                              [](const auto& run) { return reports::fineness_of(run.second); });
     for (std::size_t i = 0; i < runs.size(); ++i) {
       const auto& [series, level] = runs[i];
-      const auto turn = source.study.settle ? static_cast<std::size_t>(series - all.data()) : i;
+      const auto turn = source.study.settle || !source.study.field.empty()
+                            ? static_cast<std::size_t>(series - all.data())
+                            : i;
       if (static_cast<int>(turn) % count + 1 == index) series->levels.push_back(level);
     }
   }
@@ -130,7 +201,10 @@ class Sweep {
   /// Halves the spacing, unless that is past a limit.
   static std::optional<Level> finer_level(const Study& study, const Series& series) {
     const Level& last = series.levels.back();
-    if (last.refined) return planned_level(study, series, last.cells, *last.refined / 2);
+    if (last.refined) {
+      return planned_level(study, series, last.cells,
+                           *last.refined * (series.refine_as == "count" ? 2 : 0.5));
+    }
     const double cells = std::ldexp(last.cells, study.dimension);
     if (cells > (is_outside(study) ? 2e9 : solver::max_cells)) return std::nullopt;
     return planned_level(study, series, static_cast<int>(cells));
@@ -144,32 +218,51 @@ class Sweep {
       memory =
           solver::estimated_memory(tasks[0].source->problem, largest, Precision::double_double);
     }
-    run_in_parallel(tasks.size(), execution_, memory, [&](std::size_t i) { run_one(tasks[i]); });
+    Execution execution = execution_;
+    const Study& first = sources_[0].study;
+    // Such runs would overwrite each other's files, or slow each other down.
+    const bool share_files = !isolates(first) && (!first.templates.empty() ||
+                                                  (!first.read.empty() && first.read != "stderr"));
+    if (share_files || (first.cost == "seconds" && execution.jobs == 0)) execution.jobs = 1;
+    run_in_parallel(tasks.size(), execution, memory, [&](std::size_t i) { run_one(tasks[i]); });
+  }
+
+  [[nodiscard]] std::optional<Level> saved_run(const Task& task) const {
+    const Study& study = task.source->study;
+    for (Level& saved : journal_->find(task.settings())) {
+      if (!is_outside(study) || is_current(study, *task.series, execution_, saved)) {
+        return std::move(saved);
+      }
+    }
+    return std::nullopt;
   }
 
   void run_one(const Task& task) {
+    const Study& study = task.source->study;
     Level& level = *task.level;
-    const std::string settings = task.settings();
-    if (std::optional<Level> saved = journal_.find(settings)) {
+    if (std::optional<Level> saved = saved_run(task)) {
       level = std::move(*saved);
       if (execution_.progress != nullptr) ++execution_.progress->reused;
-      return;
+      return journal_->keep(task.settings(), level, false);
     }
     const auto start = std::chrono::steady_clock::now();
-    if (is_outside(task.source->study)) {
-      run_outside(task.source->study, *task.series, execution_, level);
+    if (is_outside(study)) {
+      run_outside(study, *task.series, execution_, level);
     } else {
       task.source->built_in->run(*task.series, level);
     }
-    if (execution_.timings) {
-      level.seconds =
-          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const double seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    if (execution_.timings) level.seconds = seconds;
+    if (study.cost == "seconds") level.cost = level.seconds = seconds;
+    if (level.status == "ok") {
+      journal_->keep(task.settings(), level, is_outside(study) || seconds > precious_seconds);
     }
-    if (level.status == "ok") journal_.save(settings, level);
   }
 
-  const Execution& execution_;
-  Journal journal_;
+  Execution execution_;
+  std::optional<Scratch> scratch_;
+  std::unique_ptr<Journal> journal_;
   std::vector<Source> sources_;
 };
 
@@ -177,6 +270,11 @@ class Sweep {
 
 std::vector<Results> sweep(const std::vector<Study>& studies, const Execution& execution) {
   return Sweep(studies, execution).run();
+}
+
+std::string dry_run(const Study& study, const Execution& execution) {
+  const std::vector<Study> studies{study};
+  return Sweep(studies, execution).listing();
 }
 
 }  // namespace study

@@ -13,4 +13,7 @@ namespace convstudy::study {
 [[nodiscard]] std::vector<Results> sweep(const std::vector<Study>& studies,
                                          const Execution& execution);
 
+/// A line for each run of a prepared study: its command, and whether it would be reused.
+[[nodiscard]] std::string dry_run(const Study& study, const Execution& execution);
+
 }  // namespace convstudy::study

@@ -8,7 +8,6 @@
 #include <set>
 
 #include "study/orders/series.hpp"
-#include "study/outside/command.hpp"
 #include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
@@ -91,7 +90,6 @@ double smallest_error(const Series& series) {
 }  // namespace
 
 std::vector<std::string> warnings_for(const Study& study, const std::vector<Series>& all) {
-  if (is_outside(study)) return command_warnings(study);
   Analyses problems(study);
   std::map<const solver::Analysis*, double> smallest;
   for (const Series& series : all) {

@@ -7,8 +7,8 @@
 
 #include "reports/escape.hpp"
 #include "study/common/messages.hpp"
+#include "study/common/names.hpp"
 #include "study/common/text.hpp"
-#include "study/table/names.hpp"
 
 namespace convstudy::study {
 namespace {

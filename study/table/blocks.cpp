@@ -6,8 +6,8 @@
 #include <set>
 
 #include "study/common/messages.hpp"
+#include "study/common/names.hpp"
 #include "study/common/text.hpp"
-#include "study/table/names.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -4,9 +4,9 @@
 #include <span>
 
 #include "study/common/messages.hpp"
+#include "study/common/names.hpp"
 #include "study/common/text.hpp"
 #include "study/table/align.hpp"
-#include "study/table/names.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "study/common/messages.hpp"
+#include "study/common/names.hpp"
 #include "study/common/number.hpp"
 #include "study/common/text.hpp"
-#include "study/table/names.hpp"
 #include "study/table/rewrite.hpp"
 
 namespace convstudy::study {

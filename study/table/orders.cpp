@@ -84,34 +84,10 @@ class ColumnStudy {
       refuse("{} has {} levels, and --quantity needs three; add a mesh", quote(column_.name),
              rows_.size());
     }
-    column_.orders.resize(2);
-    std::vector<double> orders;
-    Richardson last;
-    for (std::size_t i = 0; i + 3 <= rows_.size(); ++i) {
-      last = richardson(std::span<const double, 3>(&column_.h[i], 3),
-                        std::span<const double, 3>(&column_.values[i], 3));
-      column_.orders.push_back(last.order);
-      if (last.order) orders.push_back(*last.order);
-    }
-    column_.richardson = last;
-    column_.observed = last.order;
-    column_.verdict = last.order ? judge(orders, column_) : Verdict::not_converging;
-    if (std::ranges::any_of(column_.values, [](double value) { return std::isnan(value); })) {
-      column_.verdict = Verdict::failed;
-    } else if (!last.order) {
-      warn(
-          "does not change between two of its finest levels, so it has no order; print more "
-          "digits");
-    } else if (!last.extrapolated) {
-      warn("changes more as the mesh is refined, so it has no limit to extrapolate to");
-    } else if (expected ? std::abs(*last.order - *expected) > 0.3 * *expected : *last.order < 0.5) {
-      warn(fmt::format(
-          "has the order {:.2f}, far from {}; it is not in the asymptotic range, so the GCI means "
-          "little",
-          *last.order, expected ? fmt::format("the expected {:g}", *expected) : "any usual one"));
-    }
-    if (last.oscillatory) {
-      warn("oscillates as the mesh is refined, so its order and limit are rough estimates");
+    column_.orders =
+        study::assess_quantity(column_.h, column_.values, column_, column_.richardson.emplace());
+    for (const std::string& doubt : doubts_about(column_, *column_.richardson, column_.h)) {
+      warn(doubt);
     }
   }
 

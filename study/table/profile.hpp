@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "study/common/names.hpp"
 #include "study/table/grid.hpp"
-#include "study/table/names.hpp"
 
 namespace convstudy::study {
 

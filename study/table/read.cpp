@@ -4,8 +4,8 @@
 #include <array>
 
 #include "study/common/messages.hpp"
+#include "study/common/names.hpp"
 #include "study/common/text.hpp"
-#include "study/table/names.hpp"
 #include "study/table/rewrite.hpp"
 
 namespace convstudy::study {

@@ -103,10 +103,10 @@ TEST(Theorems, TheEnergyOfCahnHilliardDecays) {
 }
 
 TEST(Equations, TheShiftedSolveInvertsTheTrueJacobian) {
-  for (Problem problem : {typed("u_t + (u^2 - u^3)_x + ((2 + u)*u_xxx)_x = u*u_x^2"),
-                          typed("u_t + (sin(u) + 2*u)_x = -u^3"),
-                          bounded(typed("u_t + u*u_x + u_x = (u^3 + u)_xx"), {0}, {1}),
-                          bounded(typed("u_t = (u_xx + u^2)_xxxx"), {0, 1, 2}, {0, 2, 4})}) {
+  for (const Problem& problem : {typed("u_t + (u^2 - u^3)_x + ((2 + u)*u_xxx)_x = u*u_x^2"),
+                                 typed("u_t + (sin(u) + 2*u)_x = -u^3"),
+                                 bounded(typed("u_t + u*u_x + u_x = (u^3 + u)_xx"), {0}, {1}),
+                                 bounded(typed("u_t = (u_xx + u^2)_xxxx"), {0, 1, 2}, {0, 2, 4})}) {
     Sample<dd_real> d(problem, uneven_run(2, 9, 0.8, 1.1));
     const Field<dd_real> u = initial_data(d.on, "l2", 0), z = d.random_field();
     // f = (shift - J) z, by a difference quotient
@@ -115,8 +115,9 @@ TEST(Equations, TheShiftedSolveInvertsTheTrueJacobian) {
     add_multiple(moved, dd_real(step), z);
     const Field<dd_real> change = d.rate_of(moved) - d.rate_of(u);
     LaneMatrix values(9, 3);
-    for (int i = 0; i < z.size(); ++i)
+    for (int i = 0; i < z.size(); ++i) {
       values(i % 9, i / 9) = in_every_lane(leading(shift * z.row(0)[i] - change.row(0)[i] / step));
+    }
     const auto system = ldg_system(d.on, 1);
     system->linearise(u, 0.0, true);
     system->factor(in_every_lane(shift))->solve(values);
@@ -221,8 +222,9 @@ TEST(Equations, WhatIsMalformedOrIllPosedIsRefusedWithTheReason) {
       {bounded(typed("u_t + u_xxx = 0"), {0, 1}, {0}), "1 condition at the left end and 2"},
       {bounded(typed("u_t + u_x = 0"), {}, {0}), "flows in at the left"},
       {bounded(typed("u_t + u_xxxx = 0"), {0, 3}, {0, 1}), "both u and u_xxx"}};
-  for (const auto& entry : cases)
+  for (const auto& entry : cases) {
     EXPECT_TRUE(refuses(entry.second, [&] { return solve(entry.first, {}); }));
+  }
 }
 
 TEST(Equations, DamagedOnesAreReadOrRefused) {

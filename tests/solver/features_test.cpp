@@ -25,8 +25,9 @@ TEST(Discs, HoldEveryRealValue) {
       const Bound bound = DiscArithmetic(tape).bound({x - r, x + r, 1}, {}, {0.7, 0.7});
       const Table<double> values =
           evaluate<double>(tape, {x, x - r, x - r / 3, x + r / 2, x + r}, 0.7);
-      for (const double value : values)
+      for (const double value : values) {
         EXPECT_LE(std::abs(value - values(0, 0)), bound.spread * 1.0001 + 1e-15) << text << x;
+      }
       bounded += std::isfinite(bound.spread) ? 1 : 0;
     }
   }
@@ -122,8 +123,9 @@ TEST(Features, NoResolvedValueIsWrongAndNineInTenAreResolved) {
     const Case given(seed, 1e-4);
     const Solution solution = solve(given.problem, given.run);
     ASSERT_EQ(solution.errors.size(), 4) << given.problem.exact << ": " << solution.message;
-    if (!solution.message.empty())
+    if (!solution.message.empty()) {
       fmt::print("{}: {}: {}\n", seed, given.problem.exact, solution.message);
+    }
     const std::vector<Reading> truth = given.told(solution);
     for (std::size_t i = 0; i < 4; ++i, ++values) {
       const std::optional<Measurement>& measured = truth.at(i).measurement;

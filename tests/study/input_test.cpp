@@ -2,7 +2,7 @@
 
 #include "study/common/text.hpp"
 #include "study/input/request.hpp"
-#include "study/outside/output.hpp"
+#include "study/outside/outputs.hpp"
 #include "study/sweep/prepare.hpp"
 #include "tests/refusal.hpp"
 
@@ -73,6 +73,31 @@ TEST(Decoding, GivesTheSameTextHoweverItWasSaved) {
   }
   EXPECT_FALSE(decode("\xE9").warning.empty());
   EXPECT_TRUE(refuses("export it as CSV", [] { return decode("PK\3\4"); }));
+}
+
+NamedErrors read_errors(std::string_view output) {
+  OutputReader reader;
+  for (const char& c : output) reader.feed({&c, 1});
+  reader.finish();
+  Level level;
+  NamedErrors errors;
+  if (!record_outputs({}, {}, reader, level).empty()) return errors;
+  for (const Error& error : level.errors) errors.emplace_back(error.norm, error.value.value_or(0));
+  return errors;
+}
+
+TEST(SolverOutput, NoWayOfPrintingLosesAnError) {
+  const NamedErrors expected{{"L2", 0.5}, {"H1", 0.02}};
+  for (const char* output :
+       {"L2 = 0.5\nH1: 0.02", "{'L2': np.float64(0.5), 'H1': 0.02}", "N=8 L2=5e-1 H1=2e-2 dt=0.1",
+        R"({"L2": 1, "L2": 0.5, "H1" :  0.02})", "10 %\r99 %\rL2 = 0.5 m/s\rH1 = 0.02m.",
+        R"({"dofs": 3, "run": {"x": 1}, "errors": {"L2": 0.5, "H1": "0.02"}})",
+        "{\"L2\": 0.5}\nresult: {\"H1\": 0.02}", "\x1b[1mL2\x1b[0m = 0.5 | H1 = 0.02"}) {
+    EXPECT_EQ(read_errors(output), expected) << output;
+  }
+  EXPECT_EQ(read_errors(R"({"u": {"l2": 1e-3}})"), (NamedErrors{{"u.l2", 1e-3}}));
+  EXPECT_EQ(read_errors("solved\n 1e-3\n"), (NamedErrors{{"error", 1e-3}}));
+  EXPECT_TRUE(std::isnan(read_errors(R"({"l2":    nan, "h1": 1})").at(0).second));
 }
 
 TEST(SolverOutput, IsJsonOrNamesAndValues) {

@@ -37,6 +37,10 @@ struct Level {
   std::optional<std::int64_t> steps{};
   std::optional<double> dt{};       ///< The step that was taken, where the method fixes one.
   std::optional<double> refined{};  ///< The value of what its series refines, unless that is cells.
+  std::optional<double> cost{};     ///< For a work-precision plot.
+  std::vector<std::string> notices{};  ///< What was left out of an outside solver's output.
+  /// The files that a command depended on, each with a digest of its content.
+  std::vector<std::pair<std::string, std::string>> inputs{};
 };
 
 enum class Verdict {
@@ -61,12 +65,23 @@ struct Assessment {
   std::optional<double> observed{}, fitted{};
   std::vector<int> left_out{};  ///< The levels, counted from 0, that the fit does not use.
   Verdict verdict = Verdict::undefined;
+  /// The error should fall exponentially. Its orders are then rates: the fall of log10 error for
+  /// each degree. `rate` takes the place of `fitted`.
+  bool exponential = false;
+  std::optional<double> rate{};
+};
+
+/// From the three finest levels. The grid convergence index is a fraction.
+struct Richardson {
+  std::optional<double> order{}, extrapolated{}, gci{};
+  bool oscillatory = false;
 };
 
 struct Orders : Assessment {
   std::string variable = "u";
   std::string norm{};
-  std::optional<double> true_order{};  ///< The observed order of `Error::true_norm`.
+  std::optional<double> true_order{};      ///< The observed order of `Error::true_norm`.
+  std::optional<Richardson> richardson{};  ///< Of a quantity.
 };
 
 /// A sequence of meshes, from coarse to fine, with all else fixed.
@@ -81,6 +96,9 @@ struct Series {
   std::optional<int> time_order{};     ///< Of the stepper, where its steps are fixed.
   std::optional<double> step_power{};  ///< The q in a step rule dt ~ h^q.
   std::vector<std::string> notes{};    ///< What its values owe to points or to time error.
+  std::string refine_as{};  ///< For an outside solver's `refines`: "spacing", "count" or "degree".
+  bool quantity = false;    ///< Its values are no errors, but converge to an unknown limit.
+  std::string cost{};       ///< The name of its levels' costs.
 };
 
 struct PaperTable {
@@ -130,12 +148,6 @@ struct FluxMap {
   std::vector<double> wavenumbers{};
   std::vector<FluxPoint> points{};  ///< By theta, then lambda, both ascending.
   std::optional<FluxPoint> best{}, classical{};
-};
-
-/// From the three finest levels. The grid convergence index is a fraction.
-struct Richardson {
-  std::optional<double> order{}, extrapolated{}, gci{};
-  bool oscillatory = false;
 };
 
 /// One column of a table that another program printed, from coarse to fine.

@@ -23,6 +23,21 @@ struct Case {
   int cells = 0;
   double h = 0;  ///< cells^(-1/dimension)
   std::map<std::string, std::string> parameters{};
+  double refined = 0;  ///< The value of `Study::refine`, which then gives h.
+};
+
+/// What an outside solver refines in place of its cells.
+struct Refinement {
+  enum class Kind {
+    automatic,  ///< A spacing if the values fall, and else a count.
+    spacing,    ///< h is the value.
+    count,      ///< h is 1/value.
+    degree      ///< The error should fall exponentially.
+  };
+
+  std::string name{};
+  std::vector<double> values{};
+  Kind kind = Kind::automatic;
 };
 
 /// The name and the value of each error of a run.
@@ -55,6 +70,19 @@ struct Study {
 
   /// For the built-in solver, in place of `method.dt`: steps on one mesh, for the order in time.
   std::vector<double> dt{};
+
+  // For an outside solver:
+  Refinement refine{};
+  /// The outputs that are errors, each with a regular expression or an empty text.
+  std::vector<std::pair<std::string, std::string>> columns{};
+  bool quantity = false;
+  std::string cost{};
+
+  // For a command:
+  std::map<std::string, std::string> templates{}, env{};
+  std::optional<bool> isolate{};
+  std::vector<std::string> inputs{};
+  std::string read{}, field{};
 };
 
 /// The study that the text of a study file describes.

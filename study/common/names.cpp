@@ -1,4 +1,4 @@
-#include "study/table/names.hpp"
+#include "study/common/names.hpp"
 
 #include <algorithm>
 #include <string>

@@ -1,0 +1,69 @@
+#include "study/common/digest.hpp"
+
+#include <fmt/format.h>
+#include <sys/stat.h>
+
+#include <cstdint>
+#include <cstring>
+#include <fstream>
+#include <map>
+#include <mutex>
+
+#include "study/common/version.hpp"
+
+namespace convstudy::study {
+namespace {
+
+/// Eight bytes at a time. Each step is one to one, so no single change can go unseen.
+std::uint64_t mixed(std::uint64_t hash, std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); i += sizeof hash) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, &text[i], std::min(sizeof word, text.size() - i));
+    hash = (hash ^ word) * 0x9E3779B97F4A7C15;
+    hash ^= hash >> 29U;
+  }
+  return hash + text.size();
+}
+
+}  // namespace
+
+std::string fingerprint(std::string_view text) { return fmt::format("{:016x}", mixed(1, text)); }
+
+std::string stamp_of(const std::filesystem::path& file) {
+  struct stat status {};
+  if (::stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return "";
+#ifdef __APPLE__
+  const timespec changed = status.st_ctimespec;
+#else
+  const timespec changed = status.st_ctim;
+#endif
+  return fmt::format("{} {} {} {}.{}", status.st_dev, status.st_ino, status.st_size, changed.tv_sec,
+                     changed.tv_nsec);
+}
+
+std::optional<std::string> digest_of(const std::filesystem::path& file) {
+  // Small files are cheap to read, and may be rewritten within one tick of the file system's clock.
+  constexpr std::size_t chunk = 1 << 16;
+  static std::mutex mutex;
+  static std::map<std::string, std::string> known;
+  const std::string stamp = stamp_of(file);
+  if (stamp.empty()) return std::nullopt;
+  const std::lock_guard lock(mutex);
+  if (const auto found = known.find(stamp); found != known.end()) return found->second;
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) return fingerprint(stamp);
+  std::string buffer(chunk, 0);
+  std::uint64_t hash = 1;
+  int chunks = 0;
+  for (; stream.read(buffer.data(), chunk) || stream.gcount() > 0; ++chunks) {
+    hash = mixed(hash, {buffer.data(), static_cast<std::size_t>(stream.gcount())});
+  }
+  const std::string digest = fmt::format("{:016x}", hash);
+  return chunks > 1 ? known[stamp] = digest : digest;
+}
+
+std::string build_identity() {
+  return program_version() + ' ' + digest_of("/proc/self/exe").value_or(__DATE__ __TIME__);
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,187 @@
+#include "study/outside/validate.hpp"
+
+#include <cmath>
+
+#include "reports/lookup.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
+#include "study/outside/evidence.hpp"
+#include "study/outside/output.hpp"
+
+namespace convstudy::study {
+namespace {
+
+using Kind = Refinement::Kind;
+
+std::vector<std::string> placeholder_names(const Study& study) {
+  const std::string& refined = study.refine.name;
+  std::vector<std::string> known{refined.empty() ? "cells" : refined, "h", "k"};
+  if (refined == "k" && !study.k.empty()) refuse(R"(k is both refined and listed; remove "k")");
+  for (const auto& entry : study.parameters) {
+    if (!is_identifier(entry.first) || std::ranges::count(known, entry.first) > 0) {
+      refuse("{} cannot name a parameter; use letters, digits and _, and not {}, h or k",
+             quote(entry.first), known[0]);
+    }
+    known.push_back(entry.first);
+  }
+  return known;
+}
+
+/// The differences between levels fall like the errors only if each refines the last alike.
+void require_one_ratio(const Series& series) {
+  constexpr double leeway = 0.02;
+  const std::vector<Level>& levels = series.levels;
+  for (std::size_t i = 2; i < levels.size() && series.refine_as != "degree"; ++i) {
+    const double first = levels[0].h / levels[1].h, ratio = levels[i - 1].h / levels[i].h;
+    // Points that count both ends approach their ratio only slowly.
+    const auto without_end = [&](std::size_t j) {
+      return (levels[j].cells - 1.0) / (levels[j - 1].cells - 1.0);
+    };
+    if (std::abs(ratio / first - 1) < leeway || without_end(i) == without_end(1)) continue;
+    refuse(
+        "fields cannot be compared for an order where the levels are refined by {:.3g} and then by "
+        "{:.3g}; keep one whole factor, as in 8, 16, 32",
+        first, ratio);
+  }
+}
+
+}  // namespace
+
+void complete_refinement(Study& study) {
+  auto& [name, values, kind] = study.refine;
+  if (name.empty() && values.empty()) {
+    if (kind != Kind::automatic) {
+      refuse(R"("refine_as" needs "refine"; add one like {{"N": [8, 16, 32]}})");
+    }
+    return;
+  }
+  if (!study.cells.empty() || !study.cells_for_k.empty()) {
+    refuse(R"("refine" takes the place of "cells"; keep one)");
+  }
+  if (!is_identifier(name) || values.empty()) {
+    refuse(
+        R"({} cannot be refined; give a name of letters, digits and _ with its values, like {{"N": [8, 16, 32]}})",
+        quote(name));
+  }
+  const bool falls = values.front() > values.back() || (values.size() == 1 && values[0] < 1);
+  const auto turn = falls ? std::ranges::adjacent_find(values, std::less_equal{})
+                          : std::ranges::adjacent_find(values, std::greater_equal{});
+  if (turn != values.end()) {
+    refuse(
+        "the values of {} neither rise nor fall throughout, at {} and {}; list each once, from "
+        "coarse to fine",
+        name, turn[0], turn[1]);
+  }
+  if (kind == Kind::automatic) kind = falls ? Kind::spacing : Kind::count;
+  if (falls != (kind == Kind::spacing)) std::ranges::reverse(values);
+  for (const double value : values) {
+    if (!(value > 0 || (value == 0 && kind == Kind::degree)) || !std::isfinite(value)) {
+      refuse("{} is {}; give values above 0", name, value);
+    }
+  }
+}
+
+void validate_outside(const Study& study) {
+  const std::vector<std::string> known = placeholder_names(study);
+  for (const std::string& word : study.command) {
+    for (const std::string& name : names_in(word).plain) {
+      if (name == "k" && study.k.empty() && study.refine.name != "k") {
+        refuse(R"(the command uses {{k}}, but the study has no degrees; add "k")");
+      }
+      // A word with spaces is a script, and its braces may be its own.
+      if (std::ranges::count(known, name) == 0 && !contains(word, " ")) {
+        refuse("\"command\": {}", unknown_name("placeholder", name, known));
+      }
+    }
+  }
+  for (const auto& entry : study.env) {
+    if (!is_identifier(entry.first)) {
+      refuse("\"env\": {} cannot name a variable; use letters, digits and _", quote(entry.first));
+    }
+  }
+  within("\"columns\"", [&] { return OutputReader(study.columns); });
+  if (study.quantity && (!study.field.empty() || study.refine.kind == Kind::degree)) {
+    refuse(
+        R"("quantity" extrapolates outputs in h, and goes with neither "field" nor a degree; remove one)");
+  }
+  if (study.solver && !study.field.empty()) {
+    refuse("a function writes no field; return its errors, or give a command");
+  }
+  if (!study.field.empty() && !isolates(study) && names_in(study.field).plain.empty()) {
+    refuse(
+        R"(every run would write the field {}; remove "isolate": false, or put a placeholder in its name)",
+        quote(study.field));
+  }
+}
+
+void validate_files(const Study& study, const std::vector<Series>& all,
+                    const Execution& execution) {
+  std::set<std::string> seen;
+  for (const Series& series : all) {
+    if (study.quantity && series.levels.size() < 3 && !study.settle) {
+      refuse(R"("quantity" needs three levels, and there are {}; add a finer one)",
+             series.levels.size());
+    }
+    if (!study.field.empty()) require_one_ratio(series);
+    for (std::size_t i = 0; i < series.levels.size() && !study.command.empty(); ++i) {
+      const Invocation run = invocation_of(study, series, series.levels[i], execution);
+      for (const auto& [name, model] : run.templates) {
+        if (!run.isolated && std::filesystem::path(model).lexically_normal() == name) {
+          refuse("\"templates\": {} would replace its own template; rename that", quote(name));
+        }
+        if (!seen.insert("template " + model).second) continue;
+        within("\"templates\"", [&, file = run.home / model] {
+          return filled(read_file(file.string(), template_limit), run.values);
+        });
+      }
+      for (const std::string& given : study.inputs) {
+        const std::string pattern = filled(given, run.values);
+        if (seen.insert(pattern).second && files_matching(run.home, pattern).empty()) {
+          refuse("\"inputs\": {} names no file in {}; correct it, or remove it", quote(pattern),
+                 quote(run.home.string()));
+        }
+      }
+    }
+  }
+}
+
+std::vector<std::string> outside_warnings(const Study& study, const std::vector<Series>& all,
+                                          const Execution& execution) {
+  std::set<std::string> warnings, used;
+  std::vector<std::string> texts = study.command;
+  for (const auto& entry : study.env) texts.push_back(entry.second);
+  for (const auto& [file, model] : study.templates) {
+    texts.insert(texts.end(), {file, model});
+    if (!contains(model, "{")) {
+      texts.push_back(read_file((execution.command_folder / model).string(), template_limit));
+    }
+  }
+  for (const std::string& text : texts) {
+    NamesInText names = names_in(text);
+    used.merge(names.plain);
+    used.merge(names.computed);
+  }
+  const auto require_used = [&](const std::string& name) {
+    if (study.command.empty() || used.contains(name)) return;
+    warnings.insert(fmt::format(
+        "the command has no {{{}}}, so runs that differ only in it are the same; add it", name));
+  };
+  if (!used.contains("h")) require_used(study.refine.name.empty() ? "cells" : study.refine.name);
+  if (study.k.size() > 1) require_used("k");
+  for (const auto& [name, values] : study.parameters) {
+    if (values.size() > 1) require_used(name);
+  }
+  if (!study.refine.name.empty() && study.dimension > 1) {
+    warnings.insert(fmt::format(
+        R"("dimension" does not apply to "refine"; if {} counts all cells, give it as "cells")",
+        study.refine.name));
+  }
+  for (const Series& series : all) {
+    for (const Level& level : series.levels) {
+      warnings.insert(level.notices.begin(), level.notices.end());
+    }
+  }
+  return {warnings.begin(), warnings.end()};
+}
+
+}  // namespace convstudy::study
