@@ -5,6 +5,7 @@
 #include "solver/fourier/fourier_integrator.hpp"
 #include "solver/ldg/initial_data.hpp"
 #include "solver/ldg/ldg_system.hpp"
+#include "solver/ldg/source.hpp"
 #include "solver/run/failure.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/steppers.hpp"
@@ -24,14 +25,26 @@ constexpr double an_hour = 5e11;
 /// Fixed steps that amplify anything by this factor are unstable.
 constexpr double instability_factor = 1e3;
 
+/// What the source alone would add by the end. Where the mesh cannot follow the solution, that can
+/// be far more than the solution's own size.
+template <Real T>
+double forced_size(const Discretisation<T>& on, double final_time) {
+  if (!on.scheme.source || on.features.of_source(0).empty()) return 0;
+  Source<T> source(on, *on.scheme.source, 1);
+  const T start(0);
+  source.set_times({&start, 1});
+  return largest_magnitude(source.modes()) * final_time;
+}
+
 template <Real T>
 std::unique_ptr<Integrator<T>> make_integrator(const Plan& plan, const Effort& effort,
                                                Stepper stepper, const Discretisation<T>& on,
                                                const Field<T>& u, double tolerance) {
   const double size = largest_magnitude(u) + plan.extent.size;
   const bool knows_size = plan.model.exact && !plan.model.initial_value && size > 0;
-  const double bound =
-      plan.dt && knows_size ? instability_factor * size : blow_up_factor * (size + 1);
+  const double bound = plan.dt && knows_size
+                           ? instability_factor * size
+                           : blow_up_factor * (size + 1 + forced_size(on, plan.final_time()));
   if (stepper == Stepper::implicit) {
     return std::make_unique<RadauIntegrator<T>>(ldg_system(on, effort.stages), u, effort.stages,
                                                 bound, tolerance);
