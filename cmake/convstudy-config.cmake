@@ -4,7 +4,7 @@ find_dependency(Iconv)
 find_dependency(Threads)
 list(PREPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR})
 find_dependency(QD)
-find_dependency(RE2)
+include(${CMAKE_CURRENT_LIST_DIR}/libraries.cmake)
 list(POP_FRONT CMAKE_MODULE_PATH)
 
 include(${CMAKE_CURRENT_LIST_DIR}/convstudy-targets.cmake)

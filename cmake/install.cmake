@@ -7,7 +7,7 @@ install(TARGETS convstudy_solver convstudy_reports convstudy_study EXPORT convst
 install(DIRECTORY solver/include/ reports/include/ study/include/ TYPE INCLUDE)
 install(EXPORT convstudy-targets NAMESPACE convstudy:: DESTINATION ${package_dir})
 write_basic_package_version_file(convstudy-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/convstudy-config.cmake cmake/FindQD.cmake cmake/FindRE2.cmake
+install(FILES cmake/convstudy-config.cmake cmake/FindQD.cmake cmake/libraries.cmake
   ${PROJECT_BINARY_DIR}/convstudy-config-version.cmake DESTINATION ${package_dir})
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
@@ -28,5 +28,6 @@ set(CPACK_PACKAGE_CONTACT "The convstudy authors")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION math)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libqd-dev, libre2-dev")  # to link with the static libraries
+# To link with the static libraries:
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libqd-dev, libre2-dev, libminizip-dev, libpugixml-dev")
 include(CPack)

@@ -7,7 +7,7 @@ build_dir=${CONVSTUDY_BUILD_DIR:-$root/build}
 
 # Debian's packages. One written PACKAGE:COMMAND is not needed if the command is there.
 build_packages=(g++:c++ cmake:cmake ninja-build:ninja libboost-program-options-dev libeigen3-dev
-  libfmt-dev nlohmann-json3-dev libqd-dev libre2-dev)
+  libfmt-dev nlohmann-json3-dev libqd-dev libre2-dev libminizip-dev zlib1g-dev libpugixml-dev)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev python3:python3)
 
@@ -37,8 +37,10 @@ install_packages() {
 name_packages() {
   cat <<'TEXT'
 convstudy needs a C++20 compiler (GCC 12 or Clang 14, or later), CMake 3.22, Boost.Program_options,
-Eigen, fmt, nlohmann_json, QD and RE2. Its tests also need GoogleTest and Python 3. On Fedora:
-  dnf install gcc-c++ cmake boost-devel eigen3-devel fmt-devel json-devel qd-devel re2-devel gtest-devel
+Eigen, fmt, nlohmann_json, QD, RE2, minizip and pugixml.
+Its tests also need GoogleTest and Python 3. On Fedora:
+  dnf install gcc-c++ cmake boost-devel eigen3-devel fmt-devel json-devel qd-devel re2-devel \
+    minizip-compat-devel pugixml-devel gtest-devel
 TEXT
 }
 

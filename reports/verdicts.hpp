@@ -17,7 +17,7 @@ struct VerdictWords {
 inline constexpr std::array<VerdictWords, 10> verdict_words{{
     {"pass", "pass", "the expected order is reached"},
     {"too_low", "too low", "the order has settled below the expected one"},
-    {"not_settled", "not settled", "the order is still moving; add finer meshes, or use --settle"},
+    {"not_settled", "not settled", "the order is still moving; add finer meshes"},
     {"stalled", "stalled", "the error has stopped at a floor; those levels stay out of the fit"},
     {"unresolved", "unresolved", "too few levels, or not the finest, have a value to trust"},
     {"undefined", "undefined", "the norm does not exist for this degree and weight"},

@@ -18,6 +18,7 @@ convstudy_library(study
   input/time_keys.cpp
   input/values.cpp
   orders/assess.cpp
+  orders/column.cpp
   orders/exponential.cpp
   orders/remarks.cpp
   orders/richardson.cpp
@@ -46,15 +47,19 @@ convstudy_library(study
   sweep/warnings.cpp
   table/align.cpp
   table/blocks.cpp
+  table/decimals.cpp
   table/grid.cpp
+  table/judge.cpp
   table/latex.cpp
   table/lines.cpp
   table/log.cpp
   table/orders.cpp
   table/profile.cpp
-  table/read.cpp
+  table/readers.cpp
   table/resolution.cpp
+  table/rewrite.cpp
   table/roles.cpp
+  table/workbook.cpp
 )
 convstudy_embed(convstudy_study example_files
   examples/periodic.json
@@ -83,7 +88,8 @@ set_source_files_properties(common/version.cpp PROPERTIES SKIP_PRECOMPILE_HEADER
   COMPILE_DEFINITIONS CONVSTUDY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(convstudy_study
   PUBLIC convstudy::solver convstudy::reports
-  PRIVATE fmt::fmt Iconv::Iconv RE2::RE2 Threads::Threads
+  PRIVATE fmt::fmt Iconv::Iconv convstudy_needs::re2 convstudy_needs::minizip convstudy_needs::pugixml
+          Threads::Threads
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 add_executable(convstudy

@@ -45,7 +45,7 @@ if(CONVSTUDY_TESTS)
   endfunction()
   foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
                         manual other_papers outside paper parallel reference release saved
-                        saved_runs sweeps trust)
+                        saved_runs sweeps tables trust)
     convstudy_end_to_end(${name} ${name})
   endforeach()
   foreach(name IN ITEMS fenicsx octave oscillator spectral)

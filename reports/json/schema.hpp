@@ -206,6 +206,7 @@ void fields(auto& io, Is<Results> auto& results) {
   io("warnings", results.warnings);
   io.if_set("scheme", results.scheme);
   io.if_set("definitions", results.definitions);
+  io.if_set("unjudged", results.unjudged);
   const ResultKind kind = results.kind;
   if (kind == ResultKind::study || kind == ResultKind::paper) io("series", results.series);
   if (kind == ResultKind::paper) {

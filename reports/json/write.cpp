@@ -76,7 +76,10 @@ int oldest_format(const Results& results) {
       if (std::ranges::any_of(level.errors, &Error::no_reference)) return 2;
     }
   }
-  return std::ranges::any_of(results.columns, &TableColumn::exponential) ? 2 : 1;
+  return std::ranges::any_of(results.columns, &TableColumn::exponential) ||
+                 !results.unjudged.empty()
+             ? 2
+             : 1;
 }
 
 }  // namespace

@@ -86,6 +86,10 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
   add_failures(document, results);
   add_timings(document, results);
   if (medium != Medium::page) add_verdict_summary(document, assessments_of(results));
+  if (medium == Medium::terminal &&
+      std::ranges::count(assessments_of(results), Verdict::not_settled, &Assessment::verdict) > 0) {
+    add_paragraph(document, "--settle adds meshes until the orders have settled.");
+  }
 }
 
 }  // namespace convstudy::reports

@@ -36,12 +36,43 @@ double positive_number(std::string_view option, std::string_view text) {
   });
 }
 
+void read_layout(const Arguments& arguments, study::TableOptions& options) {
+  constexpr study::Named<study::Layout> layouts[] = {{"rows", study::Layout::rows},
+                                                     {"columns", study::Layout::columns},
+                                                     {"log", study::Layout::log}};
+  if (const auto name = arguments.value("layout")) {
+    options.layout = study::find_named(layouts, "layout", *name).value;
+  }
+  if (arguments.has("transpose")) options.layout = study::Layout::columns;
+  options.sheet = arguments.value("sheet").value_or("");
+  options.skip = arguments.value("skip").value_or("");
+  const std::optional<std::string> range = arguments.value("lines");
+  if (!range) return;
+  const std::size_t dots = range->find("..");
+  if (dots == std::string::npos) {
+    refuse("--lines: {} is no range; write one like 3..9", study::quote(*range));
+  }
+  const auto line = [&](const std::string& text, int least, int otherwise) {
+    return text.empty() ? otherwise : within("--lines", [&] {
+      return study::parse_integer(text, least, options.last_line);
+    });
+  };
+  options.first_line = line(range->substr(0, dots), 1, 1);
+  options.last_line = line(range->substr(dots + 2), options.first_line, options.last_line);
+}
+
 study::TableOptions table_options(const Arguments& arguments) {
   study::TableOptions options{arguments.value("h").value_or(""),
                               arguments.value("cells").value_or("")};
-  if (int{arguments.has("h")} + int{arguments.has("cells")} + int{arguments.has("ratio")} > 1) {
-    refuse("--h, --cells and --ratio each give the resolution; keep one");
+  if (int{arguments.has("h")} + int{arguments.has("cells")} + int{arguments.has("ratio")} +
+          int{arguments.has("points")} + int{arguments.has("degree")} >
+      1) {
+    refuse("--h, --cells, --points, --degree and --ratio each give the resolution; keep one");
   }
+  options.points = arguments.value("points").value_or("");
+  options.degree = arguments.value("degree").value_or("");
+  options.fit = arguments.has("fit");
+  read_layout(arguments, options);
   if (const auto ratio = arguments.value("ratio")) {
     options.ratio = positive_number("--ratio", *ratio);
   }
@@ -81,7 +112,7 @@ int run_orders_command(const Arguments& arguments) {
   Results results =
       within(name, [&] { return study::table_orders(name, std::move(bytes), options); });
   results.command = arguments.reproduction();
-  if (arguments.has("check") && options.expected.empty()) {
+  if (arguments.has("check") && options.expected.empty() && !results.columns[0].exponential) {
     refuse("--check needs an order to expect; give --expected P");
   }
   output.emit(results);

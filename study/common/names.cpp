@@ -67,7 +67,8 @@ constexpr Vocabulary vocabularies[] = {
      " degree method scheme "},
     {Meaning::cost, " it its s ms ",
      " time cpu wall walltime runtime seconds sec secs elapsed memory mem mb iterations iter iters "
-     "niter nit timestamp zeit temps tiempo date "},
+     "niter nit timestamp zeit temps tiempo date hours minutes flops gflops mflops speedup "
+     "throughput assemble assembly setup solve evaluations nfev evals "},
 };
 
 }  // namespace
@@ -96,6 +97,18 @@ Meaning meaning_of(std::string_view name) {
     return words.back() == "h" ? Meaning::spacing : Meaning::cells;
   }
   return contains(letters, "err") ? Meaning::error : Meaning::unknown;
+}
+
+bool is_degree_name(std::string_view name) {
+  const std::vector<std::string> words = words_of(name);
+  return !words.empty() && (words.back() == "degree" ||
+                            (words.size() == 1 && is_in(" k p deg poly polydeg ", words[0])));
+}
+
+bool is_points_name(std::string_view name) {
+  const std::string text = solver::lower_case(name);
+  return contains(text, "points") || contains(text, "pts") || contains(text, "nodes") ||
+         contains(text, "vertices");
 }
 
 bool starts_footer(std::string_view text) {

@@ -25,6 +25,9 @@ enum class Meaning {
 
 inline bool is_resolution(Meaning meaning) { return meaning <= Meaning::steps; }
 
+[[nodiscard]] bool is_degree_name(std::string_view name);
+[[nodiscard]] bool is_points_name(std::string_view name);
+
 /// Whether a row that starts with this text sums up the rows above, as "mean" does.
 [[nodiscard]] bool starts_footer(std::string_view text);
 

@@ -182,6 +182,14 @@ std::string_view without_bracketed_order(std::string_view text) {
 
 Number read_number(std::string_view text, Decimal decimal) {
   if (text.size() > longest_number) return {};
+  // 125k and 1.5M cells. A small m would be a unit.
+  if (text.size() > 1 && contains("kKM", text.substr(text.size() - 1)) &&
+      is_digit(text[text.size() - 2])) {
+    Number count = read_number(text.substr(0, text.size() - 1), decimal);
+    count.value *= text.back() == 'M' ? 1e6 : 1e3;
+    count.whole = count.value == std::floor(count.value);
+    return count;
+  }
   const std::string word = without_markup(solver::lower_case(text));
   if (is_blank(word)) return {.kind = Number::blank};
   if (is_not_finite(word)) {

@@ -10,6 +10,8 @@ namespace {
 /// No method has such an order; the coarser level was just far off.
 constexpr double implausible_order = 30;
 constexpr double no_convergence = 0.05;
+/// Over all of a floor, noise lowers the error by less than this factor.
+constexpr double fall_at_a_floor = 6;
 /// On random meshes even a fit scatters, so it need only tell whole orders apart.
 constexpr double scatter = 0.45;
 
@@ -38,7 +40,8 @@ bool reaches(double order, double expected) {
 
 /// How many of the orders come before a floor: a last stretch in which the error, having
 /// converged, all but stops falling.
-std::size_t count_before_floor(const std::vector<double>& orders, const Assessment& assessment) {
+std::size_t count_before_floor(const std::vector<Sample>& samples,
+                               const std::vector<double>& orders, const Assessment& assessment) {
   const std::size_t n = orders.size();
   const bool settled =
       n >= 2 && std::abs(orders[n - 1] - orders[n - 2]) <= settled_within && orders[n - 1] > 0.4;
@@ -47,7 +50,8 @@ std::size_t count_before_floor(const std::vector<double>& orders, const Assessme
   double highest = orders[n - 1];  // of the stretch
   for (std::size_t i = n - 1; i > 0 && highest < 1.5; --i) {
     const double before = orders[i - 1];
-    if (before >= 0.5 && before < implausible_order &&
+    const bool has_stopped = samples[i].error < fall_at_a_floor * samples.back().error;
+    if (has_stopped && before >= 0.5 && before < implausible_order &&
         highest < (assessment.judged_by_fit ? 0.15 : 0.4) * before) {
       count = i;
     }
@@ -141,7 +145,7 @@ LevelOrders assess(const std::vector<Sample>& samples, Assessment& assessment) {
   std::vector<bool> in_fit(samples.size());
   std::size_t end = orders.size();
   if (!orders.empty()) {
-    end = count_before_floor(orders, assessment);
+    end = count_before_floor(usable, orders, assessment);
     const std::size_t first =
         count_before_asymptotic({orders.data(), end}, assessment.judged_by_fit);
     assessment.fitted = fitted_order({&usable[first], end - first + 1});

@@ -139,7 +139,7 @@ std::optional<std::string> changed_input(const std::vector<Series>& all) {
 }
 
 std::vector<std::string> check_failures(const Results& results) {
-  std::vector<std::string> failures;
+  std::vector<std::string> failures = results.unjudged;
   bool any_defined = false;
   for_each_column(results, [&](const std::string& name, const Assessment& column) {
     const Verdict verdict = column.verdict;

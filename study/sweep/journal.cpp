@@ -139,8 +139,9 @@ void Journal::compact() {
   reports::write_atomically(path_, text, is_precious_ || !earlier_.empty());
   if (path_.filename() != ".runs.log") return;
   std::error_code ignored;
-  for (const fs::path& retired : journals_in(path_.parent_path(), ".retired"))
+  for (const fs::path& retired : journals_in(path_.parent_path(), ".retired")) {
     fs::remove(retired, ignored);
+  }
 }
 
 }  // namespace convstudy::study

@@ -120,8 +120,9 @@ void fill_by_count(std::span<Line*> rows, const Line* header, std::size_t width)
     if (row->cells.size() + orders != width) {
       refuse(
           "line {} has {} values where others have {}, and it is not clear which are missing; "
-          "write - for each",
-          row->number, row->cells.size(), width);
+          "write - for each, or leave such lines out with --lines or --skip{}",
+          row->number, row->cells.size(), width,
+          is_letter(trim(row->text)[0]) ? ' ' + shell_word(std::string(row->cells[0].text)) : "");
     }
     for (std::size_t c = 0; c < width; ++c) {
       if (is_order[c]) {
@@ -189,7 +190,11 @@ std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header) {
 std::vector<std::string> align_names(const Line& header, const std::vector<Extent>& columns,
                                      const std::vector<bool>& skip) {
   std::vector<std::string> names(columns.size());
-  if (const auto reading = reading_with(&header, columns.size())) {
+  // Names between wide gaps, and none for the orders.
+  const bool leaves_out_orders =
+      std::ssize(readings_of(header)[0]) == std::ranges::count(skip, false) &&
+      meaning_of(header.text) != Meaning::order;
+  if (const auto reading = reading_with(&header, columns.size()); reading && !leaves_out_orders) {
     std::ranges::transform(*reading, names.begin(), unquoted);
     return names;
   }

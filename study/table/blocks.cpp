@@ -38,13 +38,18 @@ class Splitter {
     if (!roles_.resolution) return {row, 0, 0};
     const GridColumn& column = grid_.columns[*roles_.resolution];
     const double value = column.numbers[row].value;
-    if (column.numbers[row].kind != Number::finite || value < 1e-300) {
+    if (column.numbers[row].kind != Number::finite ||
+        value < (roles_.kind == Roles::degree   ? 0
+                 : roles_.kind == Roles::points ? 1.5
+                                                : 1e-300)) {
       refuse(
           "line {}: the resolution {} is {}, not a positive number; correct the line, or start it "
           "with #",
           grid_.rows[row].line, quote(roles_.names[*roles_.resolution]), quote(column.texts[row]));
     }
-    return {row, value, roles_.counts_cells ? 1 / std::pow(value, 1.0 / roles_.dimension) : value};
+    const double side = std::pow(value, 1.0 / roles_.dimension);
+    const double h[] = {value, 1 / side, 1 / (side - 1), 1 / std::max(value, 0.5)};
+    return {row, value, h[roles_.kind]};
   }
 
   /// Rows whose labels agree belong together wherever they stand. A label counts if every row

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
@@ -91,7 +92,13 @@ std::vector<Segment> segments_of(std::vector<Line>& lines, char separator) {
           "failed, or start the line with #",
           line.number, quote(trim(line.text)));
     }
+    // Numbers in a comment belong to the words above them.
+    const bool is_commented_row =
+        line.kind == Line::words && !words.empty() && trim(words.back()->text).starts_with('#') &&
+        line.cells.size() == words.back()->cells.size() && !has_known_name(*words.back()) &&
+        std::ranges::count(line.cells, Number::finite, &Cell::kind) == std::ssize(line.cells);
     if (line.kind == Line::words) words.push_back(&line);
+    if (is_commented_row) words.clear();
     gap |= line.kind != Line::data;
     if (line.kind != Line::data) continue;
     std::vector<const Line*> above(words.rbegin(),
@@ -154,10 +161,10 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
     columns[c].name = names[c];
     skip[c] = meaning_of(names[c]) < Meaning::error;
   }
-  const bool has_upper = segment.above.size() > 1 &&
-                         segment.above[1]->number + 2 >= segment.above[0]->number &&
-                         segment.above[1]->cells.size() <= 2 * columns.size() &&
-                         !trim(segment.above[1]->text).ends_with('.');
+  const bool has_upper =
+      segment.above.size() > 1 && segment.above[1]->number + 2 >= segment.above[0]->number &&
+      segment.above[1]->cells.size() <= 2 * columns.size() &&
+      !trim(segment.above[1]->text).ends_with('.') && !contains(segment.above[1]->text, ": ");
   if (has_upper && filled_cells(*segment.above[1]) > 1) {
     name_groups(columns, align_names(*segment.above[1], extents, skip));
   }
@@ -169,6 +176,7 @@ std::vector<GridColumn> separated_columns(const Segment& segment) {
       *std::ranges::max_element(segment.rows, {}, [](const Line* row) { return width_of(*row); });
   std::vector<GridColumn> columns(width_of(*widest));
   if (segment.above.empty()) return columns;
+  columns.resize(std::max(columns.size(), width_of(*segment.above[0])));
   const auto names_in = [&](const Line& line, std::size_t shift) {
     std::vector<std::string> names(shift);
     for (const Cell& cell : line.cells) names.push_back(unquoted(cell.text));
@@ -193,6 +201,42 @@ std::vector<GridColumn> separated_columns(const Segment& segment) {
     name_groups(columns, names_in(*upper, shift));
   }
   return columns;
+}
+
+/// Tables that stand side by side each have a resolution of the same name, and may differ in
+/// length.
+void append_side_by_side(Grid grid, std::vector<Grid>& grids) {
+  const auto first = std::ranges::find_if(grid.columns, [](const GridColumn& column) {
+    return is_resolution(meaning_of(column.name));
+  });
+  const auto starts_another = [&](const GridColumn& column) {
+    return column.name == first->name && column.texts != first->texts;
+  };
+  if (first == grid.columns.end() || std::none_of(first, grid.columns.end(), starts_another)) {
+    return grids.push_back(std::move(grid));
+  }
+  for (auto start = first; start != grid.columns.end();) {
+    const auto end = std::find_if(start + 1, grid.columns.end(), [&](const GridColumn& column) {
+      return column.name == first->name;
+    });
+    Grid& part = grids.emplace_back();
+    for (auto column = start; column != end; ++column) {
+      part.columns.push_back({column->name, column->group});
+    }
+    for (std::size_t row = 0; row < grid.rows.size(); ++row) {
+      if (std::all_of(start, end, [&](const GridColumn& column) {
+            return kind_of(column.texts[row]) == Number::blank;
+          })) {
+        continue;
+      }
+      part.rows.push_back(grid.rows[row]);
+      for (auto column = start; column != end; ++column) {
+        part.columns[column - start].texts.push_back(column->texts[row]);
+      }
+    }
+    if (part.rows.empty()) grids.pop_back();
+    start = end;
+  }
 }
 
 bool have_same_names(const std::vector<GridColumn>& a, const std::vector<GridColumn>& b) {
@@ -226,6 +270,7 @@ std::vector<Grid> grids_of(std::vector<Line> lines, char separator) {
       row->cells = std::vector<Cell>();
     }
   }
+  for (Grid& grid : std::exchange(grids, {})) append_side_by_side(std::move(grid), grids);
   return grids;
 }
 

@@ -1,6 +1,7 @@
 // Rows under a common header, with every cell in its column.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,5 +33,9 @@ struct Grid {
 /// Fills in all but `numbers`.
 /// @throws std::invalid_argument if a row's cells cannot be told to their columns.
 [[nodiscard]] std::vector<Grid> grids_of(std::vector<Line> lines, char separator);
+
+/// Fills in `numbers`, and returns whether any column has decimal commas.
+/// @throws std::invalid_argument if its decimal mark is ambiguous.
+bool read_numbers(Grid& grid, char separator, std::optional<Decimal> given);
 
 }  // namespace convstudy::study

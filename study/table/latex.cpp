@@ -1,5 +1,7 @@
+#include <re2/re2.h>
+
 #include <algorithm>
-#include <cstdlib>
+#include <deque>
 
 #include "study/common/text.hpp"
 #include "study/table/rewrite.hpp"
@@ -7,164 +9,84 @@
 namespace convstudy::study {
 namespace {
 
-/// A command that prints `text`, and whose first arguments print nothing.
-struct Command {
-  std::string_view name;
-  int hidden_arguments;
-  std::string_view text{};
-};
+/// Control characters stand for what must outlast the rules: the end of a row (2), a tabular's
+/// start (3) and end (4), a cell's span (5), a literal & (6) and a literal $ (7). In a pattern, @
+/// is an argument in braces.
+constexpr std::pair<const char*, const char*> rules[] = {
+    {R"([\x02-\x07])", ""},
+    {R"(\\\\(\[[^\]\n]*\])?|\\(tabularnewline|cr)\b)", "\2"},
+    {R"((?m)(^|[^\\])%.*)", "\\1"},
+    {R"(\\begin *\{(tabular[x*]\} *@|(tabu\w*|array|longtable|tblr)\})(\[\w*\])? *@?)", "\2\3"},
+    {R"(\\end *\{(tabu[\w*]*|array|longtable|tblr)\})", "\2\4"},
+    {R"(\\multicolumn *\{(\d\d?)\} *@)", "\5\\1\5"},
+    {R"(\\(multirow|rule)(\[\w*\])? *@ *(@|\*)|\\specialrule@@@)", ""},
+    {R"(\\(cline|cmidrule|hhline|label|caption|\w*color|h?phantom|[hv]space|noalign|footnote|begin|end))"
+     R"((\[[^\]]*\])?(\(\w*\))?\*? *@)",
+     ""},
+    {R"(\\\w?frac *(@))", "\\1/"},
+    {R"(\\(times|cdot)(\b|(\d)))", "x\\3"},
+    {R"(\\infty)", "inf"},
+    {R"(\\texte[nm]dash)", "-"},
+    {R"(\\(\||[lr]?Vert))", "||"},
+    {R"(\\(addlinespace|(top|mid|bottom)rule|hline|end(first|last)?(head|foot)|(table)?num(print)?|)"
+     R"(pgf[a-z]+|ensuremath|emph|underline|mbox|makecell|bm|boldsymbol|bf(series)?|rm|it|small|left|)"
+     R"(right|quad|displaystyle|operatorname|(text|math)[a-z]*)\b(\[[^\]]*\])?)",
+     ""},
+    {R"(\\&)", "\6"},
+    {R"(\\\$)", "\7"},
+    {R"(\\([%#_a-zA-Z])|\\.|[{}$])", "\\1"},
+    {R"(\x07)", "$"},
+    {R"([ ~\t]+)", " "},
+    {R"((\^|[eE]-) )", "\\1"}};
 
-// clang-format off
-constexpr Command commands[] = {
-    {"multirow", 2}, {"cline", 1}, {"cmidrule", 1}, {"hhline", 1}, {"label", 1}, {"caption", 1},
-    {"rowcolor", 1}, {"cellcolor", 1}, {"color", 1}, {"textcolor", 1}, {"phantom", 1},
-    {"hphantom", 1}, {"hspace", 1}, {"vspace", 1}, {"noalign", 1}, {"rule", 2}, {"specialrule", 3},
-    {"footnote", 1}, {"addlinespace", 0}, {"toprule", 0}, {"midrule", 0}, {"bottomrule", 0},
-    {"hline", 0}, {"endhead", 0}, {"endfirsthead", 0}, {"endfoot", 0}, {"endlastfoot", 0},
-    {"num", 0}, {"tablenum", 0}, {"numprint", 0}, {"pgfmathprintnumber", 0}, {"pgfutilensuremath", 0},
-    {"ensuremath", 0}, {"emph", 0}, {"underline", 0}, {"mbox", 0}, {"makecell", 0}, {"bm", 0},
-    {"boldsymbol", 0}, {"bf", 0}, {"bfseries", 0}, {"rm", 0}, {"it", 0}, {"small", 0}, {"left", 0},
-    {"right", 0}, {"quad", 0}, {"displaystyle", 0}, {"operatorname", 0},
-    {"times", 0, "x"}, {"cdot", 0, "x"}, {"infty", 0, "inf"}, {"textendash", 0, "-"},
-    {"textemdash", 0, "-"}, {"Vert", 0, "||"}, {"lVert", 0, "||"}, {"rVert", 0, "||"}};
-// clang-format on
-
-class LatexReader {
- public:
-  explicit LatexReader(std::string_view text) : rest_(text), inside_(!contains(text, "\\begin{")) {}
-
-  std::string rows() && {
-    while (!rest_.empty()) {
-      const char c = next();
-      if (c == '\\') {
-        command();
-      } else if (c == '%') {
-        rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
-      } else if (c == '&') {
-        end_cell();
-      } else if (c == '}' && --depth_ == fraction_depth_) {
-        cell_ += '/';
-        fraction_depth_ = -1;
-      } else if (c == '{') {
-        ++depth_;
-      } else if (c != '$' && c != '}') {
-        cell_ += c == '~' || c == '\n' || c == '\t' ? ' ' : c;
-      }
+void apply_rules(std::string& text) {
+  static const std::deque<re2::RE2> patterns = [] {
+    std::deque<re2::RE2> compiled;
+    for (const auto& rule : rules) {
+      std::string pattern = rule.first;
+      replace_all(pattern, "@", R"((?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}))");
+      compiled.emplace_back(pattern, re2::RE2::Latin1);
     }
-    end_row();
-    return std::move(out_);
+    return compiled;
+  }();
+  for (std::size_t i = 0; i < patterns.size(); ++i) {
+    re2::RE2::GlobalReplace(&text, patterns[i], rules[i].second);
   }
+}
 
- private:
-  char next() {
-    const char c = rest_[0];
-    rest_.remove_prefix(1);
-    if (c == '\n') ++lines_owed_;
-    return c;
+std::string cells_of(std::string_view row) {
+  std::string cells;
+  for (const std::string_view cell : split(row, '&')) {
+    const std::vector<std::string_view> parts = split(cell, '\5');
+    const int span = parts.size() == 3 ? std::stoi(std::string(parts[1])) : 1;
+    cells.append(trim(parts.back(), " \n\3")).append(std::max(span, 1), '\t');
   }
-
-  /// The text between two brackets, if one opens here.
-  std::string_view group(char open, char close) {
-    while (rest_.starts_with(' ') && open == '{') next();
-    if (!rest_.starts_with(open)) return {};
-    const std::string_view start = rest_;
-    int depth = 0;
-    do {
-      const char c = next();
-      depth += c == open ? 1 : c == close ? -1 : 0;
-    } while (depth > 0 && !rest_.empty());
-    return trim(start.substr(0, start.size() - rest_.size()), "{}");
-  }
-
-  void skip_arguments(int count) {
-    group('[', ']');
-    for (int i = 0; i < count; ++i) {
-      group('(', ')');
-      if (rest_.starts_with('*')) next();
-      group('{', '}');
-    }
-  }
-
-  void environment(bool begins) {
-    const std::string_view name = group('{', '}');
-    if (!contains(name, "tabu") && name != "array" && name != "longtable" && name != "tblr") return;
-    end_row();
-    inside_ = begins;
-    if (begins) skip_arguments(name == "tabularx" || name == "tabular*" ? 2 : 1);
-  }
-
-  void symbol(char c) {
-    if (c == '\\') {
-      group('[', ']');
-      end_row();
-    } else if (c == '|') {
-      cell_ += "||";
-    } else if (contains("&%#_$", {&c, 1})) {
-      cell_ += c;
-    }
-  }
-
-  void command() {
-    const std::string_view name(rest_.begin(), std::ranges::find_if_not(rest_, is_letter));
-    rest_.remove_prefix(name.size());
-    if (name.empty()) return symbol(rest_.empty() ? ' ' : next());
-    if (name == "begin" || name == "end") return environment(name == "begin");
-    if (name == "tabularnewline" || name == "cr") return end_row();
-    if (name.ends_with("frac")) {
-      fraction_depth_ = depth_;
-    } else if (name == "multicolumn") {
-      span_ = std::clamp(std::strtol(std::string(group('{', '}')).c_str(), nullptr, 10), 1L, 50L);
-      skip_arguments(1);
-    } else if (const auto* known = std::ranges::find(commands, name, &Command::name);
-               known != std::end(commands)) {
-      if (known->text.empty()) skip_arguments(known->hidden_arguments);
-      cell_ += known->text;
-    } else if (!name.starts_with("text") && !name.starts_with("math")) {
-      cell_ += name;
-    }
-  }
-
-  void end_cell() {
-    std::string text;
-    for (const char c : trim(cell_)) {
-      if (c != ' ' || !text.ends_with(' ')) text += c;
-    }
-    for (const std::string_view mark : {"^", "e-", "E-"}) {
-      replace_all(text, std::string(mark) + ' ', mark);
-    }
-    row_.append(text).append(span_, '\t');
-    cell_.clear();
-    span_ = 1;
-  }
-
-  void end_row() {
-    end_cell();
-    row_.pop_back();
-    // The row is put on the line where it ends, unless another has taken that line.
-    if (inside_ && !trim(row_).empty()) {
-      const int breaks = std::max(lines_owed_, out_.empty() ? 0 : 1);
-      out_.append(breaks, '\n').append(row_);
-      lines_owed_ -= breaks;
-    }
-    row_.clear();
-  }
-
-  std::string_view rest_;
-  bool inside_;
-  std::string out_, row_, cell_;
-  long span_ = 1;
-  int lines_owed_ = 0;
-  std::ptrdiff_t depth_ = 0, fraction_depth_ = -1;
-};
+  std::ranges::replace(cells, '\n', ' ');
+  std::ranges::replace(cells, '\6', '&');
+  cells.pop_back();
+  return cells;
+}
 
 }  // namespace
 
 std::optional<std::string> rewrite_latex(std::string_view text) {
   const bool has_rows = contains(text, "\\\\") || contains(text, "\\tabularnewline");
   if (!has_rows || !contains(text, "&")) return std::nullopt;
-  std::string rows = LatexReader(text).rows();
-  if (!contains(rows, "\t") || std::ranges::count(rows, '\n') == 0) return std::nullopt;
-  return rows;
+  std::string plain(text), rows;
+  apply_rules(plain);
+  bool is_inside = !contains(text, "\\begin{");
+  std::ptrdiff_t lines_owed = 0;
+  for (const std::string_view row : split(plain, '\2')) {
+    is_inside = row.starts_with('\3') || (is_inside && !row.starts_with('\4'));
+    lines_owed += std::ranges::count(row, '\n');
+    const std::string cells = cells_of(row);
+    if (!is_inside || trim(cells).empty()) continue;
+    // The row is put on the line where it ends, unless another has taken that line.
+    const std::ptrdiff_t breaks = std::max<std::ptrdiff_t>(lines_owed, rows.empty() ? 0 : 1);
+    rows.append(breaks, '\n').append(cells);
+    lines_owed -= breaks;
+  }
+  return contains(rows, "\t") && contains(rows, "\n") ? std::optional(rows) : std::nullopt;
 }
 
 }  // namespace convstudy::study

@@ -61,7 +61,7 @@ void cut_at(char separator, std::string_view rest, std::vector<Cell>& cells) {
     if (text.size() > 4 && text.starts_with("**") && text.ends_with("**") && text[2] != '*') {
       text = trim(text, "*");
     }
-    text = trim(text, "`");
+    if (text.starts_with('`') && text.ends_with('`')) text = trim(text, "`");
     cells.push_back({text, kind_of(text)});
     if (end == rest.size()) return;
     rest.remove_prefix(end + 1);
@@ -93,8 +93,8 @@ Line::Kind classify(const std::vector<Cell>& cells, char separator) {
   if (is_digit(first->text[0]) && texts == 1 && !contains(first->text, " ")) return Line::data;
   // "N, 1, 2, 3" names the columns by their degrees.
   const Meaning meaning = meaning_of(first->text);
-  if (values < 2 || starts_footer(first->text) || is_resolution(meaning) ||
-      meaning == Meaning::index) {
+  if (values < 2 || starts_footer(first->text) ||
+      (meaning <= Meaning::index && !is_digit(first->text.back()))) {
     return Line::words;
   }
   if (separator != spaces) return Line::data;
@@ -186,94 +186,11 @@ std::vector<Line> cut_lines(std::string_view text, char separator) {
   return lines;
 }
 
-bool transpose_if_sideways(std::vector<Line>& lines) {
-  const auto is_row = [](const Line& line) {
-    const auto numbers = std::ranges::find_if(line.cells, is_value);
-    return line.cells.end() - numbers >= 1 && line.cells.size() > 2 &&
-           line.cells[0].kind == Number::text &&
-           std::none_of(numbers, line.cells.end(),
-                        [](const Cell& cell) { return cell.kind == Number::text; });
-  };
-  const auto first = std::ranges::find_if(lines, [&](const Line& line) {
-    return line.kind == Line::data ||
-           (is_row(line) && std::ranges::count_if(line.cells, is_value) > 1);
-  });
-  if (first == lines.end() || !is_row(*first)) return false;
-  const auto count = static_cast<std::size_t>(std::ranges::count_if(first->cells, is_value));
-  if (!is_resolution(meaning_of(first->cells[0].text))) return false;
-  std::vector<Line> turned(count + 1, Line{first->number, Line::data});
-  turned[0].kind = Line::words;
-  for (auto line = first; line != lines.end(); ++line) {
-    if (line->kind == Line::data && line->cells[0].kind != Number::text) return false;
-    const auto numbers = std::ranges::find_if(
-        line->cells, [](const Cell& cell) { return cell.kind != Number::text; });
-    if (!is_row(*line)) continue;
-    const std::string_view name(line->cells[0].text.data(), std::prev(numbers)->text.end());
-    const auto length = static_cast<std::size_t>(line->cells.end() - numbers);
-    if (length != count && meaning_of(name) == Meaning::order) continue;
-    if (length != count || (line != first && name == turned[0].cells[0].text)) {
-      refuse(
-          "the meshes run along line {}, but line {} does not continue that table; give each mesh "
-          "a row",
-          first->number, line->number);
-    }
-    turned[0].cells.push_back({name, Number::text});
-    for (std::size_t i = 0; i < count; ++i) {
-      turned[i + 1].cells.push_back(numbers[static_cast<std::ptrdiff_t>(i)]);
-    }
-  }
-  if (turned[0].cells.size() < 2) return false;
-  lines = std::move(turned);
-  return true;
-}
-
 std::string unquoted(std::string_view text) {
   std::string plain(text.substr(0, 200));
   replace_all(plain, "\"\"", "\"");
   replace_all(plain, "\\|", "|");
   return plain;
-}
-
-void simplify_characters(std::string& text) {
-  if (contains(text, "\x1B[")) {
-    std::string plain;
-    bool in_code = false;
-    for (const char c : text) {
-      if (!in_code && c != '\x1B') plain += c;
-      in_code = c == '\x1B' || (in_code && !is_letter(c) && c != '\n');
-    }
-    text = std::move(plain);
-  }
-  if (std::ranges::none_of(text, [](unsigned char c) { return c >= 0x80; })) return;
-  constexpr std::pair<std::string_view, std::string_view> spellings[] = {
-      {"│", "|"},     {"┃", "|"},      {"║", "|"},   {"–", "-"},      {"—", "-"},
-      {"×", "x"},     {"·10", "x10"},  {"π", "pi"},  {"\u202F", " "}, {"\u2009", " "},
-      {"\u200B", ""}, {"10⁻", "10^-"}, {"2⁻", "2^-"}};
-  for (const auto& [from, to] : spellings) replace_all(text, from, to);
-  constexpr std::string_view superscripts[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-  std::string plain;
-  bool in_exponent = false;
-  for (std::string_view rest = text; !rest.empty();) {
-    const auto* digit = rest[0] > 0 && rest[0] <= '~'
-                            ? std::end(superscripts)
-                            : std::ranges::find_if(superscripts, [&](std::string_view one) {
-                                return rest.starts_with(one);
-                              });
-    const bool follows_number = !plain.empty() && is_digit(plain.back());
-    if (digit != std::end(superscripts) && (follows_number || plain.ends_with("^-"))) {
-      if (follows_number && !in_exponent) plain += '^';
-      plain += static_cast<char>('0' + (digit - superscripts));
-      rest.remove_prefix(digit->size());
-      in_exponent = true;
-      continue;
-    }
-    in_exponent = false;
-    const bool is_box =
-        rest.size() >= 3 && (rest.starts_with("\xE2\x94") || rest.starts_with("\xE2\x95"));
-    plain += is_box ? '-' : rest[0];
-    rest.remove_prefix(is_box ? 3 : 1);
-  }
-  text = std::move(plain);
 }
 
 }  // namespace convstudy::study

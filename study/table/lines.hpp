@@ -34,14 +34,7 @@ inline constexpr char spaces = ' ';
 /// The lines point into `text`.
 [[nodiscard]] std::vector<Line> cut_lines(std::string_view text, char separator);
 
-/// If the meshes run along a row rather than down a column, turns those lines. Returns whether it
-/// did.
-bool transpose_if_sideways(std::vector<Line>& lines);
-
 /// A cell's text without the doubled quotes of CSV.
 [[nodiscard]] std::string unquoted(std::string_view text);
-
-/// Replaces colour codes, box drawing, superscripts and the like by plain characters.
-void simplify_characters(std::string& text);
 
 }  // namespace convstudy::study

@@ -69,6 +69,20 @@ void read_pairs(std::string_view rest, int line, std::vector<Pair>& pairs) {
   }
 }
 
+/// As in "err 0 = 1e-3" or "err[0]: 1e-3", where the index is no part of the key.
+void read_indexed_pairs(std::string_view text, int line, std::vector<Pair>& pairs) {
+  const std::size_t first = pairs.size();
+  read_pairs(text, line, pairs);
+  for (std::size_t i = first; i < pairs.size(); ++i) {
+    std::string_view& key = pairs[i].key;
+    const std::size_t start = key.find_last_of(" [(");
+    if (start != std::string_view::npos &&
+        kind_of(trim(key.substr(start), " [()]")) == Number::finite) {
+      key = trim(key.substr(0, start));
+    }
+  }
+}
+
 /// As in "cells 16 error 1e-3".
 void read_bare_pairs(std::string_view text, int line, std::vector<Pair>& pairs) {
   const char* key_start = text.data();
@@ -108,9 +122,9 @@ std::vector<std::string_view> choose_keys(const std::vector<Pair>& pairs,
 
 }  // namespace
 
-std::optional<Log> rewrite_log(std::string_view text, std::string_view resolution) {
+std::optional<std::string> rewrite_log(std::string_view text, std::string_view resolution) {
   std::vector<Pair> pairs;
-  for (const auto read : {read_pairs, read_bare_pairs}) {
+  for (const auto read : {read_pairs, read_indexed_pairs, read_bare_pairs}) {
     int line = 0;
     if (!choose_keys(pairs, resolution).empty()) break;
     pairs.clear();
@@ -118,13 +132,13 @@ std::optional<Log> rewrite_log(std::string_view text, std::string_view resolutio
   }
   const std::vector<std::string_view> keys = choose_keys(pairs, resolution);
   if (keys.empty()) return std::nullopt;
-  Log log{fmt::format("{}", fmt::join(keys, "\t")), {}};
+  std::string rows;
   std::vector<std::string_view> row(keys.size());
   std::size_t first_key = 0;
   int row_line = 0, written_line = 1;
   const auto end_row = [&] {
-    const int breaks = std::max(row_line - written_line, log.rows.empty() ? 0 : 1);
-    log.rows.append(breaks, '\n') += fmt::format("{}", fmt::join(row, "\t"));
+    const int breaks = std::max(row_line - written_line, rows.empty() ? 0 : 1);
+    rows.append(breaks, '\n') += fmt::format("{}", fmt::join(row, "\t"));
     written_line += breaks;
     row.assign(keys.size(), {});
   };
@@ -139,7 +153,7 @@ std::optional<Log> rewrite_log(std::string_view text, std::string_view resolutio
     row[index] = pair.value;
   }
   end_row();
-  return log;
+  return fmt::format("{}\n{}", fmt::join(keys, "\t"), rows);
 }
 
 }  // namespace convstudy::study

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -7,6 +8,9 @@
 #include "study/common/number.hpp"
 
 namespace convstudy::study {
+
+/// Where the meshes of a table lie.
+enum class Layout { rows, columns, log };
 
 /// The options of `convstudy orders`. A column is given by its name, or by its number from 1.
 struct TableOptions {
@@ -17,6 +21,11 @@ struct TableOptions {
   std::vector<double> expected{};  ///< One for all columns, or one for each.
   bool quantity = false;
   std::optional<Decimal> decimal{};
+  std::string points{}, degree{}, sheet{};
+  std::string skip{};  ///< Lines that hold this text are left out.
+  int first_line = 1, last_line = std::numeric_limits<int>::max();
+  std::optional<Layout> layout{};
+  bool fit = false;
 };
 
 }  // namespace convstudy::study

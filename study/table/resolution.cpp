@@ -16,11 +16,14 @@ class ResolutionFinder {
       : grid_(grid), profiles_(profiles), options_(options), roles_(roles) {}
 
   void find() {
-    if (!options_.h.empty() || !options_.cells.empty()) {
-      roles_.counts_cells = options_.h.empty();
-      roles_.resolution =
-          roles_.counts_cells ? named(options_.cells, "--cells") : named(options_.h, "--h");
-      return set_dimension(*roles_.resolution);
+    const std::pair<const std::string&, const char*> given[] = {{options_.h, "--h"},
+                                                                {options_.cells, "--cells"},
+                                                                {options_.points, "--points"},
+                                                                {options_.degree, "--degree"}};
+    for (int kind = 0; kind < 4; ++kind) {
+      if (given[kind].first.empty()) continue;
+      roles_.kind = static_cast<Roles::Kind>(kind);
+      return set_dimension(roles_.resolution.emplace(named(given[kind].first, given[kind].second)));
     }
     std::optional<std::size_t> best;
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
@@ -35,15 +38,37 @@ class ResolutionFinder {
       }
       if (!best || profile.meaning < profiles_[*best].meaning) best = c;
     }
+    // A degree that rises from row to row is what is refined, though the unknowns grow with it.
+    for (std::size_t c = 0;
+         c < profiles_.size() && (!best || profiles_[*best].meaning == Meaning::unknowns); ++c) {
+      const std::vector<double>& v = profiles_[c].values;
+      if (is_degree_name(roles_.names[c]) && profiles_[c].integers &&
+          v.size() == grid_.rows.size() &&
+          std::ranges::adjacent_find(v, std::greater_equal{}) == v.end() &&
+          (!best || v.size() > 2)) {
+        roles_.kind = Roles::degree;
+        roles_.resolution = c;
+        return;
+      }
+    }
     roles_.resolution = best ? *best : guess_resolution();
     const Profile& profile = profiles_[*roles_.resolution];
     const Meaning meaning = profile.meaning;
-    if (meaning == Meaning::mesh || meaning == Meaning::unknown) {
-      roles_.counts_cells = profile.integers && (profile.low > 1 || profile.written_whole) &&
-                            !is_size_by_values(*roles_.resolution);
-      roles_.is_guess = true;
-    } else {
-      roles_.counts_cells = meaning != Meaning::spacing && meaning != Meaning::time_step;
+    roles_.is_guess = meaning == Meaning::mesh || meaning == Meaning::unknown;
+    const bool counts = roles_.is_guess
+                            ? profile.integers && (profile.low > 1 || profile.written_whole) &&
+                                  !is_size_by_values(*roles_.resolution)
+                            : meaning != Meaning::spacing && meaning != Meaning::time_step;
+    if (counts) roles_.kind = Roles::cells;
+    if (counts && counts_both_ends(profile.values)) {
+      const std::string& name = roles_.names[*roles_.resolution];
+      if (is_points_name(name)) roles_.kind = Roles::points;
+      roles_.warnings.push_back(fmt::format(
+          is_points_name(name) ? fmt::runtime("{} counts points with both ends, so h = 1/(points - "
+                                              "1); if not, name it with --cells")
+                               : fmt::runtime("{} is one more than a steady sequence; if it counts "
+                                              "points, name it with --points"),
+          quote(name)));
     }
     set_dimension(*roles_.resolution);
   }
@@ -53,6 +78,14 @@ class ResolutionFinder {
     const auto column = find_column(roles_.names, wanted);
     if (!column) refuse("{}: {}", option, unknown_name("column", wanted, roles_.names));
     return *column;
+  }
+
+  /// Such as 5, 9, 17.
+  [[nodiscard]] static bool counts_both_ends(const std::vector<double>& v) {
+    for (std::size_t i = 2; i < v.size(); ++i) {
+      if ((v[i] - 1) * (v[i - 2] - 1) != (v[i - 1] - 1) * (v[i - 1] - 1)) return false;
+    }
+    return v.size() > 2 && std::ranges::min(v) > 1 && std::ranges::min(v) < 100;
   }
 
   /// Without a telling name: whole numbers, a steady ratio, or round numbers or their reciprocals.
@@ -112,7 +145,7 @@ class ResolutionFinder {
   }
 
   void set_dimension(std::size_t column) {
-    if (!roles_.counts_cells) return;
+    if (roles_.kind != Roles::cells && roles_.kind != Roles::points) return;
     const int factors = static_cast<unsigned char>(grid_.columns[column].numbers.back().factors);
     roles_.dimension = factors > 1 ? factors : options_.dimension.value_or(1);
     const std::vector<double>& v = profiles_[column].values;

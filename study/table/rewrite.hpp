@@ -1,4 +1,4 @@
-// Layouts that are first rewritten as lines of cells between tabs. Line numbers are kept.
+// Layouts that are first rewritten as plainer text. Line numbers are kept where they can be.
 #pragma once
 
 #include <optional>
@@ -7,15 +7,21 @@
 
 namespace convstudy::study {
 
-/// The rows of LaTeX tabulars as plain text, or nothing if the text has none.
+// Each of these gives lines of cells between tabs, or nothing if the text is not of its kind.
+
 [[nodiscard]] std::optional<std::string> rewrite_latex(std::string_view text);
+/// An object of columns or a list of records, also as pandas writes them.
+[[nodiscard]] std::optional<std::string> rewrite_json(std::string_view text);
+/// reStructuredText's list-table.
+[[nodiscard]] std::optional<std::string> rewrite_list_table(std::string_view text);
 
-struct Log {
-  std::string header, rows;
-};
+/// Undoes colours, box drawing, superscripts, MATLAB's common factor, Tecplot's header, line breaks
+/// in quotes, and meshes like (10, 20).
+void simplify(std::string& text);
 
-/// A row for each mesh of `key: value` or `key = value` lines, or nothing if no key comes twice.
-/// `resolution` names the key that counts the meshes, if the user has named it.
-[[nodiscard]] std::optional<Log> rewrite_log(std::string_view text, std::string_view resolution);
+/// A header, and a row for each mesh of `key: value` or `key = value` lines; nothing if no key
+/// comes twice. `resolution` names the key that counts the meshes, if the user has named it.
+[[nodiscard]] std::optional<std::string> rewrite_log(std::string_view text,
+                                                     std::string_view resolution);
 
 }  // namespace convstudy::study

@@ -12,7 +12,7 @@ namespace convstudy::study {
 
 struct Roles {
   std::optional<std::size_t> resolution{};  ///< Absent with --ratio.
-  bool counts_cells = false;
+  enum Kind { spacing, cells, points, degree } kind = spacing;
   bool is_guess = false;  ///< No name told what the resolution is.
   int dimension = 1;
   std::vector<std::size_t> values{}, labels{};
@@ -21,6 +21,7 @@ struct Roles {
   std::vector<std::string> names{};  ///< Of every column, distinct.
   std::string reading{};             ///< All this in words.
   std::vector<std::string> warnings{};
+  std::vector<std::string> unjudged{};  ///< Columns that may be errors, but hold no numbers.
 };
 
 /// @throws std::invalid_argument naming the option that settles what is ambiguous.

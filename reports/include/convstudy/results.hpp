@@ -198,6 +198,7 @@ struct Results {
   std::vector<SchemeLine> scheme{};  ///< Of the first series.
   /// Each norm's definition in words, and under "*" what holds for all.
   std::vector<std::pair<std::string, std::string>> definitions{};
+  std::vector<std::string> unjudged{};  ///< What may have been errors of a table; it fails a check.
 };
 
 }  // namespace convstudy

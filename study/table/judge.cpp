@@ -1,0 +1,308 @@
+#include "study/table/judge.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "study/common/messages.hpp"
+#include "study/common/names.hpp"
+#include "study/common/text.hpp"
+#include "study/orders/column.hpp"
+#include "study/orders/richardson.hpp"
+#include "study/table/blocks.hpp"
+
+namespace convstudy::study {
+namespace {
+
+constexpr std::size_t max_remarks = 20;
+
+void add_remark(std::vector<std::string>& remarks, std::string remark) {
+  if (remarks.size() < max_remarks && std::ranges::count(remarks, remark) == 0) {
+    remarks.push_back(std::move(remark));
+  }
+}
+
+/// Studies one column of one block.
+class ColumnStudy {
+ public:
+  ColumnStudy(const Grid& grid, const Roles& roles, const TableBlock& block, std::size_t index,
+              Results& results)
+      : grid_(grid), roles_(roles), source_(grid.columns[index]), results_(results) {
+    column_.name = roles.names[index];
+    column_.block = block.name;
+    column_.resolution = roles.resolution ? roles.names[*roles.resolution] : "row";
+    for (const TableLevel& level : block.levels) {
+      const Number& number = source_.numbers[level.row];
+      if (number.kind == Number::text) {
+        refuse(
+            "line {}: {} in the column {} is not a number; correct it, write nan for a run that "
+            "failed, or choose other --columns",
+            grid.rows[level.row].line, quote(source_.texts[level.row]), quote(column_.name));
+      }
+      if (number.kind == Number::blank) continue;
+      rows_.push_back(level.row);
+      column_.resolutions.push_back(level.resolution);
+      column_.h.push_back(level.h);
+      column_.values.push_back(number.value);
+    }
+    if (!rows_.empty() && rows_.size() < block.levels.size()) {
+      warn(fmt::format("has no value on {} of its {} meshes, which are left out",
+                       block.levels.size() - rows_.size(), block.levels.size()));
+    }
+  }
+
+  void assess(std::optional<double> expected, const TableOptions& options) {
+    column_.expected = expected;
+    if (expected) column_.basis = "user";
+    if (!options.quantity) {
+      constexpr Refined refined[] = {Refined::spacing, Refined::count, Refined::count,
+                                     Refined::degree};
+      column_.judged_by_fit = options.fit;
+      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind])) warn(doubt);
+      return;
+    }
+    if (rows_.size() < 3) {
+      refuse("{} has {} levels, and --quantity needs three; add a mesh", quote(column_.name),
+             rows_.size());
+    }
+    column_.orders =
+        assess_quantity(column_.h, column_.values, column_, column_.richardson.emplace());
+    for (const std::string& doubt : doubts_about(column_, *column_.richardson, column_.h)) {
+      warn(doubt);
+    }
+  }
+
+  /// A table may put an order on either of its two rows, or print a slope or a ratio instead.
+  /// Returns 1 if they agree, -1 if not, and 0 if there is nothing to compare.
+  int compare_with_own(const GridColumn& own) {
+    int agreement = 0;
+    for (std::size_t i = 1; i < rows_.size(); ++i) {
+      const std::optional<double>& order = column_.orders[i];
+      const Number& printed = own.numbers[std::max(rows_[i], rows_[i - 1])];
+      if (!order || column_.exponential || printed.kind != Number::finite) continue;
+      const double rounding =
+          (source_.numbers[rows_[i]].last_digit + source_.numbers[rows_[i - 1]].last_digit) / 2;
+      const double steps = std::log(column_.h[i - 1] / column_.h[i]),
+                   fall = std::exp(*order * steps);
+      const auto agrees = [&](const Number& number) {
+        const double slack = 0.02 + number.last_digit * std::abs(number.value);
+        const auto is_order = [&](double size) {
+          return std::abs(size - std::abs(*order)) <=
+                 slack + 0.005 * std::abs(*order) + rounding / steps;
+        };
+        return number.kind == Number::finite &&
+               (is_order(std::abs(number.value)) ||
+                is_order(std::abs(number.value) * roles_.dimension) ||
+                std::abs(number.value - fall) <= slack + rounding * fall);
+      };
+      if (agrees(printed) || (agrees(own.numbers[std::min(rows_[i], rows_[i - 1])]) &&
+                              own.numbers.back().kind != Number::finite)) {
+        agreement = 1;
+        continue;
+      }
+      warn(fmt::format(
+          "disagrees with the table's own order on line {}: its errors give {:.2f}, not {}",
+          grid_.rows[std::max(rows_[i], rows_[i - 1])].line, *order, printed.value));
+      return -1;
+    }
+    return agreement;
+  }
+
+  [[nodiscard]] bool is_empty() const { return rows_.empty(); }
+  TableColumn take() { return std::move(column_); }
+
+ private:
+  void warn(std::string_view what) {
+    add_remark(results_.warnings,
+               fmt::format("{}{} {}", quote(column_.name),
+                           column_.block.empty() ? "" : " in " + quote(column_.block), what));
+  }
+
+  const Grid& grid_;
+  const Roles& roles_;
+  const GridColumn& source_;
+  Results& results_;
+  std::vector<std::size_t> rows_;
+  TableColumn column_;
+};
+
+std::optional<double> expected_for(const TableOptions& options, std::size_t index,
+                                   std::size_t count) {
+  if (options.expected.empty()) return std::nullopt;
+  if (options.expected.size() == 1) return options.expected[0];
+  if (options.expected.size() != count) {
+    refuse("--expected lists {} orders for {} columns; give one for all, or one for each",
+           options.expected.size(), count);
+  }
+  return options.expected[index];
+}
+
+void require_named_columns(const std::vector<Grid>& grids, const TableOptions& options) {
+  for (const std::string& wanted : options.columns) {
+    if (std::ranges::any_of(grids, [&](const Grid& grid) {
+          return find_column(column_names(grid), wanted).has_value();
+        })) {
+      continue;
+    }
+    refuse("--columns: {}", unknown_name("column", wanted, column_names(grids[0])));
+  }
+}
+
+struct Section {
+  const Grid& grid;
+  Roles roles;
+  std::vector<TableBlock> blocks;
+};
+
+/// A file may hold other numbers beside its table; they are passed over with a warning.
+std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOptions& options,
+                                 Results& results) {
+  std::vector<Section> sections;
+  std::string first_complaint;
+  for (const Grid& grid : grids) {
+    const auto named = [&](Meaning meaning) {
+      return std::ranges::count(grid.columns, meaning,
+                                [](const GridColumn& column) { return meaning_of(column.name); });
+    };
+    // Beside another table, one of timings may name a phase "Error".
+    const bool is_timings = grids.size() > 1 && options.columns.empty() &&
+                            named(Meaning::cost) >= 2 &&
+                            std::ranges::none_of(grid.columns, [](const GridColumn& column) {
+                              return meaning_of(column.name) == Meaning::error &&
+                                     (contains(lower_case(column.texts.back()), "e") ||
+                                      column.numbers[0].value > 4 * column.numbers.back().value);
+                            });
+    try {
+      if (is_timings) refuse("they hold timings; if not, name their errors with --columns");
+      Roles roles = assign_roles(grid, options);
+      if (roles.values.empty() && !options.columns.empty()) continue;
+      if (roles.values.empty()) {
+        refuse("no column beside the resolution looks like errors; name them with --columns");
+      }
+      std::vector<TableBlock> blocks;
+      if (roles.is_guess) blocks = blocks_of(grid, roles, options);
+      sections.push_back({grid, std::move(roles), std::move(blocks)});
+    } catch (const std::invalid_argument& error) {
+      if (first_complaint.empty()) first_complaint = error.what();
+      add_remark(named(Meaning::error) > 0 && !is_timings ? results.unjudged : results.warnings,
+                 fmt::format("lines {} to {} were skipped: {}", grid.rows.front().line,
+                             grid.rows.back().line, error.what()));
+    }
+  }
+  if (sections.empty()) refuse("{}", first_complaint);
+  // A fault in what is plainly a table is not passed over.
+  for (Section& section : sections) {
+    if (!section.roles.is_guess) section.blocks = blocks_of(section.grid, section.roles, options);
+  }
+  return sections;
+}
+
+/// Blocks need names only if there are several, and then distinct ones.
+std::size_t name_blocks(std::vector<Section>& sections) {
+  std::map<std::string, int> uses;
+  std::size_t count = 0;
+  for (const Section& section : sections) {
+    for (const TableBlock& block : section.blocks) ++uses[block.name];
+    count += section.blocks.size();
+  }
+  std::size_t number = 0;
+  for (Section& section : sections) {
+    for (TableBlock& block : section.blocks) {
+      ++number;
+      if (count == 1) {
+        block.name.clear();
+      } else if (block.name.empty() || uses[block.name] > 1) {
+        block.name += fmt::format("{}block {}", block.name.empty() ? "" : ", ", number);
+      }
+    }
+  }
+  return count;
+}
+
+/// The evidence that a column is one of errors: it has a name, falls at a steady and round order,
+/// and above all agrees with the orders that the table prints for it.
+double score_of(const TableColumn& column, bool has_name, int agreement) {
+  const std::size_t n = column.orders.size();
+  const double last = column.observed.value_or(0);
+  const bool falls =
+      std::ranges::all_of(column.orders,
+                          [](const auto& order) { return order.value_or(1) > 0.3; }) &&
+      last > 0;
+  const bool is_steady =
+      falls && n > 2 && std::abs(column.orders[n - 2].value_or(0) - last) < 0.15 * last;
+  const bool is_round = falls && std::abs(last - std::round(last)) < 0.1;
+  return 6 * (agreement > 0) - (agreement < 0) + 1.5 * has_name + 1.5 * falls + 1.5 * is_steady +
+         0.5 * is_round;
+}
+
+/// Returns the mean score of its columns, plus that of its resolution.
+double study_section(const Section& section, const TableOptions& options, Results& results) {
+  const Roles& roles = section.roles;
+  double sum = 0, count = 0;
+  for (const TableBlock& block : section.blocks) {
+    for (std::size_t i = 0; i < roles.values.size(); ++i) {
+      ColumnStudy study(section.grid, roles, block, roles.values[i], results);
+      if (study.is_empty() && !options.columns.empty()) {
+        add_remark(results.unjudged, quote(roles.names[roles.values[i]]) + " is empty");
+      }
+      if (study.is_empty()) continue;
+      study.assess(expected_for(options, i, roles.values.size()), options);
+      int agreement = 0;
+      for (const auto& [orders, values] : roles.own_orders) {
+        if (values != roles.values[i] || options.quantity) continue;
+        agreement = study.compare_with_own(section.grid.columns[orders]);
+      }
+      sum += score_of(results.columns.emplace_back(study.take()),
+                      !section.grid.columns[roles.values[i]].name.empty(), agreement);
+      ++count;
+    }
+  }
+  const std::vector<TableLevel>& levels = section.blocks[0].levels;
+  const double ratio = levels[0].h / levels[1].h;
+  const bool is_usual =
+      roles.resolution && ratio < 4.1 && (levels.size() > 2 || std::abs(ratio - 2) < 0.01);
+  return sum / std::max(count, 1.0) +
+         5 * (roles.resolution && !roles.is_guess &&
+              !section.grid.columns[*roles.resolution].name.empty()) +
+         1.5 * is_usual;
+}
+
+}  // namespace
+
+Judged judge_reading(const Reading& reading, const TableOptions& options) {
+  // A log is proposed only where hardly a line is a row, and rows are what most tables have.
+  constexpr double head_start[] = {0.75, 0, 4};
+  require_named_columns(reading.grids, options);
+  Judged judged{{}, -1e9};
+  Results& results = judged.results;
+  results.warnings = reading.warnings;
+  std::vector<Section> sections = sections_of(reading.grids, options, results);
+  const std::size_t blocks = name_blocks(sections);
+  std::vector<std::string> readings;
+  for (const Section& section : sections) {
+    add_remark(readings, section.roles.reading);
+    for (const std::string& warning : section.roles.warnings) add_remark(results.warnings, warning);
+    for (const std::string& name : section.roles.unjudged) {
+      add_remark(
+          results.unjudged,
+          fmt::format(
+              "{} may be an error, but has no numbers; name the columns to study with --columns",
+              quote(name)));
+    }
+    judged.score = std::max(judged.score, study_section(section, options, results) +
+                                              head_start[static_cast<int>(reading.layout)]);
+  }
+  if (results.columns.empty()) refuse("the columns are empty; name others with --columns");
+  results.notes.push_back(fmt::format("Read as {}{}. {}", reading.description,
+                                      blocks > 1 ? fmt::format(", in {} blocks", blocks) : "",
+                                      fmt::join(readings, " ")));
+  const auto grows = [](const TableColumn& column) { return column.fitted.value_or(0) < -0.3; };
+  if (options.ratio && std::ranges::all_of(results.columns, grows)) {
+    results.warnings.push_back(fmt::format(
+        "the errors grow from row to row; if the finest mesh is first, give --ratio {:g}",
+        1 / *options.ratio));
+  }
+  return judged;
+}
+
+}  // namespace convstudy::study
