@@ -10,15 +10,17 @@
 namespace convstudy::solver {
 namespace {
 
-/// Levenshtein's distance.
+/// Levenshtein's distance, where swapping two neighbours is one edit.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
+  std::vector<std::size_t> row(b.size() + 1), above = row, before = row;
   std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    before = std::exchange(above, row);
+    ++row[0];
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+      row[j] = std::min({above[j - 1] + (a[i] == b[j - 1] ? 0 : 1), above[j] + 1, row[j - 1] + 1});
+      const bool swapped = i > 0 && j > 1 && a[i] == b[j - 2] && a[i - 1] == b[j - 1];
+      if (swapped) row[j] = std::min(row[j], before[j - 2] + 1);
     }
   }
   return row.back();
@@ -50,14 +52,20 @@ std::string nearest_name(std::string_view name, const std::vector<std::string>& 
     return abbreviated ? 1 : 2 * edit_distance(typed, lower_case(candidate));
   };
   const auto best = std::ranges::min_element(candidates, {}, cost);
-  return best == candidates.end() ? "" : *best;
+  // A typo spoils about a third of a name.
+  const bool is_near =
+      best != candidates.end() &&
+      (cost(*best) <= 1 || cost(*best) <= 2 * ((std::max(typed.size(), best->size()) + 1) / 3));
+  return is_near ? *best : "";
 }
 
 std::string unknown_name(std::string_view kind, std::string_view name,
                          const std::vector<std::string>& candidates) {
-  std::string message = fmt::format("unknown {} {}; did you mean {}?", kind, quote(name),
-                                    quote(nearest_name(name, candidates)));
-  if (candidates.size() <= 12) {
+  const std::string nearest = nearest_name(name, candidates);
+  std::string message =
+      fmt::format("unknown {} {}{}", kind, quote(name),
+                  nearest.empty() ? "." : "; did you mean " + quote(nearest) + "?");
+  if (!candidates.empty() && candidates.size() <= (nearest.empty() ? 100 : 12)) {
     message += fmt::format(" The choices are: {}", fmt::join(candidates, ", "));
   }
   return message;

@@ -34,7 +34,7 @@ auto within(std::string_view place, Read read) {
 /// A user's text in quotes, cut short and free of control characters, for a message.
 [[nodiscard]] std::string quote(std::string_view text);
 
-/// The candidate that takes the fewest edits to reach.
+/// The candidate that takes the fewest edits to reach, or nothing if even that is no typo.
 [[nodiscard]] std::string nearest_name(std::string_view name,
                                        const std::vector<std::string>& candidates);
 

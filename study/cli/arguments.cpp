@@ -34,7 +34,9 @@ std::string help_command(const Command& command) {
   if (std::ranges::count(elsewhere, name) > 0 && std::ranges::count(names, name) == 0) {
     refuse("{} has no option {}; see: {}", title_of(command), name, help_command(command));
   }
-  refuse("unknown option {}; did you mean '{}'?", quote(typed), solver::nearest_name(name, names));
+  const std::string nearest = solver::nearest_name(name, names);
+  if (nearest.empty()) refuse("unknown option {}; see: {}", quote(typed), help_command(command));
+  refuse("unknown option {}; did you mean '{}'?", quote(typed), nearest);
 }
 
 std::vector<po::option> tokenise(const Command& command, const std::vector<std::string>& words) {
