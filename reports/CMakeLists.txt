@@ -1,4 +1,5 @@
 convstudy_library(reports
+  brief.cpp
   escape.cpp
   files.cpp
   formats.cpp
@@ -8,10 +9,12 @@ convstudy_library(reports
   json/write.cpp
   layout/common.cpp
   layout/convergence.cpp
+  layout/error_picture.cpp
   layout/flux_map.cpp
   layout/histories.cpp
   layout/layout.cpp
   layout/orders.cpp
+  layout/overview.cpp
   layout/paper.cpp
   layout/scheme.cpp
   layout/series.cpp
@@ -21,6 +24,7 @@ convstudy_library(reports
   plots/geometry.cpp
   plots/pgfplots.cpp
   plots/svg.cpp
+  typeset.cpp
   writers/csv.cpp
   writers/html.cpp
   writers/latex.cpp

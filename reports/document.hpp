@@ -20,6 +20,11 @@ struct Text {
   std::string plain;
   std::string latex;  ///< If not empty, LaTeX prints this as it is. Never a user's text.
   Tone tone = neutral;
+  // For the HTML page:
+  std::string joined;  ///< Of a text that was joined from parts: what `with_marks` gives.
+  std::string gloss;   ///< What a symbol stands for, in a word or two.
+  std::string link;    ///< The anchor of a table.
+  int span = 1;        ///< As a cell, it covers so many columns, and the cells in them are ignored.
 };
 
 [[nodiscard]] Text operator+(const Text& a, const Text& b);
@@ -30,6 +35,7 @@ struct Heading {
 
 struct Paragraph {
   Text text;
+  bool is_display = false;  ///< A formula, to stand out.
 };
 
 /// Lines to be shown as they are.
@@ -54,6 +60,7 @@ struct Table {
   std::vector<Text> footnotes{};
   int number = 1;           ///< In an article, if it has a file.
   bool is_display = false;  ///< LaTeX sets it as a sentence and formulas, and not as a float.
+  std::string anchor{};
 };
 
 struct Point {
@@ -64,6 +71,7 @@ struct Line {
   int style = 0;  ///< Its entry in the figure's legend.
   std::vector<Point> points{};
   std::vector<Point> unresolved{};  ///< Drawn as crosses.
+  bool has_stroke = true, has_markers = true;
 };
 
 /// A dashed line of a given order.
@@ -72,11 +80,12 @@ struct Slope {
   double order;
 };
 
-/// Positive values on a grid, coloured by their logarithm.
+/// Values on a grid.
 struct HeatMap {
   std::vector<double> x{}, y{};  ///< Ascending.
   std::vector<double> values{};  ///< By x, then y. NaN is drawn grey.
   std::optional<Point> star{};
+  bool logarithmic = true;
 };
 
 struct Panel {
@@ -86,6 +95,9 @@ struct Panel {
   std::vector<Slope> slopes{};
   std::optional<HeatMap> heat{};
   Text title{};
+  /// If not empty, the ends of the x-axis and dotted lines between them. The y-axis then need not
+  /// hold zero.
+  std::vector<double> edges{};
 };
 
 struct Figure {
@@ -93,6 +105,7 @@ struct Figure {
   Text caption{};
   std::vector<Text> legend{};
   std::vector<Panel> panels{};
+  std::string alias{};  ///< If not empty, a second stem.
 };
 
 using Item = std::variant<Heading, Paragraph, Listing, Table, Figure>;

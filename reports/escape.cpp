@@ -81,7 +81,9 @@ bool is_alphanumeric(char32_t code) {
 }  // namespace
 
 Text operator+(const Text& a, const Text& b) {
-  return {a.plain + b.plain, to_latex(a) + to_latex(b)};
+  Text sum(a.plain + b.plain, to_latex(a) + to_latex(b));
+  sum.joined = with_marks(a) + with_marks(b);
+  return sum;
 }
 
 std::string printable(std::string_view text, bool keep_lines) {
@@ -129,6 +131,14 @@ std::string escape_latex(std::string_view text) {
 
 std::string to_latex(const Text& text) {
   return text.latex.empty() ? escape_latex(text.plain) : text.latex;
+}
+
+std::string with_marks(const Text& text) {
+  if (!text.joined.empty()) return text.joined;
+  if (text.latex.empty() || text.latex == text.plain) return printable(text.plain);
+  std::string marked = text.latex;
+  std::ranges::replace(marked, '$', math_mark);
+  return text.gloss.empty() ? marked : marked + " (" + text.gloss + ')';
 }
 
 std::string escape_xml(std::string_view text) {

@@ -18,6 +18,11 @@ namespace convstudy::reports {
 [[nodiscard]] std::string escape_latex(std::string_view text);
 [[nodiscard]] std::string to_latex(const Text& text);
 
+inline constexpr char math_mark = '\1';
+
+/// The words as they are, with LaTeX's mathematics between two `math_mark`.
+[[nodiscard]] std::string with_marks(const Text& text);
+
 /// For HTML and SVG, in content and in attributes.
 [[nodiscard]] std::string escape_xml(std::string_view text);
 

@@ -6,6 +6,7 @@
 #include <convstudy/reports.hpp>
 #include <stdexcept>
 
+#include "reports/brief.hpp"
 #include "reports/files.hpp"
 #include "reports/json/records.hpp"
 #include "reports/layout/layout.hpp"
@@ -24,14 +25,20 @@ std::string through_layout(const Results& results) {
 
 }  // namespace
 
+std::string for_terminal(const Results& results, bool brief, bool has_colour) {
+  if (brief) return write_text(brief_document(results), {brief_width, has_colour});
+  return write_text(lay_out(results, Medium::terminal), {.has_colour = has_colour});
+}
+
 const std::vector<Format>& formats() {
   static const std::vector<Format> all{
-      {"text", "", through_layout<Medium::terminal, write_text>},
+      {"brief", "", [](const Results& results) { return for_terminal(results, true, false); }},
+      {"text", "", [](const Results& results) { return for_terminal(results, false, false); }},
       {"json", "results.json", write_json},
       {"latex", "tables.tex", through_layout<Medium::print, write_latex>},
       {"csv", "results.csv", write_csv},
       {"markdown", "tables.md", through_layout<Medium::page, write_markdown>},
-      {"html", "report.html", through_layout<Medium::page, write_html>},
+      {"html", "report.html", through_layout<Medium::web, write_html>},
   };
   return all;
 }
@@ -69,8 +76,12 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
     }
     if (const auto* figure = std::get_if<reports::Figure>(&item);
         figure != nullptr && !figure->file.empty()) {
-      write(figure->file + ".svg", write_svg(*figure, true));
-      write(figure->file + ".tex", write_pgfplots(*figure));
+      const std::string svg = write_svg(*figure), tex = write_pgfplots(*figure);
+      for (const std::string& stem : {figure->alias, figure->file}) {
+        if (stem.empty()) continue;
+        write(stem + ".svg", svg);
+        write(stem + ".tex", tex);
+      }
     }
   }
   if (results.kind == ResultKind::paper) write("paper.tex", write_latex_article(document));

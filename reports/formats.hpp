@@ -15,4 +15,7 @@ struct Format {
 
 [[nodiscard]] const std::vector<Format>& formats();
 
+/// The format "brief" or "text", in colour if asked.
+[[nodiscard]] std::string for_terminal(const Results& results, bool brief, bool has_colour);
+
 }  // namespace convstudy::reports

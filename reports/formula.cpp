@@ -3,20 +3,10 @@
 #include <algorithm>
 
 #include "reports/escape.hpp"
+#include "reports/greek.hpp"
 
 namespace convstudy::reports {
 namespace {
-
-struct Letter {
-  std::string_view name, symbol;
-};
-
-constexpr Letter greek[] = {{"alpha", "α"},   {"beta", "β"},       {"gamma", "γ"},  {"delta", "δ"},
-                            {"epsilon", "ϵ"}, {"varepsilon", "ε"}, {"zeta", "ζ"},   {"eta", "η"},
-                            {"theta", "θ"},   {"kappa", "κ"},      {"lambda", "λ"}, {"mu", "μ"},
-                            {"nu", "ν"},      {"xi", "ξ"},         {"pi", "π"},     {"rho", "ρ"},
-                            {"sigma", "σ"},   {"tau", "τ"},        {"phi", "φ"},    {"chi", "χ"},
-                            {"psi", "ψ"},     {"omega", "ω"}};
 
 /// TeX stops at 255 levels of grouping.
 constexpr int max_depth = 40;

@@ -27,10 +27,12 @@ convstudy_library(solver
   fourier/symbol.cpp
   interface/analysis.cpp
   interface/memory.cpp
+  interface/stop.cpp
   ldg/convection.cpp
   ldg/derivative.cpp
   ldg/discretisation.cpp
   ldg/error_function.cpp
+  ldg/error_samples.cpp
   ldg/exact_state.cpp
   ldg/initial_data.cpp
   ldg/jacobian.cpp
@@ -55,6 +57,7 @@ convstudy_library(solver
   run/probe.cpp
   run/reference.cpp
   run/schedule.cpp
+  run/solution.cpp
   run/solve.cpp
   run/stability.cpp
   run/steppers.cpp

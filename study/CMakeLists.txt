@@ -40,7 +40,10 @@ convstudy_library(study
   sweep/built_in.cpp
   sweep/definitions.cpp
   sweep/expectation.cpp
+  sweep/given_table.cpp
   sweep/journal.cpp
+  sweep/library.cpp
+  sweep/picture.cpp
   sweep/prepare.cpp
   sweep/sweep.cpp
   sweep/theory.cpp
@@ -114,3 +117,8 @@ foreach(target IN ITEMS convstudy_study convstudy)
   convstudy_precompile(${target} <filesystem> <set>)
   convstudy_optimise_lightly(${target})
 endforeach()
+
+if(CONVSTUDY_PYTHON)
+  include(python/module.cmake)
+  convstudy_configure(_core)
+endif()

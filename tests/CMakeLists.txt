@@ -44,7 +44,7 @@ if(CONVSTUDY_TESTS)
       ENVIRONMENT CONVSTUDY=$<TARGET_FILE:convstudy> SKIP_RETURN_CODE 77)
   endfunction()
   foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
-                        manual other_papers outside paper parallel reference release saved
+                        manual other_papers outside paper parallel reading reference release saved
                         saved_runs sweeps tables trust)
     convstudy_end_to_end(${name} ${name})
   endforeach()

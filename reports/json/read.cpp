@@ -170,10 +170,10 @@ void require_equal_lengths(const Results& results) {
 
 }  // namespace
 
-Level read_level(std::string_view line) {
-  Level level;
-  Reader::decode(parse_json(line), "level", level);
-  return level;
+SavedRun read_run(std::string_view line) {
+  SavedRun run;
+  Reader::decode(parse_json(line), "level", run);
+  return run;
 }
 
 }  // namespace convstudy::reports

@@ -9,10 +9,15 @@ namespace convstudy::reports {
 
 [[nodiscard]] std::string write_json(const Results& results);
 
-/// One run on one line, for a journal.
-[[nodiscard]] std::string write_level(const Level& level);
+struct SavedRun {
+  Level level;
+  std::optional<Picture> picture{};
+};
+
+/// On one line, for a journal.
+[[nodiscard]] std::string write_run(const SavedRun& run);
 
 /// @throws std::invalid_argument if the line is damaged.
-[[nodiscard]] Level read_level(std::string_view line);
+[[nodiscard]] SavedRun read_run(std::string_view line);
 
 }  // namespace convstudy::reports

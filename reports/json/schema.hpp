@@ -11,6 +11,8 @@
 #include <limits>
 #include <string_view>
 
+#include "reports/json/records.hpp"
+
 namespace convstudy::reports {
 
 /// The newest. A document has the oldest one whose readers understand it.
@@ -43,6 +45,19 @@ void fields(auto& io, Record& error) {
   }
 }
 
+void fields(auto& io, Is<Picture> auto& picture) {
+  io("k", picture.k);
+  io("cells", picture.cells);
+  io("theta", picture.theta);
+  io("lambda", picture.lambda);
+  io("domain", picture.domain);
+  io("solution", picture.solution);
+  io("error", picture.error);
+  io.if_set("edges", picture.edges);
+  io.if_set("radau_points", picture.radau_points);
+  io.if_set("radau_errors", picture.radau_errors);
+}
+
 void fields(auto& io, Is<Level> auto& level) {
   io("cells", level.cells);
   io("h", level.h);
@@ -58,6 +73,11 @@ void fields(auto& io, Is<Level> auto& level) {
   io.if_set("notices", level.notices);
   io.if_set("inputs", level.inputs);
   io.by_norm("errors", level.errors, whole);
+}
+
+void fields(auto& io, Is<SavedRun> auto& run) {
+  fields(io, run.level);
+  io.if_set("picture", run.picture);
 }
 
 void assessment_fields(auto& io, auto& assessment) {
@@ -218,6 +238,7 @@ void fields(auto& io, Is<Results> auto& results) {
   io.if_set("baselines", results.baselines);
   if (kind == ResultKind::orders) io("columns", results.columns);
   if (kind == ResultKind::diff) io("changes", results.changes);
+  io.if_set("pictures", results.pictures);
 }
 
 }  // namespace convstudy::reports

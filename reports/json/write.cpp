@@ -93,6 +93,6 @@ std::string write_json(const Results& results) {
   return dump_json(document);
 }
 
-std::string write_level(const Level& level) { return dump_json_line(Writer::encode(level)); }
+std::string write_run(const SavedRun& run) { return dump_json_line(Writer::encode(run)); }
 
 }  // namespace convstudy::reports

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <cctype>
 #include <cmath>
+
+#include "reports/plots/geometry.hpp"
 
 namespace convstudy::reports {
 namespace {
@@ -34,7 +37,19 @@ constexpr std::string_view weight_symbols[] = {
 constexpr std::string_view variable_names[] = {"u", "p", "q", "r", "u_xxxx", "u_xxxxx"},
                            variable_letters = "upqrvw";
 
-constexpr int max_figures = 24;
+constexpr std::size_t max_figures = 24;
+
+/// The words of a text, each after a hyphen, as any file system and LaTeX take them.
+std::string name_part(std::string_view text) {
+  constexpr std::size_t longest = 80;
+  std::string part = "-";
+  for (const char c : text.substr(0, longest)) {
+    const bool is_plain = (c & 0x80) == 0 && (std::isalnum(c) != 0 || c == '_' || c == '.');
+    if (is_plain) part += static_cast<char>(std::tolower(c));
+    if (!is_plain && part.back() != '-') part += '-';
+  }
+  return part.substr(0, part.find_last_not_of("-.") + 1);
+}
 
 }  // namespace
 
@@ -42,16 +57,26 @@ void add_paragraph(Document& document, Text text) {
   document.items.emplace_back(Paragraph{std::move(text)});
 }
 
-void add_figure(Document& document, Figure figure) {
-  int figures = 0, namesakes = 0;
+void add_figure(Document& document, Figure figure, std::string_view content) {
+  std::vector<const Figure*> earlier;
   for (const Item& item : document.items) {
-    const auto* earlier = std::get_if<Figure>(&item);
-    if (earlier == nullptr) continue;
-    if (++figures == max_figures) return;
-    namesakes += earlier->file.starts_with(figure.file) ? 1 : 0;
+    if (const auto* one = std::get_if<Figure>(&item)) earlier.push_back(one);
+    if (earlier.size() == max_figures) return;
   }
-  if (namesakes > 0 && !figure.file.empty()) figure.file += fmt::format("-{}", namesakes + 1);
-  if (figures + 1 == max_figures) figure.caption = figure.caption + " Later tables have no plots.";
+  if (earlier.size() + 1 == max_figures) {
+    figure.caption = figure.caption + " Later tables have no plots.";
+  }
+  thin_lines(figure);
+  if (!figure.file.empty()) {
+    const std::string kind = figure.file, name = kind + name_part(content);
+    const auto is_taken = [&](const std::string& file) {
+      return std::ranges::any_of(
+          earlier, [&](const Figure* one) { return one->file == file || one->alias == file; });
+    };
+    if (name != kind && !is_taken(kind)) figure.alias = kind;
+    figure.file = name;
+    for (int n = 2; is_taken(figure.file); ++n) figure.file = fmt::format("{}-{}", name, n);
+  }
   document.items.emplace_back(std::move(figure));
 }
 
@@ -61,6 +86,15 @@ Text scientific(std::optional<double> value, int decimals) {
   if (!value) return missing();
   if (!std::isfinite(*value)) return {"NaN", "", Text::bad};
   return fmt::format("{:.{}E}", *value, decimals);
+}
+
+// The releases of fmt disagree on its own form for this, "{:#g}".
+Text significant(double value, int digits) {
+  const std::string rounded = fmt::format("{:.{}e}", value, digits - 1);
+  const int power =
+      std::isfinite(value) ? std::stoi(rounded.substr(rounded.find('e') + 1)) : digits;
+  return power < -4 || power >= digits ? rounded
+                                       : fmt::format("{:.{}f}", value, digits - 1 - power);
 }
 
 Text fixed(std::optional<double> value) {
@@ -119,7 +153,10 @@ Text norm_head(std::string_view variable, std::string_view norm) {
              : c == '#' ? weight_symbols[index]
                         : std::string_view(&c, 1);
   }
-  return {std::string(norm), latex + '$'};
+  Text head(std::string(norm), latex + '$');
+  head.gloss = norm;
+  std::ranges::replace(head.gloss, '_', ' ');
+  return head;
 }
 
 void add_definitions(Table& table, const Results& results, const std::vector<std::string>& norms,
@@ -135,7 +172,9 @@ void add_definitions(Table& table, const Results& results, const std::vector<std
 }
 
 Text norm_label(std::string_view variable, std::string_view norm) {
-  return {fmt::format("{} error of {}", norm, variable), norm_head(variable, norm).latex};
+  Text label = norm_head(variable, norm);
+  label.plain = fmt::format("{} error of {}", norm, variable);
+  return label;
 }
 
 }  // namespace convstudy::reports

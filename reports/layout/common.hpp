@@ -49,13 +49,17 @@ std::vector<std::vector<Item>> side_by_side(const std::vector<Item>& columns) {
 
 void add_paragraph(Document& document, Text text);
 
-/// Adds a figure unless the document has too many already. A second one of a name gets a number.
-void add_figure(Document& document, Figure figure);
+/// Adds a figure unless the document has too many already. Its file is named for its kind and for
+/// the words of `content`. The first of a kind also keeps the kind's bare name.
+void add_figure(Document& document, Figure figure, std::string_view content = {});
 
 [[nodiscard]] Text missing();
 
 /// 1.79E-04, as in the paper.
 [[nodiscard]] Text scientific(std::optional<double> value, int decimals = 2);
+
+/// With so many digits, zeros at the end included.
+[[nodiscard]] Text significant(double value, int digits);
 
 /// 3.25
 [[nodiscard]] Text fixed(std::optional<double> value);

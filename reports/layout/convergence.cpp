@@ -11,15 +11,6 @@
 namespace convstudy::reports {
 namespace {
 
-Text verdict_cell(Verdict verdict) {
-  const bool good = verdict == Verdict::pass || verdict == Verdict::exact;
-  const bool neutral = verdict == Verdict::undefined || verdict == Verdict::converging;
-  return {std::string(words_for(verdict).label), "",
-          good      ? Text::good
-          : neutral ? Text::neutral
-                    : Text::bad};
-}
-
 Text expected_cell(const Assessment& assessment) {
   return assessment.expected ? Text(fmt::format("{:.4g}", *assessment.expected)) : missing();
 }
@@ -35,6 +26,15 @@ constexpr std::pair<std::string_view, std::string_view> bases[] = {
 };
 
 }  // namespace
+
+Text verdict_cell(Verdict verdict) {
+  const bool good = verdict == Verdict::pass || verdict == Verdict::exact;
+  const bool neutral = verdict == Verdict::undefined || verdict == Verdict::converging;
+  return {std::string(words_for(verdict).label), "",
+          good      ? Text::good
+          : neutral ? Text::neutral
+                    : Text::bad};
+}
 
 std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns, int leading) {
   std::vector<Row> rows;
@@ -99,7 +99,7 @@ void add_extrapolations(Document& document,
   for (const auto& [name, richardson] : quantities) {
     const auto& [order, extrapolated, gci, oscillatory] = richardson;
     block.rows.push_back({name, order ? Text(fmt::format("{:.5f}", *order)) : missing(),
-                          extrapolated ? Text(fmt::format("{:#.7g}", *extrapolated)) : missing(),
+                          extrapolated ? significant(*extrapolated, 7) : missing(),
                           gci ? Text(fmt::format("{:.3g} %", 100 * *gci)) : missing(),
                           oscillatory    ? "oscillatory"
                           : extrapolated ? "monotonic"

@@ -8,6 +8,8 @@
 
 namespace convstudy::reports {
 
+[[nodiscard]] Text verdict_cell(Verdict verdict);
+
 /// The rows under a block whose columns are pairs of error and order, after `leading` others.
 /// A null assessment leaves its pair blank.
 [[nodiscard]] std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns,

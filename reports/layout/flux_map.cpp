@@ -40,8 +40,8 @@ Figure map_figure(const FluxMap& map, const Text& subject) {
       {"size of the dispersive part", &FluxPoint::dispersive}};
   for (const auto& [title, quantity] : quantities) {
     Panel& panel = figure.panels.emplace_back();
-    panel.x_label = "θ";
-    panel.y_label = "λ";
+    panel.x_label = {"theta", "$\\theta$"};
+    panel.y_label = {"lambda", "$\\lambda$"};
     panel.heat = heat_map(map, quantity);
     panel.title = title;
   }

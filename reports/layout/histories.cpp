@@ -40,9 +40,7 @@ std::string upwind_label(const Histories& histories) {
   return std::ranges::any_of(histories, is_mirrored) ? "0:0" : "1:1";
 }
 
-Text ratio_cell(std::optional<double> ratio) {
-  return ratio ? Text(fmt::format("{:#.3g}", *ratio)) : missing();
-}
+Text ratio_cell(std::optional<double> ratio) { return ratio ? significant(*ratio, 3) : missing(); }
 
 Text rank_cell(std::optional<int> rank) {
   return rank ? Text(std::to_string(*rank), "", *rank == 1 ? Text::good : Text::neutral)
@@ -129,7 +127,8 @@ Table ranking_table(const Histories& histories, const Text& subject) {
     }
     Block& block = table.blocks.emplace_back();
     for (auto& entry : ranked) block.rows.push_back(std::move(entry.second));
-    block.rows[0][0] = {like.variable + " " + like.norm, norm_head(like.variable, like.norm).latex};
+    block.rows[0][0] = norm_head(like.variable, like.norm);
+    block.rows[0][0].plain = like.variable + " " + like.norm;
   }
   if (table.blocks.empty()) table.blocks.emplace_back();
   Row& head = table.blocks[0].head;
@@ -150,9 +149,7 @@ Figure history_figure(const Histories& histories, const Text& subject) {
                               " with different weights, " + degree_and_mesh(model.k, model.cells) +
                               "."};
   for (const History* history : histories) {
-    const Text names = weights(history->theta, history->lambda);
-    figure.legend.emplace_back(
-        fmt::format("θ = {:.10g}, λ = {:.10g}", history->theta, history->lambda), names.latex);
+    figure.legend.push_back(weights(history->theta, history->lambda));
   }
   for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
   return figure;
@@ -183,9 +180,13 @@ void lay_out_growth(const Results& results, Medium medium, Document& document) {
     }
     if (medium != Medium::terminal) {
       Figure figure = history_figure(histories, results.name);
+      std::size_t shown = 0;
       for (auto& panels : side_by_side(std::exchange(figure.panels, {}))) {
         figure.panels = std::move(panels);
-        add_figure(document, figure);
+        const Curve& first = curves[std::exchange(shown, shown + figure.panels.size())];
+        add_figure(document, figure,
+                   fmt::format("{} {} k{} n{}", first.variable, first.norm, histories[0]->k,
+                               histories[0]->cells));
       }
     }
     for (const Curve& like : curves) {

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "reports/layout/common.hpp"
+#include "reports/layout/overview.hpp"
 
 namespace convstudy::reports {
 namespace {
@@ -38,12 +39,13 @@ Document lay_out(const Results& results, Medium medium) {
   const Layout& layout = layouts[static_cast<std::size_t>(results.kind)];
   Document document{std::string(layout.title) + results.name, results.version, results.command,
                     results.settings, results.warnings};
+  if (medium == Medium::web) add_problem(document, results);
   for (const std::string& note : results.notes) add_paragraph(document, note);
   if (results.shard_count > 0) {
     add_paragraph(document, fmt::format("This is only part of a sweep: shard {} of {}.",
                                         fmt::join(results.shards, ", "), results.shard_count));
   }
-  layout.arrange(results, medium, document);
+  if (medium != Medium::brief) layout.arrange(results, medium, document);
   return document;
 }
 

@@ -78,7 +78,9 @@ Table order_table(const Columns& columns, const std::string& subject, Medium med
 Figure order_figure(const Columns& columns, const std::string& subject) {
   Figure figure{
       "convergence",
-      fmt::format("Convergence for {}. Dashed lines have the order written beside them.", subject)};
+      fmt::format("Convergence for {}. {}", subject,
+                  columns[0]->exponential ? "A straight line is exponential convergence."
+                                          : "Dashed lines have the order written beside them.")};
   for (const TableColumn* column : columns) {
     const double limit = column->richardson ? column->richardson->extrapolated.value_or(0) : 0;
     Panel& panel = figure.panels.emplace_back();
@@ -104,7 +106,10 @@ void lay_out_orders(const Results& results, Medium medium, Document& document) {
   for (const Columns& columns : tables_of(results)) {
     const std::string subject = subject_of(results, *columns[0]);
     document.items.emplace_back(order_table(columns, subject, medium));
-    if (medium != Medium::terminal) add_figure(document, order_figure(columns, subject));
+    if (medium != Medium::terminal) {
+      add_figure(document, order_figure(columns, subject),
+                 columns[0]->block + ' ' + columns[0]->name);
+    }
   }
   std::vector<std::pair<Text, Richardson>> quantities;
   for (const TableColumn& column : results.columns) {

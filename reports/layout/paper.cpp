@@ -2,9 +2,11 @@
 
 #include <tuple>
 
+#include "reports/formula.hpp"
 #include "reports/layout/common.hpp"
 #include "reports/layout/convergence.hpp"
 #include "reports/layout/histories.hpp"
+#include "reports/layout/overview.hpp"
 #include "reports/layout/series_plots.hpp"
 
 namespace convstudy::reports {
@@ -43,7 +45,9 @@ void add_agreement(Document& document, const Results& results) {
   }
 }
 
-Text agreement_cell(const std::string& agreement) {
+Text agreement_cell(const std::string& agreement, Medium medium) {
+  if (medium != Medium::print)
+    return {agreement, "", agreement == "differs" ? Text::bad : Text::neutral};
   if (agreement == "matches") return {agreement, "$=$"};
   return agreement == "close" ? Text(agreement, "$\\approx$")
                               : Text(agreement, "$\\ne$", Text::bad);
@@ -68,7 +72,7 @@ Table comparison_table(const Entries& entries, int number, Medium medium) {
         block.head.push_back(norm_head(entry->variable, entry->norm));
         block.head.insert(block.head.end(), {"", "Computed"});
         row.push_back(scientific(entry->published));
-        row.push_back(agreement_cell(entry->agreement));
+        row.push_back(agreement_cell(entry->agreement, medium));
         row.push_back(scientific(entry->computed, 3));
       }
       table.alignment.resize(std::max(table.alignment.size(), row.size()), 'c');
@@ -84,6 +88,12 @@ Table comparison_table(const Entries& entries, int number, Medium medium) {
 }  // namespace
 
 void lay_out_paper(const Results& results, Medium medium, Document& document) {
+  if (medium == Medium::web) {
+    add_paragraph(document, Text("The equation is ") + formula("u_t + u_x + u_xx + u_xxxx = 0") +
+                                ", or for Table 6 " +
+                                formula("u_t + u*u_x + u_xx + 4*u_xxx + u_xxxx = 0") + ".");
+    add_verdict_grid(document, sheets_of(results, pointers_to(results.series)));
+  }
   for (const PaperTable& paper : results.tables) {
     std::vector<const Series*> series = pointers_to(results.series);
     std::erase_if(series, [&](const Series* one) { return one->table != paper.table; });
@@ -97,7 +107,7 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
       table.file = fmt::format("table{}", paper.table);
       table.number = paper.table;
       document.items.emplace_back(std::move(table));
-      if (medium == Medium::page) add_figure(document, convergence_figure(sheet, paper.problem));
+      if (is_page(medium)) add_figure(document, convergence_figure(sheet, paper.problem));
     }
   }
   add_failures(document, results);

@@ -4,6 +4,7 @@
 
 #include <tuple>
 
+#include "reports/formula.hpp"
 #include "reports/layout/common.hpp"
 #include "reports/layout/convergence.hpp"
 
@@ -25,15 +26,16 @@ std::vector<std::string> norms_of(const std::vector<const Series*>& group,
   return norms;
 }
 
-Text degree_label(int k) {
-  return {fmt::format("P^{}", k), k < 10 ? fmt::format("$P^{}$", k) : fmt::format("$P^{{{}}}$", k)};
-}
-
-Row head_of(const Sheet& sheet, const std::string& variable, bool labelled) {
+Row head_of(const Sheet& sheet, const std::string& variable, bool labelled, Medium medium) {
+  // Long names reach over their orders, and so keep a brief table within 80 columns.
+  std::size_t width = 0;
+  for (const std::string& norm : sheet.norms) width += std::max<std::size_t>(norm.size(), 8) + 9;
+  const bool is_crowded = medium == Medium::brief && width > 72;
   Row head(labelled ? 2 : 1);
   head.back() = refined_label(*sheet.series[0]);
   for (const std::string& norm : sheet.norms) {
     head.push_back(is_ours(sheet) ? norm_head(variable, norm) : Text(norm));
+    if (is_crowded) head.back().span = 2;
     head.emplace_back(sheet.series[0]->refine_as == "degree" ? "Rate" : "Order");
   }
   return head;
@@ -77,7 +79,92 @@ Text describe(const Series& series) {
   return text;
 }
 
+std::vector<std::pair<Text, Richardson>> quantities_of(const Results& results) {
+  std::vector<std::pair<Text, Richardson>> quantities;
+  for (const Series& series : results.series) {
+    for (const Orders& column : series.orders) {
+      std::string name = column.norm + (series.k ? fmt::format(", k = {}", *series.k) : "");
+      for (const auto& [parameter, value] : series.parameters) {
+        name += fmt::format(", {} = {}", parameter, value);
+      }
+      if (column.richardson) quantities.emplace_back(name, *column.richardson);
+    }
+  }
+  return quantities;
+}
+
+/// One line for a block's expected orders and verdicts, and one more where a fit decides them.
+std::vector<Row> brief_verdict_rows(const std::vector<const Assessment*>& columns, int leading) {
+  std::vector<Row> rows(2);
+  const auto add = [](Row& row, Text cell, int span) {
+    cell.span = span;
+    row.push_back(std::move(cell));
+    row.resize(row.size() + span - 1);
+  };
+  const auto any = [&](auto has) {
+    return std::ranges::any_of(
+        columns, [&](const Assessment* one) { return one != nullptr && std::invoke(has, one); });
+  };
+  add(rows[0], "fitted", leading);
+  add(rows[1],
+      any([](const Assessment* one) { return one->expected.has_value(); }) ? "expected" : "verdict",
+      leading);
+  for (const Assessment* column : columns) {
+    Text verdict = column != nullptr ? verdict_cell(column->verdict) : Text();
+    if (column != nullptr && column->expected) {
+      verdict.plain = fmt::format("{:.4g}: {}", *column->expected, verdict.plain);
+    }
+    add(rows[0],
+        column == nullptr ? Text() : fixed(column->exponential ? column->rate : column->fitted), 2);
+    add(rows[1], verdict, 2);
+  }
+  if (!any(&Assessment::judged_by_fit) && !any(&Assessment::exponential)) rows.erase(rows.begin());
+  return rows;
+}
+
 }  // namespace
+
+Text degree_label(int k) {
+  return {fmt::format("P^{}", k), k < 10 ? fmt::format("$P^{}$", k) : fmt::format("$P^{{{}}}$", k)};
+}
+
+Text subject_of(const Sheet& sheet) {
+  const std::string& name = sheet.results->name;
+  return is_ours(sheet) && sheet.variables.size() == 1
+             ? formula(sheet.variables[0]) + (" in " + name)
+             : Text(name);
+}
+
+Text caption_of(const Sheet& sheet) {
+  const Series& first = *sheet.series[0];
+  return Text(fmt::format("{} and {} for ", first.quantity ? "Values" : "Errors",
+                          first.refine_as == "degree" ? "rates" : "orders")) +
+         subject_of(sheet) + conditions_of(sheet) + ".";
+}
+
+std::string anchor_of(const Sheet& sheet) {
+  const Series& first = *sheet.series[0];
+  const Orders* column = find_norm(first.orders, sheet.variables[0], sheet.norms[0]);
+  return fmt::format("table-{}-{}", &first - sheet.results->series.data(),
+                     column != nullptr ? column - first.orders.data() : -1);
+}
+
+void add_extrapolations(Document& document, const Results& results) {
+  add_extrapolations(document, quantities_of(results));
+}
+
+void add_timings(Document& document, const Results& results) {
+  double total = 0, longest = 0;
+  for (const Series& series : results.series) {
+    for (const Level& level : series.levels) {
+      total += level.seconds.value_or(0);
+      longest = std::max(longest, level.seconds.value_or(0));
+    }
+  }
+  if (total == 0) return;
+  add_paragraph(document, fmt::format("The runs took {:.3g} s in all, and the longest {:.3g} s.",
+                                      total, longest));
+}
 
 Text refined_label(const Series& series) {
   if (series.refines.empty()) return {"N", "$N$"};
@@ -133,10 +220,11 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
   const bool labelled = by_variable ? medium != Medium::print : sheet.series[0]->k.has_value();
   const int leading = labelled ? 2 : 1;
   Table table{"", std::move(caption), std::string(leading + 2 * sheet.norms.size(), 'c')};
+  table.anchor = anchor_of(sheet);
   for (const std::string& variable : sheet.variables) {
     for (const Series* series : sheet.series) {
       Block block;
-      if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled);
+      if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled, medium);
       for (const Level& level : series->levels) {
         Row row(leading - 1);
         row.emplace_back(label_of(level));
@@ -146,13 +234,16 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
         block.rows.push_back(std::move(row));
       }
       if (labelled) {
-        block.rows[0][0] = by_variable ? Text(variable) : degree_label(series->k.value_or(0));
+        block.rows[0][0] = by_variable ? formula(variable) : degree_label(series->k.value_or(0));
       }
       std::vector<const Assessment*> columns;
       for (const std::string& norm : sheet.norms) {
         columns.push_back(find_norm(series->orders, variable, norm));
       }
-      if (medium != Medium::print) block.summary = verdict_rows(columns, leading);
+      if (medium != Medium::print) {
+        block.summary =
+            (medium == Medium::brief ? brief_verdict_rows : verdict_rows)(columns, leading);
+      }
       table.blocks.push_back(std::move(block));
       add_notes(table, *series);
     }

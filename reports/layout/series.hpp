@@ -21,6 +21,14 @@ struct Sheet {
 [[nodiscard]] std::vector<Sheet> sheets_of(const Results& results,
                                            const std::vector<const Series*>& series);
 
+/// Such as "u in periodic".
+[[nodiscard]] Text subject_of(const Sheet& sheet);
+[[nodiscard]] Text caption_of(const Sheet& sheet);
+[[nodiscard]] std::string anchor_of(const Sheet& sheet);
+
+/// Such as "P^2".
+[[nodiscard]] Text degree_label(int k);
+
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
 [[nodiscard]] Text conditions_of(const Sheet& sheet);
 
@@ -38,6 +46,9 @@ struct Sheet {
 
 /// Says which runs failed, and why.
 void add_failures(Document& document, const Results& results);
+
+void add_extrapolations(Document& document, const Results& results);
+void add_timings(Document& document, const Results& results);
 
 [[nodiscard]] std::vector<const Assessment*> assessments_of(const Results& results);
 

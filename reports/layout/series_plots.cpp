@@ -91,7 +91,7 @@ void add_work_precision(Document& document, const Results& results) {
                                       [](const Level& level) { return level.cost.value_or(0); }));
       }
     }
-    add_figure(document, figure);
+    add_figure(document, figure, columns[0].norm);
   }
 }
 

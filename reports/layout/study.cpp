@@ -1,7 +1,10 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "reports/layout/common.hpp"
 #include "reports/layout/convergence.hpp"
+#include "reports/layout/error_picture.hpp"
+#include "reports/layout/overview.hpp"
 #include "reports/layout/scheme.hpp"
 #include "reports/layout/series_plots.hpp"
 
@@ -27,56 +30,37 @@ Table verdict_table(const Sheet& sheet, const Text& subject) {
   return table;
 }
 
-std::vector<std::pair<Text, Richardson>> quantities_of(const Results& results) {
-  std::vector<std::pair<Text, Richardson>> quantities;
-  for (const Series& series : results.series) {
-    for (const Orders& column : series.orders) {
-      std::string name = column.norm + (series.k ? fmt::format(", k = {}", *series.k) : "");
-      for (const auto& [parameter, value] : series.parameters) {
-        name += fmt::format(", {} = {}", parameter, value);
-      }
-      if (column.richardson) quantities.emplace_back(name, *column.richardson);
-    }
+/// What tells a sheet from the others, for the name of its plot.
+std::string content_of(const Sheet& sheet, const std::vector<Sheet>& all) {
+  const Series& first = *sheet.series[0];
+  std::string words = is_ours(sheet) ? fmt::format("{} ", fmt::join(sheet.variables, " ")) : "";
+  words += sheet.norms[0];
+  const auto has_other_weights = [&](const Sheet& other) {
+    return other.series[0]->theta != first.theta || other.series[0]->lambda != first.lambda;
+  };
+  if (has_other_weights(all.front()) || has_other_weights(all.back())) {
+    words += fmt::format(" theta{} lambda{}", first.theta.value_or(1), first.lambda.value_or(1));
   }
-  return quantities;
-}
-
-void add_timings(Document& document, const Results& results) {
-  double total = 0, longest = 0;
-  for (const Series& series : results.series) {
-    for (const Level& level : series.levels) {
-      total += level.seconds.value_or(0);
-      longest = std::max(longest, level.seconds.value_or(0));
-    }
-  }
-  if (total == 0) return;
-  add_paragraph(document, fmt::format("The runs took {:.3g} s in all, and the longest {:.3g} s.",
-                                      total, longest));
+  for (const auto& [name, value] : first.parameters) words += fmt::format(" {} {}", name, value);
+  return words;
 }
 
 }  // namespace
 
 void lay_out_study(const Results& results, Medium medium, Document& document) {
   const std::vector<Sheet> sheets = sheets_of(results, pointers_to(results.series));
-  const auto subject_of = [&](const Sheet& sheet) {
-    const bool names_variable = sheet.series[0]->theta && sheet.variables.size() == 1;
-    return Text(names_variable ? fmt::format("{} in {}", sheet.variables[0], results.name)
-                               : results.name);
-  };
-  if (medium == Medium::page) add_verdict_summary(document, assessments_of(results));
+  if (medium == Medium::web) add_verdict_grid(document, sheets);
+  if (is_page(medium)) add_verdict_summary(document, assessments_of(results));
   for (const Sheet& sheet : sheets) {
-    const Text subject = subject_of(sheet);
-    document.items.emplace_back(error_table(
-        sheet, medium,
-        Text(sheet.series[0]->quantity ? "Values and orders for " : "Errors and orders for ") +
-            subject + conditions_of(sheet) + "."));
+    document.items.emplace_back(error_table(sheet, medium, caption_of(sheet)));
     if (medium == Medium::terminal) continue;
-    Figure figure = convergence_figure(sheet, subject);
+    Figure figure = convergence_figure(sheet, subject_of(sheet));
     figure.file = "convergence";
-    add_figure(document, std::move(figure));
+    add_figure(document, std::move(figure), content_of(sheet, sheets));
+    if (&sheet == sheets.data()) add_error_pictures(document, results);
   }
   if (medium != Medium::terminal) add_work_precision(document, results);
-  add_extrapolations(document, quantities_of(results));
+  add_extrapolations(document, results);
   if (medium == Medium::print) {
     for (const Sheet& sheet : sheets) {
       document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
@@ -85,7 +69,7 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
   add_scheme(document, results);
   add_failures(document, results);
   add_timings(document, results);
-  if (medium != Medium::page) add_verdict_summary(document, assessments_of(results));
+  if (!is_page(medium)) add_verdict_summary(document, assessments_of(results));
   if (medium == Medium::terminal &&
       std::ranges::count(assessments_of(results), Verdict::not_settled, &Assessment::verdict) > 0) {
     add_paragraph(document, "--settle adds meshes until the orders have settled.");

@@ -43,6 +43,13 @@ Axis make_axis(double low, double high, bool logarithmic) {
           logarithmic ? logarithmic_ticks(low, high) : linear_ticks(low, high)};
 }
 
+Axis linear_axis(double low, double high, double margin) {
+  // A constant still needs a range, and its rounding must not fill one.
+  const double spare =
+      std::max(margin * (high - low), 1e-5 * (std::abs(low) + std::abs(high)) + 1e-250);
+  return make_axis(low - spare, high + spare, false);
+}
+
 /// A linear axis includes zero, and has its margin only above.
 Axis axis_around(const std::vector<double>& values, bool logarithmic, double margin) {
   if (values.empty()) return make_axis(logarithmic ? 0.1 : 0, 1, logarithmic);
@@ -63,6 +70,33 @@ double edge(const std::vector<double>& centres, std::size_t i) {
 
 Axis grid_axis(const std::vector<double>& centres) {
   return make_axis(edge(centres, 0), edge(centres, centres.size()), false);
+}
+
+Axis scale_of(const HeatMap& map) {
+  double low = 1e250, high = -1e250;
+  for (const double value : map.values) {
+    if (!(value > (map.logarithmic ? 1e-250 : -1e250) && value < 1e250)) continue;
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  if (high < low) low = high = 1;
+  if (!map.logarithmic) return linear_axis(low, high, 0);
+  // A point that happens to lie on a zero must not use up the colours.
+  return make_axis(std::max(low, 1e-5 * high) / 1.01, high * 1.01, true);
+}
+
+void thin(std::vector<Point>& points, std::size_t most) {
+  if (points.size() <= most) return;
+  const auto stretch = static_cast<std::ptrdiff_t>(2 * points.size() / most + 1);
+  std::vector<Point> kept{points.front()};
+  for (auto from = points.begin() + 1; from < points.end() - 1;) {
+    const auto to = from + std::min(stretch, points.end() - 1 - from);
+    const auto [low, high] = std::ranges::minmax_element(from, to, {}, &Point::y);
+    kept.insert(kept.end(), {*std::min(low, high), *std::max(low, high)});
+    from = to;
+  }
+  kept.push_back(points.back());
+  points = std::move(kept);
 }
 
 }  // namespace
@@ -95,12 +129,17 @@ Axes axes_of(const Panel& panel) {
     include(slope.from);
     include(slope.to);
   }
+  if (!panel.edges.empty() && !y.empty()) {
+    return {make_axis(panel.edges.front(), panel.edges.back(), false),
+            linear_axis(std::ranges::min(y), std::ranges::max(y), 0.08)};
+  }
   return {axis_around(x, panel.log_x, panel.log_x ? 0.08 : 0), axis_around(y, panel.log_y, 0.08)};
 }
 
 TickLabel tick_label(const Axis& axis, double tick) {
-  const double smallest = axis.logarithmic ? axis.low : axis.high / 10;
-  if (tick == 0 || (smallest >= 1e-3 && axis.high < 1e5)) return {fmt::format("{:.6g}", tick), ""};
+  const double largest = std::max(axis.high, -axis.low);
+  const double smallest = axis.logarithmic ? axis.low : largest / 10;
+  if (tick == 0 || (smallest >= 1e-3 && largest < 1e5)) return {fmt::format("{:.6g}", tick), ""};
   const int power = static_cast<int>(std::floor(std::log10(std::abs(tick)) + 1e-9));
   const std::string digits = fmt::format("{:.4g}", tick / std::pow(10, power));
   return {digits == "1" && axis.logarithmic ? "" : digits, std::to_string(power)};
@@ -121,16 +160,30 @@ std::string shade_colour(int shade) {
   return colour;
 }
 
-Shading shade(const HeatMap& map) {
-  double low = 1e250, high = 0;
-  for (const double value : map.values) {
-    if (!(value > 1e-250 && value < 1e250)) continue;
-    low = std::min(low, value);
-    high = std::max(high, value);
+void thin_lines(Figure& figure) {
+  constexpr std::size_t most_in_all = 4000, most_in_a_line = 500, fewest = 20;
+  std::size_t lines = 1;
+  for (const Panel& panel : figure.panels) lines += panel.lines.size();
+  const std::size_t most = std::clamp(most_in_all / lines, fewest, most_in_a_line);
+  for (Panel& panel : figure.panels) {
+    for (Line& line : panel.lines) {
+      if (!panel.edges.empty()) continue;
+      thin(line.points, most);
+      thin(line.unresolved, most / 4);
+    }
   }
-  if (high == 0) low = high = 1;
-  // A point that happens to lie on a zero must not use up the colours.
-  Shading shading{make_axis(std::max(low, 1e-5 * high) / 1.01, high * 1.01, true), {}};
+}
+
+Line sample_of(const Figure& figure, int style) {
+  for (const Panel& panel : figure.panels) {
+    const auto line = std::ranges::find(panel.lines, style, &Line::style);
+    if (line != panel.lines.end()) return {style, {}, {}, line->has_stroke, line->has_markers};
+  }
+  return {style};
+}
+
+Shading shade(const HeatMap& map) {
+  Shading shading{scale_of(map), {}};
   const std::size_t nx = map.x.size(), ny = map.y.size(), dx = (nx + 127) / 128,
                     dy = (ny + 127) / 128;
   for (std::size_t i = 0; i < nx; i += dx) {

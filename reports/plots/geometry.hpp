@@ -40,9 +40,16 @@ inline constexpr std::array<std::string_view, 7> line_colours{
 /// Circle, square, triangle, diamond. With the colours they give 28 styles.
 inline constexpr int num_markers = 4;
 
+/// Keeps the highest and the lowest point of each stretch of a line that has too many, since TeX's
+/// memory holds only some thousands.
+void thin_lines(Figure& figure);
+
+/// A line that is drawn as this entry of the legend is.
+[[nodiscard]] Line sample_of(const Figure& figure, int style);
+
 /// A long line has a marker only at every so many points.
 inline std::size_t marker_stride(const Line& line) {
-  return line.points.size() <= 16 ? 1 : line.points.size() / 10;
+  return line.points.size() <= 16 || !line.has_stroke ? 1 : line.points.size() / 10;
 }
 
 inline constexpr int num_shades = 32;
@@ -58,7 +65,7 @@ struct Patch {
 };
 
 struct Shading {
-  Axis scale;  ///< Logarithmic.
+  Axis scale;
   std::vector<Patch> patches;
 };
 

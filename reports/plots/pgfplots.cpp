@@ -10,10 +10,12 @@
 namespace convstudy::reports {
 namespace {
 
-std::string line_style(int style) {
+std::string line_style(const Line& line) {
   constexpr std::string_view marks[num_markers] = {"*", "square*", "triangle*", "diamond*"};
-  return fmt::format("line{}, semithick, mark={}, mark size=1.6pt", style % line_colours.size(),
-                     marks[style % num_markers]);
+  return fmt::format("line{}, semithick, mark={}, mark size=1.6pt{}",
+                     line.style % line_colours.size(),
+                     line.has_markers ? marks[line.style % num_markers] : "none",
+                     line.has_stroke ? "" : ", only marks");
 }
 
 std::string coordinates(const Panel& panel, const std::vector<Point>& points) {
@@ -54,10 +56,13 @@ void append_heat(std::string& out, const HeatMap& map) {
   const Shading shading = shade(map);
   out +=
       "    width=0.38\\linewidth, axis on top, colormap/viridis, colorbar, colorbar/width=2.5mm,\n";
-  out +=
-      fmt::format("    point meta min={:.5g}, point meta max={:.5g},\n    colorbar style={{{}}}]\n",
-                  std::log10(shading.scale.low), std::log10(shading.scale.high),
-                  tick_options('y', shading.scale, [](double tick) { return std::log10(tick); }));
+  double (*const position)(double) = map.logarithmic ? +[](double tick) { return std::log10(tick); }
+                                                     : +[](double tick) { return tick; };
+  out += fmt::format(
+      "    point meta min={:.7g}, point meta max={:.7g},\n    colorbar style={{scaled ticks=false, "
+      "{}}}]\n",
+      position(shading.scale.low), position(shading.scale.high),
+      tick_options('y', shading.scale, position));
   for (const Patch& patch : shading.patches) {
     out += fmt::format(
         "    \\filldraw[shade{}, very thin] (axis cs:{:.6g},{:.6g}) rectangle (axis "
@@ -81,14 +86,16 @@ void append_lines(std::string& out, const Panel& panel) {
       out += fmt::format("    \\addplot[{}] coordinates {{{}}}{};\n", options, list, after);
     }
   };
+  const Axis y = axes_of(panel).y;
+  for (const double x : panel.edges) add_plot("black!70, dotted", {{x, y.low}, {x, y.high}}, "");
   for (const Slope& slope : panel.slopes) {
     add_plot("black!70, dashed", {slope.from, slope.to},
              fmt::format(" node[pos=0.5, below right, inner sep=1pt] {{{:.3g}}}", slope.order));
   }
   for (const Line& line : panel.lines) {
-    add_plot(fmt::format("{}, mark repeat={}", line_style(line.style), marker_stride(line)),
-             line.points, "");
-    add_plot(line_style(line.style) + ", only marks, mark=x, mark size=2.5pt", line.unresolved, "");
+    add_plot(fmt::format("{}, mark repeat={}", line_style(line), marker_stride(line)), line.points,
+             "");
+    add_plot(line_style(line) + ", only marks, mark=x, mark size=2.5pt", line.unresolved, "");
   }
 }
 
@@ -126,7 +133,7 @@ std::string write_pgfplots(const Figure& figure) {
     out += fmt::format(
         "  \\tikz[baseline=-0.6ex]\\draw[{}, mark indices=2] plot coordinates {{(0,0) (0.3,0) "
         "(0.6,0)}};~\\mbox{{\\footnotesize {}}}\\quad\n",
-        line_style(style), to_latex(figure.legend[style]));
+        line_style(sample_of(figure, style)), to_latex(figure.legend[style]));
   }
   return out += fmt::format("  \\caption{{{}}}\n  \\label{{fig:{}}}\n\\end{{figure}}\n",
                             to_latex(figure.caption), figure.file);

@@ -6,10 +6,13 @@
 
 namespace convstudy::reports {
 
-/// As a file of its own, or as an element of an HTML page.
-[[nodiscard]] std::string write_svg(const Figure& figure, bool standalone);
+[[nodiscard]] std::string write_svg(const Figure& figure);
 
-/// A figure environment for \input.
+/// For a page, whose colours they take: one panel, or the sample of a line for a legend.
+[[nodiscard]] std::string write_inline_svg(const Panel& panel);
+[[nodiscard]] std::string write_inline_svg(const Line& sample);
+
+/// A figure environment, for \input. It needs pgfplots.
 [[nodiscard]] std::string write_pgfplots(const Figure& figure);
 
 }  // namespace convstudy::reports

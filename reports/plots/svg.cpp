@@ -8,6 +8,7 @@
 #include "reports/escape.hpp"
 #include "reports/plots/geometry.hpp"
 #include "reports/plots/plots.hpp"
+#include "reports/typeset.hpp"
 
 namespace convstudy::reports {
 namespace {
@@ -36,14 +37,18 @@ class Canvas {
     constexpr std::string_view shapes[num_markers] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
                                                       "m-3-3h6v6h-6z", "m0-4.5l4 7.5h-8z",
                                                       "m0-4.5l4 4.5l-4 4.5l-4-4.5z"};
-    add(R"(<path d="M{:.1f} {:.1f}{}" fill="#{}"/>)", at.x, at.y, shapes[style % num_markers],
+    add(R"(<path d="M{:.1f} {:.1f}{}" fill="{}"/>)", at.x, at.y, shapes[style % num_markers],
         colour(style));
   }
 
-  static std::string_view colour(int style) { return line_colours[style % line_colours.size()]; }
+  /// Black follows the page's text, which may be light.
+  static std::string colour(int style) {
+    const std::string_view digits = line_colours[style % line_colours.size()];
+    return digits == "000000" ? "currentColor" : '#' + std::string(digits);
+  }
 
   static std::string stroke(int style) {
-    return fmt::format(R"(stroke="#{}" stroke-width="1.6" fill="none")", colour(style));
+    return fmt::format(R"(stroke="{}" stroke-width="1.6" fill="none")", colour(style));
   }
 
   [[nodiscard]] const std::string& text() const { return svg_; }
@@ -54,10 +59,12 @@ class Canvas {
 
 std::string tick_markup(const Axis& axis, double tick) {
   const auto [digits, power] = tick_label(axis, tick);
-  if (power.empty()) return digits;
-  return fmt::format(R"({}{}10<tspan dy="-5" font-size="9">{}</tspan>)", digits,
-                     digits.empty() ? "" : "·",
-                     power.starts_with('-') ? "−" + power.substr(1) : power);
+  const auto with_minus = [](const std::string& text) {
+    return text.starts_with('-') ? "−" + text.substr(1) : text;
+  };
+  if (power.empty()) return with_minus(digits);
+  return fmt::format(R"({}{}10<tspan dy="-5" font-size="9">{}</tspan>)", with_minus(digits),
+                     digits.empty() ? "" : "·", with_minus(power));
 }
 
 class PanelPainter {
@@ -74,6 +81,10 @@ class PanelPainter {
   void paint() {
     if (panel_.heat) paint_heat(*panel_.heat);
     paint_axes();
+    for (const double edge : panel_.edges) {
+      const double x = place({edge, axes_.y.high}).x;
+      canvas_.segment({x, bottom_}, {x, top_}, R"(stroke="currentColor" stroke-dasharray="1 3")");
+    }
     for (const Slope& slope : panel_.slopes) paint_slope(slope);
     for (const Line& line : panel_.lines) paint_line(line);
   }
@@ -85,10 +96,12 @@ class PanelPainter {
   }
 
   void paint_axes() {
-    const std::string_view grid = panel_.heat ? R"(stroke="#333")" : R"(stroke="#e4e4e4")";
+    const std::string_view grid =
+        panel_.heat ? R"(stroke="currentColor")" : R"(stroke="currentColor" opacity="0.13")";
     for (const double tick : axes_.x.ticks) {
       const double x = place({tick, axes_.y.high}).x;
-      canvas_.segment({x, bottom_ + 4}, {x, panel_.heat ? bottom_ : top_}, grid);
+      canvas_.segment({x, bottom_ + 4},
+                      {x, panel_.heat || panel_.edges.size() > 2 ? bottom_ : top_}, grid);
       canvas_.label({x, bottom_ + 15}, "middle", tick_markup(axes_.x, tick));
     }
     for (const double tick : axes_.y.ticks) {
@@ -96,16 +109,16 @@ class PanelPainter {
       canvas_.segment({left_ - 4, y}, {panel_.heat ? left_ : right_, y}, grid);
       canvas_.label({left_ - 7, y}, "end", tick_markup(axes_.y, tick));
     }
-    canvas_.add(R"(<path d="M{} {}H{}V{}H{}z" fill="none" stroke="#333"/>)", left_, top_, right_,
-                bottom_, left_);
+    canvas_.add(R"(<path d="M{} {}H{}V{}H{}z" fill="none" stroke="currentColor"/>)", left_, top_,
+                right_, bottom_, left_);
     const double middle = (left_ + right_) / 2;
-    canvas_.label({middle, bottom_ + 34}, "middle", escape_xml(panel_.x_label.plain));
+    canvas_.label({middle, bottom_ + 34}, "middle", to_svg(panel_.x_label));
     if (!panel_.title.plain.empty()) {
-      canvas_.label({middle, top_ - 12}, "middle", escape_xml(panel_.title.plain));
+      canvas_.label({middle, top_ - 12}, "middle", to_svg(panel_.title));
     }
     canvas_.add(
         R"svg(<text transform="translate({} {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
-        left_ - (panel_.heat ? 40 : 62), (top_ + bottom_) / 2, escape_xml(panel_.y_label.plain));
+        left_ - (panel_.heat ? 40 : 66), (top_ + bottom_) / 2, to_svg(panel_.y_label));
   }
 
   void paint_line(const Line& line) {
@@ -116,9 +129,11 @@ class PanelPainter {
       fmt::format_to(std::back_inserter(path), "{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', at.x,
                      at.y);
     }
-    if (!path.empty()) canvas_.add(R"(<path d="{}" {}/>)", path, Canvas::stroke(line.style));
+    if (!path.empty() && line.has_stroke) {
+      canvas_.add(R"(<path d="{}" {}/>)", path, Canvas::stroke(line.style));
+    }
     const std::size_t stride = marker_stride(line);
-    for (std::size_t i = 0; i < line.points.size(); i += stride) {
+    for (std::size_t i = 0; i < line.points.size() && line.has_markers; i += stride) {
       if (is_drawable(panel_, line.points[i])) canvas_.marker(place(line.points[i]), line.style);
     }
     for (const Point& point : line.unresolved) {
@@ -132,7 +147,7 @@ class PanelPainter {
   void paint_slope(const Slope& slope) {
     if (!is_drawable(panel_, slope.from) || !is_drawable(panel_, slope.to)) return;
     const Point a = place(slope.from), b = place(slope.to);
-    canvas_.segment(a, b, R"(stroke="#555" stroke-dasharray="4 3")");
+    canvas_.segment(a, b, R"(stroke="currentColor" opacity="0.7" stroke-dasharray="4 3")");
     canvas_.label({(a.x + b.x) / 2 + 4, (a.y + b.y) / 2 + 9}, "start",
                   fmt::format("{:.3g}", slope.order));
   }
@@ -158,7 +173,7 @@ class PanelPainter {
     }
     for (const double tick : shading.scale.ticks) {
       const double y = std::lerp(bottom_, top_, shading.scale.fraction(tick));
-      canvas_.segment({right_ + 22, y}, {right_ + 26, y}, R"(stroke="#333")");
+      canvas_.segment({right_ + 22, y}, {right_ + 26, y}, R"(stroke="currentColor")");
       canvas_.label({right_ + 29, y}, "start", tick_markup(shading.scale, tick));
     }
     if (map.star) paint_star(place(*map.star));
@@ -182,16 +197,31 @@ class PanelPainter {
   double left_, right_, top_, bottom_;
 };
 
+void paint_sample(Canvas& canvas, const Line& line, Point at) {
+  if (line.has_stroke) canvas.segment(at, {at.x + 26, at.y}, Canvas::stroke(line.style));
+  if (line.has_markers) canvas.marker({at.x + 13, at.y}, line.style);
+}
+
+std::string picture(const Canvas& canvas, Point size, std::string_view attributes,
+                    const Text& title) {
+  return fmt::format(
+      R"(<svg{0} width="{1}" height="{2}" viewBox="0 0 {1} {2}" role="img" font-family="sans-serif" font-size="12" fill="currentColor">
+<title>{3}</title>
+{4}</svg>
+)",
+      attributes, size.x, size.y, escape_xml(title.plain), canvas.text());
+}
+
 /// Returns the height at which the legend ends.
-double paint_legend(Canvas& canvas, const std::vector<Text>& legend, double top, double width) {
+double paint_legend(Canvas& canvas, const Figure& figure, double top, double width) {
+  const std::vector<Text>& legend = figure.legend;
   constexpr double margin = 78;
   Point at{margin, top + legend_row / 2};
   for (int style = 0; style < static_cast<int>(legend.size()); ++style) {
     const double length = 52 + 7 * static_cast<double>(display_width(legend[style].plain));
     if (at.x > margin && at.x + length > width) at = {margin, at.y + legend_row};
-    canvas.segment(at, {at.x + 26, at.y}, Canvas::stroke(style));
-    canvas.marker({at.x + 13, at.y}, style);
-    canvas.label({at.x + 32, at.y}, "start", escape_xml(legend[style].plain));
+    paint_sample(canvas, sample_of(figure, style), at);
+    canvas.label({at.x + 32, at.y}, "start", to_svg(legend[style]));
     at.x += length;
   }
   return legend.empty() ? top : at.y + legend_row;
@@ -199,23 +229,31 @@ double paint_legend(Canvas& canvas, const std::vector<Text>& legend, double top,
 
 }  // namespace
 
-std::string write_svg(const Figure& figure, bool standalone) {
+std::string write_svg(const Figure& figure) {
   Canvas canvas;
+  canvas.add(R"(<rect width="100%" height="100%" fill="#fff"/>)");
   const int panels = static_cast<int>(figure.panels.size()), rows = (panels + 1) / 2;
   for (int i = 0; i < panels; ++i) {
     const int row = i / 2;
     PanelPainter(canvas, figure.panels[i], {i % 2 * panel_width, row * panel_height}).paint();
   }
   const double width = std::clamp(panels, 1, 2) * panel_width;
-  const double height = paint_legend(canvas, figure.legend, rows * panel_height, width);
-  return fmt::format(
-      R"(<svg{0} width="{1}" height="{2}" viewBox="0 0 {1} {2}" role="img" font-family="sans-serif" font-size="12">
-<title>{3}</title>
-<rect width="100%" height="100%" fill="#fff"/>
-{4}</svg>
-)",
-      standalone ? R"( xmlns="http://www.w3.org/2000/svg")" : "", width, height,
-      escape_xml(figure.caption.plain), canvas.text());
+  const double height = paint_legend(canvas, figure, rows * panel_height, width);
+  return picture(canvas, {width, height}, R"( xmlns="http://www.w3.org/2000/svg" color="#222")",
+                 figure.caption);
+}
+
+std::string write_inline_svg(const Panel& panel) {
+  Canvas canvas;
+  PanelPainter(canvas, panel, {0, 0}).paint();
+  return picture(canvas, {panel_width, panel_height}, "",
+                 panel.title.plain.empty() ? panel.y_label : panel.title);
+}
+
+std::string write_inline_svg(const Line& sample) {
+  Canvas canvas;
+  paint_sample(canvas, sample, {0, 6});
+  return picture(canvas, {26, 12}, "", "line");
 }
 
 }  // namespace convstudy::reports

@@ -7,79 +7,123 @@
 namespace convstudy::reports {
 namespace {
 
-constexpr std::size_t line_width = 96, gap = 2;
+constexpr std::size_t gap = 2;
 
-void append_wrapped(std::string& out, const std::string& words) {
-  const std::string line = printable(words);
-  std::string_view rest = line;
-  while (rest.size() > line_width) {
-    std::size_t cut = rest.rfind(' ', line_width);
-    if (cut == std::string_view::npos) cut = rest.find(' ');
-    if (cut == std::string_view::npos) break;
-    out.append(rest.substr(0, cut)) += '\n';
-    rest.remove_prefix(cut + 1);
-  }
-  out.append(rest) += '\n';
+std::size_t width_of(const std::vector<std::size_t>& widths, std::size_t first, std::size_t count) {
+  return std::reduce(&widths[first], &widths[first] + count) + gap * (count - 1);
 }
 
 std::vector<std::size_t> column_widths(const Table& table) {
   std::vector<std::size_t> widths(table.alignment.size());
-  const auto widen = [&](const Row& row) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      widths[i] = std::max(widths[i], display_width(row[i].plain));
+  // Cells that span columns come last, and take only what they still lack.
+  for (const bool spanning : {false, true}) {
+    const auto widen = [&](const Row& row) {
+      for (std::size_t i = 0; i < row.size(); i += row[i].span) {
+        if ((row[i].span > 1) != spanning) continue;
+        const std::size_t has = width_of(widths, i, row[i].span);
+        widths[i] += std::max(has, display_width(row[i].plain)) - has;
+      }
+    };
+    for (const Block& block : table.blocks) {
+      widen(block.head);
+      std::ranges::for_each(block.rows, widen);
+      std::ranges::for_each(block.summary, widen);
     }
-  };
-  for (const Block& block : table.blocks) {
-    widen(block.head);
-    std::ranges::for_each(block.rows, widen);
-    std::ranges::for_each(block.summary, widen);
   }
   return widths;
 }
 
-void append_table(std::string& out, const Table& table) {
-  const std::vector<std::size_t> widths = column_widths(table);
-  const std::string rule(std::reduce(widths.begin(), widths.end()) + gap * (widths.size() - 1),
-                         '-');
-  const auto append_row = [&](const Row& row) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::size_t spare = widths[i] - display_width(row[i].plain);
-      const std::size_t before = table.alignment[i] == 'l' ? 0 : spare;
-      out.append(before, ' ').append(printable(row[i].plain)).append(spare - before + gap, ' ');
+class Printer {
+ public:
+  explicit Printer(const Screen& screen) : screen_(screen) {}
+
+  std::string print(const Document& document) && {
+    for (const Item& item : document.items) {
+      if (!out_.empty() && !std::holds_alternative<Figure>(item)) out_ += '\n';
+      std::visit(Overloaded{
+                     [&](const Heading& heading) {
+                       add_wrapped("== " + heading.text.plain + " ==", bold);
+                     },
+                     [&](const Paragraph& paragraph) {
+                       add_wrapped(paragraph.text.plain, colour_of(paragraph.text));
+                     },
+                     [&](const Listing& listing) { out_ += printable(listing.text, true) + '\n'; },
+                     [&](const Table& table) { add_table(table); },
+                     [](const Figure& /*figure*/) {},
+                 },
+                 item);
     }
-    out.erase(out.find_last_not_of(' ') + 1) += '\n';
-  };
-  append_wrapped(out, table.caption.plain);
-  for (const Block& block : table.blocks) {
-    if (!block.head.empty()) {
-      out.append(rule) += '\n';
-      append_row(block.head);
-    }
-    out.append(rule) += '\n';
-    std::ranges::for_each(block.rows, append_row);
-    std::ranges::for_each(block.summary, append_row);
+    return std::move(out_);
   }
-  out.append(rule) += '\n';
-  for (const Text& footnote : table.footnotes) append_wrapped(out, footnote.plain);
-}
+
+ private:
+  // Cyan and red stay apart with colour blindness.
+  static constexpr std::string_view bold = "1", faint = "2", cyan = "36", red = "1;31";
+
+  static std::string_view colour_of(const Text& text) {
+    return text.tone == Text::good ? cyan : text.tone == Text::bad ? red : "";
+  }
+
+  void add(std::string_view words, std::string_view style) {
+    const bool is_styled = screen_.has_colour && !style.empty() && !words.empty();
+    if (is_styled) out_.append("\x1B[").append(style) += 'm';
+    out_ += words;
+    if (is_styled) out_ += "\x1B[0m";
+  }
+
+  void add_line(std::string_view words, std::string_view style) {
+    add(words, style);
+    out_ += '\n';
+  }
+
+  void add_wrapped(const std::string& words, std::string_view style) {
+    const std::string line = printable(words);
+    std::string_view rest = line;
+    while (rest.size() > screen_.width) {
+      std::size_t cut = rest.rfind(' ', screen_.width);
+      if (cut == std::string_view::npos) cut = rest.find(' ');
+      if (cut == std::string_view::npos) break;
+      add_line(rest.substr(0, cut), style);
+      rest.remove_prefix(cut + 1);
+    }
+    add_line(rest, style);
+  }
+
+  void add_table(const Table& table) {
+    const std::vector<std::size_t> widths = column_widths(table);
+    const std::string rule(width_of(widths, 0, widths.size()), '-');
+    const auto add_row = [&](const Row& row, bool is_head) {
+      for (std::size_t i = 0; i < row.size(); i += row[i].span) {
+        const std::size_t spare = width_of(widths, i, row[i].span) - display_width(row[i].plain);
+        const std::size_t before = table.alignment[i] == 'l' ? 0 : spare;
+        out_.append(before, ' ');
+        add(printable(row[i].plain), is_head ? bold : colour_of(row[i]));
+        out_.append(spare - before + gap, ' ');
+      }
+      out_.erase(out_.find_last_not_of(' ') + 1) += '\n';
+    };
+    add_wrapped(table.caption.plain, bold);
+    for (const Block& block : table.blocks) {
+      if (!block.head.empty()) {
+        add_line(rule, faint);
+        add_row(block.head, true);
+      }
+      add_line(rule, faint);
+      for (const Row& row : block.rows) add_row(row, false);
+      for (const Row& row : block.summary) add_row(row, false);
+    }
+    add_line(rule, faint);
+    for (const Text& footnote : table.footnotes) add_wrapped(footnote.plain, faint);
+  }
+
+  Screen screen_;
+  std::string out_;
+};
 
 }  // namespace
 
-std::string write_text(const Document& document) {
-  std::string out;
-  for (const Item& item : document.items) {
-    if (!out.empty() && !std::holds_alternative<Figure>(item)) out += '\n';
-    std::visit(
-        Overloaded{
-            [&](const Heading& heading) { out += "== " + printable(heading.text.plain) + " ==\n"; },
-            [&](const Paragraph& paragraph) { append_wrapped(out, paragraph.text.plain); },
-            [&](const Listing& listing) { out += printable(listing.text, true) + '\n'; },
-            [&](const Table& table) { append_table(out, table); },
-            [](const Figure& /*figure*/) {},
-        },
-        item);
-  }
-  return out;
+std::string write_text(const Document& document, const Screen& screen) {
+  return Printer(screen).print(document);
 }
 
 }  // namespace convstudy::reports

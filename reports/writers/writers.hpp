@@ -8,8 +8,13 @@
 
 namespace convstudy::reports {
 
+struct Screen {
+  std::size_t width = 96;  ///< Of a paragraph.
+  bool has_colour = false;
+};
+
 /// Aligned for a terminal. Leaves out figures, and the warnings, which go to standard error.
-[[nodiscard]] std::string write_text(const Document& document);
+[[nodiscard]] std::string write_text(const Document& document, const Screen& screen);
 
 /// GitHub's flavour. Leaves out figures.
 [[nodiscard]] std::string write_markdown(const Document& document);

@@ -5,6 +5,7 @@
 #include "solver/core/dense.hpp"
 #include "solver/fourier/analysis.hpp"
 #include "solver/fourier/transform.hpp"
+#include "solver/interface/stop.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -86,6 +87,7 @@ Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
                                       std::int64_t /*steps*/) {
   const W interval = W(to) - W(from);
   for (Wave& wave : waves_) {
+    throw_if_stopped();
     if (interval != interval_) {
       wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
     }

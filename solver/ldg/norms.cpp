@@ -31,14 +31,6 @@ Measurement l2_norm(const Mesh<T>& mesh, const Field<T>& v) {
   return l2_norm(rounded(mesh.widths), convert<double>(v));
 }
 
-/// The value of v in one cell, at the point of one column of `basis`.
-template <Real T>
-T value_in_cell(const Field<T>& v, int cell, const Table<T>& basis, int point) {
-  T sum = 0;
-  for (int m = v.rows() - 1; m >= 0; --m) sum += v(m, cell) * basis(m, point);
-  return sum;
-}
-
 template <Real T>
 ErrorFunction error_at_gauss_points(Quadrature<T>& quadrature, const std::vector<T>& exact,
                                     const Field<T>& v) {

@@ -29,6 +29,14 @@ Space<T> make_space(const Model& model, const Weights& weights, const Run& run) 
   return space;
 }
 
+/// The value of v in one cell, at the point of one column of `basis`.
+template <Real T>
+T value_in_cell(const Field<T>& v, int cell, const Table<T>& basis, int point) {
+  T sum = 0;
+  for (int m = v.rows() - 1; m >= 0; --m) sum += v(m, cell) * basis(m, point);
+  return sum;
+}
+
 /// A field's value at the right end of a cell, where every L_m is 1.
 template <Real T>
 T right_trace(const Field<T>& v, int cell) {

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "solver/ldg/norms.hpp"
+#include "solver/ldg/error_samples.hpp"
 #include "solver/run/march.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
@@ -43,6 +43,7 @@ class Observer {
           "projection overflows; leave out this norm or variable",
           reading.what.norm);
     }
+    solution.samples = std::move(samples_);
     return {std::move(solution), std::move(readings_)};
   }
 
@@ -104,6 +105,10 @@ class Observer {
         }
       }
     }
+    if (run_.samples_error && time == plan_.final_time() &&
+        (truth == nullptr || truth->has_converged)) {
+      samples_ = sample_error(comparison);
+    }
     ++profile_;
   }
 
@@ -163,6 +168,7 @@ class Observer {
   std::vector<Profile>::const_iterator profile_;
   double time_integral_ = 0;
   std::vector<Reading> readings_;
+  ErrorSamples samples_;
 };
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solver/interface/stop.hpp"
+
 namespace convstudy::solver {
 namespace {
 
@@ -123,6 +125,7 @@ bool RadauIntegrator<T>::solve_stages(const Field<T>& u) {
   double size = largest_magnitude(u);
   refinement_.start_step();
   for (double change = 0;;) {
+    throw_if_stopped();
     find_residual(u);
     if (!is_roughness_known_ && change > 0) {
       is_roughness_known_ = true;

@@ -1,6 +1,7 @@
 #include "solver/time/runge_kutta.hpp"
 
 #include "solver/core/simd.hpp"
+#include "solver/interface/stop.hpp"
 #include "solver/time/stage_kernels.hpp"
 
 namespace convstudy::solver {
@@ -36,6 +37,7 @@ Outcome RungeKuttaIntegrator<T>::advance(Field<T>& u, const T& from, const T& to
   for (std::int64_t done = 0; done < steps; ++done) {
     const bool solved = step(u, from + static_cast<double>(done) * dt_);
     const bool check = done % steps_between_checks == 0 || done + 1 == steps || !solved;
+    throw_if_stopped();
     if (check && !(largest_magnitude(u) <= bound_)) return Outcome::blew_up;
     if (!solved) return Outcome::not_converged;
   }

@@ -18,6 +18,14 @@
 namespace convstudy::cli {
 namespace {
 
+bool has_colour(int descriptor) {
+  const auto variable = [](const char* name) {
+    const char* value = std::getenv(name);
+    return std::string_view(value != nullptr ? value : "");
+  };
+  return isatty(descriptor) == 1 && variable("NO_COLOR").empty() && variable("TERM") != "dumb";
+}
+
 /// One harmless part of a path, whatever the study is called.
 std::string folder_name(std::string_view name) {
   std::string safe = reports::printable(name);
@@ -69,7 +77,11 @@ void print_error(std::string_view text) {
 }
 
 void say(std::string_view kind, std::string_view message) {
-  print_error(fmt::format("convstudy: {}{}{}\n", kind, kind.empty() ? "" : ": ",
+  const bool is_coloured = !kind.empty() && has_colour(STDERR_FILENO);
+  const std::string label =
+      is_coloured ? fmt::format("\x1B[1;{}m{}\x1B[0m", kind == "warning" ? 33 : 31, kind)
+                  : std::string(kind);
+  print_error(fmt::format("convstudy: {}{}{}\n", label, kind.empty() ? "" : ": ",
                           reports::printable(message, true)));
 }
 
@@ -83,7 +95,7 @@ int fail_if_any(const std::vector<std::string>& messages, ExitStatus status) {
 
 Output::Output(const Arguments& arguments, std::string_view name)
     : format_(study::find_named(reports::formats(), "format",
-                                arguments.value("format").value_or("text"))
+                                arguments.value("format").value_or("brief"))
                   .name),
       folder_(arguments.value("out").value_or("")),
       is_shard_run_(arguments.command->bit == for_study) {
@@ -121,11 +133,16 @@ void Output::emit(const Results& results) const {
   } catch (const std::runtime_error&) {
     failure = std::current_exception();
   }
-  print(render(results, format_));
+  const bool is_text = format_ == "brief" || format_ == "text";
+  print(is_text ? reports::for_terminal(results, format_ == "brief", has_colour(STDOUT_FILENO))
+                : render(results, format_));
   for (const std::string& warning : results.warnings) say("warning", warning);
   if (failure) std::rethrow_exception(failure);
   if (files.empty()) return;
-  const std::size_t named = std::min<std::size_t>(files.size(), 5);
+  // The page is what people open first.
+  std::ranges::stable_partition(files,
+                                [](const std::string& file) { return file == "report.html"; });
+  const std::size_t named = std::min<std::size_t>(files.size(), 3);
   say("", fmt::format(
               "wrote {}{} in {}",
               fmt::join(files.begin(), files.begin() + static_cast<std::ptrdiff_t>(named), ", "),

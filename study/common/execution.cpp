@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "solver/interface/memory.hpp"
+#include "solver/interface/stop.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -35,9 +36,11 @@ void run_in_parallel(std::size_t count, const Execution& execution, double bytes
   std::exception_ptr failure;
   std::mutex failure_mutex;
   const auto take_work = [&] {
+    const solver::StopScope scope(execution.stop);
     try {
       for (std::size_t i = next++; i < count; i = next++) {
         work(i);
+        solver::throw_if_stopped();
         if (execution.progress != nullptr) ++execution.progress->done;
       }
     } catch (...) {

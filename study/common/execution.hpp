@@ -30,6 +30,8 @@ struct Execution {
   std::filesystem::path
       runs_folder{};  ///< Holds the folders of isolated runs; if empty, they are temporary.
   bool dry_run = false;
+  bool pictures = true;
+  const std::atomic<bool>* stop = nullptr;
 };
 
 /// Calls work(i) for i = 0..count-1, starting them in that order, on no more threads than have

@@ -14,7 +14,7 @@ namespace study {
 namespace {
 
 void set(Request& request, const Key& key, const Json& value) {
-  const bool outside = !request.study.command.empty();
+  const bool outside = is_outside(request.study);
   if (key.scope == Key::built_in && outside) {
     refuse(
         R"(it belongs to the built-in solver, and this study has a "command"; remove it, or sweep it under "parameters")");
@@ -30,6 +30,25 @@ void require_one_kind_of_weights(bool pairs, bool grid) {
   if (pairs && grid) {
     refuse("flux is given together with theta or lambda; give either the pairs or the two lists");
   }
+}
+
+void set_all(Request& request, const Json& file) {
+  std::map<const Key*, const Json*> values;
+  for (const auto& member : object(file, "the output of: convstudy examples periodic").items()) {
+    std::string name(trim(member.key()));
+    std::ranges::replace(name, '-', '_');
+    const Key& key = find_named(keys(), "key", name);
+    if (!values.emplace(&key, &member.value()).second) {
+      refuse("the key \"{}\" is given twice; keep one", key.name);
+    }
+  }
+  for (const auto& entry : values) {
+    if (entry.second->is_null()) continue;
+    within(fmt::format("\"{}\"", entry.first->name),
+           [&] { set(request, *entry.first, *entry.second); });
+  }
+  require_one_kind_of_weights(request.given.contains("flux"),
+                              !request.thetas.empty() || !request.lambdas.empty());
 }
 
 void pair_weights(Request& request) {
@@ -61,21 +80,8 @@ Request read_study_file(std::string_view text) {
   if (file.is_object() && file.contains("format_version")) {
     refuse("it holds saved results, not a study; show them with: convstudy report FILE");
   }
-  std::map<const Key*, const Json*> values;
-  for (const auto& member : object(file, "the output of: convstudy examples periodic").items()) {
-    std::string name(trim(member.key()));
-    std::ranges::replace(name, '-', '_');
-    const Key& key = find_named(keys(), "key", name);
-    if (!values.emplace(&key, &member.value()).second) {
-      refuse("the key \"{}\" is given twice; keep one", key.name);
-    }
-  }
   Request request;
-  for (const auto& entry : values) {
-    if (entry.second->is_null()) continue;
-    within(fmt::format("\"{}\"", entry.first->name),
-           [&] { set(request, *entry.first, *entry.second); });
-  }
+  set_all(request, file);
   for (const char* key : {"equation", "domain", "boundary", "exact"}) {
     if (request.given.contains(key) || request.given.contains("command")) continue;
     if (key == std::string_view("exact") && request.given.contains("initial_value")) continue;
@@ -84,8 +90,6 @@ Request read_study_file(std::string_view text) {
         R"("command"; for a model, see: convstudy examples periodic)",
         key);
   }
-  require_one_kind_of_weights(request.given.contains("flux"),
-                              !request.thetas.empty() || !request.lambdas.empty());
   return request;
 }
 
@@ -144,6 +148,18 @@ Study parse_study(std::string_view text) {
   study::Request request = study::read_study_file(study::decode(std::string(text)).text);
   study::finish_request(request);
   return request.study;
+}
+
+void change_study(Study& study, std::string_view keys) {
+  study::Request request{study};
+  study::set_all(request, reports::parse_json(keys));
+  for (const char* key : {"shard", "resume", "dry_run"}) {
+    if (request.given.contains(key)) {
+      study::refuse("\"{}\" needs the program's output folder; run: convstudy FILE", key);
+    }
+  }
+  study::finish_request(request);
+  study = std::move(request.study);
 }
 
 Study example(std::string_view name) { return study::read_example(name).study; }

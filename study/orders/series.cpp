@@ -185,8 +185,15 @@ std::vector<std::string> run_failures(const Results& results) {
 
 }  // namespace study
 
-bool passes(const Results& results) {
-  return study::run_failures(results).empty() && study::check_failures(results).empty();
+std::vector<std::string> objections(const Results& results) {
+  std::vector<std::string> all = study::run_failures(results);
+  std::ranges::move(study::check_failures(results), std::back_inserter(all));
+  if (results.shard_count > 0) {
+    all.emplace_back("it is only part of a sweep; merge the shards with: convstudy report");
+  }
+  return all;
 }
+
+bool passes(const Results& results) { return objections(results).empty(); }
 
 }  // namespace convstudy

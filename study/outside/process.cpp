@@ -15,6 +15,7 @@
 #include <system_error>
 #include <utility>
 
+#include "solver/interface/stop.hpp"
 #include "study/common/descriptor.hpp"
 #include "study/outside/descendants.hpp"
 
@@ -130,7 +131,7 @@ ProcessResult run_process(const Launch& launch) {
       ended = waitpid(id, &status, WNOHANG);
       alive = elapsed();
     }
-    const bool is_late = launch.timeout && elapsed() > *launch.timeout;
+    const bool is_late = (launch.timeout && elapsed() > *launch.timeout) || solver::is_stopped();
     if (is_late && ended == 0 && !std::exchange(result.timed_out, true)) family.kill();
     if (ended != 0 && !are_closed(pipes) &&
         (elapsed() > heard + (is_late ? 0.1 : seconds_of_silence) ||

@@ -129,7 +129,9 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
   results.name = "Superconvergence of LDG with generalized fluxes, recomputed";
   results.version = program_version();
   Settings settings;
-  std::vector<Results> parts = sweep(studies, execution);
+  Execution without_pictures = execution;
+  without_pictures.pictures = false;
+  std::vector<Results> parts = sweep(studies, without_pictures);
   for (std::size_t i = 0; i < tables.size(); ++i) {
     const TableDefinition& definition = definitions[tables[i] - 1];
     const bool inferred = as_printed && !definition.printed_initial.empty();

@@ -12,6 +12,7 @@
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
 #include "study/saved/diff.hpp"
+#include "study/sweep/picture.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -157,6 +158,7 @@ void merge_into(Results& results, const Results& other) {
   }
   merge_series(results.series, other.series);
   merge_paper(results, other);
+  for (const Picture& picture : other.pictures) add_picture(results, picture);
   unite(results.warnings, other.warnings);
   unite(results.shards, other.shards);
   const bool covered =

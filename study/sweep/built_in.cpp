@@ -4,6 +4,7 @@
 
 #include "study/common/messages.hpp"
 #include "study/input/keys.hpp"
+#include "study/sweep/picture.hpp"
 #include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
@@ -48,11 +49,14 @@ BuiltIn::BuiltIn(const Study& study) : study_(study) {
   }
 }
 
-void BuiltIn::run(const Series& series, Level& level) {
+std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool with_picture) {
   solver::References& problem = problems_.at(series.parameters);
-  const Run run = run_of(study_, series, level);
-  record(solve_or_fail(problem, run), level);
-  if (level.status != "ok") return;
+  Run run = run_of(study_, series, level);
+  run.samples_error = with_picture;
+  const Solution solution = solve_or_fail(problem, run);
+  record(solution, level);
+  if (level.status != "ok") return std::nullopt;
+  run.samples_error = false;
   if (!run.method.points.empty()) {
     Run everywhere = run;
     everywhere.method.points.clear();
@@ -67,6 +71,8 @@ void BuiltIn::run(const Series& series, Level& level) {
     exact_in_time.method.stepper = Stepper::implicit;
     add_comparison(solve_or_fail(problem, exact_in_time), &Error::without_time_error, level);
   }
+  if (!with_picture || !vouches_for_picture(level)) return std::nullopt;
+  return picture_of(run, solution);
 }
 
 Solution solve_or_fail(solver::References& problem, const Run& run) {

@@ -14,7 +14,7 @@ class BuiltIn {
   explicit BuiltIn(const Study& study);
 
   /// Fills in a planned level. Safe in several threads.
-  void run(const Series& series, Level& level);
+  std::optional<Picture> run(const Series& series, Level& level, bool with_picture);
 
  private:
   const Study& study_;

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "reports/files.hpp"
-#include "reports/json/records.hpp"
 #include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 
@@ -107,19 +106,19 @@ void Journal::read(const fs::path& journal) {
   }
 }
 
-std::vector<Level> Journal::find(const std::string& settings) const {
-  std::vector<Level> levels;
+std::vector<reports::SavedRun> Journal::find(const std::string& settings) const {
+  std::vector<reports::SavedRun> runs;
   const auto [first, last] = earlier_.equal_range(fingerprint(settings));
   for (auto entry = first; entry != last; ++entry) {
-    levels.insert(levels.begin(),
-                  reports::read_level(std::string_view(entry->second).substr(result_start)));
+    runs.insert(runs.begin(),
+                reports::read_run(std::string_view(entry->second).substr(result_start)));
   }
-  return levels;
+  return runs;
 }
 
-void Journal::keep(const std::string& settings, const Level& level, bool is_precious) {
+void Journal::keep(const std::string& settings, const reports::SavedRun& run, bool is_precious) {
   if (path_.empty()) return;
-  const std::string key = fingerprint(settings), result = reports::write_level(level);
+  const std::string key = fingerprint(settings), result = reports::write_run(run);
   std::string line = fmt::format("{} {} {}", key, fingerprint(result), result);
   const std::lock_guard lock(mutex_);
   if (own_[key] == line) return;

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "reports/json/records.hpp"
 #include "study/common/descriptor.hpp"
 #include "study/common/execution.hpp"
 
@@ -39,9 +40,9 @@ class Journal {
   explicit Journal(const Execution& execution);
 
   /// The saved runs with these settings. Safe in several threads, as is `keep`.
-  [[nodiscard]] std::vector<Level> find(const std::string& settings) const;
+  [[nodiscard]] std::vector<reports::SavedRun> find(const std::string& settings) const;
   /// `is_precious` has it on the disk before this returns.
-  void keep(const std::string& settings, const Level& level, bool is_precious);
+  void keep(const std::string& settings, const reports::SavedRun& run, bool is_precious);
 
   /// Keeps the last run of each setting, in a fixed order. A whole sweep also drops the retired
   /// runs.

@@ -19,11 +19,11 @@
 #include "study/sweep/built_in.hpp"
 #include "study/sweep/expectation.hpp"
 #include "study/sweep/journal.hpp"
+#include "study/sweep/picture.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/warnings.hpp"
 
-namespace convstudy {
-namespace study {
+namespace convstudy::study {
 namespace {
 
 constexpr int max_doublings = 5;
@@ -74,9 +74,10 @@ struct Source {
 };
 
 struct Task {
-  const Source* source;
+  Source* source;
   Series* series;
   Level* level;
+  std::optional<Picture> picture{};
 
   /// Only the order matters.
   [[nodiscard]] double cost() const {
@@ -225,38 +226,48 @@ class Sweep {
                                                   (!first.read.empty() && first.read != "stderr"));
     if (share_files || (first.cost == "seconds" && execution.jobs == 0)) execution.jobs = 1;
     run_in_parallel(tasks.size(), execution, memory, [&](std::size_t i) { run_one(tasks[i]); });
+    for (Task& task : tasks) {
+      if (task.picture) add_picture(task.source->results, std::move(*task.picture));
+    }
   }
 
-  [[nodiscard]] std::optional<Level> saved_run(const Task& task) const {
+  [[nodiscard]] bool has_picture(const Task& task) const {
+    return execution_.pictures && is_pictured(task.source->study, *task.series, *task.level);
+  }
+
+  [[nodiscard]] std::optional<reports::SavedRun> saved_run(const Task& task) const {
     const Study& study = task.source->study;
-    for (Level& saved : journal_->find(task.settings())) {
-      if (!is_outside(study) || is_current(study, *task.series, execution_, saved)) {
+    for (reports::SavedRun& saved : journal_->find(task.settings())) {
+      if (has_picture(task) && !saved.picture && vouches_for_picture(saved.level)) continue;
+      if (!is_outside(study) || is_current(study, *task.series, execution_, saved.level))
         return std::move(saved);
-      }
     }
     return std::nullopt;
   }
 
-  void run_one(const Task& task) {
+  void run_one(Task& task) {
     const Study& study = task.source->study;
     Level& level = *task.level;
-    if (std::optional<Level> saved = saved_run(task)) {
-      level = std::move(*saved);
+    if (std::optional<reports::SavedRun> saved = saved_run(task)) {
       if (execution_.progress != nullptr) ++execution_.progress->reused;
-      return journal_->keep(task.settings(), level, false);
+      journal_->keep(task.settings(), *saved, false);
+      level = std::move(saved->level);
+      if (has_picture(task)) task.picture = std::move(saved->picture);
+      return;
     }
     const auto start = std::chrono::steady_clock::now();
     if (is_outside(study)) {
       run_outside(study, *task.series, execution_, level);
     } else {
-      task.source->built_in->run(*task.series, level);
+      task.picture = task.source->built_in->run(*task.series, level, has_picture(task));
     }
     const double seconds =
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     if (execution_.timings) level.seconds = seconds;
     if (study.cost == "seconds") level.cost = level.seconds = seconds;
     if (level.status == "ok") {
-      journal_->keep(task.settings(), level, is_outside(study) || seconds > precious_seconds);
+      journal_->keep(task.settings(), {level, task.picture},
+                     is_outside(study) || seconds > precious_seconds);
     }
   }
 
@@ -277,12 +288,4 @@ std::string dry_run(const Study& study, const Execution& execution) {
   return Sweep(studies, execution).listing();
 }
 
-}  // namespace study
-
-Results run_study(const Study& study, int jobs) {
-  study::Execution execution;
-  execution.jobs = jobs;
-  return std::move(study::sweep({study::prepare(study)}, execution)[0]);
-}
-
-}  // namespace convstudy
+}  // namespace convstudy::study

@@ -77,18 +77,25 @@ Results best_of(const std::vector<Reading>& readings, const TableOptions& option
 
 }  // namespace
 
+Results best_reading(std::string name, const std::vector<Reading>& readings,
+                     const TableOptions& options) {
+  Results results = best_of(readings, options);
+  results.kind = ResultKind::orders;
+  results.name = std::move(name);
+  results.version = program_version();
+  results.settings = settings_of(options);
+  return results;
+}
+
 Results table_orders(std::string name, std::string bytes, const TableOptions& options) {
   const bool has_sheets = is_workbook(bytes);
   if (!has_sheets && !options.sheet.empty()) refuse("it is no .xlsx workbook; remove --sheet");
   Sheet sheet =
       has_sheets ? read_sheet(std::move(bytes), options.sheet) : Sheet{"", std::move(bytes)};
+  if (has_sheets) name += ", " + sheet.name;
   DecodedText decoded = decode(std::move(sheet.text));
-  Results results =
-      best_of(propose_readings(std::move(decoded.text), options, has_sheets), options);
-  results.kind = ResultKind::orders;
-  results.name = has_sheets ? name + ", " + sheet.name : std::move(name);
-  results.version = program_version();
-  results.settings = settings_of(options);
+  Results results = best_reading(
+      std::move(name), propose_readings(std::move(decoded.text), options, has_sheets), options);
   if (!decoded.warning.empty()) results.warnings.push_back(decoded.warning);
   for (const std::string& other : sheet.others) {
     results.unjudged.push_back(

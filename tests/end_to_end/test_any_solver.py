@@ -95,7 +95,10 @@ class Processes(Case):
     def assert_ended(self):
         status = Path(f"/proc/{self.read('child').strip()}/stat")
         for _ in range(500):
-            if not status.exists() or " Z " in status.read_text():
+            try:
+                if " Z " in status.read_text():
+                    return
+            except (FileNotFoundError, ProcessLookupError):
                 return
             time.sleep(0.01)
         self.fail("the child is still running")

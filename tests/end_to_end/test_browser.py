@@ -35,7 +35,8 @@ class Browser(ProgramTest):
             self.assertIn(part, dom)
 
     def test_growth_has_a_line_for_each_pair(self):
-        self.assertIn("θ = 0.6, λ = 0.6", self.page("growth hostile.json --final-time 10"))
+        words = html.unescape(re.sub("<.*?>", "", self.page("growth hostile.json --final-time 10")))
+        self.assertRegex(words, r"θ\s=\s0.6, λ\s=\s0.6")
 
     def test_a_flux_map_marks_the_best_pair(self):
         dom = self.page("fluxmap hostile.json --theta 0.55..1:10 --lambda 0.55..1:10")

@@ -23,6 +23,12 @@ class Latex(ProgramTest):
         self.run_program("paper --out paper")
         self.assert_compiles("paper", "paper.tex")
 
+    def test_the_longest_history_and_the_error_picture(self):
+        self.run_program("growth --example periodic --samples 10000 --norms l2,flux,linf --out long")
+        self.assert_inputs_compile("long", "growth")
+        self.run_program("--example soliton --k 2 --cells 20,40 --out one")
+        self.assert_inputs_compile("one", "tables", "error")
+
     def test_a_long_study_with_a_hostile_name_and_lost_values(self):
         self.write_hostile_study()
         self.run_program("hostile.json --k 1..12 --cells 4..32 --norms all --precision double "

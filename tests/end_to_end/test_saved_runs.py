@@ -93,10 +93,12 @@ class SavedRuns(ProgramTest):
 
     def test_stale_files_go_unless_they_were_edited(self):
         self.run_program("--example mixed --k 1 --flux 1,0.9 --out o")
-        self.write("o/convergence-2.tex", "mine now")
+        self.write("o/convergence-u-flux-theta1-lambda1.tex", "mine now")
         self.run_program("own.json --out o")
         names = [name for name in self.files_in("o") if name.startswith("convergence")]
-        self.assertEqual(sorted(names), ["convergence-2.tex", "convergence.svg", "convergence.tex"])
+        self.assertEqual(sorted(names), [
+            "convergence-l2.svg", "convergence-l2.tex", "convergence-u-flux-theta1-lambda1.tex",
+            "convergence.svg", "convergence.tex"])
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@
 
 namespace convstudy {
 
-/// `format` is "text", "json", "latex", "csv", "markdown" or "html".
+/// `format` is "brief", "text", "json", "latex", "csv", "markdown" or "html".
 /// @throws std::invalid_argument for any other.
 [[nodiscard]] std::string render(const Results& results, std::string_view format);
 

@@ -174,6 +174,17 @@ struct SchemeLine {
   std::string definition{}, flux{}, at_left{}, at_right{};
 };
 
+/// The solution and its error at the final time, at evenly spaced points.
+struct Picture {
+  int k = 0, cells = 0;
+  double theta = 1, lambda = 1;
+  std::vector<double> domain{};  ///< The ends in x, and then any in y.
+  /// From end to end. In two dimensions both are at the centres of a square grid, by x and then y.
+  std::vector<double> solution{};
+  std::vector<double> error{};  ///< From end to end of each cell between `edges` in turn.
+  std::vector<double> edges{}, radau_points{}, radau_errors{};
+};
+
 enum class ResultKind { study, paper, growth, fluxmap, orders, diff };
 
 /// The lists that do not belong to its kind stay empty.
@@ -199,6 +210,7 @@ struct Results {
   /// Each norm's definition in words, and under "*" what holds for all.
   std::vector<std::pair<std::string, std::string>> definitions{};
   std::vector<std::string> unjudged{};  ///< What may have been errors of a table; it fails a check.
+  std::vector<Picture> pictures{};      ///< At most one for each degree, ascending.
 };
 
 }  // namespace convstudy

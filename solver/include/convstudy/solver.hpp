@@ -125,6 +125,7 @@ struct Run {
   Method method{};
   /// With `dt`: measures against this mesh's solution without time error.
   bool time_error_only = false;
+  bool samples_error = false;  ///< Asks for `Solution::samples`.
 };
 
 struct MeasuredError {
@@ -142,6 +143,13 @@ struct MeasuredError {
 
 enum class Outcome { ok, blew_up, not_converged, failed };
 
+/// u - u_h at the final time, across a few cells where it is large.
+struct ErrorSamples {
+  std::vector<double> edges{};   ///< Of those cells.
+  std::vector<double> values{};  ///< At evenly spaced points from end to end of each cell in turn.
+  std::vector<double> radau_points{}, at_radau_points{};
+};
+
 struct Solution {
   Outcome outcome = Outcome::ok;
   /// For any other outcome, the cause and a remedy. For `ok`, why an error is unresolved, if one
@@ -154,7 +162,12 @@ struct Solution {
       coefficients{};                   ///< Of u at the final time: [cell][Legendre mode].
   std::vector<MeasuredError> errors{};  ///< By time, then variable, then norm.
   Stepper stepper = Stepper::implicit;  ///< The one that ran, and took `steps`.
+  ErrorSamples samples{};
 };
+
+/// The numerical solution at the final time. A node belongs to the cell on its right.
+/// @throws std::invalid_argument outside the domain, or if the run has failed.
+[[nodiscard]] double value_at(const Solution& solution, double x);
 
 /// Solves in the cheapest precision and with the fewest steps that resolve every error asked for.
 /// Safe to call from several threads. A blow-up is an outcome, not an exception.

@@ -1,6 +1,7 @@
 // Refinement studies of the built-in solver, of another program, or of a C++ function.
 #pragma once
 
+#include <atomic>
 #include <convstudy/results.hpp>
 #include <convstudy/solver.hpp>
 #include <functional>
@@ -93,12 +94,50 @@ struct Study {
 /// @throws std::invalid_argument with the nearest name.
 [[nodiscard]] Study example(std::string_view name);
 
+/// Sets some keys of a study file, given as a JSON object, as the program's options do.
+/// @throws std::invalid_argument naming the key, the value and the remedy.
+void change_study(Study& study, std::string_view keys);
+
 /// Runs every mesh of every series on `jobs` threads, or on all cores for 0.
 /// A run that fails is recorded in its level, and the others go on.
 /// @throws std::invalid_argument before any run, if the study is malformed.
 [[nodiscard]] Results run_study(const Study& study, int jobs = 1);
 
+/// How runs are carried out.
+struct Control {
+  int jobs = 1;
+  /// Once another thread sets it, the call soon throws std::runtime_error.
+  const std::atomic<bool>* stop = nullptr;
+  std::string folder{};  ///< Where a command runs; empty for the current folder.
+  bool timings = false;
+};
+
+[[nodiscard]] Results run_study_with(const Study& study, const Control& control);
+
+/// The one run of a study of the built-in solver that has one degree, one mesh and one flux pair.
+/// @throws std::invalid_argument if it has more.
+[[nodiscard]] Solution solve_study(const Study& study, const Control& control = {});
+
+/// Errors that are at hand. The fields mean what the options of `convstudy orders` do.
+struct ErrorTable {
+  enum class Resolution { h, cells, degree };
+
+  Resolution resolution = Resolution::h;
+  std::vector<double> resolutions{};
+  std::vector<std::pair<std::string, std::vector<double>>> columns{};
+  std::vector<double> expected{};
+  std::optional<int> dimension{};
+  bool quantity = false, fit = false;
+  std::string name = "table";
+};
+
+/// @throws std::invalid_argument naming the value, the cause and the remedy.
+[[nodiscard]] Results find_orders(const ErrorTable& table);
+
 /// What `--check` asks: some order is expected, each such is reached, and no run failed.
 [[nodiscard]] bool passes(const Results& results);
+
+/// Why results do not pass; empty if they do.
+[[nodiscard]] std::vector<std::string> objections(const Results& results);
 
 }  // namespace convstudy

@@ -1,0 +1,72 @@
+#include "study/sweep/picture.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "study/common/number.hpp"
+
+namespace convstudy::study {
+namespace {
+
+constexpr int most_degrees = 3, intervals = 200;
+
+/// A picture needs few digits, and its file should be small.
+std::vector<double> rounded(std::vector<double> values, int digits) {
+  for (double& value : values) {
+    if (!std::isnormal(value)) continue;
+    const std::string text = fmt::format("{:.{}e}", value, digits - 1);
+    value = read_number(text, Decimal::point).value;
+  }
+  return values;
+}
+
+}  // namespace
+
+bool is_pictured(const Study& study, const Series& series, const Level& level) {
+  if (!series.theta || !series.k || level.refined) return false;
+  const auto is_first = [&](const auto& parameter) {
+    return study.parameters.at(parameter.first)[0] == parameter.second;
+  };
+  // The coarsest mesh is often before the asymptotic range.
+  const std::vector<int>& meshes = study.cells_for_k.at(*series.k);
+  return series.theta == study.flux[0].theta && series.lambda == study.flux[0].lambda &&
+         std::ranges::all_of(series.parameters, is_first) &&
+         std::ranges::find(study.k, *series.k) - study.k.begin() < most_degrees &&
+         level.cells == meshes[std::min<std::size_t>(meshes.size() - 1, 1)];
+}
+
+bool vouches_for_picture(const Level& level) {
+  return std::ranges::any_of(level.errors, [](const Error& error) {
+    return error.variable == "u" && error.resolved && !error.exact && error.norm != "jump";
+  });
+}
+
+Picture picture_of(const Run& run, const Solution& solution) {
+  const ErrorSamples& samples = solution.samples;
+  Picture picture{run.k,
+                  run.cells,
+                  run.theta,
+                  run.lambda,
+                  {solution.nodes.front(), solution.nodes.back()},
+                  {},
+                  rounded(samples.values, 4),
+                  rounded(samples.edges, 10),
+                  rounded(samples.radau_points, 10),
+                  rounded(samples.at_radau_points, 4)};
+  for (int i = 0; i <= intervals; ++i) {
+    picture.solution.push_back(
+        value_at(solution, std::lerp(picture.domain[0], picture.domain[1], 1.0 * i / intervals)));
+  }
+  picture.solution = rounded(std::move(picture.solution), 6);
+  return picture;
+}
+
+void add_picture(Results& results, Picture picture) {
+  const auto place = std::ranges::lower_bound(results.pictures, picture.k, {}, &Picture::k);
+  if (place == results.pictures.end() || place->k != picture.k)
+    results.pictures.insert(place, std::move(picture));
+}
+
+}  // namespace convstudy::study
