@@ -1,0 +1,123 @@
+// The public C++ interface, for the package in convstudy/. Its names there are private.
+#include <pybind11/functional.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <convstudy/reports.hpp>
+#include <convstudy/study.hpp>
+
+namespace convstudy {
+namespace {
+
+namespace py = pybind11;
+using WithoutGil = py::call_guard<py::gil_scoped_release>;
+using Stop = std::atomic<bool>;
+
+/// A solver's output need not be UTF-8.
+py::str decoded(const std::string& text) {
+  return py::reinterpret_steal<py::str>(
+      PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+}
+
+py::list decoded(const std::vector<std::string>& texts) {
+  py::list list;
+  for (const std::string& text : texts) list.append(decoded(text));
+  return list;
+}
+
+/// A run's errors, or why it failed.
+using Answer = std::pair<NamedErrors, std::string>;
+
+void set_solver(Study& study, std::function<Answer(const Case&)> solver) {
+  study.solver = [call = std::move(solver)](const Case& run) {
+    Answer answer = call(run);
+    if (!answer.second.empty()) throw std::runtime_error(answer.second);
+    return answer.first;
+  };
+}
+
+void bind_study(py::module_& module) {
+  py::class_<Stop>(module, "Stop")
+      .def(py::init([] { return std::make_unique<Stop>(false); }))
+      .def("set", [](Stop& stop) { stop = true; })
+      .def("is_set", [](const Stop& stop) { return stop.load(); });
+  py::class_<Case>(module, "Case")
+      .def_readonly("k", &Case::k)
+      .def_readonly("cells", &Case::cells)
+      .def_readonly("h", &Case::h)
+      .def_readonly("parameters", &Case::parameters)
+      .def_readonly("refined", &Case::refined);
+  py::class_<Study>(module, "Study")
+      .def(py::init())
+      .def_readwrite("name", &Study::name)
+      .def_static("parse", &parse_study)
+      .def_static("example", &example)
+      .def("change", &change_study)
+      .def("set_solver", &set_solver)
+      .def(
+          "run",
+          [](const Study& study, const Stop& stop, int jobs, const std::string& folder,
+             bool timings) {
+            return run_study_with(study, {jobs, &stop, folder, timings});
+          },
+          WithoutGil())
+      .def(
+          "solve",
+          [](const Study& study, const Stop& stop) {
+            Solution solution = solve_study(study, {1, &stop});
+            if (solution.outcome != Outcome::ok) throw std::runtime_error(solution.message);
+            return solution;
+          },
+          WithoutGil());
+}
+
+void bind_solution(py::module_& module) {
+  py::class_<Solution>(module, "Solution")
+      .def_readonly("nodes", &Solution::nodes)
+      .def_readonly("coefficients", &Solution::coefficients)
+      .def("errors",
+           [](const Solution& solution) {
+             std::map<std::string, std::optional<double>> errors;
+             for (const MeasuredError& error : solution.errors) {
+               if (error.variable == Variable::u) {
+                 errors[error.norm] = error.resolved ? error.value : std::nullopt;
+               }
+             }
+             return errors;
+           })
+      .def("values", [](const Solution& solution, std::vector<double> x) {
+        for (double& point : x) point = value_at(solution, point);
+        return x;
+      });
+}
+
+void bind_results(py::module_& module) {
+  py::class_<Results>(module, "Results")
+      .def_static("read", &read_results)
+      .def("render", [](const Results& results,
+                        std::string_view format) { return decoded(render(results, format)); })
+      .def("warnings", [](const Results& results) { return decoded(results.warnings); })
+      .def("objections", [](const Results& results) { return decoded(objections(results)); })
+      .def(
+          "write",
+          [](const Results& results, const std::string& folder) {
+            return write_files(results, folder);
+          },
+          WithoutGil());
+  module.def("orders", [](int kind, std::vector<double> resolutions,
+                          decltype(ErrorTable::columns) columns, std::vector<double> expected,
+                          std::optional<int> dimension, bool quantity, bool fit, std::string name) {
+    return find_orders({static_cast<ErrorTable::Resolution>(kind), std::move(resolutions),
+                        std::move(columns), std::move(expected), dimension, quantity, fit,
+                        std::move(name)});
+  });
+}
+
+}  // namespace
+}  // namespace convstudy
+
+PYBIND11_MODULE(_core, module) {
+  convstudy::bind_results(module);
+  convstudy::bind_solution(module);
+  convstudy::bind_study(module);
+}
