@@ -33,7 +33,7 @@ constexpr Tags svg{
     {R"(<tspan dy="-5" font-size="75%">)", R"(</tspan><tspan dy="5">&#8203;</tspan>)"}};
 
 constexpr Letter signs[] = {{"Vert", "‖"},   {"vert", "|"}, {"lbrack", "["}, {"rbrack", "]"},
-                            {"star", "⋆"},   {"ast", "∗"},  {"infty", "∞"},  {"partial", "∂"},
+                            {"star", "⋆"},   {"ast", "∗"},  {"infty", "∞"},  {"nabla", "∇"},
                             {"times", "×"},  {"cdot", "·"}, {"Delta", "Δ"},  {"backslash", " \\ "},
                             {"approx", "≈"}, {"ne", "≠"},   {",", "\u2009"}, {";", " "}};
 constexpr Letter accents[] = {{"hat", "\u0302"}, {"tilde", "\u0303"}, {"bar", "\u0304"}};

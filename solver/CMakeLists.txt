@@ -1,8 +1,10 @@
 convstudy_library(solver
   core/dense.cpp
   core/eigenvalues.cpp
+  core/krylov.cpp
   core/legendre.cpp
   core/mesh.cpp
+  core/simd.cpp
   core/sums.cpp
   equation/model.cpp
   equation/scheme.cpp
@@ -17,11 +19,13 @@ convstudy_library(solver
   expression/implicit.cpp
   expression/parser.cpp
   expression/printer.cpp
+  expression/separation.cpp
   expression/tape.cpp
   expression/taylor.cpp
   expression/terms.cpp
   expression/wide_range.cpp
   fourier/analysis.cpp
+  fourier/circulant_solver.cpp
   fourier/fourier_integrator.cpp
   fourier/frozen.cpp
   fourier/symbol.cpp
@@ -29,6 +33,7 @@ convstudy_library(solver
   interface/memory.cpp
   interface/stop.cpp
   ldg/convection.cpp
+  ldg/cubature.cpp
   ldg/derivative.cpp
   ldg/discretisation.cpp
   ldg/error_function.cpp
@@ -40,6 +45,10 @@ convstudy_library(solver
   ldg/ldg_system.cpp
   ldg/measurement.cpp
   ldg/norms.cpp
+  ldg/plane.cpp
+  ldg/plane_error.cpp
+  ldg/plane_jacobian.cpp
+  ldg/plane_norms.cpp
   ldg/point_rule.cpp
   ldg/pointwise.cpp
   ldg/projection.cpp

@@ -84,6 +84,9 @@ convstudy_embed(convstudy_study example_files
   examples/sixth_order.json
   examples/filtering.json
   examples/chaos.json
+  examples/advection_2d.json
+  examples/biharmonic.json
+  examples/cahn_hilliard_2d.json
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)

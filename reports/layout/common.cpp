@@ -27,7 +27,7 @@ constexpr Symbol symbols[] = {
     {"linf", R"(\Vert e_{@}\Vert_\infty)"},
     {"jump", R"(\vert\!\lbrack @_h\rbrack\!\vert)"},
     {"l1", R"(\Vert e_{@}\Vert_1)"},
-    {"h1", R"(\Vert \partial_x e_{@}\Vert)"},
+    {"h1", R"(\Vert \nabla e_{@}\Vert)"},
     {"siac", R"(\Vert @ - K\ast @_h\Vert)"},
     {"siac_linf", R"(\Vert @ - K\ast @_h\Vert_\infty)"},
 };
@@ -52,6 +52,12 @@ std::string name_part(std::string_view text) {
 }
 
 }  // namespace
+
+bool is_on_plane(const Results& results) {
+  const std::size_t key = results.settings.find(R"("domain": [)");
+  return key != std::string::npos && results.settings[results.settings.find_first_not_of(
+                                         " \n", results.settings.find('[', key) + 1)] == '[';
+}
 
 void add_paragraph(Document& document, Text text) {
   document.items.emplace_back(Paragraph{std::move(text)});

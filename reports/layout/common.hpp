@@ -47,6 +47,8 @@ std::vector<std::vector<Item>> side_by_side(const std::vector<Item>& columns) {
   return groups;
 }
 
+[[nodiscard]] bool is_on_plane(const Results& results);
+
 void add_paragraph(Document& document, Text text);
 
 /// Adds a figure unless the document has too many already. Its file is named for its kind and for

@@ -113,7 +113,7 @@ Block grid_block(const std::vector<const Sheet*>& sheets, const std::vector<std:
           if (is_ours(*sheet) && series == sheet->series[0]) {
             block.rows[place][0] = formula(variable);
           }
-          if (series->k) block.rows[place][1] = degree_label(*series->k);
+          if (series->k) block.rows[place][1] = degree_label(*series->k, *sheet->results);
         }
         for (const std::string& norm : sheet->norms) {
           const Orders* column = find_norm(series->orders, variable, norm);

@@ -1,6 +1,7 @@
 #include "reports/layout/scheme.hpp"
 
 #include "reports/formula.hpp"
+#include "reports/layout/common.hpp"
 #include "reports/layout/series.hpp"
 
 namespace convstudy::reports {
@@ -11,7 +12,9 @@ void add_scheme(Document& document, const Results& results) {
   Text caption = Text("The LDG scheme") + conditions_of_first(results) + " is " +
                  formula(results.scheme[0].definition) +
                  ", with these variables and fluxes. The traces " + formula("u^-") + " and " +
-                 formula("u^+") + " are from the left and from the right" +
+                 formula("u^+") +
+                 (is_on_plane(results) ? " are from the left or below, and from the right or above"
+                                       : " are from the left and from the right") +
                  (bounded ? ", and a bar marks boundary data." : ".");
   Table table{"scheme", std::move(caption), "ll", std::vector<Block>(bounded ? 2 : 1)};
   table.is_display = true;

@@ -124,8 +124,10 @@ std::vector<Row> brief_verdict_rows(const std::vector<const Assessment*>& column
 
 }  // namespace
 
-Text degree_label(int k) {
-  return {fmt::format("P^{}", k), k < 10 ? fmt::format("$P^{}$", k) : fmt::format("$P^{{{}}}$", k)};
+Text degree_label(int k, const Results& results) {
+  const char letter = is_on_plane(results) ? 'Q' : 'P';
+  return {fmt::format("{}^{}", letter, k),
+          k < 10 ? fmt::format("${}^{}$", letter, k) : fmt::format("${}^{{{}}}$", letter, k)};
 }
 
 Text subject_of(const Sheet& sheet) {
@@ -234,7 +236,8 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
         block.rows.push_back(std::move(row));
       }
       if (labelled) {
-        block.rows[0][0] = by_variable ? formula(variable) : degree_label(series->k.value_or(0));
+        block.rows[0][0] =
+            by_variable ? formula(variable) : degree_label(series->k.value_or(0), *sheet.results);
       }
       std::vector<const Assessment*> columns;
       for (const std::string& norm : sheet.norms) {

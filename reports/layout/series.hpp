@@ -26,8 +26,8 @@ struct Sheet {
 [[nodiscard]] Text caption_of(const Sheet& sheet);
 [[nodiscard]] std::string anchor_of(const Sheet& sheet);
 
-/// Such as "P^2".
-[[nodiscard]] Text degree_label(int k);
+/// Such as "P^2", or on a rectangle "Q^2".
+[[nodiscard]] Text degree_label(int k, const Results& results);
 
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
 [[nodiscard]] Text conditions_of(const Sheet& sheet);

@@ -2,6 +2,8 @@
 
 #include <Eigen/LU>
 
+#include "solver/core/sums.hpp"
+
 namespace convstudy::solver {
 
 /// Eigen needs these only to choose pivots, for which double and the cheapest norm serve.
@@ -41,8 +43,17 @@ Eigen::Map<const Matrix<T>> view(const ComplexMatrix<T>& matrix) {
 
 template <Real T>
 ComplexMatrix<T> product(const ComplexMatrix<T>& a, const ComplexMatrix<T>& b) {
-  ComplexMatrix<T> c(a.rows(), b.columns());
-  Eigen::Map<Matrix<T>>(c.row(0), c.rows(), c.columns()) = view(a).lazyProduct(view(b));
+  // The hot loop of the exponential. A row is 2n real numbers, to which a_il adds its real part
+  // times row l of b, and its imaginary part times row l of i b.
+  ComplexMatrix<T> c(a.rows(), b.columns()), turned = b;
+  for (Complex<T>& z : turned) z = {-z.im, z.re};
+  std::vector<Addend<T>> addends;
+  for (int i = 0; i < a.rows(); ++i) {
+    addends.clear();
+    for (int l = 0; l < a.columns(); ++l)
+      addends.insert(addends.end(), {{&b(l, 0).re, a(i, l).re}, {&turned(l, 0).re, a(i, l).im}});
+    weighted_sum<T>(nullptr, addends, &c(i, 0).re, 2 * b.columns());
+  }
   return c;
 }
 

@@ -1,4 +1,4 @@
-// Small dense linear algebra. Only its two sources include Eigen, which is slow to compile.
+// Small dense linear algebra. Only sources include Eigen, which is slow to compile.
 #pragma once
 
 #include <vector>

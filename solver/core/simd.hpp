@@ -6,13 +6,16 @@
 
 namespace convstudy::solver {
 
+enum class Vectors { plain, avx2, avx512 };
+
+/// The processor's, or narrower ones if the variable CONVSTUDY_VECTORS is "plain" or "avx2".
+[[gnu::const]] Vectors widest_vectors();
+
 #if defined(__x86_64__) && defined(__OPTIMIZE__)
 #define CONVSTUDY_DISPATCH 1
 
-inline bool has_avx512() {
-  return __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
-}
-inline bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+inline bool has_avx512() { return widest_vectors() == Vectors::avx512; }
+inline bool has_avx2() { return widest_vectors() == Vectors::avx2; }
 
 template <class Kernel>
 [[gnu::target("avx512f,avx512dq,avx512vl,fma"), gnu::flatten]] void run_avx512(Kernel kernel) {
@@ -28,14 +31,11 @@ template <class Kernel>
 #endif
 
 /// Runs `kernel`, compiled for the widest vectors of this processor.
-template <Real T = double, class Kernel>
+template <class Kernel>
 void vectorised(Kernel kernel) {
 #if CONVSTUDY_DISPATCH
-  // Quad-double arithmetic branches, so vectors do not help it.
-  if constexpr (!std::same_as<T, qd_real>) {
-    if (has_avx512()) return run_avx512(kernel);
-    if (has_avx2()) return run_avx2(kernel);
-  }
+  if (has_avx512()) return run_avx512(kernel);
+  if (has_avx2()) return run_avx2(kernel);
 #endif
   kernel();
 }

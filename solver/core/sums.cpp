@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "solver/core/arithmetic.hpp"
 #include "solver/core/simd.hpp"
 
 namespace convstudy::solver {
@@ -13,14 +14,14 @@ template <int terms, Real T>
 void add_together(const T* start, const Addend<T>* first, T* out, int count) {
   std::array<Addend<T>, terms> addends{};
   std::copy_n(first, terms, addends.begin());
-  vectorised<T>([=] {
+  vectorised([=] {
     const auto sum_at = [&](int i) {
-      T sum = addends[0].weight * addends[0].values[i];
+      T sum = times(addends[0].weight, addends[0].values[i]);
       for (int n = 1; n < terms; ++n) sum = sum + addends[n].weight * addends[n].values[i];
       return sum;
     };
     if (start == nullptr) return for_each_independent(count, [=](int i) { out[i] = sum_at(i); });
-    for_each_independent(count, [=](int i) { out[i] = start[i] + sum_at(i); });
+    for_each_independent(count, [=](int i) { out[i] = plus(start[i], sum_at(i)); });
   });
 }
 

@@ -94,6 +94,13 @@ Table<To> convert(const Table<From>& table) {
   return converted;
 }
 
+template <Real T>
+std::vector<double> rounded(const std::vector<T>& values) {
+  std::vector<double> result(values.size());
+  std::ranges::transform(values, result.begin(), [](const T& value) { return leading(value); });
+  return result;
+}
+
 /// The largest magnitude in a range, or NaN if it holds one.
 template <class Range>
 double largest_magnitude(const Range& values) {

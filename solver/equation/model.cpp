@@ -30,9 +30,12 @@ qd_real constant(const Model& model, std::string_view field, const Constant& num
   return parse_field(field, [&] { return parse_constant(number.text(), model.parameters); });
 }
 
+Scope scope_of(const Model& model) {
+  return {model.parameters, uses_x | uses_t | (model.is_plane ? uses_y : 0U)};
+}
+
 int function(Model& model, std::string_view field, std::string_view text) {
-  return parse_field(field,
-                     [&] { return parse_expression(model.graph, text, {model.parameters}); });
+  return parse_field(field, [&] { return parse_expression(model.graph, text, scope_of(model)); });
 }
 
 void read_parameters(Model& model, const Problem& problem) {
@@ -72,17 +75,37 @@ int read_equation(Model& model, const Problem& problem) {
   }
   if (rate != Graph::zero) return rate;
   return parse_field("equation", [&] {
-    return parse_equation(model.graph, problem.equation_text, {model.parameters});
+    return parse_equation(model.graph, problem.equation_text, scope_of(model));
   });
+}
+
+void read_rectangle(Model& model, const Problem& problem) {
+  if (problem.y_ends.size() != 2) refuse("y has {} ends; give two", problem.y_ends.size());
+  model.bottom = constant(model, "domain", problem.y_ends[0]);
+  model.top = constant(model, "domain", problem.y_ends[1]);
+  if (!(model.length(1) > 0))
+    refuse("the domain [{}, {}] in y is empty; give its lower end first", leading(model.bottom),
+           leading(model.top));
+  if (!model.periodic)
+    refuse("boundaries are not built for two dimensions; use `boundary = periodic`");
+  if (!problem.breakpoints.empty())
+    refuse(
+        "`breakpoints` are not built for two dimensions; remove them, since jumps along x or y are "
+        "found unaided");
+  if (problem.exact.empty())
+    refuse(
+        "a computed reference is not built for two dimensions; give `exact`, for which a source is "
+        "derived");
 }
 
 void read_domain(Model& model, const Problem& problem) {
   model.left = constant(model, "domain", problem.left);
   model.right = constant(model, "domain", problem.right);
-  if (!(model.length() > 0)) {
+  if (!(model.length(0) > 0)) {
     refuse("the domain [{}, {}] is empty; give its left end first", leading(model.left),
            leading(model.right));
   }
+  if (model.is_plane) read_rectangle(model, problem);
   for (const Constant& number : problem.breakpoints) {
     const qd_real point = constant(model, "breakpoints", number);
     if (point < model.left || point > model.right) {
@@ -101,9 +124,8 @@ void read_solution(Model& model, const Problem& problem) {
       refuse("the problem has no solution to start from; give `exact`, or else `initial_value`");
     }
     model.has_source = false;
-  } else if (const std::optional<int> g = parse_field("exact", [&] {
-               return parse_implicit(graph, problem.exact, {model.parameters});
-             })) {
+  } else if (const std::optional<int> g = parse_field(
+                 "exact", [&] { return parse_implicit(graph, problem.exact, scope_of(model)); })) {
     model.exact = graph.uses(*g, uses_u) ? graph.define_root(*g) : *g;
   } else {
     model.exact = function(model, "exact", problem.exact);
@@ -157,13 +179,31 @@ void read_boundary(Model& model, const Problem& problem) {
       model.order() == 4 && problem.equation_text.empty() && problem.boundary != Boundary::custom;
 }
 
+/// For a wave along (a, b). Whole numbers let terms cancel exactly.
+std::vector<int> coefficients_along(const Model& model, int expanded, int a, int b) {
+  Calculus& graph = model.graph;
+  std::vector<int> coefficients;
+  for (int d = 0; d <= model.order(); ++d) {
+    int sum = Graph::zero;
+    for (int in_y = 0; in_y <= (b == 0 ? 0 : d); ++in_y) {
+      const int slope = graph.slope(expanded, graph.variable(Op::u, d - in_y + y_stride * in_y));
+      sum = graph.add(sum, graph.scale(std::pow(a, d - in_y) * std::pow(b, in_y), slope));
+    }
+    coefficients.push_back(graph.scale(-std::pow(std::hypot(a, b), -d), sum));
+  }
+  return coefficients;
+}
+
 void linearise(Model& model) {
+  constexpr int directions[][2] = {{1, 0}, {0, 1},  {1, 1}, {1, -1}, {2, 1}, {2, -1},
+                                   {1, 2}, {1, -2}, {4, 1}, {4, -1}, {1, 4}, {1, -4}};
   Calculus& graph = model.graph;
   const int expanded = graph.expand(model.rate);
-  for (int d = 0; d <= model.order(); ++d) {
-    model.coefficients.push_back(
-        graph.scale(-1.0, graph.slope(expanded, graph.variable(Op::u, d))));
+  for (const auto& [a, b] : directions) {
+    if (b == 0 || model.is_plane)
+      model.by_direction.push_back(coefficients_along(model, expanded, a, b));
   }
+  model.coefficients = model.by_direction[0];
   std::vector<bool> in_a_rest(model.stages.variables.size());
   mark_variables(graph, model.stages, {{}, model.stages.stiff.rest}, in_a_rest);
   for (const Stage& stage : model.stages.list) {
@@ -177,6 +217,10 @@ void linearise(Model& model) {
     model.linear.push_back(model.has_constant_coefficients ? graph[model.coefficients[d]].value
                                                            : of_plain);
   }
+  model.wind[0] = leading(model.linear[1]);
+  if (!model.is_plane) return;
+  const auto along_y = terms.find(graph.apply(Op::along_y, model.stages.variables[0]));
+  if (along_y != terms.end()) model.wind[1] = -leading(along_y->second);
 }
 
 }  // namespace
@@ -184,7 +228,9 @@ void linearise(Model& model) {
 std::string derivative_name(int order) { return order == 0 ? "u" : "u_" + std::string(order, 'x'); }
 
 Model::Model(const Problem& problem)
-    : periodic(problem.boundary == Boundary::periodic), has_source(problem.derive_source) {
+    : is_plane(!problem.y_ends.empty()),
+      periodic(problem.boundary == Boundary::periodic),
+      has_source(problem.derive_source) {
   read_parameters(*this, problem);
   rate = read_equation(*this, problem);
   read_domain(*this, problem);
@@ -195,6 +241,14 @@ Model::Model(const Problem& problem)
   has_jumps = std::ranges::any_of(graph.nodes_of({rate, exact.value_or(start()), start()}),
                                   [&](int node) { return is_switch(graph[node].op); });
   top_sign = require_well_posed(*this);
+}
+
+Points<double> Model::even_points(int intervals) const {
+  std::array<std::vector<double>, 2> along;
+  for (int axis = 0; axis < axes(); ++axis) {
+    for (int i = 0; i <= intervals; ++i) along[axis].push_back(place(axis, 1.0 * i / intervals));
+  }
+  return grid_of(along[0], along[1]);
 }
 
 int Model::on(int expression, int solution) const {

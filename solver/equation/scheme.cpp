@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solver/expression/separation.hpp"
+
 namespace convstudy::solver {
 namespace {
 
@@ -78,13 +80,32 @@ StageRule stage_rule(const Model& model, const Weights& weights, const Stage& st
   return rule;
 }
 
+SourceTapes in_parts(Graph& graph, const std::vector<int>& inside,
+                     const std::vector<int>& at_nodes = {}, std::vector<int> stages = {}) {
+  std::vector<int> all = inside;
+  all.insert(all.end(), at_nodes.begin(), at_nodes.end());
+  const Separated parts = separate(graph, all, uses_t).value_or(Separated{{Graph::one}, {all}});
+  SourceTapes tapes{
+      make_tape(graph, inside), std::move(stages), {}, make_tape(graph, parts.factors)};
+  for (const std::vector<int>& part : parts.rests) {
+    const auto middle = part.begin() + std::ssize(inside);
+    tapes.parts.push_back({make_tape(graph, {part.begin(), middle}),
+                           make_tape(graph, {middle, part.end()}), part[0]});
+  }
+  return tapes;
+}
+
 std::optional<SourceTapes> source_tapes(const Model& model) {
   Calculus& graph = model.graph;
   const Stages& stages = model.stages;
   if (!model.has_source || !model.exact) {
     if (stages.forcing == Graph::zero) return std::nullopt;
-    return SourceTapes{make_tape(graph, {graph.expand(stages.forcing)}), {}, {}};
+    return in_parts(graph, {graph.expand(stages.forcing)});
   }
+  const int u = *model.exact, u_t = graph.partial(u, {0, 1});
+  if (model.is_plane)
+    return in_parts(graph,
+                    {graph.subtract(u_t, model.on(graph.subtract(model.rate, stages.forcing), u))});
   // Rests take their derivatives from the exact solution, so only linear terms need a stage.
   std::vector<bool> needed(stages.variables.size());
   for (const Term& term : stages.rate(Part::all).linear) needed[term.variable] = true;
@@ -92,19 +113,15 @@ std::optional<SourceTapes> source_tapes(const Model& model) {
     if (!needed[i]) continue;
     for (const Term& term : stages.list[i - 1].parts.linear) needed[term.variable] = true;
   }
-  const int u = *model.exact, u_t = graph.partial(u, {0, 1});
-  SourceTapes tapes;
-  std::vector<int> inside{u, graph.subtract(u_t, model.on(stages.stiff.rest, u))}, at_nodes;
+  std::vector<int> inside{u, graph.subtract(u_t, model.on(stages.stiff.rest, u))}, at_nodes, used;
   for (std::size_t i = 0; i < stages.list.size(); ++i) {
     if (!needed[i + 1]) continue;
     const Stage& stage = stages.list[i];
-    tapes.stages.push_back(static_cast<int>(i));
+    used.push_back(static_cast<int>(i));
     at_nodes.push_back(model.on(stage.argument, u));
     if (stage.parts.rest != Graph::zero) inside.push_back(model.on(stage.parts.rest, u));
   }
-  tapes.inside = make_tape(graph, inside);
-  tapes.at_nodes = make_tape(graph, at_nodes);
-  return tapes;
+  return in_parts(graph, inside, at_nodes, std::move(used));
 }
 
 }  // namespace
@@ -150,8 +167,8 @@ std::optional<int> Scheme::exact_points(int k) const {
   };
   include(model.stages.stiff.rest, k);
   for (const Stage& stage : model.stages.list) {
-    // Convection has a flux of its own, and so needs no mode k.
-    include(stage.parts.rest, stage.kind == FluxKind::weighted ? k : k - 1);
+    // Convection has a flux of its own, and so needs no mode k along its axis.
+    include(stage.parts.rest, stage.kind == FluxKind::weighted || model.is_plane ? k : k - 1);
   }
   if (highest + 1 >= 2 * most_exact_points) return std::nullopt;
   return static_cast<int>(highest) / 2 + 1;

@@ -40,11 +40,20 @@ struct StageRule {
 
 /// What the source needs of the exact solution.
 struct SourceTapes {
+  struct Part {
+    Tape inside;
+    Tape at_nodes;  ///< The argument of each stage in `stages`.
+    int first;      ///< The node of the first output of `inside`.
+  };
+
   /// u, then u_t less the rest of the equation, and then each stage's rest that is not zero.
-  /// Without a derived source, only the equation's own forcing.
+  /// Without a derived source, or on a rectangle, only the source itself.
   Tape inside;
-  Tape at_nodes;  ///< The argument of each stage in `stages`.
   std::vector<int> stages;
+  /// The source is the sum of these, each times its factor of time. Where time can be separated,
+  /// the parts do not vary; otherwise there is one.
+  std::vector<Part> parts;
+  Tape factors;
 };
 
 class Scheme {

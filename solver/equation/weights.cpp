@@ -35,7 +35,7 @@ qd_real own_weight(const Model& model, const std::string& text, double theta, do
 }  // namespace
 
 qd_real Weights::of(const Stage& stage, double speed) const {
-  if (stage.kind == FluxKind::weighted) return by_depth[stage.depth];
+  if (stage.kind == FluxKind::weighted) return along(stage.axis, stage.depth);
   if (stage.kind == FluxKind::advective) return by_depth.size() == 1 ? by_depth[0] : theta;
   return convection == ConvectionFlux::biased ? theta : qd_real(speed < 0 ? 0.0 : 1.0);
 }
@@ -78,6 +78,8 @@ Weights choose_weights(const Model& model, const Method& method, double theta, d
     const bool by_parity = model.has_papers_ends && method.weights.empty();
     weights.from_left.push_back(by_parity ? d % 2 == 0 : weights.by_depth[d] > 0.5);
   }
+  if (model.order() == 1 && model.wind[0] * model.wind[1] < 0)
+    weights.mirrored_axis = int{model.wind[1] < 0};
   return weights;
 }
 

@@ -11,6 +11,13 @@ struct Weights {
   ConvectionFlux convection = ConvectionFlux::godunov;
   /// Whether each variable's flux comes from the left, so that its data belong at that end.
   std::vector<bool> from_left;
+  /// Where a first-order equation's winds in x and y have opposite signs, no weight is upwind for
+  /// both. The axis of the negative one then has 1 - w.
+  std::optional<int> mirrored_axis{};
+
+  [[nodiscard]] qd_real along(int axis, int depth) const {
+    return axis == mirrored_axis ? 1.0 - by_depth[depth] : by_depth[depth];
+  }
 
   /// A stage's weight. That of convection is the one that its flux has for this speed.
   [[nodiscard]] qd_real of(const Stage& stage, double speed) const;

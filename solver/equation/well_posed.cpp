@@ -6,7 +6,7 @@
 namespace convstudy::solver {
 namespace {
 
-constexpr int intervals = 48;
+constexpr int intervals_of_a_line = 48, intervals_of_a_side = 13;
 /// A coefficient that vanishes somewhere may be rounded to this share of its size.
 constexpr double rounding = 1e-12;
 
@@ -19,17 +19,15 @@ struct Range {
   [[nodiscard]] bool is_constant() const { return high - low <= rounding * size(); }
 };
 
-Range range_of(const Model& model, int order, int solution, double time) {
-  if (const auto value = model.graph.constant_value(model.coefficients[order])) {
+Range range_of(const Model& model, int coefficient, int solution, double time) {
+  if (const auto value = model.graph.constant_value(coefficient)) {
     const double c = leading(*value);
     return {c, c, c, c, c};
   }
-  std::vector<double> x;
-  for (int i = 0; i <= intervals; ++i) {
-    x.push_back(leading(model.left) + model.length() * i / intervals);
-  }
-  const Table<double> values =
-      evaluate(make_tape(model.graph, {model.on(model.coefficients[order], solution)}), x, time);
+  const Table<double> values = evaluate_at(
+      make_tape(model.graph, {model.on(coefficient, solution)}),
+      model.even_points(model.is_plane ? intervals_of_a_side : intervals_of_a_line), time);
+  const int intervals = values.columns() - 1;
   constexpr double infinity = std::numeric_limits<double>::infinity();
   Range range{infinity, -infinity, 0, values(0, 0), values(0, intervals)};
   for (int i = 0; i <= intervals; ++i) {
@@ -57,7 +55,7 @@ int damping_sign(int order) { return order % 4 == 0 ? 1 : -1; }
 
 Range checked_top_coefficient(const Model& model, int solution, double time) {
   const int n = model.order();
-  const Range top = range_of(model, n, solution, time);
+  const Range top = range_of(model, model.coefficients[n], solution, time);
   if (n % 2 == 0 && top.has(-damping_sign(n))) refuse_backward(n, top, time);
   if (n % 2 == 0 || n == 1) return top;
   if (top.has(1) && top.has(-1)) {
@@ -68,11 +66,44 @@ Range checked_top_coefficient(const Model& model, int solution, double time) {
   }
   // Dispersion neither damps nor amplifies, so the next even term decides, by its mean.
   for (int d = n - 1; d > 0 && model.periodic && top.is_constant(); d -= 2) {
-    const Range next = range_of(model, d, solution, time);
+    const Range next = range_of(model, model.coefficients[d], solution, time);
     if (next.mean * damping_sign(d) < -0.01 * next.size()) refuse_backward(d, next, time);
     if (next.size() > 0) break;
   }
   return top;
+}
+
+/// In each direction the highest even derivative must damp, unless a dispersion that varies stands
+/// above it. Returns the sign of the top coefficient along x, or else along y.
+int checked_directions(const Model& model, int solution, double time) {
+  const int n = model.order();
+  std::vector<std::vector<Range>> ranges;
+  std::vector<double> sizes(n + 1);
+  for (const std::vector<int>& coefficients : model.by_direction) {
+    std::vector<Range>& along = ranges.emplace_back();
+    for (int d = 0; d <= n; ++d)
+      sizes[d] = std::max(
+          sizes[d], along.emplace_back(range_of(model, coefficients[d], solution, time)).size());
+  }
+  for (const std::vector<Range>& along : ranges) {
+    for (int d = n; d > 0; --d) {
+      const Range& range = along[d];
+      if (range.size() <= rounding * sizes[d] || (d % 2 == 1 && range.is_constant())) continue;
+      if (d % 2 == 1 || !range.has(-damping_sign(d))) break;
+      refuse(
+          "the derivatives of order {} amplify short waves {}{}, which is ill-posed; with all "
+          "terms on the left, make their coefficients {}",
+          d,
+          &along == ranges.data() ? "along x"
+          : &along == &ranges[1]  ? "along y"
+                                  : "in an oblique direction",
+          time > 0 ? fmt::format(" at t = {:g}", time) : "",
+          damping_sign(d) > 0 ? "positive" : "negative");
+    }
+  }
+  const auto first =
+      std::ranges::find_if(ranges, [&](const auto& along) { return along[n].size() > 0; });
+  return n % 2 == 0 ? damping_sign(n) : first != ranges.end() && (*first)[n].mean < 0 ? -1 : 1;
 }
 
 constexpr const char* side_names[] = {"left", "right"};
@@ -129,10 +160,12 @@ void require_conditions(const Model& model, const Range& top, int sign) {
 
 int require_well_posed(const Model& model) {
   const int n = model.order();
-  if (model.coefficients[n] == Graph::zero) {
+  if (std::ranges::all_of(model.by_direction,
+                          [&](const auto& along) { return along[n] == Graph::zero; })) {
     refuse("derivatives are nested {} deep, but {} drops out of the equation; simplify it", n,
            derivative_name(n));
   }
+  if (model.is_plane) return checked_directions(model, model.start(), 0);
   const Range top = checked_top_coefficient(model, model.start(), 0);
   const int sign = n % 2 == 0 ? damping_sign(n) : top.low + top.high < 0 ? -1 : 1;
   if (!model.periodic) require_conditions(model, top, sign);
@@ -140,7 +173,8 @@ int require_well_posed(const Model& model) {
 }
 
 void require_well_posed_at(const Model& model, double time) {
-  if (model.exact) checked_top_coefficient(model, *model.exact, time);
+  if (model.exact && model.is_plane) checked_directions(model, *model.exact, time);
+  if (model.exact && !model.is_plane) checked_top_coefficient(model, *model.exact, time);
 }
 
 }  // namespace convstudy::solver

@@ -45,7 +45,8 @@ class Writer {
       const bool negative = text.starts_with('-');
       if (rest != Graph::zero) append_term(rate, negative ? -1 : 1, text.substr(negative ? 1 : 0));
     }
-    lines[0].definition = "u_t = " + rate + (model_.has_source && model_.exact ? " + s(x, t)" : "");
+    const char* source = model_.is_plane ? " + s(x, y, t)" : " + s(x, t)";
+    lines[0].definition = "u_t = " + rate + (model_.has_source && model_.exact ? source : "");
     return lines;
   }
 
@@ -79,12 +80,17 @@ class Writer {
     }
     if (weighted) names_[node] = result;
     line.flux = fmt::format("hat({}) = {}", g,
-                            weighted ? blend(weights_[stage.depth], g) : convective_flux(stage, g));
+                            weighted ? blend(weight_of(stage), g) : convective_flux(stage, g));
     if (!model_.periodic) {
       line.at_left = end_flux(i, left_side, g);
       line.at_right = end_flux(i, right_side, g);
     }
     return line;
+  }
+
+  [[nodiscard]] std::string weight_of(const Stage& stage) const {
+    const std::string& weight = weights_[stage.depth];
+    return stage.axis == scheme_.weights.mirrored_axis ? "1 - " + bracketed(weight) : weight;
   }
 
   [[nodiscard]] std::string convective_flux(const Stage& stage, const std::string& f) const {

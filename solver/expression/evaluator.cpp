@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "solver/core/arithmetic.hpp"
 #include "solver/core/simd.hpp"
 #include "solver/expression/elementary.hpp"
 #include "solver/expression/implicit.hpp"
@@ -21,10 +22,10 @@ int batch_size(const Tape& tape, int points) {
 
 template <Real T>
 void arithmetic(Op op, const T* a, const T* b, T* out, int count) {
-  vectorised<T>([=] {
-    if (op == Op::add) for_each_independent(count, [=](int i) { out[i] = a[i] + b[i]; });
-    if (op == Op::subtract) for_each_independent(count, [=](int i) { out[i] = a[i] - b[i]; });
-    if (op == Op::multiply) for_each_independent(count, [=](int i) { out[i] = a[i] * b[i]; });
+  vectorised([=] {
+    if (op == Op::add) for_each_independent(count, [=](int i) { out[i] = plus(a[i], b[i]); });
+    if (op == Op::subtract) for_each_independent(count, [=](int i) { out[i] = minus(a[i], b[i]); });
+    if (op == Op::multiply) for_each_independent(count, [=](int i) { out[i] = times(a[i], b[i]); });
   });
 }
 
@@ -122,14 +123,20 @@ void Evaluator<T>::evaluate(std::span<const T* const> inputs, const T& t, Table<
 }
 
 template <Real T>
-Table<T> evaluate(const Tape& tape, const std::vector<T>& x, const T& t) {
-  Table<T> values(static_cast<int>(tape.outputs.size()), static_cast<int>(x.size()));
-  Evaluator<T>(tape, values.columns()).evaluate(x.data(), t, values);
+Table<T> evaluate_at(const Tape& tape, const Points<T>& points, const T& t) {
+  Table<T> values(static_cast<int>(tape.outputs.size()), points.size());
+  Evaluator<T>(tape, values.columns()).evaluate_at(points, t, values);
   return values;
 }
 
-#define INSTANTIATE(T)         \
-  template class Evaluator<T>; \
+template <Real T>
+Table<T> evaluate(const Tape& tape, const std::vector<T>& x, const T& t) {
+  return evaluate_at<T>(tape, x, t);
+}
+
+#define INSTANTIATE(T)                                                    \
+  template class Evaluator<T>;                                            \
+  template Table<T> evaluate_at(const Tape&, const Points<T>&, const T&); \
   template Table<T> evaluate(const Tape&, const std::vector<T>&, const T&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 

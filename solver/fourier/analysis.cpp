@@ -44,15 +44,44 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
 }
 
 /// The eigenvalues of one wave. A real part that is only rounding is 0.
-std::vector<Number> eigenvalues_of(const UniformScheme& scheme, int wave) {
-  const ComplexMatrix<double> matrix = symbol(scheme, unit_root<double>(wave, scheme.cells));
+std::vector<Number> eigenvalues_of(const ComplexMatrix<double>& matrix) {
   const double noise = 100 * epsilon<double> * row_norm(matrix);
   std::vector<Number> values = eigenvalues(matrix);
   for (Number& z : values) z.re = std::abs(z.re) <= noise ? 0 : z.re;
   return values;
 }
 
+/// On a rectangle, those along the axes and the diagonals.
+std::vector<Wave> waves_of(const UniformScheme& scheme, const std::vector<int>& counts) {
+  std::vector<Wave> waves;
+  for (const int m : counts) {
+    waves.push_back({m});
+    if (scheme.height && m > 0) waves.insert(waves.end(), {{0, m}, {m, m}, {m, -m}});
+  }
+  return waves;
+}
+
+/// Long waves are looked at one by one, and short ones a few percent apart.
+double own_growth(const UniformScheme& scheme) {
+  const int highest = scheme.cells * (scheme.k + 1) / 2, spacing = scheme.height ? 6 : 32;
+  double growth = 0;
+  for (int n = 0; n <= (scheme.height ? highest : 0); n += 1 + n / spacing) {
+    for (int m = 0; m <= highest; m += 1 + m / spacing) {
+      for (int sign = n == 0 ? 1 : -1; sign <= 1; sign += 2) {
+        growth = std::max(growth, exact_eigenvalue(scheme, m * scheme.fundamental(),
+                                                   sign * n * scheme.fundamental(1))
+                                      .re);
+      }
+    }
+  }
+  return growth;
+}
+
 }  // namespace
+
+bool can_grow(const ComplexMatrix<double>& symbol) {
+  return std::ranges::any_of(eigenvalues_of(symbol), [](const Number& z) { return z.re > 0; });
+}
 
 std::vector<int> waves_to_examine(int highest, int each) {
   std::vector<int> waves;
@@ -77,22 +106,21 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
 
 std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>& waves) {
   std::vector<Number> all;
-  for (const int m : waves) std::ranges::copy(eigenvalues_of(scheme, m), std::back_inserter(all));
+  Symbols<double> symbols(scheme);
+  for (const Wave& wave : waves_of(scheme, waves))
+    std::ranges::copy(eigenvalues_of(symbols.of(wave)), std::back_inserter(all));
   return all;
 }
 
 Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
-  Modes modes;
-  // Long waves are looked at one by one, and short ones a few percent apart.
-  for (int m = 0; m <= scheme.cells * (scheme.k + 1) / 2; m += 1 + m / 32) {
-    modes.growth = std::max(modes.growth, exact_eigenvalue(scheme, m * scheme.fundamental()).re);
-  }
-  for (const int m : waves) {
-    const double kappa = m * scheme.fundamental();
-    const std::vector<Number> values = eigenvalues_of(scheme, m);
-    const Number exact = exact_eigenvalue(scheme, kappa), physical = nearest_to(values, exact);
+  Modes modes{{}, own_growth(scheme)};
+  Symbols<double> symbols(scheme);
+  for (const Wave& wave : waves_of(scheme, waves)) {
+    const double kappa = wave.x * scheme.fundamental(), mu = wave.y * scheme.fundamental(1);
+    const std::vector<Number> values = eigenvalues_of(symbols.of(wave));
+    const Number exact = exact_eigenvalue(scheme, kappa, mu), physical = nearest_to(values, exact);
     // An eigenvalue that approximates the exact one may exceed it by its own error.
-    const bool approximates = magnitude(physical - exact) <= 0.1 * size_of_terms(scheme, kappa);
+    const bool approximates = magnitude(physical - exact) <= 0.1 * size_of_terms(scheme, kappa, mu);
     for (const Number& z : values) {
       modes.eigenvalues.push_back(z);
       if (approximates && z.re == physical.re && z.im == physical.im) continue;
@@ -104,12 +132,22 @@ Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
 
 std::vector<double> amplitudes(const Model& model, double time) {
   constexpr int samples = 512;
-  std::vector<double> x(samples), magnitudes(samples / 2);
-  for (int j = 0; j < samples; ++j) x[j] = leading(model.left) + model.length() * j / samples;
-  std::vector<Number> values;
-  for (const double u : evaluate(model.derivatives({{}}), x, time)) values.emplace_back(u, 0);
-  values = fourier_transform(values, unit_roots<double>(samples));
-  for (int m = 0; m < samples / 2; ++m) magnitudes[m] = magnitude(values[m]);
+  const std::vector<Number> roots = unit_roots<double>(samples);
+  std::vector<double> magnitudes(samples / 2);
+  AlignedVector<Number> scratch;
+  // On a rectangle, along three lines in each direction.
+  for (int line = 0; line < (model.is_plane ? 6 : 1); ++line) {
+    const int axis = line % 2;
+    std::array<std::vector<double>, 2> along;
+    for (int j = 0; j < samples; ++j) along[axis].push_back(model.place(axis, 1.0 * j / samples));
+    if (model.is_plane) along[1 - axis] = {model.place(1 - axis, 0.1 + 0.147 * line)};
+    std::vector<Number> values;
+    for (const double u : evaluate_at(model.derivatives({{}}), grid_of(along[0], along[1]), time))
+      values.emplace_back(u, 0);
+    fourier_transform(values.data(), 1, roots, false, scratch);
+    for (int m = 0; m < samples / 2; ++m)
+      magnitudes[m] = std::max(magnitudes[m], magnitude(values[m]));
+  }
   return magnitudes;
 }
 

@@ -17,7 +17,10 @@ namespace convstudy::solver {
 /// longest and so many spread over the rest.
 [[nodiscard]] std::vector<int> waves_to_examine(int highest, int each = 32);
 
-/// The eigenvalues of these waves. A real part that is only rounding is 0.
+[[nodiscard]] bool can_grow(const ComplexMatrix<double>& symbol);
+
+/// The eigenvalues of these waves, on a rectangle along its axes and diagonals. A real part that is
+/// only rounding is 0.
 [[nodiscard]] std::vector<Complex<double>> spectrum(const UniformScheme& scheme,
                                                     const std::vector<int>& waves);
 

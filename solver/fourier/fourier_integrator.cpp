@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/core/dense.hpp"
+#include "solver/core/simd.hpp"
 #include "solver/fourier/analysis.hpp"
 #include "solver/fourier/transform.hpp"
 #include "solver/interface/stop.hpp"
@@ -32,53 +33,102 @@ ComplexMatrix<T> exponential(ComplexMatrix<T> matrix, const T& t, int extra_squa
   return sum;
 }
 
-bool can_grow(const UniformScheme& scheme, int wave) {
-  return std::ranges::any_of(spectrum(scheme, {wave}), [](const auto& z) { return z.re > 0; });
-}
-
 }  // namespace
 
 template <Real T>
 FourierIntegrator<T>::FourierIntegrator(const UniformScheme& scheme, const Field<T>& initial,
                                         int extra_squarings, double bound)
-    : extra_squarings_(extra_squarings), bound_(bound), roots_(unit_roots<W>(scheme.cells)) {
-  const int cells = scheme.cells, modes = initial.rows();
-  std::vector<std::vector<Complex<W>>> spectra;
-  for (int m = 0; m < modes; ++m) {
-    std::vector<Complex<W>> row(cells);
-    for (int j = 0; j < cells; ++j) row[j].re = W(initial(m, j)) / double(cells);
-    spectra.push_back(fourier_transform(row, roots_));
+    : extra_squarings_(extra_squarings),
+      bound_(bound),
+      cells_in_x_(scheme.cells),
+      cells_in_y_(scheme.cells_in_y()),
+      modes_in_y_(scheme.modes_in_y()),
+      modes_(initial.rows() * modes_in_y_),
+      roots_(unit_roots<T>(scheme.cells)) {
+  ComplexMatrix<T> spectrum(cells_in_x_ * cells_in_y_, modes_);
+  for (int cell = 0; cell < spectrum.rows(); ++cell) {
+    for (int m = 0; m < modes_; ++m) spectrum(cell, m).re = initial.row(0)[place(cell, m)];
   }
-  const double rounding = epsilon<T> * largest_magnitude(initial);
-  for (int index = 0; 2 * index <= cells; ++index) {
-    ComplexMatrix<W> amplitudes(modes, 1);
-    for (int m = 0; m < modes; ++m) amplitudes(m, 0) = spectra[m][index];
-    if (largest_magnitude(amplitudes) < rounding && !can_grow(scheme, index)) continue;
-    waves_.push_back({index, symbol(scheme, roots_[index]), std::move(amplitudes), {}});
+  transform(spectrum, false);
+  // A wave that holds only rounding is left out, unless it grows. A rectangle has too many to ask
+  // each.
+  const Modes few =
+      scheme.height ? examine(scheme, waves_to_examine(scheme.cells / 2, 1)) : Modes{{}, 1};
+  const bool some_grow = few.growth > 0 || few.excess_growth > 0;
+  const double rounding = epsilon<T> * largest_magnitude(initial) * spectrum.rows();
+  Symbols<W> symbols(scheme);
+  Symbols<double> rounded(scheme);
+  for (int cell = 0; cell < spectrum.rows(); ++cell) {
+    const Wave wave{cell / cells_in_y_, cell % cells_in_y_};
+    const int conjugate =
+        (cells_in_x_ - wave.x) % cells_in_x_ * cells_in_y_ + (cells_in_y_ - wave.y) % cells_in_y_;
+    const auto is_faint = [&](const Complex<T>& z) {
+      return magnitude(z.re) + magnitude(z.im) < rounding;
+    };
+    if (conjugate < cell || (std::all_of(spectrum.row(cell), spectrum.row(cell + 1), is_faint) &&
+                             !(some_grow && can_grow(rounded.of(wave)))))
+      continue;
+    throw_if_stopped();
+    ComplexMatrix<W> amplitudes(modes_, 1);
+    const W scale = W(conjugate == cell ? 1.0 : 2.0) / double(spectrum.rows());
+    for (int m = 0; m < modes_; ++m)
+      amplitudes(m, 0) = Complex<W>(W(spectrum(cell, m).re), W(spectrum(cell, m).im)).scaled(scale);
+    components_.push_back({wave, symbols.of(wave), std::move(amplitudes), {}});
   }
 }
 
 template <Real T>
-void FourierIntegrator<T>::synthesise(Field<T>& u) const {
-  const int cells = u.columns();
-  for (int m = 0; m < u.rows(); ++m) {
-    // u is the real part of a sum of waves, so their conjugates give it by a forward transform.
-    std::vector<Complex<W>> spectrum(cells), values(cells);
-    for (const Wave& wave : waves_) {
-      const double count = wave.index == 0 || 2 * wave.index == cells ? 1 : 2;
-      spectrum[wave.index] = wave.amplitudes(m, 0).conjugate().scaled(count);
-    }
-    if (waves_.size() > 8) {
-      values = fourier_transform(spectrum, roots_);
+int FourierIntegrator<T>::place(int cell, int mode) const {
+  const int in_x = mode / modes_in_y_ * cells_in_x_ + cell / cells_in_y_;
+  return (in_x * modes_in_y_ + mode % modes_in_y_) * cells_in_y_ + cell % cells_in_y_;
+}
+
+template <Real T>
+void FourierIntegrator<T>::transform(ComplexMatrix<T>& values, bool back) const {
+  AlignedVector<Complex<T>> scratch;
+  const auto along = [&](Complex<T>* first, int batch) {
+    if constexpr (std::same_as<T, qd_real>) {
+      fourier_transform(first, batch, roots_, back, scratch);
     } else {
-      for (const Wave& wave : waves_) {
-        for (int j = 0; j < cells; ++j) {
-          values[j] +=
-              spectrum[wave.index] * roots_[std::int64_t{j} * wave.index % cells].conjugate();
-        }
+      vectorised([&] { fourier_transform(first, batch, roots_, back, scratch); });
+    }
+  };
+  along(values.row(0), cells_in_y_ * modes_);
+  for (int i = 0; i < cells_in_x_ && cells_in_y_ > 1; ++i)
+    along(values.row(i * cells_in_y_), modes_);
+}
+
+/// u is the real part of the sum of the components.
+template <Real T>
+void FourierIntegrator<T>::synthesise(Field<T>& u) const {
+  constexpr std::size_t most_by_themselves = 8;
+  const auto amplitude = [](const Component& part, int m) {
+    return Complex<T>(convert<T>(part.amplitudes(m, 0).re), convert<T>(part.amplitudes(m, 0).im));
+  };
+  const int cells = cells_in_x_ * cells_in_y_;
+  if (components_.size() > most_by_themselves) {
+    ComplexMatrix<T> values(cells, modes_);
+    for (const Component& part : components_) {
+      for (int m = 0; m < modes_; ++m)
+        values(part.wave.x * cells_in_y_ + part.wave.y, m) = amplitude(part, m);
+    }
+    transform(values, true);
+    for (int i = 0; i < values.size(); ++i)
+      u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
+    return;
+  }
+  std::ranges::fill(u, T(0));
+  std::vector<T> by_phase(cells_in_x_);
+  for (const Component& part : components_) {
+    for (int m = 0; m < modes_; ++m) {
+      for (int phase = 0; phase < cells_in_x_; ++phase)
+        by_phase[phase] = (amplitude(part, m) * roots_[phase]).re;
+      for (std::int64_t i = 0; i < cells_in_x_; ++i) {
+        T* line = u.row(0) + place(static_cast<int>(i) * cells_in_y_, m);
+        for (std::int64_t j = 0; j < cells_in_y_; ++j)
+          line[j] += by_phase[(i * part.wave.x + j * part.wave.y) % cells_in_x_];
       }
     }
-    for (int j = 0; j < cells; ++j) u(m, j) = convert<T>(values[j].re);
   }
 }
 
@@ -86,7 +136,7 @@ template <Real T>
 Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
                                       std::int64_t /*steps*/) {
   const W interval = W(to) - W(from);
-  for (Wave& wave : waves_) {
+  for (Component& wave : components_) {
     throw_if_stopped();
     if (interval != interval_) {
       wave.propagator = exponential(wave.symbol, interval, extra_squarings_);

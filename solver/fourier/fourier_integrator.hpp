@@ -20,18 +20,23 @@ class FourierIntegrator final : public Integrator<T> {
  private:
   using W = Wider<T>;
 
-  struct Wave {
-    int index;
+  struct Component {
+    Wave wave;
     ComplexMatrix<W> symbol, amplitudes, propagator;
   };
 
+  /// Where a mode of a cell stands in a field.
+  [[nodiscard]] int place(int cell, int mode) const;
+  /// Along both axes, for values by (cell, mode).
+  void transform(ComplexMatrix<T>& values, bool back) const;
   void synthesise(Field<T>& u) const;
 
   int extra_squarings_;
   double bound_;
-  std::vector<Complex<W>> roots_;
-  std::vector<Wave> waves_;  ///< Up to N/2; the rest are their conjugates.
-  W interval_ = 0;           ///< Of the propagators.
+  int cells_in_x_, cells_in_y_, modes_in_y_, modes_;
+  std::vector<Complex<T>> roots_;
+  std::vector<Component> components_;  ///< One of each conjugate pair, and then twice as large.
+  W interval_ = 0;                     ///< Of the propagators.
 };
 
 }  // namespace convstudy::solver

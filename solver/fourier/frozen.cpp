@@ -14,7 +14,7 @@ std::vector<Term> frozen_terms(const Model& model, const Combination& function,
     const int slope = model.graph.slope(function.rest, model.stages.variables[i]);
     if (slope == Graph::zero) continue;
     const Tape tape = make_tape(model.graph, {model.on(slope, solution)});
-    const double value = evaluate<double>(tape, {place->x}, place->t)(0, 0);
+    const double value = evaluate_at(tape, Points<double>({place->x}, {place->y}), place->t)(0, 0);
     if (std::isfinite(value)) terms.push_back({i, value});
   }
   return terms;
@@ -24,16 +24,26 @@ std::vector<Term> frozen_terms(const Model& model, const Combination& function,
 
 UniformScheme uniform_scheme(const Model& model, const Weights& weights, int k, int cells,
                              std::optional<Place> place) {
+  return frozen_scheme(model, weights, k, cells, Part::all,
+                       [&](const Combination& function, std::optional<int> /*stage*/) {
+                         return frozen_terms(model, function, place);
+                       });
+}
+
+UniformScheme frozen_scheme(
+    const Model& model, const Weights& weights, int k, int cells, Part part,
+    const std::function<std::vector<Term>(const Combination&, std::optional<int> stage)>& terms) {
   const std::vector<Stage>& stages = model.stages.list;
   UniformScheme scheme{std::vector<UniformScheme::Stage>(stages.size()),
-                       frozen_terms(model, model.stages.rate(Part::all), place),
-                       model.right - model.left, k, cells};
+                       terms(model.stages.rate(part), {}), model.right - model.left, k, cells};
+  if (model.is_plane) scheme.height = model.top - model.bottom;
   std::vector<bool> needed(stages.size() + 1);
   for (const Term& term : scheme.rate) needed[term.variable] = true;
   for (std::size_t i = stages.size(); i-- > 0;) {
     if (!needed[i + 1]) continue;
-    auto& [argument, weight] = scheme.stages[i];
-    argument = frozen_terms(model, stages[i].parts, place);
+    auto& [argument, weight, axis] = scheme.stages[i];
+    argument = terms(stages[i].parts, static_cast<int>(i));
+    axis = stages[i].axis;
     double speed = 0;
     for (const Term& term : argument) {
       needed[term.variable] = true;

@@ -11,24 +11,37 @@ struct UniformScheme {
   struct Stage {
     std::vector<Term> argument;  ///< Empty if u_t does not need the stage.
     qd_real weight;
+    int axis = 0;
   };
 
   std::vector<Stage> stages;
   std::vector<Term> rate;
   qd_real length;
   int k, cells;
+  std::optional<qd_real> height{};  ///< Of a rectangle.
 
   /// The wavenumber of the longest periodic wave.
-  [[nodiscard]] double fundamental() const { return 2 * pi<double>() / leading(length); }
+  [[nodiscard]] double fundamental(int axis = 0) const {
+    return 2 * pi<double>() / leading(axis == 0 ? length : height.value_or(length));
+  }
+  /// Along y; an interval has one of each.
+  [[nodiscard]] int cells_in_y() const { return height ? cells : 1; }
+  [[nodiscard]] int modes_in_y() const { return height ? k + 1 : 1; }
 };
 
 struct Place {
-  double x, t;
+  double x = 0, t = 0, y = 0;
 };
 
 /// Coefficients that vary are frozen at their values on the solution at `place`. Without a place
 /// their terms are left out, and several threads may share the model.
 [[nodiscard]] UniformScheme uniform_scheme(const Model& model, const Weights& weights, int k,
                                            int cells, std::optional<Place> place = {});
+
+/// The same for a part of u_t, where `terms(function, stage)` freezes a stage's argument, or for no
+/// stage u_t itself.
+[[nodiscard]] UniformScheme frozen_scheme(
+    const Model& model, const Weights& weights, int k, int cells, Part part,
+    const std::function<std::vector<Term>(const Combination&, std::optional<int> stage)>& terms);
 
 }  // namespace convstudy::solver

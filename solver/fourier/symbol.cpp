@@ -6,7 +6,7 @@
 namespace convstudy::solver {
 namespace {
 
-/// Runs the stages on `u`. add(sum, coefficient, v) adds a term, and derive(g, weight) is D.
+/// Runs the stages on `u`. add(sum, coefficient, v) adds a term, and derive(g, stage) is D.
 template <class Value, class Add, class Derive>
 Value run_stages(const UniformScheme& scheme, const Value& u, const Value& zero, Add add,
                  Derive derive) {
@@ -18,11 +18,12 @@ Value run_stages(const UniformScheme& scheme, const Value& u, const Value& zero,
     for (const Term& term : terms) add(sum, term.coefficient, variables[term.variable]);
     return sum;
   };
-  for (const auto& [argument, weight] : scheme.stages) {
+  for (const UniformScheme::Stage& stage : scheme.stages) {
+    const std::vector<Term>& argument = stage.argument;
     const bool is_plain = argument.size() == 1 && argument[0].coefficient == 1.0;
     variables.push_back(argument.empty() ? zero
-                        : is_plain       ? derive(variables[argument[0].variable], weight)
-                                         : derive(combine(argument), weight));
+                        : is_plain       ? derive(variables[argument[0].variable], stage)
+                                         : derive(combine(argument), stage));
   }
   return combine(scheme.rate);
 }
@@ -50,6 +51,13 @@ ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
   return out;
 }
 
+template <Real T>
+ComplexMatrix<T> identity(int n) {
+  ComplexMatrix<T> matrix(n, n);
+  for (int m = 0; m < n; ++m) matrix(m, m).re = 1;
+  return matrix;
+}
+
 }  // namespace
 
 template <Real T>
@@ -64,42 +72,102 @@ ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift) {
   using Matrix = ComplexMatrix<T>;
   const int n = scheme.k + 1;
   const T inverse_width = double(scheme.cells) / convert<T>(scheme.length);
-  Matrix identity(n, n);
-  for (int m = 0; m < n; ++m) identity(m, m).re = 1;
   return run_stages(
-      scheme, identity, Matrix(n, n),
+      scheme, identity<T>(n), Matrix(n, n),
       [](Matrix& sum, const qd_real& factor, const Matrix& v) {
         for (int i = 0; i < sum.size(); ++i) {
           sum.row(0)[i] += v.row(0)[i].scaled(convert<T>(factor));
         }
       },
-      [&](const Matrix& g, const qd_real& weight) {
-        return differentiate_columns(g, convert<T>(weight), inverse_width, shift);
+      [&](const Matrix& g, const UniformScheme::Stage& stage) {
+        return differentiate_columns(g, convert<T>(stage.weight), inverse_width, shift);
       });
 }
 
 template <Real T>
-Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa) {
+Symbols<T>::Symbols(const UniformScheme& scheme) : scheme_(scheme) {
+  using Terms = std::map<Path, qd_real>;
+  if (!scheme.height) return;
+  terms_ = run_stages(
+      scheme, Terms{{Path(), 1.0}}, Terms(),
+      [](Terms& sum, const qd_real& factor, const Terms& v) {
+        for (const auto& [path, weight] : v) sum[path] += factor * weight;
+      },
+      [&](const Terms& g, const UniformScheme::Stage& stage) {
+        Terms longer;
+        for (const auto& term : g) {
+          Path path = term.first;
+          path[stage.axis].push_back(static_cast<int>(&stage - scheme.stages.data()));
+          longer[path] = term.second;
+        }
+        return longer;
+      });
+}
+
+template <Real T>
+const std::vector<ComplexMatrix<T>>& Symbols<T>::factors(int axis, int wave) {
+  std::vector<ComplexMatrix<T>>& matrices = factors_[axis][wave];
+  if (!matrices.empty()) return matrices;
+  const Complex<T> shift = unit_root<T>(wave, scheme_.cells);
+  const T inverse_width =
+      double(scheme_.cells) / convert<T>(axis == 0 ? scheme_.length : scheme_.height.value_or(1.0));
+  for (const auto& [path, weight] : terms_) {
+    ComplexMatrix<T> matrix = identity<T>(scheme_.k + 1);
+    for (const int stage : path[axis])
+      matrix = differentiate_columns(matrix, convert<T>(scheme_.stages[stage].weight),
+                                     inverse_width, shift);
+    for (Complex<T>& z : matrix) z = axis == 0 ? z.scaled(convert<T>(weight)) : z;
+    matrices.push_back(std::move(matrix));
+  }
+  return matrices;
+}
+
+template <Real T>
+ComplexMatrix<T> Symbols<T>::of(const Wave& wave) {
+  if (!scheme_.height) return symbol(scheme_, unit_root<T>(wave.x, scheme_.cells));
+  const int n = scheme_.k + 1;
+  const auto &in_x = factors(0, wave.x), &in_y = factors(1, wave.y);
+  ComplexMatrix<T> sum(n * n, n * n);
+  for (std::size_t term = 0; term < in_x.size(); ++term) {
+    for (int entry = 0; entry < n * n; ++entry) {
+      const Complex<T> a = in_x[term].row(0)[entry];
+      if (a.re == 0.0 && a.im == 0.0) continue;
+      for (int i = 0; i < n; ++i) {
+        Complex<T>* row = &sum(entry / n * n + i, entry % n * n);
+        for (int j = 0; j < n; ++j) row[j] += a * in_y[term](i, j);
+      }
+    }
+  }
+  return sum;
+}
+
+template <Real T>
+Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa, double mu) {
   using Number = Complex<T>;
   return run_stages(
       scheme, Number(1), Number(),
       [](Number& sum, const qd_real& factor, const Number& v) {
         sum += v.scaled(convert<T>(factor));
       },
-      [&](const Number& g, const qd_real& /*weight*/) { return g * Number(T(0), kappa); });
+      [&](const Number& g, const UniformScheme::Stage& stage) {
+        return g * Number(T(0), stage.axis == 0 ? kappa : T(mu));
+      });
 }
 
-double size_of_terms(const UniformScheme& scheme, double kappa) {
+double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {
   return run_stages(
       scheme, 1.0, 0.0,
       [](double& sum, const qd_real& factor, double v) { sum += magnitude(factor) * v; },
-      [&](double g, const qd_real& /*weight*/) { return g * kappa; });
+      [&](double g, const UniformScheme::Stage& stage) {
+        return g * std::abs(stage.axis == 0 ? kappa : mu);
+      });
 }
 
-#define INSTANTIATE(T)                                                       \
-  template Complex<T> unit_root<T>(double, int);                             \
-  template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&); \
-  template Complex<T> exact_eigenvalue(const UniformScheme&, const T&);
+#define INSTANTIATE(T)                                                          \
+  template Complex<T> unit_root<T>(double, int);                                \
+  template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&);    \
+  template Complex<T> exact_eigenvalue(const UniformScheme&, const T&, double); \
+  template class Symbols<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 
 }  // namespace convstudy::solver

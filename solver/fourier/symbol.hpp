@@ -14,11 +14,37 @@ template <Real T>
 template <Real T>
 [[nodiscard]] ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift);
 
-/// The equation's own eigenvalue for e^{i kappa x}.
+/// So many waves along x and along y.
+struct Wave {
+  int x = 0, y = 0;
+};
+
+/// The symbols of a mesh's waves. On a rectangle, mode (m, n) is number m (k + 1) + n, and a symbol
+/// is a sum of Kronecker products of products of the derivative's symbols.
 template <Real T>
-[[nodiscard]] Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa);
+class Symbols {
+ public:
+  explicit Symbols(const UniformScheme& scheme);
+
+  [[nodiscard]] ComplexMatrix<T> of(const Wave& wave);
+
+ private:
+  /// The stages that a term passes along each axis.
+  using Path = std::array<std::vector<int>, 2>;
+
+  const std::vector<ComplexMatrix<T>>& factors(int axis, int wave);
+
+  const UniformScheme& scheme_;
+  std::map<Path, qd_real> terms_;
+  std::array<std::map<int, std::vector<ComplexMatrix<T>>>, 2> factors_;  ///< By wave, then term.
+};
+
+/// The equation's own eigenvalue for e^{i (kappa x + mu y)}.
+template <Real T>
+[[nodiscard]] Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa,
+                                          double mu = 0);
 
 /// The sum of the magnitudes of its terms.
-[[nodiscard]] double size_of_terms(const UniformScheme& scheme, double kappa);
+[[nodiscard]] double size_of_terms(const UniformScheme& scheme, double kappa, double mu = 0);
 
 }  // namespace convstudy::solver

@@ -15,6 +15,8 @@ class Model;
 
 inline constexpr int max_degree = 12;
 inline constexpr int max_cells = 100'000;
+/// On a rectangle, N (k + 1) is at most this. That is about four million unknowns.
+inline constexpr int max_unknowns_on_a_side = 2048;
 
 struct Description {
   int order = 0;
@@ -32,6 +34,8 @@ struct Description {
   /// Up to second order the weights must follow the wind, and so lie below 1/2 for this one.
   bool has_leftward_wind = false;
   std::vector<int> given_at_left{}, given_at_right{};  ///< Orders of derivatives, ascending.
+  bool is_plane = false;
+  int stages = 0;
 
   [[nodiscard]] bool is_mixed() const {
     return given_at_left == std::vector{0, 2} && given_at_right == std::vector{1, 3};
@@ -102,6 +106,6 @@ class Analysis {
 
 /// About how many bytes a run needs in this precision.
 [[nodiscard]] double estimated_memory(const Description& problem, const Run& run,
-                                      Precision precision);
+                                      Precision precision, bool takes_steps = true);
 
 }  // namespace convstudy::solver

@@ -40,6 +40,7 @@ struct Norm {
   /// It holds the root of this order of an integral over the domain; 0 if it holds none.
   int root = 0;
   bool takes_points = false;  ///< Whether `Method::points` applies.
+  bool on_a_rectangle = false;
 };
 
 [[nodiscard]] const std::vector<Norm>& norms();

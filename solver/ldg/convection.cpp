@@ -17,19 +17,20 @@ bool differ_in_sign(const T& a, const T& b) {
 }  // namespace
 
 template <Real T>
-Convection<T>::Convection(const Scheme& scheme, int stage, const Mesh<T>& mesh, int copies)
-    : kind_(scheme.model.stages.list[stage].kind == FluxKind::advective
-                ? ConvectionFlux::biased
-                : scheme.weights.convection),
-      weight_(convert<T>(scheme.rules[stage].weight)),
+Convection<T>::Convection(const Discretisation<T>& on, int stage, int copies)
+    : kind_(on.model.stages.list[stage].kind == FluxKind::advective ? ConvectionFlux::biased
+                                                                    : on.scheme.weights.convection),
+      weight_(convert<T>(on.scheme.rules[stage].weight)),
       copies_(copies),
-      periodic_(mesh.periodic),
-      has_papers_ends_(scheme.model.has_papers_ends),
-      f_minus_(scheme.rules[stage].flux, mesh.nodes, copies),
-      f_plus_(scheme.rules[stage].flux, mesh.nodes, copies) {
+      periodic_(on.model.periodic),
+      has_papers_ends_(on.model.has_papers_ends),
+      is_plane_(on.model.is_plane),
+      faces_(on.cubature_of_faces(on.model.stages.list[stage].axis, copies)),
+      f_minus_(on.scheme.rules[stage].flux, faces_.points(), copies),
+      f_plus_(on.scheme.rules[stage].flux, faces_.points(), copies) {
   if (kind_ == ConvectionFlux::biased && periodic_) return;
-  speed_minus_.emplace(scheme.rules[stage].speed, mesh.nodes, copies);
-  speed_plus_.emplace(scheme.rules[stage].speed, mesh.nodes, copies);
+  speed_minus_.emplace(on.scheme.rules[stage].speed, faces_.points(), copies);
+  speed_plus_.emplace(on.scheme.rules[stage].speed, faces_.points(), copies);
 }
 
 template <Real T>
@@ -42,6 +43,19 @@ void Convection<T>::set_times(std::span<const T> times) {
 
 template <Real T>
 void Convection<T>::set_flux(const Traces& u, AlignedVector<T>& flux) {
+  if (!is_plane_) return set_flux_at_points(u, flux);
+  // A trace is a polynomial along its face, and so is the projection of the flux.
+  on_faces_.minus.resize(faces_.size());
+  on_faces_.plus.resize(faces_.size());
+  faces_.evaluate(u.minus.data(), on_faces_.minus.data());
+  faces_.evaluate(u.plus.data(), on_faces_.plus.data());
+  set_flux_at_points(on_faces_, flux_on_faces_);
+  flux.resize(u.plus.size());
+  faces_.project(flux_on_faces_.data(), flux.data());
+}
+
+template <Real T>
+void Convection<T>::set_flux_at_points(const Traces& u, AlignedVector<T>& flux) {
   const int n = static_cast<int>(u.plus.size());
   flux.resize(n);
   const auto minus = [&](int /*variable*/) { return u.minus.data(); };

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "solver/equation/scheme.hpp"
 #include "solver/ldg/derivative.hpp"
+#include "solver/ldg/discretisation.hpp"
 #include "solver/ldg/pointwise.hpp"
 
 namespace convstudy::solver {
@@ -14,7 +14,7 @@ class Convection {
  public:
   using Traces = typename Derivative<T>::Traces;
 
-  Convection(const Scheme& scheme, int stage, const Mesh<T>& mesh, int copies);
+  Convection(const Discretisation<T>& on, int stage, int copies);
 
   void set_times(std::span<const T> times);
 
@@ -27,6 +27,7 @@ class Convection {
     T u, f, speed, curvature;
   };
 
+  void set_flux_at_points(const Traces& u, AlignedVector<T>& flux);
   State state_at(int entry, const T& u);
   static T lax_friedrichs(const State& minus, const State& plus);
   T godunov(int entry, const State& minus, const State& plus);
@@ -36,7 +37,10 @@ class Convection {
   ConvectionFlux kind_;
   T weight_;
   int copies_;
-  bool periodic_, has_papers_ends_;
+  bool periodic_, has_papers_ends_, is_plane_;
+  Cubature<T> faces_;
+  Traces on_faces_;
+  AlignedVector<T> flux_on_faces_;
   Pointwise<T> f_minus_, f_plus_;
   std::optional<Pointwise<T>> speed_minus_, speed_plus_;
 };

@@ -8,10 +8,11 @@ namespace convstudy::solver {
 
 /// Acts on several fields at once, such as the stages of a time step. They are interleaved:
 /// column j * copies + s holds cell j of copy s, and likewise for values at the nodes.
+/// Along y, a field of a rectangle is so many `lines` of this kind, one after another.
 template <Real T>
 class Derivative {
  public:
-  Derivative(const Mesh<T>& mesh, int copies);
+  Derivative(const Mesh<T>& mesh, int copies, int lines = 1);
 
   /// v^- and v^+ at all N + 1 nodes. The outer value at each end is the periodic one.
   struct Traces {
@@ -21,13 +22,13 @@ class Derivative {
   void take_traces(const Field<T>& v, Traces& traces) const;
 
   /// flux = w v^- + (1 - w) v^+, for as many entries as it has.
-  static void blend(const T* minus, const T* plus, const T& weight, AlignedVector<T>& flux);
+  static void blend(const T* before, const T* after, const T& weight, AlignedVector<T>& flux);
 
   /// out = D v with these fluxes at the nodes: `for_each_bracket`, a whole mode at a time.
   void apply(const Field<T>& v, const T* flux, Field<T>& out);
 
  private:
-  int copies_, columns_;
+  int copies_, columns_, lines_;
   AlignedVector<T> inverse_widths_;
   Table<T> brackets_;  ///< For the next even and the next odd mode.
 };

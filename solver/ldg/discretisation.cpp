@@ -39,27 +39,47 @@ Discretisation<T>::Discretisation(const Scheme& chosen, const Run& run, int num_
       space(make_space<T>(model, scheme.weights, run)),
       points(num_points),
       features(std::move(found)) {
-  for (const T& node : space.mesh.nodes) nodes_.push_back(leading(node));
-}
-
-template <Real T>
-Quadrature<T> Discretisation<T>::quadrature(const Panels& panels,
-                                            const std::vector<qd_real>& breakpoints) const {
-  const std::vector<double> edges = cuts_for(nodes_, panels);
-  std::vector<T> cuts(edges.begin(), edges.end());
-  for (const qd_real& point : breakpoints) {
-    if (!is_on_a_node(nodes_, leading(point))) cuts.push_back(convert<T>(point));
+  if (model.is_plane) space_in_y = make_space<T>(model, scheme.weights, run, 1);
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    for (const T& node : along(axis).mesh.nodes) nodes_[axis].push_back(leading(node));
   }
-  std::sort(cuts.begin(), cuts.end());
-  return {space.mesh, space.k, points + (edges.empty() ? 0 : extra_points_on_panels), cuts};
 }
 
 template <Real T>
-Quadrature<T> Discretisation<T>::quadrature_of_rests(int copies) const {
-  const std::vector<double> edges = cuts_for(nodes_, features.of_coefficients);
-  const int num_points = edges.empty() ? scheme.exact_points(space.k).value_or(points)
-                                       : points + extra_points_on_panels;
-  return {space.mesh, space.k, num_points, {edges.begin(), edges.end()}, copies};
+Cubature<T> Discretisation<T>::cubature_with(const Panels& panels,
+                                             const std::vector<qd_real>& breakpoints,
+                                             int uncut_points, unsigned at_nodes,
+                                             int copies) const {
+  const std::array edges{cuts_for(nodes_[0], panels), cuts_for(nodes_[1], features.along_y)};
+  const int count =
+      edges[0].empty() && edges[1].empty() ? uncut_points : points + extra_points_on_panels;
+  std::vector<typename Cubature<T>::Axis> axes;
+  for (int a = 0; a < model.axes(); ++a)
+    axes.push_back(
+        {along(a).mesh, (at_nodes >> a) % 2 == 1 ? 0 : count, {edges[a].begin(), edges[a].end()}});
+  for (const qd_real& point : breakpoints) {
+    if (!is_on_a_node(nodes_[0], leading(point))) axes[0].cuts.push_back(convert<T>(point));
+  }
+  std::sort(axes[0].cuts.begin(), axes[0].cuts.end());
+  return {axes, space.k, copies};
+}
+
+template <Real T>
+Cubature<T> Discretisation<T>::cubature(const Panels& panels,
+                                        const std::vector<qd_real>& breakpoints,
+                                        unsigned at_nodes) const {
+  return cubature_with(panels, breakpoints, points, at_nodes, 1);
+}
+
+template <Real T>
+Cubature<T> Discretisation<T>::cubature_of_rests(int copies) const {
+  return cubature_with(features.of_coefficients, {}, scheme.exact_points(space.k).value_or(points),
+                       0, copies);
+}
+
+template <Real T>
+Cubature<T> Discretisation<T>::cubature_of_faces(int axis, int copies) const {
+  return cubature_with(features.of_coefficients, {}, points, 1U << axis, copies);
 }
 
 #define INSTANTIATE(T) template struct Discretisation<T>;

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "solver/equation/scheme.hpp"
-#include "solver/ldg/quadrature.hpp"
+#include "solver/ldg/cubature.hpp"
 #include "solver/ldg/space.hpp"
 
 namespace convstudy::solver {
@@ -17,6 +17,7 @@ struct Features {
   std::function<Panels(double time)> of_source = [](double) { return Panels(); };
   std::function<Panels(double time)> of_solution = of_source;
   Panels of_initial_value{}, of_coefficients{};
+  Panels along_y{};  ///< Of all of those, at all times.
 };
 
 /// The edges at which cells must be cut: those in a cell that is wider than a panel that it meets.
@@ -31,18 +32,30 @@ struct Discretisation {
   const Model& model;
   const Scheme& scheme;
   Space<T> space;
+  std::optional<Space<T>> space_in_y;
   int points;
   Features features;
 
-  /// For a given function with these panels, which is also cut at the breakpoints.
-  [[nodiscard]] Quadrature<T> quadrature(const Panels& panels,
-                                         const std::vector<qd_real>& breakpoints = {}) const;
+  [[nodiscard]] const Space<T>& along(int axis) const {
+    return axis == 1 && space_in_y ? *space_in_y : space;
+  }
+
+  /// For a given function with these panels in x, which is also cut at the breakpoints. An axis a
+  /// keeps its nodes if bit a of `at_nodes` is set.
+  [[nodiscard]] Cubature<T> cubature(const Panels& panels,
+                                     const std::vector<qd_real>& breakpoints = {},
+                                     unsigned at_nodes = 0) const;
   /// For the rests of the stages.
-  [[nodiscard]] Quadrature<T> quadrature_of_rests(int copies) const;
+  [[nodiscard]] Cubature<T> cubature_of_rests(int copies) const;
+  /// For the fluxes across the nodes of one axis. They have kinks, so no rule is exact.
+  [[nodiscard]] Cubature<T> cubature_of_faces(int axis, int copies) const;
 
  private:
+  Cubature<T> cubature_with(const Panels& panels, const std::vector<qd_real>& breakpoints,
+                            int uncut_points, unsigned at_nodes, int copies) const;
+
   /// The nodes before any attempt shakes them, so that all attempts cut alike.
-  std::vector<double> nodes_;
+  std::array<std::vector<double>, 2> nodes_;
 };
 
 }  // namespace convstudy::solver

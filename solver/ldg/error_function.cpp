@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "solver/core/legendre.hpp"
+#include "solver/core/simd.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -27,31 +28,11 @@ Field<double> interpolant(const Table<double>& values) {
   return modes;
 }
 
-/// Looks at one piece after another on a grid that is dense near the ends.
-class Scan {
- public:
-  Scan(const Field<double>& error, int intervals) : error_(error), modes(error.rows()) {
-    for (int i = 0; i <= intervals; ++i) {
-      grid.push_back(-std::cos(std::numbers::pi * i / intervals));
-    }
-    basis_ = legendre_table(error.rows() - 1, grid);
-  }
-
-  void look_at(int piece) {
-    values.assign(grid.size(), 0);
-    for (int m = error_.rows() - 1; m >= 0; --m) {
-      const double mode = modes[m] = error_(m, piece);
-      for (int i = 0; i < basis_.columns(); ++i) values[i] += mode * basis_(m, i);
-    }
-  }
-
- private:
-  const Field<double>& error_;
-  Table<double> basis_;
-
- public:
-  std::vector<double> grid, modes, values;
-};
+std::vector<double> column_of(const Field<double>& field, int j) {
+  std::vector<double> modes(field.rows());
+  for (int m = 0; m < field.rows(); ++m) modes[m] = field(m, j);
+  return modes;
+}
 
 /// The largest |v| of a Legendre series on [low, high], where it has one peak.
 double peak(std::span<const double> modes, double low, double high) {
@@ -70,10 +51,10 @@ double peak(std::span<const double> modes, double low, double high) {
 Measurement maximum_norm(const Field<double>& error) {
   // The same for every attempt, so that their samples can be compared.
   constexpr int intervals = 84;
-  Scan scan(error, intervals);
+  Scan scan(error.rows(), intervals);
   std::vector<double> samples;
   for (int j = 0; j < error.columns(); ++j) {
-    scan.look_at(j);
+    scan.look_at(column_of(error, j));
     samples.insert(samples.end(), scan.values.begin(), scan.values.end());
   }
   Measurement norm(Measurement::maximum, std::move(samples));
@@ -88,43 +69,65 @@ Measurement maximum_norm(const Field<double>& error) {
           height < std::abs(values[after])) {
         continue;
       }
-      for (int m = 0; m < error.rows(); ++m) scan.modes[m] = error(m, j);
-      norm.value = std::max(norm.value, peak(scan.modes, scan.grid[before], scan.grid[after]));
+      norm.value =
+          std::max(norm.value, peak(column_of(error, j), scan.grid[before], scan.grid[after]));
     }
   }
   return norm;
 }
 
-/// The integral of |v| over [-1, 1]. It is stationary at a root, so a secant places that well
-/// enough.
-double integral_of_magnitude(const Scan& scan) {
-  std::vector<double> integral(scan.modes.size() + 1);
-  for (std::size_t m = 0; m < scan.modes.size(); ++m) {
-    const double part = scan.modes[m] / (2 * static_cast<double>(m) + 1);
-    integral[m + 1] += part;
-    if (m > 0) integral[m - 1] -= part;
-  }
-  double sum = 0, last = legendre_series(integral, -1);
-  const auto add_up_to = [&](double x) {
-    const double next = legendre_series(integral, x);
-    sum += std::abs(next - std::exchange(last, next));
-  };
-  for (std::size_t i = 1; i < scan.grid.size(); ++i) {
-    const double a = scan.values[i - 1], b = scan.values[i];
-    if ((a < 0) != (b < 0)) add_up_to(std::lerp(scan.grid[i - 1], scan.grid[i], a / (a - b)));
-  }
-  add_up_to(1);
-  return sum;
+}  // namespace
+
+Scan::Scan(int num_modes, int intervals) : modes(num_modes), values(intervals + 1) {
+  for (int i = 0; i <= intervals; ++i) grid.push_back(-std::cos(std::numbers::pi * i / intervals));
+  basis_ = legendre_table(num_modes - 1, grid);
 }
 
-/// The difference of two errors in L1 is at most the root of the length times that in L2.
+void Scan::look_at(std::span<const double> series) {
+  std::ranges::copy(series, modes.begin());
+  vectorised([this, out = values.data(), count = basis_.columns()] {
+    std::fill_n(out, count, 0);
+    for (int m = basis_.rows() - 1; m >= 0; --m) {
+      for_each_independent(
+          count, [out, mode = modes[m], row = basis_.row(m)](int i) { out[i] += mode * row[i]; });
+    }
+  });
+}
+
+const std::vector<double>& Scan::roots() {
+  roots_.clear();
+  for (std::size_t i = 1; i < grid.size(); ++i) {
+    const double a = values[i - 1], b = values[i];
+    if ((a < 0) == (b < 0)) continue;
+    // Two secants. An integral of |v| is stationary at a root, so that is close enough.
+    const double x = std::lerp(grid[i - 1], grid[i], a / (a - b)), c = legendre_series(modes, x);
+    const std::size_t other = (c < 0) == (a < 0) ? i : i - 1;
+    roots_.push_back(std::lerp(x, grid[other], c / (c - values[other])));
+  }
+  return roots_;
+}
+
+double Scan::integral_of_magnitude() {
+  integral_.assign(modes.size() + 1, 0);
+  for (std::size_t m = 0; m < modes.size(); ++m) {
+    const double part = modes[m] / (2 * static_cast<double>(m) + 1);
+    integral_[m + 1] += part;
+    integral_[m == 0 ? 0 : m - 1] += m == 0 ? part : -part;
+  }
+  // That is the integral from -1.
+  double sum = 0, last = 0;
+  for (const double x : roots()) {
+    const double next = legendre_series(integral_, x);
+    sum += std::abs(next - std::exchange(last, next));
+  }
+  return sum + std::abs(2 * modes[0] - last);
+}
+
 Measurement as_l1_norm(Measurement l2, double value) {
   l2.scale(l2.gain);
   l2.value = value;
   return l2;
 }
-
-}  // namespace
 
 Measurement l2_norm(const std::vector<double>& widths, const Field<double>& modes) {
   std::vector<double> samples;
@@ -146,11 +149,11 @@ Measurement true_norm(Lebesgue kind, const ErrorFunction& error) {
   if (kind == Lebesgue::two) return l2;
   // Two roots in one interval of the grid then hide less than 1e-5 of a piece's integral.
   constexpr int intervals_for_a_mode = 32;
-  Scan scan(modes, intervals_for_a_mode * modes.rows());
+  Scan scan(modes.rows(), intervals_for_a_mode * modes.rows());
   double sum = 0;
   for (int j = 0; j < modes.columns(); ++j) {
-    scan.look_at(j);
-    sum += integral_of_magnitude(scan) * error.widths[j] / 2;
+    scan.look_at(column_of(modes, j));
+    sum += scan.integral_of_magnitude() * error.widths[j] / 2;
   }
   return as_l1_norm(std::move(l2), sum);
 }

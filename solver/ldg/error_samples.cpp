@@ -1,5 +1,6 @@
 #include "solver/ldg/error_samples.hpp"
 
+#include "solver/ldg/plane_norms.hpp"
 #include "solver/ldg/projection.hpp"
 
 namespace convstudy::solver {
@@ -37,6 +38,7 @@ int first_cell_shown(const Field<T>& u) {
 
 template <Real T>
 ErrorSamples sample_error(const Comparison<T>& comparison) {
+  if (comparison.on.model.is_plane) return sample_plane_error(comparison);
   const Space<T>& space = comparison.on.space;
   const bool has_points =
       is_available(Needs::projection, comparison.on.model, comparison.on.scheme.weights, 0);

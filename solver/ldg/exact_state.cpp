@@ -16,7 +16,7 @@ ExactState<T>::ExactState(const Discretisation<T>& discretisation, const T& time
       truth_(truth),
       panels_(truth != nullptr ? truth->rounded_nodes()
                                : discretisation.features.of_solution(leading(time))),
-      quadrature_(discretisation.quadrature(panels_)) {}
+      quadrature_(discretisation.cubature(panels_, {}, 2).along(0)) {}
 
 template <Real T>
 std::vector<T> ExactState<T>::values(int variable, bool slope, const Mesh<T>& mesh,
@@ -33,7 +33,7 @@ void ExactState<T>::sample_missing(std::vector<Partial> partials) {
   const auto keep = [&](const Partial& partial, std::vector<T> at_nodes, std::vector<T> inside) {
     Sampled<T>& function =
         functions_[partial] = {space_.zero_field(), std::move(at_nodes), std::move(inside)};
-    quadrature_.project_precisely(function.at_points.data(), function.modes);
+    quadrature_.project_precisely(function.at_points.data(), function.modes.row(0));
   };
   const Mesh<T>& pieces = quadrature_.pieces();
   if (is_computed() || partials.empty()) {

@@ -31,6 +31,7 @@ class ExactState {
              LastCorrection last = LastCorrection::as_stated, const Truth* truth = nullptr);
 
   [[nodiscard]] bool is_computed() const { return truth_ != nullptr; }
+  [[nodiscard]] const T& time() const { return time_; }
   [[nodiscard]] const Panels& panels() const { return panels_; }
 
   [[nodiscard]] Quadrature<T>& quadrature() { return quadrature_; }

@@ -1,8 +1,8 @@
 #include "solver/ldg/initial_data.hpp"
 
-#include "solver/expression/evaluator.hpp"
 #include "solver/interface/catalogue.hpp"
 #include "solver/ldg/exact_state.hpp"
+#include "solver/ldg/plane.hpp"
 #include "solver/ldg/projection.hpp"
 #include "solver/text/names.hpp"
 
@@ -68,23 +68,14 @@ Field<T> by_interpolant(const Discretisation<T>& /*on*/, ExactState<T>& exact) {
 }
 
 template <Real T>
-Table<T> initial_values(const Model& model, const std::vector<T>& x) {
-  return evaluate(make_tape(model.graph, {model.start()}), x, T(0));
-}
-
-template <Real T>
 Field<T> by_l2_projection(const Discretisation<T>& on, ExactState<T>& /*exact*/) {
-  Quadrature<T> rule = on.quadrature(on.features.of_initial_value, on.model.breakpoints);
-  Field<T> u = on.space.zero_field();
-  rule.project_precisely(
-      initial_values(on.model, rule.pieces().map_points(rule.reference())).row(0), u);
-  return u;
+  return l2_projection(on, on.model.start(), on.features.of_initial_value, T(0));
 }
 
 template <Real T>
 Field<T> by_radau_projection(const Discretisation<T>& on, ExactState<T>& exact) {
-  const Table<T> at_nodes = initial_values(on.model, on.space.mesh.nodes);
-  return close(on.space, 0, by_l2_projection(on, exact), {at_nodes.begin(), at_nodes.end()});
+  return radau_projection(on, on.model.start(), on.features.of_initial_value, T(0),
+                          by_l2_projection(on, exact));
 }
 
 template <Real T>

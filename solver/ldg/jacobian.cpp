@@ -63,18 +63,18 @@ class Builder {
 
   /// Pi (slope v), as a matrix on the modes of v in each cell.
   std::vector<double> multiplication(const T* slope) {
-    Quadrature<T>& quadrature = operator_.quadrature();
+    Cubature<T>& quadrature = operator_.cubature();
     const int modes = space_.k + 1;
     std::vector<double> blocks(static_cast<std::size_t>(space_.cells()) * modes * modes);
     std::vector<T> values(quadrature.size());
     for (int l = 0; l < modes; ++l) {
       Field<T> v = space_.zero_field();
       std::fill(v.row(l), v.row(l + 1), T(1));
-      quadrature.evaluate(v, values.data());
+      quadrature.evaluate(v.row(0), values.data());
       for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = leading(values[i]) * leading(slope[i]);
       }
-      quadrature.project(values.data(), v);
+      quadrature.project(values.data(), v.row(0));
       for (std::size_t row = 0; row < blocks.size() / modes; ++row) {
         blocks[row * modes + l] =
             leading(v(static_cast<int>(row % modes), static_cast<int>(row / modes)));
@@ -89,9 +89,8 @@ class Builder {
       couplings.push_back({block_of_[term.variable], leading(term.coefficient)});
     }
     if (!rest) return;
-    const Quadrature<T>& quadrature = operator_.quadrature();
     const Table<T> slopes =
-        sample(rest->slopes, quadrature.pieces().map_points(quadrature.reference()),
+        sample(rest->slopes, operator_.cubature().coordinates(0),
                [&](int variable) { return operator_.values_at_points(variable); });
     const Table<double> rounded = convert<double>(slopes);
     for (int i = 0; i < slopes.rows(); ++i) {

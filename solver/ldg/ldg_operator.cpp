@@ -3,9 +3,9 @@
 namespace convstudy::solver {
 namespace {
 
-std::vector<bool> plain_variables(const Stages& stages) {
-  std::vector<bool> needed(stages.variables.size());
-  std::fill_n(needed.begin(), stages.order + 1, true);
+std::vector<bool> plain_variables(const Model& model) {
+  std::vector<bool> needed(model.stages.variables.size());
+  std::fill_n(needed.begin(), model.is_plane ? 1 : model.order() + 1, true);
   return needed;
 }
 
@@ -17,10 +17,13 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
     : discretisation_(discretisation),
       copies_(copies),
       needed_(std::move(needed)),
-      derivative_(discretisation.space.mesh, copies),
       stages_(needed_.size() - 1),
       end_traces_(2 * discretisation.model.order(), copies),
       at_points_(needed_.size()) {
+  const Space<T>& space = discretisation.space;
+  derivatives_.emplace_back(space.mesh, space.inner * copies);
+  if (discretisation.model.is_plane)
+    derivatives_.emplace_back(discretisation.along(1).mesh, copies, space.inner);
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (has_stage(i)) prepare_stage(i);
   }
@@ -28,7 +31,7 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
 
 template <Real T>
 LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation)
-    : LdgOperator(discretisation, 1, plain_variables(discretisation.model.stages)) {}
+    : LdgOperator(discretisation, 1, plain_variables(discretisation.model)) {}
 
 template <Real T>
 LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies, Part part)
@@ -45,9 +48,8 @@ void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
     sum.linear.emplace_back(term.variable, convert<T>(term.coefficient));
   }
   if (!rest) return;
-  if (!quadrature_) quadrature_.emplace(discretisation_.quadrature_of_rests(copies_));
-  sum.rest.emplace(rest->value, quadrature_->pieces().map_points(quadrature_->reference()),
-                   copies_);
+  if (!cubature_) cubature_.emplace(discretisation_.cubature_of_rests(copies_));
+  sum.rest.emplace(rest->value, cubature_->points(), copies_);
 }
 
 template <Real T>
@@ -60,7 +62,7 @@ void LdgOperator<T>::prepare_stage(int stage) {
   work.weight = convert<T>(rule.weight);
   work.result = discretisation_.space.zero_field(copies_);
   if (definition.kind != FluxKind::weighted) {
-    work.convection.emplace(discretisation_.scheme, stage, mesh, copies_);
+    work.convection.emplace(discretisation_, stage, copies_);
   }
   for (const Side side : {left_side, right_side}) {
     const EndRule& end = rule.ends[side];
@@ -91,7 +93,8 @@ template <Real T>
 void LdgOperator<T>::compute_stages(const Field<T>& u) {
   u_ = &u;
   is_at_points_.assign(needed_.size(), false);
-  derivative_.take_traces(u, u_traces_);
+  for (std::size_t axis = 0; axis < derivatives_.size(); ++axis)
+    derivatives_[axis].take_traces(u, u_traces_[axis]);
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (!has_stage(i)) continue;
     Work& stage = stages_[i];
@@ -102,12 +105,13 @@ void LdgOperator<T>::compute_stages(const Field<T>& u) {
       evaluate(stage.argument, nullptr, argument_);
     }
     const Field<T>& argument = is_plain ? variable(g.linear[0].first) : argument_;
+    const int axis = discretisation_.model.stages.list[i].axis;
     if (stage.convection) {
-      set_convective_flux(stage);
+      set_convective_flux(stage, axis);
     } else {
       set_weighted_flux(i, argument);
     }
-    derivative_.apply(argument, stage.flux.data(), stage.result);
+    derivatives_[axis].apply(argument, stage.flux.data(), stage.result);
   }
 }
 
@@ -120,8 +124,8 @@ template <Real T>
 const T* LdgOperator<T>::values_at_points(int variable) {
   AlignedVector<T>& values = at_points_[variable];
   if (!is_at_points_[variable]) {
-    values.resize(quadrature_->size());
-    quadrature_->evaluate(this->variable(variable), values.data());
+    values.resize(cubature_->size());
+    cubature_->evaluate(this->variable(variable).row(0), values.data());
     is_at_points_[variable] = true;
   }
   return values.data();
@@ -134,7 +138,7 @@ void LdgOperator<T>::evaluate(Sum& sum, const Field<T>* extra, Field<T>& out) {
   for (const auto& [i, weight] : sum.linear) addends_.push_back({variable(i).row(0), weight});
   const T* start = extra != nullptr ? extra->row(0) : nullptr;
   if (sum.rest) {
-    quadrature_->project((*sum.rest)([&](int i) { return values_at_points(i); }).row(0), out);
+    cubature_->project((*sum.rest)([&](int i) { return values_at_points(i); }).row(0), out.row(0));
     if (start != nullptr) addends_.push_back({start, T(1)});
     start = out.row(0);
   }
@@ -149,8 +153,9 @@ const T* LdgOperator<T>::read_traces(Pointwise<T>& function, Side side) {
 template <Real T>
 void LdgOperator<T>::set_weighted_flux(int stage, const Field<T>& argument) {
   Work& work = stages_[stage];
-  if (&argument != u_) derivative_.take_traces(argument, traces_);
-  const auto& traces = &argument == u_ ? u_traces_ : traces_;
+  const int axis = discretisation_.model.stages.list[stage].axis;
+  if (&argument != u_) derivatives_[axis].take_traces(argument, traces_);
+  const auto& traces = &argument == u_ ? u_traces_[axis] : traces_;
   work.flux.resize(traces.plus.size());
   Derivative<T>::blend(traces.minus.data(), traces.plus.data(), work.weight, work.flux);
   if (discretisation_.model.periodic) return;
@@ -170,17 +175,18 @@ void LdgOperator<T>::set_weighted_flux(int stage, const Field<T>& argument) {
 }
 
 template <Real T>
-void LdgOperator<T>::set_convective_flux(Work& stage) {
+void LdgOperator<T>::set_convective_flux(Work& stage, int axis) {
+  auto& traces = u_traces_[axis];
   if (!discretisation_.model.periodic) {
     // Beyond an end stand the data of u, or else its trace.
     const int last = u_->columns();
     auto& [left, right] = stage.ends;
-    std::copy_n(left.data ? read_traces(*left.data, left_side) : u_traces_.plus.data(), copies_,
-                u_traces_.minus.data());
-    std::copy_n(right.data ? read_traces(*right.data, right_side) : &u_traces_.minus[last], copies_,
-                &u_traces_.plus[last]);
+    std::copy_n(left.data ? read_traces(*left.data, left_side) : traces.plus.data(), copies_,
+                traces.minus.data());
+    std::copy_n(right.data ? read_traces(*right.data, right_side) : &traces.minus[last], copies_,
+                &traces.plus[last]);
   }
-  stage.convection->set_flux(u_traces_, stage.flux);
+  stage.convection->set_flux(traces, stage.flux);
 }
 
 #define INSTANTIATE(T) template class LdgOperator<T>;

@@ -33,12 +33,14 @@ class LdgOperator {
     return i == 0 ? *u_ : stages_[i - 1].result;
   }
   [[nodiscard]] const AlignedVector<T>& flux(int stage) const { return stages_[stage].flux; }
-  [[nodiscard]] const typename Derivative<T>::Traces& traces_of_u() const { return u_traces_; }
+  [[nodiscard]] const typename Derivative<T>::Traces& traces_of_u(int axis = 0) const {
+    return u_traces_[axis];
+  }
   [[nodiscard]] const T* end_trace(int variable, Side side) const {
     return end_traces_.row(2 * variable + side);
   }
   /// Only if some stage has a rest.
-  [[nodiscard]] Quadrature<T>& quadrature() { return *quadrature_; }
+  [[nodiscard]] Cubature<T>& cubature() { return *cubature_; }
   const T* values_at_points(int variable);
 
  private:
@@ -67,20 +69,21 @@ class LdgOperator {
   void prepare_stage(int stage);
   void evaluate(Sum& sum, const Field<T>* extra, Field<T>& out);
   void set_weighted_flux(int stage, const Field<T>& argument);
-  void set_convective_flux(Work& stage);
+  void set_convective_flux(Work& stage, int axis);
   const T* read_traces(Pointwise<T>& function, Side side);
 
   const Discretisation<T>& discretisation_;
   int copies_;
   std::vector<bool> needed_;
-  Derivative<T> derivative_;
+  std::vector<Derivative<T>> derivatives_;  ///< Along each axis.
   std::vector<Work> stages_;
   Sum rate_;
   const Field<T>* u_ = nullptr;
   Field<T> argument_;
-  typename Derivative<T>::Traces u_traces_, traces_;
+  std::array<typename Derivative<T>::Traces, 2> u_traces_;
+  typename Derivative<T>::Traces traces_;
   Table<T> end_traces_;  ///< By (plain variable and side, copy).
-  std::optional<Quadrature<T>> quadrature_;
+  std::optional<Cubature<T>> cubature_;
   std::vector<AlignedVector<T>> at_points_;
   std::vector<bool> is_at_points_;
   std::vector<Addend<T>> addends_;

@@ -1,6 +1,7 @@
 #include "solver/ldg/ldg_system.hpp"
 
 #include "solver/ldg/jacobian.hpp"
+#include "solver/ldg/plane_jacobian.hpp"
 #include "solver/ldg/source.hpp"
 #include "solver/shifted/shifted_solver.hpp"
 
@@ -31,11 +32,20 @@ class LdgSystem final : public System<T> {
   }
 
   void linearise(const Field<T>& u, const T& t, bool exact) override {
-    if (has_constant_jacobian() && jacobian_.cells() > 0) return;
+    if (has_constant_jacobian() && (jacobian_.cells() > 0 || on_plane_)) return;
+    if (discretisation_.model.is_plane) {
+      const Discretisation<T>& on = discretisation_;
+      on_plane_.reset();
+      on_plane_.emplace(std::make_shared<Discretisation<double>>(
+                            on.scheme, Run{on.space.k, on.space.cells()}, on.points, on.features),
+                        part_, convert<double>(u), leading(t), exact);
+      return;
+    }
     jacobian_ = jacobian(discretisation_, part_, u, t, exact);
   }
 
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
+    if (on_plane_) return on_plane_->factor(shift);
     return std::make_unique<ShiftedSolver>(jacobian_, shift);
   }
 
@@ -45,6 +55,7 @@ class LdgSystem final : public System<T> {
   LdgOperator<T> operator_;
   std::optional<Source<T>> source_;
   Linearisation jacobian_;
+  std::optional<PlaneJacobian> on_plane_;
 };
 
 }  // namespace

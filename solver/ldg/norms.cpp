@@ -1,6 +1,7 @@
 #include "solver/ldg/norms.hpp"
 
 #include "solver/ldg/error_function.hpp"
+#include "solver/ldg/plane_norms.hpp"
 #include "solver/ldg/projection.hpp"
 #include "solver/ldg/siac.hpp"
 #include "solver/text/names.hpp"
@@ -20,13 +21,6 @@ Measurement root_mean_square(int cells, ErrorOfCell error) {
 }
 
 template <Real T>
-std::vector<double> rounded(const std::vector<T>& values) {
-  std::vector<double> result(values.size());
-  std::ranges::transform(values, result.begin(), [](const T& value) { return leading(value); });
-  return result;
-}
-
-template <Real T>
 Measurement l2_norm(const Mesh<T>& mesh, const Field<T>& v) {
   return l2_norm(rounded(mesh.widths), convert<double>(v));
 }
@@ -36,7 +30,7 @@ ErrorFunction error_at_gauss_points(Quadrature<T>& quadrature, const std::vector
                                     const Field<T>& v) {
   const int pieces = quadrature.pieces().cells();
   std::vector<T> numerical(exact.size());
-  quadrature.evaluate(v, numerical.data());
+  quadrature.evaluate(v.row(0), numerical.data());
   ErrorFunction error{rounded(quadrature.pieces().widths), {quadrature.size() / pieces, pieces}};
   for (int i = 0; i < quadrature.size(); ++i) {
     error.values.row(0)[i] = leading(exact[i] - numerical[i]);
@@ -48,21 +42,12 @@ ErrorFunction error_at_gauss_points(Quadrature<T>& quadrature, const std::vector
 template <Real T>
 ErrorFunction error_at_points(const Mesh<T>& mesh, const std::vector<T>& points,
                               const std::vector<T>& exact, const Field<T>& v) {
-  const int cells = mesh.cells(), parts = v.columns() / cells;
-  ErrorFunction error{rounded(mesh.widths), {static_cast<int>(points.size()), cells}};
-  for (int i = 0; i < error.values.rows(); ++i) {
-    const int part = parts == 2 && points[i] > 0.0 ? 1 : 0;
-    const T xi = parts == 1 ? points[i] : twice(points[i]) + (1.0 - 2 * part);
-    const Table<T> basis = legendre_table<T>(v.rows() - 1, {xi});
-    for (int j = 0; j < cells; ++j) {
-      error.values(i, j) =
-          leading(exact[i * cells + j] - value_in_cell(v, parts * j + part, basis, 0));
-    }
-  }
+  const Table<T> numerical = values_in_cells(v, mesh.cells(), points);
+  ErrorFunction error{rounded(mesh.widths), {numerical.rows(), numerical.columns()}};
+  for (int i = 0; i < numerical.size(); ++i)
+    error.values.row(0)[i] = leading(exact[i] - numerical.row(0)[i]);
   return error;
 }
-
-enum class Of { value, slope, filtered };
 
 template <Real T>
 ErrorFunction whole_error(const Comparison<T>& c, Of what, int variable, const Field<T>& v) {
@@ -83,6 +68,7 @@ ErrorFunction whole_error(const Comparison<T>& c, Of what, int variable, const F
 
 template <Real T, Lebesgue kind, Of what>
 Result lebesgue_error(const Comparison<T>& c, int variable) {
+  if (c.on.model.is_plane) return plane_error(c, kind, what);
   const Mesh<T>& mesh = c.on.space.mesh;
   const Field<T>& own = c.numerical(variable);
   const Field<T> v = what == Of::value   ? own
@@ -109,6 +95,7 @@ Result flux_error(const Comparison<T>& c, int variable) {
 
 template <Real T>
 Result cell_average_error(const Comparison<T>& c, int variable) {
+  if (c.on.model.is_plane) return plane_cell_average_error(c);
   const Field<T>&exact = c.exact.function(variable).modes, &v = c.numerical(variable);
   return root_mean_square(v.columns(), [&](int j) { return exact(0, j) - v(0, j); });
 }
@@ -156,6 +143,7 @@ Result radau_error(const Comparison<T>& c, int variable) {
 
 template <Real T>
 Result projection_error(const Comparison<T>& c, int variable) {
+  if (c.on.model.is_plane) return plane_projection_error(c);
   return l2_norm(c.on.space.mesh, c.exact.projection(variable) - c.numerical(variable));
 }
 
@@ -209,35 +197,36 @@ struct Definition : Norm {
 // clang-format off
 template <Real T>
 constexpr Definition<T> definitions[] = {
-    // name, definition, needs, order, by default, at Radau points, of the whole run, root, takes points
+    // name, definition, needs, order, by default, at Radau points, of the whole run, root, takes points,
+    // on a rectangle
     {{"flux", "the root mean square of the numerical flux's error at the nodes",
       Needs::nothing, corrected_order, true}, flux_error<T>},
     {{"cell_average", "the root mean square of the error's cell averages",
-      Needs::nothing, corrected_order, true}, cell_average_error<T>},
+      Needs::nothing, corrected_order, true, false, false, 0, false, true}, cell_average_error<T>},
     {{"radau", "the largest error at the generalized Radau points",
       Needs::projection, k_plus_halves<4>, true, true}, radau_error<T, false>},
     {{"radau_derivative", "the largest error of the slope at the derivative's Radau points",
       Needs::projection, k_plus_halves<2>, true, true}, radau_error<T, true>},
     {{"projection", "the L2 distance from the Gauss-Radau projection",
-      Needs::projection, k_plus_halves<4>, true, false, false, 2}, projection_error<T>},
+      Needs::projection, k_plus_halves<4>, true, false, false, 2, false, true}, projection_error<T>},
     {{"interpolant", "the L2 distance from the corrected interpolant",
       Needs::corrections, corrected_order, true, false, false, 2}, interpolant_error<T>},
     {{"supercloseness", "the L2 distances of u and p from their interpolants, plus that of q and r over time",
       Needs::corrections, corrected_order, false, false, true, 2}, supercloseness<T>},
     {{"l2", "the L2 norm of the error",
-      Needs::nothing, k_plus_halves<2>, true, false, false, 2, true}, lebesgue_error<T, Lebesgue::two, Of::value>},
+      Needs::nothing, k_plus_halves<2>, true, false, false, 2, true, true}, lebesgue_error<T, Lebesgue::two, Of::value>},
     {{"linf", "the largest error",
-      Needs::nothing, k_plus_halves<2>, false, false, false, 0, true}, lebesgue_error<T, Lebesgue::infinity, Of::value>},
+      Needs::nothing, k_plus_halves<2>, false, false, false, 0, true, true}, lebesgue_error<T, Lebesgue::infinity, Of::value>},
     {{"jump", "the root of the sum of the squared jumps",
       Needs::nothing, k_plus_halves<1>}, jump_seminorm<T>},
     {{"l1", "the L1 norm of the error",
-      Needs::nothing, k_plus_halves<2>, false, false, false, 1, true}, lebesgue_error<T, Lebesgue::one, Of::value>},
+      Needs::nothing, k_plus_halves<2>, false, false, false, 1, true, true}, lebesgue_error<T, Lebesgue::one, Of::value>},
     {{"h1", "the L2 norm of the error's slope, cell by cell",
-      Needs::nothing, k_plus_halves<0>, false, false, false, 2, true}, lebesgue_error<T, Lebesgue::two, Of::slope>},
+      Needs::nothing, k_plus_halves<0>, false, false, false, 2, true, true}, lebesgue_error<T, Lebesgue::two, Of::slope>},
     {{"siac", "the L2 norm of the error after SIAC filtering",
-      Needs::filter, filtered_order, false, false, false, 2, true}, lebesgue_error<T, Lebesgue::two, Of::filtered>},
+      Needs::filter, filtered_order, false, false, false, 2, true, true}, lebesgue_error<T, Lebesgue::two, Of::filtered>},
     {{"siac_linf", "the largest error after SIAC filtering",
-      Needs::filter, filtered_order, false, false, false, 0, true}, lebesgue_error<T, Lebesgue::infinity, Of::filtered>},
+      Needs::filter, filtered_order, false, false, false, 0, true, true}, lebesgue_error<T, Lebesgue::infinity, Of::filtered>},
 };
 // clang-format on
 
@@ -251,6 +240,7 @@ const std::vector<Norm>& norms() {
 
 bool is_available(Needs needs, const Model& model, const Weights& weights, int variable) {
   if (needs == Needs::filter) return model.periodic;
+  if (needs == Needs::corrections && model.is_plane) return false;
   if (needs != Needs::corrections) {
     return needs == Needs::nothing || weights.has_projection(variable, model.periodic);
   }
@@ -274,12 +264,28 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
   if (!result) return result;
   result->derivative += variable;
   if (comparison.normalise && definition.root > 0) {
-    result->scale(std::pow(leading(mesh.length()), -1.0 / definition.root));
+    const Model& model = comparison.on.model;
+    result->scale(
+        std::pow(model.length(0) * (model.is_plane ? model.length(1) : 1), -1.0 / definition.root));
   }
   return result;
 }
 
-#define INSTANTIATE(T) template Result measure(const Comparison<T>&, std::string_view, int);
+template <Real T>
+double typical_jump(const Comparison<T>& comparison) {
+  double sum = 0;
+  for (int axis = 0; axis < comparison.on.model.axes() && comparison.on.model.is_plane; ++axis) {
+    const auto& [minus, plus] = comparison.applied.traces_of_u(axis);
+    for (std::size_t i = 0; i < plus.size(); ++i) sum += std::pow(leading(plus[i] - minus[i]), 2);
+  }
+  if (comparison.on.model.is_plane) return std::sqrt(sum) / comparison.on.space.cells();
+  const Result jumps = jump_seminorm(comparison, 0);
+  return jumps ? jumps->value / jumps->gain : 0;
+}
+
+#define INSTANTIATE(T)                                                  \
+  template Result measure(const Comparison<T>&, std::string_view, int); \
+  template double typical_jump(const Comparison<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 
 }  // namespace convstudy::solver

@@ -11,6 +11,9 @@
 
 namespace convstudy::solver {
 
+/// What a Lebesgue norm is taken of.
+enum class Of { value, slope, filtered };
+
 /// The numerical and the exact solution at one time.
 template <Real T>
 struct Comparison {
@@ -21,6 +24,7 @@ struct Comparison {
   double time_integral = 0;
   std::optional<PointRule> points{};
   bool normalise = false;
+  mutable Field<T> plane_modes{};  ///< On a rectangle: the exact L2 projection, once it is needed.
 
   [[nodiscard]] const Field<T>& numerical(int variable) const { return applied.variable(variable); }
 };
@@ -29,6 +33,10 @@ struct Comparison {
 template <Real T>
 [[nodiscard]] std::optional<Measurement> measure(const Comparison<T>& comparison,
                                                  std::string_view norm, int variable);
+
+/// The root mean square of the jumps of u.
+template <Real T>
+[[nodiscard]] double typical_jump(const Comparison<T>& comparison);
 
 /// Whether the projections or corrections that `needs` names exist for this variable.
 [[nodiscard]] bool is_available(Needs needs, const Model& model, const Weights& weights,

@@ -3,13 +3,13 @@
 namespace convstudy::solver {
 
 template <Real T>
-Pointwise<T>::Pointwise(const SplitTape& tape, std::vector<T> x, int copies)
+Pointwise<T>::Pointwise(const SplitTape& tape, Points<T> points, int copies)
     : tape_(tape),
-      x_(std::move(x)),
+      points_(std::move(points)),
       copies_(copies),
-      data_(tape.data, static_cast<int>(x_.size())),
-      state_(tape.state, static_cast<int>(x_.size()) * copies),
-      of_copy_(static_cast<int>(tape.data.outputs.size()), static_cast<int>(x_.size())),
+      data_(tape.data, points_.size()),
+      state_(tape.state, points_.size() * copies),
+      of_copy_(static_cast<int>(tape.data.outputs.size()), points_.size()),
       coefficients_(of_copy_.rows(), of_copy_.columns() * copies),
       values_(static_cast<int>(tape.state.outputs.size()), coefficients_.columns()),
       inputs_(tape.variables.size()) {
@@ -21,7 +21,7 @@ void Pointwise<T>::set_times(std::span<const T> times) {
   if (is_current_) return;
   is_current_ = !uses(tape_.data, uses_t);
   for (int s = 0; s < copies_ && of_copy_.rows() > 0; ++s) {
-    if (s == 0 || !is_current_) data_.evaluate(x_.data(), times[s], of_copy_);
+    if (s == 0 || !is_current_) data_.evaluate_at(points_, times[s], of_copy_);
     for (int i = 0; i < of_copy_.size(); ++i) {
       coefficients_.row(0)[static_cast<std::ptrdiff_t>(i) * copies_ + s] = of_copy_.row(0)[i];
     }

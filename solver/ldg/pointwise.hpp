@@ -9,7 +9,7 @@ namespace convstudy::solver {
 template <Real T>
 class Pointwise {
  public:
-  Pointwise(const SplitTape& tape, std::vector<T> x, int copies);
+  Pointwise(const SplitTape& tape, Points<T> points, int copies);
 
   void set_times(std::span<const T> times);
 
@@ -29,7 +29,7 @@ class Pointwise {
 
  private:
   const SplitTape& tape_;
-  std::vector<T> x_;
+  Points<T> points_;
   int copies_;
   bool is_current_ = false;
   Evaluator<T> data_, state_;

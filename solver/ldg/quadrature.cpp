@@ -1,5 +1,6 @@
 #include "solver/ldg/quadrature.hpp"
 
+#include "solver/core/arithmetic.hpp"
 #include "solver/core/legendre.hpp"
 #include "solver/core/simd.hpp"
 
@@ -10,6 +11,7 @@ Quadrature<T>::Quadrature(const Mesh<T>& mesh, int k, int num_points, const std:
                           int copies)
     : num_points_(num_points),
       copies_(copies),
+      columns_(std::ptrdiff_t{mesh.cells()} * copies),
       reference_(gauss_legendre<T>(num_points).nodes),
       pieces_(mesh) {
   Mesh<T> in_cell{{T(-1)}, {T(2)}};  // where each piece lies in its reference cell
@@ -49,43 +51,41 @@ void Quadrature<T>::cut(const Mesh<T>& mesh, const std::vector<T>& cuts) {
 }
 
 template <Real T>
-void Quadrature<T>::evaluate(const Field<T>& modes, T* values) {
-  const int n = modes.columns();
-  for (int i = 0; i < num_points_ && cell_of_.empty(); ++i, values += n) {
+void Quadrature<T>::evaluate(const T* modes, T* values) {
+  const int top = basis_.rows() - 1;
+  for (int i = 0; i < num_points_ && cell_of_.empty(); ++i, values += columns_) {
     addends_.clear();
-    for (int m = modes.rows() - 1; m > 0; --m) addends_.push_back({modes.row(m), basis_(m, i)});
-    weighted_sum<T>(modes.row(0), addends_, values, n);
+    for (int m = top; m > 0; --m) addends_.push_back({modes + m * columns_, basis_(m, i)});
+    weighted_sum<T>(modes, addends_, values, static_cast<int>(columns_));
   }
   for (int column = 0; column < basis_.columns() && !cell_of_.empty(); ++column) {
-    const int first = cell_of_[column % cell_of_.size()] * copies_;
+    const T* first = modes + std::ptrdiff_t{cell_of_[column % cell_of_.size()]} * copies_;
     for (int s = 0; s < copies_; ++s, ++values) {
       *values = 0.0;
-      for (int m = modes.rows() - 1; m >= 0; --m) {
-        *values += modes(m, first + s) * basis_(m, column);
-      }
+      for (int m = top; m >= 0; --m) *values += first[m * columns_ + s] * basis_(m, column);
     }
   }
 }
 
 template <Real T>
-void Quadrature<T>::project(const T* values, Field<T>& modes) {
-  const std::ptrdiff_t n = pieces_.cells() * copies_;
-  for (int m = 0; m < modes.rows() && cell_of_.empty(); ++m) {
+void Quadrature<T>::project(const T* values, T* modes) {
+  const std::ptrdiff_t n = pieces_.cells() * copies_, copies = copies_;
+  for (int m = 0; m < weights_.rows() && cell_of_.empty(); ++m) {
     addends_.clear();
     for (int i = 0; i < num_points_; ++i) addends_.push_back({values + i * n, weights_(m, i)});
-    weighted_sum<T>(nullptr, addends_, modes.row(m), modes.columns());
+    weighted_sum<T>(nullptr, addends_, modes + m * n, static_cast<int>(n));
   }
   if (cell_of_.empty()) return;
-  std::ranges::fill(modes, T(0));
-  vectorised<T>([&, pieces = pieces_.cells()] {
-    for (int m = 0; m < modes.rows(); ++m) {
+  std::fill_n(modes, weights_.rows() * columns_, T(0));
+  vectorised([&, pieces = pieces_.cells()] {
+    for (int m = 0; m < weights_.rows(); ++m) {
       for (int p = 0; p < pieces; ++p) {
-        for (int s = 0; s < copies_; ++s) {
+        for (int s = 0; s < copies; ++s) {
           T sum = 0;
-          for (int i = 0; i < num_points_; ++i) {
-            sum += weights_(m, i * pieces + p) * values[i * n + p * copies_ + s];
-          }
-          modes(m, cell_of_[p] * copies_ + s) += sum;
+          for (int i = 0; i < num_points_; ++i)
+            sum = plus(sum, times(weights_(m, i * pieces + p), values[i * n + p * copies + s]));
+          T& mode = modes[m * columns_ + cell_of_[p] * copies + s];
+          mode = plus(mode, sum);
         }
       }
     }
@@ -93,18 +93,18 @@ void Quadrature<T>::project(const T* values, Field<T>& modes) {
 }
 
 template <Real T>
-void Quadrature<T>::project_precisely(const T* values, Field<T>& modes) {
+void Quadrature<T>::project_precisely(const T* values, T* modes) {
   if (!cell_of_.empty()) return project(values, modes);
-  const int n = modes.columns();
-  const T* centre = values + static_cast<std::ptrdiff_t>(num_points_ / 2) * n;
+  const int n = static_cast<int>(columns_);
+  const T* centre = values + num_points_ / 2 * columns_;
   offsets_.resize(size());
-  vectorised<T>([=, points = num_points_, out = offsets_.data()]() mutable {
+  vectorised([=, points = num_points_, out = offsets_.data()]() mutable {
     for (int i = 0; i < points; ++i, values += n, out += n) {
-      for_each_independent(n, [=](int j) { out[j] = values[j] - centre[j]; });
+      for_each_independent(n, [=](int j) { out[j] = minus(values[j], centre[j]); });
     }
   });
   project(offsets_.data(), modes);
-  for (int j = 0; j < n; ++j) modes(0, j) += centre[j];
+  for (int j = 0; j < n; ++j) modes[j] += centre[j];
 }
 
 #define INSTANTIATE(T) template class Quadrature<T>;

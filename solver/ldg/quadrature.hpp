@@ -20,17 +20,18 @@ class Quadrature {
   [[nodiscard]] const std::vector<T>& reference() const { return reference_; }
   [[nodiscard]] int size() const { return num_points_ * pieces_.cells() * copies_; }
 
-  void evaluate(const Field<T>& modes, T* values);
+  void evaluate(const T* modes, T* values);
   /// The L2 projection.
-  void project(const T* values, Field<T>& modes);
+  void project(const T* values, T* modes);
   /// The same for a given function, whose rounding matters: the rounded weights would leak a
   /// constant into every mode, so a central value is set aside.
-  void project_precisely(const T* values, Field<T>& modes);
+  void project_precisely(const T* values, T* modes);
 
  private:
   void cut(const Mesh<T>& mesh, const std::vector<T>& cuts);
 
   int num_points_, copies_;
+  std::ptrdiff_t columns_;  ///< Of a field.
   const std::vector<T>& reference_;
   Mesh<T> pieces_;
   std::vector<int> cell_of_;  ///< For each piece; empty if no cell is cut.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/core/legendre.hpp"
 #include "solver/core/mesh.hpp"
 #include "solver/core/table.hpp"
 #include "solver/equation/weights.hpp"
@@ -7,25 +8,32 @@
 namespace convstudy::solver {
 
 /// Piecewise polynomials of degree k on a mesh, with the weights of the plain variables.
+/// On a rectangle, each coefficient of the space along x is a whole field of the space along y. So
+/// a field is stored by (mode in x, cell in x, mode in y, cell in y, copy).
 template <Real T>
 struct Space {
   Mesh<T> mesh;
   int k = 1;
   std::vector<T> weights;
   std::vector<bool> from_left;  ///< Where each variable's projection starts, without periodicity.
+  int inner = 1;                ///< The numbers in each coefficient.
 
   [[nodiscard]] int cells() const { return mesh.cells(); }
-  [[nodiscard]] Field<T> zero_field(int copies = 1) const { return {k + 1, cells() * copies}; }
+  [[nodiscard]] Field<T> zero_field(int copies = 1) const {
+    return {k + 1, cells() * inner * copies};
+  }
 };
 
 template <Real T>
-Space<T> make_space(const Model& model, const Weights& weights, const Run& run) {
-  Space<T> space{make_mesh(convert<T>(model.left), convert<T>(model.right), run.cells,
-                           run.method.mesh, model.periodic),
+Space<T> make_space(const Model& model, const Weights& weights, const Run& run, int axis = 0) {
+  Space<T> space{make_mesh(convert<T>(model.low_end(axis)), convert<T>(model.high_end(axis)),
+                           run.cells, run.method.mesh, model.periodic),
                  run.k,
                  {},
-                 weights.from_left};
-  for (const qd_real& weight : weights.by_depth) space.weights.push_back(convert<T>(weight));
+                 weights.from_left,
+                 axis + 1 < model.axes() ? (run.k + 1) * run.cells : 1};
+  for (int d = 0; d < model.order(); ++d)
+    space.weights.push_back(convert<T>(weights.along(axis, d)));
   return space;
 }
 
@@ -35,6 +43,20 @@ T value_in_cell(const Field<T>& v, int cell, const Table<T>& basis, int point) {
   T sum = 0;
   for (int m = v.rows() - 1; m >= 0; --m) sum += v(m, cell) * basis(m, point);
   return sum;
+}
+
+/// The values of a field on the cells or on their halves, by (reference point, cell).
+template <Real T>
+Table<T> values_in_cells(const Field<T>& v, int cells, const std::vector<T>& points) {
+  const int parts = v.columns() / cells;
+  Table<T> values(static_cast<int>(points.size()), cells);
+  for (int i = 0; i < values.rows(); ++i) {
+    const int part = parts == 2 && points[i] > 0.0 ? 1 : 0;
+    const Table<T> basis = legendre_table<T>(
+        v.rows() - 1, {parts == 1 ? points[i] : twice(points[i]) + (1.0 - 2 * part)});
+    for (int j = 0; j < cells; ++j) values(i, j) = value_in_cell(v, parts * j + part, basis, 0);
+  }
+  return values;
 }
 
 /// A field's value at the right end of a cell, where every L_m is 1.

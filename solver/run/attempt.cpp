@@ -86,10 +86,10 @@ class Observer {
     const bool corrects = std::ranges::any_of(run_.norms, [](const std::string& name) {
       return find_named(norms(), "norm", name).needs == Needs::corrections;
     });
-    comparison.exact.prepare(variables, corrects && plan_.model.exact && truth == nullptr);
+    if (!plan_.model.is_plane)
+      comparison.exact.prepare(variables, corrects && plan_.model.exact && truth == nullptr);
     const double size = largest_magnitude(comparison.numerical(0));
-    const std::optional<Measurement> jumps = measure(comparison, "jump", 0);
-    const double jump = jumps ? jumps->value / jumps->gain : 0;
+    const double jump = typical_jump(comparison);
     for (const Variable variable : run_.variables) {
       for (const std::string& name : run_.norms) {
         const Norm& norm = find_named(norms(), "norm", name);

@@ -232,7 +232,7 @@ class Controller {
   Effort effort_, coarser_effort_;
   Attempt best_;
   Shortfall shortfall_;  ///< Of `best_`.
-  bool many_stages_converge_ = true;
+  bool many_stages_converge_ = policy_.allows_many_stages;
   double stalled_at_ = infinity;
   std::string failure_;
 };

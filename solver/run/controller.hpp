@@ -57,6 +57,7 @@ struct Policy {
   /// If not empty, why agreement between attempts proves nothing.
   std::string doubt{};
   std::function<bool(const Effort&)> is_affordable = [](const Effort&) { return true; };
+  bool allows_many_stages = true;
 };
 
 struct Resolution {

@@ -36,21 +36,29 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
   const Rates& rate = rates[static_cast<int>(effort.precision) - 1];
   const bool with_features = follow == Follow::features;
   const auto points = [&](double panels) {
-    return (run.cells + (with_features ? 2 * panels : 0)) * effort.quadrature_points(run.k);
+    const auto along = [&](double cuts) {
+      return (run.cells + (with_features ? 2 * cuts : 0)) * effort.quadrature_points(run.k);
+    };
+    return along(panels) * (plan.model.is_plane
+                                ? along(static_cast<double>(plan.found.features.along_y.size()))
+                                : 1);
   };
   const double projection = 2 * (run.k + 1) * rate.operation;
   const bool varies = !plan.model.has_constant_coefficients, radau = stepper == Stepper::implicit;
   double pass =
-      run.cells * (run.k + 1.0) *
+      plan.unknowns() * plan.model.axes() *
       (operations_of_a_stage * (plan.model.order() + 2) * rate.operation + solve_of_an_unknown);
   if (varies) {
     pass +=
         2 * projection * points(static_cast<double>(plan.found.features.of_coefficients.size()));
   }
   double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
-  if (plan.scheme.source) {
-    stage += points(plan.found.panels_of_source) *
-             (cost_of(plan.scheme.source->inside, rate) + 2 * projection);
+  double once = 0;
+  if (const std::optional<SourceTapes>& source = plan.scheme.source) {
+    for (const SourceTapes::Part& part : source->parts) {
+      (uses(part.inside, uses_t) ? stage : once) +=
+          points(plan.found.panels_of_source) * (cost_of(part.inside, rate) + 2 * projection);
+    }
   }
   const std::vector<Stop> stops = schedule(plan, effort, stepper, follow);
   const double measuring = points(plan.found.panels_of_solution) *
@@ -62,7 +70,7 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
                       : plan.tableaus.empty() ? 0
                                               : plan.tableaus[0].stages()) *
                      stage +
-                 measuring);
+                 measuring + once);
 }
 
 }  // namespace
@@ -72,7 +80,8 @@ double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper
 }
 
 bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
-  if (estimated_memory(describe(plan.model), plan.run, effort.precision) >= available_memory()) {
+  if (estimated_memory(describe(plan.model), plan.run, effort.precision,
+                       stepper != Stepper::fourier) >= available_memory()) {
     return false;
   }
   const double cost = estimated_seconds(plan, effort, stepper);

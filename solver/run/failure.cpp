@@ -33,7 +33,7 @@ std::string failure_of_fixed_steps(const Plan& plan, Outcome outcome, double tim
   const int n = plan.model.order();
   const double limit = is_explicit(plan.tableaus)
                            ? stable_step(plan.scheme, plan.run, plan.extent, plan.tableaus[0]) *
-                                 std::pow(plan.smallest_width / h, n)
+                                 (plan.model.is_plane ? 1 : std::pow(plan.smallest_width / h, n))
                            : dt;
   if (!(limit > 0 && limit < dt)) {
     return fmt::format(

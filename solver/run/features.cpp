@@ -49,13 +49,9 @@ void mark_slabs(Marks& marks, const std::vector<Slab>& slabs, std::size_t most =
   }
 }
 
-void sort_distinct(std::vector<double>& values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
 Region whole(const Model& model, double start, double end) {
-  return {leading(model.left), leading(model.right), start, end};
+  return {leading(model.left),   leading(model.right), start, end,
+          leading(model.bottom), leading(model.top)};
 }
 
 /// If the budget does not suffice at some time between those that were checked, the attempts are
@@ -86,16 +82,18 @@ class Finder {
     }
     sort_distinct(found_.times);
     sort_distinct(found_.features.of_coefficients);
+    sort_distinct(found_.features.along_y);
     return std::move(found_);
   }
 
  private:
-  [[nodiscard]] std::vector<Slab> slabs_of(const Tape& function, const Region& region,
-                                           std::string_view name) const {
+  std::vector<Slab> slabs_of(const Tape& function, const Region& region, std::string_view name) {
     std::optional<std::vector<Slab>> slabs = survey(function, region, budget_);
     if (!slabs) {
       throw Doubt{fmt::format("the features of {} are too many or too narrow to follow", name)};
     }
+    for (const Slab& slab : *slabs)
+      std::ranges::copy(slab.along_y, std::back_inserter(found_.features.along_y));
     return std::move(*slabs);
   }
 
@@ -151,7 +149,7 @@ class Finder {
       return std::ranges::lower_bound(slabs->begin(), slabs->end() - 1, time, {}, &Slab::end)
           ->panels;
     };
-    if (!has_moving_jumps(source)) return;
+    if (model_.is_plane || !has_moving_jumps(source)) return;
     // Such a jump is found anew at each time, and shows in time only when it crosses a node.
     found_.features.of_source = [&source, &model = model_](double time) {
       return panels_at(source, model, time);
@@ -217,7 +215,8 @@ Residual surveyed_residual(const Model& model, double final_time) {
   const auto slabs = survey(tape, whole(model, 0, final_time), survey_budget / 10);
   std::size_t parts = 0;
   for (const Slab& slab : slabs.value_or(std::vector<Slab>())) parts += slab.panels.size();
-  const bool is_thorough = slabs && parts <= most_parts_of_a_residual && !model.has_jumps;
+  const bool is_thorough =
+      slabs && parts <= most_parts_of_a_residual && !model.has_jumps && !model.is_plane;
   Marks marks;
   if (slabs) mark_slabs(marks, *slabs, is_thorough ? parts + 2 : most_marks);
   Residual found = residual(model, final_time, std::move(marks));

@@ -29,7 +29,8 @@ constexpr double instability_factor = 1e3;
 /// be far more than the solution's own size.
 template <Real T>
 double forced_size(const Discretisation<T>& on, double final_time) {
-  if (!on.scheme.source || on.features.of_source(0).empty()) return 0;
+  if (!on.scheme.source || cuts_for(rounded(on.space.mesh.nodes), on.features.of_source(0)).empty())
+    return 0;
   Source<T> source(on, *on.scheme.source, 1);
   const T start(0);
   source.set_times({&start, 1});
@@ -73,6 +74,22 @@ bool has_unstable_steps(const Plan& plan, double steps) {
              std::log(instability_factor);
 }
 
+template <Real T>
+void keep_coefficients(const Discretisation<T>& on, const Field<T>& u, Solution& solution) {
+  solution.nodes = rounded(on.space.mesh.nodes);
+  if (on.model.is_plane) solution.y_nodes = rounded(on.along(1).mesh.nodes);
+  const int cells_in_y = on.model.is_plane ? on.space.cells() : 1,
+            modes_in_y = on.space.inner / cells_in_y;
+  for (int cell = 0; cell < on.space.cells() * cells_in_y; ++cell) {
+    auto& modes = solution.coefficients.emplace_back(u.rows() * modes_in_y);
+    for (int m = 0; m < std::ssize(modes); ++m) {
+      modes[m] =
+          leading(u(m / modes_in_y, (cell / cells_in_y * modes_in_y + m % modes_in_y) * cells_in_y +
+                                        cell % cells_in_y));
+    }
+  }
+}
+
 }  // namespace
 
 template <Real T>
@@ -91,11 +108,13 @@ March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper)
 template <Real T>
 void March<T>::shake_nodes() {
   std::minstd_rand random(effort_.rung + 1);
-  std::vector<T>& nodes = discretisation_.space.mesh.nodes;
-  for (std::size_t j = 1; j + 1 < nodes.size(); ++j) {
-    nodes[j] +=
-        leading(nodes[j]) * epsilon<T> * (static_cast<double>(random()) * 0x1p-30 - 1) * 0.75;
-  }
+  const auto shake = [&](std::vector<T>& nodes) {
+    for (std::size_t j = 1; j + 1 < nodes.size(); ++j)
+      nodes[j] +=
+          leading(nodes[j]) * epsilon<T> * (static_cast<double>(random()) * 0x1p-30 - 1) * 0.75;
+  };
+  shake(discretisation_.space.mesh.nodes);
+  if (discretisation_.space_in_y) shake(discretisation_.space_in_y->mesh.nodes);
 }
 
 /// The top mode is O(h^k), so its square is about the smallest error to be measured. A poor
@@ -117,11 +136,10 @@ Field<T> March<T>::start() const {
 
 template <Real T>
 Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& observe) {
-  const Run& run = plan_.run;
   const std::vector<Stop> stops = schedule(plan_, effort_, stepper_);
   const double steps = total_steps(stops);
   const double cost = std::pow(sizeof(T) / 8.0, 3) * (stepper_ == Stepper::implicit ? 10 : 1);
-  if (!(steps * (run.cells * (run.k + 1.0) + 20) * cost < an_hour)) {
+  if (!(steps * (plan_.unknowns() + 20) * cost < an_hour)) {
     if (plan_.excess_growth * plan_.final_time() > std::log(blow_up_factor)) {
       return {Outcome::blew_up,
               failure_message(plan_, stepper_, Outcome::blew_up, plan_.final_time())};
@@ -164,11 +182,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     time = stop.time;
     observe(stop, u);
   }
-  for (const T& node : discretisation_.space.mesh.nodes) solution.nodes.push_back(leading(node));
-  for (int j = 0; j < u.columns(); ++j) {
-    auto& modes = solution.coefficients.emplace_back(run.k + 1);
-    for (int m = 0; m <= run.k; ++m) modes[m] = leading(u(m, j));
-  }
+  keep_coefficients(discretisation_, u, solution);
   return solution;
 }
 

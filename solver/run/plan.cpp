@@ -34,7 +34,9 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<dou
     : model(checked_model),
       run(checked_run),
       scheme(model, run.method, run.theta, run.lambda),
-      smallest_width(make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
+      smallest_width(model.is_plane
+                         ? model.breadth() / run.cells
+                         : make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
       integrates_over_time(
           std::ranges::any_of(run.norms,
                               [&](const std::string& name) {

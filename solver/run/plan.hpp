@@ -51,6 +51,9 @@ struct Plan {
   /// Whether the exact solution is linear in t, so that every Runge-Kutta method follows it.
   bool is_linear_in_time = false;
 
+  [[nodiscard]] double unknowns() const {
+    return std::pow(run.cells * (run.k + 1.0), model.axes());
+  }
   [[nodiscard]] double final_time() const { return run.times.back(); }
 
  private:

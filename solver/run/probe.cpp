@@ -1,5 +1,7 @@
 #include "solver/run/probe.hpp"
 
+#include <numbers>
+
 #include "solver/expression/evaluator.hpp"
 #include "solver/text/names.hpp"
 
@@ -13,12 +15,18 @@ constexpr int spread_points = 24, spread_times = 5;
 /// A residual below this share of the largest term is the rounding of double-double.
 constexpr double rounded_residual = 1e-27;
 
+/// A rectangle has more points, spread in y by another irrational.
 template <Real T>
-std::vector<T> probe_points(const Model& model, const std::vector<double>& marks,
-                            int count = spread_points) {
-  std::vector<T> points(marks.begin(), marks.end());
-  const T left = convert<T>(model.left), length = convert<T>(model.right - model.left);
-  for (int i = 1; i <= count; ++i) points.push_back(left + length * spread(i));
+Points<T> probe_points(const Model& model, const std::vector<double>& marks,
+                       int count = spread_points) {
+  Points<T> points(std::vector<T>(marks.begin(), marks.end()));
+  const auto at = [&](int axis, double share) {
+    return convert<T>(model.low_end(axis)) +
+           convert<T>(model.high_end(axis) - model.low_end(axis)) * share;
+  };
+  for (int i = 1; i <= count * (model.is_plane ? 3 : 1); ++i) points.x.push_back(at(0, spread(i)));
+  for (int i = 1; i <= points.size() && model.is_plane; ++i)
+    points.y.push_back(at(1, std::fmod(i * std::numbers::sqrt2, 1)));
   return points;
 }
 
@@ -27,44 +35,70 @@ void add_spread_times(Marks& marks, double final_time) {
   marks[final_time];
 }
 
+/// Along x, and then along any y.
 const Tape& derivatives_up_to(const Model& model, int highest) {
   std::vector<Partial> partials;
-  for (int d = 0; d <= highest; ++d) partials.push_back({d});
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    for (int d = 0; d <= highest; ++d) partials.push_back({d * (1 - axis), 0, d * axis});
+  }
   return model.derivatives(partials);
 }
 
-/// u, the speed of nonlinear convection, and each coefficient.
+constexpr int first_coefficient = 3;
+
+/// u, the speeds of nonlinear convection along x and y, and the coefficients of each direction.
 Tape extent_tape(const Model& model, int solution) {
   Calculus& graph = model.graph;
-  int speed = Graph::zero;
+  std::array speeds{Graph::zero, Graph::zero};
   for (const Stage& stage : model.stages.list) {
     if (stage.kind != FluxKind::convective) continue;
-    speed = graph.add(speed, graph.slope(stage.parts.rest, model.stages.variables[0]));
+    speeds[stage.axis] =
+        graph.add(speeds[stage.axis], graph.slope(stage.parts.rest, model.stages.variables[0]));
   }
-  std::vector<int> outputs{solution, model.on(speed, solution)};
-  for (const int coefficient : model.coefficients) {
-    outputs.push_back(model.on(coefficient, solution));
+  std::vector<int> outputs{solution, model.on(speeds[0], solution), model.on(speeds[1], solution)};
+  for (const std::vector<int>& coefficients : model.by_direction) {
+    for (const int coefficient : coefficients) outputs.push_back(model.on(coefficient, solution));
   }
   return make_tape(graph, outputs);
 }
 
-void widen(Extent& extent, const Tape& tape, const std::vector<double>& x, double time) {
-  const Table<double> values = evaluate(tape, x, time);
+void widen(Extent& extent, const Tape& tape, const Points<double>& points, double time) {
+  const Table<double> values = evaluate_at(tape, points, time);
   for (int i = 0; i < values.columns(); ++i) {
     const auto finite = [&](int row) { return std::isfinite(values(row, i)); };
+    const Place place{points.x[i], time, points.y.empty() ? 0 : points.y[i]};
     if (finite(0)) extent.size = std::max(extent.size, std::abs(values(0, i)));
-    if (finite(1)) {
-      extent.nonlinear_speed = std::max(extent.nonlinear_speed, std::abs(values(1, i)));
-    }
-    for (int row = 2; row < values.rows(); ++row) {
-      Extent::Range& range = extent.coefficients[row - 2];
+    if (finite(1) && finite(2))
+      extent.nonlinear_speed =
+          std::max(extent.nonlinear_speed, std::abs(values(1, i)) + std::abs(values(2, i)));
+    for (int row = first_coefficient; row < values.rows(); ++row) {
+      Extent::Range& range =
+          extent.coefficients[(row - first_coefficient) % extent.coefficients.size()];
       const double value = values(row, i);
-      if (finite(row) && value < range.low) {
-        range = {value, range.high, {x[i], time}, range.highest};
-      }
-      if (finite(row) && value > range.high) range = {range.low, value, range.lowest, {x[i], time}};
+      if (finite(row) && value < range.low) range = {value, range.high, place, range.highest};
+      if (finite(row) && value > range.high) range = {range.low, value, range.lowest, place};
     }
   }
+}
+
+/// Closes in on the largest difference between neighbours, along one axis. A young fold is too
+/// narrow to be sampled.
+Place steepest_place(const Model& model, const Tape& function, std::vector<double> along, int axis,
+                     double time) {
+  constexpr int closer_looks = 4;
+  const std::vector<double> other{model.place(1 - axis, spread(1))};
+  std::ranges::sort(along);
+  for (int look = 0; look < closer_looks; ++look) {
+    const Table<double> values =
+        evaluate_at(function, axis == 0 ? grid_of(along, other) : grid_of(other, along), time);
+    const auto rise = [&](int j) { return std::abs(values(0, j) - values(0, j - 1)); };
+    int steepest = 1;
+    for (int j = 2; j < values.columns(); ++j) steepest = rise(j) > rise(steepest) ? j : steepest;
+    const double from = along[steepest - 1], to = along[steepest];
+    for (int j = 0; j < values.columns(); ++j)
+      along[j] = std::lerp(from, to, j / (values.columns() - 1.0));
+  }
+  return axis == 0 ? Place{along.front(), time, other[0]} : Place{other[0], time, along.front()};
 }
 
 }  // namespace
@@ -88,47 +122,43 @@ Extent extent(const Model& model, double final_time, Marks marks) {
 
 Profile profile(const Model& model, const Extent& extent, double time,
                 const std::vector<double>& marks) {
-  const std::vector<dd_real> x = probe_points<dd_real>(model, marks);
-  std::vector<double> rounded_x;
-  rounded_x.reserve(x.size());
-  for (const dd_real& point : x) rounded_x.push_back(leading(point));
+  const Points<dd_real> points = probe_points<dd_real>(model, marks);
   const Tape& tape = derivatives_up_to(model, model.order());
-  const Table<dd_real> precise = evaluate(tape, x, dd_real(time));
-  const Table<double> rounded = evaluate(tape, rounded_x, time);
+  const Table<dd_real> precise = evaluate_at(tape, points, dd_real(time));
+  const Table<double> in_double =
+      evaluate_at<double>(tape, {rounded(points.x), rounded(points.y)}, time);
 
-  Profile result{std::vector<double>(precise.rows()), std::vector<double>(precise.rows())};
-  double drift = 0;
-  for (int d = 0; d < precise.rows(); ++d) {
-    for (int i = 0; i < precise.columns(); ++i) {
-      const double error = magnitude(precise(d, i) - rounded(d, i));
+  const int orders = model.order() + 1;
+  Profile result{std::vector<double>(orders), std::vector<double>(orders)};
+  for (int row = 0; row < precise.rows(); ++row) {
+    for (int i = 0, d = row % orders; i < precise.columns(); ++i) {
+      const double error = magnitude(precise(row, i) - in_double(row, i));
       if (!std::isfinite(error)) continue;
-      result.size[d] = std::max(result.size[d], magnitude(precise(d, i)));
+      result.size[d] = std::max(result.size[d], magnitude(precise(row, i)));
       result.shared_rounding[d] = std::max(result.shared_rounding[d], error);
     }
-    // The term with derivative d has d + 1 rounded factors.
-    drift += std::max(d, 1) * extent.coefficients[d].size() * result.size[d];
   }
+  double drift = 0;
+  // The term with derivative d has d + 1 rounded factors.
+  for (int d = 0; d < orders; ++d)
+    drift += model.axes() * std::max(d, 1) * extent.coefficients[d].size() * result.size[d];
   const double relative_drift = result.size[0] > 0 ? time * drift / result.size[0] : 0;
-  for (int d = 0; d < precise.rows(); ++d) {
+  for (int d = 0; d < orders; ++d) {
     result.shared_rounding[d] += epsilon<double> / 2 * result.size[d] * (1 + relative_drift);
   }
   return result;
 }
 
 void require_finite(const Model& model, double final_time) {
-  constexpr int intervals = 64;
-  std::vector<double> x;
-  for (int i = 0; i <= intervals; ++i) {
-    x.push_back(leading(model.left + (model.right - model.left) * (1.0 * i / intervals)));
-  }
+  const Points<double> points = model.even_points(model.is_plane ? 16 : 64);
   const auto check = [&](int function, double t, std::string_view field) {
-    const Table<double> values = evaluate(make_tape(model.graph, {function}), x, t);
+    const Table<double> values = evaluate_at(make_tape(model.graph, {function}), points, t);
     for (int i = 0; i < values.columns(); ++i) {
       if (std::isfinite(values(0, i))) continue;
       refuse(
-          "\"{}\" is not finite at x = {:g}, t = {:g}; change the expression, the domain or the "
+          "\"{}\" is not finite at x = {:g}{}, t = {:g}; change the expression, the domain or the "
           "final time",
-          field, x[i], t);
+          field, points.x[i], model.is_plane ? fmt::format(", y = {:g}", points.y[i]) : "", t);
     }
   };
   for (const double share : {0.0, spread(1), 1.0}) {
@@ -137,43 +167,29 @@ void require_finite(const Model& model, double final_time) {
   if (model.initial_value) check(*model.initial_value, 0, "initial_value");
 }
 
-/// Closes in on the largest difference between neighbours. A young fold is too narrow to be
-/// sampled.
-static double steepest_place(const Tape& function, std::vector<double> x, double time) {
-  constexpr int closer_looks = 4;
-  std::ranges::sort(x);
-  for (int look = 0; look < closer_looks; ++look) {
-    const Table<double> values = evaluate(function, x, time);
-    const auto rise = [&](int j) { return std::abs(values(0, j) - values(0, j - 1)); };
-    int steepest = 1;
-    for (int j = 2; j < values.columns(); ++j) steepest = rise(j) > rise(steepest) ? j : steepest;
-    const double from = x[steepest - 1], to = x[steepest];
-    for (int j = 0; j < values.columns(); ++j) {
-      x[j] = std::lerp(from, to, j / (values.columns() - 1.0));
-    }
-  }
-  return x.front();
-}
-
 std::optional<double> several_values_at(const Model& model, double time,
                                         const std::vector<double>& marks) {
   const Tape& exact = model.derivatives({{}});
   if (!exact.root) return std::nullopt;
   constexpr int places = 256, values = 200;
-  std::vector<double> x = probe_points<double>(model, marks, places);
-  const auto [low, high] = std::ranges::minmax(evaluate(exact, x, time));
-  x.push_back(steepest_place(exact, x, time));
+  const Points<double> points = probe_points<double>(model, marks, places);
+  const auto [low, high] = std::ranges::minmax(evaluate_at(exact, points, time));
+  std::vector<Place> all;
+  for (int i = 0; i < points.size(); ++i)
+    all.push_back({points.x[i], time, model.is_plane ? points.y[i] : 0});
+  for (int axis = 0; axis < model.axes(); ++axis)
+    all.push_back(steepest_place(model, exact, axis == 0 ? points.x : points.y, axis, time));
   std::vector<double> u(values);
   for (int j = 0; j < values; ++j) u[j] = std::lerp(low, high, j / (values - 1.0));
   Evaluator<double> definition(*exact.root, values);
   Table<double> g(2, values);
-  for (const double place : x) {
-    const std::vector<double> here(values, place);
-    const double* const inputs[] = {here.data(), here.data(), u.data()};
+  for (const Place& place : all) {
+    const std::vector<double> x(values, place.x), y(values, place.y);
+    const double* const inputs[] = {x.data(), y.data(), u.data()};
     definition.evaluate(inputs, time, g);
     // u - g rises through its root, unless there is another.
     for (int j = 1; j < values; ++j) {
-      if (u[j - 1] > g(0, j - 1) && u[j] < g(0, j) && g(1, j - 1) + g(1, j) > 2) return place;
+      if (u[j - 1] > g(0, j - 1) && u[j] < g(0, j) && g(1, j - 1) + g(1, j) > 2) return place.x;
     }
   }
   return std::nullopt;
@@ -190,7 +206,7 @@ Residual residual(const Model& model, double final_time, Marks marks) {
   Residual worst;
   for (const auto& [time, points] : marks) {
     const Table<dd_real> values =
-        evaluate(tape, probe_points<dd_real>(model, points), dd_real(time));
+        evaluate_at(tape, probe_points<dd_real>(model, points), dd_real(time));
     double residual = 0, largest_term = 0;
     for (int i = 0; i < values.columns(); ++i) {
       dd_real sum = 0;
@@ -208,14 +224,28 @@ Residual residual(const Model& model, double final_time, Marks marks) {
 }
 
 double periodicity_defect(const Model& model, double final_time) {
-  std::vector<qd_real> x = probe_points<qd_real>(model, {}, 2);
-  x.insert(x.begin(), {model.left, model.right});
+  const Points<qd_real> inside = probe_points<qd_real>(model, {}, 2);
+  const int pairs = model.is_plane ? inside.size() : 1;
   double defect = 0;
-  for (const double t : {0.0, final_time}) {
-    const Table<qd_real> values = evaluate(derivatives_up_to(model, model.order()), x, qd_real(t));
-    for (int d = 0; d < model.order(); ++d) {
-      const double difference = magnitude(values(d, 1) - values(d, 0));
-      if (difference > 1e-50 * largest_magnitude(values)) defect = std::max(defect, difference);
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    // Pairs of opposite points, and then some inside for the function's size.
+    Points<qd_real> points;
+    for (int i = 0; i < 2 * pairs + inside.size(); ++i) {
+      points.x.push_back(inside.x[i / 2 % inside.size()]);
+      if (model.is_plane) points.y.push_back(inside.y[i / 2 % inside.size()]);
+      if (i < 2 * pairs)
+        (axis == 0 ? points.x : points.y).back() =
+            i % 2 == 0 ? model.low_end(axis) : model.high_end(axis);
+    }
+    for (const double t : {0.0, final_time}) {
+      const Table<qd_real> values =
+          evaluate_at(derivatives_up_to(model, model.order()), points, qd_real(t));
+      const double rounding = 1e-50 * largest_magnitude(values);
+      for (int i = 0; i < model.order() * pairs; ++i) {
+        const qd_real* ends = &values(axis * (model.order() + 1) + i / pairs, i % pairs * 2);
+        if (magnitude(ends[1] - ends[0]) > rounding)
+          defect = std::max(defect, magnitude(ends[1] - ends[0]));
+      }
     }
   }
   return defect;

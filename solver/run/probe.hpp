@@ -6,7 +6,7 @@
 
 namespace convstudy::solver {
 
-/// Places to look at, beside evenly spread ones: for some times, some points.
+/// Places to look at, beside evenly spread ones: for some times, some values of x.
 using Marks = std::map<double, std::vector<double>>;
 
 /// The sizes in a problem, over the whole run.
@@ -19,13 +19,13 @@ struct Extent {
   };
 
   double size = 0;                  ///< The largest |u|.
-  std::vector<Range> coefficients;  ///< Of each c_d.
+  std::vector<Range> coefficients;  ///< Of each c_d, in any direction.
   double nonlinear_speed = 0;       ///< The largest of convection, less its constant part.
 };
 
 [[nodiscard]] Extent extent(const Model& model, double final_time, Marks marks = {});
 
-/// The solution and its derivatives in x up to the equation's order, at one time.
+/// The solution and its derivatives along the axes, up to the equation's order, at one time.
 struct Profile {
   std::vector<double> size;  ///< The largest magnitude of each.
   /// The error that two runs in double would share, and so hide from each other: the rounding of

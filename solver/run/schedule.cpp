@@ -119,8 +119,13 @@ Stepper stepper_without_time_error(const Plan& plan) {
   // Past this many implicit steps the exponential, where it applies, gives the same solution
   // sooner.
   constexpr double steps_worth_an_exponential = 2000;
+  // On a rectangle it is always the sooner for a few waves, since it passes over all others.
+  const bool has_few_waves = plan.model.is_plane && suits_fourier(plan.model, plan.run.method) &&
+                             plan.excess_growth == 0 &&
+                             is_exponential_sum(plan.model.graph, plan.model.start()) &&
+                             periodicity_defect(plan.model, 0) == 0;
   const bool by_exponential =
-      plan.run.method.stepper == Stepper::fourier ||
+      has_few_waves || plan.run.method.stepper == Stepper::fourier ||
       (suits_fourier(plan.model, plan.run.method) && !plan.integrates_over_time &&
        total_steps(schedule(plan, {}, Stepper::implicit)) > steps_worth_an_exponential);
   return by_exponential ? Stepper::fourier : Stepper::implicit;

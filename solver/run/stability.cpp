@@ -60,7 +60,7 @@ std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
   const auto frozen_at = [&](Place place) {
     return uniform_scheme(scheme.model, scheme.weights, run.k, run.cells, place);
   };
-  for (int d = scheme.model.order(); d >= 0; --d) {
+  for (int d = scheme.model.order(); d >= 0 && !scheme.model.has_constant_coefficients; --d) {
     const Extent::Range& range = extent.coefficients[d];
     if (range.low < range.high) return {frozen_at(range.lowest), frozen_at(range.highest)};
   }
@@ -69,7 +69,7 @@ std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
 
 double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent) {
   // Downwind weights make the short waves grow, so a few waves tell.
-  const std::vector<int> waves = waves_to_examine(run.cells / 2, 3);
+  const std::vector<int> waves = waves_to_examine(run.cells / 2, scheme.model.is_plane ? 1 : 3);
   double excess = 0;
   for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
     excess = std::max(excess, examine(frozen, waves).excess_growth);
@@ -85,7 +85,8 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   const Model& model = scheme.model;
   const StabilityRegion region(method);
   const auto limit_of = [&](const UniformScheme& frozen) {
-    return region.largest_step(spectrum(frozen, waves_to_examine(run.cells / 2)));
+    return region.largest_step(
+        spectrum(frozen, waves_to_examine(run.cells / 2, scheme.model.is_plane ? 8 : 32)));
   };
   const auto has_stiff_rest = [](const Stage& stage) {
     return stage.kind == FluxKind::weighted && stage.parts.rest != Graph::zero;
@@ -99,7 +100,7 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   }
   // A wind that varies may be downwind where it is frozen, so it counts by its speed alone.
   const double of_wind =
-      extent.nonlinear_speed * mesh_wavenumber(run.k, model.length() / run.cells);
+      extent.nonlinear_speed * mesh_wavenumber(run.k, model.breadth() / run.cells);
   return 1 / (1 / limit_of(uniform_scheme(model, scheme.weights, run.k, run.cells)) + of_wind);
 }
 
@@ -110,7 +111,7 @@ double log_amplification(const Scheme& scheme, const Run& run, const Butcher& me
   double worst = 0;
   for (const Complex<double>& z :
        spectrum(uniform_scheme(scheme.model, scheme.weights, run.k, run.cells),
-                waves_to_examine(run.cells / 2))) {
+                waves_to_examine(run.cells / 2, scheme.model.is_plane ? 8 : 32))) {
     const double of_steps = steps / 2 * std::log(region.squared_gain(z.scaled(time / steps)));
     worst = std::max(worst, of_steps - std::max(z.re, 0.0) * time);
   }

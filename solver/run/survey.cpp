@@ -19,8 +19,10 @@ struct OutOfBudget {};
 class Surveyor {
  public:
   Surveyor(const Tape& function, const Region& region, double budget)
-      : discs_(function,
-               region.left < region.right && region.start < region.end ? uses_x | uses_t : ~0U),
+      : discs_(function, region.left < region.right && region.start < region.end &&
+                                 region.bottom == region.top
+                             ? uses_x | uses_t
+                             : ~0U),
         region_(region),
         boxes_left_(budget / static_cast<double>(function.nodes.size() + 1)),
         sliver_in_x_(sliver * std::max(std::abs(region.left), std::abs(region.right))) {}
@@ -31,9 +33,9 @@ class Surveyor {
   }
 
  private:
-  bool is_tame(const Reach& x, const Reach& t) {
+  bool is_tame(const Reach& x, const Reach& t, const Reach& y = {}) {
     if (--boxes_left_ < 0) throw OutOfBudget();
-    const Bound bound = discs_.bound(x, {}, t);
+    const Bound bound = discs_.bound(x, y, t);
     size_ = std::max(size_, bound.size);
     return bound.spread <= modest * size_ + std::numeric_limits<double>::min();
   }
@@ -54,35 +56,69 @@ class Surveyor {
     return true;
   }
 
-  std::optional<Panels> panels_for(double from, double to) {
+  /// The same on a rectangle, where the edges of all boxes make a grid that is finer than any of
+  /// them.
+  bool cover_box(const Reach& x, const Reach& y, const Reach& t, Slab& slab) {
+    if (!is_tame(x, t, y)) {
+      const auto inside = [](const Reach& side) {
+        const double place = std::lerp(side.from, side.to, off_centre);
+        return Reach{place, place};
+      };
+      if (t.from < t.to && !is_tame(inside(x), {t.from, t.to, 2 * t.factor}, inside(y)))
+        return false;
+      const double width = (x.to - x.from) / (region_.right - region_.left),
+                   height = (y.to - y.from) / (region_.top - region_.bottom);
+      const bool wild_in_x = !is_tame(x, t, inside(y)), wild_in_y = !is_tame(inside(x), t, y);
+      const bool halves_x = wild_in_x == wild_in_y ? width >= height : wild_in_x;
+      if ((halves_x ? width : height) > sliver) {
+        const Reach& side = halves_x ? x : y;
+        const Reach low{side.from, (side.from + side.to) / 2}, high{low.to, side.to};
+        return halves_x ? cover_box(low, y, t, slab) && cover_box(high, y, t, slab)
+                        : cover_box(x, low, t, slab) && cover_box(x, high, t, slab);
+      }
+    }
+    slab.panels.push_back(x.to);
+    slab.along_y.push_back(y.to);
+    return true;
+  }
+
+  std::optional<Slab> slab_for(double from, double to) {
     const bool is_sliver = to - from <= sliver * region_.end;
     const double middle = (from + to) / 2;
     const Reach t = is_sliver ? Reach{middle, middle} : Reach{from, to};
+    Slab slab{to, {region_.left}};
+    if (region_.bottom < region_.top) {
+      slab.along_y = {region_.bottom};
+      if (!cover_box({region_.left, region_.right}, {region_.bottom, region_.top}, t, slab))
+        return std::nullopt;
+      sort_distinct(slab.panels);
+      sort_distinct(slab.along_y);
+      return slab;
+    }
     if (!slabs_.empty()) {  // most features stay where they are
       const Panels& last = slabs_.back().panels;
       const auto is_wild = [&](double left, double right) { return !is_tame({left, right}, t); };
-      if (std::ranges::adjacent_find(last, is_wild) == last.end()) return last;
+      if (std::ranges::adjacent_find(last, is_wild) == last.end()) return Slab{to, last};
     }
-    Panels panels{region_.left};
-    if (!cover_space(region_.left, region_.right, t, panels)) return std::nullopt;
-    return panels;
+    if (!cover_space(region_.left, region_.right, t, slab.panels)) return std::nullopt;
+    return slab;
   }
 
   void cover_time(double from, double to) {
-    std::optional<Panels> panels = panels_for(from, to);
-    if (!panels) {
+    std::optional<Slab> slab = slab_for(from, to);
+    if (!slab) {
       cover_time(from, (from + to) / 2);
       cover_time((from + to) / 2, to);
       return;
     }
     if (discs_.has_jumps() && !slabs_.empty()) {
       const double before = slabs_.size() > 1 ? slabs_.end()[-2].end : region_.start;
-      if (std::optional<Panels> joined = panels_for(before, to)) {
+      if (std::optional<Slab> joined = slab_for(before, to)) {
         slabs_.pop_back();
-        panels = std::move(joined);
+        slab = std::move(joined);
       }
     }
-    slabs_.push_back({to, std::move(*panels)});
+    slabs_.push_back(std::move(*slab));
   }
 
   DiscArithmetic discs_;
@@ -100,6 +136,11 @@ std::optional<std::vector<Slab>> survey(const Tape& function, const Region& regi
   } catch (const OutOfBudget&) {
     return std::nullopt;
   }
+}
+
+void sort_distinct(std::vector<double>& values) {
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
 bool has_moving_jumps(const Tape& function) {

@@ -48,7 +48,8 @@ int highest_wave_in_play(const Plan& plan) {
   const int all = plan.run.cells / 2;
   const Findings& found = plan.found;
   const std::size_t panels = std::max(
-      {found.features.of_initial_value.size(), found.features.of_coefficients.size(),
+      {found.features.of_initial_value.size(), found.features.along_y.size(),
+       found.features.of_coefficients.size(),
        static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
   if (!model.periodic || plan.run.method.mesh.kind == MeshKind::random || model.has_jumps ||
       (model.exact && model.initial_value) || panels > most_panels_of_smooth_data) {
@@ -82,8 +83,9 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
   const int n = model.order();
   std::vector<Complex<double>> modes;
   for (const UniformScheme& scheme : frozen_schemes(plan.scheme, plan.run, plan.extent)) {
-    std::ranges::copy(spectrum(scheme, waves_to_examine(highest_wave_in_play(plan), 16)),
-                      std::back_inserter(modes));
+    std::ranges::copy(
+        spectrum(scheme, waves_to_examine(highest_wave_in_play(plan), model.is_plane ? 4 : 16)),
+        std::back_inserter(modes));
   }
   // An end absorbs a wave that reaches it. Its speed follows from omega = c kappa^n.
   constexpr double damping_in_a_crossing = 5;
@@ -145,7 +147,8 @@ double cfl_number(const Plan& plan) {
   constexpr double in_the_paper[] = {1e-3, 1e-4, 1e-5};
   const Run& run = plan.run;
   if (run.method.cfl) return *run.method.cfl;
-  const bool as_in_the_paper = plan.model.order() == 4 && plan.model.linear[4] == 1.0;
+  const bool as_in_the_paper =
+      plan.model.order() == 4 && !plan.model.is_plane && plan.model.linear[4] == 1.0;
   if (as_in_the_paper && run.k >= 1 && run.k <= 3) return in_the_paper[run.k - 1];
   return stable_cfl_number(plan) / 2;
 }

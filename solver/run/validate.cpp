@@ -24,6 +24,49 @@ void validate_mesh(const Run& run) {
           mesh.amplitude);
 }
 
+void validate_on_plane(const Run& run) {
+  require(std::int64_t{run.cells} * (run.k + 1) <= max_unknowns_on_a_side,
+          "k = {} on {} x {} cells is past the limit for two dimensions, N (k + 1) <= {}; use at "
+          "most {} cells",
+          run.k, run.cells, run.cells, max_unknowns_on_a_side,
+          max_unknowns_on_a_side / (run.k + 1));
+  require(run.method.mesh.kind == MeshKind::uniform,
+          "uneven meshes are not built for two dimensions; use `mesh = uniform`");
+  const bool corrects =
+      !run.method.initial.empty() &&
+      find_named(initial_conditions(), "initial condition", run.method.initial).needs ==
+          Needs::corrections;
+  require(!corrects && !run.method.corrections,
+          "corrections are not built for two dimensions; use `initial = l2` or ggr, without "
+          "`corrections`");
+  require(!run.time_error_only,
+          "a list of steps is not built for two dimensions; give a rule like `dt = 0.1*h`");
+  require(std::ranges::all_of(run.variables, [](Variable one) { return one == Variable::u; }),
+          "variables other than u are not built for two dimensions; use `variables = u`, and the "
+          "norm h1 for its gradient");
+  std::vector<std::string_view> offered;
+  for (const Norm& norm : norms()) {
+    if (norm.on_a_rectangle) offered.push_back(norm.name);
+  }
+  for (const std::string& name : run.norms) {
+    require(find_named(norms(), "norm", name).on_a_rectangle,
+            "the norm {} is not built for two dimensions; use {}", name, fmt::join(offered, ", "));
+  }
+}
+
+/// For each unknown.
+double memory_on_plane(const Description& problem, const Run& run, double scalar,
+                       bool takes_steps) {
+  const double modes = run.k + 1, points = std::pow((1.5 * run.k + 6) / modes, 2), lanes = 64;
+  const double measuring =
+      points * (3 * scalar + 16 * static_cast<double>(run.norms.size())) + 8 * scalar;
+  const double fields =
+      8 * scalar * (problem.stages * (1 + 1 / modes) + 8) + lanes * (modes * modes + 3);
+  return measuring + (!takes_steps                        ? 0
+                      : problem.has_constant_coefficients ? fields
+                                                          : 2 * fields + 25 * lanes);
+}
+
 void validate_initial_condition(const Model& model, const Run& run) {
   const InitialCondition& initial =
       find_named(initial_conditions(), "initial condition", initial_condition(model, run.method));
@@ -117,7 +160,10 @@ Description describe(const Model& model) {
   for (const qd_real& coefficient : model.linear) {
     description.coefficients.push_back(leading(coefficient));
   }
-  description.has_leftward_wind = model.order() <= 2 && model.linear[1] < 0.0;
+  description.has_leftward_wind =
+      model.order() <= 2 && std::ranges::min(model.wind) < 0 && std::ranges::max(model.wind) <= 0;
+  description.is_plane = model.is_plane;
+  description.stages = static_cast<int>(stages.list.size());
   for (const auto& entry : model.given[left_side]) description.given_at_left.push_back(entry.first);
   for (const auto& entry : model.given[right_side]) {
     description.given_at_right.push_back(entry.first);
@@ -128,8 +174,8 @@ Description describe(const Model& model) {
 std::string initial_condition(const Model& model, const Method& method) {
   if (!method.initial.empty()) return lower_case(method.initial);
   const Description problem = describe(model);
-  const bool as_in_the_paper = model.order() == 4 && problem.is_plain && model.exact &&
-                               !model.initial_value && method.weights.empty() &&
+  const bool as_in_the_paper = model.order() == 4 && !model.is_plane && problem.is_plain &&
+                               model.exact && !model.initial_value && method.weights.empty() &&
                                (model.periodic || problem.is_mixed() || problem.is_clamped());
   return as_in_the_paper ? "correction" : "l2";
 }
@@ -146,10 +192,14 @@ bool suits_fourier(const Model& model, const Method& method) {
          !describe(model).has_forcing && method.mesh.kind == MeshKind::uniform;
 }
 
-double estimated_memory(const Description& problem, const Run& run, Precision precision) {
+double estimated_memory(const Description& problem, const Run& run, Precision precision,
+                        bool takes_steps) {
   const double scalar = precision == Precision::quad_double     ? 32
                         : precision == Precision::double_double ? 16
                                                                 : 8;
+  if (problem.is_plane)
+    return std::pow(run.cells * (run.k + 1.0), 2) *
+           memory_on_plane(problem, run, scalar, takes_steps);
   const double modes = run.k + 1, points = 1.5 * run.k + 10, stages = scalar > 8 ? 16 : 8;
   const double channels = problem.order, rests = problem.has_constant_coefficients ? 0 : 3 * points;
   const double fields =
@@ -170,6 +220,7 @@ void validate(const Model& model, const Run& run) {
           "the flux {}:{} is out of range; use weights between -1000 and 1000", run.theta,
           run.lambda);
   validate_mesh(run);
+  if (model.is_plane) validate_on_plane(run);
   validate_request(model, run);
   validate_initial_condition(model, run);
   validate_stepper(model, run.method);

@@ -92,7 +92,7 @@ bool RungeKuttaIntegrator<T>::step(Field<T>& u, const T& t) {
   }
   // Millions of tiny increments would drown in rounding, so each carries what the last one lost.
   combine(addends_[stages_], lost_, stage_);
-  vectorised<T>([n = u.size(), value = u.row(0), increment = stage_.row(0), lost = lost_.row(0)] {
+  vectorised([n = u.size(), value = u.row(0), increment = stage_.row(0), lost = lost_.row(0)] {
     for_each_independent(n, [=](int i) {
       const T sum = value[i] + increment[i];
       lost[i] = increment[i] - (sum - value[i]);

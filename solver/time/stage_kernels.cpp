@@ -3,20 +3,22 @@
 #include <array>
 #include <bit>
 
+#include "solver/core/arithmetic.hpp"
+
 namespace convstudy::solver {
 namespace {
 
 /// Calls store(i, sum of columns(j, i % s) x[j] over the s stages of entry i), for every entry.
 template <Real T, class Store>
 void mix_stages(const Table<T>& columns, const Field<T>& x, Store store) {
-  vectorised<T>([=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)] {
+  vectorised([=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)] {
     for (int start = 0; start < size; start += stages) {
       for (int first = 0; first < stages; first += stage_group) {
         std::array<T, stage_group> sums{};
         for (int j = 0; j < stages; ++j) {
           for_each_independent(stage_group,
                                [&sums, column = columns.row(j) + first, factor = values[start + j]](
-                                   int i) { sums[i] = sums[i] + column[i] * factor; });
+                                   int i) { sums[i] = plus(sums[i], times(column[i], factor)); });
         }
         for_each_independent(stage_group, [&](int i) { store(start + first + i, sums[i]); });
       }
@@ -79,10 +81,10 @@ void mix_in_double(const Table<double>& columns, const Field<T>& x, Store store)
 
 template <Real T>
 void add_to_each_stage(const Field<T>& u, const Field<T>& z, Field<T>& values) {
-  vectorised<T>([&u, stages = z.size() / u.size(), in = z.row(0), out = values.row(0)]() mutable {
+  vectorised([&u, stages = z.size() / u.size(), in = z.row(0), out = values.row(0)]() mutable {
     for (const T start : u) {
       for (int first = 0; first < stages; first += stage_group) {
-        for_each_independent(stage_group, [=](int i) { out[i] = start + in[i]; });
+        for_each_independent(stage_group, [=](int i) { out[i] = plus(start, in[i]); });
         in += stage_group;
         out += stage_group;
       }
@@ -94,7 +96,7 @@ template <Real T>
 void subtract_mixed_stages(const Field<T>& rate, const Table<T>& columns, const Field<T>& z,
                            Field<double>& residual) {
   const auto store = [from = rate.row(0), to = residual.row(0)](int i, const T& sum) {
-    to[i] = leading(from[i] - sum);
+    to[i] = leading(minus(from[i], sum));
   };
   if constexpr (std::same_as<T, double>) {
     mix_in_double(columns, z, store);
@@ -112,9 +114,15 @@ template <Real T>
 double add_correction(const Field<double>& correction, Field<T>& z) {
   // The bits of a magnitude order as it does, with NaN above all, and integer maxima vectorise.
   std::int64_t largest = 0;
-  vectorised<T>([&largest, n = z.size(), sum = z.row(0), change = correction.row(0)] {
+  vectorised([&largest, n = z.size(), sum = z.row(0), change = correction.row(0)] {
     std::int64_t bits = 0;
-    for_each_independent(n, [=](int i) { sum[i] = sum[i] + change[i]; });
+    for_each_independent(n, [=](int i) {
+      if constexpr (std::same_as<T, qd_real>) {
+        sum[i] = plus(sum[i], qd_real(change[i]));
+      } else {
+        sum[i] = sum[i] + change[i];
+      }
+    });
     for (int i = 0; i < n; ++i) {
       bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(change[i])));
     }

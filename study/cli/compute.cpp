@@ -53,6 +53,12 @@ Request read_request(const Arguments& arguments) {
         arguments.command->name);
   }
   study::apply_overrides(request, arguments.overrides());
+  if (!request.study.problem.y_ends.empty() && arguments.command->bit != for_study) {
+    refuse(
+        "{} is not built for two dimensions; give it an interval, or compare fluxes in a study "
+        "with --flux",
+        arguments.command->name);
+  }
   for (const auto& [name, values] : request.study.parameters) {
     if (values.size() == 1 || arguments.command->bit == for_study) continue;
     refuse("{} compares flux pairs on one problem; give the parameter {} a single value",

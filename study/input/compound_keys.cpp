@@ -64,17 +64,24 @@ Json write_equation(const Study& study) {
 }
 
 void read_domain(const Json& value, Request& request) {
-  const std::vector<std::string> ends = bracketed_items(value);
-  if (ends.size() != 2) {
-    refuse(R"({} is not two ends; write it like [0, "2*pi"])",
+  const bool is_nested =
+      value.is_array() && value.size() == 2 && value[0].is_array() && value[0].size() == 2;
+  const std::vector<std::string> ends =
+      bracketed_items(is_nested ? Json(list(value[0]) + ',' + list(value[1])) : value);
+  if (ends.size() != 2 && ends.size() != 4) {
+    refuse(R"({} is not two ends; write it like [0, "2*pi"], or for a rectangle [[0, 1], [0, 2]])",
            quote(reports::dump_json_line(value)));
   }
   request.study.problem.left = ends[0];
   request.study.problem.right = ends[1];
+  request.study.problem.y_ends.assign(ends.begin() + 2, ends.end());
 }
 
 Json write_domain(const Study& study) {
-  return Json::array({to_json(study.problem.left), to_json(study.problem.right)});
+  const Problem& problem = study.problem;
+  Json in_x = Json::array({to_json(problem.left), to_json(problem.right)});
+  if (problem.y_ends.size() != 2) return in_x;
+  return Json::array({in_x, Json::array({to_json(problem.y_ends[0]), to_json(problem.y_ends[1])})});
 }
 
 void read_boundary(const Json& given, Request& request) {
@@ -199,7 +206,11 @@ Json write_variables(const Study& study) {
 void read_norms(const Json& value, Request& request) {
   std::vector<std::string>& norms = request.study.norms = {};
   for (const std::string& name : items(list(value))) {
-    if (lower_case(name) == "all") {
+    if (lower_case(name) == "all" && !request.study.problem.y_ends.empty()) {
+      for (const solver::Norm& norm : solver::norms()) {
+        if (norm.on_a_rectangle) add_once(norms, std::string(norm.name));
+      }
+    } else if (lower_case(name) == "all") {
       // Scripts compare the columns of "all" with saved ones, so it does not grow.
       for (const std::string& norm : names_of(solver::norms())) {
         add_once(norms, norm);

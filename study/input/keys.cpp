@@ -1,5 +1,7 @@
 #include "study/input/keys.hpp"
 
+#include <re2/re2.h>
+
 #include <limits>
 
 #include "solver/interface/catalogue.hpp"
@@ -26,6 +28,15 @@ std::vector<std::string> or_all(std::vector<std::string> names) {
   return names;
 }
 
+/// Until one is given: (0, 2 pi), or its square if the equation has a derivative in y.
+void default_domain(Problem& problem) {
+  if (problem.left.text() != "0" || problem.right.text() != "0") return;
+  problem.right = "2*pi";
+  if (!contains(problem.equation_text, "y")) return;
+  static const re2::RE2 along_y(R"((\bu|[)\]}])\s*_\{?[xy]*y)");
+  if (re2::RE2::PartialMatch(problem.equation_text, along_y)) problem.y_ends = {0, "2*pi"};
+}
+
 // clang-format off
 std::vector<Key> problem_keys() {
   return {
@@ -37,12 +48,12 @@ std::vector<Key> problem_keys() {
     {"command", any, on_each_run, {},
      read_command, [](const Study& s) { return unless_empty(s.command); }},
     {"equation", built_in, on_each_run, {problems, "TEXT", "such as \"u_t + 6*u*u_x + u_xxx = 0\""},
-     read_equation, write_equation},
-    {"domain", built_in, on_each_run, {problems, "A,B", "its two ends (0,2*pi)"},
+     [](const Json& v, Request& r) { read_equation(v, r); default_domain(r.study.problem); }, write_equation},
+    {"domain", built_in, on_each_run, {problems, "A,B", "its two ends, or A,B,C,D for a rectangle (0,2*pi)"},
      read_domain, write_domain},
     {"boundary", built_in, on_each_run, {problems, "ENDS", R"(periodic, mixed, dirichlet, or {"left": ["u"], "right": []})"},
      read_boundary, write_boundary},
-    {"exact", built_in, on_each_run, {problems, "TEXT", "the solution in x and t, or implicitly u = ..., if it is known"},
+    {"exact", built_in, on_each_run, {problems, "TEXT", "the solution in x, y and t, or implicitly u = ..., if it is known"},
      [](const Json& v, Request& r) { r.study.problem.exact = scalar(v); },
      [](const Study& s) { return unless_empty(s.problem.exact); }},
     {"source", built_in, on_each_run, {problems, "NAME", "", once, names_of(source_names)},

@@ -101,7 +101,6 @@ Request read_example(std::string_view name) {
 Request request_without_a_file() {
   Request request;
   request.study.name = "equation";
-  request.study.problem.right = "2*pi";
   return request;
 }
 
@@ -123,8 +122,9 @@ void finish_request(Request& request) {
   pair_weights(request);
   if (!request.all_variables) return;
   std::vector<Variable>& variables = request.study.variables = {};
-  const int order = solver::Analysis(first_problem(request.study)).description().order;
-  for (int d = 0; d < order; ++d) variables.push_back(static_cast<Variable>(d));
+  const solver::Description problem = solver::Analysis(first_problem(request.study)).description();
+  for (int d = 0; d < (problem.is_plane ? 1 : problem.order); ++d)
+    variables.push_back(static_cast<Variable>(d));
 }
 
 Problem problem_of(const Study& study,

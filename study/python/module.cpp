@@ -85,10 +85,16 @@ void bind_solution(py::module_& module) {
              }
              return errors;
            })
-      .def("values", [](const Solution& solution, std::vector<double> x) {
-        for (double& point : x) point = value_at(solution, point);
-        return x;
-      });
+      .def("values",
+           [](const Solution& solution, std::vector<double> x) {
+             for (double& point : x) point = value_at(solution, point);
+             return x;
+           })
+      .def("values",
+           [](const Solution& solution, std::vector<double> x, const std::vector<double>& y) {
+             for (std::size_t i = 0; i < x.size(); ++i) x[i] = value_at(solution, x[i], y.at(i));
+             return x;
+           });
 }
 
 void bind_results(py::module_& module) {

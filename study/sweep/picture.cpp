@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "study/common/number.hpp"
 
@@ -29,12 +30,14 @@ bool is_pictured(const Study& study, const Series& series, const Level& level) {
   const auto is_first = [&](const auto& parameter) {
     return study.parameters.at(parameter.first)[0] == parameter.second;
   };
-  // The coarsest mesh is often before the asymptotic range.
+  // The coarsest mesh is often before the asymptotic range, but a heat map has room for few cells.
   const std::vector<int>& meshes = study.cells_for_k.at(*series.k);
   return series.theta == study.flux[0].theta && series.lambda == study.flux[0].lambda &&
          std::ranges::all_of(series.parameters, is_first) &&
          std::ranges::find(study.k, *series.k) - study.k.begin() < most_degrees &&
-         level.cells == meshes[std::min<std::size_t>(meshes.size() - 1, 1)];
+         level.cells ==
+             meshes[std::min<std::size_t>(meshes.size() - 1,
+                                          study.problem.y_ends.empty() || meshes[0] < 8 ? 1 : 0)];
 }
 
 bool vouches_for_picture(const Level& level) {
@@ -55,7 +58,17 @@ Picture picture_of(const Run& run, const Solution& solution) {
                   rounded(samples.edges, 10),
                   rounded(samples.radau_points, 10),
                   rounded(samples.at_radau_points, 4)};
-  for (int i = 0; i <= intervals; ++i) {
+  if (!solution.y_nodes.empty()) {
+    picture.domain = std::exchange(picture.edges, {});
+    const auto side = std::lround(std::sqrt(samples.values.size()));
+    const auto centre = [&](std::size_t axis, long i) {
+      return std::lerp(samples.edges[2 * axis], samples.edges[2 * axis + 1],
+                       (static_cast<double>(i) + 0.5) / static_cast<double>(side));
+    };
+    for (long i = 0; i < side * side; ++i)
+      picture.solution.push_back(value_at(solution, centre(0, i / side), centre(1, i % side)));
+  }
+  for (int i = 0; i <= intervals && solution.y_nodes.empty(); ++i) {
     picture.solution.push_back(
         value_at(solution, std::lerp(picture.domain[0], picture.domain[1], 1.0 * i / intervals)));
   }

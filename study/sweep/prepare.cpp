@@ -33,6 +33,8 @@ std::vector<int> meshes_for(const Study& study, int k) {
   }
   if (!study.refine.name.empty()) return {0};
   if (!study.dt.empty()) return {16};
+  if (!study.problem.y_ends.empty())
+    return k <= 3 ? std::vector{4, 8, 16, 32} : std::vector{4, 8, 12, 16};
   if (k <= 1) return {16, 32, 64, 128};
   return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
 }
@@ -80,6 +82,7 @@ void complete_request(Study& study, const solver::Analysis& problem) {
   for (const solver::Norm& norm : solver::norms()) {
     const bool meaningful = norm.needs != solver::Needs::corrections || initial.needs == norm.needs;
     const bool in_space_alone = !study.dt.empty() && norm.needs != solver::Needs::nothing;
+    if (problem.description().is_plane && !norm.on_a_rectangle) continue;
     if (norm.by_default && meaningful && !in_space_alone) study.norms.emplace_back(norm.name);
   }
 }
@@ -227,6 +230,8 @@ Level planned_level(const Study& study, const Series& series, int cells,
     return solver::evaluate_constant(place.text(), names);
   };
   Level level{cells, (end(study.problem.right) - end(study.problem.left)) / cells};
+  if (const std::vector<Constant>& in_y = study.problem.y_ends; in_y.size() == 2)
+    level.h = std::max(level.h, (end(in_y[1]) - end(in_y[0])) / cells);
   level.dt = level.refined = refined;
   if (!study.method.dt.empty() && level.h > 0) {
     const double longest =

@@ -82,7 +82,8 @@ struct Task {
   /// Only the order matters.
   [[nodiscard]] double cost() const {
     return (source->problem.has_constant_coefficients ? 1 : 4) *
-           (reports::fineness_of(*level) + 16.0) * std::pow(series->k.value_or(1) + 1, 2);
+           std::pow(reports::fineness_of(*level) + 16.0, source->problem.is_plane ? 2 : 1) *
+           std::pow(series->k.value_or(1) + 1, 2);
   }
 
   [[nodiscard]] std::string settings() const {
@@ -207,7 +208,10 @@ class Sweep {
                            *last.refined * (series.refine_as == "count" ? 2 : 0.5));
     }
     const double cells = std::ldexp(last.cells, study.dimension);
-    if (cells > (is_outside(study) ? 2e9 : solver::max_cells)) return std::nullopt;
+    const int most = study.problem.y_ends.empty()
+                         ? solver::max_cells
+                         : solver::max_unknowns_on_a_side / (series.k.value_or(0) + 1);
+    if (cells > (is_outside(study) ? 2e9 : most)) return std::nullopt;
     return planned_level(study, series, static_cast<int>(cells));
   }
 

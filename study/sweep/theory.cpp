@@ -75,6 +75,15 @@ void expect_filtered(const Column& c, double order, Assessment& expected) {
   expected.basis = c.problem.order <= 2 ? "standard" : "measured";
 }
 
+/// Only the orders of the best approximation and of the filter; see docs/plane.md for the others.
+void expect_on_plane(const Column& c, double order, Assessment& expected) {
+  const bool is_filtered = c.norm.needs == Needs::filter;
+  if (is_filtered ? !c.problem.has_constant_coefficients : !c.norm.takes_points || order <= 0)
+    return;
+  expected.expected = order;
+  expected.basis = c.problem.order <= 2 ? "standard" : "measured";
+}
+
 /// Theorems 4.1, 4.2 and 5.1.
 bool theorems_apply(const Column& c) {
   const std::vector<double>& coefficients = c.problem.coefficients;
@@ -119,7 +128,9 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
   Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
   if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
   const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
-  if (norm.needs == Needs::filter) {
+  if (column.problem.is_plane) {
+    expect_on_plane(column, order, expected);
+  } else if (norm.needs == Needs::filter) {
     expect_filtered(column, order, expected);
   } else if (order > run.k + 1 || norm.needs != Needs::nothing) {
     expect_superconvergence(column, order, expected);

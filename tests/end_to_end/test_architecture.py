@@ -10,7 +10,7 @@ from program import PROGRAM, ROOT
 
 # From the bottom up. A folder may include itself and those before it.
 LAYERS = {
-    "solver": "text core expression equation time shifted ldg fourier run interface",
+    "solver": "text core expression equation time shifted fourier ldg run interface",
     "study": "common orders input table outside sweep flux saved paper cli python",
 }
 

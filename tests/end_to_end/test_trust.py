@@ -17,8 +17,7 @@ class Trust(ProgramTest):
         return [error for *_, error in errors_of(self.study(content, arguments, status))]
 
     def test_the_cases_of_the_independent_solver(self):
-        cases = [case for case in json.loads((DATA / "equations.json").read_text())
-                 if case["topic"] != "plane"]
+        cases = json.loads((DATA / "equations.json").read_text())
         self.assertGreaterEqual(len(cases), 3)
         for case in cases:
             norms = ",".join(next(iter(case["errors"].values()))["u"])

@@ -84,12 +84,12 @@ TEST(Theorems, TheEnergyOfCahnHilliardDecays) {
       typed("u_t = (u^3 - u - 0.1*u_xx)_xx", "0.1 + sin(x)/2 + cos(3*x)/5", false),
       uneven_run(2, 12, 0.8, 0.8));
   const auto energy = [&](const Field<double>& u) {
-    Quadrature<double> rule = d.on.quadrature({});
+    Quadrature<double> rule = d.on.cubature({}).along(0);
     std::vector<double> values(rule.size());
-    rule.evaluate(u, values.data());
+    rule.evaluate(u.row(0), values.data());
     for (double& value : values) value = std::pow(value * value - 1, 2) / 4;
     Field<double> density = u;
-    rule.project(values.data(), density);
+    rule.project(values.data(), density.row(0));
     const Field<double> p = d.derivative(u, 0.8);
     return d.inner_product(density, d.constant_one()) + 0.05 * d.inner_product(p, p);
   };

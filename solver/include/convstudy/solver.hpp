@@ -56,6 +56,8 @@ struct Problem {
   std::string equation_text{};
   std::vector<Condition> left_conditions{}, right_conditions{};  ///< For `Boundary::custom`.
   std::map<std::string, Constant> parameters{};  ///< Names that the expressions may use.
+  /// The two ends in y, for a periodic rectangle of N x N cells; empty for an interval.
+  std::vector<Constant> y_ends{};
 };
 
 enum class MeshKind { uniform, smooth, random };
@@ -143,7 +145,9 @@ struct MeasuredError {
 
 enum class Outcome { ok, blew_up, not_converged, failed };
 
-/// u - u_h at the final time, across a few cells where it is large.
+/// u - u_h at the final time, across a few cells where it is large. On a rectangle, `edges` are the
+/// ends in x and in y of a part of it, and `values` lie at the centres of a square grid, by x and
+/// y.
 struct ErrorSamples {
   std::vector<double> edges{};   ///< Of those cells.
   std::vector<double> values{};  ///< At evenly spaced points from end to end of each cell in turn.
@@ -163,11 +167,13 @@ struct Solution {
   std::vector<MeasuredError> errors{};  ///< By time, then variable, then norm.
   Stepper stepper = Stepper::implicit;  ///< The one that ran, and took `steps`.
   ErrorSamples samples{};
+  /// On a rectangle. Cell (i, j) is then number i N + j, and its mode (m, n) number m (k + 1) + n.
+  std::vector<double> y_nodes{};
 };
 
 /// The numerical solution at the final time. A node belongs to the cell on its right.
 /// @throws std::invalid_argument outside the domain, or if the run has failed.
-[[nodiscard]] double value_at(const Solution& solution, double x);
+[[nodiscard]] double value_at(const Solution& solution, double x, std::optional<double> y = {});
 
 /// Solves in the cheapest precision and with the fewest steps that resolve every error asked for.
 /// Safe to call from several threads. A blow-up is an outcome, not an exception.

@@ -62,7 +62,7 @@ def _built_in(file: str | os.PathLike[str] | None, example: str | None,
         built = _core.Study()
     elif "equation" in keys:
         built = _core.Study()
-        keys = {"name": "equation", "domain": [0, "2*pi"], **keys}
+        keys = {"name": "equation", **keys}
     else:
         raise ValueError('no study is given; name a file, give equation=, or try example="periodic"')
     _change(built, keys)
