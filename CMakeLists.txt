@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.22)
-project(convstudy VERSION 1.0.0 LANGUAGES CXX
+project(convstudy VERSION 1.1.0 LANGUAGES CXX
   DESCRIPTION "Convergence tables with every printed digit right")
 
 option(CONVSTUDY_TESTS "Build the tests" OFF)
 option(CONVSTUDY_BENCHMARKS "Build the benchmarks" OFF)
 option(CONVSTUDY_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(CONVSTUDY_PYTHON "Build the Python module's core, for its checks; pip installs it" OFF)
+option(CONVSTUDY_UNITY "Compile the files of a folder together, which halves a first build" ON)
 option(CONVSTUDY_WERROR "Treat warnings as errors" OFF)
 option(CONVSTUDY_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 set(CONVSTUDY_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")

@@ -72,7 +72,7 @@ build_program() {
   if command -v flock >/dev/null; then flock 9; fi
   if [[ ! -x $build_dir/convstudy ]]; then
     install_packages "${build_packages[@]}"
-    echo "convstudy: building in $build_dir, which takes about two minutes"
+    echo "convstudy: building in $build_dir, which takes about three minutes"
     configure "$build_dir"
     build "$build_dir" convstudy
   elif ! build "$build_dir" convstudy >/dev/null 2>&1; then

@@ -59,3 +59,16 @@ endfunction()
 function(convstudy_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
+
+# Compiles the sources of each folder as one, but for those named. Templates are then instantiated
+# once for a folder. The linters still take each file by itself.
+function(convstudy_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${CONVSTUDY_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    if(NOT IS_ABSOLUTE ${source} AND NOT source IN_LIST ARGN)
+      get_filename_component(folder ${source} DIRECTORY)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP in_${folder})
+    endif()
+  endforeach()
+endfunction()

@@ -32,6 +32,7 @@ convstudy_library(reports
   writers/text.cpp
 )
 convstudy_may_include(convstudy_reports reports)
-target_link_libraries(convstudy_reports PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+target_link_libraries(convstudy_reports PRIVATE fmt::fmt Threads::Threads $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 convstudy_precompile(convstudy_reports <variant>)
 convstudy_optimise_lightly(convstudy_reports)
+convstudy_compile_by_folder(convstudy_reports)

@@ -185,7 +185,7 @@ Document brief_document(const Results& results) {
   };
   // What matters least goes first: the scheme, all but the first table of each problem, whole
   // problems, the later degrees, and the names of what did not pass.
-  choice.has_scheme = is_short();
+  choice.has_scheme = is_short() && !is_on_plane(results);
   if (!is_short()) {
     std::set<const Series*> problems;
     std::erase_if(sheets,

@@ -60,7 +60,7 @@ constexpr Spelling spellings[] = {
     {U'Π', R"($\Pi$)"}, {U'Σ', R"($\Sigma$)"}, {U'Φ', R"($\Phi$)"}, {U'Ψ', R"($\Psi$)"},
     {U'Ω', R"($\Omega$)"}, {U'ο', "$o$"}};
 
-constexpr std::string_view greek[] = {
+constexpr std::string_view greek_commands[] = {
     "alpha", "beta", "gamma", "delta", "varepsilon", "zeta", "eta", "theta", "iota", "kappa",
     "lambda", "mu", "nu", "xi", "", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "varphi",
     "chi", "psi", "omega"};
@@ -118,7 +118,7 @@ std::string escape_latex(std::string_view text) {
     } else if (is_control(code)) {
       out += ' ';
     } else if (code >= U'α' && code <= U'ω') {
-      out += fmt::format("$\\{}$", greek[code - U'α']);
+      out += fmt::format("$\\{}$", greek_commands[code - U'α']);
     } else if (code < 0x80 || is_accented_letter(code)) {
       if (code == '-' && out.ends_with('-')) out += "{}";  // two would make a dash
       out += bytes;

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <convstudy/reports.hpp>
+#include <future>
 #include <stdexcept>
 
 #include "reports/brief.hpp"
@@ -65,8 +66,11 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
     reports::write_atomically(folder / name, content, is_precious);
     names.push_back(std::move(name));
   };
+  // The page takes as long as all the rest, so another thread renders it if one can be had.
+  auto page = std::async([&] { return render(results, "html"); });
   for (const reports::Format& format : reports::formats()) {
-    if (!format.file.empty()) write(std::string(format.file), format.render(results));
+    if (!format.file.empty() && format.name != "html")
+      write(std::string(format.file), format.render(results));
   }
   const reports::Document document = lay_out(results, reports::Medium::print);
   for (const reports::Item& item : document.items) {
@@ -85,6 +89,7 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
     }
   }
   if (results.kind == ResultKind::paper) write("paper.tex", write_latex_article(document));
+  write("report.html", page.get());
   return names;
 }
 

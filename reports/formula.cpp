@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "reports/escape.hpp"
-#include "reports/greek.hpp"
+#include "reports/letters.hpp"
 
 namespace convstudy::reports {
 namespace {
@@ -12,7 +12,6 @@ namespace {
 constexpr int max_depth = 40;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
 /// Translates token by token. Every brace that it opens it also closes, whatever the text.
 class Typesetter {

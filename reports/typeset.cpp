@@ -1,10 +1,9 @@
 #include "reports/typeset.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 #include "reports/escape.hpp"
-#include "reports/greek.hpp"
+#include "reports/letters.hpp"
 
 namespace convstudy::reports {
 namespace {
@@ -43,8 +42,6 @@ std::string_view symbol_in(const Letters& letters, std::string_view name) {
   const auto found = std::ranges::find(letters, name, &Letter::name);
   return found == std::end(letters) ? std::string_view() : found->symbol;
 }
-
-bool is_letter(char c) { return (c & 0x80) == 0 && std::isalpha(c) != 0; }
 
 /// Its input nests no deeper than `formula` lets it.
 class Translator {

@@ -1,9 +1,11 @@
 convstudy_library(solver
   core/dense.cpp
+  core/eigensystem.cpp
   core/eigenvalues.cpp
   core/krylov.cpp
   core/legendre.cpp
   core/mesh.cpp
+  core/qd_definitions.cpp
   core/simd.cpp
   core/sums.cpp
   equation/model.cpp
@@ -12,6 +14,7 @@ convstudy_library(solver
   equation/weights.cpp
   equation/well_posed.cpp
   equation/writing.cpp
+  expression/batch_functions.cpp
   expression/disc.cpp
   expression/elementary.cpp
   expression/evaluator.cpp
@@ -89,6 +92,9 @@ convstudy_library(solver
 convstudy_may_include(convstudy_solver solver)
 target_link_libraries(convstudy_solver PRIVATE QD::QD fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
 convstudy_precompile(convstudy_solver <memory> <span> [["solver/core/scalar.hpp"]])
-# Eigen's complex products would otherwise each be checked for infinities.
-set_source_files_properties(core/eigenvalues.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(core/qd_definitions.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+# It is seldom called, and slow to optimise.
+set_source_files_properties(core/eigensystem.cpp PROPERTIES
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O1> SKIP_PRECOMPILE_HEADERS ON)
+convstudy_compile_by_folder(convstudy_solver
+  core/dense.cpp core/eigensystem.cpp core/krylov.cpp core/qd_definitions.cpp)

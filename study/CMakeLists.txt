@@ -119,6 +119,7 @@ foreach(target IN ITEMS convstudy_study convstudy)
     reports/json/json.hpp reports/json/records.hpp reports/lookup.hpp reports/verdicts.hpp)
   convstudy_precompile(${target} <filesystem> <set>)
   convstudy_optimise_lightly(${target})
+  convstudy_compile_by_folder(${target} common/version.cpp)
 endforeach()
 
 if(CONVSTUDY_PYTHON)

@@ -15,22 +15,22 @@ void append_listing(std::string& out, std::string_view text) {
   out += '\n';
 }
 
-void append_row(std::string& out, const Row& row) {
+void append_markdown_row(std::string& out, const Row& row) {
   for (const Text& cell : row) out.append("| ").append(escape_markdown(cell.plain)) += ' ';
   out += "|\n";
 }
 
-void append_table(std::string& out, const Table& table) {
+void append_markdown_table(std::string& out, const Table& table) {
   append_paragraph(out, "", table.caption.plain);
   for (const Block& block : table.blocks) {
     if (!block.head.empty()) {
       out += '\n';
-      append_row(out, block.head);
+      append_markdown_row(out, block.head);
       for (const char side : table.alignment) out += side == 'l' ? "|---" : "|--:";
       out += "|\n";
     }
-    for (const Row& row : block.rows) append_row(out, row);
-    for (const Row& row : block.summary) append_row(out, row);
+    for (const Row& row : block.rows) append_markdown_row(out, row);
+    for (const Row& row : block.summary) append_markdown_row(out, row);
   }
   for (const Text& footnote : table.footnotes) append_paragraph(out, "", footnote.plain);
 }
@@ -48,7 +48,7 @@ std::string write_markdown(const Document& document) {
             [&](const Heading& heading) { append_paragraph(out, "## ", heading.text.plain); },
             [&](const Paragraph& paragraph) { append_paragraph(out, "", paragraph.text.plain); },
             [&](const Listing& listing) { append_listing(out, listing.text); },
-            [&](const Table& table) { append_table(out, table); },
+            [&](const Table& table) { append_markdown_table(out, table); },
             [](const Figure& /*figure*/) {},
         },
         item);

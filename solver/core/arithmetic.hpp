@@ -2,7 +2,7 @@
 // branches would keep a loop from being vectorised.
 #pragma once
 
-#include "solver/core/scalar.hpp"
+#include "solver/core/simd.hpp"
 
 namespace convstudy::solver {
 
@@ -17,11 +17,11 @@ T times(const T& a, const Factor& b) {
 }
 
 /// a + b becomes its rounded sum and the error of that.
-inline void gather(double& a, double& b) { a = qd::two_sum(a, b, b); }
+CONVSTUDY_IN_KERNEL void gather(double& a, double& b) { a = qd::two_sum(a, b, b); }
 
 /// From parts whose sizes fall like the powers of the unit of rounding. Each sweep carries the sum
 /// upward, so that the leading part is right even after cancellation.
-inline qd_real distilled(double a, double b, double c, double d) {
+CONVSTUDY_IN_KERNEL qd_real distilled(double a, double b, double c, double d) {
   gather(c, d);
   gather(b, c);
   gather(a, b);
@@ -32,7 +32,7 @@ inline qd_real distilled(double a, double b, double c, double d) {
   return {a, b, c, d};
 }
 
-inline qd_real plus(const qd_real& a, const qd_real& b) {
+CONVSTUDY_IN_KERNEL qd_real plus(const qd_real& a, const qd_real& b) {
   // The digit in a name is its power of the unit of rounding.
   double e1 = 0, e2 = 0, e3 = 0;
   const double s0 = qd::two_sum(a.x[0], b.x[0], e1);
@@ -43,7 +43,7 @@ inline qd_real plus(const qd_real& a, const qd_real& b) {
   return distilled(s0, s1, s2, (a.x[3] + b.x[3]) + e3 + (e1 + e2));
 }
 
-inline qd_real times(const qd_real& a, double b) {
+CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, double b) {
   double e1 = 0, e2 = 0, e3 = 0;
   const double p0 = qd::two_prod(a.x[0], b, e1);
   double p1 = qd::two_prod(a.x[1], b, e2), p2 = qd::two_prod(a.x[2], b, e3);
@@ -53,7 +53,7 @@ inline qd_real times(const qd_real& a, double b) {
   return distilled(p0, p1, p2, a.x[3] * b + e3 + (e1 + e2));
 }
 
-inline qd_real times(const qd_real& a, const qd_real& b) {
+CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, const qd_real& b) {
   double e1 = 0, e2 = 0, f2 = 0, e3 = 0, f3 = 0, g3 = 0;
   const double p0 = qd::two_prod(a.x[0], b.x[0], e1);
   double p1 = qd::two_prod(a.x[0], b.x[1], e2), q1 = qd::two_prod(a.x[1], b.x[0], f2);
@@ -73,7 +73,7 @@ inline qd_real times(const qd_real& a, const qd_real& b) {
 }
 
 template <Real T>
-T minus(const T& a, const T& b) {
+CONVSTUDY_IN_KERNEL T minus(const T& a, const T& b) {
   if constexpr (std::same_as<T, qd_real>) {
     return plus(a, -b);
   } else {

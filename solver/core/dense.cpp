@@ -89,5 +89,6 @@ double row_norm(const ComplexMatrix<T>& matrix) {
   template ComplexMatrix<T> inverse(const ComplexMatrix<T>&);                          \
   template double row_norm(const ComplexMatrix<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -74,7 +74,7 @@ void vectorised_by_eights(Kernel kernel) {
   if (has_avx512()) return run_avx512([&] { kernel.template operator()<WholeEight>(); });
   if (has_avx2()) return run_avx2([&] { kernel.template operator()<SplitEight>(); });
 #endif
-  kernel.template operator()<SplitEight>();
+  run_plain([&] { kernel.template operator()<SplitEight>(); });
 }
 
 }  // namespace convstudy::solver

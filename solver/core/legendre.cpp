@@ -163,5 +163,6 @@ std::vector<double> generalized_radau_points(int k, double weight, bool derivati
   template QuadratureRule<T> gauss_lobatto<T>(int);                   \
   template std::vector<T> right_radau_nodes<T>(int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

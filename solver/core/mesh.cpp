@@ -50,5 +50,6 @@ Mesh<T> make_mesh(const T& left, const T& right, int cells, const MeshShape& sha
   template struct Mesh<T>; \
   template Mesh<T> make_mesh(const T&, const T&, int, const MeshShape&, bool);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -20,6 +20,9 @@ concept Real = std::same_as<T, double> || std::same_as<T, dd_real> || std::same_
 #define CONVSTUDY_FOR_EACH_REAL(INSTANTIATE) \
   INSTANTIATE(double) INSTANTIATE(dd_real) INSTANTIATE(qd_real)
 
+/// Does nothing; see qd_definitions.cpp.
+void link_qd_definitions();
+
 /// The next precision up, where there is one.
 template <Real T>
 using Wider = std::conditional_t<std::same_as<T, double>, dd_real, qd_real>;
@@ -28,6 +31,8 @@ template <Real T>
 inline constexpr double epsilon = std::same_as<T, double>    ? 0x1p-52
                                   : std::same_as<T, dd_real> ? 0x1p-104
                                                              : 0x1p-209;
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 inline double leading(double value) { return value; }
 inline double leading(const dd_real& value) { return value.x[0]; }

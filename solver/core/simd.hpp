@@ -4,6 +4,14 @@
 
 #include "solver/core/scalar.hpp"
 
+// For what a kernel calls. GCC's `flatten` reaches all of it unless `always_inline` gets there
+// first; Clang's reaches only one level.
+#ifdef __clang__
+#define CONVSTUDY_IN_KERNEL [[gnu::always_inline]] inline
+#else
+#define CONVSTUDY_IN_KERNEL inline
+#endif
+
 namespace convstudy::solver {
 
 enum class Vectors { plain, avx2, avx512 };
@@ -26,8 +34,19 @@ template <class Kernel>
 [[gnu::target("avx2,fma"), gnu::flatten]] void run_avx2(Kernel kernel) {
   kernel();
 }
+
+/// For old processors, and not worth the time that flattening takes to compile.
+template <class Kernel>
+void run_plain(Kernel kernel) {
+  kernel();
+}
 #else
 #define CONVSTUDY_DISPATCH 0
+
+template <class Kernel>
+[[gnu::flatten]] void run_plain(Kernel kernel) {
+  kernel();
+}
 #endif
 
 /// Runs `kernel`, compiled for the widest vectors of this processor.
@@ -37,12 +56,12 @@ void vectorised(Kernel kernel) {
   if (has_avx512()) return run_avx512(kernel);
   if (has_avx2()) return run_avx2(kernel);
 #endif
-  kernel();
+  run_plain(kernel);
 }
 
 /// Calls body(i) for i = 0..count-1, where no call reads what another writes.
 template <class Body>
-[[gnu::always_inline]] inline void for_each_independent(int count, Body body) {
+CONVSTUDY_IN_KERNEL void for_each_independent(int count, Body body) {
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC ivdep
 #endif

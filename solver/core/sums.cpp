@@ -17,11 +17,19 @@ void add_together(const T* start, const Addend<T>* first, T* out, int count) {
   vectorised([=] {
     const auto sum_at = [&](int i) {
       T sum = times(addends[0].weight, addends[0].values[i]);
-      for (int n = 1; n < terms; ++n) sum = sum + addends[n].weight * addends[n].values[i];
+      for (int n = 1; n < terms; ++n) sum += addends[n].weight * addends[n].values[i];
       return sum;
     };
     if (start == nullptr) return for_each_independent(count, [=](int i) { out[i] = sum_at(i); });
     for_each_independent(count, [=](int i) { out[i] = plus(start[i], sum_at(i)); });
+  });
+}
+
+/// A product costs more than a sum in the wider types, and most weights are 1 or -1.
+template <Real T>
+void add_unscaled(const T* start, const T* values, double sign, T* out, int count) {
+  vectorised([=] {
+    for_each_independent(count, [=](int i) { out[i] = plus(start[i], mul_pwr2(values[i], sign)); });
   });
 }
 
@@ -35,6 +43,14 @@ void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, in
   for (; !addends.empty(); start = out) {
     const std::size_t terms =
         std::same_as<T, double> ? std::min<std::size_t>(addends.size(), 4) : 1;
+    if constexpr (!std::same_as<T, double>) {
+      if (const T& weight = addends[0].weight;
+          start != nullptr && (weight == 1.0 || weight == -1.0)) {
+        add_unscaled(start, addends[0].values, leading(weight), out, count);
+        addends = addends.subspan(1);
+        continue;
+      }
+    }
     if (terms == 1) add_together<1>(start, addends.data(), out, count);
     if constexpr (std::same_as<T, double>) {
       if (terms == 2) add_together<2>(start, addends.data(), out, count);
@@ -47,5 +63,6 @@ void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, in
 
 #define INSTANTIATE(T) template void weighted_sum(const T*, std::span<const Addend<T>>, T*, int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

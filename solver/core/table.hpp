@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "solver/core/scalar.hpp"
+#include "solver/core/sums.hpp"
 
 namespace convstudy::solver {
 
@@ -74,15 +74,14 @@ using Field = Table<T>;
 /// y += factor * x, for fields of one shape.
 template <Real T>
 void add_multiple(Field<T>& y, const T& factor, const Field<T>& x) {
-  std::transform(y.begin(), y.end(), x.begin(), y.begin(),
-                 [&](const T& a, const T& b) { return a + factor * b; });
+  const Addend<T> addends[] = {{x.row(0), factor}};
+  weighted_sum<T>(y.row(0), addends, y.row(0), y.size());
 }
 
 /// a - b, for fields of one shape.
 template <Real T>
 Field<T> operator-(Field<T> a, const Field<T>& b) {
-  std::transform(a.begin(), a.end(), b.begin(), a.begin(),
-                 [](const T& x, const T& y) { return x - y; });
+  add_multiple(a, T(-1), b);
   return a;
 }
 

@@ -28,7 +28,6 @@ Range range_of(const Model& model, int coefficient, int solution, double time) {
       make_tape(model.graph, {model.on(coefficient, solution)}),
       model.even_points(model.is_plane ? intervals_of_a_side : intervals_of_a_line), time);
   const int intervals = values.columns() - 1;
-  constexpr double infinity = std::numeric_limits<double>::infinity();
   Range range{infinity, -infinity, 0, values(0, 0), values(0, intervals)};
   for (int i = 0; i <= intervals; ++i) {
     if (!std::isfinite(values(0, i))) continue;

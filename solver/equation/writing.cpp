@@ -78,6 +78,7 @@ class Writer {
           fmt::format("{}{} = {}", line.definition.empty() ? "" : ", ", names_[node], result);
       result = names_[node];
     }
+    if (model_.is_plane && line.definition.empty()) line.definition = result;  // it names the axis
     if (weighted) names_[node] = result;
     line.flux = fmt::format("hat({}) = {}", g,
                             weighted ? blend(weight_of(stage), g) : convective_flux(stage, g));

@@ -9,85 +9,85 @@
 namespace convstudy::solver {
 namespace {
 
-using Wide = long double;  // for its range
+using Long = long double;  // for its range
 using std::abs;
 
-constexpr Wide infinity = std::numeric_limits<Wide>::infinity();
-constexpr Disc singular{0, infinity, 0, infinity};
+constexpr Long unbounded = std::numeric_limits<Long>::infinity();
+constexpr Disc singular{0, unbounded, 0, unbounded};
 
 /// Lets each of a disc's two descriptions narrow the other.
-Disc tightened(Wide centre, Wide radius, Wide low = 0, Wide high = infinity) {
-  if (std::isnan(high)) high = infinity;
-  low = std::isnan(low) ? 0 : std::min(low, std::numeric_limits<Wide>::max());
+Disc tightened(Long centre, Long radius, Long low = 0, Long high = unbounded) {
+  if (std::isnan(high)) high = unbounded;
+  low = std::isnan(low) ? 0 : std::min(low, std::numeric_limits<Long>::max());
   if (!std::isfinite(centre)) return {0, high, low, high};
-  if (std::isnan(radius)) radius = infinity;
+  if (std::isnan(radius)) radius = unbounded;
   high = std::min(high, abs(centre) + radius);
   return {centre, std::min(radius, abs(centre) + high),
-          std::max({low, abs(centre) - radius, Wide{0}}), high};
+          std::max({low, abs(centre) - radius, Long{0}}), high};
 }
 
 /// A function of the C library in double, which is several times faster, where its range allows.
 template <class Function>
-Wide quickly(Function function, Wide x) {
-  return abs(x) < 700 ? Wide{function(static_cast<double>(x))} : function(x);
+Long quickly(Function function, Long x) {
+  return abs(x) < 700 ? Long{function(static_cast<double>(x))} : function(x);
 }
 
-Wide exp_of(Wide x) {
+Long exp_of(Long x) {
   return quickly([](auto z) { return std::exp(z); }, x);
 }
-Wide sinh_of(Wide x) {
+Long sinh_of(Long x) {
   return quickly([](auto z) { return std::sinh(z); }, x);
 }
 
 /// f(c + d) - f(c) = f(c) (C(d) - 1) + f'(c) S(d), where C and S are at most cosh and sinh of |d|.
-Wide spread_of_oscillator(Wide value, Wide slope, Wide radius) {
-  const Wide s = sinh_of(radius);
+Long spread_of_oscillator(Long value, Long slope, Long radius) {
+  const Long s = sinh_of(radius);
   return abs(value) * (std::sqrt(1 + s * s) - 1) + abs(slope) * s;
 }
 
 /// By the addition formula, whose denominator is at least 1 - |f(c)| tan |d|.
-Wide spread_of_tangent(Wide value, Wide slope, Wide radius) {
-  const Wide tangent =
-      radius < std::numbers::pi / 2 ? std::tan(static_cast<double>(radius)) : infinity;
-  return abs(value) * tangent < 1 ? abs(slope) * tangent / (1 - abs(value) * tangent) : infinity;
+Long spread_of_tangent(Long value, Long slope, Long radius) {
+  const Long tangent =
+      radius < std::numbers::pi / 2 ? std::tan(static_cast<double>(radius)) : unbounded;
+  return abs(value) * tangent < 1 ? abs(slope) * tangent / (1 - abs(value) * tangent) : unbounded;
 }
 
 Disc hyperbolic(Op op, const Disc& a) {
-  const Wide clearance = abs(a.centre) - a.radius;  // from the imaginary axis
+  const Long clearance = abs(a.centre) - a.radius;  // from the imaginary axis
   if (op == Op::tanh) {
-    const Wide value = std::tanh(static_cast<double>(a.centre)), q = exp_of(-2 * clearance);
+    const Long value = std::tanh(static_cast<double>(a.centre)), q = exp_of(-2 * clearance);
     // Away from that axis, tanh is within 2q / (1 - q) of 1 or -1.
     return tightened(value, std::min(spread_of_tangent(value, 1 - value * value, a.radius),
-                                     q < 1 ? 4 * q / (1 - q) : infinity));
+                                     q < 1 ? 4 * q / (1 - q) : unbounded));
   }
-  const Wide s = sinh_of(a.centre), c = std::sqrt(1 + s * s);
+  const Long s = sinh_of(a.centre), c = std::sqrt(1 + s * s);
   const auto [value, slope] = op == Op::sinh ? std::pair(s, c) : std::pair(c, s);
   return tightened(value, spread_of_oscillator(value, slope, a.radius),
-                   sinh_of(std::max(clearance, Wide{0})), exp_of(a.high));
+                   sinh_of(std::max(clearance, Long{0})), exp_of(a.high));
 }
 
-Disc power(const Disc& a, Wide exponent) {
+Disc power(const Disc& a, Long exponent) {
   if (a.radius == 0) return tightened(std::pow(a.centre, exponent), 0);
   if (!(a.low > 0)) return singular;
-  const auto raise = [&](Wide x, Wide p) { return p == -1 ? 1 / x : std::pow(x, p); };
-  const Wide value = raise(a.centre, exponent), share = a.radius / abs(a.centre);
-  const Wide ends[] = {raise(a.low, exponent), raise(a.high, exponent)};
+  const auto raise = [&](Long x, Long p) { return p == -1 ? 1 / x : std::pow(x, p); };
+  const Long value = raise(a.centre, exponent), share = a.radius / abs(a.centre);
+  const Long ends[] = {raise(a.low, exponent), raise(a.high, exponent)};
   return tightened(value,
-                   share < 1 ? abs(value) * (raise(1 - share, -abs(exponent)) - 1) : infinity,
+                   share < 1 ? abs(value) * (raise(1 - share, -abs(exponent)) - 1) : unbounded,
                    std::min(ends[0], ends[1]), std::max(ends[0], ends[1]));
 }
 
 Disc logarithm(const Disc& a) {
   if (!(a.low > 0)) return singular;
-  const Wide share = a.radius / abs(a.centre);
+  const Long share = a.radius / abs(a.centre);
   // A bound on the real part of an analytic function also bounds it on a smaller disc.
   return tightened(std::log(a.centre),
                    share < 1 ? -std::log1p(-share) : 2 * std::log(a.high / a.low) + 4);
 }
 
 Disc inverse_trigonometric(Op op, const Disc& a) {
-  const Wide to_branch_point = op == Op::atan ? std::hypot(a.centre, Wide{1}) : 1 - abs(a.centre);
-  const Wide clearance = to_branch_point - a.radius;
+  const Long to_branch_point = op == Op::atan ? std::hypot(a.centre, Long{1}) : 1 - abs(a.centre);
+  const Long clearance = to_branch_point - a.radius;
   if (!(clearance > 0)) return singular;
   if (op == Op::atan) return tightened(std::atan(a.centre), a.radius / (clearance * clearance));
   return tightened(op == Op::asin ? std::asin(a.centre) : std::acos(a.centre),
@@ -109,7 +109,7 @@ Disc apply(Op op, const Disc& a, const Disc& b) {
     case Op::power:
       return power(a, b.centre);
     case Op::exp: {
-      const Wide value = exp_of(a.centre), high = exp_of(a.centre + a.radius);
+      const Long value = exp_of(a.centre), high = exp_of(a.centre + a.radius);
       return tightened(value, high - value, exp_of(a.centre - a.radius), high);
     }
     case Op::log:
@@ -146,7 +146,7 @@ Disc root_of(const Tape& definition, Inputs inputs, const Disc& t) {
   std::vector<Disc> values;
   inputs[2] = Disc::around(root, 0);
   run(definition, inputs, t, values);
-  const Wide slope = abs(1 - values[definition.outputs[1]].centre);
+  const Long slope = abs(1 - values[definition.outputs[1]].centre);
   inputs[2] = Disc::around(root, 2 * values[definition.outputs[0]].radius / slope);
   run(definition, inputs, t, values);
   return values[definition.outputs[1]].radius <= slope / 2 ? inputs[2] : singular;
@@ -159,7 +159,7 @@ void run(const Tape& tape, const Inputs& inputs, const Disc& t, std::vector<Disc
       const Disc &a = values[node.a], &b = values[node.b < 0 ? node.a : node.b];
       // A singularity is no less one for being multiplied by zero, or fed to a bounded function.
       const bool is_singular =
-          (a.low == 0 && a.high == infinity) || (b.low == 0 && b.high == infinity);
+          (a.low == 0 && a.high == unbounded) || (b.low == 0 && b.high == unbounded);
       values.push_back(is_singular ? singular : apply(node.op, a, b));
     } else if (node.op == Op::root) {
       values.push_back(root_of(*tape.root, inputs, t));
@@ -184,8 +184,8 @@ DiscArithmetic::DiscArithmetic(const Tape& tape, unsigned frozen_jumps) : tape_(
 Bound DiscArithmetic::bound(const Reach& x, const Reach& y, const Reach& t) {
   const auto run_on = [&](bool widened) {
     const auto disc = [&](const Reach& reach) {
-      return Disc::around((Wide{reach.from} + reach.to) / 2,
-                          (Wide{reach.to} - reach.from) / 2 * (widened ? reach.factor : 1));
+      return Disc::around((Long{reach.from} + reach.to) / 2,
+                          (Long{reach.to} - reach.from) / 2 * (widened ? reach.factor : 1));
     };
     run(tape_, {disc(x), disc(y)}, disc(t), values_);
   };
@@ -200,7 +200,7 @@ Bound DiscArithmetic::bound(const Reach& x, const Reach& y, const Reach& t) {
     }
   }
   run_on(true);
-  const auto narrowed = [](Wide value) {
+  const auto narrowed = [](Long value) {
     return value < 1e300L ? static_cast<double>(value) : std::numeric_limits<double>::infinity();
   };
   for (const int output : tape_.outputs) {

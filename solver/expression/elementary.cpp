@@ -111,5 +111,6 @@ T apply_operation(Op op, const T& a, const T& b) {
   template T apply_operation(Op, const T&, const T&); \
   template void sine_and_cosine(const T&, T&, T&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -5,6 +5,7 @@
 
 #include "solver/core/arithmetic.hpp"
 #include "solver/core/simd.hpp"
+#include "solver/expression/batch_functions.hpp"
 #include "solver/expression/elementary.hpp"
 #include "solver/expression/implicit.hpp"
 #include "solver/expression/wide_range.hpp"
@@ -17,7 +18,7 @@ constexpr double largest_safe = 1e60;
 
 int batch_size(const Tape& tape, int points) {
   const int fits_the_cache = 8192 / static_cast<int>(tape.nodes.size() + 1);
-  return std::clamp(std::min(points, std::max(fits_the_cache, 16)), 1, 256);
+  return std::clamp(std::min(points, std::max(fits_the_cache, 16)), 1, largest_batch);
 }
 
 template <Real T>
@@ -56,12 +57,33 @@ Evaluator<T>::Evaluator(const Tape& tape, int expected_points)
 }
 
 template <Real T>
+bool Evaluator<T>::run_in_batch(int index, int count) {
+  // Fewer would not repay its tables and loops.
+  constexpr int fewest = 8;
+  if constexpr (!std::same_as<T, double>) {
+    const Op op = tape_.nodes[index].op;
+    const T* a = at_[tape_.nodes[index].a];
+    const int partner = partner_[index];
+    if (count < fewest || (partner >= 0 && partner < index)) return false;
+    if (op == Op::exp) return batch_exp(a, targets_[index], count);
+    if (op != Op::sin && op != Op::cos) return false;
+    unwanted_.resize(largest_batch);
+    T *own = targets_[index], *other = partner >= 0 ? targets_[partner] : unwanted_.data();
+    return op == Op::sin ? batch_sine_and_cosine(a, own, other, count)
+                         : batch_sine_and_cosine(a, other, own, count);
+  }
+  return false;
+}
+
+template <Real T>
 void Evaluator<T>::run_function(int index, int count) {
   const Node& node = tape_.nodes[index];
   T* out = targets_[index];
   const T *a = at_[node.a], *b = node.b < 0 ? a : at_[node.b];
   if (node.op == Op::add || node.op == Op::subtract || node.op == Op::multiply) {
     arithmetic(node.op, a, b, out, count);
+  } else if (run_in_batch(index, count)) {
+    for (int i = 0; i < count; ++i) near_overflow_ |= magnitude(out[i]) > largest_safe;
   } else if (partner_[index] < 0) {
     for (int i = 0; i < count; ++i) {
       out[i] = apply_operation(node.op, a[i], b[i]);
@@ -139,5 +161,6 @@ Table<T> evaluate(const Tape& tape, const std::vector<T>& x, const T& t) {
   template Table<T> evaluate_at(const Tape&, const Points<T>&, const T&); \
   template Table<T> evaluate(const Tape&, const std::vector<T>&, const T&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -50,6 +50,7 @@ class Evaluator {
   }
 
  private:
+  bool run_in_batch(int index, int count);
   void run_function(int index, int count);
   void run_batch(std::span<const T* const> inputs, const T& t, int first, int count,
                  Table<T>& values);
@@ -60,6 +61,7 @@ class Evaluator {
   std::vector<const T*> at_;  ///< and where it is read.
   std::vector<int> partner_;  ///< For a sine or cosine, the other one of the same angle, or -1.
   std::vector<int> of_time_, of_point_;  ///< The nodes that vary, by what they vary with.
+  std::vector<T> unwanted_;
   bool near_overflow_ = false;
 };
 

@@ -8,6 +8,7 @@
 namespace convstudy::solver {
 
 Graph::Graph() {
+  link_qd_definitions();
   constant(0.0);
   constant(1.0);
 }

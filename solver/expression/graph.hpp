@@ -62,6 +62,8 @@ struct Node {
   qd_real value{};  ///< Of a constant.
   unsigned uses = 0;
   int depth = 0;  ///< The largest number of derivatives nested in it.
+
+  bool operator==(const Node&) const = default;
 };
 
 /// The index of the unknown's derivative is x + y_stride * y, for its orders in x and y.

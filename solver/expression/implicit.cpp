@@ -6,7 +6,6 @@ namespace convstudy::solver {
 namespace {
 
 constexpr int max_passes = 200;
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Newton's method on u - g(u), which rises through its root. A step that would leave the bracket
 /// found so far bisects it, or without one goes to g(u).
@@ -61,5 +60,6 @@ void solve_implicit(const Tape& definition, const T* x, const T* y, const T& t, 
 #define INSTANTIATE(T) \
   template void solve_implicit(const Tape&, const T*, const T*, const T&, std::span<T>);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

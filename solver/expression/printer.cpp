@@ -9,7 +9,7 @@ namespace convstudy::solver {
 namespace {
 
 /// Shared parts are written out, so the text could be exponentially long.
-constexpr std::size_t max_length = 2000;
+constexpr std::size_t longest_printed = 2000;
 
 /// In the order of `Op`, from exp on.
 constexpr const char* function_names[] = {"exp",  "log",  "sin",  "cos",  "tan",  "sinh", "cosh",
@@ -47,7 +47,7 @@ class Printer {
       const Product parts = factors_of(graph_, term);
       append_term(text, leading(factor * parts.factor), product(parts.powers));
     }
-    return known->second = text.empty() ? "0" : text.size() > max_length ? "..." : text;
+    return known->second = text.empty() ? "0" : text.size() > longest_printed ? "..." : text;
   }
 
  private:

@@ -36,7 +36,7 @@ struct Wide {
 };
 
 template <Real T>
-Wide<T> exponential(const T& a) {
+Wide<T> wide_exponential(const T& a) {
   const T log_2 = convert<T>(qd_real::_log2);
   if (!(magnitude(a) < 1e15)) return {T(std::exp(leading(a)))};
   const double whole = std::round(leading(a) / leading(log_2));
@@ -63,15 +63,15 @@ Wide<T> apply_wide(Op op, const Wide<T>& a, const Wide<T>& b) {
     case Op::power:
       if (a.mantissa == 0.0) break;
       if (b.in_units_of() == -1.0) return {1.0 / a.mantissa, -a.exponent};
-      return exponential(b.in_units_of() * logarithm(a));
+      return wide_exponential(b.in_units_of() * logarithm(a));
     case Op::exp:
-      return exponential(plain);
+      return wide_exponential(plain);
     case Op::log:
       return {logarithm(a)};
     case Op::sinh:
     case Op::cosh: {
       if (!(magnitude(plain) > large_argument)) break;
-      const Wide<T> whole = exponential(plain < 0.0 ? -plain : plain);
+      const Wide<T> whole = wide_exponential(plain < 0.0 ? -plain : plain);
       return {op == Op::sinh && plain < 0.0 ? -whole.mantissa : whole.mantissa, whole.exponent - 1};
     }
     default:
@@ -100,5 +100,6 @@ std::vector<T> evaluate_in_wide_range(const Tape& tape, const std::function<T(in
 #define INSTANTIATE(T) \
   template std::vector<T> evaluate_in_wide_range(const Tape&, const std::function<T(int)>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

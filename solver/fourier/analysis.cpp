@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "solver/core/dense.hpp"
 #include "solver/expression/evaluator.hpp"
@@ -17,26 +18,74 @@ Number nearest_to(const std::vector<Number>& values, const Number& target) {
                                    [&](const Number& z) { return magnitude(z - target); });
 }
 
-/// Newton's method on det(z - S), whose logarithmic derivative is the trace of (z - S)^-1.
-template <Real T>
+template <Real To, Real From>
+Complex<To> converted(const Complex<From>& z) {
+  return {convert<To>(z.re), convert<To>(z.im)};
+}
+
+/// (z - S) v, computed in the precision `In`.
+template <Real In, Real Out, Real T>
+ComplexMatrix<Out> residual_of(const UniformScheme& scheme, const Complex<T>& shift,
+                               const Complex<T>& z, const ComplexMatrix<T>& v) {
+  ComplexMatrix<In> vector(v.rows(), 1);
+  std::ranges::transform(v, vector.begin(), converted<In, T>);
+  const ComplexMatrix<In> image = apply_symbol(scheme, converted<In>(shift), vector);
+  ComplexMatrix<Out> residual(v.rows(), 1);
+  for (int i = 0; i < v.rows(); ++i) {
+    residual(i, 0) = converted<Out>(converted<In>(z) * vector(i, 0) - image(i, 0));
+  }
+  return residual;
+}
+
+/// Newton's method on (S - z) v = 0, with the largest entry of v held fixed. Only the residual
+/// needs the precision T. The Jacobian may be in a `Lower` one, unless another eigenvalue is near.
+template <Real T, Real Lower>
 std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double waves,
                                              Number start) {
-  const ComplexMatrix<T> matrix = symbol(scheme, unit_root<T>(waves, scheme.cells));
-  const T kappa = twice(pi<T>()) * waves / convert<T>(scheme.length);
-  const Complex<T> exact = exact_eigenvalue(scheme, kappa);
+  constexpr int most_passes = 14;
+  constexpr double sharp = 1e-7, slow = 1e-3;
+  const Complex<T> shift = unit_root<T>(waves, scheme.cells);
+  const Complex<T> exact =
+      exact_eigenvalue(scheme, twice(pi<T>()) * waves / convert<T>(scheme.length));
+  const ComplexMatrix<Lower> matrix = symbol(scheme, converted<Lower>(shift));
   const double noise = epsilon<T> * row_norm(matrix);
   const int n = matrix.rows();
-  Complex<T> error{start.re, start.im};
-  for (int pass = 0; pass < 50; ++pass) {
-    ComplexMatrix<T> shifted = matrix;
-    for (int i = 0; i < n; ++i) shifted(i, i) -= exact + error;
-    const ComplexMatrix<T> resolvent = inverse(shifted);
-    Complex<T> trace;
-    for (int i = 0; i < n; ++i) trace += resolvent(i, i);
-    // An infinite trace means that the eigenvalue has been hit exactly.
-    const Complex<T> step = std::isfinite(magnitude(trace)) ? trace.inverse() : Complex<T>{};
-    error += step;
-    if (magnitude(step) > 1e-7 * magnitude(error) + noise) continue;
+  Complex<T> error = converted<T>(start);
+  const auto shifted = [&](double offset) {
+    ComplexMatrix<Lower> result = matrix;
+    for (int i = 0; i < n; ++i)
+      result(i, i) -= converted<Lower>(exact + error) + Complex<Lower>(0.0, offset);
+    return result;
+  };
+  // Near an eigenvalue, the resolvent's largest column is near its vector.
+  ComplexMatrix<Lower> jacobian = inverse(shifted(100 * epsilon<Lower> * row_norm(matrix)));
+  const auto top = static_cast<int>(
+      std::ranges::max_element(jacobian, {},
+                               [](const auto& z) { return magnitude(z.re) + magnitude(z.im); }) -
+      jacobian.begin());
+  const int fixed = top / n;
+  ComplexMatrix<T> v(n, 1);
+  for (int i = 0; i < n; ++i)
+    v(i, 0) = converted<T>(jacobian(i, top % n) / jacobian(fixed, top % n));
+  double change = 1, last_change = 1;
+  for (int pass = 0; pass < most_passes; ++pass) {
+    if (change > slow * last_change) {
+      jacobian = shifted(0);
+      for (int i = 0; i < n; ++i) jacobian(i, fixed) = -converted<Lower>(v(i, 0));
+      jacobian = inverse(jacobian);
+    }
+    // Two passes gain no more digits than double-double has.
+    const bool is_early = pass < 2 && std::same_as<T, qd_real> && std::same_as<Lower, double>;
+    ComplexMatrix<Lower> step =
+        product(jacobian, is_early ? residual_of<dd_real, Lower>(scheme, shift, exact + error, v)
+                                   : residual_of<T, Lower>(scheme, shift, exact + error, v));
+    const Complex<T> of_value = converted<T>(std::exchange(step(fixed, 0), {}));
+    error += of_value;
+    for (int i = 0; i < n; ++i) v(i, 0) += converted<T>(step(i, 0));
+    last_change = std::exchange(change, largest_magnitude(step));
+    // A step of v may yet move the eigenvalue by the Jacobian's rounding.
+    const double pending = magnitude(of_value) + epsilon<Lower> * row_norm(matrix) * change;
+    if (!(pending <= sharp * magnitude(error) + noise) || pass == 0 || is_early) continue;
     if (magnitude(error) < 1e6 * noise) break;
     return EigenvalueError{leading(error.re), leading(error.im)};
   }
@@ -100,8 +149,15 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
   const Number exact = exact_eigenvalue(scheme, kappa);
   Number start = nearest_to(eigenvalues(matrix), exact) - exact;
   if (magnitude(start) < 100 * epsilon<double> * row_norm(matrix)) start = {};
-  const auto error = refined_error<dd_real>(scheme, waves, start);
-  return error ? error : refined_error<qd_real>(scheme, waves, start);
+  // The error is about that of a Pade approximant, so double-double need not always be tried.
+  const double phase = kappa * leading(scheme.length) / scheme.cells;
+  const double guess =
+      magnitude(exact) * std::pow(std::exp(1) * phase / (4 * scheme.k + 4), 2 * scheme.k + 1);
+  std::optional<EigenvalueError> error;
+  if (guess > 1e4 * epsilon<dd_real> * row_norm(matrix))
+    error = refined_error<dd_real, double>(scheme, waves, start);
+  if (!error) error = refined_error<qd_real, double>(scheme, waves, start);
+  return error ? error : refined_error<qd_real, qd_real>(scheme, waves, start);
 }
 
 std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>& waves) {

@@ -150,5 +150,6 @@ Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
 
 #define INSTANTIATE(T) template class FourierIntegrator<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

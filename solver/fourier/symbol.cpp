@@ -33,8 +33,8 @@ template <Real T>
 ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
                                        const T& inverse_width, const Complex<T>& shift) {
   const int n = v.rows();
-  ComplexMatrix<T> out(n, n);
-  for (int column = 0; column < n; ++column) {
+  ComplexMatrix<T> out(n, v.columns());
+  for (int column = 0; column < v.columns(); ++column) {
     Complex<T> minus, plus;
     for (int m = n - 1; m >= 0; --m) {
       minus += v(m, column);
@@ -69,15 +69,19 @@ Complex<T> unit_root(double numerator, int denominator) {
 
 template <Real T>
 ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift) {
+  return apply_symbol(scheme, shift, identity<T>(scheme.k + 1));
+}
+
+template <Real T>
+ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shift,
+                              const ComplexMatrix<T>& columns) {
   using Matrix = ComplexMatrix<T>;
-  const int n = scheme.k + 1;
   const T inverse_width = double(scheme.cells) / convert<T>(scheme.length);
   return run_stages(
-      scheme, identity<T>(n), Matrix(n, n),
+      scheme, columns, Matrix(columns.rows(), columns.columns()),
       [](Matrix& sum, const qd_real& factor, const Matrix& v) {
-        for (int i = 0; i < sum.size(); ++i) {
-          sum.row(0)[i] += v.row(0)[i].scaled(convert<T>(factor));
-        }
+        const Addend<T> term[] = {{&v(0, 0).re, convert<T>(factor)}};
+        weighted_sum<T>(&sum(0, 0).re, term, &sum(0, 0).re, 2 * sum.size());
       },
       [&](const Matrix& g, const UniformScheme::Stage& stage) {
         return differentiate_columns(g, convert<T>(stage.weight), inverse_width, shift);
@@ -163,11 +167,14 @@ double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {
       });
 }
 
-#define INSTANTIATE(T)                                                          \
-  template Complex<T> unit_root<T>(double, int);                                \
-  template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&);    \
-  template Complex<T> exact_eigenvalue(const UniformScheme&, const T&, double); \
+#define INSTANTIATE(T)                                                            \
+  template Complex<T> unit_root<T>(double, int);                                  \
+  template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&);      \
+  template Complex<T> exact_eigenvalue(const UniformScheme&, const T&, double);   \
+  template ComplexMatrix<T> apply_symbol(const UniformScheme&, const Complex<T>&, \
+                                         const ComplexMatrix<T>&);                \
   template class Symbols<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -14,6 +14,11 @@ template <Real T>
 template <Real T>
 [[nodiscard]] ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift);
 
+/// S times these columns, without forming S.
+template <Real T>
+[[nodiscard]] ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shift,
+                                            const ComplexMatrix<T>& columns);
+
 /// So many waves along x and along y.
 struct Wave {
   int x = 0, y = 0;

@@ -137,5 +137,6 @@ T Convection<T>::sonic_flux(int entry, State low, State high) {
 
 #define INSTANTIATE(T) template class Convection<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -54,5 +54,6 @@ void Cubature<T>::reduce(void (Quadrature<T>::*projection)(const T*, T*), const 
 
 #define INSTANTIATE(T) template class Cubature<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

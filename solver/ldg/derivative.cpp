@@ -13,14 +13,14 @@ Derivative<T>::Derivative(const Mesh<T>& mesh, int copies, int lines)
 }
 
 template <Real T>
-void Derivative<T>::take_traces(const Field<T>& v, Traces& traces) const {
-  const std::ptrdiff_t n = columns_, modes = v.rows();
-  traces.minus.resize((n + copies_) * lines_);
+void Derivative<T>::find_traces(const Field<T>& v, int copies, int lines, Traces& traces) {
+  const std::ptrdiff_t n = v.columns() / lines, modes = v.rows();
+  traces.minus.resize((n + copies) * lines);
   traces.plus.resize(traces.minus.size());
-  for (int line = 0; line < lines_; ++line) {
+  for (int line = 0; line < lines; ++line) {
     const T* first = v.row(0) + line * modes * n;
-    T *right = traces.minus.data() + line * (n + copies_) + copies_,
-      *left = traces.plus.data() + line * (n + copies_);
+    T *right = traces.minus.data() + line * (n + copies) + copies,
+      *left = traces.plus.data() + line * (n + copies);
     if (modes == 1) {
       std::copy_n(first, n, right);
       std::copy_n(first, n, left);
@@ -38,8 +38,8 @@ void Derivative<T>::take_traces(const Field<T>& v, Traces& traces) const {
         left_sum = left;
       }
     });
-    std::copy_n(right + n - copies_, copies_, right - copies_);
-    std::copy_n(left, copies_, left + n);
+    std::copy_n(right + n - copies, copies, right - copies);
+    std::copy_n(left, copies, left + n);
   }
 }
 
@@ -81,5 +81,6 @@ void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
 
 #define INSTANTIATE(T) template class Derivative<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

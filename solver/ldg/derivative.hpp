@@ -19,7 +19,10 @@ class Derivative {
     AlignedVector<T> minus, plus;
   };
 
-  void take_traces(const Field<T>& v, Traces& traces) const;
+  void take_traces(const Field<T>& v, Traces& traces) const {
+    find_traces(v, copies_, lines_, traces);
+  }
+  static void find_traces(const Field<T>& v, int copies, int lines, Traces& traces);
 
   /// flux = w v^- + (1 - w) v^+, for as many entries as it has.
   static void blend(const T* before, const T* after, const T& weight, AlignedVector<T>& flux);

@@ -84,5 +84,6 @@ Cubature<T> Discretisation<T>::cubature_of_faces(int axis, int copies) const {
 
 #define INSTANTIATE(T) template struct Discretisation<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

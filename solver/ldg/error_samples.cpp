@@ -68,5 +68,6 @@ ErrorSamples sample_error(const Comparison<T>& comparison) {
 
 #define INSTANTIATE(T) template ErrorSamples sample_error(const Comparison<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

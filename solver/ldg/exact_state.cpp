@@ -106,8 +106,9 @@ Field<T> ExactState<T>::compute_correction(int variable, int i, int n) {
         d == 0 ? integrate_in_cells(space_, correction(0, i - 1, n)) : correction(d - 1, i, n));
   }
   const T factor = (reversed ? 1.0 : -1.0) / convert<T>(model_.linear.back());
-  for (T& entry : sum) entry *= factor;
-  return close(space_, last_ == LastCorrection::reversed_theta ? 0 : variable, std::move(sum));
+  Field<T> scaled = space_.zero_field();
+  add_multiple(scaled, factor, sum);
+  return close(space_, last_ == LastCorrection::reversed_theta ? 0 : variable, std::move(scaled));
 }
 
 template <Real T>
@@ -120,5 +121,6 @@ Field<T> ExactState<T>::interpolant(int variable) {
 
 #define INSTANTIATE(T) template class ExactState<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

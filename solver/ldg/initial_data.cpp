@@ -116,5 +116,6 @@ Field<T> initial_data(const Discretisation<T>& on, std::string_view name, int co
 #define INSTANTIATE(T) \
   template Field<T> initial_data(const Discretisation<T>&, std::string_view, int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -204,5 +204,6 @@ Linearisation jacobian(const Discretisation<T>& discretisation, Part part, const
 #define INSTANTIATE(T) \
   template Linearisation jacobian(const Discretisation<T>&, Part, const Field<T>&, const T&, bool);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

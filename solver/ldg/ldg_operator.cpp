@@ -191,5 +191,6 @@ void LdgOperator<T>::set_convective_flux(Work& stage, int axis) {
 
 #define INSTANTIATE(T) template class LdgOperator<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -69,5 +69,6 @@ std::unique_ptr<System<T>> ldg_system(const Discretisation<T>& discretisation, i
 #define INSTANTIATE(T) \
   template std::unique_ptr<System<T>> ldg_system(const Discretisation<T>&, int, Part);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -287,5 +287,6 @@ double typical_jump(const Comparison<T>& comparison) {
   template Result measure(const Comparison<T>&, std::string_view, int); \
   template double typical_jump(const Comparison<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

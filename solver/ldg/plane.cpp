@@ -118,5 +118,6 @@ Field<T> radau_projection(const Discretisation<T>& on, int expression, const Pan
   template Field<T> radau_projection(const Discretisation<T>&, int, const Panels&, const T&, \
                                      const Field<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -53,16 +53,23 @@ Surface whole_error(const Comparison<T>& c, int exact, const Field<T>& v, bool o
   return error;
 }
 
-/// At the same reference points along both axes of every cell, stored as a field is.
+/// At the same reference points along both axes of the first `shown` cells, stored as a field is.
 template <Real T>
 Table<double> error_at_points(const Comparison<T>& c, int exact, const Field<T>& v, int parts,
-                              const std::vector<T>& points) {
-  const int cells = c.on.space.cells();
-  const Field<T> numerical = along_both<T>(
-      v, parts * cells,
-      [&](const Field<T>& line, int /*axis*/) { return values_in_cells(line, cells, points); });
-  return difference(on_grid(c.on.model, exact, c.on.along(0).mesh.map_points(points),
-                            c.on.along(1).mesh.map_points(points), c.exact.time()),
+                              const std::vector<T>& points, int shown) {
+  const Field<T> numerical =
+      along_both<T>(v, parts * c.on.space.cells(), [&](const Field<T>& line, int /*axis*/) {
+        Field<T> start(line.rows(), parts * shown);
+        for (int m = 0; m < line.rows(); ++m)
+          std::copy_n(line.row(m), start.columns(), start.row(m));
+        return values_in_cells(start, shown, points);
+      });
+  const auto places = [&](int axis) {
+    Mesh<T> mesh = c.on.along(axis).mesh;
+    mesh.widths.resize(shown);
+    return mesh.map_points(points);
+  };
+  return difference(on_grid(c.on.model, exact, places(0), places(1), c.exact.time()),
                     numerical.row(0));
 }
 
@@ -79,7 +86,7 @@ Measurement error_in(const Comparison<T>& c, Lebesgue kind, int exact, const Fie
         shares[axis].push_back(leading(weight * width) / 2);
     }
   }
-  ErrorFunction error{{}, error_at_points(c, exact, v, parts, points)};
+  ErrorFunction error{{}, error_at_points(c, exact, v, parts, points, c.on.space.cells())};
   for (const double in_x : shares[0]) {
     for (const double in_y : shares[1]) error.widths.push_back(in_x * in_y);
   }
@@ -147,16 +154,16 @@ ErrorSamples sample_plane_error(const Comparison<T>& c) {
   const int cells = c.on.space.cells(), shown = std::min(cells, most_cells), each = pixels / shown;
   std::vector<T> centres;
   for (int i = 0; i < each; ++i) centres.emplace_back((2.0 * i + 1) / each - 1);
-  const Table<double> error = error_at_points(c, exact_node(c), c.numerical(0), 1, centres);
+  const Table<double> error = error_at_points(c, exact_node(c), c.numerical(0), 1, centres, shown);
   ErrorSamples samples;
   for (const int axis : {0, 1}) {
     for (const int node : {0, shown})
       samples.edges.push_back(leading(c.on.along(axis).mesh.nodes[node]));
   }
-  const auto place = [&](int pixel) { return pixel % each * cells + pixel / each; };
+  const auto place = [&](int pixel) { return pixel % each * shown + pixel / each; };
   for (int i = 0; i < shown * each; ++i) {
     for (int j = 0; j < shown * each; ++j)
-      samples.values.push_back(error(0, place(i) * each * cells + place(j)));
+      samples.values.push_back(error(0, place(i) * each * shown + place(j)));
   }
   return samples;
 }
@@ -167,5 +174,6 @@ ErrorSamples sample_plane_error(const Comparison<T>& c) {
   template Measurement plane_projection_error(const Comparison<T>&);    \
   template ErrorSamples sample_plane_error(const Comparison<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -39,5 +39,6 @@ Table<T> Pointwise<T>::at(int entry, const T& u) {
 
 #define INSTANTIATE(T) template class Pointwise<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -1,5 +1,12 @@
 #include "solver/ldg/projection.hpp"
 
+#include <bit>
+
+#include "solver/core/arithmetic.hpp"
+#include "solver/core/simd.hpp"
+#include "solver/core/sums.hpp"
+#include "solver/ldg/derivative.hpp"
+
 namespace convstudy::solver {
 
 template <Real T>
@@ -21,33 +28,43 @@ Field<T> close(const Space<T>& space, int variable, Field<T> v, const std::vecto
   const auto target_at = [&](int node) { return target.empty() ? T(0) : target[node]; };
 
   // At the node to the right of cell j:  w c_j + sign (1 - w) c_{j+1} = gap_j.
-  std::vector<T> gap(n);
-  for (int j = 0; j < n; ++j) {
-    const T plus = left_trace(v, (j + 1) % n);
-    gap[j] = (target_at(j + 1) - plus) - w * (right_trace(v, j) - plus);
-  }
+  typename Derivative<T>::Traces traces;
+  Derivative<T>::find_traces(v, 1, 1, traces);
+  AlignedVector<T> gap(n);
+  Derivative<T>::blend(&traces.minus[1], &traces.plus[1], w, gap);
+  for (int j = 0; j < n; ++j) gap[j] = target.empty() ? -gap[j] : target[j + 1] - gap[j];
 
   // Sweep so that c = gap / pivot + ratio * (the c before it). If periodic, |ratio| < 1.
   const bool leftward = space.mesh.periodic ? w > 0.5 : space.from_left[variable];
   const T inverse_pivot = 1.0 / (leftward ? w : sign * (1.0 - w));
   const T ratio = -(leftward ? sign * (1.0 - w) : w) * inverse_pivot;
   const auto cell = [&](int step) { return leftward ? n - 1 - step : step; };
-  const auto own_part = [&](int j) { return gap[leftward ? j : (j + n - 1) % n] * inverse_pivot; };
+  const Addend<T> scaled[] = {{gap.data(), inverse_pivot}};
+  AlignedVector<T> parts(n);
+  weighted_sum<T>(nullptr, scaled, parts.data(), n);
+  const auto own_part = [&](int j) { return parts[leftward ? j : (j + n - 1) % n]; };
 
   T c;
   if (space.mesh.periodic) {
     // One turn from zero leaves the last value short by ratio^N times itself.
-    T last = 0, turn = 1;
-    for (int step = 0; step < n; ++step) {
-      last = own_part(cell(step)) + ratio * last;
-      turn = magnitude(turn) > 1e-100 ? turn * ratio : T(0);
+    T last = 0;
+    vectorised([&] {
+      for (int step = 0; step < n; ++step) last = plus(own_part(cell(step)), times(ratio, last));
+    });
+    T turn = 1;
+    for (int bit = std::bit_width(static_cast<unsigned>(n)); bit-- > 0;) {
+      turn = magnitude(turn) > 1e-100 ? turn * turn : T(0);
+      if ((n >> bit) % 2 == 1) turn *= ratio;
     }
     c = own_part(cell(0)) + ratio * last / (1.0 - turn);
   } else {
     c = leftward ? target_at(n) - right_trace(v, n - 1) : sign * (target_at(0) - left_trace(v, 0));
   }
   top[cell(0)] = c;
-  for (int step = 1; step < n; ++step) top[cell(step)] = c = own_part(cell(step)) + ratio * c;
+  vectorised([&] {
+    for (int step = 1; step < n; ++step)
+      top[cell(step)] = c = plus(own_part(cell(step)), times(ratio, c));
+  });
   return v;
 }
 
@@ -57,10 +74,12 @@ Field<T> integrate_in_cells(const Space<T>& space, const Field<T>& v) {
   Field<T> integral = space.zero_field();
   for (int m = 0; m < space.k; ++m) {
     const int below = std::max(m - 1, 0);
-    const T from_below = T(1) / (4.0 * below + 2), from_above = T(1) / (4.0 * m + 6);
-    for (int j = 0; j < space.cells(); ++j) {
-      integral(m, j) = space.mesh.widths[j] * (from_below * v(below, j) - from_above * v(m + 1, j));
-    }
+    const Addend<T> terms[] = {{v.row(below), T(1) / (4.0 * below + 2)},
+                               {v.row(m + 1), T(-1) / (4.0 * m + 6)}};
+    weighted_sum<T>(nullptr, terms, integral.row(m), space.cells());
+    vectorised([row = integral.row(m), widths = space.mesh.widths.data(), n = space.cells()] {
+      for_each_independent(n, [=](int j) { row[j] = times(row[j], widths[j]); });
+    });
   }
   return integral;
 }
@@ -70,5 +89,6 @@ Field<T> integrate_in_cells(const Space<T>& space, const Field<T>& v) {
   template Field<T> close(const Space<T>&, int, Field<T>, const std::vector<T>&); \
   template Field<T> integrate_in_cells(const Space<T>&, const Field<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

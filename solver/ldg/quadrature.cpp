@@ -104,10 +104,12 @@ void Quadrature<T>::project_precisely(const T* values, T* modes) {
     }
   });
   project(offsets_.data(), modes);
-  for (int j = 0; j < n; ++j) modes[j] += centre[j];
+  const Addend<T> set_aside[] = {{centre, T(1)}};
+  weighted_sum<T>(modes, set_aside, modes, n);
 }
 
 #define INSTANTIATE(T) template class Quadrature<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

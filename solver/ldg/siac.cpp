@@ -104,5 +104,6 @@ Field<T> filtered(const Field<T>& v) {
   template Mesh<T> halved(const Mesh<T>&); \
   template Field<T> filtered(const Field<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

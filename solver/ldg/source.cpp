@@ -97,5 +97,6 @@ void Source<T>::compute(int part, const T& time) {
 
 #define INSTANTIATE(T) template class Source<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -92,5 +92,6 @@ std::vector<T> Truth::at_nodes(int variable, const Mesh<T>& on) const {
   template std::vector<T> Truth::values(int, bool, const Mesh<T>&, const std::vector<T>&) const; \
   template std::vector<T> Truth::at_nodes(int, const Mesh<T>&) const;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

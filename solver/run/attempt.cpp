@@ -133,7 +133,8 @@ class Observer {
         rounding / epsilon<double> * measured.gain * profile_->shared_rounding[measured.derivative];
     // What was rounded when the solution was at its largest may still be there.
     const double largest = std::max(size, reading.what.time > 0 ? plan_.extent.size : 0);
-    reading.rounding_level = rounding * reading.sensitivity * largest;
+    reading.rounding_level =
+        rounding * reading.sensitivity * largest + measured.gain * march_.noise();
     reading.iteration_error = reading.sensitivity * march_.iteration_error();
     reading.zero_within = zero_within(reading);
     if (size > 0) {

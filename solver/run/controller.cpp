@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "solver/core/scalar.hpp"
+
 namespace convstudy::solver {
 namespace {
 
@@ -29,8 +31,6 @@ constexpr double tiny_share = 1e-7;
 constexpr int stalls_if_tiny = 2, stalls_otherwise = 5;
 /// Digits are worth adding again if the last ones lowered a stall by this factor.
 constexpr double gain_from_digits = 1e-6;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 enum class End { resolved, needs_digits, stalled, over_budget, doubted, failed };
 
@@ -153,6 +153,7 @@ class Controller {
       effort.iteration_error = std::min(effort.iteration_error, allowed / reading.sensitivity);
     }
     ++effort.rung;
+    effort.skips_faint_layer = false;
     effort.step_factor *= shortfall_.excess > far_too_large ? hurried_step_ratio : step_ratio;
     const int long_climb =
         effort.precision == Precision::quad_double ? long_climb_in_qd : long_climb_in_dd;

@@ -22,6 +22,9 @@ struct Effort {
   /// How much error the implicit iteration may leave in u over the whole run.
   /// If negative, it is guessed from the initial data.
   double iteration_error = -1;
+  /// The first attempt may pass over a faint initial layer. The second steps through it, so their
+  /// difference holds all of its trace.
+  bool skips_faint_layer = false;
 
   [[nodiscard]] int quadrature_points(int k) const {
     return k + k / 2 + 4 + rung + rung * rung / 4;

@@ -22,6 +22,10 @@ constexpr double blow_up_factor = 1e10;
 /// Explicit steps in double times unknowns that take about an hour.
 constexpr double an_hour = 5e11;
 
+/// Most runs that double-double fails need far from all the digits of quad-double. One that does
+/// gets them in a later attempt.
+constexpr double enough_in_quad_double = 1e-44;
+
 /// Fixed steps that amplify anything by this factor are unstable.
 constexpr double instability_factor = 1e3;
 
@@ -166,6 +170,12 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     iteration_error_ =
         effort_.iteration_error < 0 ? guess_iteration_error(u) : effort_.iteration_error;
   }
+  if (plan_.model.has_constant_coefficients && stepper_ == Stepper::implicit &&
+      std::same_as<T, qd_real>) {
+    const double enough = enough_in_quad_double * largest_magnitude(u);
+    iteration_error_ =
+        effort_.iteration_error < 0 ? enough : std::min(enough, effort_.iteration_error);
+  }
   const auto integrator = make_integrator(plan_, effort_, stepper_, discretisation_, u,
                                           iteration_error_ / std::max(1.0, steps));
   Solution solution{.steps = static_cast<std::int64_t>(steps)};
@@ -180,6 +190,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
       return solution;
     }
     time = stop.time;
+    noise_ = integrator->noise();
     observe(stop, u);
   }
   keep_coefficients(discretisation_, u, solution);
@@ -188,5 +199,6 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
 
 #define INSTANTIATE(T) template class March<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

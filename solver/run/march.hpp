@@ -21,6 +21,8 @@ class March {
   [[nodiscard]] const Discretisation<T>& discretisation() const { return discretisation_; }
   /// What the implicit iteration may have left in u.
   [[nodiscard]] double iteration_error() const { return iteration_error_; }
+  /// The round-off in u that the iteration has met so far.
+  [[nodiscard]] double noise() const { return noise_; }
 
  private:
   void shake_nodes();
@@ -30,7 +32,7 @@ class March {
   Effort effort_;
   Stepper stepper_;
   Discretisation<T> discretisation_;
-  double iteration_error_ = 0;
+  double iteration_error_ = 0, noise_ = 0;
 };
 
 }  // namespace convstudy::solver

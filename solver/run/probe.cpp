@@ -104,7 +104,6 @@ Place steepest_place(const Model& model, const Tape& function, std::vector<doubl
 }  // namespace
 
 Extent extent(const Model& model, double final_time, Marks marks) {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
   Extent result{0, std::vector<Extent::Range>(model.order() + 1, {infinity, -infinity})};
   add_spread_times(marks, final_time);
   if (model.initial_value && model.exact) {

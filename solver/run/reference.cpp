@@ -13,7 +13,6 @@
 namespace convstudy::solver {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Each rung has this many times the cells and the steps of the one before.
 constexpr double refinement = 1.5;
 constexpr int fewest_cells = 3;
@@ -30,7 +29,7 @@ constexpr double largest_share = 1e-2;
 /// second number, if it has stopped.
 constexpr double near_rounding = 200, within_reach_of_rounding = 1e8;
 /// What a rung's iteration may leave, as a share of the last distance. No rung gains as much.
-constexpr double share_of_iteration = 1e-5;
+constexpr double share_of_its_iteration = 1e-5;
 constexpr int most_halvings_of_the_step = 4;
 
 Run first_run(const Model& model, const Run& run) {
@@ -216,11 +215,11 @@ Effort Reference::next_effort() const {
   effort.rung = std::min(effort.rung + 1, first_.time_error_only ? 12 : 2 + effort.rung % 2);
   const double rounding = rounding_of(effort.precision) * size_;
   bool any_near = false;
-  effort.iteration_error = last.distances.empty() ? 0 : share_of_iteration * size_;
+  effort.iteration_error = last.distances.empty() ? 0 : share_of_its_iteration * size_;
   for (std::size_t time = 0; time < last.distances.size(); ++time) {
     if (!needs_truth(model_, first_, first_.times[time])) continue;
     const double distance = last.distances[time][0];
-    effort.iteration_error = std::min(effort.iteration_error, share_of_iteration * distance);
+    effort.iteration_error = std::min(effort.iteration_error, share_of_its_iteration * distance);
     const auto& before = rungs_[rungs_.size() - 2].distances;
     const bool has_stopped = time < before.size() && distance > before[time][0] / 2;
     any_near |= distance <= (has_stopped ? within_reach_of_rounding : near_rounding) * rounding;

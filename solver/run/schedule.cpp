@@ -43,18 +43,20 @@ std::vector<Stop> with_time_quadrature(const Plan& plan, const std::vector<Stop>
 }
 
 /// Adds stops that grow geometrically through the initial layer, up to the first plain step.
-void add_layer(const Plan& plan, std::vector<Stop>& stops) {
+void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops) {
   // Eight stages follow a mode through this many of its lifetimes.
   constexpr double growth = 16, lifetimes = 10;
   const auto first = std::ranges::find_if(stops, [](const Stop& stop) { return stop.time > 0; });
-  const double rate = rate_of_initial_layer(plan), first_step = first->time / first->steps;
-  if (!(rate * first_step > growth * lifetimes)) return;
+  const auto [rate, is_faint] = initial_layer(plan);
+  const double first_step = first->time / first->steps;
+  if (!(rate * first_step > growth * lifetimes) || (is_faint && effort.skips_faint_layer)) return;
+  const double each = std::ceil(effort.step_factor / (is_faint ? 1.5 : 1));
   std::vector<Stop> layer;
   const int count =
       static_cast<int>(std::log(rate * first_step / lifetimes) / std::log(growth)) + 1;
-  for (int i = count; i > 0; --i) layer.push_back({first_step / std::pow(growth, i), 1});
-  if (first->steps > 1) layer.push_back({first_step, 1});
-  first->steps = std::max(first->steps - 1, 1.0);
+  for (int i = count; i > 0; --i) layer.push_back({first_step / std::pow(growth, i), each});
+  if (first->steps > 1) layer.push_back({first_step, each});
+  first->steps = first->steps > 1 ? first->steps - 1 : each;
   stops.insert(first, layer.begin(), layer.end());
 }
 
@@ -109,9 +111,9 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
     }
     start = stop.time;
   }
-  if (stepper == Stepper::implicit) add_layer(plan, stops);
   if (plan.dt && is_runge_kutta) return stops;
   for (Stop& stop : stops) stop.steps = std::ceil(stop.steps * effort.step_factor);
+  if (stepper == Stepper::implicit) add_layer(plan, effort, stops);
   return stops;
 }
 

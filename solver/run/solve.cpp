@@ -23,6 +23,7 @@ Policy policy_for(const Plan& plan) {
   Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
   // Two groups of stages would not share a Krylov polynomial, and would double the memory.
   policy.allows_many_stages = !plan.model.is_plane;
+  policy.start.skips_faint_layer = true;
   policy.steps_are_fixed = plan.dt.has_value();
   const Precision asked = plan.run.method.precision;
   if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;

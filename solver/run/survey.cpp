@@ -1,5 +1,7 @@
 #include "solver/run/survey.hpp"
 
+#include <deque>
+
 #include "solver/expression/disc.hpp"
 
 namespace convstudy::solver {
@@ -128,14 +130,33 @@ class Surveyor {
   std::vector<Slab> slabs_;
 };
 
+struct Finished {
+  Tape function;
+  Region region;
+  double budget;
+  std::optional<std::vector<Slab>> slabs;
+};
+
 }  // namespace
 
 std::optional<std::vector<Slab>> survey(const Tape& function, const Region& region, double budget) {
+  // Every run of a study asks for the same few surveys.
+  constexpr std::size_t most_remembered = 16;
+  thread_local std::deque<Finished> recent;
+  const auto known = std::ranges::find_if(recent, [&](const Finished& one) {
+    return one.region == region && one.budget == budget && one.function.nodes == function.nodes &&
+           one.function.outputs == function.outputs && !one.function.root && !function.root;
+  });
+  if (known != recent.end()) return known->slabs;
+  std::optional<std::vector<Slab>> slabs;
   try {
-    return Surveyor(function, region, budget).run();
+    slabs = Surveyor(function, region, budget).run();
   } catch (const OutOfBudget&) {
-    return std::nullopt;
+    slabs.reset();
   }
+  if (recent.size() == most_remembered) recent.pop_front();
+  recent.push_back({function, region, budget, slabs});
+  return slabs;
 }
 
 void sort_distinct(std::vector<double>& values) {

@@ -19,6 +19,8 @@ struct Region {
   double left, right;  ///< May be equal, as may the times.
   double start, end;
   double bottom = 0, top = 0;  ///< Equal on an interval.
+
+  bool operator==(const Region&) const = default;
 };
 
 /// The operations on discs that a survey may spend: about half a second.

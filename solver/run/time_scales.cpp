@@ -111,12 +111,12 @@ double fastest_lasting_rate(const Plan& plan, double rounding) {
   return fastest + 2 * plan.excess_growth;
 }
 
-double rate_of_initial_layer(const Plan& plan) {
+Layer initial_layer(const Plan& plan) {
   // The trace is about a superconvergent error times the nonlinear terms' share of the rate.
-  constexpr double least_share = 1e-5;
+  constexpr double least_share = 1e-5, faint_share = 0.03;
   const Model& model = plan.model;
   const std::string initial = initial_condition(model, plan.run.method);
-  if (find_named(initial_conditions(), "initial condition", initial).assumed_by_theorems) return 0;
+  if (find_named(initial_conditions(), "initial condition", initial).assumed_by_theorems) return {};
   const double kappa = mesh_wavenumber(plan.run.k, plan.smallest_width);
   double all = 0, nonlinear = 0;
   for (int d = 0; d <= model.order(); ++d) {
@@ -124,7 +124,7 @@ double rate_of_initial_layer(const Plan& plan) {
     all += rate;
     if (model.graph.uses(model.coefficients[d], uses_u)) nonlinear += rate;
   }
-  return nonlinear > least_share * all ? all : 0;
+  return {nonlinear > least_share * all ? all : 0, nonlinear < faint_share * all};
 }
 
 double slowest_decay(const Plan& plan, double kappa) {

@@ -16,8 +16,12 @@ namespace convstudy::solver {
 
 /// Projected data hold stiff modes that die at once. A long step passes over them, but in a
 /// nonlinear equation they leave a trace of about their square, which all long steps miss alike.
-/// This is their fastest rate, or 0 if they can leave no trace that matters.
-[[nodiscard]] double rate_of_initial_layer(const Plan& plan);
+struct Layer {
+  double rate = 0;        ///< The fastest, or 0 if they can leave no trace that matters.
+  bool is_faint = false;  ///< The trace probably does not matter either.
+};
+
+[[nodiscard]] Layer initial_layer(const Plan& plan);
 
 /// The least rate at which the equation damps a wave, with each coefficient at its worst, or 0.
 [[nodiscard]] double slowest_decay(const Plan& plan, double kappa);

@@ -18,6 +18,8 @@ class Integrator {
 
   /// u(from) becomes u(to), in `steps` equal steps. Each call starts where the last one ended.
   virtual Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) = 0;
+  /// The largest change of u at which round-off has stopped an iteration so far.
+  [[nodiscard]] virtual double noise() const { return 0; }
 };
 
 }  // namespace convstudy::solver

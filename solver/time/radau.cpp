@@ -144,5 +144,6 @@ bool RadauIntegrator<T>::solve_stages(const Field<T>& u) {
 
 #define INSTANTIATE(T) template class RadauIntegrator<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -17,6 +17,7 @@ class RadauIntegrator final : public Integrator<T> {
                   double tolerance = 0);
 
   Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override;
+  [[nodiscard]] double noise() const override { return refinement_.noise(); }
 
  private:
   void set_step(const T& dt);

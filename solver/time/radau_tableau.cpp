@@ -91,5 +91,6 @@ const RadauDiagonalisation& radau_diagonalisation(int stages) {
 
 #define INSTANTIATE(T) template const RadauTableau<T>& radau_tableau<T>(int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -38,7 +38,10 @@ Refinement::Progress Refinement::judge(double correction, double size) {
     const double remaining = predictable ? correction * contraction_ : correction / 2;
     if (remaining <= std::max(rounding, tolerance_ / 2)) return converged;
   } else if (!first) {
-    if (correction < noise_units * rounding) return converged;
+    if (correction < noise_units * rounding) {
+      noise_ = std::max(noise_, correction);
+      return converged;
+    }
     if (++setbacks_ > max_setbacks) return failed;
   }
   return passes_ < max_passes ? go_on : failed;

@@ -21,12 +21,14 @@ class Refinement {
   /// Whether the last step's passes cost more than an exact Jacobian would have.
   [[nodiscard]] bool was_slow() const;
   [[nodiscard]] bool is_first_pass() const { return passes_ == 0; }
+  /// The largest correction at which round-off has ended a descent.
+  [[nodiscard]] double noise() const { return noise_; }
 
  private:
   double rounding_, tolerance_;
   bool constant_jacobian_;
   double contraction_ = 1;  ///< By how much a pass shrinks the error, as last seen.
-  double previous_ = 0;
+  double previous_ = 0, noise_ = 0;
   int passes_ = 0, setbacks_ = 0;
 };
 

@@ -159,5 +159,6 @@ bool RungeKuttaIntegrator<T>::refine_stage(ShiftedSolve& solver, const T& shift,
 
 #define INSTANTIATE(T) template class RungeKuttaIntegrator<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

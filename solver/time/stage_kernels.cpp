@@ -138,5 +138,6 @@ double add_correction(const Field<double>& correction, Field<T>& z) {
   template void mix_leading_parts(const Table<double>&, const Field<T>&, Field<double>&); \
   template double add_correction(const Field<double>&, Field<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

@@ -2,6 +2,7 @@
 
 #include <glob.h>
 #include <unistd.h>
+#include <algorithm>
 
 #include <cstdlib>
 

@@ -1,5 +1,6 @@
 #include "study/outside/field.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <fstream>

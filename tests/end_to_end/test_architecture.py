@@ -32,14 +32,14 @@ class Architecture(unittest.TestCase):
 
     def test_only_the_named_headers_can_be_included(self):
         commands = json.loads(Path(PROGRAM).with_name("compile_commands.json").read_text())
-        for source, header, allowed in [
-            ("study/sweep/sweep.cpp", "solver/interface/analysis.hpp", True),
-            ("study/sweep/sweep.cpp", "solver/equation/model.hpp", False),
-            ("study/sweep/sweep.cpp", "reports/layout/common.hpp", False),
-            ("solver/run/solve.cpp", "reports/lookup.hpp", False),
-            ("reports/files.cpp", "solver/text/names.hpp", False),
+        for target, header, allowed in [
+            ("convstudy_study", "solver/interface/analysis.hpp", True),
+            ("convstudy_study", "solver/equation/model.hpp", False),
+            ("convstudy_study", "reports/layout/common.hpp", False),
+            ("convstudy_solver", "reports/lookup.hpp", False),
+            ("convstudy_reports", "solver/text/names.hpp", False),
         ]:
-            (entry,) = [entry for entry in commands if entry["file"].endswith(source)]
+            entry = next(entry for entry in commands if f"/{target}.dir/" in entry["command"])
             compiler, *words = shlex.split(entry["command"])
             folders = [word for word in words if word.startswith("-I")]
             result = subprocess.run([compiler, "-std=c++20", "-E", "-xc++", *folders, "-"],

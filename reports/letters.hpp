@@ -15,4 +15,6 @@ inline constexpr Letter greek[] = {
     {"rho", "ρ"},        {"sigma", "σ"}, {"tau", "τ"},   {"phi", "φ"},   {"chi", "χ"},
     {"psi", "ψ"},        {"omega", "ω"}};
 
+constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
 }  // namespace convstudy::reports
