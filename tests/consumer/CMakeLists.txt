@@ -15,3 +15,10 @@ target_link_libraries(one_solve PRIVATE convstudy::solver)
 
 add_executable(own_solver own_solver.cpp)
 target_link_libraries(own_solver PRIVATE convstudy::study convstudy::reports)
+
+# The same program twice. Without inlining, its copies of QD's functions reach the linker first.
+foreach(name IN ITEMS careful_qd reckless_qd)
+  add_executable(${name} own_qd.cpp)
+  target_link_libraries(${name} PRIVATE convstudy::solver)
+endforeach()
+target_compile_options(reckless_qd PRIVATE -O2 -fno-inline -ffast-math)
