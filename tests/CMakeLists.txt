@@ -20,7 +20,9 @@ if(CONVSTUDY_TESTS)
     solver/expression_test.cpp
     solver/features_test.cpp
     solver/identities_test.cpp
+    solver/kernels_test.cpp
     solver/memory_test.cpp
+    solver/plane_test.cpp
     solver/reference_test.cpp
     solver/solve_test.cpp
     solver/symbol_test.cpp
@@ -45,7 +47,7 @@ if(CONVSTUDY_TESTS)
   endfunction()
   foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
                         manual other_papers outside paper parallel reading reference release saved
-                        saved_runs sweeps tables trust)
+                        saved_runs sweeps tables trust vectors)
     convstudy_end_to_end(${name} ${name})
   endforeach()
   foreach(name IN ITEMS fenicsx octave oscillator spectral)

@@ -1,0 +1,91 @@
+// The tuned kernels, against the libraries that they stand in for.
+#include "solver/core/arithmetic.hpp"
+#include "solver/core/dense.hpp"
+#include "solver/expression/batch_functions.hpp"
+#include "tests/solver/fixture.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// With all of its digits in use.
+qd_real random_number(std::mt19937& random, double size) {
+  std::uniform_real_distribution<double> share(-1, 1);
+  qd_real value = 0.0;
+  for (int part = 0; part < 5; ++part) value += std::ldexp(size * share(random), -50 * part);
+  return value;
+}
+
+TEST(Kernels, QuadDoubleSumsAndProductsAreAsGoodAsQDs) {
+  std::mt19937 random(1);
+  for (int i = 0; i < 4000; ++i) {
+    const qd_real a = random_number(random, 1), small = random_number(random, std::exp2(-i % 220));
+    const double allowed = 4 * epsilon<qd_real>;
+    EXPECT_LE(magnitude(qd_real::ieee_add(plus(a, small), -qd_real::ieee_add(a, small))), allowed);
+    EXPECT_LE(magnitude(times(a, small) - qd_real::accurate_mul(a, small)),
+              allowed * magnitude(a * small));
+    EXPECT_LE(magnitude(times(a, small.x[0]) - a * small.x[0]), allowed * magnitude(a * small));
+    // Callers read the leading part alone, so it must be right after cancellation.
+    EXPECT_NEAR(leading(minus(qd_real::ieee_add(a, small), a)), leading(small),
+                4 * epsilon<double> * magnitude(small) + allowed);
+  }
+}
+
+template <class T>
+class BatchFunctions : public ::testing::Test {};
+using WideReals = ::testing::Types<dd_real, qd_real>;
+TYPED_TEST_SUITE(BatchFunctions, WideReals, );
+
+TYPED_TEST(BatchFunctions, AgreeWithQD) {
+  using T = TypeParam;
+  std::mt19937 random(2);
+  for (const double size : {1e-9, 1.0, 7.0, 200.0}) {
+    std::vector<T> a(largest_batch), powers = a, sines = a, cosines = a;
+    for (T& value : a) value = convert<T>(random_number(random, size));
+    ASSERT_TRUE(batch_exp(a.data(), powers.data(), largest_batch));
+    ASSERT_TRUE(batch_sine_and_cosine(a.data(), sines.data(), cosines.data(), largest_batch));
+    const double allowed = 8 * epsilon<T> * std::max(size, 1.0);
+    for (int i = 0; i < largest_batch; ++i) {
+      const qd_real x = a[i];
+      EXPECT_LE(magnitude(powers[i] / exp(x) - 1.0), allowed);
+      EXPECT_LE(magnitude(sines[i] - sin(x)), allowed);
+      EXPECT_LE(magnitude(cosines[i] - cos(x)), allowed);
+    }
+  }
+  const T huge = 1e30;
+  T out, other;
+  EXPECT_FALSE(batch_exp(&huge, &out, 1));
+  EXPECT_FALSE(batch_sine_and_cosine(&huge, &out, &other, 1));
+}
+
+void expect_eigens_values(const ComplexMatrix<double>& matrix) {
+  std::vector<Complex<double>> values = eigenvalues(matrix);
+  ASSERT_EQ(values.size(), matrix.rows());
+  for (const Complex<double>& expected : eigensystem(matrix).values) {
+    const auto nearest = std::ranges::min_element(
+        values, {}, [&](const Complex<double>& z) { return magnitude(z - expected); });
+    EXPECT_LE(magnitude(*nearest - expected), 1e-12 * row_norm(matrix));
+    values.erase(nearest);
+  }
+}
+
+TEST(Kernels, EigenvaluesAgreeWithEigens) {
+  std::mt19937 random(3);
+  std::normal_distribution<double> normal;
+  for (int trial = 0; trial < 200; ++trial) {
+    const int n = 1 + trial % 17;
+    const double scale = std::pow(10, 40 * (trial % 7 - 3));
+    ComplexMatrix<double> matrix(n, n);
+    for (Complex<double>& z : matrix) {
+      z = {scale * normal(random), trial % 2 == 0 ? 0 : scale * normal(random)};
+    }
+    expect_eigens_values(matrix);
+  }
+  // Wilkinson's shift makes no progress on a cyclic permutation.
+  ComplexMatrix<double> cycle(5, 5);
+  expect_eigens_values(cycle);
+  for (int i = 0; i < 5; ++i) cycle((i + 1) % 5, i).re = 1;
+  expect_eigens_values(cycle);
+}
+
+}  // namespace
+}  // namespace convstudy::solver
