@@ -33,6 +33,7 @@ convstudy_library(study
   outside/outputs.cpp
   outside/placeholders.cpp
   outside/process.cpp
+  outside/relatives.cpp
   outside/validate.cpp
   paper/paper.cpp
   saved/diff.cpp

@@ -17,7 +17,7 @@ namespace {
 
 /// A scheduler may allow fewer than the machine has.
 int usable_cores() {
-#ifdef __linux__
+#if defined(__linux__) && !defined(CONVSTUDY_FALLBACKS)
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
 #endif

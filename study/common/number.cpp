@@ -6,6 +6,7 @@
 #include <limits>
 #include <numbers>
 #include <optional>
+#include <sstream>
 #include <string>
 
 #include "solver/text/names.hpp"
@@ -128,10 +129,7 @@ class Scanner {
     const std::optional<int> power = exponent(point != std::string::npos);
     number.whole = point == std::string::npos && !power;
     if (power) digits->append("e").append(std::to_string(*power));
-    if (std::from_chars(digits->data(), digits->data() + digits->size(), number.value).ec !=
-        std::errc()) {
-      number.value = std::numeric_limits<double>::quiet_NaN();  // beyond double's range
-    }
+    number.value = plain_number(*digits).value_or(std::numeric_limits<double>::quiet_NaN());
     return number;
   }
 
@@ -179,6 +177,23 @@ std::string_view without_bracketed_order(std::string_view text) {
 }
 
 }  // namespace
+
+std::optional<double> plain_number(std::string_view text) {
+  double value = 0;
+#if defined(__cpp_lib_to_chars) && !defined(CONVSTUDY_FALLBACKS)
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+#else  // libc++ has no from_chars for double
+  if (text.find_first_not_of("0123456789+-.eE") != std::string_view::npos) return std::nullopt;
+  std::istringstream stream{std::string(text)};
+  stream.imbue(std::locale::classic());
+  if (!(stream >> value) || !stream.eof()) return std::nullopt;
+  const bool has_underflowed =
+      value == 0 && text.find_first_of("123456789") < text.find_first_of("eE");
+  if (has_underflowed) return std::nullopt;
+#endif
+  return value;
+}
 
 Number read_number(std::string_view text, Decimal decimal) {
   if (text.size() > longest_number) return {};

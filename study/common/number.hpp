@@ -1,6 +1,7 @@
 // Numbers as solvers, spreadsheets and LaTeX write them.
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 namespace convstudy::study {
@@ -27,6 +28,9 @@ struct Number {
 
   [[nodiscard]] bool is_value() const { return kind == finite || kind == not_finite; }
 };
+
+/// The value, if the whole text is a number as C writes it, within double's range.
+[[nodiscard]] std::optional<double> plain_number(std::string_view text);
 
 /// Reads 1.6e-2, 1.6D-02, 4.0-104, 1.6(-2), 1.6x10^-2, 2^-3, 1/16, pi/10, 16x16 and 2 %, and
 /// passes over an order in brackets after the number.

@@ -2,23 +2,19 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <chrono>
 #include <csignal>
-#include <filesystem>
-#include <fstream>
-#include <map>
-#include <mutex>
-#include <set>
-#include <sstream>
-#include <thread>
+#include <vector>
 
-#include "study/common/text.hpp"
+#include "study/outside/relatives.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -28,57 +24,6 @@ std::atomic<pid_t> watchdog = 0;
 std::mutex mutex;
 int families = 0;
 
-std::string content_of(const std::filesystem::path& file) {
-  std::ostringstream text;
-  text << std::ifstream(file).rdbuf();
-  return text.str();
-}
-
-/// The living processes with this mark or in these groups, and their descendants. Needs /proc.
-std::set<pid_t> relatives(const std::string& mark, const std::set<pid_t>& groups) {
-  std::set<pid_t> found;
-  std::multimap<pid_t, pid_t> children;
-  std::error_code error;
-  for (std::filesystem::directory_iterator entry("/proc", error), end; !error && entry != end;
-       entry.increment(error)) {
-    const std::string name = entry->path().filename().string();
-    if (!is_digit(name[0])) continue;
-    const std::string status = content_of(entry->path() / "stat");
-    std::istringstream fields(status.substr(status.rfind(')') + 1));
-    char state = 0;
-    pid_t parent = 0, group = 0;
-    if (!(fields >> state >> parent >> group) || state == 'Z') continue;
-    children.emplace(parent, std::stoi(name));
-    if (groups.contains(group) || contains(content_of(entry->path() / "environ"), mark)) {
-      found.insert(std::stoi(name));
-    }
-  }
-  for (std::vector<pid_t> open(found.begin(), found.end()); !open.empty();) {
-    const auto [first, last] = children.equal_range(open.back());
-    open.pop_back();
-    for (auto child = first; child != last; ++child) {
-      if (found.insert(child->second).second) open.push_back(child->second);
-    }
-  }
-  return found;
-}
-
-/// Returns whether there was anyone to signal.
-bool signal_all(const std::string& mark, const std::set<pid_t>& groups, int signal) {
-  const std::set<pid_t> found = relatives(mark, groups);
-  for (const pid_t group : groups) ::kill(-group, signal);
-  for (const pid_t id : found) ::kill(id, signal);
-  return !found.empty();
-}
-
-void kill_all(const std::string& mark, const std::set<pid_t>& groups) {
-  // One may start another between the search and the signal.
-  constexpr int most_rounds = 20;
-  for (int round = 0; round < most_rounds && signal_all(mark, groups, SIGKILL); ++round) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  }
-}
-
 const std::string& mark_of_this_program() {
   static const std::string mark =
       fmt::format("CONVSTUDY_RUN={}-{}-", getpid(),
@@ -86,35 +31,42 @@ const std::string& mark_of_this_program() {
   return mark;
 }
 
-/// It is told each group as that starts, and its negative as it ends.
-[[noreturn]] void watch(int line) {
+/// It is told each group as that starts, and its negative as it ends. It must not allocate, since
+/// another thread may have held the allocator's lock at the fork.
+[[noreturn]] void watch(int line, int descriptors, Relatives& relatives,
+                        std::vector<pid_t>& groups) {
   setsid();
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, SIG_IGN);
-  constexpr long most_descriptors = 1 << 14;
-  for (int other = 0; other < std::min(sysconf(_SC_OPEN_MAX), most_descriptors); ++other) {
+  for (int other = 0; other < descriptors; ++other) {
     if (other != line) close(other);
   }
-  std::set<pid_t> groups;
   for (pid_t group = 0; ::read(line, &group, sizeof group) == sizeof group;) {
-    if (group > 0) groups.insert(group);
-    groups.erase(-group);
+    if (group > 0 && groups.size() < groups.capacity()) groups.push_back(group);
+    std::erase(groups, -group);
   }
   // A second to clean up, as mpirun needs it.
   constexpr int waits = 50;
-  const std::string& mark = mark_of_this_program();
-  const bool any = !groups.empty() && signal_all(mark, groups, SIGTERM);
-  for (int i = 0; any && i < waits && signal_all(mark, groups, 0); ++i) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(1000 / waits));
+  const bool any = !groups.empty() && relatives.signal(groups, SIGTERM);
+  for (int i = 0; any && i < waits && relatives.signal(groups, 0); ++i) {
+    poll(nullptr, 0, 1000 / waits);
   }
-  kill_all(mark, groups);
+  relatives.kill(groups);
   _exit(0);
 }
 
 void start_watchdog() {
+  // Each running command takes two descriptors.
+  constexpr long most_descriptors = 1 << 14;
+  const auto descriptors = static_cast<int>(std::min(sysconf(_SC_OPEN_MAX), most_descriptors));
+  Relatives relatives(mark_of_this_program());
+  std::vector<pid_t> groups;
+  groups.reserve(most_descriptors);
   int ends[2];
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) return;
+  const std::lock_guard lock(start_of_a_process);
+  if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) return;
+  for (const int end : ends) fcntl(end, F_SETFD, FD_CLOEXEC);
   const pid_t id = fork();
-  if (id == 0) watch(ends[0]);
+  if (id == 0) watch(ends[0], descriptors, relatives, groups);
   close(ends[0]);
   watchdog = id;
   lifeline = ends[1];
@@ -142,7 +94,7 @@ Family::~Family() {
 
 void Family::adopt(pid_t leader) { tell_watchdog(leader_ = leader); }
 
-void Family::kill() const { kill_all(mark_, {leader_}); }
+void Family::kill() const { Relatives(mark_).kill({&leader_, 1}); }
 
 void stop_processes() {
   const int line = lifeline.exchange(-1);

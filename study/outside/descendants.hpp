@@ -3,9 +3,13 @@
 
 #include <sys/types.h>
 
+#include <mutex>
 #include <string>
 
 namespace convstudy::study {
+
+/// Held from making a pipe until its child has started, so that no other child inherits it.
+inline std::mutex start_of_a_process;
 
 /// One run of a command and its descendants, which are known by their process group, their parents,
 /// and a mark in their environment. While a family exists, a watchdog process ends it if this

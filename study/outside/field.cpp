@@ -1,7 +1,6 @@
 #include "study/outside/field.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <fstream>
 #include <sstream>
@@ -26,11 +25,12 @@ bool read_row(std::string_view line, std::vector<double>& row) {
   for (const char *at = line.data(), *end = at + line.size();
        (at = std::find_if_not(at, end, is_blank)) != end;) {
     const char* stop = std::find_if(at, end, is_blank);
-    const auto [read, error] = std::from_chars(at, stop, row.emplace_back());
-    if (read != stop || error != std::errc()) {
+    if (const std::optional<double> value = plain_number({at, stop})) {
+      row.push_back(*value);
+    } else {
       const Number number = read_number({at, stop}, Decimal::point_only);
       if (!number.is_value()) return false;
-      row.back() = number.value;
+      row.push_back(number.value);
     }
     at = stop;
   }

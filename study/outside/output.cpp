@@ -2,7 +2,6 @@
 
 #include <re2/re2.h>
 
-#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -23,16 +22,15 @@ constexpr std::string_view delimiters = " \t,;|";
 
 /// Plain numbers are most of a long log, and get the quick way.
 std::optional<Printed> number_in(std::string_view text) {
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (text.empty() || error != std::errc() || end != text.data() + text.size()) {
+  std::optional<double> value = plain_number(text);
+  if (!value) {
     const Number number = read_number(text, Decimal::point_only);
     if (!number.is_value()) return std::nullopt;
     value = number.value;
   }
   // "0.0" is how most languages write a true zero.
   const bool is_rounded = value == 0 && contains(text, ".00") && text.find_first_of("eEdD") == npos;
-  return Printed{"", value, is_rounded};
+  return Printed{"", *value, is_rounded};
 }
 
 /// Without a terminal's colour codes, and what a sentence or a unit puts after a number.

@@ -33,7 +33,12 @@ struct Pipe {
 
   bool open() {
     int ends[2];
+#if defined(__linux__) && !defined(CONVSTUDY_FALLBACKS)
     if (pipe2(ends, O_CLOEXEC) != 0) return false;
+#else
+    if (pipe(ends) != 0) return false;
+    for (const int end : ends) fcntl(end, F_SETFD, FD_CLOEXEC);
+#endif
     reading.reset(ends[0]);
     writing.reset(ends[1]);
     return true;
@@ -66,6 +71,7 @@ int spawn(pid_t& id, const Launch& launch, const std::string& mark, std::array<P
   if (sigaction(SIGCHLD, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) {
     std::signal(SIGCHLD, SIG_DFL);
   }
+  const std::lock_guard lock(start_of_a_process);
   if (!pipes[0].open() || !pipes[1].open()) return errno;
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
