@@ -39,11 +39,19 @@ if(CONVSTUDY_TESTS)
     CONVSTUDY_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   gtest_discover_tests(convstudy_tests DISCOVERY_MODE PRE_TEST)
 
+  set(program $<TARGET_FILE:convstudy>)
+  if(CMAKE_CROSSCOMPILING_EMULATOR)
+    list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+    set(program ${CMAKE_CURRENT_BINARY_DIR}/emulated/convstudy)
+    file(GENERATE OUTPUT ${program} FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
+      CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:convstudy>' \"$@\"\n")
+  endif()
+
   function(convstudy_end_to_end name script)
     add_test(NAME end_to_end.${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${script}.py ${ARGN})
     set_tests_properties(end_to_end.${name} PROPERTIES
-      ENVIRONMENT CONVSTUDY=$<TARGET_FILE:convstudy> SKIP_RETURN_CODE 77)
+      ENVIRONMENT CONVSTUDY=${program} SKIP_RETURN_CODE 77)
   endfunction()
   foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
                         manual other_papers outside paper parallel reading reference release saved
