@@ -1,5 +1,7 @@
-"""Times whole processes of convstudy beside their baselines, and prints a Markdown table."""
+"""Times whole processes of convstudy beside their baselines, and prints Markdown tables."""
 import argparse
+import csv
+import json
 import statistics
 import subprocess
 import tempfile
@@ -7,11 +9,14 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-PEERS = Path(__file__).resolve().parent / "peers"
+HERE = Path(__file__).resolve().parent
+BEAM = HERE.parents[1] / "docs" / "examples" / "beam.json"
 # Debian's packages of SciPy and FEniCSx belong to this interpreter.
 SYSTEM_PYTHON = "/usr/bin/python3"
+TABLES = "paper --table 1..6"
 SWEEP = "--example periodic --k 1..2 --theta 0.6..1.4:5 --lambda 0.6..1.4:5 --cells 64..512"
 SCALING = "--k 1 --variables u --norms l2 --precision dd --cells"
+HEAT_2D = "--equation u_t=u_xx+u_yy --exact exp(-2*t)*sin(x+y) --norms l2,h1"
 
 
 class Cost(NamedTuple):
@@ -22,8 +27,9 @@ class Cost(NamedTuple):
         return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
 
 
-def measure(command: list[str], repeats: int) -> Cost:
-    """The median time, after a first run that warms the caches and gives the peak memory."""
+def measure(commands: list[list[str]], repeats: int) -> list[Cost]:
+    """Median times, after a first run that warms the caches and gives the peak memory. The
+    commands take turns, so that a busy spell of the machine slows them alike."""
     with tempfile.TemporaryDirectory() as folder:
         def run(words: list[str]) -> float:
             start = time.perf_counter()
@@ -31,56 +37,105 @@ def measure(command: list[str], repeats: int) -> Cost:
                            stderr=subprocess.DEVNULL)
             return time.perf_counter() - start
 
-        first = run(["/usr/bin/time", "-f", "%M", "-o", "memory", *command])
-        megabytes = int(Path(folder, "memory").read_text()) / 1024
-        times = [run(command) for _ in range(repeats)]
-    return Cost(statistics.median(times or [first]), megabytes)
+        firsts = []
+        for command in commands:
+            seconds = run(["/usr/bin/time", "-f", "%M", "-o", "memory", *command])
+            firsts.append(Cost(seconds, int(Path(folder, "memory").read_text()) / 1024))
+        rounds = [[run(command) for command in commands] for _ in range(repeats)]
+    return [Cost(statistics.median([times[i] for times in rounds] or [first.seconds]),
+                 first.megabytes) for i, first in enumerate(firsts)]
+
+
+def command_of(program: Path, arguments: str) -> list[str]:
+    words = [str(BEAM) if word == BEAM.name else word for word in arguments.split()]
+    return [str(program.resolve()), *words]
+
+
+def peer(script: str) -> list[str]:
+    return [SYSTEM_PYTHON, str(HERE / "peers" / script)]
+
+
+def print_row(work: str, cost: Cost, baseline: str, other: Cost) -> None:
+    print(f"| {work} | {cost} | {baseline} | {other} | {other.seconds / cost.seconds:.3g} |",
+          flush=True)
+
+
+def require_equal_tables(ours: list[str], theirs: list[str]) -> None:
+    results = json.loads(subprocess.check_output([*ours, "--format", "json"]))
+    levels = [level["errors"]["u"] for series in results["series"] for level in series["levels"]]
+    printed = subprocess.check_output(theirs, text=True, stderr=subprocess.DEVNULL)
+    rows = list(csv.DictReader(printed.splitlines()))
+    if len(rows) != len(levels) or any(
+            f"{float(row[norm]):.2e}" != f"{error['value']:.2e}"
+            for row, level in zip(rows, levels) for norm, error in level.items()):
+        raise SystemExit(f"{theirs[-1]} does not give our table to three digits")
+
+
+def beside_baselines(program: Path, release: Path, with_rk3: bool) -> None:
+    def ours(arguments: str) -> list[str]:
+        return command_of(program, arguments)
+
+    print("| Work | convstudy | Baseline | Its cost | Times faster |\n|---|---|---|---|--:|")
+    (scipy,) = measure([peer("scipy_tables.py")], 3)
+    tables, released = measure([ours(TABLES), command_of(release, TABLES)], 41)
+    print_row(f"`{TABLES}`", tables, "SciPy", scipy)
+    print_row("the same", tables, "1.0.0", released)
+    if with_rk3:
+        (by_rk3,) = measure([ours(TABLES + " --stepper rk3")], 0)
+        print_row("the same", tables, "`--stepper rk3`", by_rk3)
+    for work in ["beam.json --k 6 --cells 16..128",
+                 "--example periodic --k 6 --cells 8..32 --norms supercloseness --variables u",
+                 "fluxmap --example periodic --k 8"]:
+        cost, released = measure([ours(work), command_of(release, work)], 3)
+        print_row(f"`{work}`", cost, "1.0.0", released)
+    work = "--example cahn_hilliard --k 1..3 --cells 16..128"
+    print_row(f"`{work}`", measure([ours(work)], 11)[0], "SciPy, on the paper's tables", scipy)
+    cost, other = measure([ours("--example mixed"), peer("fenicsx_mixed.py")], 5)
+    print_row("`--example mixed`", cost, "FEniCSx", other)
+    heat = [ours(HEAT_2D + " --k 1..3 --cells 8..64"), peer("fenicsx_heat_2d.py")]
+    require_equal_tables(*heat)
+    cost, other = measure(heat, 5)
+    print_row("2D heat, `--k 1..3 --cells 8..64`", cost, "FEniCSx", other)
+    cost, other = measure([ours(SWEEP + " --jobs 2"), ours(SWEEP + " --jobs 1")], 3)
+    print_row("200 runs, `--jobs 2`", cost, "`--jobs 1`", other)
+
+
+def scaling(program: Path) -> None:
+    print("\n| Work | Cells | Cost | Cells | Cost | Times the time |\n|---|--:|---|--:|---|--:|")
+    for name, work, few, many in [
+        ("`mixed`", f"--example mixed {SCALING}", 1000, 10000),
+        ("`nonlinear_diffusion`", f"--example nonlinear_diffusion {SCALING}", 1000, 10000),
+        ("2D heat", f"{HEAT_2D} --k 2 --cells", 128, 256),
+        ("`cahn_hilliard_2d`", "--example cahn_hilliard_2d --k 2 --cells", 32, 64),
+    ]:
+        small, large = measure([command_of(program, f"{work} {n}") for n in (few, many)], 3)
+        print(f"| {name} | {few:,} | {small} | {many:,} | {large} | "
+              f"{large.seconds / small.seconds:.1f} |", flush=True)
+
+
+def other_commands(program: Path) -> None:
+    print("\n| Command | Cost |\n|---|---|")
+    for work, repeats in [
+        ("--example periodic --k 1..3", 11),
+        ("--example periodic --k 1..8 --cells 8..32", 3),
+        ("--example thin_film", 3),
+        ("--example chaos", 3),
+        ("growth --example periodic --final-time 1e6", 11),
+        ("fluxmap --example periodic", 3),
+        ("--example mixed --k 1 --cells 100000", 0),
+    ]:
+        print(f"| `{work}` | {measure([command_of(program, work)], repeats)[0]} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
+    parser.add_argument("release", type=Path, help="the program of release 1.0.0")
     parser.add_argument("--quick", action="store_true", help="leave out RK3")
     options = parser.parse_args()
-
-    def ours(arguments: str, repeats: int) -> Cost:
-        return measure([str(options.program.resolve()), *arguments.split()], repeats)
-
-    def peer(script: str) -> Cost:
-        return measure([SYSTEM_PYTHON, str(PEERS / script)], 3)
-
-    def faster(work: str, cost: Cost, baseline: str, other: Cost) -> None:
-        ratio = other.seconds / cost.seconds
-        print(f"| {work} | {cost} | {baseline} | {other} | {ratio:.4g} times faster |", flush=True)
-
-    print("| Work | convstudy | Baseline | Its cost | Ratio |\n|---|---|---|---|---|")
-    tables = ours("paper --table 1..6", 21)
-    faster("`paper --table 1..6`", tables, "SciPy", peer("scipy_tables.py"))
-    if not options.quick:
-        faster("the same", tables, "`--stepper rk3`", ours("paper --table 1..6 --stepper rk3", 0))
-    faster("`--example mixed`", ours("--example mixed", 21), "FEniCSx", peer("fenicsx_mixed.py"))
-    faster("200 runs, `--jobs 2`", ours(SWEEP + " --jobs 2", 5),
-           "`--jobs 1`", ours(SWEEP + " --jobs 1", 5))
-    for example in ["mixed", "nonlinear_diffusion"]:
-        large, small = (ours(f"--example {example} {SCALING} {n}", 3) for n in (10000, 1000))
-        print(f"| `{example}`, 10,000 cells | {large} | 1,000 cells | {small} | "
-              f"{large.seconds / small.seconds:.1f} times the time, "
-              f"{large.megabytes / small.megabytes:.1f} times the memory |")
-
-    print("\n| Command | Cost |\n|---|---|")
-    for arguments, repeats in [
-        ("paper", 11),
-        ("--example periodic --k 1..3", 11),
-        ("--example periodic --k 1..8 --cells 8..32", 3),
-        ("--example cahn_hilliard", 3),
-        ("--example thin_film", 3),
-        ("--example chaos", 3),
-        ("growth --example periodic --final-time 100", 11),
-        ("growth --example periodic --final-time 1e6", 11),
-        ("fluxmap --example periodic", 3),
-        ("--example mixed --k 1 --cells 100000", 0),
-    ]:
-        print(f"| `{arguments}` | {ours(arguments, repeats)} |", flush=True)
+    beside_baselines(options.program, options.release, not options.quick)
+    scaling(options.program)
+    other_commands(options.program)
 
 
 if __name__ == "__main__":

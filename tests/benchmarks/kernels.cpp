@@ -1,4 +1,4 @@
-// The three kernels that a run spends its time in.
+// The kernels that a run spends its time in, beside what the processor could do.
 #include <benchmark/benchmark.h>
 
 #include "solver/expression/evaluator.hpp"
@@ -6,12 +6,56 @@
 #include "solver/expression/taylor.hpp"
 #include "solver/ldg/derivative.hpp"
 #include "solver/ldg/ldg_system.hpp"
+#include "solver/time/stage_kernels.hpp"
 #include "solver/time/stage_solver.hpp"
 
 namespace convstudy::solver {
 namespace {
 
 constexpr int k = 2;
+
+/// The operations on doubles in a sum and in a product, as counted in their source.
+template <Real T>
+constexpr double in_a_sum = std::same_as<T, double>    ? 1
+                            : std::same_as<T, dd_real> ? 11
+                                                       : 82;
+template <Real T>
+constexpr double in_a_product = std::same_as<T, double>    ? 1
+                                : std::same_as<T, dd_real> ? 9
+                                                           : 118;
+
+void report(benchmark::State& state, std::int64_t items, double operations_each) {
+  state.SetItemsProcessed(state.iterations() * items);
+  state.counters["operations"] = {operations_each * static_cast<double>(items),
+                                  benchmark::Counter::kIsIterationInvariantRate};
+}
+
+/// Independent products and sums in registers. Like ours, they are not fused.
+void peak(benchmark::State& state) {
+  constexpr int chains = 6, rounds = 1000;
+  std::array<double, 8> seed{};
+  for ([[maybe_unused]] auto pass : state) {
+    benchmark::DoNotOptimize(seed);
+    vectorised_by_eights([&]<class Eight>() {
+      std::array<Eight, chains> values{};
+      Eight term{};
+      term.load(seed.data());
+      for (Eight& value : values) {
+        value.load(seed.data());
+        benchmark::ClobberMemory();
+      }
+      for (int round = 0; round < rounds; ++round) {
+        for (Eight& value : values) {
+          value.multiply(term);
+          value.add(term);
+        }
+      }
+      for (const Eight& value : values) term.add(value);
+      term.store(seed.data());
+    });
+  }
+  report(state, rounds, 2 * chains * seed.size());
+}
 
 template <Real T>
 void derivative(benchmark::State& state) {
@@ -27,7 +71,25 @@ void derivative(benchmark::State& state) {
     kernel.apply(v, flux.data(), out);
     benchmark::ClobberMemory();
   }
-  state.SetItemsProcessed(state.iterations() * cells);
+  report(state, cells, (3 * k + 5) * in_a_sum<T> + (2 * k + 3) * in_a_product<T>);
+}
+
+/// The 8 x 8 matrix of a step, on the stages of each unknown.
+template <Real T>
+void stage_mixing(benchmark::State& state) {
+  constexpr int cells = 128;
+  Table<T> matrix(stage_group, stage_group);
+  Field<T> stages(k + 1, cells * stage_group);
+  std::ranges::fill(matrix, T(1) / 3.0);
+  std::ranges::fill(stages, T(1) / 7.0);
+  Field<double> residual(stages.rows(), stages.columns());
+  for ([[maybe_unused]] auto pass : state) {
+    subtract_mixed_stages(stages, matrix, stages, residual);
+    benchmark::ClobberMemory();
+  }
+  // Double-double's sums are compensated there, in 14 operations with their products.
+  const double each = std::same_as<T, dd_real> ? 14 : in_a_sum<T> + in_a_product<T>;
+  report(state, cells, (k + 1) * matrix.size() * each);
 }
 
 /// The four shifted systems of one step with eight stages.
@@ -45,7 +107,9 @@ void shifted_solve(benchmark::State& state) {
     std::fill(values.begin(), values.end(), 1.0);
     solver.solve(values);
   }
-  state.SetItemsProcessed(state.iterations() * cells);
+  // A leaf of four cells and its join take 496 complex products in each lane. The stages are
+  // transformed before and after.
+  report(state, cells, 496.0 / 4 * 8 * num_lanes + (k + 1) * 4 * stage_group * stage_group);
 }
 
 /// A function with its first four derivatives.
@@ -60,9 +124,13 @@ void expression(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * std::ssize(x));
 }
 
+BENCHMARK(peak);
 BENCHMARK(derivative<double>)->Arg(1024);
 BENCHMARK(derivative<dd_real>)->Arg(1024);
 BENCHMARK(derivative<qd_real>)->Arg(1024);
+BENCHMARK(stage_mixing<double>);
+BENCHMARK(stage_mixing<dd_real>);
+BENCHMARK(stage_mixing<qd_real>);
 BENCHMARK(shifted_solve)->Arg(128)->Arg(1024)->Arg(16384);
 BENCHMARK(expression<double>);
 BENCHMARK(expression<dd_real>);
