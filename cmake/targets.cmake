@@ -61,7 +61,7 @@ function(convstudy_optimise_lightly target)
 endfunction()
 
 # Compiles the sources of each folder as one, but for those named. Templates are then instantiated
-# once for a folder. The linters still take each file by itself.
+# once for a folder.
 function(convstudy_compile_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${CONVSTUDY_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)

@@ -44,8 +44,8 @@ std::vector<Sheet> narrow_sheets(const Results& results) {
   for (Sheet& sheet : wide) {
     if (is_ours(sheet) && sheet.norms.size() > columns_in_a_table &&
         std::ranges::count(sheet.norms, "interpolant") == 0) {
-      std::ranges::stable_partition(sheet.norms,
-                                    [](const std::string& norm) { return norm == "l2"; });
+      std::stable_partition(sheet.norms.begin(), sheet.norms.end(),
+                            [](const std::string& norm) { return norm == "l2"; });
     }
     for (std::size_t i = 0; i < sheet.norms.size(); ++i) {
       if (i % columns_in_a_table == 0) {
@@ -149,7 +149,7 @@ void add_some_failures(Document& document, const Results& results, std::size_t m
 Document arranged(const Results& results, const Choice& choice) {
   Document document = lay_out(results, Medium::brief);
   std::set<std::string> said;
-  for (Sheet sheet : choice.sheets) {
+  for (const Sheet& sheet : choice.sheets) {
     Table table = error_table(sheet, Medium::brief, caption_of(sheet));
     std::erase_if(table.footnotes,
                   [&](const Text& note) { return !said.insert(note.plain).second; });

@@ -69,8 +69,9 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
   // The page takes as long as all the rest, so another thread renders it if one can be had.
   auto page = std::async([&] { return render(results, "html"); });
   for (const reports::Format& format : reports::formats()) {
-    if (!format.file.empty() && format.name != "html")
+    if (!format.file.empty() && format.name != "html") {
       write(std::string(format.file), format.render(results));
+    }
   }
   const reports::Document document = lay_out(results, reports::Medium::print);
   for (const reports::Item& item : document.items) {

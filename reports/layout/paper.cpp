@@ -46,8 +46,9 @@ void add_agreement(Document& document, const Results& results) {
 }
 
 Text agreement_cell(const std::string& agreement, Medium medium) {
-  if (medium != Medium::print)
+  if (medium != Medium::print) {
     return {agreement, "", agreement == "differs" ? Text::bad : Text::neutral};
+  }
   if (agreement == "matches") return {agreement, "$=$"};
   return agreement == "close" ? Text(agreement, "$\\approx$")
                               : Text(agreement, "$\\ne$", Text::bad);

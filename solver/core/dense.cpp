@@ -50,8 +50,9 @@ ComplexMatrix<T> product(const ComplexMatrix<T>& a, const ComplexMatrix<T>& b) {
   std::vector<Addend<T>> addends;
   for (int i = 0; i < a.rows(); ++i) {
     addends.clear();
-    for (int l = 0; l < a.columns(); ++l)
+    for (int l = 0; l < a.columns(); ++l) {
       addends.insert(addends.end(), {{&b(l, 0).re, a(i, l).re}, {&turned(l, 0).re, a(i, l).im}});
+    }
     weighted_sum<T>(nullptr, addends, &c(i, 0).re, 2 * b.columns());
   }
   return c;

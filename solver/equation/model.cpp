@@ -83,19 +83,23 @@ void read_rectangle(Model& model, const Problem& problem) {
   if (problem.y_ends.size() != 2) refuse("y has {} ends; give two", problem.y_ends.size());
   model.bottom = constant(model, "domain", problem.y_ends[0]);
   model.top = constant(model, "domain", problem.y_ends[1]);
-  if (!(model.length(1) > 0))
+  if (!(model.length(1) > 0)) {
     refuse("the domain [{}, {}] in y is empty; give its lower end first", leading(model.bottom),
            leading(model.top));
-  if (!model.periodic)
+  }
+  if (!model.periodic) {
     refuse("boundaries are not built for two dimensions; use `boundary = periodic`");
-  if (!problem.breakpoints.empty())
+  }
+  if (!problem.breakpoints.empty()) {
     refuse(
         "`breakpoints` are not built for two dimensions; remove them, since jumps along x or y are "
         "found unaided");
-  if (problem.exact.empty())
+  }
+  if (problem.exact.empty()) {
     refuse(
         "a computed reference is not built for two dimensions; give `exact`, for which a source is "
         "derived");
+  }
 }
 
 void read_domain(Model& model, const Problem& problem) {
@@ -200,8 +204,9 @@ void linearise(Model& model) {
   Calculus& graph = model.graph;
   const int expanded = graph.expand(model.rate);
   for (const auto& [a, b] : directions) {
-    if (b == 0 || model.is_plane)
+    if (b == 0 || model.is_plane) {
       model.by_direction.push_back(coefficients_along(model, expanded, a, b));
+    }
   }
   model.coefficients = model.by_direction[0];
   std::vector<bool> in_a_rest(model.stages.variables.size());

@@ -103,9 +103,10 @@ std::optional<SourceTapes> source_tapes(const Model& model) {
     return in_parts(graph, {graph.expand(stages.forcing)});
   }
   const int u = *model.exact, u_t = graph.partial(u, {0, 1});
-  if (model.is_plane)
+  if (model.is_plane) {
     return in_parts(graph,
                     {graph.subtract(u_t, model.on(graph.subtract(model.rate, stages.forcing), u))});
+  }
   // Rests take their derivatives from the exact solution, so only linear terms need a stage.
   std::vector<bool> needed(stages.variables.size());
   for (const Term& term : stages.rate(Part::all).linear) needed[term.variable] = true;

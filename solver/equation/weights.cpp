@@ -78,8 +78,9 @@ Weights choose_weights(const Model& model, const Method& method, double theta, d
     const bool by_parity = model.has_papers_ends && method.weights.empty();
     weights.from_left.push_back(by_parity ? d % 2 == 0 : weights.by_depth[d] > 0.5);
   }
-  if (model.order() == 1 && model.wind[0] * model.wind[1] < 0)
+  if (model.order() == 1 && model.wind[0] * model.wind[1] < 0) {
     weights.mirrored_axis = int{model.wind[1] < 0};
+  }
   return weights;
 }
 

@@ -80,9 +80,10 @@ int checked_directions(const Model& model, int solution, double time) {
   std::vector<double> sizes(n + 1);
   for (const std::vector<int>& coefficients : model.by_direction) {
     std::vector<Range>& along = ranges.emplace_back();
-    for (int d = 0; d <= n; ++d)
+    for (int d = 0; d <= n; ++d) {
       sizes[d] = std::max(
           sizes[d], along.emplace_back(range_of(model, coefficients[d], solution, time)).size());
+    }
   }
   for (const std::vector<Range>& along : ranges) {
     for (int d = n; d > 0; --d) {

@@ -70,8 +70,9 @@ void taylor_sum(const T* r, double largest, int first, int stride, T* sum, int c
 template <Real T>
 bool reduce(const T* a, int count, double limit, const qd_real& step,
             std::array<double, largest_batch>& multiple, T* rest) {
-  if (!std::all_of(a, a + count, [&](const T& value) { return magnitude(value) < limit; }))
+  if (!std::all_of(a, a + count, [&](const T& value) { return magnitude(value) < limit; })) {
     return false;
+  }
   for (int i = 0; i < count; ++i) multiple[i] = std::nearbyint(leading(a[i]) / leading(step));
   for_all(count, [=, n = multiple.data(), back = convert<T>(-step)](int i) {
     rest[i] = plus(a[i], times(back, n[i]));
@@ -85,9 +86,10 @@ std::vector<Entry> make_table(Compute compute, Join join) {
   constexpr int side = 16;
   std::vector<Entry> table;
   table.reserve(steps);
-  for (int j = 0; j < steps; ++j)
+  for (int j = 0; j < steps; ++j) {
     table.push_back(j < side || j % side == 0 ? compute(j)
                                               : join(table[j - j % side], table[j % side]));
+  }
   return table;
 }
 

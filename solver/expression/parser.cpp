@@ -251,8 +251,9 @@ class Parser {
       }
       return graph_.variable(Op::u_t);
     }
-    if (direction == 'y' && (scope_.allowed & uses_y) == 0)
+    if (direction == 'y' && (scope_.allowed & uses_y) == 0) {
       fail("the domain has no y; use x, or give a domain like [[0, 1], [0, 1]]");
+    }
     if (direction != 'x' && direction != 'y') {
       fail("this is no direction; use x, and write * to multiply");
     }

@@ -53,8 +53,9 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
   Complex<T> error = converted<T>(start);
   const auto shifted = [&](double offset) {
     ComplexMatrix<Lower> result = matrix;
-    for (int i = 0; i < n; ++i)
+    for (int i = 0; i < n; ++i) {
       result(i, i) -= converted<Lower>(exact + error) + Complex<Lower>(0.0, offset);
+    }
     return result;
   };
   // Near an eigenvalue, the resolvent's largest column is near its vector.
@@ -65,8 +66,9 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
       jacobian.begin());
   const int fixed = top / n;
   ComplexMatrix<T> v(n, 1);
-  for (int i = 0; i < n; ++i)
+  for (int i = 0; i < n; ++i) {
     v(i, 0) = converted<T>(jacobian(i, top % n) / jacobian(fixed, top % n));
+  }
   double change = 1, last_change = 1;
   for (int pass = 0; pass < most_passes; ++pass) {
     if (change > slow * last_change) {
@@ -154,8 +156,9 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
   const double guess =
       magnitude(exact) * std::pow(std::exp(1) * phase / (4 * scheme.k + 4), 2 * scheme.k + 1);
   std::optional<EigenvalueError> error;
-  if (guess > 1e4 * epsilon<dd_real> * row_norm(matrix))
+  if (guess > 1e4 * epsilon<dd_real> * row_norm(matrix)) {
     error = refined_error<dd_real, double>(scheme, waves, start);
+  }
   if (!error) error = refined_error<qd_real, double>(scheme, waves, start);
   return error ? error : refined_error<qd_real, qd_real>(scheme, waves, start);
 }
@@ -163,8 +166,9 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
 std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>& waves) {
   std::vector<Number> all;
   Symbols<double> symbols(scheme);
-  for (const Wave& wave : waves_of(scheme, waves))
+  for (const Wave& wave : waves_of(scheme, waves)) {
     std::ranges::copy(eigenvalues_of(symbols.of(wave)), std::back_inserter(all));
+  }
   return all;
 }
 
@@ -198,11 +202,13 @@ std::vector<double> amplitudes(const Model& model, double time) {
     for (int j = 0; j < samples; ++j) along[axis].push_back(model.place(axis, 1.0 * j / samples));
     if (model.is_plane) along[1 - axis] = {model.place(1 - axis, 0.1 + 0.147 * line)};
     std::vector<Number> values;
-    for (const double u : evaluate_at(model.derivatives({{}}), grid_of(along[0], along[1]), time))
+    for (const double u : evaluate_at(model.derivatives({{}}), grid_of(along[0], along[1]), time)) {
       values.emplace_back(u, 0);
+    }
     fourier_transform(values.data(), 1, roots, false, scratch);
-    for (int m = 0; m < samples / 2; ++m)
+    for (int m = 0; m < samples / 2; ++m) {
       magnitudes[m] = std::max(magnitudes[m], magnitude(values[m]));
+    }
   }
   return magnitudes;
 }

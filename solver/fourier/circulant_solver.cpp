@@ -20,8 +20,9 @@ CirculantSolver::CirculantSolver(const UniformScheme& scheme, const LaneComplex&
   for (int wave = 0; wave < spectrum_.rows(); ++wave) {
     throw_if_stopped();
     const ComplexMatrix<double> symbol = symbols.of({wave % cells_, wave / cells_});
-    for (int i = 0; i < n * n; ++i)
+    for (int i = 0; i < n * n; ++i) {
       matrix.row(0)[i] = {Lanes{} - symbol.row(0)[i].re, Lanes{} - symbol.row(0)[i].im};
+    }
     LaneMatrix& inverse = inverses_.emplace_back(n, n);
     for (int i = 0; i < n; ++i) {
       matrix(i, i) += shift;
@@ -33,17 +34,20 @@ CirculantSolver::CirculantSolver(const UniformScheme& scheme, const LaneComplex&
 
 void CirculantSolver::solve_column(int wave_in_y) {
   const int n = spectrum_.columns();
-  for (int i = 0; i < cells_; ++i)
+  for (int i = 0; i < cells_; ++i) {
     std::copy_n(spectrum_.row(i * cells_ + wave_in_y), n, column_.row(i));
+  }
   std::ranges::fill(image_, LaneComplex());
   vectorised_by_eights([&]<class Eight>() {
     fourier_transform(column_.row(0), n, roots_, false, scratch_);
-    for (int i = 0; i < cells_; ++i)
+    for (int i = 0; i < cells_; ++i) {
       add_image<Eight>(inverses_[wave_in_y * cells_ + i], column_.row(i), image_.row(i));
+    }
     fourier_transform(image_.row(0), n, roots_, true, scratch_);
   });
-  for (int i = 0; i < cells_; ++i)
+  for (int i = 0; i < cells_; ++i) {
     std::copy_n(image_.row(i), n, spectrum_.row(i * cells_ + wave_in_y));
+  }
 }
 
 void CirculantSolver::solve(LaneMatrix& values) {

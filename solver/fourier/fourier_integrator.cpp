@@ -66,13 +66,15 @@ FourierIntegrator<T>::FourierIntegrator(const UniformScheme& scheme, const Field
       return magnitude(z.re) + magnitude(z.im) < rounding;
     };
     if (conjugate < cell || (std::all_of(spectrum.row(cell), spectrum.row(cell + 1), is_faint) &&
-                             !(some_grow && can_grow(rounded.of(wave)))))
+                             !(some_grow && can_grow(rounded.of(wave))))) {
       continue;
+    }
     throw_if_stopped();
     ComplexMatrix<W> amplitudes(modes_, 1);
     const W scale = W(conjugate == cell ? 1.0 : 2.0) / double(spectrum.rows());
-    for (int m = 0; m < modes_; ++m)
+    for (int m = 0; m < modes_; ++m) {
       amplitudes(m, 0) = Complex<W>(W(spectrum(cell, m).re), W(spectrum(cell, m).im)).scaled(scale);
+    }
     components_.push_back({wave, symbols.of(wave), std::move(amplitudes), {}});
   }
 }
@@ -94,8 +96,9 @@ void FourierIntegrator<T>::transform(ComplexMatrix<T>& values, bool back) const 
     }
   };
   along(values.row(0), cells_in_y_ * modes_);
-  for (int i = 0; i < cells_in_x_ && cells_in_y_ > 1; ++i)
+  for (int i = 0; i < cells_in_x_ && cells_in_y_ > 1; ++i) {
     along(values.row(i * cells_in_y_), modes_);
+  }
 }
 
 /// u is the real part of the sum of the components.
@@ -109,24 +112,28 @@ void FourierIntegrator<T>::synthesise(Field<T>& u) const {
   if (components_.size() > most_by_themselves) {
     ComplexMatrix<T> values(cells, modes_);
     for (const Component& part : components_) {
-      for (int m = 0; m < modes_; ++m)
+      for (int m = 0; m < modes_; ++m) {
         values(part.wave.x * cells_in_y_ + part.wave.y, m) = amplitude(part, m);
+      }
     }
     transform(values, true);
-    for (int i = 0; i < values.size(); ++i)
+    for (int i = 0; i < values.size(); ++i) {
       u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
+    }
     return;
   }
   std::ranges::fill(u, T(0));
   std::vector<T> by_phase(cells_in_x_);
   for (const Component& part : components_) {
     for (int m = 0; m < modes_; ++m) {
-      for (int phase = 0; phase < cells_in_x_; ++phase)
+      for (int phase = 0; phase < cells_in_x_; ++phase) {
         by_phase[phase] = (amplitude(part, m) * roots_[phase]).re;
+      }
       for (std::int64_t i = 0; i < cells_in_x_; ++i) {
         T* line = u.row(0) + place(static_cast<int>(i) * cells_in_y_, m);
-        for (std::int64_t j = 0; j < cells_in_y_; ++j)
+        for (std::int64_t j = 0; j < cells_in_y_; ++j) {
           line[j] += by_phase[(i * part.wave.x + j * part.wave.y) % cells_in_x_];
+        }
       }
     }
   }

@@ -117,9 +117,10 @@ const std::vector<ComplexMatrix<T>>& Symbols<T>::factors(int axis, int wave) {
       double(scheme_.cells) / convert<T>(axis == 0 ? scheme_.length : scheme_.height.value_or(1.0));
   for (const auto& [path, weight] : terms_) {
     ComplexMatrix<T> matrix = identity<T>(scheme_.k + 1);
-    for (const int stage : path[axis])
+    for (const int stage : path[axis]) {
       matrix = differentiate_columns(matrix, convert<T>(scheme_.stages[stage].weight),
                                      inverse_width, shift);
+    }
     for (Complex<T>& z : matrix) z = axis == 0 ? z.scaled(convert<T>(weight)) : z;
     matrices.push_back(std::move(matrix));
   }

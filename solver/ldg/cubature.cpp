@@ -29,8 +29,9 @@ void Cubature<T>::evaluate(const T* modes, T* values) {
   if (in_y) {
     if (in_x) between_.resize(static_cast<std::size_t>(modes_[0]) * values_[1]);
     T* out = in_x ? between_.data() : values;
-    for (std::ptrdiff_t line = 0; line < modes_[0]; ++line)
+    for (std::ptrdiff_t line = 0; line < modes_[0]; ++line) {
       in_y->evaluate(modes + line * modes_[1], out + line * values_[1]);
+    }
     modes = out;
   }
   if (in_x) in_x->evaluate(modes, values);
@@ -47,8 +48,9 @@ void Cubature<T>::reduce(void (Quadrature<T>::*projection)(const T*, T*), const 
     ((*in_x).*projection)(values, out);
     values = out;
   }
-  for (std::ptrdiff_t line = 0; in_y && line < modes_[0]; ++line)
+  for (std::ptrdiff_t line = 0; in_y && line < modes_[0]; ++line) {
     ((*in_y).*projection)(values + line * values_[1], modes + line * modes_[1]);
+  }
   if (!in_x && !in_y) std::copy_n(values, size(), modes);
 }
 

@@ -54,9 +54,10 @@ Cubature<T> Discretisation<T>::cubature_with(const Panels& panels,
   const int count =
       edges[0].empty() && edges[1].empty() ? uncut_points : points + extra_points_on_panels;
   std::vector<typename Cubature<T>::Axis> axes;
-  for (int a = 0; a < model.axes(); ++a)
+  for (int a = 0; a < model.axes(); ++a) {
     axes.push_back(
         {along(a).mesh, (at_nodes >> a) % 2 == 1 ? 0 : count, {edges[a].begin(), edges[a].end()}});
+  }
   for (const qd_real& point : breakpoints) {
     if (!is_on_a_node(nodes_[0], leading(point))) axes[0].cuts.push_back(convert<T>(point));
   }

@@ -22,8 +22,9 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
       at_points_(needed_.size()) {
   const Space<T>& space = discretisation.space;
   derivatives_.emplace_back(space.mesh, space.inner * copies);
-  if (discretisation.model.is_plane)
+  if (discretisation.model.is_plane) {
     derivatives_.emplace_back(discretisation.along(1).mesh, copies, space.inner);
+  }
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (has_stage(i)) prepare_stage(i);
   }
@@ -93,8 +94,9 @@ template <Real T>
 void LdgOperator<T>::compute_stages(const Field<T>& u) {
   u_ = &u;
   is_at_points_.assign(needed_.size(), false);
-  for (std::size_t axis = 0; axis < derivatives_.size(); ++axis)
+  for (std::size_t axis = 0; axis < derivatives_.size(); ++axis) {
     derivatives_[axis].take_traces(u, u_traces_[axis]);
+  }
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (!has_stage(i)) continue;
     Work& stage = stages_[i];

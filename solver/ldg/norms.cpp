@@ -44,8 +44,9 @@ ErrorFunction error_at_points(const Mesh<T>& mesh, const std::vector<T>& points,
                               const std::vector<T>& exact, const Field<T>& v) {
   const Table<T> numerical = values_in_cells(v, mesh.cells(), points);
   ErrorFunction error{rounded(mesh.widths), {numerical.rows(), numerical.columns()}};
-  for (int i = 0; i < numerical.size(); ++i)
+  for (int i = 0; i < numerical.size(); ++i) {
     error.values.row(0)[i] = leading(exact[i] - numerical.row(0)[i]);
+  }
   return error;
 }
 

@@ -12,12 +12,14 @@ Field<T> along_x(const Field<T>& v, int cells, const Map& map) {
   const int lines = v.columns() / cells;
   Field<T> line(v.rows(), cells), result;
   for (int i = 0; i < lines; ++i) {
-    for (int entry = 0; entry < line.size(); ++entry)
+    for (int entry = 0; entry < line.size(); ++entry) {
       line.row(0)[entry] = v.row(0)[entry * lines + i];
+    }
     const Field<T> image = map(line, i);
     if (i == 0) result = Field<T>(image.rows(), image.columns() * lines);
-    for (int entry = 0; entry < image.size(); ++entry)
+    for (int entry = 0; entry < image.size(); ++entry) {
       result.row(0)[entry * lines + i] = image.row(0)[entry];
+    }
   }
   return result;
 }
@@ -41,8 +43,9 @@ Field<T> closed(const Space<T>& in_x, const Field<T>& v, const T* at_nodes) {
   std::vector<T> target(space.cells() + 1);
   return along_x(v, space.cells(),
                  [&, lines = v.columns() / space.cells()](const Field<T>& line, int i) {
-                   for (int node = 0; node <= space.cells(); ++node)
+                   for (int node = 0; node <= space.cells(); ++node) {
                      target[node] = at_nodes[node * lines + i];
+                   }
                    return close(space, 0, line, target);
                  });
 }

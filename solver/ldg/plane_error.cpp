@@ -22,14 +22,16 @@ Measurement l2_norm(const Surface& error) {
       const int m = std::min(step, shell), n = std::min(2 * shell - step, shell);
       const double scale = 1 / std::sqrt((2 * m + 1) * (2 * n + 1));
       for (int i = 0; i < error.pieces(0); ++i) {
-        for (int j = 0; j < error.pieces(1); ++j)
+        for (int j = 0; j < error.pieces(1); ++j) {
           samples.push_back(error.at(m, i, n, j) * scale * roots[0][i] * roots[1][j]);
+        }
       }
     }
   }
   Measurement norm(Measurement::root_sum_square, std::move(samples));
-  for (const auto& along : error.widths)
+  for (const auto& along : error.widths) {
     norm.gain *= std::sqrt(std::reduce(along.begin(), along.end()));
+  }
   return norm;
 }
 
@@ -62,8 +64,9 @@ class Piece {
   /// The modes in y on the edge x = `side`.
   [[nodiscard]] std::vector<double> edge(double side) const {
     std::vector<double> modes(modes_.rows());
-    for (int n = 0; n < modes_.rows(); ++n)
+    for (int n = 0; n < modes_.rows(); ++n) {
       modes[n] = legendre_series({modes_.row(n), modes_.row(n + 1)}, side);
+    }
     return modes;
   }
 
@@ -91,8 +94,9 @@ double climb(Piece& piece, Peak at, double step) {
       const auto line = piece.line_at(std::clamp(y, -1.0, 1.0));
       for (const double x : {from.x - step, from.x, from.x + step}) {
         const double height = std::abs(legendre_series(line, std::clamp(x, -1.0, 1.0)));
-        if (height > at.height)
+        if (height > at.height) {
           at = {height, at.i, at.j, std::clamp(x, -1.0, 1.0), std::clamp(y, -1.0, 1.0)};
+        }
       }
     }
     if (!(at.height > from.height * (1 + 1e-10))) step /= 2;
@@ -111,8 +115,9 @@ void add_peaks(Piece& piece, int i, int j, double& highest, std::vector<Peak>& p
   Table<double> heights(size, size);
   for (int b = 0; b < size; ++b) {
     piece.scan.look_at(piece.line_at(grid[b]));
-    for (int a = 0; a < size; ++a)
+    for (int a = 0; a < size; ++a) {
       highest = larger(highest, heights(b, a) = std::abs(piece.scan.values[a]));
+    }
   }
   for (int b = 0; b < size; ++b) {
     for (int a = 0; a < size; ++a) {
@@ -146,8 +151,9 @@ Measurement maximum_norm(const Surface& error) {
   }
   std::ranges::sort(peaks, std::greater{}, &Peak::height);
   for (const Peak& peak : peaks) {
-    if (peak.height > seen * highest)
+    if (peak.height > seen * highest) {
       highest = std::max(highest, climb(piece, peak, 1.0 / error.modes.rows()));
+    }
   }
   Measurement norm(Measurement::maximum, std::move(samples));
   norm.value = larger(highest, norm.value);
@@ -169,12 +175,14 @@ class Magnitude {
     }
     std::ranges::sort(edges);
     std::vector<double> parts;
-    for (std::size_t i = 1; i < edges.size(); ++i)
+    for (std::size_t i = 1; i < edges.size(); ++i) {
       parts.push_back(by_gauss(edges[i - 1], edges[i]));
+    }
     allowed_ = share * std::reduce(parts.begin(), parts.end()) / static_cast<double>(parts.size());
     double sum = 0;
-    for (std::size_t i = 1; i < edges.size(); ++i)
+    for (std::size_t i = 1; i < edges.size(); ++i) {
       sum += refined(edges[i - 1], edges[i], parts[i - 1]);
+    }
     return sum;
   }
 

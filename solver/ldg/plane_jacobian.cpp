@@ -135,8 +135,9 @@ class KrylovSolver final : public ShiftedSolve {
 PlaneJacobian::PlaneJacobian(std::shared_ptr<const Discretisation<double>> on, Part part,
                              Field<double> u, double time, bool exact)
     : frozen_(frozen_at(*on, part, u, time)) {
-  if (exact && !on->model.has_constant_coefficients)
+  if (exact && !on->model.has_constant_coefficients) {
     product_ = std::make_shared<Product>(std::move(on), part, std::move(u), time);
+  }
 }
 
 std::unique_ptr<ShiftedSolve> PlaneJacobian::factor(const LaneComplex& shift) const {

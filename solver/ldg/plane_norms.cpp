@@ -14,8 +14,9 @@ int exact_node(const Comparison<T>& c) {
 
 template <Real T>
 const Field<T>& exact_modes(const Comparison<T>& c) {
-  if (c.plane_modes.size() == 0)
+  if (c.plane_modes.size() == 0) {
     c.plane_modes = l2_projection(c.on, exact_node(c), c.exact.panels(), c.exact.time());
+  }
   return c.plane_modes;
 }
 
@@ -43,9 +44,10 @@ Surface whole_error(const Comparison<T>& c, int exact, const Field<T>& v, bool o
   const Table<double> values =
       difference(on_grid(c.on.model, exact, rule, c.exact.time()), numerical.data());
   std::array<Mesh<double>, 2> pieces;
-  for (const int axis : {0, 1})
+  for (const int axis : {0, 1}) {
     pieces[axis] = {rounded(rule.along(axis).pieces().nodes),
                     rounded(rule.along(axis).pieces().widths)};
+  }
   const int points = static_cast<int>(rule.along(0).reference().size());
   Surface error{{pieces[0].widths, pieces[1].widths}, {points, values.size() / points}};
   Cubature<double>({{pieces[0], points}, {pieces[1], points}}, points - 1)
@@ -60,8 +62,9 @@ Table<double> error_at_points(const Comparison<T>& c, int exact, const Field<T>&
   const Field<T> numerical =
       along_both<T>(v, parts * c.on.space.cells(), [&](const Field<T>& line, int /*axis*/) {
         Field<T> start(line.rows(), parts * shown);
-        for (int m = 0; m < line.rows(); ++m)
+        for (int m = 0; m < line.rows(); ++m) {
           std::copy_n(line.row(m), start.columns(), start.row(m));
+        }
         return values_in_cells(start, shown, points);
       });
   const auto places = [&](int axis) {
@@ -82,8 +85,9 @@ Measurement error_in(const Comparison<T>& c, Lebesgue kind, int exact, const Fie
   std::array<std::vector<double>, 2> shares;
   for (const int axis : {0, 1}) {
     for (const T& weight : weights) {
-      for (const T& width : c.on.along(axis).mesh.widths)
+      for (const T& width : c.on.along(axis).mesh.widths) {
         shares[axis].push_back(leading(weight * width) / 2);
+      }
     }
   }
   ErrorFunction error{{}, error_at_points(c, exact, v, parts, points, c.on.space.cells())};
@@ -106,8 +110,9 @@ Measurement gradient_error(const Comparison<T>& c) {
   }
   // In turn, so that an attempt with more samples only adds them at the end.
   std::vector<double> samples;
-  for (std::size_t i = 0; i < parts[0].samples.size(); ++i)
+  for (std::size_t i = 0; i < parts[0].samples.size(); ++i) {
     samples.insert(samples.end(), {parts[0].samples[i], parts[1].samples[i]});
+  }
   Measurement norm(Measurement::root_sum_square, std::move(samples));
   norm.gain = std::sqrt(2) * parts[0].gain;
   norm.derivative = 1;
@@ -132,8 +137,9 @@ Measurement plane_cell_average_error(const Comparison<T>& c) {
   const int cells = c.on.space.cells(), inner = c.on.space.inner;
   std::vector<double> samples;
   for (int i = 0; i < cells; ++i) {
-    for (int j = 0; j < cells; ++j)
+    for (int j = 0; j < cells; ++j) {
       samples.push_back(leading(exact(0, i * inner + j) - u(0, i * inner + j)) / cells);
+    }
   }
   return {Measurement::root_sum_square, std::move(samples)};
 }
@@ -157,13 +163,15 @@ ErrorSamples sample_plane_error(const Comparison<T>& c) {
   const Table<double> error = error_at_points(c, exact_node(c), c.numerical(0), 1, centres, shown);
   ErrorSamples samples;
   for (const int axis : {0, 1}) {
-    for (const int node : {0, shown})
+    for (const int node : {0, shown}) {
       samples.edges.push_back(leading(c.on.along(axis).mesh.nodes[node]));
+    }
   }
   const auto place = [&](int pixel) { return pixel % each * shown + pixel / each; };
   for (int i = 0; i < shown * each; ++i) {
-    for (int j = 0; j < shown * each; ++j)
+    for (int j = 0; j < shown * each; ++j) {
       samples.values.push_back(error(0, place(i) * each * shown + place(j)));
+    }
   }
   return samples;
 }

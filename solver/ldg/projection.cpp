@@ -62,8 +62,9 @@ Field<T> close(const Space<T>& space, int variable, Field<T> v, const std::vecto
   }
   top[cell(0)] = c;
   vectorised([&] {
-    for (int step = 1; step < n; ++step)
+    for (int step = 1; step < n; ++step) {
       top[cell(step)] = c = plus(own_part(cell(step)), times(ratio, c));
+    }
   });
   return v;
 }

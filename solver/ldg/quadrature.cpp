@@ -82,8 +82,9 @@ void Quadrature<T>::project(const T* values, T* modes) {
       for (int p = 0; p < pieces; ++p) {
         for (int s = 0; s < copies; ++s) {
           T sum = 0;
-          for (int i = 0; i < num_points_; ++i)
+          for (int i = 0; i < num_points_; ++i) {
             sum = plus(sum, times(weights_(m, i * pieces + p), values[i * n + p * copies + s]));
+          }
           T& mode = modes[m * columns_ + cell_of_[p] * copies + s];
           mode = plus(mode, sum);
         }

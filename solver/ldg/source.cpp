@@ -38,8 +38,9 @@ void Source<T>::set_times(std::span<const T> times) {
     }
     factors_.evaluate_at(nodes_, times[s], factor_values_);
     addends_.clear();
-    for (int part = 0; part < std::ssize(parts_); ++part)
+    for (int part = 0; part < std::ssize(parts_); ++part) {
       addends_.push_back({parts_[part].row(0), factor_values_(part, 0)});
+    }
     weighted_sum<T>(nullptr, addends_, of_copy_.row(0), of_copy_.size());
     for (int i = 0; i < of_copy_.size(); ++i) modes_.row(0)[i * copies + s] = of_copy_.row(0)[i];
   }

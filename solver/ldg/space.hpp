@@ -32,8 +32,9 @@ Space<T> make_space(const Model& model, const Weights& weights, const Run& run, 
                  {},
                  weights.from_left,
                  axis + 1 < model.axes() ? (run.k + 1) * run.cells : 1};
-  for (int d = 0; d < model.order(); ++d)
+  for (int d = 0; d < model.order(); ++d) {
     space.weights.push_back(convert<T>(weights.along(axis, d)));
+  }
   return space;
 }
 

@@ -86,8 +86,9 @@ class Observer {
     const bool corrects = std::ranges::any_of(run_.norms, [](const std::string& name) {
       return find_named(norms(), "norm", name).needs == Needs::corrections;
     });
-    if (!plan_.model.is_plane)
+    if (!plan_.model.is_plane) {
       comparison.exact.prepare(variables, corrects && plan_.model.exact && truth == nullptr);
+    }
     const double size = largest_magnitude(comparison.numerical(0));
     const double jump = typical_jump(comparison);
     for (const Variable variable : run_.variables) {

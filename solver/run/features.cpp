@@ -92,8 +92,9 @@ class Finder {
     if (!slabs) {
       throw Doubt{fmt::format("the features of {} are too many or too narrow to follow", name)};
     }
-    for (const Slab& slab : *slabs)
+    for (const Slab& slab : *slabs) {
       std::ranges::copy(slab.along_y, std::back_inserter(found_.features.along_y));
+    }
     return std::move(*slabs);
   }
 

@@ -33,8 +33,10 @@ constexpr double instability_factor = 1e3;
 /// be far more than the solution's own size.
 template <Real T>
 double forced_size(const Discretisation<T>& on, double final_time) {
-  if (!on.scheme.source || cuts_for(rounded(on.space.mesh.nodes), on.features.of_source(0)).empty())
+  if (!on.scheme.source ||
+      cuts_for(rounded(on.space.mesh.nodes), on.features.of_source(0)).empty()) {
     return 0;
+  }
   Source<T> source(on, *on.scheme.source, 1);
   const T start(0);
   source.set_times({&start, 1});
@@ -113,9 +115,10 @@ template <Real T>
 void March<T>::shake_nodes() {
   std::minstd_rand random(effort_.rung + 1);
   const auto shake = [&](std::vector<T>& nodes) {
-    for (std::size_t j = 1; j + 1 < nodes.size(); ++j)
+    for (std::size_t j = 1; j + 1 < nodes.size(); ++j) {
       nodes[j] +=
           leading(nodes[j]) * epsilon<T> * (static_cast<double>(random()) * 0x1p-30 - 1) * 0.75;
+    }
   };
   shake(discretisation_.space.mesh.nodes);
   if (discretisation_.space_in_y) shake(discretisation_.space_in_y->mesh.nodes);

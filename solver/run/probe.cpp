@@ -25,8 +25,9 @@ Points<T> probe_points(const Model& model, const std::vector<double>& marks,
            convert<T>(model.high_end(axis) - model.low_end(axis)) * share;
   };
   for (int i = 1; i <= count * (model.is_plane ? 3 : 1); ++i) points.x.push_back(at(0, spread(i)));
-  for (int i = 1; i <= points.size() && model.is_plane; ++i)
+  for (int i = 1; i <= points.size() && model.is_plane; ++i) {
     points.y.push_back(at(1, std::fmod(i * std::numbers::sqrt2, 1)));
+  }
   return points;
 }
 
@@ -68,9 +69,10 @@ void widen(Extent& extent, const Tape& tape, const Points<double>& points, doubl
     const auto finite = [&](int row) { return std::isfinite(values(row, i)); };
     const Place place{points.x[i], time, points.y.empty() ? 0 : points.y[i]};
     if (finite(0)) extent.size = std::max(extent.size, std::abs(values(0, i)));
-    if (finite(1) && finite(2))
+    if (finite(1) && finite(2)) {
       extent.nonlinear_speed =
           std::max(extent.nonlinear_speed, std::abs(values(1, i)) + std::abs(values(2, i)));
+    }
     for (int row = first_coefficient; row < values.rows(); ++row) {
       Extent::Range& range =
           extent.coefficients[(row - first_coefficient) % extent.coefficients.size()];
@@ -95,8 +97,9 @@ Place steepest_place(const Model& model, const Tape& function, std::vector<doubl
     int steepest = 1;
     for (int j = 2; j < values.columns(); ++j) steepest = rise(j) > rise(steepest) ? j : steepest;
     const double from = along[steepest - 1], to = along[steepest];
-    for (int j = 0; j < values.columns(); ++j)
+    for (int j = 0; j < values.columns(); ++j) {
       along[j] = std::lerp(from, to, j / (values.columns() - 1.0));
+    }
   }
   return axis == 0 ? Place{along.front(), time, other[0]} : Place{other[0], time, along.front()};
 }
@@ -139,8 +142,9 @@ Profile profile(const Model& model, const Extent& extent, double time,
   }
   double drift = 0;
   // The term with derivative d has d + 1 rounded factors.
-  for (int d = 0; d < orders; ++d)
+  for (int d = 0; d < orders; ++d) {
     drift += model.axes() * std::max(d, 1) * extent.coefficients[d].size() * result.size[d];
+  }
   const double relative_drift = result.size[0] > 0 ? time * drift / result.size[0] : 0;
   for (int d = 0; d < orders; ++d) {
     result.shared_rounding[d] += epsilon<double> / 2 * result.size[d] * (1 + relative_drift);
@@ -174,10 +178,12 @@ std::optional<double> several_values_at(const Model& model, double time,
   const Points<double> points = probe_points<double>(model, marks, places);
   const auto [low, high] = std::ranges::minmax(evaluate_at(exact, points, time));
   std::vector<Place> all;
-  for (int i = 0; i < points.size(); ++i)
+  for (int i = 0; i < points.size(); ++i) {
     all.push_back({points.x[i], time, model.is_plane ? points.y[i] : 0});
-  for (int axis = 0; axis < model.axes(); ++axis)
+  }
+  for (int axis = 0; axis < model.axes(); ++axis) {
     all.push_back(steepest_place(model, exact, axis == 0 ? points.x : points.y, axis, time));
+  }
   std::vector<double> u(values);
   for (int j = 0; j < values; ++j) u[j] = std::lerp(low, high, j / (values - 1.0));
   Evaluator<double> definition(*exact.root, values);
@@ -232,9 +238,10 @@ double periodicity_defect(const Model& model, double final_time) {
     for (int i = 0; i < 2 * pairs + inside.size(); ++i) {
       points.x.push_back(inside.x[i / 2 % inside.size()]);
       if (model.is_plane) points.y.push_back(inside.y[i / 2 % inside.size()]);
-      if (i < 2 * pairs)
+      if (i < 2 * pairs) {
         (axis == 0 ? points.x : points.y).back() =
             i % 2 == 0 ? model.low_end(axis) : model.high_end(axis);
+      }
     }
     for (const double t : {0.0, final_time}) {
       const Table<qd_real> values =
@@ -242,8 +249,9 @@ double periodicity_defect(const Model& model, double final_time) {
       const double rounding = 1e-50 * largest_magnitude(values);
       for (int i = 0; i < model.order() * pairs; ++i) {
         const qd_real* ends = &values(axis * (model.order() + 1) + i / pairs, i % pairs * 2);
-        if (magnitude(ends[1] - ends[0]) > rounding)
+        if (magnitude(ends[1] - ends[0]) > rounding) {
           defect = std::max(defect, magnitude(ends[1] - ends[0]));
+        }
       }
     }
   }

@@ -28,16 +28,18 @@ InCell locate(const std::vector<double>& nodes, double x) {
 
 double value_at(const Solution& solution, double x, std::optional<double> y) {
   const InCell in_x = locate(solution.nodes, x);
-  if (y.has_value() == solution.y_nodes.empty())
+  if (y.has_value() == solution.y_nodes.empty()) {
     solver::refuse("the solution is a function of {}; give that", y ? "x alone" : "x and y");
+  }
   if (!y) return solver::legendre_series(solution.coefficients.at(in_x.cell), in_x.place);
   const InCell in_y = locate(solution.y_nodes, *y);
   const std::span<const double> modes =
       solution.coefficients.at(in_x.cell * (solution.y_nodes.size() - 1) + in_y.cell);
   std::vector<double> along_x(std::lround(std::sqrt(modes.size())));
-  for (std::size_t m = 0; m < along_x.size(); ++m)
+  for (std::size_t m = 0; m < along_x.size(); ++m) {
     along_x[m] =
         solver::legendre_series(modes.subspan(m * along_x.size(), along_x.size()), in_y.place);
+  }
   return solver::legendre_series(along_x, in_x.place);
 }
 

@@ -66,8 +66,9 @@ class Surveyor {
         const double place = std::lerp(side.from, side.to, off_centre);
         return Reach{place, place};
       };
-      if (t.from < t.to && !is_tame(inside(x), {t.from, t.to, 2 * t.factor}, inside(y)))
+      if (t.from < t.to && !is_tame(inside(x), {t.from, t.to, 2 * t.factor}, inside(y))) {
         return false;
+      }
       const double width = (x.to - x.from) / (region_.right - region_.left),
                    height = (y.to - y.from) / (region_.top - region_.bottom);
       const bool wild_in_x = !is_tame(x, t, inside(y)), wild_in_y = !is_tame(inside(x), t, y);
@@ -91,8 +92,9 @@ class Surveyor {
     Slab slab{to, {region_.left}};
     if (region_.bottom < region_.top) {
       slab.along_y = {region_.bottom};
-      if (!cover_box({region_.left, region_.right}, {region_.bottom, region_.top}, t, slab))
+      if (!cover_box({region_.left, region_.right}, {region_.bottom, region_.top}, t, slab)) {
         return std::nullopt;
+      }
       sort_distinct(slab.panels);
       sort_distinct(slab.along_y);
       return slab;

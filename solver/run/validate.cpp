@@ -197,9 +197,10 @@ double estimated_memory(const Description& problem, const Run& run, Precision pr
   const double scalar = precision == Precision::quad_double     ? 32
                         : precision == Precision::double_double ? 16
                                                                 : 8;
-  if (problem.is_plane)
+  if (problem.is_plane) {
     return std::pow(run.cells * (run.k + 1.0), 2) *
            memory_on_plane(problem, run, scalar, takes_steps);
+  }
   const double modes = run.k + 1, points = 1.5 * run.k + 10, stages = scalar > 8 ? 16 : 8;
   const double channels = problem.order, rests = problem.has_constant_coefficients ? 0 : 3 * points;
   const double fields =

@@ -140,8 +140,8 @@ void Output::emit(const Results& results) const {
   if (failure) std::rethrow_exception(failure);
   if (files.empty()) return;
   // The page is what people open first.
-  std::ranges::stable_partition(files,
-                                [](const std::string& file) { return file == "report.html"; });
+  std::stable_partition(files.begin(), files.end(),
+                        [](const std::string& file) { return file == "report.html"; });
   const std::size_t named = std::min<std::size_t>(files.size(), 3);
   say("", fmt::format(
               "wrote {}{} in {}",

@@ -6,11 +6,11 @@
 
 namespace convstudy::study {
 
-void read_equation(const Json& value, Request& request);
+void read_equation(const Json& given, Request& request);
 [[nodiscard]] Json write_equation(const Study& study);
 void read_domain(const Json& value, Request& request);
 [[nodiscard]] Json write_domain(const Study& study);
-void read_boundary(const Json& value, Request& request);
+void read_boundary(const Json& given, Request& request);
 [[nodiscard]] Json write_boundary(const Study& study);
 void read_breakpoints(const Json& value, Request& request);
 [[nodiscard]] Json write_breakpoints(const Study& study);
@@ -23,7 +23,7 @@ void read_variables(const Json& value, Request& request);
 void read_norms(const Json& value, Request& request);
 [[nodiscard]] Json write_mesh(const Study& study);
 
-void read_parameters(const Json& value, Request& request);
+void read_parameters(const Json& given, Request& request);
 void read_expected(const Json& value, Request& request);
 void read_command(const Json& value, Request& request);
 

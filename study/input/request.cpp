@@ -123,8 +123,9 @@ void finish_request(Request& request) {
   if (!request.all_variables) return;
   std::vector<Variable>& variables = request.study.variables = {};
   const solver::Description problem = solver::Analysis(first_problem(request.study)).description();
-  for (int d = 0; d < (problem.is_plane ? 1 : problem.order); ++d)
+  for (int d = 0; d < (problem.is_plane ? 1 : problem.order); ++d) {
     variables.push_back(static_cast<Variable>(d));
+  }
 }
 
 Problem problem_of(const Study& study,

@@ -38,13 +38,14 @@ def _compile(folder: Path) -> Path:
     packages = '"${build_packages[@]}" pybind11-dev'
     if not Path(sysconfig.get_path("include"), "Python.h").exists():
         packages += " python3-dev"
-    subprocess.run(["bash", "-euc", f"""
+    script = f"""
         source {shlex.quote(str(ROOT / "cmake" / "setup.sh"))}
         if ((EUID == 0)); then install_packages {packages}; fi
         root=$root/study/python
         configure "$1" -DCMAKE_BUILD_TYPE=Release "-DPython_EXECUTABLE=$2" "-DCONVSTUDY_PREFIX=$3"
-        build "$1" _core""", "build", folder, sys.executable, os.environ.get("CONVSTUDY_PREFIX", "")],
-        check=True)
+        build "$1" _core"""
+    prefix = os.environ.get("CONVSTUDY_PREFIX", "")
+    subprocess.run(["bash", "-euc", script, "build", folder, sys.executable, prefix], check=True)
     return next(folder.glob("_core*.so"))
 
 
@@ -80,4 +81,4 @@ class UnsupportedOperation(Exception):
 
 
 def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
-    raise UnsupportedOperation("the sources are the whole repository; use: pip wheel ./study/python")
+    raise UnsupportedOperation("it needs the whole repository; use: pip wheel ./study/python")

@@ -33,8 +33,9 @@ std::string conditions_of(const Study& study) {
   if (!method.dt.empty()) {
     text = fmt::format("The errors include those of {} with dt at most {}.", stepper, method.dt);
   }
-  if (!study.problem.y_ends.empty())
+  if (!study.problem.y_ends.empty()) {
     text += text.empty() ? "The mesh has N x N cells." : " The mesh has N x N cells.";
+  }
   if (study.problem.exact.empty()) {
     text += text.empty() ? "The errors" : " They";
     text += " are against a computed reference, whose own error counts in each uncertainty.";

@@ -65,8 +65,9 @@ Picture picture_of(const Run& run, const Solution& solution) {
       return std::lerp(samples.edges[2 * axis], samples.edges[2 * axis + 1],
                        (static_cast<double>(i) + 0.5) / static_cast<double>(side));
     };
-    for (long i = 0; i < side * side; ++i)
+    for (long i = 0; i < side * side; ++i) {
       picture.solution.push_back(value_at(solution, centre(0, i / side), centre(1, i % side)));
+    }
   }
   for (int i = 0; i <= intervals && solution.y_nodes.empty(); ++i) {
     picture.solution.push_back(
@@ -78,8 +79,9 @@ Picture picture_of(const Run& run, const Solution& solution) {
 
 void add_picture(Results& results, Picture picture) {
   const auto place = std::ranges::lower_bound(results.pictures, picture.k, {}, &Picture::k);
-  if (place == results.pictures.end() || place->k != picture.k)
+  if (place == results.pictures.end() || place->k != picture.k) {
     results.pictures.insert(place, std::move(picture));
+  }
 }
 
 }  // namespace convstudy::study

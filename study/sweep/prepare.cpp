@@ -33,8 +33,9 @@ std::vector<int> meshes_for(const Study& study, int k) {
   }
   if (!study.refine.name.empty()) return {0};
   if (!study.dt.empty()) return {16};
-  if (!study.problem.y_ends.empty())
+  if (!study.problem.y_ends.empty()) {
     return k <= 3 ? std::vector{4, 8, 16, 32} : std::vector{4, 8, 12, 16};
+  }
   if (k <= 1) return {16, 32, 64, 128};
   return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
 }
@@ -230,8 +231,9 @@ Level planned_level(const Study& study, const Series& series, int cells,
     return solver::evaluate_constant(place.text(), names);
   };
   Level level{cells, (end(study.problem.right) - end(study.problem.left)) / cells};
-  if (const std::vector<Constant>& in_y = study.problem.y_ends; in_y.size() == 2)
+  if (const std::vector<Constant>& in_y = study.problem.y_ends; in_y.size() == 2) {
     level.h = std::max(level.h, (end(in_y[1]) - end(in_y[0])) / cells);
+  }
   level.dt = level.refined = refined;
   if (!study.method.dt.empty() && level.h > 0) {
     const double longest =

@@ -78,8 +78,9 @@ void expect_filtered(const Column& c, double order, Assessment& expected) {
 /// Only the orders of the best approximation and of the filter; see docs/plane.md for the others.
 void expect_on_plane(const Column& c, double order, Assessment& expected) {
   const bool is_filtered = c.norm.needs == Needs::filter;
-  if (is_filtered ? !c.problem.has_constant_coefficients : !c.norm.takes_points || order <= 0)
+  if (is_filtered ? !c.problem.has_constant_coefficients : !c.norm.takes_points || order <= 0) {
     return;
+  }
   expected.expected = order;
   expected.basis = c.problem.order <= 2 ? "standard" : "measured";
 }

@@ -11,7 +11,7 @@ namespace convstudy::study {
 
 [[nodiscard]] std::optional<std::string> rewrite_latex(std::string_view text);
 /// An object of columns or a list of records, also as pandas writes them.
-[[nodiscard]] std::optional<std::string> rewrite_json(std::string_view text);
+[[nodiscard]] std::optional<std::string> rewrite_json(std::string_view given);
 /// reStructuredText's list-table.
 [[nodiscard]] std::optional<std::string> rewrite_list_table(std::string_view text);
 

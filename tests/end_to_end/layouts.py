@@ -66,7 +66,8 @@ def log(table, rng):
     mark, gap = rng.choice([" = ", "=", ": "]), rng.choice([", ", "  ", "\n"])
     names, *rows = rows_of(table)
     return "starting\n" + joined(
-        [[name + mark + cell for name, cell in zip(names, row) if cell != "-"] for row in rows], gap)
+        [[name + mark + cell for name, cell in zip(names, row) if cell != "-"] for row in rows],
+        gap)
 
 
 def numbers(table):

@@ -141,7 +141,8 @@ class Refinements(Case):
 
     def field(self, places, value, **more):
         self.script(f"places = [{places}]\nwith open('u', 'w') as file:\n print('x y u', file=file)"
-                    f"\n for x in places:\n  for y in places[::-1]: print(x, y, {value}, file=file)",
+                    "\n for x in places:"
+                    f"\n  for y in places[::-1]: print(x, y, {value}, file=file)",
                     field="u", **more)
 
     def test_fields_at_nodes_and_in_cells(self):

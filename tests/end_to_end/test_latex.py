@@ -24,7 +24,8 @@ class Latex(ProgramTest):
         self.assert_compiles("paper", "paper.tex")
 
     def test_the_longest_history_and_the_error_picture(self):
-        self.run_program("growth --example periodic --samples 10000 --norms l2,flux,linf --out long")
+        self.run_program(
+            "growth --example periodic --samples 10000 --norms l2,flux,linf --out long")
         self.assert_inputs_compile("long", "growth")
         self.run_program("--example soliton --k 2 --cells 20,40 --out one")
         self.assert_inputs_compile("one", "tables", "error")

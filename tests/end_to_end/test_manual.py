@@ -10,6 +10,11 @@ from program import PROGRAM, ROOT, ProgramTest
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def without_noise(text):
+    """The digits of an unresolved value differ between compilers and processors."""
+    return re.sub(r"\(\d\.\d\dE-\d\d\)\*", "(unresolved)*", text)
+
+
 class Manual(ProgramTest):
     def test_every_console_block_runs_and_prints_what_it_shows(self):
         (self.folder / "run").symlink_to(PROGRAM)
@@ -18,13 +23,13 @@ class Manual(ProgramTest):
         blocks = [block for page in PAGES
                   for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.S)]
         self.assertGreater(len(blocks), 8)
-        for entry in re.split(r"^\$ ", "".join(blocks), flags=re.M)[1:]:
+        for entry in re.split(r"^\$ ", without_noise("".join(blocks)), flags=re.M)[1:]:
             command, *shown = entry.splitlines()
             result = subprocess.run(["bash", "-o", "pipefail", "-c", command], cwd=self.folder,
                                     env=environment, stdout=subprocess.PIPE,
                                     stderr=subprocess.STDOUT, encoding="utf-8")
             self.assertEqual(result.returncode, 0, f"{command}\n{result.stdout}")
-            printed = iter(result.stdout.splitlines())
+            printed = iter(without_noise(result.stdout).splitlines())
             for line in shown:
                 self.assertTrue(line == "..." or line in printed, f"{command} lacks: {line}")
 

@@ -34,7 +34,8 @@ class Terminal(ProgramTest):
     def on_a_terminal(self, **variables):
         ours, theirs = pty.openpty()
         subprocess.run([PROGRAM, "--example", "heat", "--k", "1"], stdout=theirs, check=True,
-                       stderr=subprocess.DEVNULL, cwd=self.folder, env={"TERM": "xterm", **variables})
+                       stderr=subprocess.DEVNULL, cwd=self.folder,
+                       env={"TERM": "xterm", **variables})
         text = os.read(ours, 100000).decode()
         os.close(ours)
         os.close(theirs)
@@ -48,7 +49,8 @@ class Terminal(ProgramTest):
     def test_only_a_typo_gets_a_suggestion(self):
         self.assert_refused("--example heat --norms l2,flxu", "did you mean 'flux'")
         for options in ["--norms energy", "--stepper adams", "--colour"]:
-            self.assertNotIn("did you mean", self.run_program("--example heat " + options, 2).stderr)
+            self.assertNotIn("did you mean",
+                             self.run_program("--example heat " + options, 2).stderr)
 
     def test_digits_do_not_depend_on_the_version_of_fmt(self):
         self.write("q.csv", "h,q\n0.4,1000016\n0.2,1000004\n0.1,1000001\n")

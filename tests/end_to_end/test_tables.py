@@ -52,7 +52,8 @@ class Tables(ProgramTest):
                     self.assertAlmostEqual(column["observed"], 2, places=6)
 
     def test_values_keep_their_scale_and_quantities_their_limit(self):
-        self.assertAlmostEqual(self.columns("matlab_scale.txt", "--ratio 2")[0]["values"][0], 6.4e-4)
+        self.assertAlmostEqual(self.columns("matlab_scale.txt", "--ratio 2")[0]["values"][0],
+                               6.4e-4)
         for name, options, limit in [("tecplot.dat", "--columns drag", 1),
                                      ("grid_labels.md", "--dimension 2", 1),
                                      ("cells_suffix.md", "--dimension 3", 0.3)]:
@@ -114,7 +115,8 @@ class Workbooks(ProgramTest):
         """Each sheet is the content of its sheetData. The shared strings are N and L2."""
         with zipfile.ZipFile(self.folder / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
             book.writestr("xl/workbook.xml", "<workbook><sheets>" + "".join(
-                f'<sheet name="{name}" r:id="{name}"/>' for name in sheets) + "</sheets></workbook>")
+                f'<sheet name="{name}" r:id="{name}"/>' for name in sheets)
+                + "</sheets></workbook>")
             book.writestr("xl/_rels/workbook.xml.rels", "<Relationships>" + "".join(
                 f'<Relationship Id="{name}" Target="{name}.xml"/>' for name in sheets)
                 + "</Relationships>")

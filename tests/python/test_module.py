@@ -45,7 +45,8 @@ def test_a_study_gives_the_programs_document(keys, words):
 
 def test_orders_are_the_programs(tmp_path):
     (tmp_path / "t.csv").write_text("h,l2\n0.1,4e-3\n0.05,1.1e-3\n0.025,2.7e-4\n")
-    results = convstudy.orders(h=[0.1, 0.05, 0.025], errors={"l2": [4e-3, 1.1e-3, 2.7e-4]}, expected=2)
+    results = convstudy.orders(h=[0.1, 0.05, 0.025], errors={"l2": [4e-3, 1.1e-3, 2.7e-4]},
+                               expected=2)
     theirs = json.loads(program("orders", tmp_path / "t.csv", "--expected", 2).stdout)
     assert results.passed and results.to_dict()["columns"] == theirs["columns"]
     assert not convstudy.orders(cells=[4, 8], errors=[1, math.nan], expected=1).passed
@@ -76,7 +77,8 @@ def test_a_solver_gets_what_it_names(solver, keys):
         assert series["orders"]["u"]["error"]["observed"] == pytest.approx(2)
 
 
-@pytest.mark.parametrize("answer", [None, "0.1", True, 1j, numpy.ones(3), {}, math.nan, {"l2": None}])
+@pytest.mark.parametrize("answer",
+                         [None, "0.1", True, 1j, numpy.ones(3), {}, math.nan, {"l2": None}])
 def test_what_is_no_error_does_not_pass(answer):
     assert not convstudy.study(lambda cells: answer, cells=[4, 8], expected=1).passed
 
@@ -167,11 +169,13 @@ def test_results_go_to_files_frames_and_axes(tmp_path):
     assert frame["error"][0] == level["errors"]["u"]["l2"]["value"]
     axes = results.plot(norm="l2")
     assert (len(axes.lines), axes.get_xscale()) == (2, "log")
-    assert convstudy.orders(degree=[2, 4, 6], errors=[1e-2, 1e-4, 1e-6]).plot().get_xscale() == "linear"
+    spectral = convstudy.orders(degree=[2, 4, 6], errors=[1e-2, 1e-4, 1e-6])
+    assert spectral.plot().get_xscale() == "linear"
 
 
 def test_the_first_releases_files_open():
-    files = [path for path in (ROOT / "tests/data/format-1").glob("*.json") if "format_version" in path.read_text()]
+    files = [path for path in (ROOT / "tests/data/format-1").glob("*.json")
+             if "format_version" in path.read_text()]
     assert len(files) >= 6
     for path in files:
         results = convstudy.load(path)
@@ -188,6 +192,7 @@ def test_the_notebook_runs_and_shows_tables_and_plots(tmp_path, monkeypatch):
         "display_name": "Python 3", "language": "python"}))
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     nbclient.NotebookClient(notebook, timeout=120).execute()
-    shown = [output.data for cell in notebook.cells for output in cell.get("outputs", []) if "data" in output]
+    shown = [output.data for cell in notebook.cells for output in cell.get("outputs", [])
+             if "data" in output]
     assert "<table" in shown[0]["text/html"] and "<svg" in shown[0]["text/html"]
     assert any("image/png" in data for data in shown)

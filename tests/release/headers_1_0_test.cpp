@@ -18,23 +18,33 @@ constexpr bool count_from_zero() {
 static_assert(count_from_zero<Boundary::periodic, Boundary::mixed, Boundary::dirichlet>());
 static_assert(count_from_zero<MeshKind::uniform, MeshKind::smooth, MeshKind::random>());
 static_assert(count_from_zero<ConvectionFlux::godunov, ConvectionFlux::biased>());
-static_assert(count_from_zero<Precision::automatic, Precision::binary64, Precision::double_double, Precision::quad_double>());
+static_assert(count_from_zero<Precision::automatic, Precision::binary64, Precision::double_double,
+                              Precision::quad_double>());
 static_assert(count_from_zero<Stepper::implicit, Stepper::rk3, Stepper::fourier>());
 static_assert(count_from_zero<Variable::u, Variable::p, Variable::q, Variable::r>());
-static_assert(count_from_zero<Outcome::ok, Outcome::blew_up, Outcome::not_converged, Outcome::failed>());
-static_assert(count_from_zero<Verdict::pass, Verdict::too_low, Verdict::not_settled, Verdict::stalled, Verdict::unresolved, Verdict::undefined, Verdict::exact, Verdict::not_converging, Verdict::failed, Verdict::converging>());
-static_assert(count_from_zero<ResultKind::study, ResultKind::paper, ResultKind::growth, ResultKind::fluxmap, ResultKind::orders, ResultKind::diff>());
+static_assert(
+    count_from_zero<Outcome::ok, Outcome::blew_up, Outcome::not_converged, Outcome::failed>());
+static_assert(
+    count_from_zero<Verdict::pass, Verdict::too_low, Verdict::not_settled, Verdict::stalled,
+                    Verdict::unresolved, Verdict::undefined, Verdict::exact,
+                    Verdict::not_converging, Verdict::failed, Verdict::converging>());
+static_assert(count_from_zero<ResultKind::study, ResultKind::paper, ResultKind::growth,
+                              ResultKind::fluxmap, ResultKind::orders, ResultKind::diff>());
 
 // A pointer to each function compiles only while it keeps its signature and has no overload.
 const auto solve_function = &solve;
 const auto run_study_function = &run_study;
 const auto write_files_function = &write_files;
 
-const Problem problem{{0, 1, 1.0, "0", std::string("1")}, 0, "2*pi", Boundary::periodic, "sin(x - t)", false, "", {}};
-const Method method{{MeshKind::uniform, 0, 1}, "correction", 1, ConvectionFlux::godunov, Precision::automatic, Stepper::implicit, std::nullopt};
+const Problem problem{
+    {0, 1, 1.0, "0", std::string("1")}, 0, "2*pi", Boundary::periodic, "sin(x - t)", false, "", {}};
+const Method method{
+    {MeshKind::uniform, 0, 1}, "correction",      1,           ConvectionFlux::godunov,
+    Precision::automatic,      Stepper::implicit, std::nullopt};
 
 TEST(Release1, SolvesOneRun) {
-  const Solution solution = solve_function(problem, {1, 16, 0.8, 1.2, {0.1}, {Variable::u}, {"flux"}, method});
+  const Solution solution =
+      solve_function(problem, {1, 16, 0.8, 1.2, {0.1}, {Variable::u}, {"flux"}, method});
   ASSERT_EQ(solution.outcome, Outcome::ok);
   EXPECT_EQ(solution.precision, Precision::binary64);
   EXPECT_EQ(solution.nodes.size(), 17);
@@ -45,11 +55,25 @@ TEST(Release1, SolvesOneRun) {
 }
 
 TEST(Release1, RunsStudiesOfBothKinds) {
-  Study study{"mine", {1}, {32, 64, 128}, {}, {{"l2", "k+1"}}, false, problem, method, {{0.8, 1.2}}, 0.1, {Variable::u}, {"l2"}, {}, {}, std::nullopt, 1, {}};
+  Study study{"mine",
+              {1},
+              {32, 64, 128},
+              {},
+              {{"l2", "k+1"}},
+              false,
+              problem,
+              method,
+              {{0.8, 1.2}},
+              0.1,
+              {Variable::u},
+              {"l2"},
+              {},
+              {},
+              std::nullopt,
+              1,
+              {}};
   EXPECT_TRUE(passes(run_study_function(study, 2)));
-  study.solver = [](const Case& run) {
-    return NamedErrors{{"l2", std::pow(run.h, run.k + 1)}};
-  };
+  study.solver = [](const Case& run) { return NamedErrors{{"l2", std::pow(run.h, run.k + 1)}}; };
   EXPECT_TRUE(passes(run_study(study)));
 }
 
@@ -66,10 +90,12 @@ TEST(Release1, ChangesTheCoefficientsOfAnExample) {
 }
 
 TEST(Release1, BuildsAndRendersRecords) {
-  const Level level{8, 0.125, "double", "ok", "", std::nullopt, {{"u", "l2", 0.5, 2.0, 1e-9, true, false}}};
+  const Level level{
+      8, 0.125, "double", "ok", "", std::nullopt, {{"u", "l2", 0.5, 2.0, 1e-9, true, false}}};
   const Orders orders{{2.0, "user", false, 2.0, 2.0, {}, Verdict::pass}, "u", "l2"};
   const Series series{std::nullopt, 1, 1.0, 1.0, 0.1, {}, {level}, {orders}};
-  const Results results{ResultKind::study, "mine", "1.0.0", "", "{}", 0, {}, {}, {}, {series}, {}, {}, {}, {}, {}, {}, {}};
+  const Results results{ResultKind::study, "mine", "1.0.0", "", "{}", 0,  {}, {}, {},
+                        {series},          {},     {},      {}, {},   {}, {}, {}};
   const Results read = read_results(render(results, "json"));
   EXPECT_EQ(read.series.at(0).levels.at(0).errors.at(0).value, 0.5);
   EXPECT_EQ(verdict_name(read.series[0].orders.at(0).verdict), "pass");

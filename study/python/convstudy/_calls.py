@@ -64,7 +64,7 @@ def _built_in(file: str | os.PathLike[str] | None, example: str | None,
         built = _core.Study()
         keys = {"name": "equation", **keys}
     else:
-        raise ValueError('no study is given; name a file, give equation=, or try example="periodic"')
+        raise ValueError('no study is given; name a file, give equation= or try example="periodic"')
     _change(built, keys)
     return built
 
@@ -138,7 +138,8 @@ def _numbers(name: str, values: Any) -> list[float]:
             raise TypeError("it is a text")
         return [float(value) for value in values]
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} is no list of numbers ({error}); give one for each mesh") from None
+        raise ValueError(
+            f"{name} is no list of numbers ({error}); give one for each mesh") from None
 
 
 def orders(h: Iterable[float] | None = None, errors: Any = None, *,
@@ -153,7 +154,8 @@ def orders(h: Iterable[float] | None = None, errors: Any = None, *,
     given = [(kind, values) for kind, values in enumerate([h, cells, degree]) if values is not None]
     if len(given) != 1:
         raise ValueError("give the resolution as exactly one of h, cells and degree")
-    named = errors if isinstance(errors, Mapping) or hasattr(errors, "columns") else {"error": errors}
+    has_names = isinstance(errors, Mapping) or hasattr(errors, "columns")
+    named: Any = errors if has_names else {"error": errors}
     columns = [(str(key), _numbers(repr(key), values)) for key, values in named.items()]
     if isinstance(expected, Mapping):
         if set(expected) != set(dict(columns)):

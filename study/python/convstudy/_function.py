@@ -16,7 +16,8 @@ PATIENCE = 0.1
 
 
 def _listed(values: Any) -> list[Any]:
-    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    is_many = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if is_many else [values]
 
 
 def _error(name: str, value: Any) -> tuple[str, float]:

@@ -29,7 +29,8 @@ def _lines(document: dict[str, Any], variable: str) -> Iterator[Line]:
     for series in all_series:
         is_own = "refines" in series and series.get("refine_as") != "count"
         for norm, orders in series["orders"].get(variable, {}).items():
-            errors = [(level, level["errors"].get(variable, {}).get(norm)) for level in series["levels"]]
+            errors = [(level, level["errors"].get(variable, {}).get(norm))
+                      for level in series["levels"]]
             points = [(level["refined" if is_own else "h"], error["value"], error["resolved"])
                       for level, error in errors if error]
             yield Line(norm, _case(series, has_weights), series["refines"] if is_own else "h",
