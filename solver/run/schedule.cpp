@@ -55,8 +55,13 @@ void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops)
   const int count =
       static_cast<int>(std::log(rate * first_step / lifetimes) / std::log(growth)) + 1;
   for (int i = count; i > 0; --i) layer.push_back({first_step / std::pow(growth, i), each});
-  if (first->steps > 1) layer.push_back({first_step, each});
-  first->steps = first->steps > 1 ? first->steps - 1 : each;
+  // The first plain step is cut as the layer's are. If it stays whole, it is as long as the next.
+  if (each > 1 && first->steps > 1) {
+    layer.push_back({first_step, each});
+    --first->steps;
+  } else if (each > 1) {
+    first->steps = each;
+  }
   stops.insert(first, layer.begin(), layer.end());
 }
 
