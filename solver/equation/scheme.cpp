@@ -104,8 +104,11 @@ std::optional<SourceTapes> source_tapes(const Model& model) {
   }
   const int u = *model.exact, u_t = graph.partial(u, {0, 1});
   if (model.is_plane) {
-    return in_parts(graph,
-                    {graph.subtract(u_t, model.on(graph.subtract(model.rate, stages.forcing), u))});
+    const int source = graph.subtract(u_t, model.on(graph.subtract(model.rate, stages.forcing), u));
+    SourceTapes tapes = in_parts(graph, {source});
+    // A source that cancels to rounding has no size of its own to be surveyed against.
+    tapes.inside = make_tape(graph, {u, u_t, source});
+    return tapes;
   }
   // Rests take their derivatives from the exact solution, so only linear terms need a stage.
   std::vector<bool> needed(stages.variables.size());

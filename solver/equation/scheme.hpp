@@ -47,7 +47,7 @@ struct SourceTapes {
   };
 
   /// u, then u_t less the rest of the equation, and then each stage's rest that is not zero.
-  /// Without a derived source, or on a rectangle, only the source itself.
+  /// Without a derived source, only the source itself; so too in the parts on a rectangle.
   Tape inside;
   std::vector<int> stages;
   /// The source is the sum of these, each times its factor of time. Where time can be separated,

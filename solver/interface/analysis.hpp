@@ -18,6 +18,10 @@ inline constexpr int max_cells = 100'000;
 /// On a rectangle, N (k + 1) is at most this. That is about four million unknowns.
 inline constexpr int max_unknowns_on_a_side = 2048;
 
+/// The weights go by depth, so they pair up only if the axes do.
+inline constexpr const char* remedy_for_mixed_derivatives =
+    ", and write a mixed derivative symmetrically, like u_yxy";
+
 struct Description {
   int order = 0;
   double length = 0;

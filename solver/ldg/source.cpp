@@ -22,7 +22,7 @@ Source<T>::Source(const Discretisation<T>& discretisation, const SourceTapes& ta
     inside_.emplace_back(part.inside, discretisation.points * nodes_.size());
     at_nodes_.emplace_back(part.at_nodes, nodes_.size());
   }
-  if (tapes.inside.outputs.size() == 1) return;
+  if (tapes.parts[0].inside.outputs.size() == 1) return;
   variables_.assign(discretisation.model.stages.variables.size(), of_copy_);
   argument_ = of_copy_;
 }
@@ -54,7 +54,7 @@ bool Source<T>::choose_cubature(double time) {
   cubature_.emplace(discretisation_.cubature(panels_));
   if (discretisation_.model.is_plane) return true;
   points_ = cubature_->points();
-  values_ = Table<T>(static_cast<int>(tapes_.inside.outputs.size()), cubature_->size());
+  values_ = Table<T>(static_cast<int>(tapes_.parts[0].inside.outputs.size()), cubature_->size());
   return true;
 }
 

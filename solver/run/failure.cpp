@@ -1,5 +1,6 @@
 #include "solver/run/failure.hpp"
 
+#include "solver/interface/analysis.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/steppers.hpp"
 #include "solver/run/time_scales.hpp"
@@ -57,9 +58,9 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
   if (plan.excess_growth * time > 1) {
     return fmt::format(
         "the solution blew up before t = {:g}: with the weights {} the scheme is unstable, and has "
-        "a mode that "
-        "grows at the rate {:.1e}; use weights on the upwind side of 1/2",
-        time, written(plan.scheme.weights.by_depth), plan.excess_growth);
+        "a mode that grows at the rate {:.1e}; use weights on the upwind side of 1/2{}",
+        time, written(plan.scheme.weights.by_depth), plan.excess_growth,
+        plan.model.is_plane && plan.model.order() > 2 ? remedy_for_mixed_derivatives : "");
   }
   if (plan.dt) return failure_of_fixed_steps(plan, outcome, time);
   if (outcome == Outcome::not_converged) {

@@ -146,11 +146,16 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
   const std::vector<Stop> stops = schedule(plan_, effort_, stepper_);
   const double steps = total_steps(stops);
   const double cost = std::pow(sizeof(T) / 8.0, 3) * (stepper_ == Stepper::implicit ? 10 : 1);
-  if (!(steps * (plan_.unknowns() + 20) * cost < an_hour)) {
-    if (plan_.excess_growth * plan_.final_time() > std::log(blow_up_factor)) {
-      return {Outcome::blew_up,
-              failure_message(plan_, stepper_, Outcome::blew_up, plan_.final_time())};
-    }
+  const bool is_too_long = !(steps * (plan_.unknowns() + 20) * cost < an_hour);
+  // GMRES would take minutes to follow a blow-up that is known to come.
+  const bool needs_krylov = plan_.model.is_plane && !plan_.model.has_constant_coefficients &&
+                            stepper_ == Stepper::implicit;
+  const bool is_doomed = plan_.excess_growth * plan_.final_time() > std::log(blow_up_factor);
+  if ((is_doomed && (is_too_long || needs_krylov)) || has_unstable_steps(plan_, steps)) {
+    return {Outcome::blew_up,
+            failure_message(plan_, stepper_, Outcome::blew_up, plan_.final_time())};
+  }
+  if (is_too_long) {
     return {Outcome::failed,
             fmt::format(
                 "this run would take {:.1e} time steps; use fewer cells or an earlier final time{}",
@@ -158,10 +163,6 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
                 plan_.dt                        ? ", or a larger `dt`"
                 : stepper_ == Stepper::implicit ? ""
                                                 : ", or `stepper = implicit`")};
-  }
-  if (has_unstable_steps(plan_, steps)) {
-    return {Outcome::blew_up,
-            failure_message(plan_, stepper_, Outcome::blew_up, plan_.final_time())};
   }
   Field<T> u = start();
   if (!std::isfinite(largest_magnitude(u))) {

@@ -42,10 +42,12 @@ void warn_of_instability(const Study& study, Analyses& problems,
     if (!(excess * study.final_time > least_growth)) continue;
     warnings.push_back(fmt::format(
         "the scheme is unstable for {}: with the weights {:g} it leans downwind or its ends feed "
-        "it, and on {} "
-        "cells a mode grows at the rate {:.1e}, even where time steps hide that. Use weights that "
-        "alternate and are upwind",
-        describe(series), fmt::join(problem.weights(run), ", "), run.cells, excess));
+        "it, and on {} cells a mode grows at the rate {:.1e}, even where time steps hide that. Use "
+        "weights that alternate and are upwind{}",
+        describe(series), fmt::join(problem.weights(run), ", "), run.cells, excess,
+        problem.description().is_plane && problem.description().order > 2
+            ? solver::remedy_for_mixed_derivatives
+            : ""));
     return;
   }
 }

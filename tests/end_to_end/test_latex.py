@@ -30,6 +30,10 @@ class Latex(ProgramTest):
         self.run_program("--example soliton --k 2 --cells 20,40 --out one")
         self.assert_inputs_compile("one", "tables", "error")
 
+    def test_heat_maps(self):
+        self.run_program("--example biharmonic --k 2 --cells 4,8 --out two")
+        self.assert_inputs_compile("two", "tables", "error")
+
     def test_a_long_study_with_a_hostile_name_and_lost_values(self):
         self.write_hostile_study()
         self.run_program("hostile.json --k 1..12 --cells 4..32 --norms all --precision double "

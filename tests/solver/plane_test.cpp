@@ -139,6 +139,24 @@ TEST(Plane, MassIsConserved) {
   EXPECT_TRUE(solution.errors.at(0).resolved);
 }
 
+TEST(Plane, ADerivedSourceThatCancelsChangesNothing) {
+  Problem problem = on_rectangle("u_t + u_x + u_y = 0", "exp(-40*((x - 3 - t)^2 + (y - 3 - t)^2))");
+  const convstudy::Run run{.k = 1, .cells = 8};
+  const std::vector<double> with_source = errors_of(problem, run);
+  problem.derive_source = false;
+  expect_equal_errors(with_source, errors_of(problem, run), run);
+}
+
+TEST(Plane, TheRemedyForAnUnstableMixedDerivativeWorks) {
+  const Solution unstable =
+      solve(on_rectangle("u_t + u*u_x + u_xxx + u_xyy = 0", "sin(x + y - t)/2"), {2, 8});
+  EXPECT_EQ(unstable.outcome, Outcome::blew_up);
+  EXPECT_NE(unstable.message.find("u_yxy"), std::string::npos);
+  const Problem symmetric = on_rectangle("u_t + u*u_x + u_xxx + u_yxy = 0", "sin(x + y - t)/2");
+  EXPECT_NEAR(std::log2(errors_of(symmetric, {2, 8}).at(0) / errors_of(symmetric, {2, 16}).at(0)),
+              3, 0.3);
+}
+
 TEST(Plane, WhatIsNotBuiltIsRefusedByName) {
   const auto refuses_change = [](const std::string& words, auto change) {
     Problem problem = on_rectangle("u_t = u_xx + u_yy", "exp(-2*t)*sin(x + y)");
