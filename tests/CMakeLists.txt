@@ -43,13 +43,14 @@ if(CONVSTUDY_TESTS)
   if(CMAKE_CROSSCOMPILING_EMULATOR)
     list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
     set(program ${CMAKE_CURRENT_BINARY_DIR}/emulated/convstudy)
-    file(GENERATE OUTPUT ${program} FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
-      CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:convstudy>' \"$@\"\n")
+    file(GENERATE OUTPUT ${program}
+      CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:convstudy>' \"$@\"\n"
+      FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
   endif()
 
   function(convstudy_end_to_end name script)
     add_test(NAME end_to_end.${name}
-      COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${script}.py ${ARGN})
+      COMMAND ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/end_to_end/test_${script}.py ${ARGN})
     set_tests_properties(end_to_end.${name} PROPERTIES
       ENVIRONMENT CONVSTUDY=${program} SKIP_RETURN_CODE 77)
   endfunction()

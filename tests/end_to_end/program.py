@@ -15,6 +15,9 @@ PROGRAM = str(Path(os.environ.get("CONVSTUDY", ROOT / "build" / "convstudy")).re
 SYSTEM_PYTHON = "/usr/bin/python3"
 HOSTILE_NAME = r"<script>document.title='run'</script> & 50% $x_1$ \input{a} θ中"
 
+# Under emulation the program is a script, away from the build, that starts the emulator.
+native_only = unittest.skipIf(Path(PROGRAM).parent.name == "emulated", "needs the native program")
+
 
 def require(*tools):
     """Skips the file where a tool is missing, unless CI has promised to have them all."""

@@ -6,7 +6,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from program import PROGRAM, ROOT
+from program import PROGRAM, ROOT, native_only
 
 # From the bottom up. A folder may include itself and those before it.
 LAYERS = {
@@ -30,6 +30,7 @@ class Architecture(unittest.TestCase):
                         self.assertEqual(folder, "interface", path)
         self.assertGreater(checked, 200)
 
+    @native_only
     def test_only_the_named_headers_can_be_included(self):
         commands = json.loads(Path(PROGRAM).with_name("compile_commands.json").read_text())
         for target, header, allowed in [

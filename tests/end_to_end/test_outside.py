@@ -2,7 +2,7 @@
 import sys
 import unittest
 
-from program import ProgramTest
+from program import ProgramTest, native_only
 
 
 class Outside(ProgramTest):
@@ -26,6 +26,7 @@ class Outside(ProgramTest):
             self.assertEqual(series["orders"]["u"]["l2"]["verdict"], "failed")
             (self.folder / fault).unlink()
 
+    @native_only
     def test_a_missing_program_is_a_failed_run(self):
         self.write("mine.json", {"command": ["./absent", "{cells}"], "cells": [4, 8]})
         self.assertIn("could not be started", self.run_program("mine.json", 3).stderr)

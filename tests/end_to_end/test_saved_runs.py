@@ -4,7 +4,7 @@ import sys
 import time
 import unittest
 
-from program import PROGRAM, ProgramTest
+from program import PROGRAM, ProgramTest, native_only
 
 SOLVER = "import sys\nprint('l2 =', int(sys.argv[1]) ** -{})\n"
 
@@ -62,6 +62,7 @@ class SavedRuns(ProgramTest):
         self.run_program("own.json --shard 2/2 --out o")
         self.assert_refused("report o/shard-1-of-2.json o/shard-2-of-2.json --check", "shard 2/2")
 
+    @native_only
     def test_another_build_does_not_reuse(self):
         self.run_program("--example mixed --k 1")
         other = self.folder / "other"

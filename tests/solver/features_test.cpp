@@ -126,8 +126,10 @@ TEST(Features, NoResolvedValueIsWrongAndNineInTenAreResolved) {
     if (!solution.message.empty()) {
       fmt::print("{}: {}: {}\n", seed, given.problem.exact, solution.message);
     }
+    values += 4;
+    if (std::ranges::none_of(solution.errors, &MeasuredError::resolved)) continue;
     const std::vector<Reading> truth = given.told(solution);
-    for (std::size_t i = 0; i < 4; ++i, ++values) {
+    for (std::size_t i = 0; i < 4; ++i) {
       const std::optional<Measurement>& measured = truth.at(i).measurement;
       if (!solution.errors[i].resolved || !measured) continue;
       const double off = std::abs(solution.errors[i].value.value_or(0) / measured->value - 1);
