@@ -8,6 +8,7 @@
 
 namespace convstudy::solver {
 
+class Model;
 class Reference;
 
 /// All of its runs must have one method, but for the time steps and the measuring.
@@ -20,10 +21,13 @@ class References {
   [[nodiscard]] Solution solve(const Run& run);
 
  private:
+  /// Each run works on a copy of it.
+  const Model& first_model();
   Reference& reference_for(const Run& run);
 
   Problem problem_;
   std::mutex mutex_;
+  std::shared_ptr<const Model> model_;
   std::map<std::vector<double>, std::shared_ptr<Reference>> known_;
 };
 

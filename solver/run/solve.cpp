@@ -144,6 +144,15 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 
 }  // namespace
 
+const Model& References::first_model() {
+  const std::lock_guard lock(mutex_);
+  if (model_) return *model_;
+  const auto model = std::make_shared<const Model>(problem_);
+  // Every run needs these derivatives.
+  model->graph.partial(model->exact.value_or(model->start()), {model->order()});
+  return *(model_ = model);
+}
+
 Reference& References::reference_for(const Run& run) {
   std::vector<double> key = run.times;
   for (const Variable variable : run.variables) key.push_back(-1 - static_cast<int>(variable));
@@ -157,7 +166,7 @@ Reference& References::reference_for(const Run& run) {
 }
 
 Solution References::solve(const Run& run) {
-  Model model(problem_);
+  Model model = first_model();
   validate(model, run);
   drop_vanishing_source(model, run.times.back());
   Plan plan(model, run);
