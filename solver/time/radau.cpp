@@ -42,12 +42,24 @@ void RadauIntegrator<T>::set_step(const T& dt) {
   // Steps that differ only by rounding share their factors.
   if (magnitude(dt - dt_) > 1e-13 * leading(dt)) {
     solver_.reset();
-    std::ranges::fill(increments_, T(0));
+    straighten_increments(dt_ == 0.0 ? 0 : leading(dt) / leading(dt_));
   }
   dt_ = dt;
   scaled_inverse_ = radau_tableau<T>(stages_).inverse_columns;
   const T rate = 1.0 / dt;
   for (T& entry : scaled_inverse_) entry *= rate;
+}
+
+/// Makes the last step a straight one of `ratio` times its length. Its curve would not extrapolate
+/// to a much longer step. With a constant Jacobian a guess gains nothing.
+template <Real T>
+void RadauIntegrator<T>::straighten_increments(double ratio) {
+  const std::vector<double>& nodes = radau_tableau<double>(stages_).nodes;
+  const double factor = system_->has_constant_jacobian() ? 0 : ratio;
+  for (T* z = increments_.row(0); z != increments_.row(increments_.rows()); z += stages_) {
+    const double whole = factor * leading(z[stages_ - 1]);
+    for (int i = 0; i < stages_; ++i) z[i] = nodes[i] * whole;
+  }
 }
 
 template <Real T>

@@ -21,6 +21,7 @@ class RadauIntegrator final : public Integrator<T> {
 
  private:
   void set_step(const T& dt);
+  void straighten_increments(double ratio);
   bool step(Field<T>& u, const T& t);
   void factor(const Field<T>& u, const T& t);
   std::unique_ptr<StageSolver> stage_solver(const Field<T>& like, double dt);
