@@ -112,8 +112,9 @@ double fastest_lasting_rate(const Plan& plan, double rounding) {
 }
 
 Layer initial_layer(const Plan& plan) {
-  // The trace is about a superconvergent error times the nonlinear terms' share of the rate.
-  constexpr double least_share = 1e-5, faint_share = 0.03;
+  // Relative to a superconvergent error, the trace is measured at up to a hundredth of the
+  // nonlinear terms' share of the rate. Below the least share it is far within the tolerance.
+  constexpr double least_share = 1e-3, faint_share = 0.03;
   const Model& model = plan.model;
   const std::string initial = initial_condition(model, plan.run.method);
   if (find_named(initial_conditions(), "initial condition", initial).assumed_by_theorems) return {};
