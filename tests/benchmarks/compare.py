@@ -71,7 +71,7 @@ def require_equal_tables(ours: list[str], theirs: list[str]) -> None:
         raise SystemExit(f"{theirs[-1]} does not give our table to three digits")
 
 
-def beside_baselines(program: Path, release: Path, with_rk3: bool) -> None:
+def beside_baselines(program: Path, release: Path) -> None:
     def ours(arguments: str) -> list[str]:
         return command_of(program, arguments)
 
@@ -80,9 +80,6 @@ def beside_baselines(program: Path, release: Path, with_rk3: bool) -> None:
     tables, released = measure([ours(TABLES), command_of(release, TABLES)], 41)
     print_row(f"`{TABLES}`", tables, "SciPy", scipy)
     print_row("the same", tables, "1.0.0", released)
-    if with_rk3:
-        (by_rk3,) = measure([ours(TABLES + " --stepper rk3")], 0)
-        print_row("the same", tables, "`--stepper rk3`", by_rk3)
     for work in ["beam.json --k 6 --cells 16..128",
                  "--example periodic --k 6 --cells 8..32 --norms supercloseness --variables u",
                  "fluxmap --example periodic --k 8"]:
@@ -92,6 +89,9 @@ def beside_baselines(program: Path, release: Path, with_rk3: bool) -> None:
     print_row(f"`{work}`", measure([ours(work)], 11)[0], "SciPy, on the paper's tables", scipy)
     cost, other = measure([ours("--example mixed"), peer("fenicsx_mixed.py")], 5)
     print_row("`--example mixed`", cost, "FEniCSx", other)
+    work = "--example periodic --k 2 --cells 8..32"
+    cost, other = measure([ours(work), ours(work + " --stepper rk3")], 1)
+    print_row(f"`{work}`", cost, "`--stepper rk3`", other)
     heat = [ours(HEAT_2D + " --k 1..3 --cells 8..64"), peer("fenicsx_heat_2d.py")]
     require_equal_tables(*heat)
     cost, other = measure(heat, 5)
@@ -131,9 +131,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("release", type=Path, help="the program of release 1.0.0")
-    parser.add_argument("--quick", action="store_true", help="leave out RK3")
     options = parser.parse_args()
-    beside_baselines(options.program, options.release, not options.quick)
+    beside_baselines(options.program, options.release)
     scaling(options.program)
     other_commands(options.program)
 
