@@ -16,8 +16,9 @@ from petsc4py import PETSc
 from scipy import sparse
 
 T, STEPS, GAMMA = 0.1, 8, 1 / 4
-SDIRK = [[], [1 / 2], [17 / 50, -1 / 25], [371 / 1360, -137 / 2720, 15 / 544],
-         [25 / 24, -49 / 48, 125 / 16, -85 / 12]]
+SDIRK: list[list[float]] = [
+    [], [1 / 2], [17 / 50, -1 / 25], [371 / 1360, -137 / 2720, 15 / 544],
+    [25 / 24, -49 / 48, 125 / 16, -85 / 12]]
 
 
 def square(N: int) -> Any:
