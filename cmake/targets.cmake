@@ -6,6 +6,8 @@ function(convstudy_configure target)
     -Wall -Wextra -Wconversion
     # Unlike GCC, Clang counts an int used as an index under -Wconversion.
     $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-sign-conversion>
+    # GCC notes that its version 4.6 changed how aligned arguments are passed.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>
     $<$<BOOL:${CONVSTUDY_WERROR}>:-Werror>
     # QD's error-free sums and products need each operation rounded as written.
     -fno-fast-math -ffp-contract=off -fno-math-errno)
