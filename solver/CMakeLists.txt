@@ -77,6 +77,7 @@ convstudy_library(solver
   run/time_scales.cpp
   run/validate.cpp
   shifted/cell.cpp
+  shifted/factors.cpp
   shifted/lane_algebra.cpp
   shifted/scattering.cpp
   shifted/shifted_solver.cpp

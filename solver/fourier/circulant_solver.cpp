@@ -41,7 +41,9 @@ void CirculantSolver::solve_column(int wave_in_y) {
   vectorised_by_eights([&]<class Eight>() {
     fourier_transform(column_.row(0), n, roots_, false, scratch_);
     for (int i = 0; i < cells_; ++i) {
-      add_image<Eight>(inverses_[wave_in_y * cells_ + i], column_.row(i), image_.row(i));
+      const LaneMatrix& inverse = inverses_[wave_in_y * cells_ + i];
+      add_image<Eight>(inverse.row(0), inverse.rows(), inverse.columns(), column_.row(i),
+                       image_.row(i));
     }
     fourier_transform(image_.row(0), n, roots_, true, scratch_);
   });

@@ -61,15 +61,16 @@ template <class Eight, int count>
   }
 }
 
-/// y += matrix x, where y and x do not overlap.
+/// y += matrix x, for a matrix that is stored by rows. y and x do not overlap.
 template <class Eight>
-void add_image(const LaneMatrix& matrix, const LaneComplex* x, LaneComplex* y) {
+void add_image(const LaneComplex* matrix, int rows, int columns, const LaneComplex* x,
+               LaneComplex* y) {
   // As many rows at a time as keep their sums in registers.
   constexpr int most = std::same_as<Eight, WholeEight> ? 4 : 2;
-  const int rows = matrix.rows(), columns = matrix.columns();
   int i = 0;
-  for (; i + most <= rows; i += most) add_rows<Eight, most>(matrix.row(i), columns, x, y + i);
-  for (; i < rows; ++i) add_rows<Eight, 1>(matrix.row(i), columns, x, y + i);
+  for (; i + most <= rows; i += most)
+    add_rows<Eight, most>(matrix + i * columns, columns, x, y + i);
+  for (; i < rows; ++i) add_rows<Eight, 1>(matrix + i * columns, columns, x, y + i);
 }
 
 }  // namespace convstudy::solver
