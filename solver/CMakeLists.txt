@@ -1,4 +1,5 @@
 convstudy_library(solver
+  core/aligned.cpp
   core/dense.cpp
   core/eigensystem.cpp
   core/eigenvalues.cpp

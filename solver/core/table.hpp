@@ -2,41 +2,12 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
 #include <vector>
 
+#include "solver/core/aligned.hpp"
 #include "solver/core/sums.hpp"
 
 namespace convstudy::solver {
-
-/// Starts an array on a cache line, so that no vector load straddles two.
-template <class Entry>
-struct AlignedAllocator {
-  using value_type = Entry;
-  static constexpr std::size_t line = 64;
-
-  AlignedAllocator() = default;
-  template <class Other>
-  AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
-
-  /// The system's own aligned allocation is slow for small arrays, so this notes its own offset.
-  Entry* allocate(std::size_t count) {
-    auto* block = static_cast<unsigned char*>(::operator new(count * sizeof(Entry) + line));
-    const std::size_t offset = line - reinterpret_cast<std::uintptr_t>(block) % line;
-    block[offset - 1] = static_cast<unsigned char>(offset);
-    return reinterpret_cast<Entry*>(block + offset);
-  }
-
-  void deallocate(Entry* entries, std::size_t /*count*/) {
-    auto* start = reinterpret_cast<unsigned char*>(entries);
-    ::operator delete(start - start[-1]);
-  }
-
-  bool operator==(const AlignedAllocator&) const = default;
-};
-
-template <class Entry>
-using AlignedVector = std::vector<Entry, AlignedAllocator<Entry>>;
 
 /// A dense array stored row by row, zero at first.
 template <class Entry>
