@@ -67,6 +67,30 @@ void add_product(Eight& sum, const void* from, const Factor& factor) {
   sum.add(term);
 }
 
+/// An 8 x 8 matrix that a loop keeps in registers.
+template <class Eight>
+class Square {
+ public:
+  /// Its columns start `stride` doubles apart.
+  Square(const void* first, int stride) {
+    for (int j = 0; j < 8; ++j) columns_[j].load(static_cast<const double*>(first) + j * stride);
+  }
+
+  /// sum += this times the vector whose entries are x(j)
+  template <class Entries>
+  void add_image(Entries x, Eight& sum) const {
+#pragma GCC unroll 8
+    for (int j = 0; j < 8; ++j) {
+      Eight term = columns_[j];
+      term.multiply(x(j));
+      sum.add(term);
+    }
+  }
+
+ private:
+  Eight columns_[8]{};
+};
+
 /// Like `vectorised`, for a kernel that is a template over the two types above.
 template <class Kernel>
 void vectorised_by_eights(Kernel kernel) {

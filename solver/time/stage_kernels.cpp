@@ -63,10 +63,12 @@ template <Real T, class Store>
 void mix_in_double(const Table<double>& columns, const Field<T>& x, Store store) {
   vectorised_by_eights(
       [=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)]<class Eight>() {
-        for (int start = 0; start < size; start += stages) {
-          for (int first = 0; first < stages; first += stage_group) {
+        for (int first = 0; first < stages; first += stage_group) {
+          const Square<Eight> matrix(columns.row(0) + first, stages);
+          for (int start = 0; start < size; start += stages) {
             Eight total{};
-            for (int j = 0; j < stages; ++j) {
+            matrix.add_image([x = values + start](int j) { return leading(x[j]); }, total);
+            for (int j = stage_group; j < stages; ++j) {
               add_product(total, columns.row(j) + first, leading(values[start + j]));
             }
             std::array<double, stage_group> sums{};

@@ -29,35 +29,42 @@ StageSolver::StageSolver(const Factor& factor, int rows, int columns, int stages
 
 void StageSolver::solve(Field<double>& values) {
   const int stages = stages_, modes = values.rows(), cells = values.columns() / stages;
+  // Calls body(a mode of a cell at stages first..first+7, the same mode and cell of a group).
+  const auto for_each_entry = [=, all = values.row(0)](int first, Group& group, auto body) {
+    double* x = all + first;
+    LaneComplex* pairs = group.values.row(0);
+    for (int m = 0; m < modes; ++m) {
+      for (int j = 0; j < cells; ++j, x += stages) body(x, pairs + j * modes + m);
+    }
+  };
   for (Group& group : groups_) {
     vectorised_by_eights([&]<class Eight>() {
-      for (int m = 0; m < modes; ++m) {
-        for (int j = 0; j < cells; ++j) {
-          const double* x = &values(m, j * stages);
-          Eight y{};
-          for (int i = 0; i < stages; ++i) add_product(y, &group.to_pairs[i], x[i]);
-          y.store(&group.values(j, m));
-        }
+      for (int first = 0; first < stages; first += stage_group) {
+        const Square<Eight> matrix(&group.to_pairs[first], stage_group);
+        for_each_entry(first, group, [&](const double* x, LaneComplex* y) {
+          Eight sum{};
+          if (first > 0) sum.load(y);
+          matrix.add_image([x](int i) { return x[i]; }, sum);
+          sum.store(y);
+        });
       }
     });
     group.solver->solve(group.values);
   }
-  vectorised_by_eights([&]<class Eight>() {
-    for (int m = 0; m < modes; ++m) {
-      for (int column = 0; column < cells * stages; column += stage_group) {
-        const int j = column / stages, first = column % stages;
-        Eight x{};
-        for (const Group& group : groups_) {
-          const LaneComplex& y = group.values(j, m);
-          for (int lane = 0; lane < num_lanes; ++lane) {
-            add_product(x, &group.from_pairs(2 * lane, first), double{y.re[lane]});
-            add_product(x, &group.from_pairs(2 * lane + 1, first), double{y.im[lane]});
-          }
-        }
-        x.store(&values(m, column));
+  for (Group& group : groups_) {
+    vectorised_by_eights([&, adds = &group != groups_.data()]<class Eight>() {
+      for (int first = 0; first < stages; first += stage_group) {
+        const Square<Eight> matrix(&group.from_pairs(0, first), stages);
+        for_each_entry(first, group, [&](double* x, const LaneComplex* y) {
+          Eight sum{};
+          if (adds) sum.load(x);
+          matrix.add_image([y](int i) { return double{i % 2 == 0 ? y->re[i / 2] : y->im[i / 2]}; },
+                           sum);
+          sum.store(x);
+        });
       }
-    }
-  });
+    });
+  }
 }
 
 }  // namespace convstudy::solver
