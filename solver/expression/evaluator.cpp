@@ -36,14 +36,17 @@ template <Real T>
 Evaluator<T>::Evaluator(const Tape& tape, int expected_points)
     : tape_(tape),
       registers_(static_cast<int>(tape.nodes.size()), batch_size(tape, expected_points)),
+      targets_(tape.nodes.size()),
+      at_(tape.nodes.size()),
       partner_(tape.nodes.size(), -1) {
   std::vector<int> first_of_angle(tape.nodes.size(), -1);
-  std::vector<bool> by_point;
+  std::vector<bool> by_point(tape.nodes.size());
+  of_point_.reserve(tape.nodes.size());
   for (int n = 0; n < registers_.rows(); ++n) {
     const Node& node = tape.nodes[n];
-    at_.push_back(targets_.emplace_back(registers_.row(n)));
-    by_point.push_back(node.op == Op::input || node.op == Op::root ||
-                       (node.a >= 0 && by_point[node.a]) || (node.b >= 0 && by_point[node.b]));
+    at_[n] = targets_[n] = registers_.row(n);
+    by_point[n] = node.op == Op::input || node.op == Op::root ||
+                  (node.a >= 0 && by_point[node.a]) || (node.b >= 0 && by_point[node.b]);
     if (node.op == Op::constant) {
       std::fill(registers_.row(n), registers_.row(n + 1), convert<T>(node.value));
       continue;

@@ -113,7 +113,12 @@ int Graph::apply(Op function, int a) { return operation(function, a); }
 std::vector<int> Graph::nodes_of(const std::vector<int>& expressions,
                                  const std::function<bool(int)>& is_leaf) const {
   std::vector<bool> needed(nodes_.size());
-  std::vector<int> found, open = expressions;
+  // Most expressions are short, and this is asked of them thousands of times.
+  constexpr std::size_t usual_length = 64;
+  std::vector<int> found, open;
+  found.reserve(usual_length);
+  open.reserve(usual_length);
+  open = expressions;
   while (!open.empty()) {
     const int node = open.back();
     open.pop_back();

@@ -15,6 +15,7 @@ Tape make_tape(const Graph& graph, const std::vector<int>& outputs,
                     : static_cast<int>(std::ranges::lower_bound(needed, node) - needed.begin());
   };
   Tape tape{{}, {}, static_cast<int>(inputs.size()), {}};
+  tape.nodes.reserve(needed.size());
   for (const int index : needed) {
     Node& node = tape.nodes.emplace_back(graph[index]);
     if (const auto input = input_of.find(index); input != input_of.end()) {

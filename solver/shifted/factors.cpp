@@ -1,5 +1,6 @@
 #include "solver/shifted/factors.hpp"
 
+#include <bit>
 #include <map>
 #include <memory>
 
@@ -24,11 +25,7 @@ class Factoriser {
       : jacobian_(jacobian), shift_(shift), scales_(scales_of(jacobian, least_size(shift))) {}
 
   Factors run() && {
-    if (!jacobian_.uniform) {
-      const std::size_t cells = jacobian_.cells(), n = jacobian_.k + 1, c = jacobian_.width();
-      factors_.up.reserve(cells * (2 * c * n + 6 * c * c));
-      factors_.down.reserve(cells * (n * (n + 2 * c) + 4 * c * c));
-    }
+    reserve();
     const Shared whole = add_stretch(0, jacobian_.cells());
     factors_.closure = boundary_closure(jacobian_, scales_, whole->scattering);
     return std::move(factors_);
@@ -40,6 +37,18 @@ class Factoriser {
     LaneMatrix scattering;
   };
   using Shared = std::shared_ptr<const Stored>;
+
+  /// Alike cells have about two kinds of stretch on each level.
+  void reserve() {
+    const std::size_t cells = jacobian_.cells(), c = jacobian_.width(), modes = jacobian_.k + 1;
+    const std::size_t joins = jacobian_.uniform ? 2 * std::bit_width(cells) : cells,
+                      leaves = jacobian_.uniform ? 2 : cells,
+                      n = jacobian_.uniform ? std::max(modes, most_unknowns_for_a_channel * c)
+                                            : modes;
+    factors_.up.reserve(leaves * 2 * c * n + joins * 6 * c * c);
+    factors_.down.reserve(leaves * n * (n + 2 * c) + joins * 4 * c * c);
+    factors_.stretches.reserve(2 * cells);
+  }
 
   /// make(), or what it gave for an earlier stretch that is like this one.
   template <class Value, class Make>
