@@ -66,14 +66,19 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
     reports::write_atomically(folder / name, content, is_precious);
     names.push_back(std::move(name));
   };
-  // The page takes as long as all the rest, so another thread renders it if one can be had.
-  auto page = std::async([&] { return render(results, "html"); });
-  for (const reports::Format& format : reports::formats()) {
-    if (!format.file.empty() && format.name != "html") {
-      write(std::string(format.file), format.render(results));
+  // What does not come from the layout for print is rendered by another thread, if one can be had.
+  auto others = std::async([&] {
+    std::vector<std::pair<std::string, std::string>> files;
+    for (const reports::Format& format : reports::formats()) {
+      if (!format.file.empty() && format.name != "json" && format.name != "latex") {
+        files.emplace_back(format.file, format.render(results));
+      }
     }
-  }
+    return files;
+  });
+  write("results.json", reports::write_json(results));
   const reports::Document document = lay_out(results, reports::Medium::print);
+  write("tables.tex", write_latex(document));
   for (const reports::Item& item : document.items) {
     if (const auto* table = std::get_if<reports::Table>(&item);
         table != nullptr && !table->file.empty()) {
@@ -90,7 +95,7 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
     }
   }
   if (results.kind == ResultKind::paper) write("paper.tex", write_latex_article(document));
-  write("report.html", page.get());
+  for (const auto& [name, content] : others.get()) write(name, content);
   return names;
 }
 

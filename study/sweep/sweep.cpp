@@ -163,15 +163,18 @@ class Sweep {
       }
     }
     journal_->compact();
-    std::vector<Results> all;
-    for (Source& source : sources_) {
+    std::vector<Results> all(sources_.size());
+    Execution uncounted = execution_;
+    uncounted.progress = nullptr;
+    run_in_parallel(all.size(), uncounted, 0, [&](std::size_t i) {
+      Source& source = sources_[i];
       source.results.warnings =
           is_outside(source.study)
               ? outside_warnings(source.study, source.results.series, execution_)
               : warnings_for(source.study, source.results.series);
       if (is_outside(source.study)) add_suspicions(source.results);
-      all.push_back(std::move(source.results));
-    }
+      all[i] = std::move(source.results);
+    });
     return all;
   }
 
