@@ -68,8 +68,9 @@ void add_image(const LaneComplex* matrix, int rows, int columns, const LaneCompl
   // As many rows at a time as keep their sums in registers.
   constexpr int most = std::same_as<Eight, WholeEight> ? 4 : 2;
   int i = 0;
-  for (; i + most <= rows; i += most)
+  for (; i + most <= rows; i += most) {
     add_rows<Eight, most>(matrix + i * columns, columns, x, y + i);
+  }
   for (; i < rows; ++i) add_rows<Eight, 1>(matrix + i * columns, columns, x, y + i);
 }
 
