@@ -84,7 +84,10 @@ class Accuracy(ProgramTest):
         self.assertEqual([level["status"] for level in stable["levels"]], ["ok", "ok"])
 
     def test_the_manuals_study_files_reach_their_orders(self):
-        files = sorted((ROOT / "docs/examples").glob("*.json"))
+        # These need Octave and FEniCSx, and have tests of their own that skip without them.
+        elsewhere = {"heat.json", "poisson.json"}
+        files = sorted(path for path in (ROOT / "docs/examples").glob("*.json")
+                       if path.name not in elsewhere)
         self.assertGreaterEqual(len(files), 4)
         for path in files:
             self.assertNotIn("warning", self.run_program([path, "--check"]).stderr)
