@@ -6,7 +6,14 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
+#include <new>
 #include <string>
+
+#include "solver/core/aligned.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace convstudy::solver {
 
@@ -41,6 +48,22 @@ double available_memory() {
         {physical, static_cast<double>(address_space.rlim_cur), control_group_limit("/")});
   }();
   return bytes;
+}
+
+void tune_heap() {
+#ifdef __GLIBC__
+  // Each run frees what the next one allocates, so nothing is handed back in between.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TOP_PAD, 4 << 20);
+  // A large array leaves huge pages behind for the small ones, which cannot ask for them.
+  constexpr std::size_t enough_for_most_studies = 32 << 20;
+  try {
+    free_aligned(allocate_aligned(enough_for_most_studies));
+  } catch (const std::bad_alloc&) {
+    // Under a tight limit the program may still do without.
+  }
+#endif
 }
 
 }  // namespace convstudy::solver

@@ -12,4 +12,8 @@ namespace convstudy::solver {
 /// `root` is the folder that holds proc and sys.
 [[nodiscard]] double control_group_limit(const std::filesystem::path& root);
 
+/// Spares the process most of its page faults. It changes how all memory is allocated, so only a
+/// program's `main` may call it.
+void tune_heap();
+
 }  // namespace convstudy::solver

@@ -3,15 +3,12 @@
 #include <new>
 #include <stdexcept>
 
+#include "solver/interface/memory.hpp"
 #include "study/cli/arguments.hpp"
 #include "study/cli/help.hpp"
 #include "study/cli/output.hpp"
 #include "study/common/version.hpp"
 #include "study/outside/descendants.hpp"
-
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 namespace convstudy::cli {
 namespace {
@@ -30,16 +27,6 @@ void handle_signals() {
   }
   // A limit on file sizes is then an error to report, like a full disk.
   std::signal(SIGXFSZ, [](int /*signal*/) {});
-}
-
-/// Each run frees what the next one allocates. Handing that back to the system in between would
-/// cost a page fault for every 4 kB.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-  mallopt(M_TOP_PAD, 4 << 20);
-#endif
 }
 
 int run(const std::vector<std::string>& words) {
@@ -62,7 +49,7 @@ int main(int argc, char** argv) {
   using namespace convstudy::cli;
   try {
     handle_signals();
-    keep_freed_memory();
+    convstudy::solver::tune_heap();
     return run({argv + 1, argv + argc});
   } catch (const std::invalid_argument& error) {
     say("error", convstudy::study::with_options(error.what()));
