@@ -222,7 +222,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     settings.emplace_back("wavenumber", fmt::format("[{}]", fmt::join(wavenumbers, ", ")));
   }
   results.settings = to_json(settings);
-  results.warnings = warnings_for(study, final_levels(study, all));
+  results.warnings = Flaws(study).warnings(final_levels(study, all));
   results.notes.push_back(
       obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)
                : fmt::format("Growth rates are for the wavenumber {:.6g}.",

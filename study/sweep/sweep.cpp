@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 #include "reports/escape.hpp"
 #include "reports/files.hpp"
@@ -71,6 +72,7 @@ struct Source {
   std::string run_settings;
   solver::Description problem;  ///< With the first value of each parameter.
   std::unique_ptr<BuiltIn> built_in{};
+  std::optional<Flaws> flaws{};
 };
 
 struct Task {
@@ -163,18 +165,15 @@ class Sweep {
       }
     }
     journal_->compact();
-    std::vector<Results> all(sources_.size());
-    Execution uncounted = execution_;
-    uncounted.progress = nullptr;
-    run_in_parallel(all.size(), uncounted, 0, [&](std::size_t i) {
-      Source& source = sources_[i];
+    std::vector<Results> all;
+    for (Source& source : sources_) {
       source.results.warnings =
           is_outside(source.study)
               ? outside_warnings(source.study, source.results.series, execution_)
-              : warnings_for(source.study, source.results.series);
+              : source.flaws->warnings(source.results.series);
       if (is_outside(source.study)) add_suspicions(source.results);
-      all[i] = std::move(source.results);
-    });
+      all.push_back(std::move(source.results));
+    }
     return all;
   }
 
@@ -232,10 +231,21 @@ class Sweep {
     const bool share_files = !isolates(first) && (!first.templates.empty() ||
                                                   (!first.read.empty() && first.read != "stderr"));
     if (share_files || (first.cost == "seconds" && execution.jobs == 0)) execution.jobs = 1;
-    run_in_parallel(tasks.size(), execution, memory, [&](std::size_t i) { run_one(tasks[i]); });
+    // The search for flaws fills the time that the last runs leave. It does not count as progress.
+    Progress* const progress = std::exchange(execution.progress, nullptr);
+    if (progress != nullptr) progress->total += tasks.size();
+    run_in_parallel(tasks.size() + sources_.size(), execution, memory, [&](std::size_t i) {
+      if (i >= tasks.size()) return find_flaws(sources_[i - tasks.size()]);
+      run_one(tasks[i]);
+      if (progress != nullptr) ++progress->done;
+    });
     for (Task& task : tasks) {
       if (task.picture) add_picture(task.source->results, std::move(*task.picture));
     }
+  }
+
+  static void find_flaws(Source& source) {
+    if (source.built_in && !source.flaws) source.flaws.emplace(source.study);
   }
 
   [[nodiscard]] bool has_picture(const Task& task) const {

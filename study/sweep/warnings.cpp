@@ -56,29 +56,6 @@ void warn_of_instability(const Study& study, Analyses& problems,
 /// 1e-2.
 constexpr double visible_share = 0.01;
 
-void warn_of_exact(const Study& study, const solver::Analysis& problem, double smallest_error,
-                   std::vector<std::string>& warnings) {
-  const double visible = visible_share * std::min(smallest_error, 1e-2);
-  if (!study.dt.empty() || study.problem.exact.empty()) return;
-  const double defect =
-      problem.description().periodic ? problem.periodicity_defect(study.final_time) : 0;
-  if (defect > visible) {
-    warnings.push_back(
-        fmt::format("the exact solution is periodic only to about {:.1e}, by which it or a "
-                    "derivative differs between the ends. Errors near that size will stall; widen "
-                    "the domain, or use another boundary",
-                    defect));
-  }
-  if (study.problem.derive_source) return;
-  const solver::Residual residual = problem.residual(study.final_time);
-  if (residual.absolute * study.final_time > visible) {
-    warnings.push_back(fmt::format(
-        R"("exact" does not solve the equation: its residual is {:.1e} of the largest term, so the errors will not )"
-        R"(vanish. Correct it, or remove "source": "none" to have the source term derived)",
-        residual.relative));
-  }
-}
-
 double smallest_error(const Series& series) {
   double smallest = std::numeric_limits<double>::infinity();
   for (const Level& level : series.levels) {
@@ -91,20 +68,49 @@ double smallest_error(const Series& series) {
 
 }  // namespace
 
-std::vector<std::string> warnings_for(const Study& study, const std::vector<Series>& all) {
+std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
+                                               const solver::Analysis& problem) {
+  std::vector<Flaw> flaws;
+  if (!study.dt.empty() || study.problem.exact.empty()) return flaws;
+  if (problem.description().periodic) {
+    const double defect = problem.periodicity_defect(study.final_time);
+    flaws.push_back(
+        {defect,
+         fmt::format("the exact solution is periodic only to about {:.1e}, by which it or a "
+                     "derivative differs between the ends. Errors near that size will stall; widen "
+                     "the domain, or use another boundary",
+                     defect)});
+  }
+  if (study.problem.derive_source) return flaws;
+  const solver::Residual residual = problem.residual(study.final_time);
+  flaws.push_back(
+      {residual.absolute * study.final_time,
+       fmt::format(
+           R"("exact" does not solve the equation: its residual is {:.1e} of the largest term, so the errors will not )"
+           R"(vanish. Correct it, or remove "source": "none" to have the source term derived)",
+           residual.relative)});
+  return flaws;
+}
+
+Flaws::Flaws(const Study& study) {
   Analyses problems(study);
-  std::map<const solver::Analysis*, double> smallest;
+  for (const Series& series : series_of(study)) {
+    if (of_exact_.contains(series.parameters)) continue;
+    const solver::Analysis& problem = problems.of(series);
+    warn_of_projection(study, problem.description(), certain_);
+    of_exact_[series.parameters] = flaws_of_exact(study, problem);
+  }
+  warn_of_instability(study, problems, certain_);
+}
+
+std::vector<std::string> Flaws::warnings(const std::vector<Series>& all) const {
+  std::set<std::string> distinct(certain_.begin(), certain_.end());
   for (const Series& series : all) {
-    const auto entry = smallest.emplace(&problems.of(series), smallest_error(series)).first;
-    entry->second = std::min(entry->second, smallest_error(series));
+    const double visible = visible_share * std::min(smallest_error(series), 1e-2);
+    for (const Flaw& flaw : of_exact_.at(series.parameters)) {
+      if (flaw.size > visible) distinct.insert(flaw.warning);
+    }
   }
-  std::vector<std::string> warnings;
-  for (const auto& [problem, error] : smallest) {
-    warn_of_projection(study, problem->description(), warnings);
-    warn_of_exact(study, *problem, error, warnings);
-  }
-  warn_of_instability(study, problems, warnings);
-  const std::set<std::string> distinct(warnings.begin(), warnings.end());
   return {distinct.begin(), distinct.end()};
 }
 
