@@ -33,7 +33,7 @@ class Factoriser {
 
  private:
   struct Stored {
-    std::size_t up, down;
+    std::ptrdiff_t up, down;
     LaneMatrix scattering;
   };
   using Shared = std::shared_ptr<const Stored>;
@@ -71,7 +71,7 @@ class Factoriser {
 
   Shared store(LaneMatrix scattering, std::initializer_list<const LaneMatrix*> up,
                const LaneMatrix& down) {
-    Stored stored{factors_.up.size(), factors_.down.size(), std::move(scattering)};
+    Stored stored{std::ssize(factors_.up), std::ssize(factors_.down), std::move(scattering)};
     for (const LaneMatrix* matrix : up) append(factors_.up, *matrix);
     append(factors_.down, down);
     return std::make_shared<const Stored>(std::move(stored));

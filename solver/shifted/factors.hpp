@@ -17,8 +17,8 @@ struct Factors {
   /// Leaves first..middle-1 joined with leaves middle..last, or the leaf first = middle = last.
   struct Stretch {
     int first, middle, last;
-    int unknowns;          ///< Of a leaf; 0 for a join.
-    std::size_t up, down;  ///< Where its matrices start.
+    int unknowns;             ///< Of a leaf; 0 for a join.
+    std::ptrdiff_t up, down;  ///< Where its matrices start.
   };
 
   std::vector<Stretch> stretches;  ///< Parts before wholes, and from left to right.

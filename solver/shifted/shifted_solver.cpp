@@ -5,6 +5,20 @@
 #include "solver/shifted/lane_algebra.hpp"
 
 namespace convstudy::solver {
+namespace {
+
+/// Factors of more entries than this, a megabyte, do not stay in the nearer caches.
+constexpr std::size_t most_cached = 1 << 14;
+/// A sweep asks for them this many entries early, which covers the time that memory takes.
+constexpr std::ptrdiff_t lead = 64;
+
+/// Asks for `count` entries from `first` on, as far as there are any.
+void prefetch(const AlignedVector<LaneComplex>& entries, std::ptrdiff_t first, int count) {
+  if (entries.size() <= most_cached || first < 0 || first + count > std::ssize(entries)) return;
+  for (int i = 0; i < count; ++i) __builtin_prefetch(&entries[first + i]);
+}
+
+}  // namespace
 
 ShiftedSolver::ShiftedSolver(const Linearisation& jacobian, const LaneComplex& shift)
     : width_(jacobian.width()),
@@ -27,6 +41,7 @@ void ShiftedSolver::sweep_up(const LaneComplex* f) {
   std::ranges::fill(signals_, LaneComplex());
   for (const Factors::Stretch& at : factors_.stretches) {
     const LaneComplex* matrix = factors_.up.data() + at.up;
+    prefetch(factors_.up, at.up + lead, at.unknowns > 0 ? 2 * c * at.unknowns : 6 * c * c);
     if (at.unknowns > 0) {
       add_image<Eight>(matrix, 2 * c, at.unknowns, f, signals_.row(at.first));
       f += at.unknowns;
@@ -47,7 +62,8 @@ void ShiftedSolver::sweep_down(LaneComplex* end) {
   for (std::size_t i = factors_.stretches.size(); i-- > 0;) {
     const Factors::Stretch& at = factors_.stretches[i];
     const LaneComplex* matrix = factors_.down.data() + at.down;
-    const int n = at.unknowns;
+    const int n = at.unknowns, size = n > 0 ? n * (n + 2 * c) : 4 * c * c;
+    prefetch(factors_.down, at.down - lead - size, size);
     if (n == 0) {
       add_image<Eight>(matrix, 2 * c, 2 * c, gather(at.first, at.last),
                        signals_.row(at.middle) - c);
