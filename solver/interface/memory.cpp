@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
-#include <new>
 #include <string>
 
 #include "solver/core/aligned.hpp"
@@ -57,12 +56,10 @@ void tune_heap() {
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
   mallopt(M_TOP_PAD, 4 << 20);
   // A large array leaves huge pages behind for the small ones, which cannot ask for them.
-  constexpr std::size_t enough_for_most_studies = 32 << 20;
-  try {
-    free_aligned(allocate_aligned(enough_for_most_studies));
-  } catch (const std::bad_alloc&) {
-    // Under a tight limit the program may still do without.
-  }
+  // It is never touched, and so takes only addresses, of which a limit must leave plenty.
+  constexpr double enough_for_most_studies = 128 << 20, most_of_a_limit = 1.0 / 32;
+  free_aligned(allocate_aligned(static_cast<std::size_t>(
+      std::min(enough_for_most_studies, most_of_a_limit * available_memory()))));
 #endif
 }
 
