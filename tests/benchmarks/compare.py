@@ -108,7 +108,7 @@ def scaling(program: Path) -> None:
         ("2D heat", f"{HEAT_2D} --k 2 --cells", 128, 256),
         ("`cahn_hilliard_2d`", "--example cahn_hilliard_2d --k 2 --cells", 32, 64),
     ]:
-        small, large = measure([command_of(program, f"{work} {n}") for n in (few, many)], 3)
+        small, large = measure([command_of(program, f"{work} {n}") for n in (few, many)], 9)
         print(f"| {name} | {few:,} | {small} | {many:,} | {large} | "
               f"{large.seconds / small.seconds:.1f} |", flush=True)
 
