@@ -32,12 +32,15 @@ void report(benchmark::State& state, std::int64_t items, double operations_each)
 
 /// Independent products and sums in registers. Like ours, they are not fused.
 void peak(benchmark::State& state) {
-  constexpr int chains = 6, rounds = 1000;
+  constexpr int rounds = 1000;
+  std::size_t chains = 0;
   std::array<double, 8> seed{};
   for ([[maybe_unused]] auto pass : state) {
     benchmark::DoNotOptimize(seed);
     vectorised_by_eights([&]<class Eight>() {
-      std::array<Eight, chains> values{};
+      // As many as the registers hold, or their latency would be what is measured.
+      std::array<Eight, std::same_as<Eight, WholeEight> ? 16 : 7> values{};
+      chains = values.size();
       Eight term{};
       term.load(seed.data());
       for (Eight& value : values) {
@@ -54,7 +57,7 @@ void peak(benchmark::State& state) {
       term.store(seed.data());
     });
   }
-  report(state, rounds, 2 * chains * seed.size());
+  report(state, rounds, static_cast<double>(2 * chains * seed.size()));
 }
 
 template <Real T>
