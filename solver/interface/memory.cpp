@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
+#include <new>
 #include <string>
 
 #include "solver/core/aligned.hpp"
@@ -51,15 +52,20 @@ double available_memory() {
 
 void tune_heap() {
 #ifdef __GLIBC__
+  // Until it is used, the heap takes only addresses, of which a limit must leave plenty.
+  constexpr double enough_for_most_studies = 512 << 20, most_of_a_limit = 1.0 / 32;
+  const auto heap =
+      static_cast<int>(std::min(enough_for_most_studies, most_of_a_limit * available_memory()));
   // Each run frees what the next one allocates, so nothing is handed back in between.
   mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TRIM_THRESHOLD, std::max(2 * heap, 256 << 20));
   mallopt(M_TOP_PAD, 4 << 20);
-  // A large array leaves huge pages behind for the small ones, which cannot ask for them.
-  // It is never touched, and so takes only addresses, of which a limit must leave plenty.
-  constexpr double enough_for_most_studies = 128 << 20, most_of_a_limit = 1.0 / 32;
-  free_aligned(allocate_aligned(static_cast<std::size_t>(
-      std::min(enough_for_most_studies, most_of_a_limit * available_memory()))));
+  try {
+    // A large array leaves huge pages behind for the small ones, which cannot ask for them.
+    free_aligned(allocate_aligned(heap));
+  } catch (const std::bad_alloc&) {
+    // A system that does not overcommit may refuse it, and the program can do without.
+  }
 #endif
 }
 
