@@ -135,8 +135,10 @@ def test_bad_input_raises_value_error(call, words):
     "study(time.sleep, cells=[600, 601], executor=Idle())",
 ])
 def test_ctrl_c_stops_a_long_run(call):
-    # The timer's thread can print only if the run has released the GIL.
-    script = ("import concurrent.futures as f, convstudy, threading, time\n"
+    # The timer's thread can print only if the run has released the GIL. The handler is set
+    # because a shell's background job starts with SIGINT ignored, and Python leaves it so.
+    script = ("import concurrent.futures as f, convstudy, signal, threading, time\n"
+              "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
               "class Idle(f.Executor):\n  def submit(self, call): return f.Future()\n"
               f"threading.Timer(0.5, print, ['running']).start()\nconvstudy.{call}")
     with subprocess.Popen([sys.executable, "-uc", script], text=True, stdout=subprocess.PIPE,
