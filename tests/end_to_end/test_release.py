@@ -16,15 +16,21 @@ def paths_in(value, path=""):
 
 
 class Release(ProgramTest):
-    def test_values_verdicts_and_fields_still_hold(self):
-        shutil.copytree(ROOT / "tests/release/1.0.0", self.folder, dirs_exist_ok=True)
+    def test_the_first_release(self):
+        self.check_values_verdicts_and_fields("1.0.0", 14)
+
+    def test_the_second_release(self):
+        self.check_values_verdicts_and_fields("1.1.0", 10)
+
+    def check_values_verdicts_and_fields(self, release, count):
+        shutil.copytree(ROOT / "tests/release" / release, self.folder, dirs_exist_ok=True)
         commands = dict(line.split(": ") for line in self.read("commands.txt").splitlines())
-        self.assertEqual(len(commands), 14)
+        self.assertEqual(len(commands), count)
         for name, command in commands.items():
             with self.subTest(command):
                 saved, now = json.loads(self.read(name + ".results.json")), self.results(command)
                 self.assertEqual(paths_in(saved) - paths_in(now), set())
-                self.assertEqual(now["format_version"], 1)
+                self.assertEqual(now["format_version"], saved["format_version"])
                 self.write("now.json", now)
                 changes = self.run_program(f"diff {name}.results.json now.json --tolerance 1e-5")
                 self.assertIn("No change", changes.stdout)

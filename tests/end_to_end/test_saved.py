@@ -5,7 +5,7 @@ import unittest
 from program import DATA, ProgramTest
 
 STUDY = "--example mixed --k 1,2 --cells 8..32"
-SAVED = sorted((DATA / "format-1").glob("*.results.json"))
+SAVED = sorted(DATA.glob("format-*/*.results.json"))
 
 
 class Report(ProgramTest):
@@ -20,20 +20,21 @@ class Report(ProgramTest):
             first.pop(".runs.log", None)
             self.assertEqual(first, self.files_in("again"), command)
 
-    def test_files_of_format_1_open_whole(self):
-        self.assertEqual(len(SAVED), 7)
+    def test_files_of_each_format_open_whole(self):
+        self.assertEqual(len(SAVED), 13)
         for path in SAVED:
             read = json.loads(self.run_program(["report", path, "--format", "json"]).stdout)
             self.assertEqual(read, json.loads(path.read_text()))
 
-    def test_a_study_file_of_format_1_gives_its_saved_results(self):
-        self.run_program([DATA / "format-1/study.json", "--out", "now"])
-        self.run_program(["diff", DATA / "format-1/study.results.json", "now"])
+    def test_study_files_of_each_format_give_their_saved_results(self):
+        for stem in ["format-1/study", "format-2/study", "format-2/command"]:
+            self.run_program([DATA / f"{stem}.json", "--out", "now"])
+            self.run_program(["diff", DATA / f"{stem}.results.json", "now"])
 
     def test_damaged_and_newer_files_get_a_clear_error(self):
         text = self.run_program(STUDY + " --format json").stdout
         self.write("cut.json", text[:len(text) // 2])
-        self.write("new.json", text.replace('"format_version": 1', '"format_version": 3'))
+        self.write("new.json", text.replace('"format_version": 1', '"format_version": 99'))
         self.assert_refused("report cut.json", "truncated")
         self.assert_refused("diff new.json new.json", "upgrade convstudy")
 

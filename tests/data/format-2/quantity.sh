@@ -1,0 +1,2 @@
+#!/bin/sh
+awk -v dt="$1" 'BEGIN { printf "q = %.12f\n", 3 + dt * dt }'
