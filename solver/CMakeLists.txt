@@ -65,6 +65,7 @@ convstudy_library(solver
   run/cost.cpp
   run/failure.cpp
   run/features.cpp
+  run/jumps.cpp
   run/march.cpp
   run/plan.cpp
   run/probe.cpp

@@ -5,11 +5,13 @@ convstudy_library(study
   common/number.cpp
   common/text.cpp
   common/version.cpp
+  flux/advice.cpp
   flux/flux_map.cpp
   flux/growth.cpp
   flux/minimise.cpp
   flux/waves.cpp
   input/compound_keys.cpp
+  input/criteria.cpp
   input/json_values.cpp
   input/keys.cpp
   input/outside_keys.cpp
@@ -17,13 +19,17 @@ convstudy_library(study
   input/settings.cpp
   input/time_keys.cpp
   input/values.cpp
-  orders/assess.cpp
+  orders/cause.cpp
   orders/column.cpp
   orders/exponential.cpp
+  orders/flaw.cpp
+  orders/judge.cpp
+  orders/power_law.cpp
   orders/remarks.cpp
   orders/richardson.cpp
   orders/series.cpp
   orders/suspicions.cpp
+  orders/trend.cpp
   outside/command.cpp
   outside/descendants.cpp
   outside/evidence.cpp
@@ -34,10 +40,12 @@ convstudy_library(study
   outside/placeholders.cpp
   outside/process.cpp
   outside/relatives.cpp
+  outside/spacing.cpp
   outside/validate.cpp
   paper/paper.cpp
   saved/diff.cpp
   saved/merge.cpp
+  saved/objections.cpp
   sweep/built_in.cpp
   sweep/definitions.cpp
   sweep/expectation.cpp

@@ -28,8 +28,8 @@ if(CONVSTUDY_TESTS)
     solver/solve_test.cpp
     solver/symbol_test.cpp
     solver/time_test.cpp
-    study/assess_test.cpp
     study/input_test.cpp
+    study/judge_test.cpp
     study/library_test.cpp
     study/table_test.cpp
   )
@@ -57,7 +57,7 @@ if(CONVSTUDY_TESTS)
   endfunction()
   foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
                         manual other_papers outside paper parallel reading reference release saved
-                        saved_runs sweeps tables trust vectors)
+                        saved_runs simulated sweeps tables trust vectors verdicts)
     convstudy_end_to_end(${name} ${name})
   endforeach()
   foreach(name IN ITEMS fenicsx octave oscillator spectral)

@@ -16,7 +16,7 @@
 namespace convstudy::reports {
 
 /// The newest. A document has the oldest one whose readers understand it.
-inline constexpr int format_version = 2;
+inline constexpr int format_version = 3;
 
 /// In the order of `ResultKind`.
 inline constexpr std::array<std::string_view, 6> kind_names{"study",   "paper",  "growth",
@@ -61,6 +61,7 @@ void fields(auto& io, Is<Picture> auto& picture) {
 void fields(auto& io, Is<Level> auto& level) {
   io("cells", level.cells);
   io("h", level.h);
+  io.if_set("printed_h", level.printed_h);
   io.if_set("dt", level.dt);
   io.if_set("refined", level.refined);
   io.if_set("precision", level.precision);
@@ -89,7 +90,11 @@ void assessment_fields(auto& io, auto& assessment) {
   io.if_set("exponential", assessment.exponential);
   io.if_set("rate", assessment.rate);
   io.if_set("left_out", assessment.left_out);
+  io.if_set("at_most", assessment.at_most);
+  io.if_set("floor", assessment.floor);
+  io.if_set("two_sided", assessment.two_sided);
   io("verdict", assessment.verdict);
+  io.if_set("cause", assessment.cause);
 }
 
 void fields(auto& io, Is<Orders> auto& orders) {
@@ -171,10 +176,23 @@ void fields(auto& io, Is<FluxPoint> auto& point) {
   io("max_cfl", point.max_cfl);
 }
 
+void fields(auto& io, Is<FluxAdvice> auto& advice) {
+  io("theta", advice.theta);
+  io("lambda", advice.lambda);
+  io("norm", advice.norm);
+  io("final_time", advice.final_time);
+  io("error", advice.error);
+  io("upwind_error", advice.upwind_error);
+  io("on_edge", advice.on_edge);
+  io("near_unstable", advice.near_unstable);
+  io("remarks", advice.remarks);
+}
+
 void fields(auto& io, Is<FluxMap> auto& map) {
   io("k", map.k);
   io("cells", map.cells);
   io("wavenumbers", map.wavenumbers);
+  io.if_set("advice", map.advice);
   io("best", map.best);
   io("classical", map.classical);
   io("points", map.points);
@@ -205,6 +223,7 @@ void fields(auto& io, Is<Change> auto& change) {
   io("before", change.before);
   io("after", change.after);
   io("relative", change.relative);
+  io.if_set("worse", change.worse);
 }
 
 void fields(auto& io, Is<SchemeLine> auto& line) {

@@ -67,9 +67,18 @@ class Writer {
   Json& object_;
 };
 
+/// Format 2 lacks three verdicts, and would judge a merged column without its criteria.
+bool needs_third_format(const Assessment& column) {
+  return column.verdict > Verdict::converging || column.at_most || column.floor || column.two_sided;
+}
+
 /// Format 1 takes every level for a mesh, every value for an error that falls like a power, and
 /// every missing value for an undefined norm.
 int oldest_format(const Results& results) {
+  if (std::ranges::any_of(results.columns, needs_third_format)) return 3;
+  for (const Series& series : results.series) {
+    if (std::ranges::any_of(series.orders, needs_third_format)) return 3;
+  }
   for (const Series& series : results.series) {
     if (!series.refines.empty() || series.quantity) return 2;
     for (const Level& level : series.levels) {

@@ -16,6 +16,8 @@ namespace convstudy::reports {
                                             int leading);
 
 /// The head and a row of a table that has one verdict a row, after the cells that say whose it is.
+void add_cause(Table& table, const Text& name, const Assessment& column);
+
 [[nodiscard]] Row verdict_head(Row start);
 [[nodiscard]] Row verdict_row(Row start, const Assessment& assessment);
 

@@ -30,9 +30,10 @@ HeatMap heat_map(const FluxMap& map, Quantity quantity) {
 }
 
 Figure map_figure(const FluxMap& map, const Text& subject) {
-  Figure figure{"fluxmap",
-                Text("Flux map for ") + subject +
-                    ". The white mark is the best stable pair; grey pairs are unstable."};
+  Figure figure{
+      "fluxmap",
+      Text("Flux map for ") + subject +
+          ". The white mark is the stable pair of least growth rate; grey pairs are unstable."};
   constexpr std::pair<const char*, Quantity> quantities[] = {
       {"growth rate", &FluxPoint::growth_rate},
       {"largest stable RK3 cfl", &FluxPoint::max_cfl},
@@ -73,7 +74,7 @@ Table best_table(const FluxMap& map, const Text& subject) {
   if (map.best) block.rows.push_back(point_row("best", *map.best));
   if (on_grid != nullptr) block.rows.push_back(point_row("best on grid", *on_grid));
   if (map.classical) block.rows.push_back(point_row("classical", *map.classical));
-  return {"", Text("The best flux pair for ") + subject + ".", "lrrrrrrr", {std::move(block)}};
+  return {"", Text("The least growth rate for ") + subject + ".", "lrrrrrrr", {std::move(block)}};
 }
 
 /// The growth rate at a few points of the grid.
@@ -106,21 +107,45 @@ Table sample_table(const FluxMap& map, const HeatMap& grid) {
           {std::move(block)}};
 }
 
-std::string verdict_on(const FluxMap& map) {
+std::string headline_of(const FluxAdvice& advice, const FluxMap& map) {
+  const std::string pair = fmt::format("{:.10g}:{:.10g}", advice.theta, advice.lambda);
+  const std::string problem =
+      fmt::format("For T = {:g}, k = {} and N = {}", advice.final_time, map.k, map.cells);
+  if (!advice.error && !map.classical.value_or(FluxPoint{}).stable) {
+    return problem + ", upwind is unstable, and no pair of this range gives an error to trust.";
+  }
+  if (!advice.error) {
+    return fmt::format("{}, the {} error cannot be resolved, so keep the upwind pair {}.", problem,
+                       advice.norm, pair);
+  }
+  if (advice.error == advice.upwind_error) {
+    return fmt::format("{}, no pair of this range beats upwind: keep {}, whose {} error is {:.2E}.",
+                       problem, pair, advice.norm, *advice.error);
+  }
+  const std::string text = fmt::format("{}, the pair {} gives the least {} error: {:.2E}", problem,
+                                       pair, advice.norm, *advice.error);
+  if (!advice.upwind_error) return text + ". The upwind pair is unstable here.";
+  return text + fmt::format(", which is {:.3g} times upwind's {:.2E}.",
+                            *advice.error / *advice.upwind_error, *advice.upwind_error);
+}
+
+std::string words_on_rates(const FluxMap& map) {
   if (!map.best) {
     return "No pair of this range is stable and has a growth rate; try weights above 1/2.";
   }
-  std::string text =
-      fmt::format("The best pair is {:.10g}:{:.10g}.", map.best->theta, map.best->lambda);
-  const FluxPoint classical = map.classical.value_or(FluxPoint{});
-  if (map.best->growth_rate && classical.growth_rate && map.best->max_cfl && classical.max_cfl) {
-    text += fmt::format(
-        " Its growth rate is {:.3g} times that of 1:1, and its largest RK3 step {:.3g} times.",
-        *map.best->growth_rate / *classical.growth_rate, *map.best->max_cfl / *classical.max_cfl);
-  }
-  return text +
-         " It is best only for this degree, mesh and wave; change one of them and the best pair "
-         "moves.";
+  const auto is_on_edge = [&](double FluxPoint::*weight) {
+    const double low = map.points.front().*weight, high = map.points.back().*weight;
+    return low < high && (*map.best.*weight == low || *map.best.*weight == high);
+  };
+  return fmt::format(
+      "The growth rate explains how the error of one wave builds up. It is least at "
+      "{:.10g}:{:.10g}{}. "
+      "That pair gains most at long times, once the growth outweighs the error that does not grow. "
+      "It is best only for this degree, mesh and wave.",
+      map.best->theta, map.best->lambda,
+      !map.points.empty() && (is_on_edge(&FluxPoint::theta) || is_on_edge(&FluxPoint::lambda))
+          ? ", on the edge of the range"
+          : "");
 }
 
 }  // namespace
@@ -129,18 +154,23 @@ void lay_out_flux_map(const Results& results, Medium medium, Document& document)
   const FluxMap& map = results.map;
   const Text subject = Text(results.name + ", ") + degree_and_mesh(map.k, map.cells) +
                        fmt::format(", wavenumber {:.6g}", fmt::join(map.wavenumbers, " and "));
-  add_paragraph(document, verdict_on(map));
+  if (map.advice) {
+    add_paragraph(document, fmt::format("{}{}{}", headline_of(*map.advice, map),
+                                        map.advice->remarks.empty() ? "" : " ",
+                                        fmt::join(map.advice->remarks, " ")));
+  }
+  // Earlier releases followed a few waves, and not the problem.
+  const std::string followed = map.advice ? results.name : "the waves alone";
+  for (const Histories& histories : comparisons_of(results)) {
+    document.items.emplace_back(ranking_table(histories, followed));
+    if (medium != Medium::terminal) add_figure(document, history_figure(histories, followed));
+    add_failures(document, histories);
+  }
+  add_paragraph(document, words_on_rates(map));
   document.items.emplace_back(best_table(map, subject));
   if (const HeatMap grid = heat_map(map, &FluxPoint::growth_rate); !grid.values.empty()) {
     if (medium != Medium::terminal) add_figure(document, map_figure(map, subject));
     document.items.emplace_back(sample_table(map, grid));
-  }
-  for (const Histories& histories : comparisons_of(results)) {
-    document.items.emplace_back(ranking_table(histories, "a confirming run with time steps"));
-    if (medium != Medium::terminal) {
-      add_figure(document, history_figure(histories, "the confirming run"));
-    }
-    add_failures(document, histories);
   }
 }
 

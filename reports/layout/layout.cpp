@@ -16,7 +16,8 @@ void lay_out_changes(const Results& results, Medium /*medium*/, Document& docume
   Block block{{"Change", "Where", "Old", "New", "Relative"}};
   for (const Change& change : results.changes) {
     block.rows.push_back(
-        {change.change, change.where, change.before, change.after,
+        {change.worse ? Text(change.change + ", worse", "", Text::bad) : Text(change.change),
+         change.where, change.before, change.after,
          change.relative ? Text(fmt::format("{:.1e}", *change.relative)) : missing()});
   }
   document.items.emplace_back(Table{"", "What differs.", "llrrr", {std::move(block)}});

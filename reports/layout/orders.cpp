@@ -72,6 +72,9 @@ Table order_table(const Columns& columns, const std::string& subject, Medium med
   }
   if (medium != Medium::print) block.summary = verdict_rows({columns.begin(), columns.end()}, 1);
   table.blocks.push_back(std::move(block));
+  for (const TableColumn* column : columns) {
+    if (medium != Medium::print) add_cause(table, column->name, *column);
+  }
   return table;
 }
 

@@ -249,6 +249,18 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
       }
       table.blocks.push_back(std::move(block));
       add_notes(table, *series);
+      for (const std::string& norm : sheet.norms) {
+        const Orders* column = find_norm(series->orders, variable, norm);
+        // The solver's own columns often pass above their order, and that needs no word.
+        if (column == nullptr || medium == Medium::print || series->table ||
+            (is_ours(sheet) && (column->verdict == Verdict::pass || !column->expected)))
+          continue;
+        const Text name = is_ours(sheet) ? norm_head(variable, norm) : Text(norm);
+        add_cause(table,
+                  (by_variable ? formula(variable) + " " : Text()) + name +
+                      (series->k ? Text(", ") + setting("k", "k", *series->k) : Text()),
+                  *column);
+      }
     }
   }
   add_definitions(table, *sheet.results, sheet.norms, sheet.variables[0]);

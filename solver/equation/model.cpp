@@ -243,8 +243,12 @@ Model::Model(const Problem& problem)
   stages = derive_stages(graph, rate, !periodic);
   read_boundary(*this, problem);
   linearise(*this);
-  has_jumps = std::ranges::any_of(graph.nodes_of({rate, exact.value_or(start()), start()}),
-                                  [&](int node) { return is_switch(graph[node].op); });
+  const auto has_switch = [&](const std::vector<int>& expressions) {
+    return std::ranges::any_of(graph.nodes_of(expressions),
+                               [&](int node) { return is_switch(graph[node].op); });
+  };
+  exact_has_jumps = exact && has_switch({*exact});
+  has_jumps = exact_has_jumps || has_switch({rate, start()});
   top_sign = require_well_posed(*this);
 }
 

@@ -42,6 +42,8 @@ class Model {
   std::vector<qd_real> breakpoints;  ///< Ascending.
   bool has_jumps = false;            ///< Whether some expression has a step or a sign.
 
+  bool exact_has_jumps = false;
+
   /// c_0 ... c_n in the linearisation  u_t + c_0 u + c_1 u_x + ... = 0, as functions of u.
   std::vector<int> coefficients;
   /// The same for a wave in each of several directions, of which the first two are x and y. On an

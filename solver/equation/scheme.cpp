@@ -103,7 +103,8 @@ std::optional<SourceTapes> source_tapes(const Model& model) {
     return in_parts(graph, {graph.expand(stages.forcing)});
   }
   const int u = *model.exact, u_t = graph.partial(u, {0, 1});
-  if (model.is_plane) {
+  // By parts, a jump that travels would leave its delta in x, but not that in t.
+  if (model.is_plane || model.exact_has_jumps) {
     const int source = graph.subtract(u_t, model.on(graph.subtract(model.rate, stages.forcing), u));
     SourceTapes tapes = in_parts(graph, {source});
     // A source that cancels to rounding has no size of its own to be surveyed against.

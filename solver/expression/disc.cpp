@@ -125,6 +125,8 @@ Disc apply(Op op, const Disc& a, const Disc& b) {
     case Op::cosh:
     case Op::tanh:
       return hyperbolic(op, a);
+    case Op::floor:
+      return Disc::around(std::floor(c), 0);
     case Op::step:
     case Op::sign:
       return Disc::around(c >= 0 ? 1 : op == Op::step ? 0 : -1, 0);
@@ -177,7 +179,8 @@ Disc Disc::around(long double centre, long double radius) { return tightened(cen
 
 DiscArithmetic::DiscArithmetic(const Tape& tape, unsigned frozen_jumps) : tape_(tape) {
   for (const Node& node : tape.nodes) {
-    if (is_switch(node.op) && (node.uses & frozen_jumps) != frozen_jumps) jumps_.push_back(node.a);
+    if (is_switch(node.op) && (node.uses & frozen_jumps) != frozen_jumps)
+      jumps_.emplace_back(node.op, node.a);
   }
 }
 
@@ -192,8 +195,11 @@ Bound DiscArithmetic::bound(const Reach& x, const Reach& y, const Reach& t) {
   Bound result;
   if (has_jumps()) {  // a jump matters only on the real intervals themselves
     run_on(false);
-    const auto may_jump = [&](int node) {
-      return values_[node].low == 0 && values_[node].radius > 0;
+    const auto may_jump = [&](const std::pair<Op, int>& jump) {
+      const Disc& z = values_[jump.second];
+      return jump.first == Op::floor
+                 ? !(std::floor(z.centre - z.radius) == std::floor(z.centre + z.radius))
+                 : z.low == 0 && z.radius > 0;
     };
     if (std::ranges::any_of(jumps_, may_jump)) {
       result.spread = std::numeric_limits<double>::infinity();

@@ -40,7 +40,7 @@ class DiscArithmetic {
 
  private:
   const Tape& tape_;
-  std::vector<int> jumps_;  ///< The arguments of the steps and signs that count.
+  std::vector<std::pair<Op, int>> jumps_;  ///< The switches that count, with their arguments.
   std::vector<Disc> values_;
 };
 

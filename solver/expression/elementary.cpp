@@ -97,6 +97,10 @@ T apply_operation(Op op, const T& a, const T& b) {
     case Op::acos:
     case Op::atan:
       return inverse_trigonometric(op, a);
+    case Op::floor: {
+      using std::floor;
+      return floor(a);
+    }
     case Op::step:
     case Op::sign:
       if (std::isnan(leading(a))) return not_a_number;

@@ -39,11 +39,12 @@ enum class Op {
   acos,
   atan,
   step,
-  sign
+  sign,
+  floor
 };
 
 constexpr bool is_derivative(Op op) { return op == Op::along_x || op == Op::along_y; }
-constexpr bool is_switch(Op op) { return op == Op::step || op == Op::sign; }
+constexpr bool is_switch(Op op) { return op >= Op::step; }
 
 /// What an expression depends on.
 enum Uses : unsigned {

@@ -18,6 +18,7 @@ constexpr int max_depth = 200;
 struct Function {
   std::string_view name;
   int (*build)(Graph&, int argument);
+  int (*of_two)(Graph&, int first, int second) = nullptr;
 };
 
 template <Op op>
@@ -31,6 +32,8 @@ int reciprocal(Graph& graph, int a) {
 }
 
 int square_root(Graph& graph, int a) { return graph.power(a, graph.constant(0.5)); }
+
+int positive_part(Graph& graph, int a) { return graph.multiply(a, graph.apply(Op::step, a)); }
 
 constexpr Function functions[] = {
     {"sin", primitive<Op::sin>},
@@ -53,6 +56,15 @@ constexpr Function functions[] = {
     {"abs", [](Graph& g, int a) { return g.multiply(a, g.apply(Op::sign, a)); }},
     {"sign", primitive<Op::sign>},
     {"step", primitive<Op::step>},
+    {"floor", primitive<Op::floor>},
+    {"mod", nullptr,
+     [](Graph& g, int a, int b) {
+       return g.subtract(a, g.multiply(b, g.apply(Op::floor, g.divide(a, b))));
+     }},
+    {"min", nullptr,
+     [](Graph& g, int a, int b) { return g.subtract(a, positive_part(g, g.subtract(a, b))); }},
+    {"max", nullptr,
+     [](Graph& g, int a, int b) { return g.add(b, positive_part(g, g.subtract(a, b))); }},
 };
 
 struct Variable {
@@ -325,7 +337,11 @@ class Parser {
     for (const Function& function : functions) {
       if (function.name != word) continue;
       if (peek() != '(') fail(fmt::format("put the argument in parentheses, as in {}(x)", word));
-      return derivatives_of(function.build(graph_, parenthesised()));
+      if (function.build != nullptr) return derivatives_of(function.build(graph_, parenthesised()));
+      ++at_;
+      const int first = nested(&Parser::sum);
+      if (peek() != ',') fail(fmt::format("{0} takes two arguments, as in {0}(x, 1)", word));
+      return derivatives_of(function.of_two(graph_, first, parenthesised()));
     }
     std::vector<std::string> known;
     for (const Variable& variable : variables) {
@@ -368,7 +384,9 @@ bool is_free_name(std::string_view name) {
       std::ranges::all_of(name, [](char c) { return is_letter(c) || is_digit(c); });
   return is_word && !name.starts_with("u_") &&
          std::ranges::count(variables, name, &Variable::name) == 0 &&
-         std::ranges::count(functions, lower_case(name), &Function::name) == 0;
+         // Released studies may have parameters with the names of later functions, which they hide.
+         std::none_of(std::begin(functions), std::ranges::find(functions, "floor", &Function::name),
+                      [&](const Function& function) { return function.name == lower_case(name); });
 }
 
 qd_real parse_constant(std::string_view text, const Parameters& parameters) {

@@ -13,7 +13,7 @@ constexpr std::size_t longest_printed = 2000;
 
 /// In the order of `Op`, from exp on.
 constexpr const char* function_names[] = {"exp",  "log",  "sin",  "cos",  "tan",  "sinh", "cosh",
-                                          "tanh", "asin", "acos", "atan", "step", "sign"};
+                                          "tanh", "asin", "acos", "atan", "step", "sign", "floor"};
 
 /// A short decimal, a simple fraction, or either times pi; or else six digits.
 std::string number(double value) {

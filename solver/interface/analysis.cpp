@@ -5,6 +5,7 @@
 #include "solver/fourier/analysis.hpp"
 #include "solver/interface/constants.hpp"
 #include "solver/ldg/norms.hpp"
+#include "solver/run/jumps.hpp"
 #include "solver/run/plan.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/validate.hpp"
@@ -16,11 +17,6 @@ namespace {
 UniformScheme scheme_for(const Model& model, const Run& run) {
   return uniform_scheme(model, choose_weights(model, run.method, run.theta, run.lambda), run.k,
                         run.cells);
-}
-
-/// With all the digits that the parser reads.
-std::string in_full(const qd_real& value) {
-  return '(' + value.to_string(qd_real::_ndigits + 2) + ')';
 }
 
 }  // namespace
@@ -36,6 +32,7 @@ void Analysis::validate(const Run& run) const { solver::validate(*model_, run); 
 
 void Analysis::require_regular(double final_time) const {
   require_finite(*model_, final_time);
+  if (model_->exact_has_jumps) static_cast<void>(needs_source(*model_, final_time));
   for (const double share : {0.382, 1.0}) {
     if (const auto x = several_values_at(*model_, share * final_time)) {
       refuse(
@@ -78,7 +75,9 @@ double Analysis::excess_growth(const Run& run) const {
 }
 
 std::vector<WrittenStage> Analysis::written_scheme(const Run& run) const {
-  return write_scheme(Scheme(*model_, run.method, run.theta, run.lambda),
+  Model model = *model_;
+  model.has_source = needs_source(model, run.times.back(), true);
+  return write_scheme(Scheme(model, run.method, run.theta, run.lambda),
                       written_weights(*model_, run.method, run.lambda));
 }
 
@@ -86,8 +85,27 @@ Residual Analysis::residual(double final_time) const {
   return surveyed_residual(*model_, final_time);
 }
 
+std::optional<std::string> Analysis::stray_jump(double final_time) const {
+  const Jump jump = largest_jump(*model_, final_time);
+  return jump.share > visible_jump ? std::optional(jump.what) : std::nullopt;
+}
+
 double Analysis::periodicity_defect(double final_time) const {
-  return solver::periodicity_defect(*model_, final_time);
+  // A pulse may reach an end and pass it within the run.
+  std::vector<double> times{0, final_time};
+  if (!is_exponential_sum(model_->graph, model_->exact.value_or(Graph::zero))) {
+    constexpr int even_times = 16;
+    for (int i = 1; i < even_times; ++i) times.push_back(final_time * i / even_times);
+    for (const qd_real& end : {model_->left, model_->right}) {
+      const double y = model_->place(model_->axes() - 1, 0.5);
+      const auto slabs =
+          survey(model_->derivatives({{}}), {leading(end), leading(end), 0, final_time, y, y},
+                 survey_budget / 10);
+      for (std::size_t i = 0; slabs && i < slabs->size(); i += 1 + slabs->size() / 64)
+        times.push_back((*slabs)[i].end);
+    }
+  }
+  return solver::periodicity_defect(*model_, times);
 }
 
 double Analysis::dominant_wavenumber() const { return solver::dominant_wavenumber(*model_); }
@@ -95,13 +113,6 @@ double Analysis::dominant_wavenumber() const { return solver::dominant_wavenumbe
 std::complex<double> Analysis::exact_eigenvalue(double kappa) const {
   const Complex<double> value = solver::exact_eigenvalue(scheme_for(*model_, {}), kappa);
   return {value.re, value.im};
-}
-
-std::string Analysis::evolving_wave(int waves) const {
-  const qd_real kappa = twice(pi<qd_real>()) * double(waves) / (model_->right - model_->left);
-  const Complex<qd_real> value = solver::exact_eigenvalue(scheme_for(*model_, {}), kappa);
-  return fmt::format("exp({}*t)*sin({}*x + {}*t)", in_full(value.re), in_full(kappa),
-                     in_full(value.im));
 }
 
 std::optional<EigenvalueError> Analysis::eigenvalue_error(const Run& run, double kappa) const {

@@ -82,6 +82,9 @@ class Analysis {
   [[nodiscard]] std::vector<WrittenStage> written_scheme(const Run& run) const;
 
   [[nodiscard]] Residual residual(double final_time) const;
+  /// A jump or a kink of the exact solution that no solution of the equation has, in words.
+  [[nodiscard]] std::optional<std::string> stray_jump(double final_time) const;
+
   /// By how much u or one of the scheme's derivatives differs between the two ends; 0 if by
   /// rounding.
   [[nodiscard]] double periodicity_defect(double final_time) const;
@@ -91,8 +94,7 @@ class Analysis {
   /// The wavenumber 2 pi m / length with the largest amplitude at t = 0. Not for several threads.
   [[nodiscard]] double dominant_wavenumber() const;
   [[nodiscard]] std::complex<double> exact_eigenvalue(double kappa) const;
-  /// An expression for a sine of amplitude 1 with so many waves in the domain, as it evolves.
-  [[nodiscard]] std::string evolving_wave(int waves) const;
+
   /// To six digits or more; nothing if even quad-double cannot tell.
   [[nodiscard]] std::optional<EigenvalueError> eigenvalue_error(const Run& run, double kappa) const;
   /// From every wave of the mesh. Past 128 cells, from the 32 longest and 32 spread over the rest.

@@ -22,12 +22,12 @@ class References {
 
  private:
   /// Each run works on a copy of it.
-  const Model& first_model();
+  const Model& first_model(double final_time);
   Reference& reference_for(const Run& run);
 
   Problem problem_;
   std::mutex mutex_;
-  std::shared_ptr<const Model> model_;
+  std::map<double, std::shared_ptr<const Model>> models_;
   std::map<std::vector<double>, std::shared_ptr<Reference>> known_;
 };
 

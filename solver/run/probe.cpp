@@ -228,7 +228,7 @@ Residual residual(const Model& model, double final_time, Marks marks) {
   return worst;
 }
 
-double periodicity_defect(const Model& model, double final_time) {
+double periodicity_defect(const Model& model, const std::vector<double>& times) {
   const Points<qd_real> inside = probe_points<qd_real>(model, {}, 2);
   const int pairs = model.is_plane ? inside.size() : 1;
   double defect = 0;
@@ -243,7 +243,7 @@ double periodicity_defect(const Model& model, double final_time) {
             i % 2 == 0 ? model.low_end(axis) : model.high_end(axis);
       }
     }
-    for (const double t : {0.0, final_time}) {
+    for (const double t : times) {
       const Table<qd_real> values =
           evaluate_at(derivatives_up_to(model, model.order()), points, qd_real(t));
       const double rounding = 1e-50 * largest_magnitude(values);

@@ -45,6 +45,6 @@ void require_finite(const Model& model, double final_time);
 
 [[nodiscard]] Residual residual(const Model& model, double final_time, Marks marks = {});
 
-[[nodiscard]] double periodicity_defect(const Model& model, double final_time);
+[[nodiscard]] double periodicity_defect(const Model& model, const std::vector<double>& times);
 
 }  // namespace convstudy::solver

@@ -130,7 +130,7 @@ Stepper stepper_without_time_error(const Plan& plan) {
   const bool has_few_waves = plan.model.is_plane && suits_fourier(plan.model, plan.run.method) &&
                              plan.excess_growth == 0 &&
                              is_exponential_sum(plan.model.graph, plan.model.start()) &&
-                             periodicity_defect(plan.model, 0) == 0;
+                             periodicity_defect(plan.model, {0}) == 0;
   const bool by_exponential =
       has_few_waves || plan.run.method.stepper == Stepper::fourier ||
       (suits_fourier(plan.model, plan.run.method) && !plan.integrates_over_time &&

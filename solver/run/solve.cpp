@@ -4,6 +4,7 @@
 #include "solver/interface/references.hpp"
 #include "solver/run/attempt.hpp"
 #include "solver/run/cost.hpp"
+#include "solver/run/jumps.hpp"
 #include "solver/run/reference.hpp"
 #include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
@@ -94,12 +95,6 @@ bool steps_over_features(const Plan& plan) {
          }) != plan.found.times.end();
 }
 
-/// A derived source that is zero costs time, and keeps a run from the exponential.
-void drop_vanishing_source(Model& model, double final_time) {
-  if (!model.has_source || !model.exact || !is_exponential_sum(model.graph, *model.exact)) return;
-  model.has_source = surveyed_residual(model, final_time).absolute > 0;
-}
-
 /// Sets the errors of an attempt by RK3 from their distance to a better attempt.
 void compare_rk3(Attempt& result, const Attempt& better) {
   Solution& solution = result.solution;
@@ -115,7 +110,8 @@ void compare_rk3(Attempt& result, const Attempt& better) {
     solution.message =
         of_better > apart && !better.solution.message.empty()
             ? better.solution.message
-            : "RK3's own error shows in it; use a smaller `cfl`, or `stepper = implicit`";
+            : "RK3's own error shows in it; use a smaller `cfl` or `stepper = implicit`, or give "
+              "the step as `dt`, which makes that error part of the value";
   }
 }
 
@@ -144,13 +140,16 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 
 }  // namespace
 
-const Model& References::first_model() {
+const Model& References::first_model(double final_time) {
   const std::lock_guard lock(mutex_);
-  if (model_) return *model_;
-  const auto model = std::make_shared<const Model>(problem_);
+  std::shared_ptr<const Model>& known = models_[final_time];
+  if (known) return *known;
+  const auto model = std::make_shared<Model>(problem_);
+  // A source that is zero costs time, and keeps a run from the exponential.
+  model->has_source = needs_source(*model, final_time);
   // Every run needs these derivatives.
   model->graph.partial(model->exact.value_or(model->start()), {model->order()});
-  return *(model_ = model);
+  return *(known = model);
 }
 
 Reference& References::reference_for(const Run& run) {
@@ -166,9 +165,9 @@ Reference& References::reference_for(const Run& run) {
 }
 
 Solution References::solve(const Run& run) {
-  Model model = first_model();
+  require_times(run);
+  const Model model = first_model(run.times.back());
   validate(model, run);
-  drop_vanishing_source(model, run.times.back());
   Plan plan(model, run);
   Reference* reference = needs_truth(model, run, run.times.back()) ? &reference_for(run) : nullptr;
   if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;

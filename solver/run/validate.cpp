@@ -94,13 +94,7 @@ void validate_initial_condition(const Model& model, const Run& run) {
 }
 
 void validate_request(const Model& model, const Run& run) {
-  require(!run.times.empty(), "no time is given; give at least the final time");
-  double previous = -1;
-  for (const double time : run.times) {
-    require(time >= 0 && time > previous && time < 1e100,
-            "the time {} is out of order; give finite times that ascend from 0 or more", time);
-    previous = time;
-  }
+  require_times(run);
   for (const std::string& norm : run.norms) find_named(norms(), "norm", norm);
   for (const Variable variable : run.variables) {
     const int d = static_cast<int>(variable);
@@ -135,6 +129,16 @@ void validate_stepper(const Model& model, const Method& method) {
 }
 
 }  // namespace
+
+void require_times(const Run& run) {
+  require(!run.times.empty(), "no time is given; give at least the final time");
+  double previous = -1;
+  for (const double time : run.times) {
+    require(time >= 0 && time > previous && time < 1e100,
+            "the time {} is out of order; give finite times that ascend from 0 or more", time);
+    previous = time;
+  }
+}
 
 Description describe(const Model& model) {
   const Stages& stages = model.stages;

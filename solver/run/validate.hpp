@@ -18,6 +18,9 @@ namespace convstudy::solver {
 /// @throws std::invalid_argument naming the value, the cause and the remedy.
 void validate(const Model& model, const Run& run);
 
+/// The same for its times alone.
+void require_times(const Run& run);
+
 /// The longest step of a run, if its method has a step rule.
 [[nodiscard]] std::optional<double> step_of(const Model& model, const Run& run);
 

@@ -25,18 +25,17 @@ std::string help_command(const Command& command) {
 }
 
 [[noreturn]] void refuse_option(const Command& command, std::string_view typed) {
-  const std::string name = "--" + std::string(study::trim(typed.substr(0, typed.find('=')), "-"));
-  std::vector<std::string> names{"--help"}, elsewhere;
+  const std::string name = std::string(study::trim(typed.substr(0, typed.find('=')), "-"));
+  std::vector<std::string> names{"help"}, elsewhere;
   for (const Option& option : options()) {
-    ((option.commands & command.bit) != 0 ? names : elsewhere)
-        .push_back(fmt::format("--{}", option.name));
+    ((option.commands & command.bit) != 0 ? names : elsewhere).push_back(option.name);
   }
   if (std::ranges::count(elsewhere, name) > 0 && std::ranges::count(names, name) == 0) {
-    refuse("{} has no option {}; see: {}", title_of(command), name, help_command(command));
+    refuse("{} has no option --{}; see: {}", title_of(command), name, help_command(command));
   }
   const std::string nearest = solver::nearest_name(name, names);
   if (nearest.empty()) refuse("unknown option {}; see: {}", quote(typed), help_command(command));
-  refuse("unknown option {}; did you mean '{}'?", quote(typed), nearest);
+  refuse("unknown option {}; did you mean '--{}'?", quote(typed), nearest);
 }
 
 std::vector<po::option> tokenise(const Command& command, const std::vector<std::string>& words) {

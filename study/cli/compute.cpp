@@ -94,6 +94,7 @@ int run_study_command(const Arguments& arguments) {
   const Output output(arguments, prepared.name);
   const bool check = request.check;
   if (check && study::is_outside(prepared) && prepared.expected.empty() &&
+      prepared.criteria.at_most.empty() && prepared.criteria.floor.empty() &&
       prepared.refine.kind != Refinement::Kind::degree) {
     refuse(
         R"(--check needs an order to expect; add one like "expected": {{"l2": "k+1"}}, or give --expected)");
@@ -130,9 +131,8 @@ int run_paper_command(const Arguments& arguments) {
     refuse("--as-printed and --initial both choose the initial data; keep one");
   }
   const std::optional<std::string> file = arguments.value("reference");
-  const std::string reference =
-      file ? study::decode(study::read_file(*file, study::study_file_limit)).text
-           : std::string(study::built_in_reference(as_printed));
+  std::optional<std::string> reference;
+  if (file) reference = study::decode(study::read_file(*file, study::study_file_limit)).text;
   study::Overrides overrides = arguments.overrides();
   Request request;
   study::apply_overrides(request, overrides);
@@ -171,6 +171,7 @@ int run_fluxmap_command(const Arguments& arguments) {
       (arguments.has("cells") && request.study.cells.size() > 1)) {
     refuse("a flux map is for one degree and one mesh; give a single --k and --cells");
   }
+  study::complete_flux_map_request(request, arguments.has("example"), arguments.overrides());
   const Output output(arguments, request.study.name + "-fluxmap");
   const Results results =
       with_progress(arguments, request.execution, [&] { return study::flux_map(request); });

@@ -9,9 +9,9 @@
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/orders/series.hpp"
-#include "study/orders/suspicions.hpp"
 #include "study/saved/diff.hpp"
 #include "study/saved/merge.hpp"
+#include "study/saved/objections.hpp"
 #include "study/table/orders.hpp"
 
 namespace convstudy::cli {
@@ -34,6 +34,12 @@ double positive_number(std::string_view option, std::string_view text) {
     if (value <= 0) refuse("{} is not positive; give a number above 0", study::quote(text));
     return value;
   });
+}
+
+Criteria criteria_of(const Arguments& arguments) {
+  study::Request request;
+  study::apply_overrides(request, arguments.overrides());
+  return request.study.criteria;
 }
 
 void read_layout(const Arguments& arguments, study::TableOptions& options) {
@@ -88,7 +94,7 @@ study::TableOptions table_options(const Arguments& arguments) {
   }
   if (const auto expected = arguments.value("expected")) {
     for (const std::string_view order : study::parse_list(*expected)) {
-      options.expected.push_back(positive_number("--expected", order));
+      options.expected.emplace_back(order);
     }
   }
   if (const auto mark = arguments.value("decimal")) {
@@ -97,6 +103,7 @@ study::TableOptions table_options(const Arguments& arguments) {
     options.decimal = study::find_named(marks, "decimal mark", *mark).value;
   }
   options.quantity = arguments.has("quantity");
+  options.criteria = criteria_of(arguments);
   return options;
 }
 
@@ -112,7 +119,8 @@ int run_orders_command(const Arguments& arguments) {
   Results results =
       within(name, [&] { return study::table_orders(name, std::move(bytes), options); });
   results.command = arguments.reproduction();
-  if (arguments.has("check") && options.expected.empty() && !results.columns[0].exponential) {
+  if (arguments.has("check") && options.expected.empty() && !results.columns[0].exponential &&
+      options.criteria.at_most.empty() && options.criteria.floor.empty()) {
     refuse("--check needs an order to expect; give --expected P");
   }
   output.emit(results);
@@ -126,10 +134,11 @@ int run_diff_command(const Arguments& arguments) {
   });
   if (tolerance < 0) refuse("--tolerance is {}; give 0 or more", tolerance);
   const Results before = load(arguments.files[0]), after = load(arguments.files[1]);
-  Results results = study::diff(before, after, tolerance);
+  Results results =
+      study::diff(before, after, {tolerance, criteria_of(arguments).floor, arguments.has("worse")});
   results.command = arguments.reproduction();
   output.emit(results);
-  return results.changes.empty() ? done : check_failed;
+  return passes(results) ? done : check_failed;
 }
 
 int run_report_command(const Arguments& arguments) {
@@ -143,16 +152,11 @@ int run_report_command(const Arguments& arguments) {
   if (missing.empty()) {
     results.shard_count = 0;
     results.shards.clear();
-    if (arguments.files.size() > 1) study::add_suspicions(results);
+    if (arguments.files.size() > 1) study::complete_merge(results);
   }
   output.emit(results);
   std::vector<std::string> failures;
-  if (arguments.has("check")) {
-    failures = study::run_failures(results);
-    for (std::string& failure : study::check_failures(results)) {
-      failures.push_back(std::move(failure));
-    }
-  }
+  if (arguments.has("check")) failures = study::failures_of(results);
   if (!missing.empty()) {
     std::vector<std::string> names(missing.size());
     std::ranges::transform(missing, names.begin(), [&](int shard) {

@@ -13,9 +13,15 @@
 namespace convstudy::cli {
 namespace {
 
+/// Only a study keeps a journal.
+volatile std::sig_atomic_t can_resume = 0;
+
 void on_interrupt(int signal) {
   study::stop_processes();
-  print_error("\nconvstudy: interrupted; a study with an output folder goes on with --resume\n");
+  print_error(
+      can_resume != 0
+          ? "\nconvstudy: interrupted; a study with an output folder goes on with --resume\n"
+          : "\nconvstudy: interrupted\n");
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }
@@ -31,6 +37,7 @@ void handle_signals() {
 
 int run(const std::vector<std::string>& words) {
   const Arguments arguments = parse_arguments(words);
+  can_resume = arguments.command->bit == for_study ? 1 : 0;
   if (words.empty()) {
     print_error(help_text(*arguments.command));
     return bad_input;

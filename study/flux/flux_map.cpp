@@ -4,7 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "reports/lookup.hpp"
 #include "study/common/messages.hpp"
+#include "study/flux/advice.hpp"
 #include "study/flux/growth.hpp"
 #include "study/flux/minimise.hpp"
 #include "study/flux/waves.hpp"
@@ -143,34 +145,37 @@ void complete_weights(Request& request, const solver::Description& problem) {
   }
 }
 
-/// Steps the waves themselves through time, until one has grown or decayed by e, or t = 100.
-void confirm(Study study, Flux best, const Execution& execution, Results& results) {
-  const std::vector<double>& wavenumbers = results.map.wavenumbers;
-  const solver::Analysis problem(first_problem(study));
-  double fastest = 0.01;
-  for (const double kappa : wavenumbers) {
-    const std::complex<double> eigenvalue = problem.exact_eigenvalue(kappa);
-    fastest = std::max({fastest, std::abs(eigenvalue.real()), std::abs(eigenvalue.imag()) / 100});
+/// Follows the problem through time with the pairs that are named.
+void compare_over_time(Study study, const Execution& execution, Results& results) {
+  FluxMap& map = results.map;
+  FluxAdvice& advice = map.advice.emplace(advise(study, map, execution));
+  if (!map.best && !map.classical.value_or(FluxPoint{}).stable) return;
+  study.flux.clear();
+  if (map.best) study.flux.push_back({map.best->theta, map.best->lambda});
+  if (!map.best || advice.theta != map.best->theta || advice.lambda != map.best->lambda) {
+    study.flux.push_back({advice.theta, advice.lambda});
   }
-  study.final_time = std::stod(fmt::format("{:.0e}", 1 / fastest));
-  study.problem.exact = wave_solution(problem, wavenumbers);
-  // A derived source cancels the equation's own forcing.
-  study.problem.derive_source = problem.description().has_forcing;
-  study.problem.initial_value.clear();
-  study.problem.breakpoints.clear();
-  study.method = {.convection_flux = study.method.convection_flux, .weights = study.method.weights};
-  const Run run{.theta = best.theta, .lambda = best.lambda, .method = study.method};
-  study.method.initial =
-      problem.offers(find_named(solver::norms(), "norm", "interpolant"), run, 0) ? "" : "l2";
-  study.flux = {best};
-  study.variables = {Variable::u};
-  study.norms = {"flux"};
-  Results confirmed = growth(prepare(study), {.samples = 20}, wavenumbers, execution, true);
-  results.histories = std::move(confirmed.histories);
-  results.baselines = std::move(confirmed.baselines);
+  // The growth rate is that of the error at the nodes.
+  if (std::ranges::count(study.norms, "flux") == 0) study.norms.emplace_back("flux");
+  Results compared = growth(study, {.samples = 20}, map.wavenumbers, execution);
+  results.histories = std::move(compared.histories);
+  results.baselines = std::move(compared.baselines);
+  results.warnings = std::move(compared.warnings);
+  const History& upwind =
+      results.baselines.empty() ? results.histories.back() : results.baselines[0];
+  add_remarks(advice, reports::find_norm(upwind.curves, "u", advice.norm));
 }
 
 }  // namespace
+
+void complete_flux_map_request(Request& request, bool is_example, const Overrides& overrides) {
+  Study& study = request.study;
+  if (is_open("final_time", request, is_example, overrides))
+    study.final_time = long_time(study, false);
+  if (std::ranges::count(overrides, "norms", &Overrides::value_type::first) == 0)
+    study.norms = {"l2"};
+  study.variables = {Variable::u};
+}
 
 Results flux_map(Request request) {
   const solver::Analysis problem(first_problem(request.study));
@@ -184,6 +189,9 @@ Results flux_map(Request request) {
   Study& study = request.study;
   study.flux.clear();
   study.expected.clear();
+  study.criteria = {};
+  if (!study.dt.empty())
+    refuse("a flux map takes one step, or one rule for it; give dt a single value");
   study = prepare(study);
   const int k = prefer(study.k, 2), cells = prefer(study.cells_for_k.at(k), 16);
   study.k = {k};
@@ -194,14 +202,14 @@ Results flux_map(Request request) {
   Mapper mapper(problem, results.map, request);
   mapper.cover_grid();
   mapper.refine_best();
-  if (const auto best = results.map.best) {
-    confirm(study, {best->theta, best->lambda}, request.execution, results);
-  }
+  compare_over_time(without_time_steps(study), request.execution, results);
 
   Settings settings = study_settings(study);
   std::erase_if(settings, [](const auto& entry) {
-    constexpr std::string_view used[] = {"name", "equation", "domain",  "boundary",  "exact",
-                                         "k",    "cells",    "weights", "parameters"};
+    constexpr std::string_view used[] = {"name",          "equation",   "domain",   "boundary",
+                                         "exact",         "k",          "cells",    "weights",
+                                         "parameters",    "final_time", "norms",    "initial",
+                                         "initial_value", "source",     "normalise"};
     return std::ranges::count(used, entry.first) == 0;
   });
   settings.emplace_back("theta", fmt::format("[{}]", fmt::join(request.thetas, ", ")));

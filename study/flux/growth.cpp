@@ -170,13 +170,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     wavenumbers =
         choose_waves(given, wavenumbers, study.k[0], study.cells_for_k.begin()->second[0]);
   }
-  const bool has_source =
-      description.has_forcing ||
-      (study.problem.derive_source && !obstacle && given.residual(study.final_time).absolute > 0);
-  if (!obstacle && !has_source && !keep_stepper && study.method.dt.empty()) {
-    study.problem.derive_source = false;
-    study.method.stepper = Stepper::fourier;
-  }
+  if (!keep_stepper) study = without_time_steps(std::move(study));
   const Problem problem = first_problem(study);
   const solver::Analysis analysis(problem);
 
@@ -233,11 +227,54 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   return results;
 }
 
+Study without_time_steps(Study study) {
+  const solver::Analysis problem(first_problem(study));
+  if (obstacle_to_symbol(problem.description(), study.method) || !study.method.dt.empty() ||
+      problem.description().has_forcing ||
+      (study.problem.derive_source && problem.residual(study.final_time).absolute > 0)) {
+    return study;
+  }
+  study.problem.derive_source = false;
+  study.method.stepper = Stepper::fourier;
+  study.method.cfl.reset();
+  return study;
+}
+
+bool is_open(std::string_view key, const Request& request, bool is_example,
+             const Overrides& overrides) {
+  return is_example ? std::ranges::count(overrides, key, &Overrides::value_type::first) == 0
+                    : !request.given.contains(key);
+}
+
+double long_time(const Study& study, bool must_last) {
+  // Figure 1 ends at the first. Other equations take steps, and without a formula a reference too.
+  constexpr double of_waves = 100, of_a_formula = 10, of_a_reference = 1;
+  constexpr double most_lifetimes = 101;  // what quad-double can follow
+  const solver::Analysis problem(first_problem(study));
+  const solver::Description& kind = problem.description();
+  const bool has_waves = !obstacle_to_symbol(kind, study.method);
+  const double decay =
+      has_waves && must_last
+          ? std::abs(problem.exact_eigenvalue(problem.dominant_wavenumber()).real())
+          : 0;
+  double time = has_waves || (kind.has_constant_coefficients && kind.has_exact) ? of_waves
+                : kind.has_exact                                                ? of_a_formula
+                                                                                : of_a_reference;
+  for (; time > study.final_time; time /= 10) {
+    try {
+      problem.require_regular(time);
+      if (decay * time < most_lifetimes) return time;
+    } catch (const std::invalid_argument&) {
+      // A shock or a singularity comes first.
+    }
+  }
+  return study.final_time;
+}
+
 void complete_growth_request(Request& request, bool is_example, const Overrides& overrides) {
-  // An example's own lists are those of its table; here it takes the settings of Figure 1.
+  // An example takes the settings of Figure 1.
   const auto is_open = [&](std::string_view key) {
-    return is_example ? std::ranges::count(overrides, key, &Overrides::value_type::first) == 0
-                      : !request.given.contains(key);
+    return study::is_open(key, request, is_example, overrides);
   };
   Study& study = request.study;
   const solver::Description problem = solver::Analysis(first_problem(study)).description();
@@ -250,7 +287,9 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
   } else if (is_open("cells")) {
     for (auto& entry : study.cells_for_k) entry.second.resize(1);
   }
-  if (is_open("final_time") && is_steady_wave) study.final_time = 100;
+  if (is_open("final_time") && (is_steady_wave || !is_example)) {
+    study.final_time = long_time(study, !is_example);
+  }
   if (is_open("variables")) study.variables = {Variable::u};
   if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
   if (is_open("flux") && is_open("theta") && is_open("lambda")) {

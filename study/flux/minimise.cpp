@@ -7,11 +7,6 @@
 namespace convstudy::study {
 namespace {
 
-struct Vertex {
-  Flux at;
-  double cost;
-};
-
 /// a + fraction (b - a)
 Flux along(Flux a, Flux b, double fraction) {
   return {a.theta + fraction * (b.theta - a.theta), a.lambda + fraction * (b.lambda - a.lambda)};
@@ -20,19 +15,21 @@ Flux along(Flux a, Flux b, double fraction) {
 double distance(Flux a, Flux b) { return std::hypot(a.theta - b.theta, a.lambda - b.lambda); }
 
 template <class Evaluate>
-Vertex descend(std::array<Vertex, 3> simplex, Evaluate evaluate) {
+Candidate descend(std::array<Candidate, 3> simplex, Evaluate evaluate, double enough) {
   auto& [best, middle, worst] = simplex;
   for (int pass = 0; pass < 400; ++pass) {
-    std::ranges::stable_sort(simplex, {}, &Vertex::cost);
-    if (std::max(distance(best.at, middle.at), distance(best.at, worst.at)) < 1e-10) break;
+    std::ranges::stable_sort(simplex, {}, &Candidate::cost);
+    if (std::max(distance(best.at, middle.at), distance(best.at, worst.at)) < 1e-10 ||
+        worst.cost < best.cost * (1 + enough))
+      break;
     const Flux centre = along(best.at, middle.at, 0.5);
-    const Vertex reflected = evaluate(along(centre, worst.at, -1));
+    const Candidate reflected = evaluate(along(centre, worst.at, -1));
     if (reflected.cost < best.cost) {
-      const Vertex expanded = evaluate(along(centre, worst.at, -2));
+      const Candidate expanded = evaluate(along(centre, worst.at, -2));
       worst = expanded.cost < reflected.cost ? expanded : reflected;
     } else if (reflected.cost < middle.cost) {
       worst = reflected;
-    } else if (const Vertex contracted = evaluate(along(centre, worst.at, 0.5));
+    } else if (const Candidate contracted = evaluate(along(centre, worst.at, 0.5));
                contracted.cost < worst.cost) {
       worst = contracted;
     } else {
@@ -40,12 +37,13 @@ Vertex descend(std::array<Vertex, 3> simplex, Evaluate evaluate) {
       worst = evaluate(along(best.at, worst.at, 0.5));
     }
   }
-  return std::ranges::min(simplex, {}, &Vertex::cost);
+  return std::ranges::min(simplex, {}, &Candidate::cost);
 }
 
 }  // namespace
 
-Flux minimise(const std::function<double(Flux)>& cost, Flux start, Flux step, Flux low, Flux high) {
+Flux minimise(const std::function<double(Flux)>& cost, Flux start, Flux step, Flux low, Flux high,
+              double enough) {
   const auto clamp = [&](Flux at) {
     return Flux{std::clamp(at.theta, low.theta, high.theta),
                 std::clamp(at.lambda, low.lambda, high.lambda)};
@@ -53,17 +51,18 @@ Flux minimise(const std::function<double(Flux)>& cost, Flux start, Flux step, Fl
   // Outside the box the cost rises from that at its edge, so the simplex is not flattened against
   // it.
   const auto evaluate = [&](Flux at) {
-    return Vertex{at, cost(clamp(at)) * (1 + distance(at, clamp(at)))};
+    return Candidate{at, cost(clamp(at)) * (1 + distance(at, clamp(at)))};
   };
-  Vertex best = evaluate(start);
+  Candidate best = evaluate(start);
   // A simplex can collapse in a narrow valley, so it starts afresh until it gains nothing.
   for (int restart = 0; restart < 4; ++restart) {
     const Flux at = best.at;
-    const Vertex found = descend({best, evaluate({at.theta + step.theta, at.lambda}),
-                                  evaluate({at.theta, at.lambda + step.lambda})},
-                                 evaluate);
+    const Candidate found = descend({best, evaluate({at.theta + step.theta, at.lambda}),
+                                     evaluate({at.theta, at.lambda + step.lambda})},
+                                    evaluate, enough);
+    const bool has_gained = found.cost * (1 + enough) < best.cost;
     best = found;
-    if (distance(at, found.at) < 1e-8) break;
+    if (distance(at, found.at) < 1e-8 || !has_gained) break;
     step = {-step.theta / 2, -step.lambda / 2};
   }
   return clamp(best.at);

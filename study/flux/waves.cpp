@@ -58,14 +58,4 @@ std::optional<solver::EigenvalueError> worst_error(const solver::Analysis& probl
   return worst;
 }
 
-std::string wave_solution(const solver::Analysis& problem, const std::vector<double>& wavenumbers) {
-  std::vector<std::string> waves;
-  waves.reserve(wavenumbers.size());
-  for (const double kappa : wavenumbers) {
-    waves.push_back(
-        problem.evolving_wave(static_cast<int>(std::lround(kappa / longest_wave(problem)))));
-  }
-  return fmt::format("{}", fmt::join(waves, " + "));
-}
-
 }  // namespace convstudy::study

@@ -28,8 +28,4 @@ namespace convstudy::study {
 [[nodiscard]] std::optional<solver::EigenvalueError> worst_error(
     const solver::Analysis& problem, const Run& run, const std::vector<double>& wavenumbers);
 
-/// The sum of these waves as they evolve under the equation, each with amplitude 1 at first.
-[[nodiscard]] std::string wave_solution(const solver::Analysis& problem,
-                                        const std::vector<double>& wavenumbers);
-
 }  // namespace convstudy::study

@@ -21,18 +21,6 @@ constexpr Term terms[] = {{"u*u_x", &Equation::u_u_x},
 constexpr Named<std::vector<Condition> Problem::*> end_names[] = {
     {"left", &Problem::left_conditions}, {"right", &Problem::right_conditions}};
 
-/// An object, or from the command line "name=value".
-void read_named(const Json& value, auto store) {
-  if (value.is_object()) {
-    for (const auto& member : value.items()) store(std::string(trim(member.key())), member.value());
-    return;
-  }
-  const std::string text = scalar(value);
-  const std::size_t equals = text.find('=');
-  store(equals == std::string::npos ? "*" : std::string(trim(text.substr(0, equals))),
-        Json(text.substr(equals + 1)));
-}
-
 template <class Item>
 void add_once(std::vector<Item>& all, const Item& item) {
   if (std::ranges::find(all, item) == all.end()) all.push_back(item);
@@ -230,16 +218,17 @@ Json write_mesh(const Study& study) {
 
 void read_parameters(const Json& given, Request& request) {
   const Json value = unfolded(given);
-  read_named(value, [&](const std::string& name, const Json& values) {
-    if (name == "*") refuse("{} has no name; write NAME=A,B", quote(scalar(values)));
-    request.study.parameters[name] = value.is_object() ? scalars(values) : items(values);
-  });
-}
-
-void read_expected(const Json& value, Request& request) {
-  read_named(value, [&](const std::string& name, const Json& order) {
-    request.study.expected[name] = scalar(order);
-  });
+  if (value.is_object()) {
+    for (const auto& member : value.items()) {
+      request.study.parameters[std::string(trim(member.key()))] = scalars(member.value());
+    }
+    return;
+  }
+  const std::string text = scalar(value);
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos) refuse("{} has no name; write NAME=A,B", quote(text));
+  request.study.parameters[std::string(trim(text.substr(0, equals)))] =
+      items(text.substr(equals + 1));
 }
 
 void read_command(const Json& value, Request& request) {

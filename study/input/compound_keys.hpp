@@ -24,7 +24,6 @@ void read_norms(const Json& value, Request& request);
 [[nodiscard]] Json write_mesh(const Study& study);
 
 void read_parameters(const Json& given, Request& request);
-void read_expected(const Json& value, Request& request);
 void read_command(const Json& value, Request& request);
 
 }  // namespace convstudy::study

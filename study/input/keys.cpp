@@ -8,6 +8,7 @@
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/compound_keys.hpp"
+#include "study/input/criteria.hpp"
 #include "study/input/outside_keys.hpp"
 #include "study/input/time_keys.hpp"
 
@@ -18,7 +19,7 @@ using enum Key::Scope;
 using enum Key::Effect;
 
 constexpr unsigned problems = for_study | for_growth | for_fluxmap, runs = for_study | for_growth,
-                   methods = runs | for_paper;
+                   methods = runs | for_paper, judges = for_study | for_orders;
 constexpr bool once = false, repeatable = true;
 constexpr Named<bool> source_names[] = {{"none", false}, {"derived", true}},
                       spacing_names[] = {{"even", false}, {"log", true}};
@@ -64,7 +65,7 @@ std::vector<Key> problem_keys() {
      [](const Study& s) { return unless_empty(s.problem.initial_value); }},
     {"breakpoints", built_in, on_each_run, {runs, "LIST", "where the initial value is not smooth"},
      read_breakpoints, write_breakpoints},
-    {"final_time", built_in, on_each_run, {runs, "T", "when the errors are measured"},
+    {"final_time", built_in, on_each_run, {problems, "T", "when the errors are measured"},
      [](const Json& v, Request& r) { r.study.final_time = parse_number(scalar(v)); },
      [](const Study& s) { return Json(s.final_time); }},
   };
@@ -87,12 +88,12 @@ std::vector<Key> sweep_keys() {
      read_parameters, [](const Study& s) { return unless_empty(s.parameters); }},
     {"variables", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(variable_names))},
      read_variables, write_variables},
-    {"norms", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
+    {"norms", built_in, on_each_run, {problems, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
      read_norms, [](const Study& s) { return Json(s.norms); }},
     {"points", built_in, on_each_run, {runs, "RULE", "measure only at gauss:N, lobatto:N or centre of each cell"},
      [](const Json& v, Request& r) { r.study.method.points = lower_case(scalar(v)); },
      [](const Study& s) { return unless_empty(s.method.points); }},
-    {"normalise", built_in, on_each_run, {runs, "", "divide the norms' integrals by the domain's size"},
+    {"normalise", built_in, on_each_run, {problems, "", "divide the norms' integrals by the domain's size"},
      [](const Json& v, Request& r) { r.study.method.normalise = flag(v); },
      [](const Study& s) { return s.method.normalise ? Json(true) : Json(); }},
     {"samples", built_in, on_study, {for_growth, "N", "intervals between samples (100)"},
@@ -102,7 +103,8 @@ std::vector<Key> sweep_keys() {
     {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the exact solution's strongest)", repeatable},
      [](const Json& v, Request& r) { r.wavenumbers = parse_numbers(list(v)); }},
     {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
-     read_expected, [](const Study& s) { return unless_empty(s.expected); }},
+     [](const Json& v, Request& r) { read_by_name(v, r.study.expected); },
+     [](const Study& s) { return unless_empty(s.expected); }},
     {"check", any, on_nothing, {for_study, "", "exit 1 unless every expected order is reached"},
      [](const Json& v, Request& r) { r.check = flag(v); }},
     {"settle", any, on_study, {for_study, "", "refine until the last two orders agree within 0.1"},
@@ -111,12 +113,26 @@ std::vector<Key> sweep_keys() {
   };
 }
 
+std::vector<Key> verdict_keys() {
+  return {
+    {"at_most", any, on_study, {judges, "[NAME=]E", "a ceiling on the finest error; repeatable", repeatable},
+     [](const Json& v, Request& r) { read_by_name(v, r.study.criteria.at_most); },
+     [](const Study& s) { return unless_empty(s.criteria.at_most); }},
+    {"floor", any, on_study, {judges | for_diff, "[NAME=]E", "errors below this are round-off; repeatable", repeatable},
+     [](const Json& v, Request& r) { read_by_name(v, r.study.criteria.floor); },
+     [](const Study& s) { return unless_empty(s.criteria.floor); }},
+    {"two_sided", any, on_study, {judges, "", "an order that settles above the expected one fails too"},
+     [](const Json& v, Request& r) { r.study.criteria.two_sided = flag(v); },
+     [](const Study& s) { return s.criteria.two_sided ? Json(true) : Json(); }},
+  };
+}
+
 std::vector<Key> method_keys() {
   return {
     {"weights", built_in, on_each_run, {problems, "LIST", "of the fluxes, one for each depth; may use theta and lambda"},
      [](const Json& v, Request& r) { r.study.method.weights = bracketed_items(v); },
      [](const Study& s) { return unless_empty(s.method.weights); }},
-    {"initial", built_in, on_each_run, {methods, "NAME", "", once, names_of(solver::initial_conditions())},
+    {"initial", built_in, on_each_run, {methods | for_fluxmap, "NAME", "", once, names_of(solver::initial_conditions())},
      [](const Json& v, Request& r) { r.study.method.initial = find_named(solver::initial_conditions(), "initial condition", scalar(v)).name; },
      [](const Study& s) { return Json(s.method.initial); }},
     {"corrections", built_in, on_each_run, {methods, "L", "correction functions (k)"},
@@ -166,6 +182,7 @@ const std::vector<Key>& keys() {
     std::vector<Key> rows;
     for (const auto& [topic, group] : {std::pair{"problem", &problem_keys},
                                        {"study", sweep_keys},
+                                       {"verdicts", verdict_keys},
                                        {"method", method_keys},
                                        {"outside", outside_keys},
                                        {"execution", execution_keys}}) {

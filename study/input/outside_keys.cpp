@@ -29,6 +29,10 @@ void read_texts(const Json& value, std::string_view sample,
   for (const auto& [name, text] : members(value, sample)) texts[name] = scalar(text);
 }
 
+bool counts_by_ones(const Refinement& refine) {
+  return refine.kind == Refinement::Kind::degree || is_level(refine);
+}
+
 /// A range is read once "refine_as" is known, which is read first.
 void read_refine(const Json& value, Request& request) {
   constexpr std::string_view sample = R"({"N": [8, 16, 32]})";
@@ -40,7 +44,7 @@ void read_refine(const Json& value, Request& request) {
   Refinement& refine = request.study.refine;
   refine.name = all[0].first;
   const std::string text = list(all[0].second);
-  if (refine.kind == Refinement::Kind::degree && contains(text, "..")) {
+  if (counts_by_ones(refine) && contains(text, "..")) {
     const std::vector<int> degrees = parse_integers(text, false);
     refine.values.assign(degrees.begin(), degrees.end());
   } else if (contains(text, "..")) {
@@ -99,6 +103,9 @@ std::vector<Key> outside_keys() {
      [](const Study& s) { return s.refine.name.empty() ? Json() : Json(name_of(refinement_names, s.refine.kind)); }},
     {"refine", outside, on_study, {for_study, "NAME=LIST", "a placeholder and its values, in place of the cells"},
      read_refine, write_refine},
+    {"h", outside, on_each_run, {for_study, "NAME", "the output that holds the mesh size"},
+     [](const Json& v, Request& r) { r.study.h = scalar(v); },
+     [](const Study& s) { return unless_empty(s.h); }},
     {"dimension", outside, on_each_run, {for_study, "D", "of a command's meshes: h = cells^(-1/D)"},
      [](const Json& v, Request& r) { r.study.dimension = parse_integer(scalar(v), 1, 10); },
      [](const Study& s) { return Json(s.dimension); }},

@@ -5,6 +5,7 @@
 #include "solver/interface/analysis.hpp"
 #include "study/common/embedded.hpp"
 #include "study/common/messages.hpp"
+#include "study/common/names.hpp"
 #include "study/common/text.hpp"
 #include "study/input/json_values.hpp"
 #include "study/input/keys.hpp"
@@ -126,6 +127,11 @@ void finish_request(Request& request) {
   for (int d = 0; d < (problem.is_plane ? 1 : problem.order); ++d) {
     variables.push_back(static_cast<Variable>(d));
   }
+}
+
+bool is_level(const Refinement& refine) {
+  return refine.kind == Refinement::Kind::level ||
+         (refine.kind == Refinement::Kind::automatic && meaning_of(refine.name) == Meaning::index);
 }
 
 Problem problem_of(const Study& study,

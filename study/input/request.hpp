@@ -47,6 +47,9 @@ void finish_request(Request& request);
 
 inline bool is_outside(const Study& study) { return study.solver || !study.command.empty(); }
 
+/// Whether each unit of what is refined halves h: it is said to, or has a name like "level".
+[[nodiscard]] bool is_level(const Refinement& refine);
+
 /// The problem with these values of the parameters.
 [[nodiscard]] Problem problem_of(
     const Study& study, const std::vector<std::pair<std::string, std::string>>& parameters);

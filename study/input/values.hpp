@@ -79,8 +79,9 @@ inline constexpr Named<Refinement::Kind> refinement_names[] = {
     {"", Refinement::Kind::automatic},
     {"spacing", Refinement::Kind::spacing},
     {"count", Refinement::Kind::count},
-    {"degree", Refinement::Kind::degree}};
-inline constexpr auto named_refinements = std::span(refinement_names).last<3>();
+    {"degree", Refinement::Kind::degree},
+    {"level", Refinement::Kind::level}};
+inline constexpr auto named_refinements = std::span(refinement_names).last<4>();
 inline constexpr Named<Variable> variable_names[] = {
     {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
     {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};

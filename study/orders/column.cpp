@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "study/orders/exponential.hpp"
+#include "study/orders/judge.hpp"
+#include "study/orders/richardson.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -19,26 +20,46 @@ bool keep_growing(const LevelOrders& orders) {
   return last >= 3 && orders[last] > unusual_order;
 }
 
+/// Half of the last digit. A value such as 1e-2 may have lost its zeros, so none counts as much
+/// rougher than the finest of its column, nor as rougher than two digits can be.
+double rounding_of(double last_digit, const std::vector<double>& of_column) {
+  constexpr double span_of_a_format = 10, two_digits = 0.1;
+  return std::min({last_digit, span_of_a_format * std::ranges::min(of_column), two_digits}) / 2;
+}
+
 }  // namespace
 
-std::vector<std::string> assess_errors(TableColumn& column, Refined refined) {
-  std::vector<Sample> samples;
+std::vector<std::string> assess_quantity(TableColumn& column) {
+  Samples samples;
   for (const double value : column.values) {
-    samples.push_back({column.h[samples.size()], std::abs(value),
+    samples.push_back(
+        {column.h[samples.size()], value, std::isnan(value) ? Sample::failed : Sample::resolved});
+  }
+  column.orders = judge(samples, column, Law::to_a_limit);
+  column.richardson = finest_richardson(samples);
+  return doubts_about(column, column.richardson.value_or(Richardson()), column.h);
+}
+
+std::vector<std::string> assess_errors(TableColumn& column, Refined refined,
+                                       const std::vector<double>& last_digits) {
+  Samples samples;
+  for (std::size_t i = 0; i < column.values.size(); ++i) {
+    const double value = column.values[i];
+    samples.push_back({column.h[i], std::abs(value),
                        std::isnan(value) ? Sample::failed
                        : value == 0      ? Sample::exact
-                                         : Sample::resolved});
+                                         : Sample::resolved,
+                       rounding_of(last_digits[i], last_digits)});
   }
-  column.orders = assess(samples, column);
-  if (column.judged_by_fit && column.expected && column.verdict == Verdict::pass &&
-      column.fitted < *column.expected - order_tolerance(*column.expected)) {
-    column.verdict = Verdict::too_low;
-  }
+  column.orders = judge(samples, column);
   std::vector<std::string> doubts;
+  if (!column.floor && std::ranges::count(column.values, 0.0) == std::ssize(samples)) {
+    doubts.emplace_back(all_zero);
+  }
   if (refined == Refined::degree || (refined == Refined::count && keep_growing(column.orders))) {
     TableColumn as_rates = column;
     for (std::size_t i = 0; i < samples.size(); ++i) samples[i].h = column.resolutions[i];
-    as_rates.orders = assess_exponential(samples, as_rates);
+    as_rates.orders = judge(samples, as_rates, Law::exponential);
     if (refined == Refined::degree || (!column.expected && as_rates.verdict == Verdict::pass)) {
       column = std::move(as_rates);
       return doubts;

@@ -1,5 +1,7 @@
 #include "study/orders/exponential.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -8,7 +10,7 @@ namespace {
 
 /// A floor below this share of the first error, or of 1, is round-off. Differentiation matrices
 /// lose a few of double's digits.
-constexpr double round_off = 1e-9;
+constexpr double share_of_round_off = 1e-9;
 /// A rate below this share of the mean so far has met a floor.
 constexpr double share_at_a_floor = 0.35;
 /// A power of the degree must fit this much better than an exponential to be taken for one. The
@@ -36,31 +38,46 @@ double rate_between(const Sample& coarse, const Sample& fine) {
   return std::log10(coarse.error / fine.error) / (fine.h - coarse.h);
 }
 
-Verdict judge_rate(const std::vector<Sample>& fitted, bool reaches_round_off,
-                   const Assessment& assessment) {
+Finding finding_of_rate(const std::vector<Sample>& fitted, bool reaches_round_off,
+                        const Assessment& assessment) {
   constexpr double least_digits = 0.3, share_of_expected = 0.9;
   const double rate = assessment.rate.value_or(0);
-  if (rate * (fitted.back().h - fitted[0].h) < least_digits) return Verdict::not_converging;
-  if (fitted.size() < 3 && !reaches_round_off) return Verdict::not_settled;
+  if (rate * (fitted.back().h - fitted[0].h) < least_digits) {
+    return {Verdict::not_converging, cause_of_standstill(fitted.back().error, false)};
+  }
+  if (fitted.size() < 3 && !reaches_round_off) {
+    return {Verdict::not_settled, "Two degrees show no law; one more would decide."};
+  }
   // A power may be of the degree, or of the number of modes.
   const double as_power =
       std::min(fit(fitted, [](double p) { return std::log(std::max(p, 0.5)); }).residual,
                fit(fitted, [](double p) { return std::log(p + 1); }).residual);
   const bool is_algebraic =
       fitted.size() >= 3 && advantage_of_a_power * as_power < fit(fitted, std::identity{}).residual;
-  return is_algebraic || rate < share_of_expected * assessment.expected.value_or(0)
-             ? Verdict::too_low
-             : Verdict::pass;
+  if (is_algebraic) {
+    return {Verdict::too_low,
+            "The error falls only like a power of the degree, as it does if the solution is not "
+            "smooth."};
+  }
+  const double expected = assessment.expected.value_or(0);
+  if (rate < share_of_expected * expected) {
+    return {Verdict::too_low,
+            fmt::format("Each degree gains {:.2f} digits, and not {:g}.", rate, expected)};
+  }
+  if (assessment.two_sided && expected > 0 && share_of_expected * rate > expected) {
+    return {Verdict::too_high,
+            fmt::format("Each degree gains {:.2f} digits, and not {:g}; the test may be too easy.",
+                        rate, expected)};
+  }
+  return {Verdict::pass};
 }
 
 }  // namespace
 
-LevelOrders assess_exponential(const std::vector<Sample>& samples, Assessment& assessment) {
-  LevelOrders rates(samples.size());
-  std::vector<Sample> fitted;
+Finding follow_exponential(const Samples& samples, Assessment& assessment, LevelOrders& rates) {
+  Samples fitted;
   assessment.exponential = true;
-  assessment.observed = assessment.fitted = assessment.rate = std::nullopt;
-  assessment.left_out.clear();
+
   bool at_floor = false, rises_again = false;
   double floor = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
@@ -69,12 +86,12 @@ LevelOrders assess_exponential(const std::vector<Sample>& samples, Assessment& a
     if (usable && i > 0 && samples[i - 1].state == Sample::resolved) {
       rates[i] = rate_between(samples[i - 1], sample);
     }
-    if (!fitted.empty()) floor = round_off * std::max(1.0, fitted[0].error);
-    at_floor |=
-        fitted.size() >= 2 && (sample.state == Sample::exact ||
-                               (usable && sample.error < floor &&
-                                rate_between(fitted.back(), sample) <
-                                    2 * share_at_a_floor * rate_between(fitted[0], fitted.back())));
+    if (!fitted.empty()) floor = share_of_round_off * std::max(1.0, fitted[0].error);
+    at_floor |= fitted.size() >= 2 &&
+                (sample.state == Sample::exact || sample.state == Sample::below_floor ||
+                 (usable && sample.error < floor &&
+                  rate_between(fitted.back(), sample) <
+                      2 * share_at_a_floor * rate_between(fitted[0], fitted.back())));
     rises_again |= at_floor && usable && sample.error > floor;
     if (usable && !at_floor) {
       fitted.push_back(sample);
@@ -83,30 +100,26 @@ LevelOrders assess_exponential(const std::vector<Sample>& samples, Assessment& a
       assessment.left_out.push_back(static_cast<int>(i));
     }
   }
-  const auto count = [&](Sample::State state) {
-    return std::ranges::count(samples, state, &Sample::state);
-  };
-  if (fitted.size() >= 2) assessment.rate = fit(fitted, std::identity{}).slope;
-  if (count(Sample::failed) > 0) {
-    assessment.verdict = Verdict::failed;
-  } else if (!samples.empty() && count(Sample::exact) == std::ssize(samples)) {
-    assessment.verdict = Verdict::exact;
-  } else if (fitted.size() < 2 || samples.back().state == Sample::unresolved) {
-    assessment.verdict = Verdict::unresolved;
-  } else {
-    // Odd and even degrees may gain in turns, so the last two steps count together.
-    const std::size_t n = fitted.size();
-    const bool stalls = n >= 4 && !at_floor && fitted.back().error > floor &&
-                        (rate_between(fitted[n - 3], fitted[n - 1]) <
-                             share_at_a_floor * rate_between(fitted[0], fitted[n - 3]) ||
-                         (fitted[n - 1].h - fitted[n - 2].h > 1 &&
-                          rate_between(fitted[n - 2], fitted[n - 1]) <
-                              share_at_a_floor / 3 * rate_between(fitted[0], fitted[n - 2])));
-    const Verdict verdict = judge_rate(fitted, at_floor, assessment);
-    assessment.verdict =
-        (stalls && verdict == Verdict::pass) || rises_again ? Verdict::stalled : verdict;
+  if (fitted.size() < 2) return {};
+  assessment.rate = fit(fitted, std::identity{}).slope;
+  // Odd and even degrees may gain in turns, so the last two steps count together.
+  const std::size_t n = fitted.size();
+  const bool stalls = n >= 4 && !at_floor && fitted.back().error > floor &&
+                      (rate_between(fitted[n - 3], fitted[n - 1]) <
+                           share_at_a_floor * rate_between(fitted[0], fitted[n - 3]) ||
+                       (fitted[n - 1].h - fitted[n - 2].h > 1 &&
+                        rate_between(fitted[n - 2], fitted[n - 1]) <
+                            share_at_a_floor / 3 * rate_between(fitted[0], fitted[n - 2])));
+  const Finding finding = finding_of_rate(fitted, at_floor, assessment);
+  if (rises_again) {
+    return {Verdict::stalled,
+            "The error rises again after reaching round-off, as it does if the basis is "
+            "ill-conditioned."};
   }
-  return rates;
+  if (stalls && finding.verdict == Verdict::pass) {
+    return {Verdict::stalled, cause_of_standstill(fitted.back().error, true)};
+  }
+  return finding;
 }
 
 }  // namespace convstudy::study

@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "reports/lookup.hpp"
-#include "study/orders/assess.hpp"
+#include "study/orders/judge.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -30,7 +30,7 @@ std::optional<double> order_of(const Series& series, const Orders& column,
     }
   }
   Assessment assessment;
-  assess(samples, assessment);
+  judge(samples, assessment);
   return assessment.observed;
 }
 

@@ -4,8 +4,6 @@
 
 #include <cmath>
 
-#include "study/orders/assess.hpp"
-
 namespace convstudy::study {
 
 Richardson richardson(std::span<const double, 3> h, std::span<const double, 3> values) {
@@ -34,22 +32,25 @@ Richardson richardson(std::span<const double, 3> h, std::span<const double, 3> v
   return result;
 }
 
-LevelOrders assess_quantity(const std::vector<double>& h, const std::vector<double>& values,
-                            Assessment& assessment, Richardson& finest) {
-  LevelOrders level_orders(2);
-  std::vector<double> orders;
-  for (std::size_t i = 0; i + 3 <= h.size(); ++i) {
-    finest =
-        richardson(std::span<const double, 3>(&h[i], 3), std::span<const double, 3>(&values[i], 3));
-    level_orders.push_back(finest.order);
-    if (finest.order) orders.push_back(*finest.order);
+std::optional<Richardson> finest_richardson(const Samples& samples) {
+  if (samples.size() < 3) return std::nullopt;
+  const Sample* last = &samples.end()[-3];
+  return richardson(std::array{last[0].h, last[1].h, last[2].h},
+                    std::array{last[0].error, last[1].error, last[2].error});
+}
+
+Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders) {
+  Trend trend;
+  for (int i = 2; i < std::ssize(samples); ++i) {
+    const auto found = finest_richardson({samples.begin() + i - 2, samples.begin() + i + 1});
+    assessment.observed = orders[i] = found.value_or(Richardson()).order;
+    if (assessment.observed) trend.orders.push_back(*assessment.observed);
   }
-  assessment.observed = finest.order;
-  assessment.verdict = finest.order ? judge(orders, assessment) : Verdict::not_converging;
-  if (std::ranges::any_of(values, [](double value) { return std::isnan(value); })) {
-    assessment.verdict = Verdict::failed;
+  if (!assessment.observed) {
+    return {Verdict::not_converging, "Two of the finest values are equal; print more digits."};
   }
-  return level_orders;
+  const Verdict verdict = verdict_on(trend, assessment);
+  return {verdict, cause_of_trend(verdict, trend, assessment)};
 }
 
 std::vector<std::string> doubts_about(const Assessment& assessment, const Richardson& finest,

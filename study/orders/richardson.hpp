@@ -1,8 +1,9 @@
 // Values that converge to an unknown limit, after Celik et al. (2008).
 #pragma once
 
-#include <convstudy/results.hpp>
 #include <span>
+
+#include "study/orders/cause.hpp"
 
 namespace convstudy::study {
 
@@ -11,11 +12,11 @@ namespace convstudy::study {
 [[nodiscard]] Richardson richardson(std::span<const double, 3> h,
                                     std::span<const double, 3> values);
 
-/// Completes the assessment of a quantity's values, from coarse to fine, of which there are three
-/// or more. Returns each level's order, from it and the two before.
-std::vector<std::optional<double>> assess_quantity(const std::vector<double>& h,
-                                                   const std::vector<double>& values,
-                                                   Assessment& assessment, Richardson& finest);
+/// From the three finest samples, if there are so many.
+[[nodiscard]] std::optional<Richardson> finest_richardson(const Samples& samples);
+
+/// Like `follow_power_law`, for a quantity's values. A level's order is from it and the two before.
+Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders);
 
 /// Why its limit or its GCI may mean little, as clauses to follow its name.
 [[nodiscard]] std::vector<std::string> doubts_about(const Assessment& assessment,

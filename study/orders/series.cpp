@@ -5,48 +5,47 @@
 
 #include <algorithm>
 #include <cmath>
-#include <convstudy/study.hpp>
 #include <map>
 
 #include "reports/lookup.hpp"
 #include "reports/verdicts.hpp"
-#include "study/orders/exponential.hpp"
+#include "study/orders/judge.hpp"
 #include "study/orders/remarks.hpp"
 #include "study/orders/richardson.hpp"
 
-namespace convstudy {
-namespace study {
+namespace convstudy::study {
 namespace {
 
 using reports::find_norm;
 
-Sample sample_of(const Level& level, const Orders& column) {
+/// From one random mesh to the next, an error's constant changes by up to this share.
+constexpr double scatter_of_random_meshes = 0.5;
+
+Sample sample_of(const Series& series, const Level& level, const Orders& column) {
   const Error* error = find_norm(level.errors, column.variable, column.norm);
-  const double h = reports::spacing_of(level);
-  if (level.status != "ok") return {h, 0, Sample::failed};
-  if (error == nullptr || error->no_reference) return {h, 0, Sample::unresolved};
-  if (!error->value) return {h, 0, Sample::undefined};
-  if (!std::isfinite(*error->value)) return {h, 0, Sample::failed};
+  const double h =
+      series.refine_as == "degree" ? level.refined.value_or(0) : reports::spacing_of(level);
+  if (level.status != "ok") return {h, NAN, Sample::failed};
+  if (error == nullptr || error->no_reference) return {h, NAN, Sample::unresolved};
+  if (!error->value) return {h, NAN, Sample::undefined};
+  if (!std::isfinite(*error->value)) return {h, NAN, Sample::failed};
+  if (series.quantity) return {h, *error->value};
   if (error->exact) return {h, 0, Sample::exact};
-  return {h, std::abs(*error->value),
-          error->resolved && *error->value != 0 ? Sample::resolved : Sample::unresolved};
+  const double size = std::abs(*error->value);
+  if (size == 0) return {h, 0, Sample::unresolved};
+  return {h, size, error->resolved ? Sample::resolved : Sample::unresolved,
+          error->uncertainty.value_or(0) / size +
+              (column.judged_by_fit ? scatter_of_random_meshes : 0)};
 }
 
 LevelOrders assess_column(const Series& series, Orders& column) {
-  std::vector<Sample> samples;
-  std::vector<double> h, values;
-  for (const Level& level : series.levels) {
-    Sample& sample = samples.emplace_back(sample_of(level, column));
-    if (series.refine_as == "degree") sample.h = level.refined.value_or(0);
-    const Error* error = find_norm(level.errors, column.variable, column.norm);
-    h.push_back(sample.h);
-    values.push_back(error != nullptr ? error->value.value_or(NAN) : NAN);
-  }
-  if (series.refine_as == "degree") return assess_exponential(samples, column);
-  if (!series.quantity) return assess(samples, column);
-  column.verdict = Verdict::unresolved;
-  return h.size() < 3 ? LevelOrders(h.size())
-                      : assess_quantity(h, values, column, column.richardson.emplace());
+  Samples samples;
+  for (const Level& level : series.levels) samples.push_back(sample_of(series, level, column));
+  if (series.quantity) column.richardson = finest_richardson(samples);
+  return judge(samples, column,
+               series.quantity                ? Law::to_a_limit
+               : series.refine_as == "degree" ? Law::exponential
+                                              : Law::power);
 }
 
 /// Calls visit(name, assessment) for each column of a study or a table.
@@ -85,9 +84,11 @@ bool is_still_moving(const Series& series) {
       series.orders, [](const Orders& column) { return column.expected.has_value(); });
   return std::ranges::any_of(series.orders, [&](const Orders& column) {
     if ((any_expected && !column.expected) || column.verdict == Verdict::failed ||
-        sample_of(series.levels[n - 1], column).state != Sample::resolved) {
+        sample_of(series, series.levels[n - 1], column).state != Sample::resolved ||
+        sample_of(series, series.levels[n - 1], column).error < column.floor) {
       return false;
     }
+    if (column.verdict == Verdict::not_settled) return true;
     const auto order_at = [&](std::size_t level) {
       const Error* error = find_norm(series.levels[level].errors, column.variable, column.norm);
       return error != nullptr ? error->order : std::nullopt;
@@ -144,17 +145,20 @@ std::vector<std::string> check_failures(const Results& results) {
   for_each_column(results, [&](const std::string& name, const Assessment& column) {
     const Verdict verdict = column.verdict;
     const bool is_judged = column.expected || column.exponential;
-    any_defined |= is_judged && verdict != Verdict::undefined;
+    any_defined |= ((is_judged || column.at_most) && verdict != Verdict::undefined) ||
+                   (column.floor && verdict == Verdict::exact);
     const bool fine =
         verdict == Verdict::pass || verdict == Verdict::exact || verdict == Verdict::undefined;
-    if (fine || (!is_judged && verdict != Verdict::failed)) return;
+    const bool always_fails = verdict == Verdict::failed || verdict == Verdict::too_large ||
+                              (column.at_most && verdict == Verdict::unresolved);
+    if (fine || (!is_judged && !always_fails)) {
+      return;
+    }
     std::string line = fmt::format("{}: {}", name, reports::words_for(verdict).label);
-    if (verdict == Verdict::stalled) {
-      line += " (the finest errors have stopped falling, or are printed as 0)";
-    } else if (column.expected && column.observed) {
+    if (column.expected && column.observed) {
       line += fmt::format(" (observed {:.2f}, expected {:g})", *column.observed, *column.expected);
     }
-    failures.push_back(std::move(line));
+    failures.push_back(column.cause.empty() ? line : line + ". " + column.cause);
   });
   if (const std::optional<std::string> file = changed_input(results.series)) {
     failures.push_back(fmt::format("'{}' changed between the runs; run them again", *file));
@@ -183,17 +187,4 @@ std::vector<std::string> run_failures(const Results& results) {
   return failures;
 }
 
-}  // namespace study
-
-std::vector<std::string> objections(const Results& results) {
-  std::vector<std::string> all = study::run_failures(results);
-  std::ranges::move(study::check_failures(results), std::back_inserter(all));
-  if (results.shard_count > 0) {
-    all.emplace_back("it is only part of a sweep; merge the shards with: convstudy report");
-  }
-  return all;
-}
-
-bool passes(const Results& results) { return objections(results).empty(); }
-
-}  // namespace convstudy
+}  // namespace convstudy::study

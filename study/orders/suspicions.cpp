@@ -6,6 +6,7 @@
 
 #include "reports/json/json.hpp"
 #include "reports/lookup.hpp"
+#include "study/orders/column.hpp"
 #include "study/orders/richardson.hpp"
 
 namespace convstudy::study {
@@ -50,6 +51,9 @@ void add_suspicions(Results& results) {
         warnings.insert(
             "an error repeats or rises from one level to the next; if runs write the same files, "
             "those that run at once disturb each other, so give --isolate or --jobs 1");
+      }
+      if (column.verdict == Verdict::exact && !column.floor) {
+        warnings.insert(fmt::format("'{}' {}", column.norm, all_zero));
       }
       if (!series.quantity) continue;
       std::vector<double> h;

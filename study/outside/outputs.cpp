@@ -4,14 +4,36 @@
 
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
+#include "study/input/criteria.hpp"
 
 namespace convstudy::study {
 namespace {
 
 bool is_expected(const Study& study, const std::string& name) {
-  return std::ranges::any_of(study.expected, [&](const auto& entry) {
-    return lower_case(entry.first) == lower_case(name);
-  });
+  return std::ranges::count(names_judged(study.expected, study.criteria), lower_case(name),
+                            lower_case) > 0;
+}
+
+/// Takes the mesh size out of the outputs: the one that the study names, or one called h that is no
+/// error. Returns what is wrong with it.
+std::string take_spacing(const Study& study, std::vector<Printed>& outputs, Level& level) {
+  const std::string name = study.h.empty() ? "h" : study.h;
+  const auto found = std::ranges::find(outputs, lower_case(name),
+                                       [](const Printed& one) { return lower_case(one.name); });
+  if (study.h.empty()) {
+    const bool is_error = is_expected(study, name) ||
+                          std::ranges::count(study.columns, name,
+                                             [](const auto& column) { return column.first; }) > 0 ||
+                          (study.solver && study.refine.name.empty());
+    if (found == outputs.end() || is_error || found->name != name) return "";
+  } else if (found == outputs.end() || !(found->value > 0) || std::isinf(found->value)) {
+    return fmt::format("gave no positive {}, which should hold its mesh size", quote(name));
+  } else {
+    level.h = found->value;
+  }
+  if (std::isfinite(found->value)) level.printed_h = found->value;
+  outputs.erase(found);
+  return "";
 }
 
 void add_error(const Study& study, const Printed& printed, Level& level) {
@@ -83,6 +105,7 @@ std::vector<Printed> named_by_the_study(const Study& study, std::vector<Printed>
 std::string record_outputs(const Study& study, const Placeholders& values,
                            const OutputReader& reader, Level& level) {
   std::vector<Printed> outputs = reader.named();
+  if (std::string failure = take_spacing(study, outputs, level); !failure.empty()) return failure;
   if (study.columns.empty()) {
     const bool declares = std::ranges::any_of(outputs, &Printed::is_declared);
     std::vector<std::string> left_out;
@@ -126,7 +149,8 @@ std::string record_outputs(const Study& study, const NamedErrors& errors, Level&
     if (same != outputs.end()) return fmt::format("gave {} twice", quote(name));
     outputs.push_back({name, value});
   }
-  return record(study, std::move(outputs), level);
+  const std::string failure = take_spacing(study, outputs, level);
+  return failure.empty() ? record(study, std::move(outputs), level) : failure;
 }
 
 }  // namespace convstudy::study

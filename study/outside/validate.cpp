@@ -5,13 +5,18 @@
 #include "reports/lookup.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
+#include "study/input/request.hpp"
 #include "study/outside/evidence.hpp"
 #include "study/outside/output.hpp"
+#include "study/outside/spacing.hpp"
 
 namespace convstudy::study {
 namespace {
 
 using Kind = Refinement::Kind;
+
+/// So many halvings pass the digits of any solver.
+constexpr double highest_level = 200;
 
 std::vector<std::string> placeholder_names(const Study& study) {
   const std::string& refined = study.refine.name;
@@ -72,11 +77,20 @@ void complete_refinement(Study& study) {
         "coarse to fine",
         name, turn[0], turn[1]);
   }
+  // A count would grow by factors, and not by ones.
+  const bool rises_by_ones = std::ranges::adjacent_find(values, [](double a, double b) {
+                               return b != a + 1;
+                             }) == values.end();
+  if (is_level(study.refine) && rises_by_ones) kind = Kind::level;
   if (kind == Kind::automatic) kind = falls ? Kind::spacing : Kind::count;
   if (falls != (kind == Kind::spacing)) std::ranges::reverse(values);
   for (const double value : values) {
-    if (!(value > 0 || (value == 0 && kind == Kind::degree)) || !std::isfinite(value)) {
+    if (!(value > 0 || (value == 0 && kind >= Kind::degree)) || !std::isfinite(value)) {
       refuse("{} is {}; give values above 0", name, value);
+    }
+    if (kind == Kind::level && value > highest_level) {
+      refuse(R"({} is {}, and each level halves h; if it counts cells, give "refine_as": "count")",
+             name, value);
     }
   }
 }
@@ -177,6 +191,7 @@ std::vector<std::string> outside_warnings(const Study& study, const std::vector<
         study.refine.name));
   }
   for (const Series& series : all) {
+    if (auto doubt = doubt_about_spacing(study, series)) warnings.insert(std::move(*doubt));
     for (const Level& level : series.levels) {
       warnings.insert(level.notices.begin(), level.notices.end());
     }

@@ -170,14 +170,18 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
   return results;
 }
 
-std::string_view built_in_reference(bool as_printed) {
-  return paper_file(as_printed ? "as_printed" : "reference");
-}
-
-std::vector<std::string> reference_failures(const Results& results, std::string_view reference) {
-  const std::vector<Concordance> values = read_values(reference);
+std::vector<std::string> reference_failures(const Results& results,
+                                            const std::optional<std::string>& reference) {
+  const std::vector<Concordance> stated =
+                                     read_values(reference ? *reference : paper_file("reference")),
+                                 as_printed =
+                                     reference ? stated : read_values(paper_file("as_printed"));
   std::vector<std::string> failures;
   for (const Concordance& entry : results.concordance) {
+    const bool is_as_printed = std::ranges::any_of(results.tables, [&](const PaperTable& table) {
+      return table.table == entry.table && contains(table.finding, "inferred from its printed");
+    });
+    const std::vector<Concordance>& values = is_as_printed ? as_printed : stated;
     const auto known = std::ranges::find_if(values, [&](const Concordance& other) {
       return other.table == entry.table && other.k == entry.k && other.cells == entry.cells &&
              other.variable == entry.variable && other.norm == entry.norm;

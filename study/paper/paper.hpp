@@ -15,13 +15,11 @@ namespace convstudy::study {
 [[nodiscard]] Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrides,
                             const Execution& execution);
 
-/// The errors of an independent 60-digit implementation, as CSV.
-[[nodiscard]] std::string_view built_in_reference(bool as_printed);
-
 /// A line for each computed error that leaves the reference by more than 1e-4, or is unresolved.
+/// That is CSV, or else the errors of an independent 60-digit implementation.
 /// @throws std::invalid_argument if the reference is malformed.
-[[nodiscard]] std::vector<std::string> reference_failures(const Results& results,
-                                                          std::string_view reference);
+[[nodiscard]] std::vector<std::string> reference_failures(
+    const Results& results, const std::optional<std::string>& reference = {});
 
 /// "matches", "close" or "differs".
 [[nodiscard]] std::string agreement(double published, double computed);

@@ -10,11 +10,31 @@
 
 #include "reports/lookup.hpp"
 #include "study/common/version.hpp"
+#include "study/input/criteria.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
+#include "study/orders/trend.hpp"
 
 namespace convstudy::study {
 namespace {
+
+/// From the best to the worst.
+int rank_of(Verdict verdict) {
+  switch (verdict) {
+    case Verdict::pass:
+    case Verdict::exact:
+    case Verdict::converging:
+      return 0;
+    case Verdict::not_settled:
+      return 1;
+    case Verdict::not_converging:
+      return 3;
+    case Verdict::failed:
+      return 4;
+    default:
+      return 2;
+  }
+}
 
 /// One thing that a result states: a number, or else a word.
 struct Fact {
@@ -22,6 +42,10 @@ struct Fact {
   std::optional<double> number;
   double uncertainty;
   std::string word;
+  /// Which way is worse. A word has a `rank` for that, and anything else is worse if it moves.
+  enum Sense { either, larger, smaller } sense = either;
+  int rank = 0;
+  bool is_round_off = false, is_failure = false;
 
   [[nodiscard]] std::string shown() const {
     if (!number) return word;
@@ -31,13 +55,14 @@ struct Fact {
 
 class Facts {
  public:
-  explicit Facts(const Results& results) {
+  Facts(const Results& results, const DiffOptions& options) : options_(options) {
     for (const Series& series : results.series) add_series(series);
     for (const Concordance& entry : results.concordance) {
       // It repeats a resolved error, whose uncertainty is at most this.
       add(fmt::format("concordance, Table {}, k = {}, N = {}, {} {}", entry.table, entry.k,
                       entry.cells, entry.variable, entry.norm),
           entry.computed, 1e-4 * entry.computed.value_or(0));
+      all.back().sense = Fact::larger;
     }
     // A flux map's confirming run is filed under its best pair, whose last digits may move.
     if (results.kind != ResultKind::fluxmap) {
@@ -64,33 +89,67 @@ class Facts {
                    resolved ? "" : "(unresolved)"});
   }
 
+  /// Makes the last fact an error of this name. Returns whether it is round-off.
+  bool mark_error(const std::string& name, std::optional<double> saved_floor = {}) {
+    const double* given = entry_for(options_.floor, name);
+    Fact& fact = all.back();
+    fact.sense = Fact::larger;
+    fact.is_round_off = fact.number && std::abs(*fact.number) <
+                                           (given != nullptr ? *given : saved_floor.value_or(0));
+    return fact.is_round_off;
+  }
+
+  /// Round-off moves the order and the verdict of a column that ends in it.
+  void add_assessment(const std::string& prefix, const Assessment& column, bool ends_in_round_off) {
+    add_word(prefix + ", verdict", verdict_name(column.verdict));
+    all.back().rank = rank_of(column.verdict);
+    all.back().sense = Fact::larger;
+    all.back().is_round_off = ends_in_round_off;
+    if (!options_.worse || !column.observed) return;
+    // An order above the expected one may sink to it.
+    all.push_back({prefix + ", order",
+                   std::min(*column.observed, column.expected.value_or(INFINITY)),
+                   settled_within / 2, "", Fact::smaller, 0, ends_in_round_off});
+  }
+
   void add_series(const Series& series) {
     const std::string prefix = prefix_for(series);
+    std::map<const Orders*, bool> ends_in_round_off;
     for (const Level& level : series.levels) {
       const std::string place = prefix + reports::name_of(series, level);
       if (level.status != "ok") {
         add_word(place, level.status);
+        all.back().is_failure = true;
       }
       for (const Error& error : level.errors) {
         add(fmt::format("{}, {} {}", place, error.variable, error.norm), error.value,
             error.uncertainty.value_or(0), error.resolved);
+        const Orders* column = reports::find_norm(series.orders, error.variable, error.norm);
+        ends_in_round_off[column] =
+            !series.quantity &&
+            mark_error(error.norm, column != nullptr ? column->floor : std::nullopt);
       }
     }
     for (const Orders& orders : series.orders) {
-      add_word(fmt::format("{}{} {}, verdict", prefix, orders.variable, orders.norm),
-               verdict_name(orders.verdict));
+      add_assessment(fmt::format("{}{} {}", prefix, orders.variable, orders.norm), orders,
+                     ends_in_round_off[&orders]);
     }
   }
 
   void add_history(const History& history) {
     const std::string prefix = describe(history);
-    if (history.status != "ok") add_word(prefix, history.status);
+    if (history.status != "ok") {
+      add_word(prefix, history.status);
+      all.back().is_failure = true;
+    }
     add(prefix + ", growth rate", history.growth_rate);
+    all.back().sense = Fact::larger;
     for (const Curve& curve : history.curves) {
       for (std::size_t i = 0; i < history.times.size(); ++i) {
         add(fmt::format("{}, t = {:.10g}, {} {}", prefix, history.times[i], curve.variable,
                         curve.norm),
             curve.values[i], curve.uncertainties[i], curve.resolved[i]);
+        mark_error(curve.norm);
       }
     }
   }
@@ -116,16 +175,23 @@ class Facts {
 
   void add_column(const TableColumn& column) {
     const std::string prefix = describe(column);
+    bool is_round_off = false;
     for (std::size_t i = 0; i < column.h.size(); ++i) {
       add(fmt::format("{}, h = {:.10g}", prefix, column.h[i]), column.values[i]);
+      is_round_off = !column.richardson && mark_error(column.name, column.floor);
     }
-    add_word(prefix + ", verdict", verdict_name(column.verdict));
+    add_assessment(prefix, column, is_round_off);
   }
+
+  const DiffOptions& options_;
 };
 
 std::optional<Change> compare(const Fact& before, const Fact& after, double tolerance) {
   Change change{"moved", before.where, before.shown(), after.shown()};
+  if (before.is_round_off && after.is_round_off) return std::nullopt;
   if (!before.number || !after.number) {
+    change.worse = before.number ||
+                   (!after.number && (before.sense == Fact::either || after.rank > before.rank));
     return change.before == change.after ? std::nullopt : std::optional(change);
   }
   const double difference = *after.number - *before.number,
@@ -133,25 +199,37 @@ std::optional<Change> compare(const Fact& before, const Fact& after, double tole
   if (std::abs(difference) <= tolerance * size + before.uncertainty + after.uncertainty) {
     return std::nullopt;
   }
+  change.worse = before.sense == Fact::either ||
+                 (before.sense == Fact::larger ? std::abs(*after.number) > std::abs(*before.number)
+                                               : difference < 0);
   if (*before.number != 0) change.relative = difference / std::abs(*before.number);
   return change;
 }
 
 }  // namespace
 
-Results diff(const Results& before, const Results& after, double tolerance) {
+Results diff(const Results& before, const Results& after, const DiffOptions& options) {
+  const double tolerance = options.tolerance;
   Results results;
   results.kind = ResultKind::diff;
   results.name = after.name;
   results.version = program_version();
-  results.settings = to_json({{"tolerance", fmt::format("{}", tolerance)}});
-  const Facts old_facts(before), new_facts(after);
+  reports::Json settings{{"tolerance", tolerance}};
+  if (!options.floor.empty()) settings["floor"] = options.floor;
+  if (options.worse) settings["worse"] = true;
+  results.settings = reports::dump_json_line(settings);
+  const Facts old_facts(before, options), new_facts(after, options);
   std::multimap<std::string_view, const Fact*> unmatched;
   for (const Fact& fact : new_facts.all) unmatched.emplace(fact.where, &fact);
   for (const Fact& fact : old_facts.all) {
     const auto match = unmatched.lower_bound(fact.where);
     if (match == unmatched.end() || match->first != fact.where) {
-      results.changes.push_back({"vanished", fact.where, fact.shown(), ""});
+      results.changes.push_back({"vanished",
+                                 fact.where,
+                                 fact.shown(),
+                                 "",
+                                 {},
+                                 !fact.is_failure && fact.sense != Fact::smaller});
       continue;
     }
     if (std::optional<Change> change = compare(fact, *match->second, tolerance)) {
@@ -161,7 +239,7 @@ Results diff(const Results& before, const Results& after, double tolerance) {
   }
   for (const Fact& fact : new_facts.all) {
     if (unmatched.contains(fact.where)) {
-      results.changes.push_back({"appeared", fact.where, "", fact.shown()});
+      results.changes.push_back({"appeared", fact.where, "", fact.shown(), {}, fact.is_failure});
     }
   }
   const auto count = [&](std::string_view kind) {
@@ -174,6 +252,11 @@ Results diff(const Results& before, const Results& after, double tolerance) {
                 old_facts.all.size(), tolerance)
           : fmt::format("Beyond {:g} and the uncertainties, {} moved, {} appeared and {} vanished.",
                         tolerance, count("moved"), count("appeared"), count("vanished")));
+  for (Change& change : results.changes) change.worse &= options.worse;
+  if (options.worse && !results.changes.empty()) {
+    results.notes.push_back(fmt::format("Changes for the worse: {}.",
+                                        std::ranges::count(results.changes, true, &Change::worse)));
+  }
   const std::vector<std::string> keys =
       differing_keys(settings_from_json(before.settings), settings_from_json(after.settings));
   if (!keys.empty()) {

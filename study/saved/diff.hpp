@@ -1,12 +1,17 @@
-// `convstudy diff`: what has changed between two saved results.
 #pragma once
 
 #include <convstudy/results.hpp>
+#include <map>
 
 namespace convstudy::study {
 
-/// A value has moved if it differs by more than `tolerance` of its size plus both uncertainties.
-/// Statuses and verdicts count too; orders follow from the values, and timings do not count.
-[[nodiscard]] Results diff(const Results& before, const Results& after, double tolerance);
+struct DiffOptions {
+  double tolerance = 0;                   ///< Relative, beside the uncertainties.
+  std::map<std::string, double> floor{};  ///< By name; errors below it have not moved.
+  bool worse = false;                     ///< Whether to mark the changes for the worse.
+};
+
+/// What moved, appeared or vanished.
+[[nodiscard]] Results diff(const Results& before, const Results& after, const DiffOptions& options);
 
 }  // namespace convstudy::study

@@ -11,6 +11,8 @@
 #include "study/common/text.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
+#include "study/orders/suspicions.hpp"
+#include "study/outside/spacing.hpp"
 #include "study/saved/diff.hpp"
 #include "study/sweep/picture.hpp"
 
@@ -57,7 +59,7 @@ bool agree(const Level& a, const Level& b) {
   Results before, after;
   before.series.emplace_back().levels = {a};
   after.series.emplace_back().levels = {b};
-  return diff(before, after, 1e-4).changes.empty();
+  return diff(before, after, {1e-4}).changes.empty();
 }
 
 void merge_levels(Series& series, const Series& other) {
@@ -172,6 +174,15 @@ void merge_into(Results& results, const Results& other) {
   if (std::ranges::count(split(results.command, '\n'), other.command) == 0) {
     results.command += '\n' + other.command;
   }
+}
+
+void complete_merge(Results& results) {
+  for (Series& series : results.series) {
+    if (series.levels.empty() || !series.levels[0].printed_h) continue;
+    adopt_printed_h(series);
+    assess(series);
+  }
+  add_suspicions(results);
 }
 
 std::vector<int> missing_shards(const Results& results) {

@@ -13,4 +13,7 @@ void merge_into(Results& results, const Results& other);
 
 [[nodiscard]] std::vector<int> missing_shards(const Results& results);
 
+/// Does what needs all the levels of a sweep, once its last shard has been merged.
+void complete_merge(Results& results);
+
 }  // namespace convstudy::study

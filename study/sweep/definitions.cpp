@@ -51,10 +51,12 @@ std::string conditions_of_outside(const Study& study) {
   std::string text =
       study.refine.kind == Refinement::Kind::degree
           ? fmt::format("A rate is the fall of log10 error for each unit of {}.", name)
-          : fmt::format("Orders are against h = {}.", name.empty() ? by_cells
-                                                      : study.refine.kind == Refinement::Kind::count
-                                                          ? "1/" + name
-                                                          : name);
+          : fmt::format("Orders are against h = {}.",
+                        name.empty()                                   ? by_cells
+                        : study.refine.kind == Refinement::Kind::level ? "2^-" + name
+                        : study.refine.kind == Refinement::Kind::count ? "1/" + name
+                                                                       : name);
+  if (!study.h.empty()) text = fmt::format("Orders are against the printed {}.", study.h);
   if (!study.field.empty()) {
     text +=
         " l1, l2 and linf are the mean, the root mean square and the largest difference from the "

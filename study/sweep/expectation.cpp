@@ -5,6 +5,7 @@
 
 #include "solver/interface/constants.hpp"
 #include "study/common/messages.hpp"
+#include "study/input/criteria.hpp"
 #include "study/input/values.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/theory.hpp"
@@ -52,38 +53,25 @@ void add_outside_columns(const Study& study, Series& series) {
   for (const Level& level : series.levels) {
     for (const Error& error : level.errors) add(error.norm, false);
   }
-  for (const auto& entry : study.expected) {
-    if (entry.first != "*") add(entry.first, true);
-  }
+  for (const std::string& name : names_judged(study.expected, study.criteria)) add(name, true);
 }
 
 }  // namespace
 
 std::optional<double> users_expectation(const Study& study, const Series& series,
                                         const std::string& name) {
-  auto entry = study.expected.find(name);
-  if (entry == study.expected.end()) {
-    entry = std::ranges::find(study.expected, lower_case(name),
-                              [](const auto& other) { return lower_case(other.first); });
-  }
-  if (entry == study.expected.end()) entry = study.expected.find("*");
-  if (entry == study.expected.end()) return std::nullopt;
+  const std::string* text = entry_for(study.expected, name);
+  if (text == nullptr) return std::nullopt;
   solver::NamedNumbers known;
   if (series.k) known["k"] = *series.k;
-  for (const auto& [parameter, text] : series.parameters) {
+  for (const auto& [parameter, value] : series.parameters) {
     try {
-      known[parameter] = solver::evaluate_constant(text);
+      known[parameter] = solver::evaluate_constant(value);
     } catch (const std::invalid_argument&) {
       // A command's parameter need not be a number.
     }
   }
-  return within("\"expected\"", [&] {
-    const double order = solver::evaluate_constant(entry->second, known);
-    if (order <= 0) {
-      refuse("{} gives the order {}; an expected order is positive", quote(entry->second), order);
-    }
-    return order;
-  });
+  return within("\"expected\"", [&] { return expected_order(*text, known); });
 }
 
 void set_expectations(const Study& study, std::vector<Series>& all) {
@@ -96,6 +84,7 @@ void set_expectations(const Study& study, std::vector<Series>& all) {
       add_outside_columns(study, series);
     }
     for (Orders& orders : series.orders) {
+      apply_criteria(study.criteria, orders.norm, orders);
       if (const auto order = users_expectation(study, series, orders.norm)) {
         orders.expected = order;
         orders.basis = "user";

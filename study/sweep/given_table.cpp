@@ -19,6 +19,11 @@ Results find_orders(const ErrorTable& table) {
       !std::ranges::all_of(table.expected, [](double p) { return p > 0; })) {
     study::refuse("the dimension and the expected orders must be positive; correct them");
   }
+  for (const auto* limits : {&table.criteria.at_most, &table.criteria.floor}) {
+    for (const auto& [name, limit] : *limits) {
+      if (!(limit > 0)) study::refuse("a ceiling or floor is {}; give a number above 0", limit);
+    }
+  }
   study::Grid grid;
   const auto add = [&](const std::string& name, const std::vector<double>& values) {
     if (values.size() != rows) {
@@ -37,10 +42,12 @@ Results find_orders(const ErrorTable& table) {
   const std::vector<std::string> names = study::column_names(grid);
   study::TableOptions options{.dimension = table.dimension,
                               .columns = {names.begin() + 1, names.end()},
-                              .expected = table.expected,
+
                               .quantity = table.quantity,
                               .layout = study::Layout::rows,
-                              .fit = table.fit};
+                              .fit = table.fit,
+                              .criteria = table.criteria};
+  for (const double order : table.expected) options.expected.push_back(fmt::format("{}", order));
   *std::array{&options.h, &options.cells, &options.degree}[kind] = names[0];
   return study::best_reading(table.name,
                              {{study::Layout::rows, "given", nullptr, {std::move(grid)}}}, options);

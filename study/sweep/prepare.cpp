@@ -10,6 +10,7 @@
 #include "solver/interface/time_steps.hpp"
 #include "study/common/execution.hpp"
 #include "study/common/messages.hpp"
+#include "study/input/criteria.hpp"
 #include "study/input/settings.hpp"
 #include "study/outside/validate.hpp"
 #include "study/sweep/definitions.hpp"
@@ -138,10 +139,9 @@ void prepare_built_in(Study& study) {
       std::ranges::none_of(study.norms, is_listed)) {
     refuse("{} is listed under u; add u to the variables", study.norms[0]);
   }
-  for (const auto& entry : study.expected) {
-    if (entry.first != "*") {
-      within("\"expected\"", [&] { find_named(solver::norms(), "norm", entry.first); });
-    }
+  for (const std::string& name : names_judged(study.expected, study.criteria)) {
+    within(study.expected.contains(name) ? "\"expected\"" : "a ceiling or floor",
+           [&] { find_named(solver::norms(), "norm", name); });
   }
 }
 
@@ -222,7 +222,10 @@ Level planned_level(const Study& study, const Series& series, int cells,
     const bool is_spacing = study.refine.kind == Refinement::Kind::spacing;
     const bool is_count = !is_spacing && *refined == std::floor(*refined) && *refined < 2e9;
     return {.cells = is_count ? static_cast<int>(*refined) : 0,
-            .h = is_spacing ? *refined : 1 / (*refined > 0 ? *refined : 0.5),
+            .h = is_spacing ? *refined
+                 : study.refine.kind == Refinement::Kind::level
+                     ? std::exp2(-*refined)
+                     : 1 / (*refined > 0 ? *refined : 0.5),
             .refined = refined};
   }
   if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
@@ -316,8 +319,10 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.settings = to_json(study_settings(study));
   results.definitions = definitions_of(study);
   if (kind != ResultKind::study || is_outside(study)) return results;
-  const Run run{
-      .theta = study.flux[0].theta, .lambda = study.flux[0].lambda, .method = study.method};
+  const Run run{.theta = study.flux[0].theta,
+                .lambda = study.flux[0].lambda,
+                .times = {study.final_time},
+                .method = study.method};
   for (solver::WrittenStage& line : solver::Analysis(first_problem(study)).written_scheme(run)) {
     results.scheme.push_back({std::move(line.definition), std::move(line.flux),
                               std::move(line.at_left), std::move(line.at_right)});

@@ -11,11 +11,13 @@
 #include "reports/files.hpp"
 #include "reports/lookup.hpp"
 #include "study/common/digest.hpp"
+#include "study/input/criteria.hpp"
 #include "study/input/settings.hpp"
 #include "study/orders/series.hpp"
 #include "study/orders/suspicions.hpp"
 #include "study/outside/command.hpp"
 #include "study/outside/invocation.hpp"
+#include "study/outside/spacing.hpp"
 #include "study/outside/validate.hpp"
 #include "study/sweep/built_in.hpp"
 #include "study/sweep/expectation.hpp"
@@ -58,8 +60,8 @@ std::string shared_settings(const Study& study, const Execution& execution) {
           ? ""
           : std::filesystem::canonical(execution.command_folder / ".", ignored).string();
   std::string named;  // outputs that an expectation names are kept as errors
-  for (const auto& entry : study.expected) {
-    named += is_outside(study) && entry.first != "*" ? json_string(entry.first) : "";
+  for (const std::string& name : names_judged(study.expected, study.criteria)) {
+    named += is_outside(study) ? json_string(name) : "";
   }
   return fmt::format("{} {} {} {} {} {}", build_identity(), to_json(run_settings(study)),
                      execution.timings, json_string(folder), study.refine.name, named);
@@ -152,6 +154,7 @@ class Sweep {
         }
         set_expectations(source.study, source.results.series);
         for (Series& series : source.results.series) {
+          if (source.results.shard_count == 0) adopt_printed_h(series);
           assess(series);
           if (doublings == max_doublings || !source.study.settle || series.levels.empty() ||
               !is_still_moving(series)) {
@@ -207,7 +210,9 @@ class Sweep {
     const Level& last = series.levels.back();
     if (last.refined) {
       return planned_level(study, series, last.cells,
-                           *last.refined * (series.refine_as == "count" ? 2 : 0.5));
+                           series.refine_as == "level"
+                               ? *last.refined + 1
+                               : *last.refined * (series.refine_as == "count" ? 2 : 0.5));
     }
     const double cells = std::ldexp(last.cells, study.dimension);
     const int most = study.problem.y_ends.empty()

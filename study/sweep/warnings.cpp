@@ -77,11 +77,20 @@ std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
     flaws.push_back(
         {defect,
          fmt::format("the exact solution is periodic only to about {:.1e}, by which it or a "
-                     "derivative differs between the ends. Errors near that size will stall; widen "
-                     "the domain, or use another boundary",
+                     "derivative differs between the ends during the run. Errors near that size "
+                     "will stall; widen "
+                     "the domain, use another boundary, or wrap a travelling pulse around with "
+                     "mod, as in mod(x - t, 1)",
                      defect)});
   }
   if (study.problem.derive_source) return flaws;
+  if (const auto jump = problem.stray_jump(study.final_time)) {
+    flaws.push_back(
+        {INFINITY,
+         fmt::format(
+             R"("exact" has {} that the equation does not carry, so the errors will not vanish)",
+             *jump)});
+  }
   const solver::Residual residual = problem.residual(study.final_time);
   flaws.push_back(
       {residual.absolute * study.final_time,

@@ -1,5 +1,7 @@
 #include "study/table/blocks.hpp"
 
+#include <re2/re2.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -11,6 +13,20 @@
 
 namespace convstudy::study {
 namespace {
+
+/// From "k = 2, eps: 0.1", "degree 2" or "P2". A degree under any name is also k and p.
+decltype(TableBlock::labels) labels_in(const std::string& name) {
+  static const re2::RE2 label(R"(([A-Za-z_]+)[\s=:^_{$]*(-?\d+\.?\d*(?:[eE][-+]?\d+)?))");
+  decltype(TableBlock::labels) labels;
+  re2::StringPiece rest(name);
+  std::string word;
+  for (double value = 0; re2::RE2::FindAndConsume(&rest, label, &word, &value);) {
+    labels[word] = value;
+    if (!is_degree_name(word) && lower_case(word) != "q" && lower_case(word) != "order") continue;
+    for (const char* degree : {"k", "p"}) labels.try_emplace(degree, value);
+  }
+  return labels;
+}
 
 using Levels = std::vector<TableLevel>;
 
@@ -25,7 +41,7 @@ class Splitter {
       for (Levels& levels : roles_.resolution ? sequences(group) : runs_under_headers(group)) {
         std::string name = name_of(levels);
         std::ranges::sort(levels, std::greater{}, &TableLevel::h);
-        blocks.push_back({std::move(name), std::move(levels)});
+        blocks.push_back({name, std::move(levels), labels_in(name)});
       }
     }
     return blocks;

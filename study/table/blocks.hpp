@@ -1,6 +1,8 @@
 // Splits a table's rows into refinement sequences.
 #pragma once
 
+#include <map>
+
 #include <string>
 #include <vector>
 
@@ -19,6 +21,8 @@ struct TableLevel {
 struct TableBlock {
   std::string name{};                ///< From its labels or its title; may be empty.
   std::vector<TableLevel> levels{};  ///< From coarse to fine, at least two.
+  /// The numbers that its name gives, as in "k = 2".
+  std::map<std::string, double, std::less<>> labels{};
 };
 
 /// A new block starts where a label changes or the resolution starts again.

@@ -7,8 +7,8 @@
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
+#include "study/input/criteria.hpp"
 #include "study/orders/column.hpp"
-#include "study/orders/richardson.hpp"
 #include "study/table/blocks.hpp"
 
 namespace convstudy::study {
@@ -54,22 +54,26 @@ class ColumnStudy {
   void assess(std::optional<double> expected, const TableOptions& options) {
     column_.expected = expected;
     if (expected) column_.basis = "user";
+    apply_criteria(options.criteria, column_.name, column_);
     if (!options.quantity) {
       constexpr Refined refined[] = {Refined::spacing, Refined::count, Refined::count,
                                      Refined::degree};
       column_.judged_by_fit = options.fit;
-      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind])) warn(doubt);
+      std::vector<double> last_digits;
+      for (const std::size_t row : rows_) {
+        const Number& number = source_.numbers[row];
+        last_digits.push_back(number.kind == Number::finite && number.value != 0 ? number.last_digit
+                                                                                 : 1);
+      }
+      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind], last_digits))
+        warn(doubt);
       return;
     }
     if (rows_.size() < 3) {
       refuse("{} has {} levels, and --quantity needs three; add a mesh", quote(column_.name),
              rows_.size());
     }
-    column_.orders =
-        assess_quantity(column_.h, column_.values, column_, column_.richardson.emplace());
-    for (const std::string& doubt : doubts_about(column_, *column_.richardson, column_.h)) {
-      warn(doubt);
-    }
+    for (const std::string& doubt : assess_quantity(column_)) warn(doubt);
   }
 
   /// A table may put an order on either of its two rows, or print a slope or a ratio instead.
@@ -126,15 +130,38 @@ class ColumnStudy {
   TableColumn column_;
 };
 
-std::optional<double> expected_for(const TableOptions& options, std::size_t index,
-                                   std::size_t count) {
-  if (options.expected.empty()) return std::nullopt;
-  if (options.expected.size() == 1) return options.expected[0];
-  if (options.expected.size() != count) {
-    refuse("--expected lists {} orders for {} columns; give one for all, or one for each",
-           options.expected.size(), count);
+std::map<std::string, std::string> expected_by_name(const TableOptions& options) {
+  std::map<std::string, std::string> by_name;
+  if (std::ranges::any_of(options.expected, [](const auto& item) { return contains(item, "="); })) {
+    within("--expected", [&] { read_by_name(options.expected, by_name); });
   }
-  return options.expected[index];
+  return by_name;
+}
+
+std::optional<double> expected_for(const TableOptions& options, const Roles& roles,
+                                   std::size_t index, const TableBlock& block) {
+  const std::vector<std::string>& given = options.expected;
+  if (given.empty()) return std::nullopt;
+  const std::map<std::string, std::string> by_name = expected_by_name(options);
+  if (by_name.empty() && given.size() != 1 && given.size() != roles.values.size()) {
+    refuse("--expected lists {} orders for {} columns; give one for all, or one for each",
+           given.size(), roles.values.size());
+  }
+  const std::string* text = by_name.empty() ? &given[given.size() == 1 ? 0 : index]
+                                            : entry_for(by_name, roles.names[roles.values[index]]);
+  if (text == nullptr) return std::nullopt;
+  return within(block.name.empty() ? "--expected" : "--expected, for " + quote(block.name),
+                [&] { return expected_order(*text, block.labels); });
+}
+
+/// A misspelt name would leave its column unjudged.
+void require_judged_columns(const Results& results, const TableOptions& options) {
+  const std::vector<std::string> studied = names_of(results.columns);
+  for (const std::string& name : names_judged(expected_by_name(options), options.criteria)) {
+    if (std::ranges::count(studied, lower_case(name), lower_case) == 0) {
+      refuse("{}", unknown_name("column", name, studied));
+    }
+  }
 }
 
 void require_named_columns(const std::vector<Grid>& grids, const TableOptions& options) {
@@ -246,7 +273,7 @@ double study_section(const Section& section, const TableOptions& options, Result
         add_remark(results.unjudged, quote(roles.names[roles.values[i]]) + " is empty");
       }
       if (study.is_empty()) continue;
-      study.assess(expected_for(options, i, roles.values.size()), options);
+      study.assess(expected_for(options, roles, i, block), options);
       int agreement = 0;
       for (const auto& [orders, values] : roles.own_orders) {
         if (values != roles.values[i] || options.quantity) continue;
@@ -293,6 +320,7 @@ Judged judge_reading(const Reading& reading, const TableOptions& options) {
                                               head_start[static_cast<int>(reading.layout)]);
   }
   if (results.columns.empty()) refuse("the columns are empty; name others with --columns");
+  require_judged_columns(results, options);
   results.notes.push_back(fmt::format("Read as {}{}. {}", reading.description,
                                       blocks > 1 ? fmt::format(", in {} blocks", blocks) : "",
                                       fmt::join(readings, " ")));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <convstudy/study.hpp>
 #include <limits>
 #include <optional>
 #include <string>
@@ -18,7 +19,8 @@ struct TableOptions {
   std::optional<double> ratio{};  ///< Of each row's h to the next one's.
   std::optional<int> dimension{};
   std::vector<std::string> columns{};
-  std::vector<double> expected{};  ///< One for all columns, or one for each.
+  /// Expressions in a block's labels: one for all columns, one for each, or each as NAME=P.
+  std::vector<std::string> expected{};
   bool quantity = false;
   std::optional<Decimal> decimal{};
   std::string points{}, degree{}, sheet{};
@@ -26,6 +28,7 @@ struct TableOptions {
   int first_line = 1, last_line = std::numeric_limits<int>::max();
   std::optional<Layout> layout{};
   bool fit = false;
+  Criteria criteria{};
 };
 
 }  // namespace convstudy::study

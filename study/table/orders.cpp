@@ -14,16 +14,35 @@ namespace {
 constexpr double least_lead = 1;
 
 std::string settings_of(const TableOptions& options) {
+  Json expected = Json::array();
+  for (const std::string& text : options.expected) {
+    const std::optional<double> number = plain_number(text);
+    expected.push_back(number ? Json(*number) : Json(text));
+  }
   Json settings{{"h", unless_empty(options.h)},   {"cells", unless_empty(options.cells)},
                 {"ratio", if_set(options.ratio)}, {"dimension", if_set(options.dimension)},
-                {"columns", options.columns},     {"expected", options.expected},
+                {"columns", options.columns},     {"expected", expected},
                 {"quantity", options.quantity}};
-  for (const auto& [key, text] : {std::pair{"points", options.points},
-                                  {"degree", options.degree},
-                                  {"sheet", options.sheet}}) {
-    if (!text.empty()) settings[key] = text;
+  constexpr const char *layouts[] = {"rows", "columns", "log"},
+                       *marks[] = {"point", "point", "comma"};
+  const bool has_range = options.first_line > 1 || options.last_line < TableOptions().last_line;
+  const auto if_true = [](bool flag) { return flag ? Json(true) : Json(); };
+  const std::pair<const char*, Json> others[] = {
+      {"points", unless_empty(options.points)},
+      {"degree", unless_empty(options.degree)},
+      {"sheet", unless_empty(options.sheet)},
+      {"fit", if_true(options.fit)},
+      {"skip", unless_empty(options.skip)},
+      {"lines",
+       has_range ? Json(fmt::format("{}..{}", options.first_line, options.last_line)) : Json()},
+      {"layout", options.layout ? Json(layouts[static_cast<int>(*options.layout)]) : Json()},
+      {"decimal", options.decimal ? Json(marks[static_cast<int>(*options.decimal)]) : Json()},
+      {"at_most", unless_empty(options.criteria.at_most)},
+      {"floor", unless_empty(options.criteria.floor)},
+      {"two_sided", if_true(options.criteria.two_sided)}};
+  for (const auto& [key, value] : others) {
+    if (!value.is_null()) settings[key] = value;
   }
-  if (options.fit) settings["fit"] = true;
   return reports::dump_json_line(settings);
 }
 

@@ -11,7 +11,7 @@ from program import PROGRAM, ROOT, native_only
 # From the bottom up. A folder may include itself and those before it.
 LAYERS = {
     "solver": "text core expression equation time shifted fourier ldg run interface",
-    "study": "common orders input table outside sweep flux saved paper cli python",
+    "study": "common orders input table outside sweep flux paper saved cli python",
 }
 
 

@@ -1,5 +1,7 @@
 """convstudy growth and convstudy fluxmap."""
 import math
+import os
+import random
 import unittest
 
 from program import ROOT, ProgramTest
@@ -78,6 +80,70 @@ class FluxMap(ProgramTest):
         for study in ["ks", "mixed", "periodic --mesh smooth:0.2"]:
             self.assert_refused("fluxmap --example " + study, "convstudy growth")
         self.assert_refused("fluxmap " + MESH + "--wavenumber 1.5", "not periodic")
+
+
+class Advice(ProgramTest):
+    def final_errors(self, problem, advice):
+        results = self.results(f"growth {problem} --norms l2 --samples 2 "
+                               f"--flux {advice['theta']}:{advice['lambda']}")
+        (history,) = results["histories"]
+        upwind = results.get("baselines", [history])[0]
+        return history["errors"]["u"]["l2"][-1], (
+            upwind["errors"]["u"]["l2"][-1] if upwind["status"] == "ok" else math.inf)
+
+    def test_it_opens_with_the_least_error(self):
+        advice = self.results("fluxmap " + MESH)["advice"]
+        self.assertEqual((advice["norm"], advice["final_time"]), ("l2", 100))
+        self.assertLess(advice["error"] / advice["upwind_error"], 0.627)
+        opening = " ".join(self.run_program("fluxmap " + MESH).stdout.split())[:160]
+        self.assertIn(f"{advice['error'] / advice['upwind_error']:.3g} times upwind", opening)
+
+    def test_all_waves_count_and_an_edge_is_flagged(self):
+        problem = "--equation u_t+u_xxx=0 --exact sin(x+t)+sin(3*x+27*t)/2 --k 2 --cells 16"
+        advice = self.results("fluxmap " + problem)["advice"]
+        self.assertGreater(advice["error"], 1e-2)
+        self.assertTrue(advice["on_edge"])
+        self.assertAlmostEqual(self.final_errors(problem, advice)[0] / advice["error"], 1, delta=1e-3)
+
+    def test_a_pair_beside_an_unstable_one_is_flagged(self):
+        for weights, is_near in [("0.51..1:3", True), ("0.7..1:3", False)]:
+            advice = self.results("fluxmap --equation u_t+u_x=0 --exact sin(x-t) --theta " + weights)
+            self.assertEqual(advice["advice"]["near_unstable"], is_near)
+
+    def test_a_solution_that_decays_leaves_little_to_choose(self):
+        for rate in (1, 20):
+            self.assertIn("hardly matters", " ".join(self.run_program(
+                f"fluxmap --equation u_t={rate}*u_xx --exact exp(-{rate}*t)*sin(x) --theta 0.6..1:3 "
+                "--lambda 0.6..1:3").stdout.split()))
+
+    def test_growth_on_a_typed_equation_runs_long(self):
+        for problem, time in [("u_t+u_x=0 --exact sin(x-t)", 100),
+                              ("u_t=20*u_xx --exact exp(-20*t)*sin(x)", 1),
+                              ("u_t+u*u_x=0 --exact u=2+sin(x-t*u)/2 --source none", 1)]:
+            history = self.results("growth --samples 2 --flux 1 --equation " + problem)["histories"][0]
+            self.assertEqual(history["times"][-1], time)
+
+    def test_the_gain_is_what_growth_measures_on_random_problems(self):
+        rng = random.Random(1)
+        for _ in range(int(os.environ.get("CONVSTUDY_TRIALS", 6))):
+            order = rng.randint(1, 4)
+            c = [0] + [round(rng.uniform(-1, 1), 2) or 1 if d <= order else 0 for d in range(1, 5)]
+            c[3] *= order == 3  # beside so small a u_xxxx, it would make every pair unstable
+            c[2], c[4] = -abs(c[2]) / 100, abs(c[4]) / 1000
+            equation = "u_t" + "".join(f"{c[d]:+.6f}*u_{'x' * d}" for d in range(1, order + 1))
+            exact = "+".join(
+                f"{rng.uniform(0.1, 1):.2f}*exp({c[2] * m**2 - c[4] * m**4:.6f}*t)"
+                f"*sin({m}*x{c[3] * m**3 - c[1] * m:+.6f}*t+{rng.random():.2f})"
+                for m in rng.sample(range(1, 6), rng.randint(1, 4)))
+            problem = (f"--equation {equation}=0 --exact {exact} --k {rng.randint(1, 3)} "
+                       f"--cells {rng.choice([12, 16, 24])} --final-time {rng.choice([1, 10, 100])}")
+            with self.subTest(problem):
+                advice = self.results("fluxmap " + problem)["advice"]
+                error, upwind = self.final_errors(problem, advice)
+                self.assertLessEqual(error, upwind)
+                self.assertAlmostEqual(advice["error"] / error, 1, delta=0.005)
+                if upwind < math.inf:
+                    self.assertAlmostEqual(advice["upwind_error"] / upwind, 1, delta=0.005)
 
 
 if __name__ == "__main__":

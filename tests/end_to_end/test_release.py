@@ -5,6 +5,9 @@ import unittest
 
 from program import ROOT, ProgramTest
 
+# On three meshes, an order that is rising above the expected one shows no limit.
+CHANGED_VERDICTS = {("1.0.0", "periodic"): 6, ("1.0.0", "dirichlet"): 1, ("1.1.0", "biharmonic"): 2}
+
 
 def paths_in(value, path=""):
     """The path of every field of a JSON value."""
@@ -32,8 +35,11 @@ class Release(ProgramTest):
                 self.assertEqual(paths_in(saved) - paths_in(now), set())
                 self.assertEqual(now["format_version"], saved["format_version"])
                 self.write("now.json", now)
-                changes = self.run_program(f"diff {name}.results.json now.json --tolerance 1e-5")
-                self.assertIn("No change", changes.stdout)
+                changed = CHANGED_VERDICTS.get((release, name), 0)
+                changes = self.results(f"diff {name}.results.json now.json --tolerance 1e-5",
+                                       min(changed, 1))["changes"]
+                self.assertEqual([(change["before"], change["after"]) for change in changes],
+                                 [("pass", "not_settled")] * changed)
 
 
 if __name__ == "__main__":

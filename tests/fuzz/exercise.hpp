@@ -50,7 +50,7 @@ inline bool exercise_equation(std::string_view text) {
 inline bool exercise_table(std::string_view text) {
   study::TableOptions options;
   if (text.size() % 5 == 1) options.ratio = 2;
-  if (text.size() % 3 == 1) options.expected = {2};
+  if (text.size() % 3 == 1) options.expected = {"2"};
   options.quantity = text.size() % 7 == 1;
   Results results;
   try {

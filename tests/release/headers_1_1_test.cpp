@@ -54,13 +54,12 @@ TEST(SecondRelease, SolvesAnEquationGivenAsText) {
 
 TEST(SecondRelease, SolvesOnARectangle) {
   Study study = example("advection_2d");
-  change_study(study, R"({"k": 3, "cells": 8, "final_time": 1e-6, "exact": "sin(x + y - 2*t)"
-})");
+  change_study(study, R"({"k": 3, "cells": 8, "final_time": 1e-6})");
   const Solution solution = solve_study(study, {1, nullptr, "", false});
-ASSERT_EQ(solution.y_nodes.size(), 9U);
-ASSERT_EQ(solution.coefficients.size(), 64U);
-EXPECT_EQ(solution.coefficients[0].size(), 16U);
-EXPECT_NEAR(value_at(solution, 0.3, 0.9), std::sin(1.2), 1e-3);
+  ASSERT_EQ(solution.y_nodes.size(), 9U);
+  ASSERT_EQ(solution.coefficients.size(), 64U);
+  EXPECT_EQ(solution.coefficients[0].size(), 16U);
+  EXPECT_NEAR(value_at(solution, 0.3, 0.9), std::sin(1.2), 1e-3);
 }
 
 TEST(SecondRelease, RefinesANameOfAFunction) {

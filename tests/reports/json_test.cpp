@@ -36,7 +36,7 @@ TEST(Json, EveryTruncationIsRefused) {
 }
 
 TEST(Json, OtherDocumentsAreRefusedWithTheCause) {
-  EXPECT_TRUE(refuses("newer", [] { return read_results(R"({"format_version": 3})"); }));
+  EXPECT_TRUE(refuses("newer", [] { return read_results(R"({"format_version": 99})"); }));
   EXPECT_TRUE(refuses("format_version", [] { return read_results("[1]"); }));
   EXPECT_TRUE(refuses("missing", [] { return read_results(R"({"format_version": 1})"); }));
   EXPECT_TRUE(refuses("twice", [] { return read_results(R"({"a": 1, "a": 2})"); }));

@@ -71,13 +71,14 @@ TEST(Table, AQuantityIsExtrapolated) {
       "Grid Size   Drag\n\n1.000000  1.25\n2.000000  2.00\n4.000000  5.00\n", {.quantity = true});
   EXPECT_NEAR(results.columns.at(0).richardson.value_or(Richardson{}).extrapolated.value_or(0), 1,
               1e-12);
-  EXPECT_TRUE(warns(read("N,q\n10,0.5\n20,0.4\n40,0.31", {.expected = {2}, .quantity = true}),
+  EXPECT_TRUE(warns(read("N,q\n10,0.5\n20,0.4\n40,0.31", {.expected = {"2"}, .quantity = true}),
                     "GCI means little"));
   EXPECT_TRUE(warns(read("N,q\n10,0.5\n20,0.3\n40,0.35", {.quantity = true}), "oscillates"));
 }
 
 TEST(Table, CommonMistakesAreNoticed) {
-  EXPECT_EQ(read("N,e\n10,nan\n20,nan", {.expected = {2}}).columns.at(0).verdict, Verdict::failed);
+  EXPECT_EQ(read("N,e\n10,nan\n20,nan", {.expected = {"2"}}).columns.at(0).verdict,
+            Verdict::failed);
   EXPECT_EQ(read("N e\n10 0.1\n20 ******").columns.at(0).verdict, Verdict::failed);
   EXPECT_EQ(read("N,e\n4,0\n8,0").columns.at(0).verdict, Verdict::exact);
   EXPECT_EQ(read("N,e\n4,3e-2\n8,3e-2\n16,3e-2").columns.at(0).verdict, Verdict::not_converging);

@@ -41,6 +41,7 @@ struct Level {
   std::vector<std::string> notices{};  ///< What was left out of an outside solver's output.
   /// The files that a command depended on, each with a digest of its content.
   std::vector<std::pair<std::string, std::string>> inputs{};
+  std::optional<double> printed_h{};  ///< The mesh size as an outside solver gave it.
 };
 
 enum class Verdict {
@@ -53,7 +54,10 @@ enum class Verdict {
   exact,
   not_converging,
   failed,
-  converging  ///< No order was expected.
+  converging,  ///< No order was expected.
+  erratic,     ///< The error jumps, or its order runs away.
+  too_high,    ///< Only if it is `two_sided`.
+  too_large    ///< The finest error is above `at_most`.
 };
 
 /// How one column of errors converges.
@@ -69,6 +73,9 @@ struct Assessment {
   /// each degree. `rate` takes the place of `fitted`.
   bool exponential = false;
   std::optional<double> rate{};
+  std::string cause{};  ///< What the numbers suggest, unless the column plainly passes.
+  std::optional<double> at_most{}, floor{};  ///< As in `Criteria`.
+  bool two_sided = false;
 };
 
 /// From the three finest levels. The grid convergence index is a fraction.
@@ -143,11 +150,23 @@ struct FluxPoint {
   std::optional<double> max_cfl{};
 };
 
+/// The pair with the least error at the final time, from runs of the whole problem.
+struct FluxAdvice {
+  double theta = 1, lambda = 1;
+  std::string norm{};
+  double final_time = 0;
+  std::optional<double> error{}, upwind_error{};  ///< Absent where they are not resolved.
+  bool on_edge = false;                           ///< Of the range of weights.
+  bool near_unstable = false;
+  std::vector<std::string> remarks{};
+};
+
 struct FluxMap {
   int k = 0, cells = 0;
   std::vector<double> wavenumbers{};
-  std::vector<FluxPoint> points{};  ///< By theta, then lambda, both ascending.
-  std::optional<FluxPoint> best{}, classical{};
+  std::vector<FluxPoint> points{};               ///< By theta, then lambda, both ascending.
+  std::optional<FluxPoint> best{}, classical{};  ///< The best has the least growth rate.
+  std::optional<FluxAdvice> advice{};
 };
 
 /// One column of a table that another program printed, from coarse to fine.
@@ -166,6 +185,7 @@ struct Change {
   std::string where{};
   std::string before{}, after{};
   std::optional<double> relative{};
+  bool worse = false;  ///< Set only if the comparison asks what got worse.
 };
 
 /// One line of the built-in solver's scheme, as formulas in plain text. The first line is the

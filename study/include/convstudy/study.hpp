@@ -33,7 +33,8 @@ struct Refinement {
     automatic,  ///< A spacing if the values fall, and else a count.
     spacing,    ///< h is the value.
     count,      ///< h is 1/value.
-    degree      ///< The error should fall exponentially.
+    degree,     ///< The error should fall exponentially.
+    level       ///< Each unit halves h.
   };
 
   std::string name{};
@@ -43,6 +44,13 @@ struct Refinement {
 
 /// The name and the value of each error of a run.
 using NamedErrors = std::vector<std::pair<std::string, double>>;
+
+/// What is asked of errors beside their order. The maps go by name, and "*" stands for all others.
+struct Criteria {
+  std::map<std::string, double> at_most{};  ///< A ceiling on the finest error.
+  std::map<std::string, double> floor{};    ///< Errors below it are round-off, and yield no order.
+  bool two_sided = false;                   ///< An order that settles too high fails too.
+};
 
 /// The fields mean what the keys of a study file do. An empty list takes its default.
 struct Study {
@@ -84,6 +92,9 @@ struct Study {
   std::optional<bool> isolate{};
   std::vector<std::string> inputs{};
   std::string read{}, field{};
+
+  Criteria criteria{};
+  std::string h{};  ///< The output of an outside solver that holds its mesh size.
 };
 
 /// The study that the text of a study file describes.
@@ -129,12 +140,14 @@ struct ErrorTable {
   std::optional<int> dimension{};
   bool quantity = false, fit = false;
   std::string name = "table";
+  Criteria criteria{};
 };
 
 /// @throws std::invalid_argument naming the value, the cause and the remedy.
 [[nodiscard]] Results find_orders(const ErrorTable& table);
 
-/// What `--check` asks: some order is expected, each such is reached, and no run failed.
+/// What `--check` asks: some order is expected, each such is reached, and no run failed. Of the
+/// paper's tables it asks that they agree with the reference.
 [[nodiscard]] bool passes(const Results& results);
 
 /// Why results do not pass; empty if they do.

@@ -142,14 +142,21 @@ def _numbers(name: str, values: Any) -> list[float]:
             f"{name} is no list of numbers ({error}); give one for each mesh") from None
 
 
+def _by_name(name: str, limit: float | Mapping[str, float] | None) -> dict[str, float]:
+    limits = {} if limit is None else limit if isinstance(limit, Mapping) else {"*": limit}
+    return dict(zip(map(str, limits), _numbers(name, limits.values())))
+
+
 def orders(h: Iterable[float] | None = None, errors: Any = None, *,
            cells: Iterable[float] | None = None, degree: Iterable[float] | None = None,
            expected: float | Iterable[float] | Mapping[str, float] | None = None,
            dimension: int | None = None, quantity: bool = False, fit: bool = False,
-           name: str = "table") -> Results:
+           name: str = "table", at_most: float | Mapping[str, float] | None = None,
+           floor: float | Mapping[str, float] | None = None, two_sided: bool = False) -> Results:
     """Judges errors that you have: a list, or a dict or a data frame of lists.
 
     Give one of `h`, `cells` and `degree`. `expected` is one order, or one for each column.
+    `at_most` is a ceiling on the finest error, and errors below `floor` are round-off.
     """
     given = [(kind, values) for kind, values in enumerate([h, cells, degree]) if values is not None]
     if len(given) != 1:
@@ -164,7 +171,8 @@ def orders(h: Iterable[float] | None = None, errors: Any = None, *,
         expected = [expected[key] for key, _ in columns]
     wanted = [] if expected is None else [expected] if isinstance(expected, Real) else expected
     found = _core.orders(given[0][0], _numbers("the resolution", given[0][1]), columns,
-                         _numbers("expected", wanted), dimension, quantity, fit, name)
+                         _numbers("expected", wanted), dimension, quantity, fit, name,
+                         _by_name("at_most", at_most), _by_name("floor", floor), two_sided)
     return announced(Results(found), False)
 
 

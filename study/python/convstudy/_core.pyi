@@ -38,4 +38,5 @@ class Study:
 
 def orders(kind: int, resolutions: list[float], columns: list[tuple[str, list[float]]],
            expected: list[float], dimension: int | None, quantity: bool, fit: bool,
-           name: str) -> Results: ...
+           name: str, at_most: dict[str, float], floor: dict[str, float],
+           two_sided: bool) -> Results: ...

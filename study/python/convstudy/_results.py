@@ -34,6 +34,10 @@ class Results:
         """Whether some order is expected, each such is reached, and no run failed."""
         return not self._found.objections()
 
+    def __bool__(self) -> bool:
+        """The same as `passed`, so that `assert results` is a test."""
+        return self.passed
+
     @property
     def warnings(self) -> list[str]:
         """What deserves a look, whether or not the results pass."""

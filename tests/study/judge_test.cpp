@@ -1,4 +1,4 @@
-#include "study/orders/assess.hpp"
+#include "study/orders/judge.hpp"
 
 #include <gtest/gtest.h>
 
@@ -21,13 +21,13 @@ std::vector<Sample> with_orders(const std::vector<double>& orders) {
 Assessment assessed(const std::vector<Sample>& samples, std::optional<double> expected,
                     bool random = false) {
   Assessment assessment{expected, "user", random};
-  assess(samples, assessment);
+  judge(samples, assessment);
   return assessment;
 }
 
 TEST(Orders, UseTheTrueRatioOfTheMeshes) {
   Assessment assessment;
-  const LevelOrders orders = assess({{0.3, 0.027}, {0.2, 0.008}, {0.19, 0.006859}}, assessment);
+  const LevelOrders orders = judge({{0.3, 0.027}, {0.2, 0.008}, {0.19, 0.006859}}, assessment);
   EXPECT_FALSE(orders[0]);
   EXPECT_NEAR(orders[1].value_or(0), 3, 1e-12);
   EXPECT_NEAR(orders[2].value_or(0), 3, 1e-12);
@@ -39,7 +39,7 @@ TEST(Verdicts, TellTheCasesApart) {
       {{2.8, 2.9, 2.97}, 3, Verdict::pass},    {{4, 4}, 3, Verdict::pass},
       {{2.02, 2.0}, 3, Verdict::too_low},      {{2.72, 2.7, 2.71}, 3, Verdict::too_low},
       {{2.76, 2.77}, 3, Verdict::not_settled}, {{7.65, 4.48, 4.17}, 5, Verdict::not_settled},
-      {{3, 1.5, 6}, 3, Verdict::not_settled},  {{2}, 3, Verdict::not_settled},
+      {{3, 1.5, 6}, 3, Verdict::erratic},      {{2}, 3, Verdict::not_settled},
       {{5, 5, 0.9}, 5, Verdict::stalled},      {{3, 3, 0, -1}, 3, Verdict::stalled},
       {{3, 1, 1}, 1, Verdict::pass},           {{0, 0}, 2, Verdict::not_converging},
       {{-1, -2}, 2, Verdict::not_converging}};

@@ -1,0 +1,171 @@
+#include "study/flux/advice.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "study/flux/minimise.hpp"
+#include "study/flux/waves.hpp"
+#include "study/sweep/built_in.hpp"
+
+namespace convstudy::study {
+namespace {
+
+/// Runs cost far more than the symbol, so the search starts from a coarser grid.
+constexpr std::size_t starts_along_a_side = 6, most_descents = 2;
+/// A pair may lose this share of its gain for being shorter to write.
+constexpr double price_of_rounding = 2e-3;
+/// A pair is near an unstable one if this change of a weight makes it so.
+constexpr double safe_distance = 0.02;
+
+class Search {
+ public:
+  Search(const Study& study, const FluxMap& map)
+      : study_(study), map_(map), analysis_(first_problem(study)), runs_(first_problem(study)) {
+    low_ = {map.points.front().theta, map.points.front().lambda};
+    high_ = {map.points.back().theta, map.points.back().lambda};
+  }
+
+  [[nodiscard]] bool is_stable(Flux flux) const { return analysis_.stability(run_at(flux)).stable; }
+
+  /// Infinite unless the pair is stable and its error is resolved.
+  Candidate try_pair(Flux flux) {
+    return is_stable(flux) ? run_pair(flux)
+                           : Candidate{flux, std::numeric_limits<double>::infinity()};
+  }
+
+  Candidate run_pair(Flux flux) {
+    Candidate result{flux, std::numeric_limits<double>::infinity()};
+    const Solution solution = solve_or_fail(runs_, run_at(flux));
+    if (solution.outcome == Outcome::ok && solution.errors[0].resolved) {
+      result.cost = solution.errors[0].value.value_or(result.cost);
+    }
+    return result;
+  }
+
+  Candidate best(const Execution& execution) {
+    std::vector<Candidate> found = starts();
+    run_in_parallel(found.size(), execution, 0,
+                    [&](std::size_t i) { found[i] = try_pair(found[i].at); });
+    std::ranges::stable_sort(found, {}, &Candidate::cost);
+    found.resize(std::min(found.size(), most_descents));
+    run_in_parallel(found.size(), execution, 0, [&](std::size_t i) {
+      if (std::isfinite(found[i].cost)) found[i] = descend(found[i]);
+    });
+    return shortest(std::ranges::min(found, {}, &Candidate::cost));
+  }
+
+  [[nodiscard]] bool is_on_edge(Flux flux) const {
+    return (low_.theta < high_.theta && (flux.theta == low_.theta || flux.theta == high_.theta)) ||
+           (low_.lambda < high_.lambda &&
+            (flux.lambda == low_.lambda || flux.lambda == high_.lambda));
+  }
+
+  [[nodiscard]] Flux upwind() const { return upwind_flux(analysis_.description()); }
+
+ private:
+  [[nodiscard]] Run run_at(Flux flux) const {
+    return {map_.k,        map_.cells,        flux.theta,   flux.lambda, {study_.final_time},
+            {Variable::u}, {study_.norms[0]}, study_.method};
+  }
+
+  [[nodiscard]] std::vector<Candidate> starts() const {
+    std::vector<Candidate> all;
+    if (map_.best) all.push_back({{map_.best->theta, map_.best->lambda}});
+    const auto along = [](double low, double high) {
+      std::vector<double> weights{low};
+      for (std::size_t i = 1; i < starts_along_a_side && low < high; ++i) {
+        weights.push_back(std::lerp(low, high, static_cast<double>(i) / (starts_along_a_side - 1)));
+      }
+      return weights;
+    };
+    for (const double theta : along(low_.theta, high_.theta)) {
+      for (const double lambda : along(low_.lambda, high_.lambda)) all.push_back({{theta, lambda}});
+    }
+    return all;
+  }
+
+  Candidate descend(const Candidate& start) {
+    const double share = 0.5 / starts_along_a_side;
+    const Flux step{(high_.theta - low_.theta) * share, (high_.lambda - low_.lambda) * share};
+    return try_pair(minimise([&](Flux flux) { return try_pair(flux).cost; }, start.at, step, low_,
+                             high_, price_of_rounding / 2));
+  }
+
+  /// With the fewest decimals that keep its error.
+  Candidate shortest(const Candidate& pair) {
+    constexpr int most_decimals = 8;
+    for (int decimals = 2; decimals <= most_decimals; ++decimals) {
+      const double scale = std::pow(10, decimals);
+      const Candidate rounded = try_pair(
+          {std::clamp(std::round(pair.at.theta * scale) / scale, low_.theta, high_.theta),
+           std::clamp(std::round(pair.at.lambda * scale) / scale, low_.lambda, high_.lambda)});
+      if (rounded.cost <= pair.cost * (1 + price_of_rounding)) return rounded;
+    }
+    return pair;
+  }
+
+  const Study& study_;
+  const FluxMap& map_;
+  solver::Analysis analysis_;
+  solver::References runs_;
+  Flux low_, high_;
+};
+
+}  // namespace
+
+FluxAdvice advise(const Study& study, const FluxMap& map, const Execution& execution) {
+  Search search(study, map);
+  const Candidate upwind = search.run_pair(search.upwind());
+  FluxAdvice advice{upwind.at.theta, upwind.at.lambda, study.norms[0], study.final_time};
+  advice.near_unstable = !search.is_stable(upwind.at);
+  const bool can_compare = std::isfinite(upwind.cost);
+  if (can_compare) advice.error = advice.upwind_error = upwind.cost;
+  if (!can_compare && !advice.near_unstable) return advice;
+  const Candidate best = search.best(execution);
+  if (!(best.cost < upwind.cost)) return advice;
+  advice.theta = best.at.theta;
+  advice.lambda = best.at.lambda;
+  advice.error = best.cost;
+  advice.near_unstable = false;
+  advice.on_edge = search.is_on_edge(best.at);
+  for (const double change : {-safe_distance, safe_distance}) {
+    advice.near_unstable |= !search.is_stable({advice.theta + change, advice.lambda}) ||
+                            !search.is_stable({advice.theta, advice.lambda + change});
+  }
+  return advice;
+}
+
+void add_remarks(FluxAdvice& advice, const Curve* upwind) {
+  // An error has died out at the first share of its largest size, and has not grown below the
+  // second multiple of its first one. A pair is hardly better above the last share.
+  constexpr double died_out = 0.1, level = 2, small_gain = 0.9;
+  std::vector<std::string>& remarks = advice.remarks;
+  const std::vector<double> none, &errors = upwind != nullptr ? upwind->values : none;
+  const double largest = errors.empty() ? 0 : std::ranges::max(errors);
+  if (!errors.empty() && errors.back() < died_out * largest) {
+    remarks.push_back(
+        "The choice hardly matters here: the solution decays and its error with it, so no error "
+        "builds up. To compare the pairs while the solution lasts, give an earlier --final-time.");
+  } else if (advice.error && errors.size() > 1 && errors.back() < level * errors[1]) {
+    remarks.emplace_back(
+        "Upwind's error has not built up by this time, so the gain is in the error's constant, and "
+        "not in its growth.");
+  }
+  if (advice.error && advice.upwind_error && *advice.error > small_gain * *advice.upwind_error &&
+      *advice.error < *advice.upwind_error) {
+    remarks.emplace_back("That is hardly better than upwind, which is the safer choice.");
+  }
+  if (advice.on_edge) {
+    remarks.emplace_back(
+        "This pair lies on the edge of the range, so a better one may lie beyond.");
+  }
+  if (advice.near_unstable) {
+    remarks.push_back(fmt::format("Take care: within {} of these weights the scheme is unstable.",
+                                  safe_distance));
+  }
+}
+
+}  // namespace convstudy::study

@@ -1,0 +1,168 @@
+#include "study/orders/cause.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace convstudy::study {
+namespace {
+
+/// Two factors of refinement this close are the same.
+constexpr double same_ratio = 0.03;
+
+bool is_near(double a, double b) { return std::abs(a / b - 1) < same_ratio; }
+
+/// Three orders can show a limit, and the steps toward it halve with each mesh.
+int meshes_to_decide(const Trend& trend) {
+  constexpr int orders_that_show_a_limit = 3, most = 4;
+  if (std::ssize(trend.orders) < orders_that_show_a_limit) {
+    return orders_that_show_a_limit - static_cast<int>(trend.orders.size());
+  }
+  const double halvings = std::ceil(std::log2(std::abs(trend.step()) / settled_within));
+  return static_cast<int>(std::clamp(halvings, 1.0, 1.0 * most));
+}
+
+std::string cause_of_moving(const Trend& trend) {
+  const int meshes = meshes_to_decide(trend);
+  const std::string remedy = meshes == 1 ? "one more mesh would decide"
+                                         : fmt::format("about {} more meshes would decide", meshes);
+  if (trend.orders.size() == 1) {
+    return fmt::format("A single order, {:.2f}, shows no limit; {}.", trend.last(), remedy);
+  }
+  return fmt::format(
+      "The order went from {:.2f} to {:.2f}, so the meshes are too coarse to tell its limit; {}.",
+      trend.last() - trend.step(), trend.last(), remedy);
+}
+
+std::string cause_of_excess(const Trend& trend, double order, double expected) {
+  if (order <= expected + order_tolerance(expected)) return "";
+  if (!trend.has_settled() || order + 2 * trend.step() < expected + order_tolerance(expected)) {
+    return fmt::format(
+        "The order {:.2f} is above the expected {:g} but has not settled, so terms of higher order "
+        "may still show.",
+        order, expected);
+  }
+  return fmt::format(
+      "The order has settled at {:.2f}, above the expected {:g}; the test may be too easy, as when "
+      "symmetry or a simple solution makes the leading term vanish.",
+      order, expected);
+}
+
+/// Whether each level seems to count the cells of a grid that has as many along each axis.
+bool counts_a_grid(const Samples& samples, int dimension) {
+  return std::ranges::all_of(samples, [&](const Sample& sample) {
+    const double side = std::pow(sample.h, -1.0 / dimension);
+    return side > 1.5 && std::abs(side - std::round(side)) < 1e-9;
+  });
+}
+
+}  // namespace
+
+std::string cause_of_trend(Verdict verdict, const Trend& trend, const Assessment& assessment) {
+  const double order =
+      assessment.judged_by_fit ? assessment.fitted.value_or(trend.last()) : trend.last();
+  const double expected = assessment.expected.value_or(0);
+  switch (verdict) {
+    case Verdict::pass:
+    case Verdict::too_high:
+      return cause_of_excess(trend, order, expected);
+    case Verdict::too_low:
+      return fmt::format(
+          "A term of order about {:.2g} dominates, as from a boundary, a source or a time step of "
+          "that order, or from a solution that is not smooth enough for {:g}.",
+          std::abs(order - std::round(2 * order) / 2) < settled_within ? std::round(2 * order) / 2
+                                                                       : order,
+          expected);
+    case Verdict::not_settled:
+      return cause_of_moving(trend);
+    case Verdict::not_converging:
+      return "Refining the mesh makes it worse, as it does if the scheme is unstable.";
+    default:
+      return "";
+  }
+}
+
+std::string cause_of_flaw(const Flaw& flaw, double expected) {
+  const std::string effect = flaw.opposes       ? "cancels"
+                             : flaw.share > 0.5 ? "outweighs"
+                                                : "is overtaking";
+  if (!flaw.is_order_known) {
+    return fmt::format("A constant offset or a term of lower order {} the term of order {:g}.",
+                       effect, expected);
+  }
+  if (flaw.order == 0 && flaw.coefficient < round_off) {
+    return cause_of_standstill(flaw.coefficient, true);
+  }
+  if (flaw.order == 0) {
+    return fmt::format(
+        "A constant offset of about {:.1e} {} the term of order {:g}, as from a fixed time step, a "
+        "loose tolerance or a slightly wrong coefficient.",
+        flaw.coefficient, effect, expected);
+  }
+  return fmt::format(
+      "A term of lower order, about {:.1e} h^{:g}, {} the term of order {:g}, as from a boundary, "
+      "a source or a time step of order {:g}.",
+      flaw.coefficient, flaw.order, effect, expected, flaw.order);
+}
+
+std::string cause_of_standstill(double size, bool has_fallen) {
+  if (size < round_off) {
+    return fmt::format(
+        "The errors {} {:.1e}, which is the size of round-off; if that is as it should be, give a "
+        "floor such as {:.0e}.",
+        has_fallen ? "stop near" : "are at most", size,
+        std::pow(10, std::ceil(std::log10(size)) + 1));
+  }
+  return has_fallen
+             ? fmt::format(
+                   "The error stops near {:.1e}: a constant offset, as from a fixed time step, a "
+                   "loose tolerance or amplified round-off.",
+                   size)
+             : fmt::format(
+                   "The error stays near {:.1e}: a constant offset, as when the solver and the "
+                   "exact solution belong to different problems or times.",
+                   size);
+}
+
+std::optional<std::string> cause_in_spacing(const Samples& resolved, const Trend& trend,
+                                            double expected) {
+  const std::size_t n = resolved.size();
+  if (n < 3) return std::nullopt;
+  const auto given = [&](std::size_t i) { return resolved[i - 1].h / resolved[i].h; };
+  // The ratio with which the expected order would give this fall.
+  const auto implied = [&](std::size_t i) {
+    return std::pow(resolved[i - 1].error / resolved[i].error, 1 / expected);
+  };
+  const double ratio = given(n - 1), needed = implied(n - 1);
+  if (is_near(ratio, needed)) return std::nullopt;
+  for (const int dimension : {2, 3}) {
+    const bool halves = is_near(needed, 2);
+    if (trend.has_settled() && is_near(ratio, std::pow(needed, dimension)) &&
+        (halves || counts_a_grid(resolved, dimension))) {
+      return fmt::format(
+          "The order is 1/{0} of the expected one; if the resolution counts all cells of a mesh in "
+          "{0} dimensions, give dimension {0}, and otherwise a term of order {1:.2g} dominates.",
+          dimension, trend.last());
+    }
+    if (trend.has_settled() && halves && is_near(std::pow(ratio, dimension), needed)) {
+      return fmt::format(
+          "The order is {0} times the expected one; if the resolution counts the cells of one "
+          "side, the dimension should be 1 and not {0}.",
+          dimension);
+    }
+  }
+  // A steady whole or half order is a term of that order, and needs no other reading.
+  const bool is_a_term = trend.has_settled() &&
+                         std::abs(trend.last() - std::round(2 * trend.last()) / 2) < settled_within;
+  for (const double usual : {1.5, 2.0, 3.0, 4.0}) {
+    if (is_a_term || !is_near(needed, usual) || !is_near(implied(n - 2), usual)) continue;
+    return fmt::format(
+        "The errors would have the order {:g} if each level refined h by {:g}, and not by {:.3g}; "
+        "check the resolution or the ratio.",
+        expected, usual, ratio);
+  }
+  return std::nullopt;
+}
+
+}  // namespace convstudy::study

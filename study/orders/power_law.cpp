@@ -1,0 +1,189 @@
+#include "study/orders/power_law.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace convstudy::study {
+namespace {
+
+/// An error whose order is negative by less than this stays level.
+constexpr double level_within = 0.5;
+
+/// The p in error = C h^p.
+double order_between(const Sample& coarse, const Sample& fine) {
+  return (std::log(coarse.error) - std::log(fine.error)) / std::log(coarse.h / fine.h);
+}
+
+struct Slope {
+  double order, noise;
+};
+
+/// The least-squares slope of log error against log h, and what the uncertainties may add to it.
+Slope fitted_order(std::span<const Sample> samples) {
+  double mean = 0, covariance = 0, variance = 0, noise = 0;
+  for (const Sample& sample : samples) {
+    mean += std::log(sample.h) / static_cast<double>(samples.size());
+  }
+  for (const Sample& sample : samples) {
+    const double x = std::log(sample.h) - mean;
+    covariance += x * (std::log(sample.error) - std::log(samples[0].error));
+    variance += x * x;
+    noise += std::abs(x) * sample.uncertainty;
+  }
+  return {covariance / variance, noise / variance};
+}
+
+/// How many of the orders come before a floor: a last stretch in which the error, having
+/// converged, all but stops falling.
+std::size_t count_before_floor(const Samples& samples, const Trend& trend,
+                               const Assessment& assessment) {
+  // On a floor, noise gives orders below these, and lowers the error by less than this factor.
+  constexpr double steady_order = 0.4, highest_order = 1.5, whole_fall = 6;
+  // The order before it is at least this, and drops to a share of itself: a smaller one where
+  // orders scatter. The level before a floor has felt it if its order has dropped to the last
+  // share.
+  constexpr double converging = 0.5, share = 0.4, scattered_share = 0.15, felt = 0.8;
+  const std::vector<double>& orders = trend.orders;
+  const std::size_t n = orders.size();
+  if ((trend.has_settled() && trend.last() > steady_order) ||
+      (assessment.expected && reaches(trend.last(), *assessment.expected))) {
+    return n;
+  }
+  std::size_t count = n;
+  double highest = trend.last();  // of the stretch
+  for (std::size_t i = n - 1; i > 0 && highest < highest_order; --i) {
+    const double before = orders[i - 1];
+    const bool has_stopped = samples[i].error < whole_fall * samples.back().error;
+    if (has_stopped && before >= converging && before < implausible_order &&
+        highest < (assessment.judged_by_fit ? scattered_share : share) * before) {
+      count = i;
+    }
+    highest = std::max(highest, before);
+  }
+  if (count < n && count >= 2 &&
+      orders[count - 1] <
+          felt * std::min(orders[count - 2], assessment.expected.value_or(orders[count - 2]))) {
+    --count;
+  }
+  return count;
+}
+
+/// How many of the first orders are too far from the last one to be asymptotic.
+std::size_t count_before_asymptotic(std::span<const double> orders, bool scattered) {
+  constexpr double whole_order = 1, share = 0.35;
+  const double last = orders.back();
+  const double leeway =
+      scattered ? implausible_order : std::max(whole_order, share * std::abs(last));
+  std::size_t count = 0;
+  while (count + 1 < orders.size() && std::abs(orders[count] - last) > leeway) ++count;
+  return count;
+}
+
+/// The level at which the error jumped up, or away from an order that it had reached. A rise out of
+/// a single dip is none, since an error may change its sign on coarse meshes.
+std::optional<std::size_t> find_jump(const Samples& samples, const Trend& trend,
+                                     const Assessment& assessment) {
+  // Meshes that are too coarse for the solution differ by less than the first factor, and those
+  // that have converged miss their order by less than the second.
+  constexpr double wild_rise = 8, stumble = 2.5;
+  for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
+    const double p = assessment.expected.value_or(std::max(trend.last(), 0.0));
+    const auto excess_over = [&](std::size_t j) {
+      return samples[i].error / samples[j].error * std::pow(samples[j].h / samples[i].h, p);
+    };
+    const bool is_wild = samples[i].error > wild_rise * samples[i - 1].error &&
+                         (i < 2 || excess_over(i - 2) > wild_rise);
+    const bool stumbles = i >= 2 && assessment.expected && !assessment.judged_by_fit &&
+                          std::abs(trend.orders[i - 2] - p) <= order_tolerance(p) &&
+                          excess_over(i - 1) > stumble && reaches(trend.orders[i], p);
+    if (is_wild || stumbles) return i;
+  }
+  return std::nullopt;
+}
+
+std::string cause_of_jump(const Sample& before, const Sample& after) {
+  return fmt::format(
+      "The error goes from {:.1e} to {:.1e} at h = {:.3g}, as if a run had blown up or the problem "
+      "had changed, so its fall after that proves nothing.",
+      before.error, after.error, after.h);
+}
+
+/// Lets the model of the error confirm a doubt, or overrule an order that is only passing through.
+Finding explained(Verdict verdict, const Samples& resolved, const Trend& trend,
+                  const Assessment& assessment) {
+  Finding finding{verdict, cause_of_trend(verdict, trend, assessment)};
+  if (verdict == Verdict::stalled) finding.cause = cause_of_standstill(resolved.back().error, true);
+  if (verdict == Verdict::not_converging && trend.last() > -level_within) {
+    finding.cause = cause_of_standstill(resolved.back().error, false);
+  }
+  if (!assessment.expected || assessment.judged_by_fit || verdict == Verdict::not_converging) {
+    return finding;
+  }
+  const double expected = *assessment.expected;
+  if (const auto cause =
+          finding.cause.empty() ? std::nullopt : cause_in_spacing(resolved, trend, expected)) {
+    return {verdict, *cause};
+  }
+  const bool is_steady =
+      trend.has_settled() && (verdict == Verdict::pass || verdict == Verdict::too_high);
+  const std::optional<Flaw> flaw = is_steady ? std::nullopt : find_flaw(resolved, expected);
+  // A term that is the whole error is told better by its own order.
+  constexpr double whole_error = 0.97;
+  if (!flaw || (flaw->share > whole_error && verdict == Verdict::too_low)) return finding;
+  if (verdict == Verdict::stalled && !flaw->is_order_known) return finding;
+  if (verdict == Verdict::pass || verdict == Verdict::not_settled) {
+    // Right solvers are wild on coarse meshes too. So a fit needs two levels to spare, and five in
+    // all to overturn a pass. It never condemns an order that is rising to the expected one.
+    const bool is_recovering =
+        trend.step() > 0 && trend.last() < expected && (verdict == Verdict::pass || !flaw->opposes);
+    if (is_recovering || (verdict == Verdict::pass && (!flaw->opposes || flaw->levels < 5)))
+      return finding;
+    if (flaw->levels < flaw->terms + 2 || (!flaw->opposes && reaches(trend.last(), expected)))
+      return finding;
+    verdict = flaw->opposes ? Verdict::erratic : Verdict::too_low;
+  }
+  return {verdict, cause_of_flaw(*flaw, expected)};
+}
+
+}  // namespace
+
+Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders) {
+  Samples resolved;
+  std::vector<int> places;
+  Trend trend;
+  for (int i = 0; i < std::ssize(samples); ++i) {
+    if (samples[i].state != Sample::resolved) continue;
+    if (!resolved.empty()) trend.orders.push_back(order_between(resolved.back(), samples[i]));
+    if (!resolved.empty() && places.back() + 1 == i) assessment.observed = orders[i] = trend.last();
+    resolved.push_back(samples[i]);
+    places.push_back(i);
+  }
+  if (trend.orders.empty()) return {};
+  if (!assessment.judged_by_fit) trend.noise = fitted_order(std::span(resolved).last(2)).noise;
+  const std::size_t end = count_before_floor(resolved, trend, assessment),
+                    first = count_before_asymptotic(std::span(trend.orders).first(end),
+                                                    assessment.judged_by_fit);
+  const Slope slope = fitted_order(std::span(resolved).subspan(first, end - first + 1));
+  assessment.fitted = slope.order;
+  for (int i = 0; i < std::ssize(samples); ++i) {
+    if (i < places[first] || i > places[end] || samples[i].state != Sample::resolved) {
+      assessment.left_out.push_back(i);
+    }
+  }
+  const Verdict verdict =
+      end < trend.orders.size() ? Verdict::stalled : verdict_on(trend, assessment, slope.noise);
+  const double largest = std::ranges::max(resolved, {}, &Sample::error).error;
+  const std::optional<std::size_t> jump = find_jump(resolved, trend, assessment);
+  if (largest < round_off && (jump || slope.order < level_within)) {
+    return {jump ? Verdict::erratic : verdict, cause_of_standstill(largest, false)};
+  }
+  if (jump && verdict != Verdict::not_converging) {
+    return {Verdict::erratic, cause_of_jump(resolved[*jump - 1], resolved[*jump])};
+  }
+  return explained(verdict, resolved, trend, assessment);
+}
+
+}  // namespace convstudy::study
