@@ -8,6 +8,7 @@ convstudy_library(reports
   json/read.cpp
   json/write.cpp
   layout/common.cpp
+  layout/concordance.cpp
   layout/convergence.cpp
   layout/error_picture.cpp
   layout/flux_map.cpp

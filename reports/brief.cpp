@@ -6,6 +6,7 @@
 #include <set>
 
 #include "reports/layout/common.hpp"
+#include "reports/layout/concordance.hpp"
 #include "reports/layout/convergence.hpp"
 #include "reports/layout/scheme.hpp"
 #include "reports/layout/series.hpp"
@@ -178,6 +179,13 @@ Document arranged(const Results& results, const Choice& choice) {
 
 Document brief_document(const Results& results) {
   if (results.kind != ResultKind::study) return lay_out(results, Medium::terminal);
+  if (!results.concordance.empty()) {
+    Document document = lay_out(results, Medium::brief);
+    add_some_failures(document, results, 3);
+    add_concordance(document, results, Medium::brief);
+    add_paragraph(document, "--format text prints the orders too.");
+    return document;
+  }
   Choice choice{narrow_sheets(results), true};
   std::vector<Sheet>& sheets = choice.sheets;
   const auto is_short = [&] {

@@ -9,6 +9,7 @@
 
 #include "reports/brief.hpp"
 #include "reports/files.hpp"
+#include "reports/json/json.hpp"
 #include "reports/json/records.hpp"
 #include "reports/layout/layout.hpp"
 #include "reports/plots/plots.hpp"
@@ -94,6 +95,8 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
       }
     }
   }
+  if (results.search)
+    write("study.json", reports::dump_json(reports::parse_json(results.settings)));
   if (results.kind == ResultKind::paper) write("paper.tex", write_latex_article(document));
   for (const auto& [name, content] : others.get()) write(name, content);
   return names;

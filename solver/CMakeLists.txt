@@ -1,17 +1,24 @@
 convstudy_library(solver
   core/aligned.cpp
+  core/characteristics.cpp
   core/dense.cpp
   core/eigensystem.cpp
   core/eigenvalues.cpp
   core/krylov.cpp
   core/legendre.cpp
+  core/memory.cpp
   core/mesh.cpp
+  core/point_rule.cpp
   core/qd_definitions.cpp
   core/simd.cpp
+  core/sparse.cpp
   core/sums.cpp
+  core/symmetric.cpp
+  equation/conditions.cpp
   equation/model.cpp
   equation/scheme.cpp
   equation/stages.cpp
+  equation/unknowns.cpp
   equation/weights.cpp
   equation/well_posed.cpp
   equation/writing.cpp
@@ -19,10 +26,13 @@ convstudy_library(solver
   expression/disc.cpp
   expression/elementary.cpp
   expression/evaluator.cpp
+  expression/functions.cpp
   expression/graph.cpp
   expression/implicit.cpp
+  expression/notation.cpp
   expression/parser.cpp
   expression/printer.cpp
+  expression/scanner.cpp
   expression/separation.cpp
   expression/tape.cpp
   expression/taylor.cpp
@@ -34,45 +44,45 @@ convstudy_library(solver
   fourier/frozen.cpp
   fourier/symbol.cpp
   interface/analysis.cpp
-  interface/memory.cpp
-  interface/stop.cpp
+  interface/solution.cpp
+  interface/solve.cpp
+  ldg/bounded_rectangle.cpp
   ldg/convection.cpp
   ldg/cubature.cpp
   ldg/derivative.cpp
   ldg/discretisation.cpp
-  ldg/error_function.cpp
-  ldg/error_samples.cpp
-  ldg/exact_state.cpp
-  ldg/initial_data.cpp
-  ldg/jacobian.cpp
+  ldg/interval.cpp
   ldg/ldg_operator.cpp
   ldg/ldg_system.cpp
-  ldg/measurement.cpp
-  ldg/norms.cpp
-  ldg/plane.cpp
-  ldg/plane_error.cpp
-  ldg/plane_jacobian.cpp
-  ldg/plane_norms.cpp
-  ldg/point_rule.cpp
+  ldg/periodic_rectangle.cpp
   ldg/pointwise.cpp
   ldg/projection.cpp
   ldg/quadrature.cpp
-  ldg/siac.cpp
   ldg/source.cpp
-  ldg/truth.cpp
+  ldg/tensor.cpp
+  measure/computed.cpp
+  measure/error_function.cpp
+  measure/error_samples.cpp
+  measure/exact_state.cpp
+  measure/initial_data.cpp
+  measure/lebesgue.cpp
+  measure/measurement.cpp
+  measure/norms.cpp
+  measure/plane_error.cpp
+  measure/siac.cpp
+  plain/stop.cpp
   run/attempt.cpp
   run/controller.cpp
   run/cost.cpp
+  run/description.cpp
   run/failure.cpp
   run/features.cpp
   run/jumps.cpp
   run/march.cpp
   run/plan.cpp
-  run/probe.cpp
   run/reference.cpp
+  run/sampling.cpp
   run/schedule.cpp
-  run/solution.cpp
-  run/solve.cpp
   run/stability.cpp
   run/steppers.cpp
   run/survey.cpp
@@ -80,6 +90,7 @@ convstudy_library(solver
   run/validate.cpp
   shifted/cell.cpp
   shifted/factors.cpp
+  shifted/kronecker.cpp
   shifted/lane_algebra.cpp
   shifted/scattering.cpp
   shifted/shifted_solver.cpp
@@ -90,6 +101,7 @@ convstudy_library(solver
   time/runge_kutta.cpp
   time/stage_kernels.cpp
   time/stage_solver.cpp
+  time/steady.cpp
   time/tableau.cpp
 )
 convstudy_may_include(convstudy_solver solver)
@@ -99,5 +111,8 @@ set_source_files_properties(core/qd_definitions.cpp PROPERTIES SKIP_PRECOMPILE_H
 # It is seldom called, and slow to optimise.
 set_source_files_properties(core/eigensystem.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O1> SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(core/sparse.cpp core/symmetric.cpp PROPERTIES
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O2> SKIP_PRECOMPILE_HEADERS ON)
 convstudy_compile_by_folder(convstudy_solver
-  core/dense.cpp core/eigensystem.cpp core/krylov.cpp core/qd_definitions.cpp)
+  core/dense.cpp core/eigensystem.cpp core/krylov.cpp core/qd_definitions.cpp core/sparse.cpp
+  core/symmetric.cpp)

@@ -1,4 +1,10 @@
 convstudy_library(study
+  against/concordance.cpp
+  against/conventions.cpp
+  against/library.cpp
+  against/printed_table.cpp
+  against/search.cpp
+  against/trials.cpp
   common/digest.cpp
   common/execution.cpp
   common/names.cpp
@@ -15,6 +21,7 @@ convstudy_library(study
   input/json_values.cpp
   input/keys.cpp
   input/outside_keys.cpp
+  input/problem_keys.cpp
   input/request.cpp
   input/settings.cpp
   input/time_keys.cpp
@@ -51,7 +58,6 @@ convstudy_library(study
   sweep/expectation.cpp
   sweep/given_table.cpp
   sweep/journal.cpp
-  sweep/library.cpp
   sweep/picture.cpp
   sweep/prepare.cpp
   sweep/sweep.cpp
@@ -96,6 +102,12 @@ convstudy_embed(convstudy_study example_files
   examples/advection_2d.json
   examples/biharmonic.json
   examples/cahn_hilliard_2d.json
+  examples/poisson.json
+  examples/poisson_2d.json
+  examples/plate.json
+  examples/wave.json
+  examples/shallow_water.json
+  examples/euler.json
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)
@@ -123,7 +135,7 @@ target_link_libraries(convstudy PRIVATE convstudy::study fmt::fmt Boost::program
   nlohmann_json::nlohmann_json)
 
 foreach(target IN ITEMS convstudy_study convstudy)
-  convstudy_may_include(${target} study solver/interface solver/text
+  convstudy_may_include(${target} study solver/interface solver/plain solver/text
     reports/document.hpp reports/escape.hpp reports/files.hpp reports/formats.hpp
     reports/json/json.hpp reports/json/records.hpp reports/lookup.hpp reports/verdicts.hpp)
   convstudy_precompile(${target} <filesystem> <set>)

@@ -27,6 +27,7 @@ if(CONVSTUDY_TESTS)
     solver/reference_test.cpp
     solver/solve_test.cpp
     solver/symbol_test.cpp
+    solver/systems_test.cpp
     solver/time_test.cpp
     study/input_test.cpp
     study/judge_test.cpp
@@ -55,9 +56,10 @@ if(CONVSTUDY_TESTS)
     set_tests_properties(end_to_end.${name} PROPERTIES
       ENVIRONMENT CONVSTUDY=${program} SKIP_RETURN_CODE 77)
   endfunction()
-  foreach(name IN ITEMS accuracy any_solver architecture browser command_line equations flux latex
-                        manual other_papers outside paper parallel reading reference release saved
-                        saved_runs simulated sweeps tables trust vectors verdicts)
+  foreach(name IN ITEMS accuracy against any_solver architecture browser command_line equations flux general
+                        latex manual notation other_papers outside paper parallel reading reference
+                        release saved saved_runs simulated sweeps systems tables trust vectors
+                        verdicts)
     convstudy_end_to_end(${name} ${name})
   endforeach()
   foreach(name IN ITEMS fenicsx octave oscillator spectral)

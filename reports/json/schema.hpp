@@ -56,6 +56,7 @@ void fields(auto& io, Is<Picture> auto& picture) {
   io.if_set("edges", picture.edges);
   io.if_set("radau_points", picture.radau_points);
   io.if_set("radau_errors", picture.radau_errors);
+  io.if_set("variable", picture.variable);
 }
 
 void fields(auto& io, Is<Level> auto& level) {
@@ -136,6 +137,19 @@ void fields(auto& io, Is<Concordance> auto& entry) {
   io("published", entry.published);
   io("computed", entry.computed);
   io("agreement", entry.agreement);
+}
+
+void fields(auto& io, Is<Search::Alternative> auto& alternative) {
+  io.embedded("inferred", alternative.conventions);
+}
+
+void fields(auto& io, Is<Search> auto& search) {
+  io("tried", search.tried);
+  io.embedded("inferred", search.inferred);
+  io("explained", search.explained);
+  io("chance_matches", search.chance_matches);
+  io("equal_fits", search.equal_fits);
+  io("alternatives", search.alternatives);
 }
 
 /// A curve's lists are filed by its history.
@@ -243,6 +257,7 @@ void fields(auto& io, Is<Results> auto& results) {
   io.if_set("shards", results.shards);
   io.if_set("notes", results.notes);
   io("warnings", results.warnings);
+  io.if_set("reading", results.reading);
   io.if_set("scheme", results.scheme);
   io.if_set("definitions", results.definitions);
   io.if_set("unjudged", results.unjudged);
@@ -251,7 +266,10 @@ void fields(auto& io, Is<Results> auto& results) {
   if (kind == ResultKind::paper) {
     io("tables", results.tables);
     io("concordance", results.concordance);
+  } else {
+    io.if_set("concordance", results.concordance);
   }
+  io.if_set("search", results.search);
   if (kind == ResultKind::fluxmap) fields(io, results.map);
   io.if_set("histories", results.histories);
   io.if_set("baselines", results.baselines);

@@ -75,6 +75,7 @@ bool needs_third_format(const Assessment& column) {
 /// Format 1 takes every level for a mesh, every value for an error that falls like a power, and
 /// every missing value for an undefined norm.
 int oldest_format(const Results& results) {
+  if (results.kind == ResultKind::study && !results.concordance.empty()) return 3;
   if (std::ranges::any_of(results.columns, needs_third_format)) return 3;
   for (const Series& series : results.series) {
     if (std::ranges::any_of(series.orders, needs_third_format)) return 3;

@@ -1,5 +1,7 @@
 #include "reports/layout/common.hpp"
 
+#include "reports/formula.hpp"
+
 #include <fmt/format.h>
 
 #include <cctype>
@@ -152,11 +154,15 @@ Text norm_head(std::string_view variable, std::string_view norm) {
   const auto* symbol = std::ranges::find(symbols, norm, &Symbol::norm);
   const std::size_t index =
       std::ranges::find(variable_names, variable) - std::begin(variable_names);
-  if (symbol == std::end(symbols) || index == std::size(variable_names)) return std::string(norm);
+  if (symbol == std::end(symbols) || variable.empty()) return std::string(norm);
+  const bool is_the_papers = index < std::size(variable_names);
+  const std::string typeset = formula(variable).latex;
+  const std::string letter = is_the_papers ? std::string(variable_letters.substr(index, 1))
+                                           : '{' + typeset.substr(1, typeset.size() - 2) + '}';
   std::string latex = "$";
   for (const char& c : symbol->latex) {
-    latex += c == '@'   ? variable_letters.substr(index, 1)
-             : c == '#' ? weight_symbols[index]
+    latex += c == '@'   ? letter
+             : c == '#' ? (is_the_papers ? weight_symbols[index] : "")
                         : std::string_view(&c, 1);
   }
   Text head(std::string(norm), latex + '$');

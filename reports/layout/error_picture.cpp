@@ -37,8 +37,17 @@ bool is_whole(const Picture& picture) {
          picture.radau_points.size() == picture.radau_errors.size();
 }
 
+std::string computed_name(const Picture& picture) {
+  return (picture.variable.empty() ? "u" : picture.variable) + "_h";
+}
+
+std::string error_name(const Picture& picture) {
+  return (picture.variable.empty() ? "u" : picture.variable) + " - " + computed_name(picture);
+}
+
 void draw_on_interval(const Picture& picture, Figure& figure) {
-  Panel whole{formula("x"), formula("u_h")}, part{formula("x"), formula("u - u_h")};
+  Panel whole{formula("x"), formula(computed_name(picture))},
+      part{formula("x"), formula(error_name(picture))};
   whole.edges = picture.domain;
   part.edges = picture.edges;
   Line shown = whole.lines.emplace_back(
@@ -88,14 +97,16 @@ Panel heat_panel(const Picture& picture, const std::vector<double>& values,
 void add_error_pictures(Document& document, const Results& results) {
   for (const Picture& picture : results.pictures) {
     if (!is_whole(picture)) continue;
-    Figure figure{"error", Text("The solution and its error at the final time, with ") +
+    Figure figure{"error", Text(results.series.empty() || results.series[0].final_time
+                                    ? "The solution and its error at the final time, with "
+                                    : "The solution and its error, with ") +
                                degree_and_mesh(picture.k, picture.cells) + ", " +
                                weights(picture.theta, picture.lambda) + "."};
     if (picture.domain.size() == 2) {
       draw_on_interval(picture, figure);
     } else {
-      figure.panels = {heat_panel(picture, picture.solution, "u_h"),
-                       heat_panel(picture, picture.error, "u - u_h")};
+      figure.panels = {heat_panel(picture, picture.solution, computed_name(picture)),
+                       heat_panel(picture, picture.error, error_name(picture))};
     }
     add_figure(document, std::move(figure), fmt::format("k{} n{}", picture.k, picture.cells));
   }

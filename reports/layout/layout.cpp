@@ -41,6 +41,10 @@ Document lay_out(const Results& results, Medium medium) {
   Document document{std::string(layout.title) + results.name, results.version, results.command,
                     results.settings, results.warnings};
   if (medium == Medium::web) add_problem(document, results);
+  if (!is_page(medium) && !results.reading.empty()) {
+    add_paragraph(document,
+                  fmt::format("The equation is read as {}.", fmt::join(results.reading, ", ")));
+  }
   for (const std::string& note : results.notes) add_paragraph(document, note);
   if (results.shard_count > 0) {
     add_paragraph(document, fmt::format("This is only part of a sweep: shard {} of {}.",

@@ -61,6 +61,14 @@ Text boundary_of(const Json& boundary) {
 }
 
 Text solution_of(const Json& value) {
+  if (value.is_object()) {
+    Text all;
+    for (const auto& one : value.items()) {
+      all = all + (all.plain.empty() ? "" : "; ") +
+            formula(one.key() + " = " + words_of(one.value()));
+    }
+    return all;
+  }
   const std::string text = words_of(value);
   return formula(text.find('=') == std::string::npos ? "u = " + text : text);
 }
@@ -83,6 +91,7 @@ struct Statement {
 
 constexpr Statement statements[] = {
     {"command", "Command", [](const Json& words) { return Text(words_of(words, " ")); }},
+    {"where", "Where", solution_of},
     {"domain", "Domain", domain_of},
     {"boundary", "Boundary", boundary_of},
     {"exact", "Exact solution", solution_of},
@@ -94,6 +103,7 @@ constexpr Statement statements[] = {
     {"parameters", "Parameters", parameters_of},
     {"final_time", "Final time", as_formula},
     {"initial", "Initial data", as_words},
+    {"quadrature", "Quadrature", as_words},
     {"mesh", "Mesh", as_words},
     {"stepper", "Stepper", as_words},
     {"dt", "Time step", as_formula}};
@@ -140,7 +150,10 @@ Block grid_block(const std::vector<const Sheet*>& sheets, const std::vector<std:
 void add_problem(Document& document, const Results& results) {
   const Json settings = parse_json(results.settings);
   if (settings.contains("equation")) {
-    document.items.emplace_back(Paragraph{equation_of(settings["equation"]), true});
+    const Json given = results.reading.empty() ? settings["equation"] : Json(results.reading);
+    for (const Json& equation : given.is_array() ? given : Json::array({given})) {
+      document.items.emplace_back(Paragraph{equation_of(equation), true});
+    }
   }
   Block block;
   for (const auto& [key, label, show] : statements) {

@@ -4,6 +4,7 @@
 
 #include "reports/formula.hpp"
 #include "reports/layout/common.hpp"
+#include "reports/layout/concordance.hpp"
 #include "reports/layout/convergence.hpp"
 #include "reports/layout/histories.hpp"
 #include "reports/layout/overview.hpp"
@@ -43,47 +44,6 @@ void add_agreement(Document& document, const Results& results) {
   for (const PaperTable& paper : results.tables) {
     add_paragraph(document, fmt::format("Table {}: {}", paper.table, paper.finding));
   }
-}
-
-Text agreement_cell(const std::string& agreement, Medium medium) {
-  if (medium != Medium::print) {
-    return {agreement, "", agreement == "differs" ? Text::bad : Text::neutral};
-  }
-  if (agreement == "matches") return {agreement, "$=$"};
-  return agreement == "close" ? Text(agreement, "$\\approx$")
-                              : Text(agreement, "$\\ne$", Text::bad);
-}
-
-Table comparison_table(const Entries& entries, int number, Medium medium) {
-  Table table{
-      "",
-      fmt::format("Table {} of the paper: each printed error, and then the computed one.", number)};
-  for (const Entries& block_entries : group_by(
-           entries, [](const Concordance& entry) { return std::pair(entry.k, entry.variable); })) {
-    Block& block = table.blocks.emplace_back();
-    for (const Entries& level :
-         group_by(block_entries, [](const Concordance& entry) { return entry.cells; })) {
-      Row& row = block.rows.emplace_back();
-      row = {
-          block.rows.size() == 1 ? fmt::format("{}, k = {}", level[0]->variable, level[0]->k) : "",
-          std::to_string(level[0]->cells)};
-      block.head.assign(1, Text());
-      block.head.emplace_back("N", "$N$");
-      for (const Concordance* entry : level) {
-        block.head.push_back(norm_head(entry->variable, entry->norm));
-        block.head.insert(block.head.end(), {"", "Computed"});
-        row.push_back(scientific(entry->published));
-        row.push_back(agreement_cell(entry->agreement, medium));
-        row.push_back(scientific(entry->computed, 3));
-      }
-      table.alignment.resize(std::max(table.alignment.size(), row.size()), 'c');
-    }
-  }
-  if (medium == Medium::print) {
-    table.footnotes.emplace_back("Matches, close, differs.",
-                                 R"($=$ matches; $\approx$ is close; $\ne$ differs.)");
-  }
-  return table;
 }
 
 }  // namespace
@@ -127,7 +87,11 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
   for (const PaperTable& paper : results.tables) {
     const Entries entries = entries_of(results, paper.table);
     if (!entries.empty()) {
-      document.items.emplace_back(comparison_table(entries, paper.table, medium));
+      document.items.emplace_back(comparison_table(
+          entries,
+          fmt::format("Table {} of the paper: each printed error, and then the computed one.",
+                      paper.table),
+          medium));
     }
   }
 }

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "reports/layout/common.hpp"
+#include "reports/layout/concordance.hpp"
 #include "reports/layout/convergence.hpp"
 #include "reports/layout/error_picture.hpp"
 #include "reports/layout/overview.hpp"
@@ -66,6 +67,7 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
       document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
     }
   }
+  add_concordance(document, results, medium);
   add_scheme(document, results);
   add_failures(document, results);
   add_timings(document, results);

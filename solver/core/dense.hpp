@@ -20,6 +20,9 @@ template <Real T>
 
 [[nodiscard]] std::vector<Complex<double>> eigenvalues(const ComplexMatrix<double>& matrix);
 
+/// Returns the eigenvalues, and overwrites row i with the unit vector of value i.
+std::vector<double> diagonalise_symmetric(Table<double>& matrix);
+
 struct Eigensystem {
   std::vector<Complex<double>> values;
   ComplexMatrix<double> vectors;  ///< Column i belongs to value i.

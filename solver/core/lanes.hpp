@@ -1,6 +1,8 @@
 // Four complex systems that differ only in a shift are solved side by side, one in each lane.
 #pragma once
 
+#include <memory>
+
 #include "solver/core/complex.hpp"
 #include "solver/core/eight.hpp"
 
@@ -22,6 +24,12 @@ inline double least_size(const LaneComplex& z) {
   return least;
 }
 
+/// Whether every lane has the same real shift. Only the real part of the first lane is then solved
+/// for.
+inline bool is_real(const LaneComplex& shift) {
+  return shift.im[0] == 0 && shift.re[0] == shift.re[num_lanes - 1];
+}
+
 /// Solves (shift - J) z = f in double, for the Jacobian J of some system.
 class ShiftedSolve {
  public:
@@ -32,6 +40,30 @@ class ShiftedSolve {
 
   /// `values` holds f, transposed from the system's fields, and then z.
   virtual void solve(LaneMatrix& values) = 0;
+};
+
+/// For a real shift, and an f that is stored as a field is.
+inline Table<double> solve_real(ShiftedSolve& solver, Table<double> f) {
+  LaneMatrix lanes(f.columns(), f.rows());
+  for (int m = 0; m < f.rows(); ++m) {
+    for (int j = 0; j < f.columns(); ++j) lanes(j, m) = in_every_lane(f(m, j));
+  }
+  solver.solve(lanes);
+  for (int m = 0; m < f.rows(); ++m) {
+    for (int j = 0; j < f.columns(); ++j) f(m, j) = lanes(j, m).re[0];
+  }
+  return f;
+}
+
+/// All that differs between the solves on an interval, a periodic rectangle and a bounded one.
+class Jacobian {
+ public:
+  Jacobian() = default;
+  Jacobian(const Jacobian&) = delete;
+  Jacobian& operator=(const Jacobian&) = delete;
+  virtual ~Jacobian() = default;
+
+  [[nodiscard]] virtual std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const = 0;
 };
 
 }  // namespace convstudy::solver

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "solver/equation/conditions.hpp"
 #include "solver/equation/well_posed.hpp"
+#include "solver/expression/functions.hpp"
+#include "solver/expression/notation.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy {
@@ -17,267 +20,267 @@ double Constant::value() const { return solver::leading(solver::parse_constant(t
 namespace solver {
 namespace {
 
-template <class Parse>
-auto parse_field(std::string_view field, Parse parse) {
-  try {
-    return parse();
-  } catch (const std::invalid_argument& error) {
-    refuse("in \"{}\", {}", field, error.what());
-  }
-}
-
 qd_real constant(const Model& model, std::string_view field, const Constant& number) {
-  return parse_field(field, [&] { return parse_constant(number.text(), model.parameters); });
+  return parse_field(field, [&] { return parse_constant(number.text(), model.scope.parameters); });
 }
 
-Scope scope_of(const Model& model) {
-  return {model.parameters, uses_x | uses_t | (model.is_plane ? uses_y : 0U)};
-}
-
-int function(Model& model, std::string_view field, std::string_view text) {
-  return parse_field(field, [&] { return parse_expression(model.graph, text, scope_of(model)); });
-}
-
-void read_parameters(Model& model, const Problem& problem) {
+void read_names(Model& model, const Problem& problem) {
   for (const auto& [name, number] : problem.parameters) {
-    if (!is_free_name(name) || name == "k" || name == "h") {
+    if (!is_free_name(name) || name == "k" || name == "u" || name.starts_with("u_")) {
       refuse(
-          "{} cannot name a parameter; use letters, digits and _, and not a function or x, y, t, "
-          "u, k or h",
+          "{} cannot name a parameter; use letters, digits and _, and not a function or x, y, t, u "
+          "or k",
           quote(name));
     }
-    model.parameters[name] =
+    model.scope.parameters[name] =
         parse_field(name, [text = number.text()] { return parse_constant(text); });
   }
-}
-
-int rate_of_coefficients(Model& model, const Equation& equation) {
-  Graph& graph = model.graph;
-  const int u = graph.variable(Op::u);
-  int derivative = graph.apply(Op::along_x, u);
-  int rate = graph.scale(-constant(model, "u*u_x", equation.u_u_x), graph.multiply(u, derivative));
-  for (const Constant* number :
-       {&equation.u_x, &equation.u_xx, &equation.u_xxx, &equation.u_xxxx}) {
-    const qd_real value = constant(model, derivative_name(graph[derivative].depth), *number);
-    rate = graph.add(rate, graph.scale(-value, derivative));
-    derivative = graph.apply(Op::along_x, derivative);
+  for (const auto& [name, text] : problem.where) {
+    if (!is_free_name(name) || problem.parameters.contains(name)) {
+      refuse(
+          "{} cannot name an expression; use letters, digits and _, and not a function, a "
+          "parameter or x, y or t",
+          quote(name));
+    }
+    model.scope.where[name] = text;
   }
-  return rate;
-}
-
-int read_equation(Model& model, const Problem& problem) {
-  const int rate = rate_of_coefficients(model, problem.equation);
-  if (problem.equation_text.empty() == (rate == Graph::zero)) {
-    refuse("{}",
-           rate == Graph::zero
-               ? "every coefficient of the equation is 0; give u_x, u_xx, u_xxxx or u*u_x a value"
-               : "the equation is given both as text and by coefficients; keep one");
-  }
-  if (rate != Graph::zero) return rate;
-  return parse_field("equation", [&] {
-    return parse_equation(model.graph, problem.equation_text, scope_of(model));
-  });
-}
-
-void read_rectangle(Model& model, const Problem& problem) {
-  if (problem.y_ends.size() != 2) refuse("y has {} ends; give two", problem.y_ends.size());
-  model.bottom = constant(model, "domain", problem.y_ends[0]);
-  model.top = constant(model, "domain", problem.y_ends[1]);
-  if (!(model.length(1) > 0)) {
-    refuse("the domain [{}, {}] in y is empty; give its lower end first", leading(model.bottom),
-           leading(model.top));
-  }
-  if (!model.periodic) {
-    refuse("boundaries are not built for two dimensions; use `boundary = periodic`");
-  }
-  if (!problem.breakpoints.empty()) {
-    refuse(
-        "`breakpoints` are not built for two dimensions; remove them, since jumps along x or y are "
-        "found unaided");
-  }
-  if (problem.exact.empty()) {
-    refuse(
-        "a computed reference is not built for two dimensions; give `exact`, for which a source is "
-        "derived");
-  }
+  if (!problem.y_ends.empty()) model.scope.allowed |= uses_y;
 }
 
 void read_domain(Model& model, const Problem& problem) {
-  model.left = constant(model, "domain", problem.left);
-  model.right = constant(model, "domain", problem.right);
-  if (!(model.length(0) > 0)) {
-    refuse("the domain [{}, {}] is empty; give its left end first", leading(model.left),
-           leading(model.right));
+  std::vector<Constant> ends{problem.left, problem.right};
+  ends.insert(ends.end(), problem.y_ends.begin(), problem.y_ends.end());
+  if (ends.size() != 2 && ends.size() != 4)
+    refuse("y has {} ends; give two", problem.y_ends.size());
+  for (std::size_t i = 0; i < ends.size(); i += 2) {
+    const Span& span = model.domain.emplace_back(
+        Span{constant(model, "domain", ends[i]), constant(model, "domain", ends[i + 1])});
+    if (span.length() > 0) continue;
+    refuse("the domain [{}, {}]{} is empty; give its {} end first", leading(span.low),
+           leading(span.high), i == 0 ? "" : " in y", i == 0 ? "left" : "lower");
   }
-  if (model.is_plane) read_rectangle(model, problem);
+  const Span& along_x = model.domain[0];
   for (const Constant& number : problem.breakpoints) {
-    const qd_real point = constant(model, "breakpoints", number);
-    if (point < model.left || point > model.right) {
-      refuse("the breakpoint {} lies outside the domain [{}, {}]; remove it", leading(point),
-             leading(model.left), leading(model.right));
+    const qd_real& point = model.breakpoints.emplace_back(constant(model, "breakpoints", number));
+    if (model.axes() > 1) {
+      refuse(
+          "`breakpoints` are not built for two dimensions; remove them, since jumps along x or y "
+          "are found unaided");
     }
-    model.breakpoints.push_back(point);
+    if (point < along_x.low || point > along_x.high) {
+      refuse("the breakpoint {} lies outside the domain [{}, {}]; remove it", leading(point),
+             leading(along_x.low), leading(along_x.high));
+    }
   }
   std::sort(model.breakpoints.begin(), model.breakpoints.end());
 }
 
+int read_exact(Model& model, const std::string& text) {
+  const std::optional<int> g =
+      parse_field("exact", [&] { return parse_implicit(model.graph, text, model.scope); });
+  if (!g) return model.read_function("exact", text);
+  if (!model.graph.uses(*g, uses_u)) return *g;
+  if (model.size() > 1)
+    refuse("an implicit \"exact\" is built only for one equation in u_t; give it explicitly");
+  return model.graph.define_root(*g);
+}
+
+/// One expression for each unknown, or none. `first` is that of the first unknown.
+Expressions read_values(Model& model, const char* field, const std::string& first,
+                        const std::map<std::string, std::string>& by_name) {
+  std::map<std::string, std::string> texts;
+  for (const auto& [name, text] : by_name) texts[plain_spelling(name).text] = text;
+  if (!first.empty()) texts[model.unknowns[0].name] = first;
+  for (const auto& entry : texts) {
+    if (std::ranges::count(model.unknowns, entry.first, &Unknown::name) > 0) continue;
+    refuse("in \"{}\", {}", field, unknown_name("unknown", entry.first, names_of(model.unknowns)));
+  }
+  const bool is_exact = field == std::string_view("exact");
+  Expressions values;
+  for (int c = 0; c < model.size() && !texts.empty(); ++c) {
+    const Unknown& unknown = model.unknowns[c];
+    if (unknown.head != c && is_exact) {
+      values.push_back(model.graph.partial(values.back(), {0, 1}));
+    } else if (const auto text = texts.find(unknown.name); text != texts.end()) {
+      values.push_back(is_exact ? read_exact(model, text->second)
+                                : model.read_function(field, text->second));
+    } else {
+      refuse(R"("{0}" lacks {1}; give one for each unknown, like `{0} = {1}=0`)", field,
+             unknown.name);
+    }
+  }
+  return values;
+}
+
 void read_solution(Model& model, const Problem& problem) {
-  Calculus& graph = model.graph;
-  if (problem.exact.empty()) {
-    if (problem.initial_value.empty()) {
-      refuse("the problem has no solution to start from; give `exact`, or else `initial_value`");
-    }
-    model.has_source = false;
-  } else if (const std::optional<int> g = parse_field(
-                 "exact", [&] { return parse_implicit(graph, problem.exact, scope_of(model)); })) {
-    model.exact = graph.uses(*g, uses_u) ? graph.define_root(*g) : *g;
-  } else {
-    model.exact = function(model, "exact", problem.exact);
-  }
-  if (problem.initial_value.empty()) return;
+  model.exact = read_values(model, "exact", problem.exact, problem.exact_of);
   model.initial_value =
-      graph.substitute(function(model, "initial_value", problem.initial_value), [&](int node) {
-        return graph[node].op == Op::t ? std::optional(Graph::zero) : std::nullopt;
-      });
-}
-
-std::vector<Condition> conditions_at(const Problem& problem, int order, Side side) {
-  if (problem.boundary == Boundary::custom) {
-    return side == left_side ? problem.left_conditions : problem.right_conditions;
+      read_values(model, "initial_value", problem.initial_value, problem.initial_value_of);
+  if (model.start().empty() && model.is_steady) model.initial_value = {Graph::zero};
+  if (model.start().empty()) {
+    refuse("the problem has no solution to start from; give `exact`, or else `initial_value`");
   }
-  if (!problem.left_conditions.empty() || !problem.right_conditions.empty()) {
-    refuse("conditions are listed, but the boundary is a named one; choose the custom boundary");
+  model.has_source &= model.has_exact();
+  for (int& value : model.initial_value) {
+    value = model.graph.substitute(value, [&](int node) {
+      return model.graph[node].op == Op::t ? std::optional(Graph::zero) : std::nullopt;
+    });
   }
-  if (problem.boundary == Boundary::mixed) return {{side}, {side + 2}};
-  std::vector<Condition> conditions;
-  if (problem.boundary == Boundary::dirichlet && order % 2 == 1) {
-    refuse(
-        R"(a dirichlet boundary needs an equation of even order, and this one has order {}; name the conditions, like {{"left": ["u"], "right": []}}, or use "periodic")",
-        order);
-  }
-  for (int d = 0; 2 * d < order && problem.boundary == Boundary::dirichlet; ++d) {
-    conditions.push_back({d});
-  }
-  return conditions;
-}
-
-void read_boundary(Model& model, const Problem& problem) {
-  for (const Side side : {left_side, right_side}) {
-    for (const auto& [d, text] : conditions_at(problem, model.order(), side)) {
-      if (d < 0 || d >= max_order) {
-        refuse("a condition is on derivative {}; the limit is 0 to 5", d);
-      }
-      if (text.empty() && !model.exact) {
-        refuse(
-            R"(without "exact", {0} needs its data at the boundary; write them like {{"left": {{"{0}": "0"}}, "right": {{}}}})",
-            derivative_name(d));
-      }
-      const int data =
-          text.empty() ? model.graph.partial(*model.exact, {d}) : function(model, "boundary", text);
-      if (!model.given[side].emplace(d, data).second) {
-        refuse("{} is given twice at one end; keep one", derivative_name(d));
-      }
-    }
-  }
-  model.has_papers_ends =
-      model.order() == 4 && problem.equation_text.empty() && problem.boundary != Boundary::custom;
 }
 
 /// For a wave along (a, b). Whole numbers let terms cancel exactly.
-std::vector<int> coefficients_along(const Model& model, int expanded, int a, int b) {
+std::vector<Expressions> coefficients_along(const Model& model, const Expressions& expanded, int a,
+                                            int b) {
   Calculus& graph = model.graph;
-  std::vector<int> coefficients;
+  std::vector<Expressions> matrices(model.order() + 1);
   for (int d = 0; d <= model.order(); ++d) {
-    int sum = Graph::zero;
-    for (int in_y = 0; in_y <= (b == 0 ? 0 : d); ++in_y) {
-      const int slope = graph.slope(expanded, graph.variable(Op::u, d - in_y + y_stride * in_y));
-      sum = graph.add(sum, graph.scale(std::pow(a, d - in_y) * std::pow(b, in_y), slope));
+    for (int entry = 0; entry < model.size() * model.size(); ++entry) {
+      int sum = Graph::zero;
+      for (int in_y = 0; in_y <= (b == 0 ? 0 : d); ++in_y) {
+        const int slope = graph.slope(expanded[entry / model.size()],
+                                      graph.unknown(entry % model.size(), d - in_y, in_y));
+        sum = graph.add(sum, graph.scale(std::pow(a, d - in_y) * std::pow(b, in_y), slope));
+      }
+      matrices[d].push_back(graph.scale(-std::pow(std::hypot(a, b), -d), sum));
     }
-    coefficients.push_back(graph.scale(-std::pow(std::hypot(a, b), -d), sum));
   }
-  return coefficients;
+  return matrices;
 }
 
 void linearise(Model& model) {
   constexpr int directions[][2] = {{1, 0}, {0, 1},  {1, 1}, {1, -1}, {2, 1}, {2, -1},
                                    {1, 2}, {1, -2}, {4, 1}, {4, -1}, {1, 4}, {1, -4}};
   Calculus& graph = model.graph;
-  const int expanded = graph.expand(model.rate);
+  const Stages& stages = model.stages =
+      derive_stages(graph, model.unknowns, model.axes(), !model.periodic);
+  Expressions expanded;
+  for (const Unknown& unknown : model.unknowns) expanded.push_back(graph.expand(unknown.rate));
+  model.coefficients.clear();
   for (const auto& [a, b] : directions) {
-    if (b == 0 || model.is_plane) {
-      model.by_direction.push_back(coefficients_along(model, expanded, a, b));
+    if (b == 0 || model.axes() > 1)
+      model.coefficients.push_back(coefficients_along(model, expanded, a, b));
+  }
+  std::vector<bool> in_a_rest(stages.variables.size());
+  for (const Rate& rate : stages.rates)
+    mark_variables(graph, stages, {{}, rate.stiff.rest}, in_a_rest);
+  for (const Stage& stage : stages.list)
+    mark_variables(graph, stages, {{}, stage.parts.rest}, in_a_rest);
+  model.has_constant_coefficients = std::ranges::count(in_a_rest, true) == 0;
+  model.linear.assign(model.order() + 1, 0.0);
+  if (model.size() > 1) return;
+  const Weighted terms = terms_of(graph, model.unknowns[0].rate);
+  const auto constant_before = [&](int axis, int d) {
+    if (model.has_constant_coefficients) return graph[model.coefficients[axis][d][0]].value;
+    const auto term = terms.find(stages.variables[stages.plain(d, axis)]);
+    return term == terms.end() ? qd_real(0.0) : -term->second;
+  };
+  for (int d = 0; d <= model.order(); ++d) model.linear[d] = constant_before(0, d);
+  for (int axis = 0; axis < model.axes(); ++axis)
+    model.domain[axis].wind = leading(constant_before(axis, 1));
+}
+
+void pose(Model& model, const Problem& problem) {
+  const int n = model.order();
+  require_well_posed(model, model.start(), 0);
+  model.top_sign = n % 2 == 0 ? damping_sign(n) : sign_of_top_coefficient(model);
+  read_conditions(model, problem);
+  require_conditions(model);
+}
+
+/// A steady equation takes the sign with which it is well-posed once u_t is added.
+void pose_steady(Model& model, const Problem& problem) {
+  int& rate = model.unknowns[0].rate;
+  const auto negate = [&] {
+    rate = model.graph.scale(-1.0, rate);
+    linearise(model);
+  };
+  const int n = model.order();
+  if (sign_of_top_coefficient(model) != (n % 2 == 0 ? damping_sign(n) : 1)) negate();
+  try {
+    pose(model, problem);
+  } catch (const std::invalid_argument& first) {
+    if (n % 2 == 0) throw;
+    negate();
+    try {
+      pose(model, problem);
+    } catch (const std::invalid_argument&) {
+      throw first;
     }
   }
-  model.coefficients = model.by_direction[0];
-  std::vector<bool> in_a_rest(model.stages.variables.size());
-  mark_variables(graph, model.stages, {{}, model.stages.stiff.rest}, in_a_rest);
-  for (const Stage& stage : model.stages.list) {
-    mark_variables(graph, model.stages, {{}, stage.parts.rest}, in_a_rest);
+  bool uses_time = model.graph.uses(rate, uses_t) || model.graph.uses(model.solution()[0], uses_t);
+  for (const Span& span : model.domain) {
+    for (const auto& side : span.given) {
+      for (const auto& entry : side) uses_time |= model.graph.uses(entry.second, uses_t);
+    }
   }
-  model.has_constant_coefficients = std::ranges::count(in_a_rest, true) == 0;
-  const auto terms = terms_of(graph, model.rate);
-  for (int d = 0; d <= model.order(); ++d) {
-    const auto plain = terms.find(model.stages.variables[d]);
-    const qd_real of_plain = plain == terms.end() ? qd_real(0.0) : -plain->second;
-    model.linear.push_back(model.has_constant_coefficients ? graph[model.coefficients[d]].value
-                                                           : of_plain);
+  if (uses_time && model.graph.root_definition < 0) {
+    refuse(
+        "the equation has no {0}_t, so it is steady, but the problem depends on t; add {0}_t, or "
+        "remove t",
+        model.unknowns[0].name);
   }
-  model.wind[0] = leading(model.linear[1]);
-  if (!model.is_plane) return;
-  const auto along_y = terms.find(graph.apply(Op::along_y, model.stages.variables[0]));
-  if (along_y != terms.end()) model.wind[1] = -leading(along_y->second);
 }
 
 }  // namespace
 
-std::string derivative_name(int order) { return order == 0 ? "u" : "u_" + std::string(order, 'x'); }
-
 Model::Model(const Problem& problem)
-    : is_plane(!problem.y_ends.empty()),
-      periodic(problem.boundary == Boundary::periodic),
-      has_source(problem.derive_source) {
-  read_parameters(*this, problem);
-  rate = read_equation(*this, problem);
+    : periodic(problem.boundary == Boundary::periodic), has_source(problem.derive_source) {
+  read_names(*this, problem);
+  Equations equations = read_equations(graph, problem, scope);
+  unknowns = std::move(equations.unknowns);
+  is_steady = equations.is_steady;
+  is_in_shorthand = equations.is_in_shorthand;
   read_domain(*this, problem);
   read_solution(*this, problem);
-  stages = derive_stages(graph, rate, !periodic);
-  read_boundary(*this, problem);
   linearise(*this);
   const auto has_switch = [&](const std::vector<int>& expressions) {
     return std::ranges::any_of(graph.nodes_of(expressions),
                                [&](int node) { return is_switch(graph[node].op); });
   };
-  exact_has_jumps = exact && has_switch({*exact});
-  has_jumps = exact_has_jumps || has_switch({rate, start()});
-  top_sign = require_well_posed(*this);
+  has_jumps = (exact_has_jumps = has_switch(exact)) || has_switch(start());
+  for (const Unknown& unknown : unknowns) has_jumps |= has_switch({unknown.rate});
+  (is_steady ? pose_steady : pose)(*this, problem);
+}
+
+int Model::read_function(std::string_view field, std::string_view text) {
+  return parse_field(field, [&] { return parse_expression(graph, text, scope); });
+}
+
+std::string Model::name_of(int variable) const {
+  const int d = variable / size();
+  const Unknown& unknown = unknowns[variable % size()];
+  const bool as_in_the_paper = unknown.name == "u" && unknowns.back().head == 0 && d < 4;
+  return as_in_the_paper ? std::string(1, "upqr"[d]) : derivative_name(d, unknown.name);
 }
 
 Points<double> Model::even_points(int intervals) const {
-  std::array<std::vector<double>, 2> along;
+  std::array<std::vector<double>, 2> places;
   for (int axis = 0; axis < axes(); ++axis) {
-    for (int i = 0; i <= intervals; ++i) along[axis].push_back(place(axis, 1.0 * i / intervals));
+    for (int i = 0; i <= intervals; ++i)
+      places[axis].push_back(domain[axis].place(1.0 * i / intervals));
   }
-  return grid_of(along[0], along[1]);
+  return grid_of(places[0], places[1]);
 }
 
-int Model::on(int expression, int solution) const {
+int Model::on(int expression, const Expressions& values) const {
   return graph.substitute(graph.expand(expression), [&](int node) -> std::optional<int> {
     if (graph[node].op != Op::u) return std::nullopt;
-    const int index = graph[node].index;
-    return graph.partial(solution, {index % y_stride, 0, index / y_stride});
+    const auto [unknown, orders] = derivative_in(graph[node]);
+    return graph.partial(values[unknown], orders);
   });
 }
 
-const Tape& Model::derivatives(const std::vector<Partial>& partials) const {
-  const auto [found, added] = tapes_.try_emplace(partials);
-  if (added) {
-    std::vector<int> outputs;
-    outputs.reserve(partials.size());
-    for (const Partial& orders : partials) {
-      outputs.push_back(graph.partial(exact.value_or(start()), orders));
-    }
-    found->second = make_tape(graph, outputs);
+Expressions Model::derivatives(const std::vector<Partial>& partials) const {
+  Expressions all;
+  for (const Partial& orders : partials) {
+    for (const int value : solution()) all.push_back(graph.partial(value, orders));
   }
+  return all;
+}
+
+const Tape& Model::tape(const std::vector<int>& outputs) const {
+  const auto [found, added] = tapes_.try_emplace(outputs);
+  if (added) found->second = make_tape(graph, outputs);
   return found->second;
 }
 

@@ -1,6 +1,8 @@
 // The stages with their weights and their rules at the ends, ready to be evaluated.
 #pragma once
 
+#include "solver/core/lanes.hpp"
+#include "solver/core/point_rule.hpp"
 #include "solver/equation/weights.hpp"
 
 namespace convstudy::solver {
@@ -12,9 +14,9 @@ struct Function {
 
 /// A stage's flux at one end of a domain that is not periodic. The functions read traces.
 struct EndRule {
-  /// The flux, or for convection the outer value of u. Without it, the stage's own trace.
+  /// The flux, or for convection the outer value of its unknown. Without it, the stage's own trace.
   std::optional<Function> data;
-  /// The flux gains penalty / h^power times this misfit of the variable `penalised`.
+  /// The flux gains penalty / h^power times this misfit of the derivatives of order `penalised`.
   std::optional<Function> misfit;
   double penalty = 0;
   int power = 0, penalised = 0;
@@ -33,7 +35,8 @@ T penalty_at(const EndRule& rule, Side side, const Mesh<T>& mesh) {
 struct StageRule {
   qd_real weight;
   std::optional<Function> rest;
-  /// For convection: f, and its first two derivatives in u.
+  /// For the first stage of a flux vector: f, and its Jacobian in the unknowns by rows. After that
+  /// of a single equation comes f''.
   SplitTape flux, speed;
   std::array<EndRule, 2> ends;
 };
@@ -41,19 +44,19 @@ struct StageRule {
 /// What the source needs of the exact solution.
 struct SourceTapes {
   struct Part {
-    Tape inside;
+    std::vector<int> inside;
     Tape at_nodes;  ///< The argument of each stage in `stages`.
-    int first;      ///< The node of the first output of `inside`.
   };
 
-  /// u, then u_t less the rest of the equation, and then each stage's rest that is not zero.
-  /// Without a derived source, only the source itself; so too in the parts on a rectangle.
-  Tape inside;
-  std::vector<int> stages;
-  /// The source is the sum of these, each times its factor of time. Where time can be separated,
-  /// the parts do not vary; otherwise there is one.
+  /// The source of each unknown. If it is taken `by_parts`: the unknowns, each rate less the rest
+  /// of its equation, and then each stage's rest that is not zero.
   std::vector<Part> parts;
+  /// The source is the sum of the parts, each times its factor of time. Where time can be
+  /// separated, the parts do not vary; otherwise there is one.
   Tape factors;
+  bool by_parts = false;
+  std::vector<int> stages{};
+  Tape surveyed{};  ///< What quadrature must follow.
 };
 
 class Scheme {
@@ -62,9 +65,13 @@ class Scheme {
 
   const Model& model;
   Weights weights;
-  std::vector<StageRule> rules;  ///< For each stage.
-  std::optional<Function> stiff_rest;
+  std::vector<StageRule> rules;                      ///< For each stage.
+  std::vector<std::optional<Function>> stiff_rests;  ///< For each unknown.
+  std::optional<PointRule> quadrature;               ///< If the method fixes one.
   std::optional<SourceTapes> source;
+
+  /// Constant ones, by their part, degree and cells. Every attempt of a run has the same.
+  mutable std::map<std::array<int, 3>, std::shared_ptr<const Jacobian>> known_jacobians;
 
   /// Marks every variable on which the marked ones depend.
   void mark_dependencies(std::vector<bool>& marked) const;

@@ -10,64 +10,81 @@ namespace {
 /// The shifted solve takes time as the cube of this, and no equation in print comes near it.
 constexpr std::size_t max_stages = 32;
 
-/// The f with (f)_x = the term, if that is a constant times u^m u_x.
-std::optional<std::pair<Op, int>> convected_power(Graph& graph, int term) {
+/// The f with (f)_x = the term, if that is a constant times u^m u_x for an unknown u.
+std::optional<std::pair<int, int>> convected_power(Graph& graph, int term) {
   auto [factor, powers] = factors_of(graph, term);
-  const int u = graph.variable(Op::u);
-  if (powers.size() != 2 || !powers.contains(u)) return std::nullopt;
+  if (powers.size() != 2) return std::nullopt;
+  const int u = powers.begin()->first;
   const auto [slope, once] = *powers.rbegin();
-  if (!is_derivative(graph[slope].op) || graph[slope].a != u || once != 1.0) return std::nullopt;
-  const Op axis = graph[slope].op;
   const qd_real raised = powers[u] + 1.0;
-  if (raised == 0.0) return std::nullopt;
+  if (graph[u].op != Op::u || !is_derivative(graph[slope].op) || graph[slope].a != u ||
+      once != 1.0 || raised == 0.0)
+    return std::nullopt;
+  const int axis = int{graph[slope].op == Op::along_y};
   return std::pair(axis, graph.scale(factor / raised, graph.power(u, graph.constant(raised))));
 }
 
 class Builder {
  public:
-  Builder(Graph& graph, int order) : graph_(graph), u_(graph.variable(Op::u)) {
+  Builder(Graph& graph, const std::vector<Unknown>& unknowns, int order, int axes)
+      : graph_(graph), unknowns_(unknowns), transport_(unknowns.size()), stiff_(unknowns.size()) {
+    const int m = static_cast<int>(unknowns.size());
     stages_.order = order;
-    stages_.variables = {u_};
-    for (int d = 0, plain = u_; d < order; ++d) add_stages(plain = graph.apply(Op::along_x, plain));
+    stages_.rates.resize(m);
+    for (int c = 0; c < m; ++c) stages_.variables.push_back(graph.unknown(c));
+    for (int axis = 0; axis < axes; ++axis) {
+      for (int d = 0; d < order * m; ++d) {
+        add_stages(graph.apply(axis == 0 ? Op::along_x : Op::along_y,
+                               stages_.variables[stages_.plain(d, axis)], unknowns[d % m].head));
+      }
+    }
+    most_stages_ = stages_.list.size() - order + max_stages;
   }
 
-  void add_term(int term, const qd_real& factor, bool upwind_at_ends) {
+  void add_term(int c, int term, const qd_real& factor, bool upwind_at_ends) {
     const Node node = graph_[term];
     const bool first_order = is_derivative(node.op) && node.depth == 1;
+    const bool is_plain = first_order && node.a == graph_.unknown(0) && unknowns_.size() == 1;
     if (!graph_.uses(term, uses_u)) {
-      stages_.forcing = graph_.add(stages_.forcing, graph_.scale(factor, term));
-    } else if (first_order && node.a == u_ && !upwind_at_ends) {
-      add_stages(term);
-      transport_ = graph_.add(transport_, graph_.scale(factor, term));
+      stages_.rates[c].forcing = graph_.add(stages_.rates[c].forcing, graph_.scale(factor, term));
+    } else if (is_plain && !upwind_at_ends) {
+      transport_[c] = graph_.add(transport_[c], graph_.scale(factor, term));
     } else if (first_order) {
-      add_convection(node.op, graph_.scale(-factor, node.a),
-                     node.a == u_ ? FluxKind::advective : FluxKind::convective);
+      add_convection(c, int{node.op == Op::along_y}, graph_.scale(-factor, node.a),
+                     is_plain ? FluxKind::advective : FluxKind::convective);
     } else if (const auto convected = convected_power(graph_, term)) {
-      add_convection(convected->first, graph_.scale(-factor, convected->second),
+      add_convection(c, convected->first, graph_.scale(-factor, convected->second),
                      FluxKind::convective);
     } else {
-      const int plain = hoist_constants(term);
+      const int plain = hoist_constants(term, unknowns_[c].head);
       add_stages(plain);
-      stiff_ = graph_.add(stiff_, graph_.scale(factor, plain));
+      stiff_[c] = graph_.add(stiff_[c], graph_.scale(factor, plain));
     }
   }
 
   Stages finish() && {
-    stages_.stiff = combination(stiff_);
-    std::ranges::copy(combination(transport_).linear, std::back_inserter(stages_.transport.linear));
+    for (Stage& stage : stages_.list) {
+      if (stage.kind != FluxKind::weighted) stage.parts = combination(stage.argument);
+    }
+    for (std::size_t c = 0; c < unknowns_.size(); ++c) {
+      stages_.rates[c].stiff = combination(stiff_[c]);
+      std::ranges::copy(combination(transport_[c]).linear,
+                        std::back_inserter(stages_.rates[c].transport.linear));
+    }
     return std::move(stages_);
   }
 
  private:
-  /// (c g)_x becomes c (g)_x, which is the same scheme and may share its stages.
-  int hoist_constants(int expression) {
+  /// (c g)_x becomes c (g)_x, which is the same scheme and may share its stages. Each derivative is
+  /// marked as one of the equation of `head`.
+  int hoist_constants(int expression, int head) {
     return graph_.substitute(expression, [&](int index) -> std::optional<int> {
       const Node node = graph_[index];
       if (!is_derivative(node.op)) return std::nullopt;
-      const int argument = hoist_constants(node.a);
+      const int argument = hoist_constants(node.a, head);
       const Weighted terms = terms_of(graph_, argument);
-      if (terms.size() != 1) return graph_.apply(node.op, argument);
-      return graph_.scale(terms.begin()->second, graph_.apply(node.op, terms.begin()->first));
+      if (terms.size() != 1) return graph_.apply(node.op, argument, head);
+      return graph_.scale(terms.begin()->second, graph_.apply(node.op, terms.begin()->first, head));
     });
   }
 
@@ -95,19 +112,28 @@ class Builder {
       const Node node = graph_[index];
       if (!is_derivative(node.op) || variable_of(index)) continue;
       add({node.a, combination(node.a), node.depth - 1, FluxKind::weighted,
-           int{node.op == Op::along_y}},
+           int{node.op == Op::along_y}, node.index},
           index);
     }
   }
 
-  /// The term (f)_x on the left side.
-  void add_convection(Op axis, int f, FluxKind kind) {
-    stages_.transport.linear.push_back({static_cast<int>(stages_.variables.size()), -1.0});
-    add({f, combination(f), 0, kind, int{axis == Op::along_y}}, -1);
+  /// The term (f)_x on the left side of equation c. A system has one flux vector for each axis.
+  void add_convection(int c, int axis, int f, FluxKind kind) {
+    const auto known = std::ranges::find_if(stages_.list, [&](const Stage& stage) {
+      return unknowns_.size() > 1 && stage.starts_a_flux_vector() && stage.axis == axis;
+    });
+    const auto first = known - stages_.list.begin();
+    const bool is_new = known == stages_.list.end();
+    for (int row = 0; row < stages_.unknowns() && is_new; ++row) {
+      stages_.rates[row].transport.linear.push_back(
+          {static_cast<int>(stages_.variables.size()), -1.0});
+      add({Graph::zero, {}, 0, kind, axis, row}, -1);
+    }
+    stages_.list[first + c].argument = graph_.add(stages_.list[first + c].argument, f);
   }
 
   void add(Stage stage, int node) {
-    if (stages_.list.size() == max_stages) {
+    if (stages_.list.size() == most_stages_) {
       refuse(
           "the equation has more than the limit of {} distinct derivatives; gather terms under one "
           "derivative",
@@ -118,31 +144,38 @@ class Builder {
   }
 
   Graph& graph_;
-  int u_;
-  int transport_ = Graph::zero, stiff_ = Graph::zero;
+  const std::vector<Unknown>& unknowns_;
+  std::vector<int> transport_, stiff_;
+  std::size_t most_stages_ = -1;
   Stages stages_;
 };
 
 }  // namespace
 
-Combination Stages::rate(Part part) const {
-  if (part == Part::transport) return transport;
+Combination Rate::part(Part which) const {
+  if (which == Part::transport) return transport;
   Combination sum = stiff;
-  if (part == Part::all) {
+  if (which == Part::all) {
     sum.linear.insert(sum.linear.begin(), transport.linear.begin(), transport.linear.end());
   }
   return sum;
 }
 
-Stages derive_stages(Graph& graph, int rate, bool bounded) {
-  const Weighted terms = terms_of(graph, rate);
+Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axes, bool bounded) {
   int order = 0;
-  for (const auto& term : terms) {
-    if (graph.uses(term.first, uses_u)) order = std::max(order, graph[term.first].depth);
+  for (const Unknown& unknown : unknowns) {
+    for (const auto& term : terms_of(graph, unknown.rate)) {
+      if (graph.uses(term.first, uses_u)) order = std::max(order, graph[term.first].depth);
+    }
   }
-  if (order == 0) refuse("the equation has no derivative of u in space; its order must be 1 to 6");
-  Builder builder(graph, order);
-  for (const auto& [term, factor] : terms) builder.add_term(term, factor, bounded && order != 4);
+  if (order == 0)
+    refuse("the equation has no derivative of {} in space; its order must be 1 to 6",
+           unknowns[0].name);
+  Builder builder(graph, unknowns, order, axes);
+  for (int c = 0; c < std::ssize(unknowns); ++c) {
+    for (const auto& [term, factor] : terms_of(graph, unknowns[c].rate))
+      builder.add_term(c, term, factor, bounded && order != 4);
+  }
   return std::move(builder).finish();
 }
 

@@ -22,7 +22,7 @@ Symbol default_symbol(const Model& model, int depth, double lambda) {
 }
 
 qd_real own_weight(const Model& model, const std::string& text, double theta, double lambda) {
-  Parameters names = model.parameters;
+  Parameters names = model.scope.parameters;
   names["theta"] = theta;
   names["lambda"] = lambda;
   const qd_real weight = within("`weights`", [&] { return parse_constant(text, names); });
@@ -32,55 +32,105 @@ qd_real own_weight(const Model& model, const std::string& text, double theta, do
   return weight;
 }
 
+/// The user's list for the equation of an unknown; empty for the default one.
+const std::vector<std::string>& own_list(const Model& model, const Method& method, int unknown) {
+  if (method.weights_by_equation.empty()) return method.weights;
+  int equations = 0, own = 0;
+  for (int c = 0; c < model.size(); ++c) {
+    if (model.unknowns[c].head == c && c <= unknown) own = equations;
+    equations += int{model.unknowns[c].head == c};
+  }
+  if (std::ssize(method.weights_by_equation) != equations) {
+    refuse("`weights` has {} lists for {} equations; give one list, or one for each",
+           method.weights_by_equation.size(), equations);
+  }
+  return method.weights_by_equation[own];
+}
+
 }  // namespace
 
-qd_real Weights::of(const Stage& stage, double speed) const {
-  if (stage.kind == FluxKind::weighted) return along(stage.axis, stage.depth);
-  if (stage.kind == FluxKind::advective) return by_depth.size() == 1 ? by_depth[0] : theta;
-  return convection == ConvectionFlux::biased ? theta : qd_real(speed < 0 ? 0.0 : 1.0);
+std::vector<double> dissipation(const FluxChoice& choice, const std::vector<double>& minus,
+                                const std::vector<double>& plus, Characteristics& characteristics) {
+  std::vector<double> matrix(minus.size());
+  if (choice.kind == ConvectionFlux::upwind || choice.kind == ConvectionFlux::godunov) {
+    std::ranges::transform(minus, plus, matrix.begin(),
+                           [](double a, double b) { return (a + b) / 2; });
+    return characteristics.absolute(matrix);
+  }
+  const double speed =
+      choice.speed ? *choice.speed
+                   : std::max(characteristics.fastest(minus), characteristics.fastest(plus));
+  for (std::size_t i = 0; i < matrix.size(); i += characteristics.size() + 1) matrix[i] = speed;
+  return matrix;
+}
+
+FluxChoice Weights::flux_of(const Stage& stage) const {
+  const bool has_weight =
+      stage.kind == FluxKind::advective || convection.kind == ConvectionFlux::central;
+  return has_weight ? FluxChoice{ConvectionFlux::biased} : convection;
+}
+
+qd_real Weights::of(const Stage& stage) const {
+  if (stage.kind == FluxKind::convective && convection.kind == ConvectionFlux::central) return 0.5;
+  const bool by_depth = stage.kind == FluxKind::weighted || unknowns > 1 ||
+                        (stage.kind == FluxKind::advective && by_variable.size() == 1);
+  return by_depth ? along(stage.axis, stage.depth * unknowns + stage.unknown) : theta;
 }
 
 bool Weights::has_projection(int variable, bool periodic) const {
-  const qd_real& w = by_depth[variable];
+  const qd_real& w = by_variable[variable];
   return w != 0.5 && (periodic || w != (from_left[variable] ? 0.0 : 1.0));
 }
 
 bool Weights::alternate() const {
-  const std::size_t n = by_depth.size();
-  for (std::size_t d = 0; d < n / 2; ++d) {
-    if (magnitude(by_depth[d] + by_depth[n - 1 - d] - 1.0) > epsilon<double>) return false;
+  const int order = static_cast<int>(by_variable.size()) / unknowns;
+  for (int v = 0; v < order / 2 * unknowns; ++v) {
+    const int opposite = (order - 1 - v / unknowns) * unknowns + v % unknowns;
+    if (magnitude(by_variable[v] + by_variable[opposite] - 1.0) > epsilon<double>) return false;
   }
   return true;
 }
 
 std::vector<std::string> written_weights(const Model& model, const Method& method, double lambda) {
   constexpr const char* names[] = {"theta", "1 - lambda", "lambda", "1 - theta"};
-  std::vector<std::string> weights = method.weights;
-  while (std::ssize(weights) < model.order()) {
-    weights.emplace_back(names[default_symbol(model, static_cast<int>(weights.size()), lambda)]);
+  std::vector<std::string> weights;
+  for (int v = 0; v < model.order() * model.size(); ++v) {
+    const std::vector<std::string>& own = own_list(model, method, v % model.size());
+    const int depth = v / model.size();
+    weights.push_back(depth < std::ssize(own) ? own[depth]
+                                              : names[default_symbol(model, depth, lambda)]);
   }
   return weights;
 }
 
 Weights choose_weights(const Model& model, const Method& method, double theta, double lambda) {
-  if (!method.weights.empty() && std::ssize(method.weights) != model.order()) {
-    refuse(
-        "`weights` has {} entries, but an equation of order {} has one for each depth; its default "
-        "ones are {}",
-        method.weights.size(), model.order(), fmt::join(written_weights(model, {}, lambda), ", "));
-  }
-  Weights weights{theta, {}, method.convection_flux, {}};
+  Weights weights{theta, model.size()};
   const qd_real values[] = {theta, 1.0 - qd_real(lambda), lambda, 1.0 - qd_real(theta)};
-  for (int d = 0; d < model.order(); ++d) {
-    weights.by_depth.push_back(method.weights.empty()
-                                   ? values[default_symbol(model, d, lambda)]
-                                   : own_weight(model, method.weights[d], theta, lambda));
-    const bool by_parity = model.has_papers_ends && method.weights.empty();
-    weights.from_left.push_back(by_parity ? d % 2 == 0 : weights.by_depth[d] > 0.5);
+  for (int v = 0; v < model.order() * model.size(); ++v) {
+    const std::vector<std::string>& own = own_list(model, method, v % model.size());
+    const int d = v / model.size();
+    if (!own.empty() && std::ssize(own) != model.order()) {
+      std::vector<std::string> usual = written_weights(model, {}, lambda);
+      for (int i = 0; i < model.order(); ++i) usual[i] = std::string(usual[i * model.size()]);
+      usual.resize(model.order());
+      refuse(
+          "`weights` has {} entries, but an equation of order {} has one for each depth; its "
+          "default ones are {}",
+          own.size(), model.order(), fmt::join(usual, ", "));
+    }
+    const qd_real& weight =
+        weights.by_variable.emplace_back(own.empty() ? values[default_symbol(model, d, lambda)]
+                                                     : own_weight(model, own[d], theta, lambda));
+    weights.from_left.push_back(model.has_ends_by_parity && own.empty() ? d % 2 == 0
+                                                                        : weight > 0.5);
   }
-  if (model.order() == 1 && model.wind[0] * model.wind[1] < 0) {
-    weights.mirrored_axis = int{model.wind[1] < 0};
+  if (model.order() == 1 && model.domain[0].wind * model.domain.back().wind < 0) {
+    weights.mirrored_axis = int{model.domain.back().wind < 0};
   }
+  const bool lacks_godunov = model.size() > 1 && method.convection_flux == ConvectionFlux::godunov;
+  weights.convection = {lacks_godunov ? ConvectionFlux::lax_friedrichs : method.convection_flux,
+                        method.flux_speed};
+  weights.takes_outer_value = model.has_ends_by_parity;
   return weights;
 }
 

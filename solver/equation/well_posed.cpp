@@ -1,6 +1,6 @@
 #include "solver/equation/well_posed.hpp"
 
-#include "solver/expression/evaluator.hpp"
+#include "solver/core/dense.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -12,23 +12,31 @@ constexpr double rounding = 1e-12;
 
 /// A coefficient over the domain.
 struct Range {
-  double low = 0, high = 0, mean = 0, at_left = 0, at_right = 0;
+  double low = 0, high = 0, mean = 0;
 
   [[nodiscard]] double size() const { return std::max(std::abs(low), std::abs(high)); }
   [[nodiscard]] bool has(int sign) const { return (sign > 0 ? high : -low) > rounding * size(); }
   [[nodiscard]] bool is_constant() const { return high - low <= rounding * size(); }
 };
 
-Range range_of(const Model& model, int coefficient, int solution, double time) {
+Table<double> values_on(const Model& model, Expressions entries, const Expressions& solution,
+                        const Points<double>& points, double time) {
+  for (int& entry : entries) entry = model.on(entry, solution);
+  return evaluate_at(make_tape(model.graph, entries), points, time);
+}
+
+Points<double> places_of(const Model& model) {
+  return model.even_points(model.axes() > 1 ? intervals_of_a_side : intervals_of_a_line);
+}
+
+Range range_of(const Model& model, int coefficient, const Expressions& solution, double time) {
   if (const auto value = model.graph.constant_value(coefficient)) {
     const double c = leading(*value);
-    return {c, c, c, c, c};
+    return {c, c, c};
   }
-  const Table<double> values = evaluate_at(
-      make_tape(model.graph, {model.on(coefficient, solution)}),
-      model.even_points(model.is_plane ? intervals_of_a_side : intervals_of_a_line), time);
+  const Table<double> values = values_on(model, {coefficient}, solution, places_of(model), time);
   const int intervals = values.columns() - 1;
-  Range range{infinity, -infinity, 0, values(0, 0), values(0, intervals)};
+  Range range{infinity, -infinity, 0};
   for (int i = 0; i <= intervals; ++i) {
     if (!std::isfinite(values(0, i))) continue;
     range.low = std::min(range.low, values(0, i));
@@ -37,9 +45,6 @@ Range range_of(const Model& model, int coefficient, int solution, double time) {
   }
   return range.low <= range.high ? range : Range{};
 }
-
-/// The sign of c for which c times this even derivative, on the left side, damps short waves.
-int damping_sign(int order) { return order % 4 == 0 ? 1 : -1; }
 
 [[noreturn]] void refuse_backward(int order, const Range& range, double time) {
   const int sign = damping_sign(order);
@@ -52,11 +57,11 @@ int damping_sign(int order) { return order % 4 == 0 ? 1 : -1; }
       sign > 0 ? '+' : '-', derivative_name(order));
 }
 
-Range checked_top_coefficient(const Model& model, int solution, double time) {
+void check_top_coefficient(const Model& model, const Expressions& solution, double time) {
   const int n = model.order();
-  const Range top = range_of(model, model.coefficients[n], solution, time);
+  const Range top = range_of(model, model.coefficients[0][n][0], solution, time);
   if (n % 2 == 0 && top.has(-damping_sign(n))) refuse_backward(n, top, time);
-  if (n % 2 == 0 || n == 1) return top;
+  if (n % 2 == 0 || n == 1) return;
   if (top.has(1) && top.has(-1)) {
     refuse(
         "the coefficient of {} runs from {:g} to {:g}. Where it changes sign the equation is "
@@ -65,24 +70,23 @@ Range checked_top_coefficient(const Model& model, int solution, double time) {
   }
   // Dispersion neither damps nor amplifies, so the next even term decides, by its mean.
   for (int d = n - 1; d > 0 && model.periodic && top.is_constant(); d -= 2) {
-    const Range next = range_of(model, model.coefficients[d], solution, time);
+    const Range next = range_of(model, model.coefficients[0][d][0], solution, time);
     if (next.mean * damping_sign(d) < -0.01 * next.size()) refuse_backward(d, next, time);
     if (next.size() > 0) break;
   }
-  return top;
 }
 
 /// In each direction the highest even derivative must damp, unless a dispersion that varies stands
-/// above it. Returns the sign of the top coefficient along x, or else along y.
-int checked_directions(const Model& model, int solution, double time) {
+/// above it.
+void check_directions(const Model& model, const Expressions& solution, double time) {
   const int n = model.order();
   std::vector<std::vector<Range>> ranges;
   std::vector<double> sizes(n + 1);
-  for (const std::vector<int>& coefficients : model.by_direction) {
+  for (const std::vector<Expressions>& coefficients : model.coefficients) {
     std::vector<Range>& along = ranges.emplace_back();
     for (int d = 0; d <= n; ++d) {
       sizes[d] = std::max(
-          sizes[d], along.emplace_back(range_of(model, coefficients[d], solution, time)).size());
+          sizes[d], along.emplace_back(range_of(model, coefficients[d][0], solution, time)).size());
     }
   }
   for (const std::vector<Range>& along : ranges) {
@@ -101,80 +105,137 @@ int checked_directions(const Model& model, int solution, double time) {
           damping_sign(d) > 0 ? "positive" : "negative");
     }
   }
-  const auto first =
-      std::ranges::find_if(ranges, [&](const auto& along) { return along[n].size() > 0; });
-  return n % 2 == 0 ? damping_sign(n) : first != ranges.end() && (*first)[n].mean < 0 ? -1 : 1;
 }
 
-constexpr const char* side_names[] = {"left", "right"};
-
-void require_inflow_data(const Model& model, const Range& speed) {
-  for (const Side side : {left_side, right_side}) {
-    const double inward = side == left_side ? speed.at_left : -speed.at_right;
-    const bool given = !model.given[side].empty();
-    if (std::abs(inward) <= rounding * speed.size() || given == (inward > 0)) continue;
-    refuse("the solution flows {} at the {} end, so that end takes {}; change \"boundary\"",
-           given ? "out" : "in", side_names[side], given ? "no condition" : "the condition u");
+/// Scales rows and columns alike, as for u_tt, whose symbol has entries of very different sizes.
+std::vector<Complex<double>> balanced_eigenvalues(ComplexMatrix<double> matrix) {
+  constexpr int sweeps = 4;
+  const int n = matrix.rows();
+  for (int step = 0; step < sweeps * n; ++step) {
+    const int i = step % n;
+    double row = 0, column = 0;
+    for (int j = 0; j < n; ++j) {
+      row += j == i ? 0 : magnitude(matrix(i, j));
+      column += j == i ? 0 : magnitude(matrix(j, i));
+    }
+    const double factor = row > 0 && column > 0 ? std::sqrt(row / column) : 1;
+    for (int j = 0; j < n; ++j) {
+      matrix(j, i) = matrix(j, i).scaled(factor);
+      matrix(i, j) = matrix(i, j).scaled(1 / factor);
+    }
   }
+  return eigenvalues(matrix);
 }
 
-/// The boundary term of the energy is a sum of products of derivatives d and n - 1 - d. The scheme
-/// diverges where both factors of one are free, as they are if both of another are given.
-void require_pairs(const Model& model) {
-  const int n = model.order();
-  for (const Side side : {left_side, right_side}) {
-    for (int d = 0; 2 * d + 1 < n; ++d) {
-      const bool given = model.given[side].contains(d);
-      if (given != model.given[side].contains(n - 1 - d)) continue;
-      refuse(
-          "{} {} {} {} given at the {} end. Then nothing bounds the energy that enters there, and "
-          "the scheme diverges; give exactly one of the two",
-          given ? "both" : "neither", derivative_name(d), given ? "and" : "nor",
-          derivative_name(n - 1 - d) + (given ? " are" : " is"), side_names[side]);
+/// Calls visit(rates, finer rates) with the eigenvalues of two very short waves, for each
+/// direction and place.
+template <class Visit>
+void for_short_waves(const Model& model, const Expressions& solution, double time, Visit visit) {
+  // So much shorter than any length at which lower terms compete, and then so much shorter again.
+  constexpr double short_wave = 1e3, shorter = 30;
+  const int m = model.size(), n = model.order();
+  const Points<double> places = model.has_constant_coefficients
+                                    ? Points<double>({0}, {0})
+                                    : model.even_points(model.axes() > 1 ? 4 : intervals_of_a_side);
+  for (const std::vector<Expressions>& matrices : model.coefficients) {
+    std::vector<Table<double>> values;
+    for (const Expressions& entries : matrices)
+      values.push_back(values_on(model, entries, solution, places, time));
+    double kappa = 1 / model.breadth();
+    for (int d = 0; d < n && largest_magnitude(values[n]) > 0; ++d) {
+      kappa = larger(kappa, std::pow(largest_magnitude(values[d]) / largest_magnitude(values[n]),
+                                     1.0 / (n - d)));
+    }
+    const auto rates = [&](int place, double wavenumber) {
+      ComplexMatrix<double> symbol(m, m);
+      Complex<double> power(-1);
+      for (int d = 0; d <= n; ++d, power *= {0, wavenumber}) {
+        for (int entry = 0; entry < m * m; ++entry)
+          symbol.row(0)[entry] += power.scaled(values[d](entry, place));
+      }
+      return balanced_eigenvalues(symbol);
+    };
+    for (int place = 0; place < places.size() && std::isfinite(kappa); ++place) {
+      visit(rates(place, short_wave * kappa), rates(place, shorter * short_wave * kappa));
     }
   }
 }
 
-void require_conditions(const Model& model, const Range& top, int sign) {
-  const int n = model.order();
-  const auto count = [&](Side side) { return static_cast<int>(model.given[side].size()); };
-  // Each end takes as many conditions as there are waves that decay away from it.
-  const int on_left = n / 2 + int{n % 2 == 1 && sign * (n % 4 == 1 ? 1 : -1) > 0};
-  for (const Side side : {left_side, right_side}) {
-    if (count(side) == 0 || model.given[side].rbegin()->first < n) continue;
+void check_system(const Model& model, const Expressions& solution, double time) {
+  // A multiple eigenvalue is found only to a part of the digits. Even a growth like the root of the
+  // wavenumber, the slowest without bound, more than triples.
+  constexpr double noise = 1e-5, least_rise = 3;
+  const auto growth = [](const std::vector<Complex<double>>& rates) {
+    return std::ranges::max(rates, {}, &Complex<double>::re).re;
+  };
+  for_short_waves(model, solution, time, [&](const auto& rates, const auto& finer) {
+    if (!(growth(finer) > noise * largest_magnitude(finer) &&
+          growth(finer) > least_rise * std::abs(growth(rates))))
+      return;
     refuse(
-        "{} is given at the {} end, but an equation of order {} takes conditions only up to {}; "
-        "change \"boundary\", or use \"periodic\"",
-        derivative_name(model.given[side].rbegin()->first), side_names[side], n,
-        derivative_name(n - 1));
-  }
-  if (n == 1) return require_inflow_data(model, top);
-  if (count(left_side) == on_left && count(right_side) == n - on_left) return require_pairs(model);
-  refuse(
-      "this equation of order {} needs {} condition{} at the left end and {} at the right, but {} "
-      "and {} are given, which is ill-posed; change \"boundary\", or use \"periodic\"",
-      n, on_left, on_left == 1 ? "" : "s", n - on_left, count(left_side), count(right_side));
+        "{}{}, so short waves grow without bound. That is ill-posed; check the signs of the "
+        "equations and the data",
+        model.order() == 1 && model.unknowns.back().head + 1 == model.size()
+            ? "the matrix of the first derivatives has complex eigenvalues"
+            : "the highest derivatives have the wrong sign",
+        time > 0 ? fmt::format(" at t = {:g}", time) : "");
+  });
 }
 
 }  // namespace
 
-int require_well_posed(const Model& model) {
+void require_well_posed(const Model& model, const Expressions& values, double time) {
   const int n = model.order();
-  if (std::ranges::all_of(model.by_direction,
-                          [&](const auto& along) { return along[n] == Graph::zero; })) {
+  if (std::ranges::all_of(model.coefficients, [&](const auto& matrices) {
+        return std::ranges::max(matrices[n]) == Graph::zero;
+      })) {
     refuse("derivatives are nested {} deep, but {} drops out of the equation; simplify it", n,
-           derivative_name(n));
+           derivative_name(n, model.unknowns[0].name));
   }
-  if (model.is_plane) return checked_directions(model, model.start(), 0);
-  const Range top = checked_top_coefficient(model, model.start(), 0);
-  const int sign = n % 2 == 0 ? damping_sign(n) : top.low + top.high < 0 ? -1 : 1;
-  if (!model.periodic) require_conditions(model, top, sign);
-  return sign;
+  (model.size() > 1   ? check_system
+   : model.axes() > 1 ? check_directions
+                      : check_top_coefficient)(model, values, time);
 }
 
-void require_well_posed_at(const Model& model, double time) {
-  if (model.exact && model.is_plane) checked_directions(model, *model.exact, time);
-  if (model.exact && !model.is_plane) checked_top_coefficient(model, *model.exact, time);
+int sign_of_top_coefficient(const Model& model) {
+  for (const std::vector<Expressions>& matrices : model.coefficients) {
+    for (const int entry : matrices.back()) {
+      const Range range = range_of(model, entry, model.start(), 0);
+      if (range.size() > 0) return range.low + range.high < 0 ? -1 : 1;
+    }
+  }
+  return 1;
+}
+
+int incoming_waves(const Model& model, int axis, Side side) {
+  const int m = model.size();
+  const Points<double> places = places_of(model);
+  const Table<double> values =
+      values_on(model, model.coefficients[axis][1], model.start(), places, 0);
+  double still = 0;
+  for (const double value : values)
+    still = std::isfinite(value) ? std::max(still, rounding * std::abs(value)) : still;
+  int most = -1;
+  for (int i = 0; i < places.size(); ++i) {
+    if ((axis == 0 ? places.x : places.y)[i] != model.domain[axis].place(side)) continue;
+    ComplexMatrix<double> inward(m, m);
+    for (int entry = 0; entry < m * m; ++entry)
+      inward.row(0)[entry].re = values(entry, i) * (side == left_side ? 1 : -1);
+    const std::vector<Complex<double>> speeds = eigenvalues(inward);
+    if (std::ranges::all_of(speeds, [&](const auto& z) { return z.re < -still; })) continue;
+    most = std::max(most, static_cast<int>(std::ranges::count_if(
+                              speeds, [&](const auto& z) { return z.re > still; })));
+  }
+  return most;
+}
+
+bool damps_short_waves(const Model& model) {
+  constexpr double least_share = 1e-3;
+  bool damps = true;
+  for_short_waves(model, model.start(), 0, [&](const auto& /*rates*/, const auto& finer) {
+    for (const Complex<double>& z : finer) damps &= z.re < -least_share * largest_magnitude(finer);
+  });
+  return damps;
 }
 
 }  // namespace convstudy::solver

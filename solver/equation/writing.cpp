@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "solver/expression/printer.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -20,37 +21,62 @@ std::string blend(const std::string& weight, const std::string& v) {
   return fmt::format("{}*{}^- + {}*{}^+", bracketed(weight), v, other, v);
 }
 
+/// The left side of an unknown's equation; empty for u in one with u_tt.
+std::string left_side_of(const Model& model, int c) {
+  const Unknown& unknown = model.unknowns[c];
+  if (c + 1 < model.size() && model.unknowns[c + 1].head == unknown.head) return "";
+  return model.is_steady ? "0" : unknown.name + (unknown.head == c ? "_t" : "t");
+}
+
 class Writer {
  public:
   Writer(const Scheme& scheme, const std::vector<std::string>& weights)
       : scheme_(scheme), model_(scheme.model), stages_(model_.stages), weights_(weights) {
-    constexpr std::string_view plain = "upqrvw";
-    for (int d = 0; d < model_.order(); ++d) names_[stages_.variables[d]] = plain[d];
+    const bool as_in_the_paper = model_.name_of(0) == "u" && model_.unknowns.back().head == 0;
+    for (int v = 0; v < model_.order() * model_.size(); ++v) {
+      const int d = v / model_.size();
+      const std::string& name = model_.unknowns[v % model_.size()].name;
+      if (d > 0 && !as_in_the_paper) break;
+      names_[stages_.variables[v]] = d == 0        ? name
+                                     : name == "u" ? std::string(1, "upqrvw"[d])
+                                                   : derivative_name(d, name);
+    }
   }
 
   std::vector<WrittenStage> write() && {
     const std::vector<bool> needed = scheme_.needed_for(Part::all);
     std::vector<WrittenStage> lines(1);
-    std::vector<std::string> results{"u"};
+    std::vector<std::string> results = names_of(model_.unknowns);
     for (int i = 0; i < std::ssize(stages_.list); ++i) {
       results.emplace_back();
-      if (needed[i + 1]) lines.push_back(write_stage(i, results.back()));
+      if (needed[stages_.result_of(i)]) lines.push_back(write_stage(i, results.back()));
     }
-    std::string rate;
-    for (const Term& term : stages_.rate(Part::all).linear) {
-      append_term(rate, leading(term.coefficient), results[term.variable]);
+    for (int c = 0; c < model_.size(); ++c) {
+      const std::string left = left_side_of(model_, c);
+      if (left.empty()) continue;
+      lines[0].definition += fmt::format("{}{} = {}", lines[0].definition.empty() ? "" : ", ", left,
+                                         rate_of(c, results));
     }
-    for (const int rest : {stages_.stiff.rest, stages_.forcing}) {
-      const std::string text = print(model_.graph, rest, names_);
-      const bool negative = text.starts_with('-');
-      if (rest != Graph::zero) append_term(rate, negative ? -1 : 1, text.substr(negative ? 1 : 0));
-    }
-    const char* source = model_.is_plane ? " + s(x, y, t)" : " + s(x, t)";
-    lines[0].definition = "u_t = " + rate + (model_.has_source && model_.exact ? source : "");
     return lines;
   }
 
  private:
+  [[nodiscard]] std::string rate_of(int c, const std::vector<std::string>& results) const {
+    std::string rate;
+    for (const Term& term : stages_.rates[c].part(Part::all).linear) {
+      append_term(rate, leading(term.coefficient), results[term.variable]);
+    }
+    for (const int rest : {stages_.rates[c].stiff.rest, stages_.rates[c].forcing}) {
+      const std::string text = print(model_.graph, rest, names_);
+      const bool negative = text.starts_with('-');
+      if (rest != Graph::zero) append_term(rate, negative ? -1 : 1, text.substr(negative ? 1 : 0));
+    }
+    if (!model_.has_source) return rate.empty() ? "0" : rate;
+    return fmt::format("{} + s{}(x{}{})", rate,
+                       model_.unknowns.back().head > 0 ? fmt::format("_{}", c + 1) : "",
+                       model_.axes() > 1 ? ", y" : "", model_.is_steady ? "" : ", t");
+  }
+
   [[nodiscard]] bool is_read_by_a_stage(int variable) const {
     std::vector<bool> marked(stages_.variables.size());
     for (const Stage& stage : stages_.list) {
@@ -65,20 +91,22 @@ class Writer {
     const bool weighted = stage.kind == FluxKind::weighted;
     WrittenStage line;
     std::string g = print(model_.graph, stage.argument, names_);
-    if (!weighted || !names_.contains(stage.argument) || g.find("_x") != std::string::npos) {
+    if (!weighted || !names_.contains(stage.argument) || g.find("_x") != std::string::npos ||
+        g.find("_y") != std::string::npos) {
       const std::string name =
           fmt::format("{}_{}", weighted ? 'g' : 'f', ++(weighted ? arguments_ : fluxes_));
       line.definition = name + " = " + std::exchange(g, name);
     }
     result = fmt::format("{}_{}", g.size() > 1 ? '(' + g + ')' : g, stage.axis == 0 ? 'x' : 'y');
-    const int node = stages_.variables[i + 1];
-    if (names_.contains(node) || (weighted && is_read_by_a_stage(i + 1))) {
+    const int node = stages_.variables[stages_.result_of(i)];
+    if (names_.contains(node) || (weighted && is_read_by_a_stage(stages_.result_of(i)))) {
       if (!names_.contains(node)) names_[node] = fmt::format("z_{}", ++others_);
       line.definition +=
           fmt::format("{}{} = {}", line.definition.empty() ? "" : ", ", names_[node], result);
       result = names_[node];
     }
-    if (model_.is_plane && line.definition.empty()) line.definition = result;  // it names the axis
+    if (model_.axes() > 1 && line.definition.empty())
+      line.definition = result;  // it names the axis
     if (weighted) names_[node] = result;
     line.flux = fmt::format("hat({}) = {}", g,
                             weighted ? blend(weight_of(stage), g) : convective_flux(stage, g));
@@ -90,18 +118,25 @@ class Writer {
   }
 
   [[nodiscard]] std::string weight_of(const Stage& stage) const {
-    const std::string& weight = weights_[stage.depth];
+    const std::string& weight = weights_[model_.variable(stage.unknown, stage.depth)];
     return stage.axis == scheme_.weights.mirrored_axis ? "1 - " + bracketed(weight) : weight;
   }
 
   [[nodiscard]] std::string convective_flux(const Stage& stage, const std::string& f) const {
-    const ConvectionFlux kind = scheme_.weights.convection;
-    if (stage.kind == FluxKind::advective) {
-      return blend(model_.order() == 1 ? weights_[0] : "theta", f);
-    }
-    if (kind == ConvectionFlux::biased) return blend("theta", f);
-    if (kind == ConvectionFlux::godunov) return "Godunov(u^-, u^+)";
-    return fmt::format("({0}^- + {0}^+ - max|{0}'|*(u^+ - u^-))/2", f);
+    const auto [kind, speed] = scheme_.weights.convection;
+    const std::string& u = model_.unknowns[stage.unknown].name;
+    if (stage.kind == FluxKind::advective)
+      return blend(model_.order() == 1 ? weight_of(stage) : "theta", f);
+    if (kind == ConvectionFlux::biased)
+      return blend(model_.size() > 1 ? weight_of(stage) : "theta", f);
+    if (kind == ConvectionFlux::central) return fmt::format("({0}^- + {0}^+)/2", f);
+    if (kind == ConvectionFlux::godunov) return fmt::format("Godunov({0}^-, {0}^+)", u);
+    if (kind == ConvectionFlux::upwind)
+      return fmt::format("upwind({0}^-, {0}^+)", model_.size() > 1 ? "U" : u);
+    const std::string s = speed               ? fmt::format("{:g}", *speed)
+                          : model_.size() > 1 ? "max|eig(F')|"
+                                              : "max|" + f + "'|";
+    return fmt::format("({0}^- + {0}^+ - {1}*({2}^+ - {2}^-))/2", f, s, u);
   }
 
   /// Data have a bar.
@@ -110,14 +145,22 @@ class Writer {
     const Stage& stage = stages_.list[i];
     const char* inside = side == left_side ? "^+" : "^-";
     std::string flux = rule.data ? "bar(" + g + ')' : g + inside;
-    if (rule.data && stage.kind != FluxKind::weighted && !model_.has_papers_ends) {
-      flux = side == left_side ? "Godunov(bar(u), u^+)" : "Godunov(u^-, bar(u))";
+    const std::string u = model_.size() > 1 ? "U" : model_.unknowns[0].name;
+    if (stage.kind != FluxKind::weighted && !model_.domain[stage.axis].given[side].empty() &&
+        !scheme_.weights.takes_outer_value) {
+      flux = (model_.size() > 1 ? "upwind" : "Godunov") +
+             (side == left_side ? fmt::format("(bar({0}), {0}^+)", u)
+                                : fmt::format("({0}^-, bar({0}))", u));
     }
-    if (rule.misfit) {
+    for (int c = 0; c < model_.size() && rule.misfit; ++c) {
+      const Partial deepest = along(stage.axis, stage.depth);
       const int slope = model_.graph.slope(model_.graph.expand(stage.argument),
-                                           model_.graph.variable(Op::u, stage.depth));
+                                           model_.graph.unknown(c, deepest.x, deepest.y));
+      if (slope == Graph::zero) continue;
       const std::optional<qd_real> scale = model_.graph.constant_value(slope);
-      const std::string& v = names_.at(stages_.variables[rule.penalised]);
+      const std::string v = print(
+          model_.graph,
+          stages_.variables[stages_.plain(model_.variable(c, rule.penalised), stage.axis)], names_);
       const std::string term =
           fmt::format("{}({}{} - bar({}))/h{}", scale ? "" : fmt::format("bar({}')*", g), v, inside,
                       v, rule.power > 1 ? fmt::format("^{}", rule.power) : "");
@@ -135,6 +178,18 @@ class Writer {
 };
 
 }  // namespace
+
+std::vector<std::string> write_equations(const Model& model) {
+  std::map<int, std::string> names;
+  Graph graph = model.graph;
+  for (int c = 0; c < model.size(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
+  std::vector<std::string> lines;
+  for (int c = 0; c < model.size(); ++c) {
+    const std::string left = left_side_of(model, c);
+    if (!left.empty()) lines.push_back(left + " = " + print(graph, model.unknowns[c].rate, names));
+  }
+  return lines;
+}
 
 std::vector<WrittenStage> write_scheme(const Scheme& scheme,
                                        const std::vector<std::string>& weights) {

@@ -1,9 +1,12 @@
 #pragma once
 
 #include "solver/equation/scheme.hpp"
-#include "solver/interface/written_stage.hpp"
+#include "solver/plain/written_stage.hpp"
 
 namespace convstudy::solver {
+
+/// Each equation in plain arithmetic, solved for its time derivative.
+[[nodiscard]] std::vector<std::string> write_equations(const Model& model);
 
 /// The equation in the scheme's variables, and then a line for each stage that it needs.
 /// `weights` are those of each depth, as they are to be written.

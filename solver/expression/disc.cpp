@@ -6,6 +6,8 @@
 
 #include "solver/expression/implicit.hpp"
 
+#include <numbers>
+
 namespace convstudy::solver {
 namespace {
 
@@ -125,6 +127,12 @@ Disc apply(Op op, const Disc& a, const Disc& b) {
     case Op::cosh:
     case Op::tanh:
       return hyperbolic(op, a);
+    case Op::erfc: {
+      // The slope is 2 exp(-z^2) / sqrt(pi), and -Re z^2 = (Im z)^2 - (Re z)^2.
+      const Long nearest = std::max(abs(c) - a.radius, Long{0});
+      return tightened(std::erfc(c), a.radius * 2 * std::numbers::inv_sqrtpi *
+                                         std::exp(a.radius * a.radius - nearest * nearest));
+    }
     case Op::floor:
       return Disc::around(std::floor(c), 0);
     case Op::step:

@@ -51,6 +51,33 @@ T hyperbolic(Op op, const T& a) {
   return op == Op::sinh ? sinh(a) : cosh(a);
 }
 
+/// By the series of positive terms for erf, and in the tails by Laplace's continued fraction.
+template <Real T>
+T complementary_error(const T& a) {
+  if constexpr (std::same_as<T, double>) {
+    return std::erfc(a);
+  } else {
+    constexpr double tail = 2, underflow = 26;
+    if (!(magnitude(a) < underflow)) return std::erfc(leading(a));
+    const T x = abs(a), gaussian = exp(-x * x) / sqrt(pi<T>());
+    T value = 0;
+    if (x < tail) {
+      T term = twice(x);
+      for (double n = 3; magnitude(term) > epsilon<T> * magnitude(value); n += 2) {
+        value += term;
+        term *= twice(x * x) / n;
+      }
+      value = 1.0 - gaussian * value;
+    } else {
+      // Its error after n terms is about exp(-2 x sqrt(2 n)).
+      const double root = -std::log(epsilon<T>) / (2 * leading(x));
+      for (int n = static_cast<int>(root * root) + 30; n > 0; --n) value = n / 2.0 / (x + value);
+      value = gaussian / (x + value);
+    }
+    return a < 0.0 ? 2.0 - value : value;
+  }
+}
+
 }  // namespace
 
 template <Real T>
@@ -97,6 +124,8 @@ T apply_operation(Op op, const T& a, const T& b) {
     case Op::acos:
     case Op::atan:
       return inverse_trigonometric(op, a);
+    case Op::erfc:
+      return complementary_error(a);
     case Op::floor: {
       using std::floor;
       return floor(a);

@@ -52,7 +52,7 @@ int Graph::variable(Op op, int index) {
   return insert({.op = op, .index = index, .uses = uses});
 }
 
-int Graph::operation(Op op, int a, int b) {
+int Graph::operation(Op op, int a, int b, int index) {
   const Node &first = nodes_[a], &second = nodes_[b < 0 ? a : b];
   if (first.op == Op::constant && second.op == Op::constant) {
     return is_derivative(op) ? zero : constant(apply_operation(op, first.value, second.value));
@@ -60,6 +60,7 @@ int Graph::operation(Op op, int a, int b) {
   return insert({.op = op,
                  .a = a,
                  .b = b,
+                 .index = index,
                  .uses = first.uses | second.uses,
                  .depth = std::max(first.depth, second.depth) + int{is_derivative(op)}});
 }
@@ -108,7 +109,7 @@ int Graph::power(int base, int exponent) {
   return product;
 }
 
-int Graph::apply(Op function, int a) { return operation(function, a); }
+int Graph::apply(Op function, int a, int index) { return operation(function, a, -1, index); }
 
 std::vector<int> Graph::nodes_of(const std::vector<int>& expressions,
                                  const std::function<bool(int)>& is_leaf) const {
@@ -145,7 +146,7 @@ int Graph::substitute(int expression, const std::function<std::optional<int>(int
     moved[index] = node.op == Op::add        ? add(a, b)
                    : node.op == Op::subtract ? subtract(a, b)
                    : node.op == Op::multiply ? multiply(a, b)
-                                             : operation(node.op, a, b);
+                                             : operation(node.op, a, b, node.index);
   }
   return moved[expression];
 }

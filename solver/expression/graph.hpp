@@ -17,11 +17,11 @@ enum class Op {
   x,
   y,
   t,
-  u,      ///< The unknown, or the derivative of it that `index` names.
-  u_t,    ///< Only while an equation is read.
-  root,   ///< The solution of u = g(x, t, u).
-  input,  ///< Only on a tape: the array that `index` names.
-  along_x,
+  u,        ///< An unknown, or the derivative of it that `index` names.
+  u_t,      ///< Only while an equation is read: the rate of the unknown `index`.
+  root,     ///< The solution of u = g(x, t, u).
+  input,    ///< Only on a tape: the array that `index` names.
+  along_x,  ///< Its `index` is the unknown whose equation gives it its weight.
   along_y,
   add,
   subtract,
@@ -38,6 +38,7 @@ enum class Op {
   asin,
   acos,
   atan,
+  erfc,
   step,
   sign,
   floor
@@ -67,8 +68,9 @@ struct Node {
   bool operator==(const Node&) const = default;
 };
 
-/// The index of the unknown's derivative is x + y_stride * y, for its orders in x and y.
-inline constexpr int y_stride = 1024;
+/// A derivative of an unknown has the index x + y_stride * y + unknown_stride * unknown, for its
+/// orders in x and y.
+inline constexpr int y_stride = 1024, unknown_stride = y_stride * y_stride;
 
 /// Adds each distinct operation once, and folds constants in quad-double as it goes.
 class Graph {
@@ -79,6 +81,9 @@ class Graph {
 
   int constant(const qd_real& value);
   int variable(Op op, int index = 0);
+  int unknown(int which, int in_x = 0, int in_y = 0) {
+    return variable(Op::u, in_x + y_stride * in_y + unknown_stride * which);
+  }
   int add(int a, int b);
   int subtract(int a, int b);
   int multiply(int a, int b);
@@ -86,7 +91,7 @@ class Graph {
   int divide(int a, int b) { return multiply(a, power(b, constant(-1.0))); }
   int power(int base, int exponent);
   /// A function, or a derivative that is left standing.
-  int apply(Op function, int a);
+  int apply(Op function, int a, int index = 0);
 
   /// The expression with each node for which `replacement` gives a value replaced by that.
   int substitute(int expression, const std::function<std::optional<int>(int)>& replacement);
@@ -105,7 +110,7 @@ class Graph {
 
  private:
   int insert(const Node& node);
-  int operation(Op op, int a, int b = -1);
+  int operation(Op op, int a, int b = -1, int index = 0);
 
   std::vector<Node> nodes_;
   std::map<std::array<double, 4>, int> constants_;

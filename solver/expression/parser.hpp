@@ -14,6 +14,10 @@ using Parameters = std::map<std::string, qd_real, std::less<>>;
 struct Scope {
   Parameters parameters{};
   unsigned allowed = uses_x | uses_t;
+  /// They count if `uses_u` is allowed. One that is another's name with _t is its rate.
+  std::vector<std::string> unknowns{"u"};
+  std::map<std::string, std::string, std::less<>> where{};  ///< Named expressions.
+  bool* implies_a_product = nullptr;  ///< If given, it is set where a * is left out.
 };
 
 /// Adds an expression to the graph. Decimals are read to quad-double accuracy.
@@ -22,16 +26,12 @@ struct Scope {
 
 inline constexpr int max_order = 6;
 
-/// Reads "left = right", in which u_t stands once as a term, and returns u_t. Derivatives are left
-/// standing.
+/// Reads "left = right", and returns right - left. Derivatives are left standing.
 [[nodiscard]] int parse_equation(Graph& graph, std::string_view text, const Scope& scope = {});
 
-/// The g of "u = g", in which u may stand; nothing if the text has no such start.
+/// The g of "u = g", in which the first unknown may stand; nothing if the text has no such start.
 [[nodiscard]] std::optional<int> parse_implicit(Graph& graph, std::string_view text,
                                                 const Scope& scope = {});
-
-/// Whether a parameter can have this name: it is one word, and not a variable or a function.
-[[nodiscard]] bool is_free_name(std::string_view name);
 
 /// The value of an expression that has no variable, but may name `parameters`.
 /// @throws std::invalid_argument also if the value is not finite.

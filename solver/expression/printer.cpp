@@ -12,8 +12,9 @@ namespace {
 constexpr std::size_t longest_printed = 2000;
 
 /// In the order of `Op`, from exp on.
-constexpr const char* function_names[] = {"exp",  "log",  "sin",  "cos",  "tan",  "sinh", "cosh",
-                                          "tanh", "asin", "acos", "atan", "step", "sign", "floor"};
+constexpr const char* function_names[] = {"exp",  "log",  "sin",  "cos",  "tan",
+                                          "sinh", "cosh", "tanh", "asin", "acos",
+                                          "atan", "erfc", "step", "sign", "floor"};
 
 /// A short decimal, a simple fraction, or either times pi; or else six digits.
 std::string number(double value) {
@@ -75,7 +76,14 @@ class Printer {
     }
     if (node.a < 0) return "u";
     if (is_derivative(node.op)) {
-      return fmt::format("({})_{}", sum(node.a), node.op == Op::along_x ? 'x' : 'y');
+      const char axis = node.op == Op::along_x ? 'x' : 'y';
+      const std::string inner = sum(node.a);
+      if (is_derivative(graph_[node.a].op) && !names_.contains(node.a)) return inner + axis;
+      return fmt::format(
+          fmt::runtime(graph_[node.a].op == Op::u && inner.find('_') == std::string::npos
+                           ? "{}_{}"
+                           : "({})_{}"),
+          inner, axis);
     }
     if (node.op == Op::power) {
       return fmt::format("(({})^{})", sum(node.a), number(leading(graph_[node.b].value)));

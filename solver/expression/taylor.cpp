@@ -68,6 +68,8 @@ int Calculus::outer_slope(int node) {
     }
     case Op::atan:
       return divide(one, add(one, square(f.a)));
+    case Op::erfc:
+      return scale(-2.0 / sqrt(qd_real::_pi), apply(Op::exp, scale(-1.0, square(f.a))));
     default:  // step and sign are constant piece by piece
       return zero;
   }

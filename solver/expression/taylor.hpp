@@ -15,6 +15,8 @@ struct Partial {
   auto operator<=>(const Partial&) const = default;
 };
 
+inline Partial along(int axis, int order) { return {order * (1 - axis), 0, order * axis}; }
+
 /// A graph whose expressions can be differentiated.
 class Calculus : public Graph {
  public:

@@ -46,7 +46,7 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
   constexpr double sharp = 1e-7, slow = 1e-3;
   const Complex<T> shift = unit_root<T>(waves, scheme.cells);
   const Complex<T> exact =
-      exact_eigenvalue(scheme, twice(pi<T>()) * waves / convert<T>(scheme.length));
+      exact_symbol(scheme, twice(pi<T>()) * waves / convert<T>(scheme.length))(0, 0);
   const ComplexMatrix<Lower> matrix = symbol(scheme, converted<Lower>(shift));
   const double noise = epsilon<T> * row_norm(matrix);
   const int n = matrix.rows();
@@ -95,9 +95,12 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
 }
 
 /// The eigenvalues of one wave. A real part that is only rounding is 0.
-std::vector<Number> eigenvalues_of(const ComplexMatrix<double>& matrix) {
-  const double noise = 100 * epsilon<double> * row_norm(matrix);
+std::vector<Number> eigenvalues_of(const ComplexMatrix<double>& matrix, bool is_system = false) {
   std::vector<Number> values = eigenvalues(matrix);
+  // A system may have a multiple eigenvalue, as u_tt has at 0, and that has half of the digits.
+  const double noise =
+      is_system ? 10 * std::sqrt(epsilon<double> * row_norm(matrix) * largest_magnitude(values))
+                : 100 * epsilon<double> * row_norm(matrix);
   for (Number& z : values) z.re = std::abs(z.re) <= noise ? 0 : z.re;
   return values;
 }
@@ -112,6 +115,11 @@ std::vector<Wave> waves_of(const UniformScheme& scheme, const std::vector<int>& 
   return waves;
 }
 
+std::vector<Number> exact_eigenvalues(const UniformScheme& scheme, double kappa, double mu) {
+  const ComplexMatrix<double> matrix = exact_symbol(scheme, kappa, mu);
+  return matrix.rows() == 1 ? std::vector{matrix(0, 0)} : eigenvalues_of(matrix, true);
+}
+
 /// Long waves are looked at one by one, and short ones a few percent apart.
 double own_growth(const UniformScheme& scheme) {
   const int highest = scheme.cells * (scheme.k + 1) / 2, spacing = scheme.height ? 6 : 32;
@@ -119,9 +127,9 @@ double own_growth(const UniformScheme& scheme) {
   for (int n = 0; n <= (scheme.height ? highest : 0); n += 1 + n / spacing) {
     for (int m = 0; m <= highest; m += 1 + m / spacing) {
       for (int sign = n == 0 ? 1 : -1; sign <= 1; sign += 2) {
-        growth = std::max(growth, exact_eigenvalue(scheme, m * scheme.fundamental(),
-                                                   sign * n * scheme.fundamental(1))
-                                      .re);
+        for (const Number& z :
+             exact_eigenvalues(scheme, m * scheme.fundamental(), sign * n * scheme.fundamental(1)))
+          growth = std::max(growth, z.re);
       }
     }
   }
@@ -148,7 +156,7 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
   if (std::abs(waves - std::round(waves)) < 1e-9 * waves) waves = std::round(waves);
   // Start from the nearest eigenvalue, unless double cannot tell it from the exact one.
   const ComplexMatrix<double> matrix = symbol(scheme, unit_root<double>(waves, scheme.cells));
-  const Number exact = exact_eigenvalue(scheme, kappa);
+  const Number exact = exact_symbol(scheme, kappa)(0, 0);
   Number start = nearest_to(eigenvalues(matrix), exact) - exact;
   if (magnitude(start) < 100 * epsilon<double> * row_norm(matrix)) start = {};
   // The error is about that of a Pade approximant, so double-double need not always be tried.
@@ -167,7 +175,8 @@ std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>
   std::vector<Number> all;
   Symbols<double> symbols(scheme);
   for (const Wave& wave : waves_of(scheme, waves)) {
-    std::ranges::copy(eigenvalues_of(symbols.of(wave)), std::back_inserter(all));
+    std::ranges::copy(eigenvalues_of(symbols.of(wave), scheme.unknowns() > 1),
+                      std::back_inserter(all));
   }
   return all;
 }
@@ -177,13 +186,18 @@ Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
   Symbols<double> symbols(scheme);
   for (const Wave& wave : waves_of(scheme, waves)) {
     const double kappa = wave.x * scheme.fundamental(), mu = wave.y * scheme.fundamental(1);
-    const std::vector<Number> values = eigenvalues_of(symbols.of(wave));
-    const Number exact = exact_eigenvalue(scheme, kappa, mu), physical = nearest_to(values, exact);
-    // An eigenvalue that approximates the exact one may exceed it by its own error.
-    const bool approximates = magnitude(physical - exact) <= 0.1 * size_of_terms(scheme, kappa, mu);
+    const std::vector<Number> values = eigenvalues_of(symbols.of(wave), scheme.unknowns() > 1);
+    // An eigenvalue that approximates an exact one may exceed it by its own error.
+    std::vector<Number> physical;
+    const std::vector<Number> exact = exact_eigenvalues(scheme, kappa, mu);
+    for (const Number& z : exact) {
+      const Number nearest = nearest_to(values, z);
+      if (magnitude(nearest - z) <= 0.1 * size_of_terms(scheme, kappa, mu))
+        physical.push_back(nearest);
+    }
     for (const Number& z : values) {
       modes.eigenvalues.push_back(z);
-      if (approximates && z.re == physical.re && z.im == physical.im) continue;
+      if (!physical.empty() && magnitude(nearest_to(physical, z) - z) == 0) continue;
       modes.excess_growth = larger(z.re - modes.growth, modes.excess_growth);
     }
   }
@@ -196,13 +210,16 @@ std::vector<double> amplitudes(const Model& model, double time) {
   std::vector<double> magnitudes(samples / 2);
   AlignedVector<Number> scratch;
   // On a rectangle, along three lines in each direction.
-  for (int line = 0; line < (model.is_plane ? 6 : 1); ++line) {
-    const int axis = line % 2;
+  const int lines = model.axes() > 1 ? 6 : 1;
+  for (int sample = 0; sample < lines * model.size(); ++sample) {
+    const int line = sample % lines, axis = line % 2;
     std::array<std::vector<double>, 2> along;
-    for (int j = 0; j < samples; ++j) along[axis].push_back(model.place(axis, 1.0 * j / samples));
-    if (model.is_plane) along[1 - axis] = {model.place(1 - axis, 0.1 + 0.147 * line)};
+    for (int j = 0; j < samples; ++j)
+      along[axis].push_back(model.domain[axis].place(1.0 * j / samples));
+    if (lines > 1) along[1 - axis] = {model.domain[1 - axis].place(0.1 + 0.147 * line)};
     std::vector<Number> values;
-    for (const double u : evaluate_at(model.derivatives({{}}), grid_of(along[0], along[1]), time)) {
+    for (const double u : evaluate_at(model.tape({model.solution()[sample / lines]}),
+                                      grid_of(along[0], along[1]), time)) {
       values.emplace_back(u, 0);
     }
     fourier_transform(values.data(), 1, roots, false, scratch);

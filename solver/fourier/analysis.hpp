@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "solver/fourier/symbol.hpp"
-#include "solver/interface/waves.hpp"
+#include "solver/plain/waves.hpp"
 #include "solver/time/tableau.hpp"
 
 namespace convstudy::solver {

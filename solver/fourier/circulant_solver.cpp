@@ -1,7 +1,7 @@
 #include "solver/fourier/circulant_solver.hpp"
 
 #include "solver/fourier/transform.hpp"
-#include "solver/interface/stop.hpp"
+#include "solver/plain/stop.hpp"
 #include "solver/shifted/lane_algebra.hpp"
 
 namespace convstudy::solver {
@@ -10,10 +10,10 @@ CirculantSolver::CirculantSolver(const UniformScheme& scheme, const LaneComplex&
     : cells_(scheme.cells),
       modes_(scheme.k + 1),
       roots_(unit_roots<double>(cells_)),
-      spectrum_(cells_ * cells_, modes_ * modes_),
-      column_(cells_, modes_ * modes_),
+      spectrum_(cells_ * cells_, scheme.unknowns() * modes_ * modes_),
+      column_(cells_, spectrum_.columns()),
       image_(column_) {
-  const int n = modes_ * modes_;
+  const int n = spectrum_.columns();
   Symbols<double> symbols(scheme);
   LaneMatrix matrix(n, n);
   inverses_.reserve(spectrum_.rows());
@@ -58,7 +58,7 @@ void CirculantSolver::solve(LaneMatrix& values) {
     const auto exchange = [&] {
       for (int n = 0; n < modes_; ++n) {
         for (int j = 0; j < cells_; ++j) {
-          for (int m = 0; m < modes_; ++m) {
+          for (int m = 0; m < values.columns(); ++m) {
             LaneComplex &given = values((i * modes_ + n) * cells_ + j, m),
                         &own = spectrum_(i * cells_ + j, m * modes_ + n);
             (back ? given : own) = back ? own : given;

@@ -6,7 +6,7 @@
 #include "solver/core/simd.hpp"
 #include "solver/fourier/analysis.hpp"
 #include "solver/fourier/transform.hpp"
-#include "solver/interface/stop.hpp"
+#include "solver/plain/stop.hpp"
 
 namespace convstudy::solver {
 namespace {

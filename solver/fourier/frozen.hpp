@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "solver/equation/weights.hpp"
+#include "solver/equation/scheme.hpp"
 
 namespace convstudy::solver {
 
@@ -15,11 +15,13 @@ struct UniformScheme {
   };
 
   std::vector<Stage> stages;
-  std::vector<Term> rate;
+  std::vector<std::vector<Term>> rates;  ///< For each unknown.
   qd_real length;
   int k, cells;
   std::optional<qd_real> height{};  ///< Of a rectangle.
+  double top_inverse_mass = 2 * k + 1;
 
+  [[nodiscard]] int unknowns() const { return static_cast<int>(rates.size()); }
   /// The wavenumber of the longest periodic wave.
   [[nodiscard]] double fundamental(int axis = 0) const {
     return 2 * pi<double>() / leading(axis == 0 ? length : height.value_or(length));
@@ -36,12 +38,18 @@ struct Place {
 /// Coefficients that vary are frozen at their values on the solution at `place`. Without a place
 /// their terms are left out, and several threads may share the model.
 [[nodiscard]] UniformScheme uniform_scheme(const Model& model, const Weights& weights, int k,
-                                           int cells, std::optional<Place> place = {});
+                                           int cells,
+                                           const std::optional<PointRule>& quadrature = {},
+                                           std::optional<Place> place = {});
 
-/// The same for a part of u_t, where `terms(function, stage)` freezes a stage's argument, or for no
-/// stage u_t itself.
+/// The same with the scheme's own quadrature.
+[[nodiscard]] UniformScheme uniform_scheme(const Scheme& scheme, int k, int cells,
+                                           std::optional<Place> place = {});
+
+/// For a part of u_t, where `terms` freezes a function that has this rest.
 [[nodiscard]] UniformScheme frozen_scheme(
-    const Model& model, const Weights& weights, int k, int cells, Part part,
-    const std::function<std::vector<Term>(const Combination&, std::optional<int> stage)>& terms);
+    const Scheme& scheme, int k, int cells, Part part,
+    const std::function<std::vector<Term>(const Combination&, const std::optional<Function>& rest)>&
+        terms);
 
 }  // namespace convstudy::solver

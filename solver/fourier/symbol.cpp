@@ -6,13 +6,11 @@
 namespace convstudy::solver {
 namespace {
 
-/// Runs the stages on `u`. add(sum, coefficient, v) adds a term, and derive(g, stage) is D.
+/// The rates, from the unknowns. add(sum, coefficient, v) adds a term, and derive(g, stage) is D.
 template <class Value, class Add, class Derive>
-Value run_stages(const UniformScheme& scheme, const Value& u, const Value& zero, Add add,
-                 Derive derive) {
-  std::vector<Value> variables;
-  variables.reserve(scheme.stages.size() + 1);
-  variables.push_back(u);
+std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> variables,
+                              const Value& zero, Add add, Derive derive) {
+  variables.reserve(scheme.stages.size() + variables.size());
   const auto combine = [&](const std::vector<Term>& terms) {
     Value sum = zero;
     for (const Term& term : terms) add(sum, term.coefficient, variables[term.variable]);
@@ -25,13 +23,16 @@ Value run_stages(const UniformScheme& scheme, const Value& u, const Value& zero,
                         : is_plain       ? derive(variables[argument[0].variable], stage)
                                          : derive(combine(argument), stage));
   }
-  return combine(scheme.rate);
+  std::vector<Value> rates;
+  for (const std::vector<Term>& rate : scheme.rates) rates.push_back(combine(rate));
+  return rates;
 }
 
 /// The symbol of D_w times v, column by column: each is a cell whose neighbours are its multiples.
 template <Real T>
 ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
-                                       const T& inverse_width, const Complex<T>& shift) {
+                                       const T& inverse_width, double top_inverse_mass,
+                                       const Complex<T>& shift) {
   const int n = v.rows();
   ComplexMatrix<T> out(n, v.columns());
   for (int column = 0; column < v.columns(); ++column) {
@@ -45,7 +46,8 @@ ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
     for_each_bracket(
         n, left, right, [&](int m) { return v(m, column); },
         [&](int m, const Complex<T>& bracket) {
-          out(m, column) = bracket.scaled(inverse_width * (2.0 * m + 1));
+          out(m, column) =
+              bracket.scaled(inverse_width * (m + 1 < n ? 2.0 * m + 1 : top_inverse_mass));
         });
   }
   return out;
@@ -55,6 +57,26 @@ template <Real T>
 ComplexMatrix<T> identity(int n) {
   ComplexMatrix<T> matrix(n, n);
   for (int m = 0; m < n; ++m) matrix(m, m).re = 1;
+  return matrix;
+}
+
+/// Runs the stages on each unknown's rows of a matrix.
+template <Real T, class Derive>
+ComplexMatrix<T> run_on_rows(const UniformScheme& scheme, ComplexMatrix<T> matrix, Derive derive) {
+  using Matrix = ComplexMatrix<T>;
+  const Matrix zero(matrix.rows() / scheme.unknowns(), matrix.columns());
+  std::vector<Matrix> parts(scheme.unknowns(), zero);
+  for (int c = 0; c < scheme.unknowns(); ++c)
+    std::copy_n(matrix.row(c * zero.rows()), zero.size(), parts[c].begin());
+  parts = run_stages(
+      scheme, std::move(parts), zero,
+      [](Matrix& sum, const qd_real& factor, const Matrix& v) {
+        const Addend<T> term[] = {{&v(0, 0).re, convert<T>(factor)}};
+        weighted_sum<T>(&sum(0, 0).re, term, &sum(0, 0).re, 2 * sum.size());
+      },
+      derive);
+  for (int c = 0; c < scheme.unknowns(); ++c)
+    std::ranges::copy(parts[c], matrix.row(c * zero.rows()));
   return matrix;
 }
 
@@ -69,31 +91,28 @@ Complex<T> unit_root(double numerator, int denominator) {
 
 template <Real T>
 ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift) {
-  return apply_symbol(scheme, shift, identity<T>(scheme.k + 1));
+  return apply_symbol(scheme, shift, identity<T>(scheme.unknowns() * (scheme.k + 1)));
 }
 
 template <Real T>
 ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shift,
                               const ComplexMatrix<T>& columns) {
-  using Matrix = ComplexMatrix<T>;
   const T inverse_width = double(scheme.cells) / convert<T>(scheme.length);
-  return run_stages(
-      scheme, columns, Matrix(columns.rows(), columns.columns()),
-      [](Matrix& sum, const qd_real& factor, const Matrix& v) {
-        const Addend<T> term[] = {{&v(0, 0).re, convert<T>(factor)}};
-        weighted_sum<T>(&sum(0, 0).re, term, &sum(0, 0).re, 2 * sum.size());
-      },
-      [&](const Matrix& g, const UniformScheme::Stage& stage) {
-        return differentiate_columns(g, convert<T>(stage.weight), inverse_width, shift);
-      });
+  return run_on_rows(scheme, columns,
+                     [&](const ComplexMatrix<T>& g, const UniformScheme::Stage& stage) {
+                       return differentiate_columns(g, convert<T>(stage.weight), inverse_width,
+                                                    scheme.top_inverse_mass, shift);
+                     });
 }
 
 template <Real T>
 Symbols<T>::Symbols(const UniformScheme& scheme) : scheme_(scheme) {
   using Terms = std::map<Path, qd_real>;
   if (!scheme.height) return;
-  terms_ = run_stages(
-      scheme, Terms{{Path(), 1.0}}, Terms(),
+  std::vector<Terms> unknowns;
+  for (int c = 0; c < scheme.unknowns(); ++c) unknowns.push_back({{Path{c, 0}, 1.0}});
+  const std::vector<Terms> rates = run_stages(
+      scheme, unknowns, Terms(),
       [](Terms& sum, const qd_real& factor, const Terms& v) {
         for (const auto& [path, weight] : v) sum[path] += factor * weight;
       },
@@ -101,11 +120,14 @@ Symbols<T>::Symbols(const UniformScheme& scheme) : scheme_(scheme) {
         Terms longer;
         for (const auto& term : g) {
           Path path = term.first;
-          path[stage.axis].push_back(static_cast<int>(&stage - scheme.stages.data()));
+          path.stages[stage.axis].push_back(static_cast<int>(&stage - scheme.stages.data()));
           longer[path] = term.second;
         }
         return longer;
       });
+  for (int c = 0; c < scheme.unknowns(); ++c) {
+    for (const auto& [path, weight] : rates[c]) terms_[{path.from, c, path.stages}] = weight;
+  }
 }
 
 template <Real T>
@@ -117,9 +139,9 @@ const std::vector<ComplexMatrix<T>>& Symbols<T>::factors(int axis, int wave) {
       double(scheme_.cells) / convert<T>(axis == 0 ? scheme_.length : scheme_.height.value_or(1.0));
   for (const auto& [path, weight] : terms_) {
     ComplexMatrix<T> matrix = identity<T>(scheme_.k + 1);
-    for (const int stage : path[axis]) {
+    for (const int stage : path.stages[axis]) {
       matrix = differentiate_columns(matrix, convert<T>(scheme_.stages[stage].weight),
-                                     inverse_width, shift);
+                                     inverse_width, scheme_.top_inverse_mass, shift);
     }
     for (Complex<T>& z : matrix) z = axis == 0 ? z.scaled(convert<T>(weight)) : z;
     matrices.push_back(std::move(matrix));
@@ -132,13 +154,15 @@ ComplexMatrix<T> Symbols<T>::of(const Wave& wave) {
   if (!scheme_.height) return symbol(scheme_, unit_root<T>(wave.x, scheme_.cells));
   const int n = scheme_.k + 1;
   const auto &in_x = factors(0, wave.x), &in_y = factors(1, wave.y);
-  ComplexMatrix<T> sum(n * n, n * n);
-  for (std::size_t term = 0; term < in_x.size(); ++term) {
+  ComplexMatrix<T> sum(scheme_.unknowns() * n * n, scheme_.unknowns() * n * n);
+  auto path = terms_.begin();
+  for (std::size_t term = 0; term < in_x.size(); ++term, ++path) {
     for (int entry = 0; entry < n * n; ++entry) {
       const Complex<T> a = in_x[term].row(0)[entry];
       if (a.re == 0.0 && a.im == 0.0) continue;
       for (int i = 0; i < n; ++i) {
-        Complex<T>* row = &sum(entry / n * n + i, entry % n * n);
+        Complex<T>* row =
+            &sum((path->first.to * n + entry / n) * n + i, (path->first.from * n + entry % n) * n);
         for (int j = 0; j < n; ++j) row[j] += a * in_y[term](i, j);
       }
     }
@@ -147,31 +171,27 @@ ComplexMatrix<T> Symbols<T>::of(const Wave& wave) {
 }
 
 template <Real T>
-Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa, double mu) {
-  using Number = Complex<T>;
-  return run_stages(
-      scheme, Number(1), Number(),
-      [](Number& sum, const qd_real& factor, const Number& v) {
-        sum += v.scaled(convert<T>(factor));
-      },
-      [&](const Number& g, const UniformScheme::Stage& stage) {
-        return g * Number(T(0), stage.axis == 0 ? kappa : T(mu));
-      });
+ComplexMatrix<T> exact_symbol(const UniformScheme& scheme, const T& kappa, double mu) {
+  return run_on_rows(scheme, identity<T>(scheme.unknowns()),
+                     [&](ComplexMatrix<T> g, const UniformScheme::Stage& stage) {
+                       for (Complex<T>& z : g) z *= {T(0), stage.axis == 0 ? kappa : T(mu)};
+                       return g;
+                     });
 }
 
 double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {
-  return run_stages(
-      scheme, 1.0, 0.0,
+  return std::ranges::max(run_stages(
+      scheme, std::vector(scheme.unknowns(), 1.0), 0.0,
       [](double& sum, const qd_real& factor, double v) { sum += magnitude(factor) * v; },
       [&](double g, const UniformScheme::Stage& stage) {
         return g * std::abs(stage.axis == 0 ? kappa : mu);
-      });
+      }));
 }
 
 #define INSTANTIATE(T)                                                            \
   template Complex<T> unit_root<T>(double, int);                                  \
   template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&);      \
-  template Complex<T> exact_eigenvalue(const UniformScheme&, const T&, double);   \
+  template ComplexMatrix<T> exact_symbol(const UniformScheme&, const T&, double); \
   template ComplexMatrix<T> apply_symbol(const UniformScheme&, const Complex<T>&, \
                                          const ComplexMatrix<T>&);                \
   template class Symbols<T>;

@@ -10,7 +10,7 @@ namespace convstudy::solver {
 template <Real T>
 [[nodiscard]] Complex<T> unit_root(double numerator, int denominator);
 
-/// The (k + 1) x (k + 1) symbol S, where `shift` is e^{i phase}.
+/// The symbol S, by (unknown, mode), where `shift` is e^{i phase}.
 template <Real T>
 [[nodiscard]] ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift);
 
@@ -24,7 +24,7 @@ struct Wave {
   int x = 0, y = 0;
 };
 
-/// The symbols of a mesh's waves. On a rectangle, mode (m, n) is number m (k + 1) + n, and a symbol
+/// The symbols of a mesh's waves. On a rectangle, the mode in y comes last, and a symbol
 /// is a sum of Kronecker products of products of the derivative's symbols.
 template <Real T>
 class Symbols {
@@ -35,7 +35,12 @@ class Symbols {
 
  private:
   /// The stages that a term passes along each axis.
-  using Path = std::array<std::vector<int>, 2>;
+  struct Path {
+    int from, to;  ///< Unknowns.
+    std::array<std::vector<int>, 2> stages{};
+
+    auto operator<=>(const Path&) const = default;
+  };
 
   const std::vector<ComplexMatrix<T>>& factors(int axis, int wave);
 
@@ -44,10 +49,10 @@ class Symbols {
   std::array<std::map<int, std::vector<ComplexMatrix<T>>>, 2> factors_;  ///< By wave, then term.
 };
 
-/// The equation's own eigenvalue for e^{i (kappa x + mu y)}.
+/// The equations' own symbol for e^{i (kappa x + mu y)}.
 template <Real T>
-[[nodiscard]] Complex<T> exact_eigenvalue(const UniformScheme& scheme, const T& kappa,
-                                          double mu = 0);
+[[nodiscard]] ComplexMatrix<T> exact_symbol(const UniformScheme& scheme, const T& kappa,
+                                            double mu = 0);
 
 /// The sum of the magnitudes of its terms.
 [[nodiscard]] double size_of_terms(const UniformScheme& scheme, double kappa, double mu = 0);

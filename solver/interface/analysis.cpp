@@ -3,8 +3,8 @@
 #include "solver/equation/well_posed.hpp"
 #include "solver/equation/writing.hpp"
 #include "solver/fourier/analysis.hpp"
-#include "solver/interface/constants.hpp"
-#include "solver/ldg/norms.hpp"
+#include "solver/measure/norms.hpp"
+#include "solver/plain/constants.hpp"
 #include "solver/run/jumps.hpp"
 #include "solver/run/plan.hpp"
 #include "solver/run/stability.hpp"
@@ -16,7 +16,7 @@ namespace {
 
 UniformScheme scheme_for(const Model& model, const Run& run) {
   return uniform_scheme(model, choose_weights(model, run.method, run.theta, run.lambda), run.k,
-                        run.cells);
+                        run.cells, parse_point_rule(run.method.quadrature));
 }
 
 }  // namespace
@@ -40,18 +40,23 @@ void Analysis::require_regular(double final_time) const {
           "use an earlier final time",
           *x, share * final_time);
     }
-    require_well_posed_at(*model_, share * final_time);
+    if (model_->has_exact()) require_well_posed(*model_, model_->exact, share * final_time);
   }
+  if (model_->is_steady) require_regular_steady(*model_);
 }
 
 std::string Analysis::initial_condition(const Method& method) const {
   return solver::initial_condition(*model_, method);
 }
 
+std::vector<int> Analysis::variables(const Run& run) const { return variables_of(*model_, run); }
+
+bool Analysis::is_parabolic() const { return damps_short_waves(*model_); }
+
 std::vector<double> Analysis::weights(const Run& run) const {
   std::vector<double> rounded;
   for (const qd_real& weight :
-       choose_weights(*model_, run.method, run.theta, run.lambda).by_depth) {
+       choose_weights(*model_, run.method, run.theta, run.lambda).by_variable) {
     rounded.push_back(leading(weight));
   }
   return rounded;
@@ -74,6 +79,10 @@ double Analysis::excess_growth(const Run& run) const {
   return solver::excess_growth(scheme, run, extent(*model_, run.times.back()));
 }
 
+std::vector<std::string> Analysis::reading() const {
+  return model_->is_in_shorthand ? write_equations(*model_) : std::vector<std::string>();
+}
+
 std::vector<WrittenStage> Analysis::written_scheme(const Run& run) const {
   Model model = *model_;
   model.has_source = needs_source(model, run.times.back(), true);
@@ -93,14 +102,14 @@ std::optional<std::string> Analysis::stray_jump(double final_time) const {
 double Analysis::periodicity_defect(double final_time) const {
   // A pulse may reach an end and pass it within the run.
   std::vector<double> times{0, final_time};
-  if (!is_exponential_sum(model_->graph, model_->exact.value_or(Graph::zero))) {
+  if (!is_exponential_sum(model_->graph, model_->exact)) {
     constexpr int even_times = 16;
     for (int i = 1; i < even_times; ++i) times.push_back(final_time * i / even_times);
-    for (const qd_real& end : {model_->left, model_->right}) {
-      const double y = model_->place(model_->axes() - 1, 0.5);
+    for (const qd_real& end : {model_->domain[0].low, model_->domain[0].high}) {
+      const double y = model_->domain[model_->axes() - 1].place(0.5);
       const auto slabs =
-          survey(model_->derivatives({{}}), {leading(end), leading(end), 0, final_time, y, y},
-                 survey_budget / 10);
+          survey(model_->tape(model_->solution()),
+                 {leading(end), leading(end), 0, final_time, y, y}, survey_budget / 10);
       for (std::size_t i = 0; slabs && i < slabs->size(); i += 1 + slabs->size() / 64)
         times.push_back((*slabs)[i].end);
     }
@@ -111,7 +120,7 @@ double Analysis::periodicity_defect(double final_time) const {
 double Analysis::dominant_wavenumber() const { return solver::dominant_wavenumber(*model_); }
 
 std::complex<double> Analysis::exact_eigenvalue(double kappa) const {
-  const Complex<double> value = solver::exact_eigenvalue(scheme_for(*model_, {}), kappa);
+  const Complex<double> value = exact_symbol(scheme_for(*model_, {}), kappa)(0, 0);
   return {value.re, value.im};
 }
 

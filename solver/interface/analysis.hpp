@@ -1,58 +1,18 @@
-// A problem, described in plain data for those who plan and judge its runs.
+// What those who plan and judge runs may ask about a problem.
 #pragma once
 
 #include <complex>
 #include <convstudy/solver.hpp>
 #include <memory>
 
-#include "solver/interface/catalogue.hpp"
-#include "solver/interface/waves.hpp"
-#include "solver/interface/written_stage.hpp"
+#include "solver/plain/catalogue.hpp"
+#include "solver/plain/description.hpp"
+#include "solver/plain/waves.hpp"
+#include "solver/plain/written_stage.hpp"
 
 namespace convstudy::solver {
 
 class Model;
-
-inline constexpr int max_degree = 12;
-inline constexpr int max_cells = 100'000;
-/// On a rectangle, N (k + 1) is at most this. That is about four million unknowns.
-inline constexpr int max_unknowns_on_a_side = 2048;
-
-/// The weights go by depth, so they pair up only if the axes do.
-inline constexpr const char* remedy_for_mixed_derivatives =
-    ", and write a mixed derivative symmetrically, like u_yxy";
-
-struct Description {
-  int order = 0;
-  double length = 0;
-  bool periodic = true;
-  bool has_exact = false, has_initial_value = false;
-  bool has_constant_coefficients = false;
-  /// Whether it needs no stage but convection and the plain derivatives of u.
-  bool has_plain_stages = false;
-  /// Whether both hold, and any convection is a constant times u_x.
-  bool is_plain = false;
-  bool has_forcing = false;  ///< A term without u.
-  /// c_0 ... c_n in u_t + c_0 u + c_1 u_x + ... = s; of the constant terms, if others vary.
-  std::vector<double> coefficients{};
-  /// Up to second order the weights must follow the wind, and so lie below 1/2 for this one.
-  bool has_leftward_wind = false;
-  std::vector<int> given_at_left{}, given_at_right{};  ///< Orders of derivatives, ascending.
-  bool is_plane = false;
-  int stages = 0;
-
-  [[nodiscard]] bool is_mixed() const {
-    return given_at_left == std::vector{0, 2} && given_at_right == std::vector{1, 3};
-  }
-  [[nodiscard]] bool is_clamped() const {
-    return given_at_left == std::vector{0, 1} && given_at_right == given_at_left;
-  }
-};
-
-/// By how much the exact solution fails to solve the equation without a derived source.
-struct Residual {
-  double absolute = 0, relative = 0;  ///< Both are 0 if it is only rounding.
-};
 
 /// It belongs to one thread, but the members for waves may be called from several.
 class Analysis {
@@ -69,7 +29,13 @@ class Analysis {
 
   /// The method's initial condition, or the one that suits the problem if it names none.
   [[nodiscard]] std::string initial_condition(const Method& method) const;
-  /// For each depth.
+  /// The places of a run's variables in `Description::variables`.
+  [[nodiscard]] std::vector<int> variables(const Run& run) const;
+
+  /// Whether the highest derivatives damp every short wave.
+  [[nodiscard]] bool is_parabolic() const;
+
+  /// By depth, and then by unknown.
   [[nodiscard]] std::vector<double> weights(const Run& run) const;
   /// Whether the run has what this norm of this variable needs.
   [[nodiscard]] bool offers(const Norm& norm, const Run& run, int variable) const;
@@ -78,6 +44,8 @@ class Analysis {
 
   /// How fast the scheme's worst mode outgrows the equation; 0 if it is stable.
   [[nodiscard]] double excess_growth(const Run& run) const;
+  /// The equations as they were read, if their text is in shorthand such as LaTeX.
+  [[nodiscard]] std::vector<std::string> reading() const;
   /// The scheme of a run, with its weights as expressions.
   [[nodiscard]] std::vector<WrittenStage> written_scheme(const Run& run) const;
 
@@ -104,14 +72,5 @@ class Analysis {
   std::shared_ptr<const Model> model_;
   Description description_;
 };
-
-/// The number l of correction functions.
-[[nodiscard]] inline int correction_count(const Method& method, int k) {
-  return method.corrections.value_or(k);
-}
-
-/// About how many bytes a run needs in this precision.
-[[nodiscard]] double estimated_memory(const Description& problem, const Run& run,
-                                      Precision precision, bool takes_steps = true);
 
 }  // namespace convstudy::solver

@@ -23,7 +23,7 @@ class References {
  private:
   /// Each run works on a copy of it.
   const Model& first_model(double final_time);
-  Reference& reference_for(const Run& run);
+  Reference& reference_for(const Run& run, const std::vector<int>& variables);
 
   Problem problem_;
   std::mutex mutex_;

@@ -18,82 +18,172 @@ bool differ_in_sign(const T& a, const T& b) {
 
 template <Real T>
 Convection<T>::Convection(const Discretisation<T>& on, int stage, int copies)
-    : kind_(on.model.stages.list[stage].kind == FluxKind::advective ? ConvectionFlux::biased
-                                                                    : on.scheme.weights.convection),
-      weight_(convert<T>(on.scheme.rules[stage].weight)),
+    : choice_(on.scheme.weights.flux_of(on.model.stages.list[stage])),
+      size_(on.model.size()),
       copies_(copies),
       periodic_(on.model.periodic),
-      has_papers_ends_(on.model.has_papers_ends),
-      is_plane_(on.model.is_plane),
+      takes_outer_value_(on.scheme.weights.takes_outer_value),
+      is_along_faces_(on.model.axes() > 1),
       faces_(on.cubature_of_faces(on.model.stages.list[stage].axis, copies)),
+      data_(size_),
       f_minus_(on.scheme.rules[stage].flux, faces_.points(), copies),
-      f_plus_(on.scheme.rules[stage].flux, faces_.points(), copies) {
-  if (kind_ == ConvectionFlux::biased && periodic_) return;
-  speed_minus_.emplace(on.scheme.rules[stage].speed, faces_.points(), copies);
-  speed_plus_.emplace(on.scheme.rules[stage].speed, faces_.points(), copies);
+      f_plus_(on.scheme.rules[stage].flux, faces_.points(), copies),
+      on_faces_(size_),
+      fluxes_(size_, AlignedVector<T>(faces_.size())),
+      projected_(size_, AlignedVector<T>(is_along_faces_ ? faces_.num_modes() : 0)),
+      characteristics_(size_),
+      matrix_(size_ * size_) {
+  const int axis = on.model.stages.list[stage].axis, nodes = on.space.cells() + 1;
+  const int lines = axis == 0 ? 1 : static_cast<int>(faces_.coordinates(0).size());
+  layout_ = {lines, nodes, faces_.size() / lines / nodes};
+  for (int c = 0; c < size_; ++c) {
+    const StageRule& rule = on.scheme.rules[stage + c];
+    weights_.push_back(convert<T>(rule.weight));
+    for (const Side side : {left_side, right_side}) {
+      const std::optional<Function>& data = rule.ends[side].data;
+      if (data)
+        data_[c][side].emplace(data->value,
+                               on.points_on_side(axis, side, faces_.coordinates(1 - axis)), copies);
+    }
+  }
+  if (choice_.kind == ConvectionFlux::biased && periodic_) return;
+  slopes_minus_.emplace(on.scheme.rules[stage].speed, faces_.points(), copies);
+  slopes_plus_.emplace(on.scheme.rules[stage].speed, faces_.points(), copies);
 }
 
 template <Real T>
 void Convection<T>::set_times(std::span<const T> times) {
   f_minus_.set_times(times);
   f_plus_.set_times(times);
-  if (speed_minus_) speed_minus_->set_times(times);
-  if (speed_plus_) speed_plus_->set_times(times);
-}
-
-template <Real T>
-void Convection<T>::set_flux(const Traces& u, AlignedVector<T>& flux) {
-  if (!is_plane_) return set_flux_at_points(u, flux);
-  // A trace is a polynomial along its face, and so is the projection of the flux.
-  on_faces_.minus.resize(faces_.size());
-  on_faces_.plus.resize(faces_.size());
-  faces_.evaluate(u.minus.data(), on_faces_.minus.data());
-  faces_.evaluate(u.plus.data(), on_faces_.plus.data());
-  set_flux_at_points(on_faces_, flux_on_faces_);
-  flux.resize(u.plus.size());
-  faces_.project(flux_on_faces_.data(), flux.data());
-}
-
-template <Real T>
-void Convection<T>::set_flux_at_points(const Traces& u, AlignedVector<T>& flux) {
-  const int n = static_cast<int>(u.plus.size());
-  flux.resize(n);
-  const auto minus = [&](int /*variable*/) { return u.minus.data(); };
-  const auto plus = [&](int /*variable*/) { return u.plus.data(); };
-  const T *f_minus = f_minus_(minus).row(0), *f_plus = f_plus_(plus).row(0);
-  if (kind_ == ConvectionFlux::biased) {
-    Derivative<T>::blend(f_minus, f_plus, weight_, flux);
-  } else {
-    const Table<T>&left = (*speed_minus_)(minus), &right = (*speed_plus_)(plus);
-    for (int i = 0; i < n; ++i) {
-      const State a{u.minus[i], f_minus[i], left(0, i), left(1, i)},
-          b{u.plus[i], f_plus[i], right(0, i), right(1, i)};
-      flux[i] = kind_ == ConvectionFlux::godunov ? godunov(i, a, b) : lax_friedrichs(a, b);
+  if (slopes_minus_) slopes_minus_->set_times(times);
+  if (slopes_plus_) slopes_plus_->set_times(times);
+  for (auto& sides : data_) {
+    for (std::optional<Pointwise<T>>& data : sides) {
+      if (data) data->set_times(times);
     }
   }
-  if (!periodic_) set_end_fluxes(u, flux);
 }
 
 template <Real T>
-void Convection<T>::set_end_fluxes(const Traces& u, AlignedVector<T>& flux) {
-  for (int s = 0; s < copies_; ++s) {
-    for (const int i : {s, static_cast<int>(flux.size()) - copies_ + s}) {
-      const State minus = state_at(i, u.minus[i]), plus = state_at(i, u.plus[i]);
-      flux[i] = !has_papers_ends_ ? godunov(i, minus, plus) : i == s ? minus.f : plus.f;
+void Convection<T>::compute(std::span<Traces> u) {
+  u_ = is_along_faces_ ? std::span(on_faces_) : u;
+  for (int c = 0; c < size_ && is_along_faces_; ++c) {
+    for (const auto trace : {&Traces::minus, &Traces::plus}) {
+      (u_[c].*trace).resize(faces_.size());
+      faces_.evaluate((u[c].*trace).data(), (u_[c].*trace).data());
     }
+  }
+  if (!periodic_) set_outer_values();
+  compute_at_points();
+  for (const Side side : {left_side, right_side}) {
+    if (!periodic_)
+      layout_.for_each(side, [&](int entry, int /*i*/) { set_end_flux(entry, side); });
+  }
+  for (int c = 0; c < size_ && is_along_faces_; ++c)
+    faces_.project(fluxes_[c].data(), projected_[c].data());
+}
+
+/// Beyond an end stand the data of an unknown, or else its trace.
+template <Real T>
+void Convection<T>::set_outer_values() {
+  for (int c = 0; c < size_; ++c) {
+    for (const Side side : {left_side, right_side}) {
+      std::optional<Pointwise<T>>& data = data_[c][side];
+      const T* given = data ? (*data)([](int /*variable*/) { return nullptr; }).row(0) : nullptr;
+      AlignedVector<T>&outer = side == left_side ? u_[c].minus : u_[c].plus,
+      &inner = side == left_side ? u_[c].plus : u_[c].minus;
+      layout_.for_each(side,
+                       [&](int entry, int i) { outer[entry] = data ? given[i] : inner[entry]; });
+    }
+  }
+}
+
+template <Real T>
+void Convection<T>::compute_at_points() {
+  const int n = faces_.size();
+  const auto minus = [&](int c) { return u_[c].minus.data(); };
+  const auto plus = [&](int c) { return u_[c].plus.data(); };
+  below_ = &f_minus_(minus);
+  above_ = &f_plus_(plus);
+  if (choice_.kind == ConvectionFlux::biased) {
+    for (int c = 0; c < size_; ++c)
+      Derivative<T>::blend(below_->row(c), above_->row(c), weights_[c], fluxes_[c]);
+  } else if (choice_.kind == ConvectionFlux::upwind) {
+    means_.resize(size_, AlignedVector<T>(n));
+    for (int c = 0; c < size_; ++c) Derivative<T>::blend(minus(c), plus(c), T(0.5), means_[c]);
+    const Table<T>& slopes = (*slopes_minus_)([&](int c) { return means_[c].data(); });
+    for (int i = 0; i < n; ++i) set_upwind(i, slopes, i);
+  } else if (choice_.kind == ConvectionFlux::godunov) {
+    const Table<T>&left = (*slopes_minus_)(minus), &right = (*slopes_plus_)(plus);
+    for (int i = 0; i < n; ++i) {
+      fluxes_[0][i] = godunov(i, {minus(0)[i], (*below_)(0, i), left(0, i), left(1, i)},
+                              {plus(0)[i], (*above_)(0, i), right(0, i), right(1, i)});
+    }
+  } else {
+    set_lax_friedrichs((*slopes_minus_)(minus), (*slopes_plus_)(plus));
+  }
+}
+
+template <Real T>
+const std::vector<double>& Convection<T>::matrix_in(const Table<T>& slopes, int column) {
+  for (int entry = 0; entry < size_ * size_; ++entry)
+    matrix_[entry] = leading(slopes(entry, column));
+  return matrix_;
+}
+
+/// (f(u^-) + f(u^+) - s (u^+ - u^-))/2
+template <Real T>
+void Convection<T>::set_lax_friedrichs(const Table<T>& minus, const Table<T>& plus) {
+  const int n = faces_.size();
+  const auto fastest = [&](const Table<T>& slopes, int i) {
+    return size_ == 1 ? std::max(slopes(0, i), -slopes(0, i))
+                      : T(characteristics_.fastest(matrix_in(slopes, i)));
+  };
+  speeds_.assign(n, T(choice_.speed.value_or(0)));
+  for (int i = 0; i < n && !choice_.speed; ++i)
+    speeds_[i] = std::max(fastest(minus, i), fastest(plus, i));
+  if (choice_.kind == ConvectionFlux::global_lax_friedrichs) {
+    for (int i = copies_; i < n; ++i)
+      speeds_[i % copies_] = std::max(speeds_[i % copies_], speeds_[i]);
+    for (int i = copies_; i < n; ++i) speeds_[i] = speeds_[i % copies_];
+  }
+  for (int c = 0; c < size_; ++c) {
+    for (int i = 0; i < n; ++i) {
+      fluxes_[c][i] =
+          ((*below_)(c, i) + (*above_)(c, i) - speeds_[i] * (u_[c].plus[i] - u_[c].minus[i])) * 0.5;
+    }
+  }
+}
+
+template <Real T>
+void Convection<T>::set_upwind(int entry, const Table<T>& slopes, int column) {
+  const std::vector<double>& absolute = characteristics_.absolute(matrix_in(slopes, column));
+  for (int row = 0; row < size_; ++row) {
+    T sum = (*below_)(row, entry) + (*above_)(row, entry);
+    for (int c = 0; c < size_; ++c)
+      sum -= (u_[c].plus[entry] - u_[c].minus[entry]) * absolute[row * size_ + c];
+    fluxes_[row][entry] = sum * 0.5;
+  }
+}
+
+template <Real T>
+void Convection<T>::set_end_flux(int entry, Side side) {
+  if (takes_outer_value_) {
+    fluxes_[0][entry] = (side == left_side ? *below_ : *above_)(0, entry);
+  } else if (size_ == 1) {
+    fluxes_[0][entry] =
+        godunov(entry, state_at(entry, u_[0].minus[entry]), state_at(entry, u_[0].plus[entry]));
+  } else {
+    std::vector<T> mean;
+    for (const Traces& u : u_) mean.push_back((u.minus[entry] + u.plus[entry]) * 0.5);
+    set_upwind(entry, slopes_minus_->at(entry, mean.data()), 0);
   }
 }
 
 template <Real T>
 typename Convection<T>::State Convection<T>::state_at(int entry, const T& u) {
-  const Table<T> speed = speed_minus_->at(entry, u);
-  return {u, f_minus_.at(entry, u)(0, 0), speed(0, 0), speed(1, 0)};
-}
-
-template <Real T>
-T Convection<T>::lax_friedrichs(const State& minus, const State& plus) {
-  const T speed = std::max({minus.speed, -minus.speed, plus.speed, -plus.speed});
-  return (minus.f + plus.f - speed * (plus.u - minus.u)) * 0.5;
+  const Table<T> slopes = slopes_minus_->at(entry, &u);
+  return {u, f_minus_.at(entry, &u)(0, 0), slopes(0, 0), slopes(1, 0)};
 }
 
 /// The least f between the traces if they rise, and else the greatest.

@@ -5,14 +5,15 @@
 namespace convstudy::solver {
 
 template <Real T>
-Cubature<T>::Cubature(const std::vector<Axis>& axes, int k, int copies) {
+Cubature<T>::Cubature(const std::vector<Axis>& axes, int k, int copies) : k_(k) {
+  for (const Axis& axis : axes) meshes_.push_back(&axis.mesh);
   modes_[1] = values_[1] = copies;
   for (int a = static_cast<int>(axes.size()) - 1; a >= 0; --a) {
     const Axis& axis = axes[a];
     coordinates_[a] = axis.mesh.nodes;
     if (axis.points > 0) {
       const Quadrature<T>& rule =
-          rules_[a].emplace(axis.mesh, k, axis.points, axis.cuts, values_[1]);
+          rules_[a].emplace(axis.mesh, k, axis.points, axis.cuts, values_[1], axis.own);
       coordinates_[a] = rule.pieces().map_points(rule.reference());
     }
     modes_[a] *= axis.points > 0 ? (k + 1) * axis.mesh.cells() : axis.mesh.cells() + 1;
@@ -21,6 +22,16 @@ Cubature<T>::Cubature(const std::vector<Axis>& axes, int k, int copies) {
   if (1.0 * values_[0] * values_[1] > std::numeric_limits<int>::max()) {
     refuse("the run needs more than the limit of 2e9 quadrature points; use fewer cells");
   }
+}
+
+template <Real T>
+Grid<T> Cubature<T>::grid() const {
+  Grid<T> lines;
+  for (std::size_t a = 0; a < meshes_.size(); ++a) {
+    const std::optional<Quadrature<T>>& rule = rules_[a];
+    lines.push_back(rule ? Line<T>{rule->pieces(), rule->reference()} : Line<T>{*meshes_[a]});
+  }
+  return lines;
 }
 
 template <Real T>

@@ -7,6 +7,21 @@
 
 namespace convstudy::solver {
 
+/// The same reference points in each cell of a mesh; or without any, its nodes.
+template <Real T>
+struct Line {
+  const Mesh<T>& mesh;
+  std::vector<T> reference{};
+
+  [[nodiscard]] std::vector<T> coordinates() const {
+    return reference.empty() ? mesh.nodes : mesh.map_points(reference);
+  }
+};
+
+/// One line for each axis.
+template <Real T>
+using Grid = std::vector<Line<T>>;
+
 /// Quadrature along each axis of the domain in turn. Values are stored as modes are, with a rule's
 /// points in place of the modes and its pieces in place of the cells.
 template <Real T>
@@ -17,6 +32,7 @@ class Cubature {
     const Mesh<T>& mesh;
     int points = 0;
     std::vector<T> cuts{};
+    std::optional<PointRule> own{};
   };
 
   /// @throws std::invalid_argument if the points are too many to count.
@@ -27,6 +43,10 @@ class Cubature {
   /// Those of y are empty on an interval.
   [[nodiscard]] const std::vector<T>& coordinates(int axis) const { return coordinates_[axis]; }
   [[nodiscard]] Points<T> points() const { return grid_of(coordinates_[0], coordinates_[1]); }
+  /// Valid as long as this is.
+  [[nodiscard]] Grid<T> grid() const;
+  /// Of the projection.
+  [[nodiscard]] int rows() const { return rules_[0] ? k_ + 1 : 1; }
   [[nodiscard]] int size() const { return values_[0] * values_[1]; }
   [[nodiscard]] int num_modes() const { return modes_[0] * modes_[1]; }
 
@@ -39,6 +59,8 @@ class Cubature {
  private:
   void reduce(void (Quadrature<T>::*projection)(const T*, T*), const T* values, T* modes);
 
+  int k_;
+  std::vector<const Mesh<T>*> meshes_;
   std::array<std::optional<Quadrature<T>>, 2> rules_;
   std::array<std::vector<T>, 2> coordinates_;
   /// How many entries each axis has. The copies count with y.

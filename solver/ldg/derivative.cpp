@@ -6,8 +6,13 @@
 namespace convstudy::solver {
 
 template <Real T>
-Derivative<T>::Derivative(const Mesh<T>& mesh, int copies, int lines)
-    : copies_(copies), columns_(mesh.cells() * copies), lines_(lines), brackets_(2, columns_) {
+Derivative<T>::Derivative(const Mesh<T>& mesh, int copies, int lines,
+                          std::optional<double> top_inverse_mass)
+    : copies_(copies),
+      columns_(mesh.cells() * copies),
+      lines_(lines),
+      top_inverse_mass_(top_inverse_mass),
+      brackets_(2, columns_) {
   inverse_widths_.reserve(columns_);
   for (const T& h : mesh.widths) inverse_widths_.insert(inverse_widths_.end(), copies, 1.0 / h);
 }
@@ -59,8 +64,9 @@ void Derivative<T>::blend(const T* before, const T* after, const T& weight,
 
 template <Real T>
 void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
-  vectorised([n = columns_, copies = copies_, lines = lines_, modes = v.rows(), left = flux,
-              mode = v.row(0), result = out.row(0), inverse_width = inverse_widths_.data(),
+  vectorised([n = columns_, copies = copies_, lines = lines_, modes = v.rows(),
+              top = top_inverse_mass_.value_or(2 * v.rows() - 1), left = flux, mode = v.row(0),
+              result = out.row(0), inverse_width = inverse_widths_.data(),
               bracket = brackets_.row(0), next_bracket = brackets_.row(1)]() mutable {
     for (int line = 0; line < lines; ++line, left += n + copies) {
       for_each_independent(n, [=](int i) {
@@ -68,7 +74,7 @@ void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
         next_bracket[i] = plus(left[i + copies], left[i]);
       });
       for (int m = 0; m < modes; ++m, mode += n, result += n) {
-        const double scale = 2 * m + 1;
+        const double scale = m + 1 < modes ? 2 * m + 1 : top;
         for_each_independent(n, [=](int i) {
           result[i] = times(times(bracket[i], inverse_width[i]), scale);
           next_bracket[i] = minus(next_bracket[i], twice(mode[i]));

@@ -1,6 +1,8 @@
 // The discrete derivative D_w, the one operator from which the scheme is built.
 #pragma once
 
+#include <optional>
+
 #include "solver/core/mesh.hpp"
 #include "solver/core/table.hpp"
 
@@ -12,7 +14,8 @@ namespace convstudy::solver {
 template <Real T>
 class Derivative {
  public:
-  Derivative(const Mesh<T>& mesh, int copies, int lines = 1);
+  Derivative(const Mesh<T>& mesh, int copies, int lines = 1,
+             std::optional<double> top_inverse_mass = {});
 
   /// v^- and v^+ at all N + 1 nodes. The outer value at each end is the periodic one.
   struct Traces {
@@ -32,6 +35,7 @@ class Derivative {
 
  private:
   int copies_, columns_, lines_;
+  std::optional<double> top_inverse_mass_;  ///< If the quadrature does not give 2k + 1.
   AlignedVector<T> inverse_widths_;
   Table<T> brackets_;  ///< For the next even and the next odd mode.
 };

@@ -39,48 +39,84 @@ Discretisation<T>::Discretisation(const Scheme& chosen, const Run& run, int num_
       space(make_space<T>(model, scheme.weights, run)),
       points(num_points),
       features(std::move(found)) {
-  if (model.is_plane) space_in_y = make_space<T>(model, scheme.weights, run, 1);
+  space.top_inverse_mass = top_inverse_mass(scheme.quadrature, run.k);
+  if (model.axes() > 1) space_in_y = make_space<T>(model, scheme.weights, run, 1);
   for (int axis = 0; axis < model.axes(); ++axis) {
     for (const T& node : along(axis).mesh.nodes) nodes_[axis].push_back(leading(node));
   }
 }
 
 template <Real T>
-Cubature<T> Discretisation<T>::cubature_with(const Panels& panels,
-                                             const std::vector<qd_real>& breakpoints,
-                                             int uncut_points, unsigned at_nodes,
-                                             int copies) const {
-  const std::array edges{cuts_for(nodes_[0], panels), cuts_for(nodes_[1], features.along_y)};
-  const int count =
-      edges[0].empty() && edges[1].empty() ? uncut_points : points + extra_points_on_panels;
-  std::vector<typename Cubature<T>::Axis> axes;
-  for (int a = 0; a < model.axes(); ++a) {
-    axes.push_back(
-        {along(a).mesh, (at_nodes >> a) % 2 == 1 ? 0 : count, {edges[a].begin(), edges[a].end()}});
-  }
-  for (const qd_real& point : breakpoints) {
-    if (!is_on_a_node(nodes_[0], leading(point))) axes[0].cuts.push_back(convert<T>(point));
-  }
-  std::sort(axes[0].cuts.begin(), axes[0].cuts.end());
-  return {axes, space.k, copies};
+void Discretisation<T>::split(const Field<T>& state, std::vector<Field<T>>& fields) const {
+  if (fields.empty()) fields.assign(model.size(), {space.k + 1, state.columns()});
+  for (int c = 0; c < model.size(); ++c)
+    std::copy_n(state.row(c * (space.k + 1)), fields[c].size(), fields[c].begin());
 }
 
 template <Real T>
-Cubature<T> Discretisation<T>::cubature(const Panels& panels,
-                                        const std::vector<qd_real>& breakpoints,
-                                        unsigned at_nodes) const {
-  return cubature_with(panels, breakpoints, points, at_nodes, 1);
+Points<T> Discretisation<T>::points_on_side(int axis, Side side,
+                                            const std::vector<T>& beside) const {
+  const std::vector<T>& nodes = along(axis).mesh.nodes;
+  const std::vector<T> end{side == left_side ? nodes.front() : nodes.back()};
+  return axis == 0 ? grid_of(end, beside) : grid_of(beside, end);
+}
+
+template <Real T>
+typename Discretisation<T>::Axes Discretisation<T>::axes_with(
+    const Panels& panels, int uncut_points, unsigned at_nodes,
+    const std::optional<PointRule>& own) const {
+  std::array<std::vector<double>, 2> edges;
+  if (!own) edges = {cuts_for(nodes_[0], panels), cuts_for(nodes_[1], features.along_y)};
+  const int count = own                                    ? own->count(space.k)
+                    : edges[0].empty() && edges[1].empty() ? uncut_points
+                                                           : points + extra_points_on_panels;
+  Axes axes;
+  for (int a = 0; a < model.axes(); ++a) {
+    axes.push_back({along(a).mesh,
+                    (at_nodes >> a) % 2 == 1 ? 0 : count,
+                    {edges[a].begin(), edges[a].end()},
+                    own});
+  }
+  return axes;
+}
+
+template <Real T>
+Cubature<T> Discretisation<T>::cubature(const Panels& panels, unsigned at_nodes) const {
+  return {axes_with(panels, points, at_nodes, {}), space.k};
+}
+
+template <Real T>
+Cubature<T> Discretisation<T>::cubature_of_data(const Panels& panels,
+                                                const std::vector<qd_real>& breakpoints,
+                                                unsigned at_nodes) const {
+  Axes axes = axes_with(panels, points, at_nodes, scheme.quadrature);
+  for (const qd_real& point : breakpoints) {
+    if (!is_on_a_node(nodes_[0], leading(point)) && !scheme.quadrature)
+      axes[0].cuts.push_back(convert<T>(point));
+  }
+  std::sort(axes[0].cuts.begin(), axes[0].cuts.end());
+  return {axes, space.k};
 }
 
 template <Real T>
 Cubature<T> Discretisation<T>::cubature_of_rests(int copies) const {
-  return cubature_with(features.of_coefficients, {}, scheme.exact_points(space.k).value_or(points),
-                       0, copies);
+  return {axes_with(features.of_coefficients, scheme.exact_points(space.k).value_or(points), 0,
+                    scheme.quadrature),
+          space.k, copies};
 }
 
 template <Real T>
 Cubature<T> Discretisation<T>::cubature_of_faces(int axis, int copies) const {
-  return cubature_with(features.of_coefficients, {}, points, 1U << axis, copies);
+  return {axes_with(features.of_coefficients, points, 1U << axis, scheme.quadrature), space.k,
+          copies};
+}
+
+template <Real T>
+Cubature<T> Discretisation<T>::cubature_of_side(int axis, int copies) const {
+  Axes beside;
+  if (model.axes() > 1)
+    beside.push_back(axes_with(features.of_coefficients, points, 0, scheme.quadrature)[1 - axis]);
+  return {beside, space.k, copies};
 }
 
 #define INSTANTIATE(T) template struct Discretisation<T>;

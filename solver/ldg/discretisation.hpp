@@ -23,6 +23,23 @@ struct Features {
 /// The edges at which cells must be cut: those in a cell that is wider than a panel that it meets.
 [[nodiscard]] std::vector<double> cuts_for(const std::vector<double>& nodes, const Panels& panels);
 
+/// Values at the nodes of one axis, by (line, node, entry).
+struct FaceLayout {
+  int lines, nodes, width;
+
+  /// Of one side.
+  [[nodiscard]] int size() const { return lines * width; }
+
+  /// Calls visit(its place among all, its place on the side) for each entry of one side.
+  template <class Visit>
+  void for_each(Side side, Visit visit) const {
+    for (int line = 0; line < lines; ++line) {
+      const int first = (line * nodes + (side == left_side ? 0 : nodes - 1)) * width;
+      for (int s = 0; s < width; ++s) visit(first + s, line * width + s);
+    }
+  }
+};
+
 /// Everything that defines the semi-discrete equations of one attempt.
 template <Real T>
 struct Discretisation {
@@ -40,19 +57,42 @@ struct Discretisation {
     return axis == 1 && space_in_y ? *space_in_y : space;
   }
 
-  /// For a given function with these panels in x, which is also cut at the breakpoints. An axis a
+  [[nodiscard]] Field<T> zero_state(int copies = 1) const {
+    return {model.size() * (space.k + 1), space.cells() * space.inner * copies};
+  }
+  /// Copies the field of each unknown out of a state.
+  void split(const Field<T>& state, std::vector<Field<T>>& fields) const;
+
+  [[nodiscard]] FaceLayout layout_of_traces(int axis, int copies) const {
+    return axis == 0 ? FaceLayout{1, space.cells() + 1, space.inner * copies}
+                     : FaceLayout{space.inner, space.cells() + 1, copies};
+  }
+  /// With these coordinates along the other axis, if there is one.
+  [[nodiscard]] Points<T> points_on_side(int axis, Side side, const std::vector<T>& beside) const;
+
+  /// For measuring a given function with these panels in x. An axis a
   /// keeps its nodes if bit a of `at_nodes` is set.
-  [[nodiscard]] Cubature<T> cubature(const Panels& panels,
-                                     const std::vector<qd_real>& breakpoints = {},
-                                     unsigned at_nodes = 0) const;
+  [[nodiscard]] Cubature<T> cubature(const Panels& panels, unsigned at_nodes = 0) const;
+
+  // The scheme's own integrals. All take the method's rule, if it has one.
+
+  /// For a source or initial data, which are also cut at the breakpoints.
+  [[nodiscard]] Cubature<T> cubature_of_data(const Panels& panels,
+                                             const std::vector<qd_real>& breakpoints = {},
+                                             unsigned at_nodes = 0) const;
   /// For the rests of the stages.
   [[nodiscard]] Cubature<T> cubature_of_rests(int copies) const;
   /// For the fluxes across the nodes of one axis. They have kinks, so no rule is exact.
   [[nodiscard]] Cubature<T> cubature_of_faces(int axis, int copies) const;
 
+  /// Along a side across this axis. On an interval that is one point.
+  [[nodiscard]] Cubature<T> cubature_of_side(int axis, int copies) const;
+
  private:
-  Cubature<T> cubature_with(const Panels& panels, const std::vector<qd_real>& breakpoints,
-                            int uncut_points, unsigned at_nodes, int copies) const;
+  using Axes = std::vector<typename Cubature<T>::Axis>;
+
+  Axes axes_with(const Panels& panels, int uncut_points, unsigned at_nodes,
+                 const std::optional<PointRule>& own) const;
 
   /// The nodes before any attempt shakes them, so that all attempts cut alike.
   std::array<std::vector<double>, 2> nodes_;

@@ -1,12 +1,24 @@
 #include "solver/ldg/ldg_system.hpp"
 
-#include "solver/ldg/jacobian.hpp"
-#include "solver/ldg/plane_jacobian.hpp"
+#include "solver/ldg/bounded_rectangle.hpp"
+#include "solver/ldg/interval.hpp"
+#include "solver/ldg/periodic_rectangle.hpp"
 #include "solver/ldg/source.hpp"
-#include "solver/shifted/shifted_solver.hpp"
 
 namespace convstudy::solver {
 namespace {
+
+template <Real T>
+std::unique_ptr<Jacobian> jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u,
+                                      const T& t, bool exact) {
+  if (on.model.axes() == 1) return interval_jacobian(on, part, u, t, exact);
+  auto in_double = std::make_shared<Discretisation<double>>(
+      on.scheme, Run{on.space.k, on.space.cells()}, on.points, on.features);
+  return on.model.periodic
+             ? periodic_rectangle_jacobian(std::move(in_double), part, convert<double>(u),
+                                           leading(t), exact)
+             : bounded_rectangle_jacobian(*in_double, part, convert<double>(u), leading(t));
+}
 
 template <Real T>
 class LdgSystem final : public System<T> {
@@ -32,21 +44,18 @@ class LdgSystem final : public System<T> {
   }
 
   void linearise(const Field<T>& u, const T& t, bool exact) override {
-    if (has_constant_jacobian() && (jacobian_.cells() > 0 || on_plane_)) return;
-    if (discretisation_.model.is_plane) {
-      const Discretisation<T>& on = discretisation_;
-      on_plane_.reset();
-      on_plane_.emplace(std::make_shared<Discretisation<double>>(
-                            on.scheme, Run{on.space.k, on.space.cells()}, on.points, on.features),
-                        part_, convert<double>(u), leading(t), exact);
-      return;
-    }
-    jacobian_ = jacobian(discretisation_, part_, u, t, exact);
+    const Discretisation<T>& on = discretisation_;
+    jacobian_.reset();
+    std::shared_ptr<const Jacobian>& known =
+        has_constant_jacobian()
+            ? on.scheme.known_jacobians[{static_cast<int>(part_), on.space.k, on.space.cells()}]
+            : jacobian_;
+    if (!known) known = jacobian_at(on, part_, u, t, exact);
+    jacobian_ = known;
   }
 
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
-    if (on_plane_) return on_plane_->factor(shift);
-    return std::make_unique<ShiftedSolver>(jacobian_, shift);
+    return jacobian_->factor(shift);
   }
 
  private:
@@ -54,8 +63,7 @@ class LdgSystem final : public System<T> {
   Part part_;
   LdgOperator<T> operator_;
   std::optional<Source<T>> source_;
-  Linearisation jacobian_;
-  std::optional<PlaneJacobian> on_plane_;
+  std::shared_ptr<const Jacobian> jacobian_;
 };
 
 }  // namespace

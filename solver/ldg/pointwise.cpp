@@ -29,8 +29,9 @@ void Pointwise<T>::set_times(std::span<const T> times) {
 }
 
 template <Real T>
-Table<T> Pointwise<T>::at(int entry, const T& u) {
-  std::vector<const T*> inputs(tape_.variables.size(), &u);
+Table<T> Pointwise<T>::at(int entry, const T* unknowns) {
+  std::vector<const T*> inputs;
+  for (const int variable : tape_.variables) inputs.push_back(unknowns + variable);
   for (int i = 0; i < coefficients_.rows(); ++i) inputs.push_back(&coefficients_(i, entry));
   Table<T> values(values_.rows(), 1);
   state_.evaluate(inputs, T(0), values);

@@ -24,8 +24,8 @@ class Pointwise {
     return values_;
   }
 
-  /// For functions of u alone: their values at one of the entries, for another u.
-  [[nodiscard]] Table<T> at(int entry, const T& u);
+  /// For functions of the unknowns alone: their values at one of the entries, for others.
+  [[nodiscard]] Table<T> at(int entry, const T* unknowns);
 
  private:
   const SplitTape& tape_;

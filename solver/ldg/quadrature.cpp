@@ -8,12 +8,14 @@ namespace convstudy::solver {
 
 template <Real T>
 Quadrature<T>::Quadrature(const Mesh<T>& mesh, int k, int num_points, const std::vector<T>& cuts,
-                          int copies)
+                          int copies, const std::optional<PointRule>& own)
     : num_points_(num_points),
       copies_(copies),
       columns_(std::ptrdiff_t{mesh.cells()} * copies),
-      reference_(gauss_legendre<T>(num_points).nodes),
       pieces_(mesh) {
+  const auto [nodes, rule] =
+      own.value_or(PointRule{PointRule::gauss, num_points}).template rule<T>(k);
+  reference_ = nodes;
   Mesh<T> in_cell{{T(-1)}, {T(2)}};  // where each piece lies in its reference cell
   if (!cuts.empty()) {
     cut(mesh, cuts);
@@ -25,11 +27,11 @@ Quadrature<T>::Quadrature(const Mesh<T>& mesh, int k, int num_points, const std:
     }
   }
   weights_ = basis_ = legendre_table(k, cuts.empty() ? reference_ : in_cell.map_points(reference_));
-  const std::vector<T>& rule = gauss_legendre<T>(num_points).weights;
   for (int i = 0, column = 0; i < num_points; ++i) {
     for (int p = 0; p < in_cell.cells(); ++p, ++column) {
       const T weight = rule[i] * in_cell.widths[p];
-      for (int m = 0; m <= k; ++m) weights_(m, column) *= weight * (m / 2.0 + 0.25);
+      for (int m = 0; m <= k; ++m)
+        weights_(m, column) *= weight * ((m < k ? 2 * m + 1 : top_inverse_mass(own, k)) / 4);
     }
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/core/mesh.hpp"
+#include "solver/core/point_rule.hpp"
 #include "solver/core/sums.hpp"
 #include "solver/core/table.hpp"
 
@@ -11,9 +12,9 @@ namespace convstudy::solver {
 template <Real T>
 class Quadrature {
  public:
-  /// `cuts` ascend, and each lies inside a cell.
+  /// `cuts` ascend, and each lies inside a cell. An `own` rule replaces that of Gauss.
   Quadrature(const Mesh<T>& mesh, int k, int num_points, const std::vector<T>& cuts = {},
-             int copies = 1);
+             int copies = 1, const std::optional<PointRule>& own = {});
 
   [[nodiscard]] const Mesh<T>& pieces() const { return pieces_; }
   /// The rule's points in [-1, 1].
@@ -32,7 +33,7 @@ class Quadrature {
 
   int num_points_, copies_;
   std::ptrdiff_t columns_;  ///< Of a field.
-  const std::vector<T>& reference_;
+  std::vector<T> reference_;
   Mesh<T> pieces_;
   std::vector<int> cell_of_;  ///< For each piece; empty if no cell is cut.
   /// L_m, and its weight in the projection, by (m, point); or with cuts by (m, point and piece).

@@ -24,23 +24,23 @@ class Source {
   /// Returns whether it is a new one.
   bool choose_cubature(double time);
   void compute(int part, const T& time);
+  void compute_by_parts(int part, const T& time, Cubature<T>& rule);
   /// Adds `sign` times a combination's linear terms.
-  void add_terms(const std::vector<Term>& terms, double sign, const T* start, Field<T>& out);
+  void add_terms(const std::vector<Term>& terms, double sign, const T* start, T* out);
 
   const Discretisation<T>& discretisation_;
   const SourceTapes& tapes_;
-  std::vector<Term> rate_;
   Panels panels_;
   std::optional<Cubature<T>> cubature_;
   Points<T> points_, nodes_;
-  std::vector<Evaluator<T>> inside_, at_nodes_;  ///< For each part.
+  std::vector<Evaluator<T>> inside_, at_nodes_;  ///< For each part, if it is taken by parts.
   Evaluator<T> factors_;
   Table<T> values_, fluxes_, factor_values_;
   Derivative<T> derivative_;
   std::vector<Field<T>> variables_, parts_;
   Field<T> argument_, of_copy_, modes_;
   std::vector<Addend<T>> addends_;
-  bool parts_vary_, is_current_ = false;
+  bool parts_vary_ = false, is_current_ = false;
 };
 
 }  // namespace convstudy::solver

@@ -9,7 +9,8 @@ namespace convstudy::solver {
 
 /// Piecewise polynomials of degree k on a mesh, with the weights of the plain variables.
 /// On a rectangle, each coefficient of the space along x is a whole field of the space along y. So
-/// a field is stored by (mode in x, cell in x, mode in y, cell in y, copy).
+/// a field is stored by (mode in x, cell in x, mode in y, cell in y, copy). A state is the fields
+/// of all unknowns, one after another.
 template <Real T>
 struct Space {
   Mesh<T> mesh;
@@ -17,6 +18,7 @@ struct Space {
   std::vector<T> weights;
   std::vector<bool> from_left;  ///< Where each variable's projection starts, without periodicity.
   int inner = 1;                ///< The numbers in each coefficient.
+  double top_inverse_mass = 2 * k + 1;
 
   [[nodiscard]] int cells() const { return mesh.cells(); }
   [[nodiscard]] Field<T> zero_field(int copies = 1) const {
@@ -26,15 +28,15 @@ struct Space {
 
 template <Real T>
 Space<T> make_space(const Model& model, const Weights& weights, const Run& run, int axis = 0) {
-  Space<T> space{make_mesh(convert<T>(model.low_end(axis)), convert<T>(model.high_end(axis)),
-                           run.cells, run.method.mesh, model.periodic),
+  const Span& span = model.domain[axis];
+  Space<T> space{make_mesh(convert<T>(span.low), convert<T>(span.high), run.cells, run.method.mesh,
+                           model.periodic),
                  run.k,
                  {},
                  weights.from_left,
                  axis + 1 < model.axes() ? (run.k + 1) * run.cells : 1};
-  for (int d = 0; d < model.order(); ++d) {
-    space.weights.push_back(convert<T>(weights.along(axis, d)));
-  }
+  for (int v = 0; v < std::ssize(weights.by_variable); ++v)
+    space.weights.push_back(convert<T>(weights.along(axis, v)));
   return space;
 }
 

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "solver/ldg/error_samples.hpp"
+#include "solver/measure/error_samples.hpp"
 #include "solver/run/march.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
@@ -63,60 +63,79 @@ class Observer {
     const Field<T> u = dithered(solution);
     variables_.set_times({&time, 1});
     variables_.compute_stages(u);
-    const Truth* truth = plan_.truths[profile_ - plan_.profiles.begin()].get();
+    const ComputedSolution* computed = plan_.solutions[profile_ - plan_.profiles.begin()].get();
     ExactState<T> exact(march_.discretisation(), time, correction_count(run_.method, run_.k),
                         LastCorrection::as_stated,
-                        truth != nullptr && truth->has_converged ? truth : nullptr);
+                        computed != nullptr && computed->has_converged ? computed : nullptr);
     const Comparison<T> comparison{march_.discretisation(),
                                    variables_,
                                    exact,
                                    time_integral_,
                                    parse_point_rule(run_.method.points),
-                                   stop.measured && run_.method.normalise};
-    if (stop.measured) return read_errors(comparison, stop.time, truth);
+                                   stop.measured && run_.method.normalise,
+                                   stop.measured && run_.method.relative};
+    if (stop.measured) return read_all(comparison, stop.time, computed);
     for (const int variable : {2, 3}) {
       const auto error = measure(comparison, "interpolant", variable);
       if (error) time_integral_ += stop.weight * error->value * error->value;
     }
   }
 
-  void read_errors(const Comparison<T>& comparison, double time, const Truth* truth) {
-    std::vector<int> variables;
-    for (const Variable variable : run_.variables) variables.push_back(static_cast<int>(variable));
+  void read_all(const Comparison<T>& comparison, double time, const ComputedSolution* computed) {
+    const Model& model = plan_.model;
     const bool corrects = std::ranges::any_of(run_.norms, [](const std::string& name) {
       return find_named(norms(), "norm", name).needs == Needs::corrections;
     });
-    if (!plan_.model.is_plane) {
-      comparison.exact.prepare(variables, corrects && plan_.model.exact && truth == nullptr);
+    if (model.axes() == 1) {
+      comparison.exact.prepare(
+          plan_.variables, corrects && computed == nullptr &&
+                               is_available(Needs::corrections, model, plan_.scheme.weights, 0));
     }
-    const double size = largest_magnitude(comparison.numerical(0));
-    const double jump = typical_jump(comparison);
-    for (const Variable variable : run_.variables) {
-      for (const std::string& name : run_.norms) {
-        const Norm& norm = find_named(norms(), "norm", name);
-        if (norm.of_whole_run && variable != Variable::u) continue;
-        Reading& reading = readings_.emplace_back();
-        reading.what = {time, variable, std::string(norm.name)};
-        if (!suits(norm, run_)) continue;
-        reading.measurement = measure(comparison, norm.name, static_cast<int>(variable));
-        if (!reading.measurement) continue;
-        add_noise_levels(reading, *reading.measurement, size, run_.time_error_only ? 0 : jump);
-        if (truth != nullptr && norm.name != "jump") {
-          add_truth_error(reading, *reading.measurement, *truth);
-        }
-      }
+    read_errors(comparison, time, computed, "");
+    for (const std::string& points : run_.other_points) {
+      Comparison<T> at_others = comparison;
+      at_others.points = parse_point_rule(points);
+      read_errors(at_others, time, computed, points);
     }
     if (run_.samples_error && time == plan_.final_time() &&
-        (truth == nullptr || truth->has_converged)) {
+        (computed == nullptr || computed->has_converged)) {
       samples_ = sample_error(comparison);
     }
     ++profile_;
   }
 
+  void read_errors(const Comparison<T>& comparison, double time, const ComputedSolution* computed,
+                   const std::string& other_points) {
+    const Model& model = plan_.model;
+    for (const int variable : plan_.variables) {
+      const double size = largest_magnitude(comparison.numerical(variable % model.size()));
+      const double jump = typical_jump(comparison, variable % model.size());
+      for (const std::string& name : run_.norms) {
+        const Norm& norm = find_named(norms(), "norm", name);
+        if ((norm.of_whole_run && variable != 0) || (!norm.takes_points && !other_points.empty()))
+          continue;
+        Reading& reading = readings_.emplace_back();
+        reading.what = {.time = time,
+                        .variable = static_cast<Variable>(variable / model.size()),
+                        .norm = std::string(norm.name),
+                        .name = model.name_of(variable),
+                        .points = other_points};
+        if (!suits(norm, run_)) continue;
+        reading.measurement = measure(comparison, norm.name, variable);
+        if (!reading.measurement) continue;
+        add_noise_levels(reading, *reading.measurement, size, run_.time_error_only ? 0 : jump);
+        if (computed != nullptr && norm.name != "jump") {
+          add_reference_error(reading, *reading.measurement, *computed);
+        }
+      }
+    }
+  }
+
   /// No value is derived from a reference that has not converged.
-  static void add_truth_error(Reading& reading, const Measurement& measured, const Truth& truth) {
-    if (truth.has_converged) {
-      reading.truth_error = measured.gain * truth.error[measured.derivative];
+  static void add_reference_error(Reading& reading, const Measurement& measured,
+                                  const ComputedSolution& computed) {
+    if (computed.has_converged) {
+      reading.reference_error = measured.gain * computed.error[measured.derivative];
       return;
     }
     reading.what.uncertainty = std::numeric_limits<double>::infinity();
@@ -149,7 +168,8 @@ class Observer {
     const InitialCondition& initial = find_named(initial_conditions(), "initial condition",
                                                  initial_condition(plan_.model, run_.method));
     const bool by_construction = what.time == 0 && what.variable == Variable::u &&
-                                 !(plan_.model.initial_value && plan_.model.exact) &&
+                                 (plan_.model.initial_value.empty() || !plan_.model.has_exact()) &&
+                                 !plan_.scheme.quadrature && !what.name.ends_with("_t") &&
                                  std::ranges::count(initial.exact_in, what.norm) > 0;
     const bool exact_in_time = stepper_ == Stepper::implicit || stepper_ == Stepper::fourier ||
                                plan_.is_linear_in_time || what.time == 0;

@@ -38,16 +38,16 @@ enum class End { resolved, needs_digits, stalled, over_budget, doubted, failed }
 struct Shortfall {
   bool needs_digits = false, needs_effort = false;
   bool has_cancelled = false;  ///< Some error is past help, since it seems to be zero.
-  bool has_rough_truth =
+  bool has_rough_reference =
       false;            ///< Some error is past help, since its reference is not good enough.
   double distance = 0;  ///< The largest uncertainty that more effort could reduce.
   double excess = 0;    ///< By what factor such an uncertainty is too large, at worst.
 
   void add(const Reading& reading, const MeasuredError& error, double apart) {
     if (!error.value || error.resolved) return;
-    if (reading.truth_error > tolerance / 2 * *error.value && reading.truth_error > apart &&
+    if (reading.reference_error > tolerance / 2 * *error.value && reading.reference_error > apart &&
         *error.value >= reading.implausible_below) {
-      has_rough_truth = true;
+      has_rough_reference = true;
       return;
     }
     if (*error.value + error.uncertainty < reading.implausible_below &&
@@ -72,7 +72,7 @@ bool is_plainly_hidden(const Reading& reading) {
   if (!reading.measurement || reading.zero_within >= reading.rounding_level) return false;
   const double value = reading.measurement->value;
   const bool may_have_cancelled = value < reading.implausible_below && reading.zero_within == 0;
-  return !may_have_cancelled && reading.truth_error <= reading.rounding_level &&
+  return !may_have_cancelled && reading.reference_error <= reading.rounding_level &&
          reading.shared_rounding + least_rounding * reading.rounding_level > tolerance * value;
 }
 
@@ -218,7 +218,7 @@ class Controller {
       case End::failed:
         return "a finer attempt failed: " + failure_;
       default:
-        if (shortfall_.has_rough_truth) {
+        if (shortfall_.has_rough_reference) {
           return "it is too small for any reference solution within the budget; use coarser "
                  "meshes, or give `exact`";
         }
@@ -248,7 +248,7 @@ MeasuredError assess(const Reading& reading, double uncertainty) {
   MeasuredError error = reading.what;
   if (!reading.measurement) return error;
   const double value = reading.measurement->value;
-  uncertainty += reading.truth_error;
+  uncertainty += reading.reference_error;
   error.exact = value <= safety * uncertainty && uncertainty < reading.zero_within;
   error.value = error.exact ? 0 : value;
   error.uncertainty = error.exact ? 0 : uncertainty;

@@ -6,7 +6,7 @@
 #include <functional>
 #include <limits>
 
-#include "solver/ldg/measurement.hpp"
+#include "solver/measure/measurement.hpp"
 
 namespace convstudy::solver {
 
@@ -43,7 +43,7 @@ struct Reading {
   double zero_within = 0;
   /// No superconvergence makes an error this small, so one that is has cancelled by symmetry.
   double implausible_below = 0;
-  double truth_error = 0;  ///< What the error of a computed reference may have changed it by.
+  double reference_error = 0;  ///< What the error of a computed reference may have changed it by.
 };
 
 struct Attempt {

@@ -1,6 +1,7 @@
 #include "solver/run/cost.hpp"
 
-#include "solver/interface/memory.hpp"
+#include "solver/plain/memory.hpp"
+#include "solver/run/steppers.hpp"
 #include "solver/run/validate.hpp"
 
 namespace convstudy::solver {
@@ -31,6 +32,19 @@ double cost_of(const Tape& tape, const Rates& rate) {
   return cost;
 }
 
+/// Of the sparse factors on a rectangle with boundaries. Nested dissection takes about twenty times
+/// the cube of its longest strip, at a few operations in a nanosecond.
+double cost_of_factors(const Plan& plan, Stepper stepper) {
+  const Model& model = plan.model;
+  if (model.axes() == 1 || model.periodic || is_explicit(plan.tableaus) ||
+      describe(model).is_separable)
+    return 0;
+  const double strip = plan.unknowns() / plan.run.cells * std::max(model.order() / 2, 1);
+  const bool has_complex_shifts = stepper == Stepper::implicit && !model.is_steady;
+  return 4 * std::pow(strip, 3) * (has_complex_shifts ? 12 : 1) *
+         (model.has_constant_coefficients ? 1 : 3);
+}
+
 double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow follow) {
   const Run& run = plan.run;
   const Rates& rate = rates[static_cast<int>(effort.precision) - 1];
@@ -39,7 +53,7 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
     const auto along = [&](double cuts) {
       return (run.cells + (with_features ? 2 * cuts : 0)) * effort.quadrature_points(run.k);
     };
-    return along(panels) * (plan.model.is_plane
+    return along(panels) * (plan.model.axes() > 1
                                 ? along(static_cast<double>(plan.found.features.along_y.size()))
                                 : 1);
   };
@@ -53,18 +67,19 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
         2 * projection * points(static_cast<double>(plan.found.features.of_coefficients.size()));
   }
   double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
-  double once = 0;
+  double once = cost_of_factors(plan, stepper);
   if (const std::optional<SourceTapes>& source = plan.scheme.source) {
     for (const SourceTapes::Part& part : source->parts) {
-      (uses(part.inside, uses_t) ? stage : once) +=
-          points(plan.found.panels_of_source) * (cost_of(part.inside, rate) + 2 * projection);
+      const Tape& inside = plan.model.tape(part.inside);
+      (uses(inside, uses_t) ? stage : once) +=
+          points(plan.found.panels_of_source) * (cost_of(inside, rate) + 2 * projection);
     }
   }
   const std::vector<Stop> stops = schedule(plan, effort, stepper, follow);
   const double measuring = points(plan.found.panels_of_solution) *
                            static_cast<double>(run.times.size() + 1) *
-                           static_cast<double>(run.variables.size()) *
-                           (cost_of(plan.model.derivatives({{}}), rate) + 4 * projection);
+                           static_cast<double>(plan.variables.size()) *
+                           (cost_of(plan.model.tape(plan.model.solution()), rate) + 4 * projection);
   return 1e-9 * (total_steps(stops) *
                      (radau                   ? effort.stages
                       : plan.tableaus.empty() ? 0

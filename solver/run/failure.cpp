@@ -1,6 +1,6 @@
 #include "solver/run/failure.hpp"
 
-#include "solver/interface/analysis.hpp"
+#include "solver/plain/description.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/steppers.hpp"
 #include "solver/run/time_scales.hpp"
@@ -34,7 +34,7 @@ std::string failure_of_fixed_steps(const Plan& plan, Outcome outcome, double tim
   const int n = plan.model.order();
   const double limit = is_explicit(plan.tableaus)
                            ? stable_step(plan.scheme, plan.run, plan.extent, plan.tableaus[0]) *
-                                 (plan.model.is_plane ? 1 : std::pow(plan.smallest_width / h, n))
+                                 (plan.model.axes() > 1 ? 1 : std::pow(plan.smallest_width / h, n))
                            : dt;
   if (!(limit > 0 && limit < dt)) {
     return fmt::format(
@@ -55,12 +55,16 @@ std::string failure_of_fixed_steps(const Plan& plan, Outcome outcome, double tim
 }  // namespace
 
 std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, double time) {
+  if (plan.model.is_steady) {
+    return "Newton's method did not converge: the problem may have no solution on this mesh, or "
+           "several; use a finer mesh, or an `initial_value` near the solution";
+  }
   if (plan.excess_growth * time > 1) {
     return fmt::format(
         "the solution blew up before t = {:g}: with the weights {} the scheme is unstable, and has "
         "a mode that grows at the rate {:.1e}; use weights on the upwind side of 1/2{}",
-        time, written(plan.scheme.weights.by_depth), plan.excess_growth,
-        plan.model.is_plane && plan.model.order() > 2 ? remedy_for_mixed_derivatives : "");
+        time, written(plan.scheme.weights.by_variable), plan.excess_growth,
+        plan.model.axes() > 1 && plan.model.order() > 2 ? remedy_for_mixed_derivatives : "");
   }
   if (plan.dt) return failure_of_fixed_steps(plan, outcome, time);
   if (outcome == Outcome::not_converged) {

@@ -50,8 +50,11 @@ void mark_slabs(Marks& marks, const std::vector<Slab>& slabs, std::size_t most =
 }
 
 Region whole(const Model& model, double start, double end) {
-  return {leading(model.left),   leading(model.right), start, end,
-          leading(model.bottom), leading(model.top)};
+  Region region{leading(model.domain[0].low), leading(model.domain[0].high), start, end};
+  if (model.axes() > 1)
+    std::tie(region.bottom, region.top) =
+        std::pair(leading(model.domain[1].low), leading(model.domain[1].high));
+  return region;
 }
 
 /// If the budget does not suffice at some time between those that were checked, the attempts are
@@ -68,16 +71,13 @@ class Finder {
 
   Findings find() && {
     add_solution();
-    if (scheme_.source) add_source(scheme_.source->inside);
-    add_coefficients(scheme_.stiff_rest);
-    for (const StageRule& rule : scheme_.rules) {
-      add_coefficients(rule.rest);
+    if (scheme_.source) add_source(scheme_.source->surveyed);
+    for (const std::optional<Function>& rest : scheme_.stiff_rests) add_coefficients(rest);
+    for (std::size_t i = 0; i < scheme_.rules.size(); ++i) {
+      add_coefficients(scheme_.rules[i].rest);
       for (const Side side : {left_side, right_side}) {
-        const std::optional<Function>& data = rule.ends[side].data;
-        if (data) {
-          add_line(data->value.data, leading(side == left_side ? model_.left : model_.right),
-                   "the boundary data");
-        }
+        const EndRule& end = scheme_.rules[i].ends[side];
+        if (end.data) add_side(end.data->value.data, model_.stages.list[i].axis, side);
       }
     }
     sort_distinct(found_.times);
@@ -109,18 +109,29 @@ class Finder {
     mark_slabs(found_.marks, slabs);
   }
 
+  void add_side(const Tape& data, int axis, Side side) {
+    const double place = leading(model_.domain[axis].end(side));
+    if (model_.axes() == 1) return add_line(data, place, "the boundary data");
+    Region region = whole(model_, 0, run_.times.back());
+    (axis == 0 ? region.left : region.bottom) = (axis == 0 ? region.right : region.top) = place;
+    const std::vector<Slab> slabs = slabs_of(data, region, "the boundary data");
+    add_times(slabs);
+    for (const Slab& slab : slabs)
+      std::ranges::copy(slab.panels, std::back_inserter(found_.features.of_coefficients));
+  }
+
   void add_solution() {
-    const Tape start = make_tape(model_.graph, {model_.start()});
+    const Tape start = make_tape(model_.graph, model_.start());
     found_.features.of_initial_value =
         slabs_of(start, whole(model_, 0, 0), "the initial value")[0].panels;
     mark_panels(found_.marks[0], found_.features.of_initial_value);
-    if (!model_.exact) {
+    if (!model_.has_exact()) {
       found_.features.of_solution = [panels = found_.features.of_initial_value](double) {
         return panels;
       };
       return;
     }
-    const Tape& exact = model_.derivatives({{}});
+    const Tape& exact = model_.tape(model_.solution());
     auto known = std::make_shared<std::map<double, Panels>>();
     for (const double time : run_.times) {
       const Panels& panels = (*known)[time] =
@@ -150,7 +161,7 @@ class Finder {
       return std::ranges::lower_bound(slabs->begin(), slabs->end() - 1, time, {}, &Slab::end)
           ->panels;
     };
-    if (model_.is_plane || !has_moving_jumps(source)) return;
+    if (model_.axes() > 1 || !has_moving_jumps(source)) return;
     // Such a jump is found anew at each time, and shows in time only when it crosses a node.
     found_.features.of_source = [&source, &model = model_](double time) {
       return panels_at(source, model, time);
@@ -192,8 +203,8 @@ Findings find_features(const Scheme& scheme, const Run& run, double budget) {
   }
 }
 
-bool is_exponential_sum(const Graph& graph, int expression) {
-  return std::ranges::all_of(graph.nodes_of({expression}), [&](int index) {
+bool is_exponential_sum(const Graph& graph, const std::vector<int>& expressions) {
+  return std::ranges::all_of(graph.nodes_of(expressions), [&](int index) {
     const Node& node = graph[index];
     if (node.a < 0) return node.op != Op::root;
     if (node.op == Op::add || node.op == Op::subtract || node.op == Op::multiply) return true;
@@ -204,20 +215,23 @@ bool is_exponential_sum(const Graph& graph, int expression) {
 }
 
 Residual surveyed_residual(const Model& model, double final_time) {
-  if (!model.exact) return {};
-  if (is_exponential_sum(model.graph, model.on(model.rate, *model.exact)) &&
-      is_exponential_sum(model.graph, *model.exact)) {
+  if (!model.has_exact()) return {};
+  std::vector<int> terms = model.exact, given = model.exact;
+  for (int c = 0; c < model.size(); ++c) {
+    terms.push_back(model.on(model.unknowns[c].rate, model.exact));
+    given.push_back(model.graph.expand(model.stages.rates[c].forcing));
+  }
+  if (is_exponential_sum(model.graph, terms)) {
     // Each of its terms is largest at an end of the run and of the domain.
-    const std::vector<double> ends{leading(model.left), leading(model.right)};
+    const std::vector<double> ends{leading(model.domain[0].low), leading(model.domain[0].high)};
     return residual(model, final_time, {{0, ends}, {final_time, ends}});
   }
-  const Tape tape =
-      make_tape(model.graph, {*model.exact, model.graph.expand(model.stages.forcing)});
+  const Tape tape = make_tape(model.graph, given);
   const auto slabs = survey(tape, whole(model, 0, final_time), survey_budget / 10);
   std::size_t parts = 0;
   for (const Slab& slab : slabs.value_or(std::vector<Slab>())) parts += slab.panels.size();
   const bool is_thorough =
-      slabs && parts <= most_parts_of_a_residual && !model.has_jumps && !model.is_plane;
+      slabs && parts <= most_parts_of_a_residual && !model.has_jumps && model.axes() == 1;
   Marks marks;
   if (slabs) mark_slabs(marks, *slabs, is_thorough ? parts + 2 : most_marks);
   Residual found = residual(model, final_time, std::move(marks));

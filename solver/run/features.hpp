@@ -1,7 +1,7 @@
 // Surveys everything that a run is given: its solution, source, coefficients and boundary data.
 #pragma once
 
-#include "solver/run/probe.hpp"
+#include "solver/run/sampling.hpp"
 #include "solver/run/survey.hpp"
 
 namespace convstudy::solver {
@@ -26,7 +26,7 @@ struct Findings {
 /// feature of the solution has been looked at.
 [[nodiscard]] Residual surveyed_residual(const Model& model, double final_time);
 
-/// Whether it is a sum of polynomials times exponentials, which has no narrow features.
-[[nodiscard]] bool is_exponential_sum(const Graph& graph, int expression);
+/// Whether each is a sum of polynomials times exponentials, which has no narrow features.
+[[nodiscard]] bool is_exponential_sum(const Graph& graph, const std::vector<int>& expressions);
 
 }  // namespace convstudy::solver

@@ -23,10 +23,9 @@ Table<dd_real> values_at(const Tape& tape, const Point& at) {
 class JumpFinder {
  public:
   JumpFinder(const Model& model, double final_time) : model_(model), final_time_(final_time) {
-    const int u = model.exact.value_or(Graph::zero);
-    std::vector<int> differentiated{u};
+    std::vector<int> differentiated = model.exact;
     for (const Stage& stage : model.stages.list) {
-      differentiated.push_back(model.on(stage.argument, u));
+      differentiated.push_back(model.on(stage.argument, model.exact));
     }
     differentiated_ = make_tape(model.graph, differentiated);
     for (const int node : model.graph.nodes_of(differentiated)) {
@@ -39,22 +38,23 @@ class JumpFinder {
     sizes_.resize(differentiated.size());
     // A stage that u_t takes as it is gives a delta, which that of u_t may cancel. Any other gives
     // more.
-    outer_factors_.resize(differentiated.size());
-    is_inner_.resize(model.stages.variables.size());
-    for (const Term& term : model.stages.rate(Part::all).linear) {
-      outer_factors_[term.variable] += leading(term.coefficient);
+    const Stages& stages = model.stages;
+    std::vector<bool> is_needed(stages.variables.size());
+    is_inner_ = is_needed;
+    for (const Rate& rate : stages.rates) {
+      mark_variables(model.graph, stages, rate.part(Part::all), is_needed);
+      mark_variables(model.graph, stages, {{}, rate.stiff.rest}, is_inner_);
     }
-    mark_variables(model.graph, model.stages, {{}, model.stages.stiff.rest}, is_inner_);
-    for (std::size_t i = model.stages.list.size(); i > 0; --i) {
-      if (!is_inner_[i] && outer_factors_[i] == 0) continue;
-      mark_variables(model.graph, model.stages, model.stages.list[i - 1].parts, is_inner_);
+    for (int i = static_cast<int>(stages.list.size()); i-- > 0;) {
+      if (is_needed[stages.result_of(i)] || is_inner_[stages.result_of(i)])
+        mark_variables(model.graph, stages, stages.list[i].parts, is_inner_);
     }
   }
 
   Jump find() && {
     for (const double share : {0.618, 0.236, 0.854}) {
-      const Point through{model_.place(0, share), model_.place(model_.axes() - 1, 1 - share),
-                          share * final_time_};
+      const Point through{model_.domain[0].place(share),
+                          model_.domain[model_.axes() - 1].place(1 - share), share * final_time_};
       for (int axis = 0; axis <= time_axis && !switches_.empty(); ++axis) {
         if (axis < model_.axes() || axis == time_axis) search_line(through, axis);
       }
@@ -68,13 +68,13 @@ class JumpFinder {
     std::vector<double> places;
     for (int i = 0; i < samples_on_a_line; ++i) {
       const double share = (i + 0.382) / samples_on_a_line;
-      places.push_back(axis == time_axis ? share * final_time_ : model_.place(axis, share));
+      places.push_back(axis == time_axis ? share * final_time_ : model_.domain[axis].place(share));
     }
     const double t = leading(through[time_axis]);
-    const auto slabs =
-        axis > 0 || model_.is_plane
-            ? std::nullopt
-            : survey(differentiated_, {leading(model_.left), leading(model_.right), t, t});
+    const auto slabs = axis > 0 || model_.axes() > 1
+                           ? std::nullopt
+                           : survey(differentiated_, {leading(model_.domain[0].low),
+                                                      leading(model_.domain[0].high), t, t});
     for (std::size_t i = 1; slabs && i < slabs->front().panels.size(); ++i) {
       places.push_back(std::lerp(slabs->front().panels[i - 1], slabs->front().panels[i], 0.382));
     }
@@ -115,29 +115,38 @@ class JumpFinder {
                          above = values_at(differentiated_, high);
     const auto jump = [&](int i) { return leading(above(i, 0) - below(i, 0)); };
     const auto slope = [&](int axis) { return leading(normal(1 + axis, 0)); };
-    double delta = jump(0) * slope(time_axis), scale = sizes_[0] * std::abs(slope(time_axis));
+    const auto across = [&](int variable) {
+      return slope(model_.stages.list[variable - model_.size()].axis);
+    };
     double share = 0;
-    for (int i = 1; i < below.rows(); ++i) {
-      const double across = slope(model_.stages.list[i - 1].axis);
-      delta -= outer_factors_[i] * jump(i) * across;
-      scale += std::abs(outer_factors_[i] * across) * sizes_[i];
-      if (is_inner_[i] && across != 0) share = std::max(share, std::abs(jump(i)) / sizes_[i]);
+    bool is_continuous = true;
+    for (int c = 0; c < model_.size(); ++c) {
+      double delta = jump(c) * slope(time_axis), scale = sizes_[c] * std::abs(slope(time_axis));
+      for (const auto& [variable, factor] : model_.stages.rates[c].part(Part::all).linear) {
+        if (variable < model_.size()) continue;
+        delta -= leading(factor) * jump(variable) * across(variable);
+        scale += magnitude(factor * across(variable)) * sizes_[variable];
+      }
+      share = std::max(share, std::abs(delta) / scale);
+      is_continuous &=
+          std::abs(jump(c)) <= visible_jump * sizes_[c] || model_.unknowns[c].head != c;
     }
-    share = std::max(share, std::abs(delta) / scale);
+    for (int i = model_.size(); i < below.rows(); ++i) {
+      if (is_inner_[i] && across(i) != 0) share = std::max(share, std::abs(jump(i)) / sizes_[i]);
+    }
     if (!(share > largest_.share)) return;
-    const bool is_continuous = std::abs(jump(0)) <= visible_jump * sizes_[0];
     largest_ = {share,
                 fmt::format("{} at x = {:.4g}{}, t = {:.4g}", is_continuous ? "a kink" : "a jump",
                             leading(low[0]),
-                            model_.is_plane ? fmt::format(", y = {:.4g}", leading(low[1])) : "",
+                            model_.axes() > 1 ? fmt::format(", y = {:.4g}", leading(low[1])) : "",
                             leading(low[time_axis]))};
   }
 
   const Model& model_;
   double final_time_;
-  Tape differentiated_;  ///< u, and each stage's argument.
+  Tape differentiated_;  ///< The unknowns, and each stage's argument.
   std::vector<Tape> switches_;
-  std::vector<double> sizes_, outer_factors_;
+  std::vector<double> sizes_;
   std::vector<bool> is_inner_;
   Jump largest_;
 };
@@ -149,14 +158,14 @@ Jump largest_jump(const Model& model, double final_time) {
 }
 
 bool needs_source(const Model& model, double final_time, bool samples_suffice) {
-  if (!model.has_source || !model.exact) return false;
+  if (!model.has_source) return false;
   if (const Jump jump = largest_jump(model, final_time); jump.share > visible_jump) {
     refuse(
         "\"exact\" has {} that the equation does not carry, so the source that it needs is no "
         "function; give a smoother solution, or `source = none` to compare with it all the same",
         jump.what);
   }
-  const bool is_simple = is_exponential_sum(model.graph, *model.exact);
+  const bool is_simple = is_exponential_sum(model.graph, model.exact);
   if (!is_simple && residual(model, final_time).absolute > 0) return true;
   const Residual left = surveyed_residual(model, final_time);
   return (samples_suffice || model.exact_has_jumps ? left.relative : left.absolute) > 0;

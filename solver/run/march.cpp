@@ -3,9 +3,9 @@
 #include <random>
 
 #include "solver/fourier/fourier_integrator.hpp"
-#include "solver/ldg/initial_data.hpp"
 #include "solver/ldg/ldg_system.hpp"
 #include "solver/ldg/source.hpp"
+#include "solver/measure/initial_data.hpp"
 #include "solver/run/failure.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/steppers.hpp"
@@ -13,6 +13,7 @@
 #include "solver/text/names.hpp"
 #include "solver/time/radau.hpp"
 #include "solver/time/runge_kutta.hpp"
+#include "solver/time/steady.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -48,18 +49,18 @@ std::unique_ptr<Integrator<T>> make_integrator(const Plan& plan, const Effort& e
                                                Stepper stepper, const Discretisation<T>& on,
                                                const Field<T>& u, double tolerance) {
   const double size = largest_magnitude(u) + plan.extent.size;
-  const bool knows_size = plan.model.exact && !plan.model.initial_value && size > 0;
+  const bool knows_size = plan.model.initial_value.empty() && size > 0;
   const double bound = plan.dt && knows_size
                            ? instability_factor * size
                            : blow_up_factor * (size + 1 + forced_size(on, plan.final_time()));
+  if (plan.model.is_steady) return std::make_unique<SteadyIntegrator<T>>(ldg_system(on, 1));
   if (stepper == Stepper::implicit) {
     return std::make_unique<RadauIntegrator<T>>(ldg_system(on, effort.stages), u, effort.stages,
                                                 bound, tolerance);
   }
   if (stepper == Stepper::fourier) {
     return std::make_unique<FourierIntegrator<T>>(
-        uniform_scheme(plan.model, plan.scheme.weights, plan.run.k, plan.run.cells), u, effort.rung,
-        bound);
+        uniform_scheme(plan.scheme, plan.run.k, plan.run.cells), u, effort.rung, bound);
   }
   std::vector<typename RungeKuttaIntegrator<T>::Summand> summands;
   if (plan.tableaus.size() == 1) {
@@ -83,17 +84,21 @@ bool has_unstable_steps(const Plan& plan, double steps) {
 template <Real T>
 void keep_coefficients(const Discretisation<T>& on, const Field<T>& u, Solution& solution) {
   solution.nodes = rounded(on.space.mesh.nodes);
-  if (on.model.is_plane) solution.y_nodes = rounded(on.along(1).mesh.nodes);
-  const int cells_in_y = on.model.is_plane ? on.space.cells() : 1,
+  if (on.model.axes() > 1) solution.y_nodes = rounded(on.along(1).mesh.nodes);
+  const int rows = on.space.k + 1, cells_in_y = std::max(on.space.inner / rows, 1),
             modes_in_y = on.space.inner / cells_in_y;
-  for (int cell = 0; cell < on.space.cells() * cells_in_y; ++cell) {
-    auto& modes = solution.coefficients.emplace_back(u.rows() * modes_in_y);
-    for (int m = 0; m < std::ssize(modes); ++m) {
-      modes[m] =
-          leading(u(m / modes_in_y, (cell / cells_in_y * modes_in_y + m % modes_in_y) * cells_in_y +
-                                        cell % cells_in_y));
+  for (int c = 0; c < on.model.size(); ++c) {
+    auto& cells = solution.coefficients_of[on.model.unknowns[c].name];
+    for (int cell = 0; cell < on.space.cells() * cells_in_y; ++cell) {
+      auto& modes = cells.emplace_back(rows * modes_in_y);
+      for (int m = 0; m < std::ssize(modes); ++m) {
+        modes[m] = leading(
+            u(c * rows + m / modes_in_y,
+              (cell / cells_in_y * modes_in_y + m % modes_in_y) * cells_in_y + cell % cells_in_y));
+      }
     }
   }
+  solution.coefficients = solution.coefficients_of[on.model.unknowns[0].name];
 }
 
 }  // namespace
@@ -128,9 +133,11 @@ void March<T>::shake_nodes() {
 /// guess only costs another attempt, since the next one measures what this one left.
 template <Real T>
 double March<T>::guess_iteration_error(const Field<T>& u) const {
-  if (plan_.run.variables != std::vector{Variable::u}) return 0;
+  if (std::ranges::any_of(plan_.variables,
+                          [&](int variable) { return variable >= plan_.model.size(); }))
+    return 0;
   double sum = 0;
-  for (int j = 0; j < u.columns(); ++j) sum += std::pow(leading(u(u.rows() - 1, j)), 2);
+  for (int j = 0; j < u.columns(); ++j) sum += std::pow(leading(u(plan_.run.k, j)), 2);
   return 0.1 * tolerance * sum / u.columns() / (largest_magnitude(u) + 1e-300);
 }
 
@@ -148,7 +155,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
   const double cost = std::pow(sizeof(T) / 8.0, 3) * (stepper_ == Stepper::implicit ? 10 : 1);
   const bool is_too_long = !(steps * (plan_.unknowns() + 20) * cost < an_hour);
   // GMRES would take minutes to follow a blow-up that is known to come.
-  const bool needs_krylov = plan_.model.is_plane && !plan_.model.has_constant_coefficients &&
+  const bool needs_krylov = plan_.model.axes() > 1 && !plan_.model.has_constant_coefficients &&
                             stepper_ == Stepper::implicit;
   const bool is_doomed = plan_.excess_growth * plan_.final_time() > std::log(blow_up_factor);
   if ((is_doomed && (is_too_long || needs_krylov)) || has_unstable_steps(plan_, steps)) {
@@ -170,7 +177,8 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
             "the initial data are not finite: a derivative of the exact solution is singular, or "
             "the projection overflows; try `initial = l2`"};
   }
-  if (!plan_.model.has_constant_coefficients && stepper_ == Stepper::implicit) {
+  if (!plan_.model.has_constant_coefficients && stepper_ == Stepper::implicit &&
+      !plan_.model.is_steady) {
     iteration_error_ =
         effort_.iteration_error < 0 ? guess_iteration_error(u) : effort_.iteration_error;
   }
@@ -182,10 +190,10 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
   }
   const auto integrator = make_integrator(plan_, effort_, stepper_, discretisation_, u,
                                           iteration_error_ / std::max(1.0, steps));
-  Solution solution{.steps = static_cast<std::int64_t>(steps)};
+  Solution solution{.steps = plan_.model.is_steady ? 0 : static_cast<std::int64_t>(steps)};
   double time = 0;
   for (const Stop& stop : stops) {
-    if (stop.time > time) {
+    if (stop.time > time || plan_.model.is_steady) {
       solution.outcome =
           integrator->advance(u, T(time), T(stop.time), static_cast<std::int64_t>(stop.steps));
     }

@@ -10,16 +10,26 @@
 namespace convstudy::solver {
 namespace {
 
+std::optional<double> degree_of_exact(const Model& model, unsigned in) {
+  std::optional<double> highest;
+  for (const int solution : model.exact) {
+    const std::optional<double> degree = polynomial_degree(model.graph, solution, in);
+    if (!degree) return std::nullopt;
+    highest = std::max(highest, degree);
+  }
+  return highest;
+}
+
 /// The scheme reproduces a polynomial if no stage's projection loses any of it.
 std::optional<double> degree_if_reproduced(const Plan& plan) {
   const Model& model = plan.model;
-  if (!model.exact || model.initial_value) return std::nullopt;
-  const std::optional<double> degree = polynomial_degree(model.graph, *model.exact, uses_space);
+  if (!model.initial_value.empty() || plan.scheme.quadrature) return std::nullopt;
+  const std::optional<double> degree = degree_of_exact(model, uses_space);
   if (!degree || (model.periodic && *degree > 0)) return std::nullopt;
   for (const Stage& stage : model.stages.list) {
     if (stage.kind != FluxKind::weighted || stage.parts.rest == Graph::zero) continue;
     const auto of_rest =
-        polynomial_degree(model.graph, model.on(stage.parts.rest, *model.exact), uses_space);
+        polynomial_degree(model.graph, model.on(stage.parts.rest, model.exact), uses_space);
     if (!of_rest || *of_rest > plan.run.k) return std::nullopt;
   }
   if (!model.has_source && surveyed_residual(model, plan.final_time()).absolute > 0) {
@@ -33,20 +43,21 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
 Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave)
     : model(checked_model),
       run(checked_run),
+      variables(variables_of(model, run)),
       scheme(model, run.method, run.theta, run.lambda),
-      smallest_width(model.is_plane
+      smallest_width(model.axes() > 1
                          ? model.breadth() / run.cells
                          : make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
       integrates_over_time(
           std::ranges::any_of(run.norms,
                               [&](const std::string& name) {
                                 const Norm& norm = find_named(norms(), "norm", name);
-                                return norm.of_whole_run && model.exact && suits(norm, run);
+                                return norm.of_whole_run && model.has_exact() && suits(norm, run);
                               })),
       wave_limit(highest_wave),
       tableaus(tableaus_of(run.method.stepper, run.method.tableau)),
       dt(step_of(model, run)),
-      truths(run.times.size()) {
+      solutions(run.times.size()) {
   look(survey_budget);
   if (!found.doubt.empty()) {
     // A long run has as many slabs as steps, and may spend in proportion.
@@ -61,15 +72,15 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<dou
                  "points"};
   }
   reproduced_degree = degree_if_reproduced(*this);
-  is_linear_in_time =
-      model.exact && polynomial_degree(model.graph, *model.exact, uses_t).value_or(2) <= 1;
+  is_linear_in_time = degree_of_exact(model, uses_t).value_or(2) <= 1;
 }
 
 void Plan::look(double budget) {
   found = find_features(scheme, run, budget);
   extent = solver::extent(model, final_time(), found.marks);
   if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
-  if (!wave_limit && !dt && model.order() % 2 == 1 && model.order() > 1) {
+  const bool is_dispersive = !wave_limit && model.order() % 2 == 1 && model.order() > 1;
+  if (!dt && !model.is_steady && (is_dispersive || model.size() > 1)) {
     dispersive_modes = modes_in_play(*this);
   }
   profiles.clear();

@@ -1,17 +1,18 @@
 #pragma once
 
 #include "solver/core/complex.hpp"
-#include "solver/ldg/truth.hpp"
+#include "solver/measure/computed.hpp"
+#include "solver/plain/catalogue.hpp"
 #include "solver/run/features.hpp"
 #include "solver/time/tableau.hpp"
 
 namespace convstudy::solver {
 
-using Truths = std::vector<std::shared_ptr<const Truth>>;
+using ComputedSolutions = std::vector<std::shared_ptr<const ComputedSolution>>;
 
 /// Whether the errors at this time are measured against a computed solution.
-[[nodiscard]] inline bool needs_truth(const Model& model, const Run& run, double time) {
-  return run.time_error_only || (!model.exact && time > 0);
+[[nodiscard]] inline bool needs_reference(const Model& model, const Run& run, double time) {
+  return run.time_error_only || (!model.has_exact() && (time > 0 || model.is_steady));
 }
 
 /// Whether a run has a value in this norm, if its mesh and its weights allow one. An integral over
@@ -30,6 +31,7 @@ struct Plan {
 
   const Model& model;
   const Run& run;
+  std::vector<int> variables;  ///< Those that are measured.
   Scheme scheme;
   double smallest_width;
   bool integrates_over_time;
@@ -37,13 +39,13 @@ struct Plan {
   std::optional<double> wave_limit;
   std::vector<Butcher> tableaus;  ///< Of the run's stepper.
   std::optional<double> dt;       ///< The longest step, where the method has one.
-  Truths truths;                  ///< For each time; null where the formula serves.
+  ComputedSolutions solutions;    ///< For each time; null where the formula serves.
   Findings found;
   Extent extent;
   std::vector<Profile> profiles;  ///< At each of the run's times.
 
   double excess_growth = 0;  ///< Of an unstable scheme.
-  /// For an odd order, the eigenvalues of the waves that the solution can hold.
+  /// For an odd order or a system, the eigenvalues of the waves that the solution can hold.
   std::vector<Complex<double>> dispersive_modes;
 
   /// The degree in x of the exact solution, if the scheme may reproduce such a polynomial.
@@ -52,7 +54,7 @@ struct Plan {
   bool is_linear_in_time = false;
 
   [[nodiscard]] double unknowns() const {
-    return std::pow(run.cells * (run.k + 1.0), model.axes());
+    return model.size() * std::pow(run.cells * (run.k + 1.0), model.axes());
   }
   [[nodiscard]] double final_time() const { return run.times.back(); }
 

@@ -2,8 +2,8 @@
 
 #include "solver/core/legendre.hpp"
 #include "solver/expression/evaluator.hpp"
-#include "solver/interface/memory.hpp"
 #include "solver/ldg/ldg_operator.hpp"
+#include "solver/plain/memory.hpp"
 #include "solver/run/cost.hpp"
 #include "solver/run/march.hpp"
 #include "solver/run/stability.hpp"
@@ -19,6 +19,9 @@ constexpr int fewest_cells = 3;
 constexpr std::size_t most_rungs = 24;
 /// The highest degree holds a wave of this many radians a cell to about 1e-3.
 constexpr double radians_in_a_cell = 6.5;
+/// On a rectangle a cell costs the cube of its modes, so the degree is lower and holds half as
+/// much.
+constexpr int degree_on_a_rectangle = 8;
 /// A rung may take this many seconds once the ladder converges.
 constexpr double budget_once_converging = 30;
 /// A distance that falls so fast once, or by the root of it twice, bounds what is left.
@@ -38,7 +41,7 @@ Run first_run(const Model& model, const Run& run) {
   first.method.stepper = Stepper::implicit;
   first.method.dt.clear();
   if (run.time_error_only) return first;
-  first.k = max_degree;
+  first.k = model.axes() > 1 ? degree_on_a_rectangle : max_degree;
   first.cells = fewest_cells;
   first.theta = first.lambda = describe(model).has_leftward_wind ? 0 : 1;
   first.method = {.initial = "l2"};
@@ -47,115 +50,150 @@ Run first_run(const Model& model, const Run& run) {
 
 std::optional<double> wave_limit(const Model& model, const Run& run) {
   if (run.time_error_only) return std::nullopt;
-  return radians_in_a_cell * run.cells / model.length();
+  return radians_in_a_cell * run.cells / model.length() / model.axes();
 }
 
-int variable_count(const Run& run) {
-  return run.variables.empty() ? 1 : static_cast<int>(std::ranges::max(run.variables)) + 1;
+/// Of derivatives, from 0 on.
+int order_count(const Plan& plan) {
+  return plan.variables.empty() ? 1 : std::ranges::max(plan.variables) / plan.model.size() + 1;
 }
 
 template <Real T>
-Truth snapshot(const March<T>& march, const LdgOperator<T>& applied, const Run& run) {
-  const Mesh<T>& mesh = march.discretisation().space.mesh;
-  Truth truth{{{mesh.nodes.begin(), mesh.nodes.end()},
-               {mesh.widths.begin(), mesh.widths.end()},
-               mesh.periodic},
-              {}};
-  for (int d = 0; d < variable_count(run); ++d) {
-    truth.variables.push_back(convert<qd_real>(applied.variable(d)));
-    if (!run.time_error_only) continue;
-    truth.fluxes.emplace_back(applied.flux(d).begin(), applied.flux(d).begin() + mesh.cells() + 1);
+std::vector<Mesh<qd_real>> meshes_of(const Discretisation<T>& on) {
+  std::vector<Mesh<qd_real>> meshes;
+  for (int axis = 0; axis < on.model.axes(); ++axis) {
+    const Mesh<T>& mesh = on.along(axis).mesh;
+    meshes.push_back({{mesh.nodes.begin(), mesh.nodes.end()},
+                      {mesh.widths.begin(), mesh.widths.end()},
+                      mesh.periodic});
   }
-  return truth;
+  return meshes;
+}
+
+template <Real T>
+ComputedSolution snapshot(const March<T>& march, const LdgOperator<T>& applied, const Plan& plan) {
+  ComputedSolution computed{meshes_of(march.discretisation()), {}};
+  for (int v = 0; v < plan.model.variable(0, order_count(plan)); ++v) {
+    computed.variables.push_back(convert<qd_real>(applied.variable(v)));
+    if (plan.run.time_error_only && plan.model.axes() == 1)
+      computed.fluxes.emplace_back(applied.flux(v).begin(), applied.flux(v).end());
+  }
+  return computed;
+}
+
+template <Real T>
+double largest_difference(const Table<T>& a, const Table<T>& b) {
+  double largest = 0;
+  for (int i = 0; i < a.size(); ++i)
+    largest = larger(largest, magnitude(a.row(0)[i] - b.row(0)[i]));
+  return largest;
 }
 
 /// The most by which the projection misses the initial value where that has its features.
 template <Real T>
 double initial_misfit(const Plan& plan, const March<T>& march) {
-  const Truth start{make_mesh(plan.model.left, plan.model.right, plan.run.cells, {}, false),
-                    {convert<qd_real>(march.start())}};
-  const Panels& panels = plan.found.features.of_initial_value;
-  Mesh<T> pieces{{panels.begin(), panels.end()}, {}};
-  for (std::size_t i = 1; i < panels.size(); ++i) {
-    pieces.widths.emplace_back(panels[i] - panels[i - 1]);
+  ComputedSolution start{meshes_of(march.discretisation()), {}};
+  std::vector<Field<T>> fields;
+  march.discretisation().split(march.start(), fields);
+  std::array<Mesh<T>, 2> pieces;
+  Grid<T> grid;
+  for (int axis = 0; axis < plan.model.axes(); ++axis) {
+    const Panels& panels =
+        axis == 0 ? plan.found.features.of_initial_value : plan.found.features.along_y;
+    pieces[axis].nodes.assign(panels.begin(), panels.end());
+    for (std::size_t i = 1; i < panels.size(); ++i)
+      pieces[axis].widths.emplace_back(panels[i] - panels[i - 1]);
+    grid.push_back({pieces[axis], gauss_legendre<T>(3).nodes});
   }
-  const std::vector<T>& points = gauss_legendre<T>(3).nodes;
-  const Table<T> given = evaluate(plan.model.derivatives({{}}), pieces.map_points(points), T(0));
-  const std::vector<T> projected = start.values(0, false, pieces, points);
   double misfit = 0;
-  for (int i = 0; i < given.size(); ++i) {
-    misfit = larger(misfit, magnitude(given(0, i) - projected[i]));
+  for (int c = 0; c < plan.model.size(); ++c) {
+    start.variables.push_back(convert<qd_real>(fields[c]));
+    misfit =
+        larger(misfit, largest_difference(on_grid(plan.model, {plan.model.start()[c]}, grid, T(0)),
+                                          start.values(c, {}, grid)));
   }
   return misfit;
 }
 
 /// The solution at each time that the run reaches, with the error that no comparison would show.
 template <Real T>
-std::vector<Truth> march_through(const Plan& plan, const Effort& effort, Outcome& outcome) {
+std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
+                                            Outcome& outcome) {
   March<T> march(plan, effort, stepper_without_time_error(plan));
   LdgOperator<T> applied(march.discretisation());
   // Data that the mesh cannot hold are missed by coarse rungs alike, unless they die first.
-  const double misfit = plan.wave_limit ? initial_misfit(plan, march) : 0;
+  const double misfit = plan.wave_limit && !plan.model.is_steady ? initial_misfit(plan, march) : 0;
   const double limit = plan.wave_limit.value_or(0), decay = slowest_decay(plan, 2 * limit);
-  std::vector<Truth> truths;
+  std::vector<ComputedSolution> solutions;
   const auto observe = [&](const Stop& stop, const Field<T>& u) {
     if (!stop.measured) return;
     const T time = stop.time;
     applied.set_times({&time, 1});
     applied.compute_stages(u);
-    const Profile& profile = plan.profiles[truths.size()];
-    Truth& truth = truths.emplace_back(snapshot(march, applied, plan.run));
-    for (int d = 0; d <= variable_count(plan.run); ++d) {
-      truth.error.push_back(profile.shared_rounding[d] * epsilon<T> / epsilon<double> +
-                            march.iteration_error() *
-                                std::pow(mesh_wavenumber(plan.run.k, plan.smallest_width), d) +
-                            misfit * std::pow(limit, d) * std::exp(-decay * stop.time));
+    const Profile& profile = plan.profiles[solutions.size()];
+    ComputedSolution& computed = solutions.emplace_back(snapshot(march, applied, plan));
+    for (int d = 0; d <= order_count(plan); ++d) {
+      computed.error.push_back(profile.shared_rounding[d] * epsilon<T> / epsilon<double> +
+                               march.iteration_error() *
+                                   std::pow(mesh_wavenumber(plan.run.k, plan.smallest_width), d) +
+                               misfit * std::pow(limit, d) * std::exp(-decay * stop.time));
     }
   };
   outcome = march.run(observe).outcome;
-  return truths;
+  return solutions;
 }
 
 /// The largest difference of each derivative, at the ends and inside of every cell of `fine`.
 template <Real T>
-std::vector<double> distances_between(const Truth& fine, const Truth& coarse) {
-  const int variables = static_cast<int>(fine.variables.size());
-  Mesh<T> mesh;
-  for (const qd_real& node : fine.mesh.nodes) mesh.nodes.push_back(convert<T>(node));
-  for (const qd_real& width : fine.mesh.widths) mesh.widths.push_back(convert<T>(width));
-  const std::vector<T> points = gauss_lobatto<T>(fine.variables[0].rows() + 2).nodes;
-  std::vector<double> distances(variables + 1);
-  const auto widen = [&](int d, const std::vector<T>& a, const std::vector<T>& b) {
-    for (std::size_t i = 0; i < a.size(); ++i) {
-      distances[d] = larger(distances[d], magnitude(a[i] - b[i]));
-    }
-  };
-  for (int d = 0; d < variables; ++d) {
-    for (const bool slope : {false, true}) {
-      widen(d + int{slope}, fine.values(d, slope, mesh, points),
-            coarse.values(d, slope, mesh, points));
-    }
-    if (!fine.fluxes.empty()) widen(d, fine.at_nodes(d, mesh), coarse.at_nodes(d, mesh));
+std::vector<double> distances_between(const ComputedSolution& fine, const ComputedSolution& coarse,
+                                      int unknowns) {
+  const int variables = static_cast<int>(fine.variables.size()),
+            axes = static_cast<int>(fine.meshes.size());
+  std::array<Mesh<T>, 2> meshes;
+  Grid<T> grid;
+  for (int axis = 0; axis < axes; ++axis) {
+    for (const qd_real& node : fine.meshes[axis].nodes)
+      meshes[axis].nodes.push_back(convert<T>(node));
+    for (const qd_real& width : fine.meshes[axis].widths)
+      meshes[axis].widths.push_back(convert<T>(width));
+    grid.push_back({meshes[axis], gauss_lobatto<T>(fine.variables[0].rows() + 2).nodes});
+  }
+  std::vector<double> distances(variables / unknowns + 1);
+  for (int v = 0; v < variables; ++v) {
+    const auto widen = [&](std::optional<int> slope, const Grid<T>& at) {
+      double& distance = distances[v / unknowns + int{slope.has_value()}];
+      distance = larger(distance,
+                        largest_difference(fine.values(v, slope, at), coarse.values(v, slope, at)));
+    };
+    widen({}, grid);
+    for (int axis = 0; axis < axes; ++axis) widen(axis, grid);
+    if (!fine.fluxes.empty()) widen({}, {{meshes[0]}});
   }
   // A shock that rests on a node of both meshes would show in no difference.
-  const Field<qd_real>& u = fine.variables[0];
-  for (int j = fine.mesh.periodic ? 0 : 1; j < u.columns() && fine.fluxes.empty(); ++j) {
-    const qd_real jump = left_trace(u, j) - right_trace(u, (j + u.columns() - 1) % u.columns());
-    distances[0] = larger(distances[0], magnitude(jump));
+  for (int c = 0; c < unknowns && fine.meshes[0].cells() != coarse.meshes[0].cells(); ++c) {
+    static_cast<void>(along_axes<qd_real>(
+        fine.variables[c], axes, meshes[0].cells(), [&](const Field<qd_real>& u, int /*axis*/) {
+          for (int j = fine.meshes[0].periodic ? 0 : 1; j < u.columns(); ++j) {
+            const qd_real jump =
+                left_trace(u, j) - right_trace(u, (j + u.columns() - 1) % u.columns());
+            distances[0] = larger(distances[0], magnitude(jump));
+          }
+          return u;
+        }));
   }
   return distances;
 }
 
-bool is_as_wanted(const Truth& truth, const std::vector<double>& wanted) {
-  for (std::size_t d = 0; d < std::min(wanted.size(), truth.error.size()); ++d) {
-    if (!(truth.error[d] <= wanted[d])) return false;
+bool is_as_wanted(const ComputedSolution& computed, const std::vector<double>& wanted) {
+  for (std::size_t d = 0; d < std::min(wanted.size(), computed.error.size()); ++d) {
+    if (!(computed.error[d] <= wanted[d])) return false;
   }
-  return truth.has_converged;
+  return computed.has_converged;
 }
 
-bool is_better(const Truth& truth, const Truth* other) {
+bool is_better(const ComputedSolution& computed, const ComputedSolution* other) {
   return other == nullptr || !other->has_converged ||
-         (truth.has_converged && truth.error[0] < other->error[0]);
+         (computed.has_converged && computed.error[0] < other->error[0]);
 }
 
 }  // namespace
@@ -171,11 +209,11 @@ Reference::Reference(const Problem& problem, const Run& run)
   if (!model_.has_jumps) first_.cells = std::max(fewest_cells, static_cast<int>(panels / 2));
 }
 
-Truths Reference::truths(const Wanted& wanted, double patience) {
+ComputedSolutions Reference::solutions(const Wanted& wanted, double patience) {
   const std::lock_guard lock(mutex_);
-  Truths best(first_.times.size());
+  ComputedSolutions best(first_.times.size());
   const auto is_open = [&](std::size_t time) {
-    return needs_truth(model_, first_, first_.times[time]) &&
+    return needs_reference(model_, first_, first_.times[time]) &&
            !(best[time] && is_as_wanted(*best[time], wanted[time]));
   };
   for (std::size_t i = 0; i < most_rungs; ++i) {
@@ -184,7 +222,7 @@ Truths Reference::truths(const Wanted& wanted, double patience) {
       if (!is_open(time)) continue;
       const bool converging = i > 0 && best[time] && best[time]->has_converged &&
                               std::ranges::any_of(std::array{i - 1, i - 2}, [&](std::size_t last) {
-                                const Truths& of_last = rungs_[last].truths;
+                                const ComputedSolutions& of_last = rungs_[last].solutions;
                                 return time < of_last.size() && of_last[time] == best[time];
                               });
       budget = std::max({budget, patience, converging ? budget_once_converging : 0});
@@ -196,7 +234,7 @@ Truths Reference::truths(const Wanted& wanted, double patience) {
     }
     if (i == rungs_.size() || rungs_[i].seconds > budget) break;
     if (!rungs_[i].has_run) climb(rungs_[i]);
-    const Truths& found = rungs_[i].truths;
+    const ComputedSolutions& found = rungs_[i].solutions;
     for (std::size_t time = 0; time < found.size(); ++time) {
       if (is_open(time) && is_better(*found[time], best[time].get())) best[time] = found[time];
     }
@@ -217,7 +255,7 @@ Effort Reference::next_effort() const {
   bool any_near = false;
   effort.iteration_error = last.distances.empty() ? 0 : share_of_its_iteration * size_;
   for (std::size_t time = 0; time < last.distances.size(); ++time) {
-    if (!needs_truth(model_, first_, first_.times[time])) continue;
+    if (!needs_reference(model_, first_, first_.times[time])) continue;
     const double distance = last.distances[time][0];
     effort.iteration_error = std::min(effort.iteration_error, share_of_its_iteration * distance);
     const auto& before = rungs_[rungs_.size() - 2].distances;
@@ -247,7 +285,7 @@ std::optional<Reference::Rung> Reference::plan_rung() {
   const Stepper stepper = stepper_without_time_error(plan);
   rung.effort.step_factor = 1;
   const double fewest = total_steps(schedule(plan, rung.effort, stepper));
-  if (!rungs_.empty() && fewest > 0) {
+  if (!rungs_.empty() && fewest > 0 && !model_.is_steady) {
     rung.effort.step_factor = std::max(1.0, refinement * rungs_.back().steps / fewest);
   }
   rung.steps = fewest * rung.effort.step_factor;
@@ -267,7 +305,7 @@ void Reference::climb(Rung& rung) {
   const auto march =
       of_precision(march_through<double>, march_through<dd_real>, march_through<qd_real>);
   Outcome outcome = Outcome::ok;
-  std::vector<Truth> found = march(plan, rung.effort, outcome);
+  std::vector<ComputedSolution> found = march(plan, rung.effort, outcome);
   Effort harder = rung.effort;
   for (int i = 1; i <= most_halvings_of_the_step && outcome == Outcome::not_converged; ++i) {
     harder.step_factor *= 2;
@@ -277,19 +315,21 @@ void Reference::climb(Rung& rung) {
   }
   const auto compare = of_precision(distances_between<double>, distances_between<dd_real>,
                                     distances_between<qd_real>);
-  const Truths none, &coarse = rungs_.size() > 1 ? rungs_[rungs_.size() - 2].truths : none;
+  const ComputedSolutions none,
+      &coarse = rungs_.size() > 1 ? rungs_[rungs_.size() - 2].solutions : none;
   for (std::size_t time = 0; time < found.size(); ++time) {
-    Truth& truth = found[time];
+    ComputedSolution& computed = found[time];
     if (time < coarse.size()) {
-      const std::vector<double>& apart = rung.distances.emplace_back(compare(truth, *coarse[time]));
-      for (std::size_t d = 0; d < apart.size(); ++d) truth.error[d] += apart[d];
-      const double size = largest_magnitude(truth.variables[0]);
+      const std::vector<double>& apart =
+          rung.distances.emplace_back(compare(computed, *coarse[time], model_.size()));
+      for (std::size_t d = 0; d < apart.size(); ++d) computed.error[d] += apart[d];
+      const double size = computed.size(model_.size());
       if (apart[0] < largest_share * size) size_ = std::max(size_, size);
-      truth.has_converged = converges(time);
+      computed.has_converged = converges(time);
     } else {
-      std::ranges::fill(truth.error, infinity);
+      std::ranges::fill(computed.error, infinity);
     }
-    rung.truths.push_back(std::make_shared<const Truth>(std::move(truth)));
+    rung.solutions.push_back(std::make_shared<const ComputedSolution>(std::move(computed)));
   }
 }
 

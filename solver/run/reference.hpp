@@ -21,7 +21,7 @@ class Reference {
 
   /// For each time, the first rung that has converged and is as good as wanted. Failing that within
   /// the budget, the best one. `patience` is the seconds to spend on a rung without convergence.
-  [[nodiscard]] Truths truths(const Wanted& wanted, double patience);
+  [[nodiscard]] ComputedSolutions solutions(const Wanted& wanted, double patience);
 
  private:
   struct Rung {
@@ -29,7 +29,7 @@ class Reference {
     Effort effort;
     double steps = 0, seconds = 0;  ///< The latter as estimated.
     bool has_run = false;
-    Truths truths{};  ///< As far as it got.
+    ComputedSolutions solutions{};  ///< As far as it got.
     std::vector<std::vector<double>>
         distances{};  ///< From the rung before, by time and derivative.
   };
@@ -44,7 +44,8 @@ class Reference {
   Run first_;
   double size_ = 0;
   std::deque<Rung> rungs_;
-  std::shared_ptr<const Truth> missing_ = std::make_shared<Truth>();  ///< Where no rung arrived.
+  std::shared_ptr<const ComputedSolution> missing_ =
+      std::make_shared<ComputedSolution>();  ///< Where no rung arrived.
   bool is_at_the_top_ = false;
 };
 

@@ -1,7 +1,7 @@
 #include "solver/run/schedule.hpp"
 
 #include "solver/core/legendre.hpp"
-#include "solver/interface/time_steps.hpp"
+#include "solver/plain/time_steps.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
@@ -94,7 +94,8 @@ void add_implicit_steps(double start, const Stop& stop, double longest,
 std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper, Follow follow) {
   std::vector<Stop> wanted, stops;
   for (const double time : plan.run.times) wanted.push_back({time, 0, 0, true});
-  if (plan.final_time() == 0) return wanted;
+  if (plan.model.is_steady) wanted[0].steps = 1;
+  if (plan.final_time() == 0 || plan.model.is_steady) return wanted;
 
   const double rate = fastest_lasting_rate(plan, rounding_of(effort.precision));
   if (plan.integrates_over_time && plan.model.order() == 4) {
@@ -111,8 +112,12 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
                                      std::ceil(interval * rate / radians_per_step));
       add_implicit_steps(start, stop, interval / fewest,
                          follow == Follow::features ? plan.found.times : none, stops);
+    } else if (const double count = is_runge_kutta ? count_steps(interval, step) : 0;
+               plan.run.method.shorten_last_step && count > 1) {
+      stops.push_back({start + (count - 1) * step, count - 1});
+      stops.emplace_back(stop).steps = 1;
     } else {
-      stops.emplace_back(stop).steps = is_runge_kutta ? count_steps(interval, step) : 0;
+      stops.emplace_back(stop).steps = count;
     }
     start = stop.time;
   }
@@ -127,7 +132,7 @@ Stepper stepper_without_time_error(const Plan& plan) {
   // sooner.
   constexpr double steps_worth_an_exponential = 2000;
   // On a rectangle it is always the sooner for a few waves, since it passes over all others.
-  const bool has_few_waves = plan.model.is_plane && suits_fourier(plan.model, plan.run.method) &&
+  const bool has_few_waves = plan.model.axes() > 1 && suits_fourier(plan.model, plan.run.method) &&
                              plan.excess_growth == 0 &&
                              is_exponential_sum(plan.model.graph, plan.model.start()) &&
                              periodicity_defect(plan.model, {0}) == 0;

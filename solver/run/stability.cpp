@@ -1,9 +1,13 @@
 #include "solver/run/stability.hpp"
 
+#include <random>
+
 #include "solver/core/dense.hpp"
 #include "solver/fourier/analysis.hpp"
-#include "solver/ldg/initial_data.hpp"
 #include "solver/ldg/ldg_system.hpp"
+#include "solver/measure/initial_data.hpp"
+#include "solver/run/validate.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -58,7 +62,7 @@ double growth_at_the_ends(const Scheme& scheme, const Run& run) {
 std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
                                           const Extent& extent) {
   const auto frozen_at = [&](Place place) {
-    return uniform_scheme(scheme.model, scheme.weights, run.k, run.cells, place);
+    return uniform_scheme(scheme, run.k, run.cells, place);
   };
   for (int d = scheme.model.order(); d >= 0 && !scheme.model.has_constant_coefficients; --d) {
     const Extent::Range& range = extent.coefficients[d];
@@ -68,16 +72,50 @@ std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
 }
 
 double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent) {
+  if (scheme.model.is_steady) return 0;
   // Downwind weights make the short waves grow, so a few waves tell.
-  const std::vector<int> waves = waves_to_examine(run.cells / 2, scheme.model.is_plane ? 1 : 3);
+  const std::vector<int> waves = waves_to_examine(run.cells / 2, scheme.model.axes() > 1 ? 1 : 3);
   double excess = 0;
   for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
     excess = std::max(excess, examine(frozen, waves).excess_growth);
   }
   // With such weights the energy estimate covers the ends.
-  const bool is_covered = scheme.weights.alternate() && scheme.weights.by_depth[0] > 0.5;
-  if (scheme.model.periodic || excess > 0 || is_covered) return excess;
+  const bool is_covered = scheme.weights.alternate() && scheme.weights.by_variable[0] > 0.5;
+  if (scheme.model.periodic || scheme.model.axes() > 1 || excess > 0 || is_covered) return excess;
   return growth_at_the_ends(scheme, run);
+}
+
+void require_regular_steady(const Model& model) {
+  // A resonance is found to these digits on the mesh below, unless its wave is very short.
+  constexpr double largest_inverse = 1e9;
+  constexpr int power_iterations = 3;
+  if (!model.has_exact() && !model.has_constant_coefficients) return;
+  const double weight = describe(model).has_leftward_wind ? 0 : 1, time = 0;
+  const Scheme scheme(model, {}, weight, weight);
+  const Run run = model.axes() > 1 ? Run{6, 3} : Run{max_degree, 8};
+  const Discretisation<double> on(scheme, run, 2 * run.k);
+  const auto system = ldg_system(on, 1);
+  Field<double> z = initial_data(on, "l2", 0);
+  system->linearise(z, time, true);
+  const auto solver = system->factor(in_every_lane(0));
+  std::minstd_rand random;
+  for (double& entry : z) entry = static_cast<double>(random()) * 0x1p-31;
+  for (int pass = 0; pass < power_iterations; ++pass) {
+    const double size = largest_magnitude(z);
+    for (double& entry : z) entry /= size;
+    z = solve_real(*solver, std::move(z));
+  }
+  const Extent sizes = extent(model, 0);
+  double scale = 0;
+  for (int d = 0; d <= model.order(); ++d)
+    scale += sizes.coefficients[d].size() / std::pow(model.length(), d);
+  if (largest_magnitude(z) * scale < largest_inverse) return;
+  refuse(
+      "this steady problem is singular: without its source it has a solution other than 0{}. Give "
+      "{} itself on some side, or add or change a term in it",
+      model.periodic ? ", such as a constant"
+                     : ", as at a resonance or with only derivatives given",
+      model.unknowns[0].name);
 }
 
 double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
@@ -86,12 +124,13 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   const StabilityRegion region(method);
   const auto limit_of = [&](const UniformScheme& frozen) {
     return region.largest_step(
-        spectrum(frozen, waves_to_examine(run.cells / 2, scheme.model.is_plane ? 8 : 32)));
+        spectrum(frozen, waves_to_examine(run.cells / 2, scheme.model.axes() > 1 ? 8 : 32)));
   };
   const auto has_stiff_rest = [](const Stage& stage) {
     return stage.kind == FluxKind::weighted && stage.parts.rest != Graph::zero;
   };
-  if (scheme.stiff_rest || std::ranges::any_of(model.stages.list, has_stiff_rest)) {
+  if (model.size() > 1 || scheme.stiff_rests[0] ||
+      std::ranges::any_of(model.stages.list, has_stiff_rest)) {
     double limit = std::numeric_limits<double>::infinity();
     for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
       limit = std::min(limit, limit_of(frozen));
@@ -101,7 +140,7 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   // A wind that varies may be downwind where it is frozen, so it counts by its speed alone.
   const double of_wind =
       extent.nonlinear_speed * mesh_wavenumber(run.k, model.breadth() / run.cells);
-  return 1 / (1 / limit_of(uniform_scheme(model, scheme.weights, run.k, run.cells)) + of_wind);
+  return 1 / (1 / limit_of(uniform_scheme(scheme, run.k, run.cells)) + of_wind);
 }
 
 double log_amplification(const Scheme& scheme, const Run& run, const Butcher& method,
@@ -110,8 +149,8 @@ double log_amplification(const Scheme& scheme, const Run& run, const Butcher& me
   const double time = run.times.back();
   double worst = 0;
   for (const Complex<double>& z :
-       spectrum(uniform_scheme(scheme.model, scheme.weights, run.k, run.cells),
-                waves_to_examine(run.cells / 2, scheme.model.is_plane ? 8 : 32))) {
+       spectrum(uniform_scheme(scheme, run.k, run.cells),
+                waves_to_examine(run.cells / 2, scheme.model.axes() > 1 ? 8 : 32))) {
     const double of_steps = steps / 2 * std::log(region.squared_gain(z.scaled(time / steps)));
     worst = std::max(worst, of_steps - std::max(z.re, 0.0) * time);
   }

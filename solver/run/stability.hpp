@@ -3,7 +3,7 @@
 #pragma once
 
 #include "solver/equation/scheme.hpp"
-#include "solver/run/probe.hpp"
+#include "solver/run/sampling.hpp"
 #include "solver/time/tableau.hpp"
 
 namespace convstudy::solver {
@@ -17,6 +17,9 @@ namespace convstudy::solver {
 
 /// How fast the worst mode outgrows the equation; 0 if the scheme is stable.
 [[nodiscard]] double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent);
+
+/// @throws std::invalid_argument if a steady problem, linearised about its solution, is singular.
+void require_regular_steady(const Model& model);
 
 /// The largest stable step of an explicit method on a uniform periodic mesh; it may be infinite.
 [[nodiscard]] double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,

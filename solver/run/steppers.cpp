@@ -1,8 +1,8 @@
 #include "solver/run/steppers.hpp"
 
 #include "solver/expression/parser.hpp"
-#include "solver/interface/constants.hpp"
-#include "solver/interface/time_steps.hpp"
+#include "solver/plain/constants.hpp"
+#include "solver/plain/time_steps.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -91,6 +91,25 @@ std::vector<Butcher> imex(const std::vector<std::vector<Constant>>& explicit_row
   return pair;
 }
 
+/// Carpenter and Kennedy (1994). Each stage does  r = A r + dt f(u),  u = u + B r.
+Butcher low_storage_rk4() {
+  constexpr const char* a[] = {"0", "-567301805773/1357537059087", "-2404267990393/2016746695238",
+                               "-3550918686646/2091501179385", "-1275806237668/842570457699"};
+  constexpr const char* b[] = {"1432997174477/9575080441755", "5161836677717/13612068292357",
+                               "1720146321549/2090206949498", "3134564353537/4481467310338",
+                               "2277821191437/14882151754819"};
+  Butcher method;
+  std::vector<qd_real> r;  // like u, as multiples of the slopes so far
+  for (std::size_t i = 0; i < std::size(a); ++i) {
+    method.b.emplace_back(0.0);
+    method.a.push_back(method.b);
+    for (qd_real& share : r) share *= entry(a[i]);
+    r.emplace_back(1.0);
+    for (std::size_t j = 0; j <= i; ++j) method.b[j] += entry(b[i]) * r[j];
+  }
+  return method;
+}
+
 }  // namespace
 
 std::vector<Butcher> tableaus_of(Stepper stepper, const Tableau& own) {
@@ -121,6 +140,8 @@ std::vector<Butcher> tableaus_of(Stepper stepper, const Tableau& own) {
            {0, "1/6", "1/2"},
            {0, "-1/2", "1/2", "1/2"},
            {0, "3/2", "-3/2", "1/2", "1/2"}});
+    case Stepper::lsrk4:
+      return {low_storage_rk4()};
     case Stepper::tableau:
       return {checked(own)};
     default:

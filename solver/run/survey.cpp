@@ -35,7 +35,11 @@ class Surveyor {
   }
 
  private:
-  bool is_tame(const Reach& x, const Reach& t, const Reach& y = {}) {
+  bool is_tame(const Reach& x, const Reach& t) {
+    return is_tame(x, t, {region_.bottom, region_.bottom});
+  }
+
+  bool is_tame(const Reach& x, const Reach& t, const Reach& y) {
     if (--boxes_left_ < 0) throw OutOfBudget();
     const Bound bound = discs_.bound(x, y, t);
     size_ = std::max(size_, bound.size);
@@ -69,7 +73,7 @@ class Surveyor {
       if (t.from < t.to && !is_tame(inside(x), {t.from, t.to, 2 * t.factor}, inside(y))) {
         return false;
       }
-      const double width = (x.to - x.from) / (region_.right - region_.left),
+      const double width = x.to > x.from ? (x.to - x.from) / (region_.right - region_.left) : 0,
                    height = (y.to - y.from) / (region_.top - region_.bottom);
       const bool wild_in_x = !is_tame(x, t, inside(y)), wild_in_y = !is_tame(inside(x), t, y);
       const bool halves_x = wild_in_x == wild_in_y ? width >= height : wild_in_x;

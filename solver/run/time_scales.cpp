@@ -52,7 +52,7 @@ int highest_wave_in_play(const Plan& plan) {
        found.features.of_coefficients.size(),
        static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
   if (!model.periodic || plan.run.method.mesh.kind == MeshKind::random || model.has_jumps ||
-      (model.exact && model.initial_value) || panels > most_panels_of_smooth_data) {
+      (model.has_exact() && !model.initial_value.empty()) || panels > most_panels_of_smooth_data) {
     return all;
   }
   int highest = 1;
@@ -72,8 +72,8 @@ int highest_wave_in_play(const Plan& plan) {
   // Products and a graded mesh mix waves, and without an exact solution so may the run.
   const bool mixes = !model.has_constant_coefficients ||
                      plan.run.method.mesh.kind != MeshKind::uniform ||
-                     (plan.scheme.source && !model.exact);
-  return std::min(all, !mixes ? highest : (model.exact ? 2 : 4) * (highest + 2));
+                     (plan.scheme.source && !model.has_exact());
+  return std::min(all, !mixes ? highest : (model.has_exact() ? 2 : 4) * (highest + 2));
 }
 
 }  // namespace
@@ -84,7 +84,7 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
   std::vector<Complex<double>> modes;
   for (const UniformScheme& scheme : frozen_schemes(plan.scheme, plan.run, plan.extent)) {
     std::ranges::copy(
-        spectrum(scheme, waves_to_examine(highest_wave_in_play(plan), model.is_plane ? 4 : 16)),
+        spectrum(scheme, waves_to_examine(highest_wave_in_play(plan), model.axes() > 1 ? 4 : 16)),
         std::back_inserter(modes));
   }
   // An end absorbs a wave that reaches it. Its speed follows from omega = c kappa^n.
@@ -92,8 +92,9 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
   const Extent::Range& top = plan.extent.coefficients[n];
   const double c = std::min(std::abs(top.low), std::abs(top.high));
   for (Complex<double>& z : modes) {
-    const double speed =
-        model.periodic ? 0 : n * std::pow(c * std::pow(std::abs(z.im), n - 1), 1.0 / n);
+    const double speed = model.periodic || model.size() > 1
+                             ? 0
+                             : n * std::pow(c * std::pow(std::abs(z.im), n - 1), 1.0 / n);
     z.re -= damping_in_a_crossing * speed / model.length();
   }
   return modes;
@@ -123,13 +124,14 @@ Layer initial_layer(const Plan& plan) {
   for (int d = 0; d <= model.order(); ++d) {
     const double rate = plan.extent.coefficients[d].size() * std::pow(kappa, d);
     all += rate;
-    if (model.graph.uses(model.coefficients[d], uses_u)) nonlinear += rate;
+    const auto uses_an_unknown = [&](int entry) { return model.graph.uses(entry, uses_u); };
+    if (std::ranges::any_of(model.coefficients[0][d], uses_an_unknown)) nonlinear += rate;
   }
   return {nonlinear > least_share * all ? all : 0, nonlinear < faint_share * all};
 }
 
 double slowest_decay(const Plan& plan, double kappa) {
-  return std::max(-worst_symbol(plan, kappa).growth, 0.0);
+  return plan.model.size() > 1 ? 0 : std::max(-worst_symbol(plan, kappa).growth, 0.0);
 }
 
 double longest_step(const Plan& plan) {
@@ -149,7 +151,7 @@ double cfl_number(const Plan& plan) {
   const Run& run = plan.run;
   if (run.method.cfl) return *run.method.cfl;
   const bool as_in_the_paper =
-      plan.model.order() == 4 && !plan.model.is_plane && plan.model.linear[4] == 1.0;
+      plan.model.order() == 4 && plan.model.axes() == 1 && plan.model.linear[4] == 1.0;
   if (as_in_the_paper && run.k >= 1 && run.k <= 3) return in_the_paper[run.k - 1];
   return stable_cfl_number(plan) / 2;
 }

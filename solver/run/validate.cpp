@@ -1,8 +1,9 @@
 #include "solver/run/validate.hpp"
 
-#include "solver/interface/memory.hpp"
-#include "solver/interface/time_steps.hpp"
-#include "solver/ldg/norms.hpp"
+#include "solver/expression/notation.hpp"
+#include "solver/measure/norms.hpp"
+#include "solver/plain/memory.hpp"
+#include "solver/plain/time_steps.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -24,7 +25,7 @@ void validate_mesh(const Run& run) {
           mesh.amplitude);
 }
 
-void validate_on_plane(const Run& run) {
+void validate_on_rectangle(const Run& run) {
   require(std::int64_t{run.cells} * (run.k + 1) <= max_unknowns_on_a_side,
           "k = {} on {} x {} cells is past the limit for two dimensions, N (k + 1) <= {}; use at "
           "most {} cells",
@@ -39,11 +40,6 @@ void validate_on_plane(const Run& run) {
   require(!corrects && !run.method.corrections,
           "corrections are not built for two dimensions; use `initial = l2` or ggr, without "
           "`corrections`");
-  require(!run.time_error_only,
-          "a list of steps is not built for two dimensions; give a rule like `dt = 0.1*h`");
-  require(std::ranges::all_of(run.variables, [](Variable one) { return one == Variable::u; }),
-          "variables other than u are not built for two dimensions; use `variables = u`, and the "
-          "norm h1 for its gradient");
   std::vector<std::string_view> offered;
   for (const Norm& norm : norms()) {
     if (norm.on_a_rectangle) offered.push_back(norm.name);
@@ -54,32 +50,23 @@ void validate_on_plane(const Run& run) {
   }
 }
 
-/// For each unknown.
-double memory_on_plane(const Description& problem, const Run& run, double scalar,
-                       bool takes_steps) {
-  const double modes = run.k + 1, points = std::pow((1.5 * run.k + 6) / modes, 2), lanes = 64;
-  const double measuring =
-      points * (3 * scalar + 16 * static_cast<double>(run.norms.size())) + 8 * scalar;
-  const double fields =
-      8 * scalar * (problem.stages * (1 + 1 / modes) + 8) + lanes * (modes * modes + 3);
-  return measuring + (!takes_steps                        ? 0
-                      : problem.has_constant_coefficients ? fields
-                                                          : 2 * fields + 25 * lanes);
-}
-
 void validate_initial_condition(const Model& model, const Run& run) {
   const InitialCondition& initial =
       find_named(initial_conditions(), "initial condition", initial_condition(model, run.method));
   const bool corrects = initial.needs == Needs::corrections;
+  require(
+      !corrects || (model.size() == 1 && !model.is_steady),
+      "the initial condition '{}' is built only for one equation in u_t; use `initial = l2` or ggr",
+      initial.name);
   require(!corrects || model.linear.back() != 0.0,
           "the initial condition '{}' needs a constant coefficient of the highest derivative; use "
           "`initial = l2` or ggr",
           initial.name);
-  require(!corrects || model.exact.has_value(),
+  require(!corrects || model.has_exact(),
           "the initial condition '{}' is built from \"exact\", which is not given; use `initial = "
           "l2` or ggr",
           initial.name);
-  require(!corrects || !model.initial_value,
+  require(!corrects || model.initial_value.empty(),
           "the initial condition '{}' is built from \"exact\" and would ignore \"initial_value\"; "
           "use `initial = l2` or ggr",
           initial.name);
@@ -96,17 +83,32 @@ void validate_initial_condition(const Model& model, const Run& run) {
 void validate_request(const Model& model, const Run& run) {
   require_times(run);
   for (const std::string& norm : run.norms) find_named(norms(), "norm", norm);
-  for (const Variable variable : run.variables) {
-    const int d = static_cast<int>(variable);
-    require(d >= 0 && d < model.order(),
-            "an equation of order {} has variables only up to {}, and not {}; leave that out",
-            model.order(), derivative_name(model.order() - 1),
-            derivative_name(std::clamp(d, 0, max_order)));
-  }
+  static_cast<void>(variables_of(model, run));
+  static_cast<void>(parse_point_rule(run.method.points, run.k));
+  for (const std::string& points : run.other_points)
+    static_cast<void>(parse_point_rule(points, run.k));
+}
+
+void validate_conventions(const Run& run) {
+  const Method& method = run.method;
+  const std::optional<PointRule> rule =
+      within("`quadrature`", [&] { return parse_point_rule(method.quadrature, run.k); });
+  require(!rule || (rule->kind != PointRule::equispaced && rule->count(run.k) > run.k),
+          "the quadrature {} cannot integrate the mass of degree {}; use gauss:N or lobatto:N, "
+          "with N at least k+1",
+          quote(method.quadrature), run.k);
+  require(!method.flux_speed || (*method.flux_speed >= 0 && std::isfinite(*method.flux_speed)),
+          "the speed of the flux is {}; give 0 or more", method.flux_speed.value_or(0));
+  require(!method.shorten_last_step || !method.dt.empty(),
+          "a last step can be shortened only if the others are given; add one like `dt = 0.1*h`");
 }
 
 void validate_steps(const Model& model, const Run& run) {
   const Method& method = run.method;
+  require(!model.is_steady ||
+              (method.stepper == Stepper::implicit && method.dt.empty() && run.times.size() == 1),
+          "the problem is steady, so it takes no steps in time; remove `stepper` and `dt`, or add "
+          "u_t to the equation");
   const bool has_time_error = order_in_time(method) > 0;
   require(!method.dt.empty() || !has_time_error || method.stepper == Stepper::rk3,
           "this stepper needs its step; add one like `dt = 0.1*h`");
@@ -140,83 +142,63 @@ void require_times(const Run& run) {
   }
 }
 
-Description describe(const Model& model) {
-  const Stages& stages = model.stages;
-  Description description{model.order(),
-                          model.length(),
-                          model.periodic,
-                          model.exact.has_value(),
-                          model.initial_value.has_value(),
-                          model.has_constant_coefficients};
-  const auto is_upwinded = [](const Stage& stage) { return stage.kind == FluxKind::advective; };
-  const auto is_convection = [](const Stage& stage) { return stage.kind != FluxKind::weighted; };
-  description.has_plain_stages =
-      stages.stiff.rest == Graph::zero &&
-      std::all_of(stages.list.begin() + stages.order, stages.list.end(), is_convection);
-  description.is_plain =
-      model.has_constant_coefficients &&
-      std::all_of(stages.list.begin() + stages.order, stages.list.end(), is_upwinded);
-  // With constant coefficients, a rest is a function of x and t alone.
-  const auto has_rest = [](const Stage& stage) { return stage.parts.rest != Graph::zero; };
-  description.has_forcing =
-      stages.forcing != Graph::zero ||
-      (model.has_constant_coefficients && std::ranges::any_of(stages.list, has_rest));
-  for (const qd_real& coefficient : model.linear) {
-    description.coefficients.push_back(leading(coefficient));
+std::vector<int> variables_of(const Model& model, const Run& run) {
+  const int count = model.variable(0, model.axes() > 1 ? 1 : model.order());
+  std::vector<int> variables;
+  for (const Variable order :
+       run.variable_names.empty() ? run.variables : std::vector<Variable>()) {
+    variables.push_back(model.variable(0, std::clamp(static_cast<int>(order), 0, max_order)));
   }
-  description.has_leftward_wind =
-      model.order() <= 2 && std::ranges::min(model.wind) < 0 && std::ranges::max(model.wind) <= 0;
-  description.is_plane = model.is_plane;
-  description.stages = static_cast<int>(stages.list.size());
-  for (const auto& entry : model.given[left_side]) description.given_at_left.push_back(entry.first);
-  for (const auto& entry : model.given[right_side]) {
-    description.given_at_right.push_back(entry.first);
+  for (const std::string& typed : run.variable_names) {
+    std::vector<std::string> names;
+    for (int v = 0; v < model.variable(0, max_order); ++v)
+      names.push_back(derivative_name(v / model.size(), model.unknowns[v % model.size()].name));
+    const std::string name = plain_spelling(typed).text;
+    const auto found = std::ranges::find(names, name) - names.begin();
+    const std::size_t as_in_the_paper = name.size() == 1 && model.unknowns.back().head == 0
+                                            ? std::string_view("upqr").find(name)
+                                            : std::string::npos;
+    if (found == std::ssize(names) && as_in_the_paper == std::string::npos)
+      refuse("{}", unknown_name("variable", typed, describe(model).variables));
+    variables.push_back(found < std::ssize(names)
+                            ? static_cast<int>(found)
+                            : model.variable(0, static_cast<int>(as_in_the_paper)));
   }
-  return description;
+  for (const int variable : variables) {
+    const std::string& unknown = model.unknowns[variable % model.size()].name;
+    require(variable < count || model.axes() == 1,
+            "variables other than {0} are not built for two dimensions; use `variables = {0}`, and "
+            "the norm h1 for its gradient",
+            unknown);
+    require(variable < count,
+            "an equation of order {} has variables only up to {}, and not {}; leave that out",
+            model.order(), derivative_name(model.order() - 1, unknown),
+            derivative_name(variable / model.size(), unknown));
+  }
+  return variables;
 }
 
 std::string initial_condition(const Model& model, const Method& method) {
   if (!method.initial.empty()) return lower_case(method.initial);
   const Description problem = describe(model);
-  const bool as_in_the_paper = model.order() == 4 && !model.is_plane && problem.is_plain &&
-                               model.exact && !model.initial_value && method.weights.empty() &&
+  const bool as_in_the_paper = model.order() == 4 && problem.is_scalar_evolution() &&
+                               problem.is_plain && !problem.has_initial_value &&
+                               method.weights.empty() && method.quadrature.empty() &&
                                (model.periodic || problem.is_mixed() || problem.is_clamped());
-  return as_in_the_paper ? "correction" : "l2";
+  const bool is_wave = problem.unknowns > problem.equations && model.axes() == 1;
+  return as_in_the_paper ? "correction" : is_wave ? "ggr" : "l2";
 }
 
 std::optional<double> step_of(const Model& model, const Run& run) {
   if (run.method.dt.empty()) return std::nullopt;
   NamedNumbers names;
-  for (const auto& [name, value] : model.parameters) names[name] = leading(value);
+  for (const auto& [name, value] : model.scope.parameters) names[name] = leading(value);
   return longest_step(run.method.dt, model.length() / run.cells, run.k, std::move(names));
 }
 
 bool suits_fourier(const Model& model, const Method& method) {
-  return model.periodic && model.has_constant_coefficients && !model.has_source &&
-         !describe(model).has_forcing && method.mesh.kind == MeshKind::uniform;
-}
-
-double estimated_memory(const Description& problem, const Run& run, Precision precision,
-                        bool takes_steps) {
-  const double scalar = precision == Precision::quad_double     ? 32
-                        : precision == Precision::double_double ? 16
-                                                                : 8;
-  if (problem.is_plane) {
-    return std::pow(run.cells * (run.k + 1.0), 2) *
-           memory_on_plane(problem, run, scalar, takes_steps);
-  }
-  const double modes = run.k + 1, points = 1.5 * run.k + 10, stages = scalar > 8 ? 16 : 8;
-  const double channels = problem.order, rests = problem.has_constant_coefficients ? 0 : 3 * points;
-  const double fields =
-      stages * (scalar * ((channels + 4) * (modes + 1) + rests + 4) + 16 * modes + 64);
-  const double samples = 30 * points * scalar;
-  const bool cells_differ =
-      run.method.mesh.kind != MeshKind::uniform || !problem.has_constant_coefficients;
-  const double factors =
-      cells_differ ? 8 * stages * (11 * channels * channels + modes * (modes + 4 * channels)) : 0;
-  const double errors =
-      16 * points * static_cast<double>(run.times.size() * run.variables.size() * run.norms.size());
-  return run.cells * (fields + samples + factors + errors);
+  return !model.is_steady && model.periodic && model.has_constant_coefficients &&
+         !model.has_source && !describe(model).has_forcing && method.mesh.kind == MeshKind::uniform;
 }
 
 void validate(const Model& model, const Run& run) {
@@ -225,12 +207,12 @@ void validate(const Model& model, const Run& run) {
           "the flux {}:{} is out of range; use weights between -1000 and 1000", run.theta,
           run.lambda);
   validate_mesh(run);
-  if (model.is_plane) validate_on_plane(run);
+  if (model.axes() > 1) validate_on_rectangle(run);
   validate_request(model, run);
   validate_initial_condition(model, run);
   validate_stepper(model, run.method);
   validate_steps(model, run);
-  static_cast<void>(parse_point_rule(run.method.points));
+  validate_conventions(run);
   const double available = available_memory();
   const double needed = estimated_memory(describe(model), run, run.method.precision);
   require(needed <= available,

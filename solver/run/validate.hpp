@@ -3,11 +3,15 @@
 #include <string>
 
 #include "solver/equation/model.hpp"
-#include "solver/interface/analysis.hpp"
+#include "solver/plain/description.hpp"
 
 namespace convstudy::solver {
 
 [[nodiscard]] Description describe(const Model& model);
+
+/// The variables that a run measures, numbered as in `Model::variable`.
+/// @throws std::invalid_argument for one that the problem lacks.
+[[nodiscard]] std::vector<int> variables_of(const Model& model, const Run& run);
 
 /// The method's initial condition, or the one that suits the problem if it names none.
 [[nodiscard]] std::string initial_condition(const Model& model, const Method& method);

@@ -24,20 +24,23 @@ class Condenser {
         scales_(scales),
         cell_(cell),
         modes_(jacobian.k + 1),
+        free_(jacobian.cell_size()),
         width_(jacobian.width()),
         unknowns_(modes_ * static_cast<int>(scales.of_block.size())),
-        equations_(unknowns_ - modes_),
+        equations_(unknowns_ - free_),
         columns_(unknowns_ + 2 * width_),
-        rows_(equations_ + 2 * modes_ + 2 * width_, columns_),
+        rows_(equations_ + 2 * free_ + 2 * width_, columns_),
         argument_(modes_, columns_),
         faces_(num_faces, columns_) {}
 
   Table<double> condense() && {
-    for (int m = 0; m < modes_; ++m) rows_(equations_ + m, m) = 1;
-    add_function(jacobian_.rate, rate_rows());
+    for (int m = 0; m < free_; ++m) rows_(equations_ + m, m) = 1;
+    for (int row = 0; row < jacobian_.unknowns(); ++row)
+      add_function(jacobian_.rates[row], rate_rows(row));
     for (int c = 0; c < width_; ++c) {
       add_channel(c);
-      if (c == 0 && !jacobian_.speed.empty()) add_convection();
+      const int unknown = jacobian_.channels[c].unknown;
+      if (unknown >= 0 && !jacobian_.speeds.empty()) add_convection(unknown);
     }
     return eliminate();
   }
@@ -46,7 +49,11 @@ class Condenser {
   /// The traces of a channel's argument on both sides of both nodes, and its fluxes there.
   enum Face { outer_left, inner_left, inner_right, outer_right, left_flux, right_flux, num_faces };
 
-  double* rate_rows() { return rows_.row(equations_ + modes_); }
+  double* rate_rows(int unknown) { return rows_.row(equations_ + free_ + unknown * modes_); }
+
+  [[nodiscard]] double inverse_mass(int m) const {
+    return (m < jacobian_.k ? 2 * m + 1 : jacobian_.top_inverse_mass) / jacobian_.widths[cell_];
+  }
 
   void add(double* to, double factor, const double* from) const {
     if (factor == 0) return;
@@ -107,26 +114,33 @@ class Condenser {
     add(faces_.row(outer_left), -left.rightward[1] / left.rightward[0], faces_.row(inner_left));
     faces_(outer_right, unknowns_ + width_ + c) = scale / right.leftward[1];
     add(faces_.row(outer_right), -right.leftward[0] / right.leftward[1], faces_.row(inner_right));
-    const int leaving = equations_ + 2 * modes_ + c;
+    const int leaving = equations_ + 2 * free_ + c;
     for (const int i : {0, 1}) {
       add(rows_.row(leaving), left.leftward[i] / scale, faces_.row(outer_left + i));
       add(rows_.row(leaving + width_), right.rightward[i] / scale, faces_.row(inner_right + i));
     }
     if (channel.block < 0) return;
     set_fluxes({left.weight, 1 - left.weight}, {right.weight, 1 - right.weight});
-    const int first = (channel.block - 1) * modes_;
+    const int first = channel.block * modes_ - free_;
     add_brackets(rows_.row(first), [](int /*m*/) { return 1.0; });
     for (int m = 0; m < modes_; ++m) {
-      rows_(first + m, first + modes_ + m) -= jacobian_.widths[cell_] / (2 * m + 1);
+      rows_(first + m, first + free_ + m) -= 1 / inverse_mass(m);
     }
   }
 
-  /// While the faces hold the traces of u.
-  void add_convection() {
-    set_argument(jacobian_.speed);
-    set_fluxes({jacobian_.on_minus[cell_], jacobian_.on_plus[cell_]},
-               {jacobian_.on_minus[cell_ + 1], jacobian_.on_plus[cell_ + 1]});
-    add_brackets(rate_rows(), [h = jacobian_.widths[cell_]](int m) { return -(2 * m + 1) / h; });
+  /// While the faces hold the traces of this unknown. The volume term of its own equation comes
+  /// too.
+  void add_convection(int unknown) {
+    const std::vector<Coupling> none;
+    for (int row = 0; row < jacobian_.unknowns(); ++row) {
+      const auto slopes = [&](int node) {
+        const double* both = &jacobian_.on_traces(node, 2 * (row * jacobian_.unknowns() + unknown));
+        return std::array{both[0], both[1]};
+      };
+      set_argument(row == unknown ? jacobian_.speeds[row] : none);
+      set_fluxes(slopes(cell_), slopes(cell_ + 1));
+      add_brackets(rate_rows(row), [&](int m) { return -inverse_mass(m); });
+    }
   }
 
   /// Each equation is solved for its largest unknown, which on a fine mesh means integrating.
@@ -154,7 +168,7 @@ class Condenser {
 
   const Linearisation& jacobian_;
   const Scales& scales_;
-  int cell_, modes_, width_, unknowns_, equations_, columns_;
+  int cell_, modes_, free_, width_, unknowns_, equations_, columns_;
   Table<double> rows_, argument_, faces_;
 };
 
@@ -164,13 +178,16 @@ Scales scales_of(const Linearisation& jacobian, double shift) {
   const double domain = std::reduce(jacobian.widths.begin(), jacobian.widths.end());
   // A derivative divides by the length over which the solution spreads in the time 1 / shift.
   for (double length = domain / jacobian.cells();; length *= 4) {
-    Scales scales{{1}, {}};
+    Scales scales{std::vector<double>(jacobian.unknowns(), 1), {}};
     for (const Channel& channel : jacobian.channels) {
       const double size = size_of(channel.argument, scales.of_block);
       scales.of_channel.push_back(size > 0 ? size : 1);
       if (channel.block >= 0) scales.of_block.push_back(scales.of_channel.back() / length);
     }
-    if (!(size_of(jacobian.rate, scales.of_block) > shift) || length >= domain) return scales;
+    double rate = 0;
+    for (const std::vector<Coupling>& row : jacobian.rates)
+      rate = larger(rate, size_of(row, scales.of_block));
+    if (!(rate > shift) || length >= domain) return scales;
   }
 }
 

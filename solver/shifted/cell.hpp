@@ -30,9 +30,9 @@ struct Signals {
 /// At an end of the domain the outer trace is a ghost, which must be able to move the flux.
 [[nodiscard]] Signals signals_of(const Channel& channel, bool at_an_end);
 
-/// A cell with its stages eliminated. The columns are k + 1 free unknowns, and then the signals
-/// that enter at its left and at its right end. The rows are the modes of u, the modes of J u, and
-/// the signals that leave at its left and at its right end.
+/// A cell with its stages eliminated. The columns are as many free unknowns as u has entries, and
+/// then the signals that enter at its left and at its right end. The rows are the modes of u, the
+/// modes of J u, and the signals that leave at its left and at its right end.
 [[nodiscard]] Table<double> condense_cell(const Linearisation& jacobian, const Scales& scales,
                                           int cell);
 

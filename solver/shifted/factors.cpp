@@ -40,7 +40,8 @@ class Factoriser {
 
   /// Alike cells have about two kinds of stretch on each level.
   void reserve() {
-    const std::size_t cells = jacobian_.cells(), c = jacobian_.width(), modes = jacobian_.k + 1;
+    const std::size_t cells = jacobian_.cells(), c = jacobian_.width(),
+                      modes = jacobian_.cell_size();
     const std::size_t joins = jacobian_.uniform ? 2 * std::bit_width(cells) : cells,
                       leaves = jacobian_.uniform ? 2 : cells,
                       n = jacobian_.uniform ? std::max(modes, most_unknowns_for_a_channel * c)
@@ -63,7 +64,7 @@ class Factoriser {
   Leaf leaf_of(int first, int cells) {
     return once(known_leaves_, first, cells, [&] {
       if (cells == 1) {
-        return cell_leaf(condense_cell(jacobian_, scales_, first), jacobian_.k + 1, shift_);
+        return cell_leaf(condense_cell(jacobian_, scales_, first), jacobian_.cell_size(), shift_);
       }
       return fuse(leaf_of(first, cells / 2), leaf_of(first + cells / 2, cells - cells / 2));
     });
@@ -78,7 +79,7 @@ class Factoriser {
   }
 
   Shared add_stretch(int first, int cells) {
-    const int unknowns = cells * (jacobian_.k + 1), start = factors_.leaves, half = cells / 2;
+    const int unknowns = cells * jacobian_.cell_size(), start = factors_.leaves, half = cells / 2;
     const bool is_short = unknowns <= most_unknowns_for_a_channel * jacobian_.width();
     if (cells == 1 ||
         (is_short && jacobian_.uniform && jacobian_.cells() >= fewest_cells_to_fuse)) {

@@ -6,9 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "solver/core/table.hpp"
+
 namespace convstudy::solver {
 
-/// How a function depends on one block of unknowns: u, or a channel's derivative.
+/// How a function depends on one block: an unknown, or after those a channel's derivative.
 struct Coupling {
   int block;
   double constant = 0;
@@ -28,21 +30,27 @@ struct Channel {
   bool from_left = true;
   int block = -1;  ///< Of its derivative; -1 if only convection reads its traces.
   std::array<EndCondition, 2> ends{};
+  int unknown = -1;  ///< Whose traces it carries for convection, if any.
 };
 
 struct Linearisation {
   int k = 0;
+  double top_inverse_mass = 1;
   bool periodic = true;
   /// Whether all inner cells are alike, in their widths and their coefficients.
   bool uniform = false;
   std::vector<double> widths;
-  std::vector<Channel> channels;  ///< With convection, the first one's argument is u.
-  std::vector<Coupling> rate;
-  /// All convection together: f', and at each node the flux's slopes in u^- and u^+.
-  std::vector<Coupling> speed;
-  std::vector<double> on_minus, on_plus;
+  std::vector<Channel> channels;
+  std::vector<std::vector<Coupling>> rates;  ///< For each unknown.
+  /// All convection together, unless there is none: the slopes of each part of f, and those of the
+  /// flux by (node; part, unknown, minus or plus).
+  std::vector<std::vector<Coupling>> speeds;
+  Table<double> on_traces;
 
   [[nodiscard]] int cells() const { return static_cast<int>(widths.size()); }
+  [[nodiscard]] int unknowns() const { return static_cast<int>(rates.size()); }
+  /// The entries of u in a cell.
+  [[nodiscard]] int cell_size() const { return unknowns() * (k + 1); }
   [[nodiscard]] int width() const { return static_cast<int>(channels.size()); }
 };
 

@@ -59,8 +59,54 @@ std::string nearest_name(std::string_view name, const std::vector<std::string>& 
   return is_near ? *best : "";
 }
 
+std::string usual_name(std::string_view name) {
+  constexpr std::pair<std::string_view, std::string_view> others[] = {
+      {" rusanov llf lf local_lax_friedrichs ", "lax_friedrichs"},
+      {" glf ", "global_lax_friedrichs"},
+      {" centered centred ", "central"},
+      {" roe ", "upwind"},
+      {" forward_euler ", "euler"},
+      {" implicit_euler ", "backward_euler"},
+      {" cn trapezoidal ", "crank_nicolson"},
+      {" ssprk2 ssprk22 ssp_rk2 tvdrk2 tvd_rk2 heun ", "rk2"},
+      {" ssprk3 ssprk33 ssp_rk3 tvdrk3 tvd_rk3 ", "rk3"},
+      {" lserk lserk4 lsrk54 ", "lsrk4"},
+      {" max maximum inf sup l_inf linfty l_infty linfinity ", "linf"},
+      {" l_1 ", "l1"},
+      {" l_2 ", "l2"},
+      {" gauss_radau radau ", "ggr"},
+      {" gll lgl gauss_lobatto ", "lobatto"},
+      {" clamped ", "dirichlet"},
+      {" t ", "final_time"},
+      {" normalize ", "normalise"}};
+  std::string word = lower_case(name);
+  std::ranges::replace(word, '-', '_');
+  for (const auto& [names, ours] : others) {
+    if (word.find(' ') == std::string::npos &&
+        names.find(' ' + word + ' ') != std::string_view::npos)
+      return std::string(ours);
+  }
+  return word;
+}
+
+std::optional<std::string> not_built(std::string_view name) {
+  constexpr std::pair<std::string_view, std::string_view> missing[] = {
+      {" robin ", "Robin conditions are not built; give u or one derivative of it at each end"},
+      {" limiter limiters tvb minmod weno ",
+       "limiters are not built; study a smooth solution, or your own solver"},
+      {" triangle triangles triangular unstructured ",
+       "triangles are not built; use a rectangle, or study your own solver"},
+      {" scheme ipdg sipg hdg ", "schemes other than LDG are not built; study your own solver"}};
+  for (const auto& [names, message] : missing) {
+    if (names.find(' ' + lower_case(name) + ' ') != std::string_view::npos)
+      return std::string(message);
+  }
+  return std::nullopt;
+}
+
 std::string unknown_name(std::string_view kind, std::string_view name,
                          const std::vector<std::string>& candidates) {
+  if (const auto message = kind == "column" ? std::nullopt : not_built(name)) return *message;
   const std::string nearest = nearest_name(name, candidates);
   std::string message =
       fmt::format("unknown {} {}{}", kind, quote(name),

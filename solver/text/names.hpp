@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -38,6 +39,12 @@ auto within(std::string_view place, Read read) {
 [[nodiscard]] std::string nearest_name(std::string_view name,
                                        const std::vector<std::string>& candidates);
 
+/// In lower case, and with our name in place of another usual one, like "rusanov".
+[[nodiscard]] std::string usual_name(std::string_view name);
+
+/// What to do instead, if this names something that convstudy does not have.
+[[nodiscard]] std::optional<std::string> not_built(std::string_view name);
+
 /// "unknown KIND 'name'; did you mean ...", with the choices if they are few.
 [[nodiscard]] std::string unknown_name(std::string_view kind, std::string_view name,
                                        const std::vector<std::string>& candidates);
@@ -51,13 +58,14 @@ std::vector<std::string> names_of(const Rows& rows) {
   return names;
 }
 
-/// The row with this name, in any letter case.
+/// The row with this name, in any letter case, or with another usual name for it.
 /// @throws std::invalid_argument with the nearest name.
 template <class Rows>
 const auto& find_named(const Rows& rows, std::string_view kind, std::string_view name) {
-  const std::string wanted = lower_case(name);
-  for (const auto& row : rows) {
-    if (row.name == wanted) return row;
+  for (const std::string& wanted : {lower_case(name), usual_name(name)}) {
+    for (const auto& row : rows) {
+      if (row.name == wanted) return row;
+    }
   }
   throw std::invalid_argument(unknown_name(kind, name, names_of(rows)));
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "solver/interface/stop.hpp"
+#include "solver/plain/stop.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -1,7 +1,7 @@
 #include "solver/time/runge_kutta.hpp"
 
 #include "solver/core/simd.hpp"
-#include "solver/interface/stop.hpp"
+#include "solver/plain/stop.hpp"
 #include "solver/time/stage_kernels.hpp"
 
 namespace convstudy::solver {
@@ -25,10 +25,7 @@ RungeKuttaIntegrator<T>::RungeKuttaIntegrator(std::vector<Summand> summands, con
       trial_(stage_),
       rate_(stage_),
       lost_(stage_),
-      correction_(like.rows(), like.columns()),
-      refinement_(epsilon<T>, 0, summands_.back().system->has_constant_jacobian()) {
-  if (!summands_.back().tableau.is_explicit()) lanes_ = LaneMatrix(like.columns(), like.rows());
-}
+      refinement_(epsilon<T>, 0, summands_.back().system->has_constant_jacobian()) {}
 
 template <Real T>
 Outcome RungeKuttaIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
@@ -141,16 +138,8 @@ bool RungeKuttaIntegrator<T>::refine_stage(ShiftedSolve& solver, const T& shift,
   for (;;) {
     combine({{z.row(0), T(1)}}, stage_, trial_);
     summands_.back().system->apply(trial_, rate_);
-    for (int m = 0; m < z.rows(); ++m) {
-      for (int j = 0; j < z.columns(); ++j) {
-        lanes_(j, m) = in_every_lane(leading(rate_(m, j) - shift * z(m, j)));
-      }
-    }
-    solver.solve(lanes_);
-    for (int m = 0; m < z.rows(); ++m) {
-      for (int j = 0; j < z.columns(); ++j) correction_(m, j) = lanes_(j, m).re[0];
-    }
-    const double change = add_correction(correction_, z);
+    add_multiple(rate_, -shift, z);
+    const double change = add_correction(solve_real(solver, convert<double>(rate_)), z);
     if (refinement_.is_first_pass()) size = std::max(size, largest_magnitude(z));
     const Refinement::Progress progress = refinement_.judge(change, size);
     if (progress != Refinement::go_on) return progress == Refinement::converged;

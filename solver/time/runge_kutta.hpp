@@ -42,8 +42,6 @@ class RungeKuttaIntegrator final : public Integrator<T> {
   std::vector<std::vector<Addend<T>>> addends_;  ///< For each stage, and then for the step.
   std::vector<std::vector<Field<T>>> slopes_;    ///< By summand and stage; empty if never read.
   Field<T> stage_, trial_, rate_, lost_;
-  Field<double> correction_;
-  LaneMatrix lanes_;
   Refinement refinement_;
   bool exact_jacobian_ = false;
   std::map<double, std::unique_ptr<ShiftedSolve>> solvers_;  ///< By their shift.

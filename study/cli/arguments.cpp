@@ -7,6 +7,7 @@
 
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::cli {
 namespace {
@@ -33,9 +34,24 @@ std::string help_command(const Command& command) {
   if (std::ranges::count(elsewhere, name) > 0 && std::ranges::count(names, name) == 0) {
     refuse("{} has no option --{}; see: {}", title_of(command), name, help_command(command));
   }
+  if (const auto message = solver::not_built(name)) refuse("{}", *message);
   const std::string nearest = solver::nearest_name(name, names);
   if (nearest.empty()) refuse("unknown option {}; see: {}", quote(typed), help_command(command));
   refuse("unknown option {}; did you mean '--{}'?", quote(typed), nearest);
+}
+
+/// With our names for options like --T.
+std::vector<std::string> respelled(std::vector<std::string> words) {
+  for (std::string& word : words) {
+    if (word == "--") break;
+    if (!word.starts_with("--")) continue;
+    const std::string typed = word.substr(2, word.find('=') - 2),
+                      ours = study::option_name(solver::usual_name(typed));
+    const bool is_other_name = ours != study::option_name(study::lower_case(typed));
+    if (is_other_name && std::ranges::count(options(), ours, &Option::name) > 0)
+      word.replace(2, typed.size(), ours);
+  }
+  return words;
 }
 
 std::vector<po::option> tokenise(const Command& command, const std::vector<std::string>& words) {
@@ -50,7 +66,7 @@ std::vector<po::option> tokenise(const Command& command, const std::vector<std::
     const int style = po::command_line_style::default_style &
                       ~po::command_line_style::allow_guessing &
                       ~po::command_line_style::allow_sticky;
-    return po::command_line_parser(words)
+    return po::command_line_parser(respelled(words))
         .options(description)
         .style(style)
         .allow_unregistered()

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "study/against/search.hpp"
 #include "study/cli/commands.hpp"
 #include "study/cli/output.hpp"
 #include "study/cli/progress.hpp"
@@ -11,6 +12,7 @@
 #include "study/orders/series.hpp"
 #include "study/outside/invocation.hpp"
 #include "study/paper/paper.hpp"
+#include "study/saved/objections.hpp"
 #include "study/sweep/journal.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
@@ -27,7 +29,7 @@ Request read_file_request(const std::string& path) {
     const study::DecodedText decoded = study::decode(std::move(bytes));
     Request request = study::read_study_file(decoded.text);
     if (!decoded.warning.empty()) say("warning", decoded.warning);
-    if (!request.given.contains("name") && path != "-") {
+    if (!request.study.given.contains("name") && path != "-") {
       request.study.name = std::filesystem::path(path).stem().string().substr(0, 200);
     }
     request.execution.command_folder = study::command_folder(request.study, path);
@@ -57,6 +59,13 @@ Request read_request(const Arguments& arguments) {
     refuse(
         "{} is not built for two dimensions; give it an interval, or compare fluxes in a study "
         "with --flux",
+        arguments.command->name);
+  }
+  if (arguments.command->bit != for_study &&
+      solver::Analysis(study::first_problem(request.study)).description().is_steady) {
+    refuse(
+        "{} follows errors in time, and this problem is steady; compare fluxes in a study with "
+        "--flux",
         arguments.command->name);
   }
   for (const auto& [name, values] : request.study.parameters) {
@@ -90,8 +99,13 @@ Results with_progress(const Arguments& arguments, study::Execution& execution, C
 int run_study_command(const Arguments& arguments) {
   Request request = read_request(arguments);
   study::finish_request(request);
+  const study::PrintedTable table = study::fit_to_table(
+      request.study, arguments.has("against") ? "" : request.execution.command_folder);
   const Study prepared = study::prepare(request.study);
   const Output output(arguments, prepared.name);
+  if (!table.values.empty() && request.execution.shard.count > 0) {
+    refuse("a shard has only part of the table of --against; remove one of them");
+  }
   const bool check = request.check;
   if (check && study::is_outside(prepared) && prepared.expected.empty() &&
       prepared.criteria.at_most.empty() && prepared.criteria.floor.empty() &&
@@ -113,11 +127,12 @@ int run_study_command(const Arguments& arguments) {
   }
   const study::FolderLock lock(request.execution);
   const Results results = with_progress(arguments, request.execution, [&] {
-    return std::move(study::sweep({prepared}, request.execution)[0]);
+    return table.values.empty() ? std::move(study::sweep({prepared}, request.execution)[0])
+                                : study::run_against(request.study, table, request.execution);
   });
   output.emit(results);
   const int status = fail_if_any(study::run_failures(results), run_failed);
-  return std::max(status, check ? fail_if_any(study::check_failures(results), check_failed) : done);
+  return std::max(status, check ? fail_if_any(study::check_of(results), check_failed) : done);
 }
 
 int run_paper_command(const Arguments& arguments) {
@@ -159,7 +174,7 @@ int run_growth_command(const Arguments& arguments) {
   const Output output(arguments, prepared.name + "-growth");
   const Results results = with_progress(arguments, request.execution, [&] {
     return study::growth(prepared, request.sampling, request.wavenumbers, request.execution,
-                         request.given.contains("stepper"));
+                         request.study.given.contains("stepper"));
   });
   output.emit(results);
   return fail_if_any(study::run_failures(results), run_failed);

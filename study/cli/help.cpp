@@ -42,7 +42,8 @@ void append_entry(std::string& text, const std::string& name, const std::string&
 }
 
 /// Those that a command's help only names.
-constexpr std::string_view later_topics[] = {"verdicts", "method", "outside", "execution"};
+constexpr std::string_view later_topics[] = {"verdicts", "method", "conventions", "outside",
+                                             "execution"};
 
 void append_options(std::string& text, const Command& command) {
   const auto is_later = [&](const Option& option) {

@@ -117,7 +117,7 @@ int run_orders_command(const Arguments& arguments) {
       path == "-" ? "standard input" : std::filesystem::path(path).filename().string();
   std::string bytes = study::read_file(path, study::table_limit);
   Results results =
-      within(name, [&] { return study::table_orders(name, std::move(bytes), options); });
+      within(name, [&] { return study::read_table(name, std::move(bytes), options).results; });
   results.command = arguments.reproduction();
   if (arguments.has("check") && options.expected.empty() && !results.columns[0].exponential &&
       options.criteria.at_most.empty() && options.criteria.floor.empty()) {

@@ -88,7 +88,7 @@ std::vector<Option> make_options() {
   // clang-format on
   std::vector<Option> table = before;
   for (const study::Key& key : study::keys()) {
-    const auto& [commands, value, help, repeatable, choices] = key.usage;
+    const auto& [commands, value, help, repeatable, choices, takes_a_list] = key.usage;
     if (commands == 0) continue;
     const auto use = key.effect == study::Key::on_nothing ? Option::execution : Option::setting;
     table.push_back(

@@ -9,8 +9,8 @@
 #include <thread>
 #include <vector>
 
-#include "solver/interface/memory.hpp"
-#include "solver/interface/stop.hpp"
+#include "solver/plain/memory.hpp"
+#include "solver/plain/stop.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -163,7 +163,7 @@ void compare_over_time(Study study, const Execution& execution, Results& results
   results.warnings = std::move(compared.warnings);
   const History& upwind =
       results.baselines.empty() ? results.histories.back() : results.baselines[0];
-  add_remarks(advice, reports::find_norm(upwind.curves, "u", advice.norm));
+  add_remarks(advice, reports::find_norm(upwind.curves, study.variable_names[0], advice.norm));
 }
 
 }  // namespace
@@ -175,6 +175,7 @@ void complete_flux_map_request(Request& request, bool is_example, const Override
   if (std::ranges::count(overrides, "norms", &Overrides::value_type::first) == 0)
     study.norms = {"l2"};
   study.variables = {Variable::u};
+  study.variable_names.clear();
 }
 
 Results flux_map(Request request) {
@@ -206,10 +207,10 @@ Results flux_map(Request request) {
 
   Settings settings = study_settings(study);
   std::erase_if(settings, [](const auto& entry) {
-    constexpr std::string_view used[] = {"name",          "equation",   "domain",   "boundary",
-                                         "exact",         "k",          "cells",    "weights",
-                                         "parameters",    "final_time", "norms",    "initial",
-                                         "initial_value", "source",     "normalise"};
+    constexpr std::string_view used[] = {"name",          "equation",   "domain",    "boundary",
+                                         "exact",         "k",          "cells",     "weights",
+                                         "parameters",    "final_time", "norms",     "initial",
+                                         "initial_value", "source",     "normalise", "where"};
     return std::ranges::count(used, entry.first) == 0;
   });
   settings.emplace_back("theta", fmt::format("[{}]", fmt::join(request.thetas, ", ")));

@@ -31,7 +31,7 @@ void append_errors(const Solution& solution, History& history) {
   std::size_t next = 0;
   for (const MeasuredError& error : solution.errors) {
     if (error.time == history.times[0]) {
-      history.curves.push_back({name_of(variable_names, error.variable), error.norm});
+      history.curves.push_back({error.name, error.norm});
     }
     Curve& curve = history.curves[next++ % history.curves.size()];
     const double undefined = std::numeric_limits<double>::quiet_NaN();
@@ -133,8 +133,10 @@ std::vector<History> planned_histories(const Study& study, const std::vector<Flu
 }
 
 Run run_for(const Study& study, const History& history) {
-  return {history.k,     history.cells,   history.theta, history.lambda,
+  Run run{history.k,     history.cells,   history.theta, history.lambda,
           history.times, study.variables, study.norms,   study.method};
+  run.variable_names = study.variable_names;
+  return run;
 }
 
 /// The final errors of each history, as a series of one level.
@@ -243,7 +245,7 @@ Study without_time_steps(Study study) {
 bool is_open(std::string_view key, const Request& request, bool is_example,
              const Overrides& overrides) {
   return is_example ? std::ranges::count(overrides, key, &Overrides::value_type::first) == 0
-                    : !request.given.contains(key);
+                    : !request.study.given.contains(key);
 }
 
 double long_time(const Study& study, bool must_last) {
@@ -290,8 +292,12 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
   if (is_open("final_time") && (is_steady_wave || !is_example)) {
     study.final_time = long_time(study, !is_example);
   }
-  if (is_open("variables")) study.variables = {Variable::u};
+  if (is_open("variables")) {
+    study.variables.clear();
+    study.variable_names.clear();
+  }
   if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
+  if (is_open("norms") && problem.unknowns > 1) study.norms = {"l2", "cell_average"};
   if (is_open("flux") && is_open("theta") && is_open("lambda")) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
     if (problem.has_leftward_wind) study.flux = {{0.4, 0.4}, {0.1, 0.1}, {0, 0}};

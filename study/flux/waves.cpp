@@ -16,6 +16,7 @@ double longest_wave(const solver::Analysis& problem) {
 
 std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
                                               const Method& method) {
+  if (problem.unknowns > 1) return "it has several unknowns";
   if (!problem.has_constant_coefficients) return "it is nonlinear or its coefficients vary";
   if (!problem.periodic) return "its boundary is not periodic";
   if (method.mesh.kind != MeshKind::uniform) return "its mesh is not uniform";

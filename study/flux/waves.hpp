@@ -10,16 +10,12 @@
 
 namespace convstudy::study {
 
-/// The classical upwind pair, with which others are compared.
-[[nodiscard]] inline Flux upwind_flux(const solver::Description& problem) {
-  return problem.has_leftward_wind ? Flux{0, 0} : Flux{1, 1};
-}
-
 /// Why the symbol does not describe a study, or nothing if it does.
 [[nodiscard]] std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
                                                             const Method& method);
 
-/// The wavenumbers given, moved onto the domain's own, or else the strongest of the exact solution.
+/// The wavenumbers given, moved onto the domain's own, or else the strongest of the exact
+/// solution.
 /// @throws std::invalid_argument for one that does not fit the domain or the mesh.
 [[nodiscard]] std::vector<double> choose_waves(const solver::Analysis& problem,
                                                std::vector<double> wavenumbers, int k, int cells);

@@ -1,25 +1,11 @@
 #include "study/input/compound_keys.hpp"
 
-#include "solver/interface/catalogue.hpp"
+#include "solver/plain/catalogue.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {
 namespace {
-
-struct Term {
-  std::string_view name;
-  Constant Equation::*coefficient;
-};
-
-constexpr Term terms[] = {{"u*u_x", &Equation::u_u_x},
-                          {"u_x", &Equation::u_x},
-                          {"u_xx", &Equation::u_xx},
-                          {"u_xxx", &Equation::u_xxx},
-                          {"u_xxxx", &Equation::u_xxxx}};
-
-constexpr Named<std::vector<Condition> Problem::*> end_names[] = {
-    {"left", &Problem::left_conditions}, {"right", &Problem::right_conditions}};
 
 template <class Item>
 void add_once(std::vector<Item>& all, const Item& item) {
@@ -27,105 +13,6 @@ void add_once(std::vector<Item>& all, const Item& item) {
 }
 
 }  // namespace
-
-void read_equation(const Json& given, Request& request) {
-  const Json value = unfolded(given);
-  request.study.problem.equation = {};
-  request.study.problem.equation_text = value.is_string() ? scalar(value) : "";
-  if (value.is_string()) return;
-  std::set<std::string_view> seen;
-  for (const auto& member :
-       object(value, R"("u_t + u_x + u_xxxx = 0" or {"u_x": 1, "u_xxxx": 1})").items()) {
-    const Term& term = find_named(terms, "term", trim(member.key()));
-    if (!seen.insert(term.name).second) refuse("the term {} is given twice; keep one", term.name);
-    request.study.problem.equation.*term.coefficient = scalar(member.value());
-  }
-}
-
-Json write_equation(const Study& study) {
-  if (!study.problem.equation_text.empty()) return study.problem.equation_text;
-  Json equation;
-  for (const Term& term : terms) {
-    equation[std::string(term.name)] = to_json(study.problem.equation.*term.coefficient);
-  }
-  return equation;
-}
-
-void read_domain(const Json& value, Request& request) {
-  const bool is_nested =
-      value.is_array() && value.size() == 2 && value[0].is_array() && value[0].size() == 2;
-  const std::vector<std::string> ends =
-      bracketed_items(is_nested ? Json(list(value[0]) + ',' + list(value[1])) : value);
-  if (ends.size() != 2 && ends.size() != 4) {
-    refuse(R"({} is not two ends; write it like [0, "2*pi"], or for a rectangle [[0, 1], [0, 2]])",
-           quote(reports::dump_json_line(value)));
-  }
-  request.study.problem.left = ends[0];
-  request.study.problem.right = ends[1];
-  request.study.problem.y_ends.assign(ends.begin() + 2, ends.end());
-}
-
-Json write_domain(const Study& study) {
-  const Problem& problem = study.problem;
-  Json in_x = Json::array({to_json(problem.left), to_json(problem.right)});
-  if (problem.y_ends.size() != 2) return in_x;
-  return Json::array({in_x, Json::array({to_json(problem.y_ends[0]), to_json(problem.y_ends[1])})});
-}
-
-void read_boundary(const Json& given, Request& request) {
-  const Json value = unfolded(given);
-  Problem& problem = request.study.problem;
-  problem.left_conditions = problem.right_conditions = {};
-  if (!value.is_object()) {
-    problem.boundary = find_named(boundary_names, "boundary", scalar(value)).value;
-    return;
-  }
-  problem.boundary = Boundary::custom;
-  for (const auto& end : value.items()) {
-    std::vector<Condition>& conditions =
-        problem.*find_named(end_names, "end", trim(end.key())).value;
-    const auto add = [&](const std::string& name, const std::string& data) {
-      const std::optional<int> order = derivative_order(name);
-      if (!order) refuse("{} is no derivative of u; name one like u or u_xx", quote(name));
-      conditions.push_back({*order, data});
-    };
-    if (!end.value().is_object()) {
-      for (const std::string& name : items(end.value())) add(name, "");
-      continue;
-    }
-    for (const auto& member : end.value().items()) {
-      add(member.key(), member.value().is_null() ? "" : scalar(member.value()));
-    }
-  }
-}
-
-Json write_boundary(const Study& study) {
-  if (study.problem.boundary != Boundary::custom) {
-    return name_of(boundary_names, study.problem.boundary);
-  }
-  Json ends;
-  for (const auto& [end, member] : end_names) {
-    Json names = Json::array(), data = Json::object();
-    for (const auto& [order, text] : study.problem.*member) {
-      const std::string name = order == 0 ? "u" : "u_" + std::string(order, 'x');
-      if (text.empty()) names.push_back(name);
-      data[name] = text.empty() ? Json() : Json(text);
-    }
-    ends[std::string(end)] = names.size() == data.size() ? names : data;
-  }
-  return ends;
-}
-
-void read_breakpoints(const Json& value, Request& request) {
-  const std::vector<std::string> points = bracketed_items(value);
-  request.study.problem.breakpoints.assign(points.begin(), points.end());
-}
-
-Json write_breakpoints(const Study& study) {
-  Json points;
-  for (const Constant& point : study.problem.breakpoints) points.push_back(to_json(point));
-  return points;
-}
 
 void read_cells(const Json& value, Request& request) {
   Study& study = request.study;
@@ -169,41 +56,78 @@ Json write_flux(const Study& study) {
 }
 
 void read_variables(const Json& value, Request& request) {
-  request.study.variables.clear();
+  Study& study = request.study;
+  study.variables.clear();
+  study.variable_names.clear();
   request.all_variables = false;
+  bool are_the_papers = study.problem.equations.empty();
   for (const std::string& name : items(list(value))) {
     if (lower_case(name) == "all") {
       request.all_variables = true;
-    } else if (const auto order = derivative_order(name);
-               order && *order < std::ssize(variable_names)) {
-      add_once(request.study.variables, variable_names[*order].value);
-    } else {
-      add_once(request.study.variables, find_named(variable_names, "variable", name).value);
+      continue;
     }
+    add_once(study.variable_names, name);
+    const auto order = static_cast<std::size_t>(derivative_order(name).value_or(static_cast<int>(
+        std::ranges::find(variable_names, lower_case(name), &Named<Variable>::name) -
+        variable_names)));
+    const bool is_the_users =
+        name.size() == 1 && order > 0 && contains(study.problem.equation_text, name + '_');
+    are_the_papers &= order < std::size(variable_names) && !is_the_users;
+    if (are_the_papers) add_once(study.variables, variable_names[order].value);
+  }
+  if (are_the_papers) {
+    study.variable_names.clear();
+  } else {
+    study.variables.clear();
   }
 }
 
-Json write_variables(const Study& study) {
-  Json names;
-  for (const Variable variable : study.variables) {
-    names.push_back(name_of(variable_names, variable));
+void read_weights(const Json& value, Request& request) {
+  Method& method = request.study.method;
+  method.weights.clear();
+  method.weights_by_equation.clear();
+  const Json lists = value.is_string() && scalar(value).starts_with("[[") ? unfolded(value) : value;
+  if (!lists.is_array() || lists.empty() || !lists[0].is_array()) {
+    method.weights = bracketed_items(value);
+    return;
   }
-  return names;
+  for (const Json& one : lists) method.weights_by_equation.push_back(bracketed_items(one));
+}
+
+Json write_weights(const Study& study) {
+  const Method& method = study.method;
+  return method.weights.empty() ? unless_empty(method.weights_by_equation) : Json(method.weights);
+}
+
+void read_convection_flux(const Json& value, Request& request) {
+  Method& method = request.study.method;
+  const std::string text = scalar(value);
+  const std::size_t colon = text.find(':');
+  method.convection_flux =
+      find_named(convection_flux_names, "convection flux", trim(text.substr(0, colon))).value;
+  method.flux_speed.reset();
+  if (method.convection_flux == ConvectionFlux::godunov &&
+      request.study.problem.equations.size() > 1) {
+    refuse("godunov is not built for a system; use upwind or lax_friedrichs");
+  }
+  if (colon == std::string::npos) return;
+  if (method.convection_flux != ConvectionFlux::lax_friedrichs) {
+    refuse("{} takes no speed; only lax_friedrichs:S does", quote(text));
+  }
+  method.flux_speed = parse_number(text.substr(colon + 1));
+}
+
+Json write_convection_flux(const Study& study) {
+  const std::string name = name_of(convection_flux_names, study.method.convection_flux);
+  return study.method.flux_speed ? fmt::format("{}:{}", name, *study.method.flux_speed) : name;
 }
 
 void read_norms(const Json& value, Request& request) {
   std::vector<std::string>& norms = request.study.norms = {};
+  request.all_norms = false;
   for (const std::string& name : items(list(value))) {
-    if (lower_case(name) == "all" && !request.study.problem.y_ends.empty()) {
-      for (const solver::Norm& norm : solver::norms()) {
-        if (norm.on_a_rectangle) add_once(norms, std::string(norm.name));
-      }
-    } else if (lower_case(name) == "all") {
-      // Scripts compare the columns of "all" with saved ones, so it does not grow.
-      for (const std::string& norm : names_of(solver::norms())) {
-        add_once(norms, norm);
-        if (norm == "jump") break;
-      }
+    if (lower_case(name) == "all") {
+      request.all_norms = true;
     } else {
       add_once(norms, std::string(find_named(solver::norms(), "norm", name).name));
     }

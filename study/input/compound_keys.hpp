@@ -6,20 +6,16 @@
 
 namespace convstudy::study {
 
-void read_equation(const Json& given, Request& request);
-[[nodiscard]] Json write_equation(const Study& study);
-void read_domain(const Json& value, Request& request);
-[[nodiscard]] Json write_domain(const Study& study);
-void read_boundary(const Json& given, Request& request);
-[[nodiscard]] Json write_boundary(const Study& study);
-void read_breakpoints(const Json& value, Request& request);
-[[nodiscard]] Json write_breakpoints(const Study& study);
 void read_cells(const Json& value, Request& request);
 [[nodiscard]] Json write_cells(const Study& study);
 void read_flux(const Json& value, Request& request);
 [[nodiscard]] Json write_flux(const Study& study);
 void read_variables(const Json& value, Request& request);
 [[nodiscard]] Json write_variables(const Study& study);
+void read_weights(const Json& value, Request& request);
+[[nodiscard]] Json write_weights(const Study& study);
+void read_convection_flux(const Json& value, Request& request);
+[[nodiscard]] Json write_convection_flux(const Study& study);
 void read_norms(const Json& value, Request& request);
 [[nodiscard]] Json write_mesh(const Study& study);
 

@@ -1,15 +1,14 @@
 #include "study/input/keys.hpp"
 
-#include <re2/re2.h>
-
 #include <limits>
 
-#include "solver/interface/catalogue.hpp"
+#include "solver/plain/catalogue.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/compound_keys.hpp"
 #include "study/input/criteria.hpp"
 #include "study/input/outside_keys.hpp"
+#include "study/input/problem_keys.hpp"
 #include "study/input/time_keys.hpp"
 
 namespace convstudy::study {
@@ -20,22 +19,15 @@ using enum Key::Effect;
 
 constexpr unsigned problems = for_study | for_growth | for_fluxmap, runs = for_study | for_growth,
                    methods = runs | for_paper, judges = for_study | for_orders;
-constexpr bool once = false, repeatable = true;
+constexpr std::string_view conventions = "conventions";
+constexpr bool once = false, repeatable = true, as_a_list = true;
 constexpr Named<bool> source_names[] = {{"none", false}, {"derived", true}},
-                      spacing_names[] = {{"even", false}, {"log", true}};
+                      spacing_names[] = {{"even", false}, {"log", true}},
+                      last_step_names[] = {{"equal", false}, {"shorten", true}};
 
 std::vector<std::string> or_all(std::vector<std::string> names) {
   names.emplace_back("all");
   return names;
-}
-
-/// Until one is given: (0, 2 pi), or its square if the equation has a derivative in y.
-void default_domain(Problem& problem) {
-  if (problem.left.text() != "0" || problem.right.text() != "0") return;
-  problem.right = "2*pi";
-  if (!contains(problem.equation_text, "y")) return;
-  static const re2::RE2 along_y(R"((\bu|[)\]}])\s*_\{?[xy]*y)");
-  if (re2::RE2::PartialMatch(problem.equation_text, along_y)) problem.y_ends = {0, "2*pi"};
 }
 
 // clang-format off
@@ -43,31 +35,31 @@ std::vector<Key> problem_keys() {
   return {
     {"name", any, on_study, {problems, "TEXT", "of the study, and of its output folder"},
      [](const Json& v, Request& r) { r.study.name = scalar(v); },
-     [](const Study& s) { return Json(s.name); }},
+     [](const Study& s) { return Json(s.name); }, "execution"},
     {"description", any, on_nothing, {},
      [](const Json& v, Request& r) { r.description = scalar(v); }},
     {"command", any, on_each_run, {},
      read_command, [](const Study& s) { return unless_empty(s.command); }},
-    {"equation", built_in, on_each_run, {problems, "TEXT", "such as \"u_t + 6*u*u_x + u_xxx = 0\""},
-     [](const Json& v, Request& r) { read_equation(v, r); default_domain(r.study.problem); }, write_equation},
+    {"equation", built_in, on_each_run, {problems, "A=B", "such as \"u_t + 6*u*u_x + u_xxx = 0\"; repeat it for a system", repeatable, {}, as_a_list},
+     read_equation, write_equation},
+    {"where", built_in, on_each_run, {problems, "NAME=TEXT", "a name for an expression; repeatable", repeatable, {}, as_a_list},
+     read_where, [](const Study& s) { return unless_empty(s.problem.where); }},
     {"domain", built_in, on_each_run, {problems, "A,B", "its two ends, or A,B,C,D for a rectangle (0,2*pi)"},
      read_domain, write_domain},
-    {"boundary", built_in, on_each_run, {problems, "ENDS", R"(periodic, mixed, dirichlet, or {"left": ["u"], "right": []})"},
+    {"boundary", built_in, on_each_run, {problems, "ENDS", R"(periodic, dirichlet, neumann, inflow, mixed, {"left": ["u"]})"},
      read_boundary, write_boundary},
-    {"exact", built_in, on_each_run, {problems, "TEXT", "the solution in x, y and t, or implicitly u = ..., if it is known"},
-     [](const Json& v, Request& r) { r.study.problem.exact = scalar(v); },
-     [](const Study& s) { return unless_empty(s.problem.exact); }},
+    {"exact", built_in, on_each_run, {problems, "[U=]F", "the solution in x, y and t, if it is known; it may be implicit", repeatable, {}, as_a_list},
+     read_exact, write_exact},
     {"source", built_in, on_each_run, {problems, "NAME", "", once, names_of(source_names)},
      [](const Json& v, Request& r) { r.study.problem.derive_source = find_named(source_names, "source", scalar(v)).value; },
      [](const Study& s) { return Json(name_of(source_names, s.problem.derive_source)); }},
-    {"initial_value", built_in, on_each_run, {problems, "TEXT", "u at t = 0, if that is not the exact solution's"},
-     [](const Json& v, Request& r) { r.study.problem.initial_value = scalar(v); },
-     [](const Study& s) { return unless_empty(s.problem.initial_value); }},
+    {"initial_value", built_in, on_each_run, {problems, "[U=]F", "at t = 0, if that is not the exact solution's", repeatable, {}, as_a_list},
+     read_initial_value, write_initial_value},
     {"breakpoints", built_in, on_each_run, {runs, "LIST", "where the initial value is not smooth"},
-     read_breakpoints, write_breakpoints},
+     read_breakpoints, write_breakpoints, "method"},
     {"final_time", built_in, on_each_run, {problems, "T", "when the errors are measured"},
      [](const Json& v, Request& r) { r.study.final_time = parse_number(scalar(v)); },
-     [](const Study& s) { return Json(s.final_time); }},
+     [](const Study& s) { return s.final_time > 0 ? Json(s.final_time) : Json(); }},
   };
 }
 
@@ -86,16 +78,23 @@ std::vector<Key> sweep_keys() {
      [](const Json& v, Request& r) { r.lambdas = parse_numbers(list(v)); }},
     {"parameters", any, on_study, {problems, "NAME=LIST", "values of a name in the problem or command; repeatable", repeatable},
      read_parameters, [](const Study& s) { return unless_empty(s.parameters); }},
-    {"variables", built_in, on_each_run, {runs, "LIST", "", repeatable, or_all(names_of(variable_names))},
-     read_variables, write_variables},
+    {"variables", built_in, on_each_run, {runs, "LIST", "any unknown or derivative, or", repeatable, or_all(names_of(variable_names))},
+     read_variables, [](const Study& s) { return Json(s.variable_names); }},
     {"norms", built_in, on_each_run, {problems, "LIST", "", repeatable, or_all(names_of(solver::norms()))},
      read_norms, [](const Study& s) { return Json(s.norms); }},
-    {"points", built_in, on_each_run, {runs, "RULE", "measure only at gauss:N, lobatto:N or centre of each cell"},
+    {"points", built_in, on_each_run, {runs, "RULE", "measure only at gauss:N, lobatto:N, equispaced:N or centre of each cell"},
      [](const Json& v, Request& r) { r.study.method.points = lower_case(scalar(v)); },
-     [](const Study& s) { return unless_empty(s.method.points); }},
+     [](const Study& s) { return unless_empty(s.method.points); }, conventions},
     {"normalise", built_in, on_each_run, {problems, "", "divide the norms' integrals by the domain's size"},
      [](const Json& v, Request& r) { r.study.method.normalise = flag(v); },
-     [](const Study& s) { return s.method.normalise ? Json(true) : Json(); }},
+     [](const Study& s) { return s.method.normalise ? Json(true) : Json(); }, conventions},
+    {"relative", built_in, on_each_run, {runs, "", "divide each error by that norm of the solution"},
+     [](const Json& v, Request& r) { r.study.method.relative = flag(v); },
+     [](const Study& s) { return s.method.relative ? Json(true) : Json(); }, conventions},
+    {"against", built_in, on_study, {for_study, "FILE", "a printed table to compare with; it gives the meshes"},
+     [](const Json& v, Request& r) { r.study.against = scalar(v); }, nullptr, conventions},
+    {"search", built_in, on_study, {for_study, "", "find the conventions that give that table"},
+     [](const Json& v, Request& r) { r.study.search = flag(v); }, nullptr, conventions},
     {"samples", built_in, on_study, {for_growth, "N", "intervals between samples (100)"},
      [](const Json& v, Request& r) { r.sampling.samples = parse_integer(scalar(v), 2, 10'000); }},
     {"spacing", built_in, on_study, {for_growth, "NAME", "of the samples", once, names_of(spacing_names)},
@@ -130,8 +129,10 @@ std::vector<Key> verdict_keys() {
 std::vector<Key> method_keys() {
   return {
     {"weights", built_in, on_each_run, {problems, "LIST", "of the fluxes, one for each depth; may use theta and lambda"},
-     [](const Json& v, Request& r) { r.study.method.weights = bracketed_items(v); },
-     [](const Study& s) { return unless_empty(s.method.weights); }},
+     read_weights, write_weights},
+    {"ends", built_in, on_each_run, {runs, "RULE", "which side each flux takes at the ends:", once, names_of(ends_names)},
+     [](const Json& v, Request& r) { r.study.problem.ends = find_named(ends_names, "rule for the ends", scalar(v)).value; },
+     [](const Study& s) { return s.problem.ends == Ends::automatic ? Json() : Json(name_of(ends_names, s.problem.ends)); }},
     {"initial", built_in, on_each_run, {methods | for_fluxmap, "NAME", "", once, names_of(solver::initial_conditions())},
      [](const Json& v, Request& r) { r.study.method.initial = find_named(solver::initial_conditions(), "initial condition", scalar(v)).name; },
      [](const Study& s) { return Json(s.method.initial); }},
@@ -139,8 +140,10 @@ std::vector<Key> method_keys() {
      [](const Json& v, Request& r) { r.study.method.corrections = parse_integer(scalar(v), 0, 12); },
      [](const Study& s) { return if_set(s.method.corrections); }},
     {"convection_flux", built_in, on_each_run, {methods, "NAME", "", once, names_of(convection_flux_names)},
-     [](const Json& v, Request& r) { r.study.method.convection_flux = find_named(convection_flux_names, "convection flux", scalar(v)).value; },
-     [](const Study& s) { return Json(name_of(convection_flux_names, s.method.convection_flux)); }},
+          read_convection_flux, write_convection_flux},
+    {"quadrature", built_in, on_each_run, {runs, "RULE", "gauss:N or lobatto:N for the scheme's integrals, such as lobatto:k+1"},
+     [](const Json& v, Request& r) { r.study.method.quadrature = lower_case(scalar(v)); },
+     [](const Study& s) { return unless_empty(s.method.quadrature); }, conventions},
     {"mesh", built_in, on_each_run, {problems, "SHAPE", "uniform, smooth:A or random:A"},
      [](const Json& v, Request& r) { parse_mesh(scalar(v), r.study.method.mesh); }, write_mesh},
     {"seed", built_in, on_each_run, {runs, "N", "of a random mesh (1)"},
@@ -153,6 +156,9 @@ std::vector<Key> method_keys() {
      read_stepper, write_stepper},
     {"dt", built_in, on_each_run, {runs, "RULE", "the step, such as 0.1*h; or 0.1..0.0125 for the order in time"},
      read_dt, write_dt},
+    {"last_step", built_in, on_each_run, {runs, "NAME", "", once, names_of(last_step_names)},
+     [](const Json& v, Request& r) { r.study.method.shorten_last_step = find_named(last_step_names, "last step", scalar(v)).value; },
+     [](const Study& s) { return s.method.shorten_last_step ? Json("shorten") : Json(); }, conventions},
     {"cfl", built_in, on_each_run, {methods, "C", "rk3's step is C h^order"},
      [](const Json& v, Request& r) { r.study.method.cfl = parse_number(scalar(v)); },
      [](const Study& s) { return if_set(s.method.cfl); }},
@@ -186,7 +192,10 @@ const std::vector<Key>& keys() {
                                        {"method", method_keys},
                                        {"outside", outside_keys},
                                        {"execution", execution_keys}}) {
-      for (Key& key : group()) rows.emplace_back(std::move(key)).topic = topic;
+      for (Key& key : group()) {
+        if (key.topic.empty()) key.topic = topic;
+        rows.push_back(std::move(key));
+      }
     }
     return rows;
   }();

@@ -34,6 +34,7 @@ struct Key {
     std::string_view help{};
     bool repeatable = false;
     std::vector<std::string> choices{};
+    bool takes_a_list = false;  ///< Its repeats are read together, as a list.
   };
 
   std::string_view name;

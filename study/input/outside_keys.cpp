@@ -84,6 +84,7 @@ void read_columns(const Json& given, Request& request) {
 }
 
 Json write_columns(const Study& study) {
+  if (!is_outside(study)) return {};
   Json names, patterns;
   for (const auto& [name, pattern] : study.columns) {
     if (pattern.empty()) names.push_back(name);
@@ -124,7 +125,7 @@ std::vector<Key> outside_keys() {
     {"read", outside, on_each_run, {for_study, "FILE", "the file that holds the errors, or stderr"},
      [](const Json& v, Request& r) { r.study.read = scalar(v) == "stdout" ? "" : scalar(v); },
      [](const Study& s) { return unless_empty(s.read); }},
-    {"columns", outside, on_each_run, {for_study, "LIST", "the outputs that are errors, or in JSON a pattern for each", repeatable},
+    {"columns", any, on_each_run, {for_study, "LIST", "the outputs that are errors, or in JSON a pattern for each; with --against, like err2=l2", repeatable},
      read_columns, write_columns},
     {"quantity", outside, on_each_run, {for_study, "", "the outputs converge to an unknown limit: extrapolate"},
      [](const Json& v, Request& r) { r.study.quantity = flag(v); },

@@ -24,7 +24,7 @@ void set(Request& request, const Key& key, const Json& value) {
     refuse(R"(it applies only to a study with a "command"; remove it)");
   }
   key.read(value, request);
-  request.given.emplace(key.name);
+  request.study.given.emplace(key.name);
 }
 
 void require_one_kind_of_weights(bool pairs, bool grid) {
@@ -48,7 +48,7 @@ void set_all(Request& request, const Json& file) {
     within(fmt::format("\"{}\"", entry.first->name),
            [&] { set(request, *entry.first, *entry.second); });
   }
-  require_one_kind_of_weights(request.given.contains("flux"),
+  require_one_kind_of_weights(file.contains("flux") && !file["flux"].is_null(),
                               !request.thetas.empty() || !request.lambdas.empty());
 }
 
@@ -74,6 +74,25 @@ void pair_weights(Request& request) {
   }
 }
 
+void take_all_variables(Study& study, const solver::Description& problem) {
+  study.variables.clear();
+  study.variable_names = problem.variables;
+  if (problem.unknowns > 1) return;
+  for (std::size_t d = 0; d < problem.variables.size(); ++d)
+    study.variables.push_back(static_cast<Variable>(d));
+  study.variable_names.clear();
+}
+
+void take_all_norms(Study& study, const solver::Analysis& problem) {
+  const Run run{.method = study.method, .time_error_only = !study.dt.empty()};
+  for (const solver::Norm& norm : solver::norms()) {
+    const bool exists = solver::is_built(norm, problem.description()) &&
+                        (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0));
+    if (exists && std::ranges::count(study.norms, norm.name) == 0)
+      study.norms.emplace_back(norm.name);
+  }
+}
+
 }  // namespace
 
 Request read_study_file(std::string_view text) {
@@ -84,8 +103,8 @@ Request read_study_file(std::string_view text) {
   Request request;
   set_all(request, file);
   for (const char* key : {"equation", "domain", "boundary", "exact"}) {
-    if (request.given.contains(key) || request.given.contains("command")) continue;
-    if (key == std::string_view("exact") && request.given.contains("initial_value")) continue;
+    if (request.study.given.contains(key) || request.study.given.contains("command")) continue;
+    if (key == std::string_view("exact") && request.study.given.contains("initial_value")) continue;
     refuse(
         R"(the key "{}" is missing. A study needs "equation", "domain", "boundary", and "exact" or "initial_value"; or else a )"
         R"("command"; for a model, see: convstudy examples periodic)",
@@ -96,7 +115,10 @@ Request read_study_file(std::string_view text) {
 
 Request read_example(std::string_view name) {
   const auto files = example_files();
-  return read_study_file(find_named(files, "example", name).text);
+  Request request = read_study_file(find_named(files, "example", name).text);
+  // These only show the example off, so a printed table may replace them.
+  for (const char* key : {"k", "cells", "norms"}) request.study.given.erase(key);
+  return request;
 }
 
 Request request_without_a_file() {
@@ -112,21 +134,31 @@ void apply_overrides(Request& request, const Overrides& overrides) {
   require_one_kind_of_weights(has("flux"), has("theta") || has("lambda"));
   if (has("flux")) request.thetas = request.lambdas = {};
   for (const Key& key : keys()) {
+    Json values = Json::array();
     for (const auto& entry : overrides) {
-      if (entry.first != key.name) continue;
-      within("--" + option_name(key.name), [&] { set(request, key, Json(entry.second)); });
+      if (entry.first == key.name) values.push_back(entry.second);
+    }
+    if (key.usage.takes_a_list && values.size() > 1) values = Json::array({values});
+    for (const Json& value : values) {
+      within("--" + option_name(key.name), [&] { set(request, key, value); });
     }
   }
 }
 
 void finish_request(Request& request) {
-  pair_weights(request);
-  if (!request.all_variables) return;
-  std::vector<Variable>& variables = request.study.variables = {};
-  const solver::Description problem = solver::Analysis(first_problem(request.study)).description();
-  for (int d = 0; d < (problem.is_plane ? 1 : problem.order); ++d) {
-    variables.push_back(static_cast<Variable>(d));
+  Study& study = request.study;
+  const auto is_upwind = [](const Flux& flux) { return flux.theta == along_the_wind; };
+  if (request.all_variables || request.all_norms || std::ranges::any_of(study.flux, is_upwind)) {
+    const solver::Analysis problem(first_problem(study));
+    std::ranges::replace_if(study.flux, is_upwind, upwind_flux(problem.description()));
+    if (request.all_variables) take_all_variables(study, problem.description());
+    if (request.all_norms) take_all_norms(study, problem);
   }
+  pair_weights(request);
+}
+
+Flux upwind_flux(const solver::Description& problem) {
+  return problem.has_leftward_wind ? Flux{0, 0} : Flux{1, 1};
 }
 
 bool is_level(const Refinement& refine) {
@@ -159,9 +191,11 @@ Study parse_study(std::string_view text) {
 
 void change_study(Study& study, std::string_view keys) {
   study::Request request{study};
+  constexpr const char* of_the_program[] = {"shard", "resume", "dry_run"};
+  for (const char* key : of_the_program) request.study.given.erase(key);
   study::set_all(request, reports::parse_json(keys));
-  for (const char* key : {"shard", "resume", "dry_run"}) {
-    if (request.given.contains(key)) {
+  for (const char* key : of_the_program) {
+    if (request.study.given.contains(key)) {
       study::refuse("\"{}\" needs the program's output folder; run: convstudy FILE", key);
     }
   }

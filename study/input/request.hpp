@@ -2,12 +2,12 @@
 #pragma once
 
 #include <convstudy/study.hpp>
-#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "solver/plain/description.hpp"
 #include "study/common/execution.hpp"
 #include "study/input/values.hpp"
 
@@ -22,11 +22,10 @@ struct Request {
   Study study{};
   std::string description{};
   Execution execution{};
-  bool check = false, all_variables = false;
-  std::vector<double> thetas{}, lambdas{};     ///< If given, they stand for `study.flux`.
-  Sampling sampling{};                         ///< For growth.
-  std::vector<double> wavenumbers{};           ///< For a flux map.
-  std::set<std::string, std::less<>> given{};  ///< The keys that were set.
+  bool check = false, all_variables = false, all_norms = false, has_default_domain = false;
+  std::vector<double> thetas{}, lambdas{};  ///< If given, they stand for `study.flux`.
+  Sampling sampling{};                      ///< For growth.
+  std::vector<double> wavenumbers{};        ///< For a flux map.
 };
 
 /// @throws std::invalid_argument naming the key, the value and the remedy.
@@ -42,10 +41,13 @@ using Overrides = std::vector<std::pair<std::string, std::string>>;
 
 void apply_overrides(Request& request, const Overrides& overrides);
 
-/// Turns `thetas` and `lambdas` into every pair of them, and "all" into the equation's variables.
+/// Turns `thetas` and `lambdas` into every pair of them, and words like "all" and "upwind" into
+/// what they mean for the problem.
 void finish_request(Request& request);
 
 inline bool is_outside(const Study& study) { return study.solver || !study.command.empty(); }
+
+[[nodiscard]] Flux upwind_flux(const solver::Description& problem);
 
 /// Whether each unit of what is refined halves h: it is said to, or has a name like "level".
 [[nodiscard]] bool is_level(const Refinement& refine);

@@ -40,6 +40,7 @@ void read_stepper(const Json& given, Request& request) {
                        : find_named(named_steppers, "stepper", scalar(value)).value;
   if (method.stepper != Stepper::rk3) method.cfl.reset();
   if (method.stepper == Stepper::implicit || method.stepper == Stepper::fourier) {
+    method.shorten_last_step = false;
     method.dt.clear();
     request.study.dt.clear();
   }
@@ -55,6 +56,7 @@ void read_stepper(const Json& given, Request& request) {
 
 Json write_stepper(const Study& study) {
   const Method& method = study.method;
+  if (study.final_time == 0) return {};
   if (method.stepper != Stepper::tableau) return name_of(stepper_names, method.stepper);
   Json tableau;
   for (const std::vector<Constant>& row : method.tableau.a) tableau["a"].push_back(written(row));

@@ -5,7 +5,7 @@
 #include <limits>
 #include <set>
 
-#include "solver/interface/constants.hpp"
+#include "solver/plain/constants.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 
@@ -36,6 +36,15 @@ void append_range(std::vector<double>& numbers, std::string_view item, std::size
     const double value = std::lerp(from, to, i / std::max(count - 1.0, 1.0));
     numbers.push_back(std::abs(value) < 1000 ? std::round(value * 1e12) / 1e12 + 0.0 : value);
   }
+}
+
+double parse_weight(std::string_view text) {
+  const std::string name = solver::usual_name(trim(text));
+  if (name == "upwind" || name == "alternating") return along_the_wind;
+  if (name == "lax_friedrichs" || name == "global_lax_friedrichs" || name == "godunov") {
+    refuse("{} is a flux of convection; write `convection_flux = {}`", quote(text), name);
+  }
+  return name == "central" ? 0.5 : parse_number(text);
 }
 
 }  // namespace
@@ -141,7 +150,10 @@ std::vector<Flux> parse_fluxes(std::string_view text) {
       refuse("{} is not a flux; write THETA:LAMBDA, such as 0.8:1.2, or one number for both",
              quote(item));
     }
-    const Flux flux{parse_number(parts.front()), parse_number(parts.back())};
+    const Flux flux{parse_weight(parts.front()), parse_weight(parts.back())};
+    if ((flux.theta == along_the_wind) != (flux.lambda == along_the_wind)) {
+      refuse("{} names one weight of two; write the name alone, or two numbers", quote(item));
+    }
     if (seen.emplace(flux.theta, flux.lambda).second) fluxes.push_back(flux);
   }
   return fluxes;

@@ -1,8 +1,10 @@
 // The values of options and of a study file's keys, as text.
 #pragma once
 
+#include <algorithm>
 #include <convstudy/study.hpp>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,7 +31,10 @@ namespace convstudy::study {
 /// A list of positive numbers in the order given, in which FROM..TO halves or doubles.
 [[nodiscard]] std::vector<double> parse_geometric(std::string_view text);
 
-/// A list of "THETA:LAMBDA", or of single numbers that set both.
+/// Stands for the upwind weight until the problem is known.
+inline constexpr double along_the_wind = std::numeric_limits<double>::max();
+
+/// A list of "THETA:LAMBDA", of single numbers that set both, or of names like "central".
 [[nodiscard]] std::vector<Flux> parse_fluxes(std::string_view text);
 
 /// The order of "u", "u_x", "u_xx" and so on; nothing for any other name.
@@ -46,16 +51,22 @@ struct Named {
   Enum value;
 };
 
-// Each is in the order of its enum.
 inline constexpr Named<Boundary> boundary_names[] = {{"periodic", Boundary::periodic},
                                                      {"mixed", Boundary::mixed},
-                                                     {"dirichlet", Boundary::dirichlet}};
+                                                     {"dirichlet", Boundary::dirichlet},
+                                                     {"neumann", Boundary::neumann},
+                                                     {"inflow", Boundary::inflow}};
+inline constexpr Named<Ends> ends_names[] = {
+    {"auto", Ends::automatic}, {"paper", Ends::paper}, {"weights", Ends::weights}};
 inline constexpr Named<MeshKind> mesh_names[] = {
     {"uniform", MeshKind::uniform}, {"smooth", MeshKind::smooth}, {"random", MeshKind::random}};
 inline constexpr Named<ConvectionFlux> convection_flux_names[] = {
     {"godunov", ConvectionFlux::godunov},
     {"biased", ConvectionFlux::biased},
-    {"lax_friedrichs", ConvectionFlux::lax_friedrichs}};
+    {"lax_friedrichs", ConvectionFlux::lax_friedrichs},
+    {"global_lax_friedrichs", ConvectionFlux::global_lax_friedrichs},
+    {"central", ConvectionFlux::central},
+    {"upwind", ConvectionFlux::upwind}};
 inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::automatic},
                                                        {"double", Precision::binary64},
                                                        {"dd", Precision::double_double},
@@ -66,6 +77,7 @@ inline constexpr Named<Stepper> stepper_names[] = {{"implicit", Stepper::implici
                                                    {"euler", Stepper::euler},
                                                    {"rk2", Stepper::rk2},
                                                    {"rk4", Stepper::rk4},
+                                                   {"lsrk4", Stepper::lsrk4},
                                                    {"backward_euler", Stepper::backward_euler},
                                                    {"crank_nicolson", Stepper::crank_nicolson},
                                                    {"imex1", Stepper::imex1},
@@ -86,9 +98,10 @@ inline constexpr Named<Variable> variable_names[] = {
     {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
     {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};
 
-template <class Enum>
-std::string name_of(const Named<Enum>* names, Enum value) {
-  return std::string(names[static_cast<int>(value)].name);
+template <class Enum, std::size_t count>
+std::string name_of(const Named<Enum> (&names)[count], Enum value) {
+  const auto* found = std::ranges::find(names, value, &Named<Enum>::value);
+  return found == std::end(names) ? "" : std::string(found->name);
 }
 
 }  // namespace convstudy::study

@@ -46,8 +46,8 @@ bool closes_in(const Trend& trend, double expected) {
   if (step < 0) return trend.step(1) <= short_step || trend.contracts();
   if (excess <= scatter) return !has_three || trend.contracts() || step <= short_step;
   // An order that runs away upward is two terms cancelling.
-  if (has_three) return trend.step(1) > 0 && trend.contracts();
-  return step <= short_step && std::abs(excess - std::round(excess)) <= scatter;
+  return (trend.step(1) > 0 && trend.contracts()) ||
+         (step <= short_step && std::abs(excess - std::round(excess)) <= scatter);
 }
 
 bool has_settled_below(const Trend& trend, double expected) {

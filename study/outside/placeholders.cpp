@@ -1,6 +1,6 @@
 #include "study/outside/placeholders.hpp"
 
-#include "solver/interface/constants.hpp"
+#include "solver/plain/constants.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 

@@ -15,7 +15,7 @@
 #include <system_error>
 #include <utility>
 
-#include "solver/interface/stop.hpp"
+#include "solver/plain/stop.hpp"
 #include "study/common/descriptor.hpp"
 #include "study/outside/descendants.hpp"
 

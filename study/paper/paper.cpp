@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "reports/lookup.hpp"
+#include "study/against/concordance.hpp"
 #include "study/common/embedded.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/number.hpp"
@@ -78,15 +78,13 @@ std::string_view paper_file(std::string_view name) {
   return find_named(files, "file", name).text;
 }
 
-const Error* computed(const Results& results, const Concordance& entry) {
-  for (const Series& series : results.series) {
-    if (series.table != entry.table || series.k != entry.k) continue;
-    const auto level = std::ranges::find(series.levels, entry.cells, &Level::cells);
-    if (level != series.levels.end()) {
-      return reports::find_norm(level->errors, entry.variable, entry.norm);
-    }
-  }
-  return nullptr;
+/// The paper prints three digits. Between 1E-03 and 1E-02 it mostly rounded to four decimals, and
+/// padded with a zero.
+double last_digit_of(double published) {
+  const double unit = std::pow(10, std::floor(std::log10(published) + 1e-9) - 2);
+  const bool padded =
+      published >= 1e-3 && published < 1e-2 && std::lround(published / unit) % 10 == 0;
+  return padded ? 10 * unit : unit;
 }
 
 Study table_study(int table, bool as_printed, const Overrides& overrides) {
@@ -159,14 +157,12 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
     results.notes.emplace_back(
         "Options have changed the method. What is said of each table holds without them.");
   }
-  for (Concordance& entry : read_values(paper_file("published"))) {
-    if (std::ranges::count(tables, entry.table) == 0) continue;
-    if (const Error* error = computed(results, entry); error != nullptr && error->resolved) {
-      entry.computed = error->value;
-    }
-    entry.agreement = entry.computed ? agreement(entry.published, *entry.computed) : "differs";
-    results.concordance.push_back(std::move(entry));
+  std::vector<PrintedError> printed;
+  for (const Concordance& entry : read_values(paper_file("published"))) {
+    if (std::ranges::count(tables, entry.table) > 0)
+      printed.push_back({entry, last_digit_of(entry.published)});
   }
+  add_concordance(results, printed);
   return results;
 }
 
@@ -198,16 +194,6 @@ std::vector<std::string> reference_failures(const Results& results,
     }
   }
   return failures;
-}
-
-std::string agreement(double published, double computed) {
-  const double unit = std::pow(10, std::floor(std::log10(published) + 1e-9) - 2);
-  // Between 1E-03 and 1E-02 the paper mostly rounded to four decimals, and padded with a zero.
-  const bool padded =
-      published >= 1e-3 && published < 1e-2 && std::lround(published / unit) % 10 == 0;
-  const double difference = std::abs(computed - published);
-  if (difference <= (padded ? 10 : 1) * unit) return "matches";
-  return difference <= 0.05 * computed ? "close" : "differs";
 }
 
 }  // namespace convstudy::study

@@ -21,7 +21,4 @@ namespace convstudy::study {
 [[nodiscard]] std::vector<std::string> reference_failures(
     const Results& results, const std::optional<std::string>& reference = {});
 
-/// "matches", "close" or "differs".
-[[nodiscard]] std::string agreement(double published, double computed);
-
 }  // namespace convstudy::study

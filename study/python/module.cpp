@@ -75,26 +75,37 @@ void bind_solution(py::module_& module) {
   py::class_<Solution>(module, "Solution")
       .def_readonly("nodes", &Solution::nodes)
       .def_readonly("coefficients", &Solution::coefficients)
+      .def_readonly("coefficients_of", &Solution::coefficients_of)
       .def("errors",
            [](const Solution& solution) {
-             std::map<std::string, std::optional<double>> errors;
+             std::vector<std::tuple<std::string, std::string, std::optional<double>>> errors;
              for (const MeasuredError& error : solution.errors) {
-               if (error.variable == Variable::u) {
-                 errors[error.norm] = error.resolved ? error.value : std::nullopt;
-               }
+               errors.emplace_back(error.name, error.norm,
+                                   error.resolved ? error.value : std::nullopt);
              }
              return errors;
            })
-      .def("values",
-           [](const Solution& solution, std::vector<double> x) {
-             for (double& point : x) point = value_at(solution, point);
-             return x;
-           })
-      .def("values",
-           [](const Solution& solution, std::vector<double> x, const std::vector<double>& y) {
-             for (std::size_t i = 0; i < x.size(); ++i) x[i] = value_at(solution, x[i], y.at(i));
-             return x;
-           });
+      .def(
+          "first_unknown",
+          [](const Solution& solution) {
+            for (const MeasuredError& error : solution.errors) {
+              const auto found = solution.coefficients_of.find(error.name);
+              if (found != solution.coefficients_of.end() && found->second == solution.coefficients)
+                return error.name;
+            }
+            return std::string();
+          })
+      .def(
+          "values",
+          [](const Solution& solution, const std::optional<std::string>& unknown,
+             std::vector<double> x, const std::optional<std::vector<double>>& ys) {
+            for (std::size_t i = 0; i < x.size(); ++i) {
+              const std::optional<double> y = ys ? std::optional(ys->at(i)) : std::nullopt;
+              x[i] = unknown ? value_of(solution, *unknown, x[i], y) : value_at(solution, x[i], y);
+            }
+            return x;
+          },
+          py::arg("unknown"), py::arg("x"), py::arg("y") = py::none());
 }
 
 void bind_results(py::module_& module) {

@@ -25,6 +25,10 @@ void require_compatible(const Results& results, const Results& other) {
     refuse(
         "only studies, or tables of the paper, can be merged with each other; report it by itself");
   }
+  if (results.kind == ResultKind::study &&
+      !(results.concordance.empty() && other.concordance.empty())) {
+    refuse("a study that was compared with a table cannot be merged; report it by itself");
+  }
   const Settings ours = settings_from_json(results.settings),
                  theirs = settings_from_json(other.settings);
   const auto has = [](const Settings& settings, const std::string& key) {

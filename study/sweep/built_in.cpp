@@ -15,11 +15,12 @@ void record(const Solution& solution, Level& level) {
   level.status = status_name(solution.outcome);
   level.message = solution.message;
   if (solution.outcome != Outcome::ok) return;
-  level.stepper = name_of(stepper_names, solution.stepper);
+  const bool is_steady = !solution.errors.empty() && solution.errors.back().time == 0;
+  if (!is_steady) level.stepper = name_of(stepper_names, solution.stepper);
   level.steps = solution.steps;
   for (const MeasuredError& measured : solution.errors) {
     Error& error = level.errors.emplace_back();
-    error.variable = name_of(variable_names, measured.variable);
+    error.variable = measured.name;
     error.norm = measured.norm;
     error.value = measured.value;
     if (measured.value) error.uncertainty = measured.uncertainty;
@@ -33,8 +34,7 @@ void record(const Solution& solution, Level& level) {
 void add_comparison(const Solution& other, std::optional<double> Error::*field, Level& level) {
   for (const MeasuredError& measured : other.errors) {
     for (Error& error : level.errors) {
-      if (measured.resolved && error.norm == measured.norm &&
-          error.variable == name_of(variable_names, measured.variable)) {
+      if (measured.resolved && error.norm == measured.norm && error.variable == measured.name) {
         error.*field = measured.value;
       }
     }
@@ -43,7 +43,8 @@ void add_comparison(const Solution& other, std::optional<double> Error::*field, 
 
 }  // namespace
 
-BuiltIn::BuiltIn(const Study& study) : study_(study) {
+BuiltIn::BuiltIn(const Study& study, std::string first_unknown)
+    : study_(study), first_unknown_(std::move(first_unknown)) {
   for (const Series& series : series_of(study)) {
     problems_.try_emplace(series.parameters, problem_of(study, series.parameters));
   }
@@ -68,11 +69,14 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
   if (!run.method.dt.empty() && !run.time_error_only) {
     Run exact_in_time = run;
     exact_in_time.method.dt.clear();
+    exact_in_time.method.shorten_last_step = false;
     exact_in_time.method.stepper = Stepper::implicit;
     add_comparison(solve_or_fail(problem, exact_in_time), &Error::without_time_error, level);
   }
-  if (!with_picture || !vouches_for_picture(level)) return std::nullopt;
-  return picture_of(run, solution);
+  if (!with_picture || !vouches_for_picture(level, first_unknown_)) return std::nullopt;
+  Picture picture = picture_of(run, solution);
+  if (first_unknown_ != "u") picture.variable = first_unknown_;
+  return picture;
 }
 
 Solution solve_or_fail(solver::References& problem, const Run& run) {

@@ -11,13 +11,15 @@ namespace convstudy::study {
 class BuiltIn {
  public:
   /// The study is prepared, and outlives this.
-  explicit BuiltIn(const Study& study);
+  /// Pictures show the first unknown.
+  BuiltIn(const Study& study, std::string first_unknown);
 
   /// Fills in a planned level. Safe in several threads.
   std::optional<Picture> run(const Series& series, Level& level, bool with_picture);
 
  private:
   const Study& study_;
+  std::string first_unknown_;
   std::map<decltype(Series::parameters), solver::References> problems_;
 };
 

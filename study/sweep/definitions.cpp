@@ -1,7 +1,7 @@
 #include "study/sweep/definitions.hpp"
 
-#include "solver/interface/catalogue.hpp"
-#include "solver/interface/time_steps.hpp"
+#include "solver/plain/catalogue.hpp"
+#include "solver/plain/time_steps.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/request.hpp"
 
@@ -15,6 +15,7 @@ std::string definition_of(const solver::Norm& norm, const Method& method) {
     text += fmt::format(", {} {} of each cell", norm.root > 0 ? "by the rule of" : "at", points);
   }
   if (method.normalise && norm.root > 0) text += ", with the integral divided by the domain's size";
+  if (method.relative) text += ", relative to that of the solution";
   return text;
 }
 
@@ -31,12 +32,18 @@ std::string conditions_of(const Study& study) {
   }
   std::string text;
   if (!method.dt.empty()) {
-    text = fmt::format("The errors include those of {} with dt at most {}.", stepper, method.dt);
+    text = fmt::format("The errors include those of {} with dt {} {}{}.", stepper,
+                       method.shorten_last_step ? "=" : "at most", method.dt,
+                       method.shorten_last_step ? " and a shorter last step" : "");
+  }
+  if (!method.quadrature.empty()) {
+    text += fmt::format("{}The scheme's integrals use {} of each cell.", text.empty() ? "" : " ",
+                        solver::describe_points(method.quadrature));
   }
   if (!study.problem.y_ends.empty()) {
     text += text.empty() ? "The mesh has N x N cells." : " The mesh has N x N cells.";
   }
-  if (study.problem.exact.empty()) {
+  if (study.problem.exact.empty() && study.problem.exact_of.empty()) {
     text += text.empty() ? "The errors" : " They";
     text += " are against a computed reference, whose own error counts in each uncertainty.";
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "solver/interface/constants.hpp"
+#include "solver/plain/constants.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/criteria.hpp"
 #include "study/input/values.hpp"
@@ -28,15 +28,14 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
       run_of(study, series,
              planned_level(study, series, 1,
                            study.dt.empty() ? std::nullopt : std::optional(study.dt[0])));
-  for (const Variable variable : study.variables) {
+  for (const int variable : problem.variables(run)) {
     for (const std::string& name : study.norms) {
       const solver::Norm& norm = find_named(solver::norms(), "norm", name);
-      if (norm.of_whole_run && variable != Variable::u) continue;
+      if (norm.of_whole_run && variable != 0) continue;
       Orders& orders = series.orders.emplace_back();
-      static_cast<Assessment&>(orders) =
-          expected_in_space(problem, run, norm, static_cast<int>(variable));
-      if (problem.offers(norm, run, static_cast<int>(variable))) add_time_error(series, orders);
-      orders.variable = name_of(variable_names, variable);
+      static_cast<Assessment&>(orders) = expected_in_space(problem, run, norm, variable);
+      if (problem.offers(norm, run, variable)) add_time_error(series, orders);
+      orders.variable = problem.description().variables[variable];
       orders.norm = name;
     }
   }

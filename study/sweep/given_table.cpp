@@ -50,7 +50,8 @@ Results find_orders(const ErrorTable& table) {
   for (const double order : table.expected) options.expected.push_back(fmt::format("{}", order));
   *std::array{&options.h, &options.cells, &options.degree}[kind] = names[0];
   return study::best_reading(table.name,
-                             {{study::Layout::rows, "given", nullptr, {std::move(grid)}}}, options);
+                             {{study::Layout::rows, "given", nullptr, {std::move(grid)}}}, options)
+      .results;
 }
 
 }  // namespace convstudy

@@ -40,9 +40,9 @@ bool is_pictured(const Study& study, const Series& series, const Level& level) {
                                           study.problem.y_ends.empty() || meshes[0] < 8 ? 1 : 0)];
 }
 
-bool vouches_for_picture(const Level& level) {
-  return std::ranges::any_of(level.errors, [](const Error& error) {
-    return error.variable == "u" && error.resolved && !error.exact && error.norm != "jump";
+bool vouches_for_picture(const Level& level, const std::string& unknown) {
+  return std::ranges::any_of(level.errors, [&](const Error& error) {
+    return error.variable == unknown && error.resolved && !error.exact && error.norm != "jump";
   });
 }
 

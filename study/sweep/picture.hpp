@@ -9,7 +9,7 @@ namespace convstudy::study {
 [[nodiscard]] bool is_pictured(const Study& study, const Series& series, const Level& level);
 
 /// Whether an error of u is resolved, and not zero.
-[[nodiscard]] bool vouches_for_picture(const Level& level);
+[[nodiscard]] bool vouches_for_picture(const Level& level, const std::string& unknown);
 
 /// Of a solution with samples of its error.
 [[nodiscard]] Picture picture_of(const Run& run, const Solution& solution);

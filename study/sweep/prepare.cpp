@@ -6,8 +6,8 @@
 #include <set>
 #include <utility>
 
-#include "solver/interface/constants.hpp"
-#include "solver/interface/time_steps.hpp"
+#include "solver/plain/constants.hpp"
+#include "solver/plain/time_steps.hpp"
 #include "study/common/execution.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/criteria.hpp"
@@ -72,30 +72,60 @@ void complete_meshes(Study& study) {
   }
 }
 
+/// From here on the variables go by their names.
+void name_variables(Study& study, const solver::Analysis& analysis) {
+  const solver::Description& problem = analysis.description();
+  std::vector<std::string> names;
+  for (const int place :
+       analysis.variables({.variables = study.variables, .variable_names = study.variable_names})) {
+    if (std::ranges::count(names, problem.variables[place]) == 0)
+      names.push_back(problem.variables[place]);
+  }
+  if (names.empty()) {
+    std::copy_if(problem.variables.begin(), problem.variables.begin() + problem.unknowns,
+                 std::back_inserter(names),
+                 [](const std::string& name) { return !name.ends_with("_t"); });
+  }
+  study.variable_names = std::move(names);
+}
+
 void complete_request(Study& study, const solver::Analysis& problem) {
-  if (study.flux.empty()) {
-    study.flux = {problem.description().has_leftward_wind ? Flux{0, 0} : Flux{1, 1}};
+  if (study.flux.empty()) study.flux = {upwind_flux(problem.description())};
+  if (problem.description().equations > 1 &&
+      study.method.convection_flux == ConvectionFlux::godunov) {
+    study.method.convection_flux = ConvectionFlux::lax_friedrichs;
   }
   study.method.initial = problem.initial_condition(study.method);
-  if (study.variables.empty()) study.variables = {Variable::u};
+  name_variables(study, problem);
   if (!study.norms.empty()) return;
+  if (const solver::Description& kind = problem.description();
+      kind.unknowns > 1 || kind.is_steady || (kind.axes > 1 && !kind.periodic)) {
+    study.norms = {"l2", "linf", "cell_average"};
+    return;
+  }
   const auto initial =
       find_named(solver::initial_conditions(), "initial condition", study.method.initial);
   for (const solver::Norm& norm : solver::norms()) {
     const bool meaningful = norm.needs != solver::Needs::corrections || initial.needs == norm.needs;
     const bool in_space_alone = !study.dt.empty() && norm.needs != solver::Needs::nothing;
-    if (problem.description().is_plane && !norm.on_a_rectangle) continue;
+    if (!solver::is_built(norm, problem.description())) continue;
     if (norm.by_default && meaningful && !in_space_alone) study.norms.emplace_back(norm.name);
   }
 }
 
 /// Each step becomes the one that is taken.
 void complete_steps(Study& study) {
+  if (study.final_time == 0 && !(study.dt.empty() && study.method.dt.empty())) {
+    refuse(
+        "the problem is steady, so it takes no steps in time; remove `dt`, or add u_t to the "
+        "equation");
+  }
   if (study.dt.empty()) return;
   if (!study.method.dt.empty()) refuse("dt is given both as a rule and as a list; keep one");
   for (double& dt : study.dt) {
     if (!(dt > 0)) refuse("dt is {}; give a positive step", dt);
-    dt = study.final_time / solver::count_steps(study.final_time, dt);
+    if (!study.method.shorten_last_step)
+      dt = study.final_time / solver::count_steps(study.final_time, dt);
   }
   std::ranges::sort(study.dt, std::greater{});
   study.dt.erase(std::unique(study.dt.begin(), study.dt.end()), study.dt.end());
@@ -112,13 +142,15 @@ void require_filter(const Study& study, const solver::Analysis& problem, const R
 }
 
 void prepare_built_in(Study& study) {
-  if (!(study.final_time > 0 && study.final_time < 1e100)) {
-    refuse("the final time is {}; use a positive number below 1e100", study.final_time);
-  }
   for (const auto& [name, value] : std::exchange(study.problem.parameters, {})) {
     study.parameters.try_emplace(name, std::vector{value.text()});
   }
-  complete_request(study, solver::Analysis(first_problem(study)));
+  const solver::Analysis first(first_problem(study));
+  complete_request(study, first);
+  if (first.description().is_steady) study.final_time = 0;
+  if (!first.description().is_steady && !(study.final_time > 0 && study.final_time < 1e100)) {
+    refuse("the final time is {}; use a positive number below 1e100", study.final_time);
+  }
   for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
   complete_steps(study);
   complete_meshes(study);
@@ -135,7 +167,7 @@ void prepare_built_in(Study& study) {
   const auto is_listed = [](const std::string& name) {
     return !find_named(solver::norms(), "norm", name).of_whole_run;
   };
-  if (std::ranges::count(study.variables, Variable::u) == 0 &&
+  if (std::ranges::count(study.variable_names, first.description().variables[0]) == 0 &&
       std::ranges::none_of(study.norms, is_listed)) {
     refuse("{} is listed under u; add u to the variables", study.norms[0]);
   }
@@ -241,7 +273,9 @@ Level planned_level(const Study& study, const Series& series, int cells,
   if (!study.method.dt.empty() && level.h > 0) {
     const double longest =
         solver::longest_step(study.method.dt, level.h, series.k.value_or(0), names);
-    level.dt = study.final_time / solver::count_steps(study.final_time, longest);
+    level.dt = study.method.shorten_last_step
+                   ? std::min(longest, study.final_time)
+                   : study.final_time / solver::count_steps(study.final_time, longest);
   }
   return level;
 }
@@ -256,8 +290,8 @@ std::vector<Series> series_of(const Study& study) {
   std::vector<Series> variants(1);
   if (!is_outside(study)) variants.clear();
   for (const Flux& flux : study.flux) {
-    variants.push_back(
-        {.theta = flux.theta, .lambda = flux.lambda, .final_time = study.final_time});
+    variants.push_back({.theta = flux.theta, .lambda = flux.lambda});
+    if (study.final_time > 0) variants.back().final_time = study.final_time;
   }
   for (const auto& [name, values] : study.parameters) {
     std::vector<Series> product;
@@ -307,6 +341,7 @@ Run run_of(const Study& study, const Series& series, const Level& level) {
           study.norms,
           study.method,
           level.refined.has_value()};
+  run.variable_names = study.variable_names;
   if (level.refined) run.method.dt = Constant(*level.refined).text();
   return run;
 }
@@ -318,12 +353,15 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.version = program_version();
   results.settings = to_json(study_settings(study));
   results.definitions = definitions_of(study);
-  if (kind != ResultKind::study || is_outside(study)) return results;
+  if (is_outside(study)) return results;
+  const solver::Analysis problem(first_problem(study));
+  results.reading = problem.reading();
+  if (kind != ResultKind::study) return results;
   const Run run{.theta = study.flux[0].theta,
                 .lambda = study.flux[0].lambda,
                 .times = {study.final_time},
                 .method = study.method};
-  for (solver::WrittenStage& line : solver::Analysis(first_problem(study)).written_scheme(run)) {
+  for (solver::WrittenStage& line : problem.written_scheme(run)) {
     results.scheme.push_back({std::move(line.definition), std::move(line.flux),
                               std::move(line.at_left), std::move(line.at_right)});
   }

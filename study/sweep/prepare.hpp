@@ -11,7 +11,8 @@
 
 namespace convstudy::study {
 
-/// The study with every default filled in, and `cells_for_k` holding exactly its degrees.
+/// The study with every default filled in, and `cells_for_k` holding exactly its degrees. A steady
+/// problem has the final time 0.
 /// @throws std::invalid_argument if it is malformed or past a limit.
 [[nodiscard]] Study prepare(Study study);
 

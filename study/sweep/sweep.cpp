@@ -86,7 +86,7 @@ struct Task {
   /// Only the order matters.
   [[nodiscard]] double cost() const {
     return (source->problem.has_constant_coefficients ? 1 : 4) *
-           std::pow(reports::fineness_of(*level) + 16.0, source->problem.is_plane ? 2 : 1) *
+           std::pow(reports::fineness_of(*level) + 16.0, source->problem.axes) *
            std::pow(series->k.value_or(1) + 1, 2);
   }
 
@@ -114,7 +114,8 @@ class Sweep {
           {study, empty_results(study, ResultKind::study), shared_settings(study, execution), {}});
       if (!is_outside(study)) {
         sources_.back().problem = solver::Analysis(first_problem(study)).description();
-        sources_.back().built_in = std::make_unique<BuiltIn>(study);
+        sources_.back().built_in =
+            std::make_unique<BuiltIn>(study, sources_.back().problem.variables[0]);
       }
       sources_.back().results.series = series_of(study);
       if (execution.shard.count > 0) keep_shard(sources_.back());
@@ -260,7 +261,9 @@ class Sweep {
   [[nodiscard]] std::optional<reports::SavedRun> saved_run(const Task& task) const {
     const Study& study = task.source->study;
     for (reports::SavedRun& saved : journal_->find(task.settings())) {
-      if (has_picture(task) && !saved.picture && vouches_for_picture(saved.level)) continue;
+      if (has_picture(task) && !saved.picture &&
+          vouches_for_picture(saved.level, task.source->problem.variables[0]))
+        continue;
       if (!is_outside(study) || is_current(study, *task.series, execution_, saved.level)) {
         return std::move(saved);
       }

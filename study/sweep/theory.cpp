@@ -32,7 +32,10 @@ struct Column {
     for (std::size_t d = 0; d < weights.size() / 2 && !run.method.weights.empty(); ++d) {
       if (std::abs(weights[d] + weights[weights.size() - 1 - d] - 1) > 1e-12) return false;
     }
-    return std::ranges::count(weights, 0.5) == 0;
+    const bool is_undamped =
+        run.method.convection_flux == ConvectionFlux::central || run.method.flux_speed == 0.0;
+    return std::ranges::count(weights, 0.5) == 0 && run.method.weights_by_equation.empty() &&
+           !(is_undamped && problem.order % 2 == 1);
   }
 
   /// Whether a derivative is given at the end that its weight does not favour.
@@ -75,14 +78,30 @@ void expect_filtered(const Column& c, double order, Assessment& expected) {
   expected.basis = c.problem.order <= 2 ? "standard" : "measured";
 }
 
-/// Only the orders of the best approximation and of the filter; see docs/plane.md for the others.
-void expect_on_plane(const Column& c, double order, Assessment& expected) {
+/// Where only the order of the best approximation is known, and on a rectangle that of the filter.
+void expect_in_general(const Column& c, double order, Assessment& expected) {
+  const solver::Description& problem = c.problem;
   const bool is_filtered = c.norm.needs == Needs::filter;
-  if (is_filtered ? !c.problem.has_constant_coefficients : !c.norm.takes_points || order <= 0) {
+  const bool is_scalar = problem.unknowns == 1 && !problem.is_steady && problem.periodic;
+  if (is_filtered
+          ? !(is_scalar && problem.has_constant_coefficients && c.run.method.quadrature.empty())
+          : !c.norm.takes_points || order <= 0)
     return;
-  }
+  if (c.variable >= problem.unknowns || (problem.order > 2 && c.has_weak_end())) return;
+  if (problem.order > 1 && c.run.k == 0 &&
+      (!problem.periodic || c.run.method.mesh.kind != MeshKind::uniform))
+    return;
   expected.expected = order;
-  expected.basis = c.problem.order <= 2 ? "standard" : "measured";
+  expected.basis = is_scalar && problem.order <= 2 ? "standard" : "measured";
+}
+
+/// Nothing damps the fast modes that other data excite, and the orders then scatter.
+bool has_undamped_noise(const Column& c, const solver::Analysis& analysis) {
+  const solver::Description& problem = c.problem;
+  if (problem.unknowns == 1 || problem.order == 1) return false;
+  if (problem.equations < problem.unknowns)
+    return problem.axes > 1 || c.run.method.initial != "ggr";
+  return !analysis.is_parabolic();
 }
 
 /// Theorems 4.1, 4.2 and 5.1.
@@ -125,12 +144,15 @@ void expect_superconvergence(const Column& c, double order, Assessment& expected
 
 Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
                              const solver::Norm& norm, int variable) {
-  const Column column{analysis.description(), run, norm, variable, analysis.weights(run)};
+  Column column{analysis.description(), run, norm, variable, {}};
+  const std::vector<double> weights = analysis.weights(run);
+  for (std::size_t v = 0; v < weights.size(); v += column.problem.unknowns)
+    column.weights.push_back(weights[v]);
   Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
   if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
   const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
-  if (column.problem.is_plane) {
-    expect_on_plane(column, order, expected);
+  if (!column.problem.is_scalar_evolution() || !run.method.quadrature.empty()) {
+    if (!has_undamped_noise(column, analysis)) expect_in_general(column, order, expected);
   } else if (norm.needs == Needs::filter) {
     expect_filtered(column, order, expected);
   } else if (order > run.k + 1 || norm.needs != Needs::nothing) {

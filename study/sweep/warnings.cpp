@@ -13,13 +13,13 @@
 namespace convstudy::study {
 namespace {
 
+/// The time in which a flaw builds up. A steady problem counts as one unit.
+double span_of(const Study& study) { return study.final_time > 0 ? study.final_time : 1; }
+
 void warn_of_projection(const Study& study, const solver::Description& problem,
                         std::vector<std::string>& warnings) {
   // Elsewhere the projection follows the weight.
-  if (problem.periodic || problem.order != 4 || !study.problem.equation_text.empty() ||
-      study.problem.boundary == Boundary::custom) {
-    return;
-  }
+  if (problem.periodic || !problem.has_ends_by_parity) return;
   const auto low = std::ranges::find_if(
       study.flux, [](Flux flux) { return std::min(flux.theta, flux.lambda) < 0.5; });
   if (low == study.flux.end()) return;
@@ -39,13 +39,13 @@ void warn_of_instability(const Study& study, Analyses& problems,
     const solver::Analysis& problem = problems.of(series);
     const Run run = run_of(study, series, series.levels.back());
     const double excess = problem.excess_growth(run);
-    if (!(excess * study.final_time > least_growth)) continue;
+    if (!(excess * span_of(study) > least_growth)) continue;
     warnings.push_back(fmt::format(
         "the scheme is unstable for {}: with the weights {:g} it leans downwind or its ends feed "
         "it, and on {} cells a mode grows at the rate {:.1e}, even where time steps hide that. Use "
         "weights that alternate and are upwind{}",
         describe(series), fmt::join(problem.weights(run), ", "), run.cells, excess,
-        problem.description().is_plane && problem.description().order > 2
+        problem.description().axes > 1 && problem.description().order > 2
             ? solver::remedy_for_mixed_derivatives
             : ""));
     return;
@@ -71,7 +71,7 @@ double smallest_error(const Series& series) {
 std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
                                                const solver::Analysis& problem) {
   std::vector<Flaw> flaws;
-  if (!study.dt.empty() || study.problem.exact.empty()) return flaws;
+  if (!study.dt.empty() || !problem.description().has_exact) return flaws;
   if (problem.description().periodic) {
     const double defect = problem.periodicity_defect(study.final_time);
     flaws.push_back(
@@ -93,7 +93,7 @@ std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
   }
   const solver::Residual residual = problem.residual(study.final_time);
   flaws.push_back(
-      {residual.absolute * study.final_time,
+      {residual.absolute * span_of(study),
        fmt::format(
            R"("exact" does not solve the equation: its residual is {:.1e} of the largest term, so the errors will not )"
            R"(vanish. Correct it, or remove "source": "none" to have the source term derived)",

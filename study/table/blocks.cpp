@@ -14,20 +14,6 @@
 namespace convstudy::study {
 namespace {
 
-/// From "k = 2, eps: 0.1", "degree 2" or "P2". A degree under any name is also k and p.
-decltype(TableBlock::labels) labels_in(const std::string& name) {
-  static const re2::RE2 label(R"(([A-Za-z_]+)[\s=:^_{$]*(-?\d+\.?\d*(?:[eE][-+]?\d+)?))");
-  decltype(TableBlock::labels) labels;
-  re2::StringPiece rest(name);
-  std::string word;
-  for (double value = 0; re2::RE2::FindAndConsume(&rest, label, &word, &value);) {
-    labels[word] = value;
-    if (!is_degree_name(word) && lower_case(word) != "q" && lower_case(word) != "order") continue;
-    for (const char* degree : {"k", "p"}) labels.try_emplace(degree, value);
-  }
-  return labels;
-}
-
 using Levels = std::vector<TableLevel>;
 
 class Splitter {
@@ -208,6 +194,19 @@ class Splitter {
 };
 
 }  // namespace
+
+decltype(TableBlock::labels) labels_in(const std::string& name) {
+  static const re2::RE2 label(R"(([A-Za-z_]+)[\s=:^_{$]*(-?\d+\.?\d*(?:[eE][-+]?\d+)?))");
+  decltype(TableBlock::labels) labels;
+  re2::StringPiece rest(name);
+  std::string word;
+  for (double value = 0; re2::RE2::FindAndConsume(&rest, label, &word, &value);) {
+    labels[word] = value;
+    if (!is_degree_name(word) && lower_case(word) != "q" && lower_case(word) != "order") continue;
+    for (const char* degree : {"k", "p"}) labels.try_emplace(degree, value);
+  }
+  return labels;
+}
 
 std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles,
                                   const TableOptions& options) {

@@ -25,6 +25,9 @@ struct TableBlock {
   std::map<std::string, double, std::less<>> labels{};
 };
 
+/// From "k = 2, eps: 0.1", "degree 2" or "P2". A degree under any name is also k and p.
+[[nodiscard]] decltype(TableBlock::labels) labels_in(const std::string& name);
+
 /// A new block starts where a label changes or the resolution starts again.
 /// @throws std::invalid_argument for a resolution that is missing, not positive or repeated.
 [[nodiscard]] std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles,

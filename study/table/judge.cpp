@@ -59,13 +59,8 @@ class ColumnStudy {
       constexpr Refined refined[] = {Refined::spacing, Refined::count, Refined::count,
                                      Refined::degree};
       column_.judged_by_fit = options.fit;
-      std::vector<double> last_digits;
-      for (const std::size_t row : rows_) {
-        const Number& number = source_.numbers[row];
-        last_digits.push_back(number.kind == Number::finite && number.value != 0 ? number.last_digit
-                                                                                 : 1);
-      }
-      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind], last_digits))
+
+      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind], last_digits()))
         warn(doubt);
       return;
     }
@@ -110,6 +105,15 @@ class ColumnStudy {
       return -1;
     }
     return agreement;
+  }
+
+  [[nodiscard]] std::vector<double> last_digits() const {
+    std::vector<double> units;
+    for (const std::size_t row : rows_) {
+      const Number& number = source_.numbers[row];
+      units.push_back(number.kind == Number::finite && number.value != 0 ? number.last_digit : 1);
+    }
+    return units;
   }
 
   [[nodiscard]] bool is_empty() const { return rows_.empty(); }
@@ -262,8 +266,26 @@ double score_of(const TableColumn& column, bool has_name, int agreement) {
          0.5 * is_round;
 }
 
+std::string context_of(const Section& section, const TableBlock& block, std::size_t column) {
+  std::string text = section.grid.columns[column].group;
+  for (std::size_t c = 0; c < section.grid.columns.size(); ++c) {
+    const GridColumn& label = section.grid.columns[c];
+    if (std::ranges::count(section.roles.labels, c) == 0 && !is_degree_name(label.name)) continue;
+    for (const TableLevel& level : block.levels) {
+      const Number::Kind kind = label.numbers[level.row].kind;
+      if (kind != Number::blank)
+        text += fmt::format(", {}{}", kind == Number::text ? "" : label.name + " = ",
+                            label.texts[level.row]);
+    }
+  }
+  return fmt::format(
+      "{}, {}", text,
+      section.grid.rows[std::ranges::min(block.levels, {}, &TableLevel::row).row].title);
+}
+
 /// Returns the mean score of its columns, plus that of its resolution.
-double study_section(const Section& section, const TableOptions& options, Results& results) {
+double study_section(const Section& section, const TableOptions& options, Judged& judged) {
+  Results& results = judged.results;
   const Roles& roles = section.roles;
   double sum = 0, count = 0;
   for (const TableBlock& block : section.blocks) {
@@ -279,6 +301,8 @@ double study_section(const Section& section, const TableOptions& options, Result
         if (values != roles.values[i] || options.quantity) continue;
         agreement = study.compare_with_own(section.grid.columns[orders]);
       }
+      judged.printed.push_back({roles.values[i] + 1, roles.kind,
+                                context_of(section, block, roles.values[i]), study.last_digits()});
       sum += score_of(results.columns.emplace_back(study.take()),
                       !section.grid.columns[roles.values[i]].name.empty(), agreement);
       ++count;
@@ -316,7 +340,7 @@ Judged judge_reading(const Reading& reading, const TableOptions& options) {
               "{} may be an error, but has no numbers; name the columns to study with --columns",
               quote(name)));
     }
-    judged.score = std::max(judged.score, study_section(section, options, results) +
+    judged.score = std::max(judged.score, study_section(section, options, judged) +
                                               head_start[static_cast<int>(reading.layout)]);
   }
   if (results.columns.empty()) refuse("the columns are empty; name others with --columns");

@@ -4,12 +4,22 @@
 #include <convstudy/results.hpp>
 
 #include "study/table/readers.hpp"
+#include "study/table/roles.hpp"
 
 namespace convstudy::study {
+
+/// What a column of the results does not keep of the table.
+struct AsPrinted {
+  std::size_t number = 0;  ///< Of the table's column, from 1.
+  Roles::Kind kind = Roles::spacing;
+  std::string context{};              ///< Its group's head, its block's title and its labels.
+  std::vector<double> last_digits{};  ///< Relative to each value.
+};
 
 struct Judged {
   Results results;
   double score = 0;
+  std::vector<AsPrinted> printed{};  ///< For each column of the results.
 };
 
 /// @throws std::invalid_argument naming the line at fault, or the option that settles a doubt.

@@ -67,8 +67,8 @@ bool is_plainly_meant(const Reading& reading) {
          });
 }
 
-Results best_of(const std::vector<Reading>& readings, const TableOptions& options) {
-  std::multimap<double, std::pair<const Reading*, Results>, std::greater<>> ranked;
+Judged best_of(const std::vector<Reading>& readings, const TableOptions& options) {
+  std::multimap<double, std::pair<const Reading*, Judged>, std::greater<>> ranked;
   std::string refusal;
   // A table is seldom printed sideways, so that reading alone must show some evidence.
   double least_score_sideways = options.layout ? -1e9 : 3;
@@ -77,7 +77,8 @@ Results best_of(const std::vector<Reading>& readings, const TableOptions& option
       if (!reading.refusal.empty()) refuse("{}", reading.refusal);
       Judged judged = judge_reading(reading, options);
       if (reading.layout == Layout::columns && judged.score < least_score_sideways) continue;
-      ranked.emplace(judged.score, std::pair(&reading, std::move(judged.results)));
+      const double score = judged.score;
+      ranked.emplace(score, std::pair(&reading, std::move(judged)));
     } catch (const std::invalid_argument& error) {
       if (refusal.empty()) refusal = error.what();
       if (is_plainly_meant(reading)) least_score_sideways = 8;
@@ -88,40 +89,42 @@ Results best_of(const std::vector<Reading>& readings, const TableOptions& option
   if (const auto second = std::next(ranked.begin());
       second != ranked.end() && second->first > score - least_lead) {
     refuse("it can be read in two ways; choose one by its option:{}{}",
-           summary_of(*best.first, best.second),
-           summary_of(*second->second.first, second->second.second));
+           summary_of(*best.first, best.second.results),
+           summary_of(*second->second.first, second->second.second.results));
   }
   return std::move(best.second);
 }
 
 }  // namespace
 
-Results best_reading(std::string name, const std::vector<Reading>& readings,
-                     const TableOptions& options) {
-  Results results = best_of(readings, options);
+Judged best_reading(std::string name, const std::vector<Reading>& readings,
+                    const TableOptions& options) {
+  Judged judged = best_of(readings, options);
+  Results& results = judged.results;
   results.kind = ResultKind::orders;
   results.name = std::move(name);
   results.version = program_version();
   results.settings = settings_of(options);
-  return results;
+  return judged;
 }
 
-Results table_orders(std::string name, std::string bytes, const TableOptions& options) {
+Judged read_table(std::string name, std::string bytes, const TableOptions& options) {
   const bool has_sheets = is_workbook(bytes);
   if (!has_sheets && !options.sheet.empty()) refuse("it is no .xlsx workbook; remove --sheet");
   Sheet sheet =
       has_sheets ? read_sheet(std::move(bytes), options.sheet) : Sheet{"", std::move(bytes)};
   if (has_sheets) name += ", " + sheet.name;
   DecodedText decoded = decode(std::move(sheet.text));
-  Results results = best_reading(
+  Judged judged = best_reading(
       std::move(name), propose_readings(std::move(decoded.text), options, has_sheets), options);
+  Results& results = judged.results;
   if (!decoded.warning.empty()) results.warnings.push_back(decoded.warning);
   for (const std::string& other : sheet.others) {
     results.unjudged.push_back(
         fmt::format("the sheet {} has numbers too; choose one with --sheet", quote(other)));
   }
   results.warnings.insert(results.warnings.end(), results.unjudged.begin(), results.unjudged.end());
-  return results;
+  return judged;
 }
 
 }  // namespace convstudy::study

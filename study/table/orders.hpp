@@ -4,16 +4,15 @@
 #include <convstudy/results.hpp>
 #include <string>
 
-#include "study/table/readers.hpp"
+#include "study/table/judge.hpp"
 
 namespace convstudy::study {
 
 /// `bytes` is the file as it was saved. The notes say how it was read.
 /// @throws std::invalid_argument naming the line, the cause and the remedy.
-[[nodiscard]] Results table_orders(std::string name, std::string bytes,
-                                   const TableOptions& options);
+[[nodiscard]] Judged read_table(std::string name, std::string bytes, const TableOptions& options);
 
-[[nodiscard]] Results best_reading(std::string name, const std::vector<Reading>& readings,
-                                   const TableOptions& options);
+[[nodiscard]] Judged best_reading(std::string name, const std::vector<Reading>& readings,
+                                  const TableOptions& options);
 
 }  // namespace convstudy::study

@@ -10,8 +10,8 @@ from program import PROGRAM, ROOT, native_only
 
 # From the bottom up. A folder may include itself and those before it.
 LAYERS = {
-    "solver": "text core expression equation time shifted fourier ldg run interface",
-    "study": "common orders input table outside sweep flux paper saved cli python",
+    "solver": "text plain core expression equation time shifted fourier ldg measure run interface",
+    "study": "common orders input table outside sweep against flux paper saved cli python",
 }
 
 
@@ -23,11 +23,9 @@ class Architecture(unittest.TestCase):
             for path in (ROOT / library).glob("*/*.[ch]pp"):
                 for folder in re.findall(rf'#include "{library}/(\w+)/', path.read_text()):
                     checked += 1
-                    # The interface's headers are plain data, and stand below everything.
-                    if folder != "interface":
-                        self.assertLessEqual(rank[folder], rank[path.parent.name], path)
+                    self.assertLessEqual(rank[folder], rank[path.parent.name], path)
                     if path.parent.name == "interface" and path.suffix == ".hpp":
-                        self.assertEqual(folder, "interface", path)
+                        self.assertIn(folder, ("plain", "interface"), path)
         self.assertGreater(checked, 200)
 
     @native_only

@@ -95,7 +95,7 @@ class CommandLine(ProgramTest):
 
     def test_completion_offers_options_and_their_values(self):
         self.write("completion", self.run_program("completion").stdout)
-        for words, expected in [("convstudy --example p", "periodic"),
+        for words, expected in [("convstudy --example pe", "periodic"),
                                 ("convstudy orders --q", "--quantity")]:
             script = (f"source ./completion; COMP_WORDS=({words}); COMP_CWORD=2; _convstudy; "
                       "echo ${COMPREPLY[*]}")

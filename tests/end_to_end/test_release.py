@@ -38,6 +38,8 @@ class Release(ProgramTest):
                 changed = CHANGED_VERDICTS.get((release, name), 0)
                 changes = self.results(f"diff {name}.results.json now.json --tolerance 1e-5",
                                        min(changed, 1))["changes"]
+                if "--norms all" in command:  # It takes in every norm that exists.
+                    changes = [change for change in changes if change["change"] != "appeared"]
                 self.assertEqual([(change["before"], change["after"]) for change in changes],
                                  [("pass", "not_settled")] * changed)
 

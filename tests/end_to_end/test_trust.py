@@ -18,9 +18,9 @@ class Trust(ProgramTest):
 
     def test_the_cases_of_the_independent_solver(self):
         cases = json.loads((DATA / "equations.json").read_text())
-        self.assertGreaterEqual(len(cases), 3)
+        self.assertGreaterEqual(len(cases), 48)
         for case in cases:
-            norms = ",".join(next(iter(case["errors"].values()))["u"])
+            norms = ",".join(next(iter(next(iter(case["errors"].values())).values())))
             results = self.study(case["study"], f"{case['arguments']} --norms {norms}")
             for _, level, variable, norm, error in errors_of(results):
                 with self.subTest(case["study"], norm=norm, cells=level["cells"]):

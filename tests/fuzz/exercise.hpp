@@ -54,7 +54,7 @@ inline bool exercise_table(std::string_view text) {
   options.quantity = text.size() % 7 == 1;
   Results results;
   try {
-    results = study::table_orders("table", std::string(text), options);
+    results = study::read_table("table", std::string(text), options).results;
   } catch (const std::invalid_argument&) {
     return false;
   }

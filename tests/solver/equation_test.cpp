@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "solver/interface/analysis.hpp"
-#include "solver/ldg/initial_data.hpp"
+#include "solver/measure/initial_data.hpp"
 #include "solver/time/radau.hpp"
 #include "tests/fuzz/exercise.hpp"
 #include "tests/refusal.hpp"
@@ -207,12 +207,12 @@ TEST(Equations, InstabilityIsFoundThoughStepsWouldHideIt) {
 
 TEST(Equations, WhatIsMalformedOrIllPosedIsRefusedWithTheReason) {
   const std::pair<Problem, const char*> cases[] = {
-      {typed("u_t + u u_x = 0"), "u_t + u u_x = 0\n            ^"},
-      {typed("u_t + u_xz = 0"), "no direction"},
+      {typed("u_t + u 2 = 0"), "u_t + u 2 = 0\n            ^"},
+      {typed("u_t + u_w = 0"), "no direction"},
       {typed("u_t + u_x"), "add = 0"},
       {typed("u_xx = 0"), "no u_t"},
       {typed("u*u_t = u_xx"), "by itself"},
-      {typed("u_tt = u_xx"), "only once"},
+      {typed("u_ttt = u_xx"), "beyond the second"},
       {typed("u_t + u_xxxxxxx = 0"), "limit is 6"},
       {typed("u_t = u"), "no derivative"},
       {typed("u_t = eps*u_xx"), "`parameters`"},

@@ -1,9 +1,9 @@
 // The paper's identities, on uneven meshes and in every precision.
 #include "solver/core/legendre.hpp"
-#include "solver/ldg/exact_state.hpp"
-#include "solver/ldg/initial_data.hpp"
-#include "solver/ldg/norms.hpp"
 #include "solver/ldg/projection.hpp"
+#include "solver/measure/exact_state.hpp"
+#include "solver/measure/initial_data.hpp"
+#include "solver/measure/norms.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {
@@ -40,7 +40,7 @@ TYPED_TEST(Identities, TheProjectionKeepsLowModesAndMeetsTheFunctionAtTheNodes) 
         EXPECT_TRUE(std::equal(projection.row(0), projection.row(k), function.modes.row(0)));
         for (int j = 0; j < 7; ++j) {
           const int node = d.space.from_left[variable] ? j + 1 : j;
-          EXPECT_LT(magnitude(d.flux(projection, variable, node) - function.at_nodes[node]),
+          EXPECT_LT(magnitude(d.flux(projection, variable, node) - function.at_nodes(0, node)),
                     100 * epsilon<T>);
         }
       }

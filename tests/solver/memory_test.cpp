@@ -1,4 +1,4 @@
-#include "solver/interface/memory.hpp"
+#include "solver/plain/memory.hpp"
 
 #include <gtest/gtest.h>
 

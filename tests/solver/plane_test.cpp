@@ -165,7 +165,8 @@ TEST(Plane, WhatIsNotBuiltIsRefusedByName) {
     return refuses(words, [&] { return solve(problem, run); });
   };
   using R = convstudy::Run;
-  EXPECT_TRUE(refuses_change("boundaries", [](Problem& p, R&) { p.boundary = Boundary::mixed; }));
+  EXPECT_TRUE(refuses_change("conditions only up to",
+                             [](Problem& p, R&) { p.boundary = Boundary::mixed; }));
   EXPECT_TRUE(refuses_change("breakpoints", [](Problem& p, R&) { p.breakpoints = {1}; }));
   EXPECT_TRUE(refuses_change("uneven", [](Problem&, R& r) { r.method.mesh = {MeshKind::smooth}; }));
   EXPECT_TRUE(refuses_change("corrections", [](Problem&, R& r) { r.method.corrections = 1; }));

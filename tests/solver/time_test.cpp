@@ -1,4 +1,4 @@
-#include "solver/ldg/initial_data.hpp"
+#include "solver/measure/initial_data.hpp"
 #include "solver/time/radau.hpp"
 #include "solver/time/radau_tableau.hpp"
 #include "tests/solver/fixture.hpp"

@@ -12,7 +12,7 @@ namespace convstudy::study {
 namespace {
 
 Results read(const std::string& text, const TableOptions& options = {}) {
-  return table_orders("table", text, options);
+  return read_table("table", text, options).results;
 }
 
 /// Such as "k = 1: error 2", with every order that a column has.

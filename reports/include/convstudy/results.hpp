@@ -123,6 +123,20 @@ struct Concordance {
   std::string agreement{};  ///< "matches", "close" or "differs".
 };
 
+/// What a search for the conventions of a printed table found.
+struct Search {
+  struct Alternative {
+    std::string conventions{};  ///< In the form of `inferred`.
+  };
+
+  int tried = 0;
+  std::string inferred = "{}";  ///< The keys that it has changed, as a JSON object.
+  bool explained = false;       ///< Every value matches, and not by chance.
+  double chance_matches = 0;    ///< How many would be expected with a table of as many digits.
+  int equal_fits = 0;           ///< The other choices that were found to match every value.
+  std::vector<Alternative> alternatives{};  ///< The nearest of those.
+};
+
 /// One norm over time. Ratios are to the upwind flux, and rank 1 is the best pair.
 struct Curve {
   std::string variable{}, norm{};
@@ -203,6 +217,7 @@ struct Picture {
   std::vector<double> solution{};
   std::vector<double> error{};  ///< From end to end of each cell between `edges` in turn.
   std::vector<double> edges{}, radau_points{}, radau_errors{};
+  std::string variable{};  ///< The unknown that it shows, if that is not u.
 };
 
 enum class ResultKind { study, paper, growth, fluxmap, orders, diff };
@@ -231,6 +246,9 @@ struct Results {
   std::vector<std::pair<std::string, std::string>> definitions{};
   std::vector<std::string> unjudged{};  ///< What may have been errors of a table; it fails a check.
   std::vector<Picture> pictures{};      ///< At most one for each degree, ascending.
+  /// The equations as they were read, if they were given in shorthand such as LaTeX.
+  std::vector<std::string> reading{};
+  std::optional<Search> search{};
 };
 
 }  // namespace convstudy

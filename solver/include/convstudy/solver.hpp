@@ -1,4 +1,4 @@
-// The LDG solver, for an evolution equation of order 1 to 6.
+// The LDG solver, for equations and systems of order 1 to 6 in space.
 #pragma once
 
 #include <cstdint>
@@ -35,13 +35,23 @@ enum class Boundary {
   periodic,
   mixed,      ///< u and u_xx at the left end, u_x and u_xxx at the right.
   dirichlet,  ///< The lower half of the derivatives at both ends.
-  custom      ///< The problem's own conditions.
+  custom,     ///< The problem's own conditions.
+  neumann,    ///< The odd derivatives at both ends.
+  inflow      ///< At first order, the unknowns wherever a wave enters.
 };
 
-/// A derivative of u that is given at one end.
+/// Which side each flux belongs to at the ends of a fourth-order equation.
+enum class Ends {
+  automatic,  ///< `paper` for an equation that is given by its coefficients, and else `weights`.
+  paper,      ///< u and u_xx belong to the left, whatever the weights and the wind.
+  weights     ///< The side that its weight favours; convection is upwind.
+};
+
+/// A derivative of an unknown that is given at one end, taken across that end.
 struct Condition {
   int derivative = 0;
-  std::string data{};  ///< An expression in t; if empty, it comes from the exact solution.
+  std::string data{};     ///< An expression in t; if empty, it comes from the exact solution.
+  std::string unknown{};  ///< If empty, the first.
 };
 
 struct Problem {
@@ -56,8 +66,15 @@ struct Problem {
   std::string equation_text{};
   std::vector<Condition> left_conditions{}, right_conditions{};  ///< For `Boundary::custom`.
   std::map<std::string, Constant> parameters{};  ///< Names that the expressions may use.
-  /// The two ends in y, for a periodic rectangle of N x N cells; empty for an interval.
+  /// The two ends in y, for a rectangle of N x N cells; empty for an interval.
   std::vector<Constant> y_ends{};
+  std::vector<Condition> bottom_conditions{}, top_conditions{};
+  /// A system, in place of `equation_text`. The time derivative in each equation names its unknown.
+  std::vector<std::string> equations{};
+  std::map<std::string, std::string> where{};  ///< Named expressions, which may use each other.
+  /// By unknown, in place of `exact` and `initial_value`. With u_tt, u_t has an initial value too.
+  std::map<std::string, std::string> exact_of{}, initial_value_of{};
+  Ends ends = Ends::automatic;
 };
 
 enum class MeshKind { uniform, smooth, random };
@@ -68,7 +85,16 @@ struct MeshShape {
   std::uint64_t seed = 1;
 };
 
-enum class ConvectionFlux { godunov, biased, lax_friedrichs };
+/// A system has no Godunov flux, and takes that of Lax and Friedrichs in its place.
+enum class ConvectionFlux {
+  godunov,
+  biased,
+  lax_friedrichs,
+  central,
+  upwind,
+  global_lax_friedrichs
+};
+
 enum class Precision { automatic, binary64, double_double, quad_double };
 
 enum class Stepper {
@@ -84,7 +110,8 @@ enum class Stepper {
   imex1,  ///< Ascher, Ruuth and Spiteri's. Convection and the source are explicit.
   imex2,
   imex3,
-  tableau  ///< The method's own.
+  tableau,  ///< The method's own.
+  lsrk4     ///< Carpenter and Kennedy's, with five stages.
 };
 
 /// An explicit or diagonally implicit Runge-Kutta method. Entries that a row lacks are 0.
@@ -108,9 +135,16 @@ struct Method {
   /// The longest step, such as "0.1*h". With it, the time error is part of what is measured.
   std::string dt{};
   Tableau tableau{};
-  /// "gauss:N", "lobatto:N" or "centre", to measure only there; if empty, the true norms.
+  /// "gauss:N", "lobatto:N", "equispaced:N" or "centre", to measure only there; if empty, the true
+  /// norms.
   std::string points{};
   bool normalise = false;  ///< Integrals are divided by the domain's length, before any root.
+  std::vector<std::vector<std::string>> weights_by_equation{};  ///< In place of `weights`.
+  std::optional<double> flux_speed{};  ///< A fixed s for `ConvectionFlux::lax_friedrichs`.
+  /// "gauss:N" or "lobatto:N", for every integral of the scheme; if empty, they are exact.
+  std::string quadrature{};
+  bool shorten_last_step = false;  ///< All others then have the length `dt`.
+  bool relative = false;           ///< Each error is divided by that norm of the exact solution.
 };
 
 /// The solution and the scheme's derivatives of it.
@@ -128,6 +162,10 @@ struct Run {
   /// With `dt`: measures against this mesh's solution without time error.
   bool time_error_only = false;
   bool samples_error = false;  ///< Asks for `Solution::samples`.
+  /// Such as "rho" and "m_x". Unless it is empty, it replaces `variables`.
+  std::vector<std::string> variable_names{};
+  /// More values of `Method::points`. A norm that takes points is then measured with each as well.
+  std::vector<std::string> other_points{};
 };
 
 struct MeasuredError {
@@ -141,6 +179,9 @@ struct MeasuredError {
       0;                  ///< From time stepping, round-off, quadrature and any reference together.
   bool resolved = false;  ///< The uncertainty is at most 1e-4 of the value.
   bool exact = false;     ///< The error is zero, not merely small.
+  std::string
+      name{};  ///< Of the variable. In a system, `variable` is only its order of derivative.
+  std::string points{};  ///< Which of `Run::other_points` it is for, if any.
 };
 
 enum class Outcome { ok, blew_up, not_converged, failed };
@@ -169,11 +210,17 @@ struct Solution {
   ErrorSamples samples{};
   /// On a rectangle. Cell (i, j) is then number i N + j, and its mode (m, n) number m (k + 1) + n.
   std::vector<double> y_nodes{};
+  /// Of each unknown, by name. `coefficients` are those of the first.
+  std::map<std::string, std::vector<std::vector<double>>> coefficients_of{};
 };
 
 /// The numerical solution at the final time. A node belongs to the cell on its right.
 /// @throws std::invalid_argument outside the domain, or if the run has failed.
 [[nodiscard]] double value_at(const Solution& solution, double x, std::optional<double> y = {});
+
+/// The same for one unknown of a system.
+[[nodiscard]] double value_of(const Solution& solution, const std::string& unknown, double x,
+                              std::optional<double> y = {});
 
 /// Solves in the cheapest precision and with the fewest steps that resolve every error asked for.
 /// Safe to call from several threads. A blow-up is an outcome, not an exception.

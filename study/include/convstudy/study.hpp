@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -95,6 +96,14 @@ struct Study {
 
   Criteria criteria{};
   std::string h{};  ///< The output of an outside solver that holds its mesh size.
+  /// Such as "rho" and "m_x". Unless it is empty, it replaces `variables`.
+  std::vector<std::string> variable_names{};
+
+  // For the built-in solver:
+  std::string against{};  ///< The file of a printed table. `columns` may say what its columns are.
+  bool search = false;
+  /// The keys that were read. A search varies only others, and only those that have their default.
+  std::set<std::string, std::less<>> given{};
 };
 
 /// The study that the text of a study file describes.

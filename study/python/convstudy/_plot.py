@@ -45,7 +45,10 @@ def _lines(document: dict[str, Any], variable: str) -> Iterator[Line]:
             yield Line(norm, _case(history, True), "t", points, {})
 
 
-def draw(document: dict[str, Any], ax: Axes | None, norm: str | None, variable: str) -> Axes:
+def draw(document: dict[str, Any], ax: Axes | None, norm: str | None, variable: str | None) -> Axes:
+    if variable is None:
+        names = document.get("settings", {}).get("variables", ["u"])
+        variable = "u" if "u" in names else names[0]
     lines = [line for line in _lines(document, variable) if norm in (None, line.norm)]
     if not lines:
         raise ValueError(f"there are no errors of {variable!r} in {norm or 'any norm'} to plot")

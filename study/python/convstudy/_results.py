@@ -70,7 +70,7 @@ class Results:
         return pandas.read_csv(io.StringIO(self._found.render("csv")), float_precision="round_trip")
 
     def plot(self, ax: Axes | None = None, *, norm: str | None = None,
-             variable: str = "u") -> Axes:
+             variable: str | None = None) -> Axes:
         """Draws the errors, or those in one norm, and returns the axes. It needs Matplotlib."""
         return draw(self.to_dict(), ax, norm, variable)
 
@@ -117,17 +117,26 @@ class Solution:
         self.nodes = found.nodes
         #: Legendre coefficients, by cell and then mode.
         self.coefficients = found.coefficients
-        #: The error of u in each norm; None where it is undefined or unresolved.
-        self.errors = found.errors()
+        #: The same for each unknown, by name.
+        self.coefficients_of = found.coefficients_of
+        #: The error of each variable in each norm; None where it is undefined or unresolved.
+        self.errors_of: dict[str, dict[str, float | None]] = {}
+        for variable, norm, value in sorted(found.errors(), key=lambda error: error[1]):
+            self.errors_of.setdefault(variable, {})[norm] = value
+        #: Those of u, or of a system's first unknown.
+        self.errors = self.errors_of.get(found.first_unknown(), {})
 
-    def __call__(self, *place: Any) -> Any:
-        """The values, in the shape of x. On a rectangle it takes x and y."""
+    def __call__(self, *place: Any, unknown: str | None = None) -> Any:
+        """The values, in the shape of x. On a rectangle it takes x and y.
+
+        In a system they are those of the first unknown, unless `unknown` names another.
+        """
         try:
             import numpy
         except ImportError:
             if isinstance(place[0], Sequence):
-                return self._found.values(*(list(part) for part in place))
-            return self._found.values(*([part] for part in place))[0]
+                return self._found.values(unknown, *(list(part) for part in place))
+            return self._found.values(unknown, *([part] for part in place))[0]
         parts = numpy.broadcast_arrays(*(numpy.asarray(part, dtype=float) for part in place))
-        values = self._found.values(*(part.ravel().tolist() for part in parts))
+        values = self._found.values(unknown, *(part.ravel().tolist() for part in parts))
         return numpy.reshape(values, parts[0].shape)[()]

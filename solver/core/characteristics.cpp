@@ -1,0 +1,110 @@
+#include "solver/core/characteristics.hpp"
+
+#include "solver/core/dense.hpp"
+
+namespace convstudy::solver {
+
+void Characteristics::multiply(const std::vector<double>& a, double shift) {
+  scratch_.resize(product_.size());
+  for (int i = 0; i < m_; ++i) {
+    for (int j = 0; j < m_; ++j) {
+      double sum = -shift * product_[i * m_ + j];
+      for (int l = 0; l < m_; ++l) sum += a[i * m_ + l] * product_[l * m_ + j];
+      scratch_[i * m_ + j] = sum;
+    }
+  }
+  std::swap(product_, scratch_);
+}
+
+/// Laguerre's method from above, which cannot fail while all roots are real and simple. A node asks
+/// for them in every pass, and the QR algorithm would take ten times as long.
+bool Characteristics::find_real_roots() {
+  constexpr int most_passes = 8;
+  // Convergence is cubic, so a step of this share leaves only rounding. Roots that are closer than
+  // the second share have lost digits.
+  constexpr double last_step = 1e-6, least_gap = 1e-3;
+  std::vector<double>& c = polynomial_;
+  speeds_.clear();
+  double scale = 0;
+  for (int n = m_; n > 1; --n) {
+    const double mean = -c[1] / n, variance = (c[1] * c[1] - 2 * c[2]) / n - mean * mean;
+    if (!(variance > 0)) return false;
+    double x = mean + std::sqrt((n - 1) * variance), step = n > 2 ? infinity : 0;
+    scale = std::max(scale, std::abs(mean) + std::sqrt(variance));
+    for (int pass = 0; std::abs(step) > last_step * scale; ++pass) {
+      double p = 1, slope = 0, half_curvature = 0;
+      for (int i = 1; i <= n; ++i) {
+        half_curvature = half_curvature * x + slope;
+        slope = slope * x + p;
+        p = p * x + c[i];
+      }
+      const double radicand = (n - 1) * ((n - 1) * slope * slope - 2 * n * p * half_curvature);
+      if (pass == most_passes || !(radicand > 0)) return false;
+      x -= step = n * p / (slope + std::sqrt(radicand));
+    }
+    if (!speeds_.empty() && !(speeds_.back() - x > least_gap * scale)) return false;
+    speeds_.push_back(x);
+    for (int i = 1; i < n; ++i) c[i] += x * c[i - 1];
+  }
+  speeds_.push_back(-c[1]);
+  return m_ == 1 || speeds_[m_ - 2] - speeds_[m_ - 1] > least_gap * scale;
+}
+
+void Characteristics::find_speeds(const std::vector<double>& a) {
+  if (a == last_) return;
+  last_ = a;
+  // The characteristic polynomial, by Faddeev and LeVerrier.
+  polynomial_.assign(1, 1);
+  product_.assign(a.size(), 0);
+  for (int n = 1; n <= m_; ++n) {
+    for (int i = 0; i < m_; ++i) product_[i * (m_ + 1)] += polynomial_.back();
+    multiply(a, 0);
+    double trace = 0;
+    for (int i = 0; i < m_; ++i) trace += product_[i * (m_ + 1)];
+    polynomial_.push_back(-trace / n);
+  }
+  if (find_real_roots()) {
+    fastest_ = std::max(speeds_.front(), -speeds_.back());
+    return;
+  }
+  ComplexMatrix<double> matrix(m_, m_);
+  std::ranges::transform(a, matrix.begin(), [](double entry) { return Complex<double>(entry, 0); });
+  const bool is_finite = std::isfinite(largest_magnitude(a));
+  const std::vector<Complex<double>> values =
+      is_finite ? eigenvalues(matrix) : std::vector(m_, Complex<double>(NAN, 0));
+  fastest_ = largest_magnitude(values);
+  speeds_.clear();
+  for (const Complex<double>& z : values) speeds_.push_back(z.re);
+  if (is_finite) std::ranges::sort(speeds_, std::greater{});
+}
+
+double Characteristics::fastest(const std::vector<double>& a) {
+  find_speeds(a);
+  return fastest_;
+}
+
+/// By Newton's form of the polynomial that meets |x| at the eigenvalues.
+const std::vector<double>& Characteristics::absolute(const std::vector<double>& a) {
+  constexpr double same_speed = 1e-7;
+  find_speeds(a);
+  std::vector<double> differences = speeds_;
+  for (double& value : differences) value = std::abs(value);
+  absolute_.assign(a.size(), 0);
+  product_.assign(a.size(), 0);
+  for (int i = 0; i < m_; ++i) product_[i * (m_ + 1)] = 1;
+  for (int order = 1; order <= m_; ++order) {
+    for (std::size_t i = 0; i < a.size(); ++i) absolute_[i] += differences[0] * product_[i];
+    multiply(a, speeds_[order - 1]);
+    for (int i = 0; i + order < m_; ++i) {
+      const double high = speeds_[i], low = speeds_[i + order];
+      // On one side of zero, |x| is a line.
+      const bool is_straight = high * low > 0 || !(high - low > same_speed * fastest_);
+      differences[i] = !is_straight ? (differences[i] - differences[i + 1]) / (high - low)
+                       : order == 1 ? double(high + low > 0) - double(high + low < 0)
+                                    : 0;
+    }
+  }
+  return absolute_;
+}
+
+}  // namespace convstudy::solver

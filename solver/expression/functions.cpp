@@ -1,0 +1,76 @@
+#include "solver/expression/functions.hpp"
+
+#include <algorithm>
+
+#include "solver/expression/notation.hpp"
+#include "solver/text/names.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+template <Op op>
+int primitive(Graph& graph, int a) {
+  return graph.apply(op, a);
+}
+
+template <Op op>
+int reciprocal(Graph& graph, int a) {
+  return graph.divide(Graph::one, graph.apply(op, a));
+}
+
+int square_root(Graph& graph, int a) { return graph.power(a, graph.constant(0.5)); }
+
+int positive_part(Graph& graph, int a) { return graph.multiply(a, graph.apply(Op::step, a)); }
+
+constexpr NamedFunction all_functions[] = {
+    {"sin", primitive<Op::sin>},
+    {"cos", primitive<Op::cos>},
+    {"tan", primitive<Op::tan>},
+    {"sec", reciprocal<Op::cos>},
+    {"asin", primitive<Op::asin>},
+    {"acos", primitive<Op::acos>},
+    {"atan", primitive<Op::atan>},
+    {"sinh", primitive<Op::sinh>},
+    {"cosh", primitive<Op::cosh>},
+    {"tanh", primitive<Op::tanh>},
+    {"sech", reciprocal<Op::cosh>},
+    {"exp", primitive<Op::exp>},
+    {"log", primitive<Op::log>},
+    {"ln", primitive<Op::log>},
+    {"log10",
+     [](Graph& g, int a) { return g.divide(g.apply(Op::log, a), g.constant(qd_real::_log10)); }},
+    {"sqrt", square_root},
+    {"abs", [](Graph& g, int a) { return g.multiply(a, g.apply(Op::sign, a)); }},
+    {"sign", primitive<Op::sign>},
+    {"step", primitive<Op::step>},
+    {"floor", primitive<Op::floor>},
+    {"erfc", primitive<Op::erfc>},
+    {"erf", [](Graph& g, int a) { return g.subtract(Graph::one, g.apply(Op::erfc, a)); }},
+    {"mod", nullptr,
+     [](Graph& g, int a, int b) {
+       return g.subtract(a, g.multiply(b, g.apply(Op::floor, g.divide(a, b))));
+     }},
+    {"min", nullptr,
+     [](Graph& g, int a, int b) { return g.subtract(a, positive_part(g, g.subtract(a, b))); }},
+    {"max", nullptr,
+     [](Graph& g, int a, int b) { return g.add(b, positive_part(g, g.subtract(a, b))); }},
+};
+
+}  // namespace
+
+std::span<const NamedFunction> functions() { return all_functions; }
+
+bool is_builtin_name(std::string_view name) {
+  return name == "pi" || name == "e" || std::ranges::count(operators, name) > 0 ||
+         std::ranges::count(all_functions, name, &NamedFunction::name) > 0;
+}
+
+bool is_free_name(std::string_view name) {
+  // Saved studies may have parameters with the names from floor on, and these hide the functions.
+  const auto* basic = std::ranges::find(all_functions, "floor", &NamedFunction::name);
+  return !name.empty() && !is_digit(name[0]) && name[0] != '_' &&
+         std::ranges::all_of(name, is_in_a_name) && name != "x" && name != "y" && name != "t" &&
+         std::ranges::count(all_functions, basic, lower_case(name), &NamedFunction::name) == 0;
+}
+
+}  // namespace convstudy::solver

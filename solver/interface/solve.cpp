@@ -1,0 +1,186 @@
+// Chooses a run's stepper and its policy, and hands it to the controller.
+#include <convstudy/solver.hpp>
+
+#include "solver/interface/references.hpp"
+#include "solver/run/attempt.hpp"
+#include "solver/run/cost.hpp"
+#include "solver/run/jumps.hpp"
+#include "solver/run/reference.hpp"
+#include "solver/run/stability.hpp"
+#include "solver/run/time_scales.hpp"
+#include "solver/run/validate.hpp"
+#include "solver/text/names.hpp"
+
+namespace convstudy {
+namespace solver {
+namespace {
+
+/// The share of an error's tolerance that its reference may use up.
+constexpr double share_of_reference = 0.4;
+/// A reference that does not converge is given up at a rung of this many seconds, or of this many
+/// first attempts of the run.
+constexpr double least_patience = 0.4, patience_in_attempts = 20;
+
+Policy policy_for(const Plan& plan) {
+  Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
+  // Two groups of stages would not share a Krylov polynomial, and would double the memory.
+  policy.allows_many_stages = plan.model.axes() == 1;
+  policy.start.skips_faint_layer = true;
+  policy.steps_are_fixed = plan.dt.has_value();
+  const Precision asked = plan.run.method.precision;
+  if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;
+  return policy;
+}
+
+/// Asks for a reference that is good enough for these readings.
+void tighten(Reference::Wanted& wanted, const Run& run, const std::vector<Reading>& readings) {
+  for (const Reading& reading : readings) {
+    if (!reading.measurement || reading.reference_error == 0) continue;
+    const Measurement& measured = *reading.measurement;
+    const auto time = std::ranges::find(run.times, reading.what.time) - run.times.begin();
+    const double size = std::max({measured.value, reading.implausible_below, reading.zero_within});
+    double& entry = wanted[time][measured.derivative];
+    entry = std::min(entry, share_of_reference * tolerance * size / measured.gain);
+  }
+}
+
+void explain_missing_values(Solution& solution, const Run& run) {
+  const auto first = std::ranges::find_if(solution.errors, [](const MeasuredError& error) {
+    return !error.value && error.uncertainty > 0;
+  });
+  if (first == solution.errors.end()) return;
+  solution.message = run.time_error_only ? "the solution without time error does not converge on "
+                                           "this mesh; use a coarser mesh or an earlier final time"
+                                         : fmt::format(
+                                               "the reference solution does not converge at t = "
+                                               "{:g}, as happens past a shock or where the "
+                                               "solution is not smooth; use an earlier final time "
+                                               "or smoother data, or give `exact`",
+                                               first->time);
+}
+
+/// `reference` is null if the formula serves. Otherwise the errors say how good it must be.
+Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
+  Policy policy = policy_for(plan);
+  policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
+  const auto try_with = [&](const Effort& effort) { return attempt(plan, effort, stepper); };
+  if (reference == nullptr) return resolve(policy, try_with);
+
+  const double patience =
+      std::max(least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper));
+  Reference::Wanted wanted(
+      plan.run.times.size(),
+      std::vector(plan.model.order() + 1, std::numeric_limits<double>::infinity()));
+  plan.solutions = reference->solutions(wanted, patience);
+  for (const auto& computed : plan.solutions) {
+    if (!computed || !computed->has_converged) continue;
+    policy.size = plan.extent.size = std::max(plan.extent.size, computed->size(plan.model.size()));
+  }
+  Resolution result{try_with(policy.start), policy.start};
+  for (bool is_first = true;; is_first = false) {
+    tighten(wanted, plan.run, result.best.readings);
+    ComputedSolutions better = reference->solutions(wanted, patience);
+    if (!is_first && better == plan.solutions) break;
+    plan.solutions = std::move(better);
+    result = resolve(policy, try_with);
+  }
+  explain_missing_values(result.best.solution, plan.run);
+  return result;
+}
+
+bool steps_over_features(const Plan& plan) {
+  const double step = longest_step(plan);
+  return std::ranges::adjacent_find(plan.found.times, [&](double a, double b) {
+           return b - a < step;
+         }) != plan.found.times.end();
+}
+
+/// Sets the errors of an attempt by RK3 from their distance to a better attempt.
+void compare_rk3(Attempt& result, const Attempt& better) {
+  Solution& solution = result.solution;
+  solution.errors.clear();
+  solution.message.clear();
+  for (std::size_t i = 0; i < result.readings.size(); ++i) {
+    const Reading& reading = result.readings[i];
+    const double apart = distance(reading, better.readings[i]);
+    const double of_better = better.solution.errors.empty() ? apart + reading.shared_rounding
+                                                            : better.solution.errors[i].uncertainty;
+    const MeasuredError& error = solution.errors.emplace_back(assess(reading, apart + of_better));
+    if (error.resolved || !error.value) continue;
+    solution.message =
+        of_better > apart && !better.solution.message.empty()
+            ? better.solution.message
+            : "RK3's own error shows in it; use a smaller `cfl` or `stepper = implicit`, or give "
+              "the step as `dt`, which makes that error part of the value";
+  }
+}
+
+/// RK3's own error is its distance from the solution without time error. Where that cannot be had,
+/// it is twice the distance from RK3 with half the step.
+Solution solve_by_rk3(Plan& plan, Reference* reference) {
+  const Policy policy = policy_for(plan);
+  Resolution better = resolve_with(plan, reference, stepper_without_time_error(plan));
+  const bool has_reference = better.best.solution.outcome == Outcome::ok;
+  Effort effort = has_reference ? better.effort : policy.start;
+  effort.step_factor = 1;
+  Attempt result = attempt(plan, effort, Stepper::rk3);
+  if (result.solution.outcome != Outcome::ok) return result.solution;
+  if (!has_reference) {
+    better.best = attempt(plan, {effort.precision, effort.rung + 1, 2}, Stepper::rk3);
+    if (better.best.solution.outcome != Outcome::ok) return better.best.solution;
+  }
+  compare_rk3(result, better.best);
+  if (!has_reference && (!plan.found.doubt.empty() || steps_over_features(plan))) {
+    cast_doubt(result.solution,
+               "RK3's steps may pass over features of the data; use a smaller `cfl`");
+  }
+  explain_missing_values(result.solution, plan.run);
+  return result.solution;
+}
+
+}  // namespace
+
+const Model& References::first_model(double final_time) {
+  const std::lock_guard lock(mutex_);
+  std::shared_ptr<const Model>& known = models_[final_time];
+  if (known) return *known;
+  const auto model = std::make_shared<Model>(problem_);
+  // A source that is zero costs time, and keeps a run from the exponential.
+  model->has_source = needs_source(*model, final_time);
+  // Every run needs these derivatives.
+  static_cast<void>(model->derivatives({{model->order()}}));
+  if (model->is_steady) require_regular_steady(*model);
+  return *(known = model);
+}
+
+Reference& References::reference_for(const Run& run, const std::vector<int>& variables) {
+  std::vector<double> key = run.times;
+  for (const int variable : variables) key.push_back(-1 - variable);
+  if (run.time_error_only) {
+    key.insert(key.end(), {-0.5, 1.0 * run.k, 1.0 * run.cells, run.theta, run.lambda});
+  }
+  const std::lock_guard lock(mutex_);
+  std::shared_ptr<Reference>& reference = known_[key];
+  if (!reference) reference = std::make_shared<Reference>(problem_, run);
+  return *reference;
+}
+
+Solution References::solve(const Run& run) {
+  require_times(run);
+  const Model model = first_model(run.times.back());
+  validate(model, run);
+  Plan plan(model, run);
+  Reference* reference =
+      needs_reference(model, run, run.times.back()) ? &reference_for(run, plan.variables) : nullptr;
+  if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;
+  if (run.method.stepper == Stepper::rk3) return solve_by_rk3(plan, reference);
+  return resolve_with(plan, reference, stepper_without_time_error(plan)).best.solution;
+}
+
+}  // namespace solver
+
+Solution solve(const Problem& problem, const Run& run) {
+  return solver::References(problem).solve(run);
+}
+
+}  // namespace convstudy

@@ -1,0 +1,209 @@
+#include "solver/ldg/bounded_rectangle.hpp"
+
+#include <random>
+
+#include "solver/core/sparse.hpp"
+#include "solver/ldg/ldg_operator.hpp"
+#include "solver/plain/stop.hpp"
+#include "solver/shifted/kronecker.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// A cell's rate depends on so many cells before it and after it, along one axis.
+struct Stencil {
+  int before = 0, after = 0;
+
+  /// Cells this far apart share no cell that depends on them.
+  [[nodiscard]] int period() const { return before + after + 1; }
+  /// The one of the cells first, first + period, ... on which a cell may depend.
+  [[nodiscard]] int source_of(int cell, int first) const {
+    return cell - before + ((first - cell + before) % period() + period()) % period();
+  }
+};
+
+Stencil stencil_along(const Scheme& scheme, int axis) {
+  const Stages& stages = scheme.model.stages;
+  const std::vector<bool> needed = scheme.needed_for(Part::all);
+  std::vector<Stencil> stencils(stages.variables.size());
+  Stencil widest;
+  for (int i = 0; i < std::ssize(stages.list); ++i) {
+    const Stage& stage = stages.list[i];
+    std::vector<bool> reads(stencils.size());
+    mark_variables(scheme.model.graph, stages, stage.parts, reads);
+    Stencil& own = stencils[stages.result_of(i)];
+    for (std::size_t v = 0; v < reads.size(); ++v) {
+      if (reads[v])
+        own = {std::max(own.before, stencils[v].before), std::max(own.after, stencils[v].after)};
+    }
+    const bool is_weighted = stage.kind == FluxKind::weighted;
+    own.before += int{stage.axis == axis && !(is_weighted && scheme.rules[i].weight == 0.0)};
+    own.after += int{stage.axis == axis && !(is_weighted && scheme.rules[i].weight == 1.0)};
+    if (needed[stages.result_of(i)])
+      widest = {std::max(widest.before, own.before), std::max(widest.after, own.after)};
+  }
+  return widest;
+}
+
+class Prober {
+ public:
+  Prober(const Discretisation<double>& on, Part part, const Field<double>& u, double time)
+      : on_(on),
+        cells_(on.space.cells()),
+        modes_(on.space.k + 1),
+        operator_(on, 1, part),
+        u_(u),
+        stencils_{stencil_along(on.scheme, 0), stencil_along(on.scheme, 1)} {
+    // A central difference with this step is good to ten digits.
+    constexpr double relative_step = 1e-5;
+    operator_.set_times({&time, 1});
+    const double size = largest_magnitude(u);
+    step_ = (on.model.has_constant_coefficients ? 1 : relative_step) * (size > 0 ? size : 1);
+    if (on.model.has_constant_coefficients) at_zero_ = rate_at(on.zero_state());
+  }
+
+  /// Null unless the Jacobian is such a sum.
+  std::unique_ptr<Jacobian> as_kronecker_sum() {
+    constexpr double rounding = 1e-12;
+    if (on_.model.size() > 1 || !on_.model.has_constant_coefficients) return nullptr;
+    std::array along{line_matrix(0), line_matrix(1)};
+    // Each holds the other's first entry on its diagonal.
+    const double twice_counted = along[0](0, 0);
+    const int n = along[0].rows();
+    for (int i = 0; i < n; ++i) along[1](i, i) -= twice_counted;
+    Field<double> z = on_.zero_state();
+    std::minstd_rand random;
+    for (double& entry : z) entry = static_cast<double>(random()) * 0x1p-31;
+    const Table<double> square = reshaped(z, n), image = reshaped(times(z), n);
+    const Table<double> misfit = image - matrix_product(along[0], square) -
+                                 transpose(matrix_product(along[1], transpose(square)));
+    if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return nullptr;
+    std::vector<double> masses;
+    for (int m = 0; m < modes_; ++m)
+      masses.insert(masses.end(), cells_,
+                    1 / (m + 1 < modes_ ? 2 * m + 1 : on_.space.top_inverse_mass));
+    return kronecker_sum(along, masses);
+  }
+
+  std::unique_ptr<Jacobian> as_sparse_matrix() {
+    std::vector<SparseEntry> entries;
+    for (int i = 0; i < std::min(stencils_[0].period(), cells_); ++i) {
+      for (int j = 0; j < std::min(stencils_[1].period(), cells_); ++j) {
+        for (int mode = 0; mode < u_.rows() * modes_; ++mode)
+          add_columns(i, j, mode / modes_, mode % modes_, entries);
+      }
+    }
+    std::vector<int> order;
+    dissect({0, 0}, {cells_, cells_}, order);
+    return sparse_jacobian(entries, order);
+  }
+
+ private:
+  static Table<double> reshaped(const Field<double>& v, int rows) {
+    Table<double> table(rows, v.size() / rows);
+    std::ranges::copy(v, table.begin());
+    return table;
+  }
+
+  [[nodiscard]] int column_of(int i, int n, int j) const { return (i * modes_ + n) * cells_ + j; }
+
+  Field<double> rate_at(const Field<double>& u) {
+    Field<double> rate = u;
+    operator_.compute_stages(u);
+    operator_.set_rate(nullptr, rate);
+    return rate;
+  }
+
+  /// J z
+  Field<double> times(const Field<double>& z) {
+    throw_if_stopped();
+    const auto moved = [&](double step) {
+      Field<double> u = at_zero_ ? on_.zero_state() : u_;
+      add_multiple(u, step, z);
+      return rate_at(u);
+    };
+    Field<double> change =
+        at_zero_ ? moved(step_) - *at_zero_ : moved(step_ / 2) - moved(-step_ / 2);
+    for (double& entry : change) entry /= step_;
+    return change;
+  }
+
+  /// J on the first line of entries along an axis.
+  Table<double> line_matrix(int axis) {
+    const int n = modes_ * cells_, stride = axis == 0 ? n : 1;
+    const Stencil& stencil = stencils_[axis];
+    Table<double> matrix(n, n);
+    for (int first = 0; first < std::min(stencil.period(), cells_); ++first) {
+      for (int m = 0; m < modes_; ++m) {
+        Field<double> z = on_.zero_state();
+        for (int i = first; i < cells_; i += stencil.period())
+          z.row(0)[(m * cells_ + i) * stride] = 1;
+        const Field<double> image = times(z);
+        for (int row = 0; row < n; ++row) {
+          const int source = stencil.source_of(row % cells_, first);
+          if (source >= 0 && source < cells_)
+            matrix(row, m * cells_ + source) = image.row(0)[row * stride];
+        }
+      }
+    }
+    return matrix;
+  }
+
+  /// Those of the mode (m, n) in the cell (first_i, first_j), and in all that are periods from it.
+  void add_columns(int first_i, int first_j, int m, int n, std::vector<SparseEntry>& entries) {
+    Field<double> z = on_.zero_state();
+    for (int i = first_i; i < cells_; i += stencils_[0].period()) {
+      for (int j = first_j; j < cells_; j += stencils_[1].period()) z(m, column_of(i, n, j)) = 1;
+    }
+    const Field<double> image = times(z);
+    for (int column = 0; column < z.columns(); ++column) {
+      const int source = column_of(stencils_[0].source_of(column / cells_ / modes_, first_i), n,
+                                   stencils_[1].source_of(column % cells_, first_j));
+      for (int row = 0; row < z.rows(); ++row) {
+        if (image(row, column) != 0)
+          entries.push_back({column * z.rows() + row, source * z.rows() + m, image(row, column)});
+      }
+    }
+  }
+
+  /// George's nested dissection: both halves of a block of cells come before the strip between
+  /// them.
+  void dissect(std::array<int, 2> low, std::array<int, 2> high, std::vector<int>& order) const {
+    const int axis = int{high[1] - low[1] > high[0] - low[0]};
+    const int strip = std::max({stencils_[axis].before, stencils_[axis].after, 1});
+    if (high[axis] - low[axis] >= strip + 2) {
+      std::array end = high, start = low;
+      end[axis] = (low[axis] + high[axis] - strip) / 2;
+      start[axis] = end[axis] + strip;
+      dissect(low, end, order);
+      dissect(start, high, order);
+      low[axis] = end[axis];
+      high[axis] = start[axis];
+    }
+    for (int i = low[0]; i < high[0]; ++i) {
+      for (int j = low[1]; j < high[1]; ++j) {
+        for (int mode = 0; mode < modes_ * u_.rows(); ++mode)
+          order.push_back(column_of(i, mode % modes_, j) * u_.rows() + mode / modes_);
+      }
+    }
+  }
+
+  const Discretisation<double>& on_;
+  int cells_, modes_;
+  LdgOperator<double> operator_;
+  const Field<double>& u_;
+  std::array<Stencil, 2> stencils_;
+  double step_;
+  std::optional<Field<double>> at_zero_;  ///< The rate there, if the operator is affine.
+};
+
+}  // namespace
+
+std::unique_ptr<Jacobian> bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
+                                                     const Field<double>& u, double time) {
+  Prober prober(on, part, u, time);
+  std::unique_ptr<Jacobian> sum = prober.as_kronecker_sum();
+  return sum ? std::move(sum) : prober.as_sparse_matrix();
+}
+
+}  // namespace convstudy::solver

@@ -1,0 +1,174 @@
+#include "solver/measure/initial_data.hpp"
+
+#include "solver/core/dense.hpp"
+#include "solver/ldg/projection.hpp"
+#include "solver/ldg/tensor.hpp"
+#include "solver/measure/exact_state.hpp"
+#include "solver/plain/catalogue.hpp"
+#include "solver/text/names.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// Whose initial data are built.
+template <Real T>
+struct Start {
+  const Discretisation<T>& on;
+  ExactState<T>& exact;
+  int unknown;
+};
+
+template <Real T>
+T mean(const Mesh<T>& mesh, const Field<T>& v) {
+  T sum = 0;
+  for (int j = 0; j < mesh.cells(); ++j) sum += mesh.widths[j] * v(0, j);
+  return sum / mesh.length();
+}
+
+template <Real T>
+void add_constant(Field<T>& v, const T& constant) {
+  for (int j = 0; j < v.columns(); ++j) v(0, j) += constant;
+}
+
+/// Section 6 of the paper: the last variable is its interpolant. Then each v_h = P v - (I e closed
+/// to zero), where e is the error of the variable above.
+template <Real T>
+Field<T> by_correction(const Start<T>& start) {
+  const auto& [on, exact, unknown] = start;
+  Field<T> v = exact.interpolant(on.model.order() - 1);
+  for (int d = on.model.order() - 2; d >= 0; --d) {
+    const Field<T> error = exact.function(d + 1).modes - v;
+    v = exact.projection(d) - close(on.space, d, integrate_in_cells(on.space, error));
+  }
+  return v;
+}
+
+/// The v with D_w v = slope, and with the mean or the boundary value of `exact`.
+template <Real T>
+Field<T> antiderivative(const Space<T>& space, int variable, Field<T> slope,
+                        const Sampled<T>& exact) {
+  const Mesh<T>& mesh = space.mesh;
+  if (mesh.periodic) add_constant(slope, -mean(mesh, slope));
+  // Mode 0 of the equation sums up the fluxes; its other modes say v = flux + I slope.
+  std::vector<T> flux{T(0)};
+  for (int j = 0; j < mesh.cells(); ++j) flux.push_back(flux[j] + mesh.widths[j] * slope(0, j));
+  Field<T> v = integrate_in_cells(space, slope);
+  for (int j = 0; j < mesh.cells(); ++j) v(0, j) += flux[j];
+  v = close(space, variable, std::move(v), flux);
+
+  const int given = space.from_left[variable] ? 0 : mesh.cells();
+  add_constant(v, mesh.periodic ? mean(mesh, exact.modes) - mean(mesh, v)
+                                : exact.at_nodes(0, given) - flux[given]);
+  return v;
+}
+
+/// Section 4.1: the last variable is its interpolant, and each other solves D v_d = v_{d+1}.
+template <Real T>
+Field<T> by_solving(const Start<T>& start) {
+  const auto& [on, exact, unknown] = start;
+  Field<T> v = exact.interpolant(on.model.order() - 1);
+  for (int d = on.model.order() - 2; d >= 0; --d) {
+    v = antiderivative(on.space, d, std::move(v), exact.function(d));
+  }
+  return v;
+}
+
+template <Real T>
+Field<T> by_interpolant(const Start<T>& start) {
+  return start.exact.interpolant(0);
+}
+
+/// The initial value, projected along each axis but those whose bits are set.
+template <Real T>
+Field<T> projected_start(const Discretisation<T>& on, int unknown, unsigned at_nodes) {
+  Cubature<T> rule =
+      on.cubature_of_data(on.features.of_initial_value, on.model.breakpoints, at_nodes);
+  return projected(rule, on_grid(on.model, {on.model.start()[unknown]}, rule.grid(), T(0)).row(0));
+}
+
+template <Real T>
+Field<T> by_l2_projection(const Start<T>& start) {
+  return projected_start(start.on, start.unknown, 0);
+}
+
+/// The rate of a wave starts from its L2 projection all the same.
+template <Real T>
+Field<T> by_radau_projection(const Start<T>& start) {
+  const int c = start.unknown;
+  if (start.on.model.unknowns[c].head != c) return by_l2_projection(start);
+  return radau_projection<T>(start.on, c, by_l2_projection(start),
+                             [&](unsigned axes) { return projected_start(start.on, c, axes); });
+}
+
+template <Real T, PointRule::Kind kind>
+Field<T> by_interpolation(const Start<T>& start) {
+  const Discretisation<T>& on = start.on;
+  const int k = on.space.k, axes = on.model.axes();
+  const std::vector<T> points = PointRule{kind, k + 1}.rule<T>(k).nodes;
+  ComplexMatrix<T> basis(k + 1, k + 1);
+  std::ranges::transform(legendre_table(k, points), basis.begin(),
+                         [](const T& value) { return Complex<T>(value, 0.0); });
+  const ComplexMatrix<T> to_modes = inverse(basis);
+  Grid<T> grid;
+  for (int axis = 0; axis < axes; ++axis) grid.push_back({on.along(axis).mesh, points});
+  Field<T> values = on.space.zero_field();
+  std::ranges::copy(on_grid(on.model, {on.model.start()[start.unknown]}, grid, T(0)),
+                    values.begin());
+  return along_axes<T>(values, axes, on.space.cells(), [&](const Field<T>& line, int /*axis*/) {
+    Field<T> modes(k + 1, line.columns());
+    for (int m = 0; m <= k; ++m) {
+      std::vector<Addend<T>> addends;
+      for (int i = 0; i <= k; ++i) addends.push_back({line.row(i), to_modes(i, m).re});
+      weighted_sum<T>(nullptr, addends, modes.row(m), line.columns());
+    }
+    return modes;
+  });
+}
+
+template <Real T>
+struct Recipe : InitialCondition {
+  Field<T> (*build)(const Start<T>&);
+  LastCorrection last = LastCorrection::as_stated;
+};
+
+template <Real T>
+constexpr Recipe<T> recipes[] = {
+    {{"correction", Needs::corrections, true, {"flux"}}, by_correction<T>},
+    {{"solved", Needs::corrections, true, {}}, by_solving<T>},
+    {{"interpolant", Needs::corrections, false, {"flux", "interpolant"}}, by_interpolant<T>},
+    {{"ggr", Needs::projection, false, {"flux", "cell_average", "projection"}},
+     by_radau_projection<T>},
+    {{"l2", Needs::nothing, false, {"cell_average"}}, by_l2_projection<T>},
+    {{"reversed", Needs::corrections, false, {"flux"}}, by_correction<T>, LastCorrection::reversed},
+    {{"reversed_theta", Needs::corrections, false, {"flux"}},
+     by_correction<T>,
+     LastCorrection::reversed_theta},
+    {{"gauss", Needs::nothing, false, {}}, by_interpolation<T, PointRule::gauss>},
+    {{"lobatto", Needs::nothing, false, {}}, by_interpolation<T, PointRule::lobatto>},
+    {{"equispaced", Needs::nothing, false, {}}, by_interpolation<T, PointRule::equispaced>},
+};
+
+}  // namespace
+
+const std::vector<InitialCondition>& initial_conditions() {
+  static const std::vector<InitialCondition> all(std::begin(recipes<double>),
+                                                 std::end(recipes<double>));
+  return all;
+}
+
+template <Real T>
+Field<T> initial_data(const Discretisation<T>& on, std::string_view name, int corrections) {
+  const Recipe<T>& recipe = find_named(recipes<T>, "initial condition", name);
+  ExactState<T> exact(on, T(0), corrections, recipe.last);
+  Field<T> state = on.zero_state();
+  for (int c = 0; c < on.model.size(); ++c)
+    std::ranges::copy(recipe.build({on, exact, c}), state.row(c * (on.space.k + 1)));
+  return state;
+}
+
+#define INSTANTIATE(T) \
+  template Field<T> initial_data(const Discretisation<T>&, std::string_view, int);
+CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace convstudy::solver

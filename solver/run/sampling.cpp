@@ -1,0 +1,272 @@
+#include "solver/run/sampling.hpp"
+
+#include <numbers>
+
+#include "solver/expression/evaluator.hpp"
+#include "solver/text/names.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// Multiples of the golden ratio are evenly spread, and not in step with any wave.
+double spread(int i) { return std::fmod(i * 0.6180339887498949, 1); }
+
+constexpr int spread_points = 24, spread_times = 5;
+/// A residual below this share of the largest term is the rounding of double-double.
+constexpr double rounded_residual = 1e-27;
+
+/// A rectangle has more points, spread in y by another irrational.
+template <Real T>
+Points<T> probe_points(const Model& model, const std::vector<double>& marks,
+                       int count = spread_points) {
+  Points<T> points(std::vector<T>(marks.begin(), marks.end()));
+  const auto at = [&](int axis, double share) {
+    return convert<T>(model.domain[axis].low) +
+           convert<T>(model.domain[axis].high - model.domain[axis].low) * share;
+  };
+  for (int i = 1; i <= count * (model.axes() > 1 ? 3 : 1); ++i)
+    points.x.push_back(at(0, spread(i)));
+  for (int i = 1; i <= points.size() && model.axes() > 1; ++i) {
+    points.y.push_back(at(1, std::fmod(i * std::numbers::sqrt2, 1)));
+  }
+  return points;
+}
+
+void add_spread_times(Marks& marks, double final_time) {
+  for (int i = 0; i <= spread_times; ++i) marks[spread(i) * final_time];
+  marks[final_time];
+}
+
+/// Along x, and then along any y.
+const Tape& derivatives_up_to(const Model& model, int highest) {
+  std::vector<Partial> partials;
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    for (int d = 0; d <= highest; ++d) partials.push_back(along(axis, d));
+  }
+  return model.tape(model.derivatives(partials));
+}
+
+/// The speeds of nonlinear convection along x and y, the unknowns, and the coefficients of each
+/// direction.
+Tape extent_tape(const Model& model, const Expressions& solution) {
+  Calculus& graph = model.graph;
+  std::array speeds{Graph::zero, Graph::zero};
+  for (const Stage& stage : model.stages.list) {
+    if (stage.kind != FluxKind::convective) continue;
+    speeds[stage.axis] =
+        graph.add(speeds[stage.axis], graph.slope(stage.parts.rest, model.stages.variables[0]));
+  }
+  std::vector<int> outputs{model.on(speeds[0], solution), model.on(speeds[1], solution)};
+  outputs.insert(outputs.end(), solution.begin(), solution.end());
+  for (const std::vector<Expressions>& matrices : model.coefficients) {
+    for (const Expressions& entries : matrices) {
+      for (const int entry : entries) outputs.push_back(model.on(entry, solution));
+    }
+  }
+  return make_tape(graph, outputs);
+}
+
+void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>& points,
+           double time) {
+  const Table<double> values = evaluate_at(tape, points, time);
+  const int first_coefficient = 2 + unknowns;
+  for (int i = 0; i < values.columns(); ++i) {
+    const auto finite = [&](int row) { return std::isfinite(values(row, i)); };
+    const Place place{points.x[i], time, points.y.empty() ? 0 : points.y[i]};
+    if (finite(0) && finite(1)) {
+      extent.nonlinear_speed =
+          std::max(extent.nonlinear_speed, std::abs(values(0, i)) + std::abs(values(1, i)));
+    }
+    for (int row = 2; row < first_coefficient; ++row) {
+      if (finite(row)) extent.size = std::max(extent.size, std::abs(values(row, i)));
+    }
+    for (int row = first_coefficient; row < values.rows(); ++row) {
+      Extent::Range& range = extent.coefficients[(row - first_coefficient) / unknowns / unknowns %
+                                                 extent.coefficients.size()];
+      const double value = values(row, i);
+      if (finite(row) && value < range.low) range = {value, range.high, place, range.highest};
+      if (finite(row) && value > range.high) range = {range.low, value, range.lowest, place};
+    }
+  }
+}
+
+/// Closes in on the largest difference between neighbours, along one axis. A young fold is too
+/// narrow to be sampled.
+Place steepest_place(const Model& model, const Tape& function, std::vector<double> along, int axis,
+                     double time) {
+  constexpr int closer_looks = 4;
+  const std::vector<double> other{model.domain[1 - axis].place(spread(1))};
+  std::ranges::sort(along);
+  for (int look = 0; look < closer_looks; ++look) {
+    const Table<double> values =
+        evaluate_at(function, axis == 0 ? grid_of(along, other) : grid_of(other, along), time);
+    const auto rise = [&](int j) { return std::abs(values(0, j) - values(0, j - 1)); };
+    int steepest = 1;
+    for (int j = 2; j < values.columns(); ++j) steepest = rise(j) > rise(steepest) ? j : steepest;
+    const double from = along[steepest - 1], to = along[steepest];
+    for (int j = 0; j < values.columns(); ++j) {
+      along[j] = std::lerp(from, to, j / (values.columns() - 1.0));
+    }
+  }
+  return axis == 0 ? Place{along.front(), time, other[0]} : Place{other[0], time, along.front()};
+}
+
+}  // namespace
+
+Extent extent(const Model& model, double final_time, Marks marks) {
+  Extent result{0, std::vector<Extent::Range>(model.order() + 1, {infinity, -infinity})};
+  add_spread_times(marks, final_time);
+  if (!model.initial_value.empty() && model.has_exact()) {
+    widen(result, model.size(), extent_tape(model, model.start()),
+          probe_points<double>(model, marks[0]), 0);
+  }
+  const Tape tape = extent_tape(model, model.solution());
+  for (const auto& [time, points] : marks) {
+    widen(result, model.size(), tape, probe_points<double>(model, points), time);
+  }
+  for (Extent::Range& range : result.coefficients) {
+    if (range.low > range.high) range = {};
+  }
+  return result;
+}
+
+Profile profile(const Model& model, const Extent& extent, double time,
+                const std::vector<double>& marks) {
+  const Points<dd_real> points = probe_points<dd_real>(model, marks);
+  const Tape& tape = derivatives_up_to(model, model.order());
+  const Table<dd_real> precise = evaluate_at(tape, points, dd_real(time));
+  const Table<double> in_double =
+      evaluate_at<double>(tape, {rounded(points.x), rounded(points.y)}, time);
+
+  const int orders = model.order() + 1;
+  Profile result{std::vector<double>(orders), std::vector<double>(orders)};
+  for (int row = 0; row < precise.rows(); ++row) {
+    for (int i = 0, d = row / model.size() % orders; i < precise.columns(); ++i) {
+      const double error = magnitude(precise(row, i) - in_double(row, i));
+      if (!std::isfinite(error)) continue;
+      result.size[d] = std::max(result.size[d], magnitude(precise(row, i)));
+      result.shared_rounding[d] = std::max(result.shared_rounding[d], error);
+    }
+  }
+  double drift = 0;
+  // The term with derivative d has d + 1 rounded factors.
+  for (int d = 0; d < orders; ++d) {
+    drift += model.axes() * std::max(d, 1) * extent.coefficients[d].size() * result.size[d];
+  }
+  const double relative_drift = result.size[0] > 0 ? time * drift / result.size[0] : 0;
+  for (int d = 0; d < orders; ++d) {
+    result.shared_rounding[d] += epsilon<double> / 2 * result.size[d] * (1 + relative_drift);
+  }
+  return result;
+}
+
+void require_finite(const Model& model, double final_time) {
+  const Points<double> points = model.even_points(model.axes() > 1 ? 16 : 64);
+  const auto check = [&](const Expressions& functions, double t, std::string_view field) {
+    const Table<double> values = evaluate_at(model.tape(functions), points, t);
+    for (int entry = 0; entry < values.size(); ++entry) {
+      const int i = entry % values.columns();
+      if (std::isfinite(values.row(0)[entry])) continue;
+      refuse(
+          "\"{}\" is not finite at x = {:g}{}, t = {:g}; change the expression, the domain or the "
+          "final time",
+          field, points.x[i], model.axes() > 1 ? fmt::format(", y = {:g}", points.y[i]) : "", t);
+    }
+  };
+  for (const double share : {0.0, spread(1), 1.0}) {
+    if (model.has_exact()) check(model.exact, share * final_time, "exact");
+  }
+  if (!model.initial_value.empty()) check(model.initial_value, 0, "initial_value");
+}
+
+std::optional<double> several_values_at(const Model& model, double time,
+                                        const std::vector<double>& marks) {
+  const Tape& exact = model.tape(model.solution());
+  if (!exact.root) return std::nullopt;
+  constexpr int places = 256, values = 200;
+  const Points<double> points = probe_points<double>(model, marks, places);
+  const auto [low, high] = std::ranges::minmax(evaluate_at(exact, points, time));
+  std::vector<Place> all;
+  for (int i = 0; i < points.size(); ++i) {
+    all.push_back({points.x[i], time, model.axes() > 1 ? points.y[i] : 0});
+  }
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    all.push_back(steepest_place(model, exact, axis == 0 ? points.x : points.y, axis, time));
+  }
+  std::vector<double> u(values);
+  for (int j = 0; j < values; ++j) u[j] = std::lerp(low, high, j / (values - 1.0));
+  Evaluator<double> definition(*exact.root, values);
+  Table<double> g(2, values);
+  for (const Place& place : all) {
+    const std::vector<double> x(values, place.x), y(values, place.y);
+    const double* const inputs[] = {x.data(), y.data(), u.data()};
+    definition.evaluate(inputs, time, g);
+    // u - g rises through its root, unless there is another.
+    for (int j = 1; j < values; ++j) {
+      if (u[j - 1] > g(0, j - 1) && u[j] < g(0, j) && g(1, j - 1) + g(1, j) > 2) return place.x;
+    }
+  }
+  return std::nullopt;
+}
+
+Residual residual(const Model& model, double final_time, Marks marks) {
+  add_spread_times(marks, final_time);
+  Residual worst;
+  for (int c = 0; c < std::ssize(model.exact); ++c) {
+    std::vector<int> terms{model.graph.partial(model.exact[c], {0, 1})};
+    for (const auto& [term, factor] : terms_of(model.graph, model.unknowns[c].rate)) {
+      terms.push_back(model.graph.scale(-factor, model.on(term, model.exact)));
+    }
+    for (const auto& [time, points] : marks) {
+      const Table<dd_real> values =
+          evaluate_at(model.tape(terms), probe_points<dd_real>(model, points), dd_real(time));
+      double residual = 0, largest_term = 0;
+      for (int i = 0; i < values.columns(); ++i) {
+        dd_real sum = 0;
+        for (int term = 0; term < values.rows(); ++term) {
+          sum += values(term, i);
+          largest_term = std::max(largest_term, magnitude(values(term, i)));
+        }
+        residual = std::max(residual, magnitude(sum));
+      }
+      // Near underflow, double-double loses its second half.
+      if (residual < std::max(1e-250, rounded_residual * largest_term)) continue;
+      worst = {std::max(worst.absolute, residual),
+               std::max(worst.relative, residual / largest_term)};
+    }
+  }
+  return worst;
+}
+
+double periodicity_defect(const Model& model, const std::vector<double>& times) {
+  const Points<qd_real> inside = probe_points<qd_real>(model, {}, 2);
+  const int pairs = model.axes() > 1 ? inside.size() : 1;
+  double defect = 0;
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    // Pairs of opposite points, and then some inside for the function's size.
+    Points<qd_real> points;
+    for (int i = 0; i < 2 * pairs + inside.size(); ++i) {
+      points.x.push_back(inside.x[i / 2 % inside.size()]);
+      if (model.axes() > 1) points.y.push_back(inside.y[i / 2 % inside.size()]);
+      if (i < 2 * pairs) {
+        (axis == 0 ? points.x : points.y).back() =
+            i % 2 == 0 ? model.domain[axis].low : model.domain[axis].high;
+      }
+    }
+    for (const double t : times) {
+      const Table<qd_real> values =
+          evaluate_at(derivatives_up_to(model, model.order()), points, qd_real(t));
+      const double rounding = 1e-50 * largest_magnitude(values);
+      for (int i = 0; i < model.variable(0, model.order()) * pairs; ++i) {
+        const qd_real* ends =
+            &values(model.variable(0, axis * (model.order() + 1)) + i / pairs, i % pairs * 2);
+        if (magnitude(ends[1] - ends[0]) > rounding) {
+          defect = std::max(defect, magnitude(ends[1] - ends[0]));
+        }
+      }
+    }
+  }
+  return defect;
+}
+
+}  // namespace convstudy::solver

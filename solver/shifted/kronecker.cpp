@@ -1,0 +1,136 @@
+#include "solver/shifted/kronecker.hpp"
+
+#include "solver/core/dense.hpp"
+#include "solver/plain/stop.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// Matrices that differ by less than this share differ by the rounding of their probes.
+constexpr double same_matrix = 1e-13;
+
+/// A = from diag(values) to
+struct Diagonalisation {
+  std::vector<double> values;
+  Table<double> to, from;
+};
+
+std::optional<Diagonalisation> diagonalise(Table<double> a, const std::vector<double>& masses) {
+  const int n = a.rows();
+  std::vector<double> roots = masses;
+  for (double& mass : roots) mass = std::sqrt(mass);
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) a(i, j) *= roots[i] / roots[j];
+  }
+  if (!(largest_magnitude(a - transpose(a)) <= same_matrix * largest_magnitude(a)))
+    return std::nullopt;
+  Diagonalisation found{diagonalise_symmetric(a), a, transpose(a)};
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) {
+      found.to(i, j) *= roots[j];
+      found.from(i, j) /= roots[i];
+    }
+  }
+  return found;
+}
+
+/// That along y is transposed, since it acts from the right.
+using Axes = std::array<Diagonalisation, 2>;
+
+class KroneckerSolve final : public ShiftedSolve {
+ public:
+  KroneckerSolve(std::shared_ptr<const Axes> axes, const LaneComplex& shift)
+      : shift_(shift), axes_(std::move(axes)) {}
+
+  void solve(LaneMatrix& values) override {
+    const auto& [x, y] = *axes_;
+    const int n = x.to.rows(), modes = values.columns(), cells = n / modes,
+              parts = is_real(shift_) ? 1 : 2;
+    for (int lane = 0; lane < (parts == 1 ? 1 : num_lanes); ++lane) {
+      throw_if_stopped();
+      const auto part_of = [&](int i, int j, int part) -> Lanes& {
+        LaneComplex& z = values(i % cells * n + j, i / cells);
+        return part == 0 ? z.re : z.im;
+      };
+      std::array z{Table<double>(n, n), Table<double>(n, n)};
+      for (int part = 0; part < parts; ++part) {
+        for (int i = 0; i < n; ++i) {
+          for (int j = 0; j < n; ++j) z[part](i, j) = part_of(i, j, part)[lane];
+        }
+        z[part] = matrix_product(matrix_product(x.to, z[part]), y.to);
+      }
+      for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < n; ++j) {
+          const Complex<double> quotient =
+              Complex<double>(z[0](i, j), z[1](i, j)) /
+              Complex<double>(shift_.re[lane] - x.values[i] - y.values[j], shift_.im[lane]);
+          z[0](i, j) = quotient.re;
+          z[1](i, j) = quotient.im;
+        }
+      }
+      for (int part = 0; part < parts; ++part) {
+        z[part] = matrix_product(matrix_product(x.from, z[part]), y.from);
+        for (int i = 0; i < n; ++i) {
+          for (int j = 0; j < n; ++j) part_of(i, j, part)[lane] = z[part](i, j);
+        }
+      }
+    }
+  }
+
+ private:
+  LaneComplex shift_;
+  std::shared_ptr<const Axes> axes_;
+};
+
+class KroneckerSum final : public Jacobian {
+ public:
+  explicit KroneckerSum(Axes axes) : axes_(std::make_shared<const Axes>(std::move(axes))) {}
+
+  [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
+    return std::make_unique<KroneckerSolve>(axes_, shift);
+  }
+
+ private:
+  std::shared_ptr<const Axes> axes_;
+};
+
+}  // namespace
+
+Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
+  Table<double> product(a.rows(), b.columns());
+  std::vector<Addend<double>> rows;
+  for (int i = 0; i < a.rows(); ++i) {
+    rows.clear();
+    for (int l = 0; l < a.columns(); ++l) {
+      if (a(i, l) != 0) rows.push_back({b.row(l), a(i, l)});
+    }
+    if (!rows.empty()) weighted_sum<double>(nullptr, rows, product.row(i), b.columns());
+  }
+  return product;
+}
+
+Table<double> transpose(const Table<double>& a) {
+  Table<double> result(a.columns(), a.rows());
+  for (int i = 0; i < a.rows(); ++i) {
+    for (int j = 0; j < a.columns(); ++j) result(j, i) = a(i, j);
+  }
+  return result;
+}
+
+std::unique_ptr<Jacobian> kronecker_sum(const std::array<Table<double>, 2>& along,
+                                        const std::vector<double>& masses) {
+  const std::optional<Diagonalisation> x = diagonalise(along[0], masses);
+  if (!x) return nullptr;
+  // On a square the two often differ only by a multiple of the identity.
+  Table<double> rest = along[1] - along[0];
+  const double offset = rest(0, 0);
+  for (int i = 0; i < rest.rows(); ++i) rest(i, i) -= offset;
+  const bool is_alike = largest_magnitude(rest) <= same_matrix * largest_magnitude(along[0]);
+  std::optional<Diagonalisation> y = is_alike ? x : diagonalise(along[1], masses);
+  if (!y) return nullptr;
+  for (double& value : y->values) value += is_alike ? offset : 0;
+  return std::make_unique<KroneckerSum>(
+      Axes{*x, {y->values, transpose(y->to), transpose(y->from)}});
+}
+
+}  // namespace convstudy::solver

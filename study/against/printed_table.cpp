@@ -1,0 +1,281 @@
+#include "study/against/printed_table.hpp"
+
+#include <re2/re2.h>
+
+#include <cmath>
+#include <set>
+
+#include "study/common/messages.hpp"
+#include "study/common/names.hpp"
+#include "study/common/text.hpp"
+#include "study/sweep/prepare.hpp"
+#include "study/table/blocks.hpp"
+#include "study/table/orders.hpp"
+
+namespace convstudy::study {
+namespace {
+
+/// The symbols of the paper and of our own LaTeX, as words.
+std::string spelled_out(std::string head) {
+  constexpr std::pair<const char*, const char*> symbols[] = {
+      {R"(\|\|e_([upqr])n\|\|)", "\\1 flux"},
+      {R"(\|\|e_([upqr])r\|\|)", "\\1 radau"},
+      {R"(\|\|e\^\w*\*?_([upqr])r\|\|)", "\\1 radau_derivative"},
+      {R"(\|\|e_(\w+)\|\|_c)", "\\1 cell_average"},
+      {R"(\|\|P_\w*([upqr])-\w_h\|\|)", "\\1 projection"},
+      {R"(\|\|e_(\w+)\|\|)", "\\1 l2"},
+      {R"(\|\|(?:e|u-u_h)\|\|)", "l2"}};
+  std::string squeezed = head;
+  std::erase(squeezed, ' ');
+  for (const auto& [symbol, words] : symbols) {
+    if (re2::RE2::Extract(squeezed, fmt::format("^{}$", symbol), words, &head)) break;
+  }
+  return head;
+}
+
+/// The norm that a head like "L^2 error" or "||e||_inf" names; empty if it names none, or several.
+std::string norm_in(std::string_view head) {
+  std::string word = lower_case(head);
+  replace_all(word, "∞", "inf");
+  replace_all(word, "²", "2");
+  replace_all(word, "||_", "l");
+  std::erase_if(word, [](char c) { return !is_letter(c) && !is_digit(c); });
+  std::vector<std::string> found;
+  for (const solver::Norm& norm : solver::norms()) {
+    std::string name(norm.name);
+    std::erase(name, '_');
+    const bool is_other_name =
+        name == "linf" && (contains(word, "inf") || contains(word, "max") || contains(word, "loo"));
+    if (contains(word, name) || is_other_name) found.emplace_back(norm.name);
+  }
+  // "radau" is part of "radau_derivative".
+  const std::vector<std::string> all = found;
+  std::erase_if(found, [&](const std::string& name) {
+    return std::ranges::any_of(
+        all, [&](const std::string& other) { return other != name && contains(other, name); });
+  });
+  return found.size() == 1 ? found[0] : "";
+}
+
+/// The variables that stand in a text as words of their own.
+std::set<std::string> variables_in(std::string text, const solver::Description& problem) {
+  static const re2::RE2 word(R"(([A-Za-z][A-Za-z0-9]*(?:_[xt]+\b)?)( *[=^] *\d)?)");
+  replace_all(text, "ρ", "rho");
+  std::set<std::string> found;
+  re2::StringPiece rest(text);
+  for (std::string name, label; re2::RE2::FindAndConsume(&rest, word, &name, &label);) {
+    if (label.empty() && std::ranges::count(problem.variables, name) > 0) found.insert(name);
+  }
+  return found;
+}
+
+class Fitter {
+ public:
+  Fitter(const Study& study, Judged table)
+      : study_(study),
+        problem_(solver::Analysis(first_problem(study)).description()),
+        columns_(std::move(table.results.columns)),
+        printed_(std::move(table.printed)) {
+    for (const TableColumn& column : columns_) {
+      if (std::ranges::count(heads_, column.name) == 0) heads_.push_back(column.name);
+      if (std::ranges::count(blocks_, column.block) == 0) blocks_.push_back(column.block);
+    }
+  }
+
+  [[nodiscard]] std::vector<PrintedError> values() const {
+    std::vector<PrintedError> all;
+    std::set<std::tuple<int, int, std::string, std::string>> places;
+    for (std::size_t c = 0; c < columns_.size(); ++c) {
+      const TableColumn& column = columns_[c];
+      if (is_beside_the_errors(c)) continue;
+      const std::string norm = norm_of(c), variable = variable_of(c);
+      const int k = degree_of(c);
+      for (std::size_t i = 0; i < column.values.size(); ++i) {
+        const double value = column.values[i];
+        if (!(value > 0 && std::isfinite(value))) continue;
+        const int cells = cells_of(c, i, k);
+        if (!places.emplace(k, cells, variable, norm).second) {
+          refuse(
+              "it has two values of {} {} for k = {} and N = {}, and a study has one; choose with "
+              "`columns`, or keep one block of the table",
+              variable, norm, k, cells);
+        }
+        all.push_back({{0, k, cells, variable, norm, value}, value * printed_[c].last_digits[i]});
+      }
+    }
+    if (all.empty()) refuse("it has no positive errors; give a table of errors by mesh");
+    return all;
+  }
+
+ private:
+  /// What `columns` says that a column is, or else its head.
+  [[nodiscard]] std::string meaning(std::size_t c) const {
+    for (const auto& [name, meant] : study_.columns) {
+      const bool is_this = lower_case(name) == lower_case(columns_[c].name) ||
+                           name == std::to_string(printed_[c].number);
+      if (is_this && !meant.empty()) return meant;
+    }
+    return spelled_out(columns_[c].name);
+  }
+
+  /// Where the rows name the norms, one column holds the errors, and others may tell more of them.
+  [[nodiscard]] bool is_beside_the_errors(std::size_t c) const {
+    return study_.columns.empty() && !norm_in(printed_[c].context).empty() &&
+           norm_in(meaning(c)).empty() && lower_case(columns_[c].name) != "error" &&
+           std::ranges::count(heads_, "error", lower_case) > 0;
+  }
+
+  [[nodiscard]] std::string norm_of(std::size_t c) const {
+    const std::string& head = columns_[c].name;
+    for (const std::string& text :
+         {meaning(c), solver::usual_name(meaning(c)), printed_[c].context}) {
+      if (std::string norm = norm_in(text); !norm.empty()) return norm;
+      if (meaning(c) != spelled_out(head) && text != meaning(c)) {
+        refuse("`columns`: {}", unknown_name("norm", meaning(c), names_of(solver::norms())));
+      }
+    }
+    if (study_.given.contains("norms") && study_.norms.size() == 1) return study_.norms[0];
+    if (study_.given.contains("norms") && study_.norms.size() == heads_.size()) {
+      return study_.norms[std::ranges::find(heads_, head) - heads_.begin()];
+    }
+    refuse("its column {} names no norm; say what it is, like `columns = {}`", quote(head),
+           shell_word(head + "=l2"));
+  }
+
+  [[nodiscard]] std::string variable_of(std::size_t c) const {
+    for (const std::string& text : {meaning(c), printed_[c].context}) {
+      if (const auto found = variables_in(text, problem_); found.size() == 1) return *found.begin();
+    }
+    if (study_.variable_names.size() == 1) return study_.variable_names[0];
+    if (study_.variables.size() == 1 && study_.variable_names.empty()) {
+      return problem_.variables.at(
+          std::min(problem_.variables.size() - 1,
+                   problem_.unknowns * static_cast<std::size_t>(study_.variables[0])));
+    }
+    if (problem_.equations == 1) return problem_.variables[0];
+    refuse("its column {} names none of the unknowns; say which it is, like `columns = {}`",
+           quote(columns_[c].name),
+           shell_word(columns_[c].name + '=' + problem_.variables[0] + ".l2"));
+  }
+
+  [[nodiscard]] int degree_of(std::size_t c) const {
+    for (const std::string& text : {meaning(c), columns_[c].name, printed_[c].context}) {
+      const auto labels = labels_in(text);
+      if (const auto k = labels.find("k"); k != labels.end()) {
+        return parse_integer(fmt::format("{}", k->second), 0, solver::max_degree);
+      }
+    }
+    if (study_.k.size() == 1) return study_.k[0];
+    if (study_.given.contains("k") && study_.k.size() == blocks_.size()) {
+      return study_.k[std::ranges::find(blocks_, columns_[c].block) - blocks_.begin()];
+    }
+    refuse("it does not name the degree of {}; give it, like `k = 2`", quote(columns_[c].name));
+  }
+
+  [[nodiscard]] int cells_of(std::size_t c, std::size_t row, int k) const {
+    // A printed h has three digits or so.
+    constexpr double rounding_of_h = 4e-3;
+    const TableColumn& column = columns_[c];
+    const Meaning meaning = meaning_of(column.resolution);
+    const Roles::Kind kind = printed_[c].kind;
+    if (kind == Roles::degree || (meaning >= Meaning::time_step && meaning <= Meaning::index)) {
+      refuse("it refines {}, and not the mesh; give a table with a column of N or h",
+             quote(column.resolution));
+    }
+    double cells = (kind == Roles::spacing ? problem_.length : 1) / column.h[row];
+    if (meaning == Meaning::unknowns && kind != Roles::spacing)
+      cells = std::pow(column.resolutions[row], 1.0 / problem_.axes) / (k + 1);
+    const double slack = kind == Roles::spacing ? std::min(rounding_of_h * cells, 0.2) : 1e-6;
+    if (!(cells > 0.5 && cells < solver::max_cells + 0.5) ||
+        std::abs(cells - std::round(cells)) > slack) {
+      refuse(
+          "it has other meshes: {} = {:g} would be {:.4g} cells on a domain of length {:g}; check "
+          "`domain`",
+          column.resolution, column.resolutions[row], cells, problem_.length);
+    }
+    return static_cast<int>(std::lround(cells));
+  }
+
+  const Study& study_;
+  solver::Description problem_;
+  std::vector<TableColumn> columns_;
+  std::vector<AsPrinted> printed_;
+  std::vector<std::string> heads_, blocks_;
+};
+
+/// The study's own degrees and meshes, where it has them, must hold the table's.
+void require_place(const Study& study, const Concordance& entry) {
+  if (study.given.contains("k") && std::ranges::count(study.k, entry.k) == 0) {
+    refuse("it has the degree {}, but the study has only {}; remove `k`", entry.k,
+           fmt::join(study.k, ", "));
+  }
+  const std::vector<int>& meshes =
+      study.cells_for_k.contains(entry.k) ? study.cells_for_k.at(entry.k) : study.cells;
+  if (study.given.contains("cells") && std::ranges::count(meshes, entry.cells) == 0) {
+    refuse("it has other meshes than the study: N = {} is not among its cells {}; remove `cells`",
+           entry.cells, fmt::join(meshes, ", "));
+  }
+}
+
+void take_shape(Study& study, const std::vector<PrintedError>& values) {
+  for (const PrintedError& value : values) require_place(study, value.entry);
+  study.k = study.cells = {};
+  study.cells_for_k.clear();
+  study.norms = study.variable_names = {};
+  const auto add = [](auto& all, const auto& one) {
+    if (std::ranges::count(all, one) == 0) all.push_back(one);
+  };
+  for (const PrintedError& value : values) {
+    add(study.cells_for_k[value.entry.k], value.entry.cells);
+    add(study.norms, value.entry.norm);
+    add(study.variable_names, value.entry.variable);
+  }
+}
+
+void require_one_series(const Study& study) {
+  const auto is_swept = [](const auto& parameter) { return parameter.second.size() > 1; };
+  if (study.flux.size() > 1 || std::ranges::any_of(study.parameters, is_swept) ||
+      !study.dt.empty() || study.settle) {
+    refuse(
+        "a table is compared with one series for each degree; give one flux, one value of each "
+        "parameter and one rule for dt, without `settle`");
+  }
+}
+
+}  // namespace
+
+PrintedTable fit_to_table(Study& study, const std::filesystem::path& folder) {
+  if (study.against.empty()) {
+    if (study.search)
+      refuse("a search needs the table to explain; give it like `against = table.tex`");
+    if (!study.columns.empty() && !is_outside(study)) {
+      refuse(
+          "`columns` names the outputs of a command, or the columns of a table; add one like "
+          "`against = table.tex`");
+    }
+    return {};
+  }
+  require_one_series(study);
+  static_cast<void>(solver::Analysis(first_problem(study)));  // its faults are not the table's
+  TableOptions options;
+  for (auto& [name, meant] : study.columns) {
+    if (const std::size_t equals = name.rfind('='); meant.empty() && equals != std::string::npos) {
+      meant = trim(std::string_view(name).substr(equals + 1));
+      name = std::string(trim(std::string_view(name).substr(0, equals)));
+    }
+    options.columns.push_back(name);
+  }
+  std::error_code ignored;
+  const bool is_beside = std::filesystem::exists(folder / study.against, ignored);
+  std::string bytes =
+      read_file(is_beside ? (folder / study.against).string() : study.against, table_limit);
+  return within(study.against, [&] {
+    Judged read = read_table("", std::move(bytes), options);
+    PrintedTable table{{}, read.results.warnings};
+    table.values = Fitter(study, std::move(read)).values();
+    take_shape(study, table.values);
+    return table;
+  });
+}
+
+}  // namespace convstudy::study

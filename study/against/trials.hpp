@@ -1,0 +1,67 @@
+// Tries ways to solve on a printed table, mesh by mesh, with every way to measure at once.
+#pragma once
+
+#include "solver/interface/references.hpp"
+#include "study/against/concordance.hpp"
+#include "study/against/conventions.hpp"
+#include "study/common/execution.hpp"
+
+namespace convstudy::study {
+
+/// One way to measure, and how well it has done so far.
+struct Fit {
+  std::size_t rule = 0, scaling = 0;  ///< Both are 0 for the study's own.
+  double worst = 0;                   ///< In units of the last digit.
+  double misfit = 0;                  ///< Grows with the digits that are wrong.
+  std::size_t outcome = 0;            ///< Equal for fits whose first row has the same digits.
+};
+
+struct Trial {
+  Conventions conventions;  ///< Of solving.
+  std::vector<Fit> fits{};  ///< Empty once the trial cannot be run.
+  std::size_t rows = 0;     ///< How many meshes it has been tried on.
+
+  [[nodiscard]] bool still_matches() const;
+};
+
+class Trials {
+ public:
+  Trials(const Study& prepared, const std::vector<PrintedError>& table, const Execution& execution);
+
+  [[nodiscard]] std::size_t rows() const { return rows_.size(); }
+  [[nodiscard]] const solver::Analysis& problem() const { return problem_; }
+
+  /// Without fits if the problem cannot be solved in this way.
+  [[nodiscard]] Trial start(Conventions conventions) const;
+  /// Tries each on its next mesh; the coarsest come first.
+  void advance(const std::vector<Trial*>& trials);
+  /// Those of solving and of measuring.
+  [[nodiscard]] Conventions conventions_of(const Trial& trial, const Fit& fit) const;
+
+ private:
+  /// By rule, variable and norm.
+  using Errors = std::map<std::tuple<std::string, std::string, std::string>, MeasuredError>;
+
+  struct Row {
+    int k, cells;
+    std::vector<PrintedError> values{};
+    /// Relative errors over absolute ones, which is the same for every way to solve.
+    std::optional<Errors> relative{};
+  };
+
+  [[nodiscard]] Run run_for(const Conventions& conventions, const Row& row) const;
+  [[nodiscard]] Errors solve(const Run& run);
+  [[nodiscard]] Errors relative_scales(const Row& row);
+  [[nodiscard]] std::optional<double> scale(const Row& row, const Fit& fit,
+                                            const Errors::key_type& key) const;
+  void try_row(Trial& trial);
+
+  const Study& study_;
+  const Execution& execution_;
+  solver::Analysis problem_;
+  solver::References references_;
+  std::vector<std::string> rules_, scalings_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace convstudy::study

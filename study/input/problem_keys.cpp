@@ -1,0 +1,244 @@
+#include "study/input/problem_keys.hpp"
+
+#include <re2/re2.h>
+
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
+
+namespace convstudy::study {
+namespace {
+
+using Texts = std::map<std::string, std::string>;
+
+struct Term {
+  std::string_view name;
+  Constant Equation::*coefficient;
+};
+
+constexpr Term terms[] = {{"u*u_x", &Equation::u_u_x},
+                          {"u_x", &Equation::u_x},
+                          {"u_xx", &Equation::u_xx},
+                          {"u_xxx", &Equation::u_xxx},
+                          {"u_xxxx", &Equation::u_xxxx}};
+
+struct End {
+  std::string_view name;
+  std::vector<Condition> Problem::*conditions;
+  char across;
+};
+
+constexpr End ends[] = {{"left", &Problem::left_conditions, 'x'},
+                        {"right", &Problem::right_conditions, 'x'},
+                        {"bottom", &Problem::bottom_conditions, 'y'},
+                        {"top", &Problem::top_conditions, 'y'}};
+
+/// Until one is given: (0, 2 pi), or its square if this text has y or a derivative in it.
+void default_domain(const Json& text, Request& request) {
+  Problem& problem = request.study.problem;
+  const bool is_unset = problem.left.text() == "0" && problem.right.text() == "0";
+  if (is_unset) problem.right = "2*pi";
+  request.has_default_domain |= is_unset;
+  static const re2::RE2 has_y(R"((_\{?|[^A-Za-z_])[xt]*y[xyt]*[^A-Za-z_0-9]|ᵧ)");
+  if (request.has_default_domain && re2::RE2::PartialMatch(reports::dump_json_line(text), has_y)) {
+    problem.y_ends = {0, "2*pi"};
+  }
+}
+
+/// Adds the members of an object, or each "NAME=TEXT" of a list.
+void read_named_texts(const Json& value, Texts& texts) {
+  Texts given;
+  const auto add = [&](std::string_view name, std::string_view text) {
+    if (!given.emplace(trim(name), trim(text)).second) {
+      refuse("{} is given twice; keep one", quote(trim(name)));
+    }
+  };
+  if (value.is_object()) {
+    for (const auto& member : value.items()) add(member.key(), scalar(member.value()));
+  }
+  for (const std::string& item : value.is_object() ? std::vector<std::string>() : scalars(value)) {
+    const std::size_t equals = item.find('=');
+    if (equals == std::string::npos) {
+      refuse("{} has no name; write NAME=TEXT, or give it only once", quote(item));
+    }
+    add(item.substr(0, equals), item.substr(equals + 1));
+  }
+  given.merge(texts);
+  texts = std::move(given);
+}
+
+/// JSON, but not an expression that begins with a bracket.
+Json unfolded_expression(const Json& given) {
+  static const re2::RE2 opening(R"(^\s*[\[{]\s*")");
+  return given.is_string() && re2::RE2::PartialMatch(scalar(given), opening) ? unfolded(given)
+                                                                             : given;
+}
+
+/// One text for the only unknown, or one under each name.
+void read_functions(const Json& given, Request& request, std::string& only, Texts& by_name) {
+  const Json value = unfolded_expression(given);
+  default_domain(value, request);
+  const std::string text = value.is_structured() ? "" : scalar(value);
+  const bool is_system = request.study.problem.equations.size() > 1;
+  const bool is_named =
+      contains(text, "=") && (is_system || lower_case(trim(split(text, '=')[0])) != "u");
+  if (value.is_structured() || is_named) {
+    only.clear();
+    read_named_texts(value, by_name);
+  } else {
+    only = text;
+    by_name.clear();
+  }
+}
+
+/// Such as "u" or "rho_xx".
+Condition condition_of(std::string_view typed, const End& end, const Problem& problem) {
+  static const re2::RE2 derivative(R"(([^\s+*/()=-]+?)(?:_\{?([xyXY]+)\}?)?)");
+  std::string unknown, letters;
+  if (!re2::RE2::FullMatch(trim(typed), derivative, &unknown, &letters)) {
+    refuse("{} is no derivative of an unknown, like u or u_xx. {}", quote(typed),
+           *solver::not_built("robin"));
+  }
+  if (lower_case(letters).find_first_not_of(end.across) != std::string::npos) {
+    refuse("{} is no derivative across the {} end; name one like {}_{}", quote(typed), end.name,
+           unknown, end.across);
+  }
+  const bool is_first = problem.equations.empty() && lower_case(unknown) == "u";
+  return {static_cast<int>(letters.size()), "", is_first ? "" : unknown};
+}
+
+}  // namespace
+
+void read_equation(const Json& given, Request& request) {
+  const Json value = unfolded_expression(given);
+  Problem& problem = request.study.problem;
+  problem.equation = {};
+  problem.equations = value.is_object() ? std::vector<std::string>() : scalars(value);
+  problem.equation_text.clear();
+  if (problem.equations.size() == 1)
+    problem.equation_text = std::exchange(problem.equations, {})[0];
+  default_domain(value, request);
+  if (value.is_string() || (value.is_array() && !value.empty())) return;
+  std::set<std::string_view> seen;
+  for (const auto& member :
+       object(value, R"("u_t + u_x + u_xxxx = 0" or {"u_x": 1, "u_xxxx": 1})").items()) {
+    const Term& term = find_named(terms, "term", trim(member.key()));
+    if (!seen.insert(term.name).second) refuse("the term {} is given twice; keep one", term.name);
+    problem.equation.*term.coefficient = scalar(member.value());
+  }
+}
+
+Json write_equation(const Study& study) {
+  if (!study.problem.equations.empty()) return study.problem.equations;
+  if (!study.problem.equation_text.empty()) return study.problem.equation_text;
+  Json equation;
+  for (const Term& term : terms) {
+    equation[std::string(term.name)] = to_json(study.problem.equation.*term.coefficient);
+  }
+  return equation;
+}
+
+void read_where(const Json& given, Request& request) {
+  read_named_texts(unfolded_expression(given), request.study.problem.where);
+  default_domain(given, request);
+}
+
+void read_domain(const Json& value, Request& request) {
+  const bool is_nested =
+      value.is_array() && !value.empty() && value[0].is_array() && value[0].size() == 2;
+  std::vector<std::string> axes;
+  for (const Json& axis : is_nested ? value : Json::array()) axes.push_back(list(axis));
+  const std::vector<std::string> places = bracketed_items(is_nested ? Json(list(axes)) : value);
+  if (places.size() == 6) {
+    refuse("three dimensions are not built; use a rectangle, or study your own solver");
+  }
+  request.has_default_domain = false;
+  if (places.size() != 2 && places.size() != 4) {
+    refuse(R"({} is not two ends; write it like [0, "2*pi"], or for a rectangle [[0, 1], [0, 2]])",
+           quote(reports::dump_json_line(value)));
+  }
+  request.study.problem.left = places[0];
+  request.study.problem.right = places[1];
+  request.study.problem.y_ends.assign(places.begin() + 2, places.end());
+}
+
+Json write_domain(const Study& study) {
+  const Problem& problem = study.problem;
+  Json in_x = Json::array({to_json(problem.left), to_json(problem.right)});
+  if (problem.y_ends.size() != 2) return in_x;
+  return Json::array({in_x, Json::array({to_json(problem.y_ends[0]), to_json(problem.y_ends[1])})});
+}
+
+void read_boundary(const Json& given, Request& request) {
+  const Json value = unfolded(given);
+  Problem& problem = request.study.problem;
+  for (const End& end : ends) (problem.*end.conditions).clear();
+  if (!value.is_object()) {
+    problem.boundary = find_named(boundary_names, "boundary", scalar(value)).value;
+    return;
+  }
+  problem.boundary = Boundary::custom;
+  for (const auto& side : value.items()) {
+    const End& end = find_named(ends, "end", trim(side.key()));
+    const auto add = [&](const std::string& name, const std::string& data) {
+      (problem.*end.conditions).emplace_back(condition_of(name, end, problem)).data = data;
+    };
+    if (!side.value().is_object()) {
+      for (const std::string& name : items(side.value())) add(name, "");
+      continue;
+    }
+    for (const auto& member : side.value().items()) {
+      add(member.key(), member.value().is_null() ? "" : scalar(member.value()));
+    }
+  }
+}
+
+Json write_boundary(const Study& study) {
+  if (study.problem.boundary != Boundary::custom) {
+    return name_of(boundary_names, study.problem.boundary);
+  }
+  Json sides;
+  for (const End& end : std::span(ends).first(study.problem.y_ends.empty() ? 2 : 4)) {
+    Json names = Json::array(), data = Json::object();
+    for (const auto& [order, text, unknown] : study.problem.*end.conditions) {
+      const std::string name = (unknown.empty() ? "u" : unknown) +
+                               (order > 0 ? '_' + std::string(order, end.across) : "");
+      if (text.empty()) names.push_back(name);
+      data[name] = text.empty() ? Json() : Json(text);
+    }
+    sides[std::string(end.name)] = names.size() == data.size() ? names : data;
+  }
+  return sides;
+}
+
+void read_exact(const Json& given, Request& request) {
+  read_functions(given, request, request.study.problem.exact, request.study.problem.exact_of);
+}
+
+Json write_exact(const Study& study) {
+  return study.problem.exact.empty() ? unless_empty(study.problem.exact_of)
+                                     : Json(study.problem.exact);
+}
+
+void read_initial_value(const Json& given, Request& request) {
+  Problem& problem = request.study.problem;
+  read_functions(given, request, problem.initial_value, problem.initial_value_of);
+}
+
+Json write_initial_value(const Study& study) {
+  const Problem& problem = study.problem;
+  return problem.initial_value.empty() ? unless_empty(problem.initial_value_of)
+                                       : Json(problem.initial_value);
+}
+
+void read_breakpoints(const Json& value, Request& request) {
+  const std::vector<std::string> points = bracketed_items(value);
+  request.study.problem.breakpoints.assign(points.begin(), points.end());
+}
+
+Json write_breakpoints(const Study& study) {
+  Json points;
+  for (const Constant& point : study.problem.breakpoints) points.push_back(to_json(point));
+  return points;
+}
+
+}  // namespace convstudy::study
