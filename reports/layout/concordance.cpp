@@ -13,9 +13,9 @@ namespace {
 
 using Entries = std::vector<const Concordance*>;
 
-/// Enough to show what was printed, up to the digits that a run usually resolves.
+/// Enough to show what was printed, up to the digits that fit a page.
 int decimals_of(const Entries& entries) {
-  constexpr int most = 5;
+  constexpr int most = 7;
   int decimals = 2;
   for (const Concordance* entry : entries) {
     while (decimals < most &&

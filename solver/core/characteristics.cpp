@@ -16,7 +16,7 @@ void Characteristics::multiply(const std::vector<double>& a, double shift) {
   std::swap(product_, scratch_);
 }
 
-/// Laguerre's method from above, which cannot fail while all roots are real and simple. A node asks
+/// Laguerre's method, which cannot fail while all roots are real and simple. A node asks
 /// for them in every pass, and the QR algorithm would take ten times as long.
 bool Characteristics::find_real_roots() {
   constexpr int most_passes = 8;
@@ -29,7 +29,9 @@ bool Characteristics::find_real_roots() {
   for (int n = m_; n > 1; --n) {
     const double mean = -c[1] / n, variance = (c[1] * c[1] - 2 * c[2]) / n - mean * mean;
     if (!(variance > 0)) return false;
-    double x = mean + std::sqrt((n - 1) * variance), step = n > 2 ? infinity : 0;
+    // No root lies above this start, or for a cubic only one. Three often lie evenly, and it is
+    // then the root.
+    double x = mean + std::sqrt((n == 3 ? 1.5 : n - 1) * variance), step = n > 2 ? infinity : 0;
     scale = std::max(scale, std::abs(mean) + std::sqrt(variance));
     for (int pass = 0; std::abs(step) > last_step * scale; ++pass) {
       double p = 1, slope = 0, half_curvature = 0;
@@ -50,10 +52,19 @@ bool Characteristics::find_real_roots() {
   return m_ == 1 || speeds_[m_ - 2] - speeds_[m_ - 1] > least_gap * scale;
 }
 
-void Characteristics::find_speeds(const std::vector<double>& a) {
-  if (a == last_) return;
-  last_ = a;
-  // The characteristic polynomial, by Faddeev and LeVerrier.
+/// The characteristic polynomial: by its minors, or beyond three rows by Faddeev and LeVerrier.
+void Characteristics::find_polynomial(const std::vector<double>& a) {
+  if (m_ == 2) {
+    polynomial_ = {1, -(a[0] + a[3]), a[0] * a[3] - a[1] * a[2]};
+    return;
+  }
+  if (m_ == 3) {
+    const double minor = a[4] * a[8] - a[5] * a[7];
+    polynomial_ = {
+        1, -(a[0] + a[4] + a[8]), minor + a[0] * (a[4] + a[8]) - a[1] * a[3] - a[2] * a[6],
+        a[1] * (a[3] * a[8] - a[5] * a[6]) - a[0] * minor - a[2] * (a[3] * a[7] - a[4] * a[6])};
+    return;
+  }
   polynomial_.assign(1, 1);
   product_.assign(a.size(), 0);
   for (int n = 1; n <= m_; ++n) {
@@ -63,6 +74,12 @@ void Characteristics::find_speeds(const std::vector<double>& a) {
     for (int i = 0; i < m_; ++i) trace += product_[i * (m_ + 1)];
     polynomial_.push_back(-trace / n);
   }
+}
+
+void Characteristics::find_speeds(const std::vector<double>& a) {
+  if (a == last_) return;
+  last_ = a;
+  find_polynomial(a);
   if (find_real_roots()) {
     fastest_ = std::max(speeds_.front(), -speeds_.back());
     return;

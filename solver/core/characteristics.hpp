@@ -20,6 +20,7 @@ class Characteristics {
 
  private:
   void find_speeds(const std::vector<double>& a);
+  void find_polynomial(const std::vector<double>& a);
   bool find_real_roots();
   /// product = (A - shift) product
   void multiply(const std::vector<double>& a, double shift);

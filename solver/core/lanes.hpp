@@ -40,20 +40,20 @@ class ShiftedSolve {
 
   /// `values` holds f, transposed from the system's fields, and then z.
   virtual void solve(LaneMatrix& values) = 0;
-};
 
-/// For a real shift, and an f that is stored as a field is.
-inline Table<double> solve_real(ShiftedSolve& solver, Table<double> f) {
-  LaneMatrix lanes(f.columns(), f.rows());
-  for (int m = 0; m < f.rows(); ++m) {
-    for (int j = 0; j < f.columns(); ++j) lanes(j, m) = in_every_lane(f(m, j));
+  /// For a real shift, and an f that is stored as a field is.
+  virtual Table<double> solve_real(Table<double> f) {
+    LaneMatrix lanes(f.columns(), f.rows());
+    for (int m = 0; m < f.rows(); ++m) {
+      for (int j = 0; j < f.columns(); ++j) lanes(j, m) = in_every_lane(f(m, j));
+    }
+    solve(lanes);
+    for (int m = 0; m < f.rows(); ++m) {
+      for (int j = 0; j < f.columns(); ++j) f(m, j) = lanes(j, m).re[0];
+    }
+    return f;
   }
-  solver.solve(lanes);
-  for (int m = 0; m < f.rows(); ++m) {
-    for (int j = 0; j < f.columns(); ++j) f(m, j) = lanes(j, m).re[0];
-  }
-  return f;
-}
+};
 
 /// All that differs between the solves on an interval, a periodic rectangle and a bounded one.
 class Jacobian {

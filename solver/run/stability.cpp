@@ -103,7 +103,7 @@ void require_regular_steady(const Model& model) {
   for (int pass = 0; pass < power_iterations; ++pass) {
     const double size = largest_magnitude(z);
     for (double& entry : z) entry /= size;
-    z = solve_real(*solver, std::move(z));
+    z = solver->solve_real(std::move(z));
   }
   const Extent sizes = extent(model, 0);
   double scale = 0;

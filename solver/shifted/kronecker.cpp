@@ -44,9 +44,8 @@ class KroneckerSolve final : public ShiftedSolve {
 
   void solve(LaneMatrix& values) override {
     const auto& [x, y] = *axes_;
-    const int n = x.to.rows(), modes = values.columns(), cells = n / modes,
-              parts = is_real(shift_) ? 1 : 2;
-    for (int lane = 0; lane < (parts == 1 ? 1 : num_lanes); ++lane) {
+    const int n = x.to.rows(), modes = values.columns(), cells = n / modes, parts = 2;
+    for (int lane = 0; lane < num_lanes; ++lane) {
       throw_if_stopped();
       const auto part_of = [&](int i, int j, int part) -> Lanes& {
         LaneComplex& z = values(i % cells * n + j, i / cells);
@@ -77,6 +76,20 @@ class KroneckerSolve final : public ShiftedSolve {
     }
   }
 
+  Table<double> solve_real(Table<double> f) override {
+    throw_if_stopped();
+    const auto& [x, y] = *axes_;
+    const int n = x.to.rows();
+    Table<double> z(n, n);
+    std::ranges::copy(f, z.begin());
+    z = matrix_product(matrix_product(x.to, z), y.to);
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j < n; ++j) z(i, j) /= shift_.re[0] - x.values[i] - y.values[j];
+    }
+    std::ranges::copy(matrix_product(matrix_product(x.from, z), y.from), f.begin());
+    return f;
+  }
+
  private:
   LaneComplex shift_;
   std::shared_ptr<const Axes> axes_;
@@ -98,13 +111,35 @@ class KroneckerSum final : public Jacobian {
 
 Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
   Table<double> product(a.rows(), b.columns());
-  std::vector<Addend<double>> rows;
-  for (int i = 0; i < a.rows(); ++i) {
-    rows.clear();
-    for (int l = 0; l < a.columns(); ++l) {
-      if (a(i, l) != 0) rows.push_back({b.row(l), a(i, l)});
-    }
-    if (!rows.empty()) weighted_sum<double>(nullptr, rows, product.row(i), b.columns());
+  // A block of the product stays in the registers, and a strip of b in the cache.
+  constexpr int height = 4, width = 8;
+  const int inner = a.columns();
+  Table<double> strip(inner, width);
+  for (int left = 0; left < b.columns(); left += width) {
+    const int wide = std::min(width, b.columns() - left);
+    for (int l = 0; l < inner; ++l) std::copy_n(b.row(l) + left, wide, strip.row(l));
+    vectorised_by_eights([&]<class Eight>() {
+      for (int top = 0; top < a.rows(); top += height) {
+        std::array<Eight, height> sums{};
+        std::array<const double*, height> rows{};
+        for (int i = 0; i < height; ++i) rows[i] = a.row(std::min(top + i, a.rows() - 1));
+        for (int l = 0; l < inner; ++l) {
+#pragma GCC unroll 4
+          for (int i = 0; i < height; ++i) {
+            Eight term;
+            term.load(strip.row(l));
+            term.multiply(rows[i][l]);
+            sums[i].add(term);
+          }
+        }
+#pragma GCC unroll 4
+        for (int i = 0; i < height; ++i) {
+          std::array<double, width> row{};
+          sums[i].store(row.data());
+          if (top + i < a.rows()) std::copy_n(row.begin(), wide, product.row(top + i) + left);
+        }
+      }
+    });
   }
   return product;
 }

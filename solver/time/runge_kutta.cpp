@@ -139,7 +139,7 @@ bool RungeKuttaIntegrator<T>::refine_stage(ShiftedSolve& solver, const T& shift,
     combine({{z.row(0), T(1)}}, stage_, trial_);
     summands_.back().system->apply(trial_, rate_);
     add_multiple(rate_, -shift, z);
-    const double change = add_correction(solve_real(solver, convert<double>(rate_)), z);
+    const double change = add_correction(solver.solve_real(convert<double>(rate_)), z);
     if (refinement_.is_first_pass()) size = std::max(size, largest_magnitude(z));
     const Refinement::Progress progress = refinement_.judge(change, size);
     if (progress != Refinement::go_on) return progress == Refinement::converged;

@@ -22,7 +22,7 @@ Outcome SteadyIntegrator<T>::advance(Field<T>& u, const T& /*from*/, const T& to
     for (Refinement::Progress progress = Refinement::go_on; progress == Refinement::go_on;) {
       throw_if_stopped();
       system_->apply(u, residual);
-      const double change = add_correction(solve_real(*solver, convert<double>(residual)), u),
+      const double change = add_correction(solver->solve_real(convert<double>(residual)), u),
                    size = largest_magnitude(u);
       if (!std::isfinite(change)) return Outcome::not_converged;
       progress = refinement_.judge(change, size);

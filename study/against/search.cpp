@@ -77,7 +77,7 @@ class Searcher {
       std::ranges::copy_if(departures(keys_, count), std::back_inserter(neighbours),
                            [&](const Conventions& other) {
                              return distance(best, other) == 1 &&
-                                    std::ranges::count(all_, other, &Trial::conventions) == 0;
+                                    std::ranges::count(all_, other, &Approach::conventions) == 0;
                            });
     }
     try_first_row(neighbours);
@@ -93,34 +93,36 @@ class Searcher {
   [[nodiscard]] double distinct_tries() const { return static_cast<double>(outcomes_.size()); }
 
  private:
-  using Choice = std::pair<Trial*, const Fit*>;
+  using Choice = std::pair<Approach*, const Measuring*>;
 
   void try_first_row(const std::vector<Conventions>& choices) {
-    std::vector<Trial*> started;
+    std::vector<Approach*> started;
     for (const Conventions& conventions : choices) {
-      if (Trial& trial = all_.emplace_back(trials_.start(conventions)); !trial.fits.empty())
+      if (Approach& trial = all_.emplace_back(trials_.start(conventions)); !trial.fits.empty())
         started.push_back(&trial);
     }
     trials_.advance(started);
-    for (const Trial* trial : started) {
+    for (const Approach* trial : started) {
       tried_ += static_cast<int>(trial->fits.size());
-      for (const Fit& fit : trial->fits) outcomes_.insert(fit.outcome);
+      for (const Measuring& fit : trial->fits) outcomes_.insert(fit.outcome);
     }
   }
 
-  [[nodiscard]] bool is_complete(const Trial& trial) const { return trial.rows == trials_.rows(); }
+  [[nodiscard]] bool is_complete(const Approach& trial) const {
+    return trial.rows == trials_.rows();
+  }
 
   /// Takes up to so many trials as far as they match. Returns whether there were any.
   bool complete_matching(std::size_t most) {
-    std::vector<Trial*> going;
-    for (Trial& trial : all_) {
+    std::vector<Approach*> going;
+    for (Approach& trial : all_) {
       if (going.size() < most && trial.still_matches() && !is_complete(trial))
         going.push_back(&trial);
     }
     const bool any = !going.empty();
     while (!going.empty()) {
       trials_.advance(going);
-      std::erase_if(going, [&](const Trial* trial) {
+      std::erase_if(going, [&](const Approach* trial) {
         return is_complete(*trial) || !trial->still_matches();
       });
     }
@@ -129,8 +131,8 @@ class Searcher {
 
   [[nodiscard]] std::vector<Choice> matches() {
     std::vector<Choice> found;
-    for (Trial& trial : all_) {
-      for (const Fit& fit : trial.fits) {
+    for (Approach& trial : all_) {
+      for (const Measuring& fit : trial.fits) {
         if (is_complete(trial) && is_a_match(fit.worst)) found.emplace_back(&trial, &fit);
       }
     }
@@ -150,16 +152,16 @@ class Searcher {
   }
 
   Conventions nearest() {
-    std::vector<Trial*> kept;
-    for (Trial& trial : all_) kept.push_back(&trial);
+    std::vector<Approach*> kept;
+    for (Approach& trial : all_) kept.push_back(&trial);
     for (std::size_t most = nearest_at_first;; most = nearest_later) {
       std::vector<Choice> choices;
-      for (Trial* trial : std::exchange(kept, {})) {
-        for (const Fit& fit : trial->fits) choices.emplace_back(trial, &fit);
+      for (Approach* trial : std::exchange(kept, {})) {
+        for (const Measuring& fit : trial->fits) choices.emplace_back(trial, &fit);
       }
       if (choices.empty()) return {};
       choices = ranked(std::move(choices));
-      std::vector<Trial*> going;
+      std::vector<Approach*> going;
       for (const auto& [trial, fit] : choices) {
         if (kept.size() == most || std::ranges::count(kept, trial) > 0) continue;
         kept.push_back(trial);
@@ -172,7 +174,7 @@ class Searcher {
 
   Trials trials_;
   std::vector<Conventions> keys_;
-  std::deque<Trial> all_;
+  std::deque<Approach> all_;
   std::set<std::size_t> outcomes_;
   int tried_ = 0;
 };

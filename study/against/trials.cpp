@@ -15,7 +15,9 @@ constexpr double missing_value = 1e6;
 
 }  // namespace
 
-bool Trial::still_matches() const { return std::ranges::any_of(fits, is_a_match, &Fit::worst); }
+bool Approach::still_matches() const {
+  return std::ranges::any_of(fits, is_a_match, &Measuring::worst);
+}
 
 Trials::Trials(const Study& prepared, const std::vector<PrintedError>& table,
                const Execution& execution)
@@ -44,8 +46,8 @@ Run Trials::run_for(const Conventions& conventions, const Row& row) const {
                 {row.cells});
 }
 
-Trial Trials::start(Conventions conventions) const {
-  Trial trial{std::move(conventions)};
+Approach Trials::start(Conventions conventions) const {
+  Approach trial{std::move(conventions)};
   try {
     for (const Row* row : {&rows_.front(), &rows_.back()})
       problem_.validate(run_for(trial.conventions, *row));
@@ -82,7 +84,7 @@ Trials::Errors Trials::relative_scales(const Row& row) {
   return scales;
 }
 
-std::optional<double> Trials::scale(const Row& row, const Fit& fit,
+std::optional<double> Trials::scale(const Row& row, const Measuring& fit,
                                     const Errors::key_type& key) const {
   if (scalings_[fit.scaling] == "relative") {
     const auto found = row.relative->find(key);
@@ -93,16 +95,16 @@ std::optional<double> Trials::scale(const Row& row, const Fit& fit,
   return root == 0 ? 1 : std::pow(problem_.description().size, -1.0 / root);
 }
 
-void Trials::try_row(Trial& trial) {
+void Trials::try_row(Approach& trial) {
   const Row& row = rows_[trial.rows];
   Run run = run_for(trial.conventions, row);
   std::set<std::size_t> needed;
-  for (const Fit& fit : trial.fits) {
+  for (const Measuring& fit : trial.fits) {
     if (fit.rule > 0 && needed.insert(fit.rule).second)
       run.other_points.push_back(rules_[fit.rule]);
   }
   const Errors errors = solve(run);
-  for (Fit& fit : trial.fits) {
+  for (Measuring& fit : trial.fits) {
     for (const PrintedError& printed : row.values) {
       const bool takes_points =
           find_named(solver::norms(), "norm", printed.entry.norm).takes_points;
@@ -124,20 +126,22 @@ void Trials::try_row(Trial& trial) {
   ++trial.rows;
 }
 
-void Trials::advance(const std::vector<Trial*>& trials) {
+void Trials::advance(const std::vector<Approach*>& trials) {
   double memory = 0;
-  for (const Trial* trial : trials) {
+  for (const Approach* trial : trials) {
     Row& row = rows_[trial->rows];
     memory = std::max(memory, solver::estimated_memory(problem_.description(), run_for({}, row),
                                                        Precision::double_double));
-    const auto is_relative = [&](const Fit& fit) { return scalings_[fit.scaling] == "relative"; };
+    const auto is_relative = [&](const Measuring& fit) {
+      return scalings_[fit.scaling] == "relative";
+    };
     if (!row.relative && std::ranges::any_of(trial->fits, is_relative))
       row.relative = relative_scales(row);
   }
   run_in_parallel(trials.size(), execution_, memory, [&](std::size_t i) { try_row(*trials[i]); });
 }
 
-Conventions Trials::conventions_of(const Trial& trial, const Fit& fit) const {
+Conventions Trials::conventions_of(const Approach& trial, const Measuring& fit) const {
   Conventions all = trial.conventions;
   if (fit.rule > 0) all.push_back({"points", rules_[fit.rule]});
   if (fit.scaling > 0) all.push_back({scalings_[fit.scaling], "true"});

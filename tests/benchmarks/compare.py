@@ -17,6 +17,7 @@ TABLES = "paper --table 1..6"
 SWEEP = "--example periodic --k 1..2 --theta 0.6..1.4:5 --lambda 0.6..1.4:5 --cells 64..512"
 SCALING = "--k 1 --variables u --norms l2 --precision dd --cells"
 HEAT_2D = "--equation u_t=u_xx+u_yy --exact exp(-2*t)*sin(x+y) --norms l2,h1"
+POISSON = "--example poisson_2d --norms l2,h1"
 
 
 class Cost(NamedTuple):
@@ -71,22 +72,23 @@ def require_equal_tables(ours: list[str], theirs: list[str]) -> None:
         raise SystemExit(f"{theirs[-1]} does not give our table to three digits")
 
 
-def beside_baselines(program: Path, release: Path) -> None:
+def beside_baselines(program: Path, release: Path, last_release: Path) -> None:
     def ours(arguments: str) -> list[str]:
         return command_of(program, arguments)
 
     print("| Work | convstudy | Baseline | Its cost | Times faster |\n|---|---|---|---|--:|")
     (scipy,) = measure([peer("scipy_tables.py")], 3)
-    tables, released = measure([ours(TABLES), command_of(release, TABLES)], 41)
+    tables, released = measure([ours(TABLES), command_of(last_release, TABLES)], 41)
     print_row(f"`{TABLES}`", tables, "SciPy", scipy)
-    print_row("the same", tables, "1.0.0", released)
+    print_row("the same", tables, "1.1.0", released)
     for work in ["beam.json --k 6 --cells 16..128",
                  "--example periodic --k 6 --cells 8..32 --norms supercloseness --variables u",
                  "fluxmap --example periodic --k 8"]:
         cost, released = measure([ours(work), command_of(release, work)], 3)
         print_row(f"`{work}`", cost, "1.0.0", released)
-    work = "--example cahn_hilliard --k 1..3 --cells 16..128"
-    print_row(f"`{work}`", measure([ours(work)], 11)[0], "SciPy, on the paper's tables", scipy)
+    for example in ["cahn_hilliard", "euler"]:
+        work = f"--example {example} --k 1..3 --cells 16..128"
+        print_row(f"`{work}`", measure([ours(work)], 11)[0], "SciPy, on the paper's tables", scipy)
     cost, other = measure([ours("--example mixed"), peer("fenicsx_mixed.py")], 5)
     print_row("`--example mixed`", cost, "FEniCSx", other)
     work = "--example periodic --k 2 --cells 8..32"
@@ -96,6 +98,10 @@ def beside_baselines(program: Path, release: Path) -> None:
     require_equal_tables(*heat)
     cost, other = measure(heat, 5)
     print_row("2D heat, `--k 1..3 --cells 8..64`", cost, "FEniCSx", other)
+    cost, released = measure([heat[0], [str(last_release.resolve()), *heat[0][1:]]], 21)
+    print_row("the same", cost, "1.1.0", released)
+    cost, other = measure([ours(POISSON + " --k 1..3 --cells 8..64"), peer("fenicsx_poisson.py")], 9)
+    print_row("2D Poisson, `--k 1..3 --cells 8..64`", cost, "FEniCSx", other)
     cost, other = measure([ours(SWEEP + " --jobs 2"), ours(SWEEP + " --jobs 1")], 3)
     print_row("200 runs, `--jobs 2`", cost, "`--jobs 1`", other)
 
@@ -106,6 +112,7 @@ def scaling(program: Path) -> None:
         ("`mixed`", f"--example mixed {SCALING}", 1000, 10000),
         ("`nonlinear_diffusion`", f"--example nonlinear_diffusion {SCALING}", 1000, 10000),
         ("2D heat", f"{HEAT_2D} --k 2 --cells", 128, 256),
+        ("2D Poisson", f"{POISSON} --k 2 --cells", 64, 128),
         ("`cahn_hilliard_2d`", "--example cahn_hilliard_2d --k 2 --cells", 32, 64),
     ]:
         small, large = measure([command_of(program, f"{work} {n}") for n in (few, many)], 9)
@@ -131,8 +138,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("release", type=Path, help="the program of release 1.0.0")
+    parser.add_argument("last_release", type=Path, help="that of release 1.1.0")
     options = parser.parse_args()
-    beside_baselines(options.program, options.release)
+    beside_baselines(options.program, options.release, options.last_release)
     scaling(options.program)
     other_commands(options.program)
 

@@ -32,8 +32,14 @@ PROBLEMS = [
 def hidden_table(draw):
     """A study, and the errors that the independent solver gives it under other conventions."""
     equation, exact, dt = draw.choice(PROBLEMS)
-    study = {"equation": equation, "exact": exact, "domain": [0, "2*pi"], "boundary": "periodic",
-             "final_time": draw.choice([0.3, 0.5]), "k": draw.randint(1, 3)}
+    study = {
+        "equation": equation,
+        "exact": exact,
+        "domain": [0, "2*pi"],
+        "boundary": "periodic",
+        "final_time": draw.choice([0.3, 0.5]),
+        "k": draw.randint(1, 3),
+    }
     if dt:
         study.update(dt=dt, stepper=draw.choice(["rk3", "rk4"]))
     hidden = {
@@ -47,13 +53,20 @@ def hidden_table(draw):
     }
     whole = {**study, **{key: value for key, value in hidden.items() if value}, "steps": 4}
     norms = draw.choice(["l2", "l2,linf"])
-    return study, {n: reference.general_errors(whole, study["k"], n, norms)["u"] for n in (4, 8, 12, 16)}, hidden
+    return (
+        study,
+        {n: reference.general_errors(whole, study["k"], n, norms)["u"] for n in (4, 8, 12, 16)},
+        hidden,
+    )
 
 
 class Against(ProgramTest):
     def write_table(self, name, rows, digits=3):
         norms = list(next(iter(rows.values())))
-        lines = [" ".join([str(n), *(f"{row[norm]:.{digits - 1}e}" for norm in norms)]) for n, row in rows.items()]
+        lines = [
+            " ".join([str(n), *(f"{row[norm]:.{digits - 1}e}" for norm in norms)])
+            for n, row in rows.items()
+        ]
         self.write(name, "\n".join([" ".join(["N", *norms]), *lines]) + "\n")
 
     def own_rows(self, arguments):
@@ -73,10 +86,25 @@ class Against(ProgramTest):
             if not self.results("own.json --against table.txt --search")["search"]["explained"]:
                 unexplained.append((trial, study, hidden))
             seconds.append(time.perf_counter() - start)
-            self.write_table("table.txt", {n: {norm: value * (1 + draw.choice([-1, 1]) * draw.uniform(0.03, 0.1))
-                                               for norm, value in row.items()} for n, row in rows.items()})
-            self.assertFalse(self.results("own.json --against table.txt --search --check", 1)["search"]["explained"])
-        print(f"{trials - len(unexplained)} of {trials} explained; median {statistics.median(seconds):.2f} s", unexplained)
+            self.write_table(
+                "table.txt",
+                {
+                    n: {
+                        norm: value * (1 + draw.choice([-1, 1]) * draw.uniform(0.03, 0.1))
+                        for norm, value in row.items()
+                    }
+                    for n, row in rows.items()
+                },
+            )
+            self.assertFalse(
+                self.results("own.json --against table.txt --search --check", 1)["search"][
+                    "explained"
+                ]
+            )
+        print(
+            f"{trials - len(unexplained)} of {trials} explained; median {statistics.median(seconds):.2f} s",
+            unexplained,
+        )
         self.assertLessEqual(len(unexplained), 0.05 * trials)
 
     def test_a_value_matches_within_one_unit_of_its_last_digit(self):
@@ -87,27 +115,53 @@ class Against(ProgramTest):
         mantissa, exponent = f"{rows[20]['l2']:.2e}".split("e")
         rows[20]["l2"] = float(f"{float(mantissa) + 0.02}e{exponent}")
         self.write_table("wrong.txt", rows)
-        self.assertIn("N = 20", self.run_program(ADVECTION + "--k 2 --against wrong.txt --check --out saved", 1).stderr)
+        self.assertIn(
+            "N = 20",
+            self.run_program(ADVECTION + "--k 2 --against wrong.txt --check --out saved", 1).stderr,
+        )
         self.run_program("report saved/results.json --check", 1)
 
     def test_the_search_ends_with_a_study_file_that_gives_the_table(self):
-        self.write_table("table.txt", self.own_rows(ADVECTION + HIDDEN + "--k 2 --cells 5..40 --norms l2,linf"))
-        text = self.run_program(ADVECTION + "--k 2 --against table.txt --search --check --out found").stdout
+        self.write_table(
+            "table.txt", self.own_rows(ADVECTION + HIDDEN + "--k 2 --cells 5..40 --norms l2,linf")
+        )
+        text = self.run_program(
+            ADVECTION + "--k 2 --against table.txt --search --check --out found"
+        ).stdout
         self.assertIn(HIDDEN.strip(), text)
         self.assertIn("equally", text)  # the L2 projection by k + 1 Gauss points interpolates there
         self.run_program("found/study.json --against table.txt --check")
 
     def test_what_the_user_gave_is_not_varied(self):
-        self.write_table("table.txt", self.own_rows(ADVECTION + "--normalise --k 2 --cells 5..40 --norms l2"))
-        self.write("own.json", {"equation": "u_t + u_x = 0", "exact": "sin(x - t)", "domain": [0, "2*pi"], "boundary": "periodic",
-                                "final_time": 1, "k": 2, "normalise": False, "initial": "l2"})
+        self.write_table(
+            "table.txt", self.own_rows(ADVECTION + "--normalise --k 2 --cells 5..40 --norms l2")
+        )
+        self.write(
+            "own.json",
+            {
+                "equation": "u_t + u_x = 0",
+                "exact": "sin(x - t)",
+                "domain": [0, "2*pi"],
+                "boundary": "periodic",
+                "final_time": 1,
+                "k": 2,
+                "normalise": False,
+                "initial": "l2",
+            },
+        )
         search = self.results("own.json --against table.txt --search")["search"]
         self.assertFalse(search["explained"])
         self.assertFalse({"normalise", "initial"} & set(search["inferred"]))
 
     def test_a_match_of_few_digits_explains_nothing(self):
-        self.write_table("table.txt", self.own_rows(ADVECTION + HIDDEN + "--k 2 --cells 10,20 --norms l2"), 2)
-        self.assertFalse(self.results(ADVECTION + "--k 2 --against table.txt --search --check")["search"]["explained"])
+        self.write_table(
+            "table.txt", self.own_rows(ADVECTION + HIDDEN + "--k 2 --cells 10,20 --norms l2"), 2
+        )
+        self.assertFalse(
+            self.results(ADVECTION + "--k 2 --against table.txt --search --check")["search"][
+                "explained"
+            ]
+        )
 
     def test_the_first_table_of_the_paper_points_to_the_reversed_start(self):
         rows = {}
@@ -122,19 +176,42 @@ class Against(ProgramTest):
         study = "--equation u_t=u_xx --exact sin(2*pi*x) --domain 0,1 "
         one, two = (self.own_rows(study + f"--k {k} --cells 8,16 --norms l2,linf") for k in (1, 2))
         stacked = [r"\begin{tabular}{cccc} & $h$ & $L^2$ error & $\|e\|_\infty$ \\"]
-        stacked += [rf"{f'$P^{k}$' if n == 8 else ''} & 1/{n} & {row['l2']:.2E} & {row['linf']:.2E} \\"
-                    for k, rows in [(1, one), (2, two)] for n, row in rows.items()]
+        stacked += [
+            rf"{f'$P^{k}$' if n == 8 else ''} & 1/{n} & {row['l2']:.2E} & {row['linf']:.2E} \\"
+            for k, rows in [(1, one), (2, two)]
+            for n, row in rows.items()
+        ]
         beside = ["N,P1 L2,P2 L2", *(f"{n},{one[n]['l2']:.3e},{two[n]['l2']:.3e}" for n in one)]
-        labelled = ["k,N,err2,errI", *(f"2,{n},{row['l2']:.3e},{row['linf']:.3e}" for n, row in two.items())]
-        for lines, more, count in [([*stacked, r"\end{tabular}"], "", 8), (beside, "", 4), (labelled, " --columns err2=l2,errI=linf", 4)]:
+        labelled = [
+            "k,N,err2,errI",
+            *(f"2,{n},{row['l2']:.3e},{row['linf']:.3e}" for n, row in two.items()),
+        ]
+        for lines, more, count in [
+            ([*stacked, r"\end{tabular}"], "", 8),
+            (beside, "", 4),
+            (labelled, " --columns err2=l2,errI=linf", 4),
+        ]:
             self.write("table", "\n".join(lines))
-            self.assertEqual(len(self.results(study + "--against table --check" + more)["concordance"]), count)
+            self.assertEqual(
+                len(self.results(study + "--against table --check" + more)["concordance"]), count
+            )
 
     def test_our_own_tables_are_read_back(self):
-        for study, own in [("--example heat", "--k 1,2 --cells 8,16"), ("--example euler", "--k 1 --cells 8,16")]:
-            count = len(list(errors_of(json.loads(self.run_program(f"{study} {own} --out own --format json").stdout))))
+        for study, own in [
+            ("--example heat", "--k 1,2 --cells 8,16"),
+            ("--example euler", "--k 1 --cells 8,16"),
+        ]:
+            count = len(
+                list(
+                    errors_of(
+                        json.loads(
+                            self.run_program(f"{study} {own} --out own --format json").stdout
+                        )
+                    )
+                )
+            )
             for file in ["results.csv", "tables.tex", "tables.md"]:
-                results = self.results(f"{study} --against own/{file} --check")
+                results = self.results(f"{study} {own} --against own/{file} --check")
                 self.assertEqual(len(results["concordance"]), count)
 
     def test_a_table_that_does_not_fit_is_refused(self):

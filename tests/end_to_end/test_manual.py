@@ -5,7 +5,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from program import PROGRAM, ROOT, ProgramTest
+from program import PROGRAM, ROOT, ProgramTest, errors_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -32,6 +32,16 @@ class Manual(ProgramTest):
             printed = iter(without_noise(result.stdout).splitlines())
             for line in shown:
                 self.assertTrue(line == "..." or line in printed, f"{command} lacks: {line}")
+
+    def test_the_gallery_agrees_with_the_values_that_it_quotes(self):
+        (self.folder / "docs").symlink_to(ROOT / "docs")
+        rows = re.findall(r"^\| `convstudy (.*?)` \|.*\| (\S+) \| (\S+) \|$",
+                          (ROOT / "docs/gallery.md").read_text(), re.M)
+        self.assertGreaterEqual(len(rows), 6)
+        for command, *published in rows:
+            computed = [error["value"] for *_, error in errors_of(self.results(command))]
+            for ours, theirs in zip(computed, published, strict=True):
+                self.assertAlmostEqual(ours / float(theirs), 1, delta=2e-6, msg=command)
 
     def test_the_copy_of_the_papers_tables_is_fresh(self):
         self.assertEqual((ROOT / "docs/tables.md").read_text(),

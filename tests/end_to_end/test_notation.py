@@ -58,7 +58,9 @@ class Notation(ProgramTest):
                 self.assert_same(self.study(pasted), self.study(plain))
 
     def test_operators_take_the_problems_dimensions(self):
-        self.assert_same(*(self.study(text, "sin(x + y)") for text in ["u_t = Δu", "u_t = u_xx + u_yy"]))
+        self.assert_same(
+            *(self.study(text, "sin(x + y)") for text in ["u_t = Δu", "u_t = u_xx + u_yy"])
+        )
 
     def test_solutions(self):
         for pasted, plain in SOLUTIONS:
@@ -71,14 +73,30 @@ class Notation(ProgramTest):
                 self.assert_same(self.study(BURGERS, more=other), self.study(BURGERS, more=ours))
 
     def test_upwind_and_inflow_follow_the_wind(self):
-        self.assert_same(self.study("u_t = u_x", more="--flux upwind --boundary inflow"),
-                         self.study("u_t = u_x", more='--flux 0 --boundary {"left":[],"right":["u"]}'))
+        self.assert_same(
+            self.study("u_t = u_x", more="--flux upwind --boundary inflow"),
+            self.study("u_t = u_x", more='--flux 0 --boundary {"left":[],"right":["u"]}'),
+        )
 
     def test_a_defined_name_wins_over_a_product(self):
-        self.assert_same(self.study("u_t = ab u_xx", more="--parameters a=2 --parameters b=3 --parameters ab=1"), self.study(HEAT))
+        self.assert_same(
+            self.study("u_t = ab u_xx", more="--parameters a=2 --parameters b=3 --parameters ab=1"),
+            self.study(HEAT),
+        )
 
     def test_the_equation_is_printed_back(self):
-        text = self.run_program(["--equation", "∂ₜu + 6uu_x = νu_xx", "--exact", "sin x", "--parameters", "nu=2", "--k", "1"]).stdout
+        text = self.run_program(
+            [
+                "--equation",
+                "∂ₜu + 6uu_x = νu_xx",
+                "--exact",
+                "sin x",
+                "--parameters",
+                "nu=2",
+                "--k",
+                "1",
+            ]
+        ).stdout
         self.assertIn("is read as u_t = 2*u_xx - 6*u*u_x", text)
 
     def test_an_ambiguous_spelling_asks_for_brackets(self):

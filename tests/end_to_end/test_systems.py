@@ -15,13 +15,19 @@ REFUSED = [
     ("--equation u_t=u_xx+u_zz --exact sin(x)", "three dimensions"),
     ("--equation u_t=u_xx --exact sin(x) --domain 0,1,0,1,0,1", "three dimensions"),
     ("--equation u_t=u_xx --exact sin(x) --boundary robin", "Robin"),
-    ("""--equation u_t=u_xx --exact sin(x) --boundary '{"left":["u+u_x"],"right":["u"]}'""", "Robin"),
+    (
+        """--equation u_t=u_xx --exact sin(x) --boundary '{"left":["u+u_x"],"right":["u"]}'""",
+        "Robin",
+    ),
     ("--example burgers --limiter minmod", "limiters"),
     ("--example poisson_2d --mesh triangles", "triangles"),
     ("--example heat --scheme sipg", "other than LDG"),
     (ACOUSTICS + "--convection-flux godunov", "godunov"),
     ("--equation a_t+b_x=0 --equation b_t-a_x=0 --exact a=sin(x) --exact b=sin(x)", "ill-posed"),
-    ("--equation a_t=a_xx+3*b_xx --equation b_t=3*a_xx+b_xx --exact a=sin(x) --exact b=sin(x)", "ill-posed"),
+    (
+        "--equation a_t=a_xx+3*b_xx --equation b_t=3*a_xx+b_xx --exact a=sin(x) --exact b=sin(x)",
+        "ill-posed",
+    ),
     ("--equation u_tt+u_xx=0 --exact sin(x)", "ill-posed"),
     ("--equation u_xx=0 --exact sin(x)", "singular"),
     ("--equation u_xx=0 --exact sin(x) --boundary neumann", "singular"),
@@ -73,30 +79,53 @@ class Systems(ProgramTest):
         self.assert_same_errors("--equation u_xx=0" + poisson, "--equation -u_xx=0" + poisson)
         run = " --exact sin(x-t) --boundary mixed --k 2 --cells 16 --flux 0.4 --norms l2 --initial l2 --ends "
         for rule in ["paper", "weights"]:
-            self.assert_same_errors('--equation {"u_x":1,"u_xxxx":1}' + run + rule,
-                                    "--equation u_t+u_x+u_xxxx=0" + run + rule)
+            self.assert_same_errors(
+                '--equation {"u_x":1,"u_xxxx":1}' + run + rule,
+                "--equation u_t+u_x+u_xxxx=0" + run + rule,
+            )
 
     def test_all_norms_are_those_that_exist(self):
-        for example, has, lacks in [("periodic", "siac", None), ("heat", "h1", "siac"),
-                                    ("advection_2d", "siac", "radau"), ("wave", "l1", "interpolant")]:
-            norms = self.results(f"--example {example} --k 1 --cells 8 --norms all")["settings"]["norms"]
+        for example, has, lacks in [
+            ("periodic", "siac", None),
+            ("heat", "h1", "siac"),
+            ("advection_2d", "siac", "radau"),
+            ("wave", "l1", "interpolant"),
+        ]:
+            norms = self.results(f"--example {example} --k 1 --cells 8 --norms all")["settings"][
+                "norms"
+            ]
             self.assertIn(has, norms)
             self.assertNotIn(lacks, norms)
 
     def test_a_computed_reference_gives_the_exact_solutions_errors(self):
         run = " --k 2 --cells 4,8 --norms l2 --source none"
         for problem, exact, instead in [
-            ("--equation p_t+v_x=0 --equation v_t+p_x=0", "--exact p=sin(x-t) --exact v=sin(x-t)",
-             "--initial-value p=sin(x) --initial-value v=sin(x)"),
-            ("--equation u_tt=u_xx", "--exact sin(x-t)", "--initial-value u=sin(x) --initial-value u_t=-cos(x)"),
-            ('--equation u_xx+sin(x)=0 --boundary {"left":{"u":0},"right":{"u":0}}', "--exact sin(x)", "--initial-value 0"),
+            (
+                "--equation p_t+v_x=0 --equation v_t+p_x=0",
+                "--exact p=sin(x-t) --exact v=sin(x-t)",
+                "--initial-value p=sin(x) --initial-value v=sin(x)",
+            ),
+            (
+                "--equation u_tt=u_xx",
+                "--exact sin(x-t)",
+                "--initial-value u=sin(x) --initial-value u_t=-cos(x)",
+            ),
+            (
+                '--equation u_xx+sin(x)=0 --boundary {"left":{"u":0},"right":{"u":0}}',
+                "--exact sin(x)",
+                "--initial-value 0",
+            ),
         ]:
             self.assert_same_errors(f"{problem} {exact}{run}", f"{problem} {instead}{run}")
 
     def test_errors_below_double_are_resolved(self):
         for example in ["poisson", "wave", "shallow_water"]:
             results = self.results(f"--example {example} --k 9 --cells 32 --norms l2")
-            self.assertTrue(all(error["resolved"] and error["value"] < 1e-16 for *_, error in errors_of(results)))
+            self.assertTrue(
+                all(
+                    error["resolved"] and error["value"] < 1e-16 for *_, error in errors_of(results)
+                )
+            )
 
     def test_a_stepper_shows_its_order_on_a_system(self):
         self.run_program(ACOUSTICS + "--k 2 --cells 8 --stepper rk4 --dt 0.025..0.003 --check")

@@ -37,6 +37,7 @@ inline bool exercise_equation(std::string_view text) {
     for (const solver::WrittenStage& line : analysis.written_scheme({})) {
       static_cast<void>(reports::formula(line.definition));
     }
+    static_cast<void>(analysis.reading());
     static_cast<void>(analysis.excess_growth({1, 4}));
     return true;
   } catch (const std::invalid_argument&) {
