@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -71,5 +72,17 @@ struct Shading {
 
 /// A grid of more than 128 points a side is thinned.
 [[nodiscard]] Shading shade(const HeatMap& map);
+
+/// Writes each number only once, since the patches of a map share a few coordinates.
+class Coordinates {
+ public:
+  explicit Coordinates(const char* format) : format_(format) {}
+
+  const std::string& operator()(double value);
+
+ private:
+  const char* format_;
+  std::map<double, std::string> written_;
+};
 
 }  // namespace convstudy::reports

@@ -63,11 +63,12 @@ void append_heat(std::string& out, const HeatMap& map) {
       "{}}}]\n",
       position(shading.scale.low), position(shading.scale.high),
       tick_options('y', shading.scale, position));
+  Coordinates text("{:.6g}");
   for (const Patch& patch : shading.patches) {
     out += fmt::format(
-        "    \\filldraw[shade{}, very thin] (axis cs:{:.6g},{:.6g}) rectangle (axis "
-        "cs:{:.6g},{:.6g});\n",
-        patch.shade + 1, patch.low.x, patch.low.y, patch.high.x, patch.high.y);
+        "    \\filldraw[shade{}, very thin] (axis cs:{},{}) rectangle (axis cs:{},{});\n",
+        patch.shade + 1, text(patch.low.x), text(patch.low.y), text(patch.high.x),
+        text(patch.high.y));
   }
   // An axis without a plot is drawn empty, so there is always this one.
   const Point star = map.star.value_or(Point{map.x[0], map.y[0]});

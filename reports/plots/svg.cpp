@@ -155,10 +155,11 @@ class PanelPainter {
   void paint_heat(const HeatMap& map) {
     const Shading shading = shade(map);
     std::array<std::string, num_shades + 1> paths;
+    Coordinates text("{:.1f}");
     for (const Patch& patch : shading.patches) {
       const Point a = place(patch.low), b = place(patch.high);
       paths[patch.shade + 1] +=
-          fmt::format("M{:.1f} {:.1f}H{:.1f}V{:.1f}H{:.1f}z", a.x, a.y, b.x, b.y, a.x);
+          fmt::format("M{0} {1}H{2}V{3}H{0}z", text(a.x), text(a.y), text(b.x), text(b.y));
     }
     for (int i = 0; i < num_shades; ++i) {
       paths[i + 1] += fmt::format("M{} {:.1f}h12V{:.1f}h-12z", right_ + 10,

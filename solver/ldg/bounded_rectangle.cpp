@@ -71,12 +71,22 @@ class Prober {
     const double twice_counted = along[0](0, 0);
     const int n = along[0].rows();
     for (int i = 0; i < n; ++i) along[1](i, i) -= twice_counted;
-    Field<double> z = on_.zero_state();
+    // The sum takes a product p q^T to (A p) q^T + p (B q)^T, and a random one shows any other
+    // term.
     std::minstd_rand random;
-    for (double& entry : z) entry = static_cast<double>(random()) * 0x1p-31;
-    const Table<double> square = reshaped(z, n), image = reshaped(times(z), n);
-    const Table<double> misfit = image - matrix_product(along[0], square) -
-                                 transpose(matrix_product(along[1], transpose(square)));
+    std::array factors{Table<double>(n, 1), Table<double>(n, 1)};
+    for (Table<double>& factor : factors) {
+      for (double& entry : factor) entry = static_cast<double>(random()) * 0x1p-31;
+    }
+    const auto outer = [&](const Table<double>& p, const Table<double>& q) {
+      Field<double> product = on_.zero_state();
+      std::ranges::copy(matrix_product(p, transpose(q)), product.begin());
+      return product;
+    };
+    const auto& [p, q] = factors;
+    const Field<double> image = times(outer(p, q));
+    const Field<double> misfit =
+        image - outer(matrix_product(along[0], p), q) - outer(p, matrix_product(along[1], q));
     if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return nullptr;
     std::vector<double> masses;
     for (int m = 0; m < modes_; ++m)
@@ -99,12 +109,6 @@ class Prober {
   }
 
  private:
-  static Table<double> reshaped(const Field<double>& v, int rows) {
-    Table<double> table(rows, v.size() / rows);
-    std::ranges::copy(v, table.begin());
-    return table;
-  }
-
   [[nodiscard]] int column_of(int i, int n, int j) const { return (i * modes_ + n) * cells_ + j; }
 
   Field<double> rate_at(const Field<double>& u) {

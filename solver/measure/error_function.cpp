@@ -73,8 +73,9 @@ double l1_on_interval(const ErrorFunction& error) {
 
 /// Shell by shell, so that an attempt with more modes only adds samples at the end.
 Measurement root_of_squares(const ErrorFunction& error) {
-  std::vector<double> samples;
-  samples.reserve(error.modes.size());
+  std::vector<double> samples(error.modes.size());
+  double* next = samples.data();
+  const int across = error.pieces(1), stride = error.modes_in_y() * across;
   std::vector<std::vector<double>> roots = error.widths;
   roots.resize(2, {1});
   double size = 1;
@@ -86,9 +87,11 @@ Measurement root_of_squares(const ErrorFunction& error) {
     for (int step = error.has_y() ? 0 : 2 * shell; step <= 2 * shell; ++step) {
       const int m = std::min(step, shell), n = std::min(2 * shell - step, shell);
       const double scale = 1 / std::sqrt((2 * m + 1) * (2 * n + 1));
-      for (int i = 0; i < error.pieces(0); ++i) {
-        for (int j = 0; j < error.pieces(1); ++j)
-          samples.push_back(error.at(m, i, n, j) * scale * roots[0][i] * roots[1][j]);
+      const double* mode = error.modes.row(m) + n * across;
+      for (const double root : roots[0]) {
+        for (int j = 0; j < across; ++j) next[j] = mode[j] * scale * root * roots[1][j];
+        next += across;
+        mode += stride;
       }
     }
   }

@@ -1,5 +1,7 @@
 #include "solver/measure/measurement.hpp"
 
+#include <numeric>
+
 #include "solver/core/table.hpp"
 
 namespace convstudy::solver {
@@ -9,9 +11,9 @@ double reduce(Measurement::Kind kind, const std::vector<double>& samples) {
   const double largest = largest_magnitude(samples);
   if (kind == Measurement::maximum || !(largest > 1e-300)) return largest;
   const double scale = 1 / largest;  // keeps the squares in range
-  double sum = 0;
-  for (const double sample : samples) sum += (sample * scale) * (sample * scale);
-  return largest * std::sqrt(sum);
+  return largest * std::sqrt(std::transform_reduce(
+                       samples.begin(), samples.end(), 0.0, std::plus{},
+                       [=](double sample) { return (sample * scale) * (sample * scale); }));
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include "study/sweep/picture.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -17,8 +17,11 @@ constexpr int most_degrees = 3, intervals = 200;
 std::vector<double> rounded(std::vector<double> values, int digits) {
   for (double& value : values) {
     if (!std::isnormal(value)) continue;
-    const std::string text = fmt::format("{:.{}e}", value, digits - 1);
-    value = read_number(text, Decimal::point).value;
+    std::array<char, 32> text{};
+    char* end = std::to_chars(text.data(), text.data() + text.size(), value,
+                              std::chars_format::scientific, digits - 1)
+                    .ptr;
+    value = plain_number({text.data(), end}).value_or(value);
   }
   return values;
 }
