@@ -49,6 +49,9 @@ class Speller {
       start_ = at_;
       if (const std::size_t length = own_wide_name(); length > 0) {
         add_word(typed_.substr(at_, length), length);
+      } else if (!is_wide(typed_[at_]) &&
+                 std::string_view("\\$&~").find(typed_[at_]) == std::string_view::npos) {
+        add(typed_.substr(at_++, 1));
       } else if (const auto sign = take(signs)) {
         add(*sign);
         if (sign->ends_with("laplace")) end_word();

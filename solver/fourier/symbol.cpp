@@ -172,11 +172,22 @@ ComplexMatrix<T> Symbols<T>::of(const Wave& wave) {
 
 template <Real T>
 ComplexMatrix<T> exact_symbol(const UniformScheme& scheme, const T& kappa, double mu) {
-  return run_on_rows(scheme, identity<T>(scheme.unknowns()),
-                     [&](ComplexMatrix<T> g, const UniformScheme::Stage& stage) {
-                       for (Complex<T>& z : g) z *= {T(0), stage.axis == 0 ? kappa : T(mu)};
-                       return g;
-                     });
+  const int m = scheme.unknowns();
+  ComplexMatrix<T> matrix(m, m);
+  for (int column = 0; column < m; ++column) {
+    std::vector<Complex<T>> unit(m);
+    unit[column].re = 1;
+    const std::vector<Complex<T>> rates = run_stages(
+        scheme, std::move(unit), Complex<T>(),
+        [](Complex<T>& sum, const qd_real& factor, const Complex<T>& v) {
+          sum += v.scaled(convert<T>(factor));
+        },
+        [&](const Complex<T>& g, const UniformScheme::Stage& stage) {
+          return g * Complex<T>(T(0), stage.axis == 0 ? kappa : T(mu));
+        });
+    for (int row = 0; row < m; ++row) matrix(row, column) = rates[row];
+  }
+  return matrix;
 }
 
 double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {

@@ -62,7 +62,8 @@ std::vector<std::string> names_of(const Rows& rows) {
 /// @throws std::invalid_argument with the nearest name.
 template <class Rows>
 const auto& find_named(const Rows& rows, std::string_view kind, std::string_view name) {
-  for (const std::string& wanted : {lower_case(name), usual_name(name)}) {
+  for (const auto spelling : {lower_case, usual_name}) {
+    const std::string wanted = spelling(name);
     for (const auto& row : rows) {
       if (row.name == wanted) return row;
     }

@@ -99,6 +99,7 @@ void expect_in_general(const Column& c, double order, Assessment& expected) {
 bool has_undamped_noise(const Column& c, const solver::Analysis& analysis) {
   const solver::Description& problem = c.problem;
   if (problem.unknowns == 1 || problem.order == 1) return false;
+  if (problem.variables[c.variable].ends_with("_t")) return true;
   if (problem.equations < problem.unknowns)
     return problem.axes > 1 || c.run.method.initial != "ggr";
   return !analysis.is_parabolic();
@@ -115,7 +116,11 @@ bool theorems_apply(const Column& c) {
 
 void expect_superconvergence(const Column& c, double order, Assessment& expected) {
   const solver::Description& problem = c.problem;
-  if (c.run.k == 0) return;
+  const bool is_interpolated =
+      c.run.method.initial != "l2" &&
+      find_named(solver::initial_conditions(), "initial condition", c.run.method.initial).needs ==
+          Needs::nothing;
+  if (c.run.k == 0 || is_interpolated) return;
   if (problem.order == 4 && problem.has_plain_stages && c.run.method.weights.empty() &&
       (problem.periodic || problem.is_mixed() || problem.is_clamped())) {
     expected.basis = theorems_apply(c) ? "theorem" : "paper";
@@ -150,6 +155,7 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
     column.weights.push_back(weights[v]);
   Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
   if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
+  if (run.method.relative && norm.name == "jump") return expected;  // the solution has none
   const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
   if (!column.problem.is_scalar_evolution() || !run.method.quadrature.empty()) {
     if (!has_undamped_noise(column, analysis)) expect_in_general(column, order, expected);

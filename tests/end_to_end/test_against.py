@@ -102,7 +102,8 @@ class Against(ProgramTest):
                 ]
             )
         print(
-            f"{trials - len(unexplained)} of {trials} explained; median {statistics.median(seconds):.2f} s",
+            f"{trials - len(unexplained)} of {trials} explained;",
+            f"median {statistics.median(seconds):.2f} s",
             unexplained,
         )
         self.assertLessEqual(len(unexplained), 0.05 * trials)

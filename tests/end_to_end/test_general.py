@@ -73,8 +73,9 @@ class Draw(random.Random):
 
     def second_order_in_time(self):
         stiffness = self.choice([f"{self.size()}*u_xx", "((2 + sin(x))*u_x)_x"])
+        damping, force = self.size(0, 1), self.choice(["u", "sin(u)", "u^3"])
         return {
-            "equation": f"u_tt + {self.size(0, 1)}*u_t = {stiffness} - {self.choice(['u', 'sin(u)', 'u^3'])}",
+            "equation": f"u_tt + {damping}*u_t = {stiffness} - {force}",
             "exact": self.wave(),
             "flux": self.choice(["1:1", "0.8:0.8"]),
             **self.interval(None, (["u"], ["u"]), (["u"], ["u_x"])),

@@ -25,14 +25,21 @@ class Reference(unittest.TestCase):
 
     def test_a_case_of_each_topic_regenerates(self):
         for file in cases.SOLVERS:
-            by_topic = {case.get("topic"): case for case in reversed(json.loads((cases.DATA / file).read_text()))
-                        if "reference" not in case}
+            by_topic = {
+                case.get("topic"): case
+                for case in reversed(json.loads((cases.DATA / file).read_text()))
+                if "reference" not in case
+            }
             self.assertGreater(len(by_topic), 0)
             for topic, case in by_topic.items():
                 cells, held = next(iter(case["errors"].items()))
-                for variable, norms in cases.regenerated(file, case, cells).items() if int(cells) < 50 else ():
+                for variable, norms in (
+                    cases.regenerated(file, case, cells).items() if int(cells) < 50 else ()
+                ):
                     for norm, error in norms.items():
-                        self.assertAlmostEqual(error / held[variable][norm], 1, delta=2e-5, msg=topic)
+                        self.assertAlmostEqual(
+                            error / held[variable][norm], 1, delta=2e-5, msg=topic
+                        )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Verdicts and causes on simulated solvers that are known to be right or wrong.
 
-Errors have three digits, on four to six halved meshes. A wrong solver's flaw is at least 30 % of its
-finest error's leading term, so it can be seen. Any verdict but `pass` counts as catching it.
+Errors have three digits, on four to six halved meshes. A wrong solver's flaw is at least 30 % of
+its finest error's leading term, so it can be seen. Any verdict but `pass` counts as catching it.
 """
 from __future__ import annotations
 
@@ -29,7 +29,8 @@ def solvers(rng: random.Random, p: int, h: list[float]) -> dict[str, Model]:
         "right: plain": right,
         "right: one order better": lambda x: x * right(x),
         "right: scatter of 1 %": lambda x: right(x) * scatter[x],
-        "right: coarsest mesh far off": lambda x: right(x) * (1 + 30 * abs(flaw) * (x / h[0]) ** 12),
+        "right: coarsest mesh far off": lambda x: right(x)
+        * (1 + 30 * abs(flaw) * (x / h[0]) ** 12),
         "wrong: a term of lower order": lambda x: right(x) + flaw * h[-1] * x ** (p - 1),
         "wrong: a constant offset": lambda x: right(x) + flaw * h[-1] ** p,
         "wrong: blows up, then falls": lambda x: right(x) * (1e4 if x <= spike else 1),
@@ -54,8 +55,9 @@ class Simulated(ProgramTest):
                 columns = [pair for _ in range(40) for pair in solvers(rng, p, h).items()]
                 lines = [["h", *(f"error {i}" for i in range(len(columns)))]]
                 lines += [[str(x), *(f"{abs(error(x)):.2e}" for _, error in columns)] for x in h]
-                done = self.run_program(f"orders - --expected {p} --format json",
-                                        input="\n".join(map(",".join, lines)))
+                done = self.run_program(
+                    f"orders - --expected {p} --format json", input="\n".join(map(",".join, lines))
+                )
                 found = json.loads(done.stdout)["columns"]
                 self.assertEqual(len(found), len(columns))
                 yield from ((kind, p, column) for (kind, _), column in zip(columns, found))
@@ -70,14 +72,18 @@ class Simulated(ProgramTest):
             self.assertEqual(len(tried), 15)
             for kind, count in tried.items():
                 with self.subTest(seed=seed, kind=kind):
-                    self.assertLessEqual(misjudged[kind] / count,
-                                         0.02 if kind.startswith("right") else 0.08)
+                    self.assertLessEqual(
+                        misjudged[kind] / count, 0.02 if kind.startswith("right") else 0.08
+                    )
 
     def test_a_cause_that_names_an_order_names_the_right_one(self):
         named, wrong = 0, 0
         for kind, p, column in self.judged(4):
-            order = {"wrong: a term of lower order": p - 1, "wrong: a constant offset": 0,
-                     "wrong: a term two orders lower": p - 2}.get(kind)
+            order = {
+                "wrong: a term of lower order": p - 1,
+                "wrong: a constant offset": 0,
+                "wrong: a term two orders lower": p - 2,
+            }.get(kind)
             cause = column.get("cause", "")
             if order is not None and cause.startswith(("A constant offset of", "A term of lower")):
                 named += 1

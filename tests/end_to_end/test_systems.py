@@ -77,7 +77,8 @@ class Systems(ProgramTest):
     def test_two_spellings_give_one_answer(self):
         poisson = " --exact sin(x) --boundary dirichlet --k 2 --cells 8 --norms l2,h1"
         self.assert_same_errors("--equation u_xx=0" + poisson, "--equation -u_xx=0" + poisson)
-        run = " --exact sin(x-t) --boundary mixed --k 2 --cells 16 --flux 0.4 --norms l2 --initial l2 --ends "
+        run = " --exact sin(x-t) --boundary mixed --k 2 --cells 16 --flux 0.4"
+        run += " --norms l2 --initial l2 --ends "
         for rule in ["paper", "weights"]:
             self.assert_same_errors(
                 '--equation {"u_x":1,"u_xxxx":1}' + run + rule,
@@ -135,8 +136,8 @@ class Systems(ProgramTest):
         self.assertEqual(list(results["histories"][0]["errors"]), ["p", "v"])
 
     def test_no_order_is_expected_of_undamped_systems(self):
-        study = "--equation a_t+b_xx=0 --equation b_t=a_xx --exact a=cos(x-t) --exact b=sin(x-t) --k 1 --cells 8"
-        orders = self.results(study)["series"][0]["orders"]
+        study = "--equation a_t+b_xx=0 --equation b_t=a_xx --exact a=cos(x-t) --exact b=sin(x-t)"
+        orders = self.results(study + " --k 1 --cells 8")["series"][0]["orders"]
         self.assertIsNone(orders["a"]["l2"]["expected"], json.dumps(orders))
 
 

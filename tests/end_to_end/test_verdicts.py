@@ -36,10 +36,15 @@ class Tables(ProgramTest):
                 self.assert_judged(table(*errors), "--expected 2", verdict, cause)
 
     def test_a_wrong_dimension_or_ratio_is_suggested(self):
-        self.assert_judged(table(1e-2, 2.5e-3, 6.25e-4, ratio=4), "--expected 2", "too_low",
-                           "give dimension 2")
-        self.assert_judged(table(1e-2, 2.5e-3, 6.25e-4, ratio=3), "--expected 2", "too_low",
-                           "refined h by 2, and not by 3")
+        self.assert_judged(
+            table(1e-2, 2.5e-3, 6.25e-4, ratio=4), "--expected 2", "too_low", "give dimension 2"
+        )
+        self.assert_judged(
+            table(1e-2, 2.5e-3, 6.25e-4, ratio=3),
+            "--expected 2",
+            "too_low",
+            "refined h by 2, and not by 3",
+        )
 
     def test_an_order_that_is_too_high(self):
         steep = table(1e-2, 6.25e-4, 3.906e-5, 2.441e-6)
@@ -55,15 +60,25 @@ class Tables(ProgramTest):
         self.assert_refused("orders t.csv --at-most eror=1", "did you mean 'error'")
         self.assert_refused("orders t.csv --floor -1", "not positive")
         self.assert_judged(table(*ROUND_OFF), "--floor 1e-13", "exact")
-        self.assert_judged(table(1e-10, 2.5e-11, 6.25e-12, 5e-12), "--expected 2 --floor 6e-12",
-                           "pass")
-        self.assert_judged(table(1e-10, 5e-11, 2.5e-11, 1e-15), "--expected 2 --floor 1e-13",
-                           "too_low", "order about 1 ")
+        self.assert_judged(
+            table(1e-10, 2.5e-11, 6.25e-12, 5e-12), "--expected 2 --floor 6e-12", "pass"
+        )
+        self.assert_judged(
+            table(1e-10, 5e-11, 2.5e-11, 1e-15),
+            "--expected 2 --floor 1e-13",
+            "too_low",
+            "order about 1 ",
+        )
 
     def test_orders_by_name_and_by_block(self):
-        self.write("t.txt", "".join(
-            f"k = {k}\nN l2 h1\n" + "".join(f"{n} {n**-(k + 1):.3e} {n**-k:.3e}\n" for n in (8, 16, 32))
-            for k in (1, 2)))
+        self.write(
+            "t.txt",
+            "".join(
+                f"k = {k}\nN l2 h1\n"
+                + "".join(f"{n} {n**-(k + 1):.3e} {n**-k:.3e}\n" for n in (8, 16, 32))
+                for k in (1, 2)
+            ),
+        )
         columns = self.results("orders t.txt --expected l2=k+1,H1=k --check")["columns"]
         self.assertEqual([column["expected"] for column in columns], [2, 1, 3, 2])
         self.run_program("orders t.txt --expected k+1 --check", 1)
@@ -82,9 +97,11 @@ class Studies(ProgramTest):
         self.assertNotIn("with itself", self.run_program("s.json --check --floor 1e-14").stderr)
 
     def test_levels_halve_h_unless_the_solver_prints_another(self):
-        for name, printed, order in [("level", "f'h = {2**-n} l2 = {2**-n}'", 1),
-                                     ("level", "f'l2 = {2**-n}'", 1),
-                                     ("n", "f'h = {3**-n} l2 = {3**-n}'", 1)]:
+        for name, printed, order in [
+            ("level", "f'h = {2**-n} l2 = {2**-n}'", 1),
+            ("level", "f'l2 = {2**-n}'", 1),
+            ("n", "f'h = {3**-n} l2 = {3**-n}'", 1),
+        ]:
             self.write_study(printed, refine={name: [2, 3, 4, 5]}, expected=2)
             column = self.results("s.json --check", 1)["series"][0]["orders"]["u"]["l2"]
             self.assertAlmostEqual(column["observed"], order)
@@ -102,12 +119,18 @@ class Studies(ProgramTest):
         self.run_program(study + "8,16 --out a")
         self.run_program(study + "32 --out b")
         merged = self.results("report a b --check", 1)
-        self.assertEqual([column["verdict"] for column in merged["series"][0]["orders"]["u"].values()],
-                         ["too_large", "pass"])
+        self.assertEqual(
+            [column["verdict"] for column in merged["series"][0]["orders"]["u"].values()],
+            ["too_large", "pass"],
+        )
         self.assertEqual(merged["format_version"], 3)
 
     def test_a_report_asks_what_its_command_asked(self):
-        for command in ["paper --table 4", "paper --table 1,3 --as-printed", "growth --example heat"]:
+        for command in [
+            "paper --table 4",
+            "paper --table 1,3 --as-printed",
+            "growth --example heat",
+        ]:
             self.run_program(command + " --out saved")
             self.run_program("report saved --check")
         self.run_program("paper --table 3 --initial l2 --check --out saved", 1)
@@ -129,9 +152,14 @@ class Comparisons(ProgramTest):
 
     def test_only_what_got_worse(self):
         old = [1.6e-2, 4e-3, 1e-3]
-        for new, status in [([8e-3, 2e-3, 5e-4], 0), ([1.6e-2, 4e-3, 1e-3, 2.5e-4], 0),
-                            ([2e-2, 5e-3, 1.25e-3], 1), ([2e-3, 1e-3, 5e-4], 1), (old[:2], 1),
-                            ([1.6e-2, 4e-3, "nan"], 1)]:
+        for new, status in [
+            ([8e-3, 2e-3, 5e-4], 0),
+            ([1.6e-2, 4e-3, 1e-3, 2.5e-4], 0),
+            ([2e-2, 5e-3, 1.25e-3], 1),
+            ([2e-3, 1e-3, 5e-4], 1),
+            (old[:2], 1),
+            ([1.6e-2, 4e-3, "nan"], 1),
+        ]:
             with self.subTest(new):
                 self.compare(old, new, "--worse", status)
         self.compare([2e-2, 1e-2, 5e-3], old, "--worse", 0)
@@ -158,24 +186,37 @@ class Sources(ProgramTest):
         self.assert_refused(self.ADVECTION + "step(1e-4-abs(x-0.3))", "a jump at x")
         self.assert_refused("--equation u_t=u_xx --exact exp(-t)*abs(sin(x))", "a kink at x = 3.14")
         self.assert_refused("--equation u_t=u_xx+u_yy --exact abs(sin(y-t))", "a kink")
-        self.assertIn("a kink", self.run_program(
-            "--equation u_t=u_xx --exact exp(-t)*abs(sin(x)) --source none --k 1").stderr)
+        self.assertIn(
+            "a kink",
+            self.run_program(
+                "--equation u_t=u_xx --exact exp(-t)*abs(sin(x)) --source none --k 1"
+            ).stderr,
+        )
         self.run_program("--equation u_t=u_xx --exact abs(sin(x-t))^5 --k 1 --norms l2 --check")
 
     def test_a_pulse_that_leaves_the_domain_is_offered_mod(self):
         meshes = " --k 2 --cells 20..80"
-        self.assertIn("mod(", self.run_program(self.ADVECTION + "exp(-75*(x-0.5-t)^2)" + meshes).stderr)
+        self.assertIn(
+            "mod(", self.run_program(self.ADVECTION + "exp(-75*(x-0.5-t)^2)" + meshes).stderr
+        )
         self.run_program(self.ADVECTION + "exp(-75*(mod(x-t,1)-0.5)^2) --check" + meshes)
 
     def test_a_source_that_is_zero_is_not_in_the_scheme(self):
-        for exact, has_source in [("sin(2*pi*(x-t))", False), ("exp(sin(2*pi*(x-t)))", False),
-                                  ("sin(2*pi*(x+t))", True)]:
+        for exact, has_source in [
+            ("sin(2*pi*(x-t))", False),
+            ("exp(sin(2*pi*(x-t)))", False),
+            ("sin(2*pi*(x+t))", True),
+        ]:
             scheme = self.results(self.ADVECTION + exact + " --k 1 --cells 8")["scheme"]
             self.assertEqual("s(x, t)" in scheme[0]["definition"], has_source)
 
     def test_rk3_names_dt(self):
-        self.assertIn("--dt", self.run_program(
-            self.ADVECTION + "sin(2*pi*(x-t)) --k 2 --stepper rk3 --cfl 0.18").stdout)
+        self.assertIn(
+            "--dt",
+            self.run_program(
+                self.ADVECTION + "sin(2*pi*(x-t)) --k 2 --stepper rk3 --cfl 0.18"
+            ).stdout,
+        )
 
 
 if __name__ == "__main__":

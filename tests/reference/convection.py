@@ -6,7 +6,7 @@ import functools
 import numpy as np
 import sympy as sy
 
-from symbolic import LD, D, Y, compiled, depth, is_derivative, number
+from symbolic import D, Y, compiled, depth, is_derivative, number
 from weak_forms import WeakForms
 
 
@@ -26,7 +26,7 @@ class Operator(WeakForms):
         )
 
     def riemann(
-        self, kind: str, f: tuple, at: tuple, t: LD, minus: np.ndarray, plus: np.ndarray
+        self, kind: str, f: tuple, at: tuple, t: np.longdouble, minus: np.ndarray, plus: np.ndarray
     ) -> np.ndarray:
         value, jacobian = (functools.partial(g, at, t) for g in self.flux_function(f))
         fm, fp = value(minus), value(plus)
@@ -60,7 +60,9 @@ class Operator(WeakForms):
         )
         return (fm + fp - speed * (plus - minus)) / 2
 
-    def convection(self, f: tuple, axis: int, u: np.ndarray, t: LD, kind: str) -> np.ndarray:
+    def convection(
+        self, f: tuple, axis: int, u: np.ndarray, t: np.longdouble, kind: str
+    ) -> np.ndarray:
         """The weak form of f(u, x, t)_x, for all unknowns together."""
         c = np.array([self.across(self.turned(v, axis)) for v in u])
         minus, plus = self.traces(c)
@@ -88,7 +90,8 @@ class Operator(WeakForms):
 
     @functools.cached_property
     def parts(self) -> tuple[list, list]:
-        """Convection, as (f, axis, kind of flux); and the other terms, as (equation, term, whether IMEX takes it explicitly)."""
+        """Convection, as (f, axis, kind of flux); and the other terms, as (equation, term, whether
+        IMEX takes it explicitly)."""
         convective: dict = {}
         others, system = [], len(self.unknowns) > 1
         for i, terms in enumerate(self.terms):
@@ -124,7 +127,7 @@ class Operator(WeakForms):
         return [(tuple(f), axis, kind) for (axis, kind, _), f in convective.items()], others
 
     @functools.cache
-    def forcing(self, t: LD) -> np.ndarray:
+    def forcing(self, t: np.longdouble) -> np.ndarray:
         return np.array(
             [self.project(compiled(source)(self.x, self.y, t)) for source in self.sources]
         )
@@ -132,8 +135,9 @@ class Operator(WeakForms):
     def known(self, u: np.ndarray, equation: int) -> dict:
         return {**dict(zip(self.unknowns, u)), "weights": self.weights[equation]}
 
-    def rhs(self, u: np.ndarray, t: LD, part: str = "") -> np.ndarray:
-        """All terms; or the "explicit" part, which is convection and the source; or the "implicit" rest."""
+    def rhs(self, u: np.ndarray, t: np.longdouble, part: str = "") -> np.ndarray:
+        """All terms; or the "explicit" part, which is convection and the source; or the "implicit"
+        rest."""
         total = 0 * u if self.sources is None or part == "implicit" else self.forcing(t).copy()
         for f, axis, kind in self.parts[0] if part != "implicit" else ():
             total -= self.convection(f, axis, u, t, kind)

@@ -19,7 +19,8 @@ from symbolic import LD, X, compiled, number, parse, wide
 
 class Scheme(Operator):
     def start(self) -> np.ndarray:
-        """By `initial`: the L2 projection, interpolation at k + 1 points, or in 1D the Gauss-Radau projection (w > 1/2)."""
+        """By `initial`: the L2 projection, interpolation at k + 1 points, or in 1D the Gauss-Radau
+        projection (w > 1/2)."""
         kind, zero = self.study.get(
             "initial", "ggr" if self.dim == 1 and self.unknowns[-1].name.endswith("_t") else "l2"
         ), LD(0)
@@ -53,8 +54,11 @@ class Scheme(Operator):
                 )
         return u
 
-    def solution(self, c: sy.Symbol, x: Any, y: Any, t: LD, slope: bool = False) -> np.ndarray:
-        """An unknown's exact solution or its derivative in x. One given as u = g(u) is found by Newton's method."""
+    def solution(
+        self, c: sy.Symbol, x: Any, y: Any, t: np.longdouble, slope: bool = False
+    ) -> np.ndarray:
+        """An unknown's exact solution or its derivative in x. One given as u = g(u) is found by
+        Newton's method."""
         if self.implicit is None:
             return compiled(sy.diff(self.exact[c], X) if slope else self.exact[c])(x, y, t)
         g, by_u, by_x = (
@@ -66,7 +70,7 @@ class Scheme(Operator):
             u = u + (g(x, y, t, u) - u) / (1 - by_u(x, y, t, u) * (passes > 70))
         return by_x(x, y, t, u) / (1 - by_u(x, y, t, u)) if slope else u
 
-    def jacobian(self, u: np.ndarray, t: LD, part: str = "") -> np.ndarray:
+    def jacobian(self, u: np.ndarray, t: np.longdouble, part: str = "") -> np.ndarray:
         unit, size = np.eye(u.size, dtype=LD).reshape(-1, *u.shape), LD(1e-8)
         return np.array(
             [
@@ -79,7 +83,8 @@ class Scheme(Operator):
         ).T
 
     def settle(self) -> np.ndarray:
-        """The steady solution, by Newton's method. The equation's sign must be the one that is well posed with u_t on the left."""
+        """The steady solution, by Newton's method. The equation's sign must be the one that is well
+        posed with u_t on the left."""
         u = self.start()
         for passes in range(30):
             if passes < 5:
@@ -122,7 +127,8 @@ class Scheme(Operator):
         return u
 
     def runge_kutta(self, end: object, dt: Any, tableaus: dict) -> np.ndarray:
-        """Steps of at most dt, equal or with a shorter last one. `tableaus` maps each part of the equation to its (a, b)."""
+        """Steps of at most dt, equal or with a shorter last one. `tableaus` maps each part of the
+        equation to its (a, b)."""
         u, steps = self.start(), int(np.ceil(number(end) / dt - 1e-9))
         times = [
             *np.arange(steps)
@@ -159,7 +165,8 @@ class Scheme(Operator):
         return u
 
     def filtered(self, u: np.ndarray, xi: np.ndarray) -> np.ndarray:
-        """u convolved with the symmetric kernel of 2k+1 B-splines of order k+1, at xi in every cell."""
+        """u convolved with the symmetric kernel of 2k+1 B-splines of order k+1, at xi in every
+        cell."""
         k, s = self.k, sy.Symbol("s")
         generating = sy.series((sy.sinh(s / 2) / (s / 2)) ** (k + 1), s, 0, 2 * k + 1).removeO()
         moments = sy.Matrix(
@@ -194,7 +201,7 @@ class Scheme(Operator):
         """The errors of each unknown, by name."""
         return {c.name: self.norms(c, u, number(end), norms) for c in self.unknowns}
 
-    def norms(self, c: sy.Symbol, state: np.ndarray, t: LD, norms: str) -> dict:
+    def norms(self, c: sy.Symbol, state: np.ndarray, t: np.longdouble, norms: str) -> dict:
         index, points = self.unknowns.index(c), self.study.get("points")
         u, rms = state[index], lambda e: np.sqrt(np.mean(e * e))
 
@@ -203,7 +210,7 @@ class Scheme(Operator):
 
         volume = LD(1) / self.n ** self.dim if self.study.get("normalise") else np.prod(self.h)
 
-        def sampled(pieces: int, evaluate: Any = None, slope: bool = False) -> tuple:
+        def sampled(pieces: int, evaluate: Any = None, slope: bool = False) -> tuple[Any, Any]:
             xi, w = (
                 rule(points, self.k)
                 if points
@@ -223,12 +230,15 @@ class Scheme(Operator):
         def averages() -> np.ndarray:
             return self.along_modes(exact(*self.grid(self.fine[0])), self.fine[1][:, None] / 2)
 
-        def l2(e: np.ndarray, w: np.ndarray) -> LD:
+        def l1(e: np.ndarray, w: np.ndarray) -> np.longdouble:
+            return (abs(e) * w).sum()
+
+        def l2(e: np.ndarray, w: np.ndarray) -> np.longdouble:
             return np.sqrt((e * e * w).sum())
 
         definitions: dict = {
             "l2": lambda: l2(*sampled(1)),
-            "l1": lambda: (lambda e, w: (abs(e) * w).sum())(*sampled(100 if self.dim == 1 else 12)),
+            "l1": lambda: l1(*sampled(100 if self.dim == 1 else 12)),
             "linf": lambda: abs(sampled(0)[0]).max(),
             "h1": lambda: l2(*sampled(1, slope=True)),
             "cell_average": lambda: rms((averages() - u)[(slice(None), 0) * self.dim]),

@@ -90,8 +90,9 @@ def errors_by_ldg(case: dict, cells: int) -> dict:
         coefficients: Any = tuple(
             str(study["equation"].get("u_" + "x" * d, 0)) for d in (1, 2, 3, 4)
         )
+        left, right = study["domain"]
         problem = ldg.Problem(
-            study["exact"], tuple(study["domain"]), study["boundary"], coefficients, forced=True
+            study["exact"], (left, right), study["boundary"], coefficients, forced=True
         )
     else:
         problem = EXAMPLES[options["example"]]

@@ -1,6 +1,8 @@
 """Legendre polynomials, quadrature rules and flux weights, in long double."""
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 import precise
@@ -15,11 +17,13 @@ def table(x: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     return np.array(values[: k + 1]), np.array(slopes[: k + 1])
 
 
-def rule(name: str, k: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """The points and weights on [-1, 1] of gauss:N, lobatto:N or equispaced:N, where N may use k."""
+def rule(name: str, k: int = 0) -> tuple[Any, Any]:
+    """The points and weights on [-1, 1] of gauss:N, lobatto:N or equispaced:N, where N may use
+    k."""
     kind, n = name.split(":")[0], int(parse(name.split(":")[1]).subs("k", k))
     if kind == "gauss":
-        return tuple(map(wide, precise.gauss(n)))
+        xi, w = precise.gauss(n)
+        return wide(xi), wide(w)
     if kind == "equispaced":
         return np.linspace(-1, 1, n, dtype=LD), np.full(n, LD(2) / n)
     inner = precise.roots([(2 * m + 1) * ((n - 1 - m) % 2) for m in range(n - 1)])
@@ -40,7 +44,7 @@ def refined_solve(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
     return x
 
 
-def default_weights(order: int, theta: LD, lam: LD, top: float) -> list:
+def default_weights(order: int, theta: np.longdouble, lam: np.longdouble, top: float) -> list:
     if order <= 2:
         return [theta, 1 - lam]
     weights = [theta] + [1 - lam if d % 2 else lam for d in range(1, order)]

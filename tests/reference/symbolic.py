@@ -3,16 +3,16 @@ from __future__ import annotations
 
 import functools
 import re
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 import sympy as sy
 
-LD = np.longdouble
+LD: Any = np.longdouble
 X, Y, T = sy.symbols("x y t")
 AXES, SIDES = (X, Y), (("left", "right"), ("bottom", "top"))
 D = {axis: sy.Function(f"D{axis}") for axis in AXES}
-wide = np.vectorize(lambda v: LD(format(v, ".30f")), otypes=[LD])
+wide = np.vectorize(lambda v: np.longdouble(format(v, ".30f")), otypes=[LD])
 
 
 def parse(text: str) -> sy.Expr:
@@ -67,12 +67,13 @@ def compiled(e: sy.Expr, extra: tuple = ()) -> Callable:
     return lambda x, y, t, *rest: call(x, y, t, *rest, *values) + 0 * x * y
 
 
-def number(text: object) -> LD:
+def number(text: object) -> np.longdouble:
     return LD(str(sy.N(parse(str(text)), 30)))
 
 
 def first_order_in_time(study: dict) -> tuple[dict, dict]:
-    """Each unknown's rate, and its exact solution. u_tt makes u_t an unknown; a steady equation gets its residual."""
+    """Each unknown's rate, and its exact solution. u_tt makes u_t an unknown; a steady equation
+    gets its residual."""
     texts = study["equation"] if isinstance(study["equation"], list) else [study["equation"]]
     given = study["exact"] if isinstance(study.get("exact"), dict) else {"u": study.get("exact")}
     where = {

@@ -27,7 +27,8 @@ from symbolic import (
 
 
 class WeakForms:
-    """A field is (cells, modes) in 1D and (cells, modes, cells, modes) in 2D. A state has one for each unknown."""
+    """A field is (cells, modes) in 1D and (cells, modes, cells, modes) in 2D. A state has one for
+    each unknown."""
 
     def __init__(self, study: dict, k: int, cells: int, flux: str = "1:1", pieces: int = 1):
         """`pieces` splits each cell's quadrature, for narrow features."""
@@ -58,14 +59,14 @@ class WeakForms:
         self.implicit = (
             parse(study["exact"].split("=")[1]) if "=" in study.get("exact", "") else None
         )
-        self.sources = None
+        self.sources: Any = None
         if self.exact and study.get("source") != "none":
             self.sources = [
                 sy.diff(self.exact[c], T) - on(rate, self.exact) for c, rate in rates.items()
             ]
         self.x, self.y = self.grid(self.xi)
 
-    def grid(self, xi: np.ndarray) -> tuple:
+    def grid(self, xi: np.ndarray) -> tuple[Any, Any]:
         points = [e[:-1, None] + h * (xi + 1) / 2 for e, h in zip(self.edges, self.h)]
         return (
             (points[0], LD(0))
@@ -80,7 +81,7 @@ class WeakForms:
     def project(self, samples: np.ndarray) -> np.ndarray:
         return self.along_modes(samples, (self.values * self.w).T * self.inverse_mass / 2)
 
-    def field(self, e: sy.Expr, t: LD, known: dict) -> np.ndarray:
+    def field(self, e: sy.Expr, t: np.longdouble, known: dict) -> np.ndarray:
         """`known` holds the unknowns, the equation's weights, and each field made so far."""
         if e not in known:
             if is_derivative(e):
@@ -152,14 +153,16 @@ class WeakForms:
         name = f"{unknown or self.unknowns[0]}" + ("_" + "xy"[axis] * d if d else "")
         return name in self.boundary[SIDES[axis][side]]
 
-    def data(self, e: sy.Expr, axis: int, side: int, t: LD) -> np.ndarray:
+    def data(self, e: sy.Expr, axis: int, side: int, t: np.longdouble) -> np.ndarray:
         return compiled(self.on_exact(e))(*self.place(self.edges[axis][-side], axis), t)
 
     @functools.cache
     def on_exact(self, e: sy.Expr) -> sy.Expr:
         return on(e, self.exact)
 
-    def end_trace(self, e: sy.Expr, axis: int, side: int, t: LD, known: dict) -> np.ndarray:
+    def end_trace(
+        self, e: sy.Expr, axis: int, side: int, t: np.longdouble, known: dict
+    ) -> np.ndarray:
         return self.across(
             self.traces(self.turned(self.field(e, t, known), axis))[1 - side][..., -side]
         )
@@ -171,7 +174,9 @@ class WeakForms:
         slope = sy.diff(on(g, functions), on(deepest, functions))
         return slope.subs({functions[c]: self.exact[c] for c in self.unknowns}).doit()
 
-    def penalty(self, g: sy.Expr, axis: int, side: int, t: LD, known: dict) -> np.ndarray:
+    def penalty(
+        self, g: sy.Expr, axis: int, side: int, t: np.longdouble, known: dict
+    ) -> np.ndarray:
         d = depth(g)
         partner, power = self.order - 1 - d, 2 * d + 1 - self.order
         if (
@@ -203,7 +208,7 @@ class WeakForms:
             )
         )
 
-    def flux(self, g: sy.Expr, axis: int, t: LD, known: dict) -> np.ndarray:
+    def flux(self, g: sy.Expr, axis: int, t: np.longdouble, known: dict) -> np.ndarray:
         d = depth(g)
         minus, plus = self.traces(self.turned(self.field(g, t, known), axis))
         flux = known["weights"][d] * minus + (1 - known["weights"][d]) * plus
@@ -216,7 +221,7 @@ class WeakForms:
             flux[..., -side] = end + self.penalty(g, axis, side, t, known)
         return flux
 
-    def derivative(self, e: sy.Expr, t: LD, known: dict) -> np.ndarray:
+    def derivative(self, e: sy.Expr, t: np.longdouble, known: dict) -> np.ndarray:
         axis, g = int(e.func == D[Y]), e.args[0]
         c = self.turned(self.field(g, t, known), axis)
         stiffness = (self.values * self.w) @ self.slopes.T
