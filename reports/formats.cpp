@@ -95,8 +95,9 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
       }
     }
   }
-  if (results.search)
+  if (results.search) {
     write("study.json", reports::dump_json(reports::parse_json(results.settings)));
+  }
   if (results.kind == ResultKind::paper) write("paper.tex", write_latex_article(document));
   for (const auto& [name, content] : others.get()) write(name, content);
   return names;

@@ -31,6 +31,8 @@ convstudy_library(solver
   expression/implicit.cpp
   expression/notation.cpp
   expression/parser.cpp
+  expression/parser_derivatives.cpp
+  expression/parser_names.cpp
   expression/printer.cpp
   expression/scanner.cpp
   expression/separation.cpp

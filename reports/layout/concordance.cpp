@@ -20,8 +20,9 @@ int decimals_of(const Entries& entries) {
   for (const Concordance* entry : entries) {
     while (decimals < most &&
            fmt::format("{:.{}e}", entry->published, decimals + 6).substr(decimals + 2, 6) !=
-               "000000")
+               "000000") {
       ++decimals;
+    }
   }
   return decimals;
 }
@@ -57,8 +58,9 @@ void add_alternatives(Document& document, const Search& search) {
   std::vector<std::string> lines;
   for (const Search::Alternative& alternative : search.alternatives) {
     const Json other = parse_json(alternative.conventions);
-    for (const Json& change : Json::diff(best, other))
+    for (const Json& change : Json::diff(best, other)) {
       open.insert(change["path"].get<std::string>().substr(1));
+    }
     if (lines.size() < most_shown) lines.push_back("  " + as_options(other));
   }
   add_paragraph(
@@ -130,8 +132,9 @@ void add_concordance(Document& document, const Results& results, Medium medium) 
   add_paragraph(document,
                 fmt::format("{} of {} values match, to within one unit of the last printed digit.",
                             matching, results.concordance.size()));
-  if (results.search)
+  if (results.search) {
     add_search(document, *results.search, matching == std::ssize(results.concordance));
+  }
 }
 
 }  // namespace convstudy::reports

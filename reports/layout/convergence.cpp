@@ -60,8 +60,9 @@ std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns, int
 void add_cause(Table& table, const Text& name, const Assessment& column) {
   // Levels that failed or are unresolved say why themselves.
   if (column.cause.empty() || column.verdict == Verdict::failed ||
-      column.verdict == Verdict::unresolved)
+      column.verdict == Verdict::unresolved) {
     return;
+  }
   add_footnote(table, name + (": " + column.cause));
 }
 

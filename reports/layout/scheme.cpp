@@ -19,9 +19,10 @@ void add_scheme(Document& document, const Results& results) {
   Table table{"scheme", std::move(caption), "ll", std::vector<Block>(bounded ? 2 : 1)};
   table.is_display = true;
   table.blocks[0].head = {"Variables", "Flux"};
-  if (bounded)
+  if (bounded) {
     table.blocks[1].head = {is_on_plane(results) ? "At the left or bottom" : "At the left end",
                             is_on_plane(results) ? "At the right or top" : "At the right end"};
+  }
   for (auto stage = results.scheme.begin() + 1; stage != results.scheme.end(); ++stage) {
     table.blocks[0].rows.push_back({formula(stage->definition), formula(stage->flux)});
     if (bounded) {

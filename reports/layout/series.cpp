@@ -253,8 +253,9 @@ Table error_table(const Sheet& sheet, Medium medium, Text caption) {
         const Orders* column = find_norm(series->orders, variable, norm);
         // The solver's own columns often pass above their order, and that needs no word.
         if (column == nullptr || medium == Medium::print || series->table ||
-            (is_ours(sheet) && (column->verdict == Verdict::pass || !column->expected)))
+            (is_ours(sheet) && (column->verdict == Verdict::pass || !column->expected))) {
           continue;
+        }
         const Text name = is_ours(sheet) ? norm_head(variable, norm) : Text(norm);
         add_cause(table,
                   (by_variable ? formula(variable) + " " : Text()) + name +

@@ -50,6 +50,7 @@ std::string content_of(const Sheet& sheet, const std::vector<Sheet>& all) {
 
 void lay_out_study(const Results& results, Medium medium, Document& document) {
   const std::vector<Sheet> sheets = sheets_of(results, pointers_to(results.series));
+  add_concordance(document, results, medium);
   if (medium == Medium::web) add_verdict_grid(document, sheets);
   if (is_page(medium)) add_verdict_summary(document, assessments_of(results));
   for (const Sheet& sheet : sheets) {
@@ -67,7 +68,6 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
       document.items.emplace_back(verdict_table(sheet, subject_of(sheet)));
     }
   }
-  add_concordance(document, results, medium);
   add_scheme(document, results);
   add_failures(document, results);
   add_timings(document, results);

@@ -23,8 +23,9 @@ bool read_count(std::string_view text, PointRule& rule) {
     const bool has_k = text.starts_with('k');
     if (has_k) text.remove_prefix(1);
     int& sum = has_k ? rule.per_degree : rule.constant;
-    if ((digits == 0 && !has_k) || std::abs(number) > largest || std::abs(sum) > largest)
+    if ((digits == 0 && !has_k) || std::abs(number) > largest || std::abs(sum) > largest) {
       return false;
+    }
     sum += sign * number;
     if (!text.empty() && text[0] != '+' && text[0] != '-') return false;
   }

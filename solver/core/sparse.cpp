@@ -67,8 +67,9 @@ class SparseJacobian final : public Jacobian {
     for (int i = 0; i < std::ssize(order); ++i) place[order[i]] = i;
     std::vector<Eigen::Triplet<double>> triplets;
     triplets.reserve(entries.size());
-    for (const auto& [row, column, value] : entries)
+    for (const auto& [row, column, value] : entries) {
       triplets.emplace_back(place[row], place[column], value);
+    }
     matrix_.setFromTriplets(triplets.begin(), triplets.end());
   }
 

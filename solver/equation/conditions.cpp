@@ -28,10 +28,11 @@ std::vector<int> orders_given(const Model& model, Boundary boundary, int axis, S
   if (boundary == Boundary::mixed) return {side, side + 2};
   if (boundary == Boundary::periodic) return {};
   if (boundary == Boundary::inflow) {
-    if (order > 1)
+    if (order > 1) {
       refuse(
           "an inflow boundary needs an equation of first order; name the conditions, or use "
           "dirichlet");
+    }
     return incoming_waves(model, axis, side) > 0 ? std::vector{0} : std::vector<int>();
   }
   if (order == 1 && model.size() > 1 && boundary == Boundary::dirichlet) return {0};
@@ -41,8 +42,9 @@ std::vector<int> orders_given(const Model& model, Boundary boundary, int axis, S
         boundary == Boundary::dirichlet ? "dirichlet" : "neumann", order);
   }
   std::vector<int> orders;
-  for (int d = 0; 2 * d < order; ++d)
+  for (int d = 0; 2 * d < order; ++d) {
     orders.push_back(boundary == Boundary::dirichlet ? d : 2 * d + 1);
+  }
   return orders;
 }
 
@@ -168,8 +170,9 @@ void read_conditions(Model& model, const Problem& problem) {
   for (int axis = 0; axis < model.axes(); ++axis) {
     model.domain[axis].given = {};
     for (const Side side : {left_side, right_side}) {
-      for (const Condition& condition : conditions_at(model, problem, axis, side))
+      for (const Condition& condition : conditions_at(model, problem, axis, side)) {
         add_condition(model, axis, side, condition);
+      }
     }
   }
   const bool is_like_the_papers = model.order() == 4 && model.size() == 1 && model.axes() == 1 &&
@@ -186,8 +189,9 @@ void read_conditions(Model& model, const Problem& problem) {
 }
 
 void require_conditions(const Model& model) {
-  for (int axis = 0; axis < model.axes() && !model.periodic; ++axis)
+  for (int axis = 0; axis < model.axes() && !model.periodic; ++axis) {
     require_conditions_along(model, axis);
+  }
 }
 
 }  // namespace convstudy::solver

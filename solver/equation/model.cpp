@@ -50,8 +50,9 @@ void read_names(Model& model, const Problem& problem) {
 void read_domain(Model& model, const Problem& problem) {
   std::vector<Constant> ends{problem.left, problem.right};
   ends.insert(ends.end(), problem.y_ends.begin(), problem.y_ends.end());
-  if (ends.size() != 2 && ends.size() != 4)
+  if (ends.size() != 2 && ends.size() != 4) {
     refuse("y has {} ends; give two", problem.y_ends.size());
+  }
   for (std::size_t i = 0; i < ends.size(); i += 2) {
     const Span& span = model.domain.emplace_back(
         Span{constant(model, "domain", ends[i]), constant(model, "domain", ends[i + 1])});
@@ -80,8 +81,9 @@ int read_exact(Model& model, const std::string& text) {
       parse_field("exact", [&] { return parse_implicit(model.graph, text, model.scope); });
   if (!g) return model.read_function("exact", text);
   if (!model.graph.uses(*g, uses_u)) return *g;
-  if (model.size() > 1)
+  if (model.size() > 1) {
     refuse("an implicit \"exact\" is built only for one equation in u_t; give it explicitly");
+  }
   return model.graph.define_root(*g);
 }
 
@@ -157,14 +159,17 @@ void linearise(Model& model) {
   for (const Unknown& unknown : model.unknowns) expanded.push_back(graph.expand(unknown.rate));
   model.coefficients.clear();
   for (const auto& [a, b] : directions) {
-    if (b == 0 || model.axes() > 1)
+    if (b == 0 || model.axes() > 1) {
       model.coefficients.push_back(coefficients_along(model, expanded, a, b));
+    }
   }
   std::vector<bool> in_a_rest(stages.variables.size());
-  for (const Rate& rate : stages.rates)
+  for (const Rate& rate : stages.rates) {
     mark_variables(graph, stages, {{}, rate.stiff.rest}, in_a_rest);
-  for (const Stage& stage : stages.list)
+  }
+  for (const Stage& stage : stages.list) {
     mark_variables(graph, stages, {{}, stage.parts.rest}, in_a_rest);
+  }
   model.has_constant_coefficients = std::ranges::count(in_a_rest, true) == 0;
   model.linear.assign(model.order() + 1, 0.0);
   if (model.size() > 1) return;
@@ -175,8 +180,9 @@ void linearise(Model& model) {
     return term == terms.end() ? qd_real(0.0) : -term->second;
   };
   for (int d = 0; d <= model.order(); ++d) model.linear[d] = constant_before(0, d);
-  for (int axis = 0; axis < model.axes(); ++axis)
+  for (int axis = 0; axis < model.axes(); ++axis) {
     model.domain[axis].wind = leading(constant_before(axis, 1));
+  }
 }
 
 void pose(Model& model, const Problem& problem) {
@@ -256,8 +262,9 @@ std::string Model::name_of(int variable) const {
 Points<double> Model::even_points(int intervals) const {
   std::array<std::vector<double>, 2> places;
   for (int axis = 0; axis < axes(); ++axis) {
-    for (int i = 0; i <= intervals; ++i)
+    for (int i = 0; i <= intervals; ++i) {
       places[axis].push_back(domain[axis].place(1.0 * i / intervals));
+    }
   }
   return grid_of(places[0], places[1]);
 }

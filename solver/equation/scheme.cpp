@@ -38,13 +38,15 @@ int at_end(const Model& model, int expanded, int axis, Side side) {
     const auto [c, orders] = derivative_in(model.graph[node]);
     const int across = model.variable(c, axis == 0 ? orders.x : orders.y),
               beside = axis == 0 ? orders.y : orders.x;
-    if (given.contains(across))
+    if (given.contains(across)) {
       return model.graph.partial(given.at(across), along(1 - axis, beside));
+    }
     if (model.has_exact()) return model.graph.partial(model.exact[c], orders);
-    if (beside > 0)
+    if (beside > 0) {
       refuse(
           "a flux on the boundary needs a derivative along it that no condition gives; give "
           "`exact`");
+    }
     return model.stages.variables[model.stages.plain(across, axis)];
   });
 }
@@ -65,8 +67,9 @@ EndRule end_rule(const Model& model, const Weights& weights, const Stage& stage,
   const int d = model.order() - 1 - stage.depth, opposite = model.variable(stage.unknown, d);
   rule.power = stage.depth - d;
   if (rule.power <= 0 || !given.contains(opposite) ||
-      weights.from_left[opposite] != (side == right_side))
+      weights.from_left[opposite] != (side == right_side)) {
     return rule;
+  }
   int misfit = Graph::zero;
   for (int c = 0; c < model.size(); ++c) {
     const auto data = given.find(model.variable(c, d));
@@ -157,8 +160,9 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
   }
   const Expressions rates = model.derivatives({{0, 1}});
   // By parts, a jump that travels would leave its delta in x, but not that in t.
-  if (model.axes() == 1 && !model.exact_has_jumps && !has_own_quadrature)
+  if (model.axes() == 1 && !model.exact_has_jumps && !has_own_quadrature) {
     return source_by_parts(model, rates);
+  }
   for (int c = 0; c < model.size(); ++c) {
     const int terms = graph.subtract(model.unknowns[c].rate, model.stages.rates[c].forcing);
     sources.push_back(graph.subtract(rates[c], model.on(terms, model.exact)));
@@ -199,8 +203,9 @@ void Scheme::mark_dependencies(std::vector<bool>& marked) const {
 
 std::vector<bool> Scheme::needed_for(Part part) const {
   std::vector<bool> needed(model.stages.variables.size());
-  for (const Rate& rate : model.stages.rates)
+  for (const Rate& rate : model.stages.rates) {
     mark_variables(model.graph, model.stages, rate.part(part), needed);
+  }
   mark_dependencies(needed);
   return needed;
 }

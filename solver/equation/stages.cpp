@@ -18,8 +18,9 @@ std::optional<std::pair<int, int>> convected_power(Graph& graph, int term) {
   const auto [slope, once] = *powers.rbegin();
   const qd_real raised = powers[u] + 1.0;
   if (graph[u].op != Op::u || !is_derivative(graph[slope].op) || graph[slope].a != u ||
-      once != 1.0 || raised == 0.0)
+      once != 1.0 || raised == 0.0) {
     return std::nullopt;
+  }
   const int axis = int{graph[slope].op == Op::along_y};
   return std::pair(axis, graph.scale(factor / raised, graph.power(u, graph.constant(raised))));
 }
@@ -168,13 +169,15 @@ Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axe
       if (graph.uses(term.first, uses_u)) order = std::max(order, graph[term.first].depth);
     }
   }
-  if (order == 0)
+  if (order == 0) {
     refuse("the equation has no derivative of {} in space; its order must be 1 to 6",
            unknowns[0].name);
+  }
   Builder builder(graph, unknowns, order, axes);
   for (int c = 0; c < std::ssize(unknowns); ++c) {
-    for (const auto& [term, factor] : terms_of(graph, unknowns[c].rate))
+    for (const auto& [term, factor] : terms_of(graph, unknowns[c].rate)) {
       builder.add_term(c, term, factor, bounded && order != 4);
+    }
   }
   return std::move(builder).finish();
 }

@@ -45,13 +45,15 @@ std::vector<std::string> candidates_in(std::string_view typed, const Scope& scop
     if (is_defined(word)) continue;
     const std::size_t mark = word.rfind('_');
     std::string letters = mark == std::string::npos ? "" : word.substr(mark + 1);
-    if (word.ends_with('_') && text[end] == '{')
+    if (word.ends_with('_') && text[end] == '{') {
       letters = text.substr(end + 1, text.find('}', end) - end - 1);
+    }
     const bool has_subscript =
         !letters.empty() && letters.find_first_not_of("xyt ") == std::string::npos;
     if (has_subscript) word.erase(mark);
-    if (!is_free_name(word) || is_defined(word) || is_builtin_name(word) || word.find('_') == 0)
+    if (!is_free_name(word) || is_defined(word) || is_builtin_name(word) || word.find('_') == 0) {
       continue;
+    }
     (has_subscript && letters.find('t') != std::string::npos ? of_time : others).push_back(word);
   }
   of_time.insert(of_time.end(), others.begin(), others.end());
@@ -109,8 +111,9 @@ int solved_for(Graph& graph, int residual, int unknown, const std::string& writt
   int rate = Graph::zero;
   for (const auto& [term, factor] : terms) {
     const qd_real coefficient = -factor / derivative.mapped();
-    if (!std::isfinite(coefficient[0]))
+    if (!std::isfinite(coefficient[0])) {
       refuse("a constant of the equation is not finite; correct it");
+    }
     rate = graph.add(rate, graph.scale(coefficient, term));
   }
   return rate;
@@ -138,8 +141,10 @@ Equations match_equations(const std::vector<std::string>& texts, Scope scope) {
       const int of =
           (graph[node].op == Op::u ? graph[node].index / unknown_stride : graph[node].index) -
           count;
-      if (graph[node].op == Op::u_t || (graph[node].op == Op::u && of >= 0 && !is_second_order[of]))
+      if (graph[node].op == Op::u_t ||
+          (graph[node].op == Op::u && of >= 0 && !is_second_order[of])) {
         owners.push_back(of);
+      }
     }
     if (owners.empty() && texts.size() == 1) return {{{names[0]}}, true};
     if (owners.empty()) {
@@ -173,8 +178,9 @@ Equations read_texts(Graph& graph, const Problem& problem, const std::vector<std
           quote(name));
     }
   }
-  if (texts.size() > most_unknowns)
+  if (texts.size() > most_unknowns) {
     refuse("{} equations are past the limit of {}; give fewer", texts.size(), most_unknowns);
+  }
   if (scope.unknowns.empty()) scope.unknowns = {"u"};
   Equations found = match_equations(texts, scope);
   scope.unknowns = names_of(found.unknowns);

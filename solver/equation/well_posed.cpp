@@ -139,8 +139,9 @@ void for_short_waves(const Model& model, const Expressions& solution, double tim
                                     : model.even_points(model.axes() > 1 ? 4 : intervals_of_a_side);
   for (const std::vector<Expressions>& matrices : model.coefficients) {
     std::vector<Table<double>> values;
-    for (const Expressions& entries : matrices)
+    for (const Expressions& entries : matrices) {
       values.push_back(values_on(model, entries, solution, places, time));
+    }
     double kappa = 1 / model.breadth();
     for (int d = 0; d < n && largest_magnitude(values[n]) > 0; ++d) {
       kappa = larger(kappa, std::pow(largest_magnitude(values[d]) / largest_magnitude(values[n]),
@@ -150,8 +151,9 @@ void for_short_waves(const Model& model, const Expressions& solution, double tim
       ComplexMatrix<double> symbol(m, m);
       Complex<double> power(-1);
       for (int d = 0; d <= n; ++d, power *= {0, wavenumber}) {
-        for (int entry = 0; entry < m * m; ++entry)
+        for (int entry = 0; entry < m * m; ++entry) {
           symbol.row(0)[entry] += power.scaled(values[d](entry, place));
+        }
       }
       return balanced_eigenvalues(symbol);
     };
@@ -170,8 +172,9 @@ void check_system(const Model& model, const Expressions& solution, double time) 
   };
   for_short_waves(model, solution, time, [&](const auto& rates, const auto& finer) {
     if (!(growth(finer) > noise * largest_magnitude(finer) &&
-          growth(finer) > least_rise * std::abs(growth(rates))))
+          growth(finer) > least_rise * std::abs(growth(rates)))) {
       return;
+    }
     refuse(
         "{}{}, so short waves grow without bound. That is ill-posed; check the signs of the "
         "equations and the data",
@@ -213,14 +216,16 @@ int incoming_waves(const Model& model, int axis, Side side) {
   const Table<double> values =
       values_on(model, model.coefficients[axis][1], model.start(), places, 0);
   double still = 0;
-  for (const double value : values)
+  for (const double value : values) {
     still = std::isfinite(value) ? std::max(still, rounding * std::abs(value)) : still;
+  }
   int most = -1;
   for (int i = 0; i < places.size(); ++i) {
     if ((axis == 0 ? places.x : places.y)[i] != model.domain[axis].place(side)) continue;
     ComplexMatrix<double> inward(m, m);
-    for (int entry = 0; entry < m * m; ++entry)
+    for (int entry = 0; entry < m * m; ++entry) {
       inward.row(0)[entry].re = values(entry, i) * (side == left_side ? 1 : -1);
+    }
     const std::vector<Complex<double>> speeds = eigenvalues(inward);
     if (std::ranges::all_of(speeds, [&](const auto& z) { return z.re < -still; })) continue;
     most = std::max(most, static_cast<int>(std::ranges::count_if(

@@ -105,8 +105,9 @@ class Writer {
           fmt::format("{}{} = {}", line.definition.empty() ? "" : ", ", names_[node], result);
       result = names_[node];
     }
-    if (model_.axes() > 1 && line.definition.empty())
+    if (model_.axes() > 1 && line.definition.empty()) {
       line.definition = result;  // it names the axis
+    }
     if (weighted) names_[node] = result;
     line.flux = fmt::format("hat({}) = {}", g,
                             weighted ? blend(weight_of(stage), g) : convective_flux(stage, g));
@@ -125,14 +126,17 @@ class Writer {
   [[nodiscard]] std::string convective_flux(const Stage& stage, const std::string& f) const {
     const auto [kind, speed] = scheme_.weights.convection;
     const std::string& u = model_.unknowns[stage.unknown].name;
-    if (stage.kind == FluxKind::advective)
+    if (stage.kind == FluxKind::advective) {
       return blend(model_.order() == 1 ? weight_of(stage) : "theta", f);
-    if (kind == ConvectionFlux::biased)
+    }
+    if (kind == ConvectionFlux::biased) {
       return blend(model_.size() > 1 ? weight_of(stage) : "theta", f);
+    }
     if (kind == ConvectionFlux::central) return fmt::format("({0}^- + {0}^+)/2", f);
     if (kind == ConvectionFlux::godunov) return fmt::format("Godunov({0}^-, {0}^+)", u);
-    if (kind == ConvectionFlux::upwind)
+    if (kind == ConvectionFlux::upwind) {
       return fmt::format("upwind({0}^-, {0}^+)", model_.size() > 1 ? "U" : u);
+    }
     const std::string s = speed               ? fmt::format("{:g}", *speed)
                           : model_.size() > 1 ? "max|eig(F')|"
                                               : "max|" + f + "'|";

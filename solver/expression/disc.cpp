@@ -187,8 +187,9 @@ Disc Disc::around(long double centre, long double radius) { return tightened(cen
 
 DiscArithmetic::DiscArithmetic(const Tape& tape, unsigned frozen_jumps) : tape_(tape) {
   for (const Node& node : tape.nodes) {
-    if (is_switch(node.op) && (node.uses & frozen_jumps) != frozen_jumps)
+    if (is_switch(node.op) && (node.uses & frozen_jumps) != frozen_jumps) {
       jumps_.emplace_back(node.op, node.a);
+    }
   }
 }
 

@@ -127,9 +127,10 @@ double own_growth(const UniformScheme& scheme) {
   for (int n = 0; n <= (scheme.height ? highest : 0); n += 1 + n / spacing) {
     for (int m = 0; m <= highest; m += 1 + m / spacing) {
       for (int sign = n == 0 ? 1 : -1; sign <= 1; sign += 2) {
-        for (const Number& z :
-             exact_eigenvalues(scheme, m * scheme.fundamental(), sign * n * scheme.fundamental(1)))
+        for (const Number& z : exact_eigenvalues(scheme, m * scheme.fundamental(),
+                                                 sign * n * scheme.fundamental(1))) {
           growth = std::max(growth, z.re);
+        }
       }
     }
   }
@@ -192,8 +193,9 @@ Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
     const std::vector<Number> exact = exact_eigenvalues(scheme, kappa, mu);
     for (const Number& z : exact) {
       const Number nearest = nearest_to(values, z);
-      if (magnitude(nearest - z) <= 0.1 * size_of_terms(scheme, kappa, mu))
+      if (magnitude(nearest - z) <= 0.1 * size_of_terms(scheme, kappa, mu)) {
         physical.push_back(nearest);
+      }
     }
     for (const Number& z : values) {
       modes.eigenvalues.push_back(z);
@@ -214,8 +216,9 @@ std::vector<double> amplitudes(const Model& model, double time) {
   for (int sample = 0; sample < lines * model.size(); ++sample) {
     const int line = sample % lines, axis = line % 2;
     std::array<std::vector<double>, 2> along;
-    for (int j = 0; j < samples; ++j)
+    for (int j = 0; j < samples; ++j) {
       along[axis].push_back(model.domain[axis].place(1.0 * j / samples));
+    }
     if (lines > 1) along[1 - axis] = {model.domain[1 - axis].place(0.1 + 0.147 * line)};
     std::vector<Number> values;
     for (const double u : evaluate_at(model.tape({model.solution()[sample / lines]}),

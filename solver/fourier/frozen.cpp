@@ -26,8 +26,9 @@ void split_flux(const FluxChoice& choice, int first, UniformScheme& scheme) {
   const int m = scheme.unknowns();
   std::vector<qd_real> slopes(m * m);
   for (int row = 0; row < m; ++row) {
-    for (const Term& term : scheme.stages[first + row].argument)
+    for (const Term& term : scheme.stages[first + row].argument) {
       slopes[row * m + term.variable] += term.coefficient;
+    }
   }
   Characteristics characteristics(m);
   const std::vector<double> damping =
@@ -35,10 +36,12 @@ void split_flux(const FluxChoice& choice, int first, UniformScheme& scheme) {
   for (int row = 0; row < m; ++row) {
     UniformScheme::Stage left{{}, 1.0, scheme.stages[first].axis}, right{{}, 0.0, left.axis};
     for (int c = 0, entry = row * m; c < m; ++c, ++entry) {
-      if (slopes[entry] != -damping[entry])
+      if (slopes[entry] != -damping[entry]) {
         left.argument.push_back({c, (slopes[entry] + damping[entry]) * 0.5});
-      if (slopes[entry] != damping[entry])
+      }
+      if (slopes[entry] != damping[entry]) {
         right.argument.push_back({c, (slopes[entry] - damping[entry]) * 0.5});
+      }
     }
     scheme.stages[first + row] = std::move(left);
     scheme.rates[row].push_back({m + static_cast<int>(scheme.stages.size()), -1.0});
@@ -63,15 +66,17 @@ UniformScheme freeze(const Model& model, const Weights& weights, int k, int cell
     for (const Term& term : function) needed[term.variable] = true;
     return function;
   };
-  for (int c = 0; c < model.size(); ++c)
+  for (int c = 0; c < model.size(); ++c) {
     scheme.rates.push_back(used(terms(stages.rates[c].part(part), c)));
+  }
   for (int i = count; i-- > 0;) {
     const Stage& stage = stages.list[i];
     if (!needed[stages.result_of(i)]) continue;
     scheme.stages[i] = {used(terms(stage.parts, stages.result_of(i))), weights.of(stage),
                         stage.axis};
-    if (stage.starts_a_flux_vector() && weights.flux_of(stage).kind != ConvectionFlux::biased)
+    if (stage.starts_a_flux_vector() && weights.flux_of(stage).kind != ConvectionFlux::biased) {
       split_flux(weights.flux_of(stage), i, scheme);
+    }
   }
   return scheme;
 }

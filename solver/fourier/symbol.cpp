@@ -66,8 +66,9 @@ ComplexMatrix<T> run_on_rows(const UniformScheme& scheme, ComplexMatrix<T> matri
   using Matrix = ComplexMatrix<T>;
   const Matrix zero(matrix.rows() / scheme.unknowns(), matrix.columns());
   std::vector<Matrix> parts(scheme.unknowns(), zero);
-  for (int c = 0; c < scheme.unknowns(); ++c)
+  for (int c = 0; c < scheme.unknowns(); ++c) {
     std::copy_n(matrix.row(c * zero.rows()), zero.size(), parts[c].begin());
+  }
   parts = run_stages(
       scheme, std::move(parts), zero,
       [](Matrix& sum, const qd_real& factor, const Matrix& v) {
@@ -75,8 +76,9 @@ ComplexMatrix<T> run_on_rows(const UniformScheme& scheme, ComplexMatrix<T> matri
         weighted_sum<T>(&sum(0, 0).re, term, &sum(0, 0).re, 2 * sum.size());
       },
       derive);
-  for (int c = 0; c < scheme.unknowns(); ++c)
+  for (int c = 0; c < scheme.unknowns(); ++c) {
     std::ranges::copy(parts[c], matrix.row(c * zero.rows()));
+  }
   return matrix;
 }
 

@@ -110,8 +110,9 @@ double Analysis::periodicity_defect(double final_time) const {
       const auto slabs =
           survey(model_->tape(model_->solution()),
                  {leading(end), leading(end), 0, final_time, y, y}, survey_budget / 10);
-      for (std::size_t i = 0; slabs && i < slabs->size(); i += 1 + slabs->size() / 64)
+      for (std::size_t i = 0; slabs && i < slabs->size(); i += 1 + slabs->size() / 64) {
         times.push_back((*slabs)[i].end);
+      }
     }
   }
   return solver::periodicity_defect(*model_, times);

@@ -33,14 +33,16 @@ Stencil stencil_along(const Scheme& scheme, int axis) {
     mark_variables(scheme.model.graph, stages, stage.parts, reads);
     Stencil& own = stencils[stages.result_of(i)];
     for (std::size_t v = 0; v < reads.size(); ++v) {
-      if (reads[v])
+      if (reads[v]) {
         own = {std::max(own.before, stencils[v].before), std::max(own.after, stencils[v].after)};
+      }
     }
     const bool is_weighted = stage.kind == FluxKind::weighted;
     own.before += int{stage.axis == axis && !(is_weighted && scheme.rules[i].weight == 0.0)};
     own.after += int{stage.axis == axis && !(is_weighted && scheme.rules[i].weight == 1.0)};
-    if (needed[stages.result_of(i)])
+    if (needed[stages.result_of(i)]) {
       widest = {std::max(widest.before, own.before), std::max(widest.after, own.after)};
+    }
   }
   return widest;
 }
@@ -89,9 +91,10 @@ class Prober {
         image - outer(matrix_product(along[0], p), q) - outer(p, matrix_product(along[1], q));
     if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return nullptr;
     std::vector<double> masses;
-    for (int m = 0; m < modes_; ++m)
+    for (int m = 0; m < modes_; ++m) {
       masses.insert(masses.end(), cells_,
                     1 / (m + 1 < modes_ ? 2 * m + 1 : on_.space.top_inverse_mass));
+    }
     return kronecker_sum(along, masses);
   }
 
@@ -99,8 +102,9 @@ class Prober {
     std::vector<SparseEntry> entries;
     for (int i = 0; i < std::min(stencils_[0].period(), cells_); ++i) {
       for (int j = 0; j < std::min(stencils_[1].period(), cells_); ++j) {
-        for (int mode = 0; mode < u_.rows() * modes_; ++mode)
+        for (int mode = 0; mode < u_.rows() * modes_; ++mode) {
           add_columns(i, j, mode / modes_, mode % modes_, entries);
+        }
       }
     }
     std::vector<int> order;
@@ -140,13 +144,15 @@ class Prober {
     for (int first = 0; first < std::min(stencil.period(), cells_); ++first) {
       for (int m = 0; m < modes_; ++m) {
         Field<double> z = on_.zero_state();
-        for (int i = first; i < cells_; i += stencil.period())
+        for (int i = first; i < cells_; i += stencil.period()) {
           z.row(0)[(m * cells_ + i) * stride] = 1;
+        }
         const Field<double> image = times(z);
         for (int row = 0; row < n; ++row) {
           const int source = stencil.source_of(row % cells_, first);
-          if (source >= 0 && source < cells_)
+          if (source >= 0 && source < cells_) {
             matrix(row, m * cells_ + source) = image.row(0)[row * stride];
+          }
         }
       }
     }
@@ -164,8 +170,9 @@ class Prober {
       const int source = column_of(stencils_[0].source_of(column / cells_ / modes_, first_i), n,
                                    stencils_[1].source_of(column % cells_, first_j));
       for (int row = 0; row < z.rows(); ++row) {
-        if (image(row, column) != 0)
+        if (image(row, column) != 0) {
           entries.push_back({column * z.rows() + row, source * z.rows() + m, image(row, column)});
+        }
       }
     }
   }
@@ -186,8 +193,9 @@ class Prober {
     }
     for (int i = low[0]; i < high[0]; ++i) {
       for (int j = low[1]; j < high[1]; ++j) {
-        for (int mode = 0; mode < modes_ * u_.rows(); ++mode)
+        for (int mode = 0; mode < modes_ * u_.rows(); ++mode) {
           order.push_back(column_of(i, mode % modes_, j) * u_.rows() + mode / modes_);
+        }
       }
     }
   }

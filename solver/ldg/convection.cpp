@@ -41,9 +41,10 @@ Convection<T>::Convection(const Discretisation<T>& on, int stage, int copies)
     weights_.push_back(convert<T>(rule.weight));
     for (const Side side : {left_side, right_side}) {
       const std::optional<Function>& data = rule.ends[side].data;
-      if (data)
+      if (data) {
         data_[c][side].emplace(data->value,
                                on.points_on_side(axis, side, faces_.coordinates(1 - axis)), copies);
+      }
     }
   }
   if (choice_.kind == ConvectionFlux::biased && periodic_) return;
@@ -76,11 +77,13 @@ void Convection<T>::compute(std::span<Traces> u) {
   if (!periodic_) set_outer_values();
   compute_at_points();
   for (const Side side : {left_side, right_side}) {
-    if (!periodic_)
+    if (!periodic_) {
       layout_.for_each(side, [&](int entry, int /*i*/) { set_end_flux(entry, side); });
+    }
   }
-  for (int c = 0; c < size_ && is_along_faces_; ++c)
+  for (int c = 0; c < size_ && is_along_faces_; ++c) {
     faces_.project(fluxes_[c].data(), projected_[c].data());
+  }
 }
 
 /// Beyond an end stand the data of an unknown, or else its trace.
@@ -106,8 +109,9 @@ void Convection<T>::compute_at_points() {
   below_ = &f_minus_(minus);
   above_ = &f_plus_(plus);
   if (choice_.kind == ConvectionFlux::biased) {
-    for (int c = 0; c < size_; ++c)
+    for (int c = 0; c < size_; ++c) {
       Derivative<T>::blend(below_->row(c), above_->row(c), weights_[c], fluxes_[c]);
+    }
   } else if (choice_.kind == ConvectionFlux::upwind) {
     means_.resize(size_, AlignedVector<T>(n));
     for (int c = 0; c < size_; ++c) Derivative<T>::blend(minus(c), plus(c), T(0.5), means_[c]);
@@ -126,8 +130,9 @@ void Convection<T>::compute_at_points() {
 
 template <Real T>
 const std::vector<double>& Convection<T>::matrix_in(const Table<T>& slopes, int column) {
-  for (int entry = 0; entry < size_ * size_; ++entry)
+  for (int entry = 0; entry < size_ * size_; ++entry) {
     matrix_[entry] = leading(slopes(entry, column));
+  }
   return matrix_;
 }
 
@@ -140,11 +145,13 @@ void Convection<T>::set_lax_friedrichs(const Table<T>& minus, const Table<T>& pl
                       : T(characteristics_.fastest(matrix_in(slopes, i)));
   };
   speeds_.assign(n, T(choice_.speed.value_or(0)));
-  for (int i = 0; i < n && !choice_.speed; ++i)
+  for (int i = 0; i < n && !choice_.speed; ++i) {
     speeds_[i] = std::max(fastest(minus, i), fastest(plus, i));
+  }
   if (choice_.kind == ConvectionFlux::global_lax_friedrichs) {
-    for (int i = copies_; i < n; ++i)
+    for (int i = copies_; i < n; ++i) {
       speeds_[i % copies_] = std::max(speeds_[i % copies_], speeds_[i]);
+    }
     for (int i = copies_; i < n; ++i) speeds_[i] = speeds_[i % copies_];
   }
   for (int c = 0; c < size_; ++c) {
@@ -160,8 +167,9 @@ void Convection<T>::set_upwind(int entry, const Table<T>& slopes, int column) {
   const std::vector<double>& absolute = characteristics_.absolute(matrix_in(slopes, column));
   for (int row = 0; row < size_; ++row) {
     T sum = (*below_)(row, entry) + (*above_)(row, entry);
-    for (int c = 0; c < size_; ++c)
+    for (int c = 0; c < size_; ++c) {
       sum -= (u_[c].plus[entry] - u_[c].minus[entry]) * absolute[row * size_ + c];
+    }
     fluxes_[row][entry] = sum * 0.5;
   }
 }

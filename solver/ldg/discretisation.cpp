@@ -49,8 +49,9 @@ Discretisation<T>::Discretisation(const Scheme& chosen, const Run& run, int num_
 template <Real T>
 void Discretisation<T>::split(const Field<T>& state, std::vector<Field<T>>& fields) const {
   if (fields.empty()) fields.assign(model.size(), {space.k + 1, state.columns()});
-  for (int c = 0; c < model.size(); ++c)
+  for (int c = 0; c < model.size(); ++c) {
     std::copy_n(state.row(c * (space.k + 1)), fields[c].size(), fields[c].begin());
+  }
 }
 
 template <Real T>
@@ -91,8 +92,9 @@ Cubature<T> Discretisation<T>::cubature_of_data(const Panels& panels,
                                                 unsigned at_nodes) const {
   Axes axes = axes_with(panels, points, at_nodes, scheme.quadrature);
   for (const qd_real& point : breakpoints) {
-    if (!is_on_a_node(nodes_[0], leading(point)) && !scheme.quadrature)
+    if (!is_on_a_node(nodes_[0], leading(point)) && !scheme.quadrature) {
       axes[0].cuts.push_back(convert<T>(point));
+    }
   }
   std::sort(axes[0].cuts.begin(), axes[0].cuts.end());
   return {axes, space.k};
@@ -114,8 +116,9 @@ Cubature<T> Discretisation<T>::cubature_of_faces(int axis, int copies) const {
 template <Real T>
 Cubature<T> Discretisation<T>::cubature_of_side(int axis, int copies) const {
   Axes beside;
-  if (model.axes() > 1)
+  if (model.axes() > 1) {
     beside.push_back(axes_with(features.of_coefficients, points, 0, scheme.quadrature)[1 - axis]);
+  }
   return {beside, space.k, copies};
 }
 

@@ -184,8 +184,9 @@ class Builder {
     std::vector<Matrix> all(slopes.columns(), Matrix(model_.size() * model_.size()));
     for (int entry = 0; entry < std::ssize(all[0]); ++entry) {
       const double middle = middle_of_range(slopes.row(entry), slopes.columns());
-      for (int j = 0; j < slopes.columns(); ++j)
+      for (int j = 0; j < slopes.columns(); ++j) {
         all[j][entry] = result_.uniform ? middle : slopes(entry, j);
+      }
     }
     return all;
   }

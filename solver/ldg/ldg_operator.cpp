@@ -51,8 +51,9 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
 template <Real T>
 void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
                              const std::optional<Function>& rest) {
-  for (const Term& term : linear)
+  for (const Term& term : linear) {
     sum.linear.emplace_back(term.variable, convert<T>(term.coefficient));
+  }
   if (!rest) return;
   if (!cubature_) cubature_.emplace(on_.cubature_of_rests(copies_));
   sum.rest.emplace(rest->value, cubature_->points(), copies_);
@@ -116,8 +117,9 @@ void LdgOperator<T>::compute_stages(const Field<T>& state) {
     }
     const Field<T>& argument = plain < 0 ? argument_ : variable(plain);
     Derivative<T>& derivative = derivatives_[definition.axis];
-    if (stage.convection)
+    if (stage.convection) {
       stage.convection->compute(std::span(unknown_traces_).subspan(definition.axis * size_, size_));
+    }
     if (definition.kind != FluxKind::weighted) {
       const Convection<T>& vector =
           stages_[i - definition.unknown].convection.value();  // NOLINT: the first has it

@@ -30,8 +30,9 @@ Quadrature<T>::Quadrature(const Mesh<T>& mesh, int k, int num_points, const std:
   for (int i = 0, column = 0; i < num_points; ++i) {
     for (int p = 0; p < in_cell.cells(); ++p, ++column) {
       const T weight = rule[i] * in_cell.widths[p];
-      for (int m = 0; m <= k; ++m)
+      for (int m = 0; m <= k; ++m) {
         weights_(m, column) *= weight * ((m < k ? 2 * m + 1 : top_inverse_mass(own, k)) / 4);
+      }
     }
   }
 }

@@ -73,8 +73,9 @@ void Source<T>::compute(int part, const T& time) {
   Cubature<T>& rule = cubature_.value();  // NOLINT: set_times has chosen one
   if (tapes_.by_parts) return compute_by_parts(part, time, rule);
   values_ = on_grid(discretisation_.model, tapes_.parts[part].inside, rule.grid(), time);
-  for (int c = 0; c < values_.rows(); ++c)
+  for (int c = 0; c < values_.rows(); ++c) {
     rule.project_precisely(values_.row(c), parts_[part].row(c * rule.rows()));
+  }
 }
 
 template <Real T>
@@ -96,8 +97,9 @@ void Source<T>::compute_by_parts(int part, const T& time, Cubature<T>& rule) {
               argument_.row(0));
     derivative_.apply(argument_, fluxes_.row(i), variables_[stages.result_of(tapes_.stages[i])]);
   }
-  for (int c = 0; c < stages.unknowns(); ++c)
+  for (int c = 0; c < stages.unknowns(); ++c) {
     add_terms(stages.rates[c].part(Part::all).linear, -1, result(c), result(c));
+  }
 }
 
 #define INSTANTIATE(T) template class Source<T>;

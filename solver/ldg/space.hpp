@@ -35,8 +35,9 @@ Space<T> make_space(const Model& model, const Weights& weights, const Run& run, 
                  {},
                  weights.from_left,
                  axis + 1 < model.axes() ? (run.k + 1) * run.cells : 1};
-  for (int v = 0; v < std::ssize(weights.by_variable); ++v)
+  for (int v = 0; v < std::ssize(weights.by_variable); ++v) {
     space.weights.push_back(convert<T>(weights.along(axis, v)));
+  }
   return space;
 }
 

@@ -61,14 +61,16 @@ Table<T> on_grid(const Model& model, const std::vector<int>& expressions, const 
   if (!parts) return evaluate_at(model.tape(expressions), grid_of(x, y), time);
   const Table<T> of_y = evaluate_at<T>(model.tape(parts->factors), {y, y}, time);
   std::vector<Table<T>> of_x;
-  for (const std::vector<int>& rests : parts->rests)
+  for (const std::vector<int>& rests : parts->rests) {
     of_x.push_back(evaluate(model.tape(rests), x, time));
+  }
   Table<T> values(static_cast<int>(expressions.size()), static_cast<int>(x.size() * y.size()));
   std::vector<Addend<T>> addends(of_x.size());
   for (int row = 0; row < values.rows(); ++row) {
     for (int i = 0; i < std::ssize(x); ++i) {
-      for (int part = 0; part < of_y.rows(); ++part)
+      for (int part = 0; part < of_y.rows(); ++part) {
         addends[part] = {of_y.row(part), of_x[part](row, i)};
+      }
       weighted_sum<T>(nullptr, addends, &values(row, i * of_y.columns()), of_y.columns());
     }
   }

@@ -155,8 +155,9 @@ double Scan::integral_of_magnitude() {
 }
 
 Measurement true_norm(Lebesgue kind, const ErrorFunction& error) {
-  if (kind == Lebesgue::infinity)
+  if (kind == Lebesgue::infinity) {
     return error.has_y() ? maximum_on_rectangle(error) : maximum_on_interval(error.modes);
+  }
   if (kind == Lebesgue::two) return root_of_squares(error);
   return as_l1_norm(root_of_squares(error),
                     (error.has_y() ? l1_on_rectangle : l1_on_interval)(error));

@@ -25,13 +25,15 @@ ErrorSamples heat_map(const Comparison<T>& c) {
   const std::vector<double> error = error_at_points(c, 0, {}, c.numerical(0), centres, 0, shown);
   ErrorSamples samples;
   for (const int axis : {0, 1}) {
-    for (const int node : {0, shown})
+    for (const int node : {0, shown}) {
       samples.edges.push_back(leading(c.on.along(axis).mesh.nodes[node]));
+    }
   }
   const auto place = [&](int pixel) { return pixel % each * shown + pixel / each; };
   for (int i = 0; i < shown * each; ++i) {
-    for (int j = 0; j < shown * each; ++j)
+    for (int j = 0; j < shown * each; ++j) {
       samples.values.push_back(error[place(i) * each * shown + place(j)]);
+    }
   }
   return samples;
 }

@@ -52,8 +52,9 @@ void ExactState<T>::sample_missing(std::vector<Key> keys) {
   if (keys.empty()) return;
   sample(cubature_.grid(), &Sampled<T>::at_points);
   if (model_.axes() == 1) sample({{space_.mesh}}, &Sampled<T>::at_nodes);
-  for (const Key& key : keys)
+  for (const Key& key : keys) {
     functions_[key].modes = projected(cubature_, functions_[key].at_points.row(0));
+  }
 }
 
 template <Real T>

@@ -161,8 +161,9 @@ Field<T> initial_data(const Discretisation<T>& on, std::string_view name, int co
   const Recipe<T>& recipe = find_named(recipes<T>, "initial condition", name);
   ExactState<T> exact(on, T(0), corrections, recipe.last);
   Field<T> state = on.zero_state();
-  for (int c = 0; c < on.model.size(); ++c)
+  for (int c = 0; c < on.model.size(); ++c) {
     std::ranges::copy(recipe.build({on, exact, c}), state.row(c * (on.space.k + 1)));
+  }
   return state;
 }
 

@@ -61,8 +61,9 @@ Measurement error_in(const Comparison<T>& c, int variable, std::optional<int> sl
   for (int axis = 0; axis < c.on.model.axes(); ++axis) {
     for (const double outer : std::exchange(weights, {})) {
       for (const T& weight : of_rule) {
-        for (const T& width : c.on.along(axis).mesh.widths)
+        for (const T& width : c.on.along(axis).mesh.widths) {
           weights.push_back(outer * leading(weight) * leading(width) / 2);
+        }
       }
     }
   }
@@ -83,8 +84,9 @@ Measurement gradient_error(const Comparison<T>& c, int variable) {
     const Measurement part = error_in(c, variable, axis, slope, Lebesgue::two);
     // In turn, so that an attempt with more samples only adds them at the end.
     samples.resize(axes * part.samples.size());
-    for (std::size_t i = 0; i < part.samples.size(); ++i)
+    for (std::size_t i = 0; i < part.samples.size(); ++i) {
       samples[axes * i + axis] = part.samples[i];
+    }
     gain = std::hypot(gain, part.gain);
   }
   Measurement norm(Measurement::root_sum_square, std::move(samples));
@@ -108,8 +110,9 @@ Measurement lebesgue_norm(const Comparison<T>& c, int variable, Lebesgue kind, O
 template <Real T>
 Measurement l2_norm(const Discretisation<T>& on, const Field<T>& v) {
   ErrorFunction function{{}, convert<double>(v)};
-  for (int axis = 0; axis < on.model.axes(); ++axis)
+  for (int axis = 0; axis < on.model.axes(); ++axis) {
     function.widths.push_back(rounded(on.along(axis).mesh.widths));
+  }
   return true_norm(Lebesgue::two, function);
 }
 
@@ -121,8 +124,9 @@ std::vector<double> error_at_points(const Comparison<T>& c, int variable, std::o
   const Field<T> numerical =
       along_axes<T>(v, axes, parts * c.on.space.cells(), [&](const Field<T>& line, int /*axis*/) {
         Field<T> stretch(line.rows(), parts * count);
-        for (int m = 0; m < line.rows(); ++m)
+        for (int m = 0; m < line.rows(); ++m) {
           std::copy_n(&line(m, parts * first), stretch.columns(), stretch.row(m));
+        }
         return values_in_cells(stretch, count, points);
       });
   std::array<Mesh<T>, 2> stretches;

@@ -181,8 +181,9 @@ const std::vector<Norm>& norms() {
 
 bool is_available(Needs needs, const Model& model, const Weights& weights, int variable) {
   if (needs == Needs::filter) return model.periodic;
-  if (needs == Needs::corrections && (model.axes() > 1 || model.size() > 1 || model.is_steady))
+  if (needs == Needs::corrections && (model.axes() > 1 || model.size() > 1 || model.is_steady)) {
     return false;
+  }
   if (needs != Needs::corrections) {
     return needs == Needs::nothing || weights.has_projection(variable, model.periodic);
   }
@@ -214,8 +215,9 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
     if (!whole || !(whole->value > 0)) return std::nullopt;
     result->scale(1 / whole->value);
   } else if (comparison.normalise && definition.root > 0) {
-    for (const Span& span : model.domain)
+    for (const Span& span : model.domain) {
       result->scale(std::pow(span.length(), -1.0 / definition.root));
+    }
   }
   return result;
 }
@@ -229,8 +231,9 @@ double typical_jump(const Comparison<T>& comparison, int unknown) {
     const FaceLayout layout = on.layout_of_traces(axis, 1);
     for (int i = 0; i < std::ssize(plus); ++i) {
       const int node = i / layout.width % layout.nodes;
-      if (node < on.space.cells() && (node > 0 || on.model.periodic))
+      if (node < on.space.cells() && (node > 0 || on.model.periodic)) {
         sum += std::pow(leading(plus[i] - minus[i]), 2);
+      }
     }
   }
   return std::sqrt(sum / std::pow(on.space.cells(), on.model.axes()));

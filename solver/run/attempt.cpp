@@ -112,8 +112,9 @@ class Observer {
       const double jump = typical_jump(comparison, variable % model.size());
       for (const std::string& name : run_.norms) {
         const Norm& norm = find_named(norms(), "norm", name);
-        if ((norm.of_whole_run && variable != 0) || (!norm.takes_points && !other_points.empty()))
+        if ((norm.of_whole_run && variable != 0) || (!norm.takes_points && !other_points.empty())) {
           continue;
+        }
         Reading& reading = readings_.emplace_back();
         reading.what = {.time = time,
                         .variable = static_cast<Variable>(variable / model.size()),

@@ -37,8 +37,9 @@ double cost_of(const Tape& tape, const Rates& rate) {
 double cost_of_factors(const Plan& plan, Stepper stepper) {
   const Model& model = plan.model;
   if (model.axes() == 1 || model.periodic || is_explicit(plan.tableaus) ||
-      describe(model).is_separable)
+      describe(model).is_separable) {
     return 0;
+  }
   const double strip = plan.unknowns() / plan.run.cells * std::max(model.order() / 2, 1);
   const bool has_complex_shifts = stepper == Stepper::implicit && !model.is_steady;
   return 4 * std::pow(strip, 3) * (has_complex_shifts ? 12 : 1) *

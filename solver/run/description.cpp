@@ -72,8 +72,9 @@ Description describe(const Model& model) {
   description.unknowns = model.size();
   description.equations = 0;
   for (int c = 0; c < model.size(); ++c) description.equations += int{model.unknowns[c].head == c};
-  for (int v = 0; v < model.variable(0, model.axes() > 1 ? 1 : model.order()); ++v)
+  for (int v = 0; v < model.variable(0, model.axes() > 1 ? 1 : model.order()); ++v) {
     description.variables.push_back(model.name_of(v));
+  }
   return description;
 }
 

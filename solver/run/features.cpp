@@ -51,9 +51,10 @@ void mark_slabs(Marks& marks, const std::vector<Slab>& slabs, std::size_t most =
 
 Region whole(const Model& model, double start, double end) {
   Region region{leading(model.domain[0].low), leading(model.domain[0].high), start, end};
-  if (model.axes() > 1)
+  if (model.axes() > 1) {
     std::tie(region.bottom, region.top) =
         std::pair(leading(model.domain[1].low), leading(model.domain[1].high));
+  }
   return region;
 }
 
@@ -116,8 +117,9 @@ class Finder {
     (axis == 0 ? region.left : region.bottom) = (axis == 0 ? region.right : region.top) = place;
     const std::vector<Slab> slabs = slabs_of(data, region, "the boundary data");
     add_times(slabs);
-    for (const Slab& slab : slabs)
+    for (const Slab& slab : slabs) {
       std::ranges::copy(slab.panels, std::back_inserter(found_.features.of_coefficients));
+    }
   }
 
   void add_solution() {

@@ -46,8 +46,9 @@ class JumpFinder {
       mark_variables(model.graph, stages, {{}, rate.stiff.rest}, is_inner_);
     }
     for (int i = static_cast<int>(stages.list.size()); i-- > 0;) {
-      if (is_needed[stages.result_of(i)] || is_inner_[stages.result_of(i)])
+      if (is_needed[stages.result_of(i)] || is_inner_[stages.result_of(i)]) {
         mark_variables(model.graph, stages, stages.list[i].parts, is_inner_);
+      }
     }
   }
 
@@ -87,8 +88,9 @@ class JumpFinder {
     for (const double place : places_along(through, axis)) {
       line.emplace_back(through)[axis] = place;
       const Table<dd_real> values = values_at(differentiated_, line.back());
-      for (int i = 0; i < values.rows(); ++i)
+      for (int i = 0; i < values.rows(); ++i) {
         sizes_[i] = std::max(sizes_[i], magnitude(values(i, 0)));
+      }
     }
     for (const Tape& tape : switches_) {
       const auto side_of = [&](const Point& at) { return leading(values_at(tape, at)(0, 0)); };

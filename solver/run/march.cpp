@@ -134,8 +134,9 @@ void March<T>::shake_nodes() {
 template <Real T>
 double March<T>::guess_iteration_error(const Field<T>& u) const {
   if (std::ranges::any_of(plan_.variables,
-                          [&](int variable) { return variable >= plan_.model.size(); }))
+                          [&](int variable) { return variable >= plan_.model.size(); })) {
     return 0;
+  }
   double sum = 0;
   for (int j = 0; j < u.columns(); ++j) sum += std::pow(leading(u(plan_.run.k, j)), 2);
   return 0.1 * tolerance * sum / u.columns() / (largest_magnitude(u) + 1e-300);

@@ -75,8 +75,9 @@ ComputedSolution snapshot(const March<T>& march, const LdgOperator<T>& applied, 
   ComputedSolution computed{meshes_of(march.discretisation()), {}};
   for (int v = 0; v < plan.model.variable(0, order_count(plan)); ++v) {
     computed.variables.push_back(convert<qd_real>(applied.variable(v)));
-    if (plan.run.time_error_only && plan.model.axes() == 1)
+    if (plan.run.time_error_only && plan.model.axes() == 1) {
       computed.fluxes.emplace_back(applied.flux(v).begin(), applied.flux(v).end());
+    }
   }
   return computed;
 }
@@ -84,8 +85,9 @@ ComputedSolution snapshot(const March<T>& march, const LdgOperator<T>& applied, 
 template <Real T>
 double largest_difference(const Table<T>& a, const Table<T>& b) {
   double largest = 0;
-  for (int i = 0; i < a.size(); ++i)
+  for (int i = 0; i < a.size(); ++i) {
     largest = larger(largest, magnitude(a.row(0)[i] - b.row(0)[i]));
+  }
   return largest;
 }
 
@@ -101,8 +103,9 @@ double initial_misfit(const Plan& plan, const March<T>& march) {
     const Panels& panels =
         axis == 0 ? plan.found.features.of_initial_value : plan.found.features.along_y;
     pieces[axis].nodes.assign(panels.begin(), panels.end());
-    for (std::size_t i = 1; i < panels.size(); ++i)
+    for (std::size_t i = 1; i < panels.size(); ++i) {
       pieces[axis].widths.emplace_back(panels[i] - panels[i - 1]);
+    }
     grid.push_back({pieces[axis], gauss_legendre<T>(3).nodes});
   }
   double misfit = 0;
@@ -152,10 +155,12 @@ std::vector<double> distances_between(const ComputedSolution& fine, const Comput
   std::array<Mesh<T>, 2> meshes;
   Grid<T> grid;
   for (int axis = 0; axis < axes; ++axis) {
-    for (const qd_real& node : fine.meshes[axis].nodes)
+    for (const qd_real& node : fine.meshes[axis].nodes) {
       meshes[axis].nodes.push_back(convert<T>(node));
-    for (const qd_real& width : fine.meshes[axis].widths)
+    }
+    for (const qd_real& width : fine.meshes[axis].widths) {
       meshes[axis].widths.push_back(convert<T>(width));
+    }
     grid.push_back({meshes[axis], gauss_lobatto<T>(fine.variables[0].rows() + 2).nodes});
   }
   std::vector<double> distances(variables / unknowns + 1);

@@ -24,8 +24,9 @@ Points<T> probe_points(const Model& model, const std::vector<double>& marks,
     return convert<T>(model.domain[axis].low) +
            convert<T>(model.domain[axis].high - model.domain[axis].low) * share;
   };
-  for (int i = 1; i <= count * (model.axes() > 1 ? 3 : 1); ++i)
+  for (int i = 1; i <= count * (model.axes() > 1 ? 3 : 1); ++i) {
     points.x.push_back(at(0, spread(i)));
+  }
   for (int i = 1; i <= points.size() && model.axes() > 1; ++i) {
     points.y.push_back(at(1, std::fmod(i * std::numbers::sqrt2, 1)));
   }

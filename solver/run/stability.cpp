@@ -107,8 +107,9 @@ void require_regular_steady(const Model& model) {
   }
   const Extent sizes = extent(model, 0);
   double scale = 0;
-  for (int d = 0; d <= model.order(); ++d)
+  for (int d = 0; d <= model.order(); ++d) {
     scale += sizes.coefficients[d].size() / std::pow(model.length(), d);
+  }
   if (largest_magnitude(z) * scale < largest_inverse) return;
   refuse(
       "this steady problem is singular: without its source it has a solution other than 0{}. Give "

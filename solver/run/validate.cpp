@@ -85,8 +85,9 @@ void validate_request(const Model& model, const Run& run) {
   for (const std::string& norm : run.norms) find_named(norms(), "norm", norm);
   static_cast<void>(variables_of(model, run));
   static_cast<void>(parse_point_rule(run.method.points, run.k));
-  for (const std::string& points : run.other_points)
+  for (const std::string& points : run.other_points) {
     static_cast<void>(parse_point_rule(points, run.k));
+  }
 }
 
 void validate_conventions(const Run& run) {
@@ -151,15 +152,17 @@ std::vector<int> variables_of(const Model& model, const Run& run) {
   }
   for (const std::string& typed : run.variable_names) {
     std::vector<std::string> names;
-    for (int v = 0; v < model.variable(0, max_order); ++v)
+    for (int v = 0; v < model.variable(0, max_order); ++v) {
       names.push_back(derivative_name(v / model.size(), model.unknowns[v % model.size()].name));
+    }
     const std::string name = plain_spelling(typed).text;
     const auto found = std::ranges::find(names, name) - names.begin();
     const std::size_t as_in_the_paper = name.size() == 1 && model.unknowns.back().head == 0
                                             ? std::string_view("upqr").find(name)
                                             : std::string::npos;
-    if (found == std::ssize(names) && as_in_the_paper == std::string::npos)
+    if (found == std::ssize(names) && as_in_the_paper == std::string::npos) {
       refuse("{}", unknown_name("variable", typed, describe(model).variables));
+    }
     variables.push_back(found < std::ssize(names)
                             ? static_cast<int>(found)
                             : model.variable(0, static_cast<int>(as_in_the_paper)));

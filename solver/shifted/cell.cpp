@@ -35,8 +35,9 @@ class Condenser {
 
   Table<double> condense() && {
     for (int m = 0; m < free_; ++m) rows_(equations_ + m, m) = 1;
-    for (int row = 0; row < jacobian_.unknowns(); ++row)
+    for (int row = 0; row < jacobian_.unknowns(); ++row) {
       add_function(jacobian_.rates[row], rate_rows(row));
+    }
     for (int c = 0; c < width_; ++c) {
       add_channel(c);
       const int unknown = jacobian_.channels[c].unknown;
@@ -185,8 +186,9 @@ Scales scales_of(const Linearisation& jacobian, double shift) {
       if (channel.block >= 0) scales.of_block.push_back(scales.of_channel.back() / length);
     }
     double rate = 0;
-    for (const std::vector<Coupling>& row : jacobian.rates)
+    for (const std::vector<Coupling>& row : jacobian.rates) {
       rate = larger(rate, size_of(row, scales.of_block));
+    }
     if (!(rate > shift) || length >= domain) return scales;
   }
 }

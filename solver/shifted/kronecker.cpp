@@ -22,8 +22,9 @@ std::optional<Diagonalisation> diagonalise(Table<double> a, const std::vector<do
   for (int i = 0; i < n; ++i) {
     for (int j = 0; j < n; ++j) a(i, j) *= roots[i] / roots[j];
   }
-  if (!(largest_magnitude(a - transpose(a)) <= same_matrix * largest_magnitude(a)))
+  if (!(largest_magnitude(a - transpose(a)) <= same_matrix * largest_magnitude(a))) {
     return std::nullopt;
+  }
   Diagonalisation found{diagonalise_symmetric(a), a, transpose(a)};
   for (int i = 0; i < n; ++i) {
     for (int j = 0; j < n; ++j) {

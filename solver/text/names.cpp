@@ -83,8 +83,9 @@ std::string usual_name(std::string_view name) {
   std::ranges::replace(word, '-', '_');
   for (const auto& [names, ours] : others) {
     if (word.find(' ') == std::string::npos &&
-        names.find(' ' + word + ' ') != std::string_view::npos)
+        names.find(' ' + word + ' ') != std::string_view::npos) {
       return std::string(ours);
+    }
   }
   return word;
 }
@@ -98,8 +99,9 @@ std::optional<std::string> not_built(std::string_view name) {
        "triangles are not built; use a rectangle, or study your own solver"},
       {" scheme ipdg sipg hdg ", "schemes other than LDG are not built; study your own solver"}};
   for (const auto& [names, message] : missing) {
-    if (names.find(' ' + lower_case(name) + ' ') != std::string_view::npos)
+    if (names.find(' ' + lower_case(name) + ' ') != std::string_view::npos) {
       return std::string(message);
+    }
   }
   return std::nullopt;
 }

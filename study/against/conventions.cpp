@@ -74,8 +74,9 @@ std::vector<Conventions> ways_to_solve(const Study& study, const Study& prepared
   vary("quadrature", method.quadrature.empty(),
        {"lobatto:k+1", "gauss:k+1", "lobatto:k+2", "gauss:k+2"});
   Values fluxes{"global_lax_friedrichs", "central", "upwind"};
-  if (prepared.method.convection_flux == ConvectionFlux::godunov)
+  if (prepared.method.convection_flux == ConvectionFlux::godunov) {
     fluxes.insert(fluxes.begin(), "lax_friedrichs");
+  }
   if (prepared.flux[0].theta != 1) fluxes.emplace_back("biased");
   vary("convection_flux",
        kind.has_convection_flux && method.convection_flux == ConvectionFlux::godunov, fluxes);
@@ -100,8 +101,9 @@ std::vector<std::string> point_rules(const Study& prepared) {
     for (const int k : prepared.k) counts.push_back(per_degree * k + constant);
     const bool is_lobatto = kind == "lobatto" || (kind == "equispaced" && counts.back() == 2);
     if (counts[0] < (kind == "gauss" ? 1 : 2) ||
-        !seen.emplace(is_lobatto ? "lobatto" : kind, counts).second)
+        !seen.emplace(is_lobatto ? "lobatto" : kind, counts).second) {
       return;
+    }
     const char* const multiples[] = {"", "k", "2*k"};
     rules.push_back(fmt::format("{}:{}{}", kind, multiples[per_degree],
                                 per_degree == 0 ? std::to_string(constant)
@@ -110,11 +112,13 @@ std::vector<std::string> point_rules(const Study& prepared) {
   };
   for (const std::string kind : {"gauss", "lobatto", "equispaced"}) {
     add(kind, 1, 1);
-    for (int count = 1; count <= std::max(10, 2 * prepared.k.back() + 2); ++count)
+    for (int count = 1; count <= std::max(10, 2 * prepared.k.back() + 2); ++count) {
       add(kind, 0, count);
+    }
     for (const auto& [per_degree, constant] :
-         {std::pair{1, 0}, {1, 2}, {1, 3}, {2, 0}, {2, 1}, {2, 2}})
+         {std::pair{1, 0}, {1, 2}, {1, 3}, {2, 0}, {2, 1}, {2, 2}}) {
       add(kind, per_degree, constant);
+    }
   }
   for (const int count : {11, 12, 15, 16, 20, 21}) add("equispaced", 0, count);
   // On a rectangle these would be thousands of points in each cell.

@@ -183,8 +183,9 @@ class Fitter {
              quote(column.resolution));
     }
     double cells = (kind == Roles::spacing ? problem_.length : 1) / column.h[row];
-    if (meaning == Meaning::unknowns && kind != Roles::spacing)
+    if (meaning == Meaning::unknowns && kind != Roles::spacing) {
       cells = std::pow(column.resolutions[row], 1.0 / problem_.axes) / (k + 1);
+    }
     const double slack = kind == Roles::spacing ? std::min(rounding_of_h * cells, 0.2) : 1e-6;
     if (!(cells > 0.5 && cells < solver::max_cells + 0.5) ||
         std::abs(cells - std::round(cells)) > slack) {
@@ -246,8 +247,9 @@ void require_one_series(const Study& study) {
 
 PrintedTable fit_to_table(Study& study, const std::filesystem::path& folder) {
   if (study.against.empty()) {
-    if (study.search)
+    if (study.search) {
       refuse("a search needs the table to explain; give it like `against = table.tex`");
+    }
     if (!study.columns.empty() && !is_outside(study)) {
       refuse(
           "`columns` names the outputs of a command, or the columns of a table; add one like "

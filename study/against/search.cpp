@@ -51,8 +51,9 @@ std::size_t distance(const Conventions& a, const Conventions& b) {
 
 std::string as_json(const Conventions& conventions) {
   Json object = Json::object();
-  for (const auto& [key, value] : conventions)
+  for (const auto& [key, value] : conventions) {
     object[key] = value == "true" ? Json(true) : Json(value);
+  }
   return reports::dump_json_line(object);
 }
 
@@ -83,8 +84,9 @@ class Searcher {
     try_first_row(neighbours);
     complete_matching(all_.size());
     std::vector<Conventions> found;
-    for (const auto& [trial, fit] : ranked(matches()))
+    for (const auto& [trial, fit] : ranked(matches())) {
       found.push_back(trials_.conventions_of(*trial, *fit));
+    }
     return found;
   }
 
@@ -98,8 +100,9 @@ class Searcher {
   void try_first_row(const std::vector<Conventions>& choices) {
     std::vector<Approach*> started;
     for (const Conventions& conventions : choices) {
-      if (Approach& trial = all_.emplace_back(trials_.start(conventions)); !trial.fits.empty())
+      if (Approach& trial = all_.emplace_back(trials_.start(conventions)); !trial.fits.empty()) {
         started.push_back(&trial);
+      }
     }
     trials_.advance(started);
     for (const Approach* trial : started) {
@@ -116,8 +119,9 @@ class Searcher {
   bool complete_matching(std::size_t most) {
     std::vector<Approach*> going;
     for (Approach& trial : all_) {
-      if (going.size() < most && trial.still_matches() && !is_complete(trial))
+      if (going.size() < most && trial.still_matches() && !is_complete(trial)) {
         going.push_back(&trial);
+      }
     }
     const bool any = !going.empty();
     while (!going.empty()) {
@@ -203,8 +207,9 @@ Results run_against(const Study& study, const PrintedTable& table, const Executi
   Results results = std::move(
       sweep({study.search ? prepare(with_conventions(study, found[0])) : prepared}, execution)[0]);
   add_concordance(results, table.values);
-  for (const std::string& warning : table.warnings)
+  for (const std::string& warning : table.warnings) {
     results.warnings.push_back("the table: " + warning);
+  }
   if (!searcher) return results;
   Search& search = results.search.emplace(Search{searcher->tried(), as_json(found[0])});
   search.chance_matches = searcher->distinct_tries() * chance_of_a_match(results, table.values);

@@ -49,14 +49,16 @@ Run Trials::run_for(const Conventions& conventions, const Row& row) const {
 Approach Trials::start(Conventions conventions) const {
   Approach trial{std::move(conventions)};
   try {
-    for (const Row* row : {&rows_.front(), &rows_.back()})
+    for (const Row* row : {&rows_.front(), &rows_.back()}) {
       problem_.validate(run_for(trial.conventions, *row));
+    }
   } catch (const std::invalid_argument&) {
     return trial;
   }
   for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
-    for (std::size_t scaling = 0; scaling < scalings_.size(); ++scaling)
+    for (std::size_t scaling = 0; scaling < scalings_.size(); ++scaling) {
       trial.fits.push_back({rule, scaling});
+    }
   }
   return trial;
 }
@@ -67,8 +69,9 @@ Trials::Errors Trials::solve(const Run& run) {
   Errors errors;
   for (MeasuredError& error :
        solve_or_fail(problem_.description().has_exact ? references_ : own, run).errors) {
-    if (error.resolved && error.value)
+    if (error.resolved && error.value) {
       errors[{error.points.empty() ? rules_[0] : error.points, error.name, error.norm}] = error;
+    }
   }
   return errors;
 }
@@ -100,8 +103,9 @@ void Trials::try_row(Approach& trial) {
   Run run = run_for(trial.conventions, row);
   std::set<std::size_t> needed;
   for (const Measuring& fit : trial.fits) {
-    if (fit.rule > 0 && needed.insert(fit.rule).second)
+    if (fit.rule > 0 && needed.insert(fit.rule).second) {
       run.other_points.push_back(rules_[fit.rule]);
+    }
   }
   const Errors errors = solve(run);
   for (Measuring& fit : trial.fits) {
@@ -118,8 +122,9 @@ void Trials::try_row(Approach& trial) {
           factor ? units_off(printed, value, *factor * error->second.uncertainty) : missing_value;
       fit.worst = std::max(fit.worst, units);
       fit.misfit += std::log(std::max(1.0, 2 * units));  // rounding leaves half a unit
-      if (trial.rows == 0)
+      if (trial.rows == 0) {
         fit.outcome = 31 * fit.outcome + std::hash<double>{}(std::round(2 * value / printed.unit));
+      }
     }
   }
   if (errors.empty()) trial.fits.clear();
@@ -135,8 +140,9 @@ void Trials::advance(const std::vector<Approach*>& trials) {
     const auto is_relative = [&](const Measuring& fit) {
       return scalings_[fit.scaling] == "relative";
     };
-    if (!row.relative && std::ranges::any_of(trial->fits, is_relative))
+    if (!row.relative && std::ranges::any_of(trial->fits, is_relative)) {
       row.relative = relative_scales(row);
+    }
   }
   run_in_parallel(trials.size(), execution_, memory, [&](std::size_t i) { try_row(*trials[i]); });
 }

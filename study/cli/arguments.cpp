@@ -48,8 +48,9 @@ std::vector<std::string> respelled(std::vector<std::string> words) {
     const std::string typed = word.substr(2, word.find('=') - 2),
                       ours = study::option_name(solver::usual_name(typed));
     const bool is_other_name = ours != study::option_name(study::lower_case(typed));
-    if (is_other_name && std::ranges::count(options(), ours, &Option::name) > 0)
+    if (is_other_name && std::ranges::count(options(), ours, &Option::name) > 0) {
       word.replace(2, typed.size(), ours);
+    }
   }
   return words;
 }

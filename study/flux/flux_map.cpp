@@ -170,10 +170,12 @@ void compare_over_time(Study study, const Execution& execution, Results& results
 
 void complete_flux_map_request(Request& request, bool is_example, const Overrides& overrides) {
   Study& study = request.study;
-  if (is_open("final_time", request, is_example, overrides))
+  if (is_open("final_time", request, is_example, overrides)) {
     study.final_time = long_time(study, false);
-  if (std::ranges::count(overrides, "norms", &Overrides::value_type::first) == 0)
+  }
+  if (std::ranges::count(overrides, "norms", &Overrides::value_type::first) == 0) {
     study.norms = {"l2"};
+  }
   study.variables = {Variable::u};
   study.variable_names.clear();
 }
@@ -191,8 +193,9 @@ Results flux_map(Request request) {
   study.flux.clear();
   study.expected.clear();
   study.criteria = {};
-  if (!study.dt.empty())
+  if (!study.dt.empty()) {
     refuse("a flux map takes one step, or one rule for it; give dt a single value");
+  }
   study = prepare(study);
   const int k = prefer(study.k, 2), cells = prefer(study.cells_for_k.at(k), 16);
   study.k = {k};

@@ -20,8 +20,9 @@ Candidate descend(std::array<Candidate, 3> simplex, Evaluate evaluate, double en
   for (int pass = 0; pass < 400; ++pass) {
     std::ranges::stable_sort(simplex, {}, &Candidate::cost);
     if (std::max(distance(best.at, middle.at), distance(best.at, worst.at)) < 1e-10 ||
-        worst.cost < best.cost * (1 + enough))
+        worst.cost < best.cost * (1 + enough)) {
       break;
+    }
     const Flux centre = along(best.at, middle.at, 0.5);
     const Candidate reflected = evaluate(along(centre, worst.at, -1));
     if (reflected.cost < best.cost) {

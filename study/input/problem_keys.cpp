@@ -114,8 +114,9 @@ void read_equation(const Json& given, Request& request) {
   problem.equation = {};
   problem.equations = value.is_object() ? std::vector<std::string>() : scalars(value);
   problem.equation_text.clear();
-  if (problem.equations.size() == 1)
+  if (problem.equations.size() == 1) {
     problem.equation_text = std::exchange(problem.equations, {})[0];
+  }
   default_domain(value, request);
   if (value.is_string() || (value.is_array() && !value.empty())) return;
   std::set<std::string_view> seen;

@@ -78,8 +78,9 @@ void take_all_variables(Study& study, const solver::Description& problem) {
   study.variables.clear();
   study.variable_names = problem.variables;
   if (problem.unknowns > 1) return;
-  for (std::size_t d = 0; d < problem.variables.size(); ++d)
+  for (std::size_t d = 0; d < problem.variables.size(); ++d) {
     study.variables.push_back(static_cast<Variable>(d));
+  }
   study.variable_names.clear();
 }
 
@@ -88,8 +89,9 @@ void take_all_norms(Study& study, const solver::Analysis& problem) {
   for (const solver::Norm& norm : solver::norms()) {
     const bool exists = solver::is_built(norm, problem.description()) &&
                         (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0));
-    if (exists && std::ranges::count(study.norms, norm.name) == 0)
+    if (exists && std::ranges::count(study.norms, norm.name) == 0) {
       study.norms.emplace_back(norm.name);
+    }
   }
 }
 

@@ -139,10 +139,12 @@ Finding explained(Verdict verdict, const Samples& resolved, const Trend& trend,
     // all to overturn a pass. It never condemns an order that is rising to the expected one.
     const bool is_recovering =
         trend.step() > 0 && trend.last() < expected && (verdict == Verdict::pass || !flaw->opposes);
-    if (is_recovering || (verdict == Verdict::pass && (!flaw->opposes || flaw->levels < 5)))
+    if (is_recovering || (verdict == Verdict::pass && (!flaw->opposes || flaw->levels < 5))) {
       return finding;
-    if (flaw->levels < flaw->terms + 2 || (!flaw->opposes && reaches(trend.last(), expected)))
+    }
+    if (flaw->levels < flaw->terms + 2 || (!flaw->opposes && reaches(trend.last(), expected))) {
       return finding;
+    }
     verdict = flaw->opposes ? Verdict::erratic : Verdict::too_low;
   }
   return {verdict, cause_of_flaw(*flaw, expected)};

@@ -159,8 +159,9 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
   }
   std::vector<PrintedError> printed;
   for (const Concordance& entry : read_values(paper_file("published"))) {
-    if (std::ranges::count(tables, entry.table) > 0)
+    if (std::ranges::count(tables, entry.table) > 0) {
       printed.push_back({entry, last_digit_of(entry.published)});
+    }
   }
   add_concordance(results, printed);
   return results;

@@ -85,16 +85,17 @@ void bind_solution(py::module_& module) {
              }
              return errors;
            })
-      .def(
-          "first_unknown",
-          [](const Solution& solution) {
-            for (const MeasuredError& error : solution.errors) {
-              const auto found = solution.coefficients_of.find(error.name);
-              if (found != solution.coefficients_of.end() && found->second == solution.coefficients)
-                return error.name;
-            }
-            return std::string();
-          })
+      .def("first_unknown",
+           [](const Solution& solution) {
+             for (const MeasuredError& error : solution.errors) {
+               const auto found = solution.coefficients_of.find(error.name);
+               if (found != solution.coefficients_of.end() &&
+                   found->second == solution.coefficients) {
+                 return error.name;
+               }
+             }
+             return std::string();
+           })
       .def(
           "values",
           [](const Solution& solution, const std::optional<std::string>& unknown,

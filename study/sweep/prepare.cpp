@@ -78,8 +78,9 @@ void name_variables(Study& study, const solver::Analysis& analysis) {
   std::vector<std::string> names;
   for (const int place :
        analysis.variables({.variables = study.variables, .variable_names = study.variable_names})) {
-    if (std::ranges::count(names, problem.variables[place]) == 0)
+    if (std::ranges::count(names, problem.variables[place]) == 0) {
       names.push_back(problem.variables[place]);
+    }
   }
   if (names.empty()) {
     std::copy_if(problem.variables.begin(), problem.variables.begin() + problem.unknowns,
@@ -124,8 +125,9 @@ void complete_steps(Study& study) {
   if (!study.method.dt.empty()) refuse("dt is given both as a rule and as a list; keep one");
   for (double& dt : study.dt) {
     if (!(dt > 0)) refuse("dt is {}; give a positive step", dt);
-    if (!study.method.shorten_last_step)
+    if (!study.method.shorten_last_step) {
       dt = study.final_time / solver::count_steps(study.final_time, dt);
+    }
   }
   std::ranges::sort(study.dt, std::greater{});
   study.dt.erase(std::unique(study.dt.begin(), study.dt.end()), study.dt.end());

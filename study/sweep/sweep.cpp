@@ -262,8 +262,9 @@ class Sweep {
     const Study& study = task.source->study;
     for (reports::SavedRun& saved : journal_->find(task.settings())) {
       if (has_picture(task) && !saved.picture &&
-          vouches_for_picture(saved.level, task.source->problem.variables[0]))
+          vouches_for_picture(saved.level, task.source->problem.variables[0])) {
         continue;
+      }
       if (!is_outside(study) || is_current(study, *task.series, execution_, saved.level)) {
         return std::move(saved);
       }

@@ -85,12 +85,14 @@ void expect_in_general(const Column& c, double order, Assessment& expected) {
   const bool is_scalar = problem.unknowns == 1 && !problem.is_steady && problem.periodic;
   if (is_filtered
           ? !(is_scalar && problem.has_constant_coefficients && c.run.method.quadrature.empty())
-          : !c.norm.takes_points || order <= 0)
+          : !c.norm.takes_points || order <= 0) {
     return;
+  }
   if (c.variable >= problem.unknowns || (problem.order > 2 && c.has_weak_end())) return;
   if (problem.order > 1 && c.run.k == 0 &&
-      (!problem.periodic || c.run.method.mesh.kind != MeshKind::uniform))
+      (!problem.periodic || c.run.method.mesh.kind != MeshKind::uniform)) {
     return;
+  }
   expected.expected = order;
   expected.basis = is_scalar && problem.order <= 2 ? "standard" : "measured";
 }
@@ -100,8 +102,9 @@ bool has_undamped_noise(const Column& c, const solver::Analysis& analysis) {
   const solver::Description& problem = c.problem;
   if (problem.unknowns == 1 || problem.order == 1) return false;
   if (problem.variables[c.variable].ends_with("_t")) return true;
-  if (problem.equations < problem.unknowns)
+  if (problem.equations < problem.unknowns) {
     return problem.axes > 1 || c.run.method.initial != "ggr";
+  }
   return !analysis.is_parabolic();
 }
 
@@ -151,8 +154,9 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
                              const solver::Norm& norm, int variable) {
   Column column{analysis.description(), run, norm, variable, {}};
   const std::vector<double> weights = analysis.weights(run);
-  for (std::size_t v = 0; v < weights.size(); v += column.problem.unknowns)
+  for (std::size_t v = 0; v < weights.size(); v += column.problem.unknowns) {
     column.weights.push_back(weights[v]);
+  }
   Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
   if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
   if (run.method.relative && norm.name == "jump") return expected;  // the solution has none

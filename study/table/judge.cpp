@@ -60,8 +60,9 @@ class ColumnStudy {
                                      Refined::degree};
       column_.judged_by_fit = options.fit;
 
-      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind], last_digits()))
+      for (const std::string& doubt : assess_errors(column_, refined[roles_.kind], last_digits())) {
         warn(doubt);
+      }
       return;
     }
     if (rows_.size() < 3) {
@@ -273,9 +274,10 @@ std::string context_of(const Section& section, const TableBlock& block, std::siz
     if (std::ranges::count(section.roles.labels, c) == 0 && !is_degree_name(label.name)) continue;
     for (const TableLevel& level : block.levels) {
       const Number::Kind kind = label.numbers[level.row].kind;
-      if (kind != Number::blank)
+      if (kind != Number::blank) {
         text += fmt::format(", {}{}", kind == Number::text ? "" : label.name + " = ",
                             label.texts[level.row]);
+      }
     }
   }
   return fmt::format(

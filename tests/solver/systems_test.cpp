@@ -121,8 +121,9 @@ TEST(Rectangles, GiveTheErrorsOfTheIntervalIfConstantInY) {
         .cells = 4, .norms = {"l2", "cell_average"}, .method = {.initial = "l2"}};
     const Solution one = solved(line, run), two = solved(rectangle, run);
     ASSERT_EQ(two.errors.size(), 2);
-    for (const int i : {0, 1})
+    for (const int i : {0, 1}) {
       EXPECT_NEAR(*two.errors[i].value / *one.errors[i].value, 1, 2e-4) << in_x;
+    }
   }
 }
 

@@ -1,0 +1,152 @@
+// Subscripts, partial signs and vector operators.
+#include "solver/expression/grammar.hpp"
+
+namespace convstudy::solver::grammar {
+
+/// The letters of a subscript such as _xx or _{xy}.
+std::string Parser::subscript() {
+  const bool braced = character(++at_) == '{';
+  if (braced) ++at_;
+  std::string letters;
+  for (; is_among(braced ? peek() : character(at_), directions); ++at_) letters += text_[at_];
+  if (character(at_) == 'z') fail("three dimensions are not built; use x and y");
+  if (letters.empty()) {
+    fail(is_latin(character(at_)) ? "this is no direction; use x, and write * to multiply"
+                                  : "a direction is missing after _; write it like u_xx");
+  }
+  if (braced && !accept("}")) fail("this subscript is never closed; add a '}'");
+  return letters;
+}
+
+int Parser::derivatives_of(int node) {
+  while (character(at_) == '_' && (scope_.allowed & uses_u_t) != 0) {
+    node = derivative_of(node, subscript());
+  }
+  return node;
+}
+
+/// The n of a ^n that may follow, for an operator that is applied so often.
+int Parser::repeats() {
+  if (!accept("^")) return 1;
+  const bool is_bracketed = is_among(peek(), openers);
+  const int node =
+      is_bracketed ? bracketed() : graph_.constant(is_digit(peek()) ? text_[at_++] - '0' : 0);
+  const qd_real count = graph_.constant_value(node).value_or(0.0);
+  if (!(count >= 1.0 && count <= max_order) || count != nint(count)) {
+    fail("a derivative can be repeated 1 to 6 times; correct this power");
+  }
+  return to_int(count);
+}
+
+/// From a curly d, as in d_x u, d_x^2 u, du/dx and d/dx u; or the same in the braces of frac.
+int Parser::partial_derivative(bool in_fraction) {
+  ++at_;
+  int count = repeats();
+  std::string letters;
+  std::optional<int> operand;
+  if (character(at_) == '_') {
+    const std::string once = subscript();
+    for (count *= repeats(); count > 0; --count) letters += once;
+  } else {
+    if (peek() != '/' && peek() != '}') operand = nested(&Parser::signed_power);
+    const bool has_line = in_fraction ? accept("}") && accept("{") : accept("/");
+    while (has_line && std::ssize(letters) < count && accept({&partial_sign, 1}) &&
+           is_among(peek(), directions)) {
+      const char direction = text_[at_++];
+      letters.append(repeats(), direction);
+    }
+    if (std::ssize(letters) != count || (in_fraction && !accept("}"))) {
+      fail("this derivative is incomplete; write it like u_xx");
+    }
+  }
+  return derivative_of(operand ? *operand : nested(&Parser::signed_power), letters);
+}
+
+/// The place among the unknowns of the rate of this one, if that is an unknown too.
+std::optional<int> Parser::rate_of(int unknown) const {
+  const auto found = std::ranges::find(scope_.unknowns, scope_.unknowns[unknown] + "_t");
+  if (found == scope_.unknowns.end()) return std::nullopt;
+  return static_cast<int>(found - scope_.unknowns.begin());
+}
+
+bool Parser::is_rate(int node) const {
+  return graph_[node].op == Op::u_t ||
+         (graph_[node].op == Op::u &&
+          scope_.unknowns[graph_[node].index / unknown_stride].ends_with("_t"));
+}
+
+int Parser::derivative_of(int node, std::string_view letters) {
+  if ((scope_.allowed & uses_u_t) == 0) fail("only an equation can hold derivatives");
+  for (const char direction : letters) {
+    if (direction == 't') {
+      if (graph_[node].op == Op::u_t) {
+        fail("derivatives in t beyond the second are not built; write a system");
+      }
+      if (graph_[node].op != Op::u) fail(mixed_derivative);
+      const int unknown = graph_[node].index / unknown_stride;
+      const std::optional<int> rate = rate_of(unknown);
+      node = rate ? graph_.unknown(*rate) : graph_.variable(Op::u_t, unknown);
+      continue;
+    }
+    if (std::ranges::any_of(graph_.nodes_of({node}), [&](int part) { return is_rate(part); })) {
+      fail(mixed_derivative);
+    }
+    if (direction == 'y' && (scope_.allowed & uses_y) == 0) {
+      fail("the domain has no y; use x, or give a domain like [[0, 1], [0, 1]]");
+    }
+    if (graph_[node].depth == max_order) fail("this is a seventh derivative, and the limit is 6");
+    node = graph_.apply(direction == 'x' ? Op::along_x : Op::along_y, node);
+  }
+  return node;
+}
+
+/// A vector is read once for each axis, with grad standing for the derivative along it.
+int Parser::vector_operator(const std::string& word) {
+  const std::string_view axes = directions.substr(0, (scope_.allowed & uses_y) != 0 ? 2 : 1);
+  const auto operand = [&] {
+    return is_among(peek(), openers) ? bracketed() : nested(&Parser::signed_power);
+  };
+  if (word == "laplace") {
+    const int count = repeats();
+    int node = operand();
+    for (int i = 0; i < count; ++i) {
+      const int inner = std::exchange(node, Graph::zero);
+      for (const char axis : axes) {
+        node = graph_.add(node, derivative_of(inner, std::string(2, axis)));
+      }
+    }
+    return node;
+  }
+  if (word == "grad") {
+    if (axis_ == 0 && axes.size() > 1) {
+      fail("a gradient is a vector; put it in div(...) or dot(..., ...)");
+    }
+    const char axis = std::exchange(axis_, 0);
+    const int node = derivative_of(operand(), std::string(1, axis == 0 ? 'x' : axis));
+    axis_ = axis;
+    ++gradients_;
+    return node;
+  }
+  if (++vectors_ > max_order) fail("the limit is 6 nested div and dot; simplify the expression");
+  const std::size_t start = at_;
+  const char outer = axis_;
+  const int before = gradients_;
+  int node = Graph::zero;
+  for (const char axis : axes) {
+    at_ = start;
+    axis_ = axis;
+    const auto [first, second] =
+        word == "dot" ? two_arguments(word) : std::pair(operand(), Graph::one);
+    node = graph_.add(
+        node, word == "dot" ? graph_.multiply(first, second) : derivative_of(first, {&axis, 1}));
+  }
+  if (axes.size() > 1 && gradients_ == before) {
+    fail_at(start,
+            "this is no vector, since it holds no grad; write its parts, as in (f)_x + (g)_y");
+  }
+  axis_ = outer;
+  --vectors_;
+  return node;
+}
+
+}  // namespace convstudy::solver::grammar
