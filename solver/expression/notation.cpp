@@ -49,20 +49,7 @@ class Speller {
       start_ = at_;
       if (const std::size_t length = own_wide_name(); length > 0) {
         add_word(typed_.substr(at_, length), length);
-      } else if (!is_wide(typed_[at_]) &&
-                 std::string_view("\\$&~").find(typed_[at_]) == std::string_view::npos) {
-        add(typed_.substr(at_++, 1));
-      } else if (const auto sign = take(signs)) {
-        add(*sign);
-        if (sign->ends_with("laplace")) end_word();
-      } else if (const auto letter = take(greek)) {
-        add_word(name_of(*letter), 0);
-      } else if (typed_[at_] == '$' && is_outermost("$ ")) {
-        ++at_;
-        add(" ");
-      } else if (typed_[at_] == '\\') {
-        add_command();
-      } else if (!add_run(subscripts, "_", "") && !add_run(superscripts, "^(", ")")) {
+      } else if (is_plain(typed_[at_]) || !add_respelled()) {
         add(typed_.substr(at_++, 1));
       }
     }
@@ -71,6 +58,28 @@ class Speller {
   }
 
  private:
+  static bool is_plain(char c) {
+    return !is_wide(c) && std::string_view("\\$&~").find(c) == std::string_view::npos;
+  }
+
+  /// Returns whether the text here has another spelling.
+  bool add_respelled() {
+    if (const auto sign = take(signs)) {
+      add(*sign);
+      if (sign->ends_with("laplace")) end_word();
+    } else if (const auto letter = take(greek)) {
+      add_word(name_of(*letter), 0);
+    } else if (typed_[at_] == '$' && is_outermost("$ ")) {
+      ++at_;
+      add(" ");
+    } else if (typed_[at_] == '\\') {
+      add_command();
+    } else {
+      return add_run(subscripts, "_", "") || add_run(superscripts, "^(", ")");
+    }
+    return true;
+  }
+
   [[nodiscard]] bool is_defined(std::string_view name) const {
     return is_defined_ && is_defined_(name);
   }

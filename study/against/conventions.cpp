@@ -16,7 +16,7 @@ Values other_starts(const Study& prepared) {
   // With up to three points, Gauss-Lobatto points are equispaced.
   if (prepared.k.back() <= 2) std::erase(names, "equispaced");
   // The paper's own starts are the least likely in other people's tables.
-  std::ranges::stable_partition(names, [](const std::string& name) {
+  std::stable_partition(names.begin(), names.end(), [](const std::string& name) {
     return find_named(solver::initial_conditions(), "initial condition", name).needs !=
            solver::Needs::corrections;
   });
