@@ -11,7 +11,7 @@
 namespace convstudy::study {
 
 /// Adds an object's members, or the items of a text like "l2=3,h1=2". A value alone is for "*".
-void read_by_name(const Json& value, std::map<std::string, std::string>& texts);
+void read_by_name(const Json& given, std::map<std::string, std::string>& texts);
 
 /// The same for positive numbers.
 void read_by_name(const Json& value, std::map<std::string, double>& numbers);
