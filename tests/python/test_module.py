@@ -198,3 +198,19 @@ def test_the_notebook_runs_and_shows_tables_and_plots(tmp_path, monkeypatch):
              if "data" in output]
     assert "<table" in shown[0]["text/html"] and "<svg" in shown[0]["text/html"]
     assert any("image/png" in data for data in shown)
+
+
+def test_a_system_gives_each_unknown():
+    solution = convstudy.solve(equation=["p_t + v_x = 0", "v_t + p_x = 0"], k=3, cells=32,
+                               exact={"p": "2 + sin(x - t)", "v": "sin(x - t)"}, final_time=1)
+    assert solution(1.0) == pytest.approx(2, abs=1e-5)
+    assert solution(1.0, unknown="v") == pytest.approx(0, abs=1e-5)
+    assert solution.errors == solution.errors_of["p"] and "l2" in solution.errors_of["v"]
+
+
+def test_a_search_explains_a_table(tmp_path):
+    table = tmp_path / "table.txt"
+    table.write_text("n L2\n5 1.815e-01\n10 4.002e-02\n20 8.714e-03\n40 1.993e-03\n")
+    results = convstudy.run(equation="u_t + u_x = 0", exact="sin(2*pi*(x - t))", domain=[0, 1],
+                            final_time=1, k=1, against=table, search=True)
+    assert results.passed and results.to_dict()["search"]["inferred"] == {"initial": "lobatto"}
