@@ -96,7 +96,7 @@ void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>&
 Place steepest_place(const Model& model, const Tape& function, std::vector<double> along, int axis,
                      double time) {
   constexpr int closer_looks = 4;
-  const std::vector<double> other{model.domain[1 - axis].place(spread(1))};
+  const std::vector<double> other{model.domain[model.axes() - 1 - axis].place(spread(1))};
   std::ranges::sort(along);
   for (int look = 0; look < closer_looks; ++look) {
     const Table<double> values =
