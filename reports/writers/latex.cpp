@@ -25,7 +25,7 @@ void append_row(std::string& out, const Row& row) {
 std::vector<std::string> paginate(const Table& table) {
   std::vector<std::string> pages;
   std::size_t used = 0;
-  constexpr std::size_t letters_in_a_footnote_line = 90;
+  constexpr std::size_t letters_in_a_footnote_line = 60;
   std::size_t room = rows_per_page;
   for (const Text& note : table.footnotes) {
     room -= std::min(note.plain.size() / letters_in_a_footnote_line, room - rows_per_page / 3);
