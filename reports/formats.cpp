@@ -4,8 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <convstudy/reports.hpp>
+#include <deque>
 #include <functional>
 #include <future>
+#include <mutex>
 #include <stdexcept>
 
 #include "reports/brief.hpp"
@@ -13,6 +15,7 @@
 #include "reports/json/json.hpp"
 #include "reports/json/records.hpp"
 #include "reports/layout/common.hpp"
+#include "reports/layout/finish.hpp"
 #include "reports/layout/layout.hpp"
 #include "reports/plots/plots.hpp"
 #include "reports/verdicts.hpp"
@@ -37,27 +40,64 @@ struct Folder {
   }
 };
 
-using Job = std::function<void(Folder&)>;
+/// Files to write, for any thread that is free.
+class Jobs {
+ public:
+  explicit Jobs(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
-void add_tables(std::vector<Job>& jobs, const Document& document) {
-  jobs.emplace_back([&](Folder& folder) { folder.write("tables.tex", write_latex(document)); });
-  std::vector<const Table*> tables;
-  for (const Item& item : document.items) {
-    const auto* table = std::get_if<Table>(&item);
-    if (table != nullptr && !table->file.empty()) tables.push_back(table);
+  void add(std::function<void(Folder&)> write) {
+    const std::lock_guard lock(mutex_);
+    jobs_.push_back({std::move(write), {folder_}});
   }
+
+  /// Returns once none is left to take.
+  void work() {
+    while (Job* job = next()) job->write(job->written);
+  }
+
+  /// Of the jobs from this one on, and then of those before it.
+  [[nodiscard]] std::vector<std::string> names_from(std::size_t first) const {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < jobs_.size(); ++i) {
+      std::ranges::copy(jobs_[(first + i) % jobs_.size()].written.names, std::back_inserter(names));
+    }
+    return names;
+  }
+
+ private:
+  struct Job {
+    std::function<void(Folder&)> write;
+    Folder written;
+  };
+
+  Job* next() {
+    const std::lock_guard lock(mutex_);
+    return taken_ < jobs_.size() ? &jobs_[taken_++] : nullptr;
+  }
+
+  std::filesystem::path folder_;
+  std::mutex mutex_;
+  std::deque<Job> jobs_;
+  std::size_t taken_ = 0;
+};
+
+void add_tables(Jobs& jobs, Document& document) {
+  jobs.add([&](Folder& folder) { folder.write("tables.tex", write_latex(document)); });
+  std::vector<const Table*> tables;
+  std::ranges::copy_if(tables_in(document), std::back_inserter(tables),
+                       [](const Table* table) { return !table->file.empty(); });
   for (const auto& together : group_by(tables, [](const Table& table) { return table.file; })) {
-    jobs.emplace_back([&document, together](Folder& folder) {
+    jobs.add([&document, together](Folder& folder) {
       folder.write(together[0]->file + ".tex", write_latex(document, together));
     });
   }
 }
 
-void add_plots(std::vector<Job>& jobs, const Document& document) {
+void add_plots(Jobs& jobs, const Document& document) {
   for (const Item& item : document.items) {
     const auto* figure = std::get_if<Figure>(&item);
     if (figure == nullptr || figure->file.empty()) continue;
-    jobs.emplace_back([figure](Folder& folder) {
+    jobs.add([figure](Folder& folder) {
       const std::string svg = write_svg(*figure), tex = write_pgfplots(*figure);
       for (const std::string& stem : {figure->alias, figure->file}) {
         if (stem.empty()) continue;
@@ -66,18 +106,6 @@ void add_plots(std::vector<Job>& jobs, const Document& document) {
       }
     });
   }
-}
-
-/// Another thread does every second one, if it can be had.
-void do_jobs(const std::vector<Job>& jobs, Folder& folder) {
-  const auto do_half = [&](std::size_t first) {
-    Folder written{folder.path};
-    for (std::size_t i = first; i < jobs.size(); i += 2) jobs[i](written);
-    return written.names;
-  };
-  auto others = std::async(do_half, 1);
-  std::ranges::copy(do_half(0), std::back_inserter(folder.names));
-  std::ranges::copy(others.get(), std::back_inserter(folder.names));
 }
 
 }  // namespace
@@ -121,38 +149,45 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
   const Style& style = results.style;
   reports::create_folder(folder);
   reports::Folder files{folder};
-  // What does not come from the layout for print is written by another thread, if one can be had.
-  auto others = std::async([&] {
-    reports::Folder pages{folder};
-    for (const reports::Format& format : reports::formats()) {
-      if (!format.file.empty() && format.name != "json" && format.name != "latex" &&
-          wants(style, format.name)) {
-        pages.write(std::string(format.file), format.render(results));
-      }
+  reports::Jobs jobs(folder);
+  reports::Document document;
+  std::size_t pages = 0;
+  // The last format takes longest.
+  for (std::size_t i = reports::formats().size(); i-- > 0;) {
+    const reports::Format& format = reports::formats()[i];
+    if (format.file.empty() || format.name == "json" || format.name == "latex" ||
+        !wants(style, format.name)) {
+      continue;
     }
-    return pages.names;
-  });
+    jobs.add([&](reports::Folder& into) {
+      into.write(std::string(format.file), format.render(results));
+    });
+    ++pages;
+  }
+  auto helper = std::async([&] { jobs.work(); });
   if (wants(style, "json")) {
     // Someone else's solver may have run for days, and all other files can be made from this one.
     const bool is_precious = !results.series.empty() && !results.series[0].theta;
     files.write("results.json", reports::write_json(results), is_precious);
   }
   if (wants(style, "latex") || wants(style, "plots")) {
-    const reports::Document document = lay_out(results, reports::Medium::print);
-    std::vector<reports::Job> jobs;
-    if (wants(style, "latex")) add_tables(jobs, document);
-    if (wants(style, "plots")) add_plots(jobs, document);
-    if (wants(style, "latex") && results.kind == ResultKind::paper) {
-      jobs.emplace_back([&](reports::Folder& into) {
-        into.write("paper.tex", write_latex_article(document, wants(style, "plots")));
-      });
-    }
-    do_jobs(jobs, files);
+    document = lay_out(results, reports::Medium::print);
+  }
+  if (wants(style, "latex")) add_tables(jobs, document);
+  if (wants(style, "plots")) add_plots(jobs, document);
+  if (wants(style, "latex") && results.kind == ResultKind::paper) {
+    jobs.add([&](reports::Folder& into) {
+      into.write("paper.tex", write_latex_article(document, wants(style, "plots")));
+    });
   }
   if (results.search && wants(style, "json")) {
-    files.write("study.json", reports::dump_json(reports::parse_json(results.settings)));
+    jobs.add([&](reports::Folder& into) {
+      into.write("study.json", reports::dump_json(reports::parse_json(results.settings)));
+    });
   }
-  for (std::string& name : others.get()) files.names.push_back(std::move(name));
+  jobs.work();
+  helper.get();
+  std::ranges::copy(jobs.names_from(pages), std::back_inserter(files.names));
   return files.names;
 }
 

@@ -17,14 +17,6 @@ namespace {
 /// Beyond so many tables a sweep is not meant for print, and tables.tex has the rest.
 constexpr std::size_t most_table_files = 200;
 
-std::vector<Table*> tables_in(Document& document) {
-  std::vector<Table*> tables;
-  for (Item& item : document.items) {
-    if (auto* table = std::get_if<Table>(&item)) tables.push_back(table);
-  }
-  return tables;
-}
-
 /// Those that a user's caption and label are meant for.
 std::vector<Table*> main_tables(Document& document) {
   std::vector<Table*> tables = tables_in(document);
@@ -96,6 +88,14 @@ class Numbering {
 bool is_in_a_label(char c) {
   return (c & 0x80) == 0 &&
          (std::isalnum(c) != 0 || std::string_view(":-_.+/").find(c) != std::string_view::npos);
+}
+
+std::vector<Table*> tables_in(Document& document) {
+  std::vector<Table*> tables;
+  for (Item& item : document.items) {
+    if (auto* table = std::get_if<Table>(&item)) tables.push_back(table);
+  }
+  return tables;
 }
 
 void apply_style(Document& document, const Style& style) {

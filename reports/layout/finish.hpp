@@ -7,6 +7,8 @@
 
 namespace convstudy::reports {
 
+[[nodiscard]] std::vector<Table*> tables_in(Document& document);
+
 /// Gives the tables the user's caption and heads, and aligns powers of ten.
 void apply_style(Document& document, const Style& style);
 
