@@ -239,12 +239,13 @@ class Sweep {
     const bool share_files = !isolates(first) && (!first.templates.empty() ||
                                                   (!first.read.empty() && first.read != "stderr"));
     if (share_files || (first.cost == "seconds" && execution.jobs == 0)) execution.jobs = 1;
-    // The search for flaws fills the time that the last runs leave. It does not count as progress.
+    // The search for flaws can outlast a short run, so it comes first. It does not count as
+    // progress.
     Progress* const progress = std::exchange(execution.progress, nullptr);
     if (progress != nullptr) progress->total += tasks.size();
     run_in_parallel(tasks.size() + sources_.size(), execution, memory, [&](std::size_t i) {
-      if (i >= tasks.size()) return find_flaws(sources_[i - tasks.size()]);
-      run_one(tasks[i]);
+      if (i < sources_.size()) return find_flaws(sources_[i]);
+      run_one(tasks[i - sources_.size()]);
       if (progress != nullptr) ++progress->done;
     });
     for (Task& task : tasks) {
