@@ -30,6 +30,15 @@ void arithmetic(Op op, const T* a, const T* b, T* out, int count) {
   });
 }
 
+/// False if some a is too small or too large for the plain quotient.
+template <Real T>
+bool batch_reciprocal(const T* a, T* out, int count) {
+  vectorised([=] { for_each_independent(count, [=](int i) { out[i] = 1.0 / a[i]; }); });
+  return std::all_of(a, a + count, [](const T& value) {
+    return magnitude(value) > 1 / largest_safe && magnitude(value) < largest_safe;
+  });
+}
+
 }  // namespace
 
 template <Real T>
@@ -63,9 +72,15 @@ template <Real T>
 bool Evaluator<T>::run_in_batch(int index, int count) {
   // Fewer would not repay its tables and loops.
   constexpr int fewest = 8;
+  const Node& node = tape_.nodes[index];
+  const T* a = at_[node.a];
+  if constexpr (!std::same_as<T, qd_real>) {
+    if (node.op == Op::power && tape_.nodes[node.b].op == Op::constant && *at_[node.b] == -1.0) {
+      return batch_reciprocal(a, targets_[index], count);
+    }
+  }
   if constexpr (!std::same_as<T, double>) {
-    const Op op = tape_.nodes[index].op;
-    const T* a = at_[tape_.nodes[index].a];
+    const Op op = node.op;
     const int partner = partner_[index];
     if (count < fewest || (partner >= 0 && partner < index)) return false;
     if (op == Op::exp) return batch_exp(a, targets_[index], count);
