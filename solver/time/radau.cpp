@@ -97,7 +97,7 @@ void RadauIntegrator<T>::factor(const Field<T>& u, const T& t) {
   system_->linearise(middle, t + dt_ * 0.5, exact_jacobian_);
   solver_ = stage_solver(u, leading(dt_));
   smoother_.reset();
-  refinement_.forget();
+  refinement_.forget(exact_jacobian_);
 }
 
 template <Real T>

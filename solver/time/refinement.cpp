@@ -16,6 +16,8 @@ constexpr double best_contraction = 1e-10;
 /// Noise from the stiff modes ends the descent at up to this many units of rounding. Comparing two
 /// attempts shows how large it is.
 constexpr double noise_units = 1e6;
+/// A correction of fewer units is so near rounding that its first setback is believed.
+constexpr double units_of_sure_noise = 100;
 /// An exact Jacobian costs about this many passes in double, and a quarter as many in more digits.
 constexpr int passes_for_a_jacobian = 24;
 /// It changes over a step, and so seldom contracts by more than this.
@@ -38,11 +40,14 @@ Refinement::Progress Refinement::judge(double correction, double size) {
     const double remaining = predictable ? correction * contraction_ : correction / 2;
     if (remaining <= std::max(rounding, tolerance_ / 2)) return converged;
   } else if (!first) {
-    if (correction < noise_units * rounding) {
+    const bool has_stalled = ++setbacks_ > max_setbacks;
+    // Unless the Jacobian is right, small corrections may rise for a while, just as large ones do.
+    const bool is_believed = constant_jacobian_ || (has_stalled && exact_jacobian_);
+    if (correction < (is_believed ? noise_units : units_of_sure_noise) * rounding) {
       noise_ = std::max(noise_, correction);
       return converged;
     }
-    if (++setbacks_ > max_setbacks) return failed;
+    if (has_stalled) return failed;
   }
   return passes_ < max_passes ? go_on : failed;
 }

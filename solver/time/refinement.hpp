@@ -14,7 +14,10 @@ class Refinement {
       : rounding_(rounding), tolerance_(tolerance), constant_jacobian_(constant_jacobian) {}
 
   /// After new factors.
-  void forget() { contraction_ = 1; }
+  void forget(bool exact_jacobian) {
+    contraction_ = 1;
+    exact_jacobian_ = exact_jacobian;
+  }
   void start_step();
   /// `size` is that of the solution over the step.
   Progress judge(double correction, double size);
@@ -26,7 +29,7 @@ class Refinement {
 
  private:
   double rounding_, tolerance_;
-  bool constant_jacobian_;
+  bool constant_jacobian_, exact_jacobian_ = false;
   double contraction_ = 1;  ///< By how much a pass shrinks the error, as last seen.
   double previous_ = 0, noise_ = 0;
   int passes_ = 0, setbacks_ = 0;

@@ -113,7 +113,7 @@ bool RungeKuttaIntegrator<T>::solve_stage(const T& weight, const T& t, Field<T>&
       combine({{z.row(0), T(1)}}, stage_, trial_);
       system.linearise(trial_, t, exact_jacobian_);
       solver = system.factor(in_every_lane(leading(shift)));
-      refinement_.forget();
+      refinement_.forget(exact_jacobian_);
     }
     const bool converged = refine_stage(*solver, shift, z);
     if (!converged && (jacobians == max_jacobians || system.has_constant_jacobian())) return false;

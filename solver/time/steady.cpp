@@ -17,7 +17,7 @@ Outcome SteadyIntegrator<T>::advance(Field<T>& u, const T& /*from*/, const T& to
        ++jacobians) {
     system_->linearise(u, to, true);
     const std::unique_ptr<ShiftedSolve> solver = system_->factor(in_every_lane(0));
-    refinement_.forget();
+    refinement_.forget(true);
     refinement_.start_step();
     for (Refinement::Progress progress = Refinement::go_on; progress == Refinement::go_on;) {
       throw_if_stopped();

@@ -117,5 +117,19 @@ TEST(TimeStepping, Rk3sOwnErrorLeavesAValueUnresolved) {
   EXPECT_FALSE(solution.errors[0].resolved);
 }
 
+TEST(TimeStepping, SmallCorrectionsThatRiseAreNoiseOnlyIfTheJacobianIsRight) {
+  const auto end_of_stall = [](bool exact) {
+    Refinement refinement(1e-16, 0, false);
+    refinement.forget(exact);
+    EXPECT_EQ(refinement.judge(1e-11, 1), Refinement::go_on);
+    EXPECT_EQ(refinement.judge(2e-11, 1), Refinement::go_on);
+    Refinement::Progress progress = Refinement::go_on;
+    while (progress == Refinement::go_on) progress = refinement.judge(2e-11, 1);
+    return progress;
+  };
+  EXPECT_EQ(end_of_stall(true), Refinement::converged);
+  EXPECT_EQ(end_of_stall(false), Refinement::failed);
+}
+
 }  // namespace
 }  // namespace convstudy::solver
