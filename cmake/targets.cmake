@@ -15,6 +15,8 @@ function(convstudy_configure target)
     # GCC 12 sees an overlap in "text" + std::string (its bug 105651).
     target_compile_options(${target} PRIVATE -Wno-restrict)
   endif()
+  # GCC spends a sixth of its time on collecting garbage, to save a quarter of its memory.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=700000>)
   if(CONVSTUDY_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=${CONVSTUDY_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
@@ -62,16 +64,29 @@ function(convstudy_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-# Compiles the sources of each folder as one, but for those named. Templates are then instantiated
-# once for a folder.
+# Compiles the sources of each folder as one, so that templates are instantiated once for all of
+# them. Small folders may go TOGETHER in the first one's unit, and some files APART.
 function(convstudy_compile_by_folder target)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" "" "TOGETHER;APART")
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${CONVSTUDY_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    if(NOT IS_ABSOLUTE ${source} AND NOT source IN_LIST ARGN)
+    if(NOT IS_ABSOLUTE ${source} AND NOT source IN_LIST given_APART)
       string(REGEX MATCH "^[^/.]*/" folder ${source})
       string(REPLACE / "" folder "${folder}")
+      if(folder IN_LIST given_TOGETHER)
+        list(GET given_TOGETHER 0 folder)
+      endif()
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP in_${folder})
     endif()
+  endforeach()
+endfunction()
+
+# Gives the unit of each folder or group its own level of optimisation, where GCC is slow to build it.
+function(convstudy_optimise_units target level)
+  foreach(unit IN LISTS ARGN)
+    set_source_files_properties(
+      ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_in_${unit}_cxx.cxx
+      PROPERTIES COMPILE_OPTIONS $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:${level}>)
   endforeach()
 endfunction()

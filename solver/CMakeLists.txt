@@ -121,5 +121,7 @@ set_source_files_properties(core/eigensystem.cpp PROPERTIES
 set_source_files_properties(core/sparse.cpp core/symmetric.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O2> SKIP_PRECOMPILE_HEADERS ON)
 convstudy_compile_by_folder(convstudy_solver
-  core/dense.cpp core/eigensystem.cpp core/krylov.cpp core/qd_definitions.cpp core/sparse.cpp
-  core/symmetric.cpp)
+  TOGETHER equation interface manufactured plain text
+  APART core/dense.cpp core/eigensystem.cpp core/krylov.cpp core/qd_definitions.cpp core/sparse.cpp
+        core/symmetric.cpp)
+convstudy_optimise_units(convstudy_solver -O1 equation)

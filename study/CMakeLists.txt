@@ -153,14 +153,18 @@ set_target_properties(convstudy PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BI
 target_link_libraries(convstudy PRIVATE convstudy::study fmt::fmt Boost::program_options
   nlohmann_json::nlohmann_json)
 
+convstudy_precompile(convstudy_study <filesystem> <set>)
 foreach(target IN ITEMS convstudy_study convstudy)
   convstudy_may_include(${target} study solver/interface solver/plain solver/text
     reports/document.hpp reports/escape.hpp reports/files.hpp reports/formats.hpp
     reports/json/json.hpp reports/json/records.hpp reports/lookup.hpp reports/verdicts.hpp)
-  convstudy_precompile(${target} <filesystem> <set>)
   convstudy_optimise_lightly(${target})
-  convstudy_compile_by_folder(${target} common/version.cpp)
 endforeach()
+convstudy_compile_by_folder(convstudy_study
+  TOGETHER against flux input orders paper saved sweep APART common/version.cpp)
+convstudy_optimise_units(convstudy_study -Og against table)
+convstudy_compile_by_folder(convstudy)
+convstudy_optimise_units(convstudy -Og cli)
 
 if(CONVSTUDY_PYTHON)
   include(python/module.cmake)
