@@ -54,6 +54,7 @@ convstudy_library(solver
   ldg/cubature.cpp
   ldg/derivative.cpp
   ldg/discretisation.cpp
+  ldg/freezing.cpp
   ldg/interval.cpp
   ldg/ldg_operator.cpp
   ldg/ldg_system.cpp

@@ -1,14 +1,10 @@
 #include "solver/ldg/interval.hpp"
 
+#include "solver/ldg/freezing.hpp"
 #include "solver/shifted/shifted_solver.hpp"
 
 namespace convstudy::solver {
 namespace {
-
-double middle_of_range(const double* values, int count) {
-  const auto [low, high] = std::minmax_element(values, values + count);
-  return (*low + *high) / 2;
-}
 
 using Matrix = std::vector<double>;
 
@@ -131,7 +127,7 @@ class Builder {
     for (int i = 0; i < slopes.rows(); ++i) {
       Coupling& coupling = couplings.emplace_back(Coupling{block_of_[rest->value.variables[i]]});
       if (result_.uniform) {
-        coupling.constant = middle_of_range(rounded.row(i), rounded.columns());
+        coupling.constant = middle_of_range({rounded.row(i), rounded.row(i + 1)});
       } else {
         coupling.by_cell = multiplication(slopes.row(i));
       }
@@ -183,7 +179,7 @@ class Builder {
                                [&](int c) { return (operator_.traces_of(c).*trace).data(); }));
     std::vector<Matrix> all(slopes.columns(), Matrix(model_.size() * model_.size()));
     for (int entry = 0; entry < std::ssize(all[0]); ++entry) {
-      const double middle = middle_of_range(slopes.row(entry), slopes.columns());
+      const double middle = middle_of_range({slopes.row(entry), slopes.row(entry + 1)});
       for (int j = 0; j < slopes.columns(); ++j) {
         all[j][entry] = result_.uniform ? middle : slopes(entry, j);
       }

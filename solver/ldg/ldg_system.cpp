@@ -23,10 +23,12 @@ std::unique_ptr<Jacobian> jacobian_at(const Discretisation<T>& on, Part part, co
 template <Real T>
 class LdgSystem final : public System<T> {
  public:
-  LdgSystem(const Discretisation<T>& discretisation, int copies, Part part)
+  LdgSystem(const Discretisation<T>& discretisation, int copies, Part part, bool with_source)
       : discretisation_(discretisation), part_(part), operator_(discretisation, copies, part) {
     const std::optional<SourceTapes>& tapes = discretisation.scheme.source;
-    if (tapes && part != Part::stiff) source_.emplace(discretisation, *tapes, copies);
+    if (tapes && with_source && part != Part::stiff) {
+      source_.emplace(discretisation, *tapes, copies);
+    }
   }
 
   void set_times(std::span<const T> times) override {
@@ -70,12 +72,12 @@ class LdgSystem final : public System<T> {
 
 template <Real T>
 std::unique_ptr<System<T>> ldg_system(const Discretisation<T>& discretisation, int copies,
-                                      Part part) {
-  return std::make_unique<LdgSystem<T>>(discretisation, copies, part);
+                                      Part part, bool with_source) {
+  return std::make_unique<LdgSystem<T>>(discretisation, copies, part, with_source);
 }
 
 #define INSTANTIATE(T) \
-  template std::unique_ptr<System<T>> ldg_system(const Discretisation<T>&, int, Part);
+  template std::unique_ptr<System<T>> ldg_system(const Discretisation<T>&, int, Part, bool);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -4,6 +4,7 @@
 
 #include "solver/core/krylov.hpp"
 #include "solver/fourier/circulant_solver.hpp"
+#include "solver/ldg/freezing.hpp"
 #include "solver/ldg/ldg_operator.hpp"
 #include "solver/plain/stop.hpp"
 
@@ -12,30 +13,6 @@ namespace {
 
 /// The real and imaginary parts of the lanes are so many copies of a field.
 constexpr int copies = 2 * num_lanes;
-
-UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field<double>& u,
-                        double time) {
-  std::optional<LdgOperator<double>> stages;
-  const auto terms = [&](const Combination& function, const std::optional<Function>& rest) {
-    std::vector<Term> all = function.linear;
-    if (function.rest == Graph::zero || !rest || on.model.has_constant_coefficients) return all;
-    if (!stages) {
-      stages.emplace(on, 1, part);
-      stages->set_times({&time, 1});
-      stages->compute_stages(u);
-    }
-    Pointwise<double> slopes(rest->slopes, stages->cubature().points(), 1);
-    slopes.set_times({&time, 1});
-    const Table<double>& values =
-        slopes([&](int variable) { return stages->values_at_points(variable); });
-    for (int i = 0; i < values.rows(); ++i) {
-      const auto [low, high] = std::minmax_element(values.row(i), values.row(i + 1));
-      all.push_back({rest->value.variables[i], (*low + *high) / 2});
-    }
-    return all;
-  };
-  return frozen_scheme(on.scheme, on.space.k, on.space.cells(), part, terms);
-}
 
 /// J z by a difference of the operator itself, which is good to half of double's digits.
 class Difference {
@@ -145,7 +122,7 @@ class FrozenJacobian final : public Jacobian {
 std::unique_ptr<Jacobian> periodic_rectangle_jacobian(
     std::shared_ptr<const Discretisation<double>> on, Part part, Field<double> u, double time,
     bool exact) {
-  UniformScheme frozen = frozen_at(*on, part, u, time);
+  UniformScheme frozen = frozen_at(*on, part, u, time, middle_of_range);
   const bool needs_product = exact && !on->model.has_constant_coefficients;
   return std::make_unique<FrozenJacobian>(
       std::move(frozen), needs_product
