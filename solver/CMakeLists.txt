@@ -111,6 +111,7 @@ convstudy_library(solver
   time/stage_solver.cpp
   time/steady.cpp
   time/tableau.cpp
+  time/trajectory.cpp
 )
 convstudy_may_include(convstudy_solver solver)
 target_link_libraries(convstudy_solver PRIVATE QD::QD fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -16,10 +16,13 @@ class Integrator {
   Integrator& operator=(const Integrator&) = delete;
   virtual ~Integrator() = default;
 
-  /// u(from) becomes u(to), in `steps` equal steps. Each call starts where the last one ended.
+  /// u(from) becomes u(to), in `steps` equal steps. Each call starts where the last one ended,
+  /// or repeats its single step.
   virtual Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) = 0;
   /// The largest change of u at which round-off has stopped an iteration so far.
   [[nodiscard]] virtual double noise() const { return 0; }
+  /// A bound on what it has knowingly left out of u so far.
+  [[nodiscard]] virtual double neglected() const { return 0; }
 };
 
 }  // namespace convstudy::solver

@@ -16,11 +16,15 @@ constexpr double smoothing_step = 1e-12;
 
 template <Real T>
 RadauIntegrator<T>::RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like,
-                                    int stages, double bound, double tolerance)
+                                    int stages, double bound, double tolerance,
+                                    Trajectories* trajectories)
     : system_(std::move(system)),
       stages_(stages),
       bound_(bound),
       refinement_(epsilon<T>, tolerance, system_->has_constant_jacobian()),
+      // A linear step in double takes two passes from any start.
+      trajectories_(system_->has_constant_jacobian() && std::same_as<T, double> ? nullptr
+                                                                                : trajectories),
       times_(stages),
       increments_(like.rows(), like.columns() * stages),
       stage_values_(increments_),
@@ -38,10 +42,35 @@ Outcome RadauIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std
 }
 
 template <Real T>
+Field<double> RadauIntegrator<T>::within_last_step(Field<double> start, double share) const {
+  const std::vector<double> weights =
+      increment_weights(radau_tableau<double>(stages_).nodes, share);
+  const T* z = increments_.row(0);
+  for (double& entry : start) {
+    for (const double weight : weights) entry += weight * leading(*z++);
+  }
+  return start;
+}
+
+template <Real T>
+Field<double> RadauIntegrator<T>::jump_at_start() const {
+  const std::vector<T> weights = lagrange_weights(radau_tableau<T>(stages_).nodes, T(0));
+  Field<double> jump(increments_.rows(), increments_.columns() / stages_);
+  const T* z = increments_.row(0);
+  for (double& entry : jump) {
+    T sum = 0;
+    for (const T& weight : weights) sum -= weight * *z++;
+    entry = leading(sum);
+  }
+  return jump;
+}
+
+template <Real T>
 void RadauIntegrator<T>::set_step(const T& dt) {
   // Steps that differ only by rounding share their factors.
   if (magnitude(dt - dt_) > 1e-13 * leading(dt)) {
     solver_.reset();
+    last_start_.reset();
     straighten_increments(dt_ == 0.0 ? 0 : leading(dt) / leading(dt_));
   }
   dt_ = dt;
@@ -68,7 +97,8 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
   for (int i = 0; i < stages_; ++i) times_[i] = t + nodes[i] * dt_;
   system_->set_times(times_);
   if (!solver_) factor(u, t);
-  guess_increments();
+  // A step that is taken again starts from its own stages.
+  if (std::exchange(last_start_, t) != t) guess_increments(leading(t));
   if (!solve_stages(u)) {
     if (system_->has_constant_jacobian()) return false;
     // The guess or the Jacobian may have been too far off.
@@ -80,6 +110,9 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
   if (refinement_.was_slow()) {
     exact_jacobian_ = true;
     solver_.reset();
+  }
+  if (trajectories_ != nullptr && trajectories_->own.has_room(increments_.size())) {
+    trajectories_->own.add(leading(t), leading(dt_), convert<double>(increments_), stages_);
   }
   // The last stage is the end of the step.
   for (int i = 0; i < u.size(); ++i) u.row(0)[i] += increments_.row(0)[(i + 1) * stages_ - 1];
@@ -127,8 +160,11 @@ void RadauIntegrator<T>::smooth(const Field<T>& u) {
 }
 
 template <Real T>
-void RadauIntegrator<T>::guess_increments() {
-  mix_leading_parts(radau_diagonalisation(stages_).extrapolation, increments_, correction_);
+void RadauIntegrator<T>::guess_increments(double t) {
+  if (trajectories_ == nullptr ||
+      !trajectories_->last.guess(t, leading(dt_), stages_, correction_)) {
+    mix_leading_parts(radau_diagonalisation(stages_).extrapolation, increments_, correction_);
+  }
   std::ranges::copy(correction_, increments_.begin());
 }
 

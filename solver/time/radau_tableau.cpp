@@ -35,12 +35,9 @@ RadauTableau<T> compute_tableau(int s) {
 Table<double> extrapolation_matrix(const std::vector<double>& c) {
   const int s = static_cast<int>(c.size());
   Table<double> matrix(s, s);
-  for (int old = 0; old < s; ++old) {
-    for (int next = 0; next < s; ++next) {
-      double lagrange = 1;
-      for (int j = 0; j < s; ++j) lagrange *= j == old ? 1 : (1 + c[next] - c[j]) / (c[old] - c[j]);
-      matrix(old, next) = lagrange - (old == s - 1 ? 1 : 0);
-    }
+  for (int next = 0; next < s; ++next) {
+    const std::vector<double> weights = lagrange_weights(c, 1 + c[next]);
+    for (int old = 0; old < s; ++old) matrix(old, next) = weights[old] - (old == s - 1 ? 1 : 0);
   }
   return matrix;
 }
@@ -82,6 +79,12 @@ template <Real T>
 const RadauTableau<T>& radau_tableau(int stages) {
   static Memo<int, RadauTableau<T>> tableaus;
   return tableaus.get(stages, [&] { return compute_tableau<T>(stages); });
+}
+
+std::vector<double> increment_weights(const std::vector<double>& nodes, double share) {
+  std::vector<double> weights = lagrange_weights(nodes, share);
+  for (std::size_t i = 0; i < nodes.size(); ++i) weights[i] *= share / nodes[i];
+  return weights;
 }
 
 const RadauDiagonalisation& radau_diagonalisation(int stages) {

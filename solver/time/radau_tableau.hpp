@@ -18,6 +18,21 @@ struct RadauTableau {
 template <Real T>
 [[nodiscard]] const RadauTableau<T>& radau_tableau(int stages);
 
+/// The Lagrange polynomials of the nodes, at x.
+template <Real T>
+[[nodiscard]] std::vector<T> lagrange_weights(const std::vector<T>& nodes, const T& x) {
+  std::vector<T> weights(nodes.size(), T(1));
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    for (std::size_t j = 0; j < nodes.size(); ++j) {
+      if (j != i) weights[i] *= (x - nodes[j]) / (nodes[i] - nodes[j]);
+    }
+  }
+  return weights;
+}
+
+/// What a step gains in this share of its length is the sum of these times its increments.
+[[nodiscard]] std::vector<double> increment_weights(const std::vector<double>& nodes, double share);
+
 /// M = V diag(shifts) V^-1 in double, for an even s. One of each conjugate pair is kept, so a
 /// real x is 2 Re(V y) for y = V^-1 x.
 struct RadauDiagonalisation {
