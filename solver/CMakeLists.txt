@@ -41,9 +41,12 @@ convstudy_library(solver
   expression/terms.cpp
   expression/wide_range.cpp
   fourier/analysis.cpp
+  fourier/bloch_basis.cpp
   fourier/circulant_solver.cpp
+  fourier/fast_waves.cpp
   fourier/fourier_integrator.cpp
   fourier/frozen.cpp
+  fourier/split_integrator.cpp
   fourier/symbol.cpp
   interface/analysis.cpp
   interface/manufactured.cpp
