@@ -92,6 +92,7 @@ convstudy_library(solver
   run/march.cpp
   run/plan.cpp
   run/reference.cpp
+  run/reference_run.cpp
   run/sampling.cpp
   run/schedule.cpp
   run/stability.cpp

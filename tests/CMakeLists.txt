@@ -19,6 +19,7 @@ if(CONVSTUDY_TESTS)
     solver/controller_test.cpp
     solver/equation_test.cpp
     solver/expression_test.cpp
+    solver/fast_waves_test.cpp
     solver/features_test.cpp
     solver/identities_test.cpp
     solver/kernels_test.cpp

@@ -6,6 +6,7 @@
 #include "solver/run/cost.hpp"
 #include "solver/run/jumps.hpp"
 #include "solver/run/reference.hpp"
+#include "solver/run/schedule.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
@@ -15,17 +16,17 @@ namespace convstudy {
 namespace solver {
 namespace {
 
-/// The share of an error's tolerance that its reference may use up.
-constexpr double share_of_reference = 0.4;
 /// A reference that does not converge is given up at a rung of this many seconds, or of this many
 /// first attempts of the run.
 constexpr double least_patience = 0.4, patience_in_attempts = 20;
 
 Policy policy_for(const Plan& plan) {
   Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
-  // Two groups of stages would not share a Krylov polynomial, and would double the memory.
-  policy.allows_many_stages = plan.model.axes() == 1;
+  // Two groups of stages would not share a Krylov polynomial, and would double the memory. They
+  // would also amplify the noise in which a split looks for its waves.
+  policy.allows_many_stages = plan.model.axes() == 1 && !plan.split;
   policy.start.skips_faint_layer = true;
+  policy.blames_stalls_on_rounding = !plan.split;
   policy.steps_are_fixed = plan.dt.has_value();
   const Precision asked = plan.run.method.precision;
   if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;
@@ -63,11 +64,15 @@ void explain_missing_values(Solution& solution, const Run& run) {
 Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   Policy policy = policy_for(plan);
   policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
-  const auto try_with = [&](const Effort& effort) { return attempt(plan, effort, stepper); };
+  Trajectories trajectories;
+  const auto try_with = [&](const Effort& effort) {
+    return attempt(plan, effort, stepper, &trajectories);
+  };
   if (reference == nullptr) return resolve(policy, try_with);
 
-  const double patience =
-      std::max(least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper));
+  const double first_steps = total_steps(schedule(plan, {}, stepper));
+  const double patience = std::max(
+      least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper, first_steps));
   Reference::Wanted wanted(
       plan.run.times.size(),
       std::vector(plan.model.order() + 1, std::numeric_limits<double>::infinity()));
@@ -76,18 +81,31 @@ Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
     if (!computed || !computed->has_converged) continue;
     policy.size = plan.extent.size = std::max(plan.extent.size, computed->size(plan.model.size()));
   }
-  Resolution result{try_with(policy.start), policy.start};
-  for (bool is_first = true;; is_first = false) {
-    tighten(wanted, plan.run, result.best.readings);
-    ComputedSolutions better = reference->solutions(wanted, patience);
-    if (!is_first && better == plan.solutions) break;
-    plan.solutions = std::move(better);
-    result = resolve(policy, try_with);
-    // A better reference changes nothing in the run's own accuracy.
-    if (result.best.solution.outcome == Outcome::ok) policy.start = result.coarser_effort;
-  }
+  policy.sharpen_reference = [&](const std::vector<Reading>& readings) {
+    tighten(wanted, plan.run, readings);
+    const ComputedSolutions before =
+        std::exchange(plan.solutions, reference->solutions(wanted, patience));
+    return plan.solutions != before;
+  };
+  Resolution result = resolve(policy, try_with);
+  result.best.measure_again = nullptr;
   explain_missing_values(result.best.solution, plan.run);
   return result;
+}
+
+/// Fast waves are first carried apart, where that pays. If that leaves an error unresolved, the
+/// steps follow them.
+Resolution resolve_without_time_error(Plan& plan, Reference* reference) {
+  const Stepper stepper = stepper_without_time_error(plan);
+  if (stepper == Stepper::implicit) plan.split = worthwhile_split(plan);
+  if (plan.split) {
+    Resolution apart = resolve_with(plan, reference, stepper);
+    plan.split.reset();
+    if (apart.best.solution.outcome == Outcome::ok && apart.best.solution.message.empty()) {
+      return apart;
+    }
+  }
+  return resolve_with(plan, reference, stepper);
 }
 
 bool steps_over_features(const Plan& plan) {
@@ -121,7 +139,7 @@ void compare_rk3(Attempt& result, const Attempt& better) {
 /// it is twice the distance from RK3 with half the step.
 Solution solve_by_rk3(Plan& plan, Reference* reference) {
   const Policy policy = policy_for(plan);
-  Resolution better = resolve_with(plan, reference, stepper_without_time_error(plan));
+  Resolution better = resolve_without_time_error(plan, reference);
   const bool has_reference = better.best.solution.outcome == Outcome::ok;
   Effort effort = has_reference ? better.effort : policy.start;
   effort.step_factor = 1;
@@ -176,7 +194,7 @@ Solution References::solve(const Run& run) {
       needs_reference(model, run, run.times.back()) ? &reference_for(run, plan.variables) : nullptr;
   if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;
   if (run.method.stepper == Stepper::rk3) return solve_by_rk3(plan, reference);
-  return resolve_with(plan, reference, stepper_without_time_error(plan)).best.solution;
+  return resolve_without_time_error(plan, reference).best.solution;
 }
 
 }  // namespace solver

@@ -21,17 +21,36 @@ constexpr double margin_of_superconvergence = 1e-8;
 template <Real T>
 class Observer {
  public:
-  Observer(const Plan& plan, const Effort& effort, Stepper stepper)
+  Observer(const Plan& plan, const Effort& effort, Stepper stepper, Trajectories* trajectories)
       : plan_(plan),
         run_(plan.run),
         stepper_(stepper),
-        march_(plan, effort, stepper),
+        precision_(effort.precision),
+        march_(plan, effort, stepper, trajectories),
         variables_(march_.discretisation()),
         random_(effort.rung + 1),
         profile_(plan.profiles.begin()) {}
 
-  Attempt run() && {
-    Solution solution = march_.run([&](const Stop& stop, const Field<T>& u) { observe(stop, u); });
+  Attempt run() {
+    marched_ = march_.run([&](const Stop& stop, const Field<T>& u) {
+      if (stop.measured && has_reference()) states_.emplace_back(stop, u);
+      observe(stop, u);
+    });
+    marched_.precision = precision_;
+    marched_.stepper = stepper_;
+    return report(has_reference() ? Solution(marched_) : std::move(marched_));
+  }
+
+  Attempt measure_again() {
+    profile_ = plan_.profiles.begin();
+    for (const auto& [stop, u] : states_) observe(stop, u);
+    return report(marched_);
+  }
+
+  [[nodiscard]] bool has_reference() const { return plan_.solutions.back() != nullptr; }
+
+ private:
+  Attempt report(Solution solution) {
     for (const Reading& reading : readings_) {
       if (solution.outcome != Outcome::ok || !reading.measurement ||
           std::isfinite(reading.measurement->value)) {
@@ -43,11 +62,10 @@ class Observer {
           "projection overflows; leave out this norm or variable",
           reading.what.norm);
     }
-    solution.samples = std::move(samples_);
-    return {std::move(solution), std::move(readings_)};
+    solution.samples = std::exchange(samples_, {});
+    return {std::move(solution), std::exchange(readings_, {})};
   }
 
- private:
   /// u with its last bit shaken. Two attempts may round u alike, and would then hide from each
   /// other how its derivatives amplify that rounding.
   Field<T> dithered(Field<T> u) {
@@ -185,6 +203,7 @@ class Observer {
   const Plan& plan_;
   const Run& run_;
   Stepper stepper_;
+  Precision precision_;
   March<T> march_;
   LdgOperator<T> variables_;
   std::minstd_rand random_;
@@ -192,19 +211,22 @@ class Observer {
   double time_integral_ = 0;
   std::vector<Reading> readings_;
   ErrorSamples samples_;
+  Solution marched_;
+  std::vector<std::pair<Stop, Field<T>>> states_;  ///< Kept while a reference may still improve.
 };
 
 }  // namespace
 
-Attempt attempt(const Plan& plan, const Effort& effort, Stepper stepper) {
-  Attempt result = effort.precision == Precision::quad_double
-                       ? Observer<qd_real>(plan, effort, stepper).run()
-                   : effort.precision == Precision::double_double
-                       ? Observer<dd_real>(plan, effort, stepper).run()
-                       : Observer<double>(plan, effort, stepper).run();
-  result.solution.precision = effort.precision;
-  result.solution.stepper = stepper;
-  return result;
+Attempt attempt(const Plan& plan, const Effort& effort, Stepper stepper,
+                Trajectories* trajectories) {
+  return in_precision(effort.precision, [&]<Real T>() {
+    const auto observer = std::make_shared<Observer<T>>(plan, effort, stepper, trajectories);
+    Attempt first = observer->run();
+    if (observer->has_reference()) {
+      first.measure_again = [observer] { return observer->measure_again(); };
+    }
+    return first;
+  });
 }
 
 }  // namespace convstudy::solver

@@ -5,8 +5,6 @@
 
 #include <algorithm>
 
-#include "solver/core/scalar.hpp"
-
 namespace convstudy::solver {
 namespace {
 
@@ -14,14 +12,14 @@ namespace {
 constexpr double safety = 10;
 /// Attempts in one precision, and in all. By then there are thousands of times the first steps.
 constexpr int max_rungs = 12, max_rungs_in_all = 2 * max_rungs;
-/// The steps of an attempt over those of the one before; more if the uncertainty is far too large.
-constexpr double step_ratio = 1.5, hurried_step_ratio = 2, far_too_large = 1e3;
+/// The steps grow faster if the uncertainty is far too large.
+constexpr double hurried_step_ratio = 2, far_too_large = 1e3;
 /// Sources and boundary data limit the order to about the number of stages. More stages pay from
 /// these rungs on, in double-double and in quad-double.
 constexpr int few_stages = 8, many_stages = 16, long_climb_in_dd = 4, long_climb_in_qd = 2;
 /// The share of the tolerance that the implicit iteration may use up. It is far less where two
 /// attempts have not even agreed on the size of an error, which may then be far too large.
-constexpr double share_of_iteration = 0.1, share_of_iteration_in_doubt = 1e-13;
+constexpr double share_of_iteration = 0.1, share_of_iteration_in_doubt = 1e-5;
 /// The level of rounding is a worst case; a hundredth of it is always there.
 constexpr double least_rounding = 0.01;
 /// Halving the steps so many times may mend an iteration; a blow-up is only confirmed once.
@@ -46,8 +44,9 @@ struct Shortfall {
 
   void add(const Reading& reading, const MeasuredError& error, double apart) {
     if (!error.value || error.resolved) return;
-    if (reading.reference_error > tolerance / 2 * *error.value && reading.reference_error > apart &&
-        *error.value >= reading.implausible_below) {
+    if (reading.reference_error >
+            (share_of_reference + share_of_iteration) * tolerance * *error.value &&
+        reading.reference_error > apart && *error.value >= reading.implausible_below) {
       has_rough_reference = true;
       return;
     }
@@ -77,6 +76,20 @@ bool is_plainly_hidden(const Reading& reading) {
          reading.shared_rounding + least_rounding * reading.rounding_level > tolerance * value;
 }
 
+/// Whether the reference's error is the greater part of some unresolved uncertainty.
+bool waits_for_reference(const Attempt& fine, const Attempt& coarse) {
+  for (std::size_t i = 0; i < fine.readings.size(); ++i) {
+    const Reading& reading = fine.readings[i];
+    if (reading.reference_error == 0) continue;
+    const double apart = distance(reading, coarse.readings[i]) + reading.iteration_error;
+    if (reading.reference_error > apart &&
+        !assess(reading, apart + reading.shared_rounding).resolved) {
+      return true;
+    }
+  }
+  return false;
+}
+
 class Controller {
  public:
   Controller(const Policy& policy, const std::function<Attempt(const Effort&)>& attempt)
@@ -85,9 +98,13 @@ class Controller {
   Resolution run() && {
     End end = climb();
     while (end == End::needs_digits && can_widen()) {
-      effort_ = coarser_effort_;
+      // The coarser attempt is not repeated if it is known to be too coarse.
+      if (!is_too_coarse_) effort_ = coarser_effort_;
       effort_.precision = wider(effort_.precision);
-      effort_.iteration_error = Effort().iteration_error;
+      // Rounding may have made an error seem far too large.
+      if (effort_.iteration_error > 0) {
+        effort_.iteration_error *= share_of_iteration_in_doubt / share_of_iteration;
+      }
       end = climb();
     }
     if (end == End::doubted) {
@@ -95,31 +112,37 @@ class Controller {
     } else if (is_ok(best_)) {
       best_.solution.message = reason_for(end);
     }
-    return {std::move(best_), effort_, coarser_effort_};
+    return {std::move(best_), effort_};
   }
 
  private:
   End climb() {
     coarser_effort_ = effort_;
+    is_too_coarse_ = false;
     Attempt coarse = finished_attempt();
     if (!is_ok(coarse)) return give_up(std::move(coarse));
+    sharpen_reference(coarse);
     if (std::ranges::any_of(coarse.readings, is_plainly_hidden) && can_widen()) {
       return End::needs_digits;
     }
     shortfall_ = {.distance = infinity};
     Effort before_stall = effort_;
     for (int rungs = 0, stalls = 0; rungs < max_rungs && effort_.rung < max_rungs_in_all; ++rungs) {
-      const Attempt& last = rungs == 0 ? coarse : best_;
+      Attempt& last = rungs == 0 ? coarse : best_;
       const Effort next = raised_effort(last);
       if (rungs > 0 && !policy_.is_affordable(next)) return End::over_budget;
       coarser_effort_ = std::exchange(effort_, next);
       Attempt fine = finished_attempt();
       if (!is_ok(fine)) return give_up(std::move(fine));
+      if (waits_for_reference(fine, last) && sharpen_reference(fine)) {
+        last.readings = last.measure_again().readings;
+      }
       const double last_distance = shortfall_.distance;
       adopt(std::move(fine), last);
 
       if (!policy_.doubt.empty()) return End::doubted;
       if (shortfall_.needs_digits && (can_widen() || !shortfall_.needs_effort)) {
+        is_too_coarse_ = shortfall_.needs_effort;
         return End::needs_digits;
       }
       if (!shortfall_.needs_effort) return End::resolved;
@@ -134,8 +157,9 @@ class Controller {
   End end_of_stall(const Effort& before_stall) {
     coarser_effort_ = before_stall;
     const double before = std::exchange(stalled_at_, shortfall_.distance);
-    return can_widen() && stalled_at_ < gain_from_digits * before ? End::needs_digits
-                                                                  : End::stalled;
+    const bool may_be_rounding =
+        policy_.blames_stalls_on_rounding && stalled_at_ < gain_from_digits * before;
+    return may_be_rounding && can_widen() ? End::needs_digits : End::stalled;
   }
 
   [[nodiscard]] bool can_widen() const {
@@ -160,12 +184,17 @@ class Controller {
     }
     ++effort.rung;
     effort.skips_faint_layer = false;
-    effort.step_factor *= shortfall_.excess > far_too_large ? hurried_step_ratio : step_ratio;
     const int long_climb =
         effort.precision == Precision::quad_double ? long_climb_in_qd : long_climb_in_dd;
-    if (effort.precision != Precision::binary64 && effort.rung >= long_climb &&
-        many_stages_converge_) {
+    if (effort.stages == many_stages) {
+      effort.step_factor *= least_step_ratio;
+    } else if (effort.precision != Precision::binary64 && effort.rung >= long_climb &&
+               many_stages_converge_) {
+      // Twice the stages are at least as good as half the step.
       effort.stages = many_stages;
+    } else {
+      effort.step_factor *=
+          shortfall_.excess > far_too_large ? hurried_step_ratio : least_step_ratio;
     }
     return effort;
   }
@@ -184,6 +213,17 @@ class Controller {
       effort_.stages = few_stages;
       effort_.step_factor *= 2;
     }
+  }
+
+  bool sharpen_reference(Attempt& attempt) const {
+    const auto measure_again = attempt.measure_again;
+    bool has_changed = false;
+    while (measure_again && policy_.sharpen_reference(attempt.readings)) {
+      attempt = measure_again();
+      attempt.measure_again = measure_again;
+      has_changed = true;
+    }
+    return has_changed;
   }
 
   /// Takes `fine` as the best attempt, with its errors.
@@ -240,6 +280,7 @@ class Controller {
   Attempt best_;
   Shortfall shortfall_;  ///< Of `best_`.
   bool many_stages_converge_ = policy_.allows_many_stages;
+  bool is_too_coarse_ = false;  ///< The coarser effort, when a climb ended for want of digits.
   double stalled_at_ = infinity;
   std::string failure_;
 };

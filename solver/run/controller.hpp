@@ -6,6 +6,7 @@
 #include <functional>
 #include <limits>
 
+#include "solver/core/scalar.hpp"
 #include "solver/measure/measurement.hpp"
 
 namespace convstudy::solver {
@@ -13,7 +14,14 @@ namespace convstudy::solver {
 /// An error is resolved when its uncertainty is at most this fraction of it.
 inline constexpr double tolerance = 1e-4;
 
-/// How hard one attempt works. Every later attempt is better in each respect.
+/// The share of that which its reference may use up. A better reference costs more than a better
+/// attempt.
+inline constexpr double share_of_reference = 0.6;
+
+/// The steps of an attempt over those of the one before, unless it hurries.
+inline constexpr double least_step_ratio = 1.5;
+
+/// How hard one attempt works. Every later attempt has more steps or more stages.
 struct Effort {
   Precision precision = Precision::binary64;
   int rung = 0;            ///< How many attempts came before; quadrature grows with it.
@@ -45,6 +53,8 @@ struct Reading {
 struct Attempt {
   Solution solution;
   std::vector<Reading> readings;
+  /// Against the present reference, without another march. Empty if there is no reference.
+  std::function<Attempt()> measure_again{};
 };
 
 /// What the controller is told of a run.
@@ -56,13 +66,16 @@ struct Policy {
   /// If not empty, why agreement between attempts proves nothing.
   std::string doubt{};
   std::function<bool(const Effort&)> is_affordable = [](const Effort&) { return true; };
+  /// Makes the reference as good as these readings need. Returns whether it has changed.
+  std::function<bool(const std::vector<Reading>&)> sharpen_reference{};
   bool allows_many_stages = true;
+  /// Whether to try more digits where more effort has stopped helping.
+  bool blames_stalls_on_rounding = true;
 };
 
 struct Resolution {
   Attempt best;  ///< Its solution has the errors, and a message if any is unresolved.
   Effort effort;
-  Effort coarser_effort{};  ///< Of the attempt with which the best was compared.
 };
 
 [[nodiscard]] Resolution resolve(const Policy& policy,
@@ -79,6 +92,14 @@ void cast_doubt(Solution& solution, const std::string& reason);
 
 [[nodiscard]] inline Precision wider(Precision precision) {
   return precision == Precision::binary64 ? Precision::double_double : Precision::quad_double;
+}
+
+/// Calls work.operator()<T>() with the scalar type of a precision.
+template <class Work>
+auto in_precision(Precision precision, Work work) {
+  if (precision == Precision::quad_double) return work.template operator()<qd_real>();
+  if (precision == Precision::double_double) return work.template operator()<dd_real>();
+  return work.template operator()<double>();
 }
 
 }  // namespace convstudy::solver

@@ -48,7 +48,8 @@ double cost_of_factors(const Plan& plan, Stepper stepper) {
          (model.has_constant_coefficients ? 1 : 3);
 }
 
-double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow follow) {
+double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double steps,
+               Follow follow) {
   const Run& run = plan.run;
   const Rates& rate = rates[static_cast<int>(effort.precision) - 1];
   const bool with_features = follow == Follow::features;
@@ -79,12 +80,11 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
           points(plan.found.panels_of_source) * (cost_of(inside, rate) + 2 * projection);
     }
   }
-  const std::vector<Stop> stops = schedule(plan, effort, stepper, follow);
   const double measuring = points(plan.found.panels_of_solution) *
                            static_cast<double>(run.times.size() + 1) *
                            static_cast<double>(plan.variables.size()) *
                            (cost_of(plan.model.tape(plan.model.solution()), rate) + 4 * projection);
-  return 1e-9 * (total_steps(stops) *
+  return 1e-9 * (steps *
                      (radau                   ? effort.stages
                       : plan.tableaus.empty() ? 0
                                               : plan.tableaus[0].stages()) *
@@ -94,8 +94,8 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, Follow f
 
 }  // namespace
 
-double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper) {
-  return seconds(plan, effort, stepper, Follow::features);
+double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper, double steps) {
+  return seconds(plan, effort, stepper, steps, Follow::features);
 }
 
 bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
@@ -103,10 +103,14 @@ bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
                        stepper != Stepper::fourier) >= available_memory()) {
     return false;
   }
-  const double cost = estimated_seconds(plan, effort, stepper);
-  return cost <= budget_in_seconds ||
-         cost <=
-             budget_in_plain_attempts * seconds(plan, {effort.precision}, stepper, Follow::waves);
+  const double steps = total_steps(schedule(plan, effort, stepper));
+  if (plan.split) return steps < plan.split->plain_steps;
+  const double cost = estimated_seconds(plan, effort, stepper, steps);
+  if (cost <= budget_in_seconds) return true;
+  const Effort plain{effort.precision};
+  const double plain_steps = total_steps(schedule(plan, plain, stepper, Follow::waves));
+  return cost <=
+         budget_in_plain_attempts * seconds(plan, plain, stepper, plain_steps, Follow::waves);
 }
 
 int quadrature_points(const Model& model, int k, const Effort& effort) {

@@ -7,7 +7,8 @@
 namespace convstudy::solver {
 
 /// About how long the attempt takes on one core.
-[[nodiscard]] double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper);
+[[nodiscard]] double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper,
+                                       double steps);
 
 /// Whether it fits the memory, and a budget of time that grows with the size of the run itself.
 [[nodiscard]] bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper);

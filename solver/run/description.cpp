@@ -1,4 +1,5 @@
 #include "solver/equation/well_posed.hpp"
+#include "solver/run/controller.hpp"
 #include "solver/run/validate.hpp"
 
 namespace convstudy::solver {
@@ -80,9 +81,7 @@ Description describe(const Model& model) {
 
 double estimated_memory(const Description& problem, const Run& run, Precision precision,
                         bool takes_steps) {
-  const double scalar = precision == Precision::quad_double     ? 32
-                        : precision == Precision::double_double ? 16
-                                                                : 8;
+  const double scalar = in_precision(precision, []<Real T>() { return double{sizeof(T)}; });
   if (problem.axes > 1) {
     return problem.unknowns * std::pow(run.cells * (run.k + 1.0), 2) *
            memory_on_rectangle(problem, run, scalar, takes_steps);

@@ -3,6 +3,8 @@
 #include <random>
 
 #include "solver/fourier/fourier_integrator.hpp"
+#include "solver/fourier/split_integrator.hpp"
+#include "solver/ldg/freezing.hpp"
 #include "solver/ldg/ldg_system.hpp"
 #include "solver/ldg/source.hpp"
 #include "solver/measure/initial_data.hpp"
@@ -31,6 +33,10 @@ constexpr double enough_in_quad_double = 1e-44;
 /// Beyond this a face would cost far more than the cells beside it.
 constexpr int most_times_the_points_on_faces = 5;
 
+/// Fast waves are given up once they need this many steps for each of a plain first attempt, or
+/// this many steps times unknowns, which is about ten minutes.
+constexpr double steps_worth_a_plain_step = 2, most_work_on_fast_waves = 3e9;
+
 /// Fixed steps that amplify anything by this factor are unstable.
 constexpr double instability_factor = 1e3;
 
@@ -46,34 +52,6 @@ double forced_size(const Discretisation<T>& on, double final_time) {
   const T start(0);
   source.set_times({&start, 1});
   return largest_magnitude(source.modes()) * final_time;
-}
-
-template <Real T>
-std::unique_ptr<Integrator<T>> make_integrator(const Plan& plan, const Effort& effort,
-                                               Stepper stepper, const Discretisation<T>& on,
-                                               const Field<T>& u, double tolerance) {
-  const double size = largest_magnitude(u) + plan.extent.size;
-  const bool knows_size = plan.model.initial_value.empty() && size > 0;
-  const double bound = plan.dt && knows_size
-                           ? instability_factor * size
-                           : blow_up_factor * (size + 1 + forced_size(on, plan.final_time()));
-  if (plan.model.is_steady) return std::make_unique<SteadyIntegrator<T>>(ldg_system(on, 1));
-  if (stepper == Stepper::implicit) {
-    return std::make_unique<RadauIntegrator<T>>(ldg_system(on, effort.stages), u, effort.stages,
-                                                bound, tolerance);
-  }
-  if (stepper == Stepper::fourier) {
-    return std::make_unique<FourierIntegrator<T>>(
-        uniform_scheme(plan.scheme, plan.run.k, plan.run.cells), u, effort.rung, bound);
-  }
-  std::vector<typename RungeKuttaIntegrator<T>::Summand> summands;
-  if (plan.tableaus.size() == 1) {
-    summands.push_back({ldg_system(on, 1), plan.tableaus[0]});
-  } else {
-    summands.push_back({ldg_system(on, 1, Part::transport), plan.tableaus[0]});
-    summands.push_back({ldg_system(on, 1, Part::stiff), plan.tableaus[1]});
-  }
-  return std::make_unique<RungeKuttaIntegrator<T>>(std::move(summands), u, bound);
 }
 
 /// Where the eigenvalues are known, they tell even of a growth that starts from rounding.
@@ -108,10 +86,11 @@ void keep_coefficients(const Discretisation<T>& on, const Field<T>& u, Solution&
 }  // namespace
 
 template <Real T>
-March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper)
+March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper, Trajectories* trajectories)
     : plan_(plan),
       effort_(effort),
       stepper_(stepper),
+      trajectories_(trajectories),
       discretisation_(plan.scheme, plan.run, quadrature_points(plan.model, plan.run.k, effort),
                       plan.found.features) {
   // A flux has kinks along a face, so its integral gains only about the square of the points.
@@ -156,10 +135,56 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
 }
 
 template <Real T>
+std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, double steps,
+                                                             double bound) {
+  const double of_a_step = iteration_error_ / std::max(1.0, steps);
+  auto implicit =
+      std::make_unique<RadauIntegrator<T>>(ldg_system(discretisation_, effort_.stages), u,
+                                           effort_.stages, bound, of_a_step, trajectories_);
+  if (!plan_.split) return implicit;
+
+  const Discretisation<double>& on =
+      of_fast_waves_.emplace(plan_.scheme, plan_.run, discretisation_.points, plan_.found.features);
+  const double most_steps = std::min(steps_worth_a_plain_step * plan_.split->plain_steps,
+                                     most_work_on_fast_waves / plan_.unknowns());
+  return std::make_unique<SplitIntegrator<T>>(
+      std::move(implicit),
+      FastWaves(frozen_at(on, Part::all, convert<double>(u), 0, mean_of),
+                ldg_system(on, 2, Part::all, false), effort_.step_factor),
+      u,
+      typename SplitIntegrator<T>::Limits{plan_.split->slow_rate, of_a_step,
+                                          most_steps / plan_.final_time()});
+}
+
+template <Real T>
+std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, double steps) {
+  const Discretisation<T>& on = discretisation_;
+  const double size = largest_magnitude(u) + plan_.extent.size;
+  const bool knows_size = plan_.model.initial_value.empty() && size > 0;
+  const double bound = plan_.dt && knows_size
+                           ? instability_factor * size
+                           : blow_up_factor * (size + 1 + forced_size(on, plan_.final_time()));
+  if (plan_.model.is_steady) return std::make_unique<SteadyIntegrator<T>>(ldg_system(on, 1));
+  if (stepper_ == Stepper::implicit) return implicit_integrator(u, steps, bound);
+  if (stepper_ == Stepper::fourier) {
+    return std::make_unique<FourierIntegrator<T>>(
+        uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u, effort_.rung, bound);
+  }
+  std::vector<typename RungeKuttaIntegrator<T>::Summand> summands;
+  if (plan_.tableaus.size() == 1) {
+    summands.push_back({ldg_system(on, 1), plan_.tableaus[0]});
+  } else {
+    summands.push_back({ldg_system(on, 1, Part::transport), plan_.tableaus[0]});
+    summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[1]});
+  }
+  return std::make_unique<RungeKuttaIntegrator<T>>(std::move(summands), u, bound);
+}
+
+template <Real T>
 Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& observe) {
   const std::vector<Stop> stops = schedule(plan_, effort_, stepper_);
   const double steps = total_steps(stops);
-  const bool is_too_long = !(estimated_seconds(plan_, effort_, stepper_) < an_hour);
+  const bool is_too_long = !(estimated_seconds(plan_, effort_, stepper_, steps) < an_hour);
   // GMRES would take minutes to follow a blow-up that is known to come.
   const bool needs_krylov = plan_.model.axes() > 1 && !plan_.model.has_constant_coefficients &&
                             stepper_ == Stepper::implicit;
@@ -199,8 +224,8 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     iteration_error_ =
         effort_.iteration_error < 0 ? enough : std::min(enough, effort_.iteration_error);
   }
-  auto integrator = make_integrator(plan_, effort_, stepper_, discretisation_, u,
-                                    iteration_error_ / std::max(1.0, steps));
+  if (trajectories_ != nullptr) trajectories_->own = {};
+  auto integrator = make_integrator(u, steps);
   Solution solution{.steps = plan_.model.is_steady ? 0 : static_cast<std::int64_t>(steps)};
   double time = 0;
   for (const Stop& stop : stops) {
@@ -214,10 +239,12 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     }
     time = stop.time;
     noise_ = integrator->noise();
+    neglected_ = integrator->neglected();
     // The last measurement can then use its memory.
     if (&stop == &stops.back()) integrator.reset();
     observe(stop, u);
   }
+  if (trajectories_ != nullptr) trajectories_->last = std::move(trajectories_->own);
   keep_coefficients(discretisation_, u, solution);
   return solution;
 }

@@ -3,6 +3,8 @@
 #include <functional>
 
 #include "solver/run/schedule.hpp"
+#include "solver/time/integrator.hpp"
+#include "solver/time/trajectory.hpp"
 
 namespace convstudy::solver {
 
@@ -10,26 +12,32 @@ namespace convstudy::solver {
 template <Real T>
 class March {
  public:
-  March(const Plan& plan, const Effort& effort, Stepper stepper);
+  March(const Plan& plan, const Effort& effort, Stepper stepper,
+        Trajectories* trajectories = nullptr);
 
   /// Calls observe(stop, u) at each stop. Returns the outcome and the final coefficients.
   Solution run(const std::function<void(const Stop&, const Field<T>&)>& observe);
 
   [[nodiscard]] const Discretisation<T>& discretisation() const { return discretisation_; }
-  /// What the implicit iteration may have left in u.
-  [[nodiscard]] double iteration_error() const { return iteration_error_; }
+  /// What the implicit iteration may have left in u, and what the stepper has left out.
+  [[nodiscard]] double iteration_error() const { return iteration_error_ + neglected_; }
   /// The round-off in u that the iteration has met so far.
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
   void shake_nodes();
+  [[nodiscard]] std::unique_ptr<Integrator<T>> make_integrator(const Field<T>& u, double steps);
+  [[nodiscard]] std::unique_ptr<Integrator<T>> implicit_integrator(const Field<T>& u, double steps,
+                                                                   double bound);
   [[nodiscard]] double guess_iteration_error(const Field<T>& u) const;
 
   const Plan& plan_;
   Effort effort_;
   Stepper stepper_;
+  Trajectories* trajectories_;
   Discretisation<T> discretisation_;
-  double iteration_error_ = 0, noise_ = 0;
+  std::optional<Discretisation<double>> of_fast_waves_;
+  double iteration_error_ = 0, neglected_ = 0, noise_ = 0;
 };
 
 }  // namespace convstudy::solver

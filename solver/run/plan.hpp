@@ -23,6 +23,12 @@ using ComputedSolutions = std::vector<std::shared_ptr<const ComputedSolution>>;
   return !(norm.of_whole_run && !run.method.dt.empty()) && !(needs_formula && run.time_error_only);
 }
 
+/// Of a solution into a slow part and fast waves.
+struct Split {
+  double slow_rate;
+  double plain_steps;  ///< Those of a first attempt without it.
+};
+
 /// A run, with what has been learnt about it before any step is taken.
 struct Plan {
   Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave = {});
@@ -47,6 +53,9 @@ struct Plan {
   double excess_growth = 0;  ///< Of an unstable scheme.
   /// For an odd order or a system, the eigenvalues of the waves that the solution can hold.
   std::vector<Complex<double>> dispersive_modes;
+
+  /// While this is set, implicit steps follow no faster wave, and those are carried apart.
+  std::optional<Split> split;
 
   /// The degree in x of the exact solution, if the scheme may reproduce such a polynomial.
   std::optional<double> reproduced_degree;

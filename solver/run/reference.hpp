@@ -1,11 +1,14 @@
 // The solution that errors are measured against, where no formula gives it.
 #pragma once
 
+#include <array>
+#include <atomic>
 #include <deque>
 #include <mutex>
 
 #include "solver/run/controller.hpp"
 #include "solver/run/plan.hpp"
+#include "solver/time/trajectory.hpp"
 
 namespace convstudy::solver {
 
@@ -28,25 +31,39 @@ class Reference {
     Run run;
     Effort effort;
     double steps = 0, seconds = 0;  ///< The latter as estimated.
-    bool has_run = false;
+    /// An earlier rung with more digits, for the next one to be compared with. It takes that rung's
+    /// place in the history of distances.
+    bool is_repeated = false;
+    const Rung* below = nullptr;    ///< The rung that its distances are from.
     ComputedSolutions solutions{};  ///< As far as it got.
     std::vector<std::vector<double>>
         distances{};  ///< From the rung before, by time and derivative.
   };
 
+  static constexpr std::size_t most_rungs = 24;
+
+  /// Null if it would take more seconds than the budget.
+  [[nodiscard]] const Rung* reach(std::size_t i, double budget);
   [[nodiscard]] std::optional<Rung> plan_rung();
   [[nodiscard]] Effort next_effort() const;
   void climb(Rung& rung);
+  void try_fewer_steps(Rung& rung, const Plan& plan);
+  /// Of the rung so far back from the last; negative if it has none.
+  [[nodiscard]] double distance_before(std::size_t back, std::size_t time) const;
+  [[nodiscard]] bool is_last_in_vain() const;
   [[nodiscard]] bool converges(std::size_t time) const;
 
   std::mutex mutex_;
   Model model_;
   Run first_;
   double size_ = 0;
+  double spared_ = 1;  ///< By what factor the steps have been cut.
   std::deque<Rung> rungs_;
+  std::map<int, Trajectories> trajectories_;  ///< By cells, of the two meshes that may be repeated.
+  std::array<std::atomic<const Rung*>, most_rungs> finished_{};
   std::shared_ptr<const ComputedSolution> missing_ =
       std::make_shared<ComputedSolution>();  ///< Where no rung arrived.
-  bool is_at_the_top_ = false;
+  bool is_at_the_top_ = false, may_spare_steps_ = true;
 };
 
 }  // namespace convstudy::solver

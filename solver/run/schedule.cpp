@@ -12,8 +12,7 @@ namespace {
 /// Eight stages follow a wave through this many radians a step to a few percent, so that a
 /// shorter step shows what is missing.
 constexpr double most_radians_per_step = 12;
-/// A wave must survive steps that are shorter by this factor, or two attempts would both lose it.
-constexpr double next_attempt = 1.5;
+
 /// A step damps a stiff mode by only a modest factor, so the start needs several.
 constexpr double fewest_first_steps = 3;
 
@@ -25,14 +24,22 @@ double radians_per_step(double phase) {
          std::pow(std::max(phase / survived_phase, 1.0), -1 / power_over_a_run);
 }
 
+/// To follow every wave that lives until one of the run's times.
+double steps_in_unit_time(const Plan& plan, const Effort& effort, std::size_t time) {
+  const double rate = fastest_lasting_rate(plan, rounding_of(effort.precision), time);
+  return rate / radians_per_step(rate * plan.run.times[time]);
+}
+
 /// Adds Gauss points on intervals that grow geometrically from the stiffest time scale, since the
 /// errors of q and r have transients on every scale.
 std::vector<Stop> with_time_quadrature(const Plan& plan, const std::vector<Stop>& given,
-                                       const Effort& effort, double rate) {
+                                       const Effort& effort) {
   constexpr double growth = 3, most_intervals = 1e5;
   const double stiffest =
       plan.extent.coefficients.back().size() *
       std::pow(mesh_wavenumber(plan.run.k, plan.smallest_width), plan.model.order());
+  const double rate =
+      fastest_lasting_rate(plan, rounding_of(effort.precision), plan.run.times.size() - 1);
   const double longest = std::max(2 / (rate + 1e-300), plan.final_time() / most_intervals);
   const auto& rule = gauss_legendre<double>(std::min(5 + effort.rung, 16));
   std::vector<Stop> stops;
@@ -59,8 +66,13 @@ void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops)
   const auto first = std::ranges::find_if(stops, [](const Stop& stop) { return stop.time > 0; });
   const auto [rate, is_faint] = initial_layer(plan);
   const double first_step = first->time / first->steps;
-  if (!(rate * first_step > growth * lifetimes) || (is_faint && effort.skips_faint_layer)) return;
-  const double each = std::ceil(effort.step_factor / (is_faint ? 1.5 : 1));
+  // It is judged at the first attempt that steps through it. A later one must not be worse there.
+  const double fineness = effort.step_factor / (is_faint ? least_step_ratio : 1);
+  if (!(rate * first_step * std::max(fineness, 1.0) > growth * lifetimes) ||
+      (is_faint && effort.skips_faint_layer)) {
+    return;
+  }
+  const double each = std::ceil(fineness);
   std::vector<Stop> layer;
   const int count =
       static_cast<int>(std::log(rate * first_step / lifetimes) / std::log(growth)) + 1;
@@ -107,20 +119,21 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
   if (plan.model.is_steady) wanted[0].steps = 1;
   if (plan.final_time() == 0 || plan.model.is_steady) return wanted;
 
-  const double rate = fastest_lasting_rate(plan, rounding_of(effort.precision));
   if (plan.integrates_over_time && plan.model.order() == 4) {
-    wanted = with_time_quadrature(plan, wanted, effort, rate);
+    wanted = with_time_quadrature(plan, wanted, effort);
   }
   const bool is_runge_kutta = stepper != Stepper::implicit && stepper != Stepper::fourier;
   const double step = is_runge_kutta ? longest_step(plan) : 0;
   const std::vector<double> none;
   double start = 0;
+  std::size_t measured = 0;
+  double in_unit_time = -1;  // until the next measured stop, once it is needed
   for (const Stop& stop : wanted) {
     const double interval = stop.time - start;
     if (stepper == Stepper::implicit && interval > 0) {
+      if (in_unit_time < 0) in_unit_time = steps_in_unit_time(plan, effort, measured);
       const double fewest =
-          std::max(start == 0 ? fewest_first_steps : 1.0,
-                   std::ceil(interval * rate / radians_per_step(rate * plan.final_time())));
+          std::max(start == 0 ? fewest_first_steps : 1.0, std::ceil(interval * in_unit_time));
       add_implicit_steps(start, stop, interval / fewest,
                          follow == Follow::features ? plan.found.times : none, stops);
     } else if (const double count = is_runge_kutta ? count_steps(interval, step) : 0;
@@ -131,10 +144,13 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
       stops.emplace_back(stop).steps = count;
     }
     start = stop.time;
+    if (!stop.measured) continue;
+    ++measured;
+    in_unit_time = -1;
   }
   if (plan.dt && is_runge_kutta) return stops;
   for (Stop& stop : stops) stop.steps = std::ceil(stop.steps * effort.step_factor);
-  if (stepper == Stepper::implicit) add_layer(plan, effort, stops);
+  if (stepper == Stepper::implicit && !plan.split) add_layer(plan, effort, stops);
   return stops;
 }
 
@@ -158,11 +174,30 @@ Stepper stepper_without_time_error(const Plan& plan) {
   return by_exponential ? Stepper::fourier : Stepper::implicit;
 }
 
+std::optional<Split> worthwhile_split(const Plan& plan) {
+  // Finding the waves costs about so many steps, and carrying them this share of the steps saved.
+  constexpr double steps_to_find_waves = 100, share_to_carry_them = 0.25;
+  const Model& model = plan.model;
+  if (plan.dispersive_modes.empty() || model.axes() > 1 || model.size() > 1 || !model.periodic ||
+      plan.run.method.mesh.kind != MeshKind::uniform || !plan.found.doubt.empty() ||
+      plan.excess_growth * plan.final_time() > 1) {
+    return std::nullopt;
+  }
+  const Extent::Range& top = plan.extent.coefficients[model.order()];
+  const Split split{rate_of_true_waves(plan), total_steps(schedule(plan, {}, Stepper::implicit))};
+  const bool pays = split.plain_steps > steps_to_find_waves &&
+                    split.slow_rate * plan.final_time() / most_radians_per_step <
+                        share_to_carry_them * split.plain_steps;
+  return pays && top.low == top.high ? std::optional(split) : std::nullopt;
+}
+
 double excess_of_steps(const Plan& plan, const Effort& effort) {
-  const double phase =
-      fastest_lasting_rate(plan, rounding_of(effort.precision)) * plan.final_time();
-  return next_attempt / effort.step_factor *
-         std::min(phase / radians_per_step(phase) / fewest_first_steps, 1.0);
+  double steps = 0;
+  for (std::size_t time = 0; time < plan.run.times.size(); ++time) {
+    if (plan.run.times[time] == 0) continue;
+    steps = std::max(steps, steps_in_unit_time(plan, effort, time) * plan.run.times[time]);
+  }
+  return least_step_ratio / effort.step_factor * std::min(steps / fewest_first_steps, 1.0);
 }
 
 double total_steps(const std::vector<Stop>& stops) {
@@ -172,8 +207,7 @@ double total_steps(const std::vector<Stop>& stops) {
 }
 
 double rounding_of(Precision precision) {
-  if (precision == Precision::quad_double) return epsilon<qd_real>;
-  return precision == Precision::double_double ? epsilon<dd_real> : epsilon<double>;
+  return in_precision(precision, []<Real T>() { return epsilon<T>; });
 }
 
 }  // namespace convstudy::solver

@@ -22,7 +22,11 @@ enum class Follow { waves, features };
 /// The one that solves the semi-discrete equations sooner.
 [[nodiscard]] Stepper stepper_without_time_error(const Plan& plan);
 
-/// The length of the implicit steps, over the longest that the fastest wave would survive.
+/// Where the scheme's fastest waves would cost most of the implicit steps, and can be spared them.
+[[nodiscard]] std::optional<Split> worthwhile_split(const Plan& plan);
+
+/// The length of the implicit steps, over the longest that the fastest wave would survive in the
+/// next attempt. Otherwise two attempts would both lose it.
 [[nodiscard]] double excess_of_steps(const Plan& plan, const Effort& effort);
 
 [[nodiscard]] double total_steps(const std::vector<Stop>& stops);

@@ -59,7 +59,7 @@ double rate_of_equation(const Plan& plan, double lasting) {
 
 /// On a regular periodic mesh, a wave is excited only if the solution holds it. It matters by its
 /// amplitude times its relative error, which grows as the wavenumber to the power 2k + 2.
-int highest_wave_in_play(const Plan& plan) {
+int highest_wave_of_data(const Plan& plan) {
   constexpr double rounded_amplitude = 1e-13, negligible_share = 1e-7;
   constexpr std::size_t most_panels_of_smooth_data = 64;
   const Model& model = plan.model;
@@ -87,11 +87,18 @@ int highest_wave_in_play(const Plan& plan) {
     }
     if (highest + 1 == std::ssize(matter)) return all;
   }
+  return std::min(all, highest);
+}
+
+int highest_wave_in_play(const Plan& plan) {
+  const Model& model = plan.model;
+  const int highest = highest_wave_of_data(plan);
   // Products and a graded mesh mix waves, and without an exact solution so may the run.
   const bool mixes = !model.has_constant_coefficients ||
                      plan.run.method.mesh.kind != MeshKind::uniform ||
                      (plan.scheme.source && !model.has_exact());
-  return std::min(all, !mixes ? highest : (model.has_exact() ? 2 : 4) * (highest + 2));
+  return std::min(plan.run.cells / 2,
+                  !mixes ? highest : (model.has_exact() ? 2 : 4) * (highest + 2));
 }
 
 }  // namespace
@@ -118,16 +125,28 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
   return modes;
 }
 
-double fastest_lasting_rate(const Plan& plan, double rounding) {
+double fastest_lasting_rate(const Plan& plan, double rounding, std::size_t time) {
+  if (plan.split) return plan.split->slow_rate;
   constexpr double tiny = 1e-300;
   // A wave lasts unless it falls below the rounding of what is left of the solution.
-  const double decay = std::log((plan.extent.size + tiny) / (plan.profiles.back().size[0] + tiny));
-  const double lasting = (std::max(decay, 0.0) - std::log(rounding)) / plan.final_time();
+  const double decay = std::log((plan.extent.size + tiny) / (plan.profiles[time].size[0] + tiny));
+  const double lasting = (std::max(decay, 0.0) - std::log(rounding)) / plan.run.times[time];
   double fastest = plan.dispersive_modes.empty() ? rate_of_equation(plan, lasting) : 0;
   for (const Complex<double>& z : plan.dispersive_modes) {
     if (z.re >= -lasting) fastest = std::max(fastest, std::abs(z.im) + 2 * std::max(z.re, 0.0));
   }
   return fastest + 2 * plan.excess_growth;
+}
+
+double rate_of_true_waves(const Plan& plan) {
+  const int highest =
+      plan.model.has_exact() ? highest_wave_of_data(plan) : highest_wave_in_play(plan);
+  const double kappa = 2 * pi<double>() * (highest + 0.5) / plan.model.length();
+  double rate = 2 * plan.excess_growth;
+  for (int d = 0; d <= plan.model.order(); ++d) {
+    rate += plan.extent.coefficients[d].size() * std::pow(kappa, d);
+  }
+  return rate;
 }
 
 Layer initial_layer(const Plan& plan) {

@@ -6,13 +6,17 @@
 namespace convstudy::solver {
 
 /// An L-stable step that is far too long damps a wave away, and two such runs would agree on the
-/// wrong answer. This is the fastest oscillation or growth among the waves that outlive the run,
-/// in a precision with the epsilon `rounding`.
-[[nodiscard]] double fastest_lasting_rate(const Plan& plan, double rounding);
+/// wrong answer. This is the fastest oscillation or growth among the waves that live until one of
+/// the run's times, in a precision with the epsilon `rounding`.
+[[nodiscard]] double fastest_lasting_rate(const Plan& plan, double rounding, std::size_t time);
 
 /// An odd order has no damping of its own, so it is the scheme's that decides which waves last.
 /// These are the eigenvalues of those waves of the mesh that the data can excite.
 [[nodiscard]] std::vector<Complex<double>> modes_in_play(const Plan& plan);
+
+/// The fastest rate of the equation's own waves in play. The scheme's other waves are faint: the
+/// mesh makes them of what the initial data miss.
+[[nodiscard]] double rate_of_true_waves(const Plan& plan);
 
 /// Projected data hold stiff modes that die at once. A long step passes over them, but in a
 /// nonlinear equation they leave a trace of about their square, which all long steps miss alike.

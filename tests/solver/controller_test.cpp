@@ -109,5 +109,35 @@ TEST(Controller, ShorterStepsMendAnIterationButNotABlowUp) {
   EXPECT_EQ(run.solve().outcome, Outcome::blew_up);
 }
 
+TEST(Controller, ABetterReferenceCostsNoFurtherMarch) {
+  double reference_error = 1e-2;
+  int marches = 0;
+  Policy policy;
+  policy.sharpen_reference = [&](const std::vector<Reading>& readings) {
+    const double wanted = assess(readings.at(0), 0).value.value_or(0) * tolerance / 2;
+    const bool is_rough = reference_error > wanted;
+    if (is_rough) reference_error /= 100;
+    return is_rough;
+  };
+  const auto attempt = [&](const Effort& effort) {
+    ++marches;
+    const auto measure = [&, time_error = 1e-3 * std::pow(1e-12, effort.rung)] {
+      Attempt result{{Outcome::ok}, {}};
+      result.readings.push_back(
+          {.what = {},
+           .measurement = Measurement(Measurement::maximum, {1e-8 + time_error + reference_error}),
+           .reference_error = reference_error});
+      return result;
+    };
+    Attempt first = measure();
+    first.measure_again = measure;
+    return first;
+  };
+  const MeasuredError error = resolve(policy, attempt).best.solution.errors.at(0);
+  EXPECT_TRUE(error.resolved);
+  EXPECT_NEAR(error.value.value_or(0), 1e-8, error.uncertainty);
+  EXPECT_EQ(marches, 3);
+}
+
 }  // namespace
 }  // namespace convstudy::solver

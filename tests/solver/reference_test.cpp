@@ -67,6 +67,24 @@ TEST(Reference, AWithheldSolutionGivesTheSameErrors) {
   }
 }
 
+TEST(Reference, ItConvergesWhereEveryRungIsExact) {
+  const Problem problem{
+      .right = "2*pi", .initial_value = "0", .equation_text = "u_t + u*u_x = u_xx"};
+  EXPECT_EQ(solve(problem, {1, 8}).errors.at(0).value, 0.0);
+}
+
+// Its last rungs in double differ only by rounding, which chaos amplifies.
+TEST(Reference, MoreDigitsResolveAnErrorNearItsRounding) {
+  const Problem problem{.right = "8*pi",
+                        .initial_value = "cos(x/4)*(1 + sin(x/4))",
+                        .equation_text = "u_t + u*u_x + u_xx + u_xxxx = 0"};
+  const MeasuredError coarse = solve(problem, {8, 32, 1, 1, {2}}).errors.at(0),
+                      fine = solve(problem, {8, 64, 1, 1, {2}}).errors.at(0);
+  ASSERT_TRUE(coarse.resolved && fine.resolved);
+  EXPECT_LT(fine.value, 1e-12);
+  EXPECT_NEAR(std::log2(coarse.value.value_or(0) / fine.value.value_or(1)), 9, 0.3);
+}
+
 TEST(Reference, NoValueComesFromPastAShock) {
   const Problem problem{
       .right = "2*pi", .initial_value = "1 + sin(x)/2", .equation_text = "u_t + u*u_x = 0"};
