@@ -18,9 +18,10 @@ struct WholeEight {
   void repeat(const Four& half) {
     all = decltype(all){half[0], half[1], half[2], half[3], half[0], half[1], half[2], half[3]};
   }
-  void split(Four& low, Four& high) const {
-    low = Four{all[0], all[1], all[2], all[3]};
-    high = Four{all[4], all[5], all[6], all[7]};
+  /// As four complex numbers, real parts first.
+  void multiply_by_i() {
+    all = decltype(all){all[4], all[5], all[6], all[7], all[0], all[1], all[2], all[3]};
+    all *= decltype(all){-1, -1, -1, -1, 1, 1, 1, 1};
   }
   void multiply(const WholeEight& factors) { all *= factors.all; }
   void multiply(double factor) { all *= factor; }
@@ -40,10 +41,7 @@ struct SplitEight {
     std::memcpy(static_cast<char*>(to) + sizeof first, &second, sizeof second);
   }
   void repeat(const Four& half) { first = second = half; }
-  void split(Four& low, Four& high) const {
-    low = first;
-    high = second;
-  }
+  void multiply_by_i() { *this = {-second, first}; }
   void multiply(const SplitEight& factors) {
     first *= factors.first;
     second *= factors.second;

@@ -28,6 +28,11 @@ class Factoriser {
     reserve();
     const Shared whole = add_stretch(0, jacobian_.cells());
     factors_.closure = boundary_closure(jacobian_, scales_, whole->scattering);
+    // Stretches that share their matrices are solved in a row, while those are in the cache.
+    if (jacobian_.uniform) {
+      std::ranges::stable_sort(factors_.stretches, {},
+                               [](const Factors::Stretch& at) { return at.last - at.first; });
+    }
     return std::move(factors_);
   }
 

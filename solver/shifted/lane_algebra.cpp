@@ -7,13 +7,9 @@ void copy(ConstBlock from, Block to) {
 }
 
 void add_product(Block sum, ConstBlock a, ConstBlock b) {
-  vectorised([=] {
+  vectorised_by_eights([=]<class Eight>() {
     for (int i = 0; i < a.rows; ++i) {
-      for (int j = 0; j < b.columns; ++j) {
-        LaneComplex total = sum(i, j);
-        for (int l = 0; l < a.columns; ++l) total += a(i, l) * b(l, j);
-        sum(i, j) = total;
-      }
+      apply<Eight, Image::added>({b.first, b.columns, b.rows, 1, b.stride}, &a(i, 0), &sum(i, 0));
     }
   });
 }

@@ -38,40 +38,60 @@ void solve_in_place(LaneMatrix& a, LaneMatrix& b);
 /// Subnormal entries would slow every later solve.
 void drop_negligible(LaneMatrix& matrix);
 
-/// y += (`count` rows from `row` on, each of `columns` entries) x
-template <class Eight, int count>
-[[gnu::always_inline]] inline void add_rows(const LaneComplex* row, int columns,
-                                            const LaneComplex* x, LaneComplex* y) {
+/// A matrix whose entry (i, j) stands at first + i * down + j * across.
+struct Strided {
+  const LaneComplex* first;
+  int rows, columns;
+  std::ptrdiff_t down = columns, across = 1;
+};
+
+enum class Image { set, added };
+
+/// `count` rows of `apply`, from `row` on.
+template <class Eight, Image how, int count>
+[[gnu::always_inline]] inline void apply_rows(const Strided& matrix, int row, const LaneComplex* x,
+                                              LaneComplex* y) {
   // An entry (re, im) meets (x.re, x.re) in one product and (x.im, x.im) in another.
   Eight by_re[count]{}, by_im[count]{};
-  for (int j = 0; j < columns; ++j) {
+  const LaneComplex* column = matrix.first + row * matrix.down;
+  for (int j = 0; j < matrix.columns; ++j, column += matrix.across) {
     Eight re{}, im{};
     re.repeat(x[j].re);
     im.repeat(x[j].im);
     for (int i = 0; i < count; ++i) {
-      add_product(by_re[i], row + i * columns + j, re);
-      add_product(by_im[i], row + i * columns + j, im);
+      add_product(by_re[i], column + i * matrix.down, re);
+      add_product(by_im[i], column + i * matrix.down, im);
     }
   }
   for (int i = 0; i < count; ++i) {
-    LaneComplex a, b;
-    by_re[i].split(a.re, a.im);
-    by_im[i].split(b.re, b.im);
-    y[i] += {a.re - b.im, a.im + b.re};
+    by_im[i].multiply_by_i();
+    by_re[i].add(by_im[i]);
+    if constexpr (how == Image::added) {
+      by_im[i].load(y + row + i);
+      by_re[i].add(by_im[i]);
+    }
+    by_re[i].store(y + row + i);
   }
 }
 
-/// y += matrix x, for a matrix that is stored by rows. y and x do not overlap.
-template <class Eight>
-void add_image(const LaneComplex* matrix, int rows, int columns, const LaneComplex* x,
-               LaneComplex* y) {
+/// y = matrix x, or y += that. y and x do not overlap.
+template <class Eight, Image how>
+void apply(const Strided& matrix, const LaneComplex* x, LaneComplex* y) {
   // As many rows at a time as keep their sums in registers.
   constexpr int most = std::same_as<Eight, WholeEight> ? 4 : 2;
   int i = 0;
-  for (; i + most <= rows; i += most) {
-    add_rows<Eight, most>(matrix + i * columns, columns, x, y + i);
+  for (; i + most <= matrix.rows; i += most) apply_rows<Eight, how, most>(matrix, i, x, y);
+  for (; i < matrix.rows; ++i) apply_rows<Eight, how, 1>(matrix, i, x, y);
+}
+
+/// For a few entries, which a call of the library would move more slowly.
+template <class Eight>
+void copy_entries(const LaneComplex* from, int count, LaneComplex* to) {
+  for (int i = 0; i < count; ++i) {
+    Eight entry{};
+    entry.load(from + i);
+    entry.store(to + i);
   }
-  for (; i < rows; ++i) add_rows<Eight, 1>(matrix + i * columns, columns, x, y + i);
 }
 
 }  // namespace convstudy::solver

@@ -26,33 +26,31 @@ ShiftedSolver::ShiftedSolver(const Linearisation& jacobian, const LaneComplex& s
       signals_(factors_.leaves, 2 * width_),
       scratch_(1, factors_.most_unknowns + 4 * width_) {}
 
+template <class Eight>
 LaneComplex* ShiftedSolver::gather(int first, int last, int offset) {
   LaneComplex* both = scratch_.row(0) + offset;
-  for (int i = 0; i < width_; ++i) {
-    both[i] = signals_(first, i);
-    both[width_ + i] = signals_(last, width_ + i);
-  }
+  copy_entries<Eight>(signals_.row(first), width_, both);
+  copy_entries<Eight>(signals_.row(last) + width_, width_, both + width_);
   return both;
 }
 
 template <class Eight>
 void ShiftedSolver::sweep_up(const LaneComplex* f) {
   const int c = width_;
-  std::ranges::fill(signals_, LaneComplex());
   for (const Factors::Stretch& at : factors_.stretches) {
     const LaneComplex* matrix = factors_.up.data() + at.up;
     prefetch(factors_.up, at.up + lead, at.unknowns > 0 ? 2 * c * at.unknowns : 6 * c * c);
     if (at.unknowns > 0) {
-      add_image<Eight>(matrix, 2 * c, at.unknowns, f, signals_.row(at.first));
+      apply<Eight, Image::set>({matrix, 2 * c, at.unknowns}, f, signals_.row(at.first));
       f += at.unknowns;
       continue;
     }
     // The inner signals of the two stretches lie side by side.
     LaneComplex *inner = signals_.row(at.middle) - c, *outputs = scratch_.row(0);
-    for (int i = 0; i < 2 * c; ++i) outputs[i] = std::exchange(inner[i], {});
-    add_image<Eight>(matrix, 2 * c, 2 * c, outputs, inner);
-    add_image<Eight>(matrix + 4 * c * c, c, c, inner, signals_.row(at.first));
-    add_image<Eight>(matrix + 5 * c * c, c, c, inner + c, signals_.row(at.last) + c);
+    copy_entries<Eight>(inner, 2 * c, outputs);
+    apply<Eight, Image::set>({matrix, 2 * c, 2 * c}, outputs, inner);
+    apply<Eight, Image::added>({matrix + 4 * c * c, c, c}, inner, signals_.row(at.first));
+    apply<Eight, Image::added>({matrix + 5 * c * c, c, c}, inner + c, signals_.row(at.last) + c);
   }
 }
 
@@ -64,15 +62,14 @@ void ShiftedSolver::sweep_down(LaneComplex* end) {
     const LaneComplex* matrix = factors_.down.data() + at.down;
     const int n = at.unknowns, size = n > 0 ? n * (n + 2 * c) : 4 * c * c;
     prefetch(factors_.down, at.down - lead - size, size);
+    const LaneComplex* inputs = gather<Eight>(at.first, at.last, n);
     if (n == 0) {
-      add_image<Eight>(matrix, 2 * c, 2 * c, gather(at.first, at.last),
-                       signals_.row(at.middle) - c);
+      apply<Eight, Image::added>({matrix, 2 * c, 2 * c}, inputs, signals_.row(at.middle) - c);
       continue;
     }
     end -= n;
-    for (int j = 0; j < n; ++j) scratch_(0, j) = std::exchange(end[j], {});
-    gather(at.first, at.first, n);
-    add_image<Eight>(matrix, n, n + 2 * c, scratch_.row(0), end);
+    copy_entries<Eight>(end, n, scratch_.row(0));
+    apply<Eight, Image::set>({matrix, n, n + 2 * c}, scratch_.row(0), end);
   }
 }
 
@@ -80,11 +77,10 @@ void ShiftedSolver::solve(LaneMatrix& values) {
   vectorised_by_eights([&]<class Eight>() {
     sweep_up<Eight>(values.row(0));
     const int last = signals_.rows() - 1;
-    LaneComplex *outputs = gather(0, last), *inputs = outputs + 2 * width_;
-    std::fill_n(inputs, 2 * width_, LaneComplex());
-    add_image<Eight>(factors_.closure.row(0), 2 * width_, 2 * width_, outputs, inputs);
-    std::copy_n(inputs, width_, signals_.row(0));
-    std::copy_n(inputs + width_, width_, signals_.row(last) + width_);
+    LaneComplex *outputs = gather<Eight>(0, last), *inputs = outputs + 2 * width_;
+    apply<Eight, Image::set>({factors_.closure.row(0), 2 * width_, 2 * width_}, outputs, inputs);
+    copy_entries<Eight>(inputs, width_, signals_.row(0));
+    copy_entries<Eight>(inputs + width_, width_, signals_.row(last) + width_);
     sweep_down<Eight>(values.row(values.rows()));
   });
 }

@@ -19,7 +19,8 @@ class ShiftedSolver final : public ShiftedSolve {
   template <class Eight>
   void sweep_down(LaneComplex* end);
   /// The signals at the left end of one leaf and at the right end of another, as one vector.
-  LaneComplex* gather(int first, int last, int offset = 0);
+  template <class Eight>
+LaneComplex* gather(int first, int last, int offset = 0);
 
   int width_;
   Factors factors_;
