@@ -201,7 +201,8 @@ Results flux_map(Request request) {
   study.k = {k};
   study.cells_for_k = {{k, {cells}}};
 
-  Results results = empty_results(study, ResultKind::fluxmap);
+  Analyses problems(study);
+  Results results = empty_results(study, problems, ResultKind::fluxmap);
   results.map = {k, cells, choose_waves(problem, request.wavenumbers, k, cells)};
   Mapper mapper(problem, results.map, request);
   mapper.cover_grid();

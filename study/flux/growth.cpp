@@ -174,7 +174,8 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   }
   if (!keep_stepper) study = without_time_steps(std::move(study));
   const Problem problem = first_problem(study);
-  const solver::Analysis analysis(problem);
+  Analyses problems(study);
+  const solver::Analysis& analysis = problems.first();
 
   const std::vector<double> times = sample_times(study.final_time, sampling);
   double runs = 0;
@@ -210,7 +211,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   });
   compare(all, upwind);
 
-  Results results = empty_results(study, ResultKind::growth);
+  Results results = empty_results(study, problems, ResultKind::growth);
   Settings settings = study_settings(study);
   settings.emplace_back("samples", std::to_string(sampling.samples));
   settings.emplace_back("spacing", json_string(sampling.logarithmic ? "log" : "even"));
@@ -218,7 +219,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     settings.emplace_back("wavenumber", fmt::format("[{}]", fmt::join(wavenumbers, ", ")));
   }
   results.settings = to_json(settings);
-  results.warnings = Flaws(study).warnings(final_levels(study, all));
+  results.warnings = Flaws(study, problems).warnings(final_levels(study, all));
   results.notes.push_back(
       obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)
                : fmt::format("Growth rates are for the wavenumber {:.6g}.",

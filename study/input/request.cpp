@@ -175,13 +175,15 @@ Problem problem_of(const Study& study,
   return problem;
 }
 
-Problem first_problem(const Study& study) {
+std::vector<std::pair<std::string, std::string>> first_values(const Study& study) {
   std::vector<std::pair<std::string, std::string>> firsts;
   for (const auto& [name, values] : study.parameters) {
     if (!values.empty()) firsts.emplace_back(name, values[0]);
   }
-  return problem_of(study, firsts);
+  return firsts;
 }
+
+Problem first_problem(const Study& study) { return problem_of(study, first_values(study)); }
 
 }  // namespace study
 

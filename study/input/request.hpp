@@ -60,7 +60,10 @@ inline bool has_exact(const Study& study) {
 [[nodiscard]] Problem problem_of(
     const Study& study, const std::vector<std::pair<std::string, std::string>>& parameters);
 
-/// The problem with the first value of each parameter.
+/// Of each parameter.
+[[nodiscard]] std::vector<std::pair<std::string, std::string>> first_values(const Study& study);
+
+/// The problem with those.
 [[nodiscard]] Problem first_problem(const Study& study);
 
 }  // namespace convstudy::study

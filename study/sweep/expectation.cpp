@@ -77,8 +77,7 @@ std::optional<double> users_expectation(const Study& study, const Series& series
   return within("\"expected\"", [&] { return expected_order(*text, known); });
 }
 
-void set_expectations(const Study& study, std::vector<Series>& all) {
-  Analyses problems(study);
+void set_expectations(const Study& study, Analyses& problems, std::vector<Series>& all) {
   for (Series& series : all) {
     series.orders.clear();
     if (!is_outside(study)) {

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "study/sweep/prepare.hpp"
+
 namespace convstudy::study {
 
 /// The study's own entry for this name, or else its entry for "*".
@@ -14,6 +16,6 @@ namespace convstudy::study {
                                                       const std::string& name);
 
 /// Sets `orders` of each series to its columns with their expectations, and no verdicts yet.
-void set_expectations(const Study& study, std::vector<Series>& all);
+void set_expectations(const Study& study, Analyses& problems, std::vector<Series>& all);
 
 }  // namespace convstudy::study

@@ -148,7 +148,8 @@ void prepare_built_in(Study& study) {
   for (const auto& [name, value] : std::exchange(study.problem.parameters, {})) {
     study.parameters.try_emplace(name, std::vector{value.text()});
   }
-  const solver::Analysis first(first_problem(study));
+  Analyses problems(study);
+  const solver::Analysis& first = problems.first();
   complete_request(study, first);
   if (first.description().is_steady) study.final_time = 0;
   if (!first.description().is_steady && !(study.final_time > 0 && study.final_time < 1e100)) {
@@ -157,7 +158,6 @@ void prepare_built_in(Study& study) {
   for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
   complete_steps(study);
   complete_meshes(study);
-  Analyses problems(study);
   std::set<const solver::Analysis*> checked;
   for (const Series& series : series_of(study)) {
     const solver::Analysis& problem = problems.of(series);
@@ -297,6 +297,8 @@ const solver::Analysis& Analyses::of(const Series& series) {
   return known_.try_emplace(series.parameters, problem_of(study_, series.parameters)).first->second;
 }
 
+const solver::Analysis& Analyses::first() { return of({.parameters = first_values(study_)}); }
+
 std::vector<Series> series_of(const Study& study) {
   std::vector<Series> variants(1);
   if (!is_outside(study)) variants.clear();
@@ -357,7 +359,7 @@ Run run_of(const Study& study, const Series& series, const Level& level) {
   return run;
 }
 
-Results empty_results(const Study& study, ResultKind kind) {
+Results empty_results(const Study& study, Analyses& problems, ResultKind kind) {
   Results results;
   results.kind = kind;
   results.name = study.name;
@@ -365,7 +367,7 @@ Results empty_results(const Study& study, ResultKind kind) {
   results.settings = to_json(study_settings(study));
   results.definitions = definitions_of(study);
   if (is_outside(study)) return results;
-  const solver::Analysis problem(first_problem(study));
+  const solver::Analysis& problem = problems.first();
   results.reading = problem.reading();
   if (kind != ResultKind::study) return results;
   const Run run{.theta = study.flux[0].theta,

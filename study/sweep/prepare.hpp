@@ -29,6 +29,8 @@ class Analyses {
   explicit Analyses(const Study& study) : study_(study) {}
 
   const solver::Analysis& of(const Series& series);
+  /// With the first value of each parameter.
+  const solver::Analysis& first();
 
  private:
   const Study& study_;
@@ -39,6 +41,6 @@ class Analyses {
 [[nodiscard]] Run run_of(const Study& study, const Series& series, const Level& level);
 
 /// Results with the name, version and settings of a prepared study.
-[[nodiscard]] Results empty_results(const Study& study, ResultKind kind);
+[[nodiscard]] Results empty_results(const Study& study, Analyses& problems, ResultKind kind);
 
 }  // namespace convstudy::study

@@ -71,9 +71,10 @@ std::string shared_settings(const Study& study, const Execution& execution) {
 /// A study, with what all of its runs share.
 struct Source {
   const Study& study;
-  Results results;
   std::string run_settings;
-  solver::Description problem;  ///< With the first value of each parameter.
+  Analyses problems{study};  ///< For one thread at a time.
+  Results results{};
+  solver::Description problem{};  ///< With the first value of each parameter.
   std::unique_ptr<BuiltIn> built_in{};
   std::optional<Flaws> flaws{};
 };
@@ -112,15 +113,15 @@ class Sweep {
       if (isolates(study) && execution_.runs_folder.empty() && !execution.dry_run) {
         execution_.runs_folder = scratch_.emplace().path;
       }
-      sources_.push_back(
-          {study, empty_results(study, ResultKind::study), shared_settings(study, execution), {}});
+      sources_.push_back({study, shared_settings(study, execution)});
+      Source& source = sources_.back();
+      source.results = empty_results(study, source.problems, ResultKind::study);
       if (!is_outside(study)) {
-        sources_.back().problem = solver::Analysis(first_problem(study)).description();
-        sources_.back().built_in =
-            std::make_unique<BuiltIn>(study, sources_.back().problem.variables[0]);
+        source.problem = source.problems.first().description();
+        source.built_in = std::make_unique<BuiltIn>(study, source.problem.variables[0]);
       }
-      sources_.back().results.series = series_of(study);
-      if (execution.shard.count > 0) keep_shard(sources_.back());
+      source.results.series = series_of(study);
+      if (execution.shard.count > 0) keep_shard(source);
     }
     journal_ = std::make_unique<Journal>(execution_);
   }
@@ -155,7 +156,7 @@ class Sweep {
         for (Series& series : source.results.series) {
           if (compares_levels(source.study)) compare_fields(source.study, series, execution_);
         }
-        set_expectations(source.study, source.results.series);
+        set_expectations(source.study, source.problems, source.results.series);
         for (Series& series : source.results.series) {
           if (source.results.shard_count == 0) adopt_printed_h(series);
           assess(series);
@@ -254,7 +255,7 @@ class Sweep {
   }
 
   static void find_flaws(Source& source) {
-    if (source.built_in && !source.flaws) source.flaws.emplace(source.study);
+    if (source.built_in && !source.flaws) source.flaws.emplace(source.study, source.problems);
   }
 
   [[nodiscard]] bool has_picture(const Task& task) const {

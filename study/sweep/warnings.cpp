@@ -8,7 +8,6 @@
 #include <set>
 
 #include "study/orders/series.hpp"
-#include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -101,8 +100,7 @@ std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
   return flaws;
 }
 
-Flaws::Flaws(const Study& study) {
-  Analyses problems(study);
+Flaws::Flaws(const Study& study, Analyses& problems) {
   for (const Series& series : series_of(study)) {
     if (of_exact_.contains(series.parameters)) continue;
     const solver::Analysis& problem = problems.of(series);

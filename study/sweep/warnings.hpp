@@ -5,14 +5,14 @@
 #include <string>
 #include <vector>
 
-#include "solver/interface/analysis.hpp"
+#include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
 
 /// What may spoil a prepared study. It is found without any run, and so can be found beside them.
 class Flaws {
  public:
-  explicit Flaws(const Study& study);
+  Flaws(const Study& study, Analyses& problems);
 
   /// The flaws that these series may show, with the reasons. Sorted, and free of computed values,
   /// so that the warnings of shards add up to the whole's.
