@@ -120,6 +120,8 @@ std::vector<Number> exact_eigenvalues(const UniformScheme& scheme, double kappa,
   return matrix.rows() == 1 ? std::vector{matrix(0, 0)} : eigenvalues_of(matrix, true);
 }
 
+}  // namespace
+
 /// Long waves are looked at one by one, and short ones a few percent apart.
 double own_growth(const UniformScheme& scheme) {
   const int highest = scheme.cells * (scheme.k + 1) / 2, spacing = scheme.height ? 6 : 32;
@@ -136,8 +138,6 @@ double own_growth(const UniformScheme& scheme) {
   }
   return growth;
 }
-
-}  // namespace
 
 bool can_grow(const ComplexMatrix<double>& symbol) {
   return std::ranges::any_of(eigenvalues_of(symbol), [](const Number& z) { return z.re > 0; });
@@ -183,7 +183,7 @@ std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>
 }
 
 Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
-  Modes modes{{}, own_growth(scheme)};
+  Modes modes;
   Symbols<double> symbols(scheme);
   for (const Wave& wave : waves_of(scheme, waves)) {
     const double kappa = wave.x * scheme.fundamental(), mu = wave.y * scheme.fundamental(1);
@@ -200,8 +200,11 @@ Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
     for (const Number& z : values) {
       modes.eigenvalues.push_back(z);
       if (!physical.empty() && magnitude(nearest_to(physical, z) - z) == 0) continue;
-      modes.excess_growth = larger(z.re - modes.growth, modes.excess_growth);
+      modes.excess_growth = larger(z.re, modes.excess_growth);
     }
+  }
+  if (modes.excess_growth > 0) {
+    modes.excess_growth = larger(modes.excess_growth - own_growth(scheme), 0);
   }
   return modes;
 }

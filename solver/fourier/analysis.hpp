@@ -24,11 +24,13 @@ namespace convstudy::solver {
 [[nodiscard]] std::vector<Complex<double>> spectrum(const UniformScheme& scheme,
                                                     const std::vector<int>& waves);
 
+/// The equation's own fastest growth on this mesh, or 0.
+[[nodiscard]] double own_growth(const UniformScheme& scheme);
+
 struct Modes {
   std::vector<Complex<double>> eigenvalues;
-  /// The equation's own fastest growth on this mesh, or 0.
-  double growth = 0;
-  /// By how much a mode outgrows that, beyond discretisation error; 0 if the scheme is stable.
+  /// By how much a mode outgrows the equation, beyond discretisation error; 0 if the scheme is
+  /// stable.
   double excess_growth = 0;
 };
 

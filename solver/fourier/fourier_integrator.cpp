@@ -52,9 +52,8 @@ FourierIntegrator<T>::FourierIntegrator(const UniformScheme& scheme, const Field
   transform(spectrum, false);
   // A wave that holds only rounding is left out, unless it grows. A rectangle has too many to ask
   // each.
-  const Modes few =
-      scheme.height ? examine(scheme, waves_to_examine(scheme.cells / 2, 1)) : Modes{{}, 1};
-  const bool some_grow = few.growth > 0 || few.excess_growth > 0;
+  const bool some_grow = !scheme.height || own_growth(scheme) > 0 ||
+                         examine(scheme, waves_to_examine(scheme.cells / 2, 1)).excess_growth > 0;
   const double rounding = epsilon<T> * largest_magnitude(initial) * spectrum.rows();
   Symbols<W> symbols(scheme);
   Symbols<double> rounded(scheme);
