@@ -171,16 +171,17 @@ class Builder {
     result_.channels.push_back(std::move(channel));
   }
 
-  /// The Jacobian of f at each node, on one side of it.
+  /// The Jacobian of f at each node, on one side of it; or one for all, if the cells are alike.
   [[nodiscard]] std::vector<Matrix> slopes_of_f(
       int stage, AlignedVector<T> LdgOperator<T>::Traces::*trace) const {
     const Table<double> slopes =
         convert<double>(sample(scheme_.rules[stage].speed, space_.mesh.nodes,
                                [&](int c) { return (operator_.traces_of(c).*trace).data(); }));
-    std::vector<Matrix> all(slopes.columns(), Matrix(model_.size() * model_.size()));
+    std::vector<Matrix> all(result_.uniform ? 1 : slopes.columns(),
+                            Matrix(model_.size() * model_.size()));
     for (int entry = 0; entry < std::ssize(all[0]); ++entry) {
       const double middle = middle_of_range({slopes.row(entry), slopes.row(entry + 1)});
-      for (int j = 0; j < slopes.columns(); ++j) {
+      for (int j = 0; j < std::ssize(all); ++j) {
         all[j][entry] = result_.uniform ? middle : slopes(entry, j);
       }
     }
@@ -220,17 +221,20 @@ class Builder {
                                          : slopes_of_f(stage, &LdgOperator<T>::Traces::plus);
     Characteristics characteristics(m);
     FluxChoice choice = scheme_.weights.flux_of(model_.stages.list[stage]);
-    for (int j = 0; j < nodes && choice.kind == ConvectionFlux::global_lax_friedrichs; ++j) {
-      choice.speed = std::max(choice.speed.value_or(0), characteristics.fastest(minus[j]));
+    if (choice.kind == ConvectionFlux::global_lax_friedrichs) {
+      for (const Matrix& at_node : minus) {
+        choice.speed = std::max(choice.speed.value_or(0), characteristics.fastest(at_node));
+      }
     }
     if (result_.on_traces.size() == 0) result_.on_traces = {nodes, 2 * m * m};
     std::array<Matrix, 2> slopes;
     for (int j = 0; j < nodes; ++j) {
+      const int own = result_.uniform ? 0 : j;
       if (!model_.periodic && j % space_.cells() == 0) {
-        slopes = slopes_at_end(stage, j == 0 ? left_side : right_side, minus[j], plus[j],
+        slopes = slopes_at_end(stage, j == 0 ? left_side : right_side, minus[own], plus[own],
                                characteristics);
       } else if (j < 2 || !result_.uniform) {
-        slopes = flux_slopes(choice, weights, minus[j], plus[j], characteristics);
+        slopes = flux_slopes(choice, weights, minus[own], plus[own], characteristics);
       }
       for (int i = 0; i < 2 * m * m; ++i) result_.on_traces(j, i) += slopes[i % 2][i / 2];
     }
