@@ -8,13 +8,14 @@
 
 namespace convstudy::solver {
 
+class KnownSizes;
 class Model;
 class Reference;
 
 /// All of its runs must have one method, but for the time steps and the measuring.
 class References {
  public:
-  explicit References(Problem problem) : problem_(std::move(problem)) {}
+  explicit References(Problem problem);
 
   /// Like `convstudy::solve`, and with the same result whatever has been solved before.
   /// Safe in several threads.
@@ -26,6 +27,7 @@ class References {
   Reference& reference_for(const Run& run, const std::vector<int>& variables);
 
   Problem problem_;
+  std::shared_ptr<KnownSizes> sizes_;
   std::mutex mutex_;
   std::map<double, std::shared_ptr<const Model>> models_;
   std::map<std::vector<double>, std::shared_ptr<Reference>> known_;

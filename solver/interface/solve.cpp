@@ -160,6 +160,9 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 
 }  // namespace
 
+References::References(Problem problem)
+    : problem_(std::move(problem)), sizes_(std::make_shared<KnownSizes>()) {}
+
 const Model& References::first_model(double final_time) {
   const std::lock_guard lock(mutex_);
   std::shared_ptr<const Model>& known = models_[final_time];
@@ -189,7 +192,7 @@ Solution References::solve(const Run& run) {
   require_times(run);
   const Model model = first_model(run.times.back());
   validate(model, run);
-  Plan plan(model, run);
+  Plan plan(model, run, {}, sizes_.get());
   Reference* reference =
       needs_reference(model, run, run.times.back()) ? &reference_for(run, plan.variables) : nullptr;
   if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;

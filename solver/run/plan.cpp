@@ -40,7 +40,8 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
 
 }  // namespace
 
-Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave)
+Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave,
+           KnownSizes* known)
     : model(checked_model),
       run(checked_run),
       variables(variables_of(model, run)),
@@ -58,13 +59,13 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<dou
       tableaus(tableaus_of(run.method.stepper, run.method.tableau)),
       dt(step_of(model, run)),
       solutions(run.times.size()) {
-  look(survey_budget);
+  look(survey_budget, known);
   if (!found.doubt.empty()) {
     // A long run has as many slabs as steps, and may spend in proportion.
     constexpr double operations_for_a_step = 2000;
     const double budget =
         operations_for_a_step * total_steps(schedule(*this, {}, Stepper::implicit));
-    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) look(budget);
+    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) look(budget, known);
   }
   if (!dt && !is_affordable(*this, {}, Stepper::implicit)) {
     found = {.doubt =
@@ -75,19 +76,17 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<dou
   is_linear_in_time = degree_of_exact(model, uses_t).value_or(2) <= 1;
 }
 
-void Plan::look(double budget) {
+void Plan::look(double budget, KnownSizes* known) {
   found = find_features(scheme, run, budget);
-  extent = solver::extent(model, final_time(), found.marks);
+  // On a copy, since the order in which a graph grows shows in the last bits of quad-double.
+  const auto sample = [&] { return sizes_in(Model(model), run.times, found.marks); };
+  const Sizes& sizes = known != nullptr ? known->get({run.times, found.marks}, sample) : sample();
+  extent = sizes.extent;
+  profiles = sizes.profiles;
   if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
   const bool is_dispersive = !wave_limit && model.order() % 2 == 1 && model.order() > 1;
   if (!dt && !model.is_steady && (is_dispersive || model.size() > 1)) {
     dispersive_modes = modes_in_play(*this);
-  }
-  profiles.clear();
-  for (const double time : run.times) {
-    const auto marks = found.marks.find(time);
-    profiles.push_back(profile(model, extent, time,
-                               marks == found.marks.end() ? std::vector<double>() : marks->second));
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/core/complex.hpp"
+#include "solver/core/memo.hpp"
 #include "solver/measure/computed.hpp"
 #include "solver/plain/catalogue.hpp"
 #include "solver/run/features.hpp"
@@ -29,9 +30,13 @@ struct Split {
   double plain_steps;  ///< Those of a first attempt without it.
 };
 
+/// What the runs of one problem have sampled, by their times and marks.
+class KnownSizes : public Memo<std::pair<std::vector<double>, Marks>, Sizes> {};
+
 /// A run, with what has been learnt about it before any step is taken.
 struct Plan {
-  Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave = {});
+  Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave = {},
+       KnownSizes* known = nullptr);
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
 
@@ -68,7 +73,7 @@ struct Plan {
   [[nodiscard]] double final_time() const { return run.times.back(); }
 
  private:
-  void look(double budget);
+  void look(double budget, KnownSizes* known);
 };
 
 }  // namespace convstudy::solver

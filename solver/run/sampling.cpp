@@ -47,11 +47,13 @@ const Tape& derivatives_up_to(const Model& model, int highest) {
   return model.tape(model.derivatives(partials));
 }
 
+constexpr int rows_of_speeds = 2;
+
 /// The speeds of nonlinear convection along x and y, the unknowns, and the coefficients of each
 /// direction.
 Tape extent_tape(const Model& model, const Expressions& solution) {
   Calculus& graph = model.graph;
-  std::array speeds{Graph::zero, Graph::zero};
+  std::array<int, rows_of_speeds> speeds{Graph::zero, Graph::zero};
   for (const Stage& stage : model.stages.list) {
     if (stage.kind != FluxKind::convective) continue;
     speeds[stage.axis] =
@@ -70,7 +72,7 @@ Tape extent_tape(const Model& model, const Expressions& solution) {
 void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>& points,
            double time) {
   const Table<double> values = evaluate_at(tape, points, time);
-  const int first_coefficient = 2 + unknowns;
+  const int first_coefficient = rows_of_speeds + unknowns;
   for (int i = 0; i < values.columns(); ++i) {
     const auto finite = [&](int row) { return std::isfinite(values(row, i)); };
     const Place place{points.x[i], time, points.y.empty() ? 0 : points.y[i]};
@@ -78,7 +80,7 @@ void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>&
       extent.nonlinear_speed =
           std::max(extent.nonlinear_speed, std::abs(values(0, i)) + std::abs(values(1, i)));
     }
-    for (int row = 2; row < first_coefficient; ++row) {
+    for (int row = rows_of_speeds; row < first_coefficient; ++row) {
       if (finite(row)) extent.size = std::max(extent.size, std::abs(values(row, i)));
     }
     for (int row = first_coefficient; row < values.rows(); ++row) {
@@ -93,16 +95,16 @@ void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>&
 
 /// `tape` is that of the extent, for one unknown on an interval. Marks would bias a mean.
 std::vector<double> mean_coefficients(const Model& model, const Tape& tape, double final_time) {
-  constexpr int first_coefficient = 3;
+  const Points<double> points = probe_points<double>(model, {});
   Marks times;
   add_spread_times(times, final_time);
   std::vector<double> means(model.order() + 1);
   for (const auto& entry : times) {
-    const Table<double> values = evaluate_at(tape, probe_points<double>(model, {}), entry.first);
+    const Table<double> values = evaluate_at(tape, points, entry.first);
     for (int d = 0; d <= model.order(); ++d) {
       for (int i = 0; i < values.columns(); ++i) {
-        means[d] +=
-            values(first_coefficient + d, i) / values.columns() / static_cast<double>(times.size());
+        means[d] += values(rows_of_speeds + model.size() + d, i) / values.columns() /
+                    static_cast<double>(times.size());
       }
     }
   }
@@ -128,32 +130,6 @@ Place steepest_place(const Model& model, const Tape& function, std::vector<doubl
     }
   }
   return axis == 0 ? Place{along.front(), time, other[0]} : Place{other[0], time, along.front()};
-}
-
-}  // namespace
-
-Extent extent(const Model& model, double final_time, Marks marks) {
-  Extent result{0, std::vector<Extent::Range>(model.order() + 1, {infinity, -infinity})};
-  add_spread_times(marks, final_time);
-  if (!model.initial_value.empty() && model.has_exact()) {
-    widen(result, model.size(), extent_tape(model, model.start()),
-          probe_points<double>(model, marks[0]), 0);
-  }
-  const Tape tape = extent_tape(model, model.solution());
-  for (const auto& [time, points] : marks) {
-    widen(result, model.size(), tape, probe_points<double>(model, points), time);
-  }
-  for (Extent::Range& range : result.coefficients) {
-    if (range.low > range.high) range = {};
-  }
-  bool damping_varies = false;
-  for (int d = 2; d <= model.order(); d += 2) {
-    damping_varies |= result.coefficients[d].low < result.coefficients[d].high;
-  }
-  if (damping_varies && model.size() == 1 && model.axes() == 1 && model.has_exact()) {
-    result.means = mean_coefficients(model, tape, final_time);
-  }
-  return result;
 }
 
 Profile profile(const Model& model, const Extent& extent, double time,
@@ -184,6 +160,41 @@ Profile profile(const Model& model, const Extent& extent, double time,
     result.shared_rounding[d] += epsilon<double> / 2 * result.size[d] * (1 + relative_drift);
   }
   return result;
+}
+
+}  // namespace
+
+Extent extent(const Model& model, double final_time, Marks marks) {
+  Extent result{0, std::vector<Extent::Range>(model.order() + 1, {infinity, -infinity})};
+  add_spread_times(marks, final_time);
+  if (!model.initial_value.empty() && model.has_exact()) {
+    widen(result, model.size(), extent_tape(model, model.start()),
+          probe_points<double>(model, marks[0]), 0);
+  }
+  const Tape tape = extent_tape(model, model.solution());
+  for (const auto& [time, points] : marks) {
+    widen(result, model.size(), tape, probe_points<double>(model, points), time);
+  }
+  for (Extent::Range& range : result.coefficients) {
+    if (range.low > range.high) range = {};
+  }
+  bool damping_varies = false;
+  for (int d = 2; d <= model.order(); d += 2) {
+    damping_varies |= result.coefficients[d].low < result.coefficients[d].high;
+  }
+  if (damping_varies && model.size() == 1 && model.axes() == 1 && model.has_exact()) {
+    result.means = mean_coefficients(model, tape, final_time);
+  }
+  return result;
+}
+
+Sizes sizes_in(const Model& model, const std::vector<double>& times, const Marks& marks) {
+  Sizes sizes{extent(model, times.back(), marks), {}};
+  for (const double time : times) {
+    sizes.profiles.push_back(profile(
+        model, sizes.extent, time, marks.contains(time) ? marks.at(time) : std::vector<double>()));
+  }
+  return sizes;
 }
 
 void require_finite(const Model& model, double final_time) {

@@ -35,8 +35,13 @@ struct Profile {
   std::vector<double> shared_rounding;
 };
 
-[[nodiscard]] Profile profile(const Model& model, const Extent& extent, double time,
-                              const std::vector<double>& marks = {});
+struct Sizes {
+  Extent extent;
+  std::vector<Profile> profiles;  ///< At each of the times.
+};
+
+[[nodiscard]] Sizes sizes_in(const Model& model, const std::vector<double>& times,
+                             const Marks& marks);
 
 /// @throws std::invalid_argument if the solution is not finite at a sampled point.
 void require_finite(const Model& model, double final_time);
