@@ -10,6 +10,23 @@
 #include <system_error>
 
 namespace convstudy::reports {
+namespace {
+
+/// On ext4 a rename over a file waits for the disk, about a millisecond. An exchange does not.
+bool swap_into_place([[maybe_unused]] const std::filesystem::path& draft,
+                     [[maybe_unused]] const std::filesystem::path& file) {
+#if defined(RENAME_EXCHANGE) && !defined(CONVSTUDY_FALLBACKS)
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(file, ignored) &&
+      ::renameat2(AT_FDCWD, draft.c_str(), AT_FDCWD, file.c_str(), RENAME_EXCHANGE) == 0) {
+    ::unlink(draft.c_str());
+    return true;
+  }
+#endif
+  return false;
+}
+
+}  // namespace
 
 void cannot_write(const std::filesystem::path& path, int error) {
   const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;
@@ -40,7 +57,8 @@ void sync_folder(const std::filesystem::path& folder) {
   ::close(descriptor);
 }
 
-void write_atomically(const std::filesystem::path& file, std::string_view content, bool durable) {
+void write_atomically(const std::filesystem::path& file, std::string_view content, Worth worth) {
+  const bool durable = worth == Worth::precious;
   std::filesystem::path draft;
   int descriptor = -1;
   // Other threads, and other hosts on a shared disk, may be writing the same file.
@@ -53,6 +71,7 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
   int error = write_fully(descriptor, content) ? 0 : errno;
   if (durable && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL) error = errno;
   if (::close(descriptor) != 0 && error == 0) error = errno;
+  if (error == 0 && worth == Worth::derived && swap_into_place(draft, file)) return;
   if (error == 0 && std::rename(draft.c_str(), file.c_str()) != 0) error = errno;
   if (error == 0 && durable) sync_folder(file.parent_path());
   if (error == 0) return;

@@ -8,11 +8,16 @@ namespace convstudy::reports {
 /// @throws std::runtime_error naming the folder and the cause.
 void create_folder(const std::filesystem::path& folder);
 
-/// Writes beside the file and then renames, so that it is never seen half written. If `durable`, it
-/// is on the disk when this returns.
+/// What a power cut may do to a file that has just been written.
+enum class Worth {
+  derived,   ///< It can be made again from others, so it may be left empty.
+  computed,  ///< It may be left as it was.
+  precious   ///< It is on the disk.
+};
+
+/// Writes beside the file and then renames, so that it is never seen half written.
 /// @throws std::runtime_error naming the file and the cause; the old file is then untouched.
-void write_atomically(const std::filesystem::path& file, std::string_view content,
-                      bool durable = false);
+void write_atomically(const std::filesystem::path& file, std::string_view content, Worth worth);
 
 /// Has the names in a folder reach the disk.
 void sync_folder(const std::filesystem::path& folder);

@@ -34,8 +34,8 @@ struct Folder {
   std::filesystem::path path;
   std::vector<std::string> names{};
 
-  void write(std::string name, const std::string& content, bool durable = false) {
-    write_atomically(path / name, content, durable);
+  void write(std::string name, const std::string& content, Worth worth = Worth::derived) {
+    write_atomically(path / name, content, worth);
     names.push_back(std::move(name));
   }
 };
@@ -168,7 +168,8 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
   if (wants(style, "json")) {
     // Someone else's solver may have run for days, and all other files can be made from this one.
     const bool is_precious = !results.series.empty() && !results.series[0].theta;
-    files.write("results.json", reports::write_json(results), is_precious);
+    files.write("results.json", reports::write_json(results),
+                is_precious ? reports::Worth::precious : reports::Worth::computed);
   }
   if (wants(style, "latex") || wants(style, "plots")) {
     document = lay_out(results, reports::Medium::print);

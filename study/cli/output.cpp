@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <convstudy/reports.hpp>
 #include <fstream>
+#include <future>
 #include <system_error>
 
 #include "reports/escape.hpp"
@@ -80,7 +81,7 @@ void remove_stale_files(const std::filesystem::path& folder, const std::vector<s
   for (const std::string& name : files) {
     list += fmt::format("{} {}\n", name, study::digest_of(folder / name).value_or("-"));
   }
-  reports::write_atomically(folder / ".files", list);
+  reports::write_atomically(folder / ".files", list, reports::Worth::derived);
 }
 
 Style style_of(const Arguments& arguments, Style style) {
@@ -154,13 +155,20 @@ void Output::emit(Results& results) const {
   results.style = style_;
   std::vector<std::string> files;
   std::exception_ptr failure;
+  const bool is_text = format_ == "brief" || format_ == "text";
+  auto shown = std::async([&] {
+    return is_text ? reports::for_terminal(results, format_ == "brief", has_colour(STDOUT_FILENO))
+                   : render(results, format_);
+  });
   // Files come first, since a reader that closes the pipe ends the program.
   try {
     if (!folder_.empty() && is_shard_run_ && results.shard_count > 0) {
       files = {fmt::format("shard-{}-of-{}.json", results.shards[0], results.shard_count)};
       if (!holds_whole_results(folder_ / "results.json")) files.emplace_back("results.json");
       const std::string json = render(results, "json");
-      for (const std::string& file : files) reports::write_atomically(folder_ / file, json, true);
+      for (const std::string& file : files) {
+        reports::write_atomically(folder_ / file, json, reports::Worth::precious);
+      }
     } else if (!folder_.empty()) {
       files = write_files(results, folder_);
       remove_stale_files(folder_, files, style_);
@@ -168,9 +176,7 @@ void Output::emit(Results& results) const {
   } catch (const std::runtime_error&) {
     failure = std::current_exception();
   }
-  const bool is_text = format_ == "brief" || format_ == "text";
-  print(is_text ? reports::for_terminal(results, format_ == "brief", has_colour(STDOUT_FILENO))
-                : render(results, format_));
+  print(shown.get());
   for (const std::string& warning : results.warnings) say("warning", warning);
   for (const std::string& warning : reports::unused_names(results)) say("warning", warning);
   if (failure) std::rethrow_exception(failure);

@@ -42,7 +42,8 @@ void prepare_folder(const Invocation& run) {
   for (const auto& [name, model] : run.templates) {
     const fs::path source = run.home / model, file = run.folder / name;
     reports::create_folder(file.parent_path());
-    reports::write_atomically(file, filled(read_file(source.string(), template_limit), run.values));
+    reports::write_atomically(file, filled(read_file(source.string(), template_limit), run.values),
+                              reports::Worth::derived);
     std::error_code ignored;
     fs::permissions(file, fs::status(source).permissions() | fs::perms::owner_write, ignored);
   }

@@ -47,7 +47,8 @@ void retire(const fs::path& own, const Shard& shard) {
     if (joins && journal.string().ends_with(fmt::format("-of-{}.log", shard.count))) continue;
     const fs::path retired = journal.string() + ".retired";
     if (fs::exists(retired, ignored)) {
-      reports::write_atomically(journal, text_of(retired) + '\n' + text_of(journal), true);
+      reports::write_atomically(journal, text_of(retired) + '\n' + text_of(journal),
+                                reports::Worth::precious);
     }
     fs::rename(journal, retired, ignored);
   }
@@ -143,7 +144,9 @@ void Journal::compact() {
   std::string text;
   for (const auto& entry : own_) text.append(entry.second) += '\n';
   file_.reset();
-  reports::write_atomically(path_, text, is_precious_ || !earlier_.empty());
+  reports::write_atomically(
+      path_, text,
+      is_precious_ || !earlier_.empty() ? reports::Worth::precious : reports::Worth::computed);
   if (path_.filename() != ".runs.log") return;
   std::error_code ignored;
   for (const fs::path& retired : journals_in(path_.parent_path(), ".retired")) {
@@ -155,7 +158,8 @@ void Journal::compact() {
     if (others.empty()) {
       fs::remove(retired, ignored);
     } else {
-      reports::write_atomically(retired, fmt::format("{}\n", fmt::join(others, "\n")), true);
+      reports::write_atomically(retired, fmt::format("{}\n", fmt::join(others, "\n")),
+                                reports::Worth::precious);
     }
   }
 }
