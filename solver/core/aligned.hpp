@@ -5,6 +5,8 @@
 
 namespace convstudy::solver {
 
+inline constexpr std::size_t huge_page = 2 << 20;
+
 [[nodiscard, gnu::malloc]] void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* start);
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <fstream>
 #include <limits>
 #include <new>
@@ -16,6 +17,25 @@
 #endif
 
 namespace convstudy::solver {
+namespace {
+
+std::size_t heap_of_a_thread = 0;
+
+/// A large array leaves huge pages behind for the small ones, which cannot ask for them.
+void lay_huge_pages(std::size_t bytes) {
+  try {
+    void* array = allocate_aligned(bytes);
+    const std::size_t into_page = reinterpret_cast<std::uintptr_t>(array) % huge_page;
+    free_aligned(array);
+    // The heap has begun on small pages, so the rest of that stretch is set aside.
+    thread_local std::vector<char> unused;
+    unused.reserve(huge_page - into_page);
+  } catch (const std::bad_alloc&) {
+    // A system that does not overcommit may refuse it, and the program can do without.
+  }
+}
+
+}  // namespace
 
 double control_group_limit(const std::filesystem::path& root) {
   double least = std::numeric_limits<double>::infinity();
@@ -60,13 +80,14 @@ void tune_heap() {
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, std::max(2 * heap, 256 << 20));
   mallopt(M_TOP_PAD, 4 << 20);
-  try {
-    // A large array leaves huge pages behind for the small ones, which cannot ask for them.
-    free_aligned(allocate_aligned(heap));
-  } catch (const std::bad_alloc&) {
-    // A system that does not overcommit may refuse it, and the program can do without.
-  }
+  lay_huge_pages(heap);
+  // glibc gives another thread 64 MB at a time.
+  heap_of_a_thread = std::min(heap, 32 << 20);
 #endif
+}
+
+void tune_heap_of_thread() {
+  if (heap_of_a_thread > 0) lay_huge_pages(heap_of_a_thread);
 }
 
 }  // namespace convstudy::solver
