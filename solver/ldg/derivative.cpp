@@ -69,16 +69,20 @@ void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
               result = out.row(0), inverse_width = inverse_widths_.data(),
               bracket = brackets_.row(0), next_bracket = brackets_.row(1)]() mutable {
     for (int line = 0; line < lines; ++line, left += n + copies) {
-      for_each_independent(n, [=](int i) {
-        bracket[i] = minus(left[i + copies], left[i]);
-        next_bracket[i] = plus(left[i + copies], left[i]);
-      });
       for (int m = 0; m < modes; ++m, mode += n, result += n) {
-        const double scale = m + 1 < modes ? 2 * m + 1 : top;
-        for_each_independent(n, [=](int i) {
-          result[i] = times(times(bracket[i], inverse_width[i]), scale);
-          next_bracket[i] = minus(next_bracket[i], twice(mode[i]));
-        });
+        const auto set = [=, scale = m + 1 < modes ? 2 * m + 1 : top](auto bracket_at) {
+          for_each_independent(n, [=](int i) {
+            bracket[i] = bracket_at(i);
+            result[i] = times(times(bracket[i], inverse_width[i]), scale);
+          });
+        };
+        if (m == 0) {
+          set([=](int i) { return minus(left[i + copies], left[i]); });
+        } else if (m == 1) {
+          set([=](int i) { return minus(plus(left[i + copies], left[i]), twice(mode[i - n])); });
+        } else {
+          set([=](int i) { return minus(bracket[i], twice(mode[i - n])); });
+        }
         std::swap(bracket, next_bracket);
       }
     }

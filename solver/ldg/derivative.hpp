@@ -37,7 +37,7 @@ class Derivative {
   int copies_, columns_, lines_;
   std::optional<double> top_inverse_mass_;  ///< If the quadrature does not give 2k + 1.
   AlignedVector<T> inverse_widths_;
-  Table<T> brackets_;  ///< For the next even and the next odd mode.
+  Table<T> brackets_;  ///< Of the last even and the last odd mode.
 };
 
 }  // namespace convstudy::solver
