@@ -75,7 +75,16 @@ bool is_accented_letter(char32_t code) {
 }
 
 bool is_alphanumeric(char32_t code) {
-  return code < 0x80 && std::isalnum(static_cast<int>(code)) != 0;
+  return (code >= '0' && code <= '9') || ((code | 0x20U) >= 'a' && (code | 0x20U) <= 'z');
+}
+
+/// As most cells are. No format gives any of its characters a meaning.
+bool is_a_number_or_word(std::string_view text) {
+  for (char before = 0; const char c : text) {
+    if (!is_alphanumeric(c) && c != '.' && c != ' ' && (c != '-' || before == '-')) return false;
+    before = c;
+  }
+  return true;
 }
 
 }  // namespace
@@ -108,6 +117,7 @@ std::size_t display_width(std::string_view text) {
 }
 
 std::string escape_latex(std::string_view text) {
+  if (is_a_number_or_word(text)) return std::string(text);
   std::string out;
   for_each_character(text, [&](char32_t code, std::string_view bytes) {
     const auto* spelling = is_alphanumeric(code)
@@ -142,6 +152,7 @@ std::string with_marks(const Text& text) {
 }
 
 std::string escape_xml(std::string_view text) {
+  if (is_a_number_or_word(text)) return std::string(text);
   constexpr std::string_view special = "&<>\"'";
   constexpr std::string_view entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
   std::string out;
@@ -153,6 +164,7 @@ std::string escape_xml(std::string_view text) {
 }
 
 std::string escape_markdown(std::string_view text) {
+  if (is_a_number_or_word(text)) return std::string(text);
   const std::string line = printable(text);
   std::string out;
   for (std::size_t i = 0; i < line.size(); ++i) {

@@ -290,7 +290,9 @@ Table error_rows(const Sheet& sheet, Medium medium) {
       Block block;
       if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled, medium);
       for (const Level& level : series->levels) {
-        block.rows.emplace_back(leading - 1).emplace_back(label_of(level));
+        Row& row = block.rows.emplace_back(leading - 1);
+        row.reserve(table.alignment.size());
+        row.emplace_back(label_of(level));
       }
       if (labelled) {
         block.rows[0][0] =
