@@ -12,11 +12,11 @@ double Mesh<T>::smallest_width() const {
 
 template <Real T>
 std::vector<T> Mesh<T>::map_points(const std::vector<T>& reference) const {
-  std::vector<T> points;
-  points.reserve(reference.size() * widths.size());
+  std::vector<T> points(reference.size() * widths.size());
+  T* point = points.data();
   for (const T& xi : reference) {
     const T fraction = (xi + 1.0) * 0.5;
-    for (int j = 0; j < cells(); ++j) points.push_back(nodes[j] + fraction * widths[j]);
+    for (std::size_t j = 0; j < widths.size(); ++j) *point++ = nodes[j] + fraction * widths[j];
   }
   return points;
 }

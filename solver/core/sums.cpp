@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstdint>
 
 #include "solver/core/arithmetic.hpp"
 #include "solver/core/simd.hpp"
@@ -61,7 +63,22 @@ void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, in
   }
 }
 
-#define INSTANTIATE(T) template void weighted_sum(const T*, std::span<const Addend<T>>, T*, int);
+template <Real T>
+double largest_magnitude(const T* values, int count) {
+  // The bits of a magnitude order as it does, with NaN above all, and integer maxima vectorise.
+  std::int64_t largest = 0;
+  vectorised([=, &largest] {
+    std::int64_t bits = 0;
+    for (int i = 0; i < count; ++i)
+      bits = std::max(bits, std::bit_cast<std::int64_t>(magnitude(values[i])));
+    largest = bits;
+  });
+  return std::bit_cast<double>(largest);
+}
+
+#define INSTANTIATE(T)                                                       \
+  template void weighted_sum(const T*, std::span<const Addend<T>>, T*, int); \
+  template double largest_magnitude(const T*, int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

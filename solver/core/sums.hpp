@@ -17,4 +17,8 @@ struct Addend {
 template <Real T>
 void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, int count);
 
+/// The largest magnitude among `count` values, or NaN if one is.
+template <Real T>
+[[nodiscard]] double largest_magnitude(const T* values, int count);
+
 }  // namespace convstudy::solver

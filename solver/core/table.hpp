@@ -79,4 +79,9 @@ double largest_magnitude(const Range& values) {
   return largest;
 }
 
+template <Real T>
+double largest_magnitude(const Field<T>& field) {
+  return largest_magnitude(field.row(0), field.size());
+}
+
 }  // namespace convstudy::solver

@@ -101,7 +101,7 @@ void Evaluator<T>::run_function(int index, int count) {
   if (node.op == Op::add || node.op == Op::subtract || node.op == Op::multiply) {
     arithmetic(node.op, a, b, out, count);
   } else if (run_in_batch(index, count)) {
-    for (int i = 0; i < count; ++i) near_overflow_ |= magnitude(out[i]) > largest_safe;
+    near_overflow_ |= largest_magnitude(out, count) > largest_safe;
   } else if (partner_[index] < 0) {
     for (int i = 0; i < count; ++i) out[i] = apply_operation(node.op, a[i], b[i]);
     bool is_near = false;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "solver/core/derivative_formula.hpp"
+#include "solver/core/simd.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -58,7 +59,7 @@ class Condenser {
 
   void add(double* to, double factor, const double* from) const {
     if (factor == 0) return;
-    for (int j = 0; j < columns_; ++j) to[j] += factor * from[j];
+    for_each_independent(columns_, [=](int j) { to[j] += factor * from[j]; });
   }
 
   /// Adds each mode of a function to the rows from `first` on.
@@ -153,9 +154,11 @@ class Condenser {
           kept.begin(), kept.end() - 2 * static_cast<std::ptrdiff_t>(width_), {},
           [&](int j) { return std::abs(rows_(r, j)) * scales_.of_block[j / modes_]; });
       const double inverse = -1 / rows_(r, *pivot);
-      for (int i = r + 1; i < rows_.rows(); ++i) {
-        add(rows_.row(i), rows_(i, *pivot) * inverse, rows_.row(r));
-      }
+      vectorised([&] {
+        for (int i = r + 1; i < rows_.rows(); ++i) {
+          add(rows_.row(i), rows_(i, *pivot) * inverse, rows_.row(r));
+        }
+      });
       kept.erase(pivot);
     }
     Table<double> condensed(rows_.rows() - equations_, static_cast<int>(kept.size()));

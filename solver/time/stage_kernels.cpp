@@ -1,7 +1,6 @@
 #include "solver/time/stage_kernels.hpp"
 
 #include <array>
-#include <bit>
 
 #include "solver/core/arithmetic.hpp"
 
@@ -114,10 +113,7 @@ void mix_leading_parts(const Table<double>& columns, const Field<T>& z, Field<do
 
 template <Real T>
 double add_correction(const Field<double>& correction, Field<T>& z) {
-  // The bits of a magnitude order as it does, with NaN above all, and integer maxima vectorise.
-  std::int64_t largest = 0;
-  vectorised([&largest, n = z.size(), sum = z.row(0), change = correction.row(0)] {
-    std::int64_t bits = 0;
+  vectorised([n = z.size(), sum = z.row(0), change = correction.row(0)] {
     for_each_independent(n, [=](int i) {
       if constexpr (std::same_as<T, qd_real>) {
         sum[i] = plus(sum[i], qd_real(change[i]));
@@ -125,12 +121,8 @@ double add_correction(const Field<double>& correction, Field<T>& z) {
         sum[i] = sum[i] + change[i];
       }
     });
-    for (int i = 0; i < n; ++i) {
-      bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(change[i])));
-    }
-    largest = bits;
   });
-  return std::bit_cast<double>(largest);
+  return largest_magnitude(correction);
 }
 
 #define INSTANTIATE(T)                                                                    \
