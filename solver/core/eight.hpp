@@ -32,13 +32,18 @@ struct WholeEight {
 struct SplitEight {
   Four first, second;
 
+  /// GCC would have `memcpy` move these in pieces, through the stack.
+  struct [[gnu::packed, gnu::may_alias]] Anywhere {
+    Four first, second;
+  };
+
   void load(const void* from) {
-    std::memcpy(&first, from, sizeof first);
-    std::memcpy(&second, static_cast<const char*>(from) + sizeof first, sizeof second);
+    first = static_cast<const Anywhere*>(from)->first;
+    second = static_cast<const Anywhere*>(from)->second;
   }
   void store(void* to) const {
-    std::memcpy(to, &first, sizeof first);
-    std::memcpy(static_cast<char*>(to) + sizeof first, &second, sizeof second);
+    static_cast<Anywhere*>(to)->first = first;
+    static_cast<Anywhere*>(to)->second = second;
   }
   void repeat(const Four& half) { first = second = half; }
   void multiply_by_i() { *this = {-second, first}; }

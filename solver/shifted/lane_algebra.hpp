@@ -63,6 +63,7 @@ template <class Eight, Image how, int count>
       add_product(by_im[i], column + i * matrix.down, im);
     }
   }
+#pragma GCC unroll 4
   for (int i = 0; i < count; ++i) {
     by_im[i].multiply_by_i();
     by_re[i].add(by_im[i]);
