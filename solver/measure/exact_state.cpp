@@ -16,8 +16,7 @@ ExactState<T>::ExactState(const Discretisation<T>& discretisation, const T& time
       last_(last),
       computed_(computed),
       panels_(computed != nullptr ? rounded(computed->meshes[0].nodes)
-                                  : discretisation.features.of_solution(leading(time))),
-      cubature_(discretisation.cubature(panels_)) {}
+                                  : discretisation.features.of_solution(leading(time))) {}
 
 template <Real T>
 int ExactState<T>::expression_of(Key key, Partial more) const {
@@ -50,10 +49,10 @@ void ExactState<T>::sample_missing(std::vector<Key> keys) {
     }
   };
   if (keys.empty()) return;
-  sample(cubature_.grid(), &Sampled<T>::at_points);
+  sample(cubature().grid(), &Sampled<T>::at_points);
   if (model_.axes() == 1) sample({{space_.mesh}}, &Sampled<T>::at_nodes);
   for (const Key& key : keys) {
-    functions_[key].modes = projected(cubature_, functions_[key].at_points.row(0));
+    functions_[key].modes = projected(cubature(), functions_[key].at_points.row(0));
   }
 }
 

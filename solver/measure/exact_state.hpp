@@ -36,7 +36,9 @@ class ExactState {
   [[nodiscard]] const Panels& panels(int axis) const {
     return axis == 0 ? panels_ : on_.features.along_y;
   }
-  [[nodiscard]] Cubature<T>& cubature() { return cubature_; }
+  [[nodiscard]] Cubature<T>& cubature() {
+    return cubature_ ? *cubature_ : cubature_.emplace(on_.cubature(panels_));
+  }
 
   /// A variable, or its slope along an axis, at the points of a grid.
   [[nodiscard]] Table<T> values(int variable, std::optional<int> slope, const Grid<T>& grid) const;
@@ -74,7 +76,7 @@ class ExactState {
   LastCorrection last_;
   const ComputedSolution* computed_;
   Panels panels_;
-  Cubature<T> cubature_;
+  std::optional<Cubature<T>> cubature_;
   std::map<Key, Sampled<T>> functions_;
   std::map<Key, Field<T>> projections_;
   std::map<std::tuple<int, int, int>, Field<T>> correction_functions_;
