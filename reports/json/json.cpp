@@ -87,6 +87,10 @@ void append_string(std::string& out, const std::string& text) {
 void append_scalar(std::string& out, const Json& json) {
   if (json.is_string()) {
     append_string(out, json.get_ref<const std::string&>());
+  } else if (json.is_boolean()) {
+    out += json.get<bool>() ? "true" : "false";
+  } else if (json.is_null()) {
+    out += "null";
   } else if (!json.is_number_float()) {
     out += json.dump();
   } else if (const double number = json.get<double>(); std::isfinite(number)) {

@@ -214,12 +214,6 @@ Line sample_of(const Figure& figure, int style) {
   return {style};
 }
 
-const std::string& Coordinates::operator()(double value) {
-  std::string& text = written_[std::isfinite(value) ? value : 0];
-  if (text.empty()) text = fmt::format(fmt::runtime(format_), value);
-  return text;
-}
-
 Shading shade(const HeatMap& map) {
   Shading shading{scale_of(map), {}};
   const std::size_t nx = map.x.size(), ny = map.y.size(), dx = (nx + 127) / 128,

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -81,17 +80,5 @@ struct Shading {
 
 /// A grid of more than 128 points a side is thinned.
 [[nodiscard]] Shading shade(const HeatMap& map);
-
-/// Writes each number only once, since the patches of a map share a few coordinates.
-class Coordinates {
- public:
-  explicit Coordinates(const char* format) : format_(format) {}
-
-  const std::string& operator()(double value);
-
- private:
-  const char* format_;
-  std::map<double, std::string> written_;
-};
 
 }  // namespace convstudy::reports

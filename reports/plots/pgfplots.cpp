@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
+#include <map>
 
 #include "reports/escape.hpp"
 #include "reports/plots/geometry.hpp"
@@ -63,7 +64,12 @@ void append_heat(std::string& out, const HeatMap& map) {
       "{}}}]\n",
       position(shading.scale.low), position(shading.scale.high),
       tick_options('y', shading.scale, position));
-  Coordinates text("{:.6g}");
+  // The patches share a few coordinates, so each is formatted only once.
+  std::map<double, std::string> written;
+  const auto text = [&](double value) -> const std::string& {
+    std::string& digits = written[std::isfinite(value) ? value : 0];
+    return digits.empty() ? digits = fmt::format("{:.6g}", value) : digits;
+  };
   for (const Patch& patch : shading.patches) {
     out += fmt::format(
         "    \\filldraw[shade{}, very thin] (axis cs:{},{}) rectangle (axis cs:{},{});\n",

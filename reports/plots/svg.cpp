@@ -15,6 +15,15 @@ namespace {
 
 constexpr double panel_width = 440, panel_height = 310, legend_row = 20;
 
+/// To a tenth. A plot has thousands, and `{:.1f}` takes several times as long.
+std::string pixels(double length) {
+  const long long tenths = std::llround(std::abs(length) * 10);
+  return (length < 0 ? "-" : "") + std::to_string(tenths / 10) + '.' +
+         static_cast<char>('0' + tenths % 10);
+}
+
+std::string pixels(Point at) { return pixels(at.x) + ' ' + pixels(at.y); }
+
 class Canvas {
  public:
   template <class... Values>
@@ -25,20 +34,19 @@ class Canvas {
 
   /// `markup` is already escaped.
   void label(Point at, std::string_view anchor, std::string_view markup) {
-    add(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", at.x, at.y + 4, anchor,
+    add(R"(<text x="{}" y="{}" text-anchor="{}">{}</text>)", pixels(at.x), pixels(at.y + 4), anchor,
         markup);
   }
 
   void segment(Point a, Point b, std::string_view attributes) {
-    add(R"(<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}" {}/>)", a.x, a.y, b.x, b.y, attributes);
+    add(R"(<path d="M{}L{}" {}/>)", pixels(a), pixels(b), attributes);
   }
 
   void marker(Point at, int style) {
     constexpr std::string_view shapes[num_markers] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
                                                       "m-3-3h6v6h-6z", "m0-4.5l4 7.5h-8z",
                                                       "m0-4.5l4 4.5l-4 4.5l-4-4.5z"};
-    add(R"(<path d="M{:.1f} {:.1f}{}" fill="{}"/>)", at.x, at.y, shapes[style % num_markers],
-        colour(style));
+    add(R"(<path d="M{}{}" fill="{}"/>)", pixels(at), shapes[style % num_markers], colour(style));
   }
 
   /// Black follows the page's text, which may be light.
@@ -125,9 +133,7 @@ class PanelPainter {
     std::string path;
     for (const Point& point : line.points) {
       if (!is_drawable(panel_, point)) continue;
-      const Point at = place(point);
-      fmt::format_to(std::back_inserter(path), "{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', at.x,
-                     at.y);
+      path += (path.empty() ? 'M' : 'L') + pixels(place(point));
     }
     if (!path.empty() && line.has_stroke) {
       canvas_.add(R"(<path d="{}" {}/>)", path, Canvas::stroke(line.style));
@@ -138,8 +144,7 @@ class PanelPainter {
     }
     for (const Point& point : line.unresolved) {
       if (!is_drawable(panel_, point)) continue;
-      const Point at = place(point);
-      canvas_.add(R"(<path d="M{:.1f} {:.1f}m-3-3l6 6m0-6l-6 6" {}/>)", at.x, at.y,
+      canvas_.add(R"(<path d="M{}m-3-3l6 6m0-6l-6 6" {}/>)", pixels(place(point)),
                   Canvas::stroke(line.style));
     }
   }
@@ -154,16 +159,16 @@ class PanelPainter {
   void paint_heat(const HeatMap& map) {
     const Shading shading = shade(map);
     std::array<std::string, num_shades + 1> paths;
-    Coordinates text("{:.1f}");
+
     for (const Patch& patch : shading.patches) {
       const Point a = place(patch.low), b = place(patch.high);
       paths[patch.shade + 1] +=
-          fmt::format("M{0} {1}H{2}V{3}H{0}z", text(a.x), text(a.y), text(b.x), text(b.y));
+          fmt::format("M{0} {1}H{2}V{3}H{0}z", pixels(a.x), pixels(a.y), pixels(b.x), pixels(b.y));
     }
     for (int i = 0; i < num_shades; ++i) {
-      paths[i + 1] += fmt::format("M{} {:.1f}h12V{:.1f}h-12z", right_ + 10,
-                                  std::lerp(bottom_, top_, double(i) / num_shades),
-                                  std::lerp(bottom_, top_, (i + 1.0) / num_shades));
+      paths[i + 1] += fmt::format("M{} {}h12V{}h-12z", right_ + 10,
+                                  pixels(std::lerp(bottom_, top_, double(i) / num_shades)),
+                                  pixels(std::lerp(bottom_, top_, (i + 1.0) / num_shades)));
     }
     for (int i = grey_shade; i < num_shades; ++i) {
       if (paths[i + 1].empty()) continue;
@@ -183,8 +188,8 @@ class PanelPainter {
     std::string corners;
     for (int i = 0; i < 10; ++i) {
       const double angle = i * std::numbers::pi / 5, radius = i % 2 == 0 ? 9 : 3.8;
-      corners += fmt::format("{:.1f},{:.1f} ", at.x + radius * std::sin(angle),
-                             at.y - radius * std::cos(angle));
+      corners += fmt::format("{},{} ", pixels(at.x + radius * std::sin(angle)),
+                             pixels(at.y - radius * std::cos(angle)));
     }
     canvas_.add(
         R"(<polygon points="{}" fill="#fff" stroke="#000"><title>best pair</title></polygon>)",
