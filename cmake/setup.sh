@@ -61,7 +61,9 @@ build() {
   local dir=$1 targets=()
   shift
   (($# == 0)) || targets=(--target "$@")
-  cmake --build "$dir" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}" \
+  # Huge pages make the compiler a few percent faster.
+  GLIBC_TUNABLES=${GLIBC_TUNABLES-glibc.malloc.hugetlb=1} \
+    cmake --build "$dir" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}" \
     "${targets[@]}" || return 3
 } >&2 </dev/null
 
