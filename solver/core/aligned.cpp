@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cstdint>
+#include <memory>
 
 namespace convstudy::solver {
 namespace {
@@ -24,16 +25,16 @@ void prefer_huge_pages([[maybe_unused]] unsigned char* start, [[maybe_unused]] s
 
 /// The system's own aligned allocation is slow for small arrays, so this notes its own offset.
 void* allocate_aligned(std::size_t bytes) {
-  auto* block = static_cast<unsigned char*>(::operator new(bytes + cache_line));
+  auto* block = std::allocator<unsigned char>().allocate(bytes + cache_line);
   prefer_huge_pages(block, bytes);
   const std::size_t offset = cache_line - reinterpret_cast<std::uintptr_t>(block) % cache_line;
   block[offset - 1] = static_cast<unsigned char>(offset);
   return block + offset;
 }
 
-void free_aligned(void* start) {
+void free_aligned(void* start, std::size_t bytes) {
   auto* first = static_cast<unsigned char*>(start);
-  ::operator delete(first - first[-1]);
+  std::allocator<unsigned char>().deallocate(first - first[-1], bytes + cache_line);
 }
 
 }  // namespace convstudy::solver

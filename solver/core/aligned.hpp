@@ -8,7 +8,7 @@ namespace convstudy::solver {
 inline constexpr std::size_t huge_page = 2 << 20;
 
 [[nodiscard, gnu::malloc]] void* allocate_aligned(std::size_t bytes);
-void free_aligned(void* start);
+void free_aligned(void* start, std::size_t bytes);
 
 /// Starts an array on a cache line, so that no vector load straddles two.
 template <class Entry>
@@ -22,7 +22,9 @@ struct AlignedAllocator {
   Entry* allocate(std::size_t count) {
     return static_cast<Entry*>(allocate_aligned(count * sizeof(Entry)));
   }
-  void deallocate(Entry* entries, std::size_t /*count*/) { free_aligned(entries); }
+  void deallocate(Entry* entries, std::size_t count) {
+    free_aligned(entries, count * sizeof(Entry));
+  }
 
   bool operator==(const AlignedAllocator&) const = default;
 };

@@ -26,7 +26,7 @@ void lay_huge_pages(std::size_t bytes) {
   try {
     void* array = allocate_aligned(bytes);
     const std::size_t into_page = reinterpret_cast<std::uintptr_t>(array) % huge_page;
-    free_aligned(array);
+    free_aligned(array, bytes);
     // The heap has begun on small pages, so the rest of that stretch is set aside.
     thread_local std::vector<char> unused;
     unused.reserve(huge_page - into_page);

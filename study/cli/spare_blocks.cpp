@@ -37,27 +37,34 @@ struct Keeper {
   }
 };
 
-}  // namespace
-
-void* operator new(std::size_t bytes) {
-  if (bytes <= odd_bytes + (num_sizes - 1) * grain) {
-    const std::size_t size = bytes <= grain ? 1 : (bytes - odd_bytes + grain - 1) / grain;
-    if (Spare*& first = spares[size]; first != nullptr) {
-      room += size;
-      return std::exchange(first, first->next);
-    }
-  }
-  static thread_local const Keeper keeper;
-  if (void* block = std::malloc(bytes)) return block;
-  throw std::bad_alloc();
+/// The least size that holds so many bytes.
+std::size_t size_for(std::size_t bytes) {
+  return bytes <= grain ? 1 : (bytes - odd_bytes - 1) / grain + 1;
 }
 
-void operator delete(void* block) noexcept {
-  if (block == nullptr) return;
-  const std::size_t size = (malloc_usable_size(block) - odd_bytes) / grain;
-  if (size == 0 || size >= num_sizes || size > room) return std::free(block);
+void keep_or_free(void* block, std::size_t size) {
+  if (block == nullptr || size == 0 || size >= num_sizes || size > room) return std::free(block);
   room -= size;
   spares[size] = new (block) Spare{spares[size]};
 }
 
-void operator delete(void* block, std::size_t /*bytes*/) noexcept { operator delete(block); }
+}  // namespace
+
+void* operator new(std::size_t bytes) {
+  const std::size_t size = size_for(bytes);
+  if (size < num_sizes && spares[size] != nullptr) {
+    room += size;
+    return std::exchange(spares[size], spares[size]->next);
+  }
+  static thread_local const Keeper keeper;
+  if (void* block = std::malloc(size < num_sizes ? odd_bytes + size * grain : bytes)) return block;
+  throw std::bad_alloc();
+}
+
+void operator delete(void* block, std::size_t bytes) noexcept {
+  keep_or_free(block, size_for(bytes));
+}
+
+void operator delete(void* block) noexcept {
+  keep_or_free(block, (malloc_usable_size(block) - odd_bytes) / grain);
+}
