@@ -38,6 +38,15 @@ class Table {
   AlignedVector<Entry> entries_;
 };
 
+template <class Entry>
+Table<Entry> transpose(const Table<Entry>& a) {
+  Table<Entry> result(a.columns(), a.rows());
+  for (int i = 0; i < a.rows(); ++i) {
+    for (int j = 0; j < a.columns(); ++j) result(j, i) = a(i, j);
+  }
+  return result;
+}
+
 /// Legendre coefficients by (mode, cell). A mode is contiguous, so loops vectorise across cells.
 template <Real T>
 using Field = Table<T>;

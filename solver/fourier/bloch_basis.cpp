@@ -8,14 +8,6 @@
 namespace convstudy::solver {
 namespace {
 
-ComplexMatrix<double> transposed_multiple(const ComplexMatrix<double>& matrix, double factor) {
-  ComplexMatrix<double> result(matrix.columns(), matrix.rows());
-  for (int i = 0; i < matrix.rows(); ++i) {
-    for (int j = 0; j < matrix.columns(); ++j) result(j, i) = matrix(i, j).scaled(factor);
-  }
-  return result;
-}
-
 /// out = the sum of x_i times row i
 CONVSTUDY_IN_KERNEL void combine_rows(const ComplexMatrix<double>& rows, const Complex<double>* x,
                                       Complex<double>* out) {
@@ -38,10 +30,12 @@ BlochBasis::BlochBasis(const UniformScheme& scheme)
     throw_if_stopped();
     const Eigensystem system = eigensystem(symbols.of({wave}));
     eigenvalues_.insert(eigenvalues_.end(), system.values.begin(), system.values.end());
-    vectors_.push_back(transposed_multiple(system.vectors, 1));
+    vectors_.push_back(transpose(system.vectors));
     // A wave stands for its conjugate too.
     const double share = (2 * wave % cells_ == 0 ? 1.0 : 2.0) / cells_;
-    inverses_.push_back(transposed_multiple(inverse(system.vectors), share));
+    for (Complex<double>& z : inverses_.emplace_back(transpose(inverse(system.vectors)))) {
+      z = z.scaled(share);
+    }
   }
 }
 

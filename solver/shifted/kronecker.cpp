@@ -145,14 +145,6 @@ Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
   return product;
 }
 
-Table<double> transpose(const Table<double>& a) {
-  Table<double> result(a.columns(), a.rows());
-  for (int i = 0; i < a.rows(); ++i) {
-    for (int j = 0; j < a.columns(); ++j) result(j, i) = a(i, j);
-  }
-  return result;
-}
-
 std::unique_ptr<Jacobian> kronecker_sum(const std::array<Table<double>, 2>& along,
                                         const std::vector<double>& masses) {
   const std::optional<Diagonalisation> x = diagonalise(along[0], masses);

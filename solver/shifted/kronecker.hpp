@@ -14,6 +14,4 @@ namespace convstudy::solver {
 /// a b
 [[nodiscard]] Table<double> matrix_product(const Table<double>& a, const Table<double>& b);
 
-[[nodiscard]] Table<double> transpose(const Table<double>& a);
-
 }  // namespace convstudy::solver
