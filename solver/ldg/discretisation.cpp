@@ -33,12 +33,12 @@ std::vector<double> cuts_for(const std::vector<double>& nodes, const Panels& pan
 
 template <Real T>
 Discretisation<T>::Discretisation(const Scheme& chosen, const Run& run, int num_points,
-                                  Features found)
+                                  Features found, int times_on_faces)
     : model(chosen.model),
       scheme(chosen),
       space(make_space<T>(model, scheme.weights, run)),
       points(num_points),
-      points_on_faces(num_points),
+      points_on_faces(times_on_faces * num_points),
       features(std::move(found)) {
   space.top_inverse_mass = top_inverse_mass(scheme.quadrature, run.k);
   if (model.axes() > 1) space_in_y = make_space<T>(model, scheme.weights, run, 1);

@@ -44,7 +44,9 @@ struct FaceLayout {
 template <Real T>
 struct Discretisation {
   /// `points` is the number of Gauss points for an integral that no rule gives exactly.
-  Discretisation(const Scheme& chosen, const Run& run, int num_points, Features found = {});
+  /// A face has so many times those.
+  Discretisation(const Scheme& chosen, const Run& run, int num_points, Features found = {},
+                 int times_on_faces = 1);
 
   const Model& model;
   const Scheme& scheme;

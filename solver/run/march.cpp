@@ -30,15 +30,19 @@ constexpr double an_hour = 3600;
 /// gets them in a later attempt.
 constexpr double enough_in_quad_double = 1e-44;
 
-/// Beyond this a face would cost far more than the cells beside it.
-constexpr int most_times_the_points_on_faces = 5;
-
 /// Fast waves are given up once they need this many steps for each of a plain first attempt, or
 /// this many steps times unknowns, which is about ten minutes.
 constexpr double steps_worth_a_plain_step = 2, most_work_on_fast_waves = 3e9;
 
 /// Fixed steps that amplify anything by this factor are unstable.
 constexpr double instability_factor = 1e3;
+
+/// A flux has kinks along a face, so its integral gains only about the square of the points.
+int times_the_points_on_faces(const Effort& effort) {
+  // Beyond this a face would cost far more than the cells beside it.
+  constexpr int most = 5;
+  return std::min(effort.rung + 1, most);
+}
 
 /// What the source alone would add by the end. Where the mesh cannot follow the solution, that can
 /// be far more than the solution's own size.
@@ -92,9 +96,7 @@ March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper, Traject
       stepper_(stepper),
       trajectories_(trajectories),
       discretisation_(plan.scheme, plan.run, quadrature_points(plan.model, plan.run.k, effort),
-                      plan.found.features) {
-  // A flux has kinks along a face, so its integral gains only about the square of the points.
-  discretisation_.points_on_faces *= std::min(effort.rung + 1, most_times_the_points_on_faces);
+                      plan.found.features, times_the_points_on_faces(effort)) {
   // A jump in the data must stay on its side of a node.
   if (effort.rung % 2 == 0 && !plan.model.has_jumps) shake_nodes();
 }
