@@ -77,6 +77,17 @@ class CommandLine(ProgramTest):
         self.write("taken", "")
         self.assertIn("cannot write", self.run_program("--example ks --out taken/x", 3).stderr)
 
+    def test_a_second_run_replaces_files_but_not_a_folder_in_their_place(self):
+        self.run_program("--example mixed --k 1 --out out")
+        self.run_program("--example mixed --k 2 --out out")
+        self.run_program("report out/results.json --out fresh")
+        self.assertEqual(self.read("out/tables.md"), self.read("fresh/tables.md"))
+        (self.folder / "out/tables.md").unlink()
+        (self.folder / "out/tables.md").mkdir()
+        self.assertIn("cannot write", self.run_program("--example mixed --out out", 3).stderr)
+        self.assertTrue((self.folder / "out/tables.md").is_dir())
+        self.assertEqual(list((self.folder / "out").glob(".*.tmp")), [])
+
     def test_orders_reads_standard_input_and_checks(self):
         table = "N,e\n10,4e-2\n20,1e-2\n40,2.5e-3\n"
         self.run_program("orders - --expected 2 --check", input=table)

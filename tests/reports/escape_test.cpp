@@ -8,6 +8,7 @@ namespace {
 TEST(Escape, LatexPrintsCommandsAsText) {
   EXPECT_EQ(escape_latex(R"(\input{a_b} 5% & $#)"), R"(\textbackslash{}input\{a\_b\} 5\% \& \$\#)");
   EXPECT_EQ(escape_latex("[a--b]\n"), "{[}a-{}-b{]} ");
+  EXPECT_EQ(escape_latex("1.5e-3 to--4"), "1.5e-3 to-{}-4");
   EXPECT_EQ(escape_latex("θ é 中"), R"($\theta$ é {[}U+4E2D{]})");
 }
 

@@ -5,6 +5,7 @@
 
 #include "solver/expression/disc.hpp"
 #include "solver/expression/evaluator.hpp"
+#include "solver/interface/references.hpp"
 #include "solver/run/attempt.hpp"
 #include "tests/solver/fixture.hpp"
 
@@ -167,6 +168,23 @@ TEST(Features, AKinkMayMove) {
   EXPECT_NEAR(
       error.value.value_or(0) / solve(unforced, {2, 8, 1, 1, {0.3}}).errors.at(0).value.value_or(1),
       1, 1e-4);
+}
+
+// The runs of a problem share their surveys and samples.
+TEST(Features, ARunDoesNotDependOnThoseBeforeIt) {
+  const Problem problem{.right = 1,
+                        .exact = "2 + sin(2*pi*x)*(1 + tanh(200*(t - 0.15)))/2",
+                        .equation_text = "u_t + u*u_x = u_xx"};
+  std::vector<convstudy::Run> runs{
+      {1, 8, 1, 1, {0.1}}, {1, 8, 1, 1, {0.2}}, {2, 5, 2, 2, {0.1, 0.2}}, {1, 4, 0.75, 1, {0.2}}};
+  runs.back().method.precision = Precision::quad_double;
+  References shared(problem);
+  for (const auto& run : runs) {
+    const Solution later = shared.solve(run), alone = solve(problem, run);
+    ASSERT_TRUE(alone.errors.at(0).resolved);
+    EXPECT_EQ(later.coefficients, alone.coefficients);
+    EXPECT_EQ(later.errors.at(0).uncertainty, alone.errors.at(0).uncertainty);
+  }
 }
 
 TEST(Features, WhatCannotBeFollowedIsMarkedWithItsReason) {

@@ -30,6 +30,18 @@ TEST(Kernels, QuadDoubleSumsAndProductsAreAsGoodAsQDs) {
   }
 }
 
+TEST(Kernels, TheLargestMagnitudeMissesNoEntryAndKeepsANan) {
+  for (int place = 0; place < 19; ++place) {
+    Field<dd_real> field(1, 19);
+    std::ranges::fill(field, dd_real(2.0));
+    field(0, place) = -3.0;
+    EXPECT_EQ(largest_magnitude(field), 3);
+    field(0, (place + 1) % 19) = -infinity;
+    field(0, place) = std::nan("");
+    EXPECT_TRUE(std::isnan(largest_magnitude(field)));
+  }
+}
+
 template <class T>
 class BatchFunctions : public ::testing::Test {};
 using WideReals = ::testing::Types<dd_real, qd_real>;
