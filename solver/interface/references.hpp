@@ -8,7 +8,7 @@
 
 namespace convstudy::solver {
 
-struct Knowledge;
+struct KnownSizes;
 class Model;
 class Reference;
 
@@ -27,7 +27,7 @@ class References {
   Reference& reference_for(const Run& run, const std::vector<int>& variables);
 
   Problem problem_;
-  std::shared_ptr<Knowledge> knowledge_;
+  std::shared_ptr<KnownSizes> sizes_;
   std::mutex mutex_;
   std::map<double, std::shared_ptr<const Model>> models_;
   std::map<std::vector<double>, std::shared_ptr<Reference>> known_;

@@ -161,7 +161,7 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 }  // namespace
 
 References::References(Problem problem)
-    : problem_(std::move(problem)), knowledge_(std::make_shared<Knowledge>()) {}
+    : problem_(std::move(problem)), sizes_(std::make_shared<KnownSizes>()) {}
 
 const Model& References::first_model(double final_time) {
   const std::lock_guard lock(mutex_);
@@ -192,7 +192,7 @@ Solution References::solve(const Run& run) {
   require_times(run);
   const Model model = first_model(run.times.back());
   validate(model, run);
-  Plan plan(model, run, *knowledge_);
+  Plan plan(model, run, *sizes_);
   Reference* reference =
       needs_reference(model, run, run.times.back()) ? &reference_for(run, plan.variables) : nullptr;
   if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;

@@ -75,8 +75,8 @@ Panels panels_at(const Tape& function, const Model& model, double time) {
 
 class Finder {
  public:
-  Finder(const Scheme& scheme, const Run& run, double budget, KnownSurveys& known)
-      : scheme_(scheme), model_(scheme.model), run_(run), budget_(budget), known_(known) {}
+  Finder(const Scheme& scheme, const Run& run, double budget)
+      : scheme_(scheme), model_(scheme.model), run_(run), budget_(budget) {}
 
   Findings find() && {
     add_solution();
@@ -97,10 +97,7 @@ class Finder {
 
  private:
   std::vector<Slab> slabs_of(const Tape& function, const Region& region, std::string_view name) {
-    // Lines may be the nodes of one mesh, which are too many to keep.
-    std::optional<std::vector<Slab>> slabs = region.left == region.right && model_.axes() == 1
-                                                 ? survey(function, region, budget_)
-                                                 : known_.of(function, region, budget_);
+    std::optional<std::vector<Slab>> slabs = survey(function, region, budget_);
     if (!slabs) {
       throw Doubt{fmt::format("the features of {} are too many or too narrow to follow", name)};
     }
@@ -203,15 +200,14 @@ class Finder {
   const Model& model_;
   const Run& run_;
   double budget_;
-  KnownSurveys& known_;
   Findings found_;
 };
 
 }  // namespace
 
-Findings find_features(const Scheme& scheme, const Run& run, double budget, KnownSurveys& known) {
+Findings find_features(const Scheme& scheme, const Run& run, double budget) {
   try {
-    return Finder(scheme, run, budget, known).find();
+    return Finder(scheme, run, budget).find();
   } catch (const Doubt& doubt) {
     return {.doubt = doubt.reason};
   }

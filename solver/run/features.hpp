@@ -19,8 +19,8 @@ struct Findings {
 };
 
 /// The scheme must outlive the findings.
-[[nodiscard]] Findings find_features(const Scheme& scheme, const Run& run, double budget,
-                                     KnownSurveys& known);
+[[nodiscard]] Findings find_features(const Scheme& scheme, const Run& run,
+                                     double budget = survey_budget);
 
 /// By how much the exact solution fails to solve the equation by itself. It is 0 only if every
 /// feature of the solution has been looked at.

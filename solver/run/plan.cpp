@@ -40,7 +40,7 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
 
 }  // namespace
 
-Plan::Plan(const Model& checked_model, const Run& checked_run, Knowledge& known,
+Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known,
            std::optional<double> highest_wave)
     : model(checked_model),
       run(checked_run),
@@ -76,11 +76,11 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, Knowledge& known,
   is_linear_in_time = degree_of_exact(model, uses_t).value_or(2) <= 1;
 }
 
-void Plan::look(double budget, Knowledge& known) {
-  found = find_features(scheme, run, budget, known.surveys);
+void Plan::look(double budget, KnownSizes& known) {
+  found = find_features(scheme, run, budget);
   // On a copy, since the order in which a graph grows shows in the last bits of quad-double.
-  const Sizes& sizes = known.sizes.get(
-      {run.times, found.marks}, [&] { return sizes_in(Model(model), run.times, found.marks); });
+  const Sizes& sizes = known.get({run.times, found.marks},
+                                 [&] { return sizes_in(Model(model), run.times, found.marks); });
   extent = sizes.extent;
   profiles = sizes.profiles;
   if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);

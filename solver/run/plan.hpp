@@ -30,15 +30,12 @@ struct Split {
   double plain_steps;  ///< Those of a first attempt without it.
 };
 
-/// What the runs of one problem have learnt about it.
-struct Knowledge {
-  KnownSurveys surveys;
-  Memo<std::pair<std::vector<double>, Marks>, Sizes> sizes;  ///< By times and marks.
-};
+/// What the runs of one problem have sampled, by their times and marks.
+struct KnownSizes : Memo<std::pair<std::vector<double>, Marks>, Sizes> {};
 
 /// A run, with what has been learnt about it before any step is taken.
 struct Plan {
-  Plan(const Model& checked_model, const Run& checked_run, Knowledge& known,
+  Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known,
        std::optional<double> highest_wave = {});
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
@@ -76,7 +73,7 @@ struct Plan {
   [[nodiscard]] double final_time() const { return run.times.back(); }
 
  private:
-  void look(double budget, Knowledge& known);
+  void look(double budget, KnownSizes& known);
 };
 
 }  // namespace convstudy::solver

@@ -70,7 +70,7 @@ bool is_better(const ComputedSolution& computed, const ComputedSolution* other) 
 
 Reference::Reference(const Problem& problem, const Run& run)
     : model_(problem), first_(first_run(model_, run)) {
-  const Plan plan(model_, first_, knowledge_, wave_limit(model_, first_));
+  const Plan plan(model_, first_, sizes_, wave_limit(model_, first_));
   size_ = plan.extent.size;
   if (first_.time_error_only) return;
   // A cell holds two panels of the forcing or the coefficients at most.
@@ -184,7 +184,7 @@ std::optional<Reference::Rung> Reference::plan_rung() {
       estimated_memory(describe(model_), rung.run, rung.effort.precision) > available_memory()) {
     return std::nullopt;
   }
-  const Plan plan(model_, rung.run, knowledge_, wave_limit(model_, rung.run));
+  const Plan plan(model_, rung.run, sizes_, wave_limit(model_, rung.run));
   if (!plan.found.doubt.empty()) return std::nullopt;
   const Stepper stepper = stepper_without_time_error(plan);
   rung.effort.step_factor = 1;
@@ -225,7 +225,7 @@ void Reference::try_fewer_steps(Rung& rung, const Plan& plan) {
 }
 
 void Reference::climb(Rung& rung) {
-  const Plan plan(model_, rung.run, knowledge_, wave_limit(model_, rung.run));
+  const Plan plan(model_, rung.run, sizes_, wave_limit(model_, rung.run));
   Outcome outcome = Outcome::ok;
   Trajectories& trajectories = trajectories_[rung.run.cells];
   if (trajectories_.size() > 2) trajectories_.erase(trajectories_.begin());

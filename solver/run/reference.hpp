@@ -55,7 +55,7 @@ class Reference {
 
   std::mutex mutex_;
   Model model_;
-  Knowledge knowledge_;
+  KnownSizes sizes_;
   Run first_;
   double size_ = 0;
   double spared_ = 1;  ///< By what factor the steps have been cut.

@@ -1,7 +1,5 @@
 #include "solver/run/survey.hpp"
 
-#include <bit>
-
 #include <deque>
 
 #include "solver/expression/disc.hpp"
@@ -170,25 +168,6 @@ std::optional<std::vector<Slab>> survey(const Tape& function, const Region& regi
 void sort_distinct(std::vector<double>& values) {
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
-const std::optional<std::vector<Slab>>& KnownSurveys::of(const Tape& function, const Region& region,
-                                                         double budget) {
-  std::vector<std::uint64_t> key;
-  const auto add = [&](std::initializer_list<double> numbers) {
-    for (const double number : numbers) key.push_back(std::bit_cast<std::uint64_t>(number));
-  };
-  add({region.left, region.right, region.start, region.end, region.bottom, region.top, budget});
-  for (const Tape* tape = &function; tape != nullptr; tape = tape->root.get()) {
-    key.insert(key.end(), {tape->nodes.size(), tape->outputs.size()});
-    key.insert(key.end(), tape->outputs.begin(), tape->outputs.end());
-    for (const Node& node : tape->nodes) {
-      for (const int part : {static_cast<int>(node.op), node.a, node.b, node.index})
-        key.push_back(part);
-      add({node.value[0], node.value[1], node.value[2], node.value[3]});
-    }
-  }
-  return known_.get(key, [&] { return survey(function, region, budget); });
 }
 
 bool has_moving_jumps(const Tape& function) {

@@ -4,9 +4,6 @@
 
 #include <optional>
 
-#include <cstdint>
-
-#include "solver/core/memo.hpp"
 #include "solver/ldg/discretisation.hpp"
 
 namespace convstudy::solver {
@@ -34,16 +31,6 @@ inline constexpr double survey_budget = 1e7;
 /// `has_moving_jumps`.
 [[nodiscard]] std::optional<std::vector<Slab>> survey(const Tape& function, const Region& region,
                                                       double budget = survey_budget);
-
-/// Makes each survey once, for all the runs of a problem. Safe in several threads.
-class KnownSurveys {
- public:
-  [[nodiscard]] const std::optional<std::vector<Slab>>& of(const Tape& function,
-                                                           const Region& region, double budget);
-
- private:
-  Memo<std::vector<std::uint64_t>, std::optional<std::vector<Slab>>> known_;
-};
 
 [[nodiscard]] bool has_moving_jumps(const Tape& function);
 

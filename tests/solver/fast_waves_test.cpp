@@ -52,7 +52,7 @@ TEST_P(CarriedApart, TheyEndWhereStepsThatFollowThemDo) {
   run.norms = {"linf"};
   run.method.initial = "l2";
   const Model model(problem);
-  Knowledge known;
+  KnownSizes known;
   Plan plan(model, run, known);
   ASSERT_TRUE(worthwhile_split(plan));
   const Attempt followed =

@@ -95,7 +95,7 @@ struct Case {
   /// choices.
   [[nodiscard]] std::vector<Reading> told(const Solution& found) const {
     const Model model(problem);
-    Knowledge known;
+    KnownSizes known;
     Plan plan(model, run, known);
     const Panels panels = in_x ? in_x->edges() : Panels{0, 0.25, 0.5, 0.75, 1};
     const auto always = [&](double /*time*/) { return panels; };
