@@ -20,6 +20,9 @@ namespace {
 /// first attempts of the run.
 constexpr double least_patience = 0.4, patience_in_attempts = 20;
 
+/// A step damps a stiff mode by a modest factor, and those of a jump are as large as the jump.
+constexpr double fewest_steps_from_a_jump = 9;
+
 Policy policy_for(const Plan& plan) {
   Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
   // Two groups of stages would not share a Krylov polynomial, and would double the memory. They
@@ -64,13 +67,16 @@ void explain_missing_values(Solution& solution, const Run& run) {
 Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   Policy policy = policy_for(plan);
   policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
+  const double first_steps = total_steps(schedule(plan, {}, stepper));
+  if (plan.model.starts_with_jumps && stepper == Stepper::implicit && first_steps > 0 && !plan.dt) {
+    policy.start.step_factor = std::max(1.0, fewest_steps_from_a_jump / first_steps);
+  }
   Trajectories trajectories;
   const auto try_with = [&](const Effort& effort) {
     return attempt(plan, effort, stepper, &trajectories);
   };
   if (reference == nullptr) return resolve(policy, try_with);
 
-  const double first_steps = total_steps(schedule(plan, {}, stepper));
   const double patience = std::max(
       least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper, first_steps));
   Reference::Wanted wanted(

@@ -15,8 +15,6 @@ constexpr double most_radians_per_step = 12;
 
 /// A step damps a stiff mode by only a modest factor, so the start needs several.
 constexpr double fewest_first_steps = 3;
-/// The stiff modes of a jump are as large as the jump itself.
-constexpr double fewest_steps_from_a_jump = 9;
 
 /// For a wave that turns through `phase` radians in all. What a step takes from it grows as the
 /// 15th power of the step's length, so that a long run needs slightly shorter ones.
@@ -126,8 +124,7 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
   }
   const bool is_runge_kutta = stepper != Stepper::implicit && stepper != Stepper::fourier;
   const double step = is_runge_kutta ? longest_step(plan) : 0;
-  const double first_steps =
-      plan.model.starts_with_jumps ? fewest_steps_from_a_jump : fewest_first_steps;
+
   const std::vector<double> none;
   double start = 0;
   std::size_t measured = 0;
@@ -137,7 +134,7 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
     if (stepper == Stepper::implicit && interval > 0) {
       if (in_unit_time < 0) in_unit_time = steps_in_unit_time(plan, effort, measured);
       const double fewest =
-          std::max(start == 0 ? first_steps : 1.0, std::ceil(interval * in_unit_time));
+          std::max(start == 0 ? fewest_first_steps : 1.0, std::ceil(interval * in_unit_time));
       add_implicit_steps(start, stop, interval / fewest,
                          follow == Follow::features ? plan.found.times : none, stops);
     } else if (const double count = is_runge_kutta ? count_steps(interval, step) : 0;
