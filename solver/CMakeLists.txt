@@ -71,6 +71,7 @@ convstudy_library(solver
   manufactured/code.cpp
   manufactured/languages.cpp
   manufactured/manufacture.cpp
+  measure/breakpoints.cpp
   measure/computed.cpp
   measure/error_function.cpp
   measure/error_samples.cpp

@@ -6,11 +6,15 @@ namespace {
 /// A panel holds up to a whole wave, and a cell that is not cut mostly far less.
 constexpr int extra_points_on_panels = 6;
 
-/// A point this close to a node, for their size, is that node but for rounding.
-bool is_on_a_node(const std::vector<double>& nodes, double x) {
-  const double rounding = 1e-13 * std::max(std::abs(nodes.front()), std::abs(nodes.back()));
-  const auto next = std::ranges::lower_bound(nodes, x - rounding);
-  return next == nodes.end() || *next <= x + rounding;
+/// The edge of a panel this close to a node, for their size, is that node but for rounding.
+constexpr double rounding_of_edges = 1e-13;
+
+template <Real T>
+bool is_inside_a_cell(const std::vector<T>& nodes, const T& x, double share_of_rounding) {
+  const double rounding =
+      share_of_rounding * std::max(magnitude(nodes.front()), magnitude(nodes.back()));
+  const auto next = std::lower_bound(nodes.begin(), nodes.end(), x - rounding);
+  return next != nodes.begin() && next != nodes.end() && *next > x + rounding;
 }
 
 }  // namespace
@@ -25,7 +29,7 @@ std::vector<double> cuts_for(const std::vector<double>& nodes, const Panels& pan
     }
     if (nodes[j + 1] - nodes[j] <= narrowest * (1 + 1e-9)) continue;
     for (std::size_t edge = first; edge < p; ++edge) {
-      if (!is_on_a_node(nodes, panels[edge])) cuts.push_back(panels[edge]);
+      if (is_inside_a_cell(nodes, panels[edge], rounding_of_edges)) cuts.push_back(panels[edge]);
     }
   }
   return cuts;
@@ -90,15 +94,16 @@ Cubature<T> Discretisation<T>::cubature(const Panels& panels, unsigned at_nodes)
 
 template <Real T>
 Cubature<T> Discretisation<T>::cubature_of_data(const Panels& panels,
-                                                const std::vector<qd_real>& breakpoints,
+                                                const Breakpoints<T>& breakpoints,
                                                 unsigned at_nodes) const {
   Axes axes = axes_with(panels, points, at_nodes, scheme.quadrature);
-  for (const qd_real& point : breakpoints) {
-    if (!is_on_a_node(nodes_[0], leading(point)) && !scheme.quadrature) {
-      axes[0].cuts.push_back(convert<T>(point));
+  for (int a = 0; a < model.axes() && !scheme.quadrature; ++a) {
+    std::vector<T>& cuts = axes[a].cuts;
+    for (const T& point : breakpoints[a]) {
+      if (is_inside_a_cell(along(a).mesh.nodes, point, epsilon<T>)) cuts.push_back(point);
     }
+    std::sort(cuts.begin(), cuts.end());
   }
-  std::sort(axes[0].cuts.begin(), axes[0].cuts.end());
   return {axes, space.k};
 }
 

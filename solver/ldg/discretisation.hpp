@@ -12,6 +12,10 @@ namespace convstudy::solver {
 /// rule, from one end to the other. Without any, the cells serve.
 using Panels = std::vector<double>;
 
+/// Along each axis.
+template <Real T>
+using Breakpoints = std::array<std::vector<T>, 2>;
+
 /// The panels of everything that a run integrates over space.
 struct Features {
   std::function<Panels(double time)> of_source = [](double) { return Panels(); };
@@ -80,7 +84,7 @@ struct Discretisation {
 
   /// For a source or initial data, which are also cut at the breakpoints.
   [[nodiscard]] Cubature<T> cubature_of_data(const Panels& panels,
-                                             const std::vector<qd_real>& breakpoints = {},
+                                             const Breakpoints<T>& breakpoints = {},
                                              unsigned at_nodes = 0) const;
   /// For the rests of the stages.
   [[nodiscard]] Cubature<T> cubature_of_rests(int copies) const;

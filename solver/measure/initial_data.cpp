@@ -3,6 +3,7 @@
 #include "solver/core/dense.hpp"
 #include "solver/ldg/projection.hpp"
 #include "solver/ldg/tensor.hpp"
+#include "solver/measure/breakpoints.hpp"
 #include "solver/measure/exact_state.hpp"
 #include "solver/plain/catalogue.hpp"
 #include "solver/text/names.hpp"
@@ -82,7 +83,7 @@ Field<T> by_interpolant(const Start<T>& start) {
 template <Real T>
 Field<T> projected_start(const Discretisation<T>& on, int unknown, unsigned at_nodes) {
   Cubature<T> rule =
-      on.cubature_of_data(on.features.of_initial_value, on.model.breakpoints, at_nodes);
+      on.cubature_of_data(on.features.of_initial_value, breakpoints_of(on), at_nodes);
   return projected(rule, on_grid(on.model, {on.model.start()[unknown]}, rule.grid(), T(0)).row(0));
 }
 

@@ -170,7 +170,27 @@ TEST(Features, AKinkMayMove) {
       1, 1e-4);
 }
 
-// The runs of a problem share their surveys and samples.
+// Diffusion leaves an error so small that the last digits of the jump's place show in it.
+TEST(Features, AJumpIsPlacedToTheWorkingPrecision) {
+  for (const std::string place : {"1", "sqrt(2)", "pi/2", "1.5707963267948966"}) {
+    Problem problem{.right = "2*pi",
+                    .exact = fmt::format("(pi - {})/(2*pi)", place),
+                    .derive_source = false,
+                    .initial_value = fmt::format("step(x - {}) - step(x - pi)", place),
+                    .equation_text = "u_t = 3*u_xx"};
+    for (int n = 1; n < 6; ++n) {
+      problem.exact += fmt::format(
+          " + exp(-3*{0}^2*t)*(sin({0}*(x - {1})) - sin({0}*(x - pi)))/({0}*pi)", n, place);
+    }
+    // The scheme conserves the mean, which is all that a long time leaves.
+    const MeasuredError error =
+        solve(problem, {1, 8, 1, 1, {15}, {Variable::u}, {"cell_average"}}).errors.at(0);
+    EXPECT_TRUE(error.resolved) << place;
+    EXPECT_LT(error.value.value_or(1), 1e-20) << place;
+  }
+}
+
+// The runs of a problem share their samples.
 TEST(Features, ARunDoesNotDependOnThoseBeforeIt) {
   const Problem problem{.right = 1,
                         .exact = "2 + sin(2*pi*x)*(1 + tanh(200*(t - 0.15)))/2",
