@@ -243,9 +243,7 @@ Model::Model(const Problem& problem)
     return std::ranges::any_of(graph.nodes_of(expressions),
                                [&](int node) { return is_switch(graph[node].op); });
   };
-  exact_has_jumps = has_switch(exact);
-  starts_with_jumps = has_switch(initial_value);
-  has_jumps = exact_has_jumps || starts_with_jumps;
+  has_jumps = (exact_has_jumps = has_switch(exact)) || has_switch(start());
   for (const Unknown& unknown : unknowns) has_jumps |= has_switch({unknown.rate});
   (is_steady ? pose_steady : pose)(*this, problem);
 }

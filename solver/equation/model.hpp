@@ -51,7 +51,6 @@ class Model {
   std::vector<qd_real> breakpoints;  ///< Ascending.
   /// Whether some expression, or the exact solution, has a step, a sign or a floor.
   bool has_jumps = false, exact_has_jumps = false;
-  bool starts_with_jumps = false;  ///< Whether an initial value of its own has one.
 
   /// The matrices C_0 ... C_n in the linearisation  u_t + C_0 u + C_1 u_x + ... = 0,  as functions
   /// of u, for a wave in each of several directions. The first are the axes.

@@ -68,7 +68,8 @@ Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   Policy policy = policy_for(plan);
   policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
   const double first_steps = total_steps(schedule(plan, {}, stepper));
-  if (plan.model.starts_with_jumps && stepper == Stepper::implicit && first_steps > 0 && !plan.dt) {
+  if (plan.extent.starts_with_jumps && stepper == Stepper::implicit && first_steps > 0 &&
+      !plan.dt) {
     policy.start.step_factor = std::max(1.0, fewest_steps_from_a_jump / first_steps);
   }
   Trajectories trajectories;

@@ -111,6 +111,40 @@ std::vector<double> mean_coefficients(const Model& model, const Tape& tape, doub
   return means;
 }
 
+/// The most by which an unknown's initial value differs from its data, or from the other end.
+double jump_at_the_ends(const Model& model) {
+  double largest = 0;
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    const Span& span = model.domain[axis];
+    const std::vector<double> ends{leading(span.low), leading(span.high)},
+        other(model.axes() - 1, model.domain[model.axes() - 1 - axis].place(spread(1)));
+    const auto at_ends = [&](int function) {
+      return evaluate_at(model.tape({function}),
+                         axis == 0 ? grid_of(ends, other) : grid_of(other, ends), 0.0);
+    };
+    for (int c = 0; c < model.size(); ++c) {
+      const Table<double> inner = at_ends(model.initial_value[c]);
+      if (model.periodic) largest = std::max(largest, std::abs(inner(0, 0) - inner(0, 1)));
+      for (const Side side : {left_side, right_side}) {
+        const auto data = span.given[side].find(model.variable(c, 0));
+        if (data == span.given[side].end()) continue;
+        const Table<double> outer = at_ends(data->second);
+        largest = std::max(largest, std::abs(inner(0, side) - outer(0, side)));
+      }
+    }
+  }
+  return largest;
+}
+
+bool starts_with_jumps(const Model& model, double size) {
+  // The trace of a smaller one, which is about its square, is far below any tolerance.
+  constexpr double least_share = 1e-5;
+  return !model.initial_value.empty() && !model.is_steady &&
+         (std::ranges::any_of(model.graph.nodes_of(model.initial_value),
+                              [&](int node) { return is_switch(model.graph[node].op); }) ||
+          jump_at_the_ends(model) > least_share * size);
+}
+
 /// Closes in on the largest difference between neighbours, along one axis. A young fold is too
 /// narrow to be sampled.
 Place steepest_place(const Model& model, const Tape& function, std::vector<double> along, int axis,
@@ -178,6 +212,7 @@ Extent extent(const Model& model, double final_time, Marks marks) {
   for (Extent::Range& range : result.coefficients) {
     if (range.low > range.high) range = {};
   }
+  result.starts_with_jumps = starts_with_jumps(model, result.size);
   bool damping_varies = false;
   for (int d = 2; d <= model.order(); d += 2) {
     damping_varies |= result.coefficients[d].low < result.coefficients[d].high;

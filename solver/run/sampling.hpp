@@ -23,6 +23,8 @@ struct Extent {
   double nonlinear_speed = 0;       ///< The largest of convection, less its constant part.
   std::vector<double> means{};      ///< Of each c_d over space and time, where the damping of one
                                     ///< unknown varies on an interval.
+  /// Whether an initial value of its own jumps, inside or against what lies beyond an end.
+  bool starts_with_jumps = false;
 };
 
 [[nodiscard]] Extent extent(const Model& model, double final_time, Marks marks = {});

@@ -165,7 +165,7 @@ Layer initial_layer(const Plan& plan) {
     if (std::ranges::any_of(model.coefficients[0][d], uses_an_unknown)) nonlinear += rate;
   }
   // The stiff modes of a jump are no small error, but as large as the solution.
-  if (model.starts_with_jumps) return {nonlinear > 0 ? all : 0, false};
+  if (plan.extent.starts_with_jumps) return {nonlinear > 0 ? all : 0, false};
   return {nonlinear > least_share * all ? all : 0, nonlinear < faint_share * all};
 }
 

@@ -187,12 +187,14 @@ TEST(Equations, TheInitialLayerLeavesItsTrace) {
 // Convection is a tiny share of the stiffest rate here, but a jump's stiff modes are not small.
 TEST(Equations, TheLayerOfAJumpLeavesItsTraceInAnyNonlinearEquation) {
   Problem problem = typed("u_t + u*u_x + u_xx + u_xxxx = 0", "0", false);
-  problem.initial_value = "step(x - pi/2) - step(x - pi)";
-  convstudy::Run run{1, 12, 1.3, 0.7, {1}};
-  const double by_long_steps = solve(problem, run).coefficients.at(4).at(0);
-  run.times.clear();
-  for (int i = 60; i >= 0; --i) run.times.push_back(std::pow(0.8, i));
-  EXPECT_NEAR(by_long_steps, solve(problem, run).coefficients.at(4).at(0), 1e-8);
+  for (const char* start : {"step(x - pi/2) - step(x - pi)", "x/6"}) {
+    problem.initial_value = start;
+    convstudy::Run run{1, 12, 1.3, 0.7, {1}};
+    const double by_long_steps = solve(problem, run).coefficients.at(4).at(0);
+    run.times.clear();
+    for (int i = 60; i >= 0; --i) run.times.push_back(std::pow(0.8, i));
+    EXPECT_NEAR(by_long_steps, solve(problem, run).coefficients.at(4).at(0), 1e-8) << start;
+  }
 }
 
 TEST(Equations, AnImplicitSolutionHasTheWorkingPrecision) {
