@@ -37,13 +37,12 @@ void CirculantSolver::solve_column(int wave_in_y) {
   for (int i = 0; i < cells_; ++i) {
     std::copy_n(spectrum_.row(i * cells_ + wave_in_y), n, column_.row(i));
   }
-  
+
   vectorised_by_eights([&]<class Eight>() {
     fourier_transform(column_.row(0), n, roots_, false, scratch_);
     for (int i = 0; i < cells_; ++i) {
       const LaneMatrix& inverse = inverses_[wave_in_y * cells_ + i];
-      apply<Eight, Image::set>({inverse.row(0), n, n}, column_.row(i),
-                       image_.row(i));
+      apply<Eight, Image::set>({inverse.row(0), n, n}, column_.row(i), image_.row(i));
     }
     fourier_transform(image_.row(0), n, roots_, true, scratch_);
   });

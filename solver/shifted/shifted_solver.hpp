@@ -20,7 +20,7 @@ class ShiftedSolver final : public ShiftedSolve {
   void sweep_down(LaneComplex* end);
   /// The signals at the left end of one leaf and at the right end of another, as one vector.
   template <class Eight>
-LaneComplex* gather(int first, int last, int offset = 0);
+  LaneComplex* gather(int first, int last, int offset = 0);
 
   int width_;
   Factors factors_;
