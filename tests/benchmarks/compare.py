@@ -82,7 +82,9 @@ def beside_baselines(program: Path, last_release: Path) -> float:
     # In turns, since the machine may be busy for seconds at a time.
     rounds = [measure([peer("scipy_tables.py")], 0)
               + measure([ours(TABLES), command_of(last_release, TABLES)], 15) for _ in range(9)]
-    scipy, tables, released = (Cost(*map(statistics.median, zip(*costs))) for costs in zip(*rounds))
+    scipy, tables, released = (
+        Cost(statistics.median(cost.seconds for cost in costs), costs[0].megabytes)
+        for costs in zip(*rounds))
     print_row(f"`{TABLES}`", tables, "SciPy", scipy)
     print_row("the same", tables, "1.1.0", released)
     cost, other = measure([ours("--example mixed"), peer("fenicsx_mixed.py")], 5)
