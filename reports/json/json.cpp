@@ -89,12 +89,11 @@ void append_scalar(std::string& out, const Json& json) {
     append_string(out, json.get_ref<const std::string&>());
   } else if (json.is_boolean()) {
     out += json.get<bool>() ? "true" : "false";
-  } else if (json.is_null()) {
-    out += "null";
-  } else if (!json.is_number_float()) {
+  } else if (json.is_number_integer()) {
     out += json.dump();
-  } else if (const double number = json.get<double>(); std::isfinite(number)) {
-    fmt::format_to(std::back_inserter(out), "{}", number + 0.0);  // -0 would be read back as 0
+  } else if (json.is_number_float() && std::isfinite(json.get<double>())) {
+    // -0 would be read back as 0.
+    fmt::format_to(std::back_inserter(out), "{}", json.get<double>() + 0.0);
   } else {
     out += "null";
   }

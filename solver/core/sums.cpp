@@ -69,8 +69,9 @@ double largest_magnitude(const T* values, int count) {
   std::int64_t largest = 0;
   vectorised([=, &largest] {
     std::int64_t bits = 0;
-    for (int i = 0; i < count; ++i)
+    for (int i = 0; i < count; ++i) {
       bits = std::max(bits, std::bit_cast<std::int64_t>(magnitude(values[i])));
+    }
     largest = bits;
   });
   return std::bit_cast<double>(largest);
