@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/expression/separation.hpp"
+#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 namespace {
