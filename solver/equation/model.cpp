@@ -239,12 +239,8 @@ Model::Model(const Problem& problem)
   read_domain(*this, problem);
   read_solution(*this, problem);
   linearise(*this);
-  const auto has_switch = [&](const std::vector<int>& expressions) {
-    return std::ranges::any_of(graph.nodes_of(expressions),
-                               [&](int node) { return is_switch(graph[node].op); });
-  };
-  has_jumps = (exact_has_jumps = has_switch(exact)) || has_switch(start());
-  for (const Unknown& unknown : unknowns) has_jumps |= has_switch({unknown.rate});
+  has_jumps = (exact_has_jumps = has_switch(graph, exact)) || has_switch(graph, start());
+  for (const Unknown& unknown : unknowns) has_jumps |= has_switch(graph, {unknown.rate});
   (is_steady ? pose_steady : pose)(*this, problem);
 }
 

@@ -152,6 +152,11 @@ int Graph::substitute(int expression, const std::function<std::optional<int>(int
   return moved[expression];
 }
 
+bool has_switch(const Graph& graph, const std::vector<int>& expressions) {
+  return std::ranges::any_of(graph.nodes_of(expressions),
+                             [&](int node) { return is_switch(graph[node].op); });
+}
+
 std::optional<double> polynomial_degree(const Graph& graph, int expression, unsigned in,
                                         double of_u) {
   constexpr double unbounded = std::numeric_limits<double>::infinity();

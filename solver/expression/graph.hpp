@@ -122,6 +122,9 @@ class Graph {
   std::map<std::tuple<Op, int, int, int>, int> operations_;
 };
 
+/// Whether some expression has a step, a sign or a floor.
+[[nodiscard]] bool has_switch(const Graph& graph, const std::vector<int>& expressions);
+
 /// A bound on the degree, if the expression is written as a polynomial in what `in` names. The
 /// unknown and its derivatives have the degree `of_u`.
 [[nodiscard]] std::optional<double> polynomial_degree(const Graph& graph, int expression,

@@ -140,8 +140,7 @@ bool starts_with_jumps(const Model& model, double size) {
   // The trace of a smaller one, which is about its square, is far below any tolerance.
   constexpr double least_share = 1e-5;
   return !model.initial_value.empty() && !model.is_steady &&
-         (std::ranges::any_of(model.graph.nodes_of(model.initial_value),
-                              [&](int node) { return is_switch(model.graph[node].op); }) ||
+         (has_switch(model.graph, model.initial_value) ||
           jump_at_the_ends(model) > least_share * size);
 }
 
