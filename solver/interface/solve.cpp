@@ -67,10 +67,10 @@ void explain_missing_values(Solution& solution, const Run& run) {
 Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   Policy policy = policy_for(plan);
   policy.is_affordable = [&](const Effort& effort) { return is_affordable(plan, effort, stepper); };
-  const double first_steps = total_steps(schedule(plan, {}, stepper));
-  if (plan.extent.starts_with_jumps && stepper == Stepper::implicit && first_steps > 0 &&
-      !plan.dt) {
-    policy.start.step_factor = std::max(1.0, fewest_steps_from_a_jump / first_steps);
+  const auto first_steps = [&] { return total_steps(schedule(plan, {}, stepper)); };
+  if (plan.extent.starts_with_jumps && stepper == Stepper::implicit && !plan.dt) {
+    const double steps = first_steps();
+    if (steps > 0) policy.start.step_factor = std::max(1.0, fewest_steps_from_a_jump / steps);
   }
   Trajectories trajectories;
   const auto try_with = [&](const Effort& effort) {
@@ -79,7 +79,7 @@ Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   if (reference == nullptr) return resolve(policy, try_with);
 
   const double patience = std::max(
-      least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper, first_steps));
+      least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper, first_steps()));
   Reference::Wanted wanted(
       plan.run.times.size(),
       std::vector(plan.model.order() + 1, std::numeric_limits<double>::infinity()));
