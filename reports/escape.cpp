@@ -75,7 +75,7 @@ bool is_accented_letter(char32_t code) {
 }
 
 bool is_alphanumeric(char32_t code) {
-  return (code >= '0' && code <= '9') || ((code | 0x20U) >= 'a' && (code | 0x20U) <= 'z');
+  return code < 0x80 && std::isalnum(static_cast<int>(code)) != 0;
 }
 
 /// As most cells are. No format gives any of its characters a meaning.
