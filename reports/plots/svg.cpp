@@ -159,7 +159,6 @@ class PanelPainter {
   void paint_heat(const HeatMap& map) {
     const Shading shading = shade(map);
     std::array<std::string, num_shades + 1> paths;
-
     for (const Patch& patch : shading.patches) {
       const Point a = place(patch.low), b = place(patch.high);
       paths[patch.shade + 1] +=

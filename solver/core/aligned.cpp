@@ -14,7 +14,6 @@ constexpr std::size_t cache_line = 64;
 /// With small pages, the first touch of a large array costs more than the arithmetic on it.
 void prefer_huge_pages([[maybe_unused]] unsigned char* start, [[maybe_unused]] std::size_t bytes) {
 #if defined(MADV_HUGEPAGE) && !defined(CONVSTUDY_FALLBACKS)
-
   if (bytes < huge_page) return;
   const std::size_t into_page = reinterpret_cast<std::uintptr_t>(start) % sysconf(_SC_PAGESIZE);
   madvise(start - into_page, bytes + into_page, MADV_HUGEPAGE);

@@ -37,7 +37,6 @@ void CirculantSolver::solve_column(int wave_in_y) {
   for (int i = 0; i < cells_; ++i) {
     std::copy_n(spectrum_.row(i * cells_ + wave_in_y), n, column_.row(i));
   }
-
   vectorised_by_eights([&]<class Eight>() {
     fourier_transform(column_.row(0), n, roots_, false, scratch_);
     for (int i = 0; i < cells_; ++i) {

@@ -124,7 +124,6 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
   }
   const bool is_runge_kutta = stepper != Stepper::implicit && stepper != Stepper::fourier;
   const double step = is_runge_kutta ? longest_step(plan) : 0;
-
   const std::vector<double> none;
   double start = 0;
   std::size_t measured = 0;

@@ -21,7 +21,8 @@ struct Factors {
     std::ptrdiff_t up, down;  ///< Where its matrices start.
   };
 
-  std::vector<Stretch> stretches;  ///< Parts before wholes, and from left to right.
+  /// Parts before wholes, and leaves from left to right. Alike cells give the shortest first.
+  std::vector<Stretch> stretches;
   /// A leaf's emission; a junction's inner_from_inner, left_from_inner and right_from_inner.
   AlignedVector<LaneComplex> up;
   /// A leaf's response; a junction's inner_from_outer.
