@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "reports/lookup.hpp"
 #include "reports/verdicts.hpp"
@@ -172,12 +173,18 @@ std::vector<std::string> check_failures(const Results& results) {
 
 std::vector<std::string> run_failures(const Results& results) {
   std::vector<std::string> failures;
+  std::set<std::string> quoted;
   for (const Series& series : results.series) {
     const std::string prefix = prefix_for(series);
     for (const Level& level : series.levels) {
       if (level.status == "ok") continue;
-      failures.push_back(
-          fmt::format("{}{}: {}", prefix, reports::name_of(series, level), level.message));
+      // The lines after the first quote the solver, which often fails alike on every mesh.
+      std::string message = level.message;
+      const std::size_t end = message.find('\n');
+      if (end != std::string::npos && !quoted.insert(message.substr(end)).second) {
+        message.replace(end, std::string::npos, " the same as above");
+      }
+      failures.push_back(fmt::format("{}{}: {}", prefix, reports::name_of(series, level), message));
     }
   }
   for (const History& history : results.histories) {

@@ -84,11 +84,10 @@ class Accuracy(ProgramTest):
         self.assertEqual([level["status"] for level in stable["levels"]], ["ok", "ok"])
 
     def test_the_manuals_study_files_reach_their_orders(self):
-        # These need Octave and FEniCSx, and have tests of their own that skip without them.
-        elsewhere = {"heat.json", "poisson.json"}
+        # A study of another solver needs other programs, and has its test in test_solvers.py.
         files = sorted(path for path in (ROOT / "docs/examples").glob("*.json")
-                       if path.name not in elsewhere)
-        self.assertGreaterEqual(len(files), 4)
+                       if '"command"' not in path.read_text())
+        self.assertGreaterEqual(len(files), 3)
         for path in files:
             self.assertNotIn("warning", self.run_program([path, "--check"]).stderr)
 
