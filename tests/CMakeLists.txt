@@ -14,6 +14,7 @@ if(CONVSTUDY_TESTS)
   convstudy_test_program(convstudy_tests
     release/headers_1_0_test.cpp
     release/headers_1_1_test.cpp
+    release/headers_1_2_test.cpp
     reports/escape_test.cpp
     reports/json_test.cpp
     solver/controller_test.cpp

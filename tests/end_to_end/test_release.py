@@ -1,47 +1,81 @@
 """The commands of each release still give the results that it saved."""
+import copy
 import json
+import re
 import shutil
 import unittest
 
+from frozen import differences
 from program import ROOT, ProgramTest
 
-# On three meshes, an order that is rising above the expected one shows no limit.
-CHANGED_VERDICTS = {("1.0.0", "periodic"): 6, ("1.0.0", "dirichlet"): 1, ("1.1.0", "biharmonic"): 2}
+RELEASES = ROOT / "tests/release"
+
+# What has been changed on purpose, as patterns for "RELEASE NAME PATH: SAVED -> NOW".
+CHANGES = [
+    # On three meshes, an order that is rising above the expected one shows no limit.
+    r"1.0.0 periodic \S+\.([uq]\.(radau|flux)|[pr]\.cell_average)\.verdict: pass -> not_settled",
+    r"1.0.0 dirichlet \S+\.radau_derivative\.verdict: pass -> not_settled",
+    r"1.1.0 biharmonic \S+\.siac(_linf)?\.verdict: pass -> not_settled",
+    # "all" takes in every norm that exists, and a command names its options in a fixed order.
+    r"1.0.0 (periodic \.settings\.norms|heat \.command): .*",
+    # A flux map also follows the pair with the least error.
+    r"1.0.0 fluxmap (\.histories|\.baselines\S+_rank): .*",
+    # An iteration stops once the value is resolved. Release 1.2.0 bounds these uncertainties.
+    r"(1.0.0 burgers|1.1.0 kdv|1.1.0 biharmonic) \S+\.uncertainty: .*",
+    # A nonlinear run steps through its initial layer.
+    r"1.1.0 ends \S+\.steps: 5 -> 8",
+]
 
 
-def paths_in(value, path=""):
-    """The path of every field of a JSON value."""
-    if isinstance(value, dict):
-        return {path}.union(*(paths_in(item, f"{path}.{key}") for key, item in value.items()))
-    if isinstance(value, list):
-        return {path}.union(*(paths_in(item, path + "[]") for item in value))
-    return {path}
+def unexpected_changes(release, name, saved, now):
+    # Since the earlier releases, fields have been added. The last one's may also lack pictures.
+    lines = [f"{release} {name} {path}: {before} -> {after}"
+             for path, before, after in differences(saved, now)
+             if before is not None or (release == "1.2.0" and path != ".pictures")]
+    return [line for line in lines if not any(re.fullmatch(known, line) for known in CHANGES)]
 
 
 class Release(ProgramTest):
     def test_the_first_release(self):
-        self.check_values_verdicts_and_fields("1.0.0", 14)
+        self.check("1.0.0", 14)
 
     def test_the_second_release(self):
-        self.check_values_verdicts_and_fields("1.1.0", 10)
+        self.check("1.1.0", 10)
 
-    def check_values_verdicts_and_fields(self, release, count):
-        shutil.copytree(ROOT / "tests/release" / release, self.folder, dirs_exist_ok=True)
+    def test_the_third_release(self):
+        self.check("1.2.0", 87)
+
+    def check(self, release, count):
+        shutil.copytree(RELEASES / release, self.folder, dirs_exist_ok=True)
         commands = dict(line.split(": ") for line in self.read("commands.txt").splitlines())
         self.assertEqual(len(commands), count)
         for name, command in commands.items():
             with self.subTest(command):
                 saved, now = json.loads(self.read(name + ".results.json")), self.results(command)
-                self.assertEqual(paths_in(saved) - paths_in(now), set())
-                self.assertEqual(now["format_version"], saved["format_version"])
-                self.write("now.json", now)
-                changed = CHANGED_VERDICTS.get((release, name), 0)
-                changes = self.results(f"diff {name}.results.json now.json --tolerance 1e-5",
-                                       min(changed, 1))["changes"]
-                if "--norms all" in command:  # It takes in every norm that exists.
-                    changes = [change for change in changes if change["change"] != "appeared"]
-                self.assertEqual([(change["before"], change["after"]) for change in changes],
-                                 [("pass", "not_settled")] * changed)
+                self.assertEqual(unexpected_changes(release, name, saved, now), [])
+
+    def test_the_comparison_finds_each_kind_of_change(self):
+        saved = json.loads((RELEASES / "1.2.0/heat.results.json").read_text())
+        level = "series", 0, "levels", 1
+        error = *level, "errors", "u", "l2"
+        for path, change in [
+            ((*error, "value"), lambda value: value * 1.0001),
+            ((*error, "value"), lambda value: None),
+            ((*error, "uncertainty"), lambda _: 1e-9),
+            ((*error, "resolved"), lambda _: False),
+            ((*level, "errors", "u"), lambda norms: {"flux": norms["flux"]}),
+            ((*level, "steps"), lambda steps: 2 * steps),
+            ((*level, "precision"), lambda _: "dd"),
+            ((*level, "stepper"), lambda _: "fourier"),
+            (("warnings",), lambda _: ["new"]),
+            (("scheme", 1, "flux"), lambda flux: flux + " + 1"),
+            (("series",), lambda _: []),
+        ]:
+            now = parent = copy.deepcopy(saved)
+            for key in path[:-1]:
+                parent = parent[key]
+            parent[path[-1]] = change(parent[path[-1]])
+            self.assertNotEqual(unexpected_changes("1.2.0", "heat", saved, now), [], path)
 
 
 if __name__ == "__main__":
