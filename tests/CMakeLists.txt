@@ -24,6 +24,7 @@ if(CONVSTUDY_TESTS)
     solver/features_test.cpp
     solver/identities_test.cpp
     solver/kernels_test.cpp
+    solver/linearisation_test.cpp
     solver/memory_test.cpp
     solver/plane_test.cpp
     solver/reference_test.cpp
@@ -31,6 +32,7 @@ if(CONVSTUDY_TESTS)
     solver/symbol_test.cpp
     solver/systems_test.cpp
     solver/time_test.cpp
+    solver/work_test.cpp
     study/input_test.cpp
     study/judge_test.cpp
     study/library_test.cpp

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <string_view>
 
 #include "solver/core/complex.hpp"
 #include "solver/core/eight.hpp"
@@ -64,6 +65,8 @@ class Jacobian {
   virtual ~Jacobian() = default;
 
   [[nodiscard]] virtual std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const = 0;
+  /// Of the linear solver.
+  [[nodiscard]] virtual std::string_view name() const = 0;
 };
 
 }  // namespace convstudy::solver

@@ -77,6 +77,7 @@ class SparseJacobian final : public Jacobian {
     if (is_real(shift)) return std::make_unique<SparseSolve<double>>(matrix_, order_, shift);
     return std::make_unique<SparseSolve<std::complex<double>>>(matrix_, order_, shift);
   }
+  [[nodiscard]] std::string_view name() const override { return "sparse"; }
 
  private:
   std::vector<int> order_;

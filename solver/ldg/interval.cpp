@@ -35,6 +35,7 @@ class IntervalJacobian final : public Jacobian {
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
     return std::make_unique<ShiftedSolver>(cells_, shift);
   }
+  [[nodiscard]] std::string_view name() const override { return "condensation"; }
 
  private:
   Linearisation cells_;

@@ -4,6 +4,7 @@
 #include "solver/ldg/interval.hpp"
 #include "solver/ldg/periodic_rectangle.hpp"
 #include "solver/ldg/source.hpp"
+#include "solver/plain/work.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -37,6 +38,7 @@ class LdgSystem final : public System<T> {
   }
 
   void apply(const Field<T>& u, Field<T>& rate) override {
+    ++work_done.evaluations;
     operator_.compute_stages(u);
     operator_.set_rate(source_ ? &source_->modes() : nullptr, rate);
   }
@@ -57,6 +59,8 @@ class LdgSystem final : public System<T> {
   }
 
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
+    ++work_done.factorisations;
+    work_done.linear_solvers.insert(jacobian_->name());
     return jacobian_->factor(shift);
   }
 

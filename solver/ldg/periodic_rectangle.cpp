@@ -111,6 +111,7 @@ class FrozenJacobian final : public Jacobian {
     if (product_) return std::make_unique<KrylovSolver>(frozen_, product_, shift);
     return std::make_unique<CirculantSolver>(frozen_, shift);
   }
+  [[nodiscard]] std::string_view name() const override { return product_ ? "gmres" : "circulant"; }
 
  private:
   UniformScheme frozen_;

@@ -8,6 +8,7 @@
 #include "solver/ldg/ldg_system.hpp"
 #include "solver/ldg/source.hpp"
 #include "solver/measure/initial_data.hpp"
+#include "solver/plain/work.hpp"
 #include "solver/run/cost.hpp"
 #include "solver/run/failure.hpp"
 #include "solver/run/stability.hpp"
@@ -227,6 +228,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
         effort_.iteration_error < 0 ? enough : std::min(enough, effort_.iteration_error);
   }
   if (trajectories_ != nullptr) trajectories_->own = {};
+  ++work_done.marches;
   auto integrator = make_integrator(u, steps);
   Solution solution{.steps = plan_.model.is_steady ? 0 : static_cast<std::int64_t>(steps)};
   double time = 0;

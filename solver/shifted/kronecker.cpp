@@ -103,6 +103,7 @@ class KroneckerSum final : public Jacobian {
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
     return std::make_unique<KroneckerSolve>(axes_, shift);
   }
+  [[nodiscard]] std::string_view name() const override { return "kronecker"; }
 
  private:
   std::shared_ptr<const Axes> axes_;
