@@ -35,17 +35,22 @@ Field<T> close(const Space<T>& space, int variable, Field<T> v, const std::vecto
   for (int j = 0; j < n; ++j) gap[j] = target.empty() ? -gap[j] : target[j + 1] - gap[j];
 
   // Sweep so that c = gap / pivot + ratio * (the c before it). If periodic, |ratio| < 1.
-  const bool leftward = space.mesh.periodic ? w > 0.5 : space.from_left[variable];
+  const bool leftward =
+      space.mesh.periodic && !space.has_printed_end_rows ? w > 0.5 : space.from_left[variable];
   const T inverse_pivot = 1.0 / (leftward ? w : sign * (1.0 - w));
   const T ratio = -(leftward ? sign * (1.0 - w) : w) * inverse_pivot;
-  const auto cell = [&](int step) { return leftward ? n - 1 - step : step; };
+  const auto cell = [&](int step) {
+    return leftward ? n - 1 - step : (step + int{space.has_printed_end_rows}) % n;
+  };
   const Addend<T> scaled[] = {{gap.data(), inverse_pivot}};
   AlignedVector<T> parts(n);
   weighted_sum<T>(nullptr, scaled, parts.data(), n);
   const auto own_part = [&](int j) { return parts[leftward ? j : (j + n - 1) % n]; };
 
   T c;
-  if (space.mesh.periodic) {
+  if (space.has_printed_end_rows) {
+    c = leftward ? gap[n - 1] : sign * gap[0];
+  } else if (space.mesh.periodic) {
     // One turn from zero leaves the last value short by ratio^N times itself.
     T last = 0;
     vectorised([&] {

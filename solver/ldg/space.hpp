@@ -19,6 +19,8 @@ struct Space {
   std::vector<bool> from_left;  ///< Where each variable's projection starts, without periodicity.
   int inner = 1;                ///< The numbers in each coefficient.
   double top_inverse_mass = 2 * k + 1;
+  /// Projections then have the end rows of the matrices that the paper prints in its Section 5.
+  bool has_printed_end_rows = false;
 
   [[nodiscard]] int cells() const { return mesh.cells(); }
   [[nodiscard]] Field<T> zero_field(int copies = 1) const {

@@ -130,6 +130,7 @@ template <Real T>
 struct Recipe : InitialCondition {
   Field<T> (*build)(const Start<T>&);
   LastCorrection last = LastCorrection::as_stated;
+  bool has_printed_end_rows = false;
 };
 
 template <Real T>
@@ -147,6 +148,10 @@ constexpr Recipe<T> recipes[] = {
     {{"gauss", Needs::nothing, false, {}}, by_interpolation<T, PointRule::gauss>},
     {{"lobatto", Needs::nothing, false, {}}, by_interpolation<T, PointRule::lobatto>},
     {{"equispaced", Needs::nothing, false, {}}, by_interpolation<T, PointRule::equispaced>},
+    {{"reversed_matrices", Needs::corrections, false, {}},
+     by_correction<T>,
+     LastCorrection::reversed,
+     true},
 };
 
 }  // namespace
@@ -158,8 +163,9 @@ const std::vector<InitialCondition>& initial_conditions() {
 }
 
 template <Real T>
-Field<T> initial_data(const Discretisation<T>& on, std::string_view name, int corrections) {
+Field<T> initial_data(Discretisation<T> on, std::string_view name, int corrections) {
   const Recipe<T>& recipe = find_named(recipes<T>, "initial condition", name);
+  on.space.has_printed_end_rows = recipe.has_printed_end_rows;
   ExactState<T> exact(on, T(0), corrections, recipe.last);
   Field<T> state = on.zero_state();
   for (int c = 0; c < on.model.size(); ++c) {
@@ -168,8 +174,7 @@ Field<T> initial_data(const Discretisation<T>& on, std::string_view name, int co
   return state;
 }
 
-#define INSTANTIATE(T) \
-  template Field<T> initial_data(const Discretisation<T>&, std::string_view, int);
+#define INSTANTIATE(T) template Field<T> initial_data(Discretisation<T>, std::string_view, int);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -59,7 +59,7 @@ std::vector<Option> make_options() {
   const std::vector<Option> before{
       {"example", "NAME", problems | for_source, Option::argument, "", names_of(study::example_files())},
       {"table", "LIST", for_paper, Option::argument, "only these tables, such as 2 or 1..6, and no figure", {}, true},
-      {"as-printed", "", for_paper, Option::argument, "start Tables 1 and 2 from the initial data that print points to"},
+      {"as-printed", "", for_paper, Option::argument, "start Tables 1 to 3 from the initial data that print points to"},
   };
   const std::vector<Option> after{
       {"h", "COLUMN", for_orders, Option::argument, "the column of mesh widths, by name or number"},

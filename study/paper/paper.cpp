@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "reports/json/json.hpp"
 #include "study/against/concordance.hpp"
 #include "study/common/embedded.hpp"
 #include "study/common/messages.hpp"
@@ -37,8 +38,11 @@ constexpr TableDefinition definitions[] = {
      "2.5 million RK3 steps. The paper does not state them; they are inferred from its printed "
      "values."},
     {"mixed", "1..3", "mixed boundary conditions",
-     "Nearly all differences are in flux and cell_average, by up to 2.6 times. Other initial data "
-     "move them as much, and none that was tried matches."},
+     "Nearly all differences are in flux and cell_average, by up to 2.6 times. Both are sensitive "
+     "to the initial data, and --as-printed leaves six differences.",
+     "reversed_matrices",
+     "With the initial data 'reversed_matrices' every value for k = 1 matches, and six others "
+     "differ. The paper does not state them; they are inferred from its printed values."},
     {"dirichlet", "1..3", "Dirichlet boundary conditions",
      "The paper states no initial data. Its errors are up to 220 times larger than the method's, "
      "at similar orders. The large differences, all at odd k, act like a fault of the initial data "
@@ -154,7 +158,8 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
     settings.emplace_back("figure1", histories.settings);
   }
   results.settings = to_json(settings);
-  if (!overrides.empty()) {
+  if (std::ranges::any_of(overrides,
+                          [](const auto& entry) { return !entry.first.ends_with("digits"); })) {
     results.notes.emplace_back(
         "Options have changed the method. What is said of each table holds without them.");
   }
@@ -174,11 +179,13 @@ std::vector<std::string> reference_failures(const Results& results,
                                      read_values(reference ? *reference : paper_file("reference")),
                                  as_printed =
                                      reference ? stated : read_values(paper_file("as_printed"));
+  const reports::Json settings = reports::parse_json(results.settings);
   std::vector<std::string> failures;
   for (const Concordance& entry : results.concordance) {
-    const bool is_as_printed = std::ranges::any_of(results.tables, [&](const PaperTable& table) {
-      return table.table == entry.table && contains(table.finding, "inferred from its printed");
-    });
+    const std::string table = fmt::format("table{}", entry.table);
+    const bool is_as_printed =
+        entry.table >= 1 && entry.table <= std::ssize(definitions) && settings.contains(table) &&
+        settings[table].value("initial", "-") == definitions[entry.table - 1].printed_initial;
     const std::vector<Concordance>& values = is_as_printed ? as_printed : stated;
     const auto known = std::ranges::find_if(values, [&](const Concordance& other) {
       return other.table == entry.table && other.k == entry.k && other.cells == entry.cells &&

@@ -11,7 +11,7 @@
 namespace convstudy::study {
 
 /// The given tables, or for none all of them and the figure. `overrides` change the method.
-/// `as_printed` starts Tables 1 and 2 from the initial data that are inferred from print.
+/// `as_printed` starts Tables 1 to 3 from the initial data that are inferred from print.
 [[nodiscard]] Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrides,
                             const Execution& execution);
 

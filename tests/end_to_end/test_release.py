@@ -22,6 +22,8 @@ CHANGES = [
     r"1.0.0 fluxmap (\.histories|\.baselines\S+_rank): .*",
     # An iteration stops once the value is resolved. Release 1.2.0 bounds these uncertainties.
     r"(1.0.0 burgers|1.1.0 kdv|1.1.0 biharmonic) \S+\.uncertainty: .*",
+    # The search tries every initial condition that exists.
+    r"1.2.0 against \.search\.tried: .*",
     # A nonlinear run steps through its initial layer.
     r"1.1.0 ends \S+\.steps: 5 -> 8",
 ]

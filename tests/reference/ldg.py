@@ -6,6 +6,7 @@ It shares no code with convstudy. It needs Debian's python3-{numpy,scipy,sympy,m
 """
 from __future__ import annotations
 
+import copy
 import functools
 from dataclasses import dataclass
 from typing import Any, Iterator
@@ -205,6 +206,22 @@ class Scheme:
             )
         return c
 
+    def close_as_printed(self, c: np.ndarray, d: int, target: np.ndarray) -> np.ndarray:
+        """As `close`, with the matrices of the paper's Section 5 and the periodic right side."""
+        w, s, c, n = self.weights[d], self.sign[-1], c.copy(), self.cells
+        c[:, -1] = mpfr(0)
+        b = target[1:] - w * c.sum(1) - (1 - w) * np.roll(c @ self.sign, -1)
+        top = c[:, -1]
+        if d % 2:
+            top[1] = s * b[0]
+            for j in range(1, n):
+                top[(j + 1) % n] = s * (b[j] - w * top[j]) / (1 - w)
+        else:
+            top[-1] = b[-1]
+            for j in reversed(range(n - 1)):
+                top[j] = (b[j] - (1 - w) * s * top[j + 1]) / w
+        return c
+
     @functools.cache
     def projection(self, d: int, t: mpfr, in_t: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """The L2 and the generalized Gauss-Radau projection of variable d."""
@@ -260,6 +277,10 @@ class Scheme:
                     / 2
                 )
             return u
+        if kind == "reversed_matrices":
+            twin = copy.copy(self)
+            setattr(twin, "close", twin.close_as_printed)
+            return twin.initial("reversed")
         if kind in ("l2", "ggr"):
             return self.projection(0, t)[kind == "ggr"]
         if kind == "interpolant":

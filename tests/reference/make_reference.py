@@ -27,7 +27,7 @@ TABLES = {
 # For each file, the tables that start from other initial data.
 FILES: dict[str, dict[str, str]] = {
     "reference.csv": {},
-    "as_printed.csv": {"1": "reversed", "2": "reversed_theta"},
+    "as_printed.csv": {"1": "reversed", "2": "reversed_theta", "3": "reversed_matrices"},
 }
 
 
