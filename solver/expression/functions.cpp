@@ -20,7 +20,12 @@ int reciprocal(Graph& graph, int a) {
 
 int square_root(Graph& graph, int a) { return graph.power(a, graph.constant(0.5)); }
 
-int positive_part(Graph& graph, int a) { return graph.multiply(a, graph.apply(Op::step, a)); }
+/// One value if a >= b, and else the other. Nothing cancels, so a bound on the result is sharp.
+int choose(Graph& graph, int a, int b, int if_greater, int otherwise) {
+  const int is_greater = graph.apply(Op::step, graph.subtract(a, b));
+  return graph.add(graph.multiply(if_greater, is_greater),
+                   graph.multiply(otherwise, graph.subtract(Graph::one, is_greater)));
+}
 
 constexpr NamedFunction all_functions[] = {
     {"sin", primitive<Op::sin>},
@@ -50,10 +55,8 @@ constexpr NamedFunction all_functions[] = {
      [](Graph& g, int a, int b) {
        return g.subtract(a, g.multiply(b, g.apply(Op::floor, g.divide(a, b))));
      }},
-    {"min", nullptr,
-     [](Graph& g, int a, int b) { return g.subtract(a, positive_part(g, g.subtract(a, b))); }},
-    {"max", nullptr,
-     [](Graph& g, int a, int b) { return g.add(b, positive_part(g, g.subtract(a, b))); }},
+    {"min", nullptr, [](Graph& g, int a, int b) { return choose(g, a, b, b, a); }},
+    {"max", nullptr, [](Graph& g, int a, int b) { return choose(g, a, b, a, b); }},
 };
 
 }  // namespace
