@@ -56,8 +56,9 @@ std::string failure_of_fixed_steps(const Plan& plan, Outcome outcome, double tim
 
 std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, double time) {
   if (plan.model.is_steady) {
-    return "Newton's method did not converge: the problem may have no solution on this mesh, or "
-           "several; use a finer mesh, or an `initial_value` near the solution";
+    return "Newton's method found no solution from its start. Try a finer mesh, or an "
+           "`initial_value` "
+           "near the solution; if neither helps, the problem may have none";
   }
   if (plan.excess_growth * time > 1) {
     return fmt::format(
