@@ -28,6 +28,7 @@ convstudy_library(solver
   expression/evaluator.cpp
   expression/functions.cpp
   expression/graph.cpp
+  expression/identity.cpp
   expression/implicit.cpp
   expression/notation.cpp
   expression/parser.cpp
@@ -96,6 +97,7 @@ convstudy_library(solver
   run/reference_run.cpp
   run/sampling.cpp
   run/schedule.cpp
+  run/sharpness.cpp
   run/stability.cpp
   run/steppers.cpp
   run/survey.cpp

@@ -61,7 +61,7 @@ if(CONVSTUDY_TESTS)
       ENVIRONMENT CONVSTUDY=${program} SKIP_RETURN_CODE 77)
   endfunction()
   foreach(name IN ITEMS accuracy against any_solver architecture browser command_line equations
-                        evidence fields flux general latex manual notation other_papers outside paper
+                        evidence families fields flux general latex manual notation other_papers outside paper
                         parallel reading reference release saved saved_runs shaping simulated source
                         sweeps systems tables trust vectors verdicts vtk)
     convstudy_end_to_end(${name} ${name})

@@ -100,12 +100,12 @@ double ErrorCells::uncertainty_of(const Error& error) const {
 
 Text ErrorCells::doubted(const Text& number, const Error& error) const {
   add_footnote(
-      table_,
-      Text("*", "$^*$") +
-          (error.uncertainty ? " Not resolved to the digits shown: its uncertainty can change the "
-                               "last of them. Show fewer."
-                             : " The errors were given with too few digits for all of these. Show "
-                               "fewer."));
+      table_, Text("*", "$^*$") +
+                  (error.uncertainty
+                       ? " Not resolved to the digits shown: its uncertainty can change the "
+                         "last of them. Run the study with these digits, or if you did, show fewer."
+                       : " The errors were given with too few digits for all of these. Show "
+                         "fewer."));
   return marked(number);
 }
 

@@ -248,6 +248,12 @@ int Model::read_function(std::string_view field, std::string_view text) {
   return parse_field(field, [&] { return parse_expression(graph, text, scope); });
 }
 
+bool Model::is_linear() const {
+  return std::ranges::all_of(unknowns, [&](const Unknown& unknown) {
+    return polynomial_degree(graph, graph.expand(unknown.rate), 0).value_or(2) <= 1;
+  });
+}
+
 std::string Model::name_of(int variable) const {
   const int d = variable / size();
   const Unknown& unknown = unknowns[variable % size()];

@@ -66,6 +66,7 @@ class Model {
   [[nodiscard]] int axes() const { return static_cast<int>(domain.size()); }
   [[nodiscard]] int size() const { return static_cast<int>(unknowns.size()); }
   [[nodiscard]] bool has_exact() const { return !exact.empty(); }
+  [[nodiscard]] bool is_linear() const;
   /// The number of a derivative of an unknown, among those along one axis.
   [[nodiscard]] int variable(int unknown, int derivative) const {
     return derivative * size() + unknown;

@@ -85,10 +85,13 @@ std::vector<std::string> Analysis::reading() const {
 
 std::vector<WrittenStage> Analysis::written_scheme(const Run& run) const {
   Model model = *model_;
-  model.has_source = needs_source(model, run.times.back(), true);
+  // A run keeps a source that is zero without a proof, but a reader need not be told of it.
+  model.has_source &= surveyed_residual(model, run.times.back()).relative > 0;
   return write_scheme(Scheme(model, run.method, run.theta, run.lambda),
                       written_weights(*model_, run.method, run.lambda));
 }
+
+bool Analysis::solves_the_equation() const { return solver::solves_the_equation(*model_); }
 
 Residual Analysis::residual(double final_time) const {
   return surveyed_residual(*model_, final_time);

@@ -49,6 +49,8 @@ class Analysis {
   /// The scheme of a run, with its weights as expressions.
   [[nodiscard]] std::vector<WrittenStage> written_scheme(const Run& run) const;
 
+  /// Whether it is proved that the exact solution needs no source.
+  [[nodiscard]] bool solves_the_equation() const;
   [[nodiscard]] Residual residual(double final_time) const;
   /// A jump or a kink of the exact solution that no solution of the equation has, in words.
   [[nodiscard]] std::optional<std::string> stray_jump(double final_time) const;

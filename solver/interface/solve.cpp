@@ -30,6 +30,7 @@ Policy policy_for(const Plan& plan) {
   policy.allows_many_stages = plan.model.axes() == 1 && !plan.split;
   policy.start.skips_faint_layer = true;
   policy.blames_stalls_on_rounding = !plan.split;
+  policy.digits = plan.run.method.digits;
   policy.steps_are_fixed = plan.dt.has_value();
   const Precision asked = plan.run.method.precision;
   if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;
@@ -44,7 +45,8 @@ void tighten(Reference::Wanted& wanted, const Run& run, const std::vector<Readin
     const auto time = std::ranges::find(run.times, reading.what.time) - run.times.begin();
     const double size = std::max({measured.value, reading.implausible_below, reading.zero_within});
     double& entry = wanted[time][measured.derivative];
-    entry = std::min(entry, share_of_reference * tolerance * size / measured.gain);
+    entry = std::min(
+        entry, share_of_reference * allowed_uncertainty(size, run.method.digits) / measured.gain);
   }
 }
 
@@ -53,14 +55,20 @@ void explain_missing_values(Solution& solution, const Run& run) {
     return !error.value && error.uncertainty > 0;
   });
   if (first == solution.errors.end()) return;
-  solution.message = run.time_error_only ? "the solution without time error does not converge on "
-                                           "this mesh; use a coarser mesh or an earlier final time"
-                                         : fmt::format(
-                                               "the reference solution does not converge at t = "
-                                               "{:g}, as happens past a shock or where the "
-                                               "solution is not smooth; use an earlier final time "
-                                               "or smoother data, or give `exact`",
-                                               first->time);
+  if (run.time_error_only) {
+    solution.message =
+        "the solution without time error does not converge on this mesh; use a coarser mesh or an "
+        "earlier final time";
+  } else if (first->time == 0) {
+    solution.message =
+        "the reference solution does not converge, as happens where the solution is not smooth; "
+        "use smoother data, or give `exact`";
+  } else {
+    solution.message = fmt::format(
+        "the reference solution does not converge at t = {:g}, as happens past a shock or where "
+        "the solution is not smooth; use an earlier final time or smoother data, or give `exact`",
+        first->time);
+  }
 }
 
 /// `reference` is null if the formula serves. Otherwise the errors say how good it must be.

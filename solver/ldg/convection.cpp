@@ -7,6 +7,8 @@ namespace {
 
 /// Where f has an inflection between the traces, its speed may vanish twice between them.
 constexpr int parts_at_an_inflection = 8;
+/// A jump across more features of f than this belongs to a run that is blowing up.
+constexpr double most_features = 1e3;
 constexpr int max_sonic_passes = 120;
 
 template <Real T>
@@ -21,6 +23,7 @@ Convection<T>::Convection(const Discretisation<T>& on, int stage, int copies)
     : choice_(on.scheme.weights.flux_of(on.model.stages.list[stage])),
       size_(on.model.size()),
       copies_(copies),
+      narrowest_in_u_(on.features.narrowest_in_u),
       periodic_(on.model.periodic),
       takes_outer_value_(on.scheme.weights.takes_outer_value),
       is_along_faces_(on.model.axes() > 1),
@@ -197,7 +200,8 @@ typename Convection<T>::State Convection<T>::state_at(int entry, const T& u) {
 /// The least f between the traces if they rise, and else the greatest.
 template <Real T>
 T Convection<T>::godunov(int entry, const State& minus, const State& plus) {
-  const bool inflects = differ_in_sign(minus.curvature, plus.curvature);
+  const double features = std::min(magnitude(plus.u - minus.u) / narrowest_in_u_, most_features);
+  const bool inflects = differ_in_sign(minus.curvature, plus.curvature) || features > 0.25;
   if (!inflects && !differ_in_sign(minus.speed, plus.speed)) {
     const double speed = leading(minus.speed) + leading(plus.speed);
     if (speed != 0) return speed > 0 ? minus.f : plus.f;
@@ -205,7 +209,7 @@ T Convection<T>::godunov(int entry, const State& minus, const State& plus) {
   const bool rises = minus.u <= plus.u;
   const auto better = [&](const T& a, const T& b) { return (a < b) == rises ? a : b; };
   T best = better(minus.f, plus.f);
-  const int parts = inflects ? parts_at_an_inflection : 1;
+  const int parts = inflects ? parts_at_an_inflection * (1 + static_cast<int>(features)) : 1;
   State from = minus;
   for (int i = 1; i <= parts; ++i) {
     const State to =

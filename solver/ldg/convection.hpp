@@ -44,6 +44,7 @@ class Convection {
   FluxChoice choice_;
   std::vector<T> weights_;
   int size_, copies_;
+  double narrowest_in_u_;
   bool periodic_, takes_outer_value_;
   bool is_along_faces_;  ///< A trace is then a polynomial along its face, and so is a flux.
   Cubature<T> faces_;

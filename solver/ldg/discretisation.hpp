@@ -21,7 +21,8 @@ struct Features {
   std::function<Panels(double time)> of_source = [](double) { return Panels(); };
   std::function<Panels(double time)> of_solution = of_source;
   Panels of_initial_value{}, of_coefficients{};
-  Panels along_y{};  ///< Of all of those, at all times.
+  Panels along_y{};                  ///< Of all of those, at all times.
+  double narrowest_in_u = infinity;  ///< The width of the narrowest feature of a nonlinear term.
 };
 
 /// The edges at which cells must be cut: those in a cell that is wider than a panel that it meets.

@@ -4,6 +4,7 @@
 
 #include "solver/measure/error_samples.hpp"
 #include "solver/run/march.hpp"
+#include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 
@@ -16,6 +17,12 @@ constexpr double confirms_degree_k = 1e-9, confirms_degree_2k = 1e-45;
 /// Superconvergence squares the relative error at best. Constants and short times are allowed this
 /// much more.
 constexpr double margin_of_superconvergence = 1e-8;
+
+/// Amplified round-off below this share of the allowed uncertainty need not be measured.
+constexpr double harmless_share = 0.01;
+/// A nonlinear equation may carry any small error to the same stable state, on which attempts then
+/// agree. That is suspected once it has amplified so strongly, and an error is this share of u.
+constexpr double strong_amplification = 1e4, leaving_share = 0.01;
 
 /// Measures an attempt's errors wherever it stops.
 template <Real T>
@@ -51,6 +58,7 @@ class Observer {
 
  private:
   Attempt report(Solution solution) {
+    const std::string doubt = solution.outcome == Outcome::ok ? count_amplification() : "";
     for (const Reading& reading : readings_) {
       if (solution.outcome != Outcome::ok || !reading.measurement ||
           std::isfinite(reading.measurement->value)) {
@@ -63,7 +71,36 @@ class Observer {
           reading.what.norm);
     }
     solution.samples = std::exchange(samples_, {});
-    return {std::move(solution), std::exchange(readings_, {})};
+    return {std::move(solution), std::exchange(readings_, {}), {}, doubt};
+  }
+
+  /// Adds the round-off that the equation amplifies, which attempts may share. Returns why their
+  /// agreement would prove nothing, if that is so.
+  std::string count_amplification() {
+    std::string doubt;
+    for (Reading& reading : readings_) {
+      const double time = reading.what.time, bound = amplification_bound(plan_, time);
+      if (!reading.measurement || bound == 1) continue;
+      const double value = reading.measurement->value, rounding = reading.rounding_level;
+      reading.amplification = bound;
+      const bool has_left = value > leaving_share * reading.measurement->gain * plan_.extent.size &&
+                            reading.measurement->derivative == 0 && !plan_.model.is_linear();
+      if (bound * rounding > harmless_share * allowed_uncertainty(value, run_.method.digits) ||
+          (has_left && bound > strong_amplification)) {
+        std::vector<double>& measured = plan_.amplifications[precision_];
+        if (measured.empty()) measured = march_.amplifications();
+        reading.amplification = measured[std::ranges::find(run_.times, time) - run_.times.begin()];
+        reading.iteration_error *= reading.amplification;
+      }
+      if (reading.amplification == 1) continue;
+      reading.shared_rounding += reading.amplification * rounding;
+      if (has_left && reading.amplification > strong_amplification) {
+        doubt =
+            "the equation amplifies every error until the computed solution has left the true "
+            "one; use an earlier final time";
+      }
+    }
+    return doubt;
   }
 
   /// u with its last bit shaken. Two attempts may round u alike, and would then hide from each
@@ -186,10 +223,12 @@ class Observer {
     const MeasuredError& what = reading.what;
     const InitialCondition& initial = find_named(initial_conditions(), "initial condition",
                                                  initial_condition(plan_.model, run_.method));
-    const bool by_construction = what.time == 0 && what.variable == Variable::u &&
-                                 (plan_.model.initial_value.empty() || !plan_.model.has_exact()) &&
-                                 !plan_.scheme.quadrature && !what.name.ends_with("_t") &&
-                                 std::ranges::count(initial.exact_in, what.norm) > 0;
+    const bool by_construction =
+        what.time == 0 && !plan_.model.is_steady && what.variable == Variable::u &&
+        (run_.k > 0 || initial.needs == Needs::nothing || what.norm != "cell_average") &&
+        (plan_.model.initial_value.empty() || !plan_.model.has_exact()) &&
+        !plan_.scheme.quadrature && !what.name.ends_with("_t") &&
+        std::ranges::count(initial.exact_in, what.norm) > 0;
     const bool exact_in_time = stepper_ == Stepper::implicit || stepper_ == Stepper::fourier ||
                                plan_.is_linear_in_time || what.time == 0;
     const double degree = plan_.reproduced_degree.value_or(std::numeric_limits<double>::infinity());
@@ -197,7 +236,16 @@ class Observer {
     if (by_construction || (exact_in_time && degree <= run_.k)) {
       return confirms_degree_k * reading.sensitivity * size;
     }
-    return exact_in_time && degree <= 2 * run_.k ? confirms_degree_2k * size : 0;
+    const bool may_be_reproduced = degree <= 2 * run_.k || has_polynomial_green_function(what);
+    return exact_in_time && may_be_reproduced ? confirms_degree_2k * size : 0;
+  }
+
+  /// That of c u^(n) = s is a polynomial on each cell, so fluxes and averages can be exact.
+  [[nodiscard]] bool has_polynomial_green_function(const MeasuredError& what) const {
+    const Model& model = plan_.model;
+    return model.is_steady && model.axes() == 1 && model.has_constant_coefficients &&
+           std::ranges::count(model.linear, 0.0) == model.order() && !plan_.scheme.quadrature &&
+           model.has_exact() && (what.norm == "flux" || what.norm == "cell_average");
   }
 
   const Plan& plan_;

@@ -3,6 +3,7 @@
 // If that is `needs_digits`, the ladder is climbed again in the next precision.
 #include "solver/run/controller.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 
 namespace convstudy::solver {
@@ -42,10 +43,11 @@ struct Shortfall {
   double distance = 0;  ///< The largest uncertainty that more effort could reduce.
   double excess = 0;    ///< By what factor such an uncertainty is too large, at worst.
 
-  void add(const Reading& reading, const MeasuredError& error, double apart) {
-    if (!error.value || error.resolved) return;
-    if (reading.reference_error >
-            (share_of_reference + share_of_iteration) * tolerance * *error.value &&
+  void add(const Reading& reading, const MeasuredError& error, double apart, int digits) {
+    if (!error.value || error.exact) return;
+    const double allowed = allowed_uncertainty(*error.value, digits);
+    if (error.resolved && error.uncertainty <= allowed) return;
+    if (reading.reference_error > (share_of_reference + share_of_iteration) * allowed &&
         reading.reference_error > apart && *error.value >= reading.implausible_below) {
       has_rough_reference = true;
       return;
@@ -55,7 +57,6 @@ struct Shortfall {
       has_cancelled = true;
       return;
     }
-    const double allowed = tolerance * *error.value;
     const bool is_rounding = apart < 2 * (reading.rounding_level + reading.shared_rounding);
     needs_digits |= is_rounding || reading.shared_rounding > allowed;
     if (is_rounding) return;
@@ -69,21 +70,24 @@ bool is_ok(const Attempt& attempt) { return attempt.solution.outcome == Outcome:
 
 /// Whether a single attempt already shows that round-off hides this error.
 bool is_plainly_hidden(const Reading& reading) {
-  if (!reading.measurement || reading.zero_within >= reading.rounding_level) return false;
+  if (!reading.measurement || reading.zero_within >= reading.rounding_level * reading.amplification)
+    return false;
   const double value = reading.measurement->value;
   const bool may_have_cancelled = value < reading.implausible_below && reading.zero_within == 0;
-  return !may_have_cancelled && reading.reference_error <= reading.rounding_level &&
+  return !may_have_cancelled &&
+         reading.reference_error <= reading.rounding_level * reading.amplification &&
          reading.shared_rounding + least_rounding * reading.rounding_level > tolerance * value;
 }
 
 /// Whether the reference's error is the greater part of some unresolved uncertainty.
-bool waits_for_reference(const Attempt& fine, const Attempt& coarse) {
+bool waits_for_reference(const Attempt& fine, const Attempt& coarse, int digits) {
   for (std::size_t i = 0; i < fine.readings.size(); ++i) {
     const Reading& reading = fine.readings[i];
     if (reading.reference_error == 0) continue;
     const double apart = distance(reading, coarse.readings[i]) + reading.iteration_error;
+    const MeasuredError error = assess(reading, apart + reading.shared_rounding);
     if (reading.reference_error > apart &&
-        !assess(reading, apart + reading.shared_rounding).resolved) {
+        error.uncertainty > allowed_uncertainty(error.value.value_or(0), digits)) {
       return true;
     }
   }
@@ -108,9 +112,19 @@ class Controller {
       end = climb();
     }
     if (end == End::doubted) {
-      cast_doubt(best_.solution, policy_.doubt);
+      cast_doubt(best_.solution, policy_.doubt.empty() ? best_.doubt : policy_.doubt);
     } else if (is_ok(best_)) {
-      best_.solution.message = reason_for(end);
+      std::string& message = best_.solution.message = reason_for(end);
+      double amplification = 1;
+      for (const Reading& reading : best_.readings) {
+        amplification = std::max(amplification, reading.amplification);
+      }
+      if (!message.empty() && amplification > 1 / tolerance) {
+        message += fmt::format(
+            "; the equation amplifies small errors by {:.0e} or more, which an "
+            "earlier final time avoids",
+            amplification);
+      }
     }
     return {std::move(best_), effort_};
   }
@@ -134,7 +148,7 @@ class Controller {
       coarser_effort_ = std::exchange(effort_, next);
       Attempt fine = finished_attempt();
       if (!is_ok(fine)) return give_up(std::move(fine));
-      if (waits_for_reference(fine, last) && sharpen_reference(fine)) {
+      if (waits_for_reference(fine, last, policy_.digits) && sharpen_reference(fine)) {
         last.readings = last.measure_again().readings;
       }
       const double last_distance = shortfall_.distance;
@@ -145,6 +159,7 @@ class Controller {
         is_too_coarse_ = shortfall_.needs_effort;
         return End::needs_digits;
       }
+      if (!best_.doubt.empty()) return End::doubted;
       if (!shortfall_.needs_effort) return End::resolved;
       stalls = shortfall_.distance > last_distance / 2 ? stalls + 1 : 0;
       if (stalls == 0) before_stall = coarser_effort_;
@@ -178,9 +193,13 @@ class Controller {
       if (!reading.measurement) continue;
       const bool is_in_doubt =
           effort.rung > 0 && (errors.empty() || errors[i].uncertainty > reading.measurement->value);
+      // It may be only a pessimistic bound, so it counts once two attempts have disagreed.
+      const double amplification = effort.rung > 0 ? reading.amplification : 1;
       const double share = is_in_doubt ? share_of_iteration_in_doubt : share_of_iteration;
-      const double allowed = share * tolerance * reading.measurement->value;
-      effort.iteration_error = std::min(effort.iteration_error, allowed / reading.sensitivity);
+      const double allowed =
+          share * allowed_uncertainty(reading.measurement->value, policy_.digits);
+      effort.iteration_error =
+          std::min(effort.iteration_error, allowed / reading.sensitivity / amplification);
     }
     ++effort.rung;
     effort.skips_faint_layer = false;
@@ -233,7 +252,7 @@ class Controller {
       const Reading& reading = fine.readings[i];
       const double apart = distance(reading, coarse.readings[i]) + reading.iteration_error;
       fine.solution.errors.push_back(assess(reading, apart + reading.shared_rounding));
-      shortfall_.add(reading, fine.solution.errors.back(), apart);
+      shortfall_.add(reading, fine.solution.errors.back(), apart, policy_.digits);
     }
     best_ = std::move(fine);
   }
@@ -289,6 +308,16 @@ class Controller {
 
 Resolution resolve(const Policy& policy, const std::function<Attempt(const Effort&)>& attempt) {
   return Controller(policy, attempt).run();
+}
+
+double allowed_uncertainty(double value, int digits) {
+  // The norms are summed in double.
+  constexpr double least_share = 1e-13;
+  if (digits <= 3 || !(value > 0)) return tolerance * value;
+  // The last digit is certain if the uncertainty does not reach where it rounds the other way.
+  const double unit = std::pow(10, std::floor(std::log10(value)) + 1 - digits),
+               to_the_tie = std::abs(std::fmod(value, unit) - unit / 2);
+  return std::clamp(std::min(to_the_tie, unit / 10), least_share * value, tolerance * value);
 }
 
 MeasuredError assess(const Reading& reading, double uncertainty) {

@@ -14,6 +14,8 @@ namespace convstudy::solver {
 /// An error is resolved when its uncertainty is at most this fraction of it.
 inline constexpr double tolerance = 1e-4;
 
+/// What a run aims at, for an error of this size that is printed with so many digits.
+[[nodiscard]] double allowed_uncertainty(double value, int digits);
 /// The share of that which its reference may use up. A better reference costs more than a better
 /// attempt.
 inline constexpr double share_of_reference = 0.6;
@@ -48,6 +50,7 @@ struct Reading {
   /// No superconvergence makes an error this small, so one that is has cancelled by symmetry.
   double implausible_below = 0;
   double reference_error = 0;  ///< What the error of a computed reference may have changed it by.
+  double amplification = 1;    ///< Of round-off, by the equation.
 };
 
 struct Attempt {
@@ -55,6 +58,7 @@ struct Attempt {
   std::vector<Reading> readings;
   /// Against the present reference, without another march. Empty if there is no reference.
   std::function<Attempt()> measure_again{};
+  std::string doubt{};  ///< As in `Policy`, once round-off is out of the way.
 };
 
 /// What the controller is told of a run.
@@ -71,6 +75,7 @@ struct Policy {
   bool allows_many_stages = true;
   /// Whether to try more digits where more effort has stopped helping.
   bool blames_stalls_on_rounding = true;
+  int digits = 3;
 };
 
 struct Resolution {

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "solver/expression/identity.hpp"
+#include "solver/run/sharpness.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -34,14 +36,6 @@ void mark_panels(std::vector<double>& points, const Panels& panels, std::size_t 
   for (const std::size_t i : chosen_stretches(panels, most)) {
     points.push_back(std::lerp(panels[i], panels[i + 1], 0.4));
   }
-}
-
-/// Whether the points that are spread over a rectangle come near each of these panels.
-bool are_wide(const Panels& panels) {
-  constexpr double narrowest_share = 0.06;
-  return std::ranges::adjacent_find(panels, [&](double a, double b) {
-           return b - a < narrowest_share * (panels.back() - panels.front());
-         }) == panels.end();
 }
 
 std::vector<double> ends_of(const std::vector<Slab>& slabs) {
@@ -89,6 +83,7 @@ class Finder {
         if (end.data) add_side(end.data->value.data, model_.stages.list[i].axis, side);
       }
     }
+    add_nonlinear_terms();
     sort_distinct(found_.times);
     sort_distinct(found_.features.of_coefficients);
     sort_distinct(found_.features.along_y);
@@ -103,6 +98,11 @@ class Finder {
     }
     for (const Slab& slab : *slabs) {
       std::ranges::copy(slab.along_y, std::back_inserter(found_.features.along_y));
+      for (const Panels* edges : {&slab.panels, &slab.along_y}) {
+        for (std::size_t i = 1; i < edges->size() && edges->front() < edges->back(); ++i) {
+          found_.narrowest_panel = std::min(found_.narrowest_panel, (*edges)[i] - (*edges)[i - 1]);
+        }
+      }
     }
     return std::move(*slabs);
   }
@@ -196,6 +196,29 @@ class Finder {
     }
   }
 
+  void add_nonlinear_terms() {
+    // More would never be affordable.
+    constexpr double most_parts = 1e6;
+    const Sharpness sharpness = sharpness_of(model_, run_, found_.marks);
+    if (!(std::ranges::max(sharpness.parts) <= most_parts)) {
+      throw Doubt{
+          "a nonlinear term changes too sharply with the solution for quadrature to follow"};
+    }
+    for (int axis = 0; axis < model_.axes(); ++axis) {
+      // As many in each cell, so that on a uniform mesh no panel straddles a node.
+      const double count = run_.cells * std::ceil(sharpness.parts[axis] / run_.cells);
+      Panels& panels = axis == 0 ? found_.features.of_coefficients : found_.features.along_y;
+      for (int i = 0; i <= count && count > run_.cells; ++i) {
+        panels.push_back(model_.domain[axis].place(i / count));
+      }
+    }
+    const double steps = std::ceil(sharpness.parts[2]);
+    for (int i = 0; i <= steps && steps > 1; ++i)
+      found_.times.push_back(run_.times.back() * (i / steps));
+    found_.features.narrowest_in_u = sharpness.narrowest_in_u;
+    found_.is_sharp_in_u = sharpness.hides_from_samples;
+  }
+
   const Scheme& scheme_;
   const Model& model_;
   const Run& run_;
@@ -224,32 +247,26 @@ bool is_exponential_sum(const Graph& graph, const std::vector<int>& expressions)
   });
 }
 
+bool solves_the_equation(const Model& model) {
+  for (int c = 0; c < std::ssize(model.exact); ++c) {
+    const int residual = model.graph.subtract(model.graph.partial(model.exact[c], {0, 1}),
+                                              model.on(model.unknowns[c].rate, model.exact));
+    if (!is_identically_zero(model.graph, residual)) return false;
+  }
+  return model.has_exact();
+}
+
 Residual surveyed_residual(const Model& model, double final_time) {
-  if (!model.has_exact()) return {};
-  std::vector<int> terms = model.exact, given = model.exact;
-  for (int c = 0; c < model.size(); ++c) {
-    terms.push_back(model.on(model.unknowns[c].rate, model.exact));
-    given.push_back(model.graph.expand(model.stages.rates[c].forcing));
-  }
-  if (is_exponential_sum(model.graph, terms)) {
-    // Each of its terms is largest at an end of the run and of the domain.
-    const std::vector<double> ends{leading(model.domain[0].low), leading(model.domain[0].high)};
-    return residual(model, final_time, {{0, ends}, {final_time, ends}});
-  }
-  const Tape tape = make_tape(model.graph, given);
-  const auto slabs = survey(tape, whole(model, 0, final_time), survey_budget / 10);
+  if (!model.has_exact() || solves_the_equation(model)) return {};
+  std::vector<int> given = model.exact;
+  for (const Rate& rate : model.stages.rates) given.push_back(model.graph.expand(rate.forcing));
+  const auto slabs =
+      survey(make_tape(model.graph, given), whole(model, 0, final_time), survey_budget / 10);
   std::size_t parts = 0;
   for (const Slab& slab : slabs.value_or(std::vector<Slab>())) parts += slab.panels.size();
-  const auto is_met_by_spread_points = [&](const Slab& slab) {
-    return model.axes() == 1 || (are_wide(slab.panels) && are_wide(slab.along_y));
-  };
-  const bool is_thorough = slabs && parts <= most_parts_of_a_residual && !model.has_jumps &&
-                           std::ranges::all_of(*slabs, is_met_by_spread_points);
   Marks marks;
-  if (slabs) mark_slabs(marks, *slabs, is_thorough ? parts + 2 : most_marks);
-  Residual found = residual(model, final_time, std::move(marks));
-  if (!is_thorough) found.absolute = std::max(found.absolute, std::numeric_limits<double>::min());
-  return found;
+  if (slabs) mark_slabs(marks, *slabs, parts <= most_parts_of_a_residual ? parts + 2 : most_marks);
+  return residual(model, final_time, std::move(marks));
 }
 
 }  // namespace convstudy::solver

@@ -159,7 +159,7 @@ Jump largest_jump(const Model& model, double final_time) {
   return model.exact_has_jumps ? JumpFinder(model, final_time).find() : Jump{};
 }
 
-bool needs_source(const Model& model, double final_time, bool samples_suffice) {
+bool needs_source(const Model& model, double final_time) {
   if (!model.has_source) return false;
   if (const Jump jump = largest_jump(model, final_time); jump.share > visible_jump) {
     refuse(
@@ -167,10 +167,7 @@ bool needs_source(const Model& model, double final_time, bool samples_suffice) {
         "function; give a smoother solution, or `source = none` to compare with it all the same",
         jump.what);
   }
-  const bool is_simple = is_exponential_sum(model.graph, model.exact);
-  if (!is_simple && residual(model, final_time).absolute > 0) return true;
-  const Residual left = surveyed_residual(model, final_time);
-  return (samples_suffice || model.exact_has_jumps ? left.relative : left.absolute) > 0;
+  return !solves_the_equation(model);
 }
 
 }  // namespace convstudy::solver

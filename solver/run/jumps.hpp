@@ -17,11 +17,8 @@ struct Jump {
 /// Jumps that travel as the equation says (Rankine and Hugoniot) need no source, and do not count.
 [[nodiscard]] Jump largest_jump(const Model& model, double final_time);
 
-/// Whether a source must be derived: it is asked for, and the exact solution does not solve the
-/// equation by itself. Unless samples `suffice`, a zero counts only if no feature can hide from
-/// them.
+/// Whether a source must be derived: it is asked for, and is not proved to be zero.
 /// @throws std::invalid_argument if the source would be no function.
-[[nodiscard]] bool needs_source(const Model& model, double final_time,
-                                bool samples_suffice = false);
+[[nodiscard]] bool needs_source(const Model& model, double final_time);
 
 }  // namespace convstudy::solver

@@ -13,6 +13,7 @@
 #include "solver/run/failure.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/steppers.hpp"
+#include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 #include "solver/time/radau.hpp"
@@ -24,6 +25,8 @@ namespace {
 
 /// A solution that has grown by this factor has blown up.
 constexpr double blow_up_factor = 1e10;
+/// Past this, the squares of a solution would soon overflow.
+constexpr double largest_growth = 1e120;
 /// In seconds. A longer attempt is taken for a mistake in the settings.
 constexpr double an_hour = 3600;
 
@@ -134,17 +137,17 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
     order = std::max(order, find_named(norms(), "norm", name).order(k, k) + 1);
   }
   const double size = largest_magnitude(u) + 1e-300, top = std::sqrt(sum / u.columns()) / size;
-  return 0.1 * tolerance * size * std::pow(top, std::min(order / k, 2.0));
+  return 0.1 * allowed_uncertainty(size, plan_.run.method.digits) *
+         std::pow(top, std::min(order / k, 2.0));
 }
 
 template <Real T>
-std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, double steps,
-                                                             double bound) {
-  const double of_a_step = iteration_error_ / std::max(1.0, steps);
-  auto implicit =
-      std::make_unique<RadauIntegrator<T>>(ldg_system(discretisation_, effort_.stages), u,
-                                           effort_.stages, bound, of_a_step, trajectories_);
-  if (!plan_.split) return implicit;
+std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, double tolerance,
+                                                             double bound, bool may_split) {
+  auto implicit = std::make_unique<RadauIntegrator<T>>(ldg_system(discretisation_, effort_.stages),
+                                                       u, effort_.stages, bound, tolerance,
+                                                       may_split ? trajectories_ : nullptr);
+  if (!plan_.split || !may_split) return implicit;
 
   const Discretisation<double>& on =
       of_fast_waves_.emplace(plan_.scheme, plan_.run, discretisation_.points, plan_.found.features);
@@ -155,20 +158,25 @@ std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, 
       FastWaves(frozen_at(on, Part::all, convert<double>(u), 0, mean_of),
                 ldg_system(on, 2, Part::all, false), effort_.step_factor),
       u,
-      typename SplitIntegrator<T>::Limits{plan_.split->slow_rate, of_a_step,
+      typename SplitIntegrator<T>::Limits{plan_.split->slow_rate, tolerance,
                                           most_steps / plan_.final_time()});
 }
 
 template <Real T>
-std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, double steps) {
+std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, double tolerance,
+                                                         bool may_split) {
   const Discretisation<T>& on = discretisation_;
   const double size = largest_magnitude(u) + plan_.extent.size;
   const bool knows_size = plan_.model.initial_value.empty() && size > 0;
-  const double bound = plan_.dt && knows_size
-                           ? instability_factor * size
-                           : blow_up_factor * (size + 1 + forced_size(on, plan_.final_time()));
+  // The equation's own growth is no blow-up. For a nonlinear one it is overestimated, and would
+  // hide an unstable step.
+  const double growth = plan_.dt && !plan_.model.is_linear() ? 0 : plan_.own_growth;
+  const double bound =
+      std::min(std::exp(growth * plan_.final_time()), largest_growth) *
+      (plan_.dt && knows_size ? instability_factor * size
+                              : blow_up_factor * (size + 1 + forced_size(on, plan_.final_time())));
   if (plan_.model.is_steady) return std::make_unique<SteadyIntegrator<T>>(ldg_system(on, 1));
-  if (stepper_ == Stepper::implicit) return implicit_integrator(u, steps, bound);
+  if (stepper_ == Stepper::implicit) return implicit_integrator(u, tolerance, bound, may_split);
   if (stepper_ == Stepper::fourier) {
     return std::make_unique<FourierIntegrator<T>>(
         uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u, effort_.rung, bound);
@@ -181,6 +189,62 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
     summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[1]});
   }
   return std::make_unique<RungeKuttaIntegrator<T>>(std::move(summands), u, bound);
+}
+
+template <Real T>
+Field<T> March<T>::initial_state() const {
+  return initial_data(discretisation_, initial_condition(plan_.model, plan_.run.method),
+                      correction_count(plan_.run.method, plan_.run.k));
+}
+
+/// A twin of the solution is marched beside it. Their difference is rescaled after each leg, so
+/// that it stays linear, and gets fresh noise, as the solution gets fresh round-off.
+template <Real T>
+std::vector<double> March<T>::amplifications() {
+  // The twin starts this far from the solution, and grows by about e^6 at most in a leg.
+  constexpr double offset_share = 1e-7, growth_in_a_leg = 6, most_legs = 200;
+  // Round-off may all lie along the growing mode, and random noise does not.
+  const double margin = std::pow(plan_.run.cells + 16.0, plan_.model.axes() / 2.0);
+  const double growth =
+      plan_.found.is_sharp_in_u ? infinity : plan_.own_growth + plan_.excess_growth;
+  const double legs_in_unit_time =
+      std::min(growth / growth_in_a_leg, most_legs / plan_.final_time());
+  std::minstd_rand random;
+  Field<T> u = initial_state();
+  Field<double> noise(u.rows(), u.columns());
+  std::vector<double> all;
+  double time = 0, size = plan_.extent.size + 1e-200, peak = 0;
+  for (const Stop& stop : schedule(plan_, effort_, stepper_)) {
+    const double wanted = std::ceil(legs_in_unit_time * (stop.time - time)),
+                 legs = stop.steps > 0 ? std::clamp(wanted, 1.0, stop.steps) : wanted,
+                 units = std::max(stop.steps, legs);
+    for (int leg = 0; leg < legs && peak * epsilon<T> < size; ++leg) {
+      const double first = std::floor(units * leg / legs),
+                   last = std::floor(units * (leg + 1) / legs);
+      const T from = std::lerp(time, stop.time, first / units),
+              to = std::lerp(time, stop.time, last / units);
+      const double rounded_size = largest_magnitude(u) + 1e-200;
+      for (double& entry : noise)
+        entry += rounded_size * (static_cast<double>(random()) * 0x1p-31 - 0.25);
+      const double scale = offset_share * size / largest_magnitude(noise);
+      Field<T> twin = u;
+      add_multiple(twin, T(scale), convert<T>(noise));
+      for (Field<T>* state : {&u, &twin}) {
+        const auto steps = static_cast<std::int64_t>(last - first);
+        if (make_integrator(*state, 0, false)->advance(*state, from, to, steps) != Outcome::ok)
+          peak = infinity;
+      }
+      noise = convert<double>(twin - u);
+      for (double& entry : noise) entry /= scale;
+      peak = larger(peak, largest_magnitude(noise));
+      size = std::max(size, largest_magnitude(u));
+    }
+    time = stop.time;
+    const double amplification = std::fmin(peak / size, 1 / epsilon<T>);
+    if (stop.measured)
+      all.push_back(amplification < least_amplification ? 1 : margin * amplification);
+  }
+  return all;
 }
 
 template <Real T>
@@ -209,8 +273,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
             : stepper_ == Stepper::implicit ? ""
                                             : ", or `stepper = implicit`")};
   }
-  Field<T> u = initial_data(discretisation_, initial_condition(plan_.model, plan_.run.method),
-                            correction_count(plan_.run.method, plan_.run.k));
+  Field<T> u = initial_state();
   if (!std::isfinite(largest_magnitude(u))) {
     return {Outcome::failed,
             "the initial data are not finite: a derivative of the exact solution is singular, or "
@@ -229,7 +292,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
   }
   if (trajectories_ != nullptr) trajectories_->own = {};
   ++work_done.marches;
-  auto integrator = make_integrator(u, steps);
+  auto integrator = make_integrator(u, iteration_error_ / std::max(1.0, steps), true);
   Solution solution{.steps = plan_.model.is_steady ? 0 : static_cast<std::int64_t>(steps)};
   double time = 0;
   for (const Stop& stop : stops) {

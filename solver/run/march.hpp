@@ -18,6 +18,10 @@ class March {
   /// Calls observe(stop, u) at each stop. Returns the outcome and the final coefficients.
   Solution run(const std::function<void(const Stop&, const Field<T>&)>& observe);
 
+  /// For each of the run's times, the most by which round-off has been amplified so
+  /// far, relative to the solution's largest size. It is 1 where that is too little to matter.
+  [[nodiscard]] std::vector<double> amplifications();
+
   [[nodiscard]] const Discretisation<T>& discretisation() const { return discretisation_; }
   /// What the implicit iteration may have left in u, and what the stepper has left out.
   [[nodiscard]] double iteration_error() const { return iteration_error_ + neglected_; }
@@ -26,9 +30,12 @@ class March {
 
  private:
   void shake_nodes();
-  [[nodiscard]] std::unique_ptr<Integrator<T>> make_integrator(const Field<T>& u, double steps);
-  [[nodiscard]] std::unique_ptr<Integrator<T>> implicit_integrator(const Field<T>& u, double steps,
-                                                                   double bound);
+  [[nodiscard]] std::unique_ptr<Integrator<T>> make_integrator(const Field<T>& u, double tolerance,
+                                                               bool may_split);
+  [[nodiscard]] std::unique_ptr<Integrator<T>> implicit_integrator(const Field<T>& u,
+                                                                   double tolerance, double bound,
+                                                                   bool may_split);
+  [[nodiscard]] Field<T> initial_state() const;
   [[nodiscard]] double guess_iteration_error(const Field<T>& u) const;
 
   const Plan& plan_;

@@ -1,6 +1,7 @@
 #include "solver/run/plan.hpp"
 
 #include "solver/run/cost.hpp"
+#include "solver/run/sharpness.hpp"
 #include "solver/run/stability.hpp"
 #include "solver/run/steppers.hpp"
 #include "solver/run/time_scales.hpp"
@@ -32,10 +33,7 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
         polynomial_degree(model.graph, model.on(stage.parts.rest, model.exact), uses_space);
     if (!of_rest || *of_rest > plan.run.k) return std::nullopt;
   }
-  if (!model.has_source && surveyed_residual(model, plan.final_time()).absolute > 0) {
-    return std::nullopt;
-  }
-  return degree;
+  return model.has_source || solves_the_equation(model) ? degree : std::nullopt;
 }
 
 }  // namespace
@@ -83,7 +81,12 @@ void Plan::look(double budget, KnownSizes& known) {
                                  [&] { return sizes_in(Model(model), run.times, found.marks); });
   extent = sizes.extent;
   profiles = sizes.profiles;
+  if (found.is_sharp_in_u && model.axes() == 1) {
+    average_coefficients(model, run, static_cast<int>(found.features.of_coefficients.size()),
+                         extent);
+  }
   if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
+  if (!model.is_steady) own_growth = fastest_growth(*this);
   const bool is_dispersive = !wave_limit && model.order() % 2 == 1 && model.order() > 1;
   if (!dt && !model.is_steady && (is_dispersive || model.size() > 1)) {
     dispersive_modes = modes_in_play(*this);

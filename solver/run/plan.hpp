@@ -56,6 +56,9 @@ struct Plan {
   std::vector<Profile> profiles;  ///< At each of the run's times.
 
   double excess_growth = 0;  ///< Of an unstable scheme.
+  double own_growth = 0;     ///< The equation's fastest, with each coefficient at its worst.
+  /// `March::amplifications`, once an attempt in that precision has needed them.
+  mutable std::map<Precision, std::vector<double>> amplifications;
   /// For an odd order or a system, the eigenvalues of the waves that the solution can hold.
   std::vector<Complex<double>> dispersive_modes;
 

@@ -4,6 +4,8 @@
 #include "solver/run/cost.hpp"
 #include "solver/run/reference_run.hpp"
 #include "solver/run/schedule.hpp"
+#include "solver/run/stability.hpp"
+#include "solver/run/time_scales.hpp"
 #include "solver/run/validate.hpp"
 
 namespace convstudy::solver {
@@ -76,7 +78,8 @@ Reference::Reference(const Problem& problem, const Run& run)
   // A cell holds two panels of the forcing or the coefficients at most.
   const double panels = std::max(plan.found.panels_of_source,
                                  static_cast<double>(plan.found.features.of_coefficients.size()));
-  if (!model_.has_jumps) first_.cells = std::max(fewest_cells, static_cast<int>(panels / 2));
+  if (!model_.has_jumps && !plan.found.is_sharp_in_u)
+    first_.cells = std::max(fewest_cells, static_cast<int>(panels / 2));
 }
 
 const Reference::Rung* Reference::reach(std::size_t i, double budget) {
@@ -141,11 +144,13 @@ Effort Reference::next_effort() const {
     // A trial of fewer steps must see far below the next distance.
     const bool may_be_tried = may_spare_steps_ && distance < size_;
     effort.iteration_error =
-        std::min(effort.iteration_error,
-                 share_of_its_iteration * distance * (may_be_tried ? share_before_a_trial : 1));
+        std::min(effort.iteration_error, share_of_its_iteration * distance /
+                                             (is_measured_ ? amplification(time) : 1) *
+                                             (may_be_tried ? share_before_a_trial : 1));
     const double before = distance_before(1, time);
     const bool has_stopped = before >= 0 && distance > before / 2;
-    any_near |= distance <= (has_stopped ? within_reach_of_rounding : near_rounding) * rounding;
+    any_near |= distance <= (has_stopped ? within_reach_of_rounding : near_rounding) * rounding ||
+                (is_measured_ && distance <= amplification(time) * rounding);
   }
   if (any_near && !last.is_repeated) {
     effort.precision =
@@ -227,6 +232,12 @@ void Reference::try_fewer_steps(Rung& rung, const Plan& plan) {
 void Reference::climb(Rung& rung) {
   const Plan plan(model_, rung.run, sizes_, wave_limit(model_, rung.run));
   Outcome outcome = Outcome::ok;
+  if (rung.is_repeated || amplifications_.empty()) {
+    amplifications_.clear();
+    for (const double time : first_.times)
+      amplifications_.push_back(amplification_bound(plan, time));
+    is_measured_ = false;
+  }
   Trajectories& trajectories = trajectories_[rung.run.cells];
   if (trajectories_.size() > 2) trajectories_.erase(trajectories_.begin());
   std::vector<ComputedSolution> found = march_through(plan, rung.effort, outcome, &trajectories);
@@ -247,6 +258,16 @@ void Reference::climb(Rung& rung) {
       for (std::size_t d = 0; d < apart.size(); ++d) computed.error[d] += apart[d];
       const double size = computed.size(model_.size());
       if (apart[0] < largest_share * size) size_ = std::max(size_, size);
+      const double rounding = rounding_of(rung.effort.precision) * size_;
+      if (!is_measured_ && amplification(time) > 1 &&
+          amplification(time) * rounding * convincing_fall > apart[0]) {
+        amplifications_ = amplifications_in(plan, harder);
+        is_measured_ = true;
+      }
+      for (std::size_t d = 0; d < apart.size() && amplification(time) > 1; ++d) {
+        computed.error[d] += amplification(time) * rounding *
+                             std::pow(mesh_wavenumber(rung.run.k, plan.smallest_width), d);
+      }
       computed.has_converged = converges(time);
     } else {
       std::ranges::fill(computed.error, infinity);

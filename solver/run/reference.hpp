@@ -50,6 +50,9 @@ class Reference {
   void try_fewer_steps(Rung& rung, const Plan& plan);
   /// Of the rung so far back from the last; negative if it has none.
   [[nodiscard]] double distance_before(std::size_t back, std::size_t time) const;
+  [[nodiscard]] double amplification(std::size_t time) const {
+    return amplifications_.empty() ? 1 : amplifications_[time];
+  }
   [[nodiscard]] bool is_last_in_vain() const;
   [[nodiscard]] bool converges(std::size_t time) const;
 
@@ -59,6 +62,9 @@ class Reference {
   Run first_;
   double size_ = 0;
   double spared_ = 1;  ///< By what factor the steps have been cut.
+  /// By time. They are bounds, until one matters and they are measured in this precision.
+  std::vector<double> amplifications_;
+  bool is_measured_ = false;
   std::deque<Rung> rungs_;
   std::map<int, Trajectories> trajectories_;  ///< By cells, of the two meshes that may be repeated.
   std::array<std::atomic<const Rung*>, most_rungs> finished_{};

@@ -199,6 +199,12 @@ std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effo
   });
 }
 
+std::vector<double> amplifications_in(const Plan& plan, const Effort& effort) {
+  return in_precision(effort.precision, [&]<Real T>() {
+    return March<T>(plan, effort, stepper_without_time_error(plan)).amplifications();
+  });
+}
+
 std::vector<double> distances_between(const ComputedSolution& fine, const ComputedSolution& coarse,
                                       int unknowns, Precision precision) {
   return in_precision(precision,

@@ -12,6 +12,9 @@ namespace convstudy::solver {
                                                           Outcome& outcome,
                                                           Trajectories* trajectories = nullptr);
 
+/// As `March::amplifications`.
+[[nodiscard]] std::vector<double> amplifications_in(const Plan& plan, const Effort& effort);
+
 /// The largest difference of each derivative, at the ends and inside of every cell of `fine`.
 [[nodiscard]] std::vector<double> distances_between(const ComputedSolution& fine,
                                                     const ComputedSolution& coarse, int unknowns,

@@ -69,6 +69,12 @@ Tape extent_tape(const Model& model, const Expressions& solution) {
   return make_tape(graph, outputs);
 }
 
+void include(Extent::Range& range, double value, const Place& place) {
+  if (!std::isfinite(value)) return;
+  if (value < range.low) range = {value, range.high, place, range.highest};
+  if (value > range.high) range = {range.low, value, range.lowest, place};
+}
+
 void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>& points,
            double time) {
   const Table<double> values = evaluate_at(tape, points, time);
@@ -84,11 +90,8 @@ void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>&
       if (finite(row)) extent.size = std::max(extent.size, std::abs(values(row, i)));
     }
     for (int row = first_coefficient; row < values.rows(); ++row) {
-      Extent::Range& range = extent.coefficients[(row - first_coefficient) / unknowns / unknowns %
-                                                 extent.coefficients.size()];
-      const double value = values(row, i);
-      if (finite(row) && value < range.low) range = {value, range.high, place, range.highest};
-      if (finite(row) && value > range.high) range = {range.low, value, range.lowest, place};
+      const int order = (row - first_coefficient) / unknowns / unknowns;
+      include(extent.coefficients[order % extent.coefficients.size()], values(row, i), place);
     }
   }
 }
@@ -220,6 +223,24 @@ Extent extent(const Model& model, double final_time, Marks marks) {
     result.means = mean_coefficients(model, tape, final_time);
   }
   return result;
+}
+
+std::vector<Extent::Range> ranges_of(const Model& model, const Expressions& functions,
+                                     double final_time, Marks marks) {
+  std::vector<Extent::Range> ranges(functions.size(), {infinity, -infinity});
+  add_spread_times(marks, final_time);
+  for (const auto& [time, places] : marks) {
+    const Points<double> points = probe_points<double>(model, places);
+    const Table<double> values = evaluate_at(model.tape(functions), points, time);
+    for (int row = 0; row < values.rows(); ++row) {
+      for (int i = 0; i < points.size(); ++i) {
+        include(ranges[row], values(row, i),
+                {points.x[i], time, points.y.empty() ? 0 : points.y[i]});
+      }
+    }
+  }
+  for (Extent::Range& range : ranges) range = range.low > range.high ? Extent::Range() : range;
+  return ranges;
 }
 
 Sizes sizes_in(const Model& model, const std::vector<double>& times, const Marks& marks) {

@@ -29,6 +29,10 @@ struct Extent {
 
 [[nodiscard]] Extent extent(const Model& model, double final_time, Marks marks = {});
 
+/// Of functions of place and time, over the whole run.
+[[nodiscard]] std::vector<Extent::Range> ranges_of(const Model& model, const Expressions& functions,
+                                                   double final_time, Marks marks);
+
 /// The solution and its derivatives along the axes, up to the equation's order, at one time.
 struct Profile {
   std::vector<double> size;  ///< The largest magnitude of each.

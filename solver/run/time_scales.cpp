@@ -11,6 +11,11 @@ namespace {
 /// Wavenumbers are tried from the highest down, in steps of this ratio.
 constexpr double wavenumber_ratio = 0.95;
 
+/// The uncertainty that is asked for, over the usual one.
+double strictness(const Plan& plan) {
+  return std::pow(10, std::min(3 - plan.run.method.digits, 0));
+}
+
 struct Symbol {
   double growth = 0, oscillation = 0;
 };
@@ -70,7 +75,8 @@ int highest_wave_of_data(const Plan& plan) {
        found.features.of_coefficients.size(),
        static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
   if (!model.periodic || plan.run.method.mesh.kind == MeshKind::random || model.has_jumps ||
-      (model.has_exact() && !model.initial_value.empty()) || panels > most_panels_of_smooth_data) {
+      (model.has_exact() && !model.initial_value.empty()) || panels > most_panels_of_smooth_data ||
+      found.narrowest_panel * most_panels_of_smooth_data < model.breadth()) {
     return all;
   }
   int highest = 1;
@@ -81,7 +87,7 @@ int highest_wave_of_data(const Plan& plan) {
       matter[m] *=
           matter[m] > noise ? std::pow(std::min(1.0, m / (all + 1.0)), 2 * plan.run.k + 2) : 0;
     }
-    const double negligible = negligible_share * largest_magnitude(matter);
+    const double negligible = negligible_share * strictness(plan) * largest_magnitude(matter);
     for (int m = highest; m < std::ssize(matter); ++m) {
       highest = matter[m] > negligible ? m : highest;
     }
@@ -125,6 +131,34 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
   return modes;
 }
 
+double fastest_growth(const Plan& plan) {
+  const Model& model = plan.model;
+  double growth = 0;
+  if (model.size() > 1 || (model.has_constant_coefficients && model.periodic)) {
+    for (const UniformScheme& frozen : frozen_schemes(plan.scheme, plan.run, plan.extent)) {
+      growth = std::max(growth, own_growth(frozen));
+    }
+    // Freezing leaves out the slopes of the coefficients, which are part of C_0.
+    return growth + (model.has_constant_coefficients
+                         ? 0
+                         : model.size() * plan.extent.coefficients[0].size());
+  }
+  for (double kappa = mesh_wavenumber(plan.run.k, plan.smallest_width); kappa > 1 / model.length();
+       kappa *= wavenumber_ratio) {
+    growth = std::max(growth, worst_symbol(plan, kappa).growth);
+  }
+  return std::max(growth, worst_symbol(plan, 0).growth);
+}
+
+double amplification_bound(const Plan& plan, double time) {
+  // Beyond every precision, and far from overflow.
+  constexpr double largest = 1e100;
+  const double bound = plan.found.is_sharp_in_u && time > 0
+                           ? largest
+                           : std::exp((plan.own_growth + plan.excess_growth) * time);
+  return bound < least_amplification ? 1 : std::min(bound, largest);
+}
+
 double fastest_lasting_rate(const Plan& plan, double rounding, std::size_t time) {
   if (plan.split) return plan.split->slow_rate;
   constexpr double tiny = 1e-300;
@@ -166,7 +200,8 @@ Layer initial_layer(const Plan& plan) {
   }
   // The stiff modes of a jump are no small error, but as large as the solution.
   if (plan.extent.starts_with_jumps) return {nonlinear > 0 ? all : 0, false};
-  return {nonlinear > least_share * all ? all : 0, nonlinear < faint_share * all};
+  return {nonlinear > least_share * strictness(plan) * all ? all : 0,
+          nonlinear < faint_share * all};
 }
 
 double slowest_decay(const Plan& plan, double kappa) {

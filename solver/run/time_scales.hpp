@@ -10,6 +10,14 @@ namespace convstudy::solver {
 /// the run's times, in a precision with the epsilon `rounding`.
 [[nodiscard]] double fastest_lasting_rate(const Plan& plan, double rounding, std::size_t time);
 
+/// The rate at which the linearised equation's fastest mode may grow, or 0.
+[[nodiscard]] double fastest_growth(const Plan& plan);
+
+/// A pessimistic factor by which the scheme amplifies a small error up to this time. It is 1 where
+/// that is too little to matter.
+[[nodiscard]] double amplification_bound(const Plan& plan, double time);
+inline constexpr double least_amplification = 10;
+
 /// An odd order has no damping of its own, so it is the scheme's that decides which waves last.
 /// These are the eigenvalues of those waves of the mesh that the data can excite.
 [[nodiscard]] std::vector<Complex<double>> modes_in_play(const Plan& plan);

@@ -29,6 +29,7 @@ RadauIntegrator<T>::RadauIntegrator(std::unique_ptr<System<T>> system, const Fie
       increments_(like.rows(), like.columns() * stages),
       stage_values_(increments_),
       rates_(increments_),
+      lost_(like.rows(), like.columns()),
       correction_(increments_.rows(), increments_.columns()) {}
 
 template <Real T>
@@ -114,8 +115,14 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
   if (trajectories_ != nullptr && trajectories_->own.has_room(increments_.size())) {
     trajectories_->own.add(leading(t), leading(dt_), convert<double>(increments_), stages_);
   }
-  // The last stage is the end of the step.
-  for (int i = 0; i < u.size(); ++i) u.row(0)[i] += increments_.row(0)[(i + 1) * stages_ - 1];
+  // The last stage is the end of the step. An increment below the rounding of u is carried on, or a
+  // faint mode that grows would never start to.
+  for (int i = 0; i < u.size(); ++i) {
+    T &value = u.row(0)[i], &lost = lost_.row(0)[i];
+    lost += increments_.row(0)[(i + 1) * stages_ - 1];
+    const T sum = value + lost;
+    lost -= sum - std::exchange(value, sum);
+  }
   return true;
 }
 
@@ -171,7 +178,7 @@ void RadauIntegrator<T>::guess_increments(double t) {
 template <Real T>
 bool RadauIntegrator<T>::solve_stages(const Field<T>& u) {
   double size = largest_magnitude(u);
-  refinement_.start_step();
+  refinement_.start_step(largest_magnitude(increments_));
   for (double change = 0;;) {
     throw_if_stopped();
     find_residual(u);

@@ -50,7 +50,7 @@ class RadauIntegrator final : public Integrator<T> {
   std::unique_ptr<StageSolver> solver_, smoother_;
   Table<T> scaled_inverse_;  ///< M / dt, by (column, row).
   std::vector<T> times_;
-  Field<T> increments_, stage_values_, rates_;
+  Field<T> increments_, stage_values_, rates_, lost_;
   Field<double> correction_;
 };
 

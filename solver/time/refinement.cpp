@@ -18,6 +18,9 @@ constexpr double best_contraction = 1e-10;
 constexpr double noise_units = 1e6;
 /// A correction of fewer units is so near rounding that its first setback is believed.
 constexpr double units_of_sure_noise = 100;
+/// A step is solved to this share of its own change at least. A mode that is fainter than the
+/// tolerance would otherwise evolve by the approximate Jacobian, alike in every attempt.
+constexpr double least_gain = 1e-6;
 /// An exact Jacobian costs about this many passes in double, and a quarter as many in more digits.
 constexpr int passes_for_a_jacobian = 24;
 /// It changes over a step, and so seldom contracts by more than this.
@@ -25,7 +28,10 @@ constexpr double contraction_of_a_jacobian = 0.03;
 
 }  // namespace
 
-void Refinement::start_step() { passes_ = setbacks_ = 0; }
+void Refinement::start_step(double guess) {
+  passes_ = setbacks_ = 0;
+  travelled_ = guess;
+}
 
 Refinement::Progress Refinement::judge(double correction, double size) {
   if (!std::isfinite(correction)) return failed;
@@ -34,11 +40,13 @@ Refinement::Progress Refinement::judge(double correction, double size) {
   if (correction <= 4 * rounding) return converged;
   if (!first) contraction_ = std::max(correction / previous_, best_contraction);
   previous_ = correction;
+  travelled_ += correction;
   if (contraction_ < good_contraction) {
     // The last step's contraction holds for this one only if the Jacobian is the same.
     const bool predictable = !first || constant_jacobian_;
     const double remaining = predictable ? correction * contraction_ : correction / 2;
-    if (remaining <= std::max(rounding, tolerance_ / 2)) return converged;
+    if (remaining <= std::max(rounding, std::min(tolerance_ / 2, least_gain * travelled_)))
+      return converged;
   } else if (!first) {
     const bool has_stalled = ++setbacks_ > max_setbacks;
     // Unless the Jacobian is right, small corrections may rise for a while, just as large ones do.

@@ -18,7 +18,8 @@ class Refinement {
     contraction_ = 1;
     exact_jacobian_ = exact_jacobian;
   }
-  void start_step();
+  /// `guess` is the size of the change that the step starts from.
+  void start_step(double guess = 0);
   /// `size` is that of the solution over the step.
   Progress judge(double correction, double size);
   /// Whether the last step's passes cost more than an exact Jacobian would have.
@@ -31,7 +32,7 @@ class Refinement {
   double rounding_, tolerance_;
   bool constant_jacobian_, exact_jacobian_ = false;
   double contraction_ = 1;  ///< By how much a pass shrinks the error, as last seen.
-  double previous_ = 0, noise_ = 0;
+  double previous_ = 0, travelled_ = 0, noise_ = 0;
   int passes_ = 0, setbacks_ = 0;
 };
 

@@ -201,7 +201,8 @@ int run_paper_command(const Arguments& arguments) {
   study::apply_overrides(request, overrides);
   reports::require_side_by_side(request.study.style, {"k"});
   std::erase_if(overrides, [](const auto& entry) {
-    return study::find_named(study::keys(), "key", entry.first).effect == study::Key::on_nothing;
+    return study::find_named(study::keys(), "key", entry.first).effect == study::Key::on_nothing &&
+           !entry.first.ends_with("digits");
   });
   Results results = with_progress(arguments, request.execution, [&] {
     return study::paper(tables, as_printed, overrides, request.execution);

@@ -234,7 +234,8 @@ Study without_time_steps(Study study) {
   const solver::Analysis problem(first_problem(study));
   if (obstacle_to_symbol(problem.description(), study.method) || !study.method.dt.empty() ||
       problem.description().has_forcing ||
-      (study.problem.derive_source && problem.residual(study.final_time).absolute > 0)) {
+      (study.problem.derive_source && problem.description().has_exact &&
+       !problem.solves_the_equation())) {
     return study;
   }
   study.problem.derive_source = false;

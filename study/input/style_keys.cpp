@@ -81,7 +81,7 @@ std::vector<Key> style_keys() {
                      tables = refinements | for_growth | for_fluxmap | for_diff;
   // clang-format off
   return {
-    {"digits", Key::any, Key::on_nothing, {tables, "N", "significant digits of errors (3)"},
+    {"digits", Key::any, Key::on_nothing, {tables, "N", "significant digits of errors (3); a run works until they are certain"},
      [](const Json& v, Request& r) { r.study.style.digits = parse_integer(scalar(v), 1, most_digits); }},
     {"order_digits", Key::any, Key::on_nothing, {tables, "N", "decimals of orders (2)"},
      [](const Json& v, Request& r) { r.study.style.order_digits = parse_integer(scalar(v), 0, most_order_digits); }},

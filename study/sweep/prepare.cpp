@@ -98,6 +98,9 @@ void complete_request(Study& study, const solver::Analysis& problem) {
     study.method.convection_flux = ConvectionFlux::lax_friedrichs;
   }
   study.method.initial = problem.initial_condition(study.method);
+  // An order's decimals need about one more digit of its errors.
+  study.method.digits =
+      std::max({study.method.digits, study.style.digits, study.style.order_digits + 1});
   name_variables(study, problem);
   if (!study.norms.empty()) return;
   if (const solver::Description& kind = problem.description();

@@ -64,8 +64,9 @@ std::string shared_settings(const Study& study, const Execution& execution) {
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
     named += is_outside(study) ? json_string(name) : "";
   }
-  return fmt::format("{} {} {} {} {} {}", build_identity(), to_json(run_settings(study)),
-                     execution.timings, json_string(folder), study.refine.name, named);
+  return fmt::format("{} {} {} {} {} {} {}", build_identity(), to_json(run_settings(study)),
+                     study.method.digits, execution.timings, json_string(folder), study.refine.name,
+                     named);
 }
 
 /// A study, with what all of its runs share.

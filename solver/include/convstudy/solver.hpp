@@ -145,6 +145,8 @@ struct Method {
   std::string quadrature{};
   bool shorten_last_step = false;  ///< All others then have the length `dt`.
   bool relative = false;           ///< Each error is divided by that norm of the exact solution.
+  /// Past three, a run works until so many digits of each error are certain, if it can.
+  int digits = 3;
 };
 
 /// The solution and the scheme's derivatives of it.

@@ -1,0 +1,185 @@
+#include "solver/run/sharpness.hpp"
+
+#include <numeric>
+
+#include "solver/run/stability.hpp"
+#include "solver/run/survey.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// A Gauss rule integrates a polynomial of this degree in the variables well enough to see all of
+/// it.
+constexpr double highest_plain_degree = 8;
+/// Without an exact solution, a variable is taken to stay within this many times its initial size.
+constexpr double reach_without_exact = 4;
+/// A range is sampled at a few dozen places, which may miss one of more panels than this.
+constexpr double most_sampled_panels = 32;
+
+/// The narrowest panel of a function of x, or 0 if the survey gives up. The panels that close in on
+/// a kink or a pole do not count: those show in every rule, so that attempts disagree.
+double narrowest_feature(const Tape& function, double low, double high, double time = 0) {
+  constexpr double sliver_share = 1e-11, widths_from_a_singularity = 3;
+  const auto slabs = survey(function, {low, high, time, time}, survey_budget / 10);
+  if (!slabs) return 0;
+  const Panels& edges = slabs->front().panels;
+  const double sliver = sliver_share * std::max(std::abs(low), std::abs(high));
+  std::vector<double> singular;
+  double narrowest = high - low;
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    if (edges[i] - edges[i - 1] > sliver) continue;
+    // Two kinks may enclose a bump.
+    const double gap = singular.empty() ? 0 : edges[i] - singular.back();
+    if (gap > 1e3 * sliver) narrowest = std::min(narrowest, gap);
+    singular.push_back(edges[i]);
+  }
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    const double width = edges[i] - edges[i - 1];
+    const auto is_near = [&](double place) {
+      return std::abs(place - (edges[i] - width / 2)) <= widths_from_a_singularity * width + sliver;
+    };
+    if (std::ranges::none_of(singular, is_near)) narrowest = std::min(narrowest, width);
+  }
+  return narrowest;
+}
+
+class Examiner {
+ public:
+  Examiner(const Model& model, const Run& run, const Marks& marks)
+      : model_(model), graph_(model.graph), run_(run), marks_(marks) {}
+
+  void add(int term) {
+    if (polynomial_degree(graph_, term, 0).value_or(infinity) <= highest_plain_degree) return;
+    std::vector<bool> reads(model_.stages.variables.size());
+    mark_variables(graph_, model_.stages, {{}, term}, reads);
+    for (std::size_t v = 0; v < reads.size(); ++v) {
+      if (reads[v]) add_variable(term, model_.stages.variables[v]);
+    }
+    if (std::ranges::count(reads, true) > 1 && model_.axes() == 1) add_along_solution(term);
+  }
+
+  Sharpness found;
+
+ private:
+  /// A variable on the solution, and its slopes in x, y and t.
+  [[nodiscard]] std::vector<Extent::Range> ranges_of_variable(int variable) const {
+    const int value = model_.on(variable, model_.solution());
+    Expressions rates;
+    for (const Unknown& unknown : model_.unknowns) {
+      rates.push_back(model_.is_steady ? Graph::zero : model_.on(unknown.rate, model_.start()));
+    }
+    return ranges_of(
+        model_,
+        {value, graph_.partial(value, {1}), graph_.partial(value, {0, 0, 1}),
+         model_.has_exact() ? graph_.partial(value, {0, 1}) : model_.on(variable, rates)},
+        run_.times.back(), marks_);
+  }
+
+  /// The term as a function of this variable alone, which stands for x. All else is taken at a
+  /// place.
+  Tape section(int term, int variable, const Place& place) {
+    const auto& variables = model_.stages.variables;
+    return make_tape(graph_, {graph_.substitute(term, [&](int node) -> std::optional<int> {
+                       if (node == variable) return graph_.variable(Op::x);
+                       const bool is_other = std::ranges::count(variables, node) > 0;
+                       if (!is_other && graph_.uses(node, uses_u)) return std::nullopt;
+                       if (graph_[node].op == Op::constant) return node;
+                       const Tape& value = model_.tape({model_.on(node, model_.solution())});
+                       return graph_.constant(
+                           evaluate_at(value, Points<double>({place.x}, {place.y}), place.t)(0, 0));
+                     })});
+  }
+
+  void add_variable(int term, int variable) {
+    constexpr int probes = 64;
+    const std::vector<Extent::Range> ranges = ranges_of_variable(variable);
+    const Extent::Range& own = ranges[0];
+    const double margin = model_.has_exact() ? (own.high - own.low) / 2
+                                             : reach_without_exact * std::max(own.size(), 1.0);
+    std::vector<double> values;
+    for (int i = 0; i <= probes && margin > 0; ++i) {
+      values.push_back(std::lerp(own.low - margin, own.high + margin, 1.0 * i / probes));
+    }
+    for (const Place& place : {own.lowest, own.highest}) {
+      // The margin may leave the term's domain, as it does for log(u).
+      const Tape function = section(term, variable, place);
+      const Table<double> at_probes = evaluate(function, values, 0.0);
+      std::vector<double> inside;
+      for (int i = 0; i < at_probes.columns(); ++i) {
+        if (std::isfinite(at_probes(0, i))) inside.push_back(values[i]);
+      }
+      if (inside.size() < 2) continue;
+      const double width = narrowest_feature(function, inside.front(), inside.back());
+      if (width == inside.back() - inside.front()) continue;
+      found.hides_from_samples |= width * most_sampled_panels < inside.back() - inside.front();
+      if (graph_[variable].op == Op::u)
+        found.narrowest_in_u = std::min(found.narrowest_in_u, width);
+      for (int axis = 0; axis < model_.axes(); ++axis) {
+        // No polynomial on a cell is steeper than the second bound.
+        const double length = model_.domain[axis].length(), slope = ranges[1 + axis].size(),
+                     change =
+                         std::min(model_.has_exact() ? slope * length : 2 * slope * length + margin,
+                                  mesh_wavenumber(run_.k, 1.0 / run_.cells) * 2 * margin);
+        found.parts[axis] = std::max(found.parts[axis], change / width);
+      }
+      found.parts[2] = std::max(found.parts[2], ranges[3].size() * run_.times.back() / width);
+    }
+  }
+
+  /// A feature in several variables at once may lie off every section.
+  void add_along_solution(int term) {
+    constexpr double sharper_than_the_solution = 8;
+    const Span& span = model_.domain[0];
+    const auto narrowest = [&](const Expressions& functions, double time) {
+      return narrowest_feature(model_.tape(functions), span.place(0), span.place(1), time);
+    };
+    for (const double time : {0.0, 0.382 * run_.times.back(), run_.times.back()}) {
+      const double width = narrowest({model_.on(term, model_.solution())}, time);
+      if (width * sharper_than_the_solution >= narrowest(model_.solution(), time)) continue;
+      const double parts = span.length() / width, speed = found.parts[2] / (found.parts[0] + 1);
+      found.parts[0] = std::max(found.parts[0], parts);
+      found.parts[2] = std::max(found.parts[2], speed * parts);
+      found.hides_from_samples = true;
+    }
+  }
+
+  const Model& model_;
+  Calculus& graph_;
+  const Run& run_;
+  const Marks& marks_;
+};
+
+}  // namespace
+
+Sharpness sharpness_of(const Model& model, const Run& run, const Marks& marks) {
+  Examiner examiner(model, run, marks);
+  for (const Rate& rate : model.stages.rates) examiner.add(rate.stiff.rest);
+  for (const Stage& stage : model.stages.list) examiner.add(stage.parts.rest);
+  return examiner.found;
+}
+
+void average_coefficients(const Model& model, const Run& run, int parts, Extent& extent) {
+  constexpr int samples_in_a_part = 4;
+  const int windows = run.cells * (run.k + 1), each = 1 + samples_in_a_part * parts / windows;
+  const Points<double> points = model.even_points(windows * each);
+  for (int d = 0; d < model.order(); ++d) {
+    Expressions entries = model.coefficients[0][d];
+    for (int& entry : entries) entry = model.on(entry, model.solution());
+    Extent::Range& range = extent.coefficients[d];
+    range.low = infinity;
+    range.high = -infinity;
+    for (const double share : {0.0, 0.236, 0.618, 0.854, 1.0}) {
+      const Table<double> values =
+          evaluate_at(model.tape(entries), points, share * run.times.back());
+      for (int i = 0; i < values.rows() * windows; ++i) {
+        const double* first = &values(i / windows, i % windows * each);
+        const double mean = std::reduce(first, first + each) / each;
+        range.low = std::fmin(range.low, mean);
+        range.high = std::fmax(range.high, mean);
+      }
+    }
+    if (range.low > range.high) range = {};
+  }
+}
+
+}  // namespace convstudy::solver
