@@ -2,6 +2,7 @@ convstudy_library(reports
   brief.cpp
   escape.cpp
   files.cpp
+  folder.cpp
   formats.cpp
   formula.cpp
   json/json.cpp

@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <cstring>
 #include <stdexcept>
 #include <system_error>
 
@@ -27,6 +28,29 @@ bool swap_into_place([[maybe_unused]] const std::filesystem::path& draft,
 }
 
 }  // namespace
+
+// Eight bytes at a time. Each step is one to one, so no single change can go unseen.
+std::uint64_t extend_hash(std::uint64_t hash, std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); i += sizeof hash) {
+    std::uint64_t word = 0;
+    if (i + sizeof word <= text.size()) {
+      std::memcpy(&word, &text[i], sizeof word);  // one load, since the length is fixed
+    } else {
+      std::memcpy(&word, &text[i], text.size() - i);
+    }
+    hash = (hash ^ word) * 0x9E3779B97F4A7C15;
+    hash ^= hash >> 29U;
+  }
+  return hash + text.size();
+}
+
+std::string fingerprint(std::string_view text) {
+  std::uint64_t hash = 1;
+  for (std::size_t i = 0; i < text.size(); i += hashed_chunk) {
+    hash = extend_hash(hash, text.substr(i, hashed_chunk));
+  }
+  return fmt::format("{:016x}", hash);
+}
 
 void cannot_write(const std::filesystem::path& path, int error) {
   const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <string>
 #include <string_view>
 
 namespace convstudy::reports {
@@ -18,6 +20,12 @@ enum class Worth {
 /// Writes beside the file and then renames, so that it is never seen half written.
 /// @throws std::runtime_error naming the file and the cause; the old file is then untouched.
 void write_atomically(const std::filesystem::path& file, std::string_view content, Worth worth);
+
+/// Sixteen hexadecimal digits that tell texts apart. It is not proof against forgery.
+[[nodiscard]] std::string fingerprint(std::string_view text);
+/// A fingerprint is the hash 1, extended by each chunk of this size in turn.
+inline constexpr std::size_t hashed_chunk = 1 << 16;
+[[nodiscard]] std::uint64_t extend_hash(std::uint64_t hash, std::string_view text);
 
 /// Has the names in a folder reach the disk.
 void sync_folder(const std::filesystem::path& folder);

@@ -12,6 +12,7 @@
 
 #include "reports/brief.hpp"
 #include "reports/files.hpp"
+#include "reports/folder.hpp"
 #include "reports/json/json.hpp"
 #include "reports/json/records.hpp"
 #include "reports/layout/common.hpp"
@@ -31,11 +32,11 @@ std::string through_layout(const Results& results) {
 }
 
 struct Folder {
-  std::filesystem::path path;
+  OutputFolder& output;
   std::vector<std::string> names{};
 
   void write(std::string name, const std::string& content, Worth worth = Worth::derived) {
-    write_atomically(path / name, content, worth);
+    output.write(name, content, worth);
     names.push_back(std::move(name));
   }
 };
@@ -43,7 +44,7 @@ struct Folder {
 /// Files to write, for any thread that is free.
 class Jobs {
  public:
-  explicit Jobs(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit Jobs(OutputFolder& folder) : folder_(folder) {}
 
   void add(std::function<void(Folder&)> write) {
     const std::lock_guard lock(mutex_);
@@ -75,7 +76,7 @@ class Jobs {
     return taken_ < jobs_.size() ? &jobs_[taken_++] : nullptr;
   }
 
-  std::filesystem::path folder_;
+  OutputFolder& folder_;
   std::mutex mutex_;
   std::deque<Job> jobs_;
   std::size_t taken_ = 0;
@@ -145,9 +146,13 @@ std::string render(const Results& results, std::string_view format) {
 }
 
 std::vector<std::string> write_files(const Results& results, const std::filesystem::path& folder) {
+  return save_files(results, folder).names;
+}
+
+SavedFiles save_files(const Results& results, const std::filesystem::path& path) {
   using reports::wants;
   const Style& style = results.style;
-  reports::create_folder(folder);
+  reports::OutputFolder folder(path);
   reports::Folder files{folder};
   reports::Jobs jobs(folder);
   reports::Document document;
@@ -189,7 +194,7 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
   jobs.work();
   helper.get();
   std::ranges::copy(jobs.names_from(pages), std::back_inserter(files.names));
-  return files.names;
+  return {files.names, folder.finish(style)};
 }
 
 std::string_view verdict_name(Verdict verdict) { return reports::words_for(verdict).name; }

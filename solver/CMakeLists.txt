@@ -102,6 +102,7 @@ convstudy_library(solver
   run/steppers.cpp
   run/survey.cpp
   run/time_scales.cpp
+  run/usage.cpp
   run/validate.cpp
   shifted/cell.cpp
   shifted/factors.cpp

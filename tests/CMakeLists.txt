@@ -26,6 +26,7 @@ if(CONVSTUDY_TESTS)
     solver/kernels_test.cpp
     solver/linearisation_test.cpp
     solver/memory_test.cpp
+    solver/notation_test.cpp
     solver/plane_test.cpp
     solver/reference_test.cpp
     solver/solve_test.cpp
@@ -62,7 +63,7 @@ if(CONVSTUDY_TESTS)
   endfunction()
   foreach(name IN ITEMS accuracy against any_solver architecture browser command_line equations
                         evidence families fields flux general latex manual notation other_papers outside paper
-                        parallel reading reference release saved saved_runs shaping simulated source
+                        parallel promise reading reference release saved saved_runs shaping simulated source
                         sweeps systems tables trust vectors verdicts vtk)
     convstudy_end_to_end(${name} ${name})
   endforeach()

@@ -118,6 +118,8 @@ void fields(auto& io, Is<Series> auto& series) {
   io.if_set("cost", series.cost);
   io.if_set("time_order", series.time_order);
   io.if_set("step_power", series.step_power);
+  io.if_set("is_steady", series.is_steady);
+  io.if_set("layer", series.layer);
   io.if_set("notes", series.notes);
   io("levels", series.levels);
   io.by_norm("orders", series.orders, whole);
@@ -260,6 +262,8 @@ void fields(auto& io, Is<Results> auto& results) {
   io.if_set("notes", results.notes);
   io("warnings", results.warnings);
   io.if_set("reading", results.reading);
+  io.if_set("reading_of_data", results.reading_of_data);
+  io.if_set("unused", results.unused);
   io.if_set("scheme", results.scheme);
   io.if_set("definitions", results.definitions);
   io.if_set("unjudged", results.unjudged);

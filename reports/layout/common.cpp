@@ -105,6 +105,13 @@ Text setting(std::string_view name, std::string_view symbol, double value) {
   return {plain, fmt::format("${}={}$", symbol, digits)};
 }
 
+Text weights_used(const Results& results, double theta, double lambda) {
+  std::vector<Text> parts;
+  if (!is_unused(results, "theta")) parts.push_back(setting("theta", "\\theta", theta));
+  if (!is_unused(results, "lambda")) parts.push_back(setting("lambda", "\\lambda", lambda));
+  return listed(parts);
+}
+
 Text weights(double theta, double lambda) {
   return setting("theta", "\\theta", theta) + ", " + setting("lambda", "\\lambda", lambda);
 }

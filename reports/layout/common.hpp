@@ -67,6 +67,12 @@ void add_figure(Document& document, Figure figure, std::string_view content = {}
 
 /// "theta = 0.8, lambda = 1.2"
 [[nodiscard]] Text weights(double theta, double lambda);
+/// The same, without a weight that played no part.
+[[nodiscard]] Text weights_used(const Results& results, double theta, double lambda);
+
+[[nodiscard]] inline bool is_unused(const Results& results, std::string_view setting) {
+  return std::ranges::count(results.unused, setting) > 0;
+}
 
 /// "k = 2, N = 16"
 [[nodiscard]] Text degree_and_mesh(int k, int cells);

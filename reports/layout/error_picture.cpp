@@ -97,11 +97,12 @@ Panel heat_panel(const Picture& picture, const std::vector<double>& values,
 void add_error_pictures(Document& document, const Results& results) {
   for (const Picture& picture : results.pictures) {
     if (!is_whole(picture)) continue;
+    const Text used = weights_used(results, picture.theta, picture.lambda);
     Figure figure{"error", Text(results.series.empty() || results.series[0].final_time
                                     ? "The solution and its error at the final time, with "
                                     : "The solution and its error, with ") +
-                               degree_and_mesh(picture.k, picture.cells) + ", " +
-                               weights(picture.theta, picture.lambda) + "."};
+                               degree_and_mesh(picture.k, picture.cells) +
+                               (used.plain.empty() ? "" : ", ") + used + "."};
     if (picture.domain.size() == 2) {
       draw_on_interval(picture, figure);
     } else {

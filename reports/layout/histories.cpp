@@ -28,7 +28,7 @@ Text value_cell(const History& history, const Curve& like, std::size_t time,
   const Curve* curve = find_norm(history.curves, like.variable, like.norm);
   if (curve == nullptr || time >= curve->values.size()) return {"failed", "", Text::bad};
   const double value = curve->values[time];
-  if (std::isnan(value)) return missing();
+  if (std::isnan(value)) return history.status == "ok" ? missing() : "failed";
   const bool resolved = curve->resolved[time];
   return cells.error(
       {.value = value,

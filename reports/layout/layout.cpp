@@ -53,6 +53,10 @@ Document lay_out(const Results& results, Medium medium) {
     add_paragraph(document,
                   fmt::format("The equation is read as {}.", fmt::join(results.reading, ", ")));
   }
+  if (medium != Medium::print && !results.reading_of_data.empty()) {
+    add_paragraph(document, fmt::format("The data are read as {}.",
+                                        fmt::join(results.reading_of_data, "; ")));
+  }
   for (const std::string& note : results.notes) add_paragraph(document, note);
   if (results.shard_count > 0) {
     add_paragraph(document, fmt::format("This is only part of a sweep: shard {} of {}.",

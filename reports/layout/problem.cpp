@@ -142,7 +142,7 @@ Text problem_in_words(const Results& results, const Json& settings) {
   return data.empty() ? problem : problem + " with " + listed(data, " and ");
 }
 
-Text method_in_words(const Json& settings) {
+Text method_in_words(const Results& results, const Json& settings) {
   const auto words = [&](const char* key) {
     return settings.contains(key) ? words_of(settings[key]) : "";
   };
@@ -152,7 +152,11 @@ Text method_in_words(const Json& settings) {
   }
   const std::string stepper = words("stepper");
   if (stepper == "rk3" || (settings.contains("dt") && !stepper.empty())) {
-    text = text + (", stepped by " + (settings["stepper"].is_string() ? stepper : "a tableau"));
+    const std::string part = is_unused(results, "explicit_part")   ? "the implicit part of "
+                             : is_unused(results, "implicit_part") ? "the explicit part of "
+                                                                   : "";
+    text =
+        text + (", stepped by " + part + (settings["stepper"].is_string() ? stepper : "a tableau"));
     if (settings.contains("dt") && !settings["dt"].is_array()) {
       text = text + " with " + Text("dt = ", "$\\Delta t=$ ") + formula(words("dt"));
     }
@@ -180,13 +184,16 @@ void add_problem(Document& document, const Results& results) {
 
 Wording wording_of(const Results& results) {
   const Json settings = parse_json(results.settings);
-  Wording wording{"", problem_in_words(results, settings), "", method_in_words(settings)};
+  Wording wording{"", problem_in_words(results, settings), "", method_in_words(results, settings)};
   const bool is_a_word = results.name.find_first_not_of(
                              "abcdefghijklmnopqrstuvwxyz0123456789_-.") == std::string::npos;
   if (!is_a_word && !wording.problem.plain.starts_with(results.name)) {
     wording.title = results.name + ". ";
   }
-  if (settings.contains("weights")) {
+  if (is_unused(results, "theta") && settings.contains("convection_flux")) {
+    wording.weights = "the convection flux " + words_of(settings["convection_flux"]);
+  }
+  if (settings.contains("weights") && !is_unused(results, "weights")) {
     const std::string given = words_of(settings["weights"]);
     if (given.find("theta") == std::string::npos && given.find("lambda") == std::string::npos) {
       wording.weights = Text("the flux weights ") + formula(given);

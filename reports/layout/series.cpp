@@ -116,10 +116,11 @@ void add_causes(Table& table, const Sheet& sheet, const Series& series,
   }
 }
 
-Conditions conditions_of_one(const Series& series, std::string_view across = {}) {
+Conditions conditions_of_one(const Results& results, const Series& series,
+                             std::string_view across = {}) {
   Conditions conditions;
   if (series.theta && series.lambda && across != "flux") {
-    conditions.weights = weights(*series.theta, *series.lambda);
+    conditions.weights = weights_used(results, *series.theta, *series.lambda);
   }
   if (series.final_time) conditions.time = setting("T", "T", *series.final_time);
   for (const auto& [name, value] : series.parameters) {
@@ -245,7 +246,7 @@ std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Ser
 
 Conditions conditions_in(const Sheet& sheet) {
   const Series& first = *sheet.series[0];
-  Conditions conditions = conditions_of_one(first, sheet.across);
+  Conditions conditions = conditions_of_one(*sheet.results, first, sheet.across);
   const auto has_same_mesh = [&](const Series* one) {
     return one->levels[0].cells == first.levels[0].cells;
   };
@@ -264,15 +265,16 @@ Text group_head(const Sheet& sheet) {
   for (const auto& [name, value] : first.parameters) {
     if (name == sheet.across) return parameter_setting(first, name, value);
   }
-  return sheet.across == "k" ? setting("k", "k", first.k.value_or(0))
-                             : weights(first.theta.value_or(1), first.lambda.value_or(1));
+  if (sheet.across == "k") return setting("k", "k", first.k.value_or(0));
+  const Text used = weights_used(*sheet.results, first.theta.value_or(1), first.lambda.value_or(1));
+  return used.plain.empty() ? "the same scheme" : used;
 }
 
 Text conditions_of(const Sheet& sheet) { return describe(conditions_in(sheet)); }
 
 Text conditions_of_first(const Results& results) {
   if (results.series.empty()) return {};
-  return describe({{}, {}, conditions_of_one(results.series[0]).parameters, {}});
+  return describe({{}, {}, conditions_of_one(results, results.series[0]).parameters, {}});
 }
 
 Table error_rows(const Sheet& sheet, Medium medium) {
@@ -322,7 +324,8 @@ void add_failures(Document& document, const Results& results) {
       const Text place = refined_label(series) + (" = " + label_of(level));
       const Text run = series.k ? setting("k", "k", *series.k) + ", " + place : place;
       const std::size_t line_end = level.message.find('\n');
-      add_paragraph(document, Text("The run ") + run + describe(conditions_of_one(series)) +
+      add_paragraph(document, Text("The run ") + run +
+                                  describe(conditions_of_one(results, series)) +
                                   " failed: " + level.message.substr(0, line_end));
       if (line_end != std::string::npos) {
         document.items.emplace_back(Listing{level.message.substr(line_end + 1)});

@@ -177,7 +177,10 @@ void linearise(Model& model) {
   const auto constant_before = [&](int axis, int d) {
     if (model.has_constant_coefficients) return graph[model.coefficients[axis][d][0]].value;
     const auto term = terms.find(stages.variables[stages.plain(d, axis)]);
-    return term == terms.end() ? qd_real(0.0) : -term->second;
+    const auto flux = terms.find(
+        graph.apply(axis == 0 ? Op::along_x : Op::along_y, graph.unknown(0), written_as_a_flux));
+    return (term == terms.end() ? qd_real(0.0) : -term->second) -
+           (d != 1 || flux == terms.end() ? qd_real(0.0) : flux->second);
   };
   for (int d = 0; d <= model.order(); ++d) model.linear[d] = constant_before(0, d);
   for (int axis = 0; axis < model.axes(); ++axis) {
@@ -229,15 +232,18 @@ void pose_steady(Model& model, const Problem& problem) {
 
 }  // namespace
 
-Model::Model(const Problem& problem)
-    : periodic(problem.boundary == Boundary::periodic), has_source(problem.derive_source) {
+Model::Model(const Problem& problem, Scope names)
+    : scope(std::move(names)),
+      periodic(problem.boundary == Boundary::periodic),
+      has_source(problem.derive_source) {
   read_names(*this, problem);
   Equations equations = read_equations(graph, problem, scope);
   unknowns = std::move(equations.unknowns);
   is_steady = equations.is_steady;
-  is_in_shorthand = equations.is_in_shorthand;
+  is_in_shorthand = std::exchange(scope.notes->shorthand, false);
   read_domain(*this, problem);
   read_solution(*this, problem);
+  has_data_in_shorthand = scope.notes->shorthand;
   linearise(*this);
   has_jumps = (exact_has_jumps = has_switch(graph, exact)) || has_switch(graph, start());
   for (const Unknown& unknown : unknowns) has_jumps |= has_switch(graph, {unknown.rate});

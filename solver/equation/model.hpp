@@ -32,13 +32,14 @@ struct Span {
 class Model {
  public:
   /// @throws std::invalid_argument if the problem is malformed or ill-posed.
-  explicit Model(const Problem& problem);
+  explicit Model(const Problem& problem, Scope names = {});
 
   mutable Calculus graph;
   Scope scope;
   std::vector<Unknown> unknowns;
-  bool is_steady = false;        ///< Then 0 = rate.
-  bool is_in_shorthand = false;  ///< Then the equation is shown as it was read.
+  bool is_steady = false;  ///< Then 0 = rate.
+  /// What is not in plain arithmetic is shown as it was read.
+  bool is_in_shorthand = false, has_data_in_shorthand = false;
   Stages stages;
 
   std::vector<Span> domain;

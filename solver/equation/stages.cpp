@@ -42,14 +42,19 @@ class Builder {
     most_stages_ = stages_.list.size() - order + max_stages;
   }
 
-  void add_term(int c, int term, const qd_real& factor, bool upwind_at_ends) {
+  void add_term(int c, int term, const qd_real& factor, bool bounded) {
+    const bool shares_flux_of_u = bounded && stages_.order == 4;
     const Node node = graph_[term];
     const bool first_order = is_derivative(node.op) && node.depth == 1;
     const bool is_plain = first_order && node.a == graph_.unknown(0) && unknowns_.size() == 1;
     if (!graph_.uses(term, uses_u)) {
       stages_.rates[c].forcing = graph_.add(stages_.rates[c].forcing, graph_.scale(factor, term));
-    } else if (is_plain && !upwind_at_ends) {
-      transport_[c] = graph_.add(transport_[c], graph_.scale(factor, term));
+    } else if (is_plain && node.index == written_as_a_flux && !shares_flux_of_u) {
+      add_convection(c, int{node.op == Op::along_y}, graph_.scale(-factor, node.a),
+                     FluxKind::bracketed);
+    } else if (is_plain && (!bounded || shares_flux_of_u)) {
+      transport_[c] =
+          graph_.add(transport_[c], graph_.scale(factor, graph_.apply(node.op, node.a)));
     } else if (first_order) {
       add_convection(c, int{node.op == Op::along_y}, graph_.scale(-factor, node.a),
                      is_plain ? FluxKind::advective : FluxKind::convective);
@@ -176,7 +181,7 @@ Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axe
   Builder builder(graph, unknowns, order, axes);
   for (int c = 0; c < std::ssize(unknowns); ++c) {
     for (const auto& [term, factor] : terms_of(graph, unknowns[c].rate)) {
-      builder.add_term(c, term, factor, bounded && order != 4);
+      builder.add_term(c, term, factor, bounded);
     }
   }
   return std::move(builder).finish();

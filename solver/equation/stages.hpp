@@ -25,7 +25,8 @@ struct Combination {
 enum class FluxKind {
   weighted,    ///< The weight of its depth.
   convective,  ///< The method's convection flux, and upwind at the ends.
-  advective    ///< The weight theta, and upwind at the ends.
+  advective,   ///< The weight theta, and upwind at the ends.
+  bracketed    ///< That of (u)_x: advective, unless the method names a convection flux.
 };
 
 /// Unless it is weighted, a stage is one of m in a row, which are the parts of one flux vector.

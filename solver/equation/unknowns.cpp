@@ -13,8 +13,6 @@ namespace {
 /// The shifted solve takes time as the cube of this.
 constexpr std::size_t most_unknowns = 12;
 
-constexpr const char* shorthands[] = {"[", "|", "laplace", "grad"};
-
 int rate_of_coefficients(Graph& graph, const Equation& equation, const Parameters& parameters) {
   const auto value = [&](const std::string& field, const Constant& number) {
     return parse_field(field, [&] { return parse_constant(number.text(), parameters); });
@@ -191,13 +189,7 @@ Equations read_texts(Graph& graph, const Problem& problem, const std::vector<std
       unknown.rate = graph.unknown(c + 1);
       continue;
     }
-    Scope watched = scope;
-    watched.implies_a_product = &found.is_in_shorthand;
-    found.is_in_shorthand |= plain_spelling(*text).text != *text ||
-                             std::ranges::any_of(shorthands, [&](const char* sign) {
-                               return text->find(sign) != std::string::npos;
-                             });
-    const int residual = parse_equation(graph, *text++, watched);
+    const int residual = parse_equation(graph, *text++, scope);
     unknown.rate = found.is_steady ? residual
                                    : solved_for(graph, residual, c,
                                                 unknown.name + (unknown.head == c ? "_t" : "t"));

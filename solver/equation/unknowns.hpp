@@ -17,7 +17,6 @@ struct Unknown {
 struct Equations {
   std::vector<Unknown> unknowns;
   bool is_steady = false;
-  bool is_in_shorthand = false;  ///< Its text needs more than plain arithmetic to be read.
 };
 
 /// Each equation is named by its time derivative. Sets the unknowns of `scope`.

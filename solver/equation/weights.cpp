@@ -66,14 +66,14 @@ std::vector<double> dissipation(const FluxChoice& choice, const std::vector<doub
 
 FluxChoice Weights::flux_of(const Stage& stage) const {
   const bool has_weight =
-      stage.kind == FluxKind::advective || convection.kind == ConvectionFlux::central;
+      !takes_convection_flux(stage) || convection.kind == ConvectionFlux::central;
   return has_weight ? FluxChoice{ConvectionFlux::biased} : convection;
 }
 
 qd_real Weights::of(const Stage& stage) const {
-  if (stage.kind == FluxKind::convective && convection.kind == ConvectionFlux::central) return 0.5;
+  if (takes_convection_flux(stage) && convection.kind == ConvectionFlux::central) return 0.5;
   const bool by_depth = stage.kind == FluxKind::weighted || unknowns > 1 ||
-                        (stage.kind == FluxKind::advective && by_variable.size() == 1);
+                        (!takes_convection_flux(stage) && by_variable.size() == 1);
   return by_depth ? along(stage.axis, stage.depth * unknowns + stage.unknown) : theta;
 }
 

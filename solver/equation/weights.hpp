@@ -34,6 +34,10 @@ struct Weights {
   [[nodiscard]] qd_real along(int axis, int variable) const {
     return axis == mirrored_axis ? 1.0 - by_variable[variable] : by_variable[variable];
   }
+  [[nodiscard]] bool takes_convection_flux(const Stage& stage) const {
+    return stage.kind == FluxKind::convective ||
+           (stage.kind == FluxKind::bracketed && convection.kind != ConvectionFlux::godunov);
+  }
   /// Central fluxes count as biased ones.
   [[nodiscard]] FluxChoice flux_of(const Stage& stage) const;
   /// A stage's weight, if its flux is weighted or biased.

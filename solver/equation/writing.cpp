@@ -126,7 +126,7 @@ class Writer {
   [[nodiscard]] std::string convective_flux(const Stage& stage, const std::string& f) const {
     const auto [kind, speed] = scheme_.weights.convection;
     const std::string& u = model_.unknowns[stage.unknown].name;
-    if (stage.kind == FluxKind::advective) {
+    if (!scheme_.weights.takes_convection_flux(stage)) {
       return blend(model_.order() == 1 ? weight_of(stage) : "theta", f);
     }
     if (kind == ConvectionFlux::biased) {
@@ -191,6 +191,44 @@ std::vector<std::string> write_equations(const Model& model) {
   for (int c = 0; c < model.size(); ++c) {
     const std::string left = left_side_of(model, c);
     if (!left.empty()) lines.push_back(left + " = " + print(graph, model.unknowns[c].rate, names));
+  }
+  return lines;
+}
+
+std::string write_part(const Model& model, Part part) {
+  const Stages& stages = model.stages;
+  Graph graph = model.graph;
+  std::map<int, std::string> names;
+  for (int c = 0; c < model.size(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
+  std::vector<std::string> rates;
+  for (const Rate& rate : stages.rates) {
+    int sum = graph.add(rate.part(part).rest, part == Part::stiff ? Graph::zero : rate.forcing);
+    for (const auto& [variable, factor] : rate.part(part).linear) {
+      int term = stages.variables[variable];
+      if (term < 0) {
+        const Stage& stage = stages.list[variable - model.size()];
+        term = graph.apply(stage.axis == 0 ? Op::along_x : Op::along_y, stage.argument);
+      }
+      sum = graph.add(sum, graph.scale(factor, term));
+    }
+    if (sum != Graph::zero) rates.push_back(print(graph, sum, names));
+  }
+  return fmt::format("{}", fmt::join(rates, ", "));
+}
+
+std::vector<std::string> write_data(const Model& model) {
+  std::vector<std::string> lines;
+  for (const auto& [values, time] :
+       {std::pair(&model.exact, ""), {&model.initial_value, " at t = 0"}}) {
+    for (int c = 0; c < std::ssize(*values); ++c) {
+      const int value = (*values)[c];
+      if (values == &model.exact && model.unknowns[c].head != c) continue;
+      lines.push_back(fmt::format(
+          "{} = {}{}", model.unknowns[c].name,
+          print(model.graph,
+                model.graph[value].op == Op::root ? model.graph.root_definition : value),
+          time));
+    }
   }
   return lines;
 }

@@ -37,7 +37,10 @@ class Parser : Scanner {
         graph_(graph),
         scope_(scope),
         named_(named),
-        depth_(depth) {}
+        depth_(depth) {
+    scope.notes->shorthand |=
+        is_respelled() || text_.find_first_of("{[|") != std::string_view::npos;
+  }
 
   int expression();
   std::optional<int> implicit();
@@ -47,18 +50,27 @@ class Parser : Scanner {
   [[nodiscard]] std::string_view directions() const {
     return scope_.symbols != nullptr ? "xyzt" : "xyt";
   }
+  [[nodiscard]] bool is_constant(int node) const {
+    return graph_[node].uses == 0 && graph_[node].depth == 0;
+  }
+
   [[noreturn]] void fail_after_operand();
   int nested(int (Parser::*rule)());
   int sum();
   bool starts_a_factor();
   int product();
+  void check_implied_product(std::size_t start, std::size_t end);
   int signed_power();
+  int superscript(int base, std::size_t start);
+  int exponent();
   int atom();
   int bracketed(char closer = ')');
   int between_bars();
   std::string subscript();
   int derivatives_of(int node);
   int repeats();
+  bool starts_a_derivative();
+  int operand(bool is_vector = false);
   int partial_derivative(bool in_fraction);
   [[nodiscard]] std::optional<int> rate_of(int unknown) const;
   [[nodiscard]] bool is_rate(int node) const;
@@ -72,7 +84,10 @@ class Parser : Scanner {
   int name();
   int value_of(std::string_view typed, std::size_t start);
   [[noreturn]] void fail_for_unknown_name();
+  void refuse_a_call(std::string_view name, int node);
   int argument();
+  int root();
+  int power_of_function(bool is_command);
   std::pair<int, int> two_arguments(const std::string& word);
   int call(const std::string& word);
   int fraction();

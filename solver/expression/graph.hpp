@@ -73,6 +73,9 @@ struct Node {
   bool operator==(const Node&) const = default;
 };
 
+/// The index of the derivative (u)_x, as the parser tells it from u_x.
+inline constexpr int written_as_a_flux = -1;
+
 /// A derivative of an unknown has the index x + y_stride * y + unknown_stride * unknown, for its
 /// orders in x and y.
 inline constexpr int y_stride = 1024, unknown_stride = y_stride * y_stride;

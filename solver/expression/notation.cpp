@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "solver/expression/functions.hpp"
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
@@ -17,26 +18,28 @@ constexpr Spelling greek[] = {
     {"α", "alpha"}, {"β", "beta"}, {"γ", "gamma"}, {"δ", "delta"}, {"ε", "epsilon"}, {"ϵ", "epsilon"},
     {"ζ", "zeta"}, {"η", "eta"}, {"θ", "theta"}, {"κ", "kappa"}, {"λ", "lambda"}, {"μ", "mu"},
     {"µ", "mu"}, {"ν", "nu"}, {"ξ", "xi"}, {"π", "pi"}, {"ρ", "rho"}, {"σ", "sigma"}, {"τ", "tau"},
-    {"φ", "phi"}, {"ϕ", "phi"}, {"χ", "chi"}, {"ψ", "psi"}, {"ω", "omega"}};
+    {"φ", "phi"}, {"ϕ", "phi"}, {"χ", "chi"}, {"ψ", "psi"}, {"ω", "omega"},
+    {"Γ", "Gamma"}, {"Θ", "Theta"}, {"Λ", "Lambda"}, {"Ξ", "Xi"}, {"Φ", "Phi"}, {"Ψ", "Psi"}, {"Ω", "Omega"},
+    {"ι", "iota"}, {"υ", "upsilon"}, {"ℓ", "ell"}, {"ħ", "hbar"}};
 /// A longer one stands before any that it starts with.
 constexpr Spelling signs[] = {
     {"∇·", " div "}, {"∇⋅", " div "}, {"∇ ·", " div "}, {"∇²", " laplace "}, {"∇^2", " laplace "},
     {"\\nabla\\cdot", " div "}, {"\\nabla \\cdot", " div "}, {"\\nabla^2", " laplace "}, {"∇", " grad "},
     {"Δ", " laplace"}, {"∆", " laplace"}, {"∂", " \x01"}, {"√", " sqrt "}, {"−", "-"}, {"–", "-"},
-    {"·", "*"}, {"⋅", "*"}, {"×", "*"}, {"∗", "*"}, {"½", " (1/2)"}, {"\u00A0", " "}, {"\u2009", " "},
+    {"·", "*"}, {"⋅", "*"}, {"×", "*"}, {"∗", "*"}, {"\\\\", " "}, {"\u00A0", " "}, {"\u2009", " "},
     {"\u202F", " "}, {"&", " "}, {"~", " "}, {"\\,", " "}, {"\\;", " "}, {"\\:", " "},
     {"\\!", " "}, {"\\ ", " "}, {"\\(", " "}, {"\\)", " "}, {"\\[", " "}, {"\\]", " "}, {"\\{", "("},
-    {"\\}", ")"}};
+    {"\\}", ")"}, {"½", " frac{1}{2}"}, {"⅓", " frac{1}{3}"}, {"⅔", " frac{2}{3}"}, {"¼", " frac{1}{4}"}, {"¾", " frac{3}{4}"}};
 constexpr Spelling commands[] = {
     {"left", ""}, {"right", ""}, {"big", ""}, {"Big", ""}, {"bigl", ""}, {"bigr", ""}, {"Bigl", ""},
     {"Bigr", ""}, {"quad", " "}, {"qquad", " "}, {"displaystyle", " "}, {"cdot", "*"}, {"times", "*"},
-    {"partial", " \x01"}, {"Delta", " laplace"}, {"nabla", " grad "}, {"dfrac", " frac"},
-    {"tfrac", " frac"}, {"lvert", "|"}, {"rvert", "|"}, {"arcsin", " asin"}, {"arccos", " acos"},
-    {"arctan", " atan"}};
+    {"partial", " \x01"}, {"Delta", " laplace"}, {"nabla", " grad "}, {"dfrac", " frac "},
+    {"tfrac", " frac "}, {"lvert", "|"}, {"rvert", "|"}, {"arcsin", " asin "}, {"arccos", " acos "},
+    {"arctan", " atan "}, {"nonumber", " "}, {"notag", " "}, {"bigg", ""}, {"Bigg", ""}};
 constexpr Spelling subscripts[] = {{"ₓ", "x"}, {"ₜ", "t"}, {"ᵧ", "y"}};
 constexpr Spelling superscripts[] = {
     {"⁰", "0"}, {"¹", "1"}, {"²", "2"}, {"³", "3"}, {"⁴", "4"}, {"⁵", "5"}, {"⁶", "6"}, {"⁷", "7"},
-    {"⁸", "8"}, {"⁹", "9"}, {"⁻", "-"}};
+    {"⁸", "8"}, {"⁹", "9"}, {"⁻", "-"}, {"⁺", "+"}, {"⁽", "("}, {"⁾", ")"}};
 // clang-format on
 
 class Speller {
@@ -75,7 +78,7 @@ class Speller {
     } else if (typed_[at_] == '\\') {
       add_command();
     } else {
-      return add_run(subscripts, "_", "") || add_run(superscripts, "^(", ")");
+      return add_run(subscripts, "_", "") || add_run(superscripts, "^{", "}");
     }
     return true;
   }
@@ -162,9 +165,41 @@ class Speller {
       name = letters();
       if (typed_.substr(at_).starts_with('}')) ++at_;
     }
+    if (skip_equation_number(name)) return;
     const auto known = std::ranges::find(commands, name, &Spelling::typed);
     if (known != std::end(commands)) return add(known->plain);
-    add_word(name_of(name == "varepsilon" || name == "varphi" ? name.substr(3) : name), 0);
+    const auto is_greek = [](std::string_view word) {
+      return std::ranges::count(greek, word, &Spelling::plain) > 0;
+    };
+    if (name.starts_with("var") && is_greek(name.substr(3))) name.remove_prefix(3);
+    if (!is_upright && !is_greek(name) && !is_builtin_name(name) && !is_defined(name)) {
+      refuse_at(
+          typed_, start_,
+          fmt::format(
+              "\\{} is no function or Greek letter that is known here; write it in other terms",
+              name));
+    }
+    add_word(name_of(name), 0);
+    // A function's name never runs on into a digit or an index.
+    if (is_builtin_name(name) && name != "e") add(" ");
+  }
+
+  /// After a command: \tag{..} and \label{..}, or \qquad (2.1) at the end.
+  bool skip_equation_number(std::string_view command) {
+    const std::string_view rest = typed_.substr(at_);
+    if ((command == "tag" || command == "label") && rest.find('}') != std::string_view::npos) {
+      at_ += rest.find('}') + 1;
+      return true;
+    }
+    const std::size_t open = rest.find_first_not_of(' '), close = rest.find(')');
+    if (!command.ends_with("quad") || close == std::string_view::npos || rest[open] != '(' ||
+        !is_digit(rest[open + 1]) ||
+        rest.find_first_not_of("0123456789.abcde", open + 1) != close ||
+        rest.find_first_not_of(" .,$\\]", close + 1) != std::string_view::npos) {
+      return false;
+    }
+    at_ = typed_.size();
+    return true;
   }
 
   std::string_view typed_;

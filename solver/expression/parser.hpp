@@ -1,6 +1,8 @@
 #pragma once
 
 #include <map>
+#include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -10,6 +12,13 @@ namespace convstudy::solver {
 
 using Parameters = std::map<std::string, qd_real, std::less<>>;
 
+/// What the parser has met.
+struct ParserNotes {
+  bool shorthand = false;  ///< Anything but plain arithmetic, so that it could be read otherwise.
+  bool y = false;          ///< A y that the scope does not allow.
+  std::set<std::string> names{};  ///< The parameters and named expressions that were used.
+};
+
 /// The names that an expression may use.
 struct Scope {
   Parameters parameters{};
@@ -17,7 +26,7 @@ struct Scope {
   /// They count if `uses_u` is allowed. One that is another's name with _t is its rate.
   std::vector<std::string> unknowns{"u"};
   std::map<std::string, std::string, std::less<>> where{};  ///< Named expressions.
-  bool* implies_a_product = nullptr;  ///< If given, it is set where a * is left out.
+  std::shared_ptr<ParserNotes> notes = std::make_shared<ParserNotes>();
   /// If given, only a source is wanted. z is then its first name, each other name without a value
   /// is added, and any derivative is an `Op::along`. Vectors have the `axes`.
   std::vector<std::string>* symbols = nullptr;

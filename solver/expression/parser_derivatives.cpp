@@ -40,17 +40,55 @@ int Parser::repeats() {
   return to_int(count);
 }
 
+bool Parser::starts_a_derivative() {
+  if (peek() == partial_sign) return true;
+  const std::string_view word = word_ahead();
+  return word == "grad" || word == "laplace" || word == "div" ||
+         (word == "frac" &&
+          character(text_.find_first_not_of("{ ", at_ + word.size())) == partial_sign);
+}
+
+/// What an operator such as d_x acts on: any constants, and the factor after them. A vector reaches
+/// up to its gradient.
+int Parser::operand(bool is_vector) {
+  // Like a function, laplace(u) ends at its bracket.
+  if (is_among(character(at_), openers) && is_latin(text_[at_ - 1]) && !is_pasted(at_ - 1) &&
+      text_[at_ - 2] != '_') {
+    return bracketed();
+  }
+  const int gradients = gradients_;
+  int node = Graph::one, factor = Graph::one;
+  do {
+    node = graph_.multiply(node, factor = nested(&Parser::signed_power));
+  } while (is_constant(node) ? accept("*") || starts_a_factor()
+                             : is_vector && gradients_ == gradients && starts_a_factor());
+  const bool is_unknown = graph_[factor].op == Op::u || is_constant(factor);
+  bool is_unclear = starts_a_factor() && !(is_unknown && starts_a_derivative());
+  if (const std::size_t end = at_; accept("/")) {
+    is_unclear = !is_constant(nested(&Parser::signed_power));
+    at_ = end;
+  }
+  if (is_unclear) {
+    fail("this may or may not be differentiated too; add brackets, as in (u*v)_x or (u)_x*v");
+  }
+  return node;
+}
+
 /// From a curly d, as in d_x u, d_x^2 u, du/dx and d/dx u; or the same in the braces of frac.
 int Parser::partial_derivative(bool in_fraction) {
   ++at_;
   int count = repeats();
   std::string letters;
-  std::optional<int> operand;
+  std::optional<int> above;
   if (character(at_) == '_') {
     const std::string once = subscript();
-    for (count *= repeats(); count > 0; --count) letters += once;
+    count *= repeats();
+    if (once.size() > 1 && count > 1 && count != std::ssize(once)) {
+      fail("the power and the subscript give different orders; write it like u_xx");
+    }
+    letters = once.size() == 1 ? std::string(count, once[0]) : once;
   } else {
-    if (peek() != '/' && peek() != '}') operand = nested(&Parser::signed_power);
+    if (peek() != '/' && peek() != '}') above = nested(&Parser::signed_power);
     const bool has_line = in_fraction ? accept("}") && accept("{") : accept("/");
     while (has_line && std::ssize(letters) < count && accept({&partial_sign, 1}) &&
            is_among(peek(), directions())) {
@@ -61,7 +99,7 @@ int Parser::partial_derivative(bool in_fraction) {
       fail("this derivative is incomplete; write it like u_xx");
     }
   }
-  return derivative_of(operand ? *operand : nested(&Parser::signed_power), letters);
+  return derivative_of(above ? *above : operand(), letters);
 }
 
 /// The place among the unknowns of the rate of this one, if that is an unknown too.
@@ -98,6 +136,7 @@ int Parser::derivative_of(int node, std::string_view letters) {
       fail(mixed_derivative);
     }
     if (direction == 'y' && (scope_.allowed & uses_y) == 0) {
+      scope_.notes->y = true;
       fail("the domain has no y; use x, or give a domain like [[0, 1], [0, 1]]");
     }
     if (graph_[node].depth == max_order) fail("this is a seventh derivative, and the limit is 6");
@@ -111,9 +150,7 @@ int Parser::vector_operator(const std::string& word) {
   const std::string_view axes = !scope_.axes.empty()             ? std::string_view(scope_.axes)
                                 : (scope_.allowed & uses_y) != 0 ? "xy"
                                                                  : "x";
-  const auto operand = [&] {
-    return is_among(peek(), openers) ? bracketed() : nested(&Parser::signed_power);
-  };
+  scope_.notes->shorthand = true;
   if (word == "laplace") {
     const int count = repeats();
     int node = operand();
@@ -144,7 +181,7 @@ int Parser::vector_operator(const std::string& word) {
     at_ = start;
     axis_ = axis;
     const auto [first, second] =
-        word == "dot" ? two_arguments(word) : std::pair(operand(), Graph::one);
+        word == "dot" ? two_arguments(word) : std::pair(operand(true), Graph::one);
     node = graph_.add(
         node, word == "dot" ? graph_.multiply(first, second) : derivative_of(first, {&axis, 1}));
   }

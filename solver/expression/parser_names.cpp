@@ -51,6 +51,8 @@ std::string_view Parser::free_name_ahead() const {
        word.find_first_not_of(directions(), mark + 1) == std::string_view::npos;) {
     word = word.substr(0, mark);
   }
+  if (is_function(lower_case(word_ahead())) && character(at_ + word_ahead().size()) == '_')
+    return {};
   const std::size_t mark = word.find('_');
   const bool has_index = mark != std::string_view::npos && !is_users(scope_, word) &&
                          !is_among(word[mark + 1], directions());
@@ -67,7 +69,18 @@ int Parser::symbol(std::string_view word) {
 
 int Parser::name() {
   const std::size_t start = at_;
+  if (text_.find_first_not_of("{ ") < at_ && character(at_) == 'd' &&
+      is_among(character(at_ + 1), directions()) && !is_in_a_name(character(at_ + 2)) &&
+      !is_users(scope_, text_.substr(at_, 2)) &&
+      is_among(text_[text_.find_last_not_of("{ ", at_ - 1)], "/}") && word_ahead().size() < 2) {
+    fail("a derivative is not written with d here; write it like u_x, or d*x for a product");
+  }
   if (const std::string_view word = free_name_ahead(); !word.empty()) {
+    constexpr std::string_view other_functions[] = {"sgn",  "lg",    "log2",  "cbrt",
+                                                    "sinc", "asinh", "acosh", "atanh"};
+    if (word.starts_with("arc") || std::ranges::count(other_functions, word) > 0) {
+      fail(unknown_name("function", word, names_of(functions())));
+    }
     at_ += word.size();
     return derivatives_of(symbol(word));
   }
@@ -85,10 +98,39 @@ int Parser::name() {
   if (character(at_) == '(' && character(at_ + 2) == ')' && is_latin(character(at_ + 1))) {
     fail(fmt::format("{} takes no argument; remove it, or write * to multiply", typed));
   }
-  return graph_.uses(node, uses_u) || scope_.where.contains(typed) ? derivatives_of(node) : node;
+  if (!graph_.uses(node, uses_u) && !scope_.where.contains(typed)) return node;
+  const int derived = derivatives_of(node);
+  refuse_a_call(typed, node);
+  return derived;
+}
+
+/// A bracket after a named expression may be its argument. After an unknown it is a factor if it
+/// holds an unknown too, as in u(1 - u).
+void Parser::refuse_a_call(std::string_view name, int node) {
+  const std::size_t end = at_;
+  if ((is_respelled() ? peek() : character(at_)) != '(' || is_constant(node)) return;
+  const std::size_t opening = at_;
+  if (!scope_.where.contains(name)) {
+    // Brackets are searched as text, since parsing them twice would double the time at each depth.
+    int depth = 0;
+    bool holds_an_unknown = false;
+    do {
+      depth += int{character(at_) == '('} - int{character(at_) == ')'};
+      const std::string_view word = word_ahead();
+      holds_an_unknown |=
+          scope_.where.contains(word) || std::ranges::count(scope_.unknowns, word) > 0;
+      at_ += std::max<std::size_t>(word.size(), 1);
+    } while (depth > 0 && at_ < text_.size());
+    at_ = end;
+    if (holds_an_unknown) return;
+  }
+  fail_at(opening, fmt::format("{} takes no argument; write * before the brackets to multiply, or "
+                               "write the expression out",
+                               name));
 }
 
 int Parser::value_of(std::string_view typed, std::size_t start) {
+  if (is_users(scope_, typed)) scope_.notes->names.emplace(typed);
   if (const auto found = scope_.parameters.find(typed); found != scope_.parameters.end()) {
     return graph_.constant(found->second);
   }
@@ -118,6 +160,7 @@ int Parser::value_of(std::string_view typed, std::size_t start) {
                          : word == "y" ? std::pair(Op::y, uses_y)
                                        : std::pair(Op::t, uses_t);
   if (word != "u" && (scope_.allowed & bit) != 0) return graph_.variable(op);
+  scope_.notes->y |= word == "y";
   fail_at(start, scope_.allowed == 0 ? fmt::format("this must be a constant; remove {}", word)
                                      : fmt::format("{} has no meaning here; remove it", word));
 }
@@ -148,20 +191,78 @@ void Parser::fail_for_unknown_name() {
                      (scope_.allowed == 0 ? "" : ". A constant gets its value from `parameters`"));
 }
 
-/// In brackets; or bare, as in sin 2x, where it ends before the next function or unknown.
+/// In brackets; or bare, as in sin 2x, where it is any constants and one factor that varies. What
+/// follows that must plainly be no part of it: a function, a derivative or an unknown.
 int Parser::argument() {
-  if (is_among(peek(), openers)) return bracketed();
+  constexpr const char* unclear =
+      "this may or may not be part of the argument; add brackets, as in sin(x/2) or sin(x)/2";
+  const std::size_t after_name = at_;
+  if (is_among(peek(), openers)) {
+    const bool is_set_apart =
+        is_respelled() && typed_between(after_name - 1, at_).find(' ') != std::string_view::npos;
+    // TeX does not show braces.
+    const bool is_hidden = peek() == '{' && character(text_.find_first_not_of(' ', at_ + 1)) != '(';
+    const int inner = bracketed();
+    const std::size_t end = at_;
+    if ((is_hidden || is_set_apart) && peek() == '^') fail(unclear);
+    if (is_hidden && is_constant(inner) && starts_a_factor()) fail(unclear);
+    at_ = end;
+    return inner;
+  }
   if (!is_in_a_name(peek())) fail("put the argument in parentheses, as in sin(x)");
+  scope_.notes->shorthand = true;
+  const auto starts_a_function = [&] {
+    const std::string word = lower_case(word_ahead());
+    return starts_a_derivative() || peek() == '|' ||
+           (is_function(word) && word != "frac" && word != "sqrt") ||
+           (word == "e" && character(at_ + 1) == '^');
+  };
   int product = nested(&Parser::signed_power);
-  while (is_in_a_name(peek()) && !is_digit(peek()) && !graph_.uses(product, uses_u)) {
-    const std::string_view word = word_ahead();
-    if (is_function(lower_case(word)) || std::ranges::count(scope_.unknowns, word) > 0) break;
+  while (is_constant(product) && starts_a_factor() && !starts_a_function()) {
     product = graph_.multiply(product, nested(&Parser::signed_power));
   }
-  if (peek() == '/' || is_among(peek(), openers)) {
-    fail("this may or may not be part of the argument; add brackets, as in sin(x/2) or sin(x)/2");
+  const bool is_followed = starts_a_factor();
+  const bool is_clear =
+      is_followed &&
+      (starts_a_function() ||
+       (!graph_.uses(product, uses_u) && std::ranges::count(scope_.unknowns, word_ahead()) > 0));
+  if (peek() == '/' ||
+      (is_constant(product) ? is_followed || peek() == '*' : is_followed && !is_clear)) {
+    fail(unclear);
   }
   return product;
+}
+
+/// A radical covers a bracket, or one number or name. LaTeX's may have an index, as in sqrt[3]{x}.
+int Parser::root() {
+  const bool is_command = is_pasted(at_ - 1), has_index = is_command && peek() == '[';
+  const int index = has_index ? bracketed() : graph_.constant(2.0);
+  if (!(graph_.constant_value(index) > 0.0)) fail("the index of a root must be a positive number");
+  const bool is_bare = !is_among(peek(), openers);
+  const std::size_t start = at_;
+  const int inner = is_bare ? nested(&Parser::atom) : bracketed();
+  const bool has_digits = is_digit(text_[start]) && at_ > start + 1 &&
+                          typed_between(0, start).find("sqrt") != std::string_view::npos;
+  if (is_bare && (has_digits || peek() == '^' || (!is_command && starts_a_factor()))) {
+    fail("this may or may not stand under the root; add brackets, as in sqrt(2*x) or sqrt(2)*x");
+  }
+  return graph_.power(inner, graph_.divide(Graph::one, index));
+}
+
+/// The 2 of sin^2 x. As TeX sets a command, it is one digit.
+int Parser::power_of_function(bool is_command) {
+  if (!accept("^")) return Graph::one;
+  if (!is_digit(peek())) return is_among(peek(), openers) ? bracketed() : Graph::zero;
+  const std::size_t start = at_;
+  const qd_real whole = number();
+  const bool has_brackets = is_among(peek(), openers);
+  if (!is_digit(character(start + 1)) || (has_brackets && !is_command))
+    return graph_.constant(whole);
+  if (!is_command || has_brackets || text_[start + 1] == '0') {
+    fail_at(start, "these digits may all be the power; add brackets, as in sin(2*x)^2");
+  }
+  at_ = start + 1;
+  return graph_.constant(text_[start] - '0');
 }
 
 std::pair<int, int> Parser::two_arguments(const std::string& word) {
@@ -181,14 +282,22 @@ int Parser::call(const std::string& word) {
     const auto [first, second] = two_arguments(word);
     return function.of_two(graph_, first, second);
   }
-  const int power = !accept("^")                ? Graph::one
-                    : is_digit(peek())          ? graph_.constant(number())
-                    : is_among(peek(), openers) ? bracketed()
-                                                : Graph::zero;
+  if (word == "sqrt") return root();
+  const bool is_command = is_pasted(at_ - 1);
+  int divisor = Graph::one;
+  if (word == "log" && accept("_")) {
+    const int base = is_digit(peek())
+                         ? graph_.constant(is_command ? qd_real(text_[at_++] - '0') : number())
+                         : nested(&Parser::exponent);
+    if (!(graph_.constant_value(base) > 1.0))
+      fail("give the base as a number above 1, as in log_{10}(x)");
+    divisor = graph_.apply(Op::log, base);
+  }
+  const int power = power_of_function(is_command);
   if (!(graph_.constant_value(power) > 0.0)) {
     fail("this may be an inverse or a reciprocal; write it like asin(x) or 1/sin(x)");
   }
-  return graph_.power(function.of_one(graph_, argument()), power);
+  return graph_.power(graph_.divide(function.of_one(graph_, argument()), divisor), power);
 }
 
 int Parser::fraction() {

@@ -24,6 +24,15 @@ class Scanner {
   char peek();
   bool accept(std::string_view token);
   qd_real number();
+  /// What was typed for this part of the text.
+  [[nodiscard]] std::string_view typed_between(std::size_t from, std::size_t to) const {
+    return typed_.substr(plain_.origins[from], plain_.origins[to] - plain_.origins[from]);
+  }
+  /// Whether this character comes from a command of LaTeX or from a symbol.
+  [[nodiscard]] bool is_pasted(std::size_t at) const {
+    return typed_[plain_.origins[at]] == '\\' || is_wide(typed_[plain_.origins[at]]);
+  }
+  [[nodiscard]] bool is_respelled() const { return text_ != typed_; }
 
  private:
   int written_exponent();

@@ -236,14 +236,4 @@ std::vector<double> amplitudes(const Model& model, double time) {
   return magnitudes;
 }
 
-double dominant_wavenumber(const Model& model) {
-  const std::vector<double> of_wave = amplitudes(model, 0);
-  int best = 1;
-  for (int m = 2; m < std::ssize(of_wave); ++m) {
-    // Of equal amplitudes the longest wave is taken.
-    if (of_wave[m] > 1.000001 * of_wave[best] + 1e-12) best = m;
-  }
-  return best * 2 * std::numbers::pi / model.length();
-}
-
 }  // namespace convstudy::solver

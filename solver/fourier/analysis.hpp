@@ -36,9 +36,6 @@ struct Modes {
 
 [[nodiscard]] Modes examine(const UniformScheme& scheme, const std::vector<int>& waves);
 
-/// The wavenumber 2 pi m / length with the largest amplitude in the solution at t = 0.
-[[nodiscard]] double dominant_wavenumber(const Model& model);
-
 /// The magnitudes of the waves 0 to 255 in the solution at a time.
 [[nodiscard]] std::vector<double> amplitudes(const Model& model, double time);
 

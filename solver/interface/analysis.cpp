@@ -7,7 +7,9 @@
 #include "solver/plain/constants.hpp"
 #include "solver/run/jumps.hpp"
 #include "solver/run/plan.hpp"
+#include "solver/run/sharpness.hpp"
 #include "solver/run/stability.hpp"
+#include "solver/run/usage.hpp"
 #include "solver/run/validate.hpp"
 #include "solver/text/names.hpp"
 
@@ -23,6 +25,16 @@ UniformScheme scheme_for(const Model& model, const Run& run) {
 
 double evaluate_constant(std::string_view text, const NamedNumbers& names) {
   return leading(parse_constant(text, {names.begin(), names.end()}));
+}
+
+bool needs_y(const Problem& problem) {
+  const Scope scope;
+  try {
+    const Model on_an_interval(problem, scope);
+  } catch (const std::invalid_argument&) {
+    // Any other fault is reported when the problem is used.
+  }
+  return scope.notes->y;
 }
 
 Analysis::Analysis(const Problem& problem)
@@ -79,8 +91,27 @@ double Analysis::excess_growth(const Run& run) const {
   return solver::excess_growth(scheme, run, extent(*model_, run.times.back()));
 }
 
+std::string Analysis::remedy_for_instability(const Run& run) const {
+  return solver::remedy_for_instability(Scheme(*model_, run.method, run.theta, run.lambda),
+                                        extent(*model_, run.times.back()));
+}
+
+Usage Analysis::usage(const Run& run) const { return usage_of(*model_, run); }
+
+std::optional<double> Analysis::layer_thinner_than(double h, double time) const {
+  // A polynomial of any usual degree misses a feature so much thinner than its cell.
+  constexpr double far_thinner = 8;
+  if (model_->axes() > 1 || !model_->has_exact()) return std::nullopt;
+  const double width = steepest_scale(*model_, time);
+  return width > 0 && width * far_thinner < h ? std::optional(width) : std::nullopt;
+}
+
 std::vector<std::string> Analysis::reading() const {
   return model_->is_in_shorthand ? write_equations(*model_) : std::vector<std::string>();
+}
+
+std::vector<std::string> Analysis::reading_of_data() const {
+  return model_->has_data_in_shorthand ? write_data(*model_) : std::vector<std::string>();
 }
 
 std::vector<WrittenStage> Analysis::written_scheme(const Run& run) const {
@@ -121,7 +152,15 @@ double Analysis::periodicity_defect(double final_time) const {
   return solver::periodicity_defect(*model_, times);
 }
 
-double Analysis::dominant_wavenumber() const { return solver::dominant_wavenumber(*model_); }
+std::vector<double> Analysis::amplitudes(double time) const {
+  std::vector<double> all = solver::amplitudes(*model_, time);
+  for (std::size_t m = 0; m < all.size() && !model_->has_exact(); ++m) {
+    all[m] *= std::exp(
+        exact_eigenvalue(2 * pi<double>() * static_cast<double>(m) / model_->length()).real() *
+        time);
+  }
+  return all;
+}
 
 std::complex<double> Analysis::exact_eigenvalue(double kappa) const {
   const Complex<double> value = exact_symbol(scheme_for(*model_, {}), kappa)(0, 0);

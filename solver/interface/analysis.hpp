@@ -14,6 +14,9 @@ namespace convstudy::solver {
 
 class Model;
 
+/// Whether a problem that has no ends in y names that coordinate.
+[[nodiscard]] bool needs_y(const Problem& problem);
+
 /// It belongs to one thread, but the members for waves may be called from several.
 class Analysis {
  public:
@@ -44,8 +47,16 @@ class Analysis {
 
   /// How fast the scheme's worst mode outgrows the equation; 0 if it is stable.
   [[nodiscard]] double excess_growth(const Run& run) const;
+  /// What would make an unstable scheme stable, in words.
+  [[nodiscard]] std::string remedy_for_instability(const Run& run) const;
+  [[nodiscard]] Usage usage(const Run& run) const;
+  /// The width of the narrowest feature of the exact solution at a time, if it is far below h.
+  [[nodiscard]] std::optional<double> layer_thinner_than(double h, double time) const;
+
   /// The equations as they were read, if their text is in shorthand such as LaTeX.
   [[nodiscard]] std::vector<std::string> reading() const;
+  /// The same for the exact solution and the initial value.
+  [[nodiscard]] std::vector<std::string> reading_of_data() const;
   /// The scheme of a run, with its weights as expressions.
   [[nodiscard]] std::vector<WrittenStage> written_scheme(const Run& run) const;
 
@@ -61,8 +72,8 @@ class Analysis {
 
   // Waves, for constant coefficients on a uniform periodic mesh:
 
-  /// The wavenumber 2 pi m / length with the largest amplitude at t = 0. Not for several threads.
-  [[nodiscard]] double dominant_wavenumber() const;
+  /// The magnitudes of the waves 2 pi m / length at a time, from m = 0. Not for several threads.
+  [[nodiscard]] std::vector<double> amplitudes(double time) const;
   [[nodiscard]] std::complex<double> exact_eigenvalue(double kappa) const;
 
   /// To six digits or more; nothing if even quad-double cannot tell.

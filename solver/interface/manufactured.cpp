@@ -56,13 +56,30 @@ Manufactured::Manufactured(Problem problem) : problem_(std::move(problem)) {
   if (!names.empty()) first_without_value_ = *names.begin();
 }
 
-std::vector<std::string> Manufactured::warnings() const {
-  const std::vector<std::string> terms = Manufacture(problem_, false, false).vanishing_terms();
-  if (terms.empty()) return {};
-  return {
-      fmt::format("the exact solution makes {} vanish, so a fault in {} would pass; choose one "
-                  "that varies more",
-                  fmt::join(terms, " and "), terms.size() == 1 ? "that term" : "those terms")};
+std::vector<std::string> Manufactured::reading() const {
+  return Manufacture(problem_, true, false).reading();
+}
+
+std::vector<std::string> Manufactured::warnings(double smallest_error) const {
+  // The sizes are rough, so a term counts as lost only if it is plainly below the error.
+  constexpr double lost_share = 0.1;
+  std::vector<std::string> vanishing, warnings;
+  for (const auto& [term, weight] : Manufacture(problem_, false, false).weights_of_terms()) {
+    if (weight == 0) {
+      vanishing.push_back(term);
+    } else if (weight < lost_share * smallest_error) {
+      warnings.push_back(
+          fmt::format("the term {} changes the solution by far less than the smallest error, so a "
+                      "fault in it would pass; give it a larger coefficient for the test",
+                      term));
+    }
+  }
+  if (vanishing.empty()) return warnings;
+  warnings.push_back(fmt::format(
+      "the exact solution makes {} vanish, so a fault in {} would pass; choose one that varies "
+      "more",
+      fmt::join(vanishing, " and "), vanishing.size() == 1 ? "that term" : "those terms"));
+  return warnings;
 }
 
 std::string Manufactured::expression(Function function, int unknown,

@@ -28,8 +28,10 @@ class Manufactured {
   /// Which of x, y, z and t the exact solution depends on.
   [[nodiscard]] const std::string& coordinates() const { return coordinates_; }
 
-  /// One for the terms that the exact solution makes zero, if there are any.
-  [[nodiscard]] std::vector<std::string> warnings() const;
+  /// The equations and the solution as they were read, if they are in shorthand such as LaTeX.
+  [[nodiscard]] std::vector<std::string> reading() const;
+  /// Of the terms that the exact solution makes zero, and of those that are lost in such an error.
+  [[nodiscard]] std::vector<std::string> warnings(double smallest_error = 0) const;
 
   [[nodiscard]] std::string expression(Function function, int unknown,
                                        std::string_view language) const;

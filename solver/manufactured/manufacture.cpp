@@ -138,7 +138,7 @@ void Manufacture::read(const std::vector<std::string>& exact,
           parse_field("equation", [&] { return parse_equation(graph, text, scope_); }));
     }
   }
-  // An f that stands alone on the right is the source itself.
+  // An f that is a term by itself is the source, on whichever side it stands.
   const int f = graph.variable(
       Op::symbol, static_cast<int>(std::ranges::find(symbols_, "f") - symbols_.begin()));
   for (int& residual : residuals_) {
@@ -149,8 +149,25 @@ void Manufacture::read(const std::vector<std::string>& exact,
     const auto holds_f = [&](const auto& term) {
       return std::ranges::count(graph.nodes_of({term.first}), f) > 0;
     };
-    if (alone && alone.mapped() == 1.0 && std::ranges::none_of(others, holds_f)) residual = rest;
+    if (alone && std::ranges::none_of(others, holds_f))
+      residual = graph.scale(1.0 / alone.mapped(), rest);
   }
+}
+
+std::vector<std::string> Manufacture::reading() const {
+  std::map<int, std::string> names;
+  for (const int node : all_nodes()) {
+    if (algebra.graph[node].op == Op::u || algebra.graph[node].op == Op::symbol)
+      names[node] = name_of(node);
+  }
+  std::vector<std::string> lines;
+  if (!scope_.notes->shorthand) return lines;
+  for (const int residual : residuals_)
+    lines.push_back("0 = " + print(algebra.graph, residual, names) + " + source");
+  for (std::size_t i = 0; i < exact_.size(); ++i) {
+    lines.push_back(scope_.unknowns[i] + " = " + print(algebra.graph, exact_[i], names));
+  }
+  return lines;
 }
 
 std::vector<int> Manufacture::all_nodes() const {
@@ -251,7 +268,7 @@ Polynomial Manufacture::source(int unknown) {
   return algebra.form_of(algebra.graph.subtract(Graph::zero, residuals_[unknown]));
 }
 
-std::vector<std::string> Manufacture::vanishing_terms() {
+std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
   if (is_implicit_) return {};
   Graph& graph = algebra.graph;
   std::vector<int> inputs{algebra.coordinate('x'), algebra.coordinate('y'),
@@ -262,7 +279,7 @@ std::vector<std::string> Manufacture::vanishing_terms() {
   std::minstd_rand random;
   for (dd_real& place : places) place = static_cast<double>(random()) * 0x1p-31;
   // A term like sin^2 + cos^2 - 1 is zero only by its values. These shrink with the rounding.
-  const auto is_zero = [&](int term) {
+  const auto size_of = [&](int term) {
     const Tape tape = make_tape(graph, {algebra.node_of(algebra.form_of(term))}, inputs);
     const auto size_in = [&]<Real T>(const Table<T>& at) {
       std::vector<const T*> rows(inputs.size());
@@ -272,27 +289,40 @@ std::vector<std::string> Manufacture::vanishing_terms() {
       return largest_magnitude(values);
     };
     constexpr double shrinking = 1e-20;
-    return size_in(convert<qd_real>(places)) <= shrinking * size_in(places);
+    const double size = size_in(convert<qd_real>(places));
+    return size <= shrinking * size_in(places) ? 0 : size;
   };
   std::map<int, std::string> names;
   for (const int node : all_nodes()) {
     if (graph[node].op == Op::u || graph[node].op == Op::symbol) names[node] = name_of(node);
   }
-  std::vector<std::string> found;
+  std::vector<std::pair<std::string, double>> found;
   for (const int residual : residuals_) {
     const Weighted terms = terms_of(graph, residual);
     const std::vector<int> nodes = graph.nodes_of({residual});
     std::set<int> zeros;
     for (const int node : nodes) {
       const bool counts = terms.contains(node) || graph[node].op == Op::along;
-      if (counts && graph.uses(node, uses_u) && is_zero(node)) zeros.insert(node);
+      if (counts && graph.uses(node, uses_u) && size_of(node) == 0) zeros.insert(node);
     }
     // A part of a term that is zero is not named again.
     for (const int node :
          graph.nodes_of({residual}, [&](int part) { return zeros.contains(part); })) {
       if (!zeros.contains(node)) continue;
       const std::string text = print(graph, node, names);
-      if (std::ranges::count(found, text) == 0) found.push_back(text);
+      if (std::ranges::count(found, std::pair(text, 0.0)) == 0) found.emplace_back(text, 0);
+    }
+    double largest = 0, solution = 0;
+    for (const auto& [term, factor] : terms)
+      largest = std::max(largest, magnitude(factor) * size_of(term));
+    for (int i = 0; i < std::ssize(exact_); ++i)
+      solution = std::max(solution, size_of(graph.unknown(i)));
+    for (const auto& [term, factor] : terms) {
+      const double size = magnitude(factor) * size_of(term);
+      if (size > 0 && graph.uses(term, uses_u)) {
+        found.emplace_back(print(graph, graph.scale(abs(factor), term), names),
+                           solution * size / largest);
+      }
     }
   }
   return found;

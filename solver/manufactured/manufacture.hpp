@@ -20,14 +20,18 @@ class Manufacture {
   [[nodiscard]] std::vector<std::string> free_names() const;
   [[nodiscard]] std::string name_of(int variable) const;
 
+  /// The equations and the solution in plain arithmetic, unless they were typed so.
+  [[nodiscard]] std::vector<std::string> reading() const;
+
   /// Its node. One that is implicit holds `Op::root`.
   int exact(int unknown);
   /// These refuse an implicit solution, and the first a problem without equations.
   Polynomial source(int unknown);
   Polynomial written_exact(int unknown, bool at_start = false);
 
-  /// The terms of the equations that the exact solution makes zero, as text.
-  std::vector<std::string> vanishing_terms();
+  /// The terms of the equations as text, each with about how much the solution changes without it.
+  /// That is 0 for a term, or a derivative within one, that the exact solution makes vanish.
+  std::vector<std::pair<std::string, double>> weights_of_terms();
 
   Algebra algebra;
 

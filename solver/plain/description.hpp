@@ -2,6 +2,7 @@
 #pragma once
 
 #include <convstudy/solver.hpp>
+#include <set>
 
 #include "solver/plain/catalogue.hpp"
 
@@ -11,10 +12,6 @@ inline constexpr int max_degree = 12;
 inline constexpr int max_cells = 100'000;
 /// On a rectangle, N (k + 1) is at most this. That is about four million unknowns.
 inline constexpr int max_unknowns_on_a_side = 2048;
-
-/// The weights go by depth, so they pair up only if the axes do.
-inline constexpr const char* remedy_for_mixed_derivatives =
-    ", and write a mixed derivative symmetrically, like u_yxy";
 
 struct Description {
   int order = 0, axes = 1, stages = 0;
@@ -58,6 +55,15 @@ struct Description {
   return (problem.axes == 1 || norm.on_a_rectangle) &&
          (problem.is_scalar_evolution() || norm.needs != Needs::corrections);
 }
+
+/// The settings that take part in a run.
+struct Usage {
+  std::set<std::string> keys;   ///< Of a study file, among those that a run may ignore.
+  std::set<std::string> names;  ///< The parameters and named expressions in its formulas.
+  bool has_flux_pair = false;  ///< Theta or lambda enters the scheme, and not only a start or norm.
+  bool is_split = false;       ///< Its stepper is an IMEX pair.
+  std::string explicit_terms{}, implicit_terms{};  ///< Of such a stepper; empty if there are none.
+};
 
 /// By how much the exact solution fails to solve the equation without a derived source.
 struct Residual {

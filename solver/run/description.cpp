@@ -47,7 +47,7 @@ Description describe(const Model& model) {
                           !model.initial_value.empty(),
                           model.has_constant_coefficients};
   const std::span others = std::span(stages.list).subspan(stages.stage_after(0, model.axes()));
-  const auto is_upwinded = [](const Stage& stage) { return stage.kind == FluxKind::advective; };
+  const auto is_upwinded = [](const Stage& stage) { return stage.kind >= FluxKind::advective; };
   const auto is_convection = [](const Stage& stage) { return stage.kind != FluxKind::weighted; };
   description.has_plain_stages = model.size() == 1 && stages.rates[0].stiff.rest == Graph::zero &&
                                  std::ranges::all_of(others, is_convection);

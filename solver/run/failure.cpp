@@ -63,9 +63,9 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
   if (plan.excess_growth * time > 1) {
     return fmt::format(
         "the solution blew up before t = {:g}: with the weights {} the scheme is unstable, and has "
-        "a mode that grows at the rate {:.1e}; use weights on the upwind side of 1/2{}",
+        "a mode that grows at the rate {:.1e}; {}",
         time, written(plan.scheme.weights.by_variable), plan.excess_growth,
-        plan.model.axes() > 1 && plan.model.order() > 2 ? remedy_for_mixed_derivatives : "");
+        remedy_for_instability(plan.scheme, plan.extent));
   }
   if (plan.dt) return failure_of_fixed_steps(plan, outcome, time);
   if (outcome == Outcome::not_converged) {

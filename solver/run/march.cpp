@@ -203,6 +203,8 @@ template <Real T>
 std::vector<double> March<T>::amplifications() {
   // The twin starts this far from the solution, and grows by about e^6 at most in a leg.
   constexpr double offset_share = 1e-7, growth_in_a_leg = 6, most_legs = 200;
+  // Their difference is needed to a few digits only.
+  constexpr double tolerance_share = 1e-3 * offset_share;
   // Round-off may all lie along the growing mode, and random noise does not.
   const double margin = std::pow(plan_.run.cells + 16.0, plan_.model.axes() / 2.0);
   const double growth =
@@ -231,7 +233,8 @@ std::vector<double> March<T>::amplifications() {
       add_multiple(twin, T(scale), convert<T>(noise));
       for (Field<T>* state : {&u, &twin}) {
         const auto steps = static_cast<std::int64_t>(last - first);
-        if (make_integrator(*state, 0, false)->advance(*state, from, to, steps) != Outcome::ok)
+        if (make_integrator(*state, tolerance_share * size, false)
+                ->advance(*state, from, to, steps) != Outcome::ok)
           peak = infinity;
       }
       noise = convert<double>(twin - u);
@@ -305,6 +308,7 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
       return solution;
     }
     time = stop.time;
+    if (stop.measured) solution.time_reached = time;
     noise_ = integrator->noise();
     neglected_ = integrator->neglected();
     // The last measurement can then use its memory.

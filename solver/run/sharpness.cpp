@@ -16,33 +16,6 @@ constexpr double reach_without_exact = 4;
 /// A range is sampled at a few dozen places, which may miss one of more panels than this.
 constexpr double most_sampled_panels = 32;
 
-/// The narrowest panel of a function of x, or 0 if the survey gives up. The panels that close in on
-/// a kink or a pole do not count: those show in every rule, so that attempts disagree.
-double narrowest_feature(const Tape& function, double low, double high, double time = 0) {
-  constexpr double sliver_share = 1e-11, widths_from_a_singularity = 3;
-  const auto slabs = survey(function, {low, high, time, time}, survey_budget / 10);
-  if (!slabs) return 0;
-  const Panels& edges = slabs->front().panels;
-  const double sliver = sliver_share * std::max(std::abs(low), std::abs(high));
-  std::vector<double> singular;
-  double narrowest = high - low;
-  for (std::size_t i = 1; i < edges.size(); ++i) {
-    if (edges[i] - edges[i - 1] > sliver) continue;
-    // Two kinks may enclose a bump.
-    const double gap = singular.empty() ? 0 : edges[i] - singular.back();
-    if (gap > 1e3 * sliver) narrowest = std::min(narrowest, gap);
-    singular.push_back(edges[i]);
-  }
-  for (std::size_t i = 1; i < edges.size(); ++i) {
-    const double width = edges[i] - edges[i - 1];
-    const auto is_near = [&](double place) {
-      return std::abs(place - (edges[i] - width / 2)) <= widths_from_a_singularity * width + sliver;
-    };
-    if (std::ranges::none_of(singular, is_near)) narrowest = std::min(narrowest, width);
-  }
-  return narrowest;
-}
-
 class Examiner {
  public:
   Examiner(const Model& model, const Run& run, const Marks& marks)
@@ -150,6 +123,47 @@ class Examiner {
 };
 
 }  // namespace
+
+double narrowest_feature(const Tape& function, double low, double high, double time) {
+  constexpr double sliver_share = 1e-11, widths_from_a_singularity = 3;
+  const auto slabs = survey(function, {low, high, time, time}, survey_budget / 10);
+  if (!slabs) return 0;
+  const Panels& edges = slabs->front().panels;
+  const double sliver = sliver_share * std::max(std::abs(low), std::abs(high));
+  std::vector<double> singular;
+  double narrowest = high - low;
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    if (edges[i] - edges[i - 1] > sliver) continue;
+    // Two kinks may enclose a bump.
+    const double gap = singular.empty() ? 0 : edges[i] - singular.back();
+    if (gap > 1e3 * sliver) narrowest = std::min(narrowest, gap);
+    singular.push_back(edges[i]);
+  }
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    const double width = edges[i] - edges[i - 1];
+    const auto is_near = [&](double place) {
+      return std::abs(place - (edges[i] - width / 2)) <= widths_from_a_singularity * width + sliver;
+    };
+    if (std::ranges::none_of(singular, is_near)) narrowest = std::min(narrowest, width);
+  }
+  return narrowest;
+}
+
+double steepest_scale(const Model& model, double time) {
+  const Span& span = model.domain[0];
+  double narrowest = infinity;
+  for (const int exact : model.exact) {
+    const auto slabs = survey(model.tape({exact}), {span.place(0), span.place(1), time, time});
+    if (!slabs) continue;
+    const Table<double> values =
+        evaluate(model.tape({exact, model.graph.partial(exact, {1})}), slabs->front().panels, time);
+    const auto [low, high] = std::minmax_element(values.row(0), values.row(0) + values.columns());
+    for (int i = 0; i < values.columns(); ++i) {
+      if (*high > *low) narrowest = std::fmin(narrowest, (*high - *low) / std::abs(values(1, i)));
+    }
+  }
+  return narrowest;
+}
 
 Sharpness sharpness_of(const Model& model, const Run& run, const Marks& marks) {
   Examiner examiner(model, run, marks);

@@ -85,6 +85,24 @@ double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent)
   return growth_at_the_ends(scheme, run);
 }
 
+std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
+  const Model& model = scheme.model;
+  const bool is_biased =
+      scheme.weights.convection.kind == ConvectionFlux::biased &&
+      std::ranges::count(model.stages.list, FluxKind::convective, &Stage::kind) > 0;
+  if (is_biased &&
+      (model.size() > 1 || extent.coefficients[1].low * extent.coefficients[1].high < 0)) {
+    return "the waves run both ways, so no weight is upwind for all of them; use "
+           "`convection_flux = lax_friedrichs`";
+  }
+  // The weights go by depth, so they pair up only if the axes do.
+  return std::string(model.order() > 1 ? "use weights that alternate and are upwind"
+                                       : "use a weight on the upwind side of 1/2") +
+         (model.axes() > 1 && model.order() > 2
+              ? ", and write a mixed derivative symmetrically, like u_yxy"
+              : "");
+}
+
 void require_regular_steady(const Model& model) {
   // A resonance is found to these digits on the mesh below, unless its wave is very short.
   constexpr double largest_inverse = 1e9;

@@ -18,6 +18,9 @@ namespace convstudy::solver {
 /// How fast the worst mode outgrows the equation; 0 if the scheme is stable.
 [[nodiscard]] double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent);
 
+/// What would make an unstable scheme stable, in words.
+[[nodiscard]] std::string remedy_for_instability(const Scheme& scheme, const Extent& extent);
+
 /// @throws std::invalid_argument if a steady problem, linearised about its solution, is singular.
 void require_regular_steady(const Model& model);
 

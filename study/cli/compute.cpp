@@ -2,6 +2,7 @@
 #include <filesystem>
 
 #include "reports/formats.hpp"
+#include "solver/interface/manufactured.hpp"
 #include "study/against/search.hpp"
 #include "study/cli/commands.hpp"
 #include "study/cli/output.hpp"
@@ -175,6 +176,10 @@ int run_source_command(const Arguments& arguments) {
   study::apply_overrides(request, arguments.overrides());
   const SourceCode code = manufactured_source(request.study);
   print(code.text);
+  for (const std::string& line :
+       solver::Manufactured(study::first_problem(request.study)).reading()) {
+    say("read as", line);
+  }
   if (!code.names.empty()) {
     say("", fmt::format("these names have no value, and a function takes them after t: {}",
                         fmt::join(code.names, ", ")));

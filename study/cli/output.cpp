@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cerrno>
 #include <convstudy/reports.hpp>
-#include <fstream>
 #include <future>
 #include <system_error>
 
@@ -45,43 +44,6 @@ bool holds_whole_results(const std::filesystem::path& file) {
   } catch (const std::invalid_argument&) {
     return true;  // whatever it is, it is not a shard's to replace
   }
-}
-
-std::string_view kind_of(const std::filesystem::path& file) {
-  constexpr study::Named<std::string_view> kinds[] = {{".json", "json"},
-                                                      {".html", "html"},
-                                                      {".csv", "csv"},
-                                                      {".md", "markdown"},
-                                                      {".svg", "plots"}};
-  for (const auto& [extension, kind] : kinds) {
-    if (file.extension() == extension) return kind;
-  }
-  const bool is_plot =
-      !study::stamp_of(std::filesystem::path(file).replace_extension(".svg")).empty();
-  return is_plot ? "plots" : "latex";
-}
-
-/// A hidden list has the files that were written before. One that has been edited since stays, and
-/// so does one of a kind that was not asked for this time.
-void remove_stale_files(const std::filesystem::path& folder, const std::vector<std::string>& files,
-                        const Style& style) {
-  std::string list;
-  std::vector<std::string> stale;
-  std::ifstream earlier(folder / ".files");
-  for (std::string name, digest; earlier >> name >> digest;) {
-    if (std::ranges::count(files, name) > 0 || study::contains(name, "/")) continue;
-    if (!reports::wants(style, kind_of(folder / name))) {
-      list += fmt::format("{} {}\n", name, digest);
-    } else if (study::digest_of(folder / name) == digest) {
-      stale.push_back(name);
-    }
-  }
-  std::error_code ignored;
-  for (const std::string& name : stale) std::filesystem::remove(folder / name, ignored);
-  for (const std::string& name : files) {
-    list += fmt::format("{} {}\n", name, study::digest_of(folder / name).value_or("-"));
-  }
-  reports::write_atomically(folder / ".files", list, reports::Worth::derived);
 }
 
 Style style_of(const Arguments& arguments, Style style) {
@@ -170,8 +132,9 @@ void Output::emit(Results& results) const {
         reports::write_atomically(folder_ / file, json, reports::Worth::precious);
       }
     } else if (!folder_.empty()) {
-      files = write_files(results, folder_);
-      remove_stale_files(folder_, files, style_);
+      SavedFiles saved = save_files(results, folder_);
+      files = std::move(saved.names);
+      for (const std::string& notice : saved.notices) say("", notice);
     }
   } catch (const std::runtime_error&) {
     failure = std::current_exception();

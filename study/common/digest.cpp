@@ -12,27 +12,6 @@
 #include "study/common/version.hpp"
 
 namespace convstudy::study {
-namespace {
-
-/// Eight bytes at a time. Each step is one to one, so no single change can go unseen.
-std::uint64_t mixed(std::uint64_t hash, std::string_view text) {
-  for (std::size_t i = 0; i < text.size(); i += sizeof hash) {
-    std::uint64_t word = 0;
-    if (i + sizeof word <= text.size()) {
-      std::memcpy(&word, &text[i], sizeof word);  // one load, since the length is fixed
-    } else {
-      std::memcpy(&word, &text[i], text.size() - i);
-    }
-    hash = (hash ^ word) * 0x9E3779B97F4A7C15;
-    hash ^= hash >> 29U;
-  }
-  return hash + text.size();
-}
-
-}  // namespace
-
-std::string fingerprint(std::string_view text) { return fmt::format("{:016x}", mixed(1, text)); }
-
 std::string stamp_of(const std::filesystem::path& file) {
   struct stat status {};
   if (::stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return "";
@@ -47,7 +26,7 @@ std::string stamp_of(const std::filesystem::path& file) {
 
 std::optional<std::string> digest_of(const std::filesystem::path& file) {
   // Small files are cheap to read, and may be rewritten within one tick of the file system's clock.
-  constexpr std::size_t chunk = 1 << 16;
+  constexpr std::size_t chunk = reports::hashed_chunk;
   static std::mutex mutex;
   static std::map<std::string, std::string> known;
   const std::string stamp = stamp_of(file);
@@ -60,7 +39,7 @@ std::optional<std::string> digest_of(const std::filesystem::path& file) {
   std::uint64_t hash = 1;
   int chunks = 0;
   for (; stream.read(buffer.data(), chunk) || stream.gcount() > 0; ++chunks) {
-    hash = mixed(hash, {buffer.data(), static_cast<std::size_t>(stream.gcount())});
+    hash = reports::extend_hash(hash, {buffer.data(), static_cast<std::size_t>(stream.gcount())});
   }
   const std::string digest = fmt::format("{:016x}", hash);
   return chunks > 1 ? known[stamp] = digest : digest;

@@ -6,10 +6,11 @@
 #include <string>
 #include <string_view>
 
+#include "reports/files.hpp"
+
 namespace convstudy::study {
 
-/// Sixteen hexadecimal digits that stand for a text.
-[[nodiscard]] std::string fingerprint(std::string_view text);
+using reports::fingerprint;
 
 /// It changes whenever a regular file is written, and is empty for anything else.
 [[nodiscard]] std::string stamp_of(const std::filesystem::path& file);

@@ -203,7 +203,7 @@ Results flux_map(Request request) {
 
   Analyses problems(study);
   Results results = empty_results(study, problems, ResultKind::fluxmap);
-  results.map = {k, cells, choose_waves(problem, request.wavenumbers, k, cells)};
+  results.map = {k, cells, choose_waves(problem, request.wavenumbers, study, k, cells)};
   Mapper mapper(problem, results.map, request);
   mapper.cover_grid();
   mapper.refine_best();

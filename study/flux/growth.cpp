@@ -49,12 +49,23 @@ void follow(solver::References& problem, Run run, History& history) {
        {std::vector(history.times.begin(), later), std::vector(later, history.times.end())}) {
     if (times.empty()) continue;
     run.times = times;
-    const Solution solution = solve_or_fail(problem, run);
+    Solution solution = solve_or_fail(problem, run);
     history.precision = name_of(precision_names, solution.precision);
     history.status = status_name(solution.outcome);
     history.message = solution.message;
-    if (solution.outcome != Outcome::ok) return history.curves.clear();
+    // A run that fails is made again, up to the last sample that it reached.
+    while (solution.outcome != Outcome::ok && run.times.size() > 1) {
+      run.times.pop_back();
+      std::erase_if(run.times, [&](double time) { return time > solution.time_reached; });
+      if (!run.times.empty()) solution = solve_or_fail(problem, run);
+    }
     append_errors(solution, history);
+    if (history.status != "ok") break;
+  }
+  for (Curve& curve : history.curves) {
+    curve.values.resize(history.times.size(), NAN);
+    curve.uncertainties.resize(history.times.size(), NAN);
+    curve.resolved.resize(history.times.size());
   }
 }
 
@@ -170,7 +181,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   }
   if (!obstacle) {
     wavenumbers =
-        choose_waves(given, wavenumbers, study.k[0], study.cells_for_k.begin()->second[0]);
+        choose_waves(given, wavenumbers, study, study.k[0], study.cells_for_k.begin()->second[0]);
   }
   if (!keep_stepper) study = without_time_steps(std::move(study));
   const Problem problem = first_problem(study);
@@ -257,10 +268,9 @@ double long_time(const Study& study, bool must_last) {
   const solver::Analysis problem(first_problem(study));
   const solver::Description& kind = problem.description();
   const bool has_waves = !obstacle_to_symbol(kind, study.method);
-  const double decay =
-      has_waves && must_last
-          ? std::abs(problem.exact_eigenvalue(problem.dominant_wavenumber()).real())
-          : 0;
+  const double decay = has_waves && must_last
+                           ? std::abs(problem.exact_eigenvalue(strongest_wave(problem)).real())
+                           : 0;
   double time = has_waves || (kind.has_constant_coefficients && kind.has_exact) ? of_waves
                 : kind.has_exact                                                ? of_a_formula
                                                                                 : of_a_reference;

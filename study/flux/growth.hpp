@@ -11,7 +11,7 @@ namespace convstudy::study {
 
 /// One history for each degree, flux and mesh of a prepared study. The built-in choice of stepper
 /// is left to this function unless `keep_stepper` is set.
-/// Growth rates are for the worst of `wavenumbers`, or if there are none for the strongest wave.
+/// Growth rates are for the worst of `wavenumbers`, or if there are none as `choose_waves` says.
 [[nodiscard]] Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
                              const Execution& execution, bool keep_stepper = false);
 

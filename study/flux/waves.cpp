@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "study/common/messages.hpp"
+#include "study/input/request.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -12,7 +13,27 @@ double longest_wave(const solver::Analysis& problem) {
   return 2 * std::numbers::pi / problem.description().length;
 }
 
+/// The wave, up to the `highest`, whose amplitude at a time is largest once it is weighted.
+template <class Weight>
+double weightiest_wave(const solver::Analysis& problem, double time, int highest, Weight weight) {
+  // Samples in double show no fainter wave. Of equal ones the longest is taken.
+  constexpr double rounding = 1e-12, clearly_more = 1.000001;
+  const std::vector<double> amplitudes = problem.amplitudes(time);
+  int best = 1;
+  double most = 0;
+  for (int m = 1; m <= highest && m < std::ssize(amplitudes); ++m) {
+    if (!(amplitudes[m] > rounding * std::ranges::max(amplitudes))) continue;
+    const double weighted = amplitudes[m] * weight(m * longest_wave(problem));
+    if (weighted > clearly_more * most) std::tie(best, most) = std::pair(m, weighted);
+  }
+  return best * longest_wave(problem);
+}
+
 }  // namespace
+
+double strongest_wave(const solver::Analysis& problem) {
+  return weightiest_wave(problem, 0, solver::max_cells, [](double /*kappa*/) { return 1; });
+}
 
 std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
                                               const Method& method) {
@@ -24,8 +45,21 @@ std::optional<std::string> obstacle_to_symbol(const solver::Description& problem
 }
 
 std::vector<double> choose_waves(const solver::Analysis& problem, std::vector<double> wavenumbers,
-                                 int k, int cells) {
-  if (wavenumbers.empty()) return {problem.dominant_wavenumber()};
+                                 const Study& study, int k, int cells) {
+  if (wavenumbers.empty()) {
+    const Flux upwind = upwind_flux(problem.description());
+    const Run run{.k = k,
+                  .cells = cells,
+                  .theta = upwind.theta,
+                  .lambda = upwind.lambda,
+                  .method = study.method};
+    return {weightiest_wave(problem, study.final_time / 2, cells * (k + 1) / 2, [&](double kappa) {
+      // A wave's error stops growing once it is as large as the wave.
+      const double rate =
+          problem.eigenvalue_error(run, kappa).value_or(solver::EigenvalueError{}).growth_rate();
+      return std::min(rate, 1 / study.final_time);
+    })};
+  }
   if (wavenumbers.size() > 100) {
     refuse("{} wavenumbers are past the limit of 100; give fewer", wavenumbers.size());
   }

@@ -100,7 +100,7 @@ std::vector<Key> sweep_keys() {
      [](const Json& v, Request& r) { r.sampling.samples = parse_integer(scalar(v), 2, 10'000); }},
     {"spacing", built_in, on_study, {for_growth, "NAME", "of the samples", once, names_of(spacing_names)},
      [](const Json& v, Request& r) { r.sampling.logarithmic = find_named(spacing_names, "spacing", scalar(v)).value; }},
-    {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the exact solution's strongest)", repeatable},
+    {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the one that adds most to the error)", repeatable},
      [](const Json& v, Request& r) { r.wavenumbers = parse_numbers(list(v)); }},
     {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
      [](const Json& v, Request& r) { read_by_name(v, r.study.expected); },

@@ -32,18 +32,6 @@ constexpr End ends[] = {{"left", &Problem::left_conditions, 'x'},
                         {"bottom", &Problem::bottom_conditions, 'y'},
                         {"top", &Problem::top_conditions, 'y'}};
 
-/// Until one is given: (0, 2 pi), or its square if this text has y or a derivative in it.
-void default_domain(const Json& text, Request& request) {
-  Problem& problem = request.study.problem;
-  const bool is_unset = problem.left.text() == "0" && problem.right.text() == "0";
-  if (is_unset) problem.right = "2*pi";
-  request.has_default_domain |= is_unset;
-  static const re2::RE2 has_y(R"((_\{?|[^A-Za-z_])[xt]*y[xyt]*[^A-Za-z_0-9]|ᵧ)");
-  if (request.has_default_domain && re2::RE2::PartialMatch(reports::dump_json_line(text), has_y)) {
-    problem.y_ends = {0, "2*pi"};
-  }
-}
-
 /// Adds the members of an object, or each "NAME=TEXT" of a list.
 void read_named_texts(const Json& value, Texts& texts) {
   Texts given;
@@ -76,7 +64,6 @@ Json unfolded_expression(const Json& given) {
 /// One text for the only unknown, or one under each name.
 void read_functions(const Json& given, Request& request, std::string& only, Texts& by_name) {
   const Json value = unfolded_expression(given);
-  default_domain(value, request);
   const std::string text = value.is_structured() ? "" : scalar(value);
   const bool is_system = request.study.problem.equations.size() > 1;
   const bool is_named =
@@ -117,7 +104,6 @@ void read_equation(const Json& given, Request& request) {
   if (problem.equations.size() == 1) {
     problem.equation_text = std::exchange(problem.equations, {})[0];
   }
-  default_domain(value, request);
   if (value.is_string() || (value.is_array() && !value.empty())) return;
   std::set<std::string_view> seen;
   for (const auto& member :
@@ -141,7 +127,6 @@ Json write_equation(const Study& study) {
 
 void read_where(const Json& given, Request& request) {
   read_named_texts(unfolded_expression(given), request.study.problem.where);
-  default_domain(given, request);
 }
 
 void read_domain(const Json& value, Request& request) {
@@ -153,7 +138,6 @@ void read_domain(const Json& value, Request& request) {
   if (places.size() == 6) {
     refuse("three dimensions are not built; use a rectangle, or study your own solver");
   }
-  request.has_default_domain = false;
   if (places.size() != 2 && places.size() != 4) {
     refuse(R"({} is not two ends; write it like [0, "2*pi"], or for a rectangle [[0, 1], [0, 2]])",
            quote(reports::dump_json_line(value)));

@@ -33,6 +33,17 @@ void require_one_kind_of_weights(bool pairs, bool grid) {
   }
 }
 
+/// Until one is given: (0, 2 pi), or its square if the problem names y.
+void choose_default_domain(Study& study) {
+  Problem& problem = study.problem;
+  if (problem.left.text() != "0" || problem.right.text() != "0" || study.given.contains("domain") ||
+      !(study.given.contains("equation") || study.given.contains("exact") ||
+        study.given.contains("initial_value")))
+    return;
+  problem.right = "2*pi";
+  if (!is_outside(study) && solver::needs_y(first_problem(study))) problem.y_ends = {0, "2*pi"};
+}
+
 void set_all(Request& request, const Json& file) {
   std::map<const Key*, const Json*> values;
   for (const auto& member : object(file, "the output of: convstudy examples periodic").items()) {
@@ -48,6 +59,7 @@ void set_all(Request& request, const Json& file) {
     within(fmt::format("\"{}\"", entry.first->name),
            [&] { set(request, *entry.first, *entry.second); });
   }
+  choose_default_domain(request.study);
   require_one_kind_of_weights(file.contains("flux") && !file["flux"].is_null(),
                               !request.thetas.empty() || !request.lambdas.empty());
 }
@@ -145,6 +157,7 @@ void apply_overrides(Request& request, const Overrides& overrides) {
       within("--" + option_name(key.name), [&] { set(request, key, value); });
     }
   }
+  choose_default_domain(request.study);
 }
 
 void finish_request(Request& request) {

@@ -22,7 +22,7 @@ struct Request {
   Study study{};
   std::string description{};
   Execution execution{};
-  bool check = false, all_variables = false, all_norms = false, has_default_domain = false;
+  bool check = false, all_variables = false, all_norms = false;
   std::vector<double> thetas{}, lambdas{};  ///< If given, they stand for `study.flux`.
   Sampling sampling{};                      ///< For growth.
   std::vector<double> wavenumbers{};        ///< For a flux map.

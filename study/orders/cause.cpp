@@ -23,16 +23,48 @@ int meshes_to_decide(const Trend& trend) {
   return static_cast<int>(std::clamp(halvings, 1.0, 1.0 * most));
 }
 
-std::string cause_of_moving(const Trend& trend) {
+std::string cause_of_moving(const Trend& trend, double expected) {
   const int meshes = meshes_to_decide(trend);
   const std::string remedy = meshes == 1 ? "one more mesh would decide"
                                          : fmt::format("about {} more meshes would decide", meshes);
+  const double last = trend.last(), before = last - trend.step();
   if (trend.orders.size() == 1) {
-    return fmt::format("A single order, {:.2f}, shows no limit; {}.", trend.last(), remedy);
+    return fmt::format("A single order, {:.2f}, shows no limit; {}.", last, remedy);
   }
-  return fmt::format(
-      "The order went from {:.2f} to {:.2f}, so the meshes are too coarse to tell its limit; {}.",
-      trend.last() - trend.step(), trend.last(), remedy);
+  if (trend.has_settled() && last < expected && trend.step() < settled_within / 2) {
+    return fmt::format(
+        "The orders {:.2f} and {:.2f} have settled, {:.2f} short of {:g}; {} whether they stay "
+        "there.",
+        before, last, expected - last, expected, remedy);
+  }
+  if (std::abs(last - expected) < std::abs(before - expected)) {
+    return fmt::format(
+        "The order went from {:.2f} to {:.2f}, so the meshes are too coarse to tell its limit; {}.",
+        before, last, remedy);
+  }
+  const bool has_crossed = (before - expected) * (last - expected) < 0;
+  return fmt::format("The order went from {:.2f} to {:.2f}, {} the expected {:g}; {}.", before,
+                     last, has_crossed ? "past" : "away from", expected, remedy);
+}
+
+/// What may give a term of a low order.
+std::string_view sources_of_a_term(const Circumstances& known) {
+  if (known.is_built_in) {
+    return known.has_time_error ? "an end, a flux or a time step"
+                                : "an end, a flux or a projection";
+  }
+  return known.has_time_error ? "a boundary, a source, a quadrature rule or a time step"
+                              : "a boundary, a source or a quadrature rule";
+}
+
+/// What may give an error that does not fall with h.
+std::string sources_of_an_offset(const Circumstances& known, std::string_view last) {
+  return fmt::format("{}{}",
+                     known.has_time_error
+                         ? known.is_built_in ? "a fixed time step or " : "a fixed time step, "
+                         : "",
+                     known.is_built_in ? "an exact solution that does not quite solve the problem"
+                                       : fmt::format("a loose tolerance or {}", last));
 }
 
 std::string cause_of_excess(const Trend& trend, double order, double expected) {
@@ -59,7 +91,8 @@ bool counts_a_grid(const Samples& samples, int dimension) {
 
 }  // namespace
 
-std::string cause_of_trend(Verdict verdict, const Trend& trend, const Assessment& assessment) {
+std::string cause_of_trend(Verdict verdict, const Trend& trend, const Assessment& assessment,
+                           const Circumstances& known) {
   const double order =
       assessment.judged_by_fit ? assessment.fitted.value_or(trend.last()) : trend.last();
   const double expected = assessment.expected.value_or(0);
@@ -68,22 +101,28 @@ std::string cause_of_trend(Verdict verdict, const Trend& trend, const Assessment
     case Verdict::too_high:
       return cause_of_excess(trend, order, expected);
     case Verdict::too_low:
+      if (!assessment.judged_by_fit && trend.step() < -settled_within) {
+        return fmt::format(
+            "The order is sinking, from {:.2f} to {:.2f}: a term of lower order is taking over, as "
+            "from {}.",
+            order - trend.step(), order, sources_of_a_term(known));
+      }
       return fmt::format(
-          "A term of order about {:.2g} dominates, as from a boundary, a source or a time step of "
-          "that order, or from a solution that is not smooth enough for {:g}.",
+          "A term of order about {:.2g} dominates, as from {} of that order, or from a solution "
+          "that is not smooth enough for {:g}.",
           std::abs(order - std::round(2 * order) / 2) < settled_within ? std::round(2 * order) / 2
                                                                        : order,
-          expected);
+          sources_of_a_term(known), expected);
     case Verdict::not_settled:
-      return cause_of_moving(trend);
+      return cause_of_moving(trend, expected);
     case Verdict::not_converging:
-      return "Refining the mesh makes it worse, as it does if the scheme is unstable.";
+      return cause_of_growth(known);
     default:
       return "";
   }
 }
 
-std::string cause_of_flaw(const Flaw& flaw, double expected) {
+std::string cause_of_flaw(const Flaw& flaw, double expected, const Circumstances& known) {
   const std::string effect = flaw.opposes       ? "cancels"
                              : flaw.share > 0.5 ? "outweighs"
                                                 : "is overtaking";
@@ -91,38 +130,45 @@ std::string cause_of_flaw(const Flaw& flaw, double expected) {
     return fmt::format("A constant offset or a term of lower order {} the term of order {:g}.",
                        effect, expected);
   }
-  if (flaw.order == 0 && flaw.coefficient < round_off) {
-    return cause_of_standstill(flaw.coefficient, true);
+  if (flaw.order == 0 && flaw.coefficient < round_off && !known.is_built_in) {
+    return cause_of_standstill(flaw.coefficient, true, known);
   }
   if (flaw.order == 0) {
-    return fmt::format(
-        "A constant offset of about {:.1e} {} the term of order {:g}, as from a fixed time step, a "
-        "loose tolerance or a slightly wrong coefficient.",
-        flaw.coefficient, effect, expected);
+    return fmt::format("A constant offset of about {:.1e} {} the term of order {:g}, as from {}.",
+                       flaw.coefficient, effect, expected,
+                       sources_of_an_offset(known, "a slightly wrong coefficient"));
   }
   return fmt::format(
-      "A term of lower order, about {:.1e} h^{:g}, {} the term of order {:g}, as from a boundary, "
-      "a source or a time step of order {:g}.",
-      flaw.coefficient, flaw.order, effect, expected, flaw.order);
+      "A term of lower order, about {:.1e} h^{:g}, {} the term of order {:g}, as from {} of order "
+      "{:g}.",
+      flaw.coefficient, flaw.order, effect, expected, sources_of_a_term(known), flaw.order);
 }
 
-std::string cause_of_standstill(double size, bool has_fallen) {
-  if (size < round_off) {
+std::string cause_of_standstill(double size, bool has_fallen, const Circumstances& known) {
+  if (size < round_off && !known.is_built_in) {
     return fmt::format(
         "The errors {} {:.1e}, which is the size of round-off; if that is as it should be, give a "
         "floor such as {:.0e}.",
         has_fallen ? "stop near" : "are at most", size,
         std::pow(10, std::ceil(std::log10(size)) + 1));
   }
-  return has_fallen
-             ? fmt::format(
-                   "The error stops near {:.1e}: a constant offset, as from a fixed time step, a "
-                   "loose tolerance or amplified round-off.",
-                   size)
-             : fmt::format(
-                   "The error stays near {:.1e}: a constant offset, as when the solver has "
-                   "another coefficient, sign, source or final time than the exact solution.",
-                   size);
+  if (has_fallen) {
+    return fmt::format("The error stops near {:.1e}: a constant offset, as from {}.", size,
+                       sources_of_an_offset(known, "amplified round-off"));
+  }
+  return fmt::format(
+      "The error stays near {:.1e}: {}.", size,
+      known.is_built_in ? "these meshes do not see the solution, or it does not solve the problem"
+      : known.has_time_error ? "a constant offset, as when the solver has another coefficient, "
+                               "sign, source or final time than the exact solution"
+                             : "a constant offset, as when the solver has another coefficient, "
+                               "sign or source than the exact solution");
+}
+
+std::string cause_of_growth(const Circumstances& known) {
+  return fmt::format(
+      "The errors grow as the mesh is refined, as they do if the scheme is unstable{}.",
+      known.is_built_in ? "" : ", a tolerance is loose or round-off is amplified");
 }
 
 std::optional<std::string> cause_in_spacing(const Samples& resolved, const Trend& trend,

@@ -18,12 +18,16 @@ struct Finding {
 
 /// From the orders alone; empty for a plain pass.
 [[nodiscard]] std::string cause_of_trend(Verdict verdict, const Trend& trend,
-                                         const Assessment& assessment);
+                                         const Assessment& assessment, const Circumstances& known);
 
-[[nodiscard]] std::string cause_of_flaw(const Flaw& flaw, double expected);
+[[nodiscard]] std::string cause_of_flaw(const Flaw& flaw, double expected,
+                                        const Circumstances& known);
 
 /// For an error that has stopped falling at this size.
-[[nodiscard]] std::string cause_of_standstill(double size, bool has_fallen);
+[[nodiscard]] std::string cause_of_standstill(double size, bool has_fallen,
+                                              const Circumstances& known);
+
+[[nodiscard]] std::string cause_of_growth(const Circumstances& known);
 
 /// If the errors have the expected order under another h than the one that they were given.
 [[nodiscard]] std::optional<std::string> cause_in_spacing(const Samples& resolved,

@@ -50,6 +50,14 @@ std::optional<Finding> finding_of_states(const Samples& samples, Law law) {
                    fmt::format("An order needs {} levels {}; add meshes.", fewest,
                                count(Sample::below_floor) > 0 ? "above the floor" : "to trust")};
   }
+  const auto both_resolved = [](const Sample& a, const Sample& b) {
+    return a.state == Sample::resolved && b.state == Sample::resolved;
+  };
+  if (law == Law::power && std::ranges::adjacent_find(samples, both_resolved) == samples.end()) {
+    return Finding{Verdict::unresolved,
+                   "No two neighbouring levels give an order, since between them an error is 0 or "
+                   "not to be trusted."};
+  }
   return std::nullopt;
 }
 
@@ -68,13 +76,13 @@ void apply_ceiling(const Sample& finest, Assessment& assessment) {
 
 }  // namespace
 
-LevelOrders judge(Samples samples, Assessment& assessment, Law law) {
+LevelOrders judge(Samples samples, Assessment& assessment, Law law, const Circumstances& known) {
   assessment.observed = assessment.fitted = assessment.rate = std::nullopt;
   assessment.left_out.clear();
   if (assessment.floor && law != Law::to_a_limit) mark_round_off(samples, *assessment.floor);
   LevelOrders orders(samples.size());
   constexpr std::array follow{follow_power_law, follow_exponential, follow_quantity};
-  const Finding of_values = follow[static_cast<int>(law)](samples, assessment, orders);
+  const Finding of_values = follow[static_cast<int>(law)](samples, assessment, orders, known);
   const Finding finding = finding_of_states(samples, law).value_or(of_values);
   assessment.verdict = finding.verdict;
   assessment.cause = finding.cause;

@@ -17,6 +17,7 @@ enum class Law {
 
 /// Completes `assessment`, in which what is asked of the column is given. Returns each level's
 /// order against the levels before.
-LevelOrders judge(Samples samples, Assessment& assessment, Law law = Law::power);
+LevelOrders judge(Samples samples, Assessment& assessment, Law law = Law::power,
+                  const Circumstances& known = {});
 
 }  // namespace convstudy::study

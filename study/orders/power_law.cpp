@@ -12,6 +12,9 @@ namespace {
 /// An error whose order is negative by less than this stays level.
 constexpr double level_within = 0.5;
 
+/// Of a solution of size 1.
+constexpr double last_digits_of_double = 1e-13;
+
 /// The p in error = C h^p.
 double order_between(const Sample& coarse, const Sample& fine) {
   return (std::log(coarse.error) - std::log(fine.error)) / std::log(coarse.h / fine.h);
@@ -99,7 +102,13 @@ std::optional<std::size_t> find_jump(const Samples& samples, const Trend& trend,
     const bool stumbles = i >= 2 && assessment.expected && !assessment.judged_by_fit &&
                           std::abs(trend.orders[i - 2] - p) <= order_tolerance(p) &&
                           excess_over(i - 1) > stumble && reaches(trend.orders[i], p);
-    if (is_wild || stumbles) return i;
+    // The coarsest mesh may be lucky by this factor, or exact. Two orders that then settle where
+    // they should outweigh the jump from it.
+    constexpr double most_luck = 1e3;
+    const bool has_recovered = i == 1 && assessment.expected && trend.has_settled() &&
+                               std::abs(trend.last() - p) <= order_tolerance(p) &&
+                               (excess_over(0) < most_luck || samples[0].error < round_off);
+    if ((is_wild && !has_recovered) || stumbles) return i;
   }
   return std::nullopt;
 }
@@ -113,11 +122,23 @@ std::string cause_of_jump(const Sample& before, const Sample& after) {
 
 /// Lets the model of the error confirm a doubt, or overrule an order that is only passing through.
 Finding explained(Verdict verdict, const Samples& resolved, const Trend& trend,
-                  const Assessment& assessment) {
-  Finding finding{verdict, cause_of_trend(verdict, trend, assessment)};
-  if (verdict == Verdict::stalled) finding.cause = cause_of_standstill(resolved.back().error, true);
+                  const Assessment& assessment, const Circumstances& known) {
+  Finding finding{verdict, cause_of_trend(verdict, trend, assessment, known)};
+  if (verdict == Verdict::stalled)
+    finding.cause = cause_of_standstill(resolved.back().error, true, known);
   if (verdict == Verdict::not_converging && trend.last() > -level_within) {
-    finding.cause = cause_of_standstill(resolved.back().error, false);
+    finding.cause = cause_of_standstill(resolved.back().error, false, known);
+  }
+  if (verdict == Verdict::stalled && trend.last() <= -level_within &&
+      resolved.back().error > round_off) {
+    return {verdict, fmt::format("After falling to {:.1e}, t{}",
+                                 std::ranges::min(resolved, {}, &Sample::error).error,
+                                 cause_of_growth(known).substr(1))};
+  }
+  // An order that drops where the error arrives at double's last digits has met them.
+  if (!known.is_built_in && (verdict == Verdict::not_settled || verdict == Verdict::too_low) &&
+      resolved.back().error < last_digits_of_double && trend.step() < -settled_within) {
+    return {Verdict::stalled, cause_of_standstill(resolved.back().error, true, known)};
   }
   if (!assessment.expected || assessment.judged_by_fit || verdict == Verdict::not_converging) {
     return finding;
@@ -152,12 +173,13 @@ Finding explained(Verdict verdict, const Samples& resolved, const Trend& trend,
     }
     verdict = flaw->opposes ? Verdict::erratic : Verdict::too_low;
   }
-  return {verdict, cause_of_flaw(*flaw, expected)};
+  return {verdict, cause_of_flaw(*flaw, expected, known)};
 }
 
 }  // namespace
 
-Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders) {
+Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders,
+                         const Circumstances& known) {
   Samples resolved;
   std::vector<int> places;
   Trend trend;
@@ -184,13 +206,13 @@ Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOr
       end < trend.orders.size() ? Verdict::stalled : verdict_on(trend, assessment, slope.noise);
   const double largest = std::ranges::max(resolved, {}, &Sample::error).error;
   const std::optional<std::size_t> jump = find_jump(resolved, trend, assessment);
-  if (largest < round_off && (jump || slope.order < level_within)) {
-    return {jump ? Verdict::erratic : verdict, cause_of_standstill(largest, false)};
+  if (largest < round_off && !known.is_built_in && (jump || slope.order < level_within)) {
+    return {jump ? Verdict::erratic : verdict, cause_of_standstill(largest, false, known)};
   }
   if (jump && verdict != Verdict::not_converging) {
     return {Verdict::erratic, cause_of_jump(resolved[*jump - 1], resolved[*jump])};
   }
-  return explained(verdict, resolved, trend, assessment);
+  return explained(verdict, resolved, trend, assessment, known);
 }
 
 }  // namespace convstudy::study

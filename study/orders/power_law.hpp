@@ -7,6 +7,7 @@ namespace convstudy::study {
 
 /// Sets the observed and the fitted order, and each level's. Returns what the resolved samples
 /// show.
-Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders);
+Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders,
+                         const Circumstances& known);
 
 }  // namespace convstudy::study

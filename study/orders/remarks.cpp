@@ -78,7 +78,7 @@ void remark_on_time_error(Series& series) {
   const double factor = dt / std::pow(finest.h, power),
                unit = std::pow(10, std::floor(std::log10(factor)));
   series.notes.push_back(fmt::format(
-      "time error dominates {} on {} cells; the step rule dt = {:.1g}*h{} would hide it",
+      "time error dominates {} on {} cells; the step rule dt = {:.1g}*h{} would make it negligible",
       fmt::join(names, ", "), finest.cells, std::floor(factor / unit) * unit,
       power == 1 ? "" : fmt::format("^{:g}", power)));
 }

@@ -39,7 +39,8 @@ std::optional<Richardson> finest_richardson(const Samples& samples) {
                     std::array{last[0].error, last[1].error, last[2].error});
 }
 
-Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders) {
+Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders,
+                        const Circumstances& known) {
   Trend trend;
   for (int i = 2; i < std::ssize(samples); ++i) {
     const auto found = finest_richardson({samples.begin() + i - 2, samples.begin() + i + 1});
@@ -50,7 +51,7 @@ Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrd
     return {Verdict::not_converging, "Two of the finest values are equal; print more digits."};
   }
   const Verdict verdict = verdict_on(trend, assessment);
-  return {verdict, cause_of_trend(verdict, trend, assessment)};
+  return {verdict, cause_of_trend(verdict, trend, assessment, known)};
 }
 
 std::vector<std::string> doubts_about(const Assessment& assessment, const Richardson& finest,

@@ -16,7 +16,8 @@ namespace convstudy::study {
 [[nodiscard]] std::optional<Richardson> finest_richardson(const Samples& samples);
 
 /// Like `follow_power_law`, for a quantity's values. A level's order is from it and the two before.
-Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders);
+Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders,
+                        const Circumstances& known);
 
 /// Why its limit or its GCI may mean little, as clauses to follow its name.
 [[nodiscard]] std::vector<std::string> doubts_about(const Assessment& assessment,

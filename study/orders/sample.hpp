@@ -15,6 +15,12 @@ struct Sample {
   double uncertainty = 0;  ///< As a share of the error.
 };
 
+/// What is known of the solver, so that a cause names only what can apply.
+struct Circumstances {
+  bool has_time_error = true;
+  bool is_built_in = false;  ///< Its source, quadrature and tolerances are then beyond suspicion.
+};
+
 using Samples = std::vector<Sample>;  ///< From coarse to fine.
 using LevelOrders = std::vector<std::optional<double>>;
 

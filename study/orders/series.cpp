@@ -39,14 +39,47 @@ Sample sample_of(const Series& series, const Level& level, const Orders& column)
               (column.judged_by_fit ? scatter_of_random_meshes : 0)};
 }
 
+/// Replaces a cause that was guessed from the errors by one that the runs themselves show.
+void explain_by_the_runs(const Series& series, Orders& column) {
+  constexpr Verdict doubtful[] = {Verdict::not_settled, Verdict::too_low, Verdict::erratic,
+                                  Verdict::stalled, Verdict::not_converging};
+  if (std::ranges::count(doubtful, column.verdict) == 0 || !series.refines.empty()) return;
+  const Level& finest = series.levels.back();
+  if (series.layer && *series.layer < finest.h) {
+    if (column.expected) column.verdict = Verdict::not_settled;
+    column.cause = fmt::format(
+        "The solution has a layer about {:.0e} wide, far thinner than the finest h, {:.1e}; its "
+        "order shows only from about {:.0e} cells on.",
+        *series.layer, finest.h, finest.cells * finest.h / *series.layer);
+  }
+  for (std::size_t i = std::max<std::size_t>(series.levels.size(), 3) - 2;
+       i < series.levels.size() && column.basis == "time"; ++i) {
+    const Level &coarse = series.levels[i - 1], &fine = series.levels[i];
+    const double power =
+        std::log(coarse.dt.value_or(1) / fine.dt.value_or(1)) / std::log(coarse.h / fine.h);
+    if (std::abs(power - series.step_power.value_or(1)) * series.time_order.value_or(0) <
+        settled_within)
+      continue;
+    column.cause = fmt::format(
+        "The number of steps is rounded up, to {} and then {}, so dt does not shrink as its rule "
+        "does; give --last-step shorten, or a rule that divides the final time.",
+        coarse.steps.value_or(0), fine.steps.value_or(0));
+  }
+}
+
 LevelOrders assess_column(const Series& series, Orders& column) {
   Samples samples;
   for (const Level& level : series.levels) samples.push_back(sample_of(series, level, column));
   if (series.quantity) column.richardson = finest_richardson(samples);
-  return judge(samples, column,
-               series.quantity                ? Law::to_a_limit
-               : series.refine_as == "degree" ? Law::exponential
-                                              : Law::power);
+  const Law law = series.quantity                ? Law::to_a_limit
+                  : series.refine_as == "degree" ? Law::exponential
+                                                 : Law::power;
+  const bool is_built_in = series.theta.has_value();
+  const LevelOrders orders =
+      judge(samples, column, law,
+            {is_built_in ? series.time_order.has_value() : !series.is_steady, is_built_in});
+  explain_by_the_runs(series, column);
+  return orders;
 }
 
 /// Calls visit(name, assessment) for each column of a study or a table.
@@ -76,6 +109,16 @@ void assess(Series& series) {
     }
   }
   add_remarks(series);
+}
+
+double smallest_error(const Series& series) {
+  double smallest = std::numeric_limits<double>::infinity();
+  for (const Level& level : series.levels) {
+    for (const Error& error : level.errors) {
+      if (error.value > 0.0) smallest = std::min(smallest, *error.value);
+    }
+  }
+  return smallest;
 }
 
 bool is_still_moving(const Series& series) {

@@ -10,6 +10,9 @@ namespace convstudy::study {
 /// Sets the order of each error, and completes each entry of `series.orders`.
 void assess(Series& series);
 
+/// Of those above 0; infinite if there is none.
+[[nodiscard]] double smallest_error(const Series& series);
+
 /// Whether the last two orders of some column differ, and a finer mesh could settle it.
 [[nodiscard]] bool is_still_moving(const Series& series);
 

@@ -57,6 +57,18 @@ bool has_settled_below(const Trend& trend, double expected) {
   return trend.has_settled() && is_confirmed && !reaches(trend.last() + 2 * trend.step(), expected);
 }
 
+/// An order below the expected one that sinks faster and faster, or rises far too slowly.
+bool cannot_arrive(const Trend& trend, double expected) {
+  // Steps that shrink by `contraction` add up to three times the last. Twice that is allowed.
+  constexpr double steps_to_come = 6, whole_order = 1;
+  if (trend.step(2) < 0 && trend.step(1) < trend.step(2) && trend.step() < trend.step(1)) {
+    return trend.last() < expected - plain_shortfall;
+  }
+  return trend.orders.size() > 1 && trend.step() >= 0 &&
+         trend.last() + steps_to_come * std::max(trend.step(), std::abs(trend.step(1))) <
+             expected - whole_order;
+}
+
 }  // namespace
 
 bool Trend::has_settled() const {
@@ -87,7 +99,9 @@ Verdict verdict_on(const Trend& trend, const Assessment& assessment, double fit_
   }
   if (assessment.judged_by_fit) return verdict_on_fit(trend, fitted, expected, fit_noise);
   if (!reaches(order, expected)) {
-    return has_settled_below(trend, expected) ? Verdict::too_low : Verdict::not_settled;
+    return has_settled_below(trend, expected) || cannot_arrive(trend, expected)
+               ? Verdict::too_low
+               : Verdict::not_settled;
   }
   return closes_in(trend, expected) ? Verdict::pass : Verdict::not_settled;
 }

@@ -4,6 +4,7 @@
 #include "study/common/messages.hpp"
 #include "study/input/request.hpp"
 #include "study/input/values.hpp"
+#include "study/orders/series.hpp"
 
 namespace convstudy {
 namespace study {
@@ -64,12 +65,19 @@ void validate_manufactured(const Study& study) {
 }
 
 std::vector<std::string> manufactured_warnings(const Study& study, const std::vector<Series>& all) {
-  std::set<decltype(Series::parameters)> seen;
+  std::map<decltype(Series::parameters), double> smallest;
   std::vector<std::string> warnings;
+  if (study.solver || !has_exact(study)) return warnings;
   for (const Series& series : all) {
-    if (study.solver || !has_exact(study) || !seen.insert(series.parameters).second) continue;
-    std::ranges::copy(Manufactured(problem_of(study, series.parameters)).warnings(),
-                      std::back_inserter(warnings));
+    double& error = smallest.try_emplace(series.parameters, INFINITY).first->second;
+    error = std::min(error, smallest_error(series));
+  }
+  for (const auto& [parameters, error] : smallest) {
+    // A solver whose errors are large has other troubles, and would lose every term in them.
+    constexpr double converged = 1e-2;
+    std::ranges::copy(
+        Manufactured(problem_of(study, parameters)).warnings(error < converged ? error : 0),
+        std::back_inserter(warnings));
   }
   return warnings;
 }

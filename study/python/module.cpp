@@ -133,7 +133,8 @@ void bind_results(py::module_& module) {
       .def(
           "write",
           [](const Results& results, const std::string& folder) {
-            return write_files(results, folder);
+            SavedFiles saved = save_files(results, folder);
+            return std::pair(std::move(saved.names), std::move(saved.notices));
           },
           WithoutGil());
   module.def("orders", [](int kind, std::vector<double> resolutions,

@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "reports/lookup.hpp"
+#include "solver/interface/manufactured.hpp"
 #include "solver/plain/constants.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/criteria.hpp"
@@ -29,6 +30,9 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
       run_of(study, series,
              planned_level(study, series, 1,
                            study.dt.empty() ? std::nullopt : std::optional(study.dt[0])));
+  const int finest = study.cells_for_k.at(run.k).back();
+  series.layer =
+      problem.layer_thinner_than(planned_level(study, series, finest).h, study.final_time);
   for (const int variable : problem.variables(run)) {
     for (const std::string& name : study.norms) {
       const solver::Norm& norm = find_named(solver::norms(), "norm", name);
@@ -44,6 +48,9 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
 
 /// What the solver printed, and then what was expected of it but never printed.
 void add_outside_columns(const Study& study, Series& series) {
+  series.is_steady =
+      has_exact(study) && !study.solver &&
+      !solver::Manufactured(problem_of(study, series.parameters)).coordinates().ends_with('t');
   for (const Level& level : series.levels) {
     for (const Error& error : level.errors) {
       if (reports::find_norm(series.orders, error.variable, error.norm) != nullptr) continue;

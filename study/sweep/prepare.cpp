@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "reports/formats.hpp"
+#include "solver/interface/manufactured.hpp"
 #include "solver/plain/constants.hpp"
 #include "solver/plain/time_steps.hpp"
 #include "study/common/execution.hpp"
@@ -362,6 +363,11 @@ Run run_of(const Study& study, const Series& series, const Level& level) {
   return run;
 }
 
+solver::Usage usage_in(const Study& study, Analyses& problems) {
+  const Series series = series_of(study).at(0);
+  return problems.of(series).usage(run_of(study, series, series.levels[0]));
+}
+
 Results empty_results(const Study& study, Analyses& problems, ResultKind kind) {
   Results results;
   results.kind = kind;
@@ -369,10 +375,27 @@ Results empty_results(const Study& study, Analyses& problems, ResultKind kind) {
   results.version = program_version();
   results.settings = to_json(study_settings(study));
   results.definitions = definitions_of(study);
+  if (is_outside(study) && has_exact(study) && !study.solver) {
+    results.reading_of_data = solver::Manufactured(first_problem(study)).reading();
+  }
   if (is_outside(study)) return results;
   const solver::Analysis& problem = problems.first();
   results.reading = problem.reading();
+  results.reading_of_data = problem.reading_of_data();
   if (kind != ResultKind::study) return results;
+  const solver::Usage usage = usage_in(study, problems);
+  for (const char* key : {"theta", "lambda"}) {
+    if (!usage.keys.contains(key)) results.unused.emplace_back(key);
+  }
+  if (!usage.keys.contains("weights")) results.unused.emplace_back("weights");
+  if (usage.is_split) {
+    if (usage.explicit_terms.empty()) results.unused.emplace_back("explicit_part");
+    if (usage.implicit_terms.empty()) results.unused.emplace_back("implicit_part");
+    results.notes.push_back(
+        fmt::format("The stepper takes {}{}any source explicitly, and {} implicitly.",
+                    usage.explicit_terms, usage.explicit_terms.empty() ? "only " : " and ",
+                    usage.implicit_terms.empty() ? "nothing" : usage.implicit_terms));
+  }
   const Run run{.theta = study.flux[0].theta,
                 .lambda = study.flux[0].lambda,
                 .times = {study.final_time},

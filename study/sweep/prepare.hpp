@@ -40,6 +40,9 @@ class Analyses {
 /// What the built-in solver is asked for at one level.
 [[nodiscard]] Run run_of(const Study& study, const Series& series, const Level& level);
 
+/// The settings that take part in the first run of a prepared study.
+[[nodiscard]] solver::Usage usage_in(const Study& study, Analyses& problems);
+
 /// Results with the name, version and settings of a prepared study.
 [[nodiscard]] Results empty_results(const Study& study, Analyses& problems, ResultKind kind);
 

@@ -7,6 +7,10 @@
 #include <limits>
 #include <set>
 
+#include "study/common/text.hpp"
+#include "study/input/keys.hpp"
+#include "study/input/settings.hpp"
+#include "study/input/values.hpp"
 #include "study/orders/series.hpp"
 
 namespace convstudy::study {
@@ -39,31 +43,93 @@ void warn_of_instability(const Study& study, Analyses& problems,
     const Run run = run_of(study, series, series.levels.back());
     const double excess = problem.excess_growth(run);
     if (!(excess * span_of(study) > least_growth)) continue;
-    warnings.push_back(fmt::format(
-        "the scheme is unstable for {}: with the weights {:g} it leans downwind or its ends feed "
-        "it, and on {} cells a mode grows at the rate {:.1e}, even where time steps hide that. Use "
-        "weights that alternate and are upwind{}",
-        describe(series), fmt::join(problem.weights(run), ", "), run.cells, excess,
-        problem.description().axes > 1 && problem.description().order > 2
-            ? solver::remedy_for_mixed_derivatives
-            : ""));
+    warnings.push_back(
+        fmt::format("the scheme is unstable for {}: with the weights {:g} it leans downwind{}, and "
+                    "on {} cells a "
+                    "mode grows at the rate {:.1e}, even where time steps hide that; {}",
+                    describe(series), fmt::join(problem.weights(run), ", "),
+                    problem.description().periodic ? "" : " or its ends feed it", run.cells, excess,
+                    with_options(problem.remedy_for_instability(run))));
     return;
+  }
+}
+
+/// Why a key that was given may play no part.
+constexpr Named<std::string_view> causes_of_no_effect[] = {
+    {"theta", "no flux of this scheme has that weight"},
+    {"lambda", "no flux of this scheme has that weight"},
+    {"weights", "no flux of this scheme has a weight"},
+    {"convection_flux", "the equation has no convective term, such as (u^2/2)_x or (u)_x"},
+    {"ends", "it is a rule for equations of fourth order with boundaries"},
+    {"corrections", "neither the initial data nor a norm has correction functions"},
+    {"breakpoints", "the initial data are not integrated piece by piece"},
+    {"points", "none of these norms is measured at points"},
+    {"normalise", "none of these norms is an absolute integral"},
+    {"seed", "the mesh is not random"},
+    {"final_time", "the problem is steady"}};
+
+void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
+                             std::vector<std::string>& warnings) {
+  const auto warn = [&](std::string_view what, std::string_view cause) {
+    warnings.push_back(with_options(fmt::format("{} has no effect: {}", what, cause)));
+  };
+  // Saved settings spell out the defaults, and must run again without a warning.
+  const auto settings = study_settings(study), defaults = study_settings({});
+  const auto is_default = [&](std::string_view key) {
+    return std::ranges::any_of(settings, [&](const auto& setting) {
+      return setting.first == key && std::ranges::count(defaults, setting) > 0;
+    });
+  };
+  for (const auto& [key, cause] : causes_of_no_effect) {
+    if (study.given.contains(key) && !usage.keys.contains(std::string(key)) && !is_default(key)) {
+      warn(fmt::format("`{}`", key), cause);
+    }
+  }
+  const bool names_pairs =
+      study.flux.size() > 1 || (study.given.contains("flux") && study.flux[0].theta != 1);
+  const auto sets_lambda = [](const Flux& flux) { return flux.lambda != flux.theta; };
+  if (names_pairs && !usage.has_flux_pair && !study.given.contains("theta") &&
+      !study.given.contains("lambda")) {
+    warn(usage.keys.contains("theta")
+             ? "beyond the start and the places where errors are measured, `flux`"
+             : "`flux`",
+         study.given.contains("weights") ? "`weights` names neither theta nor lambda"
+                                         : "convection has a flux of its own; to weight it by "
+                                           "theta, use `convection_flux = biased`");
+  } else if (study.given.contains("flux") && !usage.keys.contains("lambda") &&
+             std::ranges::any_of(study.flux, sets_lambda)) {
+    warn("the second weight of `flux`", "no flux of this scheme has that weight");
+  }
+
+  // These settings are read apart from the problem's formulas.
+  std::string others;
+  for (const auto& [key, value] : settings) {
+    if (key == "domain" || key == "weights" || key == "dt" || key == "expected" ||
+        key == "breakpoints" || (key == "equation" && value.starts_with('{'))) {
+      others += value;
+    }
+  }
+  const auto check = [&](const auto& definitions) {
+    for (const auto& [name, value] : definitions) {
+      if (!usage.names.contains(name) && !contains(others, name))
+        warn(quote(name), "no formula names it");
+    }
+  };
+  check(study.parameters);
+  check(study.problem.where);
+
+  if (usage.is_split && (usage.explicit_terms.empty() || usage.implicit_terms.empty())) {
+    warnings.push_back(
+        fmt::format("{} has nothing to split, and takes every term of the equation {}; its "
+                    "explicit part is convection, constants times u_x, and the source",
+                    name_of(stepper_names, study.method.stepper),
+                    usage.explicit_terms.empty() ? "implicitly" : "explicitly"));
   }
 }
 
 /// A flaw in the exact solution is named if it is over this share of the smallest error, or of
 /// 1e-2.
 constexpr double visible_share = 0.01;
-
-double smallest_error(const Series& series) {
-  double smallest = std::numeric_limits<double>::infinity();
-  for (const Level& level : series.levels) {
-    for (const Error& error : level.errors) {
-      if (error.value > 0.0) smallest = std::min(smallest, *error.value);
-    }
-  }
-  return smallest;
-}
 
 }  // namespace
 
@@ -108,6 +174,7 @@ Flaws::Flaws(const Study& study, Analyses& problems) {
     of_exact_[series.parameters] = flaws_of_exact(study, problem);
   }
   warn_of_instability(study, problems, certain_);
+  warn_of_unused_settings(study, usage_in(study, problems), certain_);
 }
 
 std::vector<std::string> Flaws::warnings(const std::vector<Series>& all) const {

@@ -24,6 +24,13 @@ CHANGES = [
     r"(1.0.0 burgers|1.1.0 kdv|1.1.0 biharmonic) \S+\.uncertainty: .*",
     # The search tries every initial condition that exists.
     r"1.2.0 against \.search\.tried: .*",
+    # Results say more of how they were read, and of what played no part.
+    r"1.2.0 \w+ \.(unused|series\.layer): None -> .*",
+    r"1.2.0 step_(imex.|list) \.notes: None -> \['The stepper takes .*",
+    r"1.0.0 paper \.tables\.finding: .*--as-printed leaves six differences\.",
+    # A cause names only what can apply, and advice on instability can be followed.
+    r"1.2.0 (advection(_2d)?|kawahara|burgers_\w*lax\w+|ends_paper|unstable|paper) \S+\.cause: .+",
+    r"1.2.0 unstable \.warnings: .*unstable.* -> .*unstable.*",
     # A nonlinear run steps through its initial layer.
     r"1.1.0 ends \S+\.steps: 5 -> 8",
 ]

@@ -61,12 +61,12 @@ class Shaping(ProgramTest):
 
     def test_shaping_changes_no_value(self):
         plain = self.results(f"{SMALL} --k 1..2")
-        shaped = self.results(f"{SMALL} --k 1..2 --digits 9 --notation times --side-by-side k")
+        shaped = self.results(f"{SMALL} --k 1..2 --digits 2 --notation times --side-by-side k")
         self.assertEqual(shaped["series"], plain["series"])
 
     def test_saved_results_are_shaped_as_a_run_is(self):
         shape = "--digits 4 --notation e --side-by-side k --label tab:mine --names l2=Energy"
-        self.run_program(f"{SMALL} --k 1..2 --out saved")
+        self.run_program(f"{SMALL} --k 1..2 --digits 4 --out saved")
 
         def without_comments(latex):
             return [line for line in latex.splitlines() if not line.startswith("%")]

@@ -18,6 +18,16 @@ namespace convstudy {
 /// @throws std::runtime_error naming the file and the cause.
 std::vector<std::string> write_files(const Results& results, const std::filesystem::path& folder);
 
+struct SavedFiles {
+  std::vector<std::string> names;
+  /// A file that is in the way, and is not one that an earlier call left there, is renamed and not
+  /// replaced. Each of these sentences tells of one.
+  std::vector<std::string> notices;
+};
+
+/// The same as `write_files`, with its notices.
+SavedFiles save_files(const Results& results, const std::filesystem::path& path);
+
 /// Reads the JSON that this or any earlier release rendered.
 /// @throws std::invalid_argument if it is damaged or of a newer format.
 [[nodiscard]] Results read_results(std::string_view json);

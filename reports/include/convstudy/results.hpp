@@ -108,6 +108,8 @@ struct Series {
   std::string refine_as{};  ///< For an outside solver's `refines`: "spacing", "count" or "degree".
   bool quantity = false;    ///< Its values are no errors, but converge to an unknown limit.
   std::string cost{};       ///< The name of its levels' costs.
+  bool is_steady = false;   ///< Of an outside solver, whose exact solution does not depend on t.
+  std::optional<double> layer{};  ///< The width of a feature of the solution that is far below h.
 };
 
 struct PaperTable {
@@ -271,6 +273,10 @@ struct Results {
   std::vector<std::string> reading{};
   std::optional<Search> search{};
   Style style{};
+  std::vector<std::string> reading_of_data{};  ///< As `reading`, for the solution and its start.
+  /// Those of "theta", "lambda", "weights", and an IMEX stepper's "explicit_part" and
+  /// "implicit_part" that played no part. No caption names them.
+  std::vector<std::string> unused{};
 };
 
 }  // namespace convstudy

@@ -214,6 +214,8 @@ struct Solution {
   std::vector<double> y_nodes{};
   /// Of each unknown, by name. `coefficients` are those of the first.
   std::map<std::string, std::vector<std::vector<double>>> coefficients_of{};
+  double time_reached =
+      0;  ///< The last of the run's times that it got to, also if it failed later.
 };
 
 /// The numerical solution at the final time. A node belongs to the cell on its right.

@@ -86,9 +86,12 @@ class Results:
     def save(self, folder: str | os.PathLike[str], **style: Any) -> list[str]:
         """Writes results.json, tables.tex, report.html and the plots, and returns their names."""
         try:
-            return self._styled(style).write(os.fsencode(folder))
+            names, notices = self._styled(style).write(os.fsencode(folder))
         except RuntimeError as error:
             raise OSError(str(error).replace(" with --out", "")) from None
+        for notice in notices:
+            warnings.warn(notice, stacklevel=2)
+        return names
 
     def __str__(self) -> str:
         """Every table."""
