@@ -3,7 +3,6 @@ convstudy_library(solver
   core/characteristics.cpp
   core/dense.cpp
   core/eigensystem.cpp
-  core/eigenvalues.cpp
   core/krylov.cpp
   core/legendre.cpp
   core/memory.cpp
@@ -119,16 +118,12 @@ convstudy_library(solver
   time/stage_solver.cpp
   time/steady.cpp
   time/tableau.cpp
-  time/trajectory.cpp
 )
 convstudy_may_include(convstudy_solver solver)
 target_link_libraries(convstudy_solver PRIVATE QD::QD fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
 convstudy_precompile(convstudy_solver <memory> <span> [["solver/core/scalar.hpp"]])
 set_source_files_properties(core/qd_definitions.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-# It is seldom called, and slow to optimise.
-set_source_files_properties(core/eigensystem.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CONFIG:Release>:-O1> SKIP_PRECOMPILE_HEADERS ON)
-set_source_files_properties(core/sparse.cpp core/symmetric.cpp PROPERTIES
+set_source_files_properties(core/eigensystem.cpp core/sparse.cpp core/symmetric.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O2> SKIP_PRECOMPILE_HEADERS ON)
 convstudy_compile_by_folder(convstudy_solver
   TOGETHER equation interface manufactured plain text

@@ -163,11 +163,7 @@ endforeach()
 convstudy_compile_by_folder(convstudy_study
   TOGETHER against flux input orders paper saved sweep APART common/version.cpp)
 convstudy_optimise_units(convstudy_study -Og against table)
-# A sanitizer has to see every allocation.
-if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT CONVSTUDY_SANITIZE AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
-  target_sources(convstudy PRIVATE cli/spare_blocks.cpp)
-endif()
-convstudy_compile_by_folder(convstudy APART cli/spare_blocks.cpp)
+convstudy_compile_by_folder(convstudy)
 convstudy_optimise_units(convstudy -Og cli)
 
 if(CONVSTUDY_PYTHON)

@@ -9,7 +9,7 @@
 namespace convstudy::solver {
 namespace {
 
-constexpr std::size_t cache_line = 64;
+constexpr std::size_t cache_line = 64, huge_page = 2 << 20;
 
 /// With small pages, the first touch of a large array costs more than the arithmetic on it.
 void prefer_huge_pages([[maybe_unused]] unsigned char* start, [[maybe_unused]] std::size_t bytes) {

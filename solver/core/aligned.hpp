@@ -5,8 +5,6 @@
 
 namespace convstudy::solver {
 
-inline constexpr std::size_t huge_page = 2 << 20;
-
 [[nodiscard, gnu::malloc]] void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* start, std::size_t bytes);
 

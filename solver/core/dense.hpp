@@ -18,8 +18,6 @@ template <Real T>
 template <Real T>
 [[nodiscard]] double row_norm(const ComplexMatrix<T>& matrix);
 
-[[nodiscard]] std::vector<Complex<double>> eigenvalues(const ComplexMatrix<double>& matrix);
-
 /// Returns the eigenvalues, and overwrites row i with the unit vector of value i.
 std::vector<double> diagonalise_symmetric(Table<double>& matrix);
 
@@ -28,6 +26,11 @@ struct Eigensystem {
   ComplexMatrix<double> vectors;  ///< Column i belongs to value i.
 };
 
-[[nodiscard]] Eigensystem eigensystem(const ComplexMatrix<double>& matrix);
+[[nodiscard]] Eigensystem eigensystem(const ComplexMatrix<double>& matrix,
+                                      bool with_vectors = true);
+
+[[nodiscard]] inline std::vector<Complex<double>> eigenvalues(const ComplexMatrix<double>& matrix) {
+  return eigensystem(matrix, false).values;
+}
 
 }  // namespace convstudy::solver

@@ -10,33 +10,11 @@
 #include <new>
 #include <string>
 
-#include "solver/core/aligned.hpp"
-
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
 namespace convstudy::solver {
-namespace {
-
-std::size_t heap_of_a_thread = 0;
-
-/// A large array leaves huge pages behind for the small ones, which cannot ask for them.
-void lay_huge_pages(std::size_t bytes) {
-  try {
-    void* array = allocate_aligned(bytes);
-    const std::size_t into_page = reinterpret_cast<std::uintptr_t>(array) % huge_page;
-    free_aligned(array, bytes);
-    // The heap has begun on small pages, so the rest of that stretch is set aside.
-    thread_local std::vector<char> unused;
-    unused.reserve(huge_page - into_page);
-  } catch (const std::bad_alloc&) {
-    // A system that does not overcommit may refuse it, and the program can do without.
-  }
-}
-
-}  // namespace
-
 double control_group_limit(const std::filesystem::path& root) {
   double least = std::numeric_limits<double>::infinity();
   std::ifstream groups(root / "proc/self/cgroup");
@@ -72,22 +50,13 @@ double available_memory() {
 
 void tune_heap() {
 #ifdef __GLIBC__
-  // Until it is used, the heap takes only addresses, of which a limit must leave plenty.
-  constexpr double enough_for_most_studies = 512 << 20, most_of_a_limit = 1.0 / 32;
-  const auto heap =
-      static_cast<int>(std::min(enough_for_most_studies, most_of_a_limit * available_memory()));
+  constexpr double enough_for_most_studies = 1 << 30, most_of_a_limit = 1.0 / 16;
   // Each run frees what the next one allocates, so nothing is handed back in between.
   mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, std::max(2 * heap, 256 << 20));
+  mallopt(M_TRIM_THRESHOLD, static_cast<int>(std::min(enough_for_most_studies,
+                                                      most_of_a_limit * available_memory())));
   mallopt(M_TOP_PAD, 4 << 20);
-  lay_huge_pages(heap);
-  // glibc gives another thread 64 MB at a time.
-  heap_of_a_thread = std::min(heap, 32 << 20);
 #endif
-}
-
-void tune_heap_of_thread() {
-  if (heap_of_a_thread > 0) lay_huge_pages(heap_of_a_thread);
 }
 
 }  // namespace convstudy::solver

@@ -80,10 +80,7 @@ Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
     const double steps = first_steps();
     if (steps > 0) policy.start.step_factor = std::max(1.0, fewest_steps_from_a_jump / steps);
   }
-  Trajectories trajectories;
-  const auto try_with = [&](const Effort& effort) {
-    return attempt(plan, effort, stepper, &trajectories);
-  };
+  const auto try_with = [&](const Effort& effort) { return attempt(plan, effort, stepper); };
   if (reference == nullptr) return resolve(policy, try_with);
 
   const double patience = std::max(

@@ -15,7 +15,5 @@ namespace convstudy::solver {
 /// Spares the process most of its page faults. It changes how all memory is allocated, so only a
 /// program's `main` may call it.
 void tune_heap();
-/// The same for a new thread, if that has been called.
-void tune_heap_of_thread();
 
 }  // namespace convstudy::solver

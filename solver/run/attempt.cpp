@@ -28,12 +28,12 @@ constexpr double strong_amplification = 1e4, leaving_share = 0.01;
 template <Real T>
 class Observer {
  public:
-  Observer(const Plan& plan, const Effort& effort, Stepper stepper, Trajectories* trajectories)
+  Observer(const Plan& plan, const Effort& effort, Stepper stepper)
       : plan_(plan),
         run_(plan.run),
         stepper_(stepper),
         precision_(effort.precision),
-        march_(plan, effort, stepper, trajectories),
+        march_(plan, effort, stepper),
         variables_(march_.discretisation()),
         random_(effort.rung + 1),
         profile_(plan.profiles.begin()) {}
@@ -265,10 +265,9 @@ class Observer {
 
 }  // namespace
 
-Attempt attempt(const Plan& plan, const Effort& effort, Stepper stepper,
-                Trajectories* trajectories) {
+Attempt attempt(const Plan& plan, const Effort& effort, Stepper stepper) {
   return in_precision(effort.precision, [&]<Real T>() {
-    const auto observer = std::make_shared<Observer<T>>(plan, effort, stepper, trajectories);
+    const auto observer = std::make_shared<Observer<T>>(plan, effort, stepper);
     Attempt first = observer->run();
     if (observer->has_reference()) {
       first.measure_again = [observer] { return observer->measure_again(); };

@@ -94,11 +94,11 @@ void keep_coefficients(const Discretisation<T>& on, const Field<T>& u, Solution&
 }  // namespace
 
 template <Real T>
-March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper, Trajectories* trajectories)
+March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper)
     : plan_(plan),
       effort_(effort),
       stepper_(stepper),
-      trajectories_(trajectories),
+
       discretisation_(plan.scheme, plan.run, quadrature_points(plan.model, plan.run.k, effort),
                       plan.found.features, times_the_points_on_faces(effort)) {
   // A jump in the data must stay on its side of a node.
@@ -145,8 +145,7 @@ template <Real T>
 std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, double tolerance,
                                                              double bound, bool may_split) {
   auto implicit = std::make_unique<RadauIntegrator<T>>(ldg_system(discretisation_, effort_.stages),
-                                                       u, effort_.stages, bound, tolerance,
-                                                       may_split ? trajectories_ : nullptr);
+                                                       u, effort_.stages, bound, tolerance);
   if (!plan_.split || !may_split) return implicit;
 
   const Discretisation<double>& on =
@@ -293,7 +292,6 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     iteration_error_ =
         effort_.iteration_error < 0 ? enough : std::min(enough, effort_.iteration_error);
   }
-  if (trajectories_ != nullptr) trajectories_->own = {};
   ++work_done.marches;
   auto integrator = make_integrator(u, iteration_error_ / std::max(1.0, steps), true);
   Solution solution{.steps = plan_.model.is_steady ? 0 : static_cast<std::int64_t>(steps)};
@@ -315,7 +313,6 @@ Solution March<T>::run(const std::function<void(const Stop&, const Field<T>&)>& 
     if (&stop == &stops.back()) integrator.reset();
     observe(stop, u);
   }
-  if (trajectories_ != nullptr) trajectories_->last = std::move(trajectories_->own);
   keep_coefficients(discretisation_, u, solution);
   return solution;
 }

@@ -4,7 +4,6 @@
 
 #include "solver/run/schedule.hpp"
 #include "solver/time/integrator.hpp"
-#include "solver/time/trajectory.hpp"
 
 namespace convstudy::solver {
 
@@ -12,8 +11,7 @@ namespace convstudy::solver {
 template <Real T>
 class March {
  public:
-  March(const Plan& plan, const Effort& effort, Stepper stepper,
-        Trajectories* trajectories = nullptr);
+  March(const Plan& plan, const Effort& effort, Stepper stepper);
 
   /// Calls observe(stop, u) at each stop. Returns the outcome and the final coefficients.
   Solution run(const std::function<void(const Stop&, const Field<T>&)>& observe);
@@ -41,7 +39,6 @@ class March {
   const Plan& plan_;
   Effort effort_;
   Stepper stepper_;
-  Trajectories* trajectories_;
   Discretisation<T> discretisation_;
   std::optional<Discretisation<double>> of_fast_waves_;
   double iteration_error_ = 0, neglected_ = 0, noise_ = 0;

@@ -31,12 +31,6 @@ constexpr double near_rounding = 200, within_reach_of_rounding = 1e8;
 /// What a rung's iteration may leave, as a share of the last distance. No rung gains as much.
 constexpr double share_of_its_iteration = 1e-5;
 constexpr int most_halvings_of_the_step = 4;
-/// The steps are cut by this ratio while that changes a rung by less than this share of its
-/// distance. The error in time falls more slowly than that in space, and so needs a long lead.
-constexpr double spared_ratio = 3, share_of_spared_steps = 1e-5;
-/// Until then a rung's iteration leaves this much less, since the next distance is about as much
-/// smaller.
-constexpr double share_before_a_trial = 1e-3;
 
 Run first_run(const Model& model, const Run& run) {
   Run first = run;
@@ -141,12 +135,9 @@ Effort Reference::next_effort() const {
   for (std::size_t time = 0; time < last.distances.size(); ++time) {
     if (!needs_reference(model_, first_, first_.times[time])) continue;
     const double distance = last.distances[time][0];
-    // A trial of fewer steps must see far below the next distance.
-    const bool may_be_tried = may_spare_steps_ && distance < size_;
     effort.iteration_error =
-        std::min(effort.iteration_error, share_of_its_iteration * distance /
-                                             (is_measured_ ? amplification(time) : 1) *
-                                             (may_be_tried ? share_before_a_trial : 1));
+        std::min(effort.iteration_error,
+                 share_of_its_iteration * distance / (is_measured_ ? amplification(time) : 1));
     const double before = distance_before(1, time);
     const bool has_stopped = before >= 0 && distance > before / 2;
     any_near |= distance <= (has_stopped ? within_reach_of_rounding : near_rounding) * rounding ||
@@ -196,37 +187,9 @@ std::optional<Reference::Rung> Reference::plan_rung() {
   const double fewest = total_steps(schedule(plan, rung.effort, stepper));
   if (fewest > 0 && !model_.is_steady) rung.effort.step_factor = std::max(1.0, steps / fewest);
   rung.steps = fewest * rung.effort.step_factor;
-  // A longer step takes more passes.
   rung.seconds = estimated_seconds(plan, rung.effort, stepper,
-                                   total_steps(schedule(plan, rung.effort, stepper))) *
-                 std::sqrt(spared_);
+                                   total_steps(schedule(plan, rung.effort, stepper)));
   return rung;
-}
-
-/// The first rungs cannot hold the solution, and may need many steps to converge at all. Later
-/// ones need not keep that ratio.
-void Reference::try_fewer_steps(Rung& rung, const Plan& plan) {
-  Effort easier = rung.effort;
-  easier.step_factor /= spared_ratio;
-  if (!may_spare_steps_ || rung.solutions.size() < first_.times.size() ||
-      !rung.solutions.back()->has_converged) {
-    return;
-  }
-  may_spare_steps_ = !first_.time_error_only && easier.step_factor >= 1;
-  if (!may_spare_steps_) return;
-  Outcome outcome = Outcome::ok;
-  const std::vector<ComputedSolution> found = march_through(plan, easier, outcome);
-  may_spare_steps_ = outcome == Outcome::ok;
-  for (std::size_t time = 0; time < found.size() && may_spare_steps_; ++time) {
-    const ComputedSolution& own = *rung.solutions[time];
-    const double change = distances_between(found[time], own, model_.size(), easier.precision)[0];
-    // Longer steps may also lose more waves, which is part of their error.
-    may_spare_steps_ = change + found[time].error[0] - (own.error[0] - rung.distances[time][0]) <=
-                       share_of_spared_steps * rung.distances[time][0];
-  }
-  if (!may_spare_steps_) return;
-  rung.steps /= spared_ratio;
-  spared_ *= spared_ratio;
 }
 
 void Reference::climb(Rung& rung) {
@@ -238,9 +201,7 @@ void Reference::climb(Rung& rung) {
       amplifications_.push_back(amplification_bound(plan, time));
     is_measured_ = false;
   }
-  Trajectories& trajectories = trajectories_[rung.run.cells];
-  if (trajectories_.size() > 2) trajectories_.erase(trajectories_.begin());
-  std::vector<ComputedSolution> found = march_through(plan, rung.effort, outcome, &trajectories);
+  std::vector<ComputedSolution> found = march_through(plan, rung.effort, outcome);
   Effort harder = rung.effort;
   for (int i = 1; i <= most_halvings_of_the_step && outcome == Outcome::not_converged; ++i) {
     harder.step_factor *= 2;
@@ -274,7 +235,6 @@ void Reference::climb(Rung& rung) {
     }
     rung.solutions.push_back(std::make_shared<const ComputedSolution>(std::move(computed)));
   }
-  try_fewer_steps(rung, plan);
 }
 
 double Reference::distance_before(std::size_t back, std::size_t time) const {

@@ -8,7 +8,6 @@
 
 #include "solver/run/controller.hpp"
 #include "solver/run/plan.hpp"
-#include "solver/time/trajectory.hpp"
 
 namespace convstudy::solver {
 
@@ -47,7 +46,6 @@ class Reference {
   [[nodiscard]] std::optional<Rung> plan_rung();
   [[nodiscard]] Effort next_effort() const;
   void climb(Rung& rung);
-  void try_fewer_steps(Rung& rung, const Plan& plan);
   /// Of the rung so far back from the last; negative if it has none.
   [[nodiscard]] double distance_before(std::size_t back, std::size_t time) const;
   [[nodiscard]] double amplification(std::size_t time) const {
@@ -61,16 +59,14 @@ class Reference {
   KnownSizes sizes_;
   Run first_;
   double size_ = 0;
-  double spared_ = 1;  ///< By what factor the steps have been cut.
   /// By time. They are bounds, until one matters and they are measured in this precision.
   std::vector<double> amplifications_;
   bool is_measured_ = false;
   std::deque<Rung> rungs_;
-  std::map<int, Trajectories> trajectories_;  ///< By cells, of the two meshes that may be repeated.
   std::array<std::atomic<const Rung*>, most_rungs> finished_{};
   std::shared_ptr<const ComputedSolution> missing_ =
       std::make_shared<ComputedSolution>();  ///< Where no rung arrived.
-  bool is_at_the_top_ = false, may_spare_steps_ = true;
+  bool is_at_the_top_ = false;
 };
 
 }  // namespace convstudy::solver

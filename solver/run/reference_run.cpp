@@ -122,9 +122,9 @@ LostWaves lost_in_time(const Plan& plan, const Effort& effort) {
 
 template <Real T>
 std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
-                                            Outcome& outcome, Trajectories* trajectories) {
+                                            Outcome& outcome) {
   const Stepper stepper = stepper_without_time_error(plan);
-  March<T> march(plan, effort, stepper, trajectories);
+  March<T> march(plan, effort, stepper);
   LdgOperator<T> applied(march.discretisation());
   const LostWaves in_space = lost_in_space<T>(plan, effort),
                   in_time =
@@ -193,10 +193,9 @@ std::vector<double> distances_between(const ComputedSolution& fine, const Comput
 }  // namespace
 
 std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
-                                            Outcome& outcome, Trajectories* trajectories) {
-  return in_precision(effort.precision, [&]<Real T>() {
-    return march_through<T>(plan, effort, outcome, trajectories);
-  });
+                                            Outcome& outcome) {
+  return in_precision(effort.precision,
+                      [&]<Real T>() { return march_through<T>(plan, effort, outcome); });
 }
 
 std::vector<double> amplifications_in(const Plan& plan, const Effort& effort) {

@@ -3,14 +3,12 @@
 
 #include "solver/run/controller.hpp"
 #include "solver/run/plan.hpp"
-#include "solver/time/trajectory.hpp"
 
 namespace convstudy::solver {
 
 /// The solution at each time that the run reaches, with the error that no comparison would show.
 [[nodiscard]] std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
-                                                          Outcome& outcome,
-                                                          Trajectories* trajectories = nullptr);
+                                                          Outcome& outcome);
 
 /// As `March::amplifications`.
 [[nodiscard]] std::vector<double> amplifications_in(const Plan& plan, const Effort& effort);

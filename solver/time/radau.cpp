@@ -16,15 +16,11 @@ constexpr double smoothing_step = 1e-12;
 
 template <Real T>
 RadauIntegrator<T>::RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like,
-                                    int stages, double bound, double tolerance,
-                                    Trajectories* trajectories)
+                                    int stages, double bound, double tolerance)
     : system_(std::move(system)),
       stages_(stages),
       bound_(bound),
       refinement_(epsilon<T>, tolerance, system_->has_constant_jacobian()),
-      // A linear step in double takes two passes from any start.
-      trajectories_(system_->has_constant_jacobian() && std::same_as<T, double> ? nullptr
-                                                                                : trajectories),
       times_(stages),
       increments_(like.rows(), like.columns() * stages),
       stage_values_(increments_),
@@ -44,8 +40,9 @@ Outcome RadauIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std
 
 template <Real T>
 Field<double> RadauIntegrator<T>::within_last_step(Field<double> start, double share) const {
-  const std::vector<double> weights =
-      increment_weights(radau_tableau<double>(stages_).nodes, share);
+  const std::vector<double>& nodes = radau_tableau<double>(stages_).nodes;
+  std::vector<double> weights = lagrange_weights(nodes, share);
+  for (int i = 0; i < stages_; ++i) weights[i] *= share / nodes[i];
   const T* z = increments_.row(0);
   for (double& entry : start) {
     for (const double weight : weights) entry += weight * leading(*z++);
@@ -99,7 +96,10 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
   system_->set_times(times_);
   if (!solver_) factor(u, t);
   // A step that is taken again starts from its own stages.
-  if (std::exchange(last_start_, t) != t) guess_increments(leading(t));
+  if (std::exchange(last_start_, t) != t) {
+    mix_leading_parts(radau_diagonalisation(stages_).extrapolation, increments_, correction_);
+    std::ranges::copy(correction_, increments_.begin());
+  }
   if (!solve_stages(u)) {
     if (system_->has_constant_jacobian()) return false;
     // The guess or the Jacobian may have been too far off.
@@ -111,9 +111,6 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
   if (refinement_.was_slow()) {
     exact_jacobian_ = true;
     solver_.reset();
-  }
-  if (trajectories_ != nullptr && trajectories_->own.has_room(increments_.size())) {
-    trajectories_->own.add(leading(t), leading(dt_), convert<double>(increments_), stages_);
   }
   // The last stage is the end of the step. An increment below the rounding of u is carried on, or a
   // faint mode that grows would never start to.
@@ -164,15 +161,6 @@ void RadauIntegrator<T>::smooth(const Field<T>& u) {
   smoother_->solve(correction_);
   add_correction(correction_, increments_);
   find_residual(u);
-}
-
-template <Real T>
-void RadauIntegrator<T>::guess_increments(double t) {
-  if (trajectories_ == nullptr ||
-      !trajectories_->last.guess(t, leading(dt_), stages_, correction_)) {
-    mix_leading_parts(radau_diagonalisation(stages_).extrapolation, increments_, correction_);
-  }
-  std::ranges::copy(correction_, increments_.begin());
 }
 
 template <Real T>

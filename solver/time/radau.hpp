@@ -5,7 +5,6 @@
 #include "solver/time/integrator.hpp"
 #include "solver/time/refinement.hpp"
 #include "solver/time/stage_solver.hpp"
-#include "solver/time/trajectory.hpp"
 
 namespace convstudy::solver {
 
@@ -17,7 +16,7 @@ class RadauIntegrator final : public Integrator<T> {
   /// The system has a copy for each of 8 or 16 `stages`. A solution larger than `bound` counts as a
   /// blow-up. Each step is iterated to round-off, or until what remains is below `tolerance`.
   RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like, int stages, double bound,
-                  double tolerance = 0, Trajectories* trajectories = nullptr);
+                  double tolerance = 0);
 
   Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override;
   [[nodiscard]] double noise() const override { return refinement_.noise(); }
@@ -36,14 +35,12 @@ class RadauIntegrator final : public Integrator<T> {
   std::unique_ptr<StageSolver> stage_solver(const Field<T>& like, double dt);
   void find_residual(const Field<T>& u);
   void smooth(const Field<T>& u);
-  void guess_increments(double t);
   bool solve_stages(const Field<T>& u);
 
   std::unique_ptr<System<T>> system_;
   int stages_;
   double bound_;
   Refinement refinement_;
-  Trajectories* trajectories_;  ///< May be null.
   bool exact_jacobian_ = false, is_roughness_known_ = false, is_rough_ = false;
   T dt_ = 0;
   std::optional<T> last_start_;  ///< Of the last step, if it was as long as the next.

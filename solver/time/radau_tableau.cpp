@@ -81,12 +81,6 @@ const RadauTableau<T>& radau_tableau(int stages) {
   return tableaus.get(stages, [&] { return compute_tableau<T>(stages); });
 }
 
-std::vector<double> increment_weights(const std::vector<double>& nodes, double share) {
-  std::vector<double> weights = lagrange_weights(nodes, share);
-  for (std::size_t i = 0; i < nodes.size(); ++i) weights[i] *= share / nodes[i];
-  return weights;
-}
-
 const RadauDiagonalisation& radau_diagonalisation(int stages) {
   static Memo<int, RadauDiagonalisation> all;
   return all.get(stages, [&] { return compute_diagonalisation(stages); });

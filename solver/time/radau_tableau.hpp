@@ -30,9 +30,6 @@ template <Real T>
   return weights;
 }
 
-/// What a step gains in this share of its length is the sum of these times its increments.
-[[nodiscard]] std::vector<double> increment_weights(const std::vector<double>& nodes, double share);
-
 /// M = V diag(shifts) V^-1 in double, for an even s. One of each conjugate pair is kept, so a
 /// real x is 2 Re(V y) for y = V^-1 x.
 struct RadauDiagonalisation {

@@ -52,10 +52,7 @@ void run_in_parallel(std::size_t count, const Execution& execution, double bytes
   std::vector<std::thread> helpers;
   try {
     while (helpers.size() + 1 < threads) {
-      helpers.emplace_back([&] {
-        solver::tune_heap_of_thread();
-        take_work();
-      });
+      helpers.emplace_back(take_work);
     }
   } catch (const std::system_error&) {
     // The threads that did start share the work.

@@ -190,6 +190,7 @@ TEST(Equations, TheLayerOfAJumpLeavesItsTraceInAnyNonlinearEquation) {
   for (const char* start : {"step(x - pi/2) - step(x - pi)", "x/6"}) {
     problem.initial_value = start;
     convstudy::Run run{1, 12, 1.3, 0.7, {1}};
+    run.method.digits = 6;  // so that the iteration leaves less than is compared
     const double by_long_steps = solve(problem, run).coefficients.at(4).at(0);
     run.times.clear();
     for (int i = 60; i >= 0; --i) run.times.push_back(std::pow(0.8, i));

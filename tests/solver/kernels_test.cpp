@@ -69,35 +69,5 @@ TYPED_TEST(BatchFunctions, AgreeWithQD) {
   EXPECT_FALSE(batch_sine_and_cosine(&huge, &out, &other, 1));
 }
 
-void expect_eigens_values(const ComplexMatrix<double>& matrix) {
-  std::vector<Complex<double>> values = eigenvalues(matrix);
-  ASSERT_EQ(values.size(), matrix.rows());
-  for (const Complex<double>& expected : eigensystem(matrix).values) {
-    const auto nearest = std::ranges::min_element(
-        values, {}, [&](const Complex<double>& z) { return magnitude(z - expected); });
-    EXPECT_LE(magnitude(*nearest - expected), 1e-12 * row_norm(matrix));
-    values.erase(nearest);
-  }
-}
-
-TEST(Kernels, EigenvaluesAgreeWithEigens) {
-  std::mt19937 random(3);
-  std::normal_distribution<double> normal;
-  for (int trial = 0; trial < 200; ++trial) {
-    const int n = 1 + trial % 17;
-    const double scale = std::pow(10, 40 * (trial % 7 - 3));
-    ComplexMatrix<double> matrix(n, n);
-    for (Complex<double>& z : matrix) {
-      z = {scale * normal(random), trial % 2 == 0 ? 0 : scale * normal(random)};
-    }
-    expect_eigens_values(matrix);
-  }
-  // Wilkinson's shift makes no progress on a cyclic permutation.
-  ComplexMatrix<double> cycle(5, 5);
-  expect_eigens_values(cycle);
-  for (int i = 0; i < 5; ++i) cycle((i + 1) % 5, i).re = 1;
-  expect_eigens_values(cycle);
-}
-
 }  // namespace
 }  // namespace convstudy::solver

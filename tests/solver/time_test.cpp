@@ -117,29 +117,6 @@ TEST(TimeStepping, Rk3sOwnErrorLeavesAValueUnresolved) {
   EXPECT_FALSE(solution.errors[0].resolved);
 }
 
-TEST(TimeStepping, ATrajectoryForetellsAnyStepsOfAPolynomial) {
-  constexpr int stages = 8;
-  const auto increments_of = [](double start, double dt) {
-    const auto u = [](double t) { return std::pow(t - 0.3, stages) + t; };
-    Field<double> increments(1, stages);
-    for (int i = 0; i < stages; ++i) {
-      increments(0, i) = u(start + radau_tableau<double>(stages).nodes[i] * dt) - u(start);
-    }
-    return increments;
-  };
-  Trajectory trajectory;
-  for (const double start : {0.0, 0.25, 0.25, 0.5, 0.75}) {
-    trajectory.add(start, 0.25, increments_of(start, 0.25), stages);
-  }
-  Field<double> guess(1, stages);
-  for (const auto& [start, dt] : {std::pair{0.0, 1.0}, {0.1, 0.05}, {0.2, 0.4}, {0.75, 0.25}}) {
-    ASSERT_TRUE(trajectory.guess(start, dt, stages, guess));
-    EXPECT_LT(largest_magnitude(guess - increments_of(start, dt)), 1e-14);
-  }
-  EXPECT_FALSE(trajectory.guess(0.9, 0.2, stages, guess));
-  EXPECT_FALSE(trajectory.guess(0, 0.2, 2 * stages, guess));
-}
-
 TEST(TimeStepping, SmallCorrectionsThatRiseAreNoiseOnlyIfTheJacobianIsRight) {
   const auto end_of_stall = [](bool exact) {
     Refinement refinement(1e-16, 0, false);

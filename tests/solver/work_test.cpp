@@ -32,17 +32,17 @@ constexpr Bound bounds[] = {
     {"kdv", R"({"k": 6, "cells": 16})", "condensation", Precision::double_double, 4, 1427, 4},
     {"kdv", R"({"k": 2, "cells": 16, "stepper": "imex2", "dt": 0.002})", "condensation", Precision::binary64, 2, 600, 2},
     {"chaos", R"({"k": 2, "cells": 64, "final_time": 5})", "condensation", Precision::binary64, 10, 451, 18},
-    {"euler", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 38, 2},
-    {"shallow_water", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 56, 2},
-    {"nonlinear_diffusion", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 140, 7},
-    {"thin_film", R"({"k": 2, "cells": 40})", "condensation", Precision::binary64, 4, 373, 25},
+    {"euler", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 56, 2},
+    {"shallow_water", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 74, 2},
+    {"nonlinear_diffusion", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 187, 7},
+    {"thin_film", R"({"k": 2, "cells": 40})", "condensation", Precision::binary64, 4, 481, 25},
     {"sixth_order", R"({"k": 3, "cells": 32})", "condensation", Precision::double_double, 3, 51, 3},
     {"wave", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 3, 30, 3},
     {"poisson", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 4, 4},
     {"poisson_2d", R"({"k": 2, "cells": 8})", "kronecker", Precision::binary64, 2, 4, 4},
     {"plate", R"({"k": 2, "cells": 4})", "sparse", Precision::binary64, 2, 4, 4},
     {"advection_2d", R"({"k": 2, "cells": 8})", "", Precision::binary64, 2, 0, 0},
-    {"cahn_hilliard_2d", R"({"k": 1, "cells": 8})", "circulant gmres", Precision::binary64, 2, 26, 3},
+    {"cahn_hilliard_2d", R"({"k": 1, "cells": 8})", "circulant gmres", Precision::binary64, 2, 33, 4},
 };
 // clang-format on
 
