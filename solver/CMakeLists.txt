@@ -14,6 +14,9 @@ convstudy_library(solver
   core/sums.cpp
   core/symmetric.cpp
   equation/conditions.cpp
+  equation/flux.cpp
+  equation/fluxes.cpp
+  equation/linearise.cpp
   equation/model.cpp
   equation/scheme.cpp
   equation/stages.cpp
@@ -53,10 +56,10 @@ convstudy_library(solver
   interface/solution.cpp
   interface/solve.cpp
   ldg/bounded_rectangle.cpp
-  ldg/convection.cpp
   ldg/cubature.cpp
   ldg/derivative.cpp
   ldg/discretisation.cpp
+  ldg/face_evaluator.cpp
   ldg/freezing.cpp
   ldg/interval.cpp
   ldg/ldg_operator.cpp

@@ -4,6 +4,9 @@
 
 namespace convstudy::solver {
 
+/// Speeds that differ by less than this share of the fastest are one multiple eigenvalue.
+constexpr double same_speed = 1e-7;
+
 void Characteristics::multiply(const std::vector<double>& a, double shift) {
   scratch_.resize(product_.size());
   for (int i = 0; i < m_; ++i) {
@@ -81,7 +84,7 @@ void Characteristics::find_speeds(const std::vector<double>& a) {
   last_ = a;
   find_polynomial(a);
   if (find_real_roots()) {
-    fastest_ = std::max(speeds_.front(), -speeds_.back());
+    range_ = {speeds_.back(), speeds_.front()};
     return;
   }
   ComplexMatrix<double> matrix(m_, m_);
@@ -89,20 +92,21 @@ void Characteristics::find_speeds(const std::vector<double>& a) {
   const bool is_finite = std::isfinite(largest_magnitude(a));
   const std::vector<Complex<double>> values =
       is_finite ? eigenvalues(matrix) : std::vector(m_, Complex<double>(NAN, 0));
-  fastest_ = largest_magnitude(values);
   speeds_.clear();
   for (const Complex<double>& z : values) speeds_.push_back(z.re);
   if (is_finite) std::ranges::sort(speeds_, std::greater{});
+  const double radius = largest_magnitude(values);
+  const bool is_real = radius <= (1 + same_speed) * largest_magnitude(speeds_);
+  range_ = is_real ? std::pair(speeds_.back(), speeds_.front()) : std::pair(-radius, radius);
 }
 
-double Characteristics::fastest(const std::vector<double>& a) {
+std::pair<double, double> Characteristics::range(const std::vector<double>& a) {
   find_speeds(a);
-  return fastest_;
+  return range_;
 }
 
 /// By Newton's form of the polynomial that meets |x| at the eigenvalues.
 const std::vector<double>& Characteristics::absolute(const std::vector<double>& a) {
-  constexpr double same_speed = 1e-7;
   find_speeds(a);
   std::vector<double> differences = speeds_;
   for (double& value : differences) value = std::abs(value);
@@ -115,7 +119,8 @@ const std::vector<double>& Characteristics::absolute(const std::vector<double>& 
     for (int i = 0; i + order < m_; ++i) {
       const double high = speeds_[i], low = speeds_[i + order];
       // On one side of zero, |x| is a line.
-      const bool is_straight = high * low > 0 || !(high - low > same_speed * fastest_);
+      const bool is_straight =
+          high * low > 0 || !(high - low > same_speed * std::max(-range_.first, range_.second));
       differences[i] = !is_straight ? (differences[i] - differences[i + 1]) / (high - low)
                        : order == 1 ? double(high + low > 0) - double(high + low < 0)
                                     : 0;

@@ -12,8 +12,8 @@ class Characteristics {
 
   [[nodiscard]] int size() const { return m_; }
 
-  /// The largest magnitude of an eigenvalue.
-  double fastest(const std::vector<double>& a);
+  /// The least and the greatest eigenvalue. A complex one counts by its magnitude, on both sides.
+  std::pair<double, double> range(const std::vector<double>& a);
 
   /// |A|: A with each eigenvalue replaced by its magnitude. Valid until the next call.
   const std::vector<double>& absolute(const std::vector<double>& a);
@@ -26,7 +26,7 @@ class Characteristics {
   void multiply(const std::vector<double>& a, double shift);
 
   int m_;
-  double fastest_ = 0;
+  std::pair<double, double> range_;
   std::vector<double> last_, speeds_, polynomial_, product_, scratch_, absolute_;
 };
 

@@ -9,6 +9,8 @@ namespace convstudy::solver {
 
 enum Side { left_side, right_side };
 
+constexpr Side opposite_of(Side side) { return side == left_side ? right_side : left_side; }
+
 /// Cell j lies between nodes j and j + 1.
 template <Real T>
 struct Mesh {

@@ -8,89 +8,17 @@
 namespace convstudy::solver {
 namespace {
 
-/// The paper's penalties are 10/h and 15/h^3.
-double penalty_constant(int power) { return power <= 2 ? 10 : 15; }
-
 /// Past this, a rule that is refined with the run's other integrals is cheaper than an exact one.
 constexpr double most_exact_points = 60;
 
-Function function_of(const Model& model, int expression) {
-  const std::vector<int>& variables = model.stages.variables;
-  Function function{split_tape(model.graph, {expression}, variables), {}};
-  std::vector<int> slopes;
-  for (const int variable : function.value.variables) {
-    slopes.push_back(model.graph.slope(expression, variables[variable]));
-  }
-  function.slopes = split_tape(model.graph, slopes, variables);
-  return function;
-}
-
 std::optional<Function> rest_of(const Model& model, const Combination& parts) {
   if (parts.rest == Graph::zero) return std::nullopt;
-  return function_of(model, parts.rest);
+  return Function(model, parts.rest);
 }
 
-/// An expanded expression on one side. Each derivative of an unknown is its data there, or else
-/// that of the exact solution, or else the trace of its variable.
-int at_end(const Model& model, int expanded, int axis, Side side) {
-  const std::map<int, int>& given = model.domain[axis].given[side];
-  return model.graph.substitute(expanded, [&](int node) -> std::optional<int> {
-    if (model.graph[node].op != Op::u) return std::nullopt;
-    const auto [c, orders] = derivative_in(model.graph[node]);
-    const int across = model.variable(c, axis == 0 ? orders.x : orders.y),
-              beside = axis == 0 ? orders.y : orders.x;
-    if (given.contains(across)) {
-      return model.graph.partial(given.at(across), along(1 - axis, beside));
-    }
-    if (model.has_exact()) return model.graph.partial(model.exact[c], orders);
-    if (beside > 0) {
-      refuse(
-          "a flux on the boundary needs a derivative along it that no condition gives; give "
-          "`exact`");
-    }
-    return model.stages.variables[model.stages.plain(across, axis)];
-  });
-}
-
-EndRule end_rule(const Model& model, const Weights& weights, const Stage& stage, Side side) {
-  Calculus& graph = model.graph;
-  const std::map<int, int>& given = model.domain[stage.axis].given[side];
-  EndRule rule;
-  if (stage.kind != FluxKind::weighted) {
-    if (given.contains(stage.unknown)) rule.data = function_of(model, given.at(stage.unknown));
-    return rule;
-  }
-  const int expanded = graph.expand(stage.argument);
-  if (given.contains(model.variable(stage.unknown, stage.depth))) {
-    rule.data = function_of(model, at_end(model, expanded, stage.axis, side));
-  }
-  // Data at the end that their weight does not favour are enforced through the opposite depth.
-  const int d = model.order() - 1 - stage.depth, opposite = model.variable(stage.unknown, d);
-  rule.power = stage.depth - d;
-  if (rule.power <= 0 || !given.contains(opposite) ||
-      weights.from_left[opposite] != (side == right_side)) {
-    return rule;
-  }
-  int misfit = Graph::zero;
-  for (int c = 0; c < model.size(); ++c) {
-    const auto data = given.find(model.variable(c, d));
-    if (data == given.end()) continue;
-    const Partial deepest = along(stage.axis, stage.depth);
-    const int slope = graph.slope(expanded, graph.unknown(c, deepest.x, deepest.y));
-    const int trace = model.stages.variables[model.stages.plain(data->first, stage.axis)];
-    misfit = graph.add(misfit, graph.multiply(at_end(model, slope, stage.axis, side),
-                                              graph.subtract(trace, data->second)));
-  }
-  if (misfit == Graph::zero) return rule;
-  rule.misfit = function_of(model, misfit);
-  rule.penalised = d;
-  rule.penalty = (side == right_side ? 1 : -1) * model.top_sign * (d % 2 == 0 ? 1 : -1) *
-                 penalty_constant(rule.power);
-  return rule;
-}
-
-StageRule stage_rule(const Model& model, const Weights& weights, const Stage& stage) {
-  StageRule rule{weights.of(stage), rest_of(model, stage.parts), {}, {}, {}};
+StageRule stage_rule(const Model& model, const Weights& weights, int index) {
+  const Stage& stage = model.stages.list[index];
+  StageRule rule{rest_of(model, stage.parts), {}, {}, {}};
   if (stage.starts_a_flux_vector()) {
     const std::vector<int> unknowns(model.stages.variables.begin(),
                                     model.stages.variables.begin() + model.size());
@@ -103,9 +31,9 @@ StageRule stage_rule(const Model& model, const Weights& weights, const Stage& st
     rule.flux = split_tape(model.graph, f, unknowns);
     rule.speed = split_tape(model.graph, slopes, unknowns);
   }
-  if (!model.periodic) {
+  if (!model.periodic && stage.row() == 0) {
     for (const Side side : {left_side, right_side}) {
-      rule.ends[side] = end_rule(model, weights, stage, side);
+      rule.ends[side] = Face(model, weights, index, side).compile(chosen_flux);
     }
   }
   return rule;
@@ -180,10 +108,11 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
 Scheme::Scheme(const Model& checked_model, const Method& method, double theta, double lambda)
     : model(checked_model),
       weights(choose_weights(model, method, theta, lambda)),
+      fluxes(interior_fluxes(model, weights)),
       quadrature(parse_point_rule(method.quadrature)),
       source(source_tapes(model, quadrature.has_value())) {
   for (const Rate& rate : model.stages.rates) stiff_rests.push_back(rest_of(model, rate.stiff));
-  for (const Stage& stage : model.stages.list) rules.push_back(stage_rule(model, weights, stage));
+  for (int i = 0; i < std::ssize(fluxes); ++i) rules.push_back(stage_rule(model, weights, i));
 }
 
 void Scheme::mark_dependencies(std::vector<bool>& marked) const {
@@ -191,13 +120,9 @@ void Scheme::mark_dependencies(std::vector<bool>& marked) const {
   for (int i = static_cast<int>(rules.size()); i-- > 0;) {
     if (!marked[stages.result_of(i)]) continue;
     mark_variables(model.graph, stages, stages.list[i].parts, marked);
-    // The trace of a plain variable comes from the stage that differentiates it.
-    for (const EndRule& end : rules[i].ends) {
-      for (const auto* function : {&end.data, &end.misfit}) {
-        for (const int variable : *function ? (*function)->value.variables : std::vector<int>()) {
-          marked[stages.result_of(stages.stage_that_reads(variable, stages.list[i].axis))] = true;
-        }
-      }
+    for (const FaceFlux* flux :
+         {&fluxes[i], &rules[i].ends[left_side], &rules[i].ends[right_side]}) {
+      for (const int variable : flux->variables) marked[variable] = true;
     }
   }
 }

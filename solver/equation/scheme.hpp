@@ -3,42 +3,16 @@
 
 #include "solver/core/lanes.hpp"
 #include "solver/core/point_rule.hpp"
-#include "solver/equation/weights.hpp"
+#include "solver/equation/flux.hpp"
 
 namespace convstudy::solver {
 
-/// A function of the variables, and its slope in each one that it reads.
-struct Function {
-  SplitTape value, slopes;
-};
-
-/// A stage's flux at one end of a domain that is not periodic. The functions read traces.
-struct EndRule {
-  /// The flux, or for convection the outer value of its unknown. Without it, the stage's own trace.
-  std::optional<Function> data;
-  /// The flux gains penalty / h^power times this misfit of the derivatives of order `penalised`.
-  std::optional<Function> misfit;
-  double penalty = 0;
-  int power = 0, penalised = 0;
-};
-
-/// penalty / h^power, for the cell at that end.
-template <Real T>
-T penalty_at(const EndRule& rule, Side side, const Mesh<T>& mesh) {
-  T factor = rule.penalty;
-  for (int i = 0; i < rule.power; ++i) {
-    factor /= side == left_side ? mesh.widths.front() : mesh.widths.back();
-  }
-  return factor;
-}
-
 struct StageRule {
-  qd_real weight;
   std::optional<Function> rest;
   /// For the first stage of a flux vector: f, and its Jacobian in the unknowns by rows. After that
   /// of a single equation comes f''.
   SplitTape flux, speed;
-  std::array<EndRule, 2> ends;
+  std::array<FaceFlux, 2> ends;  ///< Unless the domain is periodic.
 };
 
 /// What the source needs of the exact solution.
@@ -65,6 +39,7 @@ class Scheme {
 
   const Model& model;
   Weights weights;
+  std::vector<FaceFlux> fluxes;                      ///< As `interior_fluxes` gives them.
   std::vector<StageRule> rules;                      ///< For each stage.
   std::vector<std::optional<Function>> stiff_rests;  ///< For each unknown.
   std::optional<PointRule> quadrature;               ///< If the method fixes one.

@@ -38,6 +38,8 @@ struct Stage {
   int axis = 0;
   int unknown = 0;  ///< Whose equation gives it its weight.
 
+  /// Its place in its flux vector; 0 if it is weighted.
+  [[nodiscard]] int row() const { return kind == FluxKind::weighted ? 0 : unknown; }
   [[nodiscard]] bool starts_a_flux_vector() const {
     return kind != FluxKind::weighted && unknown == 0;
   }

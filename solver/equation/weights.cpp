@@ -49,32 +49,8 @@ const std::vector<std::string>& own_list(const Model& model, const Method& metho
 
 }  // namespace
 
-std::vector<double> dissipation(const FluxChoice& choice, const std::vector<double>& minus,
-                                const std::vector<double>& plus, Characteristics& characteristics) {
-  std::vector<double> matrix(minus.size());
-  if (choice.kind == ConvectionFlux::upwind || choice.kind == ConvectionFlux::godunov) {
-    std::ranges::transform(minus, plus, matrix.begin(),
-                           [](double a, double b) { return (a + b) / 2; });
-    return characteristics.absolute(matrix);
-  }
-  const double speed =
-      choice.speed ? *choice.speed
-                   : std::max(characteristics.fastest(minus), characteristics.fastest(plus));
-  for (std::size_t i = 0; i < matrix.size(); i += characteristics.size() + 1) matrix[i] = speed;
-  return matrix;
-}
-
-FluxChoice Weights::flux_of(const Stage& stage) const {
-  const bool has_weight =
-      !takes_convection_flux(stage) || convection.kind == ConvectionFlux::central;
-  return has_weight ? FluxChoice{ConvectionFlux::biased} : convection;
-}
-
 qd_real Weights::of(const Stage& stage) const {
-  if (takes_convection_flux(stage) && convection.kind == ConvectionFlux::central) return 0.5;
-  const bool by_depth = stage.kind == FluxKind::weighted || unknowns > 1 ||
-                        (!takes_convection_flux(stage) && by_variable.size() == 1);
-  return by_depth ? along(stage.axis, stage.depth * unknowns + stage.unknown) : theta;
+  return is_by_depth(stage) ? along(stage.axis, stage.depth * unknowns + stage.unknown) : theta;
 }
 
 bool Weights::has_projection(int variable, bool periodic) const {
@@ -128,9 +104,8 @@ Weights choose_weights(const Model& model, const Method& method, double theta, d
     weights.mirrored_axis = int{model.domain.back().wind < 0};
   }
   const bool lacks_godunov = model.size() > 1 && method.convection_flux == ConvectionFlux::godunov;
-  weights.convection = {lacks_godunov ? ConvectionFlux::lax_friedrichs : method.convection_flux,
-                        method.flux_speed};
-  weights.takes_outer_value = model.has_ends_by_parity;
+  weights.convection = lacks_godunov ? ConvectionFlux::lax_friedrichs : method.convection_flux;
+  weights.fixed_speed = method.flux_speed;
   return weights;
 }
 

@@ -8,19 +8,6 @@
 namespace convstudy::solver {
 namespace {
 
-std::string bracketed(const std::string& sum) {
-  return sum.find_first_of("+-/") == std::string::npos ? sum : '(' + sum + ')';
-}
-
-/// w v^- + (1 - w) v^+
-std::string blend(const std::string& weight, const std::string& v) {
-  if (weight == "1" || weight == "0") return v + (weight == "1" ? "^-" : "^+");
-  const bool is_complement =
-      weight.starts_with("1 - ") && bracketed(weight.substr(4)) == weight.substr(4);
-  const std::string other = is_complement ? weight.substr(4) : "(1 - " + bracketed(weight) + ')';
-  return fmt::format("{}*{}^- + {}*{}^+", bracketed(weight), v, other, v);
-}
-
 /// The left side of an unknown's equation; empty for u in one with u_tt.
 std::string left_side_of(const Model& model, int c) {
   const Unknown& unknown = model.unknowns[c];
@@ -109,68 +96,26 @@ class Writer {
       line.definition = result;  // it names the axis
     }
     if (weighted) names_[node] = result;
-    line.flux = fmt::format("hat({}) = {}", g,
-                            weighted ? blend(weight_of(stage), g) : convective_flux(stage, g));
+    const FluxNames names{g, weight_of(stage),
+                          [&](int v) { return print(model_.graph, stages_.variables[v], names_); }};
+    const auto flux_at = [&](std::optional<Side> end) {
+      Face face(model_, scheme_.weights, i, end, names);
+      return fmt::format("hat({}) = {}", g, chosen_flux(face).text);
+    };
+    line.flux = flux_at({});
     if (!model_.periodic) {
-      line.at_left = end_flux(i, left_side, g);
-      line.at_right = end_flux(i, right_side, g);
+      line.at_left = flux_at(left_side);
+      line.at_right = flux_at(right_side);
     }
     return line;
   }
 
   [[nodiscard]] std::string weight_of(const Stage& stage) const {
+    if (!scheme_.weights.is_by_depth(stage)) return "theta";
     const std::string& weight = weights_[model_.variable(stage.unknown, stage.depth)];
-    return stage.axis == scheme_.weights.mirrored_axis ? "1 - " + bracketed(weight) : weight;
-  }
-
-  [[nodiscard]] std::string convective_flux(const Stage& stage, const std::string& f) const {
-    const auto [kind, speed] = scheme_.weights.convection;
-    const std::string& u = model_.unknowns[stage.unknown].name;
-    if (!scheme_.weights.takes_convection_flux(stage)) {
-      return blend(model_.order() == 1 ? weight_of(stage) : "theta", f);
-    }
-    if (kind == ConvectionFlux::biased) {
-      return blend(model_.size() > 1 ? weight_of(stage) : "theta", f);
-    }
-    if (kind == ConvectionFlux::central) return fmt::format("({0}^- + {0}^+)/2", f);
-    if (kind == ConvectionFlux::godunov) return fmt::format("Godunov({0}^-, {0}^+)", u);
-    if (kind == ConvectionFlux::upwind) {
-      return fmt::format("upwind({0}^-, {0}^+)", model_.size() > 1 ? "U" : u);
-    }
-    const std::string s = speed               ? fmt::format("{:g}", *speed)
-                          : model_.size() > 1 ? "max|eig(F')|"
-                                              : "max|" + f + "'|";
-    return fmt::format("({0}^- + {0}^+ - {1}*({2}^+ - {2}^-))/2", f, s, u);
-  }
-
-  /// Data have a bar.
-  [[nodiscard]] std::string end_flux(int i, Side side, const std::string& g) const {
-    const EndRule& rule = scheme_.rules[i].ends[side];
-    const Stage& stage = stages_.list[i];
-    const char* inside = side == left_side ? "^+" : "^-";
-    std::string flux = rule.data ? "bar(" + g + ')' : g + inside;
-    const std::string u = model_.size() > 1 ? "U" : model_.unknowns[0].name;
-    if (stage.kind != FluxKind::weighted && !model_.domain[stage.axis].given[side].empty() &&
-        !scheme_.weights.takes_outer_value) {
-      flux = (model_.size() > 1 ? "upwind" : "Godunov") +
-             (side == left_side ? fmt::format("(bar({0}), {0}^+)", u)
-                                : fmt::format("({0}^-, bar({0}))", u));
-    }
-    for (int c = 0; c < model_.size() && rule.misfit; ++c) {
-      const Partial deepest = along(stage.axis, stage.depth);
-      const int slope = model_.graph.slope(model_.graph.expand(stage.argument),
-                                           model_.graph.unknown(c, deepest.x, deepest.y));
-      if (slope == Graph::zero) continue;
-      const std::optional<qd_real> scale = model_.graph.constant_value(slope);
-      const std::string v = print(
-          model_.graph,
-          stages_.variables[stages_.plain(model_.variable(c, rule.penalised), stage.axis)], names_);
-      const std::string term =
-          fmt::format("{}({}{} - bar({}))/h{}", scale ? "" : fmt::format("bar({}')*", g), v, inside,
-                      v, rule.power > 1 ? fmt::format("^{}", rule.power) : "");
-      append_term(flux, rule.penalty * leading(scale.value_or(1.0)), term);
-    }
-    return fmt::format("hat({}) = {}", g, flux);
+    if (stage.axis != scheme_.weights.mirrored_axis) return weight;
+    return weight.find_first_of("+-/") == std::string::npos ? "1 - " + weight
+                                                            : "1 - (" + weight + ')';
   }
 
   const Scheme& scheme_;

@@ -1,5 +1,6 @@
 #include "solver/fourier/frozen.hpp"
 
+#include "solver/equation/linearise.hpp"
 #include "solver/expression/evaluator.hpp"
 
 namespace convstudy::solver {
@@ -20,96 +21,76 @@ std::vector<Term> frozen_terms(const Model& model, const Combination& function,
   return terms;
 }
 
-/// With f = A u, a flux (f^- + f^+ - Q (u^+ - u^-))/2 is that of (A + Q) u/2 from the left, and
-/// that of (A - Q) u/2 from the right. The second halves become stages of their own.
-void split_flux(const FluxChoice& choice, int first, UniformScheme& scheme) {
-  const int m = scheme.unknowns();
-  std::vector<qd_real> slopes(m * m);
-  for (int row = 0; row < m; ++row) {
-    for (const Term& term : scheme.stages[first + row].argument) {
-      slopes[row * m + term.variable] += term.coefficient;
-    }
+/// A consistent flux a v^- + b v^+ gives D_1 (a v) + D_0 (b v). `arguments` start at its stage.
+void add_formula(const FaceFlux& flux, const std::vector<Term>* arguments, const qd_real& width,
+                 UniformScheme::Stage* stages) {
+  const int m = flux.rows();
+  const qd_real zero = 0.0;
+  Table<qd_real> jacobian(m * m, 1);
+  for (int row = 0; row < m && !flux.weight; ++row) {
+    for (const Term& term : arguments[row])
+      jacobian(row * m + term.variable, 0) += term.coefficient;
   }
-  Characteristics characteristics(m);
-  const std::vector<double> damping =
-      dissipation(choice, rounded(slopes), rounded(slopes), characteristics);
-  for (int row = 0; row < m; ++row) {
-    UniformScheme::Stage left{{}, 1.0, scheme.stages[first].axis}, right{{}, 0.0, left.axis};
-    for (int c = 0, entry = row * m; c < m; ++c, ++entry) {
-      if (slopes[entry] != -damping[entry]) {
-        left.argument.push_back({c, (slopes[entry] + damping[entry]) * 0.5});
-      }
-      if (slopes[entry] != damping[entry]) {
-        right.argument.push_back({c, (slopes[entry] - damping[entry]) * 0.5});
-      }
-    }
-    scheme.stages[first + row] = std::move(left);
-    scheme.rates[row].push_back({m + static_cast<int>(scheme.stages.size()), -1.0});
-    scheme.stages.push_back(std::move(right));
+  std::vector<const qd_real*> inputs;
+  for (const FaceInput& input : flux.inputs)
+    inputs.push_back(input.kind == FaceInput::width ? &width : &zero);
+  for (const auto& [row, variable, side, values] :
+       linearise<qd_real>(flux, 1, inputs, {&jacobian, &jacobian})) {
+    std::vector<UniformScheme::Derivative>& parts = stages[row].parts;
+    const qd_real weight = side == left_side ? 1.0 : 0.0;
+    if (values[0] == 0.0) continue;
+    auto part = std::ranges::find(parts, weight, &UniformScheme::Derivative::weight);
+    if (part == parts.end()) part = parts.insert(part, {{}, weight});
+    part->argument.push_back({variable, values[0]});
   }
 }
 
-/// terms(function, i) freezes the function of variable i: a stage's argument, or an unknown's rate.
-template <class Terms>
-UniformScheme freeze(const Model& model, const Weights& weights, int k, int cells, Part part,
-                     Terms terms) {
+}  // namespace
+
+UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& fluxes,
+                            const std::optional<PointRule>& quadrature, int k, int cells, Part part,
+                            const Freezer& freeze) {
   const Stages& stages = model.stages;
-  const int count = static_cast<int>(stages.list.size());
-  UniformScheme scheme{std::vector<UniformScheme::Stage>(count),
+  UniformScheme scheme{std::vector<UniformScheme::Stage>(fluxes.size()),
                        {},
                        model.domain[0].high - model.domain[0].low,
                        k,
                        cells};
   if (model.axes() > 1) scheme.height = model.domain[1].high - model.domain[1].low;
+  scheme.top_inverse_mass = top_inverse_mass(quadrature, k);
   std::vector<bool> needed(stages.variables.size());
-  const auto used = [&](std::vector<Term> function) {
-    for (const Term& term : function) needed[term.variable] = true;
-    return function;
-  };
   for (int c = 0; c < model.size(); ++c) {
-    scheme.rates.push_back(used(terms(stages.rates[c].part(part), c)));
+    for (const Term& term : scheme.rates.emplace_back(freeze(stages.rates[c].part(part), c)))
+      needed[term.variable] = true;
   }
-  for (int i = count; i-- > 0;) {
-    const Stage& stage = stages.list[i];
+  std::vector<std::vector<Term>> arguments(fluxes.size());
+  for (int i = static_cast<int>(fluxes.size()); i-- > 0;) {
     if (!needed[stages.result_of(i)]) continue;
-    scheme.stages[i] = {used(terms(stage.parts, stages.result_of(i))), weights.of(stage),
-                        stage.axis};
-    if (stage.starts_a_flux_vector() && weights.flux_of(stage).kind != ConvectionFlux::biased) {
-      split_flux(weights.flux_of(stage), i, scheme);
-    }
+    const Span& span = model.domain[scheme.stages[i].axis = stages.list[i].axis];
+    arguments[i] = freeze(stages.list[i].parts, stages.result_of(i));
+    for (const Term& term : arguments[i]) needed[term.variable] = true;
+    for (const int variable : fluxes[i].variables) needed[variable] = true;
+    if (const auto& weight = fluxes[i].weight)
+      scheme.stages[i].parts.push_back({arguments[i], *weight});
+    if (fluxes[i].rows() == 0) continue;
+    add_formula(fluxes[i], &arguments[i], (span.high - span.low) / double(cells),
+                &scheme.stages[i]);
   }
   return scheme;
 }
 
-}  // namespace
-
-UniformScheme uniform_scheme(const Model& model, const Weights& weights, int k, int cells,
-                             const std::optional<PointRule>& quadrature,
-                             std::optional<Place> place) {
-  UniformScheme scheme = freeze(model, weights, k, cells, Part::all,
-                                [&](const Combination& function, int /*variable*/) {
-                                  return frozen_terms(model, function, place);
-                                });
-  scheme.top_inverse_mass = top_inverse_mass(quadrature, k);
-  return scheme;
+UniformScheme uniform_scheme(const Model& model, const Run& run) {
+  return frozen_scheme(
+      model, interior_fluxes(model, choose_weights(model, run.method, run.theta, run.lambda)),
+      parse_point_rule(run.method.quadrature), run.k, run.cells, Part::all,
+      [](const Combination& function, int /*variable*/) { return function.linear; });
 }
 
 UniformScheme uniform_scheme(const Scheme& scheme, int k, int cells, std::optional<Place> place) {
-  return uniform_scheme(scheme.model, scheme.weights, k, cells, scheme.quadrature, place);
-}
-
-UniformScheme frozen_scheme(
-    const Scheme& scheme, int k, int cells, Part part,
-    const std::function<std::vector<Term>(const Combination&, const std::optional<Function>&)>&
-        terms) {
-  const int m = scheme.model.size();
-  UniformScheme frozen = freeze(
-      scheme.model, scheme.weights, k, cells, part, [&](const Combination& function, int variable) {
-        return terms(function,
-                     variable < m ? scheme.stiff_rests[variable] : scheme.rules[variable - m].rest);
-      });
-  frozen.top_inverse_mass = top_inverse_mass(scheme.quadrature, k);
-  return frozen;
+  return frozen_scheme(scheme.model, scheme.fluxes, scheme.quadrature, k, cells, Part::all,
+                       [&](const Combination& function, int /*variable*/) {
+                         return frozen_terms(scheme.model, function, place);
+                       });
 }
 
 }  // namespace convstudy::solver

@@ -8,9 +8,14 @@ namespace convstudy::solver {
 
 /// The stages with constant coefficients, on a uniform periodic mesh of the model's domain.
 struct UniformScheme {
-  struct Stage {
-    std::vector<Term> argument;  ///< Empty if u_t does not need the stage.
+  /// D_w of a linear combination of the variables.
+  struct Derivative {
+    std::vector<Term> argument;
     qd_real weight;
+  };
+  /// A sum of those. It is empty if u_t does not need the stage.
+  struct Stage {
+    std::vector<Derivative> parts;
     int axis = 0;
   };
 
@@ -35,21 +40,19 @@ struct Place {
   double x = 0, t = 0, y = 0;
 };
 
-/// Coefficients that vary are frozen at their values on the solution at `place`. Without a place
-/// their terms are left out, and several threads may share the model.
-[[nodiscard]] UniformScheme uniform_scheme(const Model& model, const Weights& weights, int k,
-                                           int cells,
-                                           const std::optional<PointRule>& quadrature = {},
-                                           std::optional<Place> place = {});
+/// Without the terms whose coefficients vary. Several threads may share the model.
+[[nodiscard]] UniformScheme uniform_scheme(const Model& model, const Run& run);
 
-/// The same with the scheme's own quadrature.
+/// Those terms are frozen at their values on the solution at `place`, if there is one.
 [[nodiscard]] UniformScheme uniform_scheme(const Scheme& scheme, int k, int cells,
                                            std::optional<Place> place = {});
 
-/// For a part of u_t, where `terms` freezes a function that has this rest.
-[[nodiscard]] UniformScheme frozen_scheme(
-    const Scheme& scheme, int k, int cells, Part part,
-    const std::function<std::vector<Term>(const Combination&, const std::optional<Function>& rest)>&
-        terms);
+/// Gives the linear terms that stand for the function of a variable: a stage's argument, or an
+/// unknown's rate.
+using Freezer = std::function<std::vector<Term>(const Combination& function, int variable)>;
+
+[[nodiscard]] UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& fluxes,
+                                          const std::optional<PointRule>& quadrature, int k,
+                                          int cells, Part part, const Freezer& freeze);
 
 }  // namespace convstudy::solver

@@ -6,7 +6,8 @@
 namespace convstudy::solver {
 namespace {
 
-/// The rates, from the unknowns. add(sum, coefficient, v) adds a term, and derive(g, stage) is D.
+/// The rates, from the unknowns. add(sum, coefficient, v) adds a term, and derive(g, weight, axis)
+/// is D_w.
 template <class Value, class Add, class Derive>
 std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> variables,
                               const Value& zero, Add add, Derive derive) {
@@ -17,11 +18,15 @@ std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> va
     return sum;
   };
   for (const UniformScheme::Stage& stage : scheme.stages) {
-    const std::vector<Term>& argument = stage.argument;
-    const bool is_plain = argument.size() == 1 && argument[0].coefficient == 1.0;
-    variables.push_back(argument.empty() ? zero
-                        : is_plain       ? derive(variables[argument[0].variable], stage)
-                                         : derive(combine(argument), stage));
+    std::optional<Value> sum;
+    for (const auto& [argument, weight] : stage.parts) {
+      const bool is_plain = argument.size() == 1 && argument[0].coefficient == 1.0;
+      Value part = is_plain ? derive(variables[argument[0].variable], weight, stage.axis)
+                            : derive(combine(argument), weight, stage.axis);
+      if (sum) add(part, 1.0, *sum);
+      sum = std::move(part);
+    }
+    variables.push_back(std::move(sum).value_or(zero));
   }
   std::vector<Value> rates;
   for (const std::vector<Term>& rate : scheme.rates) rates.push_back(combine(rate));
@@ -101,8 +106,8 @@ ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shi
                               const ComplexMatrix<T>& columns) {
   const T inverse_width = double(scheme.cells) / convert<T>(scheme.length);
   return run_on_rows(scheme, columns,
-                     [&](const ComplexMatrix<T>& g, const UniformScheme::Stage& stage) {
-                       return differentiate_columns(g, convert<T>(stage.weight), inverse_width,
+                     [&](const ComplexMatrix<T>& g, const qd_real& weight, int /*axis*/) {
+                       return differentiate_columns(g, convert<T>(weight), inverse_width,
                                                     scheme.top_inverse_mass, shift);
                      });
 }
@@ -118,17 +123,17 @@ Symbols<T>::Symbols(const UniformScheme& scheme) : scheme_(scheme) {
       [](Terms& sum, const qd_real& factor, const Terms& v) {
         for (const auto& [path, weight] : v) sum[path] += factor * weight;
       },
-      [&](const Terms& g, const UniformScheme::Stage& stage) {
+      [&](const Terms& g, const qd_real& weight, int axis) {
         Terms longer;
         for (const auto& term : g) {
           Path path = term.first;
-          path.stages[stage.axis].push_back(static_cast<int>(&stage - scheme.stages.data()));
+          path.weights[axis].push_back(weight);
           longer[path] = term.second;
         }
         return longer;
       });
   for (int c = 0; c < scheme.unknowns(); ++c) {
-    for (const auto& [path, weight] : rates[c]) terms_[{path.from, c, path.stages}] = weight;
+    for (const auto& [path, weight] : rates[c]) terms_[{path.from, c, path.weights}] = weight;
   }
 }
 
@@ -141,9 +146,9 @@ const std::vector<ComplexMatrix<T>>& Symbols<T>::factors(int axis, int wave) {
       double(scheme_.cells) / convert<T>(axis == 0 ? scheme_.length : scheme_.height.value_or(1.0));
   for (const auto& [path, weight] : terms_) {
     ComplexMatrix<T> matrix = identity<T>(scheme_.k + 1);
-    for (const int stage : path.stages[axis]) {
-      matrix = differentiate_columns(matrix, convert<T>(scheme_.stages[stage].weight),
-                                     inverse_width, scheme_.top_inverse_mass, shift);
+    for (const qd_real& w : path.weights[axis]) {
+      matrix = differentiate_columns(matrix, convert<T>(w), inverse_width, scheme_.top_inverse_mass,
+                                     shift);
     }
     for (Complex<T>& z : matrix) z = axis == 0 ? z.scaled(convert<T>(weight)) : z;
     matrices.push_back(std::move(matrix));
@@ -184,8 +189,8 @@ ComplexMatrix<T> exact_symbol(const UniformScheme& scheme, const T& kappa, doubl
         [](Complex<T>& sum, const qd_real& factor, const Complex<T>& v) {
           sum += v.scaled(convert<T>(factor));
         },
-        [&](const Complex<T>& g, const UniformScheme::Stage& stage) {
-          return g * Complex<T>(T(0), stage.axis == 0 ? kappa : T(mu));
+        [&](const Complex<T>& g, const qd_real& /*weight*/, int axis) {
+          return g * Complex<T>(T(0), axis == 0 ? kappa : T(mu));
         });
     for (int row = 0; row < m; ++row) matrix(row, column) = rates[row];
   }
@@ -196,8 +201,8 @@ double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {
   return std::ranges::max(run_stages(
       scheme, std::vector(scheme.unknowns(), 1.0), 0.0,
       [](double& sum, const qd_real& factor, double v) { sum += magnitude(factor) * v; },
-      [&](double g, const UniformScheme::Stage& stage) {
-        return g * std::abs(stage.axis == 0 ? kappa : mu);
+      [&](double g, const qd_real& /*weight*/, int axis) {
+        return g * std::abs(axis == 0 ? kappa : mu);
       }));
 }
 

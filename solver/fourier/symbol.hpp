@@ -34,10 +34,10 @@ class Symbols {
   [[nodiscard]] ComplexMatrix<T> of(const Wave& wave);
 
  private:
-  /// The stages that a term passes along each axis.
+  /// The weights of the derivatives that a term takes along each axis.
   struct Path {
     int from, to;  ///< Unknowns.
-    std::array<std::vector<int>, 2> stages{};
+    std::array<std::vector<qd_real>, 2> weights{};
 
     auto operator<=>(const Path&) const = default;
   };

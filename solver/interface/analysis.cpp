@@ -14,14 +14,6 @@
 #include "solver/text/names.hpp"
 
 namespace convstudy::solver {
-namespace {
-
-UniformScheme scheme_for(const Model& model, const Run& run) {
-  return uniform_scheme(model, choose_weights(model, run.method, run.theta, run.lambda), run.k,
-                        run.cells, parse_point_rule(run.method.quadrature));
-}
-
-}  // namespace
 
 double evaluate_constant(std::string_view text, const NamedNumbers& names) {
   return leading(parse_constant(text, {names.begin(), names.end()}));
@@ -163,16 +155,16 @@ std::vector<double> Analysis::amplitudes(double time) const {
 }
 
 std::complex<double> Analysis::exact_eigenvalue(double kappa) const {
-  const Complex<double> value = exact_symbol(scheme_for(*model_, {}), kappa)(0, 0);
+  const Complex<double> value = exact_symbol(uniform_scheme(*model_, {}), kappa)(0, 0);
   return {value.re, value.im};
 }
 
 std::optional<EigenvalueError> Analysis::eigenvalue_error(const Run& run, double kappa) const {
-  return solver::eigenvalue_error(scheme_for(*model_, run), kappa);
+  return solver::eigenvalue_error(uniform_scheme(*model_, run), kappa);
 }
 
 Stability Analysis::stability(const Run& run) const {
-  const Modes modes = examine(scheme_for(*model_, run), waves_to_examine(run.cells / 2));
+  const Modes modes = examine(uniform_scheme(*model_, run), waves_to_examine(run.cells / 2));
   static const StabilityRegion region(ssp_rk3());
   return {modes.excess_growth == 0, region.largest_step(modes.eigenvalues)};
 }

@@ -31,15 +31,16 @@ Stencil stencil_along(const Scheme& scheme, int axis) {
     const Stage& stage = stages.list[i];
     std::vector<bool> reads(stencils.size());
     mark_variables(scheme.model.graph, stages, stage.parts, reads);
+    const FaceFlux& flux = scheme.fluxes[i - stage.row()];
+    for (const int variable : flux.variables) reads[variable] = true;
     Stencil& own = stencils[stages.result_of(i)];
     for (std::size_t v = 0; v < reads.size(); ++v) {
       if (reads[v]) {
         own = {std::max(own.before, stencils[v].before), std::max(own.after, stencils[v].after)};
       }
     }
-    const bool is_weighted = stage.kind == FluxKind::weighted;
-    own.before += int{stage.axis == axis && !(is_weighted && scheme.rules[i].weight == 0.0)};
-    own.after += int{stage.axis == axis && !(is_weighted && scheme.rules[i].weight == 1.0)};
+    own.before += int{stage.axis == axis && (flux.rows() > 0 || flux.weight != 0.0)};
+    own.after += int{stage.axis == axis && (flux.rows() > 0 || flux.weight != 1.0)};
     if (needed[stages.result_of(i)]) {
       widest = {std::max(widest.before, own.before), std::max(widest.after, own.after)};
     }

@@ -115,18 +115,13 @@ Cubature<T> Discretisation<T>::cubature_of_rests(int copies) const {
 }
 
 template <Real T>
-Cubature<T> Discretisation<T>::cubature_of_faces(int axis, int copies) const {
-  return {axes_with(features.of_coefficients, points_on_faces, 1U << axis, scheme.quadrature),
-          space.k, copies};
-}
-
-template <Real T>
-Cubature<T> Discretisation<T>::cubature_of_side(int axis, int copies) const {
-  Axes beside;
-  if (model.axes() > 1) {
-    beside.push_back(axes_with(features.of_coefficients, points, 0, scheme.quadrature)[1 - axis]);
-  }
-  return {beside, space.k, copies};
+Cubature<T> Discretisation<T>::cubature_of_faces(const Stage& stage, bool on_a_side,
+                                                 int copies) const {
+  if (on_a_side && model.axes() == 1) return {{}, space.k, copies};
+  const Axes axes = axes_with(features.of_coefficients,
+                              stage.kind == FluxKind::weighted ? points : points_on_faces,
+                              1U << stage.axis, scheme.quadrature);
+  return {on_a_side ? Axes{axes[1 - stage.axis]} : axes, space.k, copies};
 }
 
 #define INSTANTIATE(T) template struct Discretisation<T>;

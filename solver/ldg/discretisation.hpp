@@ -89,11 +89,9 @@ struct Discretisation {
                                              unsigned at_nodes = 0) const;
   /// For the rests of the stages.
   [[nodiscard]] Cubature<T> cubature_of_rests(int copies) const;
-  /// For the fluxes across the nodes of one axis. They have kinks, so no rule is exact.
-  [[nodiscard]] Cubature<T> cubature_of_faces(int axis, int copies) const;
-
-  /// Along a side across this axis. On an interval that is one point.
-  [[nodiscard]] Cubature<T> cubature_of_side(int axis, int copies) const;
+  /// For a stage's flux on all faces across its axis, or on one side. A convection flux has kinks,
+  /// so it gets more points.
+  [[nodiscard]] Cubature<T> cubature_of_faces(const Stage& stage, bool on_a_side, int copies) const;
 
  private:
   using Axes = std::vector<typename Cubature<T>::Axis>;

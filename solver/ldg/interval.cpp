@@ -6,28 +6,6 @@
 namespace convstudy::solver {
 namespace {
 
-using Matrix = std::vector<double>;
-
-/// The slopes of a numerical flux in u^- and u^+, from those of f there. Those of its dissipation
-/// are left out, since they multiply a jump.
-std::array<Matrix, 2> flux_slopes(const FluxChoice& choice, const std::vector<double>& weights,
-                                  Matrix minus, Matrix plus, Characteristics& characteristics) {
-  const std::size_t m = weights.size();
-  if (choice.kind == ConvectionFlux::godunov) {
-    if (minus[0] + plus[0] > 0) return {{{std::max(minus[0], 0.0)}, {0}}};
-    return {{{0}, {std::min(plus[0], 0.0)}}};
-  }
-  const bool is_biased = choice.kind == ConvectionFlux::biased;
-  const Matrix damping =
-      is_biased ? Matrix(m * m) : dissipation(choice, minus, plus, characteristics);
-  for (std::size_t entry = 0; entry < m * m; ++entry) {
-    const double w = is_biased ? weights[entry / m] : 0.5;
-    minus[entry] = w * minus[entry] + damping[entry] / 2;
-    plus[entry] = (1 - w) * plus[entry] - damping[entry] / 2;
-  }
-  return {std::move(minus), std::move(plus)};
-}
-
 class IntervalJacobian final : public Jacobian {
  public:
   explicit IntervalJacobian(Linearisation cells) : cells_(std::move(cells)) {}
@@ -65,17 +43,14 @@ class Builder {
   }
 
   Linearisation build() && {
-    channel_of_.assign(block_of_.size(), 0);
     for (int i = 0; i < std::ssize(scheme_.rules); ++i) {
       const Stage& stage = model_.stages.list[i];
       if (operator_.has_stage(i) && stage.kind == FluxKind::weighted) add_channel(i);
       if (operator_.has_stage(i) && stage.starts_a_flux_vector()) add_convection(i);
     }
+    // A solve needs some channel.
+    if (result_.channels.empty()) channel_of(0);
     for (int c = 0; c < model_.size(); ++c) {
-      // Convection needs the traces of every unknown, and a solve needs some channel.
-      if (!operator_.has_stage(c) && (!result_.speeds.empty() || result_.channels.empty())) {
-        result_.channels.push_back({.argument = {{c, 1}}, .unknown = c});
-      }
       std::vector<Term> terms = model_.stages.rates[c].part(part_).linear;
       std::erase_if(terms,
                     [&](const Term& term) { return model_.stages.variables[term.variable] < 0; });
@@ -86,13 +61,6 @@ class Builder {
   }
 
  private:
-  template <class Values>
-  Table<T> sample(const SplitTape& tape, const std::vector<T>& x, Values variable) const {
-    Pointwise<T> function(tape, x, 1);
-    function.set_times({&time_, 1});
-    return std::move(function(variable));
-  }
-
   /// Pi (slope v), as a matrix on the modes of v in each cell.
   std::vector<double> multiplication(const T* slope) {
     Cubature<T>& quadrature = operator_.cubature();
@@ -121,9 +89,10 @@ class Builder {
       couplings.push_back({block_of_[term.variable], leading(term.coefficient)});
     }
     if (!rest) return;
-    const Table<T> slopes =
-        sample(rest->slopes, operator_.cubature().coordinates(0),
-               [&](int variable) { return operator_.values_at_points(variable); });
+    Pointwise<T> function(rest->slopes, operator_.cubature().points(), 1);
+    function.set_times({&time_, 1});
+    const Table<T>& slopes =
+        function([&](int variable) { return operator_.values_at_points(variable); });
     const Table<double> rounded = convert<double>(slopes);
     for (int i = 0; i < slopes.rows(); ++i) {
       Coupling& coupling = couplings.emplace_back(Coupling{block_of_[rest->value.variables[i]]});
@@ -135,109 +104,73 @@ class Builder {
     }
   }
 
-  EndCondition end_condition(const EndRule& rule, Side side) {
-    EndCondition condition{rule.data.has_value()};
-    const auto add = [&](const std::optional<Function>& function, double factor) {
-      if (!function) return;
-      const Mesh<T>& mesh = space_.mesh;
-      const Table<T> slopes =
-          sample(function->slopes, {side == left_side ? mesh.nodes.front() : mesh.nodes.back()},
-                 [&](int variable) { return operator_.end_trace(variable, 0, side); });
-      for (int i = 0; i < slopes.rows(); ++i) {
-        condition.on_traces.emplace_back(channel_of_[function->value.variables[i]],
-                                         factor * leading(slopes(i, 0)));
-      }
-    };
-    add(rule.data, 1);
-    add(rule.misfit, leading(penalty_at(rule, side, space_.mesh)));
-    return condition;
+  /// The channel that has the traces of a variable. One is added if no stage differentiates it.
+  int channel_of(int variable) {
+    const auto found = std::ranges::find_if(result_.channels, [&](const Channel& channel) {
+      const std::vector<Coupling>& g = channel.argument;
+      return g.size() == 1 && g[0].block == block_of_[variable] && g[0].constant == 1;
+    });
+    const int place = static_cast<int>(found - result_.channels.begin());
+    if (place == result_.width()) result_.channels.push_back({{{block_of_[variable], 1}}});
+    return place;
+  }
+
+  std::vector<TraceSlope<T>> slopes_at(int stage, std::optional<Side> end, const Table<T>* frozen) {
+    FaceEvaluator<T>* evaluator = operator_.evaluator(stage, end);
+    return evaluator != nullptr ? evaluator->slopes(frozen) : std::vector<TraceSlope<T>>();
+  }
+
+  /// A slope on the faces where it applies, and 0 on the others.
+  TraceCoupling coupling_of(const TraceSlope<T>& slope, std::optional<Side> end) {
+    const int cells = space_.cells(), skipped = int{!model_.periodic};
+    TraceCoupling coupling{channel_of(slope.variable), slope.side, std::vector<double>(cells + 1)};
+    if (end) coupling.by_node[*end * cells] = leading(slope.values[0]);
+    for (int j = skipped; j <= cells - skipped && !end; ++j) {
+      coupling.by_node[j] = leading(slope.values[slope.values.size() > 1 ? j : 0]);
+    }
+    return coupling;
   }
 
   void add_channel(int stage) {
     const Stage& definition = model_.stages.list[stage];
-    const StageRule& rule = scheme_.rules[stage];
-    Channel channel{{}, leading(rule.weight)};
-    add_couplings(definition.parts.linear, rule.rest, channel.argument);
+    Channel channel{{}, leading(scheme_.fluxes[stage].weight.value_or(0.5))};
+    add_couplings(definition.parts.linear, scheme_.rules[stage].rest, channel.argument);
     // A central flux favours no side, so it takes one with which a single cell is well-posed.
     const int depth = definition.depth, opposite = model_.order() - 1 - depth;
     const bool upwind =
         depth != opposite ? depth < opposite : model_.top_sign * (depth % 2 == 0 ? 1 : -1) > 0;
     channel.from_left = channel.weight == 0.5 ? upwind : channel.weight > 0.5;
     block_of_[model_.stages.result_of(stage)] = channel.block = blocks_++;
-    if (stage < model_.size()) channel.unknown = stage;
-    channel_of_[stage] = result_.width();
+    for (const TraceSlope<T>& slope : slopes_at(stage, {}, nullptr))
+      channel.flux.push_back(coupling_of(slope, {}));
     for (const Side side : {left_side, right_side}) {
-      channel.ends[side] = end_condition(rule.ends[side], side);
+      channel.ends[side].prescribed = !scheme_.rules[stage].ends[side].weight;
+      for (const TraceSlope<T>& slope : slopes_at(stage, side, nullptr)) {
+        channel.ends[side].on_traces.emplace_back(channel_of(slope.variable),
+                                                  leading(slope.values[0]));
+      }
     }
     result_.channels.push_back(std::move(channel));
   }
 
-  /// The Jacobian of f at each node, on one side of it; or one for all, if the cells are alike.
-  [[nodiscard]] std::vector<Matrix> slopes_of_f(
-      int stage, AlignedVector<T> LdgOperator<T>::Traces::*trace) const {
-    const Table<double> slopes =
-        convert<double>(sample(scheme_.rules[stage].speed, space_.mesh.nodes,
-                               [&](int c) { return (operator_.traces_of(c).*trace).data(); }));
-    std::vector<Matrix> all(result_.uniform ? 1 : slopes.columns(),
-                            Matrix(model_.size() * model_.size()));
-    for (int entry = 0; entry < std::ssize(all[0]); ++entry) {
-      const double middle = middle_of_range({slopes.row(entry), slopes.row(entry + 1)});
-      for (int j = 0; j < std::ssize(all); ++j) {
-        all[j][entry] = result_.uniform ? middle : slopes(entry, j);
-      }
-    }
-    return all;
-  }
-
-  [[nodiscard]] std::array<Matrix, 2> slopes_at_end(int stage, Side side, const Matrix& minus,
-                                                    const Matrix& plus,
-                                                    Characteristics& characteristics) const {
-    const int m = model_.size();
-    const bool takes_outer = scheme_.weights.takes_outer_value;
-    const FluxChoice choice{takes_outer ? ConvectionFlux::biased
-                            : m == 1    ? ConvectionFlux::godunov
-                                        : ConvectionFlux::upwind};
-    std::array slopes = flux_slopes(choice, std::vector(m, side == left_side ? 1.0 : 0.0), minus,
-                                    plus, characteristics);
-    // An outer value is data, or else the trace itself.
-    for (int entry = 0; entry < m * m; ++entry) {
-      const double outer = std::exchange(slopes[side][entry], 0);
-      if (!scheme_.rules[stage + entry % m].ends[side].data) slopes[1 - side][entry] += outer;
-    }
-    return slopes;
-  }
-
   void add_convection(int stage) {
-    const int m = model_.size(), nodes = space_.cells() + 1;
+    const int m = model_.size();
     result_.speeds.resize(m);
-    std::vector<double> weights;
+    result_.convective_fluxes.resize(m);
     for (int c = 0; c < m; ++c) {
       add_couplings(model_.stages.list[stage + c].parts.linear, scheme_.rules[stage + c].rest,
                     result_.speeds[c]);
-      weights.push_back(leading(scheme_.rules[stage + c].weight));
     }
-    const std::vector<Matrix> minus = slopes_of_f(stage, &LdgOperator<T>::Traces::minus),
-                              plus = result_.uniform
-                                         ? minus
-                                         : slopes_of_f(stage, &LdgOperator<T>::Traces::plus);
-    Characteristics characteristics(m);
-    FluxChoice choice = scheme_.weights.flux_of(model_.stages.list[stage]);
-    if (choice.kind == ConvectionFlux::global_lax_friedrichs) {
-      for (const Matrix& at_node : minus) {
-        choice.speed = std::max(choice.speed.value_or(0), characteristics.fastest(at_node));
+    const Table<double> jacobian =
+        convert<double>(operator_.evaluator(stage, {})->jacobian(left_side));
+    Table<T> middle(m * m, 1);
+    for (int i = 0; i < m * m; ++i)
+      middle(i, 0) = middle_of_range({jacobian.row(i), jacobian.row(i + 1)});
+    for (const std::optional<Side> end : {std::optional<Side>(), {left_side}, {right_side}}) {
+      for (const TraceSlope<T>& slope :
+           slopes_at(stage, end, result_.uniform ? &middle : nullptr)) {
+        result_.convective_fluxes[slope.row].push_back(coupling_of(slope, end));
       }
-    }
-    if (result_.on_traces.size() == 0) result_.on_traces = {nodes, 2 * m * m};
-    std::array<Matrix, 2> slopes;
-    for (int j = 0; j < nodes; ++j) {
-      const int own = result_.uniform ? 0 : j;
-      if (!model_.periodic && j % space_.cells() == 0) {
-        slopes = slopes_at_end(stage, j == 0 ? left_side : right_side, minus[own], plus[own],
-                               characteristics);
-      } else if (j < 2 || !result_.uniform) {
-        slopes = flux_slopes(choice, weights, minus[own], plus[own], characteristics);
-      }
-      for (int i = 0; i < 2 * m * m; ++i) result_.on_traces(j, i) += slopes[i % 2][i / 2];
     }
   }
 
@@ -247,8 +180,7 @@ class Builder {
   Part part_;
   T time_;
   LdgOperator<T> operator_;
-  std::vector<int> block_of_;    ///< For each variable.
-  std::vector<int> channel_of_;  ///< For each stage.
+  std::vector<int> block_of_;  ///< For each variable.
   int blocks_ = 0;
   Linearisation result_;
 };

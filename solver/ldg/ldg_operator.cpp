@@ -20,13 +20,12 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
       field_size_((on_.space.k + 1) * on_.space.cells() * on_.space.inner * copies),
       needed_(std::move(needed)),
       stages_(needed_.size() - size_),
-      unknown_traces_(on_.model.axes() * size_),
+      traces_(on_.model.axes() * needed_.size() + 1),
       at_points_(needed_.size()) {
   for (int axis = 0; axis < on_.model.axes(); ++axis) {
     const FaceLayout layout = on_.layout_of_traces(axis, copies);
     derivatives_.emplace_back(on_.along(axis).mesh, layout.width, layout.lines,
                               on_.space.top_inverse_mass);
-    if (!on_.model.periodic) sides_.push_back(on_.cubature_of_side(axis, copies));
   }
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (has_stage(i)) prepare_stage(i);
@@ -65,18 +64,14 @@ void LdgOperator<T>::prepare_stage(int stage) {
   const StageRule& rule = on_.scheme.rules[stage];
   Work& work = stages_[stage];
   prepare(work.argument, definition.parts.linear, rule.rest);
-  work.weight = convert<T>(rule.weight);
+  const FaceFlux& flux = on_.scheme.fluxes[stage];
+  const FaceLayout layout = on_.layout_of_traces(definition.axis, copies_);
+  work.weight = convert<T>(flux.weight.value_or(0.0));
+  work.flux.resize(layout.size() * layout.nodes);
   work.result = on_.space.zero_field(copies_);
-  if (definition.starts_a_flux_vector()) work.convection.emplace(on_, stage, copies_);
-  if (on_.model.periodic || definition.kind != FluxKind::weighted) return;
-  const int axis = definition.axis;
+  if (flux.rows() > 0) work.interior.emplace(on_, stage, flux, copies_);
   for (const Side side : {left_side, right_side}) {
-    const EndRule& end = rule.ends[side];
-    const Points<T> points = on_.points_on_side(axis, side, sides_[axis].coordinates(0));
-    if (end.data) work.ends[side].data.emplace(end.data->value, points, copies_);
-    if (end.misfit) work.ends[side].misfit.emplace(end.misfit->value, points, copies_);
-    work.ends[side].penalty = penalty_at(end, side, on_.along(axis).mesh);
-    work.ends[side].trace.resize(sides_[axis].size());
+    if (rule.ends[side].rows() > 0) work.ends[side].emplace(on_, stage, rule.ends[side], copies_);
   }
 }
 
@@ -88,11 +83,8 @@ void LdgOperator<T>::set_times(std::span<const T> times) {
   for (Sum& rate : rates_) update(rate.rest);
   for (Work& stage : stages_) {
     update(stage.argument.rest);
-    update(stage.convection);
-    for (End& end : stage.ends) {
-      update(end.data);
-      update(end.misfit);
-    }
+    update(stage.interior);
+    for (auto& end : stage.ends) update(end);
   }
 }
 
@@ -101,9 +93,7 @@ void LdgOperator<T>::compute_stages(const Field<T>& state) {
   state_ = &state;
   if (size_ > 1) on_.split(state, unknowns_);
   is_at_points_.assign(needed_.size(), false);
-  for (int i = 0; i < std::ssize(unknown_traces_); ++i) {
-    derivatives_[i / size_].take_traces(variable(i % size_), unknown_traces_[i]);
-  }
+  has_traces_.assign(traces_.size(), false);
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (!has_stage(i)) continue;
     const Stage& definition = on_.model.stages.list[i];
@@ -117,18 +107,13 @@ void LdgOperator<T>::compute_stages(const Field<T>& state) {
     }
     const Field<T>& argument = plain < 0 ? argument_ : variable(plain);
     Derivative<T>& derivative = derivatives_[definition.axis];
-    if (stage.convection) {
-      stage.convection->compute(std::span(unknown_traces_).subspan(definition.axis * size_, size_));
-    }
-    if (definition.kind != FluxKind::weighted) {
-      const Convection<T>& vector =
-          stages_[i - definition.unknown].convection.value();  // NOLINT: the first has it
-      derivative.apply(argument, vector.flux(definition.unknown).data(), stage.result);
-      continue;
-    }
-    const bool is_unknown = plain >= 0 && plain < size_;
-    if (!is_unknown) derivative.take_traces(argument, traces_);
-    set_weighted_flux(i, is_unknown ? traces_of(plain, definition.axis) : traces_);
+    const bool has_weight = on_.scheme.fluxes[i].weight.has_value();
+    // The traces of a variable are kept where other fluxes may read them too.
+    const bool is_shared = plain >= 0 && (plain < size_ || !on_.model.periodic);
+    if (has_weight && !is_shared) derivative.take_traces(argument, traces_.back());
+    set_flux(i, !has_weight ? nullptr
+                : is_shared ? &traces_of(plain, definition.axis)
+                            : &traces_.back());
     derivative.apply(argument, stage.flux.data(), stage.result);
   }
 }
@@ -166,35 +151,39 @@ void LdgOperator<T>::evaluate(Sum& sum, const T* extra, T* out) {
 }
 
 template <Real T>
-void LdgOperator<T>::set_weighted_flux(int stage, const Traces& traces) {
-  Work& work = stages_[stage];
-  work.flux.resize(traces.plus.size());
-  Derivative<T>::blend(traces.minus.data(), traces.plus.data(), work.weight, work.flux);
-  if (on_.model.periodic) return;
-  for (const Side side : {left_side, right_side}) set_end_flux(stage, traces, side);
+auto LdgOperator<T>::traces_of(int variable, int axis) -> const Traces& {
+  const std::size_t place = axis * needed_.size() + variable;
+  if (!has_traces_[place]) derivatives_[axis].take_traces(this->variable(variable), traces_[place]);
+  has_traces_[place] = true;
+  return traces_[place];
 }
 
-/// The data, or else the trace; and the penalty. Both are projected along the side.
+/// `own` are the traces of the stage's argument, if its flux has a weighted part.
 template <Real T>
-void LdgOperator<T>::set_end_flux(int stage, const Traces& traces, Side side) {
-  const int axis = on_.model.stages.list[stage].axis;
-  const FaceLayout layout = on_.layout_of_traces(axis, copies_);
-  Cubature<T>& rule = sides_[axis];
-  End& end = stages_[stage].ends[side];
-  const AlignedVector<T>& inner = side == left_side ? traces.plus : traces.minus;
-  on_side_.resize(layout.size());
-  projected_.resize(layout.size());
-  layout.for_each(side, [&](int entry, int i) { on_side_[i] = inner[entry]; });
-  rule.evaluate(on_side_.data(), end.trace.data());
-  const auto project = [&](Pointwise<T>& function, AlignedVector<T>& modes) {
-    rule.project(function([&](int variable) { return end_trace(variable, axis, side); }).row(0),
-                 modes.data());
+void LdgOperator<T>::set_flux(int stage, const Traces* own) {
+  const Stage& definition = on_.model.stages.list[stage];
+  const int row = definition.row();
+  Work& first = stages_[stage - row];
+  AlignedVector<T>& flux = stages_[stage].flux;
+  const auto traces = [&](int variable) -> const Traces& {
+    return traces_of(variable, definition.axis);
   };
-  if (end.data) project(*end.data, on_side_);
-  if (end.misfit) project(*end.misfit, projected_);
-  layout.for_each(side, [&, flux = stages_[stage].flux.data()](int entry, int i) {
-    flux[entry] = end.misfit ? on_side_[i] + end.penalty * projected_[i] : on_side_[i];
-  });
+  for (auto& end : first.ends) {
+    if (end && row == 0) end->compute(traces);
+  }
+  if (first.interior && row == 0) first.interior->compute(traces, first.ends);
+
+  if (own != nullptr) Derivative<T>::blend(own->minus.data(), own->plus.data(), first.weight, flux);
+  if (first.interior) first.interior->write(row, flux);
+  for (const Side side : {left_side, right_side}) {
+    // The weighted part at an end is the inner trace.
+    if (own != nullptr && on_.scheme.rules[stage].ends[side].weight) {
+      on_.layout_of_traces(definition.axis, copies_).for_each(side, [&](int entry, int /*i*/) {
+        flux[entry] = (side == left_side ? own->plus : own->minus)[entry];
+      });
+    }
+    if (first.ends[side]) first.ends[side]->write(row, flux);
+  }
 }
 
 #define INSTANTIATE(T) template class LdgOperator<T>;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "solver/core/sums.hpp"
-#include "solver/ldg/convection.hpp"
 #include "solver/ldg/discretisation.hpp"
+#include "solver/ldg/face_evaluator.hpp"
 
 namespace convstudy::solver {
 
@@ -34,12 +34,10 @@ class LdgOperator {
   }
   /// Of a weighted stage.
   [[nodiscard]] const AlignedVector<T>& flux(int stage) const { return stages_[stage].flux; }
-  [[nodiscard]] const Traces& traces_of(int unknown, int axis = 0) const {
-    return unknown_traces_[axis * size_ + unknown];
-  }
-  /// Of a plain variable, at the points of one side.
-  [[nodiscard]] const T* end_trace(int variable, int axis, Side side) const {
-    return stages_[on_.model.stages.stage_that_reads(variable, axis)].ends[side].trace.data();
+  /// Null unless the stage's flux there has a formula.
+  [[nodiscard]] FaceEvaluator<T>* evaluator(int stage, std::optional<Side> end) {
+    auto& found = end ? stages_[stage].ends[*end] : stages_[stage].interior;
+    return found ? &*found : nullptr;
   }
 
   /// Only if some stage has a rest.
@@ -47,12 +45,6 @@ class LdgOperator {
   const T* values_at_points(int variable);
 
  private:
-  struct End {
-    std::optional<Pointwise<T>> data, misfit;
-    T penalty{};
-    AlignedVector<T> trace;
-  };
-
   /// A combination of the variables in the working precision.
   struct Sum {
     std::vector<std::pair<int, T>> linear;
@@ -62,8 +54,8 @@ class LdgOperator {
   struct Work {
     Sum argument;
     T weight{};
-    std::optional<Convection<T>> convection;
-    std::array<End, 2> ends;
+    std::optional<FaceEvaluator<T>> interior;
+    std::array<std::optional<FaceEvaluator<T>>, 2> ends;
     AlignedVector<T> flux;
     Field<T> result;
   };
@@ -72,23 +64,21 @@ class LdgOperator {
   void prepare(Sum& sum, const std::vector<Term>& linear, const std::optional<Function>& rest);
   void prepare_stage(int stage);
   void evaluate(Sum& sum, const T* extra, T* out);
-  void set_weighted_flux(int stage, const Traces& traces);
-  void set_end_flux(int stage, const Traces& traces, Side side);
+  const Traces& traces_of(int variable, int axis);
+  void set_flux(int stage, const Traces* own);
 
   const Discretisation<T>& on_;
   int size_, copies_, field_size_;
   std::vector<bool> needed_;
   std::vector<Derivative<T>> derivatives_;  ///< Along each axis.
-  std::vector<Cubature<T>> sides_;          ///< Across each axis, unless it is periodic.
   std::vector<Work> stages_;
   std::vector<Sum> rates_;
 
   const Field<T>* state_ = nullptr;
   std::vector<Field<T>> unknowns_;
   Field<T> argument_;
-  std::vector<Traces> unknown_traces_;
-  Traces traces_;
-  AlignedVector<T> on_side_, projected_;
+  std::vector<Traces> traces_;  ///< By axis and variable; and last, of any other argument.
+  std::vector<bool> has_traces_;
   std::optional<Cubature<T>> cubature_;
   std::vector<AlignedVector<T>> at_points_;
   std::vector<bool> is_at_points_;

@@ -24,6 +24,8 @@ class Pointwise {
     return values_;
   }
 
+  [[nodiscard]] const Table<T>& values() const { return values_; }
+
   /// For functions of the unknowns alone: their values at one of the entries, for others.
   [[nodiscard]] Table<T> at(int entry, const T* unknowns);
 

@@ -227,8 +227,11 @@ double typical_jump(const Comparison<T>& comparison, int unknown) {
   const Discretisation<T>& on = comparison.on;
   double sum = 0;
   for (int axis = 0; axis < on.model.axes(); ++axis) {
-    const auto& [minus, plus] = comparison.applied.traces_of(unknown, axis);
     const FaceLayout layout = on.layout_of_traces(axis, 1);
+    typename Derivative<T>::Traces traces;
+    Derivative<T>::find_traces(comparison.applied.variable(unknown), layout.width, layout.lines,
+                               traces);
+    const auto& [minus, plus] = traces;
     for (int i = 0; i < std::ssize(plus); ++i) {
       const int node = i / layout.width % layout.nodes;
       if (node < on.space.cells() && (node > 0 || on.model.periodic)) {

@@ -1,13 +1,21 @@
-// What the rest of the program needs to know of the norms and the initial conditions.
-// The tables themselves stand beside their code, in norms.cpp and initial_data.cpp.
+// What the rest of the program needs to know of the fluxes, the initial conditions and the norms.
+// Each table stands beside its code.
 #pragma once
 
 #include <array>
+#include <convstudy/solver.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace convstudy::solver {
+
+struct NamedFlux {
+  std::string_view name;
+  ConvectionFlux value;
+};
+
+[[nodiscard]] const std::vector<NamedFlux>& convection_fluxes();
 
 enum class Needs {
   nothing,

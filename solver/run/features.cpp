@@ -79,8 +79,9 @@ class Finder {
     for (std::size_t i = 0; i < scheme_.rules.size(); ++i) {
       add_coefficients(scheme_.rules[i].rest);
       for (const Side side : {left_side, right_side}) {
-        const EndRule& end = scheme_.rules[i].ends[side];
-        if (end.data) add_side(end.data->value.data, model_.stages.list[i].axis, side);
+        for (const Function& datum : scheme_.rules[i].ends[side].data) {
+          add_side(datum.value.data, model_.stages.list[i].axis, side);
+        }
       }
     }
     add_nonlinear_terms();

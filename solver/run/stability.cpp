@@ -88,7 +88,7 @@ double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent)
 std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
   const Model& model = scheme.model;
   const bool is_biased =
-      scheme.weights.convection.kind == ConvectionFlux::biased &&
+      scheme.weights.convection == ConvectionFlux::biased &&
       std::ranges::count(model.stages.list, FluxKind::convective, &Stage::kind) > 0;
   if (is_biased &&
       (model.size() > 1 || extent.coefficients[1].low * extent.coefficients[1].high < 0)) {

@@ -17,9 +17,9 @@ WeightsInUse weights_in_use(const Model& model, const Run& run) {
   WeightsInUse used;
   for (int i = 0; i < std::ssize(scheme.rules); ++i) {
     const Stage& stage = model.stages.list[i];
-    const bool has_weight = stage.kind == FluxKind::weighted ||
-                            scheme.weights.flux_of(stage).kind == ConvectionFlux::biased;
-    if (needed[model.stages.result_of(i)] && has_weight) used[0].push_back(scheme.rules[i].weight);
+    if (needed[model.stages.result_of(i)] && scheme.fluxes[i - stage.row()].uses_weight) {
+      used[0].push_back(scheme.weights.of(stage));
+    }
   }
   int depths = 0;
   const auto include = [&](Needs needs, int depth) {

@@ -32,25 +32,33 @@ class Condenser {
         columns_(unknowns_ + 2 * width_),
         rows_(equations_ + 2 * free_ + 2 * width_, columns_),
         argument_(modes_, columns_),
-        faces_(num_faces, columns_) {}
+        traces_(num_traces * width_, columns_),
+        fluxes_(2, columns_) {}
 
   Table<double> condense() && {
     for (int m = 0; m < free_; ++m) rows_(equations_ + m, m) = 1;
     for (int row = 0; row < jacobian_.unknowns(); ++row) {
       add_function(jacobian_.rates[row], rate_rows(row));
     }
-    for (int c = 0; c < width_; ++c) {
-      add_channel(c);
-      const int unknown = jacobian_.channels[c].unknown;
-      if (unknown >= 0 && !jacobian_.speeds.empty()) add_convection(unknown);
+    for (int c = 0; c < width_; ++c) add_traces(c);
+    for (int c = 0; c < width_; ++c) add_derivative(c);
+    for (int row = 0; row < std::ssize(jacobian_.speeds); ++row) {
+      set_argument(jacobian_.speeds[row]);
+      set_fluxes(jacobian_.convective_fluxes[row]);
+      add_brackets(rate_rows(row), [&](int m) { return -inverse_mass(m); });
     }
     return eliminate();
   }
 
  private:
-  /// The traces of a channel's argument on both sides of both nodes, and its fluxes there.
-  enum Face { outer_left, inner_left, inner_right, outer_right, left_flux, right_flux, num_faces };
+  /// The traces of a channel's argument, on both sides of both nodes.
+  enum Trace { outer_left, inner_left, inner_right, outer_right, num_traces };
 
+  double* trace(int channel, int which) { return traces_.row(num_traces * channel + which); }
+  [[nodiscard]] Signals signals_at(int channel, Side side) const {
+    const bool at_an_end = !jacobian_.periodic && cell_ + side == side * jacobian_.cells();
+    return signals_of(jacobian_.channels[channel], at_an_end);
+  }
   double* rate_rows(int unknown) { return rows_.row(equations_ + free_ + unknown * modes_); }
 
   [[nodiscard]] double inverse_mass(int m) const {
@@ -80,11 +88,11 @@ class Condenser {
     add_function(function, argument_.row(0));
   }
 
-  void set_fluxes(std::array<double, 2> at_left, std::array<double, 2> at_right) {
-    std::fill(faces_.row(left_flux), faces_.row(num_faces), 0);
-    for (const int i : {0, 1}) {
-      add(faces_.row(left_flux), at_left[i], faces_.row(outer_left + i));
-      add(faces_.row(right_flux), at_right[i], faces_.row(inner_right + i));
+  void set_fluxes(const std::vector<TraceCoupling>& flux) {
+    std::ranges::fill(fluxes_, 0);
+    for (const auto& [channel, side, by_node] : flux) {
+      for (const int node : {0, 1})
+        add(fluxes_.row(node), by_node[cell_ + node], trace(channel, 2 * node + side));
     }
   }
 
@@ -93,56 +101,46 @@ class Condenser {
   void add_brackets(double* first, Factor factor) const {
     for (int j = 0; j < columns_; ++j) {
       for_each_bracket(
-          modes_, faces_(left_flux, j), faces_(right_flux, j),
-          [&](int m) { return argument_(m, j); },
+          modes_, fluxes_(0, j), fluxes_(1, j), [&](int m) { return argument_(m, j); },
           [&](int m, double bracket) { first[m * columns_ + j] += factor(m) * bracket; });
     }
   }
 
-  void add_channel(int c) {
-    const Channel& channel = jacobian_.channels[c];
+  /// A channel's traces, and the signals that leave the cell.
+  void add_traces(int c) {
     const double scale = scales_.of_channel[c];
-    const bool bounded = !jacobian_.periodic;
-    const Signals left = signals_of(channel, bounded && cell_ == 0),
-                  right = signals_of(channel, bounded && cell_ == jacobian_.cells() - 1);
-    set_argument(channel.argument);
-    std::ranges::fill(faces_, 0);
+    const Signals left = signals_at(c, left_side), right = signals_at(c, right_side);
+    set_argument(jacobian_.channels[c].argument);
     for (int m = 0; m < modes_; ++m) {
-      add(faces_.row(inner_left), m % 2 == 0 ? 1 : -1, argument_.row(m));
-      add(faces_.row(inner_right), 1, argument_.row(m));
+      add(trace(c, inner_left), m % 2 == 0 ? 1 : -1, argument_.row(m));
+      add(trace(c, inner_right), 1, argument_.row(m));
     }
     // The signal that enters, with the cell's own trace, gives the neighbour's.
-    faces_(outer_left, unknowns_ + c) = scale / left.rightward[0];
-    add(faces_.row(outer_left), -left.rightward[1] / left.rightward[0], faces_.row(inner_left));
-    faces_(outer_right, unknowns_ + width_ + c) = scale / right.leftward[1];
-    add(faces_.row(outer_right), -right.leftward[0] / right.leftward[1], faces_.row(inner_right));
+    trace(c, outer_left)[unknowns_ + c] = scale / left.rightward[0];
+    add(trace(c, outer_left), -left.rightward[1] / left.rightward[0], trace(c, inner_left));
+    trace(c, outer_right)[unknowns_ + width_ + c] = scale / right.leftward[1];
+    add(trace(c, outer_right), -right.leftward[0] / right.leftward[1], trace(c, inner_right));
     const int leaving = equations_ + 2 * free_ + c;
     for (const int i : {0, 1}) {
-      add(rows_.row(leaving), left.leftward[i] / scale, faces_.row(outer_left + i));
-      add(rows_.row(leaving + width_), right.rightward[i] / scale, faces_.row(inner_right + i));
-    }
-    if (channel.block < 0) return;
-    set_fluxes({left.weight, 1 - left.weight}, {right.weight, 1 - right.weight});
-    const int first = channel.block * modes_ - free_;
-    add_brackets(rows_.row(first), [](int /*m*/) { return 1.0; });
-    for (int m = 0; m < modes_; ++m) {
-      rows_(first + m, first + free_ + m) -= 1 / inverse_mass(m);
+      add(rows_.row(leaving), left.leftward[i] / scale, trace(c, outer_left + i));
+      add(rows_.row(leaving + width_), right.rightward[i] / scale, trace(c, inner_right + i));
     }
   }
 
-  /// While the faces hold the traces of this unknown. The volume term of its own equation comes
-  /// too.
-  void add_convection(int unknown) {
-    const std::vector<Coupling> none;
-    for (int row = 0; row < jacobian_.unknowns(); ++row) {
-      const auto slopes = [&](int node) {
-        const double* both = &jacobian_.on_traces(node, 2 * (row * jacobian_.unknowns() + unknown));
-        return std::array{both[0], both[1]};
-      };
-      set_argument(row == unknown ? jacobian_.speeds[row] : none);
-      set_fluxes(slopes(cell_), slopes(cell_ + 1));
-      add_brackets(rate_rows(row), [&](int m) { return -inverse_mass(m); });
+  /// The equations that make a channel's block the discrete derivative of its argument.
+  void add_derivative(int c) {
+    const Channel& channel = jacobian_.channels[c];
+    if (channel.block < 0) return;
+    set_argument(channel.argument);
+    set_fluxes(channel.flux);
+    for (const Side node : {left_side, right_side}) {
+      const double weight = signals_at(c, node).weight;
+      add(fluxes_.row(node), weight, trace(c, 2 * node));
+      add(fluxes_.row(node), 1 - weight, trace(c, 2 * node + 1));
     }
+    const int first = channel.block * modes_ - free_;
+    add_brackets(rows_.row(first), [](int /*m*/) { return 1.0; });
+    for (int m = 0; m < modes_; ++m) rows_(first + m, first + free_ + m) -= 1 / inverse_mass(m);
   }
 
   /// Each equation is solved for its largest unknown, which on a fine mesh means integrating.
@@ -173,7 +171,7 @@ class Condenser {
   const Linearisation& jacobian_;
   const Scales& scales_;
   int cell_, modes_, free_, width_, unknowns_, equations_, columns_;
-  Table<double> rows_, argument_, faces_;
+  Table<double> rows_, argument_, traces_, fluxes_;
 };
 
 }  // namespace

@@ -23,14 +23,21 @@ struct EndCondition {
   std::vector<std::pair<int, double>> on_traces{};
 };
 
-/// A stage with a weighted flux.
+/// How a flux depends on one trace of a channel's argument, at each node.
+struct TraceCoupling {
+  int channel;
+  Side side;
+  std::vector<double> by_node;
+};
+
+/// A stage with a weighted flux, or a variable whose traces other fluxes read.
 struct Channel {
   std::vector<Coupling> argument;
   double weight = 1;
   bool from_left = true;
-  int block = -1;  ///< Of its derivative; -1 if only convection reads its traces.
+  int block = -1;  ///< Of its derivative; -1 if only its traces are needed.
   std::array<EndCondition, 2> ends{};
-  int unknown = -1;  ///< Whose traces it carries for convection, if any.
+  std::vector<TraceCoupling> flux{};  ///< What inner nodes add to the weighted mean.
 };
 
 struct Linearisation {
@@ -42,10 +49,9 @@ struct Linearisation {
   std::vector<double> widths;
   std::vector<Channel> channels;
   std::vector<std::vector<Coupling>> rates;  ///< For each unknown.
-  /// All convection together, unless there is none: the slopes of each part of f, and those of the
-  /// flux by (node; part, unknown, minus or plus).
+  /// Of all convection together, for each unknown: the slopes of f, and those of its flux.
   std::vector<std::vector<Coupling>> speeds;
-  Table<double> on_traces;
+  std::vector<std::vector<TraceCoupling>> convective_fluxes;
 
   [[nodiscard]] int cells() const { return static_cast<int>(widths.size()); }
   [[nodiscard]] int unknowns() const { return static_cast<int>(rates.size()); }

@@ -104,7 +104,7 @@ void read_convection_flux(const Json& value, Request& request) {
   const std::string text = scalar(value);
   const std::size_t colon = text.find(':');
   method.convection_flux =
-      find_named(convection_flux_names, "convection flux", trim(text.substr(0, colon))).value;
+      find_named(solver::convection_fluxes(), "convection flux", trim(text.substr(0, colon))).value;
   method.flux_speed.reset();
   if (method.convection_flux == ConvectionFlux::godunov &&
       request.study.problem.equations.size() > 1) {
@@ -118,7 +118,7 @@ void read_convection_flux(const Json& value, Request& request) {
 }
 
 Json write_convection_flux(const Study& study) {
-  const std::string name = name_of(convection_flux_names, study.method.convection_flux);
+  const std::string name = name_of(solver::convection_fluxes(), study.method.convection_flux);
   return study.method.flux_speed ? fmt::format("{}:{}", name, *study.method.flux_speed) : name;
 }
 

@@ -140,7 +140,7 @@ std::vector<Key> method_keys() {
     {"corrections", built_in, on_each_run, {methods, "L", "correction functions (k)"},
      [](const Json& v, Request& r) { r.study.method.corrections = parse_integer(scalar(v), 0, 12); },
      [](const Study& s) { return if_set(s.method.corrections); }},
-    {"convection_flux", built_in, on_each_run, {methods, "NAME", "", once, names_of(convection_flux_names)},
+    {"convection_flux", built_in, on_each_run, {methods, "NAME", "", once, names_of(solver::convection_fluxes())},
           read_convection_flux, write_convection_flux},
     {"quadrature", built_in, on_each_run, {runs, "RULE", "gauss:N or lobatto:N for the scheme's integrals, such as lobatto:k+1"},
      [](const Json& v, Request& r) { r.study.method.quadrature = lower_case(scalar(v)); },

@@ -60,13 +60,6 @@ inline constexpr Named<Ends> ends_names[] = {
     {"auto", Ends::automatic}, {"paper", Ends::paper}, {"weights", Ends::weights}};
 inline constexpr Named<MeshKind> mesh_names[] = {
     {"uniform", MeshKind::uniform}, {"smooth", MeshKind::smooth}, {"random", MeshKind::random}};
-inline constexpr Named<ConvectionFlux> convection_flux_names[] = {
-    {"godunov", ConvectionFlux::godunov},
-    {"biased", ConvectionFlux::biased},
-    {"lax_friedrichs", ConvectionFlux::lax_friedrichs},
-    {"global_lax_friedrichs", ConvectionFlux::global_lax_friedrichs},
-    {"central", ConvectionFlux::central},
-    {"upwind", ConvectionFlux::upwind}};
 inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::automatic},
                                                        {"double", Precision::binary64},
                                                        {"dd", Precision::double_double},
@@ -98,10 +91,10 @@ inline constexpr Named<Variable> variable_names[] = {
     {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
     {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};
 
-template <class Enum, std::size_t count>
-std::string name_of(const Named<Enum> (&names)[count], Enum value) {
-  const auto* found = std::ranges::find(names, value, &Named<Enum>::value);
-  return found == std::end(names) ? "" : std::string(found->name);
+template <class Rows, class Enum>
+std::string name_of(const Rows& rows, Enum value) {
+  const auto found = std::ranges::find(rows, value, [](const auto& row) { return row.value; });
+  return found == std::end(rows) ? "" : std::string(found->name);
 }
 
 }  // namespace convstudy::study

@@ -31,6 +31,8 @@ CHANGES = [
     # A cause names only what can apply, and advice on instability can be followed.
     r"1.2.0 (advection(_2d)?|kawahara|burgers_\w*lax\w+|ends_paper|unstable|paper) \S+\.cause: .+",
     r"1.2.0 unstable \.warnings: .*unstable.* -> .*unstable.*",
+    # Where u is not given, convection takes the inner trace. The text named data that do not exist.
+    r"1.2.0 ends_\w+ \.scheme\.at_\w+: hat\(f_1\) = Godunov\(.*\) -> hat\(f_1\) = f_1\^[-+]",
     # A nonlinear run steps through its initial layer.
     r"1.1.0 ends \S+\.steps: 5 -> 8",
 ]

@@ -5,6 +5,7 @@
 #include "solver/core/dense.hpp"
 #include "solver/fourier/symbol.hpp"
 #include "solver/measure/initial_data.hpp"
+#include "solver/plain/catalogue.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {
@@ -12,9 +13,8 @@ namespace {
 
 std::vector<Method> every_convection_flux() {
   std::vector<Method> methods{{.convection_flux = ConvectionFlux::lax_friedrichs, .flux_speed = 4}};
-  for (int flux = 0; flux <= static_cast<int>(ConvectionFlux::global_lax_friedrichs); ++flux) {
-    methods.push_back({.convection_flux = static_cast<ConvectionFlux>(flux)});
-  }
+  for (const NamedFlux& flux : convection_fluxes())
+    methods.push_back({.convection_flux = flux.value});
   return methods;
 }
 
@@ -28,9 +28,14 @@ Problem problem_of(std::vector<std::string> equations, Boundary boundary, const 
   return problem;
 }
 
+using Change = std::function<void(Sample<double>&)>;
+
 /// A scheme near a state without jumps, where every flux is differentiable.
 struct Linearised : Sample<double> {
-  Linearised(const Problem& problem, const convstudy::Run& run) : Sample(problem, run) {
+  Linearised(const Problem& problem, const convstudy::Run& run, const Change& change)
+      : Sample(problem, run) {
+    if (change) change(*this);
+    system = ldg_system(on, 1);
     system->set_times({&time, 1});
   }
 
@@ -49,14 +54,15 @@ struct Linearised : Sample<double> {
 
   const double time = 0;
   Field<double> state = initial_data(on, "lobatto", 0);
-  std::unique_ptr<System<double>> system = ldg_system(on, 1);
+  std::unique_ptr<System<double>> system;
 };
 
-void expect_jacobian(const Problem& problem, const convstudy::Run& run, double tolerance = 1e-3) {
+void expect_jacobian(const Problem& problem, const convstudy::Run& run, double tolerance = 1e-3,
+                     const Change& change = {}) {
   SCOPED_TRACE(testing::PrintToString(problem.equations) + " with flux " +
                std::to_string(static_cast<int>(run.method.convection_flux)));
   constexpr double shift = 3;
-  Linearised scheme(problem, run);
+  Linearised scheme(problem, run, change);
   Field<double> z = scheme.state;
   for (double& entry : z) entry = static_cast<double>(scheme.random() % 2001) / 1000 - 1;
   Field<double> image = scheme.on.zero_state();
@@ -68,10 +74,10 @@ void expect_jacobian(const Problem& problem, const convstudy::Run& run, double t
 }
 
 /// The state must be constant.
-void expect_symbol(const Problem& problem, const convstudy::Run& run) {
+void expect_symbol(const Problem& problem, const convstudy::Run& run, const Change& change = {}) {
   SCOPED_TRACE(testing::PrintToString(problem.equations) + " with flux " +
                std::to_string(static_cast<int>(run.method.convection_flux)));
-  Linearised scheme(problem, run);
+  Linearised scheme(problem, run, change);
   const UniformScheme frozen = uniform_scheme(scheme.scheme, run.k, run.cells, Place{});
   const Wave wave{1, frozen.height ? 2 : 0};
   const ComplexMatrix<double> matrix = Symbols<double>(frozen).of(wave);
@@ -168,6 +174,30 @@ TEST(Linearisation, TheJacobianIsThatOfTheOperatorForEachRuleAtTheEnds) {
     expect_jacobian(problem_of({"u_t = u_xx + 2*u_yy"}, Boundary::dirichlet, wave, "", true), run);
     expect_jacobian(problem_of({"u_t = (u*u_x)_x + u_yy"}, Boundary::neumann, wave, "", true), run);
     expect_jacobian(problem_of(plane_water, Boundary::dirichlet, wave, "cos(x)/3", true), run);
+  }
+}
+
+/// u_t = u_xx with central fluxes, and sigma/h jump(u) added to that of p.
+void add_penalty(Sample<double>& sample, double sigma) {
+  sample.scheme.fluxes[1] = Face(sample.model, sample.scheme.weights, 1).compile([&](Face& face) {
+    return face.weighted_argument() + face.number(sigma) / face.width() * face.jump(0);
+  });
+}
+
+TEST(Linearisation, APenaltyInsideTheDomainHasItsJacobianAndItsSymbol) {
+  for (const double sigma : {1.0, 20.0, 1e4}) {
+    const auto penalise = [&](Sample<double>& sample) { add_penalty(sample, sigma); };
+    for (const double weight : {0.5, 1.0}) {
+      convstudy::Run run{.k = 3, .cells = 5, .theta = weight, .lambda = weight};
+      expect_symbol(problem_of({"u_t = u_xx"}, Boundary::periodic, "0"), run, penalise);
+      run.cells = 2000;
+      for (const Boundary boundary : {Boundary::periodic, Boundary::dirichlet}) {
+        for (const MeshKind kind : {MeshKind::uniform, MeshKind::random}) {
+          run.method.mesh = {kind, 0.3, 7};
+          expect_jacobian(problem_of({"u_t = u_xx"}, boundary, "0"), run, 1e-4, penalise);
+        }
+      }
+    }
   }
 }
 

@@ -1,0 +1,160 @@
+#include "solver/equation/flux.hpp"
+
+#include <fmt/format.h>
+
+namespace convstudy::solver {
+namespace {
+
+std::string operand(const Formula& a, Formula::Binding least) {
+  return a.binding < least ? '(' + a.text + ')' : a.text;
+}
+
+std::string weighted_text(const std::string& weight, const std::string& minus,
+                          const std::string& plus) {
+  const auto bracketed = [](const std::string& sum) {
+    return sum.find_first_of("+-/") == std::string::npos ? sum : '(' + sum + ')';
+  };
+  if (weight == "1" || weight == "0") return weight == "1" ? minus : plus;
+  const bool is_complement =
+      weight.starts_with("1 - ") && bracketed(weight.substr(4)) == weight.substr(4);
+  const std::string other = is_complement ? weight.substr(4) : "(1 - " + bracketed(weight) + ')';
+  return bracketed(weight) + '*' + minus + " + " + other + '*' + plus;
+}
+
+}  // namespace
+
+Function::Function(const Model& model, int expression)
+    : value(split_tape(model.graph, {expression}, model.stages.variables)) {
+  std::vector<int> nodes;
+  for (const int variable : value.variables) {
+    nodes.push_back(model.graph.slope(expression, model.stages.variables[variable]));
+  }
+  slopes = split_tape(model.graph, nodes, model.stages.variables);
+}
+
+Formula operator+(const Formula& a, const Formula& b) {
+  return {a.graph, a.graph->add(a.node, b.node), a.text + " + " + b.text, Formula::sum};
+}
+
+Formula operator-(const Formula& a, const Formula& b) {
+  return {a.graph, a.graph->subtract(a.node, b.node), a.text + " - " + operand(b, Formula::product),
+          Formula::sum};
+}
+
+Formula operator*(const Formula& a, const Formula& b) {
+  return {a.graph, a.graph->multiply(a.node, b.node),
+          operand(a, Formula::product) + '*' + operand(b, Formula::product), Formula::product};
+}
+
+Formula operator/(const Formula& a, const Formula& b) {
+  return {a.graph, a.graph->divide(a.node, b.node),
+          operand(a, Formula::product) + '/' + operand(b, Formula::atom), Formula::product};
+}
+
+Face::Face(const Model& checked_model, const Weights& chosen, int index, std::optional<Side> side,
+           FluxNames naming)
+    : model(checked_model),
+      weights(chosen),
+      stage(model.stages.list[index]),
+      names(std::move(naming)),
+      end(side),
+      row(stage.row()),
+      flux_{.end = side} {
+  for (int c = 0; c < model.size() && end && stage.kind != FluxKind::weighted; ++c) {
+    const std::map<int, int>& given = model.domain[stage.axis].given[*end];
+    flux_.outer.push_back(given.contains(c) ? std::optional<int>(flux_.data.size()) : std::nullopt);
+    if (given.contains(c)) flux_.data.emplace_back(model, given.at(c));
+  }
+}
+
+Formula Face::input(FaceInput input, std::string text) {
+  const auto place = std::ranges::find(flux_.inputs, input) - flux_.inputs.begin();
+  if (place == std::ssize(flux_.inputs)) flux_.inputs.push_back(input);
+  return {&graph_, graph_.variable(Op::symbol, static_cast<int>(place)), std::move(text)};
+}
+
+std::string Face::trace_text(const std::string& name, Side side) const {
+  if (side != end) return name + (side == left_side ? "^-" : "^+");
+  return has_data() ? "bar(" + name + ')' : trace_text(name, opposite_of(side));
+}
+
+Formula Face::weighted_argument(std::optional<double> fixed_weight) {
+  flux_.weight = fixed_weight ? qd_real(*fixed_weight) : weights.of(stage);
+  flux_.uses_weight |= !fixed_weight;
+  return {&graph_, Graph::zero,
+          weighted_text(fixed_weight ? number(*fixed_weight).text : names.weight,
+                        names.argument + "^-", names.argument + "^+"),
+          Formula::sum};
+}
+
+Formula Face::weighted(const Formula& minus, const Formula& plus) {
+  flux_.uses_weight = true;
+  const qd_real weight = weights.of((&stage)[row - stage.row()]);
+  const int mean = graph_.add(plus.node, graph_.scale(weight, (minus - plus).node));
+  return {&graph_, weight == 1.0 ? minus.node : mean,
+          weighted_text(names.weight, minus.text, plus.text), Formula::sum};
+}
+
+Formula Face::trace(int variable, Side side) {
+  return input({FaceInput::trace, variable, side}, trace_text(names.variable(variable), side));
+}
+
+Formula Face::f(Side side) {
+  return input({FaceInput::argument, row, side}, trace_text(names.argument, side));
+}
+
+Formula Face::data(int expression, std::string text) {
+  flux_.data.emplace_back(model, expression);
+  return input({FaceInput::data, static_cast<int>(flux_.data.size()) - 1}, std::move(text));
+}
+
+Formula Face::width(int power) {
+  const Formula h = input({FaceInput::width}, "h");
+  return power == 1 ? h
+                    : Formula{&graph_, graph_.power(h.node, number(power).node),
+                              fmt::format("h^{}", power)};
+}
+
+Formula Face::wave(Waves waves, int index, std::string text) {
+  flux_.waves = waves;
+  return input({FaceInput::wave, index}, std::move(text));
+}
+
+Formula Face::number(double value) {
+  return {&graph_, graph_.constant(value), fmt::format("{:g}", value)};
+}
+
+std::string Face::speed_text() const {
+  return model.size() > 1 ? "eig(F')" : names.argument + '\'';
+}
+
+std::string Face::riemann_text(std::string_view name) const {
+  const std::string u = model.size() > 1 ? "U" : names.variable(0);
+  return fmt::format("{}({}, {})", name, trace_text(u, left_side), trace_text(u, right_side));
+}
+
+FaceFlux Face::compile(const Rule& rule) && {
+  const bool is_vector = stage.kind != FluxKind::weighted;
+  std::vector<int> rows, leaves, partials;
+  for (row = 0; row < (is_vector ? model.size() : 1); ++row) rows.push_back(rule(*this).node);
+  if (flux_.inputs.empty()) return std::move(flux_);
+
+  std::set<int> variables;
+  for (int c = 0; c < model.size() && is_vector; ++c) variables.insert(c);
+  for (const Function& datum : flux_.data) {
+    variables.insert(datum.value.variables.begin(), datum.value.variables.end());
+  }
+  for (const FaceInput& input : flux_.inputs) {
+    leaves.push_back(graph_.variable(Op::symbol, static_cast<int>(leaves.size())));
+    if (input.kind == FaceInput::trace) variables.insert(input.index);
+  }
+  for (const int node : rows) {
+    for (const int leaf : leaves) partials.push_back(graph_.slope(node, leaf));
+  }
+  flux_.variables.assign(variables.begin(), variables.end());
+  flux_.formula = make_tape(graph_, rows, leaves);
+  flux_.partials = make_tape(graph_, partials, leaves);
+  return std::move(flux_);
+}
+
+}  // namespace convstudy::solver

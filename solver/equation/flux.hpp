@@ -1,0 +1,138 @@
+// Numerical fluxes. Each one, inside the domain or at an end, is one expression of traces. Its
+// value, its slopes, its Fourier symbol and its text all come from that expression.
+#pragma once
+
+#include "solver/equation/weights.hpp"
+
+namespace convstudy::solver {
+
+/// A function of the variables, and its slope in each one that it reads.
+struct Function {
+  Function(const Model& model, int expression);
+
+  SplitTape value, slopes;
+};
+
+/// What a flux may need that is no pointwise formula. A is the Jacobian of f in the unknowns.
+enum class Waves {
+  none,
+  local_speed,   ///< The largest |eigenvalue| of A at the two traces.
+  global_speed,  ///< The largest of those over all faces.
+  speed_range,   ///< The least eigenvalue or 0, and the greatest or 0.
+  absolute,      ///< |A| at the mean of the traces, by rows.
+  godunov        ///< The least f between the traces if they rise, and else the greatest.
+};
+
+struct FaceInput {
+  enum Kind {
+    trace,     ///< Of the variable `index`.
+    argument,  ///< That component of the flux vector f, at the traces of the unknowns.
+    data,      ///< That entry of `FaceFlux::data`.
+    width,     ///< h: the mean width of the cells that meet at the face.
+    wave       ///< That row of what `FaceFlux::waves` gives.
+  };
+
+  Kind kind;
+  int index = 0;
+  Side side = left_side;  ///< v^- is from the left side of a face.
+
+  bool operator==(const FaceInput&) const = default;
+};
+
+/// The flux of a stage, or of all stages of a flux vector. It is a weighted mean of the stage's own
+/// projected argument g, plus a formula. Either part may be absent.
+struct FaceFlux {
+  /// The w in g^+ + w (g^- - g^+). In that form a continuous g keeps its value exactly.
+  std::optional<qd_real> weight{};
+  std::optional<Side> end{};  ///< If it is the flux at that end of the domain.
+  bool uses_weight = false;   ///< Whether the stage's weight enters either part.
+
+  std::vector<FaceInput> inputs{};
+  Tape formula{};   ///< By row.
+  Tape partials{};  ///< The formula's derivatives, by (row, input).
+  Waves waves = Waves::none;
+  std::vector<int> variables{};  ///< Those whose traces it reads.
+  std::vector<Function> data{};  ///< Functions of place, time and the inner traces.
+  /// For each unknown of a flux vector, the entry of `data` that is its outer trace. Without one,
+  /// the outer trace equals the inner.
+  std::vector<std::optional<int>> outer{};
+
+  [[nodiscard]] int rows() const { return static_cast<int>(formula.outputs.size()); }
+};
+
+/// How the text of a flux names things.
+struct FluxNames {
+  std::string argument = "g", weight = "w";
+  std::function<std::string(int variable)> variable = [](int) { return "v"; };
+};
+
+/// Part of a flux: a node of its graph, with its text as the arithmetic was written.
+struct Formula {
+  enum Binding { sum, product, atom };
+
+  Graph* graph;
+  int node;
+  std::string text;
+  Binding binding = atom;
+
+  [[nodiscard]] Formula named(std::string name) const { return {graph, node, std::move(name)}; }
+};
+
+Formula operator+(const Formula& a, const Formula& b);
+Formula operator-(const Formula& a, const Formula& b);
+Formula operator*(const Formula& a, const Formula& b);
+Formula operator/(const Formula& a, const Formula& b);
+
+/// A face of one stage, as the function that states its flux sees it. Only a face at an end adds to
+/// the model's graph, so several threads may build interior fluxes of one model.
+class Face {
+ public:
+  Face(const Model& checked_model, const Weights& chosen, int stage, std::optional<Side> end = {},
+       FluxNames names = {});
+
+  /// Of a weighted stage: w g^- + (1 - w) g^+. It may only be a term of the flux.
+  Formula weighted_argument(std::optional<double> fixed_weight = {});
+  /// The same mean of two formulas.
+  Formula weighted(const Formula& minus, const Formula& plus);
+  Formula trace(int variable, Side side);
+  Formula jump(int variable) { return trace(variable, right_side) - trace(variable, left_side); }
+  /// The present row of the flux vector f.
+  Formula f(Side side);
+  Formula data(int expression, std::string text);
+  Formula width(int power = 1);
+  Formula wave(Waves waves, int index, std::string text);
+  Formula number(double value);
+  /// Of a flux vector at an end: whether some unknown is given there.
+  [[nodiscard]] bool has_data() const { return !flux_.data.empty(); }
+  /// The derivative of f, or in a system its eigenvalues, as text.
+  [[nodiscard]] std::string speed_text() const;
+  /// "NAME(u^-, u^+)"
+  [[nodiscard]] std::string riemann_text(std::string_view name) const;
+
+  using Rule = std::function<Formula(Face&)>;
+
+  /// The flux whose rows `rule` states.
+  FaceFlux compile(const Rule& rule) &&;
+
+  const Model& model;
+  const Weights& weights;
+  const Stage& stage;
+  const FluxNames names;
+  const std::optional<Side> end;
+  int row;  ///< The unknown whose component of a flux vector is being stated.
+
+ private:
+  Formula input(FaceInput input, std::string text);
+  [[nodiscard]] std::string trace_text(const std::string& name, Side side) const;
+
+  Calculus graph_;
+  FaceFlux flux_;
+};
+
+/// The flux that the weights and the method choose for a face.
+[[nodiscard]] Formula chosen_flux(Face& face);
+
+/// For each stage. A flux vector stands at its first stage.
+[[nodiscard]] std::vector<FaceFlux> interior_fluxes(const Model& model, const Weights& weights);
+
+}  // namespace convstudy::solver
