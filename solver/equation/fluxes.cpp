@@ -31,6 +31,14 @@ Formula upwind(Face& face) {
   return (sum / face.number(2)).named(face.riemann_text("upwind"));
 }
 
+/// Harten, Lax and van Leer (1983), with Davis's bounds on the speeds.
+Formula hll(Face& face) {
+  const Formula low = face.wave(Waves::speed_range, 0, "min(" + face.speed_text() + ", 0)"),
+                high = face.wave(Waves::speed_range, 1, "max(" + face.speed_text() + ", 0)");
+  return (high * face.f(left_side) - low * face.f(right_side) + low * high * face.jump(face.row)) /
+         (high - low);
+}
+
 struct NamedRule : NamedFlux {
   Formula (*rule)(Face&);
 };
@@ -43,6 +51,7 @@ constexpr NamedRule convection_rules[] = {
      lax_friedrichs<Waves::global_speed>},
     {{"central", ConvectionFlux::central}, central},
     {{"upwind", ConvectionFlux::upwind}, upwind},
+    {{"hll", ConvectionFlux::hll}, hll},
 };
 
 /// An expanded expression on one side. Each derivative of an unknown is its data there, or else

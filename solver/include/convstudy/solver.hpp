@@ -92,7 +92,8 @@ enum class ConvectionFlux {
   lax_friedrichs,
   central,
   upwind,
-  global_lax_friedrichs
+  global_lax_friedrichs,
+  hll
 };
 
 enum class Precision { automatic, binary64, double_double, quad_double };
