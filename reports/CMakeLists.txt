@@ -27,7 +27,6 @@ convstudy_library(reports
   layout/series_plots.cpp
   layout/side_by_side.cpp
   layout/study.cpp
-  lookup.cpp
   plots/geometry.cpp
   plots/pgfplots.cpp
   plots/svg.cpp

@@ -61,9 +61,9 @@ std::vector<Sheet> narrow_sheets(const Results& results) {
 }
 
 std::string complaint(const Series& series, const Orders& column) {
-  std::string text = series.theta ? column.variable + ' ' + column.norm : column.norm;
+  std::string text = is_built_in(series) ? column.variable + ' ' + column.norm : column.norm;
   if (series.k) text += fmt::format(", k = {}", *series.k);
-  if (series.theta) {
+  if (is_built_in(series)) {
     text += fmt::format(", flux {:g}:{:g}", *series.theta, series.lambda.value_or(1));
   }
   for (const auto& [name, value] : series.parameters) text += fmt::format(", {} = {}", name, value);

@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <atomic>
 #include <convstudy/reports.hpp>
-#include <deque>
 #include <functional>
 #include <future>
-#include <mutex>
 #include <stdexcept>
 
 #include "reports/brief.hpp"
@@ -18,6 +17,7 @@
 #include "reports/layout/common.hpp"
 #include "reports/layout/finish.hpp"
 #include "reports/layout/layout.hpp"
+#include "reports/lookup.hpp"
 #include "reports/plots/plots.hpp"
 #include "reports/verdicts.hpp"
 #include "reports/writers/writers.hpp"
@@ -31,82 +31,58 @@ std::string through_layout(const Results& results) {
   return write(lay_out(results, medium));
 }
 
-struct Folder {
-  OutputFolder& output;
-  std::vector<std::string> names{};
+using Files = std::vector<std::pair<std::string, std::string>>;  ///< Each name, with its content.
+using Job = std::function<Files()>;
 
-  void write(std::string name, const std::string& content, Worth worth = Worth::derived) {
-    output.write(name, content, worth);
-    names.push_back(std::move(name));
-  }
-};
-
-/// Files to write, for any thread that is free.
-class Jobs {
- public:
-  explicit Jobs(OutputFolder& folder) : folder_(folder) {}
-
-  void add(std::function<void(Folder&)> write) {
-    const std::lock_guard lock(mutex_);
-    jobs_.push_back({std::move(write), {folder_}});
-  }
-
-  /// Returns once none is left to take.
-  void work() {
-    while (Job* job = next()) job->write(job->written);
-  }
-
-  /// Of the jobs from this one on, and then of those before it.
-  [[nodiscard]] std::vector<std::string> names_from(std::size_t first) const {
-    std::vector<std::string> names;
-    for (std::size_t i = 0; i < jobs_.size(); ++i) {
-      std::ranges::copy(jobs_[(first + i) % jobs_.size()].written.names, std::back_inserter(names));
-    }
-    return names;
-  }
-
- private:
-  struct Job {
-    std::function<void(Folder&)> write;
-    Folder written;
-  };
-
-  Job* next() {
-    const std::lock_guard lock(mutex_);
-    return taken_ < jobs_.size() ? &jobs_[taken_++] : nullptr;
-  }
-
-  OutputFolder& folder_;
-  std::mutex mutex_;
-  std::deque<Job> jobs_;
-  std::size_t taken_ = 0;
-};
-
-void add_tables(Jobs& jobs, Document& document) {
-  jobs.add([&](Folder& folder) { folder.write("tables.tex", write_latex(document)); });
+void add_tables(std::vector<Job>& jobs, Document& document) {
+  jobs.emplace_back([&] { return Files{{"tables.tex", write_latex(document)}}; });
   std::vector<const Table*> tables;
   std::ranges::copy_if(tables_in(document), std::back_inserter(tables),
                        [](const Table* table) { return !table->file.empty(); });
   for (const auto& together : group_by(tables, [](const Table& table) { return table.file; })) {
-    jobs.add([&document, together](Folder& folder) {
-      folder.write(together[0]->file + ".tex", write_latex(document, together));
+    jobs.emplace_back([&document, together] {
+      return Files{{together[0]->file + ".tex", write_latex(document, together)}};
     });
   }
 }
 
-void add_plots(Jobs& jobs, const Document& document) {
+Files files_of(const Figure& figure) {
+  const std::string svg = write_svg(figure), tex = write_pgfplots(figure);
+  Files files;
+  for (const std::string& stem : {figure.alias, figure.file}) {
+    if (!stem.empty()) files.insert(files.end(), {{stem + ".svg", svg}, {stem + ".tex", tex}});
+  }
+  return files;
+}
+
+/// For all files but results.json. The last ones take longest.
+std::vector<Job> jobs_for(const Results& results, Document& document) {
+  const bool has_latex = wants(results.style, "latex"), has_plots = wants(results.style, "plots");
+  if (has_latex || has_plots) document = lay_out(results, Medium::print);
+  std::vector<Job> jobs;
+  if (has_latex) add_tables(jobs, document);
   for (const Item& item : document.items) {
     const auto* figure = std::get_if<Figure>(&item);
-    if (figure == nullptr || figure->file.empty()) continue;
-    jobs.add([figure](Folder& folder) {
-      const std::string svg = write_svg(*figure), tex = write_pgfplots(*figure);
-      for (const std::string& stem : {figure->alias, figure->file}) {
-        if (stem.empty()) continue;
-        folder.write(stem + ".svg", svg);
-        folder.write(stem + ".tex", tex);
-      }
+    if (has_plots && figure != nullptr && !figure->file.empty())
+      jobs.emplace_back([figure] { return files_of(*figure); });
+  }
+  if (has_latex && results.kind == ResultKind::paper) {
+    jobs.emplace_back([&, has_plots] {
+      return Files{{"paper.tex", write_latex_article(document, has_plots)}};
     });
   }
+  if (results.search && wants(results.style, "json")) {
+    jobs.emplace_back([&] {
+      return Files{{"study.json", dump_json(parse_json(results.settings))}};
+    });
+  }
+  for (auto format = formats().rbegin(); format->name != "latex"; ++format) {
+    if (!wants(results.style, format->name)) continue;
+    jobs.emplace_back([&results, format] {
+      return Files{{std::string(format->file), format->render(results)}};
+    });
+  }
+  return jobs;
 }
 
 }  // namespace
@@ -150,51 +126,34 @@ std::vector<std::string> write_files(const Results& results, const std::filesyst
 }
 
 SavedFiles save_files(const Results& results, const std::filesystem::path& path) {
-  using reports::wants;
-  const Style& style = results.style;
-  reports::OutputFolder folder(path);
-  reports::Folder files{folder};
-  reports::Jobs jobs(folder);
-  reports::Document document;
-  std::size_t pages = 0;
-  // The last format takes longest.
-  for (std::size_t i = reports::formats().size(); i-- > 0;) {
-    const reports::Format& format = reports::formats()[i];
-    if (format.file.empty() || format.name == "json" || format.name == "latex" ||
-        !wants(style, format.name)) {
-      continue;
+  using namespace reports;
+  OutputFolder folder(path);
+  SavedFiles saved;
+  // Someone else's solver may have run for days, and all other files can be made from this one.
+  const bool is_precious = !results.series.empty() && !is_built_in(results.series[0]);
+  auto json = std::async([&] {
+    if (!wants(results.style, "json")) return;
+    folder.write(saved.names.emplace_back("results.json"), write_json(results),
+                 is_precious ? Worth::precious : Worth::computed);
+  });
+  Document document;
+  const std::vector<Job> jobs = jobs_for(results, document);
+  json.get();
+  std::vector<std::vector<std::string>> names(jobs.size());
+  std::atomic<std::ptrdiff_t> left = std::ssize(jobs);
+  const auto work = [&] {
+    for (std::ptrdiff_t i = 0; (i = --left) >= 0;) {
+      for (const auto& [name, content] : jobs[i]())
+        folder.write(names[i].emplace_back(name), content);
     }
-    jobs.add([&](reports::Folder& into) {
-      into.write(std::string(format.file), format.render(results));
-    });
-    ++pages;
-  }
-  auto helper = std::async([&] { jobs.work(); });
-  if (wants(style, "json")) {
-    // Someone else's solver may have run for days, and all other files can be made from this one.
-    const bool is_precious = !results.series.empty() && !results.series[0].theta;
-    files.write("results.json", reports::write_json(results),
-                is_precious ? reports::Worth::precious : reports::Worth::computed);
-  }
-  if (wants(style, "latex") || wants(style, "plots")) {
-    document = lay_out(results, reports::Medium::print);
-  }
-  if (wants(style, "latex")) add_tables(jobs, document);
-  if (wants(style, "plots")) add_plots(jobs, document);
-  if (wants(style, "latex") && results.kind == ResultKind::paper) {
-    jobs.add([&](reports::Folder& into) {
-      into.write("paper.tex", write_latex_article(document, wants(style, "plots")));
-    });
-  }
-  if (results.search && wants(style, "json")) {
-    jobs.add([&](reports::Folder& into) {
-      into.write("study.json", reports::dump_json(reports::parse_json(results.settings)));
-    });
-  }
-  jobs.work();
+  };
+  auto helper = std::async(work);
+  work();
   helper.get();
-  std::ranges::copy(jobs.names_from(pages), std::back_inserter(files.names));
-  return {files.names, folder.finish(style)};
+  for (const auto& of_job : names)
+    saved.names.insert(saved.names.end(), of_job.begin(), of_job.end());
+  saved.notices = folder.finish(results.style);
+  return saved;
 }
 
 std::string_view verdict_name(Verdict verdict) { return reports::words_for(verdict).name; }

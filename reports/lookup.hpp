@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <convstudy/results.hpp>
 #include <string>
@@ -17,6 +18,9 @@ const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
   return found == items.end() ? nullptr : &*found;
 }
 
+/// Only the built-in solver has flux weights.
+[[nodiscard]] inline bool is_built_in(const Series& series) { return series.theta.has_value(); }
+
 /// What the orders are taken against: h, or the time step where that alone is refined.
 [[nodiscard]] inline double spacing_of(const Level& level) {
   return level.refined && level.dt ? *level.dt : level.h;
@@ -33,7 +37,11 @@ const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
 }
 
 /// The level's value of that.
-[[nodiscard]] std::string label_of(const Level& level);
+[[nodiscard]] inline std::string label_of(const Level& level) {
+  if (!level.label.empty()) return level.label;
+  if (!level.refined) return std::to_string(level.cells);
+  return level.dt ? fmt::format("{:.6g}", *level.dt) : fmt::format("{:.12g}", *level.refined);
+}
 
 /// Such as "N = 16".
 [[nodiscard]] inline std::string name_of(const Series& series, const Level& level) {

@@ -29,7 +29,7 @@ std::vector<std::string> norms_of(const std::vector<const Series*>& group,
 /// An outside solver's parameter may be any text.
 Text parameter_setting(const Series& series, const std::string& name, const std::string& value) {
   const std::string words = fmt::format("{} = {}", name, value);
-  return series.theta ? formula(words) : Text(words);
+  return is_built_in(series) ? formula(words) : Text(words);
 }
 
 /// Whether a column of labels would only repeat the one degree of all groups.
@@ -214,7 +214,7 @@ void add_timings(Document& document, const Results& results) {
 
 Text refined_label(const Series& series) {
   if (series.refines.empty()) return {"N", "$N$"};
-  return series.theta ? Text("dt", "$\\Delta t$") : Text(series.refines);
+  return is_built_in(series) ? Text("dt", "$\\Delta t$") : Text(series.refines);
 }
 
 std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Series*>& series) {
@@ -250,7 +250,8 @@ Conditions conditions_in(const Sheet& sheet) {
   const auto has_same_mesh = [&](const Series* one) {
     return one->levels[0].cells == first.levels[0].cells;
   };
-  if (first.theta && !first.refines.empty() && std::ranges::all_of(sheet.series, has_same_mesh)) {
+  if (is_built_in(first) && !first.refines.empty() &&
+      std::ranges::all_of(sheet.series, has_same_mesh)) {
     conditions.sizes.push_back(setting("N", "N", first.levels[0].cells));
   }
   if (first.k && sheet.across != "k" &&

@@ -7,6 +7,7 @@
 
 #include "reports/document.hpp"
 #include "reports/layout/layout.hpp"
+#include "reports/lookup.hpp"
 
 namespace convstudy::reports {
 
@@ -49,7 +50,7 @@ struct Conditions {
 [[nodiscard]] Table error_rows(const Sheet& sheet, Medium medium);
 
 /// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
-[[nodiscard]] inline bool is_ours(const Sheet& sheet) { return sheet.series[0]->theta.has_value(); }
+[[nodiscard]] inline bool is_ours(const Sheet& sheet) { return is_built_in(*sheet.series[0]); }
 
 /// The head of the first column, such as N.
 [[nodiscard]] Text refined_label(const Series& series);

@@ -90,7 +90,7 @@ void require_side_by_side(const Style& style, const std::vector<std::string>& ch
 std::vector<std::string> groupings_of(const Series& series) {
   std::vector<std::string> choices;
   if (series.k) choices.emplace_back("k");
-  if (series.theta && !series.table) choices.emplace_back("flux");
+  if (is_built_in(series) && !series.table) choices.emplace_back("flux");
   for (const auto& parameter : series.parameters) choices.push_back(parameter.first);
   return choices;
 }

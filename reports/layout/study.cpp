@@ -21,7 +21,7 @@ Table verdict_table(const Sheet& sheet, const Text& subject) {
         const Orders* orders = find_norm(series->orders, variable, norm);
         if (orders == nullptr) continue;
         const Text degree = series->k ? Text(std::to_string(*series->k)) : missing();
-        const Text name = series->theta ? norm_head(variable, norm) : Text(norm);
+        const Text name = is_built_in(*series) ? norm_head(variable, norm) : Text(norm);
         block.rows.push_back(verdict_row({degree, name}, *orders));
       }
     }

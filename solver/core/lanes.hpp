@@ -4,6 +4,7 @@
 #include <memory>
 #include <string_view>
 
+#include <functional>
 #include "solver/core/complex.hpp"
 #include "solver/core/eight.hpp"
 
@@ -31,14 +32,17 @@ inline bool is_real(const LaneComplex& shift) {
   return shift.im[0] == 0 && shift.re[0] == shift.re[num_lanes - 1];
 }
 
-/// Solves (shift - J) z = f in double, for the Jacobian J of some system.
-class ShiftedSolve {
- public:
-  ShiftedSolve() = default;
-  ShiftedSolve(const ShiftedSolve&) = delete;
-  ShiftedSolve& operator=(const ShiftedSolve&) = delete;
-  virtual ~ShiftedSolve() = default;
+/// The base of a class that is used through pointers, and never copied.
+struct Interface {
+  Interface() = default;
+  Interface(const Interface&) = delete;
+  Interface& operator=(const Interface&) = delete;
+  virtual ~Interface() = default;
+};
 
+/// Solves (shift - J) z = f in double, for the Jacobian J of some system.
+class ShiftedSolve : public Interface {
+ public:
   /// `values` holds f, transposed from the system's fields, and then z.
   virtual void solve(LaneMatrix& values) = 0;
 
@@ -57,16 +61,9 @@ class ShiftedSolve {
 };
 
 /// All that differs between the solves on an interval, a periodic rectangle and a bounded one.
-class Jacobian {
- public:
-  Jacobian() = default;
-  Jacobian(const Jacobian&) = delete;
-  Jacobian& operator=(const Jacobian&) = delete;
-  virtual ~Jacobian() = default;
-
-  [[nodiscard]] virtual std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const = 0;
-  /// Of the linear solver.
-  [[nodiscard]] virtual std::string_view name() const = 0;
+struct Jacobian {
+  std::string_view name;  ///< Of the linear solver.
+  std::function<std::unique_ptr<ShiftedSolve>(const LaneComplex& shift)> factor;
 };
 
 }  // namespace convstudy::solver

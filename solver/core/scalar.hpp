@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <concepts>
+#include <convstudy/solver.hpp>
 #include <limits>
 
 // QD's exact product is then two instructions instead of seventeen, with the same result.
@@ -71,5 +72,21 @@ T twice(const T& value) {
 
 /// The larger of two sizes; unlike std::max it keeps a NaN.
 inline double larger(double a, double b) { return a > b || std::isnan(a) ? a : b; }
+
+[[nodiscard]] inline Precision wider(Precision precision) {
+  return precision == Precision::binary64 ? Precision::double_double : Precision::quad_double;
+}
+
+/// Calls work.operator()<T>() with the scalar type of a precision.
+template <class Work>
+auto in_precision(Precision precision, Work work) {
+  if (precision == Precision::quad_double) return work.template operator()<qd_real>();
+  if (precision == Precision::double_double) return work.template operator()<dd_real>();
+  return work.template operator()<double>();
+}
+
+inline double rounding_of(Precision precision) {
+  return in_precision(precision, []<Real T>() { return epsilon<T>; });
+}
 
 }  // namespace convstudy::solver

@@ -59,36 +59,22 @@ class SparseSolve final : public ShiftedSolve {
   std::vector<Eigen::SparseLU<Eigen::SparseMatrix<Scalar>, Eigen::NaturalOrdering<int>>> factors_;
 };
 
-class SparseJacobian final : public Jacobian {
- public:
-  SparseJacobian(const std::vector<SparseEntry>& entries, const std::vector<int>& order)
-      : order_(order), matrix_(std::ssize(order), std::ssize(order)) {
-    std::vector<int> place(order.size());
-    for (int i = 0; i < std::ssize(order); ++i) place[order[i]] = i;
-    std::vector<Eigen::Triplet<double>> triplets;
-    triplets.reserve(entries.size());
-    for (const auto& [row, column, value] : entries) {
-      triplets.emplace_back(place[row], place[column], value);
-    }
-    matrix_.setFromTriplets(triplets.begin(), triplets.end());
-  }
-
-  [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
-    if (is_real(shift)) return std::make_unique<SparseSolve<double>>(matrix_, order_, shift);
-    return std::make_unique<SparseSolve<std::complex<double>>>(matrix_, order_, shift);
-  }
-  [[nodiscard]] std::string_view name() const override { return "sparse"; }
-
- private:
-  std::vector<int> order_;
-  Eigen::SparseMatrix<double> matrix_;
-};
-
 }  // namespace
 
-std::unique_ptr<Jacobian> sparse_jacobian(const std::vector<SparseEntry>& entries,
-                                          const std::vector<int>& order) {
-  return std::make_unique<SparseJacobian>(entries, order);
+Jacobian sparse_jacobian(const std::vector<SparseEntry>& entries, const std::vector<int>& order) {
+  std::vector<int> place(order.size());
+  for (int i = 0; i < std::ssize(order); ++i) place[order[i]] = i;
+  std::vector<Eigen::Triplet<double>> triplets;
+  triplets.reserve(entries.size());
+  for (const auto& [row, column, value] : entries)
+    triplets.emplace_back(place[row], place[column], value);
+  const auto matrix =
+      std::make_shared<Eigen::SparseMatrix<double>>(std::ssize(order), std::ssize(order));
+  matrix->setFromTriplets(triplets.begin(), triplets.end());
+  return {"sparse", [matrix, order](const LaneComplex& shift) -> std::unique_ptr<ShiftedSolve> {
+            if (is_real(shift)) return std::make_unique<SparseSolve<double>>(*matrix, order, shift);
+            return std::make_unique<SparseSolve<std::complex<double>>>(*matrix, order, shift);
+          }};
 }
 
 }  // namespace convstudy::solver

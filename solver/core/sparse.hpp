@@ -12,7 +12,7 @@ struct SparseEntry {
 
 /// Rows and columns count the entries of what a `ShiftedSolve` is given. `order` lists them as they
 /// should be eliminated.
-[[nodiscard]] std::unique_ptr<Jacobian> sparse_jacobian(const std::vector<SparseEntry>& entries,
-                                                        const std::vector<int>& order);
+[[nodiscard]] Jacobian sparse_jacobian(const std::vector<SparseEntry>& entries,
+                                       const std::vector<int>& order);
 
 }  // namespace convstudy::solver

@@ -27,14 +27,4 @@ struct Equations {
 [[nodiscard]] std::string derivative_name(int order, const std::string& unknown = "u",
                                           int axis = 0);
 
-/// Returns parse(), or refuses with the name of the field.
-template <class Parse>
-auto parse_field(std::string_view field, Parse parse) {
-  try {
-    return parse();
-  } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument("in \"" + std::string(field) + "\", " + error.what());
-  }
-}
-
 }  // namespace convstudy::solver

@@ -154,7 +154,16 @@ Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
   return largest_magnitude(u) <= bound_ ? Outcome::ok : Outcome::blew_up;
 }
 
-#define INSTANTIATE(T) template class FourierIntegrator<T>;
+template <Real T>
+std::unique_ptr<Integrator<T>> fourier_integrator(const UniformScheme& scheme,
+                                                  const Field<T>& initial, int extra_squarings,
+                                                  double bound) {
+  return std::make_unique<FourierIntegrator<T>>(scheme, initial, extra_squarings, bound);
+}
+
+#define INSTANTIATE(T)                                                             \
+  template std::unique_ptr<Integrator<T>> fourier_integrator(const UniformScheme&, \
+                                                             const Field<T>&, int, double);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -5,13 +5,9 @@
 
 namespace convstudy::solver {
 
-/// Multiplies each wave by exp(t S), so it has no time error and takes no steps. The symbol is
-/// stiff, so this works one precision up.
 template <Real T>
 class FourierIntegrator final : public Integrator<T> {
  public:
-  /// Two integrators with different `extra_squarings` round differently, so comparing them shows
-  /// their round-off. A solution larger than `bound` counts as a blow-up.
   FourierIntegrator(const UniformScheme& scheme, const Field<T>& initial, int extra_squarings,
                     double bound);
 
@@ -38,5 +34,13 @@ class FourierIntegrator final : public Integrator<T> {
   std::vector<Component> components_;  ///< One of each conjugate pair, and then twice as large.
   W interval_ = 0;                     ///< Of the propagators.
 };
+
+/// Multiplies each wave by exp(t S), so it has no time error and takes no steps. The symbol is
+/// stiff, so this works one precision up. Two integrators with different `extra_squarings` round
+/// differently, so comparing them shows their round-off. A solution above `bound` has blown up.
+template <Real T>
+[[nodiscard]] std::unique_ptr<Integrator<T>> fourier_integrator(const UniformScheme& scheme,
+                                                                const Field<T>& initial,
+                                                                int extra_squarings, double bound);
 
 }  // namespace convstudy::solver

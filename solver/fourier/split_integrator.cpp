@@ -107,7 +107,20 @@ Outcome SplitIntegrator<T>::advance(Field<T>& u, const T& from, const T& to, std
   return Outcome::ok;
 }
 
-#define INSTANTIATE(T) template class SplitIntegrator<T>;
+template <Real T>
+std::unique_ptr<Integrator<T>> split_integrator(std::unique_ptr<RadauIntegrator<T>> implicit,
+                                                const UniformScheme& frozen,
+                                                std::unique_ptr<System<double>> pair,
+                                                const Field<T>& initial,
+                                                const SplitLimits& limits) {
+  return std::make_unique<SplitIntegrator<T>>(
+      std::move(implicit), FastWaves(frozen, std::move(pair), limits.fineness), initial, limits);
+}
+
+#define INSTANTIATE(T)                                                                            \
+  template std::unique_ptr<Integrator<T>> split_integrator(                                       \
+      std::unique_ptr<RadauIntegrator<T>>, const UniformScheme&, std::unique_ptr<System<double>>, \
+      const Field<T>&, const SplitLimits&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

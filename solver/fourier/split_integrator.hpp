@@ -5,20 +5,18 @@
 
 namespace convstudy::solver {
 
-/// Splits u into a slow part, for which long implicit steps suffice, and the waves that those steps
-/// would damp. Any split is exact. So each step looks for such waves in the slow part, hands them
-/// over and is taken again. What it still finds then counts as neglected.
+struct SplitLimits {
+  double slow_rate;   ///< The implicit steps follow waves up to this rate.
+  double tolerance;   ///< For each step. Fainter waves are neglected.
+  double most_steps;  ///< Of the fast waves, in a unit of time. With more the run fails.
+  double fineness;    ///< Their steps are so many times the fewest.
+};
+
 template <Real T>
 class SplitIntegrator final : public Integrator<T> {
  public:
-  struct Limits {
-    double slow_rate;   ///< The implicit steps follow waves up to this rate.
-    double tolerance;   ///< For each step. Fainter waves are neglected.
-    double most_steps;  ///< Of the fast waves, in a unit of time. With more the run fails.
-  };
-
   SplitIntegrator(std::unique_ptr<RadauIntegrator<T>> implicit, FastWaves fast, Field<T> initial,
-                  Limits limits)
+                  SplitLimits limits)
       : implicit_(std::move(implicit)),
         fast_(std::move(fast)),
         slow_(std::move(initial)),
@@ -45,8 +43,16 @@ class SplitIntegrator final : public Integrator<T> {
   std::unique_ptr<RadauIntegrator<T>> implicit_;
   FastWaves fast_;
   Field<T> slow_;
-  Limits limits_;
+  SplitLimits limits_;
   double neglected_ = 0, noise_ = 0;
 };
+
+/// Splits u into a slow part, for which long implicit steps suffice, and the waves that those steps
+/// would damp. Any split is exact. So each step looks for such waves in the slow part, moves them
+/// to the fast part and is taken again. `pair` evaluates the right side for a batch of two.
+template <Real T>
+[[nodiscard]] std::unique_ptr<Integrator<T>> split_integrator(
+    std::unique_ptr<RadauIntegrator<T>> implicit, const UniformScheme& frozen,
+    std::unique_ptr<System<double>> pair, const Field<T>& initial, const SplitLimits& limits);
 
 }  // namespace convstudy::solver

@@ -65,10 +65,10 @@ class Prober {
     if (on.model.has_constant_coefficients) at_zero_ = rate_at(on.zero_state());
   }
 
-  /// Null unless the Jacobian is such a sum.
-  std::unique_ptr<Jacobian> as_kronecker_sum() {
+  /// Nothing unless the Jacobian is such a sum.
+  std::optional<Jacobian> as_kronecker_sum() {
     constexpr double rounding = 1e-12;
-    if (on_.model.size() > 1 || !on_.model.has_constant_coefficients) return nullptr;
+    if (on_.model.size() > 1 || !on_.model.has_constant_coefficients) return std::nullopt;
     std::array along{line_matrix(0), line_matrix(1)};
     // Each holds on its diagonal the other's entry for its line.
     const double twice_counted = along[0](inner_lines(1)[0], inner_lines(1)[0]);
@@ -90,7 +90,7 @@ class Prober {
     const Field<double> image = times(outer(p, q));
     const Field<double> misfit =
         image - outer(matrix_product(along[0], p), q) - outer(p, matrix_product(along[1], q));
-    if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return nullptr;
+    if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return std::nullopt;
     std::vector<double> masses;
     for (int m = 0; m < modes_; ++m) {
       masses.insert(masses.end(), cells_,
@@ -99,7 +99,7 @@ class Prober {
     return kronecker_sum(along, masses);
   }
 
-  std::unique_ptr<Jacobian> as_sparse_matrix() {
+  Jacobian as_sparse_matrix() {
     std::vector<SparseEntry> entries;
     for (int i = 0; i < std::min(stencils_[0].period(), cells_); ++i) {
       for (int j = 0; j < std::min(stencils_[1].period(), cells_); ++j) {
@@ -226,11 +226,11 @@ class Prober {
 
 }  // namespace
 
-std::unique_ptr<Jacobian> bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
-                                                     const Field<double>& u, double time) {
+Jacobian bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
+                                    const Field<double>& u, double time) {
   Prober prober(on, part, u, time);
-  std::unique_ptr<Jacobian> sum = prober.as_kronecker_sum();
-  return sum ? std::move(sum) : prober.as_sparse_matrix();
+  std::optional<Jacobian> sum = prober.as_kronecker_sum();
+  return sum ? std::move(*sum) : prober.as_sparse_matrix();
 }
 
 }  // namespace convstudy::solver

@@ -1,23 +1,10 @@
 #include "solver/ldg/interval.hpp"
 
 #include "solver/ldg/freezing.hpp"
-#include "solver/shifted/shifted_solver.hpp"
+#include "solver/shifted/linearisation.hpp"
 
 namespace convstudy::solver {
 namespace {
-
-class IntervalJacobian final : public Jacobian {
- public:
-  explicit IntervalJacobian(Linearisation cells) : cells_(std::move(cells)) {}
-
-  [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
-    return std::make_unique<ShiftedSolver>(cells_, shift);
-  }
-  [[nodiscard]] std::string_view name() const override { return "condensation"; }
-
- private:
-  Linearisation cells_;
-};
 
 template <Real T>
 class Builder {
@@ -188,14 +175,14 @@ class Builder {
 }  // namespace
 
 template <Real T>
-std::unique_ptr<Jacobian> interval_jacobian(const Discretisation<T>& discretisation, Part part,
-                                            const Field<T>& u, const T& t, bool exact) {
-  return std::make_unique<IntervalJacobian>(Builder<T>(discretisation, part, u, t, exact).build());
+Jacobian interval_jacobian(const Discretisation<T>& discretisation, Part part, const Field<T>& u,
+                           const T& t, bool exact) {
+  return condensation(Builder<T>(discretisation, part, u, t, exact).build());
 }
 
-#define INSTANTIATE(T)                                                                 \
-  template std::unique_ptr<Jacobian> interval_jacobian(const Discretisation<T>&, Part, \
-                                                       const Field<T>&, const T&, bool);
+#define INSTANTIATE(T)                                                                           \
+  template Jacobian interval_jacobian(const Discretisation<T>&, Part, const Field<T>&, const T&, \
+                                      bool);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

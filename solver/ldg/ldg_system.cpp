@@ -10,8 +10,8 @@ namespace convstudy::solver {
 namespace {
 
 template <Real T>
-std::unique_ptr<Jacobian> jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u,
-                                      const T& t, bool exact) {
+Jacobian jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u, const T& t,
+                     bool exact) {
   if (on.model.axes() == 1) return interval_jacobian(on, part, u, t, exact);
   auto in_double = std::make_shared<Discretisation<double>>(
       on.scheme, Run{on.space.k, on.space.cells()}, on.points, on.features);
@@ -54,13 +54,13 @@ class LdgSystem final : public System<T> {
         has_constant_jacobian()
             ? on.scheme.known_jacobians[{static_cast<int>(part_), on.space.k, on.space.cells()}]
             : jacobian_;
-    if (!known) known = jacobian_at(on, part_, u, t, exact);
+    if (!known) known = std::make_shared<const Jacobian>(jacobian_at(on, part_, u, t, exact));
     jacobian_ = known;
   }
 
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
     ++work_done.factorisations;
-    work_done.linear_solvers.insert(jacobian_->name());
+    work_done.linear_solvers.insert(jacobian_->name);
     return jacobian_->factor(shift);
   }
 

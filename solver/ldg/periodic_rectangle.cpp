@@ -102,33 +102,20 @@ class KrylovSolver final : public ShiftedSolve {
   std::shared_ptr<Difference> product_;
 };
 
-class FrozenJacobian final : public Jacobian {
- public:
-  FrozenJacobian(UniformScheme frozen, std::shared_ptr<Difference> product)
-      : frozen_(std::move(frozen)), product_(std::move(product)) {}
-
-  [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
-    if (product_) return std::make_unique<KrylovSolver>(frozen_, product_, shift);
-    return std::make_unique<CirculantSolver>(frozen_, shift);
-  }
-  [[nodiscard]] std::string_view name() const override { return product_ ? "gmres" : "circulant"; }
-
- private:
-  UniformScheme frozen_;
-  std::shared_ptr<Difference> product_;
-};
-
 }  // namespace
 
-std::unique_ptr<Jacobian> periodic_rectangle_jacobian(
-    std::shared_ptr<const Discretisation<double>> on, Part part, Field<double> u, double time,
-    bool exact) {
-  UniformScheme frozen = frozen_at(*on, part, u, time, middle_of_range);
-  const bool needs_product = exact && !on->model.has_constant_coefficients;
-  return std::make_unique<FrozenJacobian>(
-      std::move(frozen), needs_product
-                             ? std::make_shared<Difference>(std::move(on), part, std::move(u), time)
-                             : nullptr);
+Jacobian periodic_rectangle_jacobian(std::shared_ptr<const Discretisation<double>> on, Part part,
+                                     Field<double> u, double time, bool exact) {
+  const UniformScheme frozen = frozen_at(*on, part, u, time, middle_of_range);
+  if (!exact || on->model.has_constant_coefficients) {
+    return {"circulant", [frozen](const LaneComplex& shift) {
+              return std::make_unique<CirculantSolver>(frozen, shift);
+            }};
+  }
+  const auto product = std::make_shared<Difference>(std::move(on), part, std::move(u), time);
+  return {"gmres", [frozen, product](const LaneComplex& shift) {
+            return std::make_unique<KrylovSolver>(frozen, product, shift);
+          }};
 }
 
 }  // namespace convstudy::solver

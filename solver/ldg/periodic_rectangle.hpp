@@ -7,8 +7,8 @@ namespace convstudy::solver {
 /// The Jacobian of a part of u_t on a periodic rectangle. Each slope is frozen at the middle of its
 /// range, which the Fourier transform can solve with. If it must be `exact`, that only
 /// preconditions GMRES.
-[[nodiscard]] std::unique_ptr<Jacobian> periodic_rectangle_jacobian(
-    std::shared_ptr<const Discretisation<double>> on, Part part, Field<double> u, double time,
-    bool exact);
+[[nodiscard]] Jacobian periodic_rectangle_jacobian(std::shared_ptr<const Discretisation<double>> on,
+                                                   Part part, Field<double> u, double time,
+                                                   bool exact);
 
 }  // namespace convstudy::solver

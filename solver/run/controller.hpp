@@ -95,16 +95,4 @@ struct Resolution {
 /// Marks every error as unresolved for this reason.
 void cast_doubt(Solution& solution, const std::string& reason);
 
-[[nodiscard]] inline Precision wider(Precision precision) {
-  return precision == Precision::binary64 ? Precision::double_double : Precision::quad_double;
-}
-
-/// Calls work.operator()<T>() with the scalar type of a precision.
-template <class Work>
-auto in_precision(Precision precision, Work work) {
-  if (precision == Precision::quad_double) return work.template operator()<qd_real>();
-  if (precision == Precision::double_double) return work.template operator()<dd_real>();
-  return work.template operator()<double>();
-}
-
 }  // namespace convstudy::solver

@@ -1,5 +1,4 @@
 #include "solver/equation/well_posed.hpp"
-#include "solver/run/controller.hpp"
 #include "solver/run/validate.hpp"
 
 namespace convstudy::solver {

@@ -152,13 +152,10 @@ std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, 
       of_fast_waves_.emplace(plan_.scheme, plan_.run, discretisation_.points, plan_.found.features);
   const double most_steps = std::min(steps_worth_a_plain_step * plan_.split->plain_steps,
                                      most_work_on_fast_waves / plan_.unknowns());
-  return std::make_unique<SplitIntegrator<T>>(
-      std::move(implicit),
-      FastWaves(frozen_at(on, Part::all, convert<double>(u), 0, mean_of),
-                ldg_system(on, 2, Part::all, false), effort_.step_factor),
-      u,
-      typename SplitIntegrator<T>::Limits{plan_.split->slow_rate, tolerance,
-                                          most_steps / plan_.final_time()});
+  return split_integrator(
+      std::move(implicit), frozen_at(on, Part::all, convert<double>(u), 0, mean_of),
+      ldg_system(on, 2, Part::all, false), u,
+      {plan_.split->slow_rate, tolerance, most_steps / plan_.final_time(), effort_.step_factor});
 }
 
 template <Real T>
@@ -174,20 +171,20 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
       std::min(std::exp(growth * plan_.final_time()), largest_growth) *
       (plan_.dt && knows_size ? instability_factor * size
                               : blow_up_factor * (size + 1 + forced_size(on, plan_.final_time())));
-  if (plan_.model.is_steady) return std::make_unique<SteadyIntegrator<T>>(ldg_system(on, 1));
+  if (plan_.model.is_steady) return steady_solver(ldg_system(on, 1));
   if (stepper_ == Stepper::implicit) return implicit_integrator(u, tolerance, bound, may_split);
   if (stepper_ == Stepper::fourier) {
-    return std::make_unique<FourierIntegrator<T>>(
-        uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u, effort_.rung, bound);
+    return fourier_integrator(uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u,
+                              effort_.rung, bound);
   }
-  std::vector<typename RungeKuttaIntegrator<T>::Summand> summands;
+  std::vector<Summand<T>> summands;
   if (plan_.tableaus.size() == 1) {
     summands.push_back({ldg_system(on, 1), plan_.tableaus[0]});
   } else {
     summands.push_back({ldg_system(on, 1, Part::transport), plan_.tableaus[0]});
     summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[1]});
   }
-  return std::make_unique<RungeKuttaIntegrator<T>>(std::move(summands), u, bound);
+  return runge_kutta(std::move(summands), u, bound);
 }
 
 template <Real T>

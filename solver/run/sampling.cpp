@@ -47,71 +47,37 @@ const Tape& derivatives_up_to(const Model& model, int highest) {
   return model.tape(model.derivatives(partials));
 }
 
-constexpr int rows_of_speeds = 2;
+/// Widens the ranges of some functions by their values at one time.
+void include(std::vector<Extent::Range>& ranges, const Tape& functions,
+             const Points<double>& points, double time, double share_of_mean) {
+  const Table<double> values = evaluate_at(functions, points, time);
+  for (int row = 0; row < values.rows(); ++row) {
+    for (int i = 0; i < points.size(); ++i) {
+      const double value = values(row, i);
+      const Place place{points.x[i], time, points.y.empty() ? 0 : points.y[i]};
+      if (!std::isfinite(value)) continue;
+      ranges[row].include({value, value, place, place});
+      ranges[row].mean += value * share_of_mean / points.size();
+    }
+  }
+}
 
 /// The speeds of nonlinear convection along x and y, the unknowns, and the coefficients of each
 /// direction.
-Tape extent_tape(const Model& model, const Expressions& solution) {
-  Calculus& graph = model.graph;
-  std::array<int, rows_of_speeds> speeds{Graph::zero, Graph::zero};
+Expressions functions_of_extent(const Model& model, const Expressions& solution) {
+  Expressions functions(2, Graph::zero);
   for (const Stage& stage : model.stages.list) {
     if (stage.kind != FluxKind::convective) continue;
-    speeds[stage.axis] =
-        graph.add(speeds[stage.axis], graph.slope(stage.parts.rest, model.stages.variables[0]));
+    const int speed = model.graph.slope(stage.parts.rest, model.stages.variables[0]);
+    functions[stage.axis] = model.graph.add(functions[stage.axis], model.on(speed, solution));
   }
-  std::vector<int> outputs{model.on(speeds[0], solution), model.on(speeds[1], solution)};
-  outputs.insert(outputs.end(), solution.begin(), solution.end());
+  functions.insert(functions.end(), solution.begin(), solution.end());
   for (const std::vector<Expressions>& matrices : model.coefficients) {
     for (const Expressions& entries : matrices) {
-      for (const int entry : entries) outputs.push_back(model.on(entry, solution));
+      for (const int entry : entries) functions.push_back(model.on(entry, solution));
     }
   }
-  return make_tape(graph, outputs);
-}
-
-void include(Extent::Range& range, double value, const Place& place) {
-  if (!std::isfinite(value)) return;
-  if (value < range.low) range = {value, range.high, place, range.highest};
-  if (value > range.high) range = {range.low, value, range.lowest, place};
-}
-
-void widen(Extent& extent, int unknowns, const Tape& tape, const Points<double>& points,
-           double time) {
-  const Table<double> values = evaluate_at(tape, points, time);
-  const int first_coefficient = rows_of_speeds + unknowns;
-  for (int i = 0; i < values.columns(); ++i) {
-    const auto finite = [&](int row) { return std::isfinite(values(row, i)); };
-    const Place place{points.x[i], time, points.y.empty() ? 0 : points.y[i]};
-    if (finite(0) && finite(1)) {
-      extent.nonlinear_speed =
-          std::max(extent.nonlinear_speed, std::abs(values(0, i)) + std::abs(values(1, i)));
-    }
-    for (int row = rows_of_speeds; row < first_coefficient; ++row) {
-      if (finite(row)) extent.size = std::max(extent.size, std::abs(values(row, i)));
-    }
-    for (int row = first_coefficient; row < values.rows(); ++row) {
-      const int order = (row - first_coefficient) / unknowns / unknowns;
-      include(extent.coefficients[order % extent.coefficients.size()], values(row, i), place);
-    }
-  }
-}
-
-/// `tape` is that of the extent, for one unknown on an interval. Marks would bias a mean.
-std::vector<double> mean_coefficients(const Model& model, const Tape& tape, double final_time) {
-  const Points<double> points = probe_points<double>(model, {});
-  Marks times;
-  add_spread_times(times, final_time);
-  std::vector<double> means(model.order() + 1);
-  for (const auto& entry : times) {
-    const Table<double> values = evaluate_at(tape, points, entry.first);
-    for (int d = 0; d <= model.order(); ++d) {
-      for (int i = 0; i < values.columns(); ++i) {
-        means[d] += values(rows_of_speeds + model.size() + d, i) / values.columns() /
-                    static_cast<double>(times.size());
-      }
-    }
-  }
-  return means;
+  return functions;
 }
 
 /// The most by which an unknown's initial value differs from its data, or from the other end.
@@ -200,47 +166,40 @@ Profile profile(const Model& model, const Extent& extent, double time,
 
 }  // namespace
 
-Extent extent(const Model& model, double final_time, Marks marks) {
-  Extent result{0, std::vector<Extent::Range>(model.order() + 1, {infinity, -infinity})};
-  add_spread_times(marks, final_time);
-  if (!model.initial_value.empty() && model.has_exact()) {
-    widen(result, model.size(), extent_tape(model, model.start()),
-          probe_points<double>(model, marks[0]), 0);
-  }
-  const Tape tape = extent_tape(model, model.solution());
-  for (const auto& [time, points] : marks) {
-    widen(result, model.size(), tape, probe_points<double>(model, points), time);
-  }
-  for (Extent::Range& range : result.coefficients) {
-    if (range.low > range.high) range = {};
-  }
-  result.starts_with_jumps = starts_with_jumps(model, result.size);
-  bool damping_varies = false;
-  for (int d = 2; d <= model.order(); d += 2) {
-    damping_varies |= result.coefficients[d].low < result.coefficients[d].high;
-  }
-  if (damping_varies && model.size() == 1 && model.axes() == 1 && model.has_exact()) {
-    result.means = mean_coefficients(model, tape, final_time);
-  }
-  return result;
-}
-
 std::vector<Extent::Range> ranges_of(const Model& model, const Expressions& functions,
                                      double final_time, Marks marks) {
   std::vector<Extent::Range> ranges(functions.size(), {infinity, -infinity});
   add_spread_times(marks, final_time);
   for (const auto& [time, places] : marks) {
-    const Points<double> points = probe_points<double>(model, places);
-    const Table<double> values = evaluate_at(model.tape(functions), points, time);
-    for (int row = 0; row < values.rows(); ++row) {
-      for (int i = 0; i < points.size(); ++i) {
-        include(ranges[row], values(row, i),
-                {points.x[i], time, points.y.empty() ? 0 : points.y[i]});
-      }
-    }
+    include(ranges, model.tape(functions), probe_points<double>(model, places), time,
+            1.0 / static_cast<double>(marks.size()));
   }
   for (Extent::Range& range : ranges) range = range.low > range.high ? Extent::Range() : range;
   return ranges;
+}
+
+Extent extent(const Model& model, double final_time, Marks marks) {
+  const Expressions functions = functions_of_extent(model, model.solution());
+  std::vector<Extent::Range> ranges = ranges_of(model, functions, final_time, marks);
+  if (!model.initial_value.empty() && model.has_exact()) {
+    include(ranges, model.tape(functions_of_extent(model, model.start())),
+            probe_points<double>(model, marks[0]), 0, 0);
+  }
+  const int m = model.size(), orders = model.order() + 1;
+  Extent result{0, std::vector<Extent::Range>(orders, {infinity, -infinity}),
+                ranges[0].size() + ranges[1].size()};
+  for (int c = 0; c < m; ++c) result.size = std::max(result.size, ranges[2 + c].size());
+  for (int i = 0; 2 + m + i < std::ssize(ranges); ++i)
+    result.coefficients[i / m / m % orders].include(ranges[2 + m + i]);
+  result.starts_with_jumps = starts_with_jumps(model, result.size);
+  bool damping_varies = false;
+  for (int d = 2; d < orders; d += 2)
+    damping_varies |= result.coefficients[d].low < result.coefficients[d].high;
+  if (!damping_varies || m > 1 || model.axes() > 1 || !model.has_exact()) return result;
+  // Points that crowd at features would bias a mean.
+  ranges = ranges_of(model, functions, final_time, {});
+  for (int d = 0; d < orders; ++d) result.means.push_back(ranges[2 + m + d].mean);
+  return result;
 }
 
 Sizes sizes_in(const Model& model, const std::vector<double>& times, const Marks& marks) {

@@ -14,7 +14,12 @@ struct Extent {
   struct Range {
     double low = 0, high = 0;
     Place lowest{}, highest{};
+    double mean = 0;
 
+    void include(const Range& other) {
+      if (other.low < low) std::tie(low, lowest) = std::pair(other.low, other.lowest);
+      if (other.high > high) std::tie(high, highest) = std::pair(other.high, other.highest);
+    }
     [[nodiscard]] double size() const { return std::max(std::abs(low), std::abs(high)); }
   };
 

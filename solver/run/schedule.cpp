@@ -206,8 +206,4 @@ double total_steps(const std::vector<Stop>& stops) {
   return steps;
 }
 
-double rounding_of(Precision precision) {
-  return in_precision(precision, []<Real T>() { return epsilon<T>; });
-}
-
 }  // namespace convstudy::solver

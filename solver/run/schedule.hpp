@@ -31,7 +31,4 @@ enum class Follow { waves, features };
 
 [[nodiscard]] double total_steps(const std::vector<Stop>& stops);
 
-/// The epsilon of a precision.
-[[nodiscard]] double rounding_of(Precision precision);
-
 }  // namespace convstudy::solver

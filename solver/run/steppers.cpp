@@ -11,11 +11,8 @@ namespace {
 constexpr std::size_t most_stages = 32;
 
 qd_real entry(const Constant& number) {
-  try {
-    return parse_constant(number.text());
-  } catch (const std::invalid_argument& error) {
-    refuse("in the tableau, {}", error.what());
-  }
+  return within(
+      "in the tableau", [&] { return parse_constant(number.text()); }, ", ");
 }
 
 void require_shape(const Tableau& given) {
@@ -157,12 +154,7 @@ int order_in_time(const Method& method) {
 double longest_step(const std::string& rule, double h, int k, NamedNumbers names) {
   names["h"] = h;
   names["k"] = k;
-  double dt = 0;
-  try {
-    dt = evaluate_constant(rule, names);
-  } catch (const std::invalid_argument& error) {
-    refuse("in \"dt\", {}", error.what());
-  }
+  const double dt = parse_field("dt", [&] { return evaluate_constant(rule, names); });
   if (!(dt > 0)) {
     refuse("dt {} is {:g} for h = {:g} and k = {}; give a positive step", quote(rule), dt, h, k);
   }

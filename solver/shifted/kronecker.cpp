@@ -96,19 +96,6 @@ class KroneckerSolve final : public ShiftedSolve {
   std::shared_ptr<const Axes> axes_;
 };
 
-class KroneckerSum final : public Jacobian {
- public:
-  explicit KroneckerSum(Axes axes) : axes_(std::make_shared<const Axes>(std::move(axes))) {}
-
-  [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
-    return std::make_unique<KroneckerSolve>(axes_, shift);
-  }
-  [[nodiscard]] std::string_view name() const override { return "kronecker"; }
-
- private:
-  std::shared_ptr<const Axes> axes_;
-};
-
 }  // namespace
 
 Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
@@ -146,20 +133,23 @@ Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
   return product;
 }
 
-std::unique_ptr<Jacobian> kronecker_sum(const std::array<Table<double>, 2>& along,
-                                        const std::vector<double>& masses) {
+std::optional<Jacobian> kronecker_sum(const std::array<Table<double>, 2>& along,
+                                      const std::vector<double>& masses) {
   const std::optional<Diagonalisation> x = diagonalise(along[0], masses);
-  if (!x) return nullptr;
+  if (!x) return std::nullopt;
   // On a square the two often differ only by a multiple of the identity.
   Table<double> rest = along[1] - along[0];
   const double offset = rest(0, 0);
   for (int i = 0; i < rest.rows(); ++i) rest(i, i) -= offset;
   const bool is_alike = largest_magnitude(rest) <= same_matrix * largest_magnitude(along[0]);
   std::optional<Diagonalisation> y = is_alike ? x : diagonalise(along[1], masses);
-  if (!y) return nullptr;
+  if (!y) return std::nullopt;
   for (double& value : y->values) value += is_alike ? offset : 0;
-  return std::make_unique<KroneckerSum>(
-      Axes{*x, {y->values, transpose(y->to), transpose(y->from)}});
+  const auto axes =
+      std::make_shared<const Axes>(Axes{*x, {y->values, transpose(y->to), transpose(y->from)}});
+  return Jacobian{"kronecker", [axes](const LaneComplex& shift) {
+                    return std::make_unique<KroneckerSolve>(axes, shift);
+                  }};
 }
 
 }  // namespace convstudy::solver

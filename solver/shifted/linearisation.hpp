@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "solver/core/lanes.hpp"
 #include "solver/core/table.hpp"
 
 namespace convstudy::solver {
@@ -59,5 +60,8 @@ struct Linearisation {
   [[nodiscard]] int cell_size() const { return unknowns() * (k + 1); }
   [[nodiscard]] int width() const { return static_cast<int>(channels.size()); }
 };
+
+/// Solves with it in O(N), by static condensation of ever larger subdomains.
+[[nodiscard]] Jacobian condensation(Linearisation jacobian);
 
 }  // namespace convstudy::solver

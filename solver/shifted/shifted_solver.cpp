@@ -85,4 +85,10 @@ void ShiftedSolver::solve(LaneMatrix& values) {
   });
 }
 
+Jacobian condensation(Linearisation jacobian) {
+  return {"condensation", [cells = std::move(jacobian)](const LaneComplex& shift) {
+            return std::make_unique<ShiftedSolver>(cells, shift);
+          }};
+}
+
 }  // namespace convstudy::solver

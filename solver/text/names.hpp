@@ -20,14 +20,19 @@ template <class... Values>
   throw std::invalid_argument(fmt::format(message, std::forward<Values>(values)...));
 }
 
-/// Returns read(), or refuses with `place` before the message.
+/// Returns read(), or refuses with `place` and `link` before the message.
 template <class Read>
-auto within(std::string_view place, Read read) {
+auto within(std::string_view place, Read read, std::string_view link = ": ") {
   try {
     return read();
   } catch (const std::invalid_argument& error) {
-    refuse("{}: {}", place, error.what());
+    refuse("{}{}{}", place, link, error.what());
   }
+}
+
+template <class Parse>
+auto parse_field(std::string_view field, Parse parse) {
+  return within(fmt::format("in \"{}\"", field), parse, ", ");
 }
 
 [[nodiscard]] std::string lower_case(std::string_view text);

@@ -3,19 +3,15 @@
 #include <convstudy/solver.hpp>
 #include <cstdint>
 
+#include "solver/core/lanes.hpp"
 #include "solver/core/table.hpp"
 
 namespace convstudy::solver {
 
 /// Carries the solution of u_t = F(u, t) forward in time.
 template <Real T>
-class Integrator {
+class Integrator : public Interface {
  public:
-  Integrator() = default;
-  Integrator(const Integrator&) = delete;
-  Integrator& operator=(const Integrator&) = delete;
-  virtual ~Integrator() = default;
-
   /// u(from) becomes u(to), in `steps` equal steps. Each call starts where the last one ended,
   /// or repeats its single step.
   virtual Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) = 0;

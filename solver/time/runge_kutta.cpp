@@ -15,8 +15,8 @@ constexpr int max_jacobians = 8;
 }  // namespace
 
 template <Real T>
-RungeKuttaIntegrator<T>::RungeKuttaIntegrator(std::vector<Summand> summands, const Field<T>& like,
-                                              double bound)
+RungeKuttaIntegrator<T>::RungeKuttaIntegrator(std::vector<Summand<T>> summands,
+                                              const Field<T>& like, double bound)
     : summands_(std::move(summands)),
       bound_(bound),
       stages_(summands_[0].tableau.stages()),
@@ -146,7 +146,15 @@ bool RungeKuttaIntegrator<T>::refine_stage(ShiftedSolve& solver, const T& shift,
   }
 }
 
-#define INSTANTIATE(T) template class RungeKuttaIntegrator<T>;
+template <Real T>
+std::unique_ptr<Integrator<T>> runge_kutta(std::vector<Summand<T>> summands, const Field<T>& like,
+                                           double bound) {
+  return std::make_unique<RungeKuttaIntegrator<T>>(std::move(summands), like, bound);
+}
+
+#define INSTANTIATE(T)                                                                          \
+  template std::unique_ptr<Integrator<T>> runge_kutta(std::vector<Summand<T>>, const Field<T>&, \
+                                                      double);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

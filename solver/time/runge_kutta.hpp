@@ -10,18 +10,16 @@
 
 namespace convstudy::solver {
 
-/// An additive Runge-Kutta method for u' = F_1 + F_2 + ..., with a tableau for each term.
-/// Only the last one may be implicit.
+template <Real T>
+struct Summand {
+  std::unique_ptr<System<T>> system;
+  Butcher tableau;
+};
+
 template <Real T>
 class RungeKuttaIntegrator final : public Integrator<T> {
  public:
-  struct Summand {
-    std::unique_ptr<System<T>> system;
-    Butcher tableau;
-  };
-
-  /// A solution larger than `bound` counts as a blow-up.
-  RungeKuttaIntegrator(std::vector<Summand> summands, const Field<T>& like, double bound);
+  RungeKuttaIntegrator(std::vector<Summand<T>> summands, const Field<T>& like, double bound);
 
   Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override;
 
@@ -34,7 +32,7 @@ class RungeKuttaIntegrator final : public Integrator<T> {
   bool solve_stage(const T& weight, const T& t, Field<T>& slope);
   bool refine_stage(ShiftedSolve& solver, const T& shift, Field<T>& z);
 
-  std::vector<Summand> summands_;
+  std::vector<Summand<T>> summands_;
   double bound_;
   int stages_;
   T dt_ = 0;
@@ -46,5 +44,11 @@ class RungeKuttaIntegrator final : public Integrator<T> {
   bool exact_jacobian_ = false;
   std::map<double, std::unique_ptr<ShiftedSolve>> solvers_;  ///< By their shift.
 };
+
+/// An additive Runge-Kutta method for u' = F_1 + F_2 + ..., with a tableau for each term. Only the
+/// last one may be implicit. A solution larger than `bound` counts as a blow-up.
+template <Real T>
+[[nodiscard]] std::unique_ptr<Integrator<T>> runge_kutta(std::vector<Summand<T>> summands,
+                                                         const Field<T>& like, double bound);
 
 }  // namespace convstudy::solver

@@ -43,7 +43,13 @@ Outcome SteadyIntegrator<T>::advance(Field<T>& u, const T& /*from*/, const T& to
   return Outcome::not_converged;
 }
 
-#define INSTANTIATE(T) template class SteadyIntegrator<T>;
+template <Real T>
+std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>> system) {
+  return std::make_unique<SteadyIntegrator<T>>(std::move(system));
+}
+
+#define INSTANTIATE(T) \
+  template std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>>);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -6,7 +6,6 @@
 
 namespace convstudy::solver {
 
-/// Without a mass term, u' = F(u) becomes 0 = F(u). Newton's method solves that from the u given.
 template <Real T>
 class SteadyIntegrator final : public Integrator<T> {
  public:
@@ -20,5 +19,9 @@ class SteadyIntegrator final : public Integrator<T> {
   std::unique_ptr<System<T>> system_;
   Refinement refinement_;
 };
+
+/// Without a mass term, u' = F(u) becomes 0 = F(u). Newton's method solves that from the u given.
+template <Real T>
+[[nodiscard]] std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>> system);
 
 }  // namespace convstudy::solver

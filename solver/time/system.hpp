@@ -10,13 +10,8 @@ namespace convstudy::solver {
 
 /// u' = F(u, t), for a fixed number of interleaved copies of u, each at its own time.
 template <Real T>
-class System {
+class System : public Interface {
  public:
-  System() = default;
-  System(const System&) = delete;
-  System& operator=(const System&) = delete;
-  virtual ~System() = default;
-
   virtual void set_times(std::span<const T> times) = 0;
   virtual void apply(const Field<T>& u, Field<T>& rate) = 0;
 
