@@ -2,29 +2,125 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
 #include <atomic>
 #include <convstudy/reports.hpp>
+#include <fstream>
 #include <functional>
 #include <future>
+#include <sstream>
 #include <stdexcept>
 
-#include "reports/brief.hpp"
-#include "reports/files.hpp"
-#include "reports/folder.hpp"
+#include "reports/common/files.hpp"
+#include "reports/common/records.hpp"
 #include "reports/json/json.hpp"
-#include "reports/json/records.hpp"
-#include "reports/layout/common.hpp"
-#include "reports/layout/finish.hpp"
 #include "reports/layout/layout.hpp"
-#include "reports/lookup.hpp"
+#include "reports/layout/parts.hpp"
 #include "reports/plots/plots.hpp"
-#include "reports/verdicts.hpp"
 #include "reports/writers/writers.hpp"
 
 namespace convstudy {
 namespace reports {
 namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* list_name = ".files";
+
+std::optional<std::string> content_in(const fs::path& file) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(file, ignored)) return std::nullopt;
+  return (std::ostringstream() << std::ifstream(file, std::ios::binary).rdbuf()).str();
+}
+
+std::string_view kind_of(const fs::path& file) {
+  constexpr std::pair<std::string_view, std::string_view> kinds[] = {{".json", "json"},
+                                                                     {".html", "html"},
+                                                                     {".csv", "csv"},
+                                                                     {".md", "markdown"},
+                                                                     {".svg", "plots"}};
+  for (const auto& [extension, kind] : kinds) {
+    if (file.extension() == extension) return kind;
+  }
+  std::error_code ignored;
+  return fs::exists(fs::path(file).replace_extension(".svg"), ignored) ? "plots" : "latex";
+}
+
+/// Whether the style asks for files of this kind.
+bool wants(const Style& style, std::string_view kind) {
+  return style.files.empty() || std::ranges::count(style.files, kind) > 0;
+}
+
+class OutputFolder {
+ public:
+  /// Creates it if need be.
+  explicit OutputFolder(std::filesystem::path path) : path_(std::move(path)) {
+    create_folder(path_);
+    std::ifstream list(path_ / list_name);
+    for (std::string name, digest; list >> name >> digest;) {
+      if (name.find('/') == std::string::npos) earlier_[name] = digest;
+    }
+  }
+
+  /// A file of that name that is someone else's, or has been edited, is first renamed.
+  /// Safe in several threads.
+  void write(const std::string& name, std::string_view content, Worth worth = Worth::derived) {
+    const fs::path file = path_ / name;
+    const std::optional<std::string> old = content_in(file);
+    const auto listed = earlier_.find(name);
+    // Shards write saved results side by side, and so keep no list.
+    const bool is_replaceable =
+        !old || old->empty() || old == content ||
+        (listed != earlier_.end() && listed->second == fingerprint(*old)) ||
+        (name == "results.json" && old->starts_with("{\n  \"format_version\": "));
+    std::string kept;
+    for (int i = 1; !is_replaceable && kept.empty(); ++i) {
+      kept = fmt::format("{}.kept{}{}", file.stem().string(), i > 1 ? std::to_string(i) : "",
+                         file.extension().string());
+      std::error_code error;
+      if (fs::exists(fs::symlink_status(path_ / kept, error))) {
+        kept.clear();
+      } else if (fs::rename(file, path_ / kept, error); error) {
+        cannot_write(path_ / kept, error.value());
+      }
+    }
+    write_atomically(file, content, worth);
+    const std::string digest = fingerprint(content);
+    const std::lock_guard lock(mutex_);
+    written_[name] = digest;
+    if (kept.empty()) return;
+    notices_.push_back(fmt::format(
+        "'{}' {}, so it is kept as '{}'", file.string(),
+        listed == earlier_.end() ? "is not known to be convstudy's own" : "has been edited", kept));
+  }
+
+  /// Removes what was written before and not now, if it is of a kind that `style` asks for, and
+  /// saves the list. Returns a sentence for each file that was renamed.
+  std::vector<std::string> finish(const Style& style) {
+    std::vector<std::string> stale;
+    for (const auto& [name, digest] : earlier_) {
+      if (written_.contains(name)) continue;
+      if (!wants(style, kind_of(path_ / name))) {
+        written_[name] = digest;
+      } else if (const auto content = content_in(path_ / name);
+                 content && fingerprint(*content) == digest) {
+        stale.push_back(name);
+      }
+    }
+    std::error_code ignored;
+    for (const std::string& name : stale) fs::remove(path_ / name, ignored);
+    std::string list;
+    for (const auto& [name, digest] : written_) list += fmt::format("{} {}\n", name, digest);
+    if (written_ != earlier_) write_atomically(path_ / list_name, list, Worth::derived);
+    std::ranges::sort(notices_);
+    return notices_;
+  }
+
+ private:
+  std::filesystem::path path_;
+  std::map<std::string, std::string> earlier_, written_;  ///< Digests, by name.
+  std::vector<std::string> notices_;
+  std::mutex mutex_;
+};
 
 template <Medium medium, std::string (*write)(const Document&)>
 std::string through_layout(const Results& results) {
@@ -86,10 +182,6 @@ std::vector<Job> jobs_for(const Results& results, Document& document) {
 }
 
 }  // namespace
-
-bool wants(const Style& style, std::string_view kind) {
-  return style.files.empty() || std::ranges::count(style.files, kind) > 0;
-}
 
 std::string for_terminal(const Results& results, bool brief, bool has_colour) {
   if (brief) return write_text(brief_document(results), {brief_width, has_colour});

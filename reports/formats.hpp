@@ -1,9 +1,14 @@
 #pragma once
 
+#include <convstudy/reports.hpp>
 #include <convstudy/results.hpp>
+#include <map>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "reports/common/files.hpp"
 
 namespace convstudy::reports {
 
@@ -22,19 +27,7 @@ struct Format {
 inline constexpr std::string_view kinds_of_files[] = {"json", "latex",    "html",
                                                       "csv",  "markdown", "plots"};
 
-/// Whether the style asks for files of this kind.
-[[nodiscard]] bool wants(const Style& style, std::string_view kind);
-
-/// Whether LaTeX takes this character in a label, whatever packages are loaded.
-[[nodiscard]] bool is_in_a_label(char c);
-
-/// What `Style::side_by_side` may be for a series.
-[[nodiscard]] std::vector<std::string> groupings_of(const Series& series);
-
-/// @throws std::invalid_argument if the style sets side by side what is not among the choices.
-void require_side_by_side(const Style& style, const std::vector<std::string>& choices);
-
-/// A warning for each of `Style::names` that renames no column.
-[[nodiscard]] std::vector<std::string> unused_names(const Results& results);
+// An output folder. A hidden list has the digest of each file that was written there, so that no
+// other file is ever replaced or removed.
 
 }  // namespace convstudy::reports

@@ -155,9 +155,8 @@ target_link_libraries(convstudy PRIVATE convstudy::study fmt::fmt Boost::program
 
 convstudy_precompile(convstudy_study <filesystem> <set>)
 foreach(target IN ITEMS convstudy_study convstudy)
-  convstudy_may_include(${target} study solver/interface solver/plain solver/text
-    reports/document.hpp reports/escape.hpp reports/files.hpp reports/formats.hpp
-    reports/json/json.hpp reports/json/records.hpp reports/lookup.hpp reports/verdicts.hpp)
+  convstudy_may_include(${target} study solver/interface solver/plain reports/common
+    reports/formats.hpp reports/json/json.hpp reports/layout/layout.hpp)
   convstudy_optimise_lightly(${target})
 endforeach()
 convstudy_compile_by_folder(convstudy_study

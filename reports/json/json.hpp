@@ -1,6 +1,7 @@
 // JSON text in and out, within limits.
 #pragma once
 
+#include <convstudy/results.hpp>
 #include <nlohmann/json.hpp>
 #include <string>
 #include <string_view>
@@ -18,5 +19,20 @@ using Json = nlohmann::ordered_json;
 
 /// The same on a single line.
 [[nodiscard]] std::string dump_json_line(const Json& json);
+
+// Records as JSON. `read_results` is declared in <convstudy/reports.hpp>.
+
+[[nodiscard]] std::string write_json(const Results& results);
+
+struct SavedRun {
+  Level level;
+  std::optional<Picture> picture{};
+};
+
+/// On one line, for a journal.
+[[nodiscard]] std::string write_run(const SavedRun& run);
+
+/// @throws std::invalid_argument if the line is damaged.
+[[nodiscard]] SavedRun read_run(std::string_view line);
 
 }  // namespace convstudy::reports

@@ -11,7 +11,7 @@
 #include <limits>
 #include <string_view>
 
-#include "reports/json/records.hpp"
+#include "reports/json/json.hpp"
 
 namespace convstudy::reports {
 

@@ -3,7 +3,7 @@
 
 #include <convstudy/results.hpp>
 
-#include "reports/document.hpp"
+#include "reports/common/document.hpp"
 
 namespace convstudy::reports {
 
@@ -27,5 +27,23 @@ void lay_out_paper(const Results& results, Medium medium, Document& document);
 void lay_out_growth(const Results& results, Medium medium, Document& document);
 void lay_out_flux_map(const Results& results, Medium medium, Document& document);
 void lay_out_orders(const Results& results, Medium medium, Document& document);
+
+inline constexpr std::size_t brief_width = 80;
+
+/// A study's first tables, as many as fit a screen, and a summary of the rest. Results of other
+/// kinds are whole.
+[[nodiscard]] Document brief_document(const Results& results);
+
+/// Whether LaTeX takes this character in a label, whatever packages are loaded.
+[[nodiscard]] bool is_in_a_label(char c);
+
+/// What `Style::side_by_side` may be for a series.
+[[nodiscard]] std::vector<std::string> groupings_of(const Series& series);
+
+/// @throws std::invalid_argument if the style sets side by side what is not among the choices.
+void require_side_by_side(const Style& style, const std::vector<std::string>& choices);
+
+/// A warning for each of `Style::names` that renames no column.
+[[nodiscard]] std::vector<std::string> unused_names(const Results& results);
 
 }  // namespace convstudy::reports

@@ -4,9 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "reports/layout/common.hpp"
-#include "reports/layout/convergence.hpp"
-#include "reports/layout/side_by_side.hpp"
+#include "reports/layout/parts.hpp"
+#include "reports/layout/series.hpp"
 
 namespace convstudy::reports {
 namespace {

@@ -4,9 +4,8 @@
 
 #include <tuple>
 
-#include "reports/formula.hpp"
-#include "reports/layout/common.hpp"
-#include "reports/layout/convergence.hpp"
+#include "reports/common/document.hpp"
+#include "reports/layout/parts.hpp"
 
 namespace convstudy::reports {
 namespace {

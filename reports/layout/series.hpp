@@ -3,11 +3,13 @@
 
 #include <convstudy/results.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "reports/document.hpp"
+#include "reports/common/document.hpp"
+#include "reports/common/records.hpp"
 #include "reports/layout/layout.hpp"
-#include "reports/lookup.hpp"
+#include "reports/layout/parts.hpp"
 
 namespace convstudy::reports {
 
@@ -62,5 +64,42 @@ void add_extrapolations(Document& document, const Results& results);
 void add_timings(Document& document, const Results& results);
 
 [[nodiscard]] std::vector<const Assessment*> assessments_of(const Results& results);
+
+class Captions {
+ public:
+  Captions(const Results& results, Medium medium);
+
+  /// Such as "u in periodic with T = 1" for a terminal. A page gets the problem and the scheme.
+  [[nodiscard]] Text subject(const Sheet& sheet) const;
+
+  /// The table of a sheet, or of groups side by side, with its caption, traits and file.
+  [[nodiscard]] Table table(const std::vector<Sheet>& groups) const;
+
+ private:
+  const Results& results_;
+  Medium medium_;
+  Wording wording_;
+};
+
+/// Tables with the same blocks as one, each under its head. The last two columns of each are its
+/// own; those before them are shared as far as they agree.
+[[nodiscard]] Table join_columns(const std::vector<std::pair<Text, Table>>& groups);
+
+/// For each table the sheets that it shows: one, unless the style sets groups side by side.
+/// @throws std::invalid_argument if the series have nothing of the name that the style gives.
+[[nodiscard]] std::vector<std::vector<Sheet>> arrange(const Results& results,
+                                                      const std::vector<const Series*>& series);
+
+/// One of those tables, without a caption.
+[[nodiscard]] Table error_table(const std::vector<Sheet>& groups, Medium medium);
+
+/// A panel for each norm, and a line for each block of the table.
+[[nodiscard]] Figure convergence_figure(const Sheet& sheet, const Text& subject);
+
+/// Each error against its cost, with a line for each series; nothing if no level has a cost.
+void add_work_precision(Document& document, const Results& results);
+
+/// Every verdict, each with a link to its table.
+void add_verdict_grid(Document& document, const std::vector<Sheet>& sheets);
 
 }  // namespace convstudy::reports

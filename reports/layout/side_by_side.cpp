@@ -1,4 +1,4 @@
-#include "reports/layout/side_by_side.hpp"
+#include "reports/layout/series.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,8 +6,8 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "reports/formats.hpp"
-#include "reports/layout/common.hpp"
+#include "reports/layout/layout.hpp"
+#include "reports/layout/parts.hpp"
 
 namespace convstudy::reports {
 namespace {

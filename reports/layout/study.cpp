@@ -1,15 +1,50 @@
-#include "reports/layout/captions.hpp"
-#include "reports/layout/common.hpp"
-#include "reports/layout/concordance.hpp"
-#include "reports/layout/convergence.hpp"
-#include "reports/layout/error_picture.hpp"
-#include "reports/layout/overview.hpp"
-#include "reports/layout/scheme.hpp"
-#include "reports/layout/series_plots.hpp"
-#include "reports/layout/side_by_side.hpp"
+// The document of a study: its captions, its grid of verdicts, and the order of its parts.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "reports/common/document.hpp"
+#include "reports/layout/parts.hpp"
+#include "reports/layout/series.hpp"
 
 namespace convstudy::reports {
 namespace {
+
+/// The sheets of one problem, with a row for each variable and degree.
+Block grid_block(const std::vector<const Sheet*>& sheets, const std::vector<std::string>& norms,
+                 bool is_labelled) {
+  Block block;
+  std::map<std::pair<std::string, const Series*>, std::size_t> places;
+  for (const Sheet* sheet : sheets) {
+    for (const std::string& variable : sheet->variables) {
+      for (const Series* series : sheet->series) {
+        const std::size_t place =
+            places.try_emplace({variable, series}, places.size()).first->second;
+        if (place == block.rows.size()) {
+          block.rows.emplace_back(2 + norms.size());
+          if (is_ours(*sheet) && series == sheet->series[0]) {
+            block.rows[place][0] = formula(variable);
+          }
+          if (series->k) block.rows[place][1] = degree_label(*series->k, *sheet->results);
+        }
+        for (const std::string& norm : sheet->norms) {
+          const Orders* column = find_norm(series->orders, variable, norm);
+          if (column == nullptr) continue;
+          Text& cell = block.rows[place][2 + (std::ranges::find(norms, norm) - norms.begin())] =
+              verdict_cell(column->verdict);
+          if (column->observed) cell.plain += ' ' + fixed(column->observed).plain;
+          cell.link = anchor_of(*sheet);
+        }
+      }
+    }
+  }
+  if (!is_labelled) return block;
+  const std::optional<int> table = sheets[0]->series[0]->table;
+  Text label =
+      Text(table ? fmt::format("Table {}", *table) : "The study") + conditions_of(*sheets[0]);
+  label.span = 2 + static_cast<int>(norms.size());
+  block.rows.insert(block.rows.begin(), Row{label});
+  return block;
+}
 
 Table verdict_table(const Sheet& sheet, const Text& subject) {
   Table table{"", Text("Verdicts for ") + subject + ".", "clccccc"};
@@ -31,7 +66,73 @@ Table verdict_table(const Sheet& sheet, const Text& subject) {
   return table;
 }
 
+bool is_terse(Medium medium) { return medium == Medium::terminal || medium == Medium::brief; }
+
+Text variables_of(const Sheet& sheet) {
+  std::vector<Text> names;
+  names.reserve(sheet.variables.size());
+  for (const std::string& variable : sheet.variables) names.push_back(formula(variable));
+  return listed(names, " and ");
+}
+
+Text norms_in_words(const Sheet& sheet) {
+  std::vector<Text> names;
+  for (const std::string& norm : sheet.norms) {
+    const std::string* name = new_head(sheet.results->style, norm);
+    names.push_back(name != nullptr  ? Text(*name)
+                    : is_ours(sheet) ? norm_head(sheet.variables[0], norm)
+                                     : Text(norm));
+  }
+  return listed(names, " and ");
+}
+
+bool has_every_norm(const Sheet& sheet) {
+  return std::ranges::count(sheet.series[0]->orders, sheet.variables[0], &Orders::variable) <=
+         std::ssize(sheet.norms);
+}
+
+/// What tells a sheet from the others of its study, as words for the name of a file.
+std::string content_of(const Sheet& sheet) {
+  const Series& first = *sheet.series[0];
+  const std::vector<Series>& all = sheet.results->series;
+  std::string words = is_ours(sheet) ? fmt::format("{} ", fmt::join(sheet.variables, " ")) : "";
+  words += sheet.norms[0];
+  const auto has_other_weights = [&](const Series& other) {
+    return other.theta != first.theta || other.lambda != first.lambda;
+  };
+  if (sheet.across != "flux" && std::ranges::any_of(all, has_other_weights)) {
+    words += fmt::format(" theta{} lambda{}", first.theta.value_or(1), first.lambda.value_or(1));
+  }
+  for (const auto& [name, value] : first.parameters) {
+    if (name != sheet.across) words += fmt::format(" {} {}", name, value);
+  }
+  return words;
+}
+
 }  // namespace
+
+void add_verdict_grid(Document& document, const std::vector<Sheet>& sheets) {
+  if (sheets.empty()) return;
+  std::vector<std::string> norms;
+  for (const Sheet& sheet : sheets) {
+    for (const std::string& norm : sheet.norms) {
+      if (std::ranges::count(norms, norm) == 0) norms.push_back(norm);
+    }
+  }
+  Table table{"", "Verdicts, with the observed orders. Each leads to its table.",
+              "l" + std::string(1 + norms.size(), 'r')};
+  const auto groups =
+      group_by(pointers_to(sheets), [](const Sheet& sheet) { return sheet.series[0]; });
+  for (const auto& group : groups) {
+    table.blocks.push_back(grid_block(group, norms, groups.size() > 1));
+  }
+  Row& head = table.blocks[0].head = Row(2);
+  for (const std::string& norm : norms) {
+    head.push_back(is_ours(sheets[0]) ? norm_head("u", norm) : Text(norm));
+  }
+  add_definitions(table, *sheets[0].results, norms, "u");
+  document.items.emplace_back(std::move(table));
+}
 
 void lay_out_study(const Results& results, Medium medium, Document& document) {
   const std::vector<const Series*> series = pointers_to(results.series);
@@ -69,6 +170,45 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
       std::ranges::count(assessments_of(results), Verdict::not_settled, &Assessment::verdict) > 0) {
     add_paragraph(document, "--settle adds meshes until the orders have settled.");
   }
+}
+
+Captions::Captions(const Results& results, Medium medium)
+    : results_(results),
+      medium_(medium),
+      wording_(is_terse(medium) ? Wording() : wording_of(results)) {}
+
+Text Captions::subject(const Sheet& sheet) const {
+  if (is_terse(medium_)) {
+    const bool has_variable = is_ours(sheet) && sheet.variables.size() == 1;
+    return (has_variable ? variables_of(sheet) + " in " : Text()) + results_.name +
+           conditions_of(sheet);
+  }
+  const Conditions conditions = conditions_in(sheet);
+  Text text = is_ours(sheet) ? variables_of(sheet) + " in " + wording_.problem : wording_.problem;
+  if (!conditions.parameters.empty()) text = text + ", where " + listed(conditions.parameters);
+  if (!conditions.time.plain.empty()) text = text + ", at " + conditions.time;
+  std::vector<Text> choices = conditions.sizes;
+  const Text& fluxes = wording_.weights.plain.empty() ? conditions.weights : wording_.weights;
+  if (!fluxes.plain.empty()) choices.insert(choices.begin(), fluxes);
+  if (is_ours(sheet)) text = text + ", by the LDG scheme";
+  if (!choices.empty()) text = text + (is_ours(sheet) ? " with " : ", with ") + listed(choices);
+  return text + wording_.method;
+}
+
+Table Captions::table(const std::vector<Sheet>& groups) const {
+  const Sheet& sheet = groups[0];
+  const Series& first = *sheet.series[0];
+  Table table = error_table(groups, medium_);
+  const bool names_norms = !is_terse(medium_) && !has_every_norm(sheet);
+  table.caption = wording_.title + (first.quantity ? "Values" : "Errors") +
+                  (names_norms ? " " + norms_in_words(sheet) : Text()) +
+                  (first.refine_as == "degree" ? " and rates for " : " and orders for ") +
+                  subject(sheet) + ".";
+  const Conditions conditions = conditions_in(sheet);
+  table.traits = {variables_of(sheet), has_every_norm(sheet) ? Text() : norms_in_words(sheet),
+                  conditions.weights, listed(conditions.parameters), listed(conditions.sizes)};
+  table.file = content_of(sheet);
+  return table;
 }
 
 }  // namespace convstudy::reports

@@ -1,4 +1,4 @@
-#include "reports/plots/geometry.hpp"
+#include "reports/plots/plots.hpp"
 
 #include <fmt/format.h>
 

@@ -4,8 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "reports/escape.hpp"
-#include "reports/plots/geometry.hpp"
+#include "reports/common/document.hpp"
 #include "reports/plots/plots.hpp"
 
 namespace convstudy::reports {

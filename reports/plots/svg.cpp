@@ -5,10 +5,8 @@
 #include <iterator>
 #include <numbers>
 
-#include "reports/escape.hpp"
-#include "reports/plots/geometry.hpp"
+#include "reports/common/document.hpp"
 #include "reports/plots/plots.hpp"
-#include "reports/typeset.hpp"
 
 namespace convstudy::reports {
 namespace {

@@ -4,9 +4,8 @@
 #include <cmath>
 #include <iterator>
 
-#include "reports/escape.hpp"
-#include "reports/layout/common.hpp"
-#include "reports/verdicts.hpp"
+#include "reports/common/document.hpp"
+#include "reports/common/records.hpp"
 #include "reports/writers/writers.hpp"
 
 namespace convstudy::reports {

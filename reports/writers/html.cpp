@@ -2,11 +2,9 @@
 
 #include <utility>
 
-#include "reports/escape.hpp"
+#include "reports/common/document.hpp"
 #include "reports/json/json.hpp"
-#include "reports/plots/geometry.hpp"
 #include "reports/plots/plots.hpp"
-#include "reports/typeset.hpp"
 #include "reports/writers/writers.hpp"
 
 namespace convstudy::reports {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "reports/escape.hpp"
+#include "reports/common/document.hpp"
 #include "reports/writers/writers.hpp"
 
 namespace convstudy::reports {

@@ -4,7 +4,7 @@
 #include <convstudy/results.hpp>
 #include <string>
 
-#include "reports/document.hpp"
+#include "reports/common/document.hpp"
 
 namespace convstudy::reports {
 

@@ -2,6 +2,8 @@
 // choice gives the same bits.
 #pragma once
 
+#include <cstring>
+
 #include "solver/core/scalar.hpp"
 
 // For what a kernel calls. GCC's `flatten` reaches all of it unless `always_inline` gets there
@@ -66,6 +68,183 @@ CONVSTUDY_IN_KERNEL void for_each_independent(int count, Body body) {
 #pragma GCC ivdep
 #endif
   for (int i = 0; i < count; ++i) body(i);
+}
+
+// Eight doubles as one value, for the few kernels that compilers do not vectorise well unaided.
+
+using Four = double __attribute__((vector_size(4 * sizeof(double))));
+
+/// In one register of AVX-512.
+struct WholeEight {
+  double __attribute__((vector_size(8 * sizeof(double)))) all;
+
+  void load(const void* from) { std::memcpy(&all, from, sizeof all); }
+  void store(void* to) const { std::memcpy(to, &all, sizeof all); }
+  void repeat(const Four& half) {
+    all = decltype(all){half[0], half[1], half[2], half[3], half[0], half[1], half[2], half[3]};
+  }
+  /// As four complex numbers, real parts first.
+  void multiply_by_i() {
+    all = decltype(all){all[4], all[5], all[6], all[7], all[0], all[1], all[2], all[3]};
+    all *= decltype(all){-1, -1, -1, -1, 1, 1, 1, 1};
+  }
+  void multiply(const WholeEight& factors) { all *= factors.all; }
+  void multiply(double factor) { all *= factor; }
+  void add(const WholeEight& other) { all += other.all; }
+};
+
+/// In halves, since GCC passes a vector that is wider than the registers through memory.
+struct SplitEight {
+  Four first, second;
+
+  /// GCC would have `memcpy` move these in pieces, through the stack.
+  struct [[gnu::packed, gnu::may_alias]] Anywhere {
+    Four first, second;
+  };
+
+  void load(const void* from) {
+    first = static_cast<const Anywhere*>(from)->first;
+    second = static_cast<const Anywhere*>(from)->second;
+  }
+  void store(void* to) const {
+    static_cast<Anywhere*>(to)->first = first;
+    static_cast<Anywhere*>(to)->second = second;
+  }
+  void repeat(const Four& half) { first = second = half; }
+  void multiply_by_i() { *this = {-second, first}; }
+  void multiply(const SplitEight& factors) {
+    first *= factors.first;
+    second *= factors.second;
+  }
+  void multiply(double factor) {
+    first *= factor;
+    second *= factor;
+  }
+  void add(const SplitEight& other) {
+    first += other.first;
+    second += other.second;
+  }
+};
+
+/// sum += (the eight doubles at `from`) * factor
+template <class Eight, class Factor>
+void add_product(Eight& sum, const void* from, const Factor& factor) {
+  Eight term{};
+  term.load(from);
+  term.multiply(factor);
+  sum.add(term);
+}
+
+/// An 8 x 8 matrix that a loop keeps in registers.
+template <class Eight>
+class Square {
+ public:
+  /// Its columns start `stride` doubles apart.
+  Square(const void* first, int stride) {
+    for (int j = 0; j < 8; ++j) columns_[j].load(static_cast<const double*>(first) + j * stride);
+  }
+
+  /// sum += this times the vector whose entries are x(j)
+  template <class Entries>
+  void add_image(Entries x, Eight& sum) const {
+#pragma GCC unroll 8
+    for (int j = 0; j < 8; ++j) {
+      Eight term = columns_[j];
+      term.multiply(x(j));
+      sum.add(term);
+    }
+  }
+
+ private:
+  Eight columns_[8]{};
+};
+
+/// Like `vectorised`, for a kernel that is a template over the two types above.
+template <class Kernel>
+void vectorised_by_eights(Kernel kernel) {
+#if CONVSTUDY_DISPATCH
+  if (has_avx512()) return run_avx512([&] { kernel.template operator()<WholeEight>(); });
+  if (has_avx2()) return run_avx2([&] { kernel.template operator()<SplitEight>(); });
+#endif
+  run_plain([&] { kernel.template operator()<SplitEight>(); });
+}
+
+// The sums and products of the hot loops. For quad-double they are as accurate as QD's own, whose
+// branches would keep a loop from being vectorised.
+
+template <Real T>
+T plus(const T& a, const T& b) {
+  return a + b;
+}
+
+template <Real T, Real Factor>
+T times(const T& a, const Factor& b) {
+  return a * b;
+}
+
+/// a + b becomes its rounded sum and the error of that.
+CONVSTUDY_IN_KERNEL void gather(double& a, double& b) { a = qd::two_sum(a, b, b); }
+
+/// From parts whose sizes fall like the powers of the unit of rounding. Each sweep carries the sum
+/// upward, so that the leading part is right even after cancellation.
+CONVSTUDY_IN_KERNEL qd_real distilled(double a, double b, double c, double d) {
+  gather(c, d);
+  gather(b, c);
+  gather(a, b);
+  gather(c, d);
+  gather(b, c);
+  gather(c, d);
+  gather(a, b);
+  return {a, b, c, d};
+}
+
+CONVSTUDY_IN_KERNEL qd_real plus(const qd_real& a, const qd_real& b) {
+  // The digit in a name is its power of the unit of rounding.
+  double e1 = 0, e2 = 0, e3 = 0;
+  const double s0 = qd::two_sum(a.x[0], b.x[0], e1);
+  double s1 = qd::two_sum(a.x[1], b.x[1], e2), s2 = qd::two_sum(a.x[2], b.x[2], e3);
+  gather(s1, e1);
+  gather(s2, e2);
+  gather(s2, e1);
+  return distilled(s0, s1, s2, (a.x[3] + b.x[3]) + e3 + (e1 + e2));
+}
+
+CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, double b) {
+  double e1 = 0, e2 = 0, e3 = 0;
+  const double p0 = qd::two_prod(a.x[0], b, e1);
+  double p1 = qd::two_prod(a.x[1], b, e2), p2 = qd::two_prod(a.x[2], b, e3);
+  gather(p1, e1);
+  gather(p2, e2);
+  gather(p2, e1);
+  return distilled(p0, p1, p2, a.x[3] * b + e3 + (e1 + e2));
+}
+
+CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, const qd_real& b) {
+  double e1 = 0, e2 = 0, f2 = 0, e3 = 0, f3 = 0, g3 = 0;
+  const double p0 = qd::two_prod(a.x[0], b.x[0], e1);
+  double p1 = qd::two_prod(a.x[0], b.x[1], e2), q1 = qd::two_prod(a.x[1], b.x[0], f2);
+  double p2 = qd::two_prod(a.x[0], b.x[2], e3), q2 = qd::two_prod(a.x[1], b.x[1], f3),
+         r2 = qd::two_prod(a.x[2], b.x[0], g3);
+  // What each of these leaves in its second number is one power smaller.
+  gather(p1, q1);
+  gather(p1, e1);
+  gather(p2, q2);
+  gather(r2, e2);
+  gather(f2, q1);
+  gather(p2, r2);
+  gather(f2, e1);
+  gather(p2, f2);
+  const double p3 = (a.x[0] * b.x[3] + a.x[3] * b.x[0]) + (a.x[1] * b.x[2] + a.x[2] * b.x[1]);
+  return distilled(p0, p1, p2, p3 + (e3 + f3 + g3) + ((q2 + e2) + (q1 + r2) + (e1 + f2)));
+}
+
+template <Real T>
+CONVSTUDY_IN_KERNEL T minus(const T& a, const T& b) {
+  if constexpr (std::same_as<T, qd_real>) {
+    return plus(a, -b);
+  } else {
+    return a - b;
+  }
 }
 
 }  // namespace convstudy::solver

@@ -1,13 +1,54 @@
+// Dense arrays on cache lines, and the sums over them.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <vector>
 
-#include "solver/core/aligned.hpp"
-#include "solver/core/sums.hpp"
+#include "solver/core/scalar.hpp"
 
 namespace convstudy::solver {
+
+[[nodiscard, gnu::malloc]] void* allocate_aligned(std::size_t bytes);
+void free_aligned(void* start, std::size_t bytes);
+
+/// Starts an array on a cache line, so that no vector load straddles two.
+template <class Entry>
+struct AlignedAllocator {
+  using value_type = Entry;
+
+  AlignedAllocator() = default;
+  template <class Other>
+  AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
+
+  Entry* allocate(std::size_t count) {
+    return static_cast<Entry*>(allocate_aligned(count * sizeof(Entry)));
+  }
+  void deallocate(Entry* entries, std::size_t count) {
+    free_aligned(entries, count * sizeof(Entry));
+  }
+
+  bool operator==(const AlignedAllocator&) const = default;
+};
+
+template <class Entry>
+using AlignedVector = std::vector<Entry, AlignedAllocator<Entry>>;
+
+template <Real T>
+struct Addend {
+  const T* values;
+  T weight;
+};
+
+/// out = start + the sum of weight * values, over `count` entries. `start` may be `out`, or null
+/// for zero.
+template <Real T>
+void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, int count);
+
+/// The largest magnitude among `count` values, or NaN if one is.
+template <Real T>
+[[nodiscard]] double largest_magnitude(const T* values, int count);
 
 /// A dense array stored row by row, zero at first.
 template <class Entry>

@@ -2,9 +2,50 @@
 // value, its slopes, its Fourier symbol and its text all come from that expression.
 #pragma once
 
-#include "solver/equation/weights.hpp"
+#include "solver/core/dense.hpp"
+#include "solver/equation/model.hpp"
 
 namespace convstudy::solver {
+
+struct Weights {
+  qd_real theta;
+  int unknowns = 1;
+  std::vector<qd_real> by_variable{};  ///< As `Model::variable` numbers them.
+  /// Whether each variable's flux comes from the left, so that its data belong at that end.
+  std::vector<bool> from_left{};
+  /// Where a first-order equation's winds in x and y have opposite signs, no weight is upwind for
+  /// both. The axis of the negative one then has 1 - w.
+  std::optional<int> mirrored_axis{};
+  ConvectionFlux convection = ConvectionFlux::godunov;
+  std::optional<double> fixed_speed{};  ///< Of a Lax-Friedrichs flux.
+
+  [[nodiscard]] qd_real along(int axis, int variable) const {
+    return axis == mirrored_axis ? 1.0 - by_variable[variable] : by_variable[variable];
+  }
+  [[nodiscard]] bool takes_convection_flux(const Stage& stage) const {
+    return stage.kind == FluxKind::convective ||
+           (stage.kind == FluxKind::bracketed && convection != ConvectionFlux::godunov);
+  }
+  /// Whether a stage's weight is that of its depth, and not theta.
+  [[nodiscard]] bool is_by_depth(const Stage& stage) const {
+    return stage.kind == FluxKind::weighted || unknowns > 1 ||
+           (!takes_convection_flux(stage) && by_variable.size() == 1);
+  }
+  /// A stage's weight, if its flux is weighted or biased.
+  [[nodiscard]] qd_real of(const Stage& stage) const;
+  /// Whether a variable has a Gauss-Radau projection.
+  [[nodiscard]] bool has_projection(int variable, bool periodic) const;
+  /// Whether opposite depths have weights that add up to 1, on which the energy estimate rests.
+  [[nodiscard]] bool alternate() const;
+};
+
+/// The method's weights or the default ones, as expressions in theta and lambda, by variable.
+[[nodiscard]] std::vector<std::string> written_weights(const Model& model, const Method& method,
+                                                       double lambda);
+
+/// @throws std::invalid_argument if the method's own weights are malformed.
+[[nodiscard]] Weights choose_weights(const Model& model, const Method& method, double theta,
+                                     double lambda);
 
 /// A function of the variables, and its slope in each one that it reads.
 struct Function {
@@ -134,5 +175,32 @@ class Face {
 
 /// For each stage. A flux vector stands at its first stage.
 [[nodiscard]] std::vector<FaceFlux> interior_fluxes(const Model& model, const Weights& weights);
+
+/// The Jacobian A of a flux vector at the traces from each side, by (entry of A, point).
+template <Real T>
+using FaceJacobians = std::array<const Table<T>*, 2>;
+
+/// Fills `values`, by (row, point). The points are of so many interleaved `copies` of a state.
+/// Godunov's flux needs more than A, and is left to the caller.
+template <Real T>
+void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int copies,
+                Characteristics& characteristics, Table<T>& values);
+
+/// The slope of one row of a flux in one trace, at each point.
+template <Real T>
+struct TraceSlope {
+  int row, variable;
+  Side side;
+  std::vector<T> values;
+};
+
+/// The slopes of a flux's formula, by the chain rule. Those of wave speeds are left out, since they
+/// multiply a jump. `inputs` are its other inputs at each point, and `data_slopes` are those of its
+/// data.
+template <Real T>
+[[nodiscard]] std::vector<TraceSlope<T>> linearise(const FaceFlux& flux, int points,
+                                                   std::vector<const T*> inputs,
+                                                   const FaceJacobians<T>& jacobians,
+                                                   const std::vector<Table<T>>& data_slopes = {});
 
 }  // namespace convstudy::solver

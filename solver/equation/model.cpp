@@ -2,11 +2,8 @@
 
 #include <algorithm>
 
-#include "solver/equation/conditions.hpp"
-#include "solver/equation/well_posed.hpp"
-#include "solver/expression/functions.hpp"
-#include "solver/expression/notation.hpp"
-#include "solver/text/names.hpp"
+#include "solver/expression/parser.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy {
 

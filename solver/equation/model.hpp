@@ -1,15 +1,124 @@
+// A problem, from its equations as written to the stages of its scheme.
 #pragma once
 
 #include <array>
+#include <convstudy/solver.hpp>
 #include <map>
 
 #include "solver/core/mesh.hpp"
-#include "solver/equation/stages.hpp"
+#include "solver/expression/calculus.hpp"
 #include "solver/expression/evaluator.hpp"
-#include "solver/expression/tape.hpp"
-#include "solver/expression/taylor.hpp"
+#include "solver/expression/graph.hpp"
+#include "solver/expression/parser.hpp"
 
 namespace convstudy::solver {
+
+struct Unknown {
+  std::string name;
+  /// The first unknown of the equation that it came from. That of u_tt has two: u and u_t.
+  int head = 0;
+  int rate = Graph::zero;  ///< Without a derived source. If it is steady, the equation's residual.
+};
+
+struct Equations {
+  std::vector<Unknown> unknowns;
+  bool is_steady = false;
+};
+
+/// Each equation is named by its time derivative. Sets the unknowns of `scope`.
+/// @throws std::invalid_argument if they are malformed, or of a kind that is not built.
+[[nodiscard]] Equations read_equations(Graph& graph, const Problem& problem, Scope& scope);
+
+/// "u", "u_x", "rho_yy" and so on.
+[[nodiscard]] std::string derivative_name(int order, const std::string& unknown = "u",
+                                          int axis = 0);
+
+// Equations as their LDG scheme has them. The variables are the m unknowns, and then the stages
+//     v_{m+i} = D_{w_i} Pi g_i(x, t, the variables before it),
+// and each rate u_t is one more function of them. Pi is the L2 projection. The operator, the
+// source, the Jacobian and the symbol are all derived from this list.
+
+/// A constant times one of the variables.
+struct Term {
+  int variable;
+  qd_real coefficient;
+};
+
+/// A function of the variables. Only its rest, which is what no constants combine, needs
+/// quadrature.
+struct Combination {
+  std::vector<Term> linear;
+  int rest = Graph::zero;
+};
+
+enum class FluxKind {
+  weighted,    ///< The weight of its depth.
+  convective,  ///< The method's convection flux, and upwind at the ends.
+  advective,   ///< The weight theta, and upwind at the ends.
+  bracketed    ///< That of (u)_x: advective, unless the method names a convection flux.
+};
+
+/// Unless it is weighted, a stage is one of m in a row, which are the parts of one flux vector.
+struct Stage {
+  int argument;       ///< g
+  Combination parts;  ///< The same, by its variables.
+  int depth;
+  FluxKind kind = FluxKind::weighted;
+  int axis = 0;
+  int unknown = 0;  ///< Whose equation gives it its weight.
+
+  /// Its place in its flux vector; 0 if it is weighted.
+  [[nodiscard]] int row() const { return kind == FluxKind::weighted ? 0 : unknown; }
+  [[nodiscard]] bool starts_a_flux_vector() const {
+    return kind != FluxKind::weighted && unknown == 0;
+  }
+};
+
+/// The terms of u_t that an operator applies.
+enum class Part { all, transport, stiff };
+
+/// u_t = transport + stiff + forcing. Transport is convection and constants times u_x.
+struct Rate {
+  Combination transport{}, stiff{};
+  int forcing = Graph::zero;  ///< The terms without an unknown.
+
+  [[nodiscard]] Combination part(Part which) const;
+};
+
+struct Stages {
+  /// The first of them give the plain derivatives of the unknowns along each axis, whether a rate
+  /// needs them or not.
+  std::vector<Stage> list;
+  std::vector<int> variables;  ///< The node of each; -1 where no expression can name it.
+  int order = 0;
+  std::vector<Rate> rates;
+
+  [[nodiscard]] int unknowns() const { return static_cast<int>(rates.size()); }
+  [[nodiscard]] int result_of(int stage) const { return unknowns() + stage; }
+  /// The stage that differentiates a derivative along an axis, which is numbered as in
+  /// `Model::variable`.
+  [[nodiscard]] int stage_after(int derivative, int axis) const {
+    return axis * order * unknowns() + derivative;
+  }
+  /// The same for a plain variable.
+  [[nodiscard]] int stage_that_reads(int variable, int axis) const {
+    return variable < unknowns() ? stage_after(variable, axis) : variable;
+  }
+  /// That derivative as a variable.
+  [[nodiscard]] int plain(int derivative, int axis) const {
+    return derivative < unknowns() ? derivative
+                                   : result_of(stage_after(derivative - unknowns(), axis));
+  }
+};
+
+/// On a `bounded` domain a constant times u_x has a stage of its own, except at fourth order, where
+/// it shares the flux of u as in the paper. In a system it is convection.
+[[nodiscard]] Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axes,
+                                   bool bounded);
+
+/// Marks the variables that a function names.
+void mark_variables(const Graph& graph, const Stages& stages, const Combination& function,
+                    std::vector<bool>& marked);
 
 /// One expression for each unknown.
 using Expressions = std::vector<int>;
@@ -109,5 +218,24 @@ class Model {
   return {node.index / unknown_stride,
           {node.index % y_stride, 0, node.index % unknown_stride / y_stride}};
 }
+
+/// Sets what each side of the model's domain gives, and the rule for the ends.
+void read_conditions(Model& model, const Problem& problem);
+
+/// @throws std::invalid_argument unless each side gives what the equations need there.
+void require_conditions(const Model& model);
+
+/// Checks the equations, linearised about these values at this time.
+/// @throws std::invalid_argument with the reason, if they are ill-posed.
+void require_well_posed(const Model& model, const Expressions& values, double time);
+
+/// Of the first coefficient of the highest derivatives, on the initial data.
+[[nodiscard]] int sign_of_top_coefficient(const Model& model);
+
+/// The sign of c for which c times this even derivative, on the left side, damps short waves.
+[[nodiscard]] inline int damping_sign(int order) { return order % 4 == 0 ? 1 : -1; }
+
+/// Whether every short wave decays at a rate like that of the highest derivative.
+[[nodiscard]] bool damps_short_waves(const Model& model);
 
 }  // namespace convstudy::solver

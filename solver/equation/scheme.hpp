@@ -1,9 +1,10 @@
 // The stages with their weights and their rules at the ends, ready to be evaluated.
 #pragma once
 
-#include "solver/core/lanes.hpp"
-#include "solver/core/point_rule.hpp"
+#include "solver/core/legendre.hpp"
+#include "solver/core/linear_solvers.hpp"
 #include "solver/equation/flux.hpp"
+#include "solver/plain/description.hpp"
 
 namespace convstudy::solver {
 
@@ -56,5 +57,19 @@ class Scheme {
   /// The Gauss points that integrate every rest exactly for degree k, if they are polynomials.
   [[nodiscard]] std::optional<int> exact_points(int k) const;
 };
+
+/// Each equation in plain arithmetic, solved for its time derivative.
+[[nodiscard]] std::vector<std::string> write_equations(const Model& model);
+
+/// The terms of the rates that belong to a part, without any source; empty if there are none.
+[[nodiscard]] std::string write_part(const Model& model, Part part);
+
+/// The exact solution and the initial value of each unknown, likewise.
+[[nodiscard]] std::vector<std::string> write_data(const Model& model);
+
+/// The equation in the scheme's variables, and then a line for each stage that it needs.
+/// `weights` are those of each depth, as they are to be written.
+[[nodiscard]] std::vector<WrittenStage> write_scheme(const Scheme& scheme,
+                                                     const std::vector<std::string>& weights);
 
 }  // namespace convstudy::solver

@@ -1,11 +1,200 @@
-#include "solver/equation/stages.hpp"
-
+// From equations as they are written to one rate for each unknown, and from those to stages.
 #include <algorithm>
 
-#include "solver/text/names.hpp"
+#include "solver/equation/model.hpp"
+#include "solver/expression/graph.hpp"
+#include "solver/expression/parser.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 namespace {
+
+/// The shifted solve takes time as the cube of this.
+constexpr std::size_t most_unknowns = 12;
+
+int rate_of_coefficients(Graph& graph, const Equation& equation, const Parameters& parameters) {
+  const auto value = [&](const std::string& field, const Constant& number) {
+    return parse_field(field, [&] { return parse_constant(number.text(), parameters); });
+  };
+  const int u = graph.unknown(0);
+  int derivative = graph.apply(Op::along_x, u);
+  int rate = graph.scale(-value("u*u_x", equation.u_u_x), graph.multiply(u, derivative));
+  for (const Constant* number :
+       {&equation.u_x, &equation.u_xx, &equation.u_xxx, &equation.u_xxxx}) {
+    rate = graph.add(
+        rate, graph.scale(-value(derivative_name(graph[derivative].depth), *number), derivative));
+    derivative = graph.apply(Op::along_x, derivative);
+  }
+  return rate;
+}
+
+/// The words of a text that are none of ours or the user's, those before a subscript in t first.
+std::vector<std::string> candidates_in(std::string_view typed, const Scope& scope) {
+  const auto is_defined = [&](std::string_view name) {
+    return scope.parameters.contains(name) || scope.where.contains(name);
+  };
+  const std::string text = plain_spelling(typed, is_defined).text + ' ';
+  std::vector<std::string> of_time, others;
+  for (std::size_t start = 0, end = 0; start < text.size(); start = end + 1) {
+    for (end = start; is_in_a_name(text[end]);) ++end;
+    std::string word = text.substr(start, end - start);
+    word.erase(0, word.find_first_not_of("0123456789"));
+    if (is_defined(word)) continue;
+    const std::size_t mark = word.rfind('_');
+    std::string letters = mark == std::string::npos ? "" : word.substr(mark + 1);
+    if (word.ends_with('_') && text[end] == '{') {
+      letters = text.substr(end + 1, text.find('}', end) - end - 1);
+    }
+    const bool has_subscript =
+        !letters.empty() && letters.find_first_not_of("xyt ") == std::string::npos;
+    if (has_subscript) word.erase(mark);
+    if (!is_free_name(word) || is_defined(word) || is_builtin_name(word) || word.find('_') == 0) {
+      continue;
+    }
+    (has_subscript && letters.find('t') != std::string::npos ? of_time : others).push_back(word);
+  }
+  of_time.insert(of_time.end(), others.begin(), others.end());
+  return of_time;
+}
+
+/// The names for which the problem gives data; or else the first new one of each equation.
+std::vector<std::string> names_of_unknowns(const Problem& problem,
+                                           const std::vector<std::string>& texts,
+                                           const Scope& scope) {
+  std::vector<std::string> names;
+  const auto add = [&](const std::string& name) {
+    const bool is_new = std::ranges::count(names, name) == 0 && !name.ends_with("_t");
+    if (is_new) names.push_back(name);
+    return is_new;
+  };
+  for (const auto* given : {&problem.exact_of, &problem.initial_value_of}) {
+    for (const auto& entry : *given) add(plain_spelling(entry.first).text);
+  }
+  if (names.size() == texts.size()) return names;
+  names.clear();
+  for (const std::string& text : texts) {
+    const std::vector<std::string> found = candidates_in(text, scope);
+    // A word like uu or 6nuu may be a product that holds u.
+    const bool means_u =
+        texts.size() == 1 && (found.empty() || std::ranges::count(found, "u") > 0 ||
+                              lower_case(found[0]).ends_with("uu") || found[0] == "U");
+    if (means_u && (found.empty() || text.find(found[0] + "_t") == std::string::npos ||
+                    lower_case(found[0]).ends_with('u'))) {
+      add("u");
+    } else {
+      static_cast<void>(std::ranges::any_of(found, add));
+    }
+  }
+  return names;
+}
+
+/// The unknowns whose rates stand in an expression.
+std::vector<int> rates_in(const Graph& graph, int expression) {
+  std::vector<int> found;
+  for (const int node : graph.nodes_of({expression})) {
+    if (graph[node].op == Op::u_t) found.push_back(graph[node].index);
+  }
+  return found;
+}
+
+/// Solves  residual = 0  for the rate of one unknown.
+int solved_for(Graph& graph, int residual, int unknown, const std::string& written) {
+  Weighted terms = terms_of(graph, residual);
+  const auto derivative = terms.extract(graph.variable(Op::u_t, unknown));
+  const auto has_a_rate = [&](const auto& term) { return graph.uses(term.first, uses_u_t); };
+  if (!derivative || std::ranges::any_of(terms, has_a_rate)) {
+    refuse("{} must be a term by itself, or times a constant; solve the equation for it", written);
+  }
+  int rate = Graph::zero;
+  for (const auto& [term, factor] : terms) {
+    const qd_real coefficient = -factor / derivative.mapped();
+    if (!std::isfinite(coefficient[0])) {
+      refuse("a constant of the equation is not finite; correct it");
+    }
+    rate = graph.add(rate, graph.scale(coefficient, term));
+  }
+  return rate;
+}
+
+/// A first reading, in which every name may have a second time derivative, shows which equation
+/// belongs to which name. Returns the unknowns in the order of the equations, without their rates.
+Equations match_equations(const std::vector<std::string>& texts, Scope scope) {
+  const std::vector<std::string> names = scope.unknowns;
+  const int count = static_cast<int>(names.size());
+  for (const std::string& name : names) scope.unknowns.push_back(name + "_t");
+  Graph graph;
+  std::vector<int> residuals;
+  std::vector<bool> is_second_order(count);
+  for (const std::string& text : texts) {
+    for (const int rate :
+         rates_in(graph, residuals.emplace_back(parse_equation(graph, text, scope)))) {
+      is_second_order[rate - count] = true;
+    }
+  }
+  Equations found;
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    std::vector<int> owners;
+    for (const int node : graph.nodes_of({residuals[i]})) {
+      const int of =
+          (graph[node].op == Op::u ? graph[node].index / unknown_stride : graph[node].index) -
+          count;
+      if (graph[node].op == Op::u_t ||
+          (graph[node].op == Op::u && of >= 0 && !is_second_order[of])) {
+        owners.push_back(of);
+      }
+    }
+    if (owners.empty() && texts.size() == 1) return {{{names[0]}}, true};
+    if (owners.empty()) {
+      refuse(
+          "{} has no time derivative. Constraints and steady systems are not built; eliminate an "
+          "unknown, with `where` if that helps",
+          quote(texts[i]));
+    }
+    const std::string& name = names[owners[0]];
+    if (owners.size() > 1 || std::ranges::count(found.unknowns, name, &Unknown::name) > 0) {
+      refuse(
+          "{} must hold the time derivative of one unknown, which no other equation holds; solve "
+          "the system for them",
+          quote(texts[i]));
+    }
+    const int head = static_cast<int>(found.unknowns.size());
+    found.unknowns.push_back({name, head});
+    if (is_second_order[owners[0]]) found.unknowns.push_back({name + "_t", head});
+  }
+  return found;
+}
+
+Equations read_texts(Graph& graph, const Problem& problem, const std::vector<std::string>& texts,
+                     Scope& scope) {
+  scope.unknowns = names_of_unknowns(problem, texts, scope);
+  for (const std::string& name : scope.unknowns) {
+    if (!is_free_name(name) || scope.parameters.contains(name) || scope.where.contains(name)) {
+      refuse(
+          "{} cannot name an unknown; use letters and digits, and not a function, a parameter or "
+          "x, y or t",
+          quote(name));
+    }
+  }
+  if (texts.size() > most_unknowns) {
+    refuse("{} equations are past the limit of {}; give fewer", texts.size(), most_unknowns);
+  }
+  if (scope.unknowns.empty()) scope.unknowns = {"u"};
+  Equations found = match_equations(texts, scope);
+  scope.unknowns = names_of(found.unknowns);
+  auto text = texts.begin();
+  for (int c = 0; c < std::ssize(found.unknowns); ++c) {
+    Unknown& unknown = found.unknowns[c];
+    if (c + 1 < std::ssize(found.unknowns) && found.unknowns[c + 1].head == unknown.head) {
+      unknown.rate = graph.unknown(c + 1);
+      continue;
+    }
+    const int residual = parse_equation(graph, *text++, scope);
+    unknown.rate = found.is_steady ? residual
+                                   : solved_for(graph, residual, c,
+                                                unknown.name + (unknown.head == c ? "_t" : "t"));
+  }
+  return found;
+}
 
 /// The shifted solve takes time as the cube of this, and no equation in print comes near it.
 constexpr std::size_t max_stages = 32;
@@ -157,6 +346,24 @@ class Builder {
 };
 
 }  // namespace
+
+std::string derivative_name(int order, const std::string& unknown, int axis) {
+  return order == 0 ? unknown : unknown + '_' + std::string(order, axis == 0 ? 'x' : 'y');
+}
+
+Equations read_equations(Graph& graph, const Problem& problem, Scope& scope) {
+  std::vector<std::string> texts = problem.equations;
+  if (!problem.equation_text.empty()) texts.insert(texts.begin(), problem.equation_text);
+  const int rate = rate_of_coefficients(graph, problem.equation, scope.parameters);
+  if (texts.empty() == (rate == Graph::zero)) {
+    refuse("{}",
+           texts.empty()
+               ? "every coefficient of the equation is 0; give u_x, u_xx, u_xxxx or u*u_x a value"
+               : "the equation is given both as text and by coefficients; keep one");
+  }
+  if (texts.empty()) return {{{"u", 0, rate}}};
+  return parse_field("equation", [&] { return read_texts(graph, problem, texts, scope); });
+}
 
 Combination Rate::part(Part which) const {
   if (which == Part::transport) return transport;

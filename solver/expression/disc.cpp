@@ -1,12 +1,9 @@
-#include "solver/expression/disc.hpp"
 
 #include <algorithm>
 #include <array>
 #include <numbers>
 
-#include "solver/expression/implicit.hpp"
-
-#include <numbers>
+#include "solver/expression/evaluator.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -3,15 +3,48 @@
 #include <algorithm>
 #include <utility>
 
-#include "solver/core/arithmetic.hpp"
 #include "solver/core/simd.hpp"
-#include "solver/expression/batch_functions.hpp"
-#include "solver/expression/elementary.hpp"
-#include "solver/expression/implicit.hpp"
-#include "solver/expression/wide_range.hpp"
 
 namespace convstudy::solver {
 namespace {
+
+constexpr int max_passes = 200;
+
+/// Newton's method on u - g(u), which rises through its root. A step that would leave the bracket
+/// found so far bisects it, or without one goes to g(u).
+template <Real T>
+void iterate(const Tape& definition, const T* x, const T* y, const T& t, std::span<T> u) {
+  const int count = static_cast<int>(u.size());
+  Evaluator<T> evaluator(definition, count);
+  Table<T> g(2, count);
+  std::vector<T> low(count, T(-infinity)), high(count, T(infinity));
+  std::vector<double> steps(count, infinity);
+  const T* const inputs[] = {x, y, u.data()};
+  // Convergence is quadratic, so after a step this small the error is below rounding.
+  const double small = std::pow(epsilon<T>, 0.7);
+  double size = 0;
+  const auto is_done = [&](double step) { return !(step > small * size); };
+  for (int pass = 0; pass < max_passes && !std::ranges::all_of(steps, is_done); ++pass) {
+    evaluator.evaluate(inputs, t, g);
+    for (int i = 0; i < count; ++i) {
+      if (is_done(steps[i])) continue;
+      const T defect = u[i] - g(0, i), slope = 1.0 - g(1, i);
+      (defect < 0.0 ? low : high)[i] = u[i];
+      T next = u[i] - defect / slope;
+      const bool inside = slope > 0.0 && next >= low[i] && next <= high[i];
+      const bool bracketed = std::isfinite(leading(low[i]) + leading(high[i]));
+      const bool crawls = bracketed && magnitude(next - u[i]) > steps[i] / 2;
+      if (!inside || crawls) next = bracketed ? (low[i] + high[i]) * 0.5 : g(0, i);
+      steps[i] = magnitude(next - u[i]);
+      u[i] = next;
+    }
+    size = 0;
+    for (const T& value : u) size = std::max(size, magnitude(value));
+  }
+  for (int i = 0; i < count; ++i) {
+    if (!is_done(steps[i])) u[i] = std::numeric_limits<double>::quiet_NaN();
+  }
+}
 
 /// A function's value past this could overflow in a product of five, as derivatives have them.
 constexpr double largest_safe = 1e60;
@@ -40,6 +73,81 @@ bool batch_reciprocal(const T* a, T* out, int count) {
 }
 
 }  // namespace
+
+Tape make_tape(const Graph& graph, const std::vector<int>& outputs,
+               const std::vector<int>& inputs) {
+  std::map<int, int> input_of;
+  for (const int input : inputs) input_of.emplace(input, static_cast<int>(input_of.size()));
+  const std::vector<int> needed =
+      graph.nodes_of(outputs, [&](int node) { return input_of.contains(node); });
+  const auto moved = [&](int node) {
+    return node < 0 ? -1
+                    : static_cast<int>(std::ranges::lower_bound(needed, node) - needed.begin());
+  };
+  Tape tape{{}, {}, static_cast<int>(inputs.size()), {}};
+  tape.nodes.reserve(needed.size());
+  for (const int index : needed) {
+    Node& node = tape.nodes.emplace_back(graph[index]);
+    if (const auto input = input_of.find(index); input != input_of.end()) {
+      node = {.op = Op::input, .index = input->second, .uses = node.uses};
+    }
+    node.a = moved(node.a);
+    node.b = moved(node.b);
+  }
+  for (const int output : outputs) tape.outputs.push_back(moved(output));
+  return tape;
+}
+
+Tape make_tape(Graph& graph, const std::vector<int>& outputs) {
+  const int x = graph.variable(Op::x), y = graph.variable(Op::y);
+  Tape tape = make_tape(graph, outputs, {x, y});
+  if (std::ranges::count(tape.nodes, Op::root, &Node::op) > 0) {
+    const int root = graph.variable(Op::root);
+    tape.root = std::make_shared<Tape>(
+        make_tape(graph, {graph.root_definition, graph.root_slope}, {x, y, root}));
+  }
+  return tape;
+}
+
+SplitTape split_tape(Graph& graph, const std::vector<int>& outputs,
+                     const std::vector<int>& variables) {
+  const auto place_of = [&](int node) { return std::ranges::find(variables, node); };
+  const auto is_data = [&](int node) {
+    return !graph.uses(node, uses_u) && graph[node].depth == 0;
+  };
+  SplitTape split;
+  std::vector<int> inputs, data;
+  for (const int node : graph.nodes_of(
+           outputs, [&](int part) { return is_data(part) || place_of(part) != variables.end(); })) {
+    if (place_of(node) != variables.end()) {
+      inputs.push_back(node);
+      split.variables.push_back(static_cast<int>(place_of(node) - variables.begin()));
+    } else if (is_data(node) && graph[node].op != Op::constant) {
+      data.push_back(node);
+    }
+  }
+  inputs.insert(inputs.end(), data.begin(), data.end());
+  split.data = make_tape(graph, data);
+  split.state = make_tape(graph, outputs, inputs);
+  return split;
+}
+
+bool uses(const Tape& tape, unsigned what) {
+  return std::ranges::any_of(tape.outputs,
+                             [&](int output) { return (tape.nodes[output].uses & what) != 0; });
+}
+
+template <Real T>
+void solve_implicit(const Tape& definition, const T* x, const T* y, const T& t, std::span<T> u) {
+  std::vector<double> rough_x, rough_y, rough(u.size());
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    rough_x.push_back(leading(x[i]));
+    rough_y.push_back(leading(y[i]));
+  }
+  iterate(definition, rough_x.data(), rough_y.data(), leading(t), std::span(rough));
+  std::ranges::copy(rough, u.begin());
+  if constexpr (!std::same_as<T, double>) iterate(definition, x, y, t, u);
+}
 
 template <Real T>
 Evaluator<T>::Evaluator(const Tape& tape, int expected_points)
@@ -176,9 +284,10 @@ Table<T> evaluate(const Tape& tape, const std::vector<T>& x, const T& t) {
   return evaluate_at<T>(tape, x, t);
 }
 
-#define INSTANTIATE(T)                                                    \
-  template class Evaluator<T>;                                            \
-  template Table<T> evaluate_at(const Tape&, const Points<T>&, const T&); \
+#define INSTANTIATE(T)                                                                   \
+  template void solve_implicit(const Tape&, const T*, const T*, const T&, std::span<T>); \
+  template class Evaluator<T>;                                                           \
+  template Table<T> evaluate_at(const Tape&, const Points<T>&, const T&);                \
   template Table<T> evaluate(const Tape&, const std::vector<T>&, const T&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE

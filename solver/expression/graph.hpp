@@ -133,4 +133,17 @@ class Graph {
 [[nodiscard]] std::optional<double> polynomial_degree(const Graph& graph, int expression,
                                                       unsigned in, double of_u = 1);
 
+using Weighted = std::map<int, qd_real>;
+
+/// The expression as a sum of constants times the nodes that key them.
+[[nodiscard]] Weighted terms_of(const Graph& graph, int expression);
+
+/// A constant times powers of nodes.
+struct Product {
+  qd_real factor = 1.0;
+  Weighted powers;
+};
+
+[[nodiscard]] Product factors_of(const Graph& graph, int expression);
+
 }  // namespace convstudy::solver

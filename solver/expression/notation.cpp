@@ -1,13 +1,69 @@
-#include "solver/expression/notation.hpp"
+#include "solver/expression/parser.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <optional>
 
-#include "solver/expression/functions.hpp"
-#include "solver/text/names.hpp"
+#include "solver/expression/grammar.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 namespace {
+
+template <Op op>
+int primitive(Graph& graph, int a) {
+  return graph.apply(op, a);
+}
+
+template <Op op>
+int reciprocal(Graph& graph, int a) {
+  return graph.divide(Graph::one, graph.apply(op, a));
+}
+
+int square_root(Graph& graph, int a) { return graph.power(a, graph.constant(0.5)); }
+
+/// One value if a >= b, and else the other. Nothing cancels, so a bound on the result is sharp.
+int choose(Graph& graph, int a, int b, int if_greater, int otherwise) {
+  const int is_greater = graph.apply(Op::step, graph.subtract(a, b));
+  return graph.add(graph.multiply(if_greater, is_greater),
+                   graph.multiply(otherwise, graph.subtract(Graph::one, is_greater)));
+}
+
+constexpr NamedFunction all_functions[] = {
+    {"sin", primitive<Op::sin>},
+    {"cos", primitive<Op::cos>},
+    {"tan", primitive<Op::tan>},
+    {"sec", reciprocal<Op::cos>},
+    {"asin", primitive<Op::asin>},
+    {"acos", primitive<Op::acos>},
+    {"atan", primitive<Op::atan>},
+    {"sinh", primitive<Op::sinh>},
+    {"cosh", primitive<Op::cosh>},
+    {"tanh", primitive<Op::tanh>},
+    {"sech", reciprocal<Op::cosh>},
+    {"exp", primitive<Op::exp>},
+    {"log", primitive<Op::log>},
+    {"ln", primitive<Op::log>},
+    {"log10",
+     [](Graph& g, int a) { return g.divide(g.apply(Op::log, a), g.constant(qd_real::_log10)); }},
+    {"sqrt", square_root},
+    {"abs", [](Graph& g, int a) { return g.multiply(a, g.apply(Op::sign, a)); }},
+    {"sign", primitive<Op::sign>},
+    {"step", primitive<Op::step>},
+    {"floor", primitive<Op::floor>},
+    {"csc", reciprocal<Op::sin>},
+    {"csch", reciprocal<Op::sinh>},
+    {"cot", [](Graph& g, int a) { return g.divide(g.apply(Op::cos, a), g.apply(Op::sin, a)); }},
+    {"coth", reciprocal<Op::tanh>},
+    {"erfc", primitive<Op::erfc>},
+    {"erf", [](Graph& g, int a) { return g.subtract(Graph::one, g.apply(Op::erfc, a)); }},
+    {"mod", nullptr,
+     [](Graph& g, int a, int b) {
+       return g.subtract(a, g.multiply(b, g.apply(Op::floor, g.divide(a, b))));
+     }},
+    {"min", nullptr, [](Graph& g, int a, int b) { return choose(g, a, b, b, a); }},
+    {"max", nullptr, [](Graph& g, int a, int b) { return choose(g, a, b, a, b); }},
+};
 
 struct Spelling {
   std::string_view typed, plain;
@@ -210,6 +266,21 @@ class Speller {
 
 }  // namespace
 
+std::span<const NamedFunction> functions() { return all_functions; }
+
+bool is_builtin_name(std::string_view name) {
+  return name == "pi" || name == "e" || std::ranges::count(operators, name) > 0 ||
+         std::ranges::count(all_functions, name, &NamedFunction::name) > 0;
+}
+
+bool is_free_name(std::string_view name) {
+  // Saved studies may have parameters with the names from floor on, and these hide the functions.
+  const auto* basic = std::ranges::find(all_functions, "floor", &NamedFunction::name);
+  return !name.empty() && !is_digit(name[0]) && name[0] != '_' &&
+         std::ranges::all_of(name, is_in_a_name) && name != "x" && name != "y" && name != "t" &&
+         std::ranges::count(all_functions, basic, lower_case(name), &NamedFunction::name) == 0;
+}
+
 PlainText plain_spelling(std::string_view typed,
                          const std::function<bool(std::string_view)>& is_defined) {
   return Speller(typed, is_defined).spell();
@@ -233,6 +304,68 @@ void refuse_at(std::string_view typed, std::size_t at, std::string_view cause) {
   }
   refuse("at character {}: {}\n    {}\n    {:>{}}", column + 1, cause, line, '^',
          column - first + 1);
+}
+
+Scanner::Scanner(std::string_view typed, const std::function<bool(std::string_view)>& is_defined)
+    : typed_(typed) {
+  constexpr std::size_t max_length = 10'000;
+  if (typed.size() > max_length) {
+    refuse("the expression has {} characters, and the limit is 10,000; shorten it", typed.size());
+  }
+  plain_ = plain_spelling(typed, is_defined);
+  text_ = plain_.text;
+}
+
+char Scanner::peek() {
+  while (std::isspace(static_cast<unsigned char>(character(at_))) != 0) ++at_;
+  return character(at_);
+}
+
+bool Scanner::accept(std::string_view token) {
+  peek();
+  if (!text_.substr(at_).starts_with(token)) return false;
+  at_ += token.size();
+  return true;
+}
+
+qd_real Scanner::number() {
+  const std::size_t start = at_;
+  qd_real digits = 0.0;
+  int exponent = 0;
+  for (bool fraction = false;; ++at_) {
+    const char c = character(at_);
+    if (c == '.' && !fraction) {
+      fraction = true;
+    } else if (!is_digit(c)) {
+      break;
+    } else if (digits < 1e70) {
+      digits = digits * 10.0 + double(c - '0');
+      exponent -= fraction ? 1 : 0;
+    } else {
+      exponent += fraction ? 0 : 1;
+    }
+  }
+  exponent += written_exponent();
+  if (digits == 0.0) return 0.0;
+  if (std::abs(exponent + std::log10(digits[0])) > 200) {
+    at_ = start;
+    fail("this number is outside 1e-200 to 1e200; rescale the problem");
+  }
+  if (exponent == 0) return digits;
+  const qd_real power = npwr(qd_real(10.0), std::abs(exponent));
+  return exponent < 0 ? digits / power : digits * power;
+}
+
+int Scanner::written_exponent() {
+  if (character(at_) != 'e' && character(at_) != 'E') return 0;
+  const char sign = character(at_ + 1);
+  const std::size_t first = at_ + (sign == '+' || sign == '-' ? 2 : 1);
+  if (!is_digit(character(first))) return 0;
+  int exponent = 0;
+  for (at_ = first; is_digit(character(at_)); ++at_) {
+    exponent = std::min(10 * exponent + (text_[at_] - '0'), 100'000);
+  }
+  return sign == '-' ? -exponent : exponent;
 }
 
 }  // namespace convstudy::solver

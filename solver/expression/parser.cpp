@@ -2,8 +2,12 @@
 
 #include "solver/expression/grammar.hpp"
 
-namespace convstudy::solver {
-namespace grammar {
+namespace convstudy::solver::grammar {
+namespace {
+
+constexpr int max_depth = 200;
+
+}  // namespace
 
 int Parser::expression() {
   const int root = sum();
@@ -209,8 +213,9 @@ int Parser::between_bars() {
   return find_named(functions(), "function", "abs").of_one(graph_, inner);
 }
 
-}  // namespace grammar
+}  // namespace convstudy::solver::grammar
 
+namespace convstudy::solver {
 namespace {
 
 using grammar::Parser;

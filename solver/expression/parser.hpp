@@ -1,14 +1,67 @@
+// Mathematics as text: its functions, its pasted spellings, its parser and its printed form.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "solver/expression/graph.hpp"
 
 namespace convstudy::solver {
+
+// Mathematics as it is pasted from LaTeX or from a PDF, turned into the parser's plain spelling.
+
+/// Stands for the curly d of a partial derivative.
+inline constexpr char partial_sign = '\x01';
+
+struct PlainText {
+  std::string text;
+  std::vector<std::size_t> origins;  ///< Of each byte, and then of the end, in what was typed.
+};
+
+/// `is_defined` tells the user's own names, which stay as they are. A Greek letter becomes
+/// whichever of its two spellings is one of them, or else its Latin name.
+[[nodiscard]] PlainText plain_spelling(
+    std::string_view typed, const std::function<bool(std::string_view)>& is_defined = {});
+
+/// Part of a character beyond ASCII.
+inline bool is_wide(char c) { return static_cast<unsigned char>(c) >= 0x80; }
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_latin(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+inline bool is_in_a_name(char c) { return is_latin(c) || is_digit(c) || c == '_' || is_wide(c); }
+
+/// Refuses with a caret under the byte `at` of what was typed.
+[[noreturn]] void refuse_at(std::string_view typed, std::size_t at, std::string_view cause);
+
+struct NamedFunction {
+  std::string_view name;
+  int (*of_one)(Graph&, int argument);
+  int (*of_two)(Graph&, int first, int second) = nullptr;
+};
+
+[[nodiscard]] std::span<const NamedFunction> functions();
+
+/// Whether a user may define this name: it is one word, and not a coordinate or a basic function.
+[[nodiscard]] bool is_free_name(std::string_view name);
+
+/// Whether it is a constant, a function or an operator of ours.
+[[nodiscard]] bool is_builtin_name(std::string_view name);
+
+inline constexpr std::string_view operators[] = {"laplace", "div", "grad", "dot", "frac"};
+
+/// An expression as text, with its constants rounded for reading. `names` stand for their nodes.
+[[nodiscard]] std::string print(const Graph& graph, int expression,
+                                const std::map<int, std::string>& names = {});
+
+[[nodiscard]] const char* function_name(Op function);
+
+/// Appends " + 2*term" or " - term" to a sum, or starts it. An empty term stands for 1.
+void append_term(std::string& sum, double factor, const std::string& term);
 
 using Parameters = std::map<std::string, qd_real, std::less<>>;
 

@@ -2,6 +2,13 @@
 #include "solver/expression/grammar.hpp"
 
 namespace convstudy::solver::grammar {
+namespace {
+
+constexpr const char* mixed_derivative =
+    "mixed derivatives in time and space are not built; only an unknown itself can be "
+    "differentiated in t";
+
+}  // namespace
 
 /// The letters of a subscript such as _xx or _{xy}.
 std::string Parser::subscript() {

@@ -1,9 +1,9 @@
-#include "solver/expression/printer.hpp"
+#include "solver/expression/parser.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "solver/expression/terms.hpp"
+#include "solver/expression/graph.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -1,4 +1,4 @@
-#include "solver/fourier/analysis.hpp"
+#include "solver/fourier/symbol.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -6,7 +6,6 @@
 
 #include "solver/core/dense.hpp"
 #include "solver/expression/evaluator.hpp"
-#include "solver/fourier/transform.hpp"
 
 namespace convstudy::solver {
 namespace {

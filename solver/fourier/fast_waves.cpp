@@ -1,13 +1,149 @@
-#include "solver/fourier/fast_waves.hpp"
-
 #include <random>
 
-#include "solver/plain/stop.hpp"
+#include "solver/core/dense.hpp"
+#include "solver/core/simd.hpp"
+#include "solver/fourier/integrators.hpp"
+#include "solver/fourier/symbol.hpp"
+#include "solver/plain/process.hpp"
 
 namespace convstudy::solver {
 namespace {
 
 using Amplitudes = BlochBasis::Amplitudes;
+
+/// In radians of a step. A slower wave is followed to 1e-7, and hardly shows in the step's start.
+constexpr double least_phase_to_split = 5;
+/// A faster one is lost. The loss of a slower one falls faster than this power of its phase.
+constexpr double least_phase_to_lose = 12, power_of_the_loss = 8;
+/// Handing over gains about two digits, since L is not quite the scheme's Jacobian.
+constexpr int most_handovers = 5;
+/// Rounding alone gives waves of so many units, times the root of their number.
+constexpr double units_of_rounded_waves = 10;
+
+template <Real T>
+class SplitIntegrator final : public Integrator<T> {
+ public:
+  SplitIntegrator(std::unique_ptr<RadauIntegrator<T>> implicit, FastWaves fast, Field<T> initial,
+                  SplitLimits limits)
+      : implicit_(std::move(implicit)),
+        fast_(std::move(fast)),
+        slow_(std::move(initial)),
+        limits_(limits) {}
+
+  Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override {
+    const T dt = (to - from) / static_cast<double>(steps);
+    for (std::int64_t done = 0; done < steps; ++done) {
+      const T time = from + static_cast<double>(done) * dt;
+      const Outcome outcome = step(time, dt, leading(to - time));
+      if (outcome != Outcome::ok) return outcome;
+    }
+    u = slow_;
+    if (!fast_.amplitudes().empty()) {
+      add_multiple(u, T(1), convert<T>(fast_.basis().synthesise(fast_.amplitudes())));
+    }
+    return Outcome::ok;
+  }
+
+  [[nodiscard]] double noise() const override { return std::max(implicit_->noise(), noise_); }
+  [[nodiscard]] double neglected() const override { return neglected_; }
+
+ private:
+  struct Found {
+    FastWaves::Amplitudes waves;
+    double loss;  ///< What the step has taken from them.
+  };
+
+  /// For a wave with the eigenvalue z / dt, the polynomial through the stages alone misses the
+  /// step's start by that wave over the product of (1 - shift / z).
+  [[nodiscard]] Found waves_in_last_step(double dt, double time_left) {
+    const std::vector<Complex<double>>& shifts = radau_diagonalisation(implicit_->stages()).shifts;
+    FastWaves::Amplitudes waves = fast_.basis().analyse(implicit_->jump_at_start()), lost = waves;
+    for (std::size_t i = 0; i < waves.size(); ++i) {
+      const Complex<double> z = fast_.basis().eigenvalues()[i].scaled(dt);
+      const double phase = magnitude(z);
+      if (phase < std::max(least_phase_to_split, limits_.slow_rate * dt)) {
+        lost[i] = waves[i] = {};
+        continue;
+      }
+      for (const Complex<double>& shift : shifts) {
+        waves[i] *= (z - shift) * (z - shift.conjugate()) / (z * z);
+      }
+      lost[i] = waves[i].scaled(phase < least_phase_to_lose
+                                    ? std::pow(phase / least_phase_to_lose, power_of_the_loss)
+                                    : 1);
+    }
+    return {std::move(waves), fast_.size_after(lost, time_left)};
+  }
+
+  [[nodiscard]] Outcome step(const T& from, const T& dt, double time_left) {
+    Field<T> start = slow_;
+    double last_loss = std::numeric_limits<double>::infinity();
+    for (int handovers = 0;; ++handovers) {
+      const Outcome outcome = implicit_->advance(slow_, from, from + dt, 1);
+      if (outcome != Outcome::ok) return outcome;
+      const auto [waves, loss] = waves_in_last_step(leading(dt), time_left);
+      // The initial data's stiff waves do not last, but feed those that do.
+      const bool is_first = from == 0.0 && handovers == 0;
+      if (!is_first &&
+          (loss <= negligible() || loss > last_loss / 2 || handovers == most_handovers)) {
+        neglect(loss);
+        break;
+      }
+      if (!is_first) last_loss = loss;
+      fast_.add(waves);
+      slow_ = start = start - convert<T>(fast_.basis().synthesise(waves));
+    }
+    const bool has_carried =
+        fast_.amplitudes().empty() ||
+        carry_waves(convert<double>(start), leading(from), leading(dt), time_left);
+    return has_carried ? Outcome::ok : Outcome::failed;
+  }
+
+  /// Through the last implicit step.
+  [[nodiscard]] bool carry_waves(const Field<double>& start, double from, double dt,
+                                 double time_left) {
+    const FastWaves::Background slow = [&](double time) {
+      return implicit_->within_last_step(start, (time - from) / dt);
+    };
+    const auto lasting = [&] { return fast_.size_after(fast_.amplitudes(), time_left); };
+    const double steps = lasting() > negligible() ? fast_.steps_needed(slow, from, time_left) : 0;
+    if (!(steps <= limits_.most_steps)) return false;
+    fast_.advance(slow, from, from + dt, static_cast<int>(steps * dt) + 1);
+    time_left -= dt;
+    if (lasting() <= negligible()) {
+      neglect(lasting());
+      fast_.drop();
+    }
+    return true;
+  }
+
+  [[nodiscard]] double rounding() const {
+    return units_of_rounded_waves * epsilon<T> * largest_magnitude(slow_) * std::sqrt(slow_.size());
+  }
+
+  [[nodiscard]] double negligible() const { return std::max(limits_.tolerance, rounding()); }
+
+  void neglect(double size) {
+    neglected_ += size;
+    if (size <= rounding()) noise_ += size;
+  }
+
+  std::unique_ptr<RadauIntegrator<T>> implicit_;
+  FastWaves fast_;
+  Field<T> slow_;
+  SplitLimits limits_;
+  double neglected_ = 0, noise_ = 0;
+};
+
+/// out = the sum of x_i times row i
+CONVSTUDY_IN_KERNEL void combine_rows(const ComplexMatrix<double>& rows, const Complex<double>* x,
+                                      Complex<double>* out) {
+  std::fill_n(out, rows.columns(), Complex<double>());
+  for (int i = 0; i < rows.rows(); ++i) {
+    for_each_independent(rows.columns(),
+                         [out, row = rows.row(i), z = x[i]](int j) { out[j] += row[j] * z; });
+  }
+}
 
 /// Fainter waves are scaled up to this share of the slow solution. Their difference quotient then
 /// loses 1e-11 to rounding, and 1e-10 to cubic terms.
@@ -40,6 +176,67 @@ Complex<double> inner_product(const Amplitudes& x, const Amplitudes& y) {
 }
 
 }  // namespace
+
+BlochBasis::BlochBasis(const UniformScheme& scheme)
+    : cells_(scheme.cells),
+      modes_(scheme.unknowns() * (scheme.k + 1)),
+      roots_(unit_roots<double>(cells_)),
+      spectrum_(cells_, modes_) {
+  Symbols<double> symbols(scheme);
+  for (int wave = 0; 2 * wave <= cells_; ++wave) {
+    throw_if_stopped();
+    const Eigensystem system = eigensystem(symbols.of({wave}));
+    eigenvalues_.insert(eigenvalues_.end(), system.values.begin(), system.values.end());
+    vectors_.push_back(transpose(system.vectors));
+    // A wave stands for its conjugate too.
+    const double share = (2 * wave % cells_ == 0 ? 1.0 : 2.0) / cells_;
+    for (Complex<double>& z : inverses_.emplace_back(transpose(inverse(system.vectors)))) {
+      z = z.scaled(share);
+    }
+  }
+}
+
+BlochBasis::Amplitudes BlochBasis::analyse(const Field<double>& field) {
+  Amplitudes amplitudes(eigenvalues_.size());
+  for (int j = 0; j < cells_; ++j) {
+    for (int m = 0; m < modes_; ++m) spectrum_(j, m) = {field(m, j), 0};
+  }
+  vectorised([&] {
+    fourier_transform(spectrum_.row(0), modes_, roots_, false, scratch_);
+    Complex<double>* out = amplitudes.data();
+    for (int wave = 0; 2 * wave <= cells_; ++wave, out += modes_) {
+      combine_rows(inverses_[wave], spectrum_.row(wave), out);
+    }
+  });
+  return amplitudes;
+}
+
+Field<double> BlochBasis::synthesise(const Amplitudes& amplitudes) {
+  std::ranges::fill(spectrum_, Complex<double>());
+  vectorised([&] {
+    const Complex<double>* in = amplitudes.data();
+    for (int wave = 0; 2 * wave <= cells_; ++wave, in += modes_) {
+      combine_rows(vectors_[wave], in, spectrum_.row(wave));
+    }
+    fourier_transform(spectrum_.row(0), modes_, roots_, true, scratch_);
+  });
+  Field<double> field(modes_, cells_);
+  for (int j = 0; j < cells_; ++j) {
+    for (int m = 0; m < modes_; ++m) field(m, j) = spectrum_(j, m).re;
+  }
+  return field;
+}
+
+void BlochBasis::make_real(Amplitudes& amplitudes) {
+  for (const int wave : {0, cells_ / 2}) {
+    if (2 * wave % cells_ != 0) continue;
+    Complex<double>*own = &amplitudes[static_cast<std::size_t>(wave) * modes_],
+    *modes = spectrum_.row(0);
+    combine_rows(vectors_[wave], own, modes);
+    for (int m = 0; m < modes_; ++m) modes[m] = {modes[m].re * cells_, 0};
+    combine_rows(inverses_[wave], modes, own);
+  }
+}
 
 FastWaves::FastWaves(const UniformScheme& frozen, std::unique_ptr<System<double>> pair,
                      double fineness)
@@ -158,5 +355,22 @@ void FastWaves::advance(const Background& slow, double from, double to, int step
   set_step((to - from) / steps);
   for (int done = 0; done < steps; ++done) step(slow, from + done * dt_);
 }
+
+template <Real T>
+std::unique_ptr<Integrator<T>> split_integrator(std::unique_ptr<RadauIntegrator<T>> implicit,
+                                                const UniformScheme& frozen,
+                                                std::unique_ptr<System<double>> pair,
+                                                const Field<T>& initial,
+                                                const SplitLimits& limits) {
+  return std::make_unique<SplitIntegrator<T>>(
+      std::move(implicit), FastWaves(frozen, std::move(pair), limits.fineness), initial, limits);
+}
+
+#define INSTANTIATE(T)                                                                            \
+  template std::unique_ptr<Integrator<T>> split_integrator(                                       \
+      std::unique_ptr<RadauIntegrator<T>>, const UniformScheme&, std::unique_ptr<System<double>>, \
+      const Field<T>&, const SplitLimits&);
+CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
+#undef INSTANTIATE
 
 }  // namespace convstudy::solver

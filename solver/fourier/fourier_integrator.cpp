@@ -1,12 +1,10 @@
-#include "solver/fourier/fourier_integrator.hpp"
-
 #include <algorithm>
 
 #include "solver/core/dense.hpp"
 #include "solver/core/simd.hpp"
-#include "solver/fourier/analysis.hpp"
-#include "solver/fourier/transform.hpp"
-#include "solver/plain/stop.hpp"
+#include "solver/fourier/integrators.hpp"
+#include "solver/fourier/symbol.hpp"
+#include "solver/plain/process.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -33,126 +31,142 @@ ComplexMatrix<T> exponential(ComplexMatrix<T> matrix, const T& t, int extra_squa
   return sum;
 }
 
-}  // namespace
-
 template <Real T>
-FourierIntegrator<T>::FourierIntegrator(const UniformScheme& scheme, const Field<T>& initial,
-                                        int extra_squarings, double bound)
-    : extra_squarings_(extra_squarings),
-      bound_(bound),
-      cells_in_x_(scheme.cells),
-      cells_in_y_(scheme.cells_in_y()),
-      modes_in_y_(scheme.modes_in_y()),
-      modes_(initial.rows() * modes_in_y_),
-      roots_(unit_roots<T>(scheme.cells)) {
-  ComplexMatrix<T> spectrum(cells_in_x_ * cells_in_y_, modes_);
-  for (int cell = 0; cell < spectrum.rows(); ++cell) {
-    for (int m = 0; m < modes_; ++m) spectrum(cell, m).re = initial.row(0)[place(cell, m)];
+class FourierIntegrator final : public Integrator<T> {
+ public:
+  FourierIntegrator(const UniformScheme& scheme, const Field<T>& initial, int extra_squarings,
+                    double bound)
+      : extra_squarings_(extra_squarings),
+        bound_(bound),
+        cells_in_x_(scheme.cells),
+        cells_in_y_(scheme.cells_in_y()),
+        modes_in_y_(scheme.modes_in_y()),
+        modes_(initial.rows() * modes_in_y_),
+        roots_(unit_roots<T>(scheme.cells)) {
+    ComplexMatrix<T> spectrum(cells_in_x_ * cells_in_y_, modes_);
+    for (int cell = 0; cell < spectrum.rows(); ++cell) {
+      for (int m = 0; m < modes_; ++m) spectrum(cell, m).re = initial.row(0)[place(cell, m)];
+    }
+    transform(spectrum, false);
+    // A wave that holds only rounding is left out, unless it grows. A rectangle has too many to ask
+    // each.
+    const bool some_grow = !scheme.height || own_growth(scheme) > 0 ||
+                           examine(scheme, waves_to_examine(scheme.cells / 2, 1)).excess_growth > 0;
+    const double rounding = epsilon<T> * largest_magnitude(initial) * spectrum.rows();
+    Symbols<W> symbols(scheme);
+    Symbols<double> rounded(scheme);
+    for (int cell = 0; cell < spectrum.rows(); ++cell) {
+      const Wave wave{cell / cells_in_y_, cell % cells_in_y_};
+      const int conjugate =
+          (cells_in_x_ - wave.x) % cells_in_x_ * cells_in_y_ + (cells_in_y_ - wave.y) % cells_in_y_;
+      const auto is_faint = [&](const Complex<T>& z) {
+        return magnitude(z.re) + magnitude(z.im) < rounding;
+      };
+      if (conjugate < cell || (std::all_of(spectrum.row(cell), spectrum.row(cell + 1), is_faint) &&
+                               !(some_grow && can_grow(rounded.of(wave))))) {
+        continue;
+      }
+      throw_if_stopped();
+      ComplexMatrix<W> amplitudes(modes_, 1);
+      const W scale = W(conjugate == cell ? 1.0 : 2.0) / double(spectrum.rows());
+      for (int m = 0; m < modes_; ++m) {
+        amplitudes(m, 0) =
+            Complex<W>(W(spectrum(cell, m).re), W(spectrum(cell, m).im)).scaled(scale);
+      }
+      components_.push_back({wave, symbols.of(wave), std::move(amplitudes), {}});
+    }
   }
-  transform(spectrum, false);
-  // A wave that holds only rounding is left out, unless it grows. A rectangle has too many to ask
-  // each.
-  const bool some_grow = !scheme.height || own_growth(scheme) > 0 ||
-                         examine(scheme, waves_to_examine(scheme.cells / 2, 1)).excess_growth > 0;
-  const double rounding = epsilon<T> * largest_magnitude(initial) * spectrum.rows();
-  Symbols<W> symbols(scheme);
-  Symbols<double> rounded(scheme);
-  for (int cell = 0; cell < spectrum.rows(); ++cell) {
-    const Wave wave{cell / cells_in_y_, cell % cells_in_y_};
-    const int conjugate =
-        (cells_in_x_ - wave.x) % cells_in_x_ * cells_in_y_ + (cells_in_y_ - wave.y) % cells_in_y_;
-    const auto is_faint = [&](const Complex<T>& z) {
-      return magnitude(z.re) + magnitude(z.im) < rounding;
+
+  Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t /*steps*/) override {
+    const W interval = W(to) - W(from);
+    for (Component& wave : components_) {
+      throw_if_stopped();
+      if (interval != interval_) {
+        wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
+      }
+      wave.amplitudes = product(wave.propagator, wave.amplitudes);
+    }
+    interval_ = interval;
+    synthesise(u);
+    return largest_magnitude(u) <= bound_ ? Outcome::ok : Outcome::blew_up;
+  }
+
+ private:
+  using W = Wider<T>;
+
+  struct Component {
+    Wave wave;
+    ComplexMatrix<W> symbol, amplitudes, propagator;
+  };
+
+  /// Where a mode of a cell stands in a field.
+  [[nodiscard]] int place(int cell, int mode) const {
+    const int in_x = mode / modes_in_y_ * cells_in_x_ + cell / cells_in_y_;
+    return (in_x * modes_in_y_ + mode % modes_in_y_) * cells_in_y_ + cell % cells_in_y_;
+  }
+
+  /// Along both axes, for values by (cell, mode).
+  void transform(ComplexMatrix<T>& values, bool back) const {
+    AlignedVector<Complex<T>> scratch;
+    const auto along = [&](Complex<T>* first, int batch) {
+      if constexpr (std::same_as<T, qd_real>) {
+        fourier_transform(first, batch, roots_, back, scratch);
+      } else {
+        vectorised([&] { fourier_transform(first, batch, roots_, back, scratch); });
+      }
     };
-    if (conjugate < cell || (std::all_of(spectrum.row(cell), spectrum.row(cell + 1), is_faint) &&
-                             !(some_grow && can_grow(rounded.of(wave))))) {
-      continue;
+    along(values.row(0), cells_in_y_ * modes_);
+    for (int i = 0; i < cells_in_x_ && cells_in_y_ > 1; ++i) {
+      along(values.row(i * cells_in_y_), modes_);
     }
-    throw_if_stopped();
-    ComplexMatrix<W> amplitudes(modes_, 1);
-    const W scale = W(conjugate == cell ? 1.0 : 2.0) / double(spectrum.rows());
-    for (int m = 0; m < modes_; ++m) {
-      amplitudes(m, 0) = Complex<W>(W(spectrum(cell, m).re), W(spectrum(cell, m).im)).scaled(scale);
-    }
-    components_.push_back({wave, symbols.of(wave), std::move(amplitudes), {}});
   }
-}
 
-template <Real T>
-int FourierIntegrator<T>::place(int cell, int mode) const {
-  const int in_x = mode / modes_in_y_ * cells_in_x_ + cell / cells_in_y_;
-  return (in_x * modes_in_y_ + mode % modes_in_y_) * cells_in_y_ + cell % cells_in_y_;
-}
-
-template <Real T>
-void FourierIntegrator<T>::transform(ComplexMatrix<T>& values, bool back) const {
-  AlignedVector<Complex<T>> scratch;
-  const auto along = [&](Complex<T>* first, int batch) {
-    if constexpr (std::same_as<T, qd_real>) {
-      fourier_transform(first, batch, roots_, back, scratch);
-    } else {
-      vectorised([&] { fourier_transform(first, batch, roots_, back, scratch); });
+  /// u is the real part of the sum of the components.
+  void synthesise(Field<T>& u) const {
+    constexpr std::size_t most_by_themselves = 8;
+    const auto amplitude = [](const Component& part, int m) {
+      return Complex<T>(convert<T>(part.amplitudes(m, 0).re), convert<T>(part.amplitudes(m, 0).im));
+    };
+    const int cells = cells_in_x_ * cells_in_y_;
+    if (components_.size() > most_by_themselves) {
+      ComplexMatrix<T> values(cells, modes_);
+      for (const Component& part : components_) {
+        for (int m = 0; m < modes_; ++m) {
+          values(part.wave.x * cells_in_y_ + part.wave.y, m) = amplitude(part, m);
+        }
+      }
+      transform(values, true);
+      for (int i = 0; i < values.size(); ++i) {
+        u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
+      }
+      return;
     }
-  };
-  along(values.row(0), cells_in_y_ * modes_);
-  for (int i = 0; i < cells_in_x_ && cells_in_y_ > 1; ++i) {
-    along(values.row(i * cells_in_y_), modes_);
-  }
-}
-
-/// u is the real part of the sum of the components.
-template <Real T>
-void FourierIntegrator<T>::synthesise(Field<T>& u) const {
-  constexpr std::size_t most_by_themselves = 8;
-  const auto amplitude = [](const Component& part, int m) {
-    return Complex<T>(convert<T>(part.amplitudes(m, 0).re), convert<T>(part.amplitudes(m, 0).im));
-  };
-  const int cells = cells_in_x_ * cells_in_y_;
-  if (components_.size() > most_by_themselves) {
-    ComplexMatrix<T> values(cells, modes_);
+    std::ranges::fill(u, T(0));
+    std::vector<T> by_phase(cells_in_x_);
     for (const Component& part : components_) {
       for (int m = 0; m < modes_; ++m) {
-        values(part.wave.x * cells_in_y_ + part.wave.y, m) = amplitude(part, m);
-      }
-    }
-    transform(values, true);
-    for (int i = 0; i < values.size(); ++i) {
-      u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
-    }
-    return;
-  }
-  std::ranges::fill(u, T(0));
-  std::vector<T> by_phase(cells_in_x_);
-  for (const Component& part : components_) {
-    for (int m = 0; m < modes_; ++m) {
-      for (int phase = 0; phase < cells_in_x_; ++phase) {
-        by_phase[phase] = (amplitude(part, m) * roots_[phase]).re;
-      }
-      for (std::int64_t i = 0; i < cells_in_x_; ++i) {
-        T* line = u.row(0) + place(static_cast<int>(i) * cells_in_y_, m);
-        for (std::int64_t j = 0; j < cells_in_y_; ++j) {
-          line[j] += by_phase[(i * part.wave.x + j * part.wave.y) % cells_in_x_];
+        for (int phase = 0; phase < cells_in_x_; ++phase) {
+          by_phase[phase] = (amplitude(part, m) * roots_[phase]).re;
+        }
+        for (std::int64_t i = 0; i < cells_in_x_; ++i) {
+          T* line = u.row(0) + place(static_cast<int>(i) * cells_in_y_, m);
+          for (std::int64_t j = 0; j < cells_in_y_; ++j) {
+            line[j] += by_phase[(i * part.wave.x + j * part.wave.y) % cells_in_x_];
+          }
         }
       }
     }
   }
-}
 
-template <Real T>
-Outcome FourierIntegrator<T>::advance(Field<T>& u, const T& from, const T& to,
-                                      std::int64_t /*steps*/) {
-  const W interval = W(to) - W(from);
-  for (Component& wave : components_) {
-    throw_if_stopped();
-    if (interval != interval_) {
-      wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
-    }
-    wave.amplitudes = product(wave.propagator, wave.amplitudes);
-  }
-  interval_ = interval;
-  synthesise(u);
-  return largest_magnitude(u) <= bound_ ? Outcome::ok : Outcome::blew_up;
-}
+  int extra_squarings_;
+  double bound_;
+  int cells_in_x_, cells_in_y_, modes_in_y_, modes_;
+  std::vector<Complex<T>> roots_;
+  std::vector<Component> components_;  ///< One of each conjugate pair, and then twice as large.
+  W interval_ = 0;                     ///< Of the propagators.
+};
+
+}  // namespace
 
 template <Real T>
 std::unique_ptr<Integrator<T>> fourier_integrator(const UniformScheme& scheme,

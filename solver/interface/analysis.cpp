@@ -1,17 +1,14 @@
 #include "solver/interface/analysis.hpp"
 
-#include "solver/equation/well_posed.hpp"
-#include "solver/equation/writing.hpp"
-#include "solver/fourier/analysis.hpp"
+#include "solver/equation/model.hpp"
+#include "solver/equation/scheme.hpp"
+#include "solver/fourier/symbol.hpp"
+#include "solver/inspect/data.hpp"
+#include "solver/inspect/validate.hpp"
 #include "solver/measure/norms.hpp"
-#include "solver/plain/constants.hpp"
-#include "solver/run/jumps.hpp"
+#include "solver/plain/description.hpp"
+#include "solver/plain/names.hpp"
 #include "solver/run/plan.hpp"
-#include "solver/run/sharpness.hpp"
-#include "solver/run/stability.hpp"
-#include "solver/run/usage.hpp"
-#include "solver/run/validate.hpp"
-#include "solver/text/names.hpp"
 
 namespace convstudy::solver {
 

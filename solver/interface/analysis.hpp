@@ -3,12 +3,11 @@
 
 #include <complex>
 #include <convstudy/solver.hpp>
+#include <map>
 #include <memory>
+#include <mutex>
 
-#include "solver/plain/catalogue.hpp"
 #include "solver/plain/description.hpp"
-#include "solver/plain/waves.hpp"
-#include "solver/plain/written_stage.hpp"
 
 namespace convstudy::solver {
 
@@ -84,6 +83,33 @@ class Analysis {
  private:
   std::shared_ptr<const Model> model_;
   Description description_;
+};
+
+// Computed solutions that stand in for the exact one, shared by the runs of one problem.
+
+struct KnownSizes;
+class Model;
+class Reference;
+
+/// All of its runs must have one method, but for the time steps and the measuring.
+class References {
+ public:
+  explicit References(Problem problem);
+
+  /// Like `convstudy::solve`, and with the same result whatever has been solved before.
+  /// Safe in several threads.
+  [[nodiscard]] Solution solve(const Run& run);
+
+ private:
+  /// Each run works on a copy of it.
+  const Model& first_model(double final_time);
+  Reference& reference_for(const Run& run, const std::vector<int>& variables);
+
+  Problem problem_;
+  std::shared_ptr<KnownSizes> sizes_;
+  std::mutex mutex_;
+  std::map<double, std::shared_ptr<const Model>> models_;
+  std::map<std::vector<double>, std::shared_ptr<Reference>> known_;
 };
 
 }  // namespace convstudy::solver

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "solver/expression/evaluator.hpp"
-#include "solver/manufactured/code.hpp"
-#include "solver/text/names.hpp"
+#include "solver/manufactured/manufacture.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -1,12 +1,114 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
+#include "solver/core/legendre.hpp"
+#include "solver/core/mesh.hpp"
+#include "solver/core/table.hpp"
 #include "solver/equation/scheme.hpp"
-#include "solver/ldg/cubature.hpp"
+#include "solver/expression/evaluator.hpp"
 #include "solver/ldg/space.hpp"
 
 namespace convstudy::solver {
+
+/// Gauss quadrature on the pieces into which cuts divide the cells, between the modes 0..k of
+/// interleaved fields and their values, which are stored by (point, piece, copy).
+template <Real T>
+class Quadrature {
+ public:
+  /// `cuts` ascend, and each lies inside a cell. An `own` rule replaces that of Gauss.
+  Quadrature(const Mesh<T>& mesh, int k, int num_points, const std::vector<T>& cuts = {},
+             int copies = 1, const std::optional<PointRule>& own = {});
+
+  [[nodiscard]] const Mesh<T>& pieces() const { return pieces_; }
+  /// The rule's points in [-1, 1].
+  [[nodiscard]] const std::vector<T>& reference() const { return reference_; }
+  [[nodiscard]] int size() const { return num_points_ * pieces_.cells() * copies_; }
+
+  void evaluate(const T* modes, T* values);
+  /// The L2 projection.
+  void project(const T* values, T* modes);
+  /// The same for a given function, whose rounding matters: the rounded weights would leak a
+  /// constant into every mode, so a central value is set aside.
+  void project_precisely(const T* values, T* modes);
+
+ private:
+  void cut(const Mesh<T>& mesh, const std::vector<T>& cuts);
+
+  int num_points_, copies_;
+  std::ptrdiff_t columns_;  ///< Of a field.
+  std::vector<T> reference_;
+  Mesh<T> pieces_;
+  std::vector<int> cell_of_;  ///< For each piece; empty if no cell is cut.
+  /// L_m, and its weight in the projection, by (m, point); or with cuts by (m, point and piece).
+  Table<T> basis_, weights_;
+  std::vector<Addend<T>> addends_;
+  AlignedVector<T> offsets_;
+};
+
+/// The same reference points in each cell of a mesh; or without any, its nodes.
+template <Real T>
+struct Line {
+  Line(const Mesh<T>& of, std::vector<T> points = {}) : mesh(of), reference(std::move(points)) {}
+
+  const Mesh<T>& mesh;
+  std::vector<T> reference;
+
+  [[nodiscard]] std::vector<T> coordinates() const {
+    return reference.empty() ? mesh.nodes : mesh.map_points(reference);
+  }
+};
+
+/// One line for each axis.
+template <Real T>
+using Grid = std::vector<Line<T>>;
+
+/// Quadrature along each axis of the domain in turn. Values are stored as modes are, with a rule's
+/// points in place of the modes and its pieces in place of the cells.
+template <Real T>
+class Cubature {
+ public:
+  /// Without points, the axis keeps values at its N + 1 nodes, as traces do.
+  struct Axis {
+    const Mesh<T>& mesh;
+    int points = 0;
+    std::vector<T> cuts{};
+    std::optional<PointRule> own{};
+  };
+
+  /// @throws std::invalid_argument if the points are too many to count.
+  Cubature(const std::vector<Axis>& axes, int k, int copies = 1);
+
+  /// Only for an axis with points.
+  [[nodiscard]] Quadrature<T>& along(int axis) { return rules_[axis].value(); }  // NOLINT
+  /// Those of y are empty on an interval.
+  [[nodiscard]] const std::vector<T>& coordinates(int axis) const { return coordinates_[axis]; }
+  [[nodiscard]] Points<T> points() const { return grid_of(coordinates_[0], coordinates_[1]); }
+  /// Valid as long as this is.
+  [[nodiscard]] Grid<T> grid() const;
+  /// Of the projection.
+  [[nodiscard]] int rows() const { return rules_[0] ? k_ + 1 : 1; }
+  [[nodiscard]] int size() const { return values_[0] * values_[1]; }
+  [[nodiscard]] int num_modes() const { return modes_[0] * modes_[1]; }
+
+  void evaluate(const T* modes, T* values);
+  void project(const T* values, T* modes) { reduce(&Quadrature<T>::project, values, modes); }
+  void project_precisely(const T* values, T* modes) {
+    reduce(&Quadrature<T>::project_precisely, values, modes);
+  }
+
+ private:
+  void reduce(void (Quadrature<T>::*projection)(const T*, T*), const T* values, T* modes);
+
+  int k_;
+  std::vector<const Mesh<T>*> meshes_;
+  std::array<std::optional<Quadrature<T>>, 2> rules_;
+  std::array<std::vector<T>, 2> coordinates_;
+  /// How many entries each axis has. The copies count with y.
+  std::array<int, 2> modes_{1, 1}, values_{1, 1};
+  AlignedVector<T> between_;  ///< Modes along x, and values along y.
+};
 
 /// The edges of stretches of the domain on each of which a function hides nothing from a Gauss
 /// rule, from one end to the other. Without any, the cells serve.
@@ -102,5 +204,33 @@ struct Discretisation {
   /// The nodes before any attempt shakes them, so that all attempts cut alike.
   std::array<std::vector<double>, 2> nodes_;
 };
+
+// Functions and fields over all axes, by the operations of an interval along each line.
+
+/// Expressions at each point of a grid, by (expression, point).
+template <Real T>
+[[nodiscard]] Table<T> on_grid(const Model& model, const std::vector<int>& expressions,
+                               const Grid<T>& grid, const T& time);
+
+/// Maps a field of an interval to another, which may have other modes and cells.
+template <Real T>
+using LineMap = std::function<Field<T>(const Field<T>&, int axis)>;
+
+/// Applies it along each axis in turn, to a field with as many modes and `cells` in each.
+template <Real T>
+[[nodiscard]] Field<T> along_axes(const Field<T>& v, int axes, int cells, const LineMap<T>& map);
+
+/// The L2 projection of values at the points of a rule.
+template <Real T>
+[[nodiscard]] Field<T> projected(Cubature<T>& rule, const T* values);
+
+/// A function at the nodes of the axes whose bits are set, and projected along any other.
+template <Real T>
+using AtNodes = std::function<Field<T>(unsigned axes)>;
+
+/// The Gauss-Radau projection along each axis, with this variable's weight, from the L2 projection.
+template <Real T>
+[[nodiscard]] Field<T> radau_projection(const Discretisation<T>& on, int variable,
+                                        const Field<T>& l2, const AtNodes<T>& at_nodes);
 
 }  // namespace convstudy::solver

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
+
 #include "solver/core/legendre.hpp"
 #include "solver/core/mesh.hpp"
 #include "solver/core/table.hpp"
-#include "solver/equation/weights.hpp"
+#include "solver/equation/flux.hpp"
 
 namespace convstudy::solver {
 
@@ -51,20 +53,6 @@ T value_in_cell(const Field<T>& v, int cell, const Table<T>& basis, int point) {
   return sum;
 }
 
-/// The values of a field on the cells or on their halves, by (reference point, cell).
-template <Real T>
-Table<T> values_in_cells(const Field<T>& v, int cells, const std::vector<T>& points) {
-  const int parts = v.columns() / cells;
-  Table<T> values(static_cast<int>(points.size()), cells);
-  for (int i = 0; i < values.rows(); ++i) {
-    const int part = parts == 2 && points[i] > 0.0 ? 1 : 0;
-    const Table<T> basis = legendre_table<T>(
-        v.rows() - 1, {parts == 1 ? points[i] : twice(points[i]) + (1.0 - 2 * part)});
-    for (int j = 0; j < cells; ++j) values(i, j) = value_in_cell(v, parts * j + part, basis, 0);
-  }
-  return values;
-}
-
 /// A field's value at the right end of a cell, where every L_m is 1.
 template <Real T>
 T right_trace(const Field<T>& v, int cell) {
@@ -80,5 +68,57 @@ T left_trace(const Field<T>& v, int cell) {
   for (int m = v.rows() - 1; m >= 0; --m) sum = v(m, cell) - sum;
   return sum;
 }
+
+/// Acts on several fields at once, such as the stages of a time step. They are interleaved:
+/// column j * copies + s holds cell j of copy s, and likewise for values at the nodes.
+/// Along y, a field of a rectangle is so many `lines` of this kind, one after another.
+template <Real T>
+class Derivative {
+ public:
+  Derivative(const Mesh<T>& mesh, int copies, int lines = 1,
+             std::optional<double> top_inverse_mass = {});
+
+  /// v^- and v^+ at all N + 1 nodes. The outer value at each end is the periodic one.
+  struct Traces {
+    AlignedVector<T> minus, plus;
+  };
+
+  void take_traces(const Field<T>& v, Traces& traces) const {
+    find_traces(v, copies_, lines_, traces);
+  }
+  static void find_traces(const Field<T>& v, int copies, int lines, Traces& traces);
+
+  /// flux = w v^- + (1 - w) v^+, for as many entries as it has.
+  static void blend(const T* before, const T* after, const T& weight, AlignedVector<T>& flux);
+
+  /// out = D v with these fluxes at the nodes: `for_each_bracket`, a whole mode at a time.
+  void apply(const Field<T>& v, const T* flux, Field<T>& out);
+
+ private:
+  int copies_, columns_, lines_;
+  std::optional<double> top_inverse_mass_;  ///< If the quadrature does not give 2k + 1.
+  AlignedVector<T> inverse_widths_;
+  Table<T> brackets_;  ///< Of the last even and the last odd mode.
+};
+
+// Generalized Gauss-Radau projections, and the two operations that the corrections are built from.
+
+/// The weight with which a variable is closed in one cell. It differs from the flux's weight only
+/// where closing is one-sided: 1 in the last cell if its flux comes from the left, or else 0 in the
+/// first.
+template <Real T>
+[[nodiscard]] double closing_weight(const Space<T>& space, int variable, int cell);
+
+/// Sets mode k so that v^(w) equals `target` at N nodes, in O(N). `target` has N + 1 entries, or
+/// none for zero. A periodic mesh uses nodes 1..N and needs w != 1/2. Otherwise a variable from the
+/// left uses nodes 1..N and needs w != 0; one from the right uses 0..N-1 and needs w != 1.
+/// P_w v is the L2 projection of v, closed to the values of v.
+template <Real T>
+[[nodiscard]] Field<T> close(const Space<T>& space, int variable, Field<T> v,
+                             const std::vector<T>& target = {});
+
+/// I v: the integral from each cell's left edge, cut to modes 0..k-1.
+template <Real T>
+[[nodiscard]] Field<T> integrate_in_cells(const Space<T>& space, const Field<T>& v);
 
 }  // namespace convstudy::solver

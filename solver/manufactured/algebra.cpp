@@ -1,6 +1,6 @@
-#include "solver/manufactured/algebra.hpp"
+#include "solver/manufactured/manufacture.hpp"
 
-#include "solver/text/names.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -4,13 +4,11 @@
 #include <random>
 #include <set>
 
-#include "solver/equation/unknowns.hpp"
+#include "solver/equation/model.hpp"
 #include "solver/expression/evaluator.hpp"
-#include "solver/expression/functions.hpp"
-#include "solver/expression/notation.hpp"
-#include "solver/expression/printer.hpp"
-#include "solver/expression/terms.hpp"
-#include "solver/text/names.hpp"
+#include "solver/expression/graph.hpp"
+#include "solver/expression/parser.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 namespace {

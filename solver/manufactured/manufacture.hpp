@@ -2,11 +2,61 @@
 #pragma once
 
 #include <convstudy/solver.hpp>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
 
+#include "solver/expression/calculus.hpp"
+#include "solver/expression/graph.hpp"
 #include "solver/expression/parser.hpp"
-#include "solver/manufactured/algebra.hpp"
 
 namespace convstudy::solver {
+
+// Expressions as sums of products, in which like terms have been collected. Derivatives in this
+// form are short enough for people to read, which those of Taylor arithmetic are not.
+
+/// The power of each atom: a variable, a function, or a sum that is left in brackets.
+using Monomial = std::map<int, double>;
+using Polynomial = std::map<Monomial, qd_real>;
+
+class Algebra {
+ public:
+  /// If it `expands`, the chain rule multiplies out inner derivatives. More terms then cancel or
+  /// join, but there may be far more of them.
+  explicit Algebra(bool expands) : expands_(expands) {}
+
+  /// With each `Op::along` carried out. Any unknown in it must have been defined.
+  const Polynomial& form_of(int expression);
+  void define(int unknown, const Polynomial& value) { forms_[unknown] = value; }
+
+  /// The same node for equal polynomials.
+  int node_of(const Polynomial& sum);
+
+  /// With the factors that all terms share taken out.
+  Polynomial factored(const Polynomial& sum);
+  /// A function's argument, or what stands in brackets; factored.
+  Polynomial inside(int atom);
+  [[nodiscard]] bool is_function(int atom) const { return graph[atom].op >= Op::exp; }
+
+  /// The node of x, y, z or t.
+  int coordinate(char letter);
+
+  Calculus graph;
+
+ private:
+  Polynomial new_form(int index);
+  void add_term(Polynomial& sum, const Monomial& powers, const qd_real& factor);
+  std::pair<Monomial, qd_real> as_term(const Polynomial& sum);
+  Polynomial product(const Polynomial& a, const Polynomial& b);
+  Polynomial power(const Polynomial& base, const qd_real& exponent);
+  Polynomial derivative(const Polynomial& sum, int variable);
+  const Polynomial& derivative_of_atom(int atom, int variable);
+
+  bool expands_;
+  std::map<int, Polynomial> forms_;
+  std::map<std::pair<int, int>, Polynomial> derivatives_;
+};
 
 class Manufacture {
  public:
@@ -48,5 +98,44 @@ class Manufacture {
   std::vector<int> exact_, residuals_;
   bool is_implicit_ = false;
 };
+
+/// A function of x, y, z, t and the names without a value.
+struct Routine {
+  std::string name;
+  std::vector<std::string> arguments, unused{};
+  std::vector<std::pair<std::string, std::string>> steps{};  ///< Each name with its expression.
+  std::string value{};
+};
+
+/// In each pattern, @ stands for the operand and # for an exponent.
+struct Language {
+  std::string_view name;
+  std::string_view times, over, power, call;
+  std::string (*number)(double value);
+  /// The functions that are not a `call` by their usual name.
+  std::vector<std::pair<Op, std::string_view>> patterns;
+  /// Null if it has only formulas.
+  std::string (*write_module)(const std::vector<Routine>& routines) = nullptr;
+};
+
+[[nodiscard]] std::span<const Language> languages();
+
+/// A name that no language reserves, and that differs from those `taken` even without its case.
+[[nodiscard]] std::string identifier(std::string_view name, std::vector<std::string>& taken);
+
+/// Broken after operators, with `line_break` between the lines.
+[[nodiscard]] std::string wrapped(std::string_view expression, std::string_view line_break);
+
+/// One expression.
+/// @throws std::invalid_argument if it is too long for one.
+[[nodiscard]] std::string write_formula(Manufacture& problem, const Polynomial& value,
+                                        const Language& language);
+
+/// What is needed twice becomes a step.
+[[nodiscard]] Routine write_routine(Manufacture& problem, const Polynomial& value,
+                                    const Language& language, std::string name);
+
+/// Such as \nu_{0} for nu_0.
+[[nodiscard]] std::string latex_name(std::string_view name);
 
 }  // namespace convstudy::solver

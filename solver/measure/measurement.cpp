@@ -1,11 +1,220 @@
 #include "solver/measure/measurement.hpp"
 
 #include <array>
+#include <numbers>
+#include <numeric>
+#include <utility>
 
+#include "solver/core/legendre.hpp"
+#include "solver/core/simd.hpp"
 #include "solver/core/table.hpp"
 
 namespace convstudy::solver {
 namespace {
+
+/// Looks at one Legendre series after another, on a grid that is dense near the ends of [-1, 1].
+class Scan {
+ public:
+  Scan(int num_modes, int intervals) : modes(num_modes), values(intervals + 1) {
+    for (int i = 0; i <= intervals; ++i)
+      grid.push_back(-std::cos(std::numbers::pi * i / intervals));
+    basis_ = legendre_table(num_modes - 1, grid);
+  }
+
+  void look_at(std::span<const double> series) {
+    std::ranges::copy(series, modes.begin());
+    vectorised([this, out = values.data(), count = basis_.columns()] {
+      std::fill_n(out, count, 0);
+      for (int m = basis_.rows() - 1; m >= 0; --m) {
+        for_each_independent(
+            count, [out, mode = modes[m], row = basis_.row(m)](int i) { out[i] += mode * row[i]; });
+      }
+    });
+  }
+
+  /// Where the values change their sign.
+  const std::vector<double>& roots() {
+    roots_.clear();
+    for (std::size_t i = 1; i < grid.size(); ++i) {
+      const double a = values[i - 1], b = values[i];
+      if ((a < 0) == (b < 0)) continue;
+      // Two secants. An integral of |v| is stationary at a root, so that is close enough.
+      const double x = std::lerp(grid[i - 1], grid[i], a / (a - b)), c = legendre_series(modes, x);
+      const std::size_t other = (c < 0) == (a < 0) ? i : i - 1;
+      roots_.push_back(std::lerp(x, grid[other], c / (c - values[other])));
+    }
+    return roots_;
+  }
+
+  double integral_of_magnitude() {
+    integral_.assign(modes.size() + 1, 0);
+    for (std::size_t m = 0; m < modes.size(); ++m) {
+      const double part = modes[m] / (2 * static_cast<double>(m) + 1);
+      integral_[m + 1] += part;
+      integral_[m == 0 ? 0 : m - 1] += m == 0 ? part : -part;
+    }
+    // That is the integral from -1.
+    double sum = 0, last = 0;
+    for (const double x : roots()) {
+      const double next = legendre_series(integral_, x);
+      sum += std::abs(next - std::exchange(last, next));
+    }
+    return sum + std::abs(2 * modes[0] - last);
+  }
+
+  std::vector<double> grid, modes, values;
+
+ private:
+  Table<double> basis_;
+  std::vector<double> roots_, integral_;
+};
+
+/// The polynomial of one piece after another, on [-1, 1]^2, seen along lines of constant y.
+class Piece {
+ public:
+  Piece(const ErrorFunction& error, int intervals)
+      : error_(error),
+        modes_(error.modes.rows(), error.modes.rows()),
+        line_(1, modes_.rows()),
+        scan(line_.columns(), intervals) {}
+
+  void load(int i, int j) {
+    for (int m = 0; m < modes_.rows(); ++m) {
+      for (int n = 0; n < modes_.rows(); ++n) modes_(n, m) = error_.at(m, i, n, j);
+    }
+  }
+
+  /// The modes in x at this y.
+  std::span<const double> line_at(double y) {
+    std::ranges::fill(line_, 0);
+    double before = 0, value = 1;
+    for (int n = 0; n < modes_.rows(); ++n) {
+      for (int m = 0; m < modes_.rows(); ++m) line_(0, m) += value * modes_(n, m);
+      before = std::exchange(value, ((2 * n + 1) * y * value - n * before) / (n + 1));
+    }
+    return {line_.row(0), line_.row(1)};
+  }
+
+  /// The modes in y on the edge x = `side`.
+  [[nodiscard]] std::vector<double> edge(double side) const {
+    std::vector<double> modes(modes_.rows());
+    for (int n = 0; n < modes_.rows(); ++n) {
+      modes[n] = legendre_series({modes_.row(n), modes_.row(n + 1)}, side);
+    }
+    return modes;
+  }
+
+ private:
+  const ErrorFunction& error_;
+  Table<double> modes_, line_;
+
+ public:
+  Scan scan;
+};
+
+struct Peak {
+  double height;
+  int i, j;
+  double x, y;
+};
+
+/// A compass search, whose last step leaves less than 1e-8 of the height.
+double climb(Piece& piece, Peak at, double step) {
+  constexpr double last_step = 1e-6;
+  piece.load(at.i, at.j);
+  while (step > last_step) {
+    const Peak from = at;
+    for (const double y : {from.y - step, from.y, from.y + step}) {
+      const auto line = piece.line_at(std::clamp(y, -1.0, 1.0));
+      for (const double x : {from.x - step, from.x, from.x + step}) {
+        const double height = std::abs(legendre_series(line, std::clamp(x, -1.0, 1.0)));
+        if (height > at.height) {
+          at = {height, at.i, at.j, std::clamp(x, -1.0, 1.0), std::clamp(y, -1.0, 1.0)};
+        }
+      }
+    }
+    if (!(at.height > from.height * (1 + 1e-10))) step /= 2;
+  }
+  return at.height;
+}
+
+/// A grid with this many intervals for a mode sees more than `seen` of every peak (Ehlich and
+/// Zeller), so only points that are that high need a closer look.
+constexpr int intervals_for_a_mode = 3;
+constexpr double seen = 0.75;
+
+void add_peaks(Piece& piece, int i, int j, double& highest, std::vector<Peak>& peaks) {
+  const std::vector<double>& grid = piece.scan.grid;
+  const int size = static_cast<int>(grid.size());
+  Table<double> heights(size, size);
+  for (int b = 0; b < size; ++b) {
+    piece.scan.look_at(piece.line_at(grid[b]));
+    for (int a = 0; a < size; ++a) {
+      highest = larger(highest, heights(b, a) = std::abs(piece.scan.values[a]));
+    }
+  }
+  for (int b = 0; b < size; ++b) {
+    for (int a = 0; a < size; ++a) {
+      const double height = heights(b, a);
+      // Of a ridge of equal heights, one point counts.
+      const bool is_top = height > seen * highest && (a == 0 || height > heights(b, a - 1)) &&
+                          (b == 0 || height > heights(b - 1, a)) &&
+                          (a + 1 == size || height >= heights(b, a + 1)) &&
+                          (b + 1 == size || height >= heights(b + 1, a));
+      if (is_top) peaks.push_back({height, i, j, grid[a], grid[b]});
+    }
+  }
+}
+
+/// The integral of |e| over a piece. That along x is exact. It has kinks in y where a curve of
+/// zeros meets an edge, and milder ones where it turns, which halving finds.
+class Magnitude {
+ public:
+  explicit Magnitude(Piece& piece) : piece_(piece) {}
+
+  double integral() {
+    constexpr double share = 1e-5;
+    std::vector<double> edges{-1, 0, 1};
+    for (const double side : {-1, 1}) {
+      piece_.scan.look_at(piece_.edge(side));
+      std::ranges::copy(piece_.scan.roots(), std::back_inserter(edges));
+    }
+    std::ranges::sort(edges);
+    std::vector<double> parts;
+    for (std::size_t i = 1; i < edges.size(); ++i) {
+      parts.push_back(by_gauss(edges[i - 1], edges[i]));
+    }
+    allowed_ = share * std::reduce(parts.begin(), parts.end()) / static_cast<double>(parts.size());
+    double sum = 0;
+    for (std::size_t i = 1; i < edges.size(); ++i) {
+      sum += refined(edges[i - 1], edges[i], parts[i - 1]);
+    }
+    return sum;
+  }
+
+ private:
+  double by_gauss(double from, double to) {
+    double sum = 0;
+    for (std::size_t i = 0; i < rule_.nodes.size(); ++i) {
+      piece_.scan.look_at(piece_.line_at(std::lerp(from, to, (rule_.nodes[i] + 1) / 2)));
+      sum += rule_.weights[i] * piece_.scan.integral_of_magnitude();
+    }
+    return sum * (to - from) / 2;
+  }
+
+  double refined(double from, double to, double whole) {
+    constexpr double narrowest = 1e-3;
+    if (to - from < narrowest) return whole;
+    const double middle = (from + to) / 2, low = by_gauss(from, middle),
+                 high = by_gauss(middle, to);
+    if (!(std::abs(low + high - whole) > allowed_)) return low + high;
+    return refined(from, middle, low) + refined(middle, to, high);
+  }
+
+  Piece& piece_;
+  const QuadratureRule<double>& rule_ = gauss_legendre<double>(3);
+  double allowed_ = 0;
+};
 
 /// Reduces sample(0) to sample(count - 1).
 template <class Sample>
@@ -36,6 +245,145 @@ double reduce(Measurement::Kind kind, std::size_t count, Sample sample) {
   return largest * std::sqrt(sum_of_squares(1 / largest));
 }
 
+std::vector<double> column_of(const Field<double>& field, int j) {
+  std::vector<double> modes(field.rows());
+  for (int m = 0; m < field.rows(); ++m) modes[m] = field(m, j);
+  return modes;
+}
+
+/// The largest |v| of a Legendre series on [low, high], where it has one peak.
+double peak(std::span<const double> modes, double low, double high) {
+  const auto height = [&](double x) { return std::abs(legendre_series(modes, x)); };
+  for (int pass = 0; pass < 45; ++pass) {
+    const double third = (high - low) / 3;
+    if (height(low + third) < height(high - third)) {
+      low += third;
+    } else {
+      high -= third;
+    }
+  }
+  return height((low + high) / 2);
+}
+
+Measurement maximum_on_interval(const Field<double>& error) {
+  // The same for every attempt, so that their samples can be compared.
+  constexpr int intervals = 84;
+  Scan scan(error.rows(), intervals);
+  std::vector<double> samples;
+  for (int j = 0; j < error.columns(); ++j) {
+    scan.look_at(column_of(error, j));
+    samples.insert(samples.end(), scan.values.begin(), scan.values.end());
+  }
+  Measurement norm(Measurement::maximum, std::move(samples));
+  // The grid is within a few percent of every peak, so only its highest points are refined.
+  const double threshold = 0.9 * norm.value;
+  for (int j = 0; j < error.columns(); ++j) {
+    const double* values = &norm.samples[j * scan.grid.size()];
+    for (int i = 0; i <= intervals; ++i) {
+      const int before = std::max(i - 1, 0), after = std::min(i + 1, intervals);
+      const double height = std::abs(values[i]);
+      if (!(height > threshold) || height < std::abs(values[before]) ||
+          height < std::abs(values[after])) {
+        continue;
+      }
+      norm.value =
+          std::max(norm.value, peak(column_of(error, j), scan.grid[before], scan.grid[after]));
+    }
+  }
+  return norm;
+}
+
+double l1_on_interval(const ErrorFunction& error) {
+  // Two roots in one interval of the grid then hide less than 1e-5 of a piece's integral.
+  constexpr int intervals_for_a_mode = 32;
+  Scan scan(error.modes.rows(), intervals_for_a_mode * error.modes.rows());
+  double sum = 0;
+  for (int j = 0; j < error.pieces(0); ++j) {
+    scan.look_at(column_of(error.modes, j));
+    sum += scan.integral_of_magnitude() * error.widths[0][j] / 2;
+  }
+  return sum;
+}
+
+/// Shell by shell, so that an attempt with more modes only adds samples at the end.
+Measurement root_of_squares(const ErrorFunction& error) {
+  std::vector<double> samples(error.modes.size());
+  double* next = samples.data();
+  const int across = error.pieces(1), stride = error.modes_in_y() * across;
+  std::vector<std::vector<double>> roots = error.widths;
+  roots.resize(2, {1});
+  double size = 1;
+  for (std::vector<double>& along : roots) {
+    size *= std::reduce(along.begin(), along.end());
+    for (double& width : along) width = std::sqrt(width);
+  }
+  for (int shell = 0; shell < error.modes.rows(); ++shell) {
+    for (int step = error.has_y() ? 0 : 2 * shell; step <= 2 * shell; ++step) {
+      const int m = std::min(step, shell), n = std::min(2 * shell - step, shell);
+      const double scale = 1 / std::sqrt((2 * m + 1) * (2 * n + 1));
+      const double* mode = error.modes.row(m) + n * across;
+      for (const double root : roots[0]) {
+        for (int j = 0; j < across; ++j) next[j] = mode[j] * scale * root * roots[1][j];
+        next += across;
+        mode += stride;
+      }
+    }
+  }
+  Measurement norm(Measurement::root_sum_square, std::move(samples));
+  norm.gain = std::sqrt(size);
+  return norm;
+}
+
+/// The difference of two errors in L1 is at most the root of the domain's size times that in L2.
+Measurement as_l1_norm(Measurement l2, double value) {
+  l2.scale(l2.gain);
+  l2.value = value;
+  return l2;
+}
+
+Measurement maximum_on_rectangle(const ErrorFunction& error) {
+  // The same for every attempt, so that their samples can be compared.
+  constexpr double sampled[] = {-1, -0.6, 0.2, 1};
+  Piece piece(error, intervals_for_a_mode * error.modes.rows());
+  std::vector<double> samples;
+  std::vector<Peak> peaks;
+  double highest = 0;
+  for (int i = 0; i < error.pieces(0); ++i) {
+    for (int j = 0; j < error.pieces(1); ++j) {
+      piece.load(i, j);
+      for (const double y : sampled) {
+        const auto line = piece.line_at(y);
+        for (const double x : sampled) samples.push_back(legendre_series(line, x));
+      }
+      add_peaks(piece, i, j, highest, peaks);
+    }
+  }
+  std::ranges::sort(peaks, std::greater{}, &Peak::height);
+  for (const Peak& peak : peaks) {
+    if (peak.height > seen * highest) {
+      highest = std::max(highest, climb(piece, peak, 1.0 / error.modes.rows()));
+    }
+  }
+  Measurement norm(Measurement::maximum, std::move(samples));
+  norm.value = larger(highest, norm.value);
+  return norm;
+}
+
+double l1_on_rectangle(const ErrorFunction& error) {
+  // Two roots that one interval hides lie near the turn of a curve, and so on few lines.
+  constexpr int intervals_to_find_roots = 6;
+  Piece piece(error, intervals_to_find_roots * error.modes.rows());
+  Magnitude magnitude(piece);
+  double sum = 0;
+  for (int i = 0; i < error.pieces(0); ++i) {
+    for (int j = 0; j < error.pieces(1); ++j) {
+      piece.load(i, j);
+      sum += magnitude.integral() * error.widths[0][i] * error.widths[1][j] / 4;
+    }
+  }
+  return sum;
+}
+
 }  // namespace
 
 Measurement::Measurement(Kind reduction, std::vector<double> signed_samples)
@@ -55,6 +403,28 @@ double distance(const Measurement& a, const Measurement& b) {
   };
   return larger(reduce(a.kind, std::max(a.samples.size(), b.samples.size()), difference),
                 std::abs(a.value - b.value));
+}
+
+Measurement true_norm(Lebesgue kind, const ErrorFunction& error) {
+  if (kind == Lebesgue::infinity) {
+    return error.has_y() ? maximum_on_rectangle(error) : maximum_on_interval(error.modes);
+  }
+  if (kind == Lebesgue::two) return root_of_squares(error);
+  return as_l1_norm(root_of_squares(error),
+                    (error.has_y() ? l1_on_rectangle : l1_on_interval)(error));
+}
+
+Measurement sampled_norm(Lebesgue kind, std::vector<double> values,
+                         const std::vector<double>& weights) {
+  if (kind == Lebesgue::infinity) return {Measurement::maximum, std::move(values)};
+  double sum = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    sum += std::abs(values[i]) * weights[i];
+    values[i] *= std::sqrt(weights[i]);
+  }
+  Measurement l2(Measurement::root_sum_square, std::move(values));
+  l2.gain = std::sqrt(std::reduce(weights.begin(), weights.end()));
+  return kind == Lebesgue::two ? l2 : as_l1_norm(std::move(l2), sum);
 }
 
 }  // namespace convstudy::solver

@@ -1,8 +1,7 @@
 #include "solver/measure/norms.hpp"
 
-#include "solver/ldg/projection.hpp"
-#include "solver/measure/lebesgue.hpp"
-#include "solver/text/names.hpp"
+#include "solver/ldg/space.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -3,11 +3,13 @@
 #include <optional>
 #include <string_view>
 
-#include "solver/core/point_rule.hpp"
+#include "solver/core/legendre.hpp"
+#include "solver/core/mesh.hpp"
+#include "solver/core/table.hpp"
 #include "solver/ldg/ldg_operator.hpp"
 #include "solver/measure/exact_state.hpp"
 #include "solver/measure/measurement.hpp"
-#include "solver/plain/catalogue.hpp"
+#include "solver/plain/description.hpp"
 
 namespace convstudy::solver {
 
@@ -41,5 +43,24 @@ template <Real T>
 /// Whether the projections or corrections that `needs` names exist for this variable.
 [[nodiscard]] bool is_available(Needs needs, const Model& model, const Weights& weights,
                                 int variable);
+
+enum class Of { value, slope, filtered };
+
+template <Real T>
+[[nodiscard]] Measurement lebesgue_norm(const Comparison<T>& c, int variable, Lebesgue kind,
+                                        Of what);
+
+/// The L2 norm of a field.
+template <Real T>
+[[nodiscard]] Measurement l2_norm(const Discretisation<T>& on, const Field<T>& v);
+
+// SIAC filtering: convolution with the symmetric kernel of 2k + 1 B-splines of order k + 1.
+
+/// For a field on a uniform periodic mesh. The result has degree 2k + 1 on each half of a cell.
+template <Real T>
+[[nodiscard]] Field<T> filtered(const Field<T>& v);
+
+template <Real T>
+[[nodiscard]] ErrorSamples sample_error(const Comparison<T>& comparison);
 
 }  // namespace convstudy::solver

@@ -1,12 +1,66 @@
-// A problem, described in plain data for those who plan and judge its runs.
+// The solver's catalogues and what it knows of a problem, as plain data for those who plan runs.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <convstudy/solver.hpp>
+#include <map>
 #include <set>
-
-#include "solver/plain/catalogue.hpp"
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace convstudy::solver {
+
+// What the rest of the program needs to know of the fluxes, the initial conditions and the norms.
+// Each table stands beside its code.
+
+struct NamedFlux {
+  std::string_view name;
+  ConvectionFlux value;
+};
+
+[[nodiscard]] const std::vector<NamedFlux>& convection_fluxes();
+
+enum class Needs {
+  nothing,
+  projection,   ///< P_w of the variable in question.
+  corrections,  ///< Every projection, an exact solution, and a constant highest coefficient.
+  filter        ///< A uniform periodic mesh.
+};
+
+struct InitialCondition {
+  std::string_view name;
+  Needs needs;
+  bool assumed_by_theorems;
+  /// The norms in which u has no error at t = 0, by construction.
+  std::array<std::string_view, 3> exact_in;
+};
+
+[[nodiscard]] const std::vector<InitialCondition>& initial_conditions();
+
+struct Norm {
+  std::string_view name;
+  std::string_view definition;  ///< In words.
+  Needs needs;
+  /// The order for degree k with l correction functions.
+  double (*order)(int k, int l);
+  bool by_default = false;
+  /// Such a norm loses an order where the mesh or the projection is irregular.
+  bool at_radau_points = false;
+  /// Such a norm has one value for a run, listed under u, and includes an integral over time.
+  bool of_whole_run = false;
+  /// It holds the root of this order of an integral over the domain; 0 if it holds none.
+  int root = 0;
+  bool takes_points = false;  ///< Whether `Method::points` applies.
+  bool on_a_rectangle = false;
+};
+
+[[nodiscard]] const std::vector<Norm>& norms();
+
+/// Such as "the 6 Gauss points"; empty for no points.
+/// @throws std::invalid_argument unless the text is a value of `Method::points`.
+[[nodiscard]] std::string describe_points(std::string_view text);
 
 inline constexpr int max_degree = 12;
 inline constexpr int max_cells = 100'000;
@@ -78,5 +132,43 @@ struct Residual {
 /// About how many bytes a run needs in this precision.
 [[nodiscard]] double estimated_memory(const Description& problem, const Run& run,
                                       Precision precision, bool takes_steps = true);
+
+using NamedNumbers = std::map<std::string, double, std::less<>>;
+
+/// The value of an expression that has no variable, but may use `names`.
+/// @throws std::invalid_argument with a caret under the character at fault, or if it is not finite.
+[[nodiscard]] double evaluate_constant(std::string_view text, const NamedNumbers& names = {});
+
+/// From the order conditions; 0 for a stepper that has no time error.
+/// @throws std::invalid_argument if the user's tableau is malformed or fully implicit.
+[[nodiscard]] int order_in_time(const Method& method);
+
+/// The value of a step rule, which may use h, k and `names`.
+/// @throws std::invalid_argument unless it is positive.
+[[nodiscard]] double longest_step(const std::string& rule, double h, int k, NamedNumbers names);
+
+/// The fewest equal steps that are at most `longest`.
+[[nodiscard]] double count_steps(double interval, double longest);
+
+/// The scheme's physical eigenvalue less the exact one.
+struct EigenvalueError {
+  double dissipative;  ///< The real part; negative where the scheme damps the wave too much.
+  double dispersive;   ///< The imaginary part.
+
+  /// The slope of the error over time, for a wave of amplitude 1.
+  [[nodiscard]] double growth_rate() const { return std::hypot(dissipative, dispersive); }
+};
+
+struct Stability {
+  /// No mode outgrows the equation's own fastest mode, beyond discretisation error.
+  bool stable;
+  /// The largest step with which RK3 amplifies no decaying mode.
+  double rk3_step;
+};
+
+/// One line of a scheme, as formulas in plain text. Those that do not apply are empty.
+struct WrittenStage {
+  std::string definition{}, flux{}, at_left{}, at_right{};
+};
 
 }  // namespace convstudy::solver

@@ -1,12 +1,10 @@
-#include "solver/run/attempt.hpp"
 
 #include <random>
 
-#include "solver/measure/error_samples.hpp"
-#include "solver/run/march.hpp"
-#include "solver/run/time_scales.hpp"
-#include "solver/run/validate.hpp"
-#include "solver/text/names.hpp"
+#include "solver/inspect/validate.hpp"
+#include "solver/measure/norms.hpp"
+#include "solver/plain/names.hpp"
+#include "solver/run/plan.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -1,12 +1,10 @@
 #include "solver/run/plan.hpp"
 
-#include "solver/run/cost.hpp"
-#include "solver/run/sharpness.hpp"
-#include "solver/run/stability.hpp"
-#include "solver/run/steppers.hpp"
-#include "solver/run/time_scales.hpp"
-#include "solver/run/validate.hpp"
-#include "solver/text/names.hpp"
+#include "solver/inspect/data.hpp"
+#include "solver/inspect/validate.hpp"
+#include "solver/plain/names.hpp"
+#include "solver/plain/process.hpp"
+#include "solver/time/integrator.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -34,6 +32,91 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
     if (!of_rest || *of_rest > plan.run.k) return std::nullopt;
   }
   return model.has_source || solves_the_equation(model) ? degree : std::nullopt;
+}
+
+/// An attempt may take this many seconds, or this many times a first attempt in its precision that
+/// has no features to follow.
+constexpr double budget_in_seconds = 20, budget_in_plain_attempts = 100;
+
+/// Measured, in nanoseconds: one arithmetic operation and one elementary function. A step takes
+/// about `passes` of refinement, and four times as many if the Jacobian varies.
+struct Rates {
+  double operation, function, passes;
+};
+
+constexpr Rates rates[] = {{0.3, 15, 2}, {1.5, 300, 4}, {20, 3000, 7}};
+/// Operations for each unknown and stage of the scheme, and nanoseconds for its shifted solve.
+constexpr double operations_of_a_stage = 8, solve_of_an_unknown = 4;
+/// A pass over the smallest mesh costs as much as these would.
+constexpr double overhead_in_unknowns = 40;
+
+double cost_of(const Tape& tape, const Rates& rate) {
+  double cost = 0;
+  for (const Node& node : tape.nodes) {
+    if ((node.uses & uses_space) == 0) continue;
+    cost += node.op == Op::root      ? 10 * rate.function
+            : node.op > Op::multiply ? rate.function
+                                     : rate.operation;
+  }
+  return cost;
+}
+
+/// Of the sparse factors on a rectangle with boundaries. Nested dissection takes about twenty times
+/// the cube of its longest strip, at a few operations in a nanosecond.
+double cost_of_factors(const Plan& plan, Stepper stepper) {
+  const Model& model = plan.model;
+  if (model.axes() == 1 || model.periodic || is_explicit(plan.tableaus) ||
+      describe(model).is_separable) {
+    return 0;
+  }
+  const double strip = plan.unknowns() / plan.run.cells * std::max(model.order() / 2, 1);
+  const bool has_complex_shifts = stepper == Stepper::implicit && !model.is_steady;
+  return 4 * std::pow(strip, 3) * (has_complex_shifts ? 12 : 1) *
+         (model.has_constant_coefficients ? 1 : 3);
+}
+
+double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double steps,
+               Follow follow) {
+  const Run& run = plan.run;
+  const Rates& rate = rates[static_cast<int>(effort.precision) - 1];
+  const bool with_features = follow == Follow::features;
+  const auto points = [&](double panels) {
+    const auto along = [&](double cuts) {
+      return (run.cells + (with_features ? 2 * cuts : 0)) *
+             quadrature_points(plan.model, run.k, effort);
+    };
+    return along(panels) * (plan.model.axes() > 1
+                                ? along(static_cast<double>(plan.found.features.along_y.size()))
+                                : 1);
+  };
+  const double projection = 2 * (run.k + 1) * rate.operation;
+  const bool varies = !plan.model.has_constant_coefficients, radau = stepper == Stepper::implicit;
+  double pass =
+      (plan.unknowns() + overhead_in_unknowns) * plan.model.axes() *
+      (operations_of_a_stage * (plan.model.order() + 2) * rate.operation + solve_of_an_unknown);
+  if (varies) {
+    pass +=
+        2 * projection * points(static_cast<double>(plan.found.features.of_coefficients.size()));
+  }
+  double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
+  double once = cost_of_factors(plan, stepper);
+  if (const std::optional<SourceTapes>& source = plan.scheme.source) {
+    for (const SourceTapes::Part& part : source->parts) {
+      const Tape& inside = plan.model.tape(part.inside);
+      (uses(inside, uses_t) ? stage : once) +=
+          points(plan.found.panels_of_source) * (cost_of(inside, rate) + 2 * projection);
+    }
+  }
+  const double measuring = points(plan.found.panels_of_solution) *
+                           static_cast<double>(run.times.size() + 1) *
+                           static_cast<double>(plan.variables.size()) *
+                           (cost_of(plan.model.tape(plan.model.solution()), rate) + 4 * projection);
+  return 1e-9 * (steps *
+                     (radau                   ? effort.stages
+                      : plan.tableaus.empty() ? 0
+                                              : plan.tableaus[0].stages()) *
+                     stage +
+                 measuring + once);
 }
 
 }  // namespace
@@ -91,6 +174,31 @@ void Plan::look(double budget, KnownSizes& known) {
   if (!dt && !model.is_steady && (is_dispersive || model.size() > 1)) {
     dispersive_modes = modes_in_play(*this);
   }
+}
+
+double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper, double steps) {
+  return seconds(plan, effort, stepper, steps, Follow::features);
+}
+
+bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
+  if (estimated_memory(describe(plan.model), plan.run, effort.precision,
+                       stepper != Stepper::fourier) >= available_memory()) {
+    return false;
+  }
+  const double steps = total_steps(schedule(plan, effort, stepper));
+  if (plan.split) return steps < plan.split->plain_steps;
+  const double cost = estimated_seconds(plan, effort, stepper, steps);
+  if (cost <= budget_in_seconds) return true;
+  const Effort plain{effort.precision};
+  const double plain_steps = total_steps(schedule(plan, plain, stepper, Follow::waves));
+  return cost <=
+         budget_in_plain_attempts * seconds(plan, plain, stepper, plain_steps, Follow::waves);
+}
+
+int quadrature_points(const Model& model, int k, const Effort& effort) {
+  // A product of three modes needs these. On an interval they are too cheap to save.
+  const int for_products = model.axes() > 1 && model.has_constant_coefficients ? 0 : k / 2;
+  return k + for_products + 4 + effort.rung + effort.rung * effort.rung / 4;
 }
 
 }  // namespace convstudy::solver

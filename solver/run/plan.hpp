@@ -1,11 +1,15 @@
+// The plan of a run: its time steps, its cost, and the reasons for its failures.
 #pragma once
 
-#include "solver/core/complex.hpp"
+#include <functional>
+
+#include "solver/core/dense.hpp"
 #include "solver/core/memo.hpp"
-#include "solver/measure/computed.hpp"
-#include "solver/plain/catalogue.hpp"
-#include "solver/run/features.hpp"
-#include "solver/time/tableau.hpp"
+#include "solver/inspect/data.hpp"
+#include "solver/measure/exact_state.hpp"
+#include "solver/plain/description.hpp"
+#include "solver/run/controller.hpp"
+#include "solver/time/integrator.hpp"
 
 namespace convstudy::solver {
 
@@ -78,5 +82,107 @@ struct Plan {
  private:
   void look(double budget, KnownSizes& known);
 };
+
+struct Stop {
+  double time;
+  double steps;       ///< From the stop before.
+  double weight = 0;  ///< In the integral over time, if this is one of its Gauss points.
+  bool measured = false;
+};
+
+/// What implicit steps must follow: the scheme's own waves, or also the features of the data.
+enum class Follow { waves, features };
+
+[[nodiscard]] std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepper,
+                                         Follow follow = Follow::features);
+
+/// The one that solves the semi-discrete equations sooner.
+[[nodiscard]] Stepper stepper_without_time_error(const Plan& plan);
+
+/// Where the scheme's fastest waves would cost most of the implicit steps, and can be spared them.
+[[nodiscard]] std::optional<Split> worthwhile_split(const Plan& plan);
+
+/// The length of the implicit steps, over the longest that the fastest wave would survive in the
+/// next attempt. Otherwise two attempts would both lose it.
+[[nodiscard]] double excess_of_steps(const Plan& plan, const Effort& effort);
+
+[[nodiscard]] double total_steps(const std::vector<Stop>& stops);
+
+/// The rate at which the linearised equation's fastest mode may grow, or 0.
+[[nodiscard]] double fastest_growth(const Plan& plan);
+
+/// A pessimistic factor by which the scheme amplifies a small error up to this time. It is 1 where
+/// that is too little to matter.
+[[nodiscard]] double amplification_bound(const Plan& plan, double time);
+inline constexpr double least_amplification = 10;
+
+/// An odd order has no damping of its own, so it is the scheme's that decides which waves last.
+/// These are the eigenvalues of those waves of the mesh that the data can excite.
+[[nodiscard]] std::vector<Complex<double>> modes_in_play(const Plan& plan);
+
+/// The least rate at which the equation damps a wave, with each coefficient at its worst, or 0.
+[[nodiscard]] double slowest_decay(const Plan& plan, double kappa);
+
+/// Of a Runge-Kutta stepper: dt, or else RK3's by its cfl number.
+[[nodiscard]] double longest_step(const Plan& plan);
+
+/// RK3's step is this times h^order: the user's number, the paper's, or half the stable limit.
+[[nodiscard]] double cfl_number(const Plan& plan);
+
+/// The largest stable value of that number on a uniform periodic mesh.
+[[nodiscard]] double stable_cfl_number(const Plan& plan);
+
+// What an attempt would cost. Work is counted, not timed, so that results do not depend on the load
+// of the machine.
+
+/// About how long the attempt takes on one core.
+[[nodiscard]] double estimated_seconds(const Plan& plan, const Effort& effort, Stepper stepper,
+                                       double steps);
+
+/// Whether it fits the memory, and a budget of time that grows with the size of the run itself.
+[[nodiscard]] bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper);
+
+/// In each cell, along one axis.
+[[nodiscard]] int quadrature_points(const Model& model, int k, const Effort& effort);
+
+/// Carries one attempt's solution from its initial data through the stops of its schedule.
+template <Real T>
+class March {
+ public:
+  March(const Plan& plan, const Effort& effort, Stepper stepper);
+
+  /// Calls observe(stop, u) at each stop. Returns the outcome and the final coefficients.
+  Solution run(const std::function<void(const Stop&, const Field<T>&)>& observe);
+
+  /// For each of the run's times, the most by which round-off has been amplified so
+  /// far, relative to the solution's largest size. It is 1 where that is too little to matter.
+  [[nodiscard]] std::vector<double> amplifications();
+
+  [[nodiscard]] const Discretisation<T>& discretisation() const { return discretisation_; }
+  /// What the implicit iteration may have left in u, and what the stepper has left out.
+  [[nodiscard]] double iteration_error() const { return iteration_error_ + neglected_; }
+  /// The round-off in u that the iteration has met so far.
+  [[nodiscard]] double noise() const { return noise_; }
+
+ private:
+  void shake_nodes();
+  [[nodiscard]] std::unique_ptr<Integrator<T>> make_integrator(const Field<T>& u, double tolerance,
+                                                               bool may_split);
+  [[nodiscard]] std::unique_ptr<Integrator<T>> implicit_integrator(const Field<T>& u,
+                                                                   double tolerance, double bound,
+                                                                   bool may_split);
+  [[nodiscard]] Field<T> initial_state() const;
+  [[nodiscard]] double guess_iteration_error(const Field<T>& u) const;
+
+  const Plan& plan_;
+  Effort effort_;
+  Stepper stepper_;
+  Discretisation<T> discretisation_;
+  std::optional<Discretisation<double>> of_fast_waves_;
+  double iteration_error_ = 0, neglected_ = 0, noise_ = 0;
+};
+
+/// One pass from the initial data to the measured errors. Its solution has no errors yet.
+[[nodiscard]] Attempt attempt(const Plan& plan, const Effort& effort, Stepper stepper);
 
 }  // namespace convstudy::solver

@@ -1,8 +1,8 @@
-#include "solver/shifted/cell.hpp"
+#include "solver/shifted/condensation.hpp"
 
 #include <numeric>
 
-#include "solver/core/derivative_formula.hpp"
+#include "solver/core/legendre.hpp"
 #include "solver/core/simd.hpp"
 
 namespace convstudy::solver {

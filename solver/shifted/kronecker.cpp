@@ -1,7 +1,7 @@
-#include "solver/shifted/kronecker.hpp"
+#include "solver/shifted/linearisation.hpp"
 
 #include "solver/core/dense.hpp"
-#include "solver/plain/stop.hpp"
+#include "solver/plain/process.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 
 namespace convstudy::study {
 

@@ -1,7 +1,7 @@
 // The library's ways to run a study.
 #include <convstudy/study.hpp>
 
-#include "solver/plain/stop.hpp"
+#include "solver/plain/process.hpp"
 #include "study/against/search.hpp"
 #include "study/common/messages.hpp"
 #include "study/sweep/prepare.hpp"

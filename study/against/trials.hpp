@@ -1,7 +1,7 @@
 // Tries ways to solve on a printed table, mesh by mesh, with every way to measure at once.
 #pragma once
 
-#include "solver/interface/references.hpp"
+#include "solver/interface/analysis.hpp"
 #include "study/against/concordance.hpp"
 #include "study/against/conventions.hpp"
 #include "study/common/execution.hpp"

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "reports/formats.hpp"
+#include "reports/layout/layout.hpp"
 #include "solver/interface/manufactured.hpp"
 #include "study/against/search.hpp"
 #include "study/cli/commands.hpp"

@@ -3,7 +3,7 @@
 #include <new>
 #include <stdexcept>
 
-#include "solver/plain/memory.hpp"
+#include "solver/plain/process.hpp"
 #include "study/cli/arguments.hpp"
 #include "study/cli/help.hpp"
 #include "study/cli/output.hpp"

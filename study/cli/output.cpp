@@ -8,9 +8,10 @@
 #include <future>
 #include <system_error>
 
-#include "reports/escape.hpp"
-#include "reports/files.hpp"
+#include "reports/common/document.hpp"
+#include "reports/common/files.hpp"
 #include "reports/formats.hpp"
+#include "reports/layout/layout.hpp"
 #include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "reports/files.hpp"
+#include "reports/common/files.hpp"
 
 namespace convstudy::study {
 

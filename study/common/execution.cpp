@@ -9,8 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "solver/plain/memory.hpp"
-#include "solver/plain/stop.hpp"
+#include "solver/plain/process.hpp"
 
 namespace convstudy::study {
 namespace {

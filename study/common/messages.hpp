@@ -1,7 +1,7 @@
 // Refusing bad input.
 #pragma once
 
-#include "solver/text/names.hpp"
+#include "solver/plain/names.hpp"
 
 namespace convstudy::study {
 

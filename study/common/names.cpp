@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "solver/text/names.hpp"
+#include "solver/plain/names.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {

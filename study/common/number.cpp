@@ -9,7 +9,7 @@
 #include <sstream>
 #include <string>
 
-#include "solver/text/names.hpp"
+#include "solver/plain/names.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {

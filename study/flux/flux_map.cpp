@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 #include "study/common/messages.hpp"
 #include "study/flux/advice.hpp"
 #include "study/flux/growth.hpp"

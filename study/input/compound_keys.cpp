@@ -1,6 +1,6 @@
 #include "study/input/compound_keys.hpp"
 
-#include "solver/plain/catalogue.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 

@@ -1,6 +1,6 @@
 #include "study/input/criteria.hpp"
 
-#include "solver/plain/constants.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/text.hpp"
 #include "study/input/values.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "solver/plain/catalogue.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/compound_keys.hpp"

@@ -1,6 +1,7 @@
 #include "study/input/style_keys.hpp"
 
 #include "reports/formats.hpp"
+#include "reports/layout/layout.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/json_values.hpp"

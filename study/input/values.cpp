@@ -5,7 +5,7 @@
 #include <limits>
 #include <set>
 
-#include "solver/plain/constants.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 

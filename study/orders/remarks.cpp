@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 #include "study/orders/judge.hpp"
 
 namespace convstudy::study {

@@ -8,8 +8,7 @@
 #include <map>
 #include <set>
 
-#include "reports/lookup.hpp"
-#include "reports/verdicts.hpp"
+#include "reports/common/records.hpp"
 #include "study/orders/judge.hpp"
 #include "study/orders/remarks.hpp"
 #include "study/orders/richardson.hpp"

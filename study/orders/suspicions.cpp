@@ -4,8 +4,8 @@
 
 #include <set>
 
+#include "reports/common/records.hpp"
 #include "reports/json/json.hpp"
-#include "reports/lookup.hpp"
 #include "study/orders/column.hpp"
 #include "study/orders/richardson.hpp"
 

@@ -4,8 +4,8 @@
 #include <fstream>
 #include <utility>
 
-#include "reports/escape.hpp"
-#include "reports/files.hpp"
+#include "reports/common/document.hpp"
+#include "reports/common/files.hpp"
 #include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"

@@ -1,6 +1,6 @@
 #include "study/outside/manufactured.hpp"
 
-#include "solver/plain/constants.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/request.hpp"
 #include "study/input/values.hpp"

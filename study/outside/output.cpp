@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "reports/escape.hpp"
+#include "reports/common/document.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/number.hpp"

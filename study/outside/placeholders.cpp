@@ -1,6 +1,6 @@
 #include "study/outside/placeholders.hpp"
 
-#include "solver/plain/constants.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/outside/manufactured.hpp"

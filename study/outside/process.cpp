@@ -15,7 +15,7 @@
 #include <system_error>
 #include <utility>
 
-#include "solver/plain/stop.hpp"
+#include "solver/plain/process.hpp"
 #include "study/common/descriptor.hpp"
 #include "study/common/text.hpp"
 #include "study/outside/descendants.hpp"

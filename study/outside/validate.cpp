@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/request.hpp"

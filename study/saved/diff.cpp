@@ -8,7 +8,7 @@
 #include <convstudy/reports.hpp>
 #include <map>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 #include "study/common/version.hpp"
 #include "study/input/criteria.hpp"
 #include "study/input/settings.hpp"

@@ -6,7 +6,7 @@
 #include <tuple>
 #include <utility>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/settings.hpp"

@@ -4,7 +4,7 @@
 #include <convstudy/study.hpp>
 #include <map>
 
-#include "solver/interface/references.hpp"
+#include "solver/interface/analysis.hpp"
 
 namespace convstudy::study {
 

@@ -1,7 +1,6 @@
 #include "study/sweep/definitions.hpp"
 
-#include "solver/plain/catalogue.hpp"
-#include "solver/plain/time_steps.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/request.hpp"
 

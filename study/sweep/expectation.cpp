@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "reports/lookup.hpp"
+#include "reports/common/records.hpp"
 #include "solver/interface/manufactured.hpp"
-#include "solver/plain/constants.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/criteria.hpp"
 #include "study/input/values.hpp"

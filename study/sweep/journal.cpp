@@ -8,7 +8,7 @@
 #include <set>
 #include <utility>
 
-#include "reports/files.hpp"
+#include "reports/common/files.hpp"
 #include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"

@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "reports/json/records.hpp"
+#include "reports/json/json.hpp"
 #include "study/common/descriptor.hpp"
 #include "study/common/execution.hpp"
 

@@ -6,10 +6,9 @@
 #include <set>
 #include <utility>
 
-#include "reports/formats.hpp"
+#include "reports/layout/layout.hpp"
 #include "solver/interface/manufactured.hpp"
-#include "solver/plain/constants.hpp"
-#include "solver/plain/time_steps.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/execution.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/criteria.hpp"

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <utility>
 
-#include "reports/escape.hpp"
-#include "reports/files.hpp"
-#include "reports/lookup.hpp"
+#include "reports/common/document.hpp"
+#include "reports/common/files.hpp"
+#include "reports/common/records.hpp"
 #include "study/common/digest.hpp"
 #include "study/input/criteria.hpp"
 #include "study/input/settings.hpp"

@@ -1,13 +1,12 @@
 // The kernels that a run spends its time in, beside what the processor could do.
 #include <benchmark/benchmark.h>
 
+#include "solver/expression/calculus.hpp"
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/parser.hpp"
-#include "solver/expression/taylor.hpp"
-#include "solver/ldg/derivative.hpp"
-#include "solver/ldg/ldg_system.hpp"
-#include "solver/time/stage_kernels.hpp"
-#include "solver/time/stage_solver.hpp"
+#include "solver/ldg/space.hpp"
+#include "solver/system/system.hpp"
+#include "solver/time/radau.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -10,8 +10,9 @@ from program import PROGRAM, ROOT, native_only
 
 # From the bottom up. A folder may include itself and those before it.
 LAYERS = {
-    "solver": "text plain core expression equation manufactured time shifted fourier ldg measure "
-              "run interface",
+    "solver": "plain core expression equation manufactured time shifted fourier ldg system measure "
+              "inspect run interface",
+    "reports": "common json plots writers layout",
     "study": "common orders input table field outside sweep against flux paper saved cli python",
 }
 
@@ -27,6 +28,7 @@ class Architecture(unittest.TestCase):
                     self.assertLessEqual(rank[folder], rank[path.parent.name], path)
                     if path.parent.name == "interface" and path.suffix == ".hpp":
                         self.assertIn(folder, ("plain", "interface"), path)
+                self.assertNotRegex(path.read_text(), rf'#include "{library}/\w+\.hpp"', path)
         self.assertGreater(checked, 200)
 
     def test_readers_know_no_evidence_and_evidence_no_decision(self):
@@ -42,9 +44,9 @@ class Architecture(unittest.TestCase):
         for target, header, allowed in [
             ("convstudy_study", "solver/interface/analysis.hpp", True),
             ("convstudy_study", "solver/equation/model.hpp", False),
-            ("convstudy_study", "reports/layout/common.hpp", False),
-            ("convstudy_solver", "reports/lookup.hpp", False),
-            ("convstudy_reports", "solver/text/names.hpp", False),
+            ("convstudy_study", "reports/layout/parts.hpp", False),
+            ("convstudy_solver", "reports/common/records.hpp", False),
+            ("convstudy_reports", "solver/plain/names.hpp", False),
         ]:
             entry = next(entry for entry in commands if f"/{target}.dir/" in entry["command"])
             compiler, *words = shlex.split(entry["command"])

@@ -6,10 +6,10 @@
 #include <string>
 #include <string_view>
 
-#include "reports/formula.hpp"
+#include "reports/common/document.hpp"
+#include "solver/expression/calculus.hpp"
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/parser.hpp"
-#include "solver/expression/taylor.hpp"
 #include "solver/interface/analysis.hpp"
 #include "study/table/orders.hpp"
 

@@ -1,4 +1,4 @@
-#include "reports/escape.hpp"
+#include "reports/common/document.hpp"
 
 #include <gtest/gtest.h>
 

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "solver/interface/analysis.hpp"
-#include "solver/measure/initial_data.hpp"
+#include "solver/measure/exact_state.hpp"
 #include "solver/time/radau.hpp"
 #include "tests/fuzz/exercise.hpp"
 #include "tests/refusal.hpp"

@@ -1,7 +1,6 @@
 // The scheme's fast waves, carried apart from the implicit steps.
-#include "solver/fourier/bloch_basis.hpp"
-#include "solver/run/attempt.hpp"
-#include "solver/run/schedule.hpp"
+#include "solver/fourier/integrators.hpp"
+#include "solver/run/plan.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {

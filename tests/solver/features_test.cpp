@@ -3,10 +3,9 @@
 
 #include <cstdlib>
 
-#include "solver/expression/disc.hpp"
 #include "solver/expression/evaluator.hpp"
-#include "solver/interface/references.hpp"
-#include "solver/run/attempt.hpp"
+#include "solver/interface/analysis.hpp"
+#include "solver/run/plan.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {

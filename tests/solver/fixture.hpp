@@ -6,7 +6,7 @@
 #include <random>
 
 #include "solver/ldg/ldg_operator.hpp"
-#include "solver/ldg/ldg_system.hpp"
+#include "solver/system/system.hpp"
 
 namespace convstudy::solver {
 

@@ -1,8 +1,7 @@
 // The paper's identities, on uneven meshes and in every precision.
 #include "solver/core/legendre.hpp"
-#include "solver/ldg/projection.hpp"
+#include "solver/ldg/space.hpp"
 #include "solver/measure/exact_state.hpp"
-#include "solver/measure/initial_data.hpp"
 #include "solver/measure/norms.hpp"
 #include "tests/solver/fixture.hpp"
 

@@ -1,7 +1,7 @@
 // The tuned kernels, against the libraries that they stand in for.
-#include "solver/core/arithmetic.hpp"
 #include "solver/core/dense.hpp"
-#include "solver/expression/batch_functions.hpp"
+#include "solver/core/simd.hpp"
+#include "solver/expression/evaluator.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {

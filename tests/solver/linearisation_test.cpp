@@ -4,8 +4,8 @@
 
 #include "solver/core/dense.hpp"
 #include "solver/fourier/symbol.hpp"
-#include "solver/measure/initial_data.hpp"
-#include "solver/plain/catalogue.hpp"
+#include "solver/measure/exact_state.hpp"
+#include "solver/plain/description.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {

@@ -1,4 +1,4 @@
-#include "solver/plain/memory.hpp"
+#include "solver/plain/process.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,9 +4,9 @@
 
 #include <random>
 
+#include "solver/expression/calculus.hpp"
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/parser.hpp"
-#include "solver/expression/taylor.hpp"
 
 namespace convstudy::solver {
 namespace {

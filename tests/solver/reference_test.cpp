@@ -4,7 +4,7 @@
 #include <random>
 
 #include "solver/core/legendre.hpp"
-#include "solver/measure/siac.hpp"
+#include "solver/measure/norms.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {

@@ -1,6 +1,5 @@
-#include "solver/measure/initial_data.hpp"
+#include "solver/measure/exact_state.hpp"
 #include "solver/time/radau.hpp"
-#include "solver/time/radau_tableau.hpp"
 #include "tests/solver/fixture.hpp"
 
 namespace convstudy::solver {

@@ -1,6 +1,6 @@
 // Bounds on counted work. A lost fast path or a poor Jacobian changes no error, and shows only
 // here.
-#include "solver/plain/work.hpp"
+#include "solver/plain/process.hpp"
 
 #include <gtest/gtest.h>
 

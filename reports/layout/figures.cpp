@@ -1,0 +1,198 @@
+// The figures of a study: convergence, work against precision, and the pointwise error.
+#include <fmt/format.h>
+#include <cmath>
+#include <span>
+
+#include "reports/common/document.hpp"
+#include "reports/layout/parts.hpp"
+#include "reports/layout/series.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+/// A quantity is drawn by its distance from its limit.
+template <class Abscissa>
+Line line_of(const Series& series, const Orders& column, int style, Abscissa abscissa) {
+  const double limit = column.richardson ? column.richardson->extrapolated.value_or(0) : 0;
+  Line line{style};
+  for (const Level& level : series.levels) {
+    const Error* error = find_norm(level.errors, column.variable, column.norm);
+    if (error == nullptr || !error->value) continue;
+    (error->resolved ? line.points : line.unresolved)
+        .push_back({abscissa(level), std::abs(*error->value - limit)});
+  }
+  return line;
+}
+
+Text error_label(const Series& series, const std::string& norm) {
+  if (series.quantity) return '|' + norm + " - limit|";
+  return norm.find("rror") == std::string::npos ? norm + " error" : norm;
+}
+
+enum Stroke { of_solution, of_error, of_radau_points };
+
+/// Values at evenly spaced points, the first and the last at the ends.
+Line curve(Stroke style, double from, double to, std::span<const double> values) {
+  Line line{style, {}, {}, true, false};
+  for (const double value : values) {
+    line.points.push_back({std::lerp(from, to,
+                                     static_cast<double>(line.points.size()) /
+                                         static_cast<double>(values.size() - 1)),
+                           value});
+  }
+  return line;
+}
+
+/// A saved file may have been edited.
+bool is_whole(const Picture& picture) {
+  const auto side = static_cast<std::size_t>(std::sqrt(picture.error.size()));
+  if (picture.domain.size() == 4) {
+    return side > 0 && picture.error.size() == side * side &&
+           picture.solution.size() == side * side;
+  }
+  return picture.domain.size() == 2 && picture.solution.size() > 1 && picture.edges.size() > 1 &&
+         picture.error.size() >= 2 * picture.edges.size() &&
+         picture.radau_points.size() == picture.radau_errors.size();
+}
+
+std::string computed_name(const Picture& picture) {
+  return (picture.variable.empty() ? "u" : picture.variable) + "_h";
+}
+
+std::string error_name(const Picture& picture) {
+  return (picture.variable.empty() ? "u" : picture.variable) + " - " + computed_name(picture);
+}
+
+void draw_on_interval(const Picture& picture, Figure& figure) {
+  Panel whole{formula("x"), formula(computed_name(picture))},
+      part{formula("x"), formula(error_name(picture))};
+  whole.edges = picture.domain;
+  part.edges = picture.edges;
+  Line shown = whole.lines.emplace_back(
+      curve(of_solution, picture.domain[0], picture.domain[1], picture.solution));
+  shown.style = of_error;
+  std::erase_if(shown.points, [&](const Point& point) {
+    return point.x < part.edges.front() || point.x > part.edges.back();
+  });
+  whole.lines.push_back(std::move(shown));
+  const std::size_t cells = part.edges.size() - 1, each = picture.error.size() / cells;
+  for (std::size_t j = 0; j < cells; ++j) {
+    part.lines.push_back(curve(of_error, part.edges[j], part.edges[j + 1],
+                               std::span(picture.error).subspan(j * each, each)));
+  }
+  figure.legend = {"solution", "the cells shown"};
+  figure.caption = figure.caption + fmt::format(" The error is shown across {} cell{}.", cells,
+                                                cells == 1 ? "" : "s");
+  if (!picture.radau_points.empty()) {
+    Line& dots = part.lines.emplace_back(Line{of_radau_points, {}, {}, false, true});
+    for (const double x : picture.radau_points) {
+      dots.points.push_back({x, picture.radau_errors[dots.points.size()]});
+    }
+    figure.legend.emplace_back("Radau points");
+    figure.caption =
+        figure.caption +
+        " Where the scheme superconverges, it nearly vanishes at the generalized Radau points.";
+  }
+  figure.panels = {std::move(whole), std::move(part)};
+}
+
+Panel heat_panel(const Picture& picture, const std::vector<double>& values,
+                 std::string_view title) {
+  HeatMap map{.values = values, .logarithmic = false};
+  const auto side = static_cast<int>(std::sqrt(values.size()));
+  for (int i = 0; i < side; ++i) {
+    map.x.push_back(std::lerp(picture.domain[0], picture.domain[1], (i + 0.5) / side));
+    map.y.push_back(std::lerp(picture.domain[2], picture.domain[3], (i + 0.5) / side));
+  }
+  return {.x_label = formula("x"),
+          .y_label = formula("y"),
+          .heat = std::move(map),
+          .title = formula(title)};
+}
+
+}  // namespace
+
+Figure convergence_figure(const Sheet& sheet, const Text& subject) {
+  const bool by_variable = sheet.variables.size() > 1;
+  const Series& first = *sheet.series[0];
+  const bool by_degree = first.refine_as == "degree";
+  Figure figure{
+      "", Text("Convergence for ") + subject +
+              (by_degree
+                   ? ". A straight line is exponential convergence."
+                   : ". Dashed lines have the order written beside them; crosses are unresolved.")};
+  for (const std::string& norm : sheet.norms) {
+    const bool has_symbol = is_ours(sheet) && !by_variable;
+    figure.panels.emplace_back().y_label =
+        has_symbol ? norm_label(sheet.variables[0], norm) : error_label(first, norm);
+  }
+  const auto abscissa = [&](const Level& level) {
+    return by_degree ? level.refined.value_or(0) : spacing_of(level);
+  };
+  int style = 0;
+  for (const std::string& variable : sheet.variables) {
+    for (const Series* series : sheet.series) {
+      if (by_variable) figure.legend.emplace_back(variable);
+      if (!by_variable && series->k) figure.legend.push_back(setting("k", "k", *series->k));
+      for (std::size_t i = 0; i < sheet.norms.size(); ++i) {
+        const Orders* orders = find_norm(series->orders, variable, sheet.norms[i]);
+        if (orders == nullptr) continue;
+        add_convergence_line(figure.panels[i], line_of(*series, *orders, style, abscissa), *orders);
+        if (!first.refines.empty() && first.refine_as != "count") {
+          figure.panels[i].x_label = refined_label(first);
+        }
+      }
+      ++style;
+    }
+  }
+  return figure;
+}
+
+void add_work_precision(Document& document, const Results& results) {
+  if (results.series.empty() || results.series[0].cost.empty()) return;
+  const Series& first = results.series[0];
+  Figure figure{"work-precision", "Work and precision for " + results.name +
+                                      ". A line lower down is the cheaper method."};
+  for (const Series& series : results.series) {
+    std::string label = series.k ? fmt::format("k = {}", *series.k) : "";
+    for (const auto& [name, value] : series.parameters) {
+      label += fmt::format("{}{} = {}", label.empty() ? "" : ", ", name, value);
+    }
+    if (!label.empty()) figure.legend.emplace_back(label);
+  }
+  for (const std::vector<Orders>& columns : across_a_page(first.orders)) {
+    figure.panels.clear();
+    for (const Orders& like : columns) {
+      Panel& panel =
+          figure.panels.emplace_back(Panel{first.cost, error_label(first, like.norm), true, true});
+      for (const Series& series : results.series) {
+        const Orders* column = find_norm(series.orders, like.variable, like.norm);
+        if (column == nullptr) continue;
+        panel.lines.push_back(line_of(series, *column, static_cast<int>(&series - &first),
+                                      [](const Level& level) { return level.cost.value_or(0); }));
+      }
+    }
+    add_figure(document, figure, columns[0].norm);
+  }
+}
+
+void add_error_pictures(Document& document, const Results& results) {
+  for (const Picture& picture : results.pictures) {
+    if (!is_whole(picture)) continue;
+    const Text used = weights_used(results, picture.theta, picture.lambda);
+    Figure figure{"error", Text(results.series.empty() || results.series[0].final_time
+                                    ? "The solution and its error at the final time, with "
+                                    : "The solution and its error, with ") +
+                               degree_and_mesh(picture.k, picture.cells) +
+                               (used.plain.empty() ? "" : ", ") + used + "."};
+    if (picture.domain.size() == 2) {
+      draw_on_interval(picture, figure);
+    } else {
+      figure.panels = {heat_panel(picture, picture.solution, computed_name(picture)),
+                       heat_panel(picture, picture.error, error_name(picture))};
+    }
+    add_figure(document, std::move(figure), fmt::format("k{} n{}", picture.k, picture.cells));
+  }
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,378 @@
+// Comparisons of flux pairs: errors over time, and maps of the growth rate.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "reports/layout/layout.hpp"
+#include "reports/layout/parts.hpp"
+
+namespace convstudy::reports {
+namespace {
+
+Text pair_label(const History& history) {
+  return fmt::format("{:.10g}:{:.10g}", history.theta, history.lambda);
+}
+
+/// The histories of a comparison share their times and their norms, unless they failed.
+const History& model_of(const Histories& histories) {
+  return **std::ranges::max_element(histories, {},
+                                    [](const History* history) { return history->curves.size(); });
+}
+
+Text value_cell(const History& history, const Curve& like, std::size_t time,
+                const ErrorCells& cells) {
+  const Curve* curve = find_norm(history.curves, like.variable, like.norm);
+  if (curve == nullptr || time >= curve->values.size()) return {"failed", "", Text::bad};
+  const double value = curve->values[time];
+  if (std::isnan(value)) return history.status == "ok" ? missing() : "failed";
+  const bool resolved = curve->resolved[time];
+  return cells.error(
+      {.value = value,
+       .uncertainty = time < curve->uncertainties.size() ? curve->uncertainties[time] : value,
+       .resolved = resolved,
+       .exact = resolved && value == 0});
+}
+
+/// The pair to which the ratios refer: 1:1, or 0:0 for a leftward wind.
+std::string upwind_label(const Histories& histories) {
+  const auto is_mirrored = [](const History* history) {
+    return history->theta == 0 && history->lambda == 0 &&
+           std::ranges::count(history->curves, std::optional(1.0), &Curve::final_ratio) > 0;
+  };
+  return std::ranges::any_of(histories, is_mirrored) ? "0:0" : "1:1";
+}
+
+Text ratio_cell(std::optional<double> ratio) { return ratio ? significant(*ratio, 3) : missing(); }
+
+Text rank_cell(std::optional<int> rank) {
+  return rank ? Text(std::to_string(*rank), "", *rank == 1 ? Text::good : Text::neutral)
+              : missing();
+}
+
+/// The errors at about ten of the times.
+Table sample_table(const Histories& histories, const Curve& like, const Text& subject,
+                   const Style& style) {
+  const History& model = model_of(histories);
+  Table table{fmt::format("{} {} k{} n{}", like.variable, like.norm, model.k, model.cells),
+              Text("The ") + Text(norm_label(like.variable, like.norm).plain) + " over time for " +
+                  subject + ", " + degree_and_mesh(model.k, model.cells) + ".",
+              std::string(histories.size() + 1, 'r')};
+  const ErrorCells cells(style, table);
+  Block block;
+  block.head.emplace_back("t", "$t$");
+  for (const History* history : histories) block.head.push_back(pair_label(*history));
+  const std::size_t last = model.times.size() - 1, rows = std::min<std::size_t>(last, 10);
+  for (std::size_t i = 0; i <= rows; ++i) {
+    const std::size_t time = rows == 0 ? 0 : i * last / rows;
+    Row& row = block.rows.emplace_back();
+    row.emplace_back(fmt::format("{:.6g}", model.times[time]));
+    for (const History* history : histories) row.push_back(value_cell(*history, like, time, cells));
+  }
+  table.blocks.push_back(std::move(block));
+  return table;
+}
+
+Panel history_panel(const Histories& histories, const Curve& like) {
+  Panel panel{
+      {"t", "$t$"}, norm_label(like.variable, like.norm), model_of(histories).times.front() > 0};
+  double low = std::numeric_limits<double>::infinity(), high = 0;
+  for (int style = 0; style < static_cast<int>(histories.size()); ++style) {
+    const Curve* curve = find_norm(histories[style]->curves, like.variable, like.norm);
+    if (curve == nullptr) continue;
+    Line line{style};
+    for (std::size_t i = 0; i < curve->values.size(); ++i) {
+      (curve->resolved[i] ? line.points : line.unresolved)
+          .push_back({histories[style]->times[i], curve->values[i]});
+    }
+    panel.lines.push_back(std::move(line));
+    low = std::min(low, curve->values.back());
+    for (const double value : curve->values) high = std::max(high, value);
+  }
+  // Linear growth shows best on linear axes, as long as no line is flattened.
+  panel.log_y = panel.log_x || high > 30 * low;
+  return panel;
+}
+
+using Quantity = std::optional<double> FluxPoint::*;
+
+/// Returns a map without values if the points do not fill a grid.
+HeatMap heat_map(const FluxMap& map, Quantity quantity) {
+  HeatMap heat;
+  for (const FluxPoint& point : map.points) {
+    if (heat.x.empty() || point.theta > heat.x.back()) heat.x.push_back(point.theta);
+    if (heat.x.size() == 1 && (heat.y.empty() || point.lambda > heat.y.back())) {
+      heat.y.push_back(point.lambda);
+    }
+    const std::optional<double> value = point.stable ? point.*quantity : std::nullopt;
+    heat.values.push_back(std::abs(value.value_or(std::numeric_limits<double>::quiet_NaN())));
+  }
+  if (heat.values.size() != heat.x.size() * heat.y.size()) heat.values.clear();
+  if (map.best) heat.star = Point{map.best->theta, map.best->lambda};
+  return heat;
+}
+
+Figure map_figure(const FluxMap& map, const Text& subject) {
+  Figure figure{
+      "fluxmap",
+      Text("Flux map for ") + subject +
+          ". The white mark is the stable pair of least growth rate; grey pairs are unstable."};
+  constexpr std::pair<const char*, Quantity> quantities[] = {
+      {"growth rate", &FluxPoint::growth_rate},
+      {"largest stable RK3 cfl", &FluxPoint::max_cfl},
+      {"size of the dissipative part", &FluxPoint::dissipative},
+      {"size of the dispersive part", &FluxPoint::dispersive}};
+  for (const auto& [title, quantity] : quantities) {
+    Panel& panel = figure.panels.emplace_back();
+    panel.x_label = {"theta", "$\\theta$"};
+    panel.y_label = {"lambda", "$\\lambda$"};
+    panel.heat = heat_map(map, quantity);
+    panel.title = title;
+  }
+  return figure;
+}
+
+Row point_row(const char* label, const FluxPoint& point, Notation notation) {
+  return {label,
+          fmt::format("{:.10g}", point.theta),
+          fmt::format("{:.10g}", point.lambda),
+          scientific(point.growth_rate, notation, 4),
+          scientific(point.dissipative, notation),
+          scientific(point.dispersive, notation),
+          point.stable ? "yes" : "no",
+          scientific(point.max_cfl, notation)};
+}
+
+Table best_table(const FluxMap& map, const Text& subject, Notation notation) {
+  const FluxPoint* on_grid = nullptr;
+  for (const FluxPoint& point : map.points) {
+    if (point.stable && point.growth_rate &&
+        (on_grid == nullptr || point.growth_rate < on_grid->growth_rate)) {
+      on_grid = &point;
+    }
+  }
+  const Text theta("theta", "$\\theta$"), lambda("lambda", "$\\lambda$");
+  Block block{
+      {"Pair", theta, lambda, "Growth rate", "Dissipative", "Dispersive", "Stable", "RK3 cfl"}};
+  if (map.best) block.rows.push_back(point_row("best", *map.best, notation));
+  if (on_grid != nullptr) block.rows.push_back(point_row("best on grid", *on_grid, notation));
+  if (map.classical) block.rows.push_back(point_row("classical", *map.classical, notation));
+  return {"least growth",
+          Text("The least growth rate for ") + subject + ".",
+          "lrrrrrrr",
+          {std::move(block)}};
+}
+
+/// The growth rate at a few points of the grid.
+Table sample_table(const FluxMap& map, const HeatMap& grid, Notation notation) {
+  const auto sample = [](std::size_t size, std::size_t most) {
+    std::vector<std::size_t> indices;
+    const std::size_t count = std::min(size, most);
+    for (std::size_t i = 0; i < count; ++i) {
+      indices.push_back(count == 1 ? 0 : i * (size - 1) / (count - 1));
+    }
+    return indices;
+  };
+  const std::vector<std::size_t> columns = sample(grid.y.size(), 7);
+  Block block;
+  block.head.emplace_back("theta \\ lambda", R"($\theta\backslash\lambda$)");
+  for (const std::size_t j : columns) block.head.emplace_back(fmt::format("{:.5g}", grid.y[j]));
+  for (const std::size_t i : sample(grid.x.size(), 10)) {
+    Row& row = block.rows.emplace_back();
+    row.emplace_back(fmt::format("{:.5g}", grid.x[i]));
+    for (const std::size_t j : columns) {
+      const FluxPoint& point = map.points[i * grid.y.size() + j];
+      row.push_back(point.stable ? scientific(point.growth_rate, notation) : Text("unstable"));
+    }
+  }
+  const auto stable = std::ranges::count(map.points, true, &FluxPoint::stable);
+  return {"growth rates",
+          fmt::format("Growth rates across the map, where {} of {} pairs are stable.", stable,
+                      map.points.size()),
+          std::string(columns.size() + 1, 'r'),
+          {std::move(block)}};
+}
+
+std::string headline_of(const FluxAdvice& advice, const FluxMap& map) {
+  const std::string pair = fmt::format("{:.10g}:{:.10g}", advice.theta, advice.lambda);
+  const std::string problem =
+      fmt::format("For T = {:g}, k = {} and N = {}", advice.final_time, map.k, map.cells);
+  if (!advice.error && !map.classical.value_or(FluxPoint{}).stable) {
+    return problem + ", upwind is unstable, and no pair of this range gives an error to trust.";
+  }
+  if (!advice.error) {
+    return fmt::format("{}, the {} error cannot be resolved, so keep the upwind pair {}.", problem,
+                       advice.norm, pair);
+  }
+  if (advice.error == advice.upwind_error) {
+    return fmt::format("{}, no pair of this range beats upwind: keep {}, whose {} error is {:.2E}.",
+                       problem, pair, advice.norm, *advice.error);
+  }
+  const std::string text = fmt::format("{}, the pair {} gives the least {} error: {:.2E}", problem,
+                                       pair, advice.norm, *advice.error);
+  if (!advice.upwind_error) return text + ". The upwind pair is unstable here.";
+  return text + fmt::format(", which is {:.3g} times upwind's {:.2E}.",
+                            *advice.error / *advice.upwind_error, *advice.upwind_error);
+}
+
+std::string words_on_rates(const FluxMap& map) {
+  if (!map.best) {
+    return "No pair of this range is stable and has a growth rate; try weights above 1/2.";
+  }
+  const auto is_on_edge = [&](double FluxPoint::*weight) {
+    const double low = map.points.front().*weight, high = map.points.back().*weight;
+    return low < high && (*map.best.*weight == low || *map.best.*weight == high);
+  };
+  return fmt::format(
+      "The growth rate explains how the error of one wave builds up. It is least at "
+      "{:.10g}:{:.10g}{}. "
+      "That pair gains most at long times, once the growth outweighs the error that does not grow. "
+      "It is best only for this degree, mesh and wave.",
+      map.best->theta, map.best->lambda,
+      !map.points.empty() && (is_on_edge(&FluxPoint::theta) || is_on_edge(&FluxPoint::lambda))
+          ? ", on the edge of the range"
+          : "");
+}
+
+}  // namespace
+
+std::vector<Histories> comparisons_of(const Results& results) {
+  Histories all = pointers_to(results.histories);
+  for (const History& baseline : results.baselines) all.push_back(&baseline);
+  return group_by(all, [](const History& history) { return std::pair(history.k, history.cells); });
+}
+
+Table ranking_table(const Histories& histories, const Text& subject, const Style& style) {
+  const History& model = model_of(histories);
+  const bool has_rate = std::ranges::any_of(
+      histories, [](const History* one) { return one->growth_rate.has_value(); });
+  const double final_time = model.times.empty() ? 0 : model.times.back();
+  Table table{fmt::format("ranking k{} n{}", model.k, model.cells),
+              Text("Flux pairs for ") + subject + ", " + degree_and_mesh(model.k, model.cells) +
+                  ", " + setting("T", "T", final_time) + ".",
+              has_rate ? "llrrrrrrr" : "llrrrrrr"};
+  const ErrorCells cells(style, table);
+  for (const Curve& like : model.curves) {
+    const auto curve_of = [&](const History* history) {
+      const Curve* curve = find_norm(history->curves, like.variable, like.norm);
+      return curve != nullptr ? *curve : Curve{};
+    };
+    std::multimap<int, Row> ranked;
+    for (const History* history : histories) {
+      const Curve curve = curve_of(history);
+      Row row{Text(),
+              pair_label(*history),
+              value_cell(*history, like, model.times.size() - 1, cells),
+              ratio_cell(curve.final_ratio),
+              rank_cell(curve.final_rank),
+              scientific(curve.slope, style.notation, 2)};
+      if (has_rate) row.push_back(scientific(history->growth_rate, style.notation, 4));
+      row.push_back(ratio_cell(curve.growth_ratio));
+      row.push_back(rank_cell(curve.growth_rank));
+      ranked.emplace(curve.final_rank.value_or(std::numeric_limits<int>::max()), std::move(row));
+    }
+    Block& block = table.blocks.emplace_back();
+    for (auto& entry : ranked) block.rows.push_back(std::move(entry.second));
+    block.rows[0][0] = norm_head(like.variable, like.norm);
+    block.rows[0][0].plain = like.variable + " " + like.norm;
+  }
+  if (table.blocks.empty()) table.blocks.emplace_back();
+  Row& head = table.blocks[0].head;
+  const Text ratio = "vs " + upwind_label(histories);
+  head = {"Norm", "Flux", "Final error", ratio, "Rank", "Slope", ratio, "Rank"};
+  if (has_rate) head.insert(head.begin() + 6, "Growth rate");
+  table.footnotes.emplace_back(
+      has_rate
+          ? "The slope is fitted to the second half of the run. The growth rate, which gives the "
+            "second ranking, comes from the Fourier symbol and is per unit amplitude."
+          : "The slope, which gives the second ranking, is fitted to the second half of the run.");
+  return table;
+}
+
+Figure history_figure(const Histories& histories, const Text& subject) {
+  const History& model = model_of(histories);
+  Figure figure{"growth", Text("Time evolution of the error for ") + subject +
+                              ", for different weights, " + degree_and_mesh(model.k, model.cells) +
+                              "."};
+  for (const History* history : histories) {
+    figure.legend.push_back(weights(history->theta, history->lambda));
+  }
+  for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
+  return figure;
+}
+
+void add_failures(Document& document, const Histories& histories) {
+  for (const History* history : histories) {
+    if (history->status == "ok") {
+      if (history == histories[0] && !history->message.empty()) {
+        add_paragraph(document, "Why a value is unresolved or missing: " + history->message + ".");
+      }
+      continue;
+    }
+    add_paragraph(document, Text("The run with ") + weights(history->theta, history->lambda) +
+                                " failed: " + history->message);
+  }
+}
+
+void lay_out_growth(const Results& results, Medium medium, Document& document) {
+  const Text problem =
+      medium == Medium::terminal ? Text(results.name) : wording_of(results).problem;
+  for (const Histories& histories : comparisons_of(results)) {
+    const std::vector<Curve>& curves = model_of(histories).curves;
+    if (!curves.empty()) {
+      Table table = ranking_table(histories, problem, results.style);
+      table.traits = {degree_and_mesh(histories[0]->k, histories[0]->cells)};
+      std::vector<std::string> norms;
+      for (const Curve& curve : curves) norms.push_back(curve.norm);
+      add_definitions(table, results, norms, curves[0].variable);
+      document.items.emplace_back(std::move(table));
+    }
+    if (medium != Medium::terminal) {
+      Figure figure = history_figure(histories, problem);
+      std::size_t shown = 0;
+      for (auto& panels : across_a_page(std::exchange(figure.panels, {}))) {
+        figure.panels = std::move(panels);
+        const Curve& first = curves[std::exchange(shown, shown + figure.panels.size())];
+        add_figure(document, figure,
+                   fmt::format("{} {} k{} n{}", first.variable, first.norm, histories[0]->k,
+                               histories[0]->cells));
+      }
+    }
+    for (const Curve& like : curves) {
+      if (histories.size() > 8 || (medium == Medium::terminal && &like != curves.data())) break;
+      document.items.emplace_back(sample_table(histories, like, problem, results.style));
+    }
+    add_failures(document, histories);
+  }
+}
+
+void lay_out_flux_map(const Results& results, Medium medium, Document& document) {
+  const FluxMap& map = results.map;
+  const Text problem =
+      medium == Medium::terminal ? Text(results.name) : wording_of(results).problem;
+  const Text subject = problem + ", " + degree_and_mesh(map.k, map.cells) +
+                       fmt::format(", wavenumber {:.6g}", fmt::join(map.wavenumbers, " and "));
+  if (map.advice) {
+    add_paragraph(document, fmt::format("{}{}{}", headline_of(*map.advice, map),
+                                        map.advice->remarks.empty() ? "" : " ",
+                                        fmt::join(map.advice->remarks, " ")));
+  }
+  // Earlier releases followed a few waves, and not the problem.
+  const Text followed = map.advice ? problem : Text("the waves alone");
+  for (const Histories& histories : comparisons_of(results)) {
+    Table ranking = ranking_table(histories, followed, results.style);
+    ranking.traits = {""};
+    document.items.emplace_back(std::move(ranking));
+    if (medium != Medium::terminal) add_figure(document, history_figure(histories, followed));
+    add_failures(document, histories);
+  }
+  add_paragraph(document, words_on_rates(map));
+  document.items.emplace_back(best_table(map, subject, results.style.notation));
+  if (const HeatMap grid = heat_map(map, &FluxPoint::growth_rate); !grid.values.empty()) {
+    if (medium != Medium::terminal) add_figure(document, map_figure(map, subject));
+    document.items.emplace_back(sample_table(map, grid, results.style.notation));
+  }
+}
+
+}  // namespace convstudy::reports

@@ -1,0 +1,368 @@
+#include <deque>
+#include <numeric>
+
+#include "solver/expression/evaluator.hpp"
+#include "solver/inspect/data.hpp"
+#include "solver/inspect/validate.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// A part is accepted if its disc holds no more than this times the function's size. For a sine
+/// that allows two thirds of a wave, which eight points follow to four digits.
+constexpr double modest = 30;
+/// A part this narrow, for the size of its ends, holds a jump or a singularity and is left as it
+/// is.
+constexpr double sliver = 0x1p-46;
+/// Not the middle, where a symmetric problem has its singularity.
+constexpr double off_centre = 0.6180339887498949;
+
+struct OutOfBudget {};
+
+class Surveyor {
+ public:
+  Surveyor(const Tape& function, const Region& region, double budget)
+      : discs_(function, region.left < region.right && region.start < region.end &&
+                                 region.bottom == region.top
+                             ? uses_x | uses_t
+                             : ~0U),
+        region_(region),
+        boxes_left_(budget / static_cast<double>(function.nodes.size() + 1)),
+        sliver_in_x_(sliver * std::max(std::abs(region.left), std::abs(region.right))) {}
+
+  std::vector<Slab> run() && {
+    cover_time(region_.start, region_.end);
+    return std::move(slabs_);
+  }
+
+ private:
+  bool is_tame(const Reach& x, const Reach& t) {
+    return is_tame(x, t, {region_.bottom, region_.bottom});
+  }
+
+  bool is_tame(const Reach& x, const Reach& t, const Reach& y) {
+    if (--boxes_left_ < 0) throw OutOfBudget();
+    const Bound bound = discs_.bound(x, y, t);
+    size_ = std::max(size_, bound.size);
+    return bound.spread <= modest * size_ + std::numeric_limits<double>::min();
+  }
+
+  /// Appends the panels from `left` to `right`. Returns false if the time must be halved instead.
+  bool cover_space(double left, double right, const Reach& t, Panels& panels) {
+    if (!is_tame({left, right}, t)) {
+      const double inside = std::lerp(left, right, off_centre);
+      if (t.from < t.to && !is_tame({inside, inside}, {t.from, t.to, 2 * t.factor})) return false;
+      if (right - left > sliver_in_x_) {
+        const double middle = (left + right) / 2;
+        return cover_space(left, middle, t, panels) && cover_space(middle, right, t, panels);
+      }
+    } else if (discs_.has_jumps() && panels.size() > 1 && is_tame({panels.end()[-2], right}, t)) {
+      panels.pop_back();  // halving toward a jump leaves many panels that need not be apart
+    }
+    panels.push_back(right);
+    return true;
+  }
+
+  /// The same on a rectangle, where the edges of all boxes make a grid that is finer than any of
+  /// them.
+  bool cover_box(const Reach& x, const Reach& y, const Reach& t, Slab& slab) {
+    if (!is_tame(x, t, y)) {
+      const auto inside = [](const Reach& side) {
+        const double place = std::lerp(side.from, side.to, off_centre);
+        return Reach{place, place};
+      };
+      if (t.from < t.to && !is_tame(inside(x), {t.from, t.to, 2 * t.factor}, inside(y))) {
+        return false;
+      }
+      const double width = x.to > x.from ? (x.to - x.from) / (region_.right - region_.left) : 0,
+                   height = (y.to - y.from) / (region_.top - region_.bottom);
+      const bool wild_in_x = !is_tame(x, t, inside(y)), wild_in_y = !is_tame(inside(x), t, y);
+      const bool halves_x = wild_in_x == wild_in_y ? width >= height : wild_in_x;
+      if ((halves_x ? width : height) > sliver) {
+        const Reach& side = halves_x ? x : y;
+        const Reach low{side.from, (side.from + side.to) / 2}, high{low.to, side.to};
+        return halves_x ? cover_box(low, y, t, slab) && cover_box(high, y, t, slab)
+                        : cover_box(x, low, t, slab) && cover_box(x, high, t, slab);
+      }
+    }
+    slab.panels.push_back(x.to);
+    slab.along_y.push_back(y.to);
+    return true;
+  }
+
+  std::optional<Slab> slab_for(double from, double to) {
+    const bool is_sliver = to - from <= sliver * region_.end;
+    const double middle = (from + to) / 2;
+    const Reach t = is_sliver ? Reach{middle, middle} : Reach{from, to};
+    Slab slab{to, {region_.left}};
+    if (region_.bottom < region_.top) {
+      slab.along_y = {region_.bottom};
+      if (!cover_box({region_.left, region_.right}, {region_.bottom, region_.top}, t, slab)) {
+        return std::nullopt;
+      }
+      sort_distinct(slab.panels);
+      sort_distinct(slab.along_y);
+      return slab;
+    }
+    if (!slabs_.empty()) {  // most features stay where they are
+      const Panels& last = slabs_.back().panels;
+      const auto is_wild = [&](double left, double right) { return !is_tame({left, right}, t); };
+      if (std::ranges::adjacent_find(last, is_wild) == last.end()) return Slab{to, last};
+    }
+    if (!cover_space(region_.left, region_.right, t, slab.panels)) return std::nullopt;
+    return slab;
+  }
+
+  void cover_time(double from, double to) {
+    std::optional<Slab> slab = slab_for(from, to);
+    if (!slab) {
+      cover_time(from, (from + to) / 2);
+      cover_time((from + to) / 2, to);
+      return;
+    }
+    if (discs_.has_jumps() && !slabs_.empty()) {
+      const double before = slabs_.size() > 1 ? slabs_.end()[-2].end : region_.start;
+      if (std::optional<Slab> joined = slab_for(before, to)) {
+        slabs_.pop_back();
+        slab = std::move(joined);
+      }
+    }
+    slabs_.push_back(std::move(*slab));
+  }
+
+  DiscArithmetic discs_;
+  Region region_;
+  double boxes_left_, sliver_in_x_;
+  double size_ = 0;  ///< The largest so far. One that is too small only makes parts narrower.
+  std::vector<Slab> slabs_;
+};
+
+struct Finished {
+  Tape function;
+  Region region;
+  double budget;
+  std::optional<std::vector<Slab>> slabs;
+};
+
+/// A Gauss rule integrates a polynomial of this degree in the variables well enough to see all of
+/// it.
+constexpr double highest_plain_degree = 8;
+/// Without an exact solution, a variable is taken to stay within this many times its initial size.
+constexpr double reach_without_exact = 4;
+/// A range is sampled at a few dozen places, which may miss one of more panels than this.
+constexpr double most_sampled_panels = 32;
+
+/// The narrowest panel of a function of x, or 0 if the survey gives up. The panels that close in on
+/// a kink or a pole do not count: those show in every rule, so that attempts disagree.
+double narrowest_feature(const Tape& function, double low, double high, double time = 0) {
+  constexpr double sliver_share = 1e-11, widths_from_a_singularity = 3;
+  const auto slabs = survey(function, {low, high, time, time}, survey_budget / 10);
+  if (!slabs) return 0;
+  const Panels& edges = slabs->front().panels;
+  const double sliver = sliver_share * std::max(std::abs(low), std::abs(high));
+  std::vector<double> singular;
+  double narrowest = high - low;
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    if (edges[i] - edges[i - 1] > sliver) continue;
+    // Two kinks may enclose a bump.
+    const double gap = singular.empty() ? 0 : edges[i] - singular.back();
+    if (gap > 1e3 * sliver) narrowest = std::min(narrowest, gap);
+    singular.push_back(edges[i]);
+  }
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    const double width = edges[i] - edges[i - 1];
+    const auto is_near = [&](double place) {
+      return std::abs(place - (edges[i] - width / 2)) <= widths_from_a_singularity * width + sliver;
+    };
+    if (std::ranges::none_of(singular, is_near)) narrowest = std::min(narrowest, width);
+  }
+  return narrowest;
+}
+
+class Examiner {
+ public:
+  Examiner(const Model& model, const Run& run, const Marks& marks)
+      : model_(model), graph_(model.graph), run_(run), marks_(marks) {}
+
+  void add(int term) {
+    if (polynomial_degree(graph_, term, 0).value_or(infinity) <= highest_plain_degree) return;
+    std::vector<bool> reads(model_.stages.variables.size());
+    mark_variables(graph_, model_.stages, {{}, term}, reads);
+    for (std::size_t v = 0; v < reads.size(); ++v) {
+      if (reads[v]) add_variable(term, model_.stages.variables[v]);
+    }
+    if (std::ranges::count(reads, true) > 1 && model_.axes() == 1) add_along_solution(term);
+  }
+
+  Sharpness found;
+
+ private:
+  /// A variable on the solution, and its slopes in x, y and t.
+  [[nodiscard]] std::vector<Extent::Range> ranges_of_variable(int variable) const {
+    const int value = model_.on(variable, model_.solution());
+    Expressions rates;
+    for (const Unknown& unknown : model_.unknowns) {
+      rates.push_back(model_.is_steady ? Graph::zero : model_.on(unknown.rate, model_.start()));
+    }
+    return ranges_of(
+        model_,
+        {value, graph_.partial(value, {1}), graph_.partial(value, {0, 0, 1}),
+         model_.has_exact() ? graph_.partial(value, {0, 1}) : model_.on(variable, rates)},
+        run_.times.back(), marks_);
+  }
+
+  /// The term as a function of this variable alone, which stands for x. All else is taken at a
+  /// place.
+  Tape section(int term, int variable, const Place& place) {
+    const auto& variables = model_.stages.variables;
+    return make_tape(graph_, {graph_.substitute(term, [&](int node) -> std::optional<int> {
+                       if (node == variable) return graph_.variable(Op::x);
+                       const bool is_other = std::ranges::count(variables, node) > 0;
+                       if (!is_other && graph_.uses(node, uses_u)) return std::nullopt;
+                       if (graph_[node].op == Op::constant) return node;
+                       const Tape& value = model_.tape({model_.on(node, model_.solution())});
+                       return graph_.constant(
+                           evaluate_at(value, Points<double>({place.x}, {place.y}), place.t)(0, 0));
+                     })});
+  }
+
+  void add_variable(int term, int variable) {
+    constexpr int probes = 64;
+    const std::vector<Extent::Range> ranges = ranges_of_variable(variable);
+    const Extent::Range& own = ranges[0];
+    const double margin = model_.has_exact() ? (own.high - own.low) / 2
+                                             : reach_without_exact * std::max(own.size(), 1.0);
+    std::vector<double> values;
+    for (int i = 0; i <= probes && margin > 0; ++i) {
+      values.push_back(std::lerp(own.low - margin, own.high + margin, 1.0 * i / probes));
+    }
+    for (const Place& place : {own.lowest, own.highest}) {
+      // The margin may leave the term's domain, as it does for log(u).
+      const Tape function = section(term, variable, place);
+      const Table<double> at_probes = evaluate(function, values, 0.0);
+      std::vector<double> inside;
+      for (int i = 0; i < at_probes.columns(); ++i) {
+        if (std::isfinite(at_probes(0, i))) inside.push_back(values[i]);
+      }
+      if (inside.size() < 2) continue;
+      const double width = narrowest_feature(function, inside.front(), inside.back());
+      if (width == inside.back() - inside.front()) continue;
+      found.hides_from_samples |= width * most_sampled_panels < inside.back() - inside.front();
+      if (graph_[variable].op == Op::u)
+        found.narrowest_in_u = std::min(found.narrowest_in_u, width);
+      for (int axis = 0; axis < model_.axes(); ++axis) {
+        // No polynomial on a cell is steeper than the second bound.
+        const double length = model_.domain[axis].length(), slope = ranges[1 + axis].size(),
+                     change =
+                         std::min(model_.has_exact() ? slope * length : 2 * slope * length + margin,
+                                  mesh_wavenumber(run_.k, 1.0 / run_.cells) * 2 * margin);
+        found.parts[axis] = std::max(found.parts[axis], change / width);
+      }
+      found.parts[2] = std::max(found.parts[2], ranges[3].size() * run_.times.back() / width);
+    }
+  }
+
+  /// A feature in several variables at once may lie off every section.
+  void add_along_solution(int term) {
+    constexpr double sharper_than_the_solution = 8;
+    const Span& span = model_.domain[0];
+    const auto narrowest = [&](const Expressions& functions, double time) {
+      return narrowest_feature(model_.tape(functions), span.place(0), span.place(1), time);
+    };
+    for (const double time : {0.0, 0.382 * run_.times.back(), run_.times.back()}) {
+      const double width = narrowest({model_.on(term, model_.solution())}, time);
+      if (width * sharper_than_the_solution >= narrowest(model_.solution(), time)) continue;
+      const double parts = span.length() / width, speed = found.parts[2] / (found.parts[0] + 1);
+      found.parts[0] = std::max(found.parts[0], parts);
+      found.parts[2] = std::max(found.parts[2], speed * parts);
+      found.hides_from_samples = true;
+    }
+  }
+
+  const Model& model_;
+  Calculus& graph_;
+  const Run& run_;
+  const Marks& marks_;
+};
+
+}  // namespace
+
+std::optional<std::vector<Slab>> survey(const Tape& function, const Region& region, double budget) {
+  // Every run of a study asks for the same few surveys.
+  constexpr std::size_t most_remembered = 16;
+  thread_local std::deque<Finished> recent;
+  const auto known = std::ranges::find_if(recent, [&](const Finished& one) {
+    return one.region == region && one.budget == budget && one.function.nodes == function.nodes &&
+           one.function.outputs == function.outputs && !one.function.root && !function.root;
+  });
+  if (known != recent.end()) return known->slabs;
+  std::optional<std::vector<Slab>> slabs;
+  try {
+    slabs = Surveyor(function, region, budget).run();
+  } catch (const OutOfBudget&) {
+    slabs.reset();
+  }
+  if (recent.size() == most_remembered) recent.pop_front();
+  recent.push_back({function, region, budget, slabs});
+  return slabs;
+}
+
+void sort_distinct(std::vector<double>& values) {
+  std::ranges::sort(values);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+bool has_moving_jumps(const Tape& function) {
+  return std::ranges::any_of(function.nodes, [](const Node& node) {
+    return is_switch(node.op) && (node.uses & uses_x) != 0 && (node.uses & uses_t) != 0;
+  });
+}
+
+double steepest_scale(const Model& model, double time) {
+  const Span& span = model.domain[0];
+  double narrowest = infinity;
+  for (const int exact : model.exact) {
+    const auto slabs = survey(model.tape({exact}), {span.place(0), span.place(1), time, time});
+    if (!slabs) continue;
+    const Table<double> values =
+        evaluate(model.tape({exact, model.graph.partial(exact, {1})}), slabs->front().panels, time);
+    const auto [low, high] = std::minmax_element(values.row(0), values.row(0) + values.columns());
+    for (int i = 0; i < values.columns(); ++i) {
+      if (*high > *low) narrowest = std::fmin(narrowest, (*high - *low) / std::abs(values(1, i)));
+    }
+  }
+  return narrowest;
+}
+
+Sharpness sharpness_of(const Model& model, const Run& run, const Marks& marks) {
+  Examiner examiner(model, run, marks);
+  for (const Rate& rate : model.stages.rates) examiner.add(rate.stiff.rest);
+  for (const Stage& stage : model.stages.list) examiner.add(stage.parts.rest);
+  return examiner.found;
+}
+
+void average_coefficients(const Model& model, const Run& run, int parts, Extent& extent) {
+  constexpr int samples_in_a_part = 4;
+  const int windows = run.cells * (run.k + 1), each = 1 + samples_in_a_part * parts / windows;
+  const Points<double> points = model.even_points(windows * each);
+  for (int d = 0; d < model.order(); ++d) {
+    Expressions entries = model.coefficients[0][d];
+    for (int& entry : entries) entry = model.on(entry, model.solution());
+    Extent::Range& range = extent.coefficients[d];
+    range.low = infinity;
+    range.high = -infinity;
+    for (const double share : {0.0, 0.236, 0.618, 0.854, 1.0}) {
+      const Table<double> values =
+          evaluate_at(model.tape(entries), points, share * run.times.back());
+      for (int i = 0; i < values.rows() * windows; ++i) {
+        const double* first = &values(i / windows, i % windows * each);
+        const double mean = std::reduce(first, first + each) / each;
+        range.low = std::fmin(range.low, mean);
+        range.high = std::fmax(range.high, mean);
+      }
+    }
+    if (range.low > range.high) range = {};
+  }
+}
+
+}  // namespace convstudy::solver

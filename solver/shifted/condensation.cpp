@@ -1,0 +1,256 @@
+#include "solver/shifted/condensation.hpp"
+
+#include <bit>
+#include <map>
+#include <memory>
+#include <utility>
+
+namespace convstudy::solver {
+namespace {
+
+/// For a few entries, which a call of the library would move more slowly.
+template <class Eight>
+void copy_entries(const LaneComplex* from, int count, LaneComplex* to) {
+  for (int i = 0; i < count; ++i) {
+    Eight entry{};
+    entry.load(from + i);
+    entry.store(to + i);
+  }
+}
+
+/// The factors of shift - J, from joining cells pairwise into ever longer stretches. Where the
+/// cells are alike, so are stretches of one length: they then share their matrices, and short
+/// stretches are solved directly.
+///
+/// On a fine mesh a solve waits for memory, so the matrices lie in two arrays, in the order of
+/// `stretches`: those that the sweep up reads, and those that the sweep down reads.
+struct Factors {
+  /// Leaves first..middle-1 joined with leaves middle..last, or the leaf first = middle = last.
+  struct Stretch {
+    int first, middle, last;
+    int unknowns;             ///< Of a leaf; 0 for a join.
+    std::ptrdiff_t up, down;  ///< Where its matrices start.
+  };
+
+  /// Parts before wholes, and leaves from left to right. Alike cells give the shortest first.
+  std::vector<Stretch> stretches;
+  /// A leaf's emission; a junction's inner_from_inner, left_from_inner and right_from_inner.
+  AlignedVector<LaneComplex> up;
+  /// A leaf's response; a junction's inner_from_outer.
+  AlignedVector<LaneComplex> down;
+  LaneMatrix closure;
+  int leaves = 0, most_unknowns = 0;
+};
+/// A sweep asks for them this many entries early, which covers the time that memory takes.
+constexpr std::ptrdiff_t lead = 64;
+
+/// Factors of more entries than this, a megabyte, do not stay in the nearer caches.
+constexpr std::size_t most_cached = 1 << 14;
+
+/// Asks for `count` entries from `first` on, as far as there are any.
+void prefetch(const AlignedVector<LaneComplex>& entries, std::ptrdiff_t first, int count) {
+  if (entries.size() <= most_cached || first < 0 || first + count > std::ssize(entries)) return;
+  for (int i = 0; i < count; ++i) __builtin_prefetch(&entries[first + i]);
+}
+
+/// A leaf of n unknowns costs n^2 + 4 c n products, and the join that it saves 10 c^2. So n is
+/// best near 3 c, and halving a stretch leaves it between half of this limit and all of it.
+constexpr int most_unknowns_for_a_channel = 4;
+/// Fusing costs as much as dozens of solves save, so it pays only for a leaf that recurs.
+constexpr int fewest_cells_to_fuse = 32;
+
+void append(AlignedVector<LaneComplex>& store, const LaneMatrix& matrix) {
+  store.insert(store.end(), matrix.begin(), matrix.end());
+}
+
+class Factoriser {
+ public:
+  Factoriser(const Linearisation& jacobian, const LaneComplex& shift)
+      : jacobian_(jacobian), shift_(shift), scales_(scales_of(jacobian, least_size(shift))) {}
+
+  Factors run() && {
+    reserve();
+    const Shared whole = add_stretch(0, jacobian_.cells());
+    factors_.closure = boundary_closure(jacobian_, scales_, whole->scattering);
+    // Stretches that share their matrices are solved in a row, while those are in the cache.
+    if (jacobian_.uniform) {
+      std::ranges::stable_sort(factors_.stretches, {},
+                               [](const Factors::Stretch& at) { return at.last - at.first; });
+    }
+    return std::move(factors_);
+  }
+
+ private:
+  struct Stored {
+    std::ptrdiff_t up, down;
+    LaneMatrix scattering;
+  };
+  using Shared = std::shared_ptr<const Stored>;
+
+  /// Alike cells have about two kinds of stretch on each level.
+  void reserve() {
+    const std::size_t cells = jacobian_.cells(), c = jacobian_.width(),
+                      modes = jacobian_.cell_size();
+    const std::size_t joins = jacobian_.uniform ? 2 * std::bit_width(cells) : cells,
+                      leaves = jacobian_.uniform ? 2 : cells,
+                      n = jacobian_.uniform ? std::max(modes, most_unknowns_for_a_channel * c)
+                                            : modes;
+    factors_.up.reserve(leaves * 2 * c * n + joins * 6 * c * c);
+    factors_.down.reserve(leaves * n * (n + 2 * c) + joins * 4 * c * c);
+    factors_.stretches.reserve(2 * cells);
+  }
+
+  /// make(), or what it gave for an earlier stretch that is like this one.
+  template <class Value, class Make>
+  Value once(std::map<int, Value>& by_length, int first, int cells, const Make& make) const {
+    const bool has_an_end =
+        !jacobian_.periodic && (first == 0 || first + cells == jacobian_.cells());
+    if (!jacobian_.uniform || has_an_end) return make();
+    if (!by_length.contains(cells)) by_length.emplace(cells, make());
+    return by_length.at(cells);
+  }
+
+  Leaf leaf_of(int first, int cells) {
+    return once(known_leaves_, first, cells, [&] {
+      if (cells == 1) {
+        return cell_leaf(condense_cell(jacobian_, scales_, first), jacobian_.cell_size(), shift_);
+      }
+      return fuse(leaf_of(first, cells / 2), leaf_of(first + cells / 2, cells - cells / 2));
+    });
+  }
+
+  Shared store(LaneMatrix scattering, std::initializer_list<const LaneMatrix*> up,
+               const LaneMatrix& down) {
+    Stored stored{std::ssize(factors_.up), std::ssize(factors_.down), std::move(scattering)};
+    for (const LaneMatrix* matrix : up) append(factors_.up, *matrix);
+    append(factors_.down, down);
+    return std::make_shared<const Stored>(std::move(stored));
+  }
+
+  Shared add_stretch(int first, int cells) {
+    const int unknowns = cells * jacobian_.cell_size(), start = factors_.leaves, half = cells / 2;
+    const bool is_short = unknowns <= most_unknowns_for_a_channel * jacobian_.width();
+    if (cells == 1 ||
+        (is_short && jacobian_.uniform && jacobian_.cells() >= fewest_cells_to_fuse)) {
+      Shared stored = once(known_stretches_, first, cells, [&] {
+        Leaf leaf = leaf_of(first, cells);
+        return store(std::move(leaf.scattering), {&leaf.emission}, leaf.response);
+      });
+      factors_.stretches.push_back({start, start, start, unknowns, stored->up, stored->down});
+      factors_.most_unknowns = std::max(factors_.most_unknowns, unknowns);
+      ++factors_.leaves;
+      return stored;
+    }
+    const Shared left = add_stretch(first, half);
+    const int middle = factors_.leaves;
+    const Shared right = add_stretch(first + half, cells - half);
+    Shared stored = once(known_stretches_, first, cells, [&] {
+      Junction both = join(left->scattering, right->scattering);
+      return store(std::move(both.scattering),
+                   {&both.inner_from_inner, &both.left_from_inner, &both.right_from_inner},
+                   both.inner_from_outer);
+    });
+    factors_.stretches.push_back({start, middle, factors_.leaves - 1, 0, stored->up, stored->down});
+    return stored;
+  }
+
+  const Linearisation& jacobian_;
+  LaneComplex shift_;
+  Scales scales_;
+  std::map<int, Leaf> known_leaves_;
+  std::map<int, Shared> known_stretches_;
+  Factors factors_;
+};
+
+Factors factors_of(const Linearisation& jacobian, const LaneComplex& shift) {
+  return Factoriser(jacobian, shift).run();
+}
+
+/// Solves (shift - J) u = f in O(N), by one sweep from the leaves up to the whole domain and one
+/// back down.
+class ShiftedSolver final : public ShiftedSolve {
+ public:
+  ShiftedSolver(const Linearisation& jacobian, const LaneComplex& shift)
+      : width_(jacobian.width()),
+        factors_(factors_of(jacobian, shift)),
+        signals_(factors_.leaves, 2 * width_),
+        scratch_(1, factors_.most_unknowns + 4 * width_) {}
+
+  void solve(LaneMatrix& values) override {
+    vectorised_by_eights([&]<class Eight>() {
+      sweep_up<Eight>(values.row(0));
+      const int last = signals_.rows() - 1;
+      LaneComplex *outputs = gather<Eight>(0, last), *inputs = outputs + 2 * width_;
+      apply<Eight, Image::set>({factors_.closure.row(0), 2 * width_, 2 * width_}, outputs, inputs);
+      copy_entries<Eight>(inputs, width_, signals_.row(0));
+      copy_entries<Eight>(inputs + width_, width_, signals_.row(last) + width_);
+      sweep_down<Eight>(values.row(values.rows()));
+    });
+  }
+
+ private:
+  template <class Eight>
+  void sweep_up(const LaneComplex* f) {
+    const int c = width_;
+    for (const Factors::Stretch& at : factors_.stretches) {
+      const LaneComplex* matrix = factors_.up.data() + at.up;
+      prefetch(factors_.up, at.up + lead, at.unknowns > 0 ? 2 * c * at.unknowns : 6 * c * c);
+      if (at.unknowns > 0) {
+        apply<Eight, Image::set>({matrix, 2 * c, at.unknowns}, f, signals_.row(at.first));
+        f += at.unknowns;
+        continue;
+      }
+      // The inner signals of the two stretches lie side by side.
+      LaneComplex *inner = signals_.row(at.middle) - c, *outputs = scratch_.row(0);
+      copy_entries<Eight>(inner, 2 * c, outputs);
+      apply<Eight, Image::set>({matrix, 2 * c, 2 * c}, outputs, inner);
+      apply<Eight, Image::added>({matrix + 4 * c * c, c, c}, inner, signals_.row(at.first));
+      apply<Eight, Image::added>({matrix + 5 * c * c, c, c}, inner + c, signals_.row(at.last) + c);
+    }
+  }
+
+  /// `end` is past the last entry of f.
+  template <class Eight>
+  void sweep_down(LaneComplex* end) {
+    const int c = width_;
+    for (std::size_t i = factors_.stretches.size(); i-- > 0;) {
+      const Factors::Stretch& at = factors_.stretches[i];
+      const LaneComplex* matrix = factors_.down.data() + at.down;
+      const int n = at.unknowns, size = n > 0 ? n * (n + 2 * c) : 4 * c * c;
+      prefetch(factors_.down, at.down - lead - size, size);
+      const LaneComplex* inputs = gather<Eight>(at.first, at.last, n);
+      if (n == 0) {
+        apply<Eight, Image::added>({matrix, 2 * c, 2 * c}, inputs, signals_.row(at.middle) - c);
+        continue;
+      }
+      end -= n;
+      copy_entries<Eight>(end, n, scratch_.row(0));
+      apply<Eight, Image::set>({matrix, n, n + 2 * c}, scratch_.row(0), end);
+    }
+  }
+
+  /// The signals at the left end of one leaf and at the right end of another, as one vector.
+  template <class Eight>
+  LaneComplex* gather(int first, int last, int offset = 0) {
+    LaneComplex* both = scratch_.row(0) + offset;
+    copy_entries<Eight>(signals_.row(first), width_, both);
+    copy_entries<Eight>(signals_.row(last) + width_, width_, both + width_);
+    return both;
+  }
+
+  int width_;
+  Factors factors_;
+  /// By (leaf, signal). A stretch keeps its signals at its end leaves: outputs, and later inputs.
+  LaneMatrix signals_;
+  LaneMatrix scratch_;
+};
+
+}  // namespace
+
+Jacobian condensation(Linearisation jacobian) {
+  return {"condensation", [cells = std::move(jacobian)](const LaneComplex& shift) {
+            return std::make_unique<ShiftedSolver>(cells, shift);
+          }};
+}
+
+}  // namespace convstudy::solver

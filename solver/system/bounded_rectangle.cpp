@@ -1,0 +1,235 @@
+#include <random>
+
+#include "solver/core/linear_solvers.hpp"
+#include "solver/ldg/ldg_operator.hpp"
+#include "solver/plain/process.hpp"
+#include "solver/shifted/linearisation.hpp"
+#include "solver/system/system.hpp"
+
+namespace convstudy::solver {
+namespace {
+
+/// A cell's rate depends on so many cells before it and after it, along one axis.
+struct Stencil {
+  int before = 0, after = 0;
+
+  /// Cells this far apart share no cell that depends on them.
+  [[nodiscard]] int period() const { return before + after + 1; }
+  /// The one of the cells first, first + period, ... on which a cell may depend.
+  [[nodiscard]] int source_of(int cell, int first) const {
+    return cell - before + ((first - cell + before) % period() + period()) % period();
+  }
+};
+
+Stencil stencil_along(const Scheme& scheme, int axis) {
+  const Stages& stages = scheme.model.stages;
+  const std::vector<bool> needed = scheme.needed_for(Part::all);
+  std::vector<Stencil> stencils(stages.variables.size());
+  Stencil widest;
+  for (int i = 0; i < std::ssize(stages.list); ++i) {
+    const Stage& stage = stages.list[i];
+    std::vector<bool> reads(stencils.size());
+    mark_variables(scheme.model.graph, stages, stage.parts, reads);
+    const FaceFlux& flux = scheme.fluxes[i - stage.row()];
+    for (const int variable : flux.variables) reads[variable] = true;
+    Stencil& own = stencils[stages.result_of(i)];
+    for (std::size_t v = 0; v < reads.size(); ++v) {
+      if (reads[v]) {
+        own = {std::max(own.before, stencils[v].before), std::max(own.after, stencils[v].after)};
+      }
+    }
+    own.before += int{stage.axis == axis && (flux.rows() > 0 || flux.weight != 0.0)};
+    own.after += int{stage.axis == axis && (flux.rows() > 0 || flux.weight != 1.0)};
+    if (needed[stages.result_of(i)]) {
+      widest = {std::max(widest.before, own.before), std::max(widest.after, own.after)};
+    }
+  }
+  return widest;
+}
+
+class Prober {
+ public:
+  Prober(const Discretisation<double>& on, Part part, const Field<double>& u, double time)
+      : on_(on),
+        cells_(on.space.cells()),
+        modes_(on.space.k + 1),
+        operator_(on, 1, part),
+        u_(u),
+        stencils_{stencil_along(on.scheme, 0), stencil_along(on.scheme, 1)} {
+    // A central difference with this step is good to ten digits.
+    constexpr double relative_step = 1e-5;
+    operator_.set_times({&time, 1});
+    const double size = largest_magnitude(u);
+    step_ = (on.model.has_constant_coefficients ? 1 : relative_step) * (size > 0 ? size : 1);
+    if (on.model.has_constant_coefficients) at_zero_ = rate_at(on.zero_state());
+  }
+
+  /// Nothing unless the Jacobian is such a sum.
+  std::optional<Jacobian> as_kronecker_sum() {
+    constexpr double rounding = 1e-12;
+    if (on_.model.size() > 1 || !on_.model.has_constant_coefficients) return std::nullopt;
+    std::array along{line_matrix(0), line_matrix(1)};
+    // Each holds on its diagonal the other's entry for its line.
+    const double twice_counted = along[0](inner_lines(1)[0], inner_lines(1)[0]);
+    const int n = along[0].rows();
+    for (int i = 0; i < n; ++i) along[1](i, i) -= twice_counted;
+    // The sum takes a product p q^T to (A p) q^T + p (B q)^T, and a random one shows any other
+    // term.
+    std::minstd_rand random;
+    std::array factors{Table<double>(n, 1), Table<double>(n, 1)};
+    for (Table<double>& factor : factors) {
+      for (double& entry : factor) entry = static_cast<double>(random()) * 0x1p-31;
+    }
+    const auto outer = [&](const Table<double>& p, const Table<double>& q) {
+      Field<double> product = on_.zero_state();
+      std::ranges::copy(matrix_product(p, transpose(q)), product.begin());
+      return product;
+    };
+    const auto& [p, q] = factors;
+    const Field<double> image = times(outer(p, q));
+    const Field<double> misfit =
+        image - outer(matrix_product(along[0], p), q) - outer(p, matrix_product(along[1], q));
+    if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return std::nullopt;
+    std::vector<double> masses;
+    for (int m = 0; m < modes_; ++m) {
+      masses.insert(masses.end(), cells_,
+                    1 / (m + 1 < modes_ ? 2 * m + 1 : on_.space.top_inverse_mass));
+    }
+    return kronecker_sum(along, masses);
+  }
+
+  Jacobian as_sparse_matrix() {
+    std::vector<SparseEntry> entries;
+    for (int i = 0; i < std::min(stencils_[0].period(), cells_); ++i) {
+      for (int j = 0; j < std::min(stencils_[1].period(), cells_); ++j) {
+        for (int mode = 0; mode < u_.rows() * modes_; ++mode) {
+          add_columns(i, j, mode / modes_, mode % modes_, entries);
+        }
+      }
+    }
+    std::vector<int> order;
+    dissect({0, 0}, {cells_, cells_}, order);
+    return sparse_jacobian(entries, order);
+  }
+
+ private:
+  [[nodiscard]] int column_of(int i, int n, int j) const { return (i * modes_ + n) * cells_ + j; }
+
+  Field<double> rate_at(const Field<double>& u) {
+    Field<double> rate = u;
+    operator_.compute_stages(u);
+    operator_.set_rate(nullptr, rate);
+    return rate;
+  }
+
+  /// J z
+  Field<double> times(const Field<double>& z) {
+    throw_if_stopped();
+    const auto moved = [&](double step) {
+      Field<double> u = at_zero_ ? on_.zero_state() : u_;
+      add_multiple(u, step, z);
+      return rate_at(u);
+    };
+    Field<double> change =
+        at_zero_ ? moved(step_) - *at_zero_ : moved(step_ / 2) - moved(-step_ / 2);
+    for (double& entry : change) entry /= step_;
+    return change;
+  }
+
+  /// The cells, across `axis`, of lines that reach neither each other nor the boundary. On a
+  /// uniform mesh J is the same on all of them.
+  [[nodiscard]] std::vector<int> inner_lines(int axis) const {
+    const int reach = stencils_[1 - axis].period();
+    std::vector<int> cells{std::min(reach, cells_ - 1)};
+    while (cells.back() + 2 * reach < cells_) cells.push_back(cells.back() + reach);
+    return cells;
+  }
+
+  /// J on such a line. Each of the lines takes another probe.
+  Table<double> line_matrix(int axis) {
+    const int n = modes_ * cells_, along = axis == 0 ? n : 1, across = axis == 0 ? 1 : n;
+    const Stencil& stencil = stencils_[axis];
+    const std::vector<int> lines = inner_lines(axis);
+    const int probes = std::min(stencil.period(), cells_) * modes_;
+    Table<double> matrix(n, n);
+    for (int done = 0; done < probes; done += static_cast<int>(lines.size())) {
+      const int count = std::min(static_cast<int>(lines.size()), probes - done);
+      Field<double> z = on_.zero_state();
+      for (int p = 0; p < count; ++p) {
+        for (int i = (done + p) / modes_; i < cells_; i += stencil.period()) {
+          z.row(0)[((done + p) % modes_ * cells_ + i) * along + lines[p] * across] = 1;
+        }
+      }
+      const Field<double> image = times(z);
+      for (int p = 0; p < count; ++p) {
+        for (int row = 0; row < n; ++row) {
+          const int source = stencil.source_of(row % cells_, (done + p) / modes_);
+          if (source < 0 || source >= cells_) continue;
+          matrix(row, (done + p) % modes_ * cells_ + source) =
+              image.row(0)[row * along + lines[p] * across];
+        }
+      }
+    }
+    return matrix;
+  }
+
+  /// Those of the mode (m, n) in the cell (first_i, first_j), and in all that are periods from it.
+  void add_columns(int first_i, int first_j, int m, int n, std::vector<SparseEntry>& entries) {
+    Field<double> z = on_.zero_state();
+    for (int i = first_i; i < cells_; i += stencils_[0].period()) {
+      for (int j = first_j; j < cells_; j += stencils_[1].period()) z(m, column_of(i, n, j)) = 1;
+    }
+    const Field<double> image = times(z);
+    for (int column = 0; column < z.columns(); ++column) {
+      const int source = column_of(stencils_[0].source_of(column / cells_ / modes_, first_i), n,
+                                   stencils_[1].source_of(column % cells_, first_j));
+      for (int row = 0; row < z.rows(); ++row) {
+        if (image(row, column) != 0) {
+          entries.push_back({column * z.rows() + row, source * z.rows() + m, image(row, column)});
+        }
+      }
+    }
+  }
+
+  /// George's nested dissection: both halves of a block of cells come before the strip between
+  /// them.
+  void dissect(std::array<int, 2> low, std::array<int, 2> high, std::vector<int>& order) const {
+    const int axis = int{high[1] - low[1] > high[0] - low[0]};
+    const int strip = std::max({stencils_[axis].before, stencils_[axis].after, 1});
+    if (high[axis] - low[axis] >= strip + 2) {
+      std::array end = high, start = low;
+      end[axis] = (low[axis] + high[axis] - strip) / 2;
+      start[axis] = end[axis] + strip;
+      dissect(low, end, order);
+      dissect(start, high, order);
+      low[axis] = end[axis];
+      high[axis] = start[axis];
+    }
+    for (int i = low[0]; i < high[0]; ++i) {
+      for (int j = low[1]; j < high[1]; ++j) {
+        for (int mode = 0; mode < modes_ * u_.rows(); ++mode) {
+          order.push_back(column_of(i, mode % modes_, j) * u_.rows() + mode / modes_);
+        }
+      }
+    }
+  }
+
+  const Discretisation<double>& on_;
+  int cells_, modes_;
+  LdgOperator<double> operator_;
+  const Field<double>& u_;
+  std::array<Stencil, 2> stencils_;
+  double step_;
+  std::optional<Field<double>> at_zero_;  ///< The rate there, if the operator is affine.
+};
+
+}  // namespace
+
+Jacobian bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
+                                    const Field<double>& u, double time) {
+  Prober prober(on, part, u, time);
+  std::optional<Jacobian> sum = prober.as_kronecker_sum();
+  return sum ? std::move(*sum) : prober.as_sparse_matrix();
+}
+
+}  // namespace convstudy::solver
