@@ -63,7 +63,8 @@ class OutputFolder {
 
   /// A file of that name that is someone else's, or has been edited, is first renamed.
   /// Safe in several threads.
-  void write(const std::string& name, std::string_view content, Worth worth = Worth::derived) {
+  void write(const std::string& name, std::string_view content,
+             Durability durability = Durability::none) {
     const fs::path file = path_ / name;
     const std::optional<std::string> old = content_in(file);
     const auto listed = earlier_.find(name);
@@ -83,7 +84,7 @@ class OutputFolder {
         cannot_write(path_ / kept, error.value());
       }
     }
-    write_atomically(file, content, worth);
+    write_atomically(file, content, durability);
     const std::string digest = fingerprint(content);
     const std::lock_guard lock(mutex_);
     written_[name] = digest;
@@ -110,7 +111,7 @@ class OutputFolder {
     for (const std::string& name : stale) fs::remove(path_ / name, ignored);
     std::string list;
     for (const auto& [name, digest] : written_) list += fmt::format("{} {}\n", name, digest);
-    if (written_ != earlier_) write_atomically(path_ / list_name, list, Worth::derived);
+    if (written_ != earlier_) write_atomically(path_ / list_name, list, Durability::none);
     std::ranges::sort(notices_);
     return notices_;
   }
@@ -226,7 +227,7 @@ SavedFiles save_files(const Results& results, const std::filesystem::path& path)
   auto json = std::async([&] {
     if (!wants(results.style, "json")) return;
     folder.write(saved.names.emplace_back("results.json"), write_json(results),
-                 is_precious ? Worth::precious : Worth::computed);
+                 is_precious ? Durability::synced : Durability::atomic);
   });
   Document document;
   const std::vector<Job> jobs = jobs_for(results, document);

@@ -24,7 +24,7 @@ struct Text {
   std::string latex;  ///< If not empty, LaTeX prints this as it is. Never a user's text.
   Tone tone = neutral;
   // For the HTML page:
-  std::string joined;  ///< Of a text that was joined from parts: what `with_marks` gives.
+  std::string joined;  ///< If it was joined from parts, the result of `with_marks`.
   std::string gloss;   ///< What a symbol stands for, in a word or two.
   std::string link;    ///< The anchor of a table.
   int span = 1;        ///< As a cell, it covers so many columns, and the cells in them are ignored.
@@ -70,7 +70,8 @@ struct Table {
   std::vector<Block> blocks{};
   std::vector<Text> footnotes{};
   Row groups{};  ///< Above the first head, with a cell that spans each group of columns.
-  /// What it shows, if it is one of the tables that a user's caption and label are meant for.
+  /// What tells it from other tables. It is empty unless a user's caption and label are meant for
+  /// it.
   std::vector<Text> traits{};
   Role role = floating;
   std::optional<int> number{};  ///< In the paper.

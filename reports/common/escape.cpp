@@ -77,7 +77,7 @@ bool is_alphanumeric(char32_t code) {
   return code < 0x80 && std::isalnum(static_cast<int>(code)) != 0;
 }
 
-/// As most cells are. No format gives any of its characters a meaning.
+/// Whether no format gives any of its characters a meaning. Most cells are like that.
 bool is_a_number_or_word(std::string_view text) {
   for (char before = 0; const char c : text) {
     if (!is_alphanumeric(c) && c != '.' && c != ' ' && (c != '-' || before == '-')) return false;

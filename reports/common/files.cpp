@@ -80,8 +80,9 @@ void sync_folder(const std::filesystem::path& folder) {
   ::close(descriptor);
 }
 
-void write_atomically(const std::filesystem::path& file, std::string_view content, Worth worth) {
-  const bool durable = worth == Worth::precious;
+void write_atomically(const std::filesystem::path& file, std::string_view content,
+                      Durability durability) {
+  const bool durable = durability == Durability::synced;
   std::filesystem::path draft;
   int descriptor = -1;
   // Other threads, and other hosts on a shared disk, may be writing the same file.
@@ -94,7 +95,7 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
   int error = write_fully(descriptor, content) ? 0 : errno;
   if (durable && error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL) error = errno;
   if (::close(descriptor) != 0 && error == 0) error = errno;
-  if (error == 0 && worth == Worth::derived && swap_into_place(draft, file)) return;
+  if (error == 0 && durability == Durability::none && swap_into_place(draft, file)) return;
   if (error == 0 && std::rename(draft.c_str(), file.c_str()) != 0) error = errno;
   if (error == 0 && durable) sync_folder(file.parent_path());
   if (error == 0) return;

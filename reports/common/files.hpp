@@ -11,15 +11,16 @@ namespace convstudy::reports {
 void create_folder(const std::filesystem::path& folder);
 
 /// What a power cut may do to a file that has just been written.
-enum class Worth {
-  derived,   ///< It can be made again from others, so it may be left empty.
-  computed,  ///< It may be left as it was.
-  precious   ///< It is on the disk.
+enum class Durability {
+  none,    ///< It can be made again from others, so it may be left empty.
+  atomic,  ///< It may be left as it was.
+  synced   ///< It is on the disk.
 };
 
 /// Writes beside the file and then renames, so that it is never seen half written.
 /// @throws std::runtime_error naming the file and the cause; the old file is then untouched.
-void write_atomically(const std::filesystem::path& file, std::string_view content, Worth worth);
+void write_atomically(const std::filesystem::path& file, std::string_view content,
+                      Durability durability);
 
 /// Sixteen hexadecimal digits that tell texts apart. It is not proof against forgery.
 [[nodiscard]] std::string fingerprint(std::string_view text);

@@ -11,7 +11,7 @@
 namespace convstudy::reports {
 namespace {
 
-/// Seventy, less room for the line that names the files.
+/// A screen has 70 lines, of which the list of files takes the rest.
 constexpr std::ptrdiff_t most_lines = 67;
 constexpr std::size_t columns_in_a_table = 4, most_named = 8, most_levels = 24;
 /// More than this many tables cannot fit.
@@ -21,13 +21,13 @@ bool fits(const Document& document) {
   return std::ranges::count(write_text(document, {brief_width}), '\n') <= most_lines;
 }
 
-/// One variable each, in columns that fit the width. Away from the paper's corrections, the L2
-/// error is what people look for first.
-std::vector<Sheet> narrow_sheets(const Results& results) {
-  std::vector<Sheet> wide, narrow;
-  for (const Sheet& sheet : sheets_of(results, pointers_to(results.series))) {
+/// Tables of one variable each that fit the width. Unless the initial data are corrected, the L2
+/// error comes first.
+std::vector<TableContent> narrow_sheets(const Results& results) {
+  std::vector<TableContent> wide, narrow;
+  for (const TableContent& sheet : sheets_of(results, pointers_to(results.series))) {
     for (const std::string& variable : sheet.variables) {
-      auto same = std::find_if(wide.rbegin(), wide.rend(), [&](const Sheet& one) {
+      auto same = std::find_if(wide.rbegin(), wide.rend(), [&](const TableContent& one) {
         return one.series != sheet.series || one.variables[0] == variable;
       });
       if (same == wide.rend() || same->series != sheet.series) {
@@ -37,8 +37,8 @@ std::vector<Sheet> narrow_sheets(const Results& results) {
       same->norms.insert(same->norms.end(), sheet.norms.begin(), sheet.norms.end());
     }
   }
-  for (Sheet& sheet : wide) {
-    if (is_ours(sheet) && sheet.norms.size() > columns_in_a_table &&
+  for (TableContent& sheet : wide) {
+    if (is_built_in(sheet) && sheet.norms.size() > columns_in_a_table &&
         std::ranges::count(sheet.norms, "interpolant") == 0) {
       std::stable_partition(sheet.norms.begin(), sheet.norms.end(),
                             [](const std::string& norm) { return norm == "l2"; });
@@ -53,7 +53,7 @@ std::vector<Sheet> narrow_sheets(const Results& results) {
   return narrow;
 }
 
-std::string complaint(const Series& series, const Orders& column) {
+std::string failure_line(const Series& series, const Orders& column) {
   std::string text = is_built_in(series) ? column.variable + ' ' + column.norm : column.norm;
   if (series.k) text += fmt::format(", k = {}", *series.k);
   if (is_built_in(series)) {
@@ -67,7 +67,8 @@ std::string complaint(const Series& series, const Orders& column) {
   return text;
 }
 
-std::string_view kind_of_rest(const Sheet& first, const Series& series, const Orders& column) {
+std::string_view kind_of_rest(const TableContent& first, const Series& series,
+                              const Orders& column) {
   const Series& like = *first.series[0];
   if (series.parameters != like.parameters) return "parameters";
   if (series.theta != like.theta || series.lambda != like.lambda) return "fluxes";
@@ -76,10 +77,10 @@ std::string_view kind_of_rest(const Sheet& first, const Series& series, const Or
 }
 
 /// Counts the columns that no table shows, and names up to `most` of those that did not pass.
-void add_rest(Document& document, const Results& results, const std::vector<Sheet>& shown,
+void add_rest(Document& document, const Results& results, const std::vector<TableContent>& shown,
               std::size_t most) {
   std::set<const Orders*> seen;
-  for (const Sheet& sheet : shown) {
+  for (const TableContent& sheet : shown) {
     for (const Series* series : sheet.series) {
       for (const std::string& norm : sheet.norms) {
         seen.insert(find_norm(series->orders, sheet.variables[0], norm));
@@ -92,7 +93,7 @@ void add_rest(Document& document, const Results& results, const std::vector<Shee
   std::map<Verdict, int> counts;
   int hidden = 0;
   std::set<std::string_view> kinds;
-  std::vector<std::string> complaints, parts;
+  std::vector<std::string> failure_lines, parts;
   for (const Series& series : results.series) {
     for (const Orders& column : series.orders) {
       if (shown.empty() || series.levels.empty() || seen.contains(&column)) continue;
@@ -100,7 +101,7 @@ void add_rest(Document& document, const Results& results, const std::vector<Shee
       ++hidden;
       kinds.insert(kind_of_rest(shown[0], series, column));
       if (verdict_cell(column.verdict).tone == Text::bad) {
-        complaints.push_back("  " + complaint(series, column));
+        failure_lines.push_back("  " + failure_line(series, column));
       }
     }
   }
@@ -111,19 +112,19 @@ void add_rest(Document& document, const Results& results, const std::vector<Shee
   if (!parts.empty()) {
     add_paragraph(document, fmt::format("Not shown: {} columns, of other {}. Their verdicts: {}.{}",
                                         hidden, fmt::join(kinds, ", "), fmt::join(parts, ", "),
-                                        complaints.empty() ? "" : " These did not pass:"));
+                                        failure_lines.empty() ? "" : " These did not pass:"));
   }
-  if (const std::size_t all = complaints.size(); all > most) {
-    complaints.resize(most);
-    complaints.push_back(fmt::format("  and {} more", all - most));
+  if (const std::size_t all = failure_lines.size(); all > most) {
+    failure_lines.resize(most);
+    failure_lines.push_back(fmt::format("  and {} more", all - most));
   }
-  if (!complaints.empty()) {
-    document.items.emplace_back(Listing{fmt::format("{}", fmt::join(complaints, "\n"))});
+  if (!failure_lines.empty()) {
+    document.items.emplace_back(Listing{fmt::format("{}", fmt::join(failure_lines, "\n"))});
   }
 }
 
 struct Choice {
-  std::vector<Sheet> sheets;
+  std::vector<TableContent> sheets;
   bool has_scheme = false;
   std::size_t named = most_named;
 };
@@ -146,7 +147,7 @@ Document arranged(const Results& results, const Choice& choice) {
   Document document = lay_out(results, Medium::brief);
   const Captions captions(results, Medium::brief);
   std::set<std::string> said;
-  for (const Sheet& sheet : choice.sheets) {
+  for (const TableContent& sheet : choice.sheets) {
     Table table = captions.table({sheet});
     std::erase_if(table.footnotes,
                   [&](const Text& note) { return !said.insert(note.plain).second; });
@@ -188,7 +189,7 @@ Document brief_document(const Results& results) {
     return document;
   }
   Choice choice{narrow_sheets(results), true};
-  std::vector<Sheet>& sheets = choice.sheets;
+  std::vector<TableContent>& sheets = choice.sheets;
   const auto is_short = [&] {
     return sheets.size() <= most_tables && fits(arranged(results, choice));
   };
@@ -197,8 +198,9 @@ Document brief_document(const Results& results) {
   choice.has_scheme = is_short() && !is_on_plane(results);
   if (!is_short()) {
     std::set<const Series*> problems;
-    std::erase_if(sheets,
-                  [&](const Sheet& sheet) { return !problems.insert(sheet.series[0]).second; });
+    std::erase_if(sheets, [&](const TableContent& sheet) {
+      return !problems.insert(sheet.series[0]).second;
+    });
   }
   while (sheets.size() > 1 && !is_short()) sheets.pop_back();
   while (!sheets.empty() && sheets[0].series.size() > 1 && !is_short()) sheets[0].series.pop_back();

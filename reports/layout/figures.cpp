@@ -112,7 +112,7 @@ Panel heat_panel(const Picture& picture, const std::vector<double>& values,
 
 }  // namespace
 
-Figure convergence_figure(const Sheet& sheet, const Text& subject) {
+Figure convergence_figure(const TableContent& sheet, const Text& subject) {
   const bool by_variable = sheet.variables.size() > 1;
   const Series& first = *sheet.series[0];
   const bool by_degree = first.refine_as == "degree";
@@ -122,7 +122,7 @@ Figure convergence_figure(const Sheet& sheet, const Text& subject) {
                    ? ". A straight line is exponential convergence."
                    : ". Dashed lines have the order written beside them; crosses are unresolved.")};
   for (const std::string& norm : sheet.norms) {
-    const bool has_symbol = is_ours(sheet) && !by_variable;
+    const bool has_symbol = is_built_in(sheet) && !by_variable;
     figure.panels.emplace_back().y_label =
         has_symbol ? norm_label(sheet.variables[0], norm) : error_label(first, norm);
   }

@@ -16,7 +16,7 @@ Text pair_label(const History& history) {
 }
 
 /// The histories of a comparison share their times and their norms, unless they failed.
-const History& model_of(const Histories& histories) {
+const History& fullest_of(const Histories& histories) {
   return **std::ranges::max_element(histories, {},
                                     [](const History* history) { return history->curves.size(); });
 }
@@ -54,7 +54,7 @@ Text rank_cell(std::optional<int> rank) {
 /// The errors at about ten of the times.
 Table sample_table(const Histories& histories, const Curve& like, const Text& subject,
                    const Style& style) {
-  const History& model = model_of(histories);
+  const History& model = fullest_of(histories);
   Table table{fmt::format("{} {} k{} n{}", like.variable, like.norm, model.k, model.cells),
               Text("The ") + Text(norm_label(like.variable, like.norm).plain) + " over time for " +
                   subject + ", " + degree_and_mesh(model.k, model.cells) + ".",
@@ -76,7 +76,7 @@ Table sample_table(const Histories& histories, const Curve& like, const Text& su
 
 Panel history_panel(const Histories& histories, const Curve& like) {
   Panel panel{
-      {"t", "$t$"}, norm_label(like.variable, like.norm), model_of(histories).times.front() > 0};
+      {"t", "$t$"}, norm_label(like.variable, like.norm), fullest_of(histories).times.front() > 0};
   double low = std::numeric_limits<double>::infinity(), high = 0;
   for (int style = 0; style < static_cast<int>(histories.size()); ++style) {
     const Curve* curve = find_norm(histories[style]->curves, like.variable, like.norm);
@@ -244,7 +244,7 @@ std::vector<Histories> comparisons_of(const Results& results) {
 }
 
 Table ranking_table(const Histories& histories, const Text& subject, const Style& style) {
-  const History& model = model_of(histories);
+  const History& model = fullest_of(histories);
   const bool has_rate = std::ranges::any_of(
       histories, [](const History* one) { return one->growth_rate.has_value(); });
   const double final_time = model.times.empty() ? 0 : model.times.back();
@@ -291,7 +291,7 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
 }
 
 Figure history_figure(const Histories& histories, const Text& subject) {
-  const History& model = model_of(histories);
+  const History& model = fullest_of(histories);
   Figure figure{"growth", Text("Time evolution of the error for ") + subject +
                               ", for different weights, " + degree_and_mesh(model.k, model.cells) +
                               "."};
@@ -317,9 +317,9 @@ void add_failures(Document& document, const Histories& histories) {
 
 void lay_out_growth(const Results& results, Medium medium, Document& document) {
   const Text problem =
-      medium == Medium::terminal ? Text(results.name) : wording_of(results).problem;
+      medium == Medium::terminal ? Text(results.name) : caption_parts(results).problem;
   for (const Histories& histories : comparisons_of(results)) {
-    const std::vector<Curve>& curves = model_of(histories).curves;
+    const std::vector<Curve>& curves = fullest_of(histories).curves;
     if (!curves.empty()) {
       Table table = ranking_table(histories, problem, results.style);
       table.traits = {degree_and_mesh(histories[0]->k, histories[0]->cells)};
@@ -350,7 +350,7 @@ void lay_out_growth(const Results& results, Medium medium, Document& document) {
 void lay_out_flux_map(const Results& results, Medium medium, Document& document) {
   const FluxMap& map = results.map;
   const Text problem =
-      medium == Medium::terminal ? Text(results.name) : wording_of(results).problem;
+      medium == Medium::terminal ? Text(results.name) : caption_parts(results).problem;
   const Text subject = problem + ", " + degree_and_mesh(map.k, map.cells) +
                        fmt::format(", wavenumber {:.6g}", fmt::join(map.wavenumbers, " and "));
   if (map.advice) {
@@ -358,7 +358,7 @@ void lay_out_flux_map(const Results& results, Medium medium, Document& document)
                                         map.advice->remarks.empty() ? "" : " ",
                                         fmt::join(map.advice->remarks, " ")));
   }
-  // Earlier releases followed a few waves, and not the problem.
+  // Results without advice are from runs of a few waves, and not of the problem.
   const Text followed = map.advice ? problem : Text("the waves alone");
   for (const Histories& histories : comparisons_of(results)) {
     Table ranking = ranking_table(histories, followed, results.style);

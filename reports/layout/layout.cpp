@@ -31,7 +31,7 @@ void lay_out_changes(const Results& results, Medium /*medium*/, Document& docume
 /// Beyond so many tables a sweep is not meant for print, and tables.tex has the rest.
 constexpr std::size_t most_table_files = 200;
 
-/// Those that a user's caption and label are meant for.
+/// The tables that a user's caption and label are meant for.
 std::vector<Table*> main_tables(Document& document) {
   std::vector<Table*> tables = tables_in(document);
   std::erase_if(tables, [](const Table* table) { return table->traits.empty(); });
@@ -70,7 +70,7 @@ void align_powers(Table& table) {
 }
 
 /// Four characters that differ between studies, and between styles of one (FNV-1a).
-std::string mark_of(const Results& results) {
+std::string label_suffix(const Results& results) {
   const Style& style = results.style;
   std::string text = fmt::format(
       "{} {} {} {} {} {} {} {} {}", results.name, dump_json_line(parse_json(results.settings)),
@@ -107,7 +107,7 @@ void name_floats(Document& document, const Results& results) {
       given.starts_with("tab:") ? given.substr(4) + '-'
       : !given.empty()          ? given + '-'
       : is_paper                ? ""
-                 : fmt::format("{}-{}-", name_part(results.name), mark_of(results)).substr(1);
+                 : fmt::format("{}-{}-", name_part(results.name), label_suffix(results)).substr(1);
   Numbering files, labels;
   std::size_t count = 0;
   for (Table* table : tables_in(document)) {

@@ -156,8 +156,8 @@ void add_blocks_side_by_side(Document& document, const Results& results, Medium 
         "name in their labels",
         across, rest.empty() ? "" : fmt::format(" (one is '{}')", rest)));
   };
-  for (const Columns& fellows : group_by(pointers_to(results.columns), table_of)) {
-    for (const Columns& page : across_a_page(fellows)) {
+  for (const Columns& group : group_by(pointers_to(results.columns), table_of)) {
+    for (const Columns& page : across_a_page(group)) {
       std::vector<std::pair<Text, Table>> groups;
       for (const TableColumn* column : page) {
         groups.emplace_back(split_label(column->block, across).first,

@@ -13,7 +13,7 @@ namespace {
 
 using Entries = std::vector<const Concordance*>;
 
-/// Enough to show what was printed, up to the digits that fit a page.
+/// The decimals that show all printed digits, as far as they fit a page.
 int decimals_of(const Entries& entries) {
   constexpr int most = 7;
   int decimals = 2;
@@ -138,7 +138,7 @@ void add_tables(Document& document, const Results& results, const PaperTable& pa
   std::erase_if(series, [&](const Series* one) { return one->table != paper.table; });
   // LaTeX numbers its own captions.
   const std::string number = medium == Medium::print ? "" : fmt::format("Table {}. ", paper.table);
-  for (const std::vector<Sheet>& groups : arrange(results, series)) {
+  for (const std::vector<TableContent>& groups : arrange(results, series)) {
     Table table = error_table(groups, medium);
     const Text subject = paper.problem + conditions_of(groups[0]);
     table.caption = number + "Errors and orders for " + subject + ".";
@@ -150,7 +150,7 @@ void add_tables(Document& document, const Results& results, const PaperTable& pa
     document.items.emplace_back(std::move(table));
   }
   if (!is_page(medium)) return;
-  for (const Sheet& sheet : sheets_of(results, series)) {
+  for (const TableContent& sheet : sheets_of(results, series)) {
     add_figure(document, convergence_figure(sheet, paper.problem + conditions_of(sheet)));
   }
 }

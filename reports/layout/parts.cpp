@@ -44,11 +44,12 @@ constexpr std::size_t max_figures = 24;
 
 // Errors, orders and verdicts as cells, with a mark wherever a digit that is shown may be wrong.
 
-/// A resolved error is within 1e-4, which is a tenth of the last of so many digits or less.
+/// A resolved error is known to 1e-4, so this many digits of it and of its order are certain.
 constexpr int resolved_digits = 3, resolved_decimals = 2;
 /// What rounding to double leaves of any value, with a margin.
 constexpr double least_uncertainty = 1e-15;
-/// In units of its last digit. With a half, the ends would round to the neighbours.
+/// The uncertainty of a printed value, in units of its last digit. With 0.5, the ends would round
+/// to the neighbours.
 constexpr double rounding_of_print = 0.49;
 constexpr std::string_view times_ten = " × 10";
 
@@ -59,7 +60,7 @@ std::string raised(int power) {
   return text;
 }
 
-/// The fewest that give the value back.
+/// The fewest significant digits that give the value back.
 int digits_of(double value) {
   std::string text = fmt::format("{}", std::abs(value));
   text.resize(std::min(text.find('e'), text.size()));
@@ -276,7 +277,7 @@ double ErrorCells::uncertainty_of(const Error& error) const {
   return error.uncertainty.value_or(rounding_of_print * last_digit) + least_uncertainty * size;
 }
 
-Text ErrorCells::doubted(const Text& number, const Error& error) const {
+Text ErrorCells::marked_uncertain(const Text& number, const Error& error) const {
   add_footnote(
       table_, Text("*", "$^*$") +
                   (error.uncertainty
@@ -306,9 +307,10 @@ Text ErrorCells::error(const Error& error) const {
     return marked(number);
   }
   if (style_.digits <= resolved_digits) return number;
-  const double doubt = uncertainty_of(error);
-  const bool is_sure = shown(*error.value - doubt).plain == shown(*error.value + doubt).plain;
-  return is_sure ? number : doubted(number, error);
+  const double uncertainty = uncertainty_of(error);
+  const bool is_sure =
+      shown(*error.value - uncertainty).plain == shown(*error.value + uncertainty).plain;
+  return is_sure ? number : marked_uncertain(number, error);
 }
 
 Text ErrorCells::order(const Error& error, const Error* coarser) const {
@@ -318,12 +320,12 @@ Text ErrorCells::order(const Error& error, const Error* coarser) const {
     return shown(error.order);
   }
   // p = ln(e1 / e2) / ln(h1 / h2), so dp / p = (de1 / e1 + de2 / e2) / ln(e1 / e2).
-  const double doubt =
+  const double uncertainty =
       *error.order / std::log(*coarser->value / *error.value) *
       (uncertainty_of(*coarser) / *coarser->value + uncertainty_of(error) / *error.value);
-  const bool is_sure = std::isfinite(doubt) &&
-                       shown(*error.order - doubt).plain == shown(*error.order + doubt).plain;
-  return is_sure ? shown(error.order) : doubted(shown(error.order), error);
+  const bool is_sure = std::isfinite(uncertainty) && shown(*error.order - uncertainty).plain ==
+                                                         shown(*error.order + uncertainty).plain;
+  return is_sure ? shown(error.order) : marked_uncertain(shown(error.order), error);
 }
 
 Text verdict_cell(Verdict verdict) {

@@ -120,7 +120,7 @@ class ErrorCells {
 
  private:
   [[nodiscard]] double uncertainty_of(const Error& error) const;
-  [[nodiscard]] Text doubted(const Text& number, const Error& error) const;
+  [[nodiscard]] Text marked_uncertain(const Text& number, const Error& error) const;
 
   const Style& style_;
   Table& table_;
@@ -155,14 +155,14 @@ void add_extrapolations(Document& document,
 void add_problem(Document& document, const Results& results);
 
 /// The parts of a caption that all tables of a study share.
-struct Wording {
+struct CaptionParts {
   Text title;    ///< The study's name and a full stop, if that name is more than a word.
   Text problem;  ///< Such as "u_t + u_x = 0 with periodic boundary conditions", or the name.
   Text weights;  ///< The flux weights, if theta and lambda are not among them.
   Text method;   ///< Such as ", on random meshes", for each choice that is not the default.
 };
 
-[[nodiscard]] Wording wording_of(const Results& results);
+[[nodiscard]] CaptionParts caption_parts(const Results& results);
 
 [[nodiscard]] std::vector<Table*> tables_in(Document& document);
 

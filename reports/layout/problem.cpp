@@ -182,9 +182,10 @@ void add_problem(Document& document, const Results& results) {
   document.items.emplace_back(Table{"", "", "ll", {std::move(block)}});
 }
 
-Wording wording_of(const Results& results) {
+CaptionParts caption_parts(const Results& results) {
   const Json settings = parse_json(results.settings);
-  Wording wording{"", problem_in_words(results, settings), "", method_in_words(results, settings)};
+  CaptionParts wording{"", problem_in_words(results, settings), "",
+                       method_in_words(results, settings)};
   const bool is_a_word = results.name.find_first_not_of(
                              "abcdefghijklmnopqrstuvwxyz0123456789_-.") == std::string::npos;
   if (!is_a_word && !wording.problem.plain.starts_with(results.name)) {

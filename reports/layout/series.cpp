@@ -32,19 +32,19 @@ Text parameter_setting(const Series& series, const std::string& name, const std:
 }
 
 /// Whether a column of labels would only repeat the one degree of all groups.
-bool has_one_degree_for_all(const Sheet& sheet) {
+bool has_one_degree_for_all(const TableContent& sheet) {
   return !sheet.across.empty() && sheet.series.size() == 1;
 }
 
-Row head_of(const Sheet& sheet, const std::string& variable, bool labelled, Medium medium) {
-  // Long names reach over their orders, and so keep a brief table within 80 columns.
+Row head_of(const TableContent& sheet, const std::string& variable, bool labelled, Medium medium) {
+  // A long head spans its error and its order, which keeps a brief table within 80 columns.
   std::size_t width = 0;
   for (const std::string& norm : sheet.norms) width += std::max<std::size_t>(norm.size(), 8) + 9;
   const bool is_crowded = medium == Medium::brief && width > 72;
   Row head(labelled ? 2 : 1);
   head.back() = refined_label(*sheet.series[0]);
   for (const std::string& norm : sheet.norms) {
-    head.push_back(is_ours(sheet) ? norm_head(variable, norm) : Text(norm));
+    head.push_back(is_built_in(sheet) ? norm_head(variable, norm) : Text(norm));
     if (is_crowded) head.back().span = 2;
     head.emplace_back(sheet.series[0]->refine_as == "degree" ? "Rate" : "Order");
   }
@@ -52,8 +52,8 @@ Row head_of(const Sheet& sheet, const std::string& variable, bool labelled, Medi
 }
 
 /// The error and the order of one norm, on each row of a block.
-void add_errors(Block& block, const Sheet& sheet, const Series& series, const std::string& variable,
-                const std::string& norm, Table& table) {
+void add_errors(Block& block, const TableContent& sheet, const Series& series,
+                const std::string& variable, const std::string& norm, Table& table) {
   std::vector<const Error*> errors;
   std::vector<double> values;
   for (const Level& level : series.levels) {
@@ -85,32 +85,32 @@ void add_errors(Block& block, const Sheet& sheet, const Series& series, const st
 }
 
 /// Which block of which group of columns a footnote is about.
-std::vector<Text> place_of(const Sheet& sheet, const Series& series) {
+std::vector<Text> place_of(const TableContent& sheet, const Series& series) {
   std::vector<Text> place;
   if (series.k) place.push_back(setting("k", "k", *series.k));
   if (!sheet.across.empty() && sheet.across != "k") place.push_back(group_head(sheet));
   return place;
 }
 
-void add_notes(Table& table, const Sheet& sheet, const Series& series) {
+void add_notes(Table& table, const TableContent& sheet, const Series& series) {
   for (const std::string& note : series.notes) {
     const Text place = listed(place_of(sheet, series));
     add_footnote(table, (place.plain.empty() ? Text("Here ") : "For " + place + ", ") + note + ".");
   }
 }
 
-void add_causes(Table& table, const Sheet& sheet, const Series& series,
+void add_causes(Table& table, const TableContent& sheet, const Series& series,
                 const std::string& variable) {
   for (const std::string& norm : sheet.norms) {
     const Orders* column = find_norm(series.orders, variable, norm);
     // The solver's own columns often pass above their order, and that needs no word.
     if (column == nullptr ||
-        (is_ours(sheet) && (column->verdict == Verdict::pass || !column->expected))) {
+        (is_built_in(sheet) && (column->verdict == Verdict::pass || !column->expected))) {
       continue;
     }
     std::vector<Text> name = place_of(sheet, series);
     name.insert(name.begin(), (sheet.variables.size() > 1 ? formula(variable) + " " : Text()) +
-                                  (is_ours(sheet) ? norm_head(variable, norm) : Text(norm)));
+                                  (is_built_in(sheet) ? norm_head(variable, norm) : Text(norm)));
     add_cause(table, listed(name), *column);
   }
 }
@@ -187,7 +187,7 @@ Text degree_label(int k, const Results& results) {
           k < 10 ? fmt::format("${}^{}$", letter, k) : fmt::format("${}^{{{}}}$", letter, k)};
 }
 
-std::string anchor_of(const Sheet& sheet) {
+std::string anchor_of(const TableContent& sheet) {
   const Series& first = *sheet.series[0];
   const Orders* column = find_norm(first.orders, sheet.variables[0], sheet.norms[0]);
   return fmt::format("table-{}-{}", &first - sheet.results->series.data(),
@@ -216,10 +216,11 @@ Text refined_label(const Series& series) {
   return is_built_in(series) ? Text("dt", "$\\Delta t$") : Text(series.refines);
 }
 
-std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Series*>& series) {
+std::vector<TableContent> sheets_of(const Results& results,
+                                    const std::vector<const Series*>& series) {
   std::vector<const Series*> with_levels = series;
   std::erase_if(with_levels, [](const Series* one) { return one->levels.empty(); });
-  std::vector<Sheet> sheets;
+  std::vector<TableContent> sheets;
   for (const auto& group : group_by(with_levels, [](const Series& one) {
          return std::tuple(one.table, one.theta, one.lambda, one.parameters);
        })) {
@@ -229,11 +230,12 @@ std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Ser
     }
     for (const std::string& variable : variables) {
       for (auto& norms : across_a_page(norms_of(group, variable))) {
-        const auto fellow = std::find_if(sheets.rbegin(), sheets.rend(), [&](const Sheet& sheet) {
-          return sheet.series != group || sheet.norms == norms;
-        });
-        if (group.size() == 1 && fellow != sheets.rend() && fellow->series == group) {
-          fellow->variables.push_back(variable);
+        const auto match =
+            std::find_if(sheets.rbegin(), sheets.rend(), [&](const TableContent& sheet) {
+              return sheet.series != group || sheet.norms == norms;
+            });
+        if (group.size() == 1 && match != sheets.rend() && match->series == group) {
+          match->variables.push_back(variable);
         } else {
           sheets.push_back({&results, group, {variable}, std::move(norms)});
         }
@@ -243,7 +245,7 @@ std::vector<Sheet> sheets_of(const Results& results, const std::vector<const Ser
   return sheets;
 }
 
-Conditions conditions_in(const Sheet& sheet) {
+Conditions conditions_in(const TableContent& sheet) {
   const Series& first = *sheet.series[0];
   Conditions conditions = conditions_of_one(*sheet.results, first, sheet.across);
   const auto has_same_mesh = [&](const Series* one) {
@@ -260,7 +262,7 @@ Conditions conditions_in(const Sheet& sheet) {
   return conditions;
 }
 
-Text group_head(const Sheet& sheet) {
+Text group_head(const TableContent& sheet) {
   const Series& first = *sheet.series[0];
   for (const auto& [name, value] : first.parameters) {
     if (name == sheet.across) return parameter_setting(first, name, value);
@@ -270,18 +272,18 @@ Text group_head(const Sheet& sheet) {
   return used.plain.empty() ? "the same scheme" : used;
 }
 
-Text conditions_of(const Sheet& sheet) { return describe(conditions_in(sheet)); }
+Text conditions_of(const TableContent& sheet) { return describe(conditions_in(sheet)); }
 
 Text conditions_of_first(const Results& results) {
   if (results.series.empty()) return {};
   return describe({{}, {}, conditions_of_one(results, results.series[0]).parameters, {}});
 }
 
-Table error_rows(const Sheet& sheet, Medium medium) {
+Table error_rows(const TableContent& sheet, Medium medium) {
   const bool by_variable = sheet.variables.size() > 1;
   // In print, the symbols in each head name the variable.
   const bool has_symbols =
-      medium == Medium::print && is_ours(sheet) && sheet.results->style.names.empty();
+      medium == Medium::print && is_built_in(sheet) && sheet.results->style.names.empty();
   const bool labelled =
       by_variable ? !has_symbols : sheet.series[0]->k && !has_one_degree_for_all(sheet);
   const int leading = labelled ? 2 : 1;

@@ -13,19 +13,19 @@
 
 namespace convstudy::reports {
 
-/// Series that differ only in their degree, with the columns that one table shows of them.
-/// It has several variables only if it has one degree.
-struct Sheet {
+/// The content of one table: series that differ only in their degree, and the columns that it shows
+/// of them. It has several variables only if it has one degree.
+struct TableContent {
   const Results* results;
   std::vector<const Series*> series;
   std::vector<std::string> variables, norms;
   std::string across{};  ///< If it is one of several groups of columns, what those differ in.
 };
 
-[[nodiscard]] std::vector<Sheet> sheets_of(const Results& results,
-                                           const std::vector<const Series*>& series);
+[[nodiscard]] std::vector<TableContent> sheets_of(const Results& results,
+                                                  const std::vector<const Series*>& series);
 
-[[nodiscard]] std::string anchor_of(const Sheet& sheet);
+[[nodiscard]] std::string anchor_of(const TableContent& sheet);
 
 /// Such as "P^2", or on a rectangle "Q^2".
 [[nodiscard]] Text degree_label(int k, const Results& results);
@@ -36,23 +36,25 @@ struct Conditions {
   std::vector<Text> parameters, sizes;
 };
 
-[[nodiscard]] Conditions conditions_in(const Sheet& sheet);
+[[nodiscard]] Conditions conditions_in(const TableContent& sheet);
 
 /// Such as "k = 2", for a sheet that is a group of columns.
-[[nodiscard]] Text group_head(const Sheet& sheet);
+[[nodiscard]] Text group_head(const TableContent& sheet);
 
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
-[[nodiscard]] Text conditions_of(const Sheet& sheet);
+[[nodiscard]] Text conditions_of(const TableContent& sheet);
 
 /// Such as " with eps = 0.1", if the first series has parameters.
 [[nodiscard]] Text conditions_of_first(const Results& results);
 
 /// The paper's layout: a block for each degree, or for each variable of one degree.
 /// It has no caption and no definitions.
-[[nodiscard]] Table error_rows(const Sheet& sheet, Medium medium);
+[[nodiscard]] Table error_rows(const TableContent& sheet, Medium medium);
 
 /// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
-[[nodiscard]] inline bool is_ours(const Sheet& sheet) { return is_built_in(*sheet.series[0]); }
+[[nodiscard]] inline bool is_built_in(const TableContent& sheet) {
+  return is_built_in(*sheet.series[0]);
+}
 
 /// The head of the first column, such as N.
 [[nodiscard]] Text refined_label(const Series& series);
@@ -70,15 +72,15 @@ class Captions {
   Captions(const Results& results, Medium medium);
 
   /// Such as "u in periodic with T = 1" for a terminal. A page gets the problem and the scheme.
-  [[nodiscard]] Text subject(const Sheet& sheet) const;
+  [[nodiscard]] Text subject(const TableContent& sheet) const;
 
   /// The table of a sheet, or of groups side by side, with its caption, traits and file.
-  [[nodiscard]] Table table(const std::vector<Sheet>& groups) const;
+  [[nodiscard]] Table table(const std::vector<TableContent>& groups) const;
 
  private:
   const Results& results_;
   Medium medium_;
-  Wording wording_;
+  CaptionParts wording_;
 };
 
 /// Tables with the same blocks as one, each under its head. The last two columns of each are its
@@ -87,19 +89,19 @@ class Captions {
 
 /// For each table the sheets that it shows: one, unless the style sets groups side by side.
 /// @throws std::invalid_argument if the series have nothing of the name that the style gives.
-[[nodiscard]] std::vector<std::vector<Sheet>> arrange(const Results& results,
-                                                      const std::vector<const Series*>& series);
+[[nodiscard]] std::vector<std::vector<TableContent>> arrange(
+    const Results& results, const std::vector<const Series*>& series);
 
 /// One of those tables, without a caption.
-[[nodiscard]] Table error_table(const std::vector<Sheet>& groups, Medium medium);
+[[nodiscard]] Table error_table(const std::vector<TableContent>& groups, Medium medium);
 
 /// A panel for each norm, and a line for each block of the table.
-[[nodiscard]] Figure convergence_figure(const Sheet& sheet, const Text& subject);
+[[nodiscard]] Figure convergence_figure(const TableContent& sheet, const Text& subject);
 
 /// Each error against its cost, with a line for each series; nothing if no level has a cost.
 void add_work_precision(Document& document, const Results& results);
 
 /// Every verdict, each with a link to its table.
-void add_verdict_grid(Document& document, const std::vector<Sheet>& sheets);
+void add_verdict_grid(Document& document, const std::vector<TableContent>& sheets);
 
 }  // namespace convstudy::reports

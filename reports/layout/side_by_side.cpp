@@ -21,8 +21,8 @@ bool have_same_meshes(const Table& a, const Table& b) {
   });
 }
 
-/// Puts the last `own` cells of each row after the `width` cells that the rows of `into` have.
-/// Verdicts end alike, so theirs are matched from the last row.
+/// Puts the last `own` cells of each row after the `width` cells that the rows of `into` have. Rows
+/// of verdicts are aligned at the last one.
 void append_cells(std::vector<Row>& into, std::vector<Row> rows, std::size_t width, std::size_t own,
                   bool from_last) {
   const std::size_t count = std::max(into.size(), rows.size());
@@ -57,11 +57,12 @@ Identity identity_of(const Series& series, const std::string& across) {
 }
 
 /// A sheet for each variable of each group, with all its norms.
-std::vector<Sheet> groups_of(const Results& results, const std::vector<const Series*>& series) {
+std::vector<TableContent> groups_of(const Results& results,
+                                    const std::vector<const Series*>& series) {
   const std::string& across = results.style.side_by_side;
-  std::vector<Sheet> groups;
+  std::vector<TableContent> groups;
   std::map<std::pair<const Series*, std::string>, std::size_t> places;
-  for (const Sheet& sheet : sheets_of(results, series)) {
+  for (const TableContent& sheet : sheets_of(results, series)) {
     for (const std::string& variable : sheet.variables) {
       for (const Series* one : sheet.series) {
         if (across != "k" && one != sheet.series[0]) break;
@@ -124,30 +125,30 @@ Table join_columns(const std::vector<std::pair<Text, Table>>& groups) {
   return joined;
 }
 
-std::vector<std::vector<Sheet>> arrange(const Results& results,
-                                        const std::vector<const Series*>& series) {
+std::vector<std::vector<TableContent>> arrange(const Results& results,
+                                               const std::vector<const Series*>& series) {
   const std::string& across = results.style.side_by_side;
   if (!series.empty()) require_side_by_side(results.style, groupings_of(*series[0]));
-  std::vector<std::vector<Sheet>> tables;
+  std::vector<std::vector<TableContent>> tables;
   // The paper's table of four variables has one degree, and stays one table.
   if (across.empty() || (series.size() == 1 && series[0]->table)) {
-    for (Sheet& sheet : sheets_of(results, series)) tables.push_back({std::move(sheet)});
+    for (TableContent& sheet : sheets_of(results, series)) tables.push_back({std::move(sheet)});
     return tables;
   }
-  const std::vector<Sheet> groups = groups_of(results, series);
-  const auto table_of = [&](const Sheet& group) {
+  const std::vector<TableContent> groups = groups_of(results, series);
+  const auto table_of = [&](const TableContent& group) {
     std::vector<std::optional<int>> degrees;
     for (const Series* one : group.series) degrees.push_back(across == "k" ? 0 : one->k);
     return std::tuple(identity_of(*group.series[0], across), degrees, group.variables, group.norms);
   };
-  for (const auto& fellows : group_by(pointers_to(groups), table_of)) {
-    for (const auto& page : across_a_page(fellows)) {
+  for (const auto& group : group_by(pointers_to(groups), table_of)) {
+    for (const auto& page : across_a_page(group)) {
       // The blocks are the degrees if there are several, and otherwise the norms.
       const std::vector<std::string>& norms = page[0]->norms;
       const bool by_norm = page[0]->series.size() > 1;
       for (std::size_t i = 0; i < (by_norm ? norms.size() : 1); ++i) {
-        std::vector<Sheet>& table = tables.emplace_back();
-        for (const Sheet* group : page) {
+        std::vector<TableContent>& table = tables.emplace_back();
+        for (const TableContent* group : page) {
           table.push_back(*group);
           if (by_norm) table.back().norms = {norms[i]};
         }
@@ -157,12 +158,12 @@ std::vector<std::vector<Sheet>> arrange(const Results& results,
   return tables;
 }
 
-Table error_table(const std::vector<Sheet>& groups, Medium medium) {
-  const Sheet& first = groups[0];
+Table error_table(const std::vector<TableContent>& groups, Medium medium) {
+  const TableContent& first = groups[0];
   Table table = first.across.empty() ? error_rows(first, medium) : Table();
   for (std::size_t i = 0; i < first.norms.size() && !first.across.empty(); ++i) {
     std::vector<std::pair<Text, Table>> columns;
-    for (Sheet group : groups) {
+    for (TableContent group : groups) {
       group.norms = {first.norms[i]};
       columns.emplace_back(group_head(group), error_rows(group, medium));
     }

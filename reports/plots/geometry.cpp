@@ -137,7 +137,7 @@ Axes axes_of(const Panel& panel) {
 }
 
 std::vector<LabelledSlope> labelled_slopes(const Panel& panel, const Axes& axes) {
-  // Of a label, as fractions of the smallest panel that is drawn.
+  // The size of a label, as fractions of the smallest panel that is drawn.
   constexpr double letter_width = 0.04, height = 0.1;
   std::vector<LabelledSlope> slopes;
   std::vector<Point> corners;

@@ -34,7 +34,8 @@ struct LabelledSlope {
   std::string label;
 };
 
-/// Those whose labels find room. Of lines with one order that lie together, only the first stays.
+/// The slopes whose labels find room. Of lines with one order that lie together, only the first
+/// stays.
 [[nodiscard]] std::vector<LabelledSlope> labelled_slopes(const Panel& panel, const Axes& axes);
 
 /// A tick's label is `digits` times ten to the `power`; either may be empty.

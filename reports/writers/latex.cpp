@@ -130,7 +130,7 @@ void append_display(std::string& out, const Table& table) {
   }
 }
 
-/// For the reader of tables.tex, where it is not printed.
+/// The scheme as comments, for the reader of tables.tex.
 std::string as_comments(const Table& table) {
   std::string lines = '\n' + comment(fmt::format("{}.tex has the scheme:", table.file));
   for (const Block& block : table.blocks) {

@@ -14,14 +14,14 @@ namespace convstudy::solver {
 // Four complex systems that differ only in a shift are solved side by side, one in each lane.
 
 inline constexpr int num_lanes = 4;
-using Lanes = Four;
+using Lanes = Vec4d;
 using LaneComplex = Complex<Lanes>;
 using LaneMatrix = ComplexMatrix<Lanes>;
 
-inline LaneComplex in_every_lane(double value) { return {Lanes{} + value, Lanes{}}; }
+inline LaneComplex broadcast(double value) { return {Lanes{} + value, Lanes{}}; }
 
 /// The least |re| + |im| of the lanes. The shifts are of one size, so they can share their pivots.
-inline double least_size(const LaneComplex& z) {
+inline double least_magnitude(const LaneComplex& z) {
   double least = std::abs(z.re[0]) + std::abs(z.im[0]);
   for (int lane = 1; lane < num_lanes; ++lane) {
     least = std::min(least, std::abs(z.re[lane]) + std::abs(z.im[lane]));
@@ -47,7 +47,7 @@ class ShiftedSolve : public Interface {
   virtual Table<double> solve_real(Table<double> f) {
     LaneMatrix lanes(f.columns(), f.rows());
     for (int m = 0; m < f.rows(); ++m) {
-      for (int j = 0; j < f.columns(); ++j) lanes(j, m) = in_every_lane(f(m, j));
+      for (int j = 0; j < f.columns(); ++j) lanes(j, m) = broadcast(f(m, j));
     }
     solve(lanes);
     for (int m = 0; m < f.rows(); ++m) {

@@ -72,15 +72,15 @@ CONVSTUDY_IN_KERNEL void for_each_independent(int count, Body body) {
 
 // Eight doubles as one value, for the few kernels that compilers do not vectorise well unaided.
 
-using Four = double __attribute__((vector_size(4 * sizeof(double))));
+using Vec4d = double __attribute__((vector_size(4 * sizeof(double))));
 
 /// In one register of AVX-512.
-struct WholeEight {
+struct Vec8d {
   double __attribute__((vector_size(8 * sizeof(double)))) all;
 
   void load(const void* from) { std::memcpy(&all, from, sizeof all); }
   void store(void* to) const { std::memcpy(to, &all, sizeof all); }
-  void repeat(const Four& half) {
+  void repeat(const Vec4d& half) {
     all = decltype(all){half[0], half[1], half[2], half[3], half[0], half[1], half[2], half[3]};
   }
   /// As four complex numbers, real parts first.
@@ -88,18 +88,18 @@ struct WholeEight {
     all = decltype(all){all[4], all[5], all[6], all[7], all[0], all[1], all[2], all[3]};
     all *= decltype(all){-1, -1, -1, -1, 1, 1, 1, 1};
   }
-  void multiply(const WholeEight& factors) { all *= factors.all; }
+  void multiply(const Vec8d& factors) { all *= factors.all; }
   void multiply(double factor) { all *= factor; }
-  void add(const WholeEight& other) { all += other.all; }
+  void add(const Vec8d& other) { all += other.all; }
 };
 
 /// In halves, since GCC passes a vector that is wider than the registers through memory.
-struct SplitEight {
-  Four first, second;
+struct Vec4dPair {
+  Vec4d first, second;
 
   /// GCC would have `memcpy` move these in pieces, through the stack.
   struct [[gnu::packed, gnu::may_alias]] Anywhere {
-    Four first, second;
+    Vec4d first, second;
   };
 
   void load(const void* from) {
@@ -110,9 +110,9 @@ struct SplitEight {
     static_cast<Anywhere*>(to)->first = first;
     static_cast<Anywhere*>(to)->second = second;
   }
-  void repeat(const Four& half) { first = second = half; }
+  void repeat(const Vec4d& half) { first = second = half; }
   void multiply_by_i() { *this = {-second, first}; }
-  void multiply(const SplitEight& factors) {
+  void multiply(const Vec4dPair& factors) {
     first *= factors.first;
     second *= factors.second;
   }
@@ -120,23 +120,23 @@ struct SplitEight {
     first *= factor;
     second *= factor;
   }
-  void add(const SplitEight& other) {
+  void add(const Vec4dPair& other) {
     first += other.first;
     second += other.second;
   }
 };
 
 /// sum += (the eight doubles at `from`) * factor
-template <class Eight, class Factor>
-void add_product(Eight& sum, const void* from, const Factor& factor) {
-  Eight term{};
+template <class Vec8, class Factor>
+void add_product(Vec8& sum, const void* from, const Factor& factor) {
+  Vec8 term{};
   term.load(from);
   term.multiply(factor);
   sum.add(term);
 }
 
 /// An 8 x 8 matrix that a loop keeps in registers.
-template <class Eight>
+template <class Vec8>
 class Square {
  public:
   /// Its columns start `stride` doubles apart.
@@ -146,27 +146,27 @@ class Square {
 
   /// sum += this times the vector whose entries are x(j)
   template <class Entries>
-  void add_image(Entries x, Eight& sum) const {
+  void add_image(Entries x, Vec8& sum) const {
 #pragma GCC unroll 8
     for (int j = 0; j < 8; ++j) {
-      Eight term = columns_[j];
+      Vec8 term = columns_[j];
       term.multiply(x(j));
       sum.add(term);
     }
   }
 
  private:
-  Eight columns_[8]{};
+  Vec8 columns_[8]{};
 };
 
 /// Like `vectorised`, for a kernel that is a template over the two types above.
 template <class Kernel>
-void vectorised_by_eights(Kernel kernel) {
+void vectorised_with_vec8(Kernel kernel) {
 #if CONVSTUDY_DISPATCH
-  if (has_avx512()) return run_avx512([&] { kernel.template operator()<WholeEight>(); });
-  if (has_avx2()) return run_avx2([&] { kernel.template operator()<SplitEight>(); });
+  if (has_avx512()) return run_avx512([&] { kernel.template operator()<Vec8d>(); });
+  if (has_avx2()) return run_avx2([&] { kernel.template operator()<Vec4dPair>(); });
 #endif
-  run_plain([&] { kernel.template operator()<SplitEight>(); });
+  run_plain([&] { kernel.template operator()<Vec4dPair>(); });
 }
 
 // The sums and products of the hot loops. For quad-double they are as accurate as QD's own, whose
@@ -187,7 +187,7 @@ CONVSTUDY_IN_KERNEL void gather(double& a, double& b) { a = qd::two_sum(a, b, b)
 
 /// From parts whose sizes fall like the powers of the unit of rounding. Each sweep carries the sum
 /// upward, so that the leading part is right even after cancellation.
-CONVSTUDY_IN_KERNEL qd_real distilled(double a, double b, double c, double d) {
+CONVSTUDY_IN_KERNEL qd_real renormalised(double a, double b, double c, double d) {
   gather(c, d);
   gather(b, c);
   gather(a, b);
@@ -206,7 +206,7 @@ CONVSTUDY_IN_KERNEL qd_real plus(const qd_real& a, const qd_real& b) {
   gather(s1, e1);
   gather(s2, e2);
   gather(s2, e1);
-  return distilled(s0, s1, s2, (a.x[3] + b.x[3]) + e3 + (e1 + e2));
+  return renormalised(s0, s1, s2, (a.x[3] + b.x[3]) + e3 + (e1 + e2));
 }
 
 CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, double b) {
@@ -216,7 +216,7 @@ CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, double b) {
   gather(p1, e1);
   gather(p2, e2);
   gather(p2, e1);
-  return distilled(p0, p1, p2, a.x[3] * b + e3 + (e1 + e2));
+  return renormalised(p0, p1, p2, a.x[3] * b + e3 + (e1 + e2));
 }
 
 CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, const qd_real& b) {
@@ -235,7 +235,7 @@ CONVSTUDY_IN_KERNEL qd_real times(const qd_real& a, const qd_real& b) {
   gather(f2, e1);
   gather(p2, f2);
   const double p3 = (a.x[0] * b.x[3] + a.x[3] * b.x[0]) + (a.x[1] * b.x[2] + a.x[2] * b.x[1]);
-  return distilled(p0, p1, p2, p3 + (e3 + f3 + g3) + ((q2 + e2) + (q1 + r2) + (e1 + f2)));
+  return renormalised(p0, p1, p2, p3 + (e3 + f3 + g3) + ((q2 + e2) + (q1 + r2) + (e1 + f2)));
 }
 
 template <Real T>

@@ -62,7 +62,7 @@ Face::Face(const Model& checked_model, const Weights& chosen, int index, std::op
       end(side),
       row(stage.row()),
       flux_{.end = side} {
-  for (int c = 0; c < model.size() && end && stage.kind != FluxKind::weighted; ++c) {
+  for (int c = 0; c < model.num_unknowns() && end && stage.kind != FluxKind::weighted; ++c) {
     const std::map<int, int>& given = model.domain[stage.axis].given[*end];
     flux_.outer.push_back(given.contains(c) ? std::optional<int>(flux_.data.size()) : std::nullopt);
     if (given.contains(c)) flux_.data.emplace_back(model, given.at(c));
@@ -127,22 +127,23 @@ Formula Face::number(double value) {
 }
 
 std::string Face::speed_text() const {
-  return model.size() > 1 ? "eig(F')" : names.argument + '\'';
+  return model.num_unknowns() > 1 ? "eig(F')" : names.argument + '\'';
 }
 
 std::string Face::riemann_text(std::string_view name) const {
-  const std::string u = model.size() > 1 ? "U" : names.variable(0);
+  const std::string u = model.num_unknowns() > 1 ? "U" : names.variable(0);
   return fmt::format("{}({}, {})", name, trace_text(u, left_side), trace_text(u, right_side));
 }
 
 FaceFlux Face::compile(const Rule& rule) && {
   const bool is_vector = stage.kind != FluxKind::weighted;
   std::vector<int> rows, leaves, partials;
-  for (row = 0; row < (is_vector ? model.size() : 1); ++row) rows.push_back(rule(*this).node);
+  for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row)
+    rows.push_back(rule(*this).node);
   if (flux_.inputs.empty()) return std::move(flux_);
 
   std::set<int> variables;
-  for (int c = 0; c < model.size() && is_vector; ++c) variables.insert(c);
+  for (int c = 0; c < model.num_unknowns() && is_vector; ++c) variables.insert(c);
   for (const Function& datum : flux_.data) {
     variables.insert(datum.value.variables.begin(), datum.value.variables.end());
   }
@@ -160,7 +161,7 @@ FaceFlux Face::compile(const Rule& rule) && {
 }
 
 template <Real T>
-void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int copies,
+void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
                 Characteristics& characteristics, Table<T>& values) {
   // It keeps the range of speeds from being empty where nothing moves.
   constexpr double least_speed = 1e-100;
@@ -187,8 +188,9 @@ void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int copies,
   }
   if (waves != Waves::global_speed) return;
   T* speeds = values.row(0);
-  for (int i = copies; i < n; ++i) speeds[i % copies] = std::max(speeds[i % copies], speeds[i]);
-  for (int i = copies; i < n; ++i) speeds[i] = speeds[i % copies];
+  for (int i = batch_size; i < n; ++i)
+    speeds[i % batch_size] = std::max(speeds[i % batch_size], speeds[i]);
+  for (int i = batch_size; i < n; ++i) speeds[i] = speeds[i % batch_size];
 }
 
 template <Real T>

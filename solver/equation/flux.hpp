@@ -180,10 +180,10 @@ class Face {
 template <Real T>
 using FaceJacobians = std::array<const Table<T>*, 2>;
 
-/// Fills `values`, by (row, point). The points are of so many interleaved `copies` of a state.
+/// Fills `values`, by (row, point). The points are of `batch_size` interleaved states.
 /// Godunov's flux needs more than A, and is left to the caller.
 template <Real T>
-void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int copies,
+void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
                 Characteristics& characteristics, Table<T>& values);
 
 /// The slope of one row of a flux in one trace, at each point.

@@ -38,9 +38,9 @@ qd_real own_weight(const Model& model, const std::string& text, double theta, do
 const std::vector<std::string>& own_list(const Model& model, const Method& method, int unknown) {
   if (method.weights_by_equation.empty()) return method.weights;
   int equations = 0, own = 0;
-  for (int c = 0; c < model.size(); ++c) {
-    if (model.unknowns[c].head == c && c <= unknown) own = equations;
-    equations += int{model.unknowns[c].head == c};
+  for (int c = 0; c < model.num_unknowns(); ++c) {
+    if (model.unknowns[c].equation_index == c && c <= unknown) own = equations;
+    equations += int{model.unknowns[c].equation_index == c};
   }
   if (std::ssize(method.weights_by_equation) != equations) {
     refuse("`weights` has {} lists for {} equations; give one list, or one for each",
@@ -65,7 +65,7 @@ Formula lax_friedrichs(Face& face) {
 
 /// (f^- + f^+ - |A| (u^+ - u^-))/2
 Formula upwind(Face& face) {
-  const int m = face.model.size();
+  const int m = face.model.num_unknowns();
   Formula sum = face.f(left_side) + face.f(right_side);
   for (int c = 0; c < m; ++c) {
     sum = sum - face.wave(Waves::absolute, face.row * m + c, "") * face.jump(c);
@@ -140,7 +140,7 @@ Formula weighted_end(Face& face, Side side) {
   const double penalty = (power <= 2 ? 10 : 15) * (side == right_side ? 1 : -1) * model.top_sign *
                          (d % 2 == 0 ? 1 : -1);
   const Partial deepest = along(stage.axis, stage.depth);
-  for (int c = 0; c < model.size(); ++c) {
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     const int slope = model.graph.slope(expanded, model.graph.unknown(c, deepest.x, deepest.y));
     const auto datum = given.find(model.variable(c, d));
     if (slope == Graph::zero || datum == given.end()) continue;
@@ -161,7 +161,7 @@ Formula convective_end(Face& face, Side side) {
   if (face.model.has_ends_by_parity || !face.has_data()) {
     return face.f(side);
   }
-  return face.model.size() == 1 ? godunov(face) : upwind(face);
+  return face.model.num_unknowns() == 1 ? godunov(face) : upwind(face);
 }
 
 }  // namespace
@@ -187,9 +187,9 @@ bool Weights::alternate() const {
 std::vector<std::string> written_weights(const Model& model, const Method& method, double lambda) {
   constexpr const char* names[] = {"theta", "1 - lambda", "lambda", "1 - theta"};
   std::vector<std::string> weights;
-  for (int v = 0; v < model.order() * model.size(); ++v) {
-    const std::vector<std::string>& own = own_list(model, method, v % model.size());
-    const int depth = v / model.size();
+  for (int v = 0; v < model.order() * model.num_unknowns(); ++v) {
+    const std::vector<std::string>& own = own_list(model, method, v % model.num_unknowns());
+    const int depth = v / model.num_unknowns();
     weights.push_back(depth < std::ssize(own) ? own[depth]
                                               : names[default_symbol(model, depth, lambda)]);
   }
@@ -197,14 +197,15 @@ std::vector<std::string> written_weights(const Model& model, const Method& metho
 }
 
 Weights choose_weights(const Model& model, const Method& method, double theta, double lambda) {
-  Weights weights{theta, model.size()};
+  Weights weights{theta, model.num_unknowns()};
   const qd_real values[] = {theta, 1.0 - qd_real(lambda), lambda, 1.0 - qd_real(theta)};
-  for (int v = 0; v < model.order() * model.size(); ++v) {
-    const std::vector<std::string>& own = own_list(model, method, v % model.size());
-    const int d = v / model.size();
+  for (int v = 0; v < model.order() * model.num_unknowns(); ++v) {
+    const std::vector<std::string>& own = own_list(model, method, v % model.num_unknowns());
+    const int d = v / model.num_unknowns();
     if (!own.empty() && std::ssize(own) != model.order()) {
       std::vector<std::string> usual = written_weights(model, {}, lambda);
-      for (int i = 0; i < model.order(); ++i) usual[i] = std::string(usual[i * model.size()]);
+      for (int i = 0; i < model.order(); ++i)
+        usual[i] = std::string(usual[i * model.num_unknowns()]);
       usual.resize(model.order());
       refuse(
           "`weights` has {} entries, but an equation of order {} has one for each depth; its "
@@ -220,7 +221,8 @@ Weights choose_weights(const Model& model, const Method& method, double theta, d
   if (model.order() == 1 && model.domain[0].wind * model.domain.back().wind < 0) {
     weights.mirrored_axis = int{model.domain.back().wind < 0};
   }
-  const bool lacks_godunov = model.size() > 1 && method.convection_flux == ConvectionFlux::godunov;
+  const bool lacks_godunov =
+      model.num_unknowns() > 1 && method.convection_flux == ConvectionFlux::godunov;
   weights.convection = lacks_godunov ? ConvectionFlux::lax_friedrichs : method.convection_flux;
   weights.fixed_speed = method.flux_speed;
   return weights;

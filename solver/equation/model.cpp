@@ -51,13 +51,13 @@ void read_domain(Model& model, const Problem& problem) {
     refuse("y has {} ends; give two", problem.y_ends.size());
   }
   for (std::size_t i = 0; i < ends.size(); i += 2) {
-    const Span& span = model.domain.emplace_back(
-        Span{constant(model, "domain", ends[i]), constant(model, "domain", ends[i + 1])});
+    const DomainAxis& span = model.domain.emplace_back(
+        DomainAxis{constant(model, "domain", ends[i]), constant(model, "domain", ends[i + 1])});
     if (span.length() > 0) continue;
     refuse("the domain [{}, {}]{} is empty; give its {} end first", leading(span.low),
            leading(span.high), i == 0 ? "" : " in y", i == 0 ? "left" : "lower");
   }
-  const Span& along_x = model.domain[0];
+  const DomainAxis& along_x = model.domain[0];
   for (const Constant& number : problem.breakpoints) {
     const qd_real& point = model.breakpoints.emplace_back(constant(model, "breakpoints", number));
     if (model.axes() > 1) {
@@ -78,7 +78,7 @@ int read_exact(Model& model, const std::string& text) {
       parse_field("exact", [&] { return parse_implicit(model.graph, text, model.scope); });
   if (!g) return model.read_function("exact", text);
   if (!model.graph.uses(*g, uses_u)) return *g;
-  if (model.size() > 1) {
+  if (model.num_unknowns() > 1) {
     refuse("an implicit \"exact\" is built only for one equation in u_t; give it explicitly");
   }
   return model.graph.define_root(*g);
@@ -96,9 +96,9 @@ Expressions read_values(Model& model, const char* field, const std::string& firs
   }
   const bool is_exact = field == std::string_view("exact");
   Expressions values;
-  for (int c = 0; c < model.size() && !texts.empty(); ++c) {
+  for (int c = 0; c < model.num_unknowns() && !texts.empty(); ++c) {
     const Unknown& unknown = model.unknowns[c];
-    if (unknown.head != c && is_exact) {
+    if (unknown.equation_index != c && is_exact) {
       values.push_back(model.graph.partial(values.back(), {0, 1}));
     } else if (const auto text = texts.find(unknown.name); text != texts.end()) {
       values.push_back(is_exact ? read_exact(model, text->second)
@@ -133,11 +133,11 @@ std::vector<Expressions> coefficients_along(const Model& model, const Expression
   Calculus& graph = model.graph;
   std::vector<Expressions> matrices(model.order() + 1);
   for (int d = 0; d <= model.order(); ++d) {
-    for (int entry = 0; entry < model.size() * model.size(); ++entry) {
+    for (int entry = 0; entry < model.num_unknowns() * model.num_unknowns(); ++entry) {
       int sum = Graph::zero;
       for (int in_y = 0; in_y <= (b == 0 ? 0 : d); ++in_y) {
-        const int slope = graph.slope(expanded[entry / model.size()],
-                                      graph.unknown(entry % model.size(), d - in_y, in_y));
+        const int slope = graph.slope(expanded[entry / model.num_unknowns()],
+                                      graph.unknown(entry % model.num_unknowns(), d - in_y, in_y));
         sum = graph.add(sum, graph.scale(std::pow(a, d - in_y) * std::pow(b, in_y), slope));
       }
       matrices[d].push_back(graph.scale(-std::pow(std::hypot(a, b), -d), sum));
@@ -160,17 +160,17 @@ void linearise(Model& model) {
       model.coefficients.push_back(coefficients_along(model, expanded, a, b));
     }
   }
-  std::vector<bool> in_a_rest(stages.variables.size());
+  std::vector<bool> is_nonlinear(stages.variables.size());
   for (const Rate& rate : stages.rates) {
-    mark_variables(graph, stages, {{}, rate.stiff.rest}, in_a_rest);
+    mark_variables(graph, stages, {{}, rate.stiff.nonlinear}, is_nonlinear);
   }
   for (const Stage& stage : stages.list) {
-    mark_variables(graph, stages, {{}, stage.parts.rest}, in_a_rest);
+    mark_variables(graph, stages, {{}, stage.parts.nonlinear}, is_nonlinear);
   }
-  model.has_constant_coefficients = std::ranges::count(in_a_rest, true) == 0;
+  model.has_constant_coefficients = std::ranges::count(is_nonlinear, true) == 0;
   model.linear.assign(model.order() + 1, 0.0);
-  if (model.size() > 1) return;
-  const Weighted terms = terms_of(graph, model.unknowns[0].rate);
+  if (model.num_unknowns() > 1) return;
+  const NodeFactors terms = terms_of(graph, model.unknowns[0].rate);
   const auto constant_before = [&](int axis, int d) {
     if (model.has_constant_coefficients) return graph[model.coefficients[axis][d][0]].value;
     const auto term = terms.find(stages.variables[stages.plain(d, axis)]);
@@ -214,7 +214,7 @@ void pose_steady(Model& model, const Problem& problem) {
     }
   }
   bool uses_time = model.graph.uses(rate, uses_t) || model.graph.uses(model.solution()[0], uses_t);
-  for (const Span& span : model.domain) {
+  for (const DomainAxis& span : model.domain) {
     for (const auto& side : span.given) {
       for (const auto& entry : side) uses_time |= model.graph.uses(entry.second, uses_t);
     }
@@ -258,9 +258,9 @@ bool Model::is_linear() const {
 }
 
 std::string Model::name_of(int variable) const {
-  const int d = variable / size();
-  const Unknown& unknown = unknowns[variable % size()];
-  const bool as_in_the_paper = unknown.name == "u" && unknowns.back().head == 0 && d < 4;
+  const int d = variable / num_unknowns();
+  const Unknown& unknown = unknowns[variable % num_unknowns()];
+  const bool as_in_the_paper = unknown.name == "u" && unknowns.back().equation_index == 0 && d < 4;
   return as_in_the_paper ? std::string(1, "upqr"[d]) : derivative_name(d, unknown.name);
 }
 
@@ -274,7 +274,7 @@ Points<double> Model::even_points(int intervals) const {
   return grid_of(places[0], places[1]);
 }
 
-int Model::on(int expression, const Expressions& values) const {
+int Model::substitute_solution(int expression, const Expressions& values) const {
   return graph.substitute(graph.expand(expression), [&](int node) -> std::optional<int> {
     if (graph[node].op != Op::u) return std::nullopt;
     const auto [unknown, orders] = derivative_in(graph[node]);

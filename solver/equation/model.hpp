@@ -15,8 +15,9 @@ namespace convstudy::solver {
 
 struct Unknown {
   std::string name;
-  /// The first unknown of the equation that it came from. That of u_tt has two: u and u_t.
-  int head = 0;
+  /// The index of the first unknown of its equation. An equation with u_tt has two unknowns, u and
+  /// u_t.
+  int equation_index = 0;
   int rate = Graph::zero;  ///< Without a derived source. If it is steady, the equation's residual.
 };
 
@@ -44,11 +45,11 @@ struct Term {
   qd_real coefficient;
 };
 
-/// A function of the variables. Only its rest, which is what no constants combine, needs
-/// quadrature.
+/// A function of the variables: constants times variables, plus the nonlinear or
+/// variable-coefficient terms. Only the latter need quadrature.
 struct Combination {
   std::vector<Term> linear;
-  int rest = Graph::zero;
+  int nonlinear = Graph::zero;
 };
 
 enum class FluxKind {
@@ -116,7 +117,7 @@ struct Stages {
 [[nodiscard]] Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axes,
                                    bool bounded);
 
-/// Marks the variables that a function names.
+/// Probes the variables that a function names.
 void mark_variables(const Graph& graph, const Stages& stages, const Combination& function,
                     std::vector<bool>& marked);
 
@@ -124,7 +125,7 @@ void mark_variables(const Graph& graph, const Stages& stages, const Combination&
 using Expressions = std::vector<int>;
 
 /// One axis of the domain.
-struct Span {
+struct DomainAxis {
   qd_real low, high;
   /// At each end, the data of what is given there, by `Model::variable` along this axis.
   std::array<std::map<int, int>, 2> given{};
@@ -151,9 +152,9 @@ class Model {
   bool is_in_shorthand = false, has_data_in_shorthand = false;
   Stages stages;
 
-  std::vector<Span> domain;
+  std::vector<DomainAxis> domain;
   bool periodic;
-  /// The paper's rule: the ends depend on neither the weights nor the wind.
+  /// The paper's rule: the boundary fluxes depend on neither the weights nor the wind.
   bool has_ends_by_parity = false;
 
   bool has_source;                   ///< Whether one is derived from the exact solution.
@@ -174,12 +175,12 @@ class Model {
 
   [[nodiscard]] int order() const { return stages.order; }
   [[nodiscard]] int axes() const { return static_cast<int>(domain.size()); }
-  [[nodiscard]] int size() const { return static_cast<int>(unknowns.size()); }
+  [[nodiscard]] int num_unknowns() const { return static_cast<int>(unknowns.size()); }
   [[nodiscard]] bool has_exact() const { return !exact.empty(); }
   [[nodiscard]] bool is_linear() const;
   /// The number of a derivative of an unknown, among those along one axis.
   [[nodiscard]] int variable(int unknown, int derivative) const {
-    return derivative * size() + unknown;
+    return derivative * num_unknowns() + unknown;
   }
   /// Such as "rho_x"; or as in the paper u, p, q and r.
   [[nodiscard]] std::string name_of(int variable) const;
@@ -193,14 +194,14 @@ class Model {
   /// The ends of so many equal intervals along each axis.
   [[nodiscard]] Points<double> even_points(int intervals) const;
 
-  /// The solution at t = 0, once that is put for t.
+  /// The initial value. It may be the exact solution, so it must be evaluated at t = 0.
   [[nodiscard]] const Expressions& start() const {
     return initial_value.empty() ? exact : initial_value;
   }
-  /// What is known of the solution later on.
+  /// The exact solution, or without one the initial value.
   [[nodiscard]] const Expressions& solution() const { return has_exact() ? exact : initial_value; }
   /// An expression in the unknowns and their derivatives, with `values` for them.
-  [[nodiscard]] int on(int expression, const Expressions& values) const;
+  [[nodiscard]] int substitute_solution(int expression, const Expressions& values) const;
   /// These derivatives of `solution()`, by (partial, unknown).
   [[nodiscard]] Expressions derivatives(const std::vector<Partial>& partials) const;
   /// A tape for functions of place and time, which lasts as long as the model.

@@ -13,23 +13,23 @@ namespace {
 /// Past this, a rule that is refined with the run's other integrals is cheaper than an exact one.
 constexpr double most_exact_points = 60;
 
-std::optional<Function> rest_of(const Model& model, const Combination& parts) {
-  if (parts.rest == Graph::zero) return std::nullopt;
-  return Function(model, parts.rest);
+std::optional<Function> nonlinear_part_of(const Model& model, const Combination& parts) {
+  if (parts.nonlinear == Graph::zero) return std::nullopt;
+  return Function(model, parts.nonlinear);
 }
 
 StageRule stage_rule(const Model& model, const Weights& weights, int index) {
   const Stage& stage = model.stages.list[index];
-  StageRule rule{rest_of(model, stage.parts), {}, {}, {}};
+  StageRule rule{nonlinear_part_of(model, stage.parts), {}, {}, {}};
   if (stage.starts_a_flux_vector()) {
     const std::vector<int> unknowns(model.stages.variables.begin(),
-                                    model.stages.variables.begin() + model.size());
+                                    model.stages.variables.begin() + model.num_unknowns());
     std::vector<int> f, slopes;
-    for (int row = 0; row < model.size(); ++row) {
+    for (int row = 0; row < model.num_unknowns(); ++row) {
       f.push_back((&stage)[row].argument);
       for (const int u : unknowns) slopes.push_back(model.graph.slope(f.back(), u));
     }
-    if (model.size() == 1) slopes.push_back(model.graph.slope(slopes[0], unknowns[0]));
+    if (model.num_unknowns() == 1) slopes.push_back(model.graph.slope(slopes[0], unknowns[0]));
     rule.flux = split_tape(model.graph, f, unknowns);
     rule.speed = split_tape(model.graph, slopes, unknowns);
   }
@@ -57,13 +57,14 @@ SourceTapes in_parts(Graph& graph, const std::vector<int>& inside,
 
 SourceTapes source_by_parts(const Model& model, const Expressions& rates) {
   const Stages& stages = model.stages;
-  // Rests take their derivatives from the exact solution, so only linear terms need a stage.
+  // Nonlinear terms take their derivatives from the exact solution, so only linear terms need a
+  // stage.
   std::vector<bool> needed(stages.variables.size());
   std::vector<int> inside = model.exact, at_nodes, used;
-  for (int c = 0; c < model.size(); ++c) {
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     for (const Term& term : stages.rates[c].part(Part::all).linear) needed[term.variable] = true;
-    inside.push_back(
-        model.graph.subtract(rates[c], model.on(stages.rates[c].stiff.rest, model.exact)));
+    inside.push_back(model.graph.subtract(
+        rates[c], model.substitute_solution(stages.rates[c].stiff.nonlinear, model.exact)));
   }
   for (int i = static_cast<int>(stages.list.size()); i-- > 0;) {
     if (!needed[stages.result_of(i)]) continue;
@@ -72,8 +73,9 @@ SourceTapes source_by_parts(const Model& model, const Expressions& rates) {
   }
   for (const int i : used) {
     const Stage& stage = stages.list[i];
-    at_nodes.push_back(model.on(stage.argument, model.exact));
-    if (stage.parts.rest != Graph::zero) inside.push_back(model.on(stage.parts.rest, model.exact));
+    at_nodes.push_back(model.substitute_solution(stage.argument, model.exact));
+    if (stage.parts.nonlinear != Graph::zero)
+      inside.push_back(model.substitute_solution(stage.parts.nonlinear, model.exact));
   }
   SourceTapes tapes = in_parts(model.graph, inside, at_nodes);
   tapes.by_parts = true;
@@ -90,13 +92,13 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
     return in_parts(graph, sources);
   }
   const Expressions rates = model.derivatives({{0, 1}});
-  // By parts, a jump that travels would leave its delta in x, but not that in t.
+  // Integration by parts would account for a moving jump's delta in x, but not for that in t.
   if (model.axes() == 1 && !model.exact_has_jumps && !has_own_quadrature) {
     return source_by_parts(model, rates);
   }
-  for (int c = 0; c < model.size(); ++c) {
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     const int terms = graph.subtract(model.unknowns[c].rate, model.stages.rates[c].forcing);
-    sources.push_back(graph.subtract(rates[c], model.on(terms, model.exact)));
+    sources.push_back(graph.subtract(rates[c], model.substitute_solution(terms, model.exact)));
   }
   SourceTapes tapes = in_parts(graph, sources);
   // A source that cancels to rounding has no size of its own to be surveyed against.
@@ -108,18 +110,21 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
 /// The left side of an unknown's equation; empty for u in one with u_tt.
 std::string left_side_of(const Model& model, int c) {
   const Unknown& unknown = model.unknowns[c];
-  if (c + 1 < model.size() && model.unknowns[c + 1].head == unknown.head) return "";
-  return model.is_steady ? "0" : unknown.name + (unknown.head == c ? "_t" : "t");
+  if (c + 1 < model.num_unknowns() &&
+      model.unknowns[c + 1].equation_index == unknown.equation_index)
+    return "";
+  return model.is_steady ? "0" : unknown.name + (unknown.equation_index == c ? "_t" : "t");
 }
 
 class Writer {
  public:
   Writer(const Scheme& scheme, const std::vector<std::string>& weights)
       : scheme_(scheme), model_(scheme.model), stages_(model_.stages), weights_(weights) {
-    const bool as_in_the_paper = model_.name_of(0) == "u" && model_.unknowns.back().head == 0;
-    for (int v = 0; v < model_.order() * model_.size(); ++v) {
-      const int d = v / model_.size();
-      const std::string& name = model_.unknowns[v % model_.size()].name;
+    const bool as_in_the_paper =
+        model_.name_of(0) == "u" && model_.unknowns.back().equation_index == 0;
+    for (int v = 0; v < model_.order() * model_.num_unknowns(); ++v) {
+      const int d = v / model_.num_unknowns();
+      const std::string& name = model_.unknowns[v % model_.num_unknowns()].name;
       if (d > 0 && !as_in_the_paper) break;
       names_[stages_.variables[v]] = d == 0        ? name
                                      : name == "u" ? std::string(1, "upqrvw"[d])
@@ -135,7 +140,7 @@ class Writer {
       results.emplace_back();
       if (needed[stages_.result_of(i)]) lines.push_back(write_stage(i, results.back()));
     }
-    for (int c = 0; c < model_.size(); ++c) {
+    for (int c = 0; c < model_.num_unknowns(); ++c) {
       const std::string left = left_side_of(model_, c);
       if (left.empty()) continue;
       lines[0].definition += fmt::format("{}{} = {}", lines[0].definition.empty() ? "" : ", ", left,
@@ -150,14 +155,15 @@ class Writer {
     for (const Term& term : stages_.rates[c].part(Part::all).linear) {
       append_term(rate, leading(term.coefficient), results[term.variable]);
     }
-    for (const int rest : {stages_.rates[c].stiff.rest, stages_.rates[c].forcing}) {
-      const std::string text = print(model_.graph, rest, names_);
+    for (const int nonlinear : {stages_.rates[c].stiff.nonlinear, stages_.rates[c].forcing}) {
+      const std::string text = print(model_.graph, nonlinear, names_);
       const bool negative = text.starts_with('-');
-      if (rest != Graph::zero) append_term(rate, negative ? -1 : 1, text.substr(negative ? 1 : 0));
+      if (nonlinear != Graph::zero)
+        append_term(rate, negative ? -1 : 1, text.substr(negative ? 1 : 0));
     }
     if (!model_.has_source) return rate.empty() ? "0" : rate;
     return fmt::format("{} + s{}(x{}{})", rate,
-                       model_.unknowns.back().head > 0 ? fmt::format("_{}", c + 1) : "",
+                       model_.unknowns.back().equation_index > 0 ? fmt::format("_{}", c + 1) : "",
                        model_.axes() > 1 ? ", y" : "", model_.is_steady ? "" : ", t");
   }
 
@@ -231,7 +237,8 @@ Scheme::Scheme(const Model& checked_model, const Method& method, double theta, d
       fluxes(interior_fluxes(model, weights)),
       quadrature(parse_point_rule(method.quadrature)),
       source(source_tapes(model, quadrature.has_value())) {
-  for (const Rate& rate : model.stages.rates) stiff_rests.push_back(rest_of(model, rate.stiff));
+  for (const Rate& rate : model.stages.rates)
+    nonlinear_rates.push_back(nonlinear_part_of(model, rate.stiff));
   for (int i = 0; i < std::ssize(fluxes); ++i) rules.push_back(stage_rule(model, weights, i));
 }
 
@@ -258,15 +265,16 @@ std::vector<bool> Scheme::needed_for(Part part) const {
 
 std::optional<int> Scheme::exact_points(int k) const {
   double highest = 0;
-  const auto include = [&](int rest, int test_degree) {
-    if (rest == Graph::zero) return;
-    const auto degree = polynomial_degree(model.graph, rest, uses_space, k);
+  const auto include = [&](int nonlinear, int test_degree) {
+    if (nonlinear == Graph::zero) return;
+    const auto degree = polynomial_degree(model.graph, nonlinear, uses_space, k);
     highest = std::max(highest, degree.value_or(2 * most_exact_points) + test_degree);
   };
-  for (const Rate& rate : model.stages.rates) include(rate.stiff.rest, k);
+  for (const Rate& rate : model.stages.rates) include(rate.stiff.nonlinear, k);
   for (const Stage& stage : model.stages.list) {
     // Convection has a flux of its own, and so needs no mode k along its axis.
-    include(stage.parts.rest, stage.kind == FluxKind::weighted || model.axes() > 1 ? k : k - 1);
+    include(stage.parts.nonlinear,
+            stage.kind == FluxKind::weighted || model.axes() > 1 ? k : k - 1);
   }
   if (highest + 1 >= 2 * most_exact_points) return std::nullopt;
   return static_cast<int>(highest) / 2 + 1;
@@ -275,9 +283,9 @@ std::optional<int> Scheme::exact_points(int k) const {
 std::vector<std::string> write_equations(const Model& model) {
   std::map<int, std::string> names;
   Graph graph = model.graph;
-  for (int c = 0; c < model.size(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
+  for (int c = 0; c < model.num_unknowns(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
   std::vector<std::string> lines;
-  for (int c = 0; c < model.size(); ++c) {
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     const std::string left = left_side_of(model, c);
     if (!left.empty()) lines.push_back(left + " = " + print(graph, model.unknowns[c].rate, names));
   }
@@ -288,14 +296,15 @@ std::string write_part(const Model& model, Part part) {
   const Stages& stages = model.stages;
   Graph graph = model.graph;
   std::map<int, std::string> names;
-  for (int c = 0; c < model.size(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
+  for (int c = 0; c < model.num_unknowns(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
   std::vector<std::string> rates;
   for (const Rate& rate : stages.rates) {
-    int sum = graph.add(rate.part(part).rest, part == Part::stiff ? Graph::zero : rate.forcing);
+    int sum =
+        graph.add(rate.part(part).nonlinear, part == Part::stiff ? Graph::zero : rate.forcing);
     for (const auto& [variable, factor] : rate.part(part).linear) {
       int term = stages.variables[variable];
       if (term < 0) {
-        const Stage& stage = stages.list[variable - model.size()];
+        const Stage& stage = stages.list[variable - model.num_unknowns()];
         term = graph.apply(stage.axis == 0 ? Op::along_x : Op::along_y, stage.argument);
       }
       sum = graph.add(sum, graph.scale(factor, term));
@@ -311,7 +320,7 @@ std::vector<std::string> write_data(const Model& model) {
        {std::pair(&model.exact, ""), {&model.initial_value, " at t = 0"}}) {
     for (int c = 0; c < std::ssize(*values); ++c) {
       const int value = (*values)[c];
-      if (values == &model.exact && model.unknowns[c].head != c) continue;
+      if (values == &model.exact && model.unknowns[c].equation_index != c) continue;
       lines.push_back(fmt::format(
           "{} = {}{}", model.unknowns[c].name,
           print(model.graph,

@@ -9,7 +9,7 @@
 namespace convstudy::solver {
 
 struct StageRule {
-  std::optional<Function> rest;
+  std::optional<Function> nonlinear;
   /// For the first stage of a flux vector: f, and its Jacobian in the unknowns by rows. After that
   /// of a single equation comes f''.
   SplitTape flux, speed;
@@ -23,15 +23,15 @@ struct SourceTapes {
     Tape at_nodes;  ///< The argument of each stage in `stages`.
   };
 
-  /// The source of each unknown. If it is taken `by_parts`: the unknowns, each rate less the rest
-  /// of its equation, and then each stage's rest that is not zero.
+  /// The source of each unknown. If it is integrated `by_parts`, these are the unknowns, each time
+  /// derivative less the nonlinear terms of its equation, and then each stage's nonlinear terms.
   std::vector<Part> parts;
   /// The source is the sum of the parts, each times its factor of time. Where time can be
   /// separated, the parts do not vary; otherwise there is one.
   Tape factors;
   bool by_parts = false;
   std::vector<int> stages{};
-  Tape surveyed{};  ///< What quadrature must follow.
+  Tape surveyed{};  ///< The functions whose features quadrature must resolve.
 };
 
 class Scheme {
@@ -40,21 +40,22 @@ class Scheme {
 
   const Model& model;
   Weights weights;
-  std::vector<FaceFlux> fluxes;                      ///< As `interior_fluxes` gives them.
-  std::vector<StageRule> rules;                      ///< For each stage.
-  std::vector<std::optional<Function>> stiff_rests;  ///< For each unknown.
-  std::optional<PointRule> quadrature;               ///< If the method fixes one.
+  std::vector<FaceFlux> fluxes;                          ///< As `interior_fluxes` gives them.
+  std::vector<StageRule> rules;                          ///< For each stage.
+  std::vector<std::optional<Function>> nonlinear_rates;  ///< For each unknown.
+  std::optional<PointRule> quadrature;                   ///< If the method fixes one.
   std::optional<SourceTapes> source;
 
-  /// Constant ones, by their part, degree and cells. Every attempt of a run has the same.
+  /// Constant Jacobians, by part, degree and cells. All attempts of a run share them.
   mutable std::map<std::array<int, 3>, std::shared_ptr<const Jacobian>> known_jacobians;
 
-  /// Marks every variable on which the marked ones depend.
+  /// Probes every variable on which the marked ones depend.
   void mark_dependencies(std::vector<bool>& marked) const;
   /// The variables that a part of u_t needs.
   [[nodiscard]] std::vector<bool> needed_for(Part part) const;
 
-  /// The Gauss points that integrate every rest exactly for degree k, if they are polynomials.
+  /// The number of Gauss points that integrates all nonlinear terms exactly for degree k, if they
+  /// are polynomials.
   [[nodiscard]] std::optional<int> exact_points(int k) const;
 };
 

@@ -28,7 +28,7 @@ int rate_of_coefficients(Graph& graph, const Equation& equation, const Parameter
   return rate;
 }
 
-/// The words of a text that are none of ours or the user's, those before a subscript in t first.
+/// The names in a text that may be unknowns. Those with a subscript in t come first.
 std::vector<std::string> candidates_in(std::string_view typed, const Scope& scope) {
   const auto is_defined = [&](std::string_view name) {
     return scope.parameters.contains(name) || scope.where.contains(name);
@@ -99,7 +99,7 @@ std::vector<int> rates_in(const Graph& graph, int expression) {
 
 /// Solves  residual = 0  for the rate of one unknown.
 int solved_for(Graph& graph, int residual, int unknown, const std::string& written) {
-  Weighted terms = terms_of(graph, residual);
+  NodeFactors terms = terms_of(graph, residual);
   const auto derivative = terms.extract(graph.variable(Op::u_t, unknown));
   const auto has_a_rate = [&](const auto& term) { return graph.uses(term.first, uses_u_t); };
   if (!derivative || std::ranges::any_of(terms, has_a_rate)) {
@@ -157,9 +157,9 @@ Equations match_equations(const std::vector<std::string>& texts, Scope scope) {
           "the system for them",
           quote(texts[i]));
     }
-    const int head = static_cast<int>(found.unknowns.size());
-    found.unknowns.push_back({name, head});
-    if (is_second_order[owners[0]]) found.unknowns.push_back({name + "_t", head});
+    const int equation = static_cast<int>(found.unknowns.size());
+    found.unknowns.push_back({name, equation});
+    if (is_second_order[owners[0]]) found.unknowns.push_back({name + "_t", equation});
   }
   return found;
 }
@@ -184,14 +184,16 @@ Equations read_texts(Graph& graph, const Problem& problem, const std::vector<std
   auto text = texts.begin();
   for (int c = 0; c < std::ssize(found.unknowns); ++c) {
     Unknown& unknown = found.unknowns[c];
-    if (c + 1 < std::ssize(found.unknowns) && found.unknowns[c + 1].head == unknown.head) {
+    if (c + 1 < std::ssize(found.unknowns) &&
+        found.unknowns[c + 1].equation_index == unknown.equation_index) {
       unknown.rate = graph.unknown(c + 1);
       continue;
     }
     const int residual = parse_equation(graph, *text++, scope);
-    unknown.rate = found.is_steady ? residual
-                                   : solved_for(graph, residual, c,
-                                                unknown.name + (unknown.head == c ? "_t" : "t"));
+    unknown.rate = found.is_steady
+                       ? residual
+                       : solved_for(graph, residual, c,
+                                    unknown.name + (unknown.equation_index == c ? "_t" : "t"));
   }
   return found;
 }
@@ -225,7 +227,8 @@ class Builder {
     for (int axis = 0; axis < axes; ++axis) {
       for (int d = 0; d < order * m; ++d) {
         add_stages(graph.apply(axis == 0 ? Op::along_x : Op::along_y,
-                               stages_.variables[stages_.plain(d, axis)], unknowns[d % m].head));
+                               stages_.variables[stages_.plain(d, axis)],
+                               unknowns[d % m].equation_index));
       }
     }
     most_stages_ = stages_.list.size() - order + max_stages;
@@ -251,7 +254,7 @@ class Builder {
       add_convection(c, convected->first, graph_.scale(-factor, convected->second),
                      FluxKind::convective);
     } else {
-      const int plain = hoist_constants(term, unknowns_[c].head);
+      const int plain = hoist_constants(term, unknowns_[c].equation_index);
       add_stages(plain);
       stiff_[c] = graph_.add(stiff_[c], graph_.scale(factor, plain));
     }
@@ -271,15 +274,16 @@ class Builder {
 
  private:
   /// (c g)_x becomes c (g)_x, which is the same scheme and may share its stages. Each derivative is
-  /// marked as one of the equation of `head`.
-  int hoist_constants(int expression, int head) {
+  /// marked with the equation that it belongs to.
+  int hoist_constants(int expression, int equation) {
     return graph_.substitute(expression, [&](int index) -> std::optional<int> {
       const Node node = graph_[index];
       if (!is_derivative(node.op)) return std::nullopt;
-      const int argument = hoist_constants(node.a, head);
-      const Weighted terms = terms_of(graph_, argument);
-      if (terms.size() != 1) return graph_.apply(node.op, argument, head);
-      return graph_.scale(terms.begin()->second, graph_.apply(node.op, terms.begin()->first, head));
+      const int argument = hoist_constants(node.a, equation);
+      const NodeFactors terms = terms_of(graph_, argument);
+      if (terms.size() != 1) return graph_.apply(node.op, argument, equation);
+      return graph_.scale(terms.begin()->second,
+                          graph_.apply(node.op, terms.begin()->first, equation));
     });
   }
 
@@ -295,13 +299,13 @@ class Builder {
       if (const auto variable = variable_of(node)) {
         parts.linear.push_back({*variable, factor});
       } else {
-        parts.rest = graph_.add(parts.rest, graph_.scale(factor, node));
+        parts.nonlinear = graph_.add(parts.nonlinear, graph_.scale(factor, node));
       }
     }
     return parts;
   }
 
-  /// One for each derivative in the expression that has none yet, from the innermost out.
+  /// Adds a stage for each derivative in the expression that has none yet, from the innermost out.
   void add_stages(int expression) {
     for (const int index : graph_.nodes_of({expression})) {
       const Node node = graph_[index];
@@ -402,7 +406,7 @@ void mark_variables(const Graph& graph, const Stages& stages, const Combination&
     if (found != stages.variables.end()) marked[found - stages.variables.begin()] = true;
     return found != stages.variables.end();
   };
-  static_cast<void>(graph.nodes_of({function.rest}, is_variable));
+  static_cast<void>(graph.nodes_of({function.nonlinear}, is_variable));
 }
 
 }  // namespace convstudy::solver

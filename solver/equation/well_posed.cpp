@@ -24,7 +24,7 @@ struct Range {
 
 Table<double> values_on(const Model& model, Expressions entries, const Expressions& solution,
                         const Points<double>& points, double time) {
-  for (int& entry : entries) entry = model.on(entry, solution);
+  for (int& entry : entries) entry = model.substitute_solution(entry, solution);
   return evaluate_at(make_tape(model.graph, entries), points, time);
 }
 
@@ -134,9 +134,10 @@ std::vector<Complex<double>> balanced_eigenvalues(ComplexMatrix<double> matrix) 
 /// direction and place.
 template <class Visit>
 void for_short_waves(const Model& model, const Expressions& solution, double time, Visit visit) {
-  // So much shorter than any length at which lower terms compete, and then so much shorter again.
+  // The first wave is this much shorter than any length at which lower terms compete, and the
+  // second is shorter again by the other factor.
   constexpr double short_wave = 1e3, shorter = 30;
-  const int m = model.size(), n = model.order();
+  const int m = model.num_unknowns(), n = model.order();
   const Points<double> places = model.has_constant_coefficients
                                     ? Points<double>({0}, {0})
                                     : model.even_points(model.axes() > 1 ? 4 : intervals_of_a_side);
@@ -181,7 +182,7 @@ void check_system(const Model& model, const Expressions& solution, double time) 
     refuse(
         "{}{}, so short waves grow without bound. That is ill-posed; check the signs of the "
         "equations and the data",
-        model.order() == 1 && model.unknowns.back().head + 1 == model.size()
+        model.order() == 1 && model.unknowns.back().equation_index + 1 == model.num_unknowns()
             ? "the matrix of the first derivatives has complex eigenvalues"
             : "the highest derivatives have the wrong sign",
         time > 0 ? fmt::format(" at t = {:g}", time) : "");
@@ -203,7 +204,7 @@ int order_along(const Model& model, int axis) {
 
 /// The most waves of first-order equations that enter somewhere on a side, or -1 if all leave.
 int incoming_waves(const Model& model, int axis, Side side) {
-  const int m = model.size();
+  const int m = model.num_unknowns();
   const Points<double> places = places_of(model);
   const Table<double> values =
       values_on(model, model.coefficients[axis][1], model.start(), places, 0);
@@ -239,7 +240,7 @@ std::vector<int> orders_given(const Model& model, Boundary boundary, int axis, S
     }
     return incoming_waves(model, axis, side) > 0 ? std::vector{0} : std::vector<int>();
   }
-  if (order == 1 && model.size() > 1 && boundary == Boundary::dirichlet) return {0};
+  if (order == 1 && model.num_unknowns() > 1 && boundary == Boundary::dirichlet) return {0};
   if (order % 2 == 1) {
     refuse(
         R"(a {} boundary needs an equation of even order, and this one has order {}; name the conditions, like {{"left": ["u"], "right": []}}, or use "periodic")",
@@ -260,8 +261,9 @@ std::vector<Condition> conditions_at(const Model& model, const Problem& problem,
     refuse("conditions are listed, but the boundary is a named one; choose the custom boundary");
   }
   for (const int d : orders_given(model, problem.boundary, axis, side)) {
-    for (int c = 0; c < model.size(); ++c) {
-      if (model.unknowns[c].head == c) conditions.push_back({d, "", model.unknowns[c].name});
+    for (int c = 0; c < model.num_unknowns(); ++c) {
+      if (model.unknowns[c].equation_index == c)
+        conditions.push_back({d, "", model.unknowns[c].name});
     }
   }
   return conditions;
@@ -276,7 +278,7 @@ void add_condition(Model& model, int axis, Side side, const Condition& condition
           : std::ranges::find(model.unknowns, plain_spelling(condition.unknown).text,
                               &Unknown::name);
   const int c = static_cast<int>(unknown - model.unknowns.begin());
-  if (unknown == model.unknowns.end() || unknown->head != c) {
+  if (unknown == model.unknowns.end() || unknown->equation_index != c) {
     refuse("in \"boundary\", {}",
            unknown_name("unknown", condition.unknown, names_of(model.unknowns)));
   }
@@ -296,11 +298,11 @@ void add_condition(Model& model, int axis, Side side, const Condition& condition
 void require_inflow_data(const Model& model, int axis, Side side) {
   const int incoming = incoming_waves(model, axis, side);
   const auto given = std::ssize(model.domain[axis].given[side]);
-  if (model.size() > 1 && given < incoming) {
+  if (model.num_unknowns() > 1 && given < incoming) {
     refuse("{} waves enter at the {} end, but only {} unknowns are given there; give more, or all",
            incoming, side_names[axis][side], given);
   }
-  if (model.size() == 1 && (given > 0 ? incoming < 0 : incoming > 0)) {
+  if (model.num_unknowns() == 1 && (given > 0 ? incoming < 0 : incoming > 0)) {
     refuse("the solution flows {} at the {} end, so that end takes {}; change \"boundary\"",
            given > 0 ? "out" : "in", side_names[axis][side],
            given > 0 ? "no condition" : "the condition " + model.unknowns[0].name);
@@ -312,14 +314,14 @@ std::set<int> orders_at(const Model& model, int axis, Side side) {
   const std::map<int, int>& given = model.domain[axis].given[side];
   std::set<int> orders;
   for (const auto& entry : given) {
-    const int d = *orders.insert(entry.first / model.size()).first;
-    for (int c = 0; c < model.size() && order_along(model, axis) > 1; ++c) {
-      if (model.unknowns[c].head != c || given.contains(model.variable(c, d))) continue;
+    const int d = *orders.insert(entry.first / model.num_unknowns()).first;
+    for (int c = 0; c < model.num_unknowns() && order_along(model, axis) > 1; ++c) {
+      if (model.unknowns[c].equation_index != c || given.contains(model.variable(c, d))) continue;
       refuse(
           "the {} end gives {} but not {}; from second order on, give the same derivatives of "
           "every unknown",
           side_names[axis][side],
-          derivative_name(d, model.unknowns[entry.first % model.size()].name, axis),
+          derivative_name(d, model.unknowns[entry.first % model.num_unknowns()].name, axis),
           derivative_name(d, model.unknowns[c].name, axis));
     }
   }
@@ -375,9 +377,9 @@ void require_well_posed(const Model& model, const Expressions& values, double ti
     refuse("derivatives are nested {} deep, but {} drops out of the equation; simplify it", n,
            derivative_name(n, model.unknowns[0].name));
   }
-  (model.size() > 1   ? check_system
-   : model.axes() > 1 ? check_directions
-                      : check_top_coefficient)(model, values, time);
+  (model.num_unknowns() > 1 ? check_system
+   : model.axes() > 1       ? check_directions
+                            : check_top_coefficient)(model, values, time);
 }
 
 int sign_of_top_coefficient(const Model& model) {
@@ -411,8 +413,8 @@ void read_conditions(Model& model, const Problem& problem) {
       }
     }
   }
-  const bool is_like_the_papers = model.order() == 4 && model.size() == 1 && model.axes() == 1 &&
-                                  problem.boundary != Boundary::custom;
+  const bool is_like_the_papers = model.order() == 4 && model.num_unknowns() == 1 &&
+                                  model.axes() == 1 && problem.boundary != Boundary::custom;
   if (problem.ends == Ends::paper && !is_like_the_papers) {
     refuse(
         "the paper's ends are for one equation of fourth order on an interval, with a named "

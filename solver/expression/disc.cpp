@@ -14,7 +14,7 @@ using std::abs;
 constexpr Long unbounded = std::numeric_limits<Long>::infinity();
 constexpr Disc singular{0, unbounded, 0, unbounded};
 
-/// Lets each of a disc's two descriptions narrow the other.
+/// Tightens the radius and the bounds on the magnitude against each other.
 Disc tightened(Long centre, Long radius, Long low = 0, Long high = unbounded) {
   if (std::isnan(high)) high = unbounded;
   low = std::isnan(low) ? 0 : std::min(low, std::numeric_limits<Long>::max());
@@ -190,9 +190,9 @@ DiscArithmetic::DiscArithmetic(const Tape& tape, unsigned frozen_jumps) : tape_(
   }
 }
 
-Bound DiscArithmetic::bound(const Reach& x, const Reach& y, const Reach& t) {
+Bound DiscArithmetic::bound(const Interval& x, const Interval& y, const Interval& t) {
   const auto run_on = [&](bool widened) {
-    const auto disc = [&](const Reach& reach) {
+    const auto disc = [&](const Interval& reach) {
       return Disc::around((Long{reach.from} + reach.to) / 2,
                           (Long{reach.to} - reach.from) / 2 * (widened ? reach.factor : 1));
     };

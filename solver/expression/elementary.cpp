@@ -228,7 +228,8 @@ bool reduce(const T* a, int count, double limit, const qd_real& step,
   return true;
 }
 
-/// Entry j is `join` of entries 16 (j / 16) and j % 16, which `compute` gives.
+/// A table of a function, built by its addition theorem `join` from 31 entries that `compute`
+/// gives.
 template <class Entry, class Compute, class Join>
 std::vector<Entry> make_table(Compute compute, Join join) {
   constexpr int side = 16;

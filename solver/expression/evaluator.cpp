@@ -178,7 +178,7 @@ Evaluator<T>::Evaluator(const Tape& tape, int expected_points)
 
 template <Real T>
 bool Evaluator<T>::run_in_batch(int index, int count) {
-  // Fewer would not repay its tables and loops.
+  // With fewer points, the batched functions are slower than QD's.
   constexpr int fewest = 8;
   const Node& node = tape_.nodes[index];
   const T* a = at_[node.a];

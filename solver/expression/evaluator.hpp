@@ -153,7 +153,7 @@ struct Disc {
 };
 
 /// A real interval, and by what factor its disc is wider.
-struct Reach {
+struct Interval {
   double from = 0, to = 0, factor = 2;
 };
 
@@ -169,7 +169,7 @@ class DiscArithmetic {
   explicit DiscArithmetic(const Tape& tape, unsigned frozen_jumps = ~0U);
 
   /// The tape's inputs are x and y.
-  [[nodiscard]] Bound bound(const Reach& x, const Reach& y, const Reach& t);
+  [[nodiscard]] Bound bound(const Interval& x, const Interval& y, const Interval& t);
 
   [[nodiscard]] bool has_jumps() const { return !jumps_.empty(); }
 

@@ -11,8 +11,8 @@ namespace {
 /// Takes nodes apart from the last one down, so that one that is shared is visited once.
 /// split(node, weight, open) passes the weight on to its operands, or returns false.
 template <class Split>
-Weighted take_apart(int expression, Split split) {
-  Weighted open{{expression, 1.0}}, whole;
+NodeFactors take_apart(int expression, Split split) {
+  NodeFactors open{{expression, 1.0}}, whole;
   while (!open.empty()) {
     const auto [node, weight] = *open.rbegin();
     open.erase(node);
@@ -196,8 +196,8 @@ std::optional<double> polynomial_degree(const Graph& graph, int expression, unsi
   return degrees[expression];
 }
 
-Weighted terms_of(const Graph& graph, int expression) {
-  return take_apart(expression, [&](int index, const qd_real& factor, Weighted& open) {
+NodeFactors terms_of(const Graph& graph, int expression) {
+  return take_apart(expression, [&](int index, const qd_real& factor, NodeFactors& open) {
     const Node& node = graph[index];
     const auto is_constant = [&](int operand) { return graph[operand].op == Op::constant; };
     if (node.op == Op::constant && index != Graph::one) {
@@ -218,11 +218,11 @@ Weighted terms_of(const Graph& graph, int expression) {
 
 Product factors_of(const Graph& graph, int expression) {
   Product product;
-  product.powers = take_apart(expression, [&](int index, const qd_real& power, Weighted& open) {
+  product.powers = take_apart(expression, [&](int index, const qd_real& power, NodeFactors& open) {
     const Node& node = graph[index];
     // Only a whole power may be spread over factors, whose signs are unknown.
     if (power != nint(power) || !(magnitude(power) < 1e6)) return false;
-    const Weighted parts = terms_of(graph, index);
+    const NodeFactors parts = terms_of(graph, index);
     if (parts.size() == 1 && !parts.contains(index)) {
       product.factor *= npwr(parts.begin()->second, to_int(power));
       open[parts.begin()->first] += power;

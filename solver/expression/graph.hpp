@@ -20,7 +20,7 @@ enum class Op {
   u,         ///< An unknown, or the derivative of it that `index` names.
   u_t,       ///< Only while an equation is read: the rate of the unknown `index`.
   root,      ///< The solution of u = g(x, t, u).
-  symbol,    ///< Only in a manufactured solution: z or a name without a value, by its `index`.
+  symbol,    ///< A free symbol, by its `index`: z, a name without a value, or an input of a flux.
   along,     ///< Likewise: the derivative in the coordinate whose letter is its `index`.
   brackets,  ///< Likewise: its operand.
   input,     ///< Only on a tape: the array that `index` names.
@@ -133,15 +133,15 @@ class Graph {
 [[nodiscard]] std::optional<double> polynomial_degree(const Graph& graph, int expression,
                                                       unsigned in, double of_u = 1);
 
-using Weighted = std::map<int, qd_real>;
+using NodeFactors = std::map<int, qd_real>;
 
 /// The expression as a sum of constants times the nodes that key them.
-[[nodiscard]] Weighted terms_of(const Graph& graph, int expression);
+[[nodiscard]] NodeFactors terms_of(const Graph& graph, int expression);
 
 /// A constant times powers of nodes.
 struct Product {
   qd_real factor = 1.0;
-  Weighted powers;
+  NodeFactors powers;
 };
 
 [[nodiscard]] Product factors_of(const Graph& graph, int expression);

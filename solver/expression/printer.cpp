@@ -52,7 +52,7 @@ class Printer {
   }
 
  private:
-  std::string product(const Weighted& powers) {
+  std::string product(const NodeFactors& powers) {
     std::vector<std::string> above;
     std::string below;
     for (const auto& [node, power] : powers) {

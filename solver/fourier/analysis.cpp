@@ -121,7 +121,7 @@ std::vector<Number> exact_eigenvalues(const UniformScheme& scheme, double kappa,
 
 }  // namespace
 
-/// Long waves are looked at one by one, and short ones a few percent apart.
+/// Long waves are examined one by one, and short ones a few percent apart.
 double own_growth(const UniformScheme& scheme) {
   const int highest = scheme.cells * (scheme.k + 1) / 2, spacing = scheme.height ? 6 : 32;
   double growth = 0;
@@ -215,7 +215,7 @@ std::vector<double> amplitudes(const Model& model, double time) {
   AlignedVector<Number> scratch;
   // On a rectangle, along three lines in each direction.
   const int lines = model.axes() > 1 ? 6 : 1;
-  for (int sample = 0; sample < lines * model.size(); ++sample) {
+  for (int sample = 0; sample < lines * model.num_unknowns(); ++sample) {
     const int line = sample % lines, axis = line % 2;
     std::array<std::vector<double>, 2> along;
     for (int j = 0; j < samples; ++j) {

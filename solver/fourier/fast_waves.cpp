@@ -13,10 +13,12 @@ using Amplitudes = BlochBasis::Amplitudes;
 
 /// In radians of a step. A slower wave is followed to 1e-7, and hardly shows in the step's start.
 constexpr double least_phase_to_split = 5;
-/// A faster one is lost. The loss of a slower one falls faster than this power of its phase.
+/// A step damps a wave of a larger phase entirely. The loss of a slower wave falls faster than this
+/// power of its phase.
 constexpr double least_phase_to_lose = 12, power_of_the_loss = 8;
-/// Handing over gains about two digits, since L is not quite the scheme's Jacobian.
-constexpr int most_handovers = 5;
+/// Each transfer of waves to the fast part gains about two digits, since L is not quite the
+/// scheme's Jacobian.
+constexpr int most_transfers = 5;
 /// Rounding alone gives waves of so many units, times the root of their number.
 constexpr double units_of_rounded_waves = 10;
 
@@ -50,7 +52,7 @@ class SplitIntegrator final : public Integrator<T> {
  private:
   struct Found {
     FastWaves::Amplitudes waves;
-    double loss;  ///< What the step has taken from them.
+    double loss;  ///< How much of them the step has damped.
   };
 
   /// For a wave with the eigenvalue z / dt, the polynomial through the stages alone misses the
@@ -78,14 +80,14 @@ class SplitIntegrator final : public Integrator<T> {
   [[nodiscard]] Outcome step(const T& from, const T& dt, double time_left) {
     Field<T> start = slow_;
     double last_loss = std::numeric_limits<double>::infinity();
-    for (int handovers = 0;; ++handovers) {
+    for (int transfers = 0;; ++transfers) {
       const Outcome outcome = implicit_->advance(slow_, from, from + dt, 1);
       if (outcome != Outcome::ok) return outcome;
       const auto [waves, loss] = waves_in_last_step(leading(dt), time_left);
       // The initial data's stiff waves do not last, but feed those that do.
-      const bool is_first = from == 0.0 && handovers == 0;
+      const bool is_first = from == 0.0 && transfers == 0;
       if (!is_first &&
-          (loss <= negligible() || loss > last_loss / 2 || handovers == most_handovers)) {
+          (loss <= negligible() || loss > last_loss / 2 || transfers == most_transfers)) {
         neglect(loss);
         break;
       }
@@ -99,7 +101,7 @@ class SplitIntegrator final : public Integrator<T> {
     return has_carried ? Outcome::ok : Outcome::failed;
   }
 
-  /// Through the last implicit step.
+  /// Advances the fast waves through the last implicit step.
   [[nodiscard]] bool carry_waves(const Field<double>& start, double from, double dt,
                                  double time_left) {
     const FastWaves::Background slow = [&](double time) {
@@ -146,12 +148,12 @@ CONVSTUDY_IN_KERNEL void combine_rows(const ComplexMatrix<double>& rows, const C
 }
 
 /// Fainter waves are scaled up to this share of the slow solution. Their difference quotient then
-/// loses 1e-11 to rounding, and 1e-10 to cubic terms.
+/// has errors of 1e-11 from rounding, and 1e-10 from cubic terms.
 constexpr double amplified_share = 1e-5;
-/// In a step N may change through so many radians, and may itself turn a wave through so many.
-/// Either costs about a percent of its effect.
+/// In one step, N may change by the first angle, and may shift a wave's phase by the second. Either
+/// costs about a percent of its effect.
 constexpr double radians_of_change = 3, radians_of_coupling = 0.3;
-/// Stiff waves meet N while they die, so the first steps are this share of the time so far.
+/// N acts on stiff waves while they decay, so the first steps are this share of the time so far.
 constexpr double share_of_elapsed_time = 0.5;
 
 Complex<double> exponential_of(const Complex<double>& z) {

@@ -48,8 +48,8 @@ class FourierIntegrator final : public Integrator<T> {
       for (int m = 0; m < modes_; ++m) spectrum(cell, m).re = initial.row(0)[place(cell, m)];
     }
     transform(spectrum, false);
-    // A wave that holds only rounding is left out, unless it grows. A rectangle has too many to ask
-    // each.
+    // A wave that holds only round-off is left out, unless it grows. A rectangle has too many waves
+    // to test each for growth, so a few decide whether any does.
     const bool some_grow = !scheme.height || own_growth(scheme) > 0 ||
                            examine(scheme, waves_to_examine(scheme.cells / 2, 1)).excess_growth > 0;
     const double rounding = epsilon<T> * largest_magnitude(initial) * spectrum.rows();

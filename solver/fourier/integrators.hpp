@@ -49,7 +49,7 @@ class FastWaves {
   using Amplitudes = BlochBasis::Amplitudes;
   using Background = std::function<Field<double>(double time)>;
 
-  /// `pair` evaluates F for two copies. The steps are `fineness` times the fewest.
+  /// `pair` evaluates F for a batch of two. The steps are `fineness` times the fewest.
   FastWaves(const UniformScheme& frozen, std::unique_ptr<System<double>> pair, double fineness);
 
   [[nodiscard]] BlochBasis& basis() { return basis_; }
@@ -60,7 +60,7 @@ class FastWaves {
 
   /// A bound on a field of these waves, after so long.
   [[nodiscard]] double size_after(const Amplitudes& waves, double duration) const;
-  /// For each unit of time from now on, if the waves are next looked at after `duration`.
+  /// The steps needed in a unit of time, if the waves are next measured after `duration`.
   [[nodiscard]] double steps_needed(const Background& slow, double time, double duration);
   void advance(const Background& slow, double from, double to, int steps);
 

@@ -10,12 +10,12 @@ namespace {
 std::vector<Term> frozen_terms(const Model& model, const Combination& function,
                                std::optional<Place> place) {
   std::vector<Term> terms = function.linear;
-  if (!place || function.rest == Graph::zero) return terms;
+  if (!place || function.nonlinear == Graph::zero) return terms;
   const Expressions& solution = place->t == 0 ? model.start() : model.solution();
   for (int i = 0; i < std::ssize(model.stages.variables); ++i) {
-    const int slope = model.graph.slope(function.rest, model.stages.variables[i]);
+    const int slope = model.graph.slope(function.nonlinear, model.stages.variables[i]);
     if (slope == Graph::zero) continue;
-    const Tape tape = make_tape(model.graph, {model.on(slope, solution)});
+    const Tape tape = make_tape(model.graph, {model.substitute_solution(slope, solution)});
     const double value = evaluate_at(tape, Points<double>({place->x}, {place->y}), place->t)(0, 0);
     if (std::isfinite(value)) terms.push_back({i, value});
   }
@@ -141,14 +141,14 @@ UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& flu
   if (model.axes() > 1) scheme.height = model.domain[1].high - model.domain[1].low;
   scheme.top_inverse_mass = top_inverse_mass(quadrature, k);
   std::vector<bool> needed(stages.variables.size());
-  for (int c = 0; c < model.size(); ++c) {
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     for (const Term& term : scheme.rates.emplace_back(freeze(stages.rates[c].part(part), c)))
       needed[term.variable] = true;
   }
   std::vector<std::vector<Term>> arguments(fluxes.size());
   for (int i = static_cast<int>(fluxes.size()); i-- > 0;) {
     if (!needed[stages.result_of(i)]) continue;
-    const Span& span = model.domain[scheme.stages[i].axis = stages.list[i].axis];
+    const DomainAxis& span = model.domain[scheme.stages[i].axis = stages.list[i].axis];
     arguments[i] = freeze(stages.list[i].parts, stages.result_of(i));
     for (const Term& term : arguments[i]) needed[term.variable] = true;
     for (const int variable : fluxes[i].variables) needed[variable] = true;

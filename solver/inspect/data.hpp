@@ -13,8 +13,8 @@ namespace convstudy::solver {
 // Finds the ramps, pulses, oscillations and jumps of given functions without relying on samples,
 // by halving space and time until disc arithmetic bounds them on every part.
 
-/// A stretch of time, with panels that serve throughout it.
-struct Slab {
+/// An interval of time, with panels that resolve a function throughout it.
+struct TimeWindow {
   double end;
   Panels panels;
   Panels along_y{};
@@ -31,18 +31,20 @@ struct Region {
 /// The operations on discs that a survey may spend: about half a second.
 inline constexpr double survey_budget = 1e7;
 
-/// The slabs from the region's start to its end, or nothing if the budget does not suffice.
+/// The time windows from the region's start to its end, or nothing if the budget does not suffice.
 /// A jump that moves is passed over on an interval, unless the region is a line; see
 /// `has_moving_jumps`.
-[[nodiscard]] std::optional<std::vector<Slab>> survey(const Tape& function, const Region& region,
-                                                      double budget = survey_budget);
+[[nodiscard]] std::optional<std::vector<TimeWindow>> survey(const Tape& function,
+                                                            const Region& region,
+                                                            double budget = survey_budget);
 
 [[nodiscard]] bool has_moving_jumps(const Tape& function);
 
 void sort_distinct(std::vector<double>& values);
 
-/// Places to look at, beside evenly spread ones: for some times, some values of x.
-using Marks = std::map<double, std::vector<double>>;
+/// Sample points at the features of the data, in addition to evenly spread ones: for some times,
+/// some values of x.
+using SamplePoints = std::map<double, std::vector<double>>;
 
 /// The sizes in a problem, over the whole run.
 struct Extent {
@@ -67,14 +69,14 @@ struct Extent {
   bool starts_with_jumps = false;
 };
 
-[[nodiscard]] Extent extent(const Model& model, double final_time, Marks marks = {});
+[[nodiscard]] Extent extent(const Model& model, double final_time, SamplePoints probes = {});
 
 /// Of functions of place and time, over the whole run.
 [[nodiscard]] std::vector<Extent::Range> ranges_of(const Model& model, const Expressions& functions,
-                                                   double final_time, Marks marks);
+                                                   double final_time, SamplePoints probes);
 
 /// The solution and its derivatives along the axes, up to the equation's order, at one time.
-struct Profile {
+struct DerivativeSizes {
   std::vector<double> size;  ///< The largest magnitude of each.
   /// The error that two runs in double would share, and so hide from each other: the rounding of
   /// the expression, and the drift from rounding the coefficients and the domain.
@@ -83,47 +85,49 @@ struct Profile {
 
 struct Sizes {
   Extent extent;
-  std::vector<Profile> profiles;  ///< At each of the times.
+  std::vector<DerivativeSizes> profiles;  ///< At each of the times.
 };
 
 [[nodiscard]] Sizes sizes_in(const Model& model, const std::vector<double>& times,
-                             const Marks& marks);
+                             const SamplePoints& probes);
 
 /// @throws std::invalid_argument if the solution is not finite at a sampled point.
 void require_finite(const Model& model, double final_time);
 
 /// A place where an implicit exact solution has more than one value, if there is one.
 [[nodiscard]] std::optional<double> several_values_at(const Model& model, double time,
-                                                      const std::vector<double>& marks = {});
+                                                      const std::vector<double>& probes = {});
 
-[[nodiscard]] Residual residual(const Model& model, double final_time, Marks marks = {});
+[[nodiscard]] Residual residual(const Model& model, double final_time, SamplePoints probes = {});
 
 [[nodiscard]] double periodicity_defect(const Model& model, const std::vector<double>& times);
 
 // Surveys everything that a run is given: its solution, source, coefficients and boundary data.
 
-struct Findings {
+struct DataFeatures {
   Features features{};
-  /// The ends of stretches of time in which no step can miss anything, from 0 to the final time.
+  /// The ends of the time windows, from 0 to the final time. A step that is no longer than its
+  /// window misses no feature.
   std::vector<double> times{};
-  Marks marks{};
+  SamplePoints probes{};
   /// For the cost: the source's panels in the mean, and the most of the solution at a measured
   /// time.
   double panels_of_source = 0, panels_of_solution = 0;
   double narrowest_panel = infinity;
   bool is_sharp_in_u = false;  ///< Samples of the coefficients may then miss their extremes.
-  /// If not empty, what could not be followed. All else is then empty.
-  std::string doubt{};
+  /// If not empty, the feature that could not be resolved. All other fields are then empty.
+  std::string unreliable_because{};
 };
 
 /// The scheme must outlive the findings.
-[[nodiscard]] Findings find_features(const Scheme& scheme, const Run& run,
-                                     double budget = survey_budget);
+[[nodiscard]] DataFeatures find_features(const Scheme& scheme, const Run& run,
+                                         double budget = survey_budget);
 
 /// Whether it is proved that the exact solution solves the equation without a derived source.
 [[nodiscard]] bool solves_the_equation(const Model& model);
 
-/// By how much it fails to, at samples that meet its features. A result of 0 proves nothing.
+/// The residual of the exact solution, at samples that meet its features. A result of 0 proves
+/// nothing.
 [[nodiscard]] Residual surveyed_residual(const Model& model, double final_time);
 
 /// Whether each is a sum of polynomials times exponentials, and so holds few waves.
@@ -156,7 +160,8 @@ struct Sharpness {
   bool hides_from_samples = false;
 };
 
-[[nodiscard]] Sharpness sharpness_of(const Model& model, const Run& run, const Marks& marks);
+[[nodiscard]] Sharpness sharpness_of(const Model& model, const Run& run,
+                                     const SamplePoints& probes);
 
 /// On an interval, replaces the sampled ranges of the lower coefficients by those of their means
 /// over the mesh's shortest length. That is what the scheme's modes feel of a far narrower feature.

@@ -7,17 +7,17 @@
 namespace convstudy::solver {
 namespace {
 
-/// Sizes are sampled in at most about so many slabs, and so many panels of each.
-constexpr std::size_t most_marks = 32;
+/// Sizes are sampled in about so many time windows at most, and in so many panels of each.
+constexpr std::size_t most_probes = 32;
 /// The residual is sampled in every part, if there are no more than this.
 constexpr std::size_t most_parts_of_a_residual = 4000;
 
-struct Doubt {
+struct Unreliable {
   std::string reason;
 };
 
-/// The places of some stretches: evenly spread ones, and the narrowest.
-std::vector<std::size_t> chosen_stretches(const std::vector<double>& edges, std::size_t most) {
+/// The indices of some intervals: evenly spread ones, and the narrowest.
+std::vector<std::size_t> chosen_intervals(const std::vector<double>& edges, std::size_t most) {
   std::vector<std::size_t> chosen;
   std::size_t narrowest = 0;
   for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
@@ -28,24 +28,26 @@ std::vector<std::size_t> chosen_stretches(const std::vector<double>& edges, std:
   return chosen;
 }
 
-void mark_panels(std::vector<double>& points, const Panels& panels, std::size_t most = most_marks) {
-  // A few panels are met by the points that are spread in any case.
+void probe_panels(std::vector<double>& points, const Panels& panels,
+                  std::size_t most = most_probes) {
+  // The evenly spread points already meet each of a few panels.
   if (panels.size() <= 4) return;
-  for (const std::size_t i : chosen_stretches(panels, most)) {
+  for (const std::size_t i : chosen_intervals(panels, most)) {
     points.push_back(std::lerp(panels[i], panels[i + 1], 0.4));
   }
 }
 
-std::vector<double> ends_of(const std::vector<Slab>& slabs) {
+std::vector<double> ends_of(const std::vector<TimeWindow>& windows) {
   std::vector<double> times{0};
-  for (const Slab& slab : slabs) times.push_back(slab.end);
+  for (const TimeWindow& window : windows) times.push_back(window.end);
   return times;
 }
 
-void mark_slabs(Marks& marks, const std::vector<Slab>& slabs, std::size_t most = most_marks) {
-  const std::vector<double> times = ends_of(slabs);
-  for (const std::size_t i : chosen_stretches(times, most)) {
-    mark_panels(marks[std::lerp(times[i], times[i + 1], 0.4)], slabs[i].panels, most);
+void probe_windows(SamplePoints& probes, const std::vector<TimeWindow>& windows,
+                   std::size_t most = most_probes) {
+  const std::vector<double> times = ends_of(windows);
+  for (const std::size_t i : chosen_intervals(times, most)) {
+    probe_panels(probes[std::lerp(times[i], times[i + 1], 0.4)], windows[i].panels, most);
   }
 }
 
@@ -58,11 +60,11 @@ Region whole(const Model& model, double start, double end) {
   return region;
 }
 
-/// If the budget does not suffice at some time between those that were checked, the attempts are
-/// left to disagree.
+/// If the budget does not suffice at this time, there are no panels. The attempts then disagree,
+/// and the value is marked.
 Panels panels_at(const Tape& function, const Model& model, double time) {
-  const auto slabs = survey(function, whole(model, time, time));
-  return slabs ? slabs->front().panels : Panels();
+  const auto windows = survey(function, whole(model, time, time));
+  return windows ? windows->front().panels : Panels();
 }
 
 class Finder {
@@ -70,12 +72,13 @@ class Finder {
   Finder(const Scheme& scheme, const Run& run, double budget)
       : scheme_(scheme), model_(scheme.model), run_(run), budget_(budget) {}
 
-  Findings find() && {
+  DataFeatures find() && {
     add_solution();
     if (scheme_.source) add_source(scheme_.source->surveyed);
-    for (const std::optional<Function>& rest : scheme_.stiff_rests) add_coefficients(rest);
+    for (const std::optional<Function>& nonlinear : scheme_.nonlinear_rates)
+      add_coefficients(nonlinear);
     for (std::size_t i = 0; i < scheme_.rules.size(); ++i) {
-      add_coefficients(scheme_.rules[i].rest);
+      add_coefficients(scheme_.rules[i].nonlinear);
       for (const Side side : {left_side, right_side}) {
         for (const Function& datum : scheme_.rules[i].ends[side].data) {
           add_side(datum.value.data, model_.stages.list[i].axis, side);
@@ -90,31 +93,34 @@ class Finder {
   }
 
  private:
-  std::vector<Slab> slabs_of(const Tape& function, const Region& region, std::string_view name) {
-    std::optional<std::vector<Slab>> slabs = survey(function, region, budget_);
-    if (!slabs) {
-      throw Doubt{fmt::format("the features of {} are too many or too narrow to follow", name)};
+  std::vector<TimeWindow> windows_of(const Tape& function, const Region& region,
+                                     std::string_view name) {
+    std::optional<std::vector<TimeWindow>> windows = survey(function, region, budget_);
+    if (!windows) {
+      throw Unreliable{
+          fmt::format("the features of {} are too many or too narrow to follow", name)};
     }
-    for (const Slab& slab : *slabs) {
-      std::ranges::copy(slab.along_y, std::back_inserter(found_.features.along_y));
-      for (const Panels* edges : {&slab.panels, &slab.along_y}) {
+    for (const TimeWindow& window : *windows) {
+      std::ranges::copy(window.along_y, std::back_inserter(found_.features.along_y));
+      for (const Panels* edges : {&window.panels, &window.along_y}) {
         for (std::size_t i = 1; i < edges->size() && edges->front() < edges->back(); ++i) {
           found_.narrowest_panel = std::min(found_.narrowest_panel, (*edges)[i] - (*edges)[i - 1]);
         }
       }
     }
-    return std::move(*slabs);
+    return std::move(*windows);
   }
 
-  void add_times(const std::vector<Slab>& slabs) {
-    std::ranges::copy(ends_of(slabs), std::back_inserter(found_.times));
+  void add_times(const std::vector<TimeWindow>& windows) {
+    std::ranges::copy(ends_of(windows), std::back_inserter(found_.times));
   }
 
   void add_line(const Tape& function, double x, std::string_view name) {
     if (!uses(function, uses_t)) return;
-    const std::vector<Slab> slabs = slabs_of(function, {x, x, 0, run_.times.back()}, name);
-    add_times(slabs);
-    mark_slabs(found_.marks, slabs);
+    const std::vector<TimeWindow> windows =
+        windows_of(function, {x, x, 0, run_.times.back()}, name);
+    add_times(windows);
+    probe_windows(found_.probes, windows);
   }
 
   void add_side(const Tape& data, int axis, Side side) {
@@ -122,18 +128,18 @@ class Finder {
     if (model_.axes() == 1) return add_line(data, place, "the boundary data");
     Region region = whole(model_, 0, run_.times.back());
     (axis == 0 ? region.left : region.bottom) = (axis == 0 ? region.right : region.top) = place;
-    const std::vector<Slab> slabs = slabs_of(data, region, "the boundary data");
-    add_times(slabs);
-    for (const Slab& slab : slabs) {
-      std::ranges::copy(slab.panels, std::back_inserter(found_.features.of_coefficients));
+    const std::vector<TimeWindow> windows = windows_of(data, region, "the boundary data");
+    add_times(windows);
+    for (const TimeWindow& window : windows) {
+      std::ranges::copy(window.panels, std::back_inserter(found_.features.of_coefficients));
     }
   }
 
   void add_solution() {
     const Tape start = make_tape(model_.graph, model_.start());
     found_.features.of_initial_value =
-        slabs_of(start, whole(model_, 0, 0), "the initial value")[0].panels;
-    mark_panels(found_.marks[0], found_.features.of_initial_value);
+        windows_of(start, whole(model_, 0, 0), "the initial value")[0].panels;
+    probe_panels(found_.probes[0], found_.features.of_initial_value);
     if (!model_.has_exact()) {
       found_.features.of_solution = [panels = found_.features.of_initial_value](double) {
         return panels;
@@ -144,13 +150,13 @@ class Finder {
     auto known = std::make_shared<std::map<double, Panels>>();
     for (const double time : run_.times) {
       const Panels& panels = (*known)[time] =
-          slabs_of(exact, whole(model_, time, time), "the exact solution")[0].panels;
+          windows_of(exact, whole(model_, time, time), "the exact solution")[0].panels;
       found_.panels_of_solution =
           std::max(found_.panels_of_solution, static_cast<double>(panels.size()));
-      if (panels.size() > 4 || time == run_.times.back()) mark_panels(found_.marks[time], panels);
+      if (panels.size() > 4 || time == run_.times.back()) probe_panels(found_.probes[time], panels);
     }
     if (several_values_at(model_, run_.times.back(), known->rbegin()->second)) {
-      throw Doubt{"the implicit exact solution has several values, since a shock has formed"};
+      throw Unreliable{"the implicit exact solution has several values, since a shock has formed"};
     }
     found_.features.of_solution = [known, &exact, &model = model_](double time) {
       return known->contains(time) ? known->at(time) : panels_at(exact, model, time);
@@ -158,16 +164,17 @@ class Finder {
   }
 
   void add_source(const Tape& source) {
-    const auto slabs = std::make_shared<const std::vector<Slab>>(
-        slabs_of(source, whole(model_, 0, run_.times.back()), "the source"));
-    add_times(*slabs);
-    mark_slabs(found_.marks, *slabs);
-    for (const Slab& slab : *slabs) {
+    const auto windows = std::make_shared<const std::vector<TimeWindow>>(
+        windows_of(source, whole(model_, 0, run_.times.back()), "the source"));
+    add_times(*windows);
+    probe_windows(found_.probes, *windows);
+    for (const TimeWindow& window : *windows) {
       found_.panels_of_source +=
-          static_cast<double>(slab.panels.size()) / static_cast<double>(slabs->size());
+          static_cast<double>(window.panels.size()) / static_cast<double>(windows->size());
     }
-    found_.features.of_source = [slabs](double time) {
-      return std::ranges::lower_bound(slabs->begin(), slabs->end() - 1, time, {}, &Slab::end)
+    found_.features.of_source = [windows](double time) {
+      return std::ranges::lower_bound(windows->begin(), windows->end() - 1, time, {},
+                                      &TimeWindow::end)
           ->panels;
     };
     if (model_.axes() > 1 || !has_moving_jumps(source)) return;
@@ -180,27 +187,27 @@ class Finder {
     }
   }
 
-  void add_coefficients(const std::optional<Function>& rest) {
-    if (!rest || rest->value.data.outputs.empty()) return;
-    const Tape& data = rest->value.data;
+  void add_coefficients(const std::optional<Function>& nonlinear) {
+    if (!nonlinear || nonlinear->value.data.outputs.empty()) return;
+    const Tape& data = nonlinear->value.data;
     if (has_moving_jumps(data)) {
-      throw Doubt{"a coefficient has a jump that moves, which quadrature cannot follow"};
+      throw Unreliable{"a coefficient has a jump that moves, which quadrature cannot follow"};
     }
-    const std::vector<Slab> slabs =
-        slabs_of(data, whole(model_, 0, run_.times.back()), "a coefficient");
-    add_times(slabs);
-    mark_slabs(found_.marks, slabs);
-    for (const Slab& slab : slabs) {
-      std::ranges::copy(slab.panels, std::back_inserter(found_.features.of_coefficients));
+    const std::vector<TimeWindow> windows =
+        windows_of(data, whole(model_, 0, run_.times.back()), "a coefficient");
+    add_times(windows);
+    probe_windows(found_.probes, windows);
+    for (const TimeWindow& window : windows) {
+      std::ranges::copy(window.panels, std::back_inserter(found_.features.of_coefficients));
     }
   }
 
   void add_nonlinear_terms() {
     // More would never be affordable.
     constexpr double most_parts = 1e6;
-    const Sharpness sharpness = sharpness_of(model_, run_, found_.marks);
+    const Sharpness sharpness = sharpness_of(model_, run_, found_.probes);
     if (!(std::ranges::max(sharpness.parts) <= most_parts)) {
-      throw Doubt{
+      throw Unreliable{
           "a nonlinear term changes too sharply with the solution for quadrature to follow"};
     }
     for (int axis = 0; axis < model_.axes(); ++axis) {
@@ -222,16 +229,16 @@ class Finder {
   const Model& model_;
   const Run& run_;
   double budget_;
-  Findings found_;
+  DataFeatures found_;
 };
 
 }  // namespace
 
-Findings find_features(const Scheme& scheme, const Run& run, double budget) {
+DataFeatures find_features(const Scheme& scheme, const Run& run, double budget) {
   try {
     return Finder(scheme, run, budget).find();
-  } catch (const Doubt& doubt) {
-    return {.doubt = doubt.reason};
+  } catch (const Unreliable& finding) {
+    return {.unreliable_because = finding.reason};
   }
 }
 
@@ -248,8 +255,9 @@ bool is_exponential_sum(const Graph& graph, const std::vector<int>& expressions)
 
 bool solves_the_equation(const Model& model) {
   for (int c = 0; c < std::ssize(model.exact); ++c) {
-    const int residual = model.graph.subtract(model.graph.partial(model.exact[c], {0, 1}),
-                                              model.on(model.unknowns[c].rate, model.exact));
+    const int residual =
+        model.graph.subtract(model.graph.partial(model.exact[c], {0, 1}),
+                             model.substitute_solution(model.unknowns[c].rate, model.exact));
     if (!is_identically_zero(model.graph, residual)) return false;
   }
   return model.has_exact();
@@ -259,13 +267,15 @@ Residual surveyed_residual(const Model& model, double final_time) {
   if (!model.has_exact() || solves_the_equation(model)) return {};
   std::vector<int> given = model.exact;
   for (const Rate& rate : model.stages.rates) given.push_back(model.graph.expand(rate.forcing));
-  const auto slabs =
+  const auto windows =
       survey(make_tape(model.graph, given), whole(model, 0, final_time), survey_budget / 10);
   std::size_t parts = 0;
-  for (const Slab& slab : slabs.value_or(std::vector<Slab>())) parts += slab.panels.size();
-  Marks marks;
-  if (slabs) mark_slabs(marks, *slabs, parts <= most_parts_of_a_residual ? parts + 2 : most_marks);
-  return residual(model, final_time, std::move(marks));
+  for (const TimeWindow& window : windows.value_or(std::vector<TimeWindow>()))
+    parts += window.panels.size();
+  SamplePoints probes;
+  if (windows)
+    probe_windows(probes, *windows, parts <= most_parts_of_a_residual ? parts + 2 : most_probes);
+  return residual(model, final_time, std::move(probes));
 }
 
 }  // namespace convstudy::solver

@@ -6,7 +6,7 @@
 namespace convstudy::solver {
 namespace {
 
-/// The two sides are this share of a line apart. Even a root like x^(1/2) then shows no jump.
+/// A jump is bracketed by so many bisections. Even a root like x^(1/2) then shows no jump.
 constexpr int halvings = 80;
 
 constexpr int samples_on_a_line = 256, most_jumps_on_a_line = 16;
@@ -23,7 +23,7 @@ class JumpFinder {
   JumpFinder(const Model& model, double final_time) : model_(model), final_time_(final_time) {
     std::vector<int> differentiated = model.exact;
     for (const Stage& stage : model.stages.list) {
-      differentiated.push_back(model.on(stage.argument, model.exact));
+      differentiated.push_back(model.substitute_solution(stage.argument, model.exact));
     }
     differentiated_ = make_tape(model.graph, differentiated);
     for (const int node : model.graph.nodes_of(differentiated)) {
@@ -34,14 +34,14 @@ class JumpFinder {
                                                   model.graph.partial(level, {0, 1})}));
     }
     sizes_.resize(differentiated.size());
-    // A stage that u_t takes as it is gives a delta, which that of u_t may cancel. Any other gives
-    // more.
+    // A jump in a stage that enters u_t linearly gives a delta, which that of u_t may cancel. A
+    // jump in any other stage gives a worse singularity.
     const Stages& stages = model.stages;
     std::vector<bool> is_needed(stages.variables.size());
     is_inner_ = is_needed;
     for (const Rate& rate : stages.rates) {
       mark_variables(model.graph, stages, rate.part(Part::all), is_needed);
-      mark_variables(model.graph, stages, {{}, rate.stiff.rest}, is_inner_);
+      mark_variables(model.graph, stages, {{}, rate.stiff.nonlinear}, is_inner_);
     }
     for (int i = static_cast<int>(stages.list.size()); i-- > 0;) {
       if (is_needed[stages.result_of(i)] || is_inner_[stages.result_of(i)]) {
@@ -70,12 +70,13 @@ class JumpFinder {
       places.push_back(axis == time_axis ? share * final_time_ : model_.domain[axis].place(share));
     }
     const double t = leading(through[time_axis]);
-    const auto slabs = axis > 0 || model_.axes() > 1
-                           ? std::nullopt
-                           : survey(differentiated_, {leading(model_.domain[0].low),
-                                                      leading(model_.domain[0].high), t, t});
-    for (std::size_t i = 1; slabs && i < slabs->front().panels.size(); ++i) {
-      places.push_back(std::lerp(slabs->front().panels[i - 1], slabs->front().panels[i], 0.382));
+    const auto windows = axis > 0 || model_.axes() > 1
+                             ? std::nullopt
+                             : survey(differentiated_, {leading(model_.domain[0].low),
+                                                        leading(model_.domain[0].high), t, t});
+    for (std::size_t i = 1; windows && i < windows->front().panels.size(); ++i) {
+      places.push_back(
+          std::lerp(windows->front().panels[i - 1], windows->front().panels[i], 0.382));
     }
     sort_distinct(places);
     return places;
@@ -116,22 +117,22 @@ class JumpFinder {
     const auto jump = [&](int i) { return leading(above(i, 0) - below(i, 0)); };
     const auto slope = [&](int axis) { return leading(normal(1 + axis, 0)); };
     const auto across = [&](int variable) {
-      return slope(model_.stages.list[variable - model_.size()].axis);
+      return slope(model_.stages.list[variable - model_.num_unknowns()].axis);
     };
     double share = 0;
     bool is_continuous = true;
-    for (int c = 0; c < model_.size(); ++c) {
+    for (int c = 0; c < model_.num_unknowns(); ++c) {
       double delta = jump(c) * slope(time_axis), scale = sizes_[c] * std::abs(slope(time_axis));
       for (const auto& [variable, factor] : model_.stages.rates[c].part(Part::all).linear) {
-        if (variable < model_.size()) continue;
+        if (variable < model_.num_unknowns()) continue;
         delta -= leading(factor) * jump(variable) * across(variable);
         scale += magnitude(factor * across(variable)) * sizes_[variable];
       }
       share = std::max(share, std::abs(delta) / scale);
       is_continuous &=
-          std::abs(jump(c)) <= visible_jump * sizes_[c] || model_.unknowns[c].head != c;
+          std::abs(jump(c)) <= visible_jump * sizes_[c] || model_.unknowns[c].equation_index != c;
     }
-    for (int i = model_.size(); i < below.rows(); ++i) {
+    for (int i = model_.num_unknowns(); i < below.rows(); ++i) {
       if (is_inner_[i] && across(i) != 0) share = std::max(share, std::abs(jump(i)) / sizes_[i]);
     }
     if (!(share > largest_.share)) return;

@@ -16,9 +16,9 @@ constexpr double rounded_residual = 1e-27;
 
 /// A rectangle has more points, spread in y by another irrational.
 template <Real T>
-Points<T> probe_points(const Model& model, const std::vector<double>& marks,
+Points<T> probe_points(const Model& model, const std::vector<double>& probes,
                        int count = spread_points) {
-  Points<T> points(std::vector<T>(marks.begin(), marks.end()));
+  Points<T> points(std::vector<T>(probes.begin(), probes.end()));
   const auto at = [&](int axis, double share) {
     return convert<T>(model.domain[axis].low) +
            convert<T>(model.domain[axis].high - model.domain[axis].low) * share;
@@ -32,9 +32,9 @@ Points<T> probe_points(const Model& model, const std::vector<double>& marks,
   return points;
 }
 
-void add_spread_times(Marks& marks, double final_time) {
-  for (int i = 0; i <= spread_times; ++i) marks[spread(i) * final_time];
-  marks[final_time];
+void add_spread_times(SamplePoints& probes, double final_time) {
+  for (int i = 0; i <= spread_times; ++i) probes[spread(i) * final_time];
+  probes[final_time];
 }
 
 /// Along x, and then along any y.
@@ -67,13 +67,15 @@ Expressions functions_of_extent(const Model& model, const Expressions& solution)
   Expressions functions(2, Graph::zero);
   for (const Stage& stage : model.stages.list) {
     if (stage.kind != FluxKind::convective) continue;
-    const int speed = model.graph.slope(stage.parts.rest, model.stages.variables[0]);
-    functions[stage.axis] = model.graph.add(functions[stage.axis], model.on(speed, solution));
+    const int speed = model.graph.slope(stage.parts.nonlinear, model.stages.variables[0]);
+    functions[stage.axis] =
+        model.graph.add(functions[stage.axis], model.substitute_solution(speed, solution));
   }
   functions.insert(functions.end(), solution.begin(), solution.end());
   for (const std::vector<Expressions>& matrices : model.coefficients) {
     for (const Expressions& entries : matrices) {
-      for (const int entry : entries) functions.push_back(model.on(entry, solution));
+      for (const int entry : entries)
+        functions.push_back(model.substitute_solution(entry, solution));
     }
   }
   return functions;
@@ -83,14 +85,14 @@ Expressions functions_of_extent(const Model& model, const Expressions& solution)
 double jump_at_the_ends(const Model& model) {
   double largest = 0;
   for (int axis = 0; axis < model.axes(); ++axis) {
-    const Span& span = model.domain[axis];
+    const DomainAxis& span = model.domain[axis];
     const std::vector<double> ends{leading(span.low), leading(span.high)},
         other(model.axes() - 1, model.domain[model.axes() - 1 - axis].place(spread(1)));
     const auto at_ends = [&](int function) {
       return evaluate_at(model.tape({function}),
                          axis == 0 ? grid_of(ends, other) : grid_of(other, ends), 0.0);
     };
-    for (int c = 0; c < model.size(); ++c) {
+    for (int c = 0; c < model.num_unknowns(); ++c) {
       const Table<double> inner = at_ends(model.initial_value[c]);
       if (model.periodic) largest = std::max(largest, std::abs(inner(0, 0) - inner(0, 1)));
       for (const Side side : {left_side, right_side}) {
@@ -105,7 +107,7 @@ double jump_at_the_ends(const Model& model) {
 }
 
 bool starts_with_jumps(const Model& model, double size) {
-  // The trace of a smaller one, which is about its square, is far below any tolerance.
+  // The effect of a smaller jump is about its square, and far below any tolerance.
   constexpr double least_share = 1e-5;
   return !model.initial_value.empty() && !model.is_steady &&
          (has_switch(model.graph, model.initial_value) ||
@@ -133,18 +135,18 @@ Place steepest_place(const Model& model, const Tape& function, std::vector<doubl
   return axis == 0 ? Place{along.front(), time, other[0]} : Place{other[0], time, along.front()};
 }
 
-Profile profile(const Model& model, const Extent& extent, double time,
-                const std::vector<double>& marks) {
-  const Points<dd_real> points = probe_points<dd_real>(model, marks);
+DerivativeSizes profile(const Model& model, const Extent& extent, double time,
+                        const std::vector<double>& probes) {
+  const Points<dd_real> points = probe_points<dd_real>(model, probes);
   const Tape& tape = derivatives_up_to(model, model.order());
   const Table<dd_real> precise = evaluate_at(tape, points, dd_real(time));
   const Table<double> in_double =
       evaluate_at<double>(tape, {rounded(points.x), rounded(points.y)}, time);
 
   const int orders = model.order() + 1;
-  Profile result{std::vector<double>(orders), std::vector<double>(orders)};
+  DerivativeSizes result{std::vector<double>(orders), std::vector<double>(orders)};
   for (int row = 0; row < precise.rows(); ++row) {
-    for (int i = 0, d = row / model.size() % orders; i < precise.columns(); ++i) {
+    for (int i = 0, d = row / model.num_unknowns() % orders; i < precise.columns(); ++i) {
       const double error = magnitude(precise(row, i) - in_double(row, i));
       if (!std::isfinite(error)) continue;
       result.size[d] = std::max(result.size[d], magnitude(precise(row, i)));
@@ -166,25 +168,25 @@ Profile profile(const Model& model, const Extent& extent, double time,
 }  // namespace
 
 std::vector<Extent::Range> ranges_of(const Model& model, const Expressions& functions,
-                                     double final_time, Marks marks) {
+                                     double final_time, SamplePoints probes) {
   std::vector<Extent::Range> ranges(functions.size(), {infinity, -infinity});
-  add_spread_times(marks, final_time);
-  for (const auto& [time, places] : marks) {
+  add_spread_times(probes, final_time);
+  for (const auto& [time, places] : probes) {
     include(ranges, model.tape(functions), probe_points<double>(model, places), time,
-            1.0 / static_cast<double>(marks.size()));
+            1.0 / static_cast<double>(probes.size()));
   }
   for (Extent::Range& range : ranges) range = range.low > range.high ? Extent::Range() : range;
   return ranges;
 }
 
-Extent extent(const Model& model, double final_time, Marks marks) {
+Extent extent(const Model& model, double final_time, SamplePoints probes) {
   const Expressions functions = functions_of_extent(model, model.solution());
-  std::vector<Extent::Range> ranges = ranges_of(model, functions, final_time, marks);
+  std::vector<Extent::Range> ranges = ranges_of(model, functions, final_time, probes);
   if (!model.initial_value.empty() && model.has_exact()) {
     include(ranges, model.tape(functions_of_extent(model, model.start())),
-            probe_points<double>(model, marks[0]), 0, 0);
+            probe_points<double>(model, probes[0]), 0, 0);
   }
-  const int m = model.size(), orders = model.order() + 1;
+  const int m = model.num_unknowns(), orders = model.order() + 1;
   Extent result{0, std::vector<Extent::Range>(orders, {infinity, -infinity}),
                 ranges[0].size() + ranges[1].size()};
   for (int c = 0; c < m; ++c) result.size = std::max(result.size, ranges[2 + c].size());
@@ -201,11 +203,12 @@ Extent extent(const Model& model, double final_time, Marks marks) {
   return result;
 }
 
-Sizes sizes_in(const Model& model, const std::vector<double>& times, const Marks& marks) {
-  Sizes sizes{extent(model, times.back(), marks), {}};
+Sizes sizes_in(const Model& model, const std::vector<double>& times, const SamplePoints& probes) {
+  Sizes sizes{extent(model, times.back(), probes), {}};
   for (const double time : times) {
-    sizes.profiles.push_back(profile(
-        model, sizes.extent, time, marks.contains(time) ? marks.at(time) : std::vector<double>()));
+    sizes.profiles.push_back(
+        profile(model, sizes.extent, time,
+                probes.contains(time) ? probes.at(time) : std::vector<double>()));
   }
   return sizes;
 }
@@ -230,11 +233,11 @@ void require_finite(const Model& model, double final_time) {
 }
 
 std::optional<double> several_values_at(const Model& model, double time,
-                                        const std::vector<double>& marks) {
+                                        const std::vector<double>& probes) {
   const Tape& exact = model.tape(model.solution());
   if (!exact.root) return std::nullopt;
   constexpr int places = 256, values = 200;
-  const Points<double> points = probe_points<double>(model, marks, places);
+  const Points<double> points = probe_points<double>(model, probes, places);
   const auto [low, high] = std::ranges::minmax(evaluate_at(exact, points, time));
   std::vector<Place> all;
   for (int i = 0; i < points.size(); ++i) {
@@ -259,15 +262,15 @@ std::optional<double> several_values_at(const Model& model, double time,
   return std::nullopt;
 }
 
-Residual residual(const Model& model, double final_time, Marks marks) {
-  add_spread_times(marks, final_time);
+Residual residual(const Model& model, double final_time, SamplePoints probes) {
+  add_spread_times(probes, final_time);
   Residual worst;
   for (int c = 0; c < std::ssize(model.exact); ++c) {
     std::vector<int> terms{model.graph.partial(model.exact[c], {0, 1})};
     for (const auto& [term, factor] : terms_of(model.graph, model.unknowns[c].rate)) {
-      terms.push_back(model.graph.scale(-factor, model.on(term, model.exact)));
+      terms.push_back(model.graph.scale(-factor, model.substitute_solution(term, model.exact)));
     }
-    for (const auto& [time, points] : marks) {
+    for (const auto& [time, points] : probes) {
       const Table<dd_real> values =
           evaluate_at(model.tape(terms), probe_points<dd_real>(model, points), dd_real(time));
       double residual = 0, largest_term = 0;

@@ -77,7 +77,7 @@ double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent)
   for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
     excess = std::max(excess, examine(frozen, waves).excess_growth);
   }
-  // With such weights the energy estimate covers the ends.
+  // With these weights, the energy estimate proves that the ends are stable.
   const bool is_covered = scheme.weights.alternate() && scheme.weights.by_variable[0] > 0.5;
   if (scheme.model.periodic || scheme.model.axes() > 1 || excess > 0 || is_covered) return excess;
   return growth_at_the_ends(scheme, run);
@@ -89,7 +89,7 @@ std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
       scheme.weights.convection == ConvectionFlux::biased &&
       std::ranges::count(model.stages.list, FluxKind::convective, &Stage::kind) > 0;
   if (is_biased &&
-      (model.size() > 1 || extent.coefficients[1].low * extent.coefficients[1].high < 0)) {
+      (model.num_unknowns() > 1 || extent.coefficients[1].low * extent.coefficients[1].high < 0)) {
     return "the waves run both ways, so no weight is upwind for all of them; use "
            "`convection_flux = lax_friedrichs`";
   }
@@ -113,7 +113,7 @@ void require_regular_steady(const Model& model) {
   const auto system = ldg_system(on, 1);
   Field<double> z = initial_data(on, "l2", 0);
   system->linearise(z, time, true);
-  const auto solver = system->factor(in_every_lane(0));
+  const auto solver = system->factor(broadcast(0));
   std::minstd_rand random;
   for (double& entry : z) entry = static_cast<double>(random()) * 0x1p-31;
   for (int pass = 0; pass < power_iterations; ++pass) {
@@ -143,11 +143,11 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
     return region.largest_step(
         spectrum(frozen, waves_to_examine(run.cells / 2, scheme.model.axes() > 1 ? 8 : 32)));
   };
-  const auto has_stiff_rest = [](const Stage& stage) {
-    return stage.kind == FluxKind::weighted && stage.parts.rest != Graph::zero;
+  const auto is_nonlinear = [](const Stage& stage) {
+    return stage.kind == FluxKind::weighted && stage.parts.nonlinear != Graph::zero;
   };
-  if (model.size() > 1 || scheme.stiff_rests[0] ||
-      std::ranges::any_of(model.stages.list, has_stiff_rest)) {
+  if (model.num_unknowns() > 1 || scheme.nonlinear_rates[0] ||
+      std::ranges::any_of(model.stages.list, is_nonlinear)) {
     double limit = std::numeric_limits<double>::infinity();
     for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
       limit = std::min(limit, limit_of(frozen));

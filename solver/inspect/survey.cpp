@@ -30,17 +30,17 @@ class Surveyor {
         boxes_left_(budget / static_cast<double>(function.nodes.size() + 1)),
         sliver_in_x_(sliver * std::max(std::abs(region.left), std::abs(region.right))) {}
 
-  std::vector<Slab> run() && {
+  std::vector<TimeWindow> run() && {
     cover_time(region_.start, region_.end);
-    return std::move(slabs_);
+    return std::move(windows_);
   }
 
  private:
-  bool is_tame(const Reach& x, const Reach& t) {
-    return is_tame(x, t, {region_.bottom, region_.bottom});
+  bool is_resolved(const Interval& x, const Interval& t) {
+    return is_resolved(x, t, {region_.bottom, region_.bottom});
   }
 
-  bool is_tame(const Reach& x, const Reach& t, const Reach& y) {
+  bool is_resolved(const Interval& x, const Interval& t, const Interval& y) {
     if (--boxes_left_ < 0) throw OutOfBudget();
     const Bound bound = discs_.bound(x, y, t);
     size_ = std::max(size_, bound.size);
@@ -48,15 +48,17 @@ class Surveyor {
   }
 
   /// Appends the panels from `left` to `right`. Returns false if the time must be halved instead.
-  bool cover_space(double left, double right, const Reach& t, Panels& panels) {
-    if (!is_tame({left, right}, t)) {
+  bool cover_space(double left, double right, const Interval& t, Panels& panels) {
+    if (!is_resolved({left, right}, t)) {
       const double inside = std::lerp(left, right, off_centre);
-      if (t.from < t.to && !is_tame({inside, inside}, {t.from, t.to, 2 * t.factor})) return false;
+      if (t.from < t.to && !is_resolved({inside, inside}, {t.from, t.to, 2 * t.factor}))
+        return false;
       if (right - left > sliver_in_x_) {
         const double middle = (left + right) / 2;
         return cover_space(left, middle, t, panels) && cover_space(middle, right, t, panels);
       }
-    } else if (discs_.has_jumps() && panels.size() > 1 && is_tame({panels.end()[-2], right}, t)) {
+    } else if (discs_.has_jumps() && panels.size() > 1 &&
+               is_resolved({panels.end()[-2], right}, t)) {
       panels.pop_back();  // halving toward a jump leaves many panels that need not be apart
     }
     panels.push_back(right);
@@ -65,83 +67,87 @@ class Surveyor {
 
   /// The same on a rectangle, where the edges of all boxes make a grid that is finer than any of
   /// them.
-  bool cover_box(const Reach& x, const Reach& y, const Reach& t, Slab& slab) {
-    if (!is_tame(x, t, y)) {
-      const auto inside = [](const Reach& side) {
+  bool cover_box(const Interval& x, const Interval& y, const Interval& t, TimeWindow& window) {
+    if (!is_resolved(x, t, y)) {
+      const auto inside = [](const Interval& side) {
         const double place = std::lerp(side.from, side.to, off_centre);
-        return Reach{place, place};
+        return Interval{place, place};
       };
-      if (t.from < t.to && !is_tame(inside(x), {t.from, t.to, 2 * t.factor}, inside(y))) {
+      if (t.from < t.to && !is_resolved(inside(x), {t.from, t.to, 2 * t.factor}, inside(y))) {
         return false;
       }
       const double width = x.to > x.from ? (x.to - x.from) / (region_.right - region_.left) : 0,
                    height = (y.to - y.from) / (region_.top - region_.bottom);
-      const bool wild_in_x = !is_tame(x, t, inside(y)), wild_in_y = !is_tame(inside(x), t, y);
-      const bool halves_x = wild_in_x == wild_in_y ? width >= height : wild_in_x;
+      const bool unresolved_in_x = !is_resolved(x, t, inside(y)),
+                 unresolved_in_y = !is_resolved(inside(x), t, y);
+      const bool halves_x = unresolved_in_x == unresolved_in_y ? width >= height : unresolved_in_x;
       if ((halves_x ? width : height) > sliver) {
-        const Reach& side = halves_x ? x : y;
-        const Reach low{side.from, (side.from + side.to) / 2}, high{low.to, side.to};
-        return halves_x ? cover_box(low, y, t, slab) && cover_box(high, y, t, slab)
-                        : cover_box(x, low, t, slab) && cover_box(x, high, t, slab);
+        const Interval& side = halves_x ? x : y;
+        const Interval low{side.from, (side.from + side.to) / 2}, high{low.to, side.to};
+        return halves_x ? cover_box(low, y, t, window) && cover_box(high, y, t, window)
+                        : cover_box(x, low, t, window) && cover_box(x, high, t, window);
       }
     }
-    slab.panels.push_back(x.to);
-    slab.along_y.push_back(y.to);
+    window.panels.push_back(x.to);
+    window.along_y.push_back(y.to);
     return true;
   }
 
-  std::optional<Slab> slab_for(double from, double to) {
+  std::optional<TimeWindow> window_for(double from, double to) {
     const bool is_sliver = to - from <= sliver * region_.end;
     const double middle = (from + to) / 2;
-    const Reach t = is_sliver ? Reach{middle, middle} : Reach{from, to};
-    Slab slab{to, {region_.left}};
+    const Interval t = is_sliver ? Interval{middle, middle} : Interval{from, to};
+    TimeWindow window{to, {region_.left}};
     if (region_.bottom < region_.top) {
-      slab.along_y = {region_.bottom};
-      if (!cover_box({region_.left, region_.right}, {region_.bottom, region_.top}, t, slab)) {
+      window.along_y = {region_.bottom};
+      if (!cover_box({region_.left, region_.right}, {region_.bottom, region_.top}, t, window)) {
         return std::nullopt;
       }
-      sort_distinct(slab.panels);
-      sort_distinct(slab.along_y);
-      return slab;
+      sort_distinct(window.panels);
+      sort_distinct(window.along_y);
+      return window;
     }
-    if (!slabs_.empty()) {  // most features stay where they are
-      const Panels& last = slabs_.back().panels;
-      const auto is_wild = [&](double left, double right) { return !is_tame({left, right}, t); };
-      if (std::ranges::adjacent_find(last, is_wild) == last.end()) return Slab{to, last};
+    if (!windows_.empty()) {  // most features stay where they are
+      const Panels& last = windows_.back().panels;
+      const auto is_unresolved = [&](double left, double right) {
+        return !is_resolved({left, right}, t);
+      };
+      if (std::ranges::adjacent_find(last, is_unresolved) == last.end())
+        return TimeWindow{to, last};
     }
-    if (!cover_space(region_.left, region_.right, t, slab.panels)) return std::nullopt;
-    return slab;
+    if (!cover_space(region_.left, region_.right, t, window.panels)) return std::nullopt;
+    return window;
   }
 
   void cover_time(double from, double to) {
-    std::optional<Slab> slab = slab_for(from, to);
-    if (!slab) {
+    std::optional<TimeWindow> window = window_for(from, to);
+    if (!window) {
       cover_time(from, (from + to) / 2);
       cover_time((from + to) / 2, to);
       return;
     }
-    if (discs_.has_jumps() && !slabs_.empty()) {
-      const double before = slabs_.size() > 1 ? slabs_.end()[-2].end : region_.start;
-      if (std::optional<Slab> joined = slab_for(before, to)) {
-        slabs_.pop_back();
-        slab = std::move(joined);
+    if (discs_.has_jumps() && !windows_.empty()) {
+      const double before = windows_.size() > 1 ? windows_.end()[-2].end : region_.start;
+      if (std::optional<TimeWindow> joined = window_for(before, to)) {
+        windows_.pop_back();
+        window = std::move(joined);
       }
     }
-    slabs_.push_back(std::move(*slab));
+    windows_.push_back(std::move(*window));
   }
 
   DiscArithmetic discs_;
   Region region_;
   double boxes_left_, sliver_in_x_;
   double size_ = 0;  ///< The largest so far. One that is too small only makes parts narrower.
-  std::vector<Slab> slabs_;
+  std::vector<TimeWindow> windows_;
 };
 
 struct Finished {
   Tape function;
   Region region;
   double budget;
-  std::optional<std::vector<Slab>> slabs;
+  std::optional<std::vector<TimeWindow>> windows;
 };
 
 /// A Gauss rule integrates a polynomial of this degree in the variables well enough to see all of
@@ -156,9 +162,9 @@ constexpr double most_sampled_panels = 32;
 /// a kink or a pole do not count: those show in every rule, so that attempts disagree.
 double narrowest_feature(const Tape& function, double low, double high, double time = 0) {
   constexpr double sliver_share = 1e-11, widths_from_a_singularity = 3;
-  const auto slabs = survey(function, {low, high, time, time}, survey_budget / 10);
-  if (!slabs) return 0;
-  const Panels& edges = slabs->front().panels;
+  const auto windows = survey(function, {low, high, time, time}, survey_budget / 10);
+  if (!windows) return 0;
+  const Panels& edges = windows->front().panels;
   const double sliver = sliver_share * std::max(std::abs(low), std::abs(high));
   std::vector<double> singular;
   double narrowest = high - low;
@@ -181,8 +187,8 @@ double narrowest_feature(const Tape& function, double low, double high, double t
 
 class Examiner {
  public:
-  Examiner(const Model& model, const Run& run, const Marks& marks)
-      : model_(model), graph_(model.graph), run_(run), marks_(marks) {}
+  Examiner(const Model& model, const Run& run, const SamplePoints& probes)
+      : model_(model), graph_(model.graph), run_(run), probes_(probes) {}
 
   void add(int term) {
     if (polynomial_degree(graph_, term, 0).value_or(infinity) <= highest_plain_degree) return;
@@ -199,16 +205,17 @@ class Examiner {
  private:
   /// A variable on the solution, and its slopes in x, y and t.
   [[nodiscard]] std::vector<Extent::Range> ranges_of_variable(int variable) const {
-    const int value = model_.on(variable, model_.solution());
+    const int value = model_.substitute_solution(variable, model_.solution());
     Expressions rates;
     for (const Unknown& unknown : model_.unknowns) {
-      rates.push_back(model_.is_steady ? Graph::zero : model_.on(unknown.rate, model_.start()));
+      rates.push_back(model_.is_steady ? Graph::zero
+                                       : model_.substitute_solution(unknown.rate, model_.start()));
     }
-    return ranges_of(
-        model_,
-        {value, graph_.partial(value, {1}), graph_.partial(value, {0, 0, 1}),
-         model_.has_exact() ? graph_.partial(value, {0, 1}) : model_.on(variable, rates)},
-        run_.times.back(), marks_);
+    return ranges_of(model_,
+                     {value, graph_.partial(value, {1}), graph_.partial(value, {0, 0, 1}),
+                      model_.has_exact() ? graph_.partial(value, {0, 1})
+                                         : model_.substitute_solution(variable, rates)},
+                     run_.times.back(), probes_);
   }
 
   /// The term as a function of this variable alone, which stands for x. All else is taken at a
@@ -220,7 +227,8 @@ class Examiner {
                        const bool is_other = std::ranges::count(variables, node) > 0;
                        if (!is_other && graph_.uses(node, uses_u)) return std::nullopt;
                        if (graph_[node].op == Op::constant) return node;
-                       const Tape& value = model_.tape({model_.on(node, model_.solution())});
+                       const Tape& value =
+                           model_.tape({model_.substitute_solution(node, model_.solution())});
                        return graph_.constant(
                            evaluate_at(value, Points<double>({place.x}, {place.y}), place.t)(0, 0));
                      })});
@@ -265,12 +273,12 @@ class Examiner {
   /// A feature in several variables at once may lie off every section.
   void add_along_solution(int term) {
     constexpr double sharper_than_the_solution = 8;
-    const Span& span = model_.domain[0];
+    const DomainAxis& span = model_.domain[0];
     const auto narrowest = [&](const Expressions& functions, double time) {
       return narrowest_feature(model_.tape(functions), span.place(0), span.place(1), time);
     };
     for (const double time : {0.0, 0.382 * run_.times.back(), run_.times.back()}) {
-      const double width = narrowest({model_.on(term, model_.solution())}, time);
+      const double width = narrowest({model_.substitute_solution(term, model_.solution())}, time);
       if (width * sharper_than_the_solution >= narrowest(model_.solution(), time)) continue;
       const double parts = span.length() / width, speed = found.parts[2] / (found.parts[0] + 1);
       found.parts[0] = std::max(found.parts[0], parts);
@@ -282,12 +290,13 @@ class Examiner {
   const Model& model_;
   Calculus& graph_;
   const Run& run_;
-  const Marks& marks_;
+  const SamplePoints& probes_;
 };
 
 }  // namespace
 
-std::optional<std::vector<Slab>> survey(const Tape& function, const Region& region, double budget) {
+std::optional<std::vector<TimeWindow>> survey(const Tape& function, const Region& region,
+                                              double budget) {
   // Every run of a study asks for the same few surveys.
   constexpr std::size_t most_remembered = 16;
   thread_local std::deque<Finished> recent;
@@ -295,16 +304,16 @@ std::optional<std::vector<Slab>> survey(const Tape& function, const Region& regi
     return one.region == region && one.budget == budget && one.function.nodes == function.nodes &&
            one.function.outputs == function.outputs && !one.function.root && !function.root;
   });
-  if (known != recent.end()) return known->slabs;
-  std::optional<std::vector<Slab>> slabs;
+  if (known != recent.end()) return known->windows;
+  std::optional<std::vector<TimeWindow>> windows;
   try {
-    slabs = Surveyor(function, region, budget).run();
+    windows = Surveyor(function, region, budget).run();
   } catch (const OutOfBudget&) {
-    slabs.reset();
+    windows.reset();
   }
   if (recent.size() == most_remembered) recent.pop_front();
-  recent.push_back({function, region, budget, slabs});
-  return slabs;
+  recent.push_back({function, region, budget, windows});
+  return windows;
 }
 
 void sort_distinct(std::vector<double>& values) {
@@ -319,13 +328,13 @@ bool has_moving_jumps(const Tape& function) {
 }
 
 double steepest_scale(const Model& model, double time) {
-  const Span& span = model.domain[0];
+  const DomainAxis& span = model.domain[0];
   double narrowest = infinity;
   for (const int exact : model.exact) {
-    const auto slabs = survey(model.tape({exact}), {span.place(0), span.place(1), time, time});
-    if (!slabs) continue;
-    const Table<double> values =
-        evaluate(model.tape({exact, model.graph.partial(exact, {1})}), slabs->front().panels, time);
+    const auto windows = survey(model.tape({exact}), {span.place(0), span.place(1), time, time});
+    if (!windows) continue;
+    const Table<double> values = evaluate(model.tape({exact, model.graph.partial(exact, {1})}),
+                                          windows->front().panels, time);
     const auto [low, high] = std::minmax_element(values.row(0), values.row(0) + values.columns());
     for (int i = 0; i < values.columns(); ++i) {
       if (*high > *low) narrowest = std::fmin(narrowest, (*high - *low) / std::abs(values(1, i)));
@@ -334,10 +343,10 @@ double steepest_scale(const Model& model, double time) {
   return narrowest;
 }
 
-Sharpness sharpness_of(const Model& model, const Run& run, const Marks& marks) {
-  Examiner examiner(model, run, marks);
-  for (const Rate& rate : model.stages.rates) examiner.add(rate.stiff.rest);
-  for (const Stage& stage : model.stages.list) examiner.add(stage.parts.rest);
+Sharpness sharpness_of(const Model& model, const Run& run, const SamplePoints& probes) {
+  Examiner examiner(model, run, probes);
+  for (const Rate& rate : model.stages.rates) examiner.add(rate.stiff.nonlinear);
+  for (const Stage& stage : model.stages.list) examiner.add(stage.parts.nonlinear);
   return examiner.found;
 }
 
@@ -347,7 +356,7 @@ void average_coefficients(const Model& model, const Run& run, int parts, Extent&
   const Points<double> points = model.even_points(windows * each);
   for (int d = 0; d < model.order(); ++d) {
     Expressions entries = model.coefficients[0][d];
-    for (int& entry : entries) entry = model.on(entry, model.solution());
+    for (int& entry : entries) entry = model.substitute_solution(entry, model.solution());
     Extent::Range& range = extent.coefficients[d];
     range.low = infinity;
     range.high = -infinity;

@@ -18,8 +18,8 @@ double memory_on_rectangle(const Description& problem, const Run& run, double sc
   const double modes = run.k + 1, points = std::pow((1.5 * run.k + 6) / modes, 2), lanes = 64;
   const double measuring =
       points * (3 * scalar + 16 * static_cast<double>(run.norms.size())) + 8 * scalar;
-  const double copies = problem.is_steady ? 1 : 8, block = problem.unknowns * modes * modes;
-  const double fields = copies * scalar * (problem.stages * (1 + 1 / modes) + 8) +
+  const double batch_size = problem.is_steady ? 1 : 8, block = problem.unknowns * modes * modes;
+  const double fields = batch_size * scalar * (problem.stages * (1 + 1 / modes) + 8) +
                         lanes * (problem.periodic ? block + 3 : 3);
   // Nested dissection leaves about so many entries in a row of the factors.
   const double fill =
@@ -29,13 +29,14 @@ double memory_on_rectangle(const Description& problem, const Run& run, double sc
   return measuring + (!takes_steps
                           ? 0
                           : (problem.has_constant_coefficients ? fields : 2 * fields + 25 * lanes) +
-                                12 * copies * fill);
+                                12 * batch_size * fill);
 }
 
 std::vector<int> orders_given(const Model& model, Side side) {
   std::vector<int> orders;
   for (const auto& entry : model.domain[0].given[side]) {
-    if (entry.first % model.size() == 0) orders.push_back(entry.first / model.size());
+    if (entry.first % model.num_unknowns() == 0)
+      orders.push_back(entry.first / model.num_unknowns());
   }
   return orders;
 }
@@ -66,7 +67,7 @@ WeightsInUse weights_in_use(const Model& model, const Run& run) {
   for (const int variable : variables_of(model, run)) {
     for (const std::string& name : run.norms) {
       include(name == "flux" ? Needs::projection : find_named(norms(), "norm", name).needs,
-              variable / model.size());
+              variable / model.num_unknowns());
     }
   }
   const std::vector<qd_real>& all = scheme.weights.by_variable;
@@ -120,7 +121,7 @@ void validate_initial_condition(const Model& model, const Run& run) {
       find_named(initial_conditions(), "initial condition", initial_condition(model, run.method));
   const bool corrects = initial.needs == Needs::corrections;
   require(
-      !corrects || (model.size() == 1 && !model.is_steady),
+      !corrects || (model.num_unknowns() == 1 && !model.is_steady),
       "the initial condition '{}' is built only for one equation in u_t; use `initial = l2` or ggr",
       initial.name);
   require(!corrects || model.linear.back() != 0.0,
@@ -212,16 +213,17 @@ Description describe(const Model& model) {
   const std::span others = std::span(stages.list).subspan(stages.stage_after(0, model.axes()));
   const auto is_upwinded = [](const Stage& stage) { return stage.kind >= FluxKind::advective; };
   const auto is_convection = [](const Stage& stage) { return stage.kind != FluxKind::weighted; };
-  description.has_plain_stages = model.size() == 1 && stages.rates[0].stiff.rest == Graph::zero &&
+  description.has_plain_stages = model.num_unknowns() == 1 &&
+                                 stages.rates[0].stiff.nonlinear == Graph::zero &&
                                  std::ranges::all_of(others, is_convection);
-  description.is_plain = model.size() == 1 && model.has_constant_coefficients &&
+  description.is_plain = model.num_unknowns() == 1 && model.has_constant_coefficients &&
                          std::ranges::all_of(others, is_upwinded);
-  // With constant coefficients, a rest is a function of x and t alone.
+  // With constant coefficients, the nonlinear part is a function of x and t alone.
   description.has_forcing =
       std::ranges::any_of(stages.rates,
                           [](const Rate& rate) { return rate.forcing != Graph::zero; }) ||
       (model.has_constant_coefficients && std::ranges::any_of(stages.list, [](const Stage& stage) {
-         return stage.parts.rest != Graph::zero;
+         return stage.parts.nonlinear != Graph::zero;
        }));
   description.coefficients = rounded(model.linear);
   const auto [least, most] = std::minmax(model.domain[0].wind, model.domain.back().wind);
@@ -232,10 +234,11 @@ Description describe(const Model& model) {
   description.has_ends_by_parity = model.has_ends_by_parity;
   description.has_convection_flux = std::ranges::any_of(
       others, [&](const Stage& stage) { return is_convection(stage) && !is_upwinded(stage); });
-  for (const Span& span : model.domain) description.size *= span.length();
-  description.unknowns = model.size();
+  for (const DomainAxis& span : model.domain) description.size *= span.length();
+  description.unknowns = model.num_unknowns();
   description.equations = 0;
-  for (int c = 0; c < model.size(); ++c) description.equations += int{model.unknowns[c].head == c};
+  for (int c = 0; c < model.num_unknowns(); ++c)
+    description.equations += int{model.unknowns[c].equation_index == c};
   for (int v = 0; v < model.variable(0, model.axes() > 1 ? 1 : model.order()); ++v) {
     description.variables.push_back(model.name_of(v));
   }
@@ -251,15 +254,16 @@ double estimated_memory(const Description& problem, const Run& run, Precision pr
   }
   const double modes = problem.unknowns * (run.k + 1),
                points = problem.unknowns * (1.5 * run.k + 10), stages = scalar > 8 ? 16 : 8;
-  const double channels = problem.unknowns * problem.order,
-               rests = problem.has_constant_coefficients ? 0 : 3 * points;
+  const double interface = problem.unknowns * problem.order,
+               nonlinear = problem.has_constant_coefficients ? 0 : 3 * points;
   const double fields =
-      stages * (scalar * ((problem.order + 4) * (modes + 1) + rests + 4) + 16 * modes + 64);
+      stages * (scalar * ((problem.order + 4) * (modes + 1) + nonlinear + 4) + 16 * modes + 64);
   const double samples = 30 * points * scalar;
   const bool cells_differ =
       run.method.mesh.kind != MeshKind::uniform || !problem.has_constant_coefficients;
   const double factors =
-      cells_differ ? 8 * stages * (11 * channels * channels + modes * (modes + 4 * channels)) : 0;
+      cells_differ ? 8 * stages * (11 * interface * interface + modes * (modes + 4 * interface))
+                   : 0;
   const double errors =
       16 * points *
       static_cast<double>(run.times.size() *
@@ -335,13 +339,15 @@ std::vector<int> variables_of(const Model& model, const Run& run) {
   for (const std::string& typed : run.variable_names) {
     std::vector<std::string> names;
     for (int v = 0; v < model.variable(0, max_order); ++v) {
-      names.push_back(derivative_name(v / model.size(), model.unknowns[v % model.size()].name));
+      names.push_back(
+          derivative_name(v / model.num_unknowns(), model.unknowns[v % model.num_unknowns()].name));
     }
     const std::string name = plain_spelling(typed).text;
     const auto found = std::ranges::find(names, name) - names.begin();
-    const std::size_t as_in_the_paper = name.size() == 1 && model.unknowns.back().head == 0
-                                            ? std::string_view("upqr").find(name)
-                                            : std::string::npos;
+    const std::size_t as_in_the_paper =
+        name.size() == 1 && model.unknowns.back().equation_index == 0
+            ? std::string_view("upqr").find(name)
+            : std::string::npos;
     if (found == std::ssize(names) && as_in_the_paper == std::string::npos) {
       refuse("{}", unknown_name("variable", typed, describe(model).variables));
     }
@@ -350,7 +356,7 @@ std::vector<int> variables_of(const Model& model, const Run& run) {
                             : model.variable(0, static_cast<int>(as_in_the_paper)));
   }
   for (const int variable : variables) {
-    const std::string& unknown = model.unknowns[variable % model.size()].name;
+    const std::string& unknown = model.unknowns[variable % model.num_unknowns()].name;
     require(variable < count || model.axes() == 1,
             "variables other than {0} are not built for two dimensions; use `variables = {0}`, and "
             "the norm h1 for its gradient",
@@ -358,7 +364,7 @@ std::vector<int> variables_of(const Model& model, const Run& run) {
     require(variable < count,
             "an equation of order {} has variables only up to {}, and not {}; leave that out",
             model.order(), derivative_name(model.order() - 1, unknown),
-            derivative_name(variable / model.size(), unknown));
+            derivative_name(variable / model.num_unknowns(), unknown));
   }
   return variables;
 }

@@ -130,11 +130,11 @@ double Analysis::periodicity_defect(double final_time) const {
     for (int i = 1; i < even_times; ++i) times.push_back(final_time * i / even_times);
     for (const qd_real& end : {model_->domain[0].low, model_->domain[0].high}) {
       const double y = model_->domain[model_->axes() - 1].place(0.5);
-      const auto slabs =
+      const auto windows =
           survey(model_->tape(model_->solution()),
                  {leading(end), leading(end), 0, final_time, y, y}, survey_budget / 10);
-      for (std::size_t i = 0; slabs && i < slabs->size(); i += 1 + slabs->size() / 64) {
-        times.push_back((*slabs)[i].end);
+      for (std::size_t i = 0; windows && i < windows->size(); i += 1 + windows->size() / 64) {
+        times.push_back((*windows)[i].end);
       }
     }
   }

@@ -13,17 +13,17 @@ namespace convstudy {
 namespace solver {
 namespace {
 
-/// A reference that does not converge is given up at a rung of this many seconds, or of this many
-/// first attempts of the run.
-constexpr double least_patience = 0.4, patience_in_attempts = 20;
+/// A reference that does not converge is given up at a level that takes this many seconds, or as
+/// long as this many first attempts of the run.
+constexpr double least_time_budget = 0.4, budget_in_attempts = 20;
 
 /// A step damps a stiff mode by a modest factor, and those of a jump are as large as the jump.
 constexpr double fewest_steps_from_a_jump = 9;
 
 Policy policy_for(const Plan& plan) {
-  Policy policy{.size = plan.extent.size, .doubt = plan.found.doubt};
-  // Two groups of stages would not share a Krylov polynomial, and would double the memory. They
-  // would also amplify the noise in which a split looks for its waves.
+  Policy policy{.size = plan.extent.size, .unreliable_because = plan.found.unreliable_because};
+  // Sixteen Radau stages would not share a Krylov polynomial, and would double the memory. They
+  // would also amplify the round-off among which fast waves are detected.
   policy.allows_many_stages = plan.model.axes() == 1 && !plan.split;
   policy.start.skips_faint_layer = true;
   policy.blames_stalls_on_rounding = !plan.split;
@@ -35,12 +35,14 @@ Policy policy_for(const Plan& plan) {
 }
 
 /// Asks for a reference that is good enough for these readings.
-void tighten(Reference::Wanted& wanted, const Run& run, const std::vector<Reading>& readings) {
-  for (const Reading& reading : readings) {
-    if (!reading.measurement || reading.reference_error == 0) continue;
-    const Measurement& measured = *reading.measurement;
-    const auto time = std::ranges::find(run.times, reading.what.time) - run.times.begin();
-    const double size = std::max({measured.value, reading.implausible_below, reading.zero_within});
+void tighten(Reference::Wanted& wanted, const Run& run,
+             const std::vector<ErrorEstimate>& estimates) {
+  for (const ErrorEstimate& estimate : estimates) {
+    if (!estimate.measurement || estimate.reference_error == 0) continue;
+    const Measurement& measured = *estimate.measurement;
+    const auto time = std::ranges::find(run.times, estimate.what.time) - run.times.begin();
+    const double size =
+        std::max({measured.value, estimate.implausible_below, estimate.zero_within});
     double& entry = wanted[time][measured.derivative];
     entry = std::min(
         entry, share_of_reference * allowed_uncertainty(size, run.method.digits) / measured.gain);
@@ -80,20 +82,21 @@ Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   const auto try_with = [&](const Effort& effort) { return attempt(plan, effort, stepper); };
   if (reference == nullptr) return resolve(policy, try_with);
 
-  const double patience = std::max(
-      least_patience, patience_in_attempts * estimated_seconds(plan, {}, stepper, first_steps()));
+  const double time_budget = std::max(
+      least_time_budget, budget_in_attempts * estimated_seconds(plan, {}, stepper, first_steps()));
   Reference::Wanted wanted(
       plan.run.times.size(),
       std::vector(plan.model.order() + 1, std::numeric_limits<double>::infinity()));
-  plan.solutions = reference->solutions(wanted, patience);
+  plan.solutions = reference->solutions(wanted, time_budget);
   for (const auto& computed : plan.solutions) {
     if (!computed || !computed->has_converged) continue;
-    policy.size = plan.extent.size = std::max(plan.extent.size, computed->size(plan.model.size()));
+    policy.size = plan.extent.size =
+        std::max(plan.extent.size, computed->size(plan.model.num_unknowns()));
   }
-  policy.sharpen_reference = [&](const std::vector<Reading>& readings) {
-    tighten(wanted, plan.run, readings);
+  policy.refine_reference = [&](const std::vector<ErrorEstimate>& estimates) {
+    tighten(wanted, plan.run, estimates);
     const ComputedSolutions before =
-        std::exchange(plan.solutions, reference->solutions(wanted, patience));
+        std::exchange(plan.solutions, reference->solutions(wanted, time_budget));
     return plan.solutions != before;
   };
   Resolution result = resolve(policy, try_with);
@@ -102,8 +105,8 @@ Resolution resolve_with(Plan& plan, Reference* reference, Stepper stepper) {
   return result;
 }
 
-/// Fast waves are first carried apart, where that pays. If that leaves an error unresolved, the
-/// steps follow them.
+/// Fast waves are first integrated separately, where that pays. If that leaves an error unresolved,
+/// the implicit steps resolve them.
 Resolution resolve_without_time_error(Plan& plan, Reference* reference) {
   const Stepper stepper = stepper_without_time_error(plan);
   if (stepper == Stepper::implicit) plan.split = worthwhile_split(plan);
@@ -129,12 +132,12 @@ void compare_rk3(Attempt& result, const Attempt& better) {
   Solution& solution = result.solution;
   solution.errors.clear();
   solution.message.clear();
-  for (std::size_t i = 0; i < result.readings.size(); ++i) {
-    const Reading& reading = result.readings[i];
-    const double apart = distance(reading, better.readings[i]);
-    const double of_better = better.solution.errors.empty() ? apart + reading.shared_rounding
+  for (std::size_t i = 0; i < result.estimates.size(); ++i) {
+    const ErrorEstimate& estimate = result.estimates[i];
+    const double apart = distance(estimate, better.estimates[i]);
+    const double of_better = better.solution.errors.empty() ? apart + estimate.shared_rounding
                                                             : better.solution.errors[i].uncertainty;
-    const MeasuredError& error = solution.errors.emplace_back(assess(reading, apart + of_better));
+    const MeasuredError& error = solution.errors.emplace_back(assess(estimate, apart + of_better));
     if (error.resolved || !error.value) continue;
     solution.message =
         of_better > apart && !better.solution.message.empty()
@@ -155,13 +158,13 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
   Attempt result = attempt(plan, effort, Stepper::rk3);
   if (result.solution.outcome != Outcome::ok) return result.solution;
   if (!has_reference) {
-    better.best = attempt(plan, {effort.precision, effort.rung + 1, 2}, Stepper::rk3);
+    better.best = attempt(plan, {effort.precision, effort.level + 1, 2}, Stepper::rk3);
     if (better.best.solution.outcome != Outcome::ok) return better.best.solution;
   }
   compare_rk3(result, better.best);
-  if (!has_reference && (!plan.found.doubt.empty() || steps_over_features(plan))) {
-    cast_doubt(result.solution,
-               "RK3's steps may pass over features of the data; use a smaller `cfl`");
+  if (!has_reference && (!plan.found.unreliable_because.empty() || steps_over_features(plan))) {
+    mark_unresolved(result.solution,
+                    "RK3's steps may pass over features of the data; use a smaller `cfl`");
   }
   explain_missing_values(result.solution, plan.run);
   return result.solution;

@@ -99,8 +99,8 @@ Discretisation<T>::Discretisation(const Scheme& chosen, const Run& run, int num_
 
 template <Real T>
 void Discretisation<T>::split(const Field<T>& state, std::vector<Field<T>>& fields) const {
-  if (fields.empty()) fields.assign(model.size(), {space.k + 1, state.columns()});
-  for (int c = 0; c < model.size(); ++c) {
+  if (fields.empty()) fields.assign(model.num_unknowns(), {space.k + 1, state.columns()});
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     std::copy_n(state.row(c * (space.k + 1)), fields[c].size(), fields[c].begin());
   }
 }
@@ -154,20 +154,20 @@ Cubature<T> Discretisation<T>::cubature_of_data(const Panels& panels,
 }
 
 template <Real T>
-Cubature<T> Discretisation<T>::cubature_of_rests(int copies) const {
+Cubature<T> Discretisation<T>::cubature_of_terms(int batch_size) const {
   return {axes_with(features.of_coefficients, scheme.exact_points(space.k).value_or(points), 0,
                     scheme.quadrature),
-          space.k, copies};
+          space.k, batch_size};
 }
 
 template <Real T>
 Cubature<T> Discretisation<T>::cubature_of_faces(const Stage& stage, bool on_a_side,
-                                                 int copies) const {
-  if (on_a_side && model.axes() == 1) return {{}, space.k, copies};
+                                                 int batch_size) const {
+  if (on_a_side && model.axes() == 1) return {{}, space.k, batch_size};
   const Axes axes = axes_with(features.of_coefficients,
                               stage.kind == FluxKind::weighted ? points : points_on_faces,
                               1U << stage.axis, scheme.quadrature);
-  return {on_a_side ? Axes{axes[1 - stage.axis]} : axes, space.k, copies};
+  return {on_a_side ? Axes{axes[1 - stage.axis]} : axes, space.k, batch_size};
 }
 
 template <Real T>

@@ -13,30 +13,30 @@
 namespace convstudy::solver {
 
 /// Gauss quadrature on the pieces into which cuts divide the cells, between the modes 0..k of
-/// interleaved fields and their values, which are stored by (point, piece, copy).
+/// interleaved fields and their values, which are stored by (point, piece, state).
 template <Real T>
 class Quadrature {
  public:
   /// `cuts` ascend, and each lies inside a cell. An `own` rule replaces that of Gauss.
   Quadrature(const Mesh<T>& mesh, int k, int num_points, const std::vector<T>& cuts = {},
-             int copies = 1, const std::optional<PointRule>& own = {});
+             int batch_size = 1, const std::optional<PointRule>& own = {});
 
   [[nodiscard]] const Mesh<T>& pieces() const { return pieces_; }
   /// The rule's points in [-1, 1].
   [[nodiscard]] const std::vector<T>& reference() const { return reference_; }
-  [[nodiscard]] int size() const { return num_points_ * pieces_.cells() * copies_; }
+  [[nodiscard]] int size() const { return num_points_ * pieces_.cells() * batch_size_; }
 
   void evaluate(const T* modes, T* values);
   /// The L2 projection.
   void project(const T* values, T* modes);
-  /// The same for a given function, whose rounding matters: the rounded weights would leak a
-  /// constant into every mode, so a central value is set aside.
+  /// The L2 projection of given data. Rounded weights would leak a constant into every mode, so the
+  /// central value is subtracted first and added back.
   void project_precisely(const T* values, T* modes);
 
  private:
   void cut(const Mesh<T>& mesh, const std::vector<T>& cuts);
 
-  int num_points_, copies_;
+  int num_points_, batch_size_;
   std::ptrdiff_t columns_;  ///< Of a field.
   std::vector<T> reference_;
   Mesh<T> pieces_;
@@ -78,7 +78,7 @@ class Cubature {
   };
 
   /// @throws std::invalid_argument if the points are too many to count.
-  Cubature(const std::vector<Axis>& axes, int k, int copies = 1);
+  Cubature(const std::vector<Axis>& axes, int k, int batch_size = 1);
 
   /// Only for an axis with points.
   [[nodiscard]] Quadrature<T>& along(int axis) { return rules_[axis].value(); }  // NOLINT
@@ -105,13 +105,13 @@ class Cubature {
   std::vector<const Mesh<T>*> meshes_;
   std::array<std::optional<Quadrature<T>>, 2> rules_;
   std::array<std::vector<T>, 2> coordinates_;
-  /// How many entries each axis has. The copies count with y.
+  /// How many entries each axis has. The batch counts with y.
   std::array<int, 2> modes_{1, 1}, values_{1, 1};
   AlignedVector<T> between_;  ///< Modes along x, and values along y.
 };
 
-/// The edges of stretches of the domain on each of which a function hides nothing from a Gauss
-/// rule, from one end to the other. Without any, the cells serve.
+/// The edges of subintervals that cover the domain. On each of them, a Gauss rule resolves the
+/// function. If there are none, the cells serve.
 using Panels = std::vector<double>;
 
 /// Along each axis.
@@ -166,15 +166,15 @@ struct Discretisation {
     return axis == 1 && space_in_y ? *space_in_y : space;
   }
 
-  [[nodiscard]] Field<T> zero_state(int copies = 1) const {
-    return {model.size() * (space.k + 1), space.cells() * space.inner * copies};
+  [[nodiscard]] Field<T> zero_state(int batch_size = 1) const {
+    return {model.num_unknowns() * (space.k + 1), space.cells() * space.inner * batch_size};
   }
   /// Copies the field of each unknown out of a state.
   void split(const Field<T>& state, std::vector<Field<T>>& fields) const;
 
-  [[nodiscard]] FaceLayout layout_of_traces(int axis, int copies) const {
-    return axis == 0 ? FaceLayout{1, space.cells() + 1, space.inner * copies}
-                     : FaceLayout{space.inner, space.cells() + 1, copies};
+  [[nodiscard]] FaceLayout layout_of_traces(int axis, int batch_size) const {
+    return axis == 0 ? FaceLayout{1, space.cells() + 1, space.inner * batch_size}
+                     : FaceLayout{space.inner, space.cells() + 1, batch_size};
   }
   /// With these coordinates along the other axis, if there is one.
   [[nodiscard]] Points<T> points_on_side(int axis, Side side, const std::vector<T>& beside) const;
@@ -189,11 +189,12 @@ struct Discretisation {
   [[nodiscard]] Cubature<T> cubature_of_data(const Panels& panels,
                                              const Breakpoints<T>& breakpoints = {},
                                              unsigned at_nodes = 0) const;
-  /// For the rests of the stages.
-  [[nodiscard]] Cubature<T> cubature_of_rests(int copies) const;
+  /// For the nonlinear terms.
+  [[nodiscard]] Cubature<T> cubature_of_terms(int batch_size) const;
   /// For a stage's flux on all faces across its axis, or on one side. A convection flux has kinks,
   /// so it gets more points.
-  [[nodiscard]] Cubature<T> cubature_of_faces(const Stage& stage, bool on_a_side, int copies) const;
+  [[nodiscard]] Cubature<T> cubature_of_faces(const Stage& stage, bool on_a_side,
+                                              int batch_size) const;
 
  private:
   using Axes = std::vector<typename Cubature<T>::Axis>;
@@ -201,7 +202,7 @@ struct Discretisation {
   Axes axes_with(const Panels& panels, int uncut_points, unsigned at_nodes,
                  const std::optional<PointRule>& own) const;
 
-  /// The nodes before any attempt shakes them, so that all attempts cut alike.
+  /// The nodes before any attempt perturbs them, so that all attempts cut the cells alike.
   std::array<std::vector<double>, 2> nodes_;
 };
 

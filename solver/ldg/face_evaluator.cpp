@@ -17,14 +17,14 @@ bool differ_in_sign(const T& a, const T& b) {
 }  // namespace
 
 template <Real T>
-Pointwise<T>::Pointwise(const SplitTape& tape, Points<T> points, int copies)
+Pointwise<T>::Pointwise(const SplitTape& tape, Points<T> points, int batch_size)
     : tape_(tape),
       points_(std::move(points)),
-      copies_(copies),
+      batch_size_(batch_size),
       data_(tape.data, points_.size()),
-      state_(tape.state, points_.size() * copies),
+      state_(tape.state, points_.size() * batch_size),
       of_copy_(static_cast<int>(tape.data.outputs.size()), points_.size()),
-      coefficients_(of_copy_.rows(), of_copy_.columns() * copies),
+      coefficients_(of_copy_.rows(), of_copy_.columns() * batch_size),
       values_(static_cast<int>(tape.state.outputs.size()), coefficients_.columns()),
       inputs_(tape.variables.size()) {
   for (int i = 0; i < coefficients_.rows(); ++i) inputs_.push_back(coefficients_.row(i));
@@ -34,10 +34,10 @@ template <Real T>
 void Pointwise<T>::set_times(std::span<const T> times) {
   if (is_current_) return;
   is_current_ = !uses(tape_.data, uses_t);
-  for (int s = 0; s < copies_ && of_copy_.rows() > 0; ++s) {
+  for (int s = 0; s < batch_size_ && of_copy_.rows() > 0; ++s) {
     if (s == 0 || !is_current_) data_.evaluate_at(points_, times[s], of_copy_);
     for (int i = 0; i < of_copy_.size(); ++i) {
-      coefficients_.row(0)[static_cast<std::ptrdiff_t>(i) * copies_ + s] = of_copy_.row(0)[i];
+      coefficients_.row(0)[static_cast<std::ptrdiff_t>(i) * batch_size_ + s] = of_copy_.row(0)[i];
     }
   }
 }
@@ -54,12 +54,12 @@ Table<T> Pointwise<T>::at(int entry, const T* unknowns) {
 
 template <Real T>
 FaceEvaluator<T>::FaceEvaluator(const Discretisation<T>& on, int stage, const FaceFlux& flux,
-                                int copies)
+                                int batch_size)
     : flux_(flux),
-      copies_(copies),
+      batch_size_(batch_size),
       narrowest_in_u_(on.features.narrowest_in_u),
-      layout_(on.layout_of_traces(on.model.stages.list[stage].axis, copies)),
-      rule_(on.cubature_of_faces(on.model.stages.list[stage], flux.end.has_value(), copies)),
+      layout_(on.layout_of_traces(on.model.stages.list[stage].axis, batch_size)),
+      rule_(on.cubature_of_faces(on.model.stages.list[stage], flux.end.has_value(), batch_size)),
       traces_(on.model.stages.variables.size()),
       characteristics_(flux.rows()),
       formula_(flux.formula, rule_.size()),
@@ -72,14 +72,14 @@ FaceEvaluator<T>::FaceEvaluator(const Discretisation<T>& on, int stage, const Fa
                      : rule_.points();
   for (const int variable : flux.variables) traces_[variable].fill(AlignedVector<T>(n));
   data_.reserve(flux.data.size());
-  for (const Function& datum : flux.data) data_.emplace_back(datum.value, points_, copies);
+  for (const Function& datum : flux.data) data_.emplace_back(datum.value, points_, batch_size);
   for (int side = 0; side < 2 && definition.kind != FluxKind::weighted; ++side) {
-    f_.emplace_back(on.scheme.rules[stage].flux, points_, copies);
-    jacobians_.emplace_back(on.scheme.rules[stage].speed, points_, copies);
+    f_.emplace_back(on.scheme.rules[stage].flux, points_, batch_size);
+    jacobians_.emplace_back(on.scheme.rules[stage].speed, points_, batch_size);
   }
   const std::vector<T>& widths = on.along(definition.axis).mesh.widths;
   const int cells = on.space.cells(), last = cells - 1,
-            run = definition.axis == 0 ? n / (cells + 1) : copies;
+            run = definition.axis == 0 ? n / (cells + 1) : batch_size;
   for (int i = 0; i < n && std::ranges::count(flux.inputs, FaceInput::width, &FaceInput::kind) > 0;
        ++i) {
     const int node = flux.end ? 0 : i / run % (cells + 1);
@@ -149,10 +149,10 @@ void FaceEvaluator<T>::compute_waves() {
       weighted_sum<T>(nullptr, halves, means_.row(c), means_.columns());
     }
     const Table<T>& at_mean = jacobians_[0]([&](int c) { return means_.row(c); });
-    return find_waves<T>(flux_.waves, {&at_mean, &at_mean}, copies_, characteristics_, waves_);
+    return find_waves<T>(flux_.waves, {&at_mean, &at_mean}, batch_size_, characteristics_, waves_);
   }
   const FaceJacobians<T> at_traces{&jacobian(left_side), &jacobian(right_side)};
-  find_waves(flux_.waves, at_traces, copies_, characteristics_, waves_);
+  find_waves(flux_.waves, at_traces, batch_size_, characteristics_, waves_);
   for (int i = 0; i < waves_.columns() && flux_.waves == Waves::godunov; ++i) {
     const auto state = [&](Side side) -> State {
       return {traces_[0][side][i], f_[side].values()(0, i), (*at_traces[side])(0, i),

@@ -12,18 +12,18 @@ std::vector<bool> measured_variables(const Model& model) {
 }  // namespace
 
 template <Real T>
-LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies,
+LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int batch_size,
                             std::vector<bool> needed)
     : on_(discretisation),
-      size_(on_.model.size()),
-      copies_(copies),
-      field_size_((on_.space.k + 1) * on_.space.cells() * on_.space.inner * copies),
+      size_(on_.model.num_unknowns()),
+      batch_size_(batch_size),
+      field_size_((on_.space.k + 1) * on_.space.cells() * on_.space.inner * batch_size),
       needed_(std::move(needed)),
       stages_(needed_.size() - size_),
       traces_(on_.model.axes() * needed_.size() + 1),
       at_points_(needed_.size()) {
   for (int axis = 0; axis < on_.model.axes(); ++axis) {
-    const FaceLayout layout = on_.layout_of_traces(axis, copies);
+    const FaceLayout layout = on_.layout_of_traces(axis, batch_size);
     derivatives_.emplace_back(on_.along(axis).mesh, layout.width, layout.lines,
                               on_.space.top_inverse_mass);
   }
@@ -37,25 +37,25 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation)
     : LdgOperator(discretisation, 1, measured_variables(discretisation.model)) {}
 
 template <Real T>
-LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int copies, Part part)
-    : LdgOperator(discretisation, copies, discretisation.scheme.needed_for(part)) {
+LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int batch_size, Part part)
+    : LdgOperator(discretisation, batch_size, discretisation.scheme.needed_for(part)) {
   const std::optional<Function> none;
   rates_.resize(size_);
   for (int c = 0; c < size_; ++c) {
     prepare(rates_[c], on_.model.stages.rates[c].part(part).linear,
-            part == Part::transport ? none : on_.scheme.stiff_rests[c]);
+            part == Part::transport ? none : on_.scheme.nonlinear_rates[c]);
   }
 }
 
 template <Real T>
 void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
-                             const std::optional<Function>& rest) {
+                             const std::optional<Function>& nonlinear) {
   for (const Term& term : linear) {
     sum.linear.emplace_back(term.variable, convert<T>(term.coefficient));
   }
-  if (!rest) return;
-  if (!cubature_) cubature_.emplace(on_.cubature_of_rests(copies_));
-  sum.rest.emplace(rest->value, cubature_->points(), copies_);
+  if (!nonlinear) return;
+  if (!cubature_) cubature_.emplace(on_.cubature_of_terms(batch_size_));
+  sum.nonlinear.emplace(nonlinear->value, cubature_->points(), batch_size_);
 }
 
 template <Real T>
@@ -63,15 +63,16 @@ void LdgOperator<T>::prepare_stage(int stage) {
   const Stage& definition = on_.model.stages.list[stage];
   const StageRule& rule = on_.scheme.rules[stage];
   Work& work = stages_[stage];
-  prepare(work.argument, definition.parts.linear, rule.rest);
+  prepare(work.argument, definition.parts.linear, rule.nonlinear);
   const FaceFlux& flux = on_.scheme.fluxes[stage];
-  const FaceLayout layout = on_.layout_of_traces(definition.axis, copies_);
+  const FaceLayout layout = on_.layout_of_traces(definition.axis, batch_size_);
   work.weight = convert<T>(flux.weight.value_or(0.0));
   work.flux.resize(layout.size() * layout.nodes);
-  work.result = on_.space.zero_field(copies_);
-  if (flux.rows() > 0) work.interior.emplace(on_, stage, flux, copies_);
+  work.result = on_.space.zero_field(batch_size_);
+  if (flux.rows() > 0) work.interior.emplace(on_, stage, flux, batch_size_);
   for (const Side side : {left_side, right_side}) {
-    if (rule.ends[side].rows() > 0) work.ends[side].emplace(on_, stage, rule.ends[side], copies_);
+    if (rule.ends[side].rows() > 0)
+      work.ends[side].emplace(on_, stage, rule.ends[side], batch_size_);
   }
 }
 
@@ -80,9 +81,9 @@ void LdgOperator<T>::set_times(std::span<const T> times) {
   const auto update = [&](auto& function) {
     if (function) function->set_times(times);
   };
-  for (Sum& rate : rates_) update(rate.rest);
+  for (Sum& rate : rates_) update(rate.nonlinear);
   for (Work& stage : stages_) {
-    update(stage.argument.rest);
+    update(stage.argument.nonlinear);
     update(stage.interior);
     for (auto& end : stage.ends) update(end);
   }
@@ -100,7 +101,7 @@ void LdgOperator<T>::compute_stages(const Field<T>& state) {
     Work& stage = stages_[i];
     const Sum& g = stage.argument;
     const int plain =
-        !g.rest && g.linear.size() == 1 && g.linear[0].second == 1.0 ? g.linear[0].first : -1;
+        !g.nonlinear && g.linear.size() == 1 && g.linear[0].second == 1.0 ? g.linear[0].first : -1;
     if (plain < 0) {
       if (argument_.size() == 0) argument_ = stage.result;
       evaluate(stage.argument, nullptr, argument_.row(0));
@@ -142,8 +143,8 @@ template <Real T>
 void LdgOperator<T>::evaluate(Sum& sum, const T* extra, T* out) {
   addends_.clear();
   for (const auto& [i, weight] : sum.linear) addends_.push_back({variable(i).row(0), weight});
-  if (sum.rest) {
-    cubature_->project((*sum.rest)([&](int i) { return values_at_points(i); }).row(0), out);
+  if (sum.nonlinear) {
+    cubature_->project((*sum.nonlinear)([&](int i) { return values_at_points(i); }).row(0), out);
     if (extra != nullptr) addends_.push_back({extra, T(1)});
     extra = out;
   }
@@ -178,7 +179,7 @@ void LdgOperator<T>::set_flux(int stage, const Traces* own) {
   for (const Side side : {left_side, right_side}) {
     // The weighted part at an end is the inner trace.
     if (own != nullptr && on_.scheme.rules[stage].ends[side].weight) {
-      on_.layout_of_traces(definition.axis, copies_).for_each(side, [&](int entry, int /*i*/) {
+      on_.layout_of_traces(definition.axis, batch_size_).for_each(side, [&](int entry, int /*i*/) {
         flux[entry] = (side == left_side ? own->plus : own->minus)[entry];
       });
     }

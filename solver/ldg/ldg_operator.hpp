@@ -8,17 +8,17 @@
 
 namespace convstudy::solver {
 
-/// Functions of the variables at fixed points, for interleaved copies that each have their time.
-/// The tape must outlive it.
+/// Functions of the variables at fixed points, for a batch of interleaved states that each have
+/// their own time. The tape must outlive it.
 template <Real T>
 class Pointwise {
  public:
-  Pointwise(const SplitTape& tape, Points<T> points, int copies);
+  Pointwise(const SplitTape& tape, Points<T> points, int batch_size);
 
   void set_times(std::span<const T> times);
 
-  /// `variable(i)` gives the values of v_i, by (point, copy). The result, by output, is valid until
-  /// the next call.
+  /// `variable(i)` gives the values of v_i, by (point, state). The result, by output, is valid
+  /// until the next call.
   template <class Values>
   Table<T>& operator()(Values variable) {
     for (std::size_t i = 0; i < tape_.variables.size(); ++i) {
@@ -30,13 +30,14 @@ class Pointwise {
 
   [[nodiscard]] const Table<T>& values() const { return values_; }
 
-  /// For functions of the unknowns alone: their values at one of the entries, for others.
+  /// For functions of the unknowns alone: their values at the place and time of one entry, for
+  /// other values of the unknowns.
   [[nodiscard]] Table<T> at(int entry, const T* unknowns);
 
  private:
   const SplitTape& tape_;
   Points<T> points_;
-  int copies_;
+  int batch_size_;
   bool is_current_ = false;
   Evaluator<T> data_, state_;
   Table<T> of_copy_, coefficients_, values_;
@@ -50,7 +51,7 @@ class FaceEvaluator {
  public:
   using TracesOf = std::function<const typename Derivative<T>::Traces&(int variable)>;
 
-  FaceEvaluator(const Discretisation<T>& on, int stage, const FaceFlux& flux, int copies);
+  FaceEvaluator(const Discretisation<T>& on, int stage, const FaceFlux& flux, int batch_size);
 
   void set_times(std::span<const T> times);
 
@@ -81,7 +82,7 @@ class FaceEvaluator {
   T sonic_flux(int entry, State low, State high);
 
   const FaceFlux& flux_;
-  int copies_;
+  int batch_size_;
   double narrowest_in_u_;
   FaceLayout layout_;
   Cubature<T> rule_;
@@ -96,20 +97,20 @@ class FaceEvaluator {
   Table<T> waves_, means_, values_;
 };
 
-/// Runs through the stages  D Pi g_i  for `copies` interleaved states, each at its own time. The
-/// derivatives are applied one after another. An assembled matrix would put a rounding error of
-/// eps / h^n on the smooth modes.
+/// Applies the stages D Pi g_i to a batch of interleaved states, each at its own time. The
+/// derivatives are applied one after another. An assembled matrix would put a rounding error of eps
+/// / h^n on the smooth modes.
 template <Real T>
 class LdgOperator {
  public:
   using Traces = typename Derivative<T>::Traces;
 
   /// For a part of u_t.
-  LdgOperator(const Discretisation<T>& discretisation, int copies, Part part);
+  LdgOperator(const Discretisation<T>& discretisation, int batch_size, Part part);
   /// For the variables that can be measured, and their fluxes.
   explicit LdgOperator(const Discretisation<T>& discretisation);
 
-  /// Evaluates the boundary data and the coefficients, at one time for each copy.
+  /// Evaluates the boundary data and the coefficients, at one time for each state of the batch.
   void set_times(std::span<const T> times);
 
   /// `state` must last as long as its variables are read.
@@ -130,7 +131,7 @@ class LdgOperator {
     return found ? &*found : nullptr;
   }
 
-  /// Only if some stage has a rest.
+  /// The rule for the nonlinear terms. It exists only if there are any.
   [[nodiscard]] Cubature<T>& cubature() { return *cubature_; }
   const T* values_at_points(int variable);
 
@@ -138,7 +139,7 @@ class LdgOperator {
   /// A combination of the variables in the working precision.
   struct Sum {
     std::vector<std::pair<int, T>> linear;
-    std::optional<Pointwise<T>> rest;
+    std::optional<Pointwise<T>> nonlinear;
   };
 
   struct Work {
@@ -150,15 +151,15 @@ class LdgOperator {
     Field<T> result;
   };
 
-  LdgOperator(const Discretisation<T>& discretisation, int copies, std::vector<bool> needed);
-  void prepare(Sum& sum, const std::vector<Term>& linear, const std::optional<Function>& rest);
+  LdgOperator(const Discretisation<T>& discretisation, int batch_size, std::vector<bool> needed);
+  void prepare(Sum& sum, const std::vector<Term>& linear, const std::optional<Function>& nonlinear);
   void prepare_stage(int stage);
   void evaluate(Sum& sum, const T* extra, T* out);
   const Traces& traces_of(int variable, int axis);
   void set_flux(int stage, const Traces* own);
 
   const Discretisation<T>& on_;
-  int size_, copies_, field_size_;
+  int size_, batch_size_, field_size_;
   std::vector<bool> needed_;
   std::vector<Derivative<T>> derivatives_;  ///< Along each axis.
   std::vector<Work> stages_;

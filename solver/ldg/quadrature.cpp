@@ -8,10 +8,10 @@ namespace convstudy::solver {
 
 template <Real T>
 Quadrature<T>::Quadrature(const Mesh<T>& mesh, int k, int num_points, const std::vector<T>& cuts,
-                          int copies, const std::optional<PointRule>& own)
+                          int batch_size, const std::optional<PointRule>& own)
     : num_points_(num_points),
-      copies_(copies),
-      columns_(std::ptrdiff_t{mesh.cells()} * copies),
+      batch_size_(batch_size),
+      columns_(std::ptrdiff_t{mesh.cells()} * batch_size),
       pieces_(mesh) {
   const auto [nodes, rule] =
       own.value_or(PointRule{PointRule::gauss, num_points}).template rule<T>(k);
@@ -62,8 +62,8 @@ void Quadrature<T>::evaluate(const T* modes, T* values) {
     weighted_sum<T>(modes, addends_, values, static_cast<int>(columns_));
   }
   for (int column = 0; column < basis_.columns() && !cell_of_.empty(); ++column) {
-    const T* first = modes + std::ptrdiff_t{cell_of_[column % cell_of_.size()]} * copies_;
-    for (int s = 0; s < copies_; ++s, ++values) {
+    const T* first = modes + std::ptrdiff_t{cell_of_[column % cell_of_.size()]} * batch_size_;
+    for (int s = 0; s < batch_size_; ++s, ++values) {
       *values = 0.0;
       for (int m = top; m >= 0; --m) *values += first[m * columns_ + s] * basis_(m, column);
     }
@@ -72,7 +72,7 @@ void Quadrature<T>::evaluate(const T* modes, T* values) {
 
 template <Real T>
 void Quadrature<T>::project(const T* values, T* modes) {
-  const std::ptrdiff_t n = pieces_.cells() * copies_, copies = copies_;
+  const std::ptrdiff_t n = pieces_.cells() * batch_size_, batch_size = batch_size_;
   for (int m = 0; m < weights_.rows() && cell_of_.empty(); ++m) {
     addends_.clear();
     for (int i = 0; i < num_points_; ++i) addends_.push_back({values + i * n, weights_(m, i)});
@@ -83,12 +83,12 @@ void Quadrature<T>::project(const T* values, T* modes) {
   vectorised([&, pieces = pieces_.cells()] {
     for (int m = 0; m < weights_.rows(); ++m) {
       for (int p = 0; p < pieces; ++p) {
-        for (int s = 0; s < copies; ++s) {
+        for (int s = 0; s < batch_size; ++s) {
           T sum = 0;
           for (int i = 0; i < num_points_; ++i) {
-            sum = plus(sum, times(weights_(m, i * pieces + p), values[i * n + p * copies + s]));
+            sum = plus(sum, times(weights_(m, i * pieces + p), values[i * n + p * batch_size + s]));
           }
-          T& mode = modes[m * columns_ + cell_of_[p] * copies + s];
+          T& mode = modes[m * columns_ + cell_of_[p] * batch_size + s];
           mode = plus(mode, sum);
         }
       }
@@ -113,9 +113,9 @@ void Quadrature<T>::project_precisely(const T* values, T* modes) {
 }
 
 template <Real T>
-Cubature<T>::Cubature(const std::vector<Axis>& axes, int k, int copies) : k_(k) {
+Cubature<T>::Cubature(const std::vector<Axis>& axes, int k, int batch_size) : k_(k) {
   for (const Axis& axis : axes) meshes_.push_back(&axis.mesh);
-  modes_[1] = values_[1] = copies;
+  modes_[1] = values_[1] = batch_size;
   for (int a = static_cast<int>(axes.size()) - 1; a >= 0; --a) {
     const Axis& axis = axes[a];
     coordinates_[a] = axis.mesh.nodes;

@@ -8,26 +8,26 @@
 namespace convstudy::solver {
 
 template <Real T>
-Derivative<T>::Derivative(const Mesh<T>& mesh, int copies, int lines,
+Derivative<T>::Derivative(const Mesh<T>& mesh, int batch_size, int lines,
                           std::optional<double> top_inverse_mass)
-    : copies_(copies),
-      columns_(mesh.cells() * copies),
+    : batch_size_(batch_size),
+      columns_(mesh.cells() * batch_size),
       lines_(lines),
       top_inverse_mass_(top_inverse_mass),
       brackets_(2, columns_) {
   inverse_widths_.reserve(columns_);
-  for (const T& h : mesh.widths) inverse_widths_.insert(inverse_widths_.end(), copies, 1.0 / h);
+  for (const T& h : mesh.widths) inverse_widths_.insert(inverse_widths_.end(), batch_size, 1.0 / h);
 }
 
 template <Real T>
-void Derivative<T>::find_traces(const Field<T>& v, int copies, int lines, Traces& traces) {
+void Derivative<T>::find_traces(const Field<T>& v, int batch_size, int lines, Traces& traces) {
   const std::ptrdiff_t n = v.columns() / lines, modes = v.rows();
-  traces.minus.resize((n + copies) * lines);
+  traces.minus.resize((n + batch_size) * lines);
   traces.plus.resize(traces.minus.size());
   for (int line = 0; line < lines; ++line) {
     const T* first = v.row(0) + line * modes * n;
-    T *right = traces.minus.data() + line * (n + copies) + copies,
-      *left = traces.plus.data() + line * (n + copies);
+    T *right = traces.minus.data() + line * (n + batch_size) + batch_size,
+      *left = traces.plus.data() + line * (n + batch_size);
     if (modes == 1) {
       std::copy_n(first, n, right);
       std::copy_n(first, n, left);
@@ -45,8 +45,8 @@ void Derivative<T>::find_traces(const Field<T>& v, int copies, int lines, Traces
         left_sum = left;
       }
     });
-    std::copy_n(right + n - copies, copies, right - copies);
-    std::copy_n(left, copies, left + n);
+    std::copy_n(right + n - batch_size, batch_size, right - batch_size);
+    std::copy_n(left, batch_size, left + n);
   }
 }
 
@@ -66,11 +66,11 @@ void Derivative<T>::blend(const T* before, const T* after, const T& weight,
 
 template <Real T>
 void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
-  vectorised([n = columns_, copies = copies_, lines = lines_, modes = v.rows(),
+  vectorised([n = columns_, batch_size = batch_size_, lines = lines_, modes = v.rows(),
               top = top_inverse_mass_.value_or(2 * v.rows() - 1), left = flux, mode = v.row(0),
               result = out.row(0), inverse_width = inverse_widths_.data(),
               bracket = brackets_.row(0), next_bracket = brackets_.row(1)]() mutable {
-    for (int line = 0; line < lines; ++line, left += n + copies) {
+    for (int line = 0; line < lines; ++line, left += n + batch_size) {
       for (int m = 0; m < modes; ++m, mode += n, result += n) {
         const auto set = [=, scale = m + 1 < modes ? 2 * m + 1 : top](auto bracket_at) {
           for_each_independent(n, [=](int i) {
@@ -79,9 +79,11 @@ void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
           });
         };
         if (m == 0) {
-          set([=](int i) { return minus(left[i + copies], left[i]); });
+          set([=](int i) { return minus(left[i + batch_size], left[i]); });
         } else if (m == 1) {
-          set([=](int i) { return minus(plus(left[i + copies], left[i]), twice(mode[i - n])); });
+          set([=](int i) {
+            return minus(plus(left[i + batch_size], left[i]), twice(mode[i - n]));
+          });
         } else {
           set([=](int i) { return minus(bracket[i], twice(mode[i - n])); });
         }
@@ -133,7 +135,7 @@ Field<T> close(const Space<T>& space, int variable, Field<T> v, const std::vecto
   if (space.has_printed_end_rows) {
     c = leftward ? gap[n - 1] : sign * gap[0];
   } else if (space.mesh.periodic) {
-    // One turn from zero leaves the last value short by ratio^N times itself.
+    // One sweep around the domain from zero gives the last value times 1 - ratio^N.
     T last = 0;
     vectorised([&] {
       for (int step = 0; step < n; ++step) last = plus(own_part(cell(step)), times(ratio, last));

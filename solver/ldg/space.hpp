@@ -11,7 +11,7 @@ namespace convstudy::solver {
 
 /// Piecewise polynomials of degree k on a mesh, with the weights of the plain variables.
 /// On a rectangle, each coefficient of the space along x is a whole field of the space along y. So
-/// a field is stored by (mode in x, cell in x, mode in y, cell in y, copy). A state is the fields
+/// a field is stored by (mode in x, cell in x, mode in y, cell in y, state). A state is the fields
 /// of all unknowns, one after another.
 template <Real T>
 struct Space {
@@ -25,14 +25,14 @@ struct Space {
   bool has_printed_end_rows = false;
 
   [[nodiscard]] int cells() const { return mesh.cells(); }
-  [[nodiscard]] Field<T> zero_field(int copies = 1) const {
-    return {k + 1, cells() * inner * copies};
+  [[nodiscard]] Field<T> zero_field(int batch_size = 1) const {
+    return {k + 1, cells() * inner * batch_size};
   }
 };
 
 template <Real T>
 Space<T> make_space(const Model& model, const Weights& weights, const Run& run, int axis = 0) {
-  const Span& span = model.domain[axis];
+  const DomainAxis& span = model.domain[axis];
   Space<T> space{make_mesh(convert<T>(span.low), convert<T>(span.high), run.cells, run.method.mesh,
                            model.periodic),
                  run.k,
@@ -69,13 +69,13 @@ T left_trace(const Field<T>& v, int cell) {
   return sum;
 }
 
-/// Acts on several fields at once, such as the stages of a time step. They are interleaved:
-/// column j * copies + s holds cell j of copy s, and likewise for values at the nodes.
-/// Along y, a field of a rectangle is so many `lines` of this kind, one after another.
+/// Acts on a batch of fields at once, such as the stages of a Radau step. They are interleaved:
+/// column j * batch_size + s holds cell j of field s, and likewise for values at the nodes. Along
+/// y, a field of a rectangle is so many `lines` of this kind, one after another.
 template <Real T>
 class Derivative {
  public:
-  Derivative(const Mesh<T>& mesh, int copies, int lines = 1,
+  Derivative(const Mesh<T>& mesh, int batch_size, int lines = 1,
              std::optional<double> top_inverse_mass = {});
 
   /// v^- and v^+ at all N + 1 nodes. The outer value at each end is the periodic one.
@@ -84,9 +84,9 @@ class Derivative {
   };
 
   void take_traces(const Field<T>& v, Traces& traces) const {
-    find_traces(v, copies_, lines_, traces);
+    find_traces(v, batch_size_, lines_, traces);
   }
-  static void find_traces(const Field<T>& v, int copies, int lines, Traces& traces);
+  static void find_traces(const Field<T>& v, int batch_size, int lines, Traces& traces);
 
   /// flux = w v^- + (1 - w) v^+, for as many entries as it has.
   static void blend(const T* before, const T* after, const T& weight, AlignedVector<T>& flux);
@@ -95,7 +95,7 @@ class Derivative {
   void apply(const Field<T>& v, const T* flux, Field<T>& out);
 
  private:
-  int copies_, columns_, lines_;
+  int batch_size_, columns_, lines_;
   std::optional<double> top_inverse_mass_;  ///< If the quadrature does not give 2k + 1.
   AlignedVector<T> inverse_widths_;
   Table<T> brackets_;  ///< Of the last even and the last odd mode.

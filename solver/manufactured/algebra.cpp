@@ -7,7 +7,7 @@ namespace {
 
 /// What is left of a coefficient below this share is the rounding of quad-double.
 constexpr double cancelled = 1e-55;
-/// Nobody reads more, and they take seconds. Expanding is given up sooner.
+/// More terms are unreadable, and take seconds. Expanding is given up sooner.
 constexpr std::size_t most_terms = 20'000, most_expanded_terms = 500;
 
 void multiply_by(Monomial& powers, const Monomial& other) {

@@ -289,7 +289,7 @@ class CodeWriter {
     return name;
   }
 
-  /// Its text, and whether that needs brackets as a factor.
+  /// The text of an atom, and whether it needs brackets as a factor.
   const std::pair<std::string, bool>& atom(int node) {
     if (const auto known = atoms_.find(node); known != atoms_.end()) return known->second;
     if (algebra_.graph[node].a < 0) return atoms_[node] = {variable(node), false};

@@ -26,11 +26,11 @@ void read_names(const Problem& problem, Scope& scope) {
   scope.where.insert(problem.where.begin(), problem.where.end());
 }
 
-/// How strongly an equation is that of each unknown: first by a derivative in t, the less mixed
-/// the better, and then by the most derivatives.
-std::vector<int> claims_on(const Graph& graph, int residual, std::size_t unknowns) {
+/// A score for matching an equation to each unknown: first by a derivative in t, the less mixed the
+/// better, and then by the most derivatives.
+std::vector<int> match_scores(const Graph& graph, int residual, std::size_t unknowns) {
   constexpr int in_time = 1000;
-  std::vector<int> claims(unknowns);
+  std::vector<int> scores(unknowns);
   std::map<int, int> above;
   std::vector<int> nodes = graph.nodes_of({residual});
   std::ranges::reverse(nodes);
@@ -42,10 +42,10 @@ std::vector<int> claims_on(const Graph& graph, int residual, std::size_t unknown
     } else if (node.op == Op::along) {
       weight += is_timed ? -1 : 1;
     }
-    if (node.op == Op::u) claims[node.index / unknown_stride] = weight + 1;
+    if (node.op == Op::u) scores[node.index / unknown_stride] = weight + 1;
     for (const int operand : {node.a, node.b}) above[operand] = std::max(above[operand], weight);
   }
-  return claims;
+  return scores;
 }
 
 }  // namespace
@@ -142,7 +142,7 @@ void Manufacture::read(const std::vector<std::string>& exact,
   for (int& residual : residuals_) {
     const int rest = graph.substitute(
         residual, [&](int node) { return node == f ? std::optional(Graph::zero) : std::nullopt; });
-    Weighted others = terms_of(graph, residual);
+    NodeFactors others = terms_of(graph, residual);
     const auto alone = others.extract(f);
     const auto holds_f = [&](const auto& term) {
       return std::ranges::count(graph.nodes_of({term.first}), f) > 0;
@@ -187,20 +187,22 @@ std::vector<std::string> Manufacture::differentiated_names() const {
   return {names.begin(), names.end()};
 }
 
-/// The equation with the fewest strongest claims chooses first, so that of rho comes before that of
-/// rho u. One that has no claim left, such as div u = 0, gets what remains.
+/// Matches equations to unknowns, starting with the equation whose best match is clearest. That of
+/// rho then comes before that of rho u. An equation without a match left, such as div u = 0, gets
+/// the remaining unknown.
 void Manufacture::order_as_equations(std::vector<std::string>& exact) {
   const std::size_t count = exact.size();
   std::map<std::size_t, std::vector<int>> open;
-  for (std::size_t i = 0; i < count; ++i) open[i] = claims_on(algebra.graph, residuals_[i], count);
+  for (std::size_t i = 0; i < count; ++i)
+    open[i] = match_scores(algebra.graph, residuals_[i], count);
   const std::vector<std::string> names = scope_.unknowns, texts = exact;
   const auto urgency = [](const auto& entry) {
     const int strongest = std::ranges::max(entry.second);
     return std::pair(strongest, -std::ranges::count(entry.second, strongest));
   };
   while (!open.empty()) {
-    const auto [equation, claims] = *std::ranges::max_element(open, {}, urgency);
-    const auto unknown = std::ranges::max_element(claims) - claims.begin();
+    const auto [equation, scores] = *std::ranges::max_element(open, {}, urgency);
+    const auto unknown = std::ranges::max_element(scores) - scores.begin();
     scope_.unknowns[equation] = names[unknown];
     exact[equation] = texts[unknown];
     open.erase(equation);
@@ -296,7 +298,7 @@ std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
   }
   std::vector<std::pair<std::string, double>> found;
   for (const int residual : residuals_) {
-    const Weighted terms = terms_of(graph, residual);
+    const NodeFactors terms = terms_of(graph, residual);
     const std::vector<int> nodes = graph.nodes_of({residual});
     std::set<int> zeros;
     for (const int node : nodes) {

@@ -99,8 +99,8 @@ ExactState<T>::ExactState(const Discretisation<T>& discretisation, const T& time
 
 template <Real T>
 int ExactState<T>::expression_of(Key key, Partial more) const {
-  return model_.graph.partial(model_.solution()[key.first % model_.size()],
-                              {key.first / model_.size() + more.x, key.second, more.y});
+  return model_.graph.partial(model_.solution()[key.first % model_.num_unknowns()],
+                              {key.first / model_.num_unknowns() + more.x, key.second, more.y});
 }
 
 template <Real T>
@@ -141,7 +141,8 @@ void ExactState<T>::prepare(const std::vector<int>& variables, bool with_correct
   if (with_corrections) {
     // Each correction climbs one derivative in x, and n of those trade for one in t.
     const int n = model_.order();
-    for (int climb = 0; climb < n + corrections_; ++climb) keys.emplace_back(climb % n, climb / n);
+    for (int compass_search = 0; compass_search < n + corrections_; ++compass_search)
+      keys.emplace_back(compass_search % n, compass_search / n);
   } else {
     for (const int variable : variables) keys.emplace_back(variable, 0);
   }

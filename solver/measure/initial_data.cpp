@@ -32,7 +32,7 @@ void add_jumps(const Tape& function, const Panels& panels, std::vector<T>& jumps
   }
 }
 
-/// Whose initial data are built.
+/// What an initial condition is built from.
 template <Real T>
 struct Start {
   const Discretisation<T>& on;
@@ -131,11 +131,11 @@ Field<T> by_l2_projection(const Start<T>& start) {
   return projected_start(start.on, start.unknown, 0);
 }
 
-/// The rate of a wave starts from its L2 projection all the same.
+/// In a wave equation, u_t starts from its L2 projection all the same.
 template <Real T>
 Field<T> by_radau_projection(const Start<T>& start) {
   const int c = start.unknown;
-  if (start.on.model.unknowns[c].head != c) return by_l2_projection(start);
+  if (start.on.model.unknowns[c].equation_index != c) return by_l2_projection(start);
   return radau_projection<T>(start.on, c, by_l2_projection(start),
                              [&](unsigned axes) { return projected_start(start.on, c, axes); });
 }
@@ -207,7 +207,7 @@ Field<T> initial_data(Discretisation<T> on, std::string_view name, int correctio
   on.space.has_printed_end_rows = recipe.has_printed_end_rows;
   ExactState<T> exact(on, T(0), corrections, recipe.last);
   Field<T> state = on.zero_state();
-  for (int c = 0; c < on.model.size(); ++c) {
+  for (int c = 0; c < on.model.num_unknowns(); ++c) {
     std::ranges::copy(recipe.build({on, exact, c}), state.row(c * (on.space.k + 1)));
   }
   return state;

@@ -167,13 +167,13 @@ std::vector<double> error_at_points(const Comparison<T>& c, int variable, std::o
         }
         return values_in_cells(stretch, count, points);
       });
-  std::array<Mesh<T>, 2> stretches;
+  std::array<Mesh<T>, 2> subdomains;
   Grid<T> grid;
   for (int axis = 0; axis < axes; ++axis) {
     const auto &nodes = c.on.along(axis).mesh.nodes, &widths = c.on.along(axis).mesh.widths;
-    stretches[axis] = {{&nodes[first], &nodes[first] + count + 1},
-                       {&widths[first], &widths[first] + count}};
-    grid.push_back({stretches[axis], points});
+    subdomains[axis] = {{&nodes[first], &nodes[first] + count + 1},
+                        {&widths[first], &widths[first] + count}};
+    grid.push_back({subdomains[axis], points});
   }
   return difference(c.exact.values(variable, slope, grid), numerical.row(0));
 }

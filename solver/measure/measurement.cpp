@@ -12,7 +12,7 @@
 namespace convstudy::solver {
 namespace {
 
-/// Looks at one Legendre series after another, on a grid that is dense near the ends of [-1, 1].
+/// Evaluates one Legendre series after another, on a grid that is dense near the ends of [-1, 1].
 class Scan {
  public:
   Scan(int num_modes, int intervals) : modes(num_modes), values(intervals + 1) {
@@ -21,7 +21,7 @@ class Scan {
     basis_ = legendre_table(num_modes - 1, grid);
   }
 
-  void look_at(std::span<const double> series) {
+  void evaluate(std::span<const double> series) {
     std::ranges::copy(series, modes.begin());
     vectorised([this, out = values.data(), count = basis_.columns()] {
       std::fill_n(out, count, 0);
@@ -119,7 +119,7 @@ struct Peak {
 };
 
 /// A compass search, whose last step leaves less than 1e-8 of the height.
-double climb(Piece& piece, Peak at, double step) {
+double compass_search(Piece& piece, Peak at, double step) {
   constexpr double last_step = 1e-6;
   piece.load(at.i, at.j);
   while (step > last_step) {
@@ -138,8 +138,8 @@ double climb(Piece& piece, Peak at, double step) {
   return at.height;
 }
 
-/// A grid with this many intervals for a mode sees more than `seen` of every peak (Ehlich and
-/// Zeller), so only points that are that high need a closer look.
+/// A grid with this many intervals for each mode attains more than `seen` of every peak (Ehlich and
+/// Zeller), so only points that are that high are refined.
 constexpr int intervals_for_a_mode = 3;
 constexpr double seen = 0.75;
 
@@ -148,7 +148,7 @@ void add_peaks(Piece& piece, int i, int j, double& highest, std::vector<Peak>& p
   const int size = static_cast<int>(grid.size());
   Table<double> heights(size, size);
   for (int b = 0; b < size; ++b) {
-    piece.scan.look_at(piece.line_at(grid[b]));
+    piece.scan.evaluate(piece.line_at(grid[b]));
     for (int a = 0; a < size; ++a) {
       highest = larger(highest, heights(b, a) = std::abs(piece.scan.values[a]));
     }
@@ -176,7 +176,7 @@ class Magnitude {
     constexpr double share = 1e-5;
     std::vector<double> edges{-1, 0, 1};
     for (const double side : {-1, 1}) {
-      piece_.scan.look_at(piece_.edge(side));
+      piece_.scan.evaluate(piece_.edge(side));
       std::ranges::copy(piece_.scan.roots(), std::back_inserter(edges));
     }
     std::ranges::sort(edges);
@@ -196,7 +196,7 @@ class Magnitude {
   double by_gauss(double from, double to) {
     double sum = 0;
     for (std::size_t i = 0; i < rule_.nodes.size(); ++i) {
-      piece_.scan.look_at(piece_.line_at(std::lerp(from, to, (rule_.nodes[i] + 1) / 2)));
+      piece_.scan.evaluate(piece_.line_at(std::lerp(from, to, (rule_.nodes[i] + 1) / 2)));
       sum += rule_.weights[i] * piece_.scan.integral_of_magnitude();
     }
     return sum * (to - from) / 2;
@@ -271,7 +271,7 @@ Measurement maximum_on_interval(const Field<double>& error) {
   Scan scan(error.rows(), intervals);
   std::vector<double> samples;
   for (int j = 0; j < error.columns(); ++j) {
-    scan.look_at(column_of(error, j));
+    scan.evaluate(column_of(error, j));
     samples.insert(samples.end(), scan.values.begin(), scan.values.end());
   }
   Measurement norm(Measurement::maximum, std::move(samples));
@@ -299,13 +299,14 @@ double l1_on_interval(const ErrorFunction& error) {
   Scan scan(error.modes.rows(), intervals_for_a_mode * error.modes.rows());
   double sum = 0;
   for (int j = 0; j < error.pieces(0); ++j) {
-    scan.look_at(column_of(error.modes, j));
+    scan.evaluate(column_of(error.modes, j));
     sum += scan.integral_of_magnitude() * error.widths[0][j] / 2;
   }
   return sum;
 }
 
-/// Shell by shell, so that an attempt with more modes only adds samples at the end.
+/// The L2 norm. Its samples are ordered by degree, so that an attempt with more modes only adds
+/// samples at the end.
 Measurement root_of_squares(const ErrorFunction& error) {
   std::vector<double> samples(error.modes.size());
   double* next = samples.data();
@@ -361,7 +362,7 @@ Measurement maximum_on_rectangle(const ErrorFunction& error) {
   std::ranges::sort(peaks, std::greater{}, &Peak::height);
   for (const Peak& peak : peaks) {
     if (peak.height > seen * highest) {
-      highest = std::max(highest, climb(piece, peak, 1.0 / error.modes.rows()));
+      highest = std::max(highest, compass_search(piece, peak, 1.0 / error.modes.rows()));
     }
   }
   Measurement norm(Measurement::maximum, std::move(samples));

@@ -180,7 +180,8 @@ const std::vector<Norm>& norms() {
 
 bool is_available(Needs needs, const Model& model, const Weights& weights, int variable) {
   if (needs == Needs::filter) return model.periodic;
-  if (needs == Needs::corrections && (model.axes() > 1 || model.size() > 1 || model.is_steady)) {
+  if (needs == Needs::corrections &&
+      (model.axes() > 1 || model.num_unknowns() > 1 || model.is_steady)) {
     return false;
   }
   if (needs != Needs::corrections) {
@@ -205,7 +206,7 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
   Result result = definition.measure(comparison, variable);
   if (!result) return result;
   const Model& model = comparison.on.model;
-  result->derivative += variable / model.size();
+  result->derivative += variable / model.num_unknowns();
   if (comparison.relative) {
     const Field<T> zero = comparison.on.space.zero_field();
     Comparison<T> with_zero = comparison;
@@ -214,7 +215,7 @@ std::optional<Measurement> measure(const Comparison<T>& comparison, std::string_
     if (!whole || !(whole->value > 0)) return std::nullopt;
     result->scale(1 / whole->value);
   } else if (comparison.normalise && definition.root > 0) {
-    for (const Span& span : model.domain) {
+    for (const DomainAxis& span : model.domain) {
       result->scale(std::pow(span.length(), -1.0 / definition.root));
     }
   }

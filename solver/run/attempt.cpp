@@ -9,8 +9,8 @@
 namespace convstudy::solver {
 namespace {
 
-/// A polynomial of degree k counts as reproduced once the noise is below this share of the
-/// solution. One of degree 2k is reproduced only in some norms, so it needs far stronger evidence.
+/// A solution of degree k counts as reproduced once the uncertainty is below the first share of it.
+/// One of degree 2k is reproduced only in some norms, so it needs the far smaller second share.
 constexpr double confirms_degree_k = 1e-9, confirms_degree_2k = 1e-45;
 /// Superconvergence squares the relative error at best. Constants and short times are allowed this
 /// much more.
@@ -33,7 +33,7 @@ class Observer {
         precision_(effort.precision),
         march_(plan, effort, stepper),
         variables_(march_.discretisation()),
-        random_(effort.rung + 1),
+        random_(effort.level + 1),
         profile_(plan.profiles.begin()) {}
 
   Attempt run() {
@@ -56,53 +56,55 @@ class Observer {
 
  private:
   Attempt report(Solution solution) {
-    const std::string doubt = solution.outcome == Outcome::ok ? count_amplification() : "";
-    for (const Reading& reading : readings_) {
-      if (solution.outcome != Outcome::ok || !reading.measurement ||
-          std::isfinite(reading.measurement->value)) {
+    const std::string unreliable_because =
+        solution.outcome == Outcome::ok ? count_amplification() : "";
+    for (const ErrorEstimate& estimate : estimates_) {
+      if (solution.outcome != Outcome::ok || !estimate.measurement ||
+          std::isfinite(estimate.measurement->value)) {
         continue;
       }
       solution.outcome = Outcome::failed;
       solution.message = fmt::format(
           "the {} error is not finite: a derivative of the exact solution is singular, or the "
           "projection overflows; leave out this norm or variable",
-          reading.what.norm);
+          estimate.what.norm);
     }
     solution.samples = std::exchange(samples_, {});
-    return {std::move(solution), std::exchange(readings_, {}), {}, doubt};
+    return {std::move(solution), std::exchange(estimates_, {}), {}, unreliable_because};
   }
 
   /// Adds the round-off that the equation amplifies, which attempts may share. Returns why their
   /// agreement would prove nothing, if that is so.
   std::string count_amplification() {
-    std::string doubt;
-    for (Reading& reading : readings_) {
-      const double time = reading.what.time, bound = amplification_bound(plan_, time);
-      if (!reading.measurement || bound == 1) continue;
-      const double value = reading.measurement->value, rounding = reading.rounding_level;
-      reading.amplification = bound;
-      const bool has_left = value > leaving_share * reading.measurement->gain * plan_.extent.size &&
-                            reading.measurement->derivative == 0 && !plan_.model.is_linear();
+    std::string unreliable_because;
+    for (ErrorEstimate& estimate : estimates_) {
+      const double time = estimate.what.time, bound = amplification_bound(plan_, time);
+      if (!estimate.measurement || bound == 1) continue;
+      const double value = estimate.measurement->value, rounding = estimate.rounding_level;
+      estimate.amplification = bound;
+      const bool has_left =
+          value > leaving_share * estimate.measurement->gain * plan_.extent.size &&
+          estimate.measurement->derivative == 0 && !plan_.model.is_linear();
       if (bound * rounding > harmless_share * allowed_uncertainty(value, run_.method.digits) ||
           (has_left && bound > strong_amplification)) {
         std::vector<double>& measured = plan_.amplifications[precision_];
         if (measured.empty()) measured = march_.amplifications();
-        reading.amplification = measured[std::ranges::find(run_.times, time) - run_.times.begin()];
-        reading.iteration_error *= reading.amplification;
+        estimate.amplification = measured[std::ranges::find(run_.times, time) - run_.times.begin()];
+        estimate.iteration_error *= estimate.amplification;
       }
-      if (reading.amplification == 1) continue;
-      reading.shared_rounding += reading.amplification * rounding;
-      if (has_left && reading.amplification > strong_amplification) {
-        doubt =
+      if (estimate.amplification == 1) continue;
+      estimate.shared_rounding += estimate.amplification * rounding;
+      if (has_left && estimate.amplification > strong_amplification) {
+        unreliable_because =
             "the equation amplifies every error until the computed solution has left the true "
             "one; use an earlier final time";
       }
     }
-    return doubt;
+    return unreliable_because;
   }
 
-  /// u with its last bit shaken. Two attempts may round u alike, and would then hide from each
-  /// other how its derivatives amplify that rounding.
+  /// u with its last bit perturbed. Two attempts may round u alike, and their difference would then
+  /// not show how derivatives amplify that rounding.
   Field<T> dithered(Field<T> u) {
     for (T& entry : u) {
       entry += leading(entry) * epsilon<T> * (static_cast<double>(random_()) * 0x1p-31 - 0.5);
@@ -161,64 +163,64 @@ class Observer {
                    const std::string& other_points) {
     const Model& model = plan_.model;
     for (const int variable : plan_.variables) {
-      const double size = largest_magnitude(comparison.numerical(variable % model.size()));
-      const double jump = typical_jump(comparison, variable % model.size());
+      const double size = largest_magnitude(comparison.numerical(variable % model.num_unknowns()));
+      const double jump = typical_jump(comparison, variable % model.num_unknowns());
       for (const std::string& name : run_.norms) {
         const Norm& norm = find_named(norms(), "norm", name);
         if ((norm.of_whole_run && variable != 0) || (!norm.takes_points && !other_points.empty())) {
           continue;
         }
-        Reading& reading = readings_.emplace_back();
-        reading.what = {.time = time,
-                        .variable = static_cast<Variable>(variable / model.size()),
-                        .norm = std::string(norm.name),
-                        .name = model.name_of(variable),
-                        .points = other_points};
+        ErrorEstimate& estimate = estimates_.emplace_back();
+        estimate.what = {.time = time,
+                         .variable = static_cast<Variable>(variable / model.num_unknowns()),
+                         .norm = std::string(norm.name),
+                         .name = model.name_of(variable),
+                         .points = other_points};
         if (!suits(norm, run_)) continue;
-        reading.measurement = measure(comparison, norm.name, variable);
-        if (!reading.measurement) continue;
-        add_noise_levels(reading, *reading.measurement, size, run_.time_error_only ? 0 : jump);
+        estimate.measurement = measure(comparison, norm.name, variable);
+        if (!estimate.measurement) continue;
+        add_noise_levels(estimate, *estimate.measurement, size, run_.time_error_only ? 0 : jump);
         if (computed != nullptr && norm.name != "jump") {
-          add_reference_error(reading, *reading.measurement, *computed);
+          add_reference_error(estimate, *estimate.measurement, *computed);
         }
       }
     }
   }
 
   /// No value is derived from a reference that has not converged.
-  static void add_reference_error(Reading& reading, const Measurement& measured,
+  static void add_reference_error(ErrorEstimate& estimate, const Measurement& measured,
                                   const ComputedSolution& computed) {
     if (computed.has_converged) {
-      reading.reference_error = measured.gain * computed.error[measured.derivative];
+      estimate.reference_error = measured.gain * computed.error[measured.derivative];
       return;
     }
-    reading.what.uncertainty = std::numeric_limits<double>::infinity();
-    reading.measurement.reset();
+    estimate.what.uncertainty = std::numeric_limits<double>::infinity();
+    estimate.measurement.reset();
   }
 
   /// `size` and `jump` are those of the numerical solution.
-  void add_noise_levels(Reading& reading, const Measurement& measured, double size,
+  void add_noise_levels(ErrorEstimate& estimate, const Measurement& measured, double size,
                         double jump) const {
     // QD's operations and functions are good to a few units of its last place.
     const double rounding = (std::same_as<T, double> ? 1 : 4) * epsilon<T>;
     const double wavenumber = (run_.k + 1) * (run_.k + 1) / plan_.smallest_width;
-    reading.sensitivity = measured.gain * std::pow(wavenumber, measured.derivative);
-    reading.shared_rounding =
+    estimate.sensitivity = measured.gain * std::pow(wavenumber, measured.derivative);
+    estimate.shared_rounding =
         rounding / epsilon<double> * measured.gain * profile_->shared_rounding[measured.derivative];
     // What was rounded when the solution was at its largest may still be there.
-    const double largest = std::max(size, reading.what.time > 0 ? plan_.extent.size : 0);
-    reading.rounding_level =
-        rounding * reading.sensitivity * largest + measured.gain * march_.noise();
-    reading.iteration_error = reading.sensitivity * march_.iteration_error();
-    reading.zero_within = zero_within(reading);
+    const double largest = std::max(size, estimate.what.time > 0 ? plan_.extent.size : 0);
+    estimate.rounding_level =
+        rounding * estimate.sensitivity * largest + measured.gain * march_.noise();
+    estimate.iteration_error = estimate.sensitivity * march_.iteration_error();
+    estimate.zero_within = zero_within(estimate);
     if (size > 0) {
-      reading.implausible_below =
+      estimate.implausible_below =
           margin_of_superconvergence * measured.gain * std::min(jump * jump / size, size);
     }
   }
 
-  [[nodiscard]] double zero_within(const Reading& reading) const {
-    const MeasuredError& what = reading.what;
+  [[nodiscard]] double zero_within(const ErrorEstimate& estimate) const {
+    const MeasuredError& what = estimate.what;
     const InitialCondition& initial = find_named(initial_conditions(), "initial condition",
                                                  initial_condition(plan_.model, run_.method));
     const bool by_construction =
@@ -232,13 +234,14 @@ class Observer {
     const double degree = plan_.reproduced_degree.value_or(std::numeric_limits<double>::infinity());
     const double size = plan_.extent.size + 1e-200;
     if (by_construction || (exact_in_time && degree <= run_.k)) {
-      return confirms_degree_k * reading.sensitivity * size;
+      return confirms_degree_k * estimate.sensitivity * size;
     }
     const bool may_be_reproduced = degree <= 2 * run_.k || has_polynomial_green_function(what);
     return exact_in_time && may_be_reproduced ? confirms_degree_2k * size : 0;
   }
 
-  /// That of c u^(n) = s is a polynomial on each cell, so fluxes and averages can be exact.
+  /// The Green's function of c u^(n) = s is a polynomial on each cell, so fluxes and averages can
+  /// be exact.
   [[nodiscard]] bool has_polynomial_green_function(const MeasuredError& what) const {
     const Model& model = plan_.model;
     return model.is_steady && model.axes() == 1 && model.has_constant_coefficients &&
@@ -253,9 +256,9 @@ class Observer {
   March<T> march_;
   LdgOperator<T> variables_;
   std::minstd_rand random_;
-  std::vector<Profile>::const_iterator profile_;
+  std::vector<DerivativeSizes>::const_iterator profile_;
   double time_integral_ = 0;
-  std::vector<Reading> readings_;
+  std::vector<ErrorEstimate> estimates_;
   ErrorSamples samples_;
   Solution marched_;
   std::vector<std::pair<Stop, Field<T>>> states_;  ///< Kept while a reference may still improve.

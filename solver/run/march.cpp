@@ -65,8 +65,8 @@ constexpr double largest_growth = 1e120;
 /// In seconds. A longer attempt is taken for a mistake in the settings.
 constexpr double an_hour = 3600;
 
-/// Most runs that double-double fails need far from all the digits of quad-double. One that does
-/// gets them in a later attempt.
+/// Most runs that are beyond double-double need far fewer digits than quad-double has. A run that
+/// needs all of them gets them in a later attempt.
 constexpr double enough_in_quad_double = 1e-44;
 
 /// Fast waves are given up once they need this many steps for each of a plain first attempt, or
@@ -80,7 +80,7 @@ constexpr double instability_factor = 1e3;
 int times_the_points_on_faces(const Effort& effort) {
   // Beyond this a face would cost far more than the cells beside it.
   constexpr int most = 5;
-  return std::min(effort.rung + 1, most);
+  return std::min(effort.level + 1, most);
 }
 
 /// What the source alone would add by the end. Where the mesh cannot follow the solution, that can
@@ -91,7 +91,7 @@ double forced_size(const Discretisation<T>& on, double final_time) {
       cuts_for(rounded(on.space.mesh.nodes), on.features.of_source(0)).empty()) {
     return 0;
   }
-  Source<T> source(on, *on.scheme.source, 1);
+  ProjectedSource<T> source(on, *on.scheme.source, 1);
   const T start(0);
   source.set_times({&start, 1});
   return largest_magnitude(source.modes()) * final_time;
@@ -112,7 +112,7 @@ void keep_coefficients(const Discretisation<T>& on, const Field<T>& u, Solution&
   if (on.model.axes() > 1) solution.y_nodes = rounded(on.along(1).mesh.nodes);
   const int rows = on.space.k + 1, cells_in_y = std::max(on.space.inner / rows, 1),
             modes_in_y = on.space.inner / cells_in_y;
-  for (int c = 0; c < on.model.size(); ++c) {
+  for (int c = 0; c < on.model.num_unknowns(); ++c) {
     auto& cells = solution.coefficients_of[on.model.unknowns[c].name];
     for (int cell = 0; cell < on.space.cells() * cells_in_y; ++cell) {
       auto& modes = cells.emplace_back(rows * modes_in_y);
@@ -171,22 +171,22 @@ March<T>::March(const Plan& plan, const Effort& effort, Stepper stepper)
       discretisation_(plan.scheme, plan.run, quadrature_points(plan.model, plan.run.k, effort),
                       plan.found.features, times_the_points_on_faces(effort)) {
   // A jump in the data must stay on its side of a node.
-  if (effort.rung % 2 == 0 && !plan.model.has_jumps) shake_nodes();
+  if (effort.level % 2 == 0 && !plan.model.has_jumps) perturb_nodes();
 }
 
-/// Every other attempt has the last bit of its inner nodes shaken. Their rounding would otherwise
-/// be the same in both attempts, and hidden.
+/// Every other attempt perturbs the last bit of its inner nodes. Their rounding would otherwise be
+/// the same in both attempts, and would not show in the difference.
 template <Real T>
-void March<T>::shake_nodes() {
-  std::minstd_rand random(effort_.rung + 1);
-  const auto shake = [&](std::vector<T>& nodes) {
+void March<T>::perturb_nodes() {
+  std::minstd_rand random(effort_.level + 1);
+  const auto perturb = [&](std::vector<T>& nodes) {
     for (std::size_t j = 1; j + 1 < nodes.size(); ++j) {
       nodes[j] +=
           leading(nodes[j]) * epsilon<T> * (static_cast<double>(random()) * 0x1p-30 - 1) * 0.75;
     }
   };
-  shake(discretisation_.space.mesh.nodes);
-  if (discretisation_.space_in_y) shake(discretisation_.space_in_y->mesh.nodes);
+  perturb(discretisation_.space.mesh.nodes);
+  if (discretisation_.space_in_y) perturb(discretisation_.space_in_y->mesh.nodes);
 }
 
 /// The top mode is O(h^k), and so tells the size of an error of any other order. A poor guess
@@ -194,7 +194,7 @@ void March<T>::shake_nodes() {
 template <Real T>
 double March<T>::guess_iteration_error(const Field<T>& u) const {
   if (std::ranges::any_of(plan_.variables,
-                          [&](int variable) { return variable >= plan_.model.size(); })) {
+                          [&](int variable) { return variable >= plan_.model.num_unknowns(); })) {
     return 0;
   }
   double sum = 0;
@@ -213,8 +213,8 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
 template <Real T>
 std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, double tolerance,
                                                              double bound, bool may_split) {
-  auto implicit = std::make_unique<RadauIntegrator<T>>(ldg_system(discretisation_, effort_.stages),
-                                                       u, effort_.stages, bound, tolerance);
+  auto implicit = std::make_unique<RadauIntegrator<T>>(
+      ldg_system(discretisation_, effort_.radau_stages), u, effort_.radau_stages, bound, tolerance);
   if (!plan_.split || !may_split) return implicit;
 
   const Discretisation<double>& on =
@@ -244,7 +244,7 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
   if (stepper_ == Stepper::implicit) return implicit_integrator(u, tolerance, bound, may_split);
   if (stepper_ == Stepper::fourier) {
     return fourier_integrator(uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u,
-                              effort_.rung, bound);
+                              effort_.level, bound);
   }
   std::vector<Summand<T>> summands;
   if (plan_.tableaus.size() == 1) {

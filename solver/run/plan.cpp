@@ -26,10 +26,10 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
   const std::optional<double> degree = degree_of_exact(model, uses_space);
   if (!degree || (model.periodic && *degree > 0)) return std::nullopt;
   for (const Stage& stage : model.stages.list) {
-    if (stage.kind != FluxKind::weighted || stage.parts.rest == Graph::zero) continue;
-    const auto of_rest =
-        polynomial_degree(model.graph, model.on(stage.parts.rest, model.exact), uses_space);
-    if (!of_rest || *of_rest > plan.run.k) return std::nullopt;
+    if (stage.kind != FluxKind::weighted || stage.parts.nonlinear == Graph::zero) continue;
+    const auto of_nonlinear = polynomial_degree(
+        model.graph, model.substitute_solution(stage.parts.nonlinear, model.exact), uses_space);
+    if (!of_nonlinear || *of_nonlinear > plan.run.k) return std::nullopt;
   }
   return model.has_source || solves_the_equation(model) ? degree : std::nullopt;
 }
@@ -112,7 +112,7 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double s
                            static_cast<double>(plan.variables.size()) *
                            (cost_of(plan.model.tape(plan.model.solution()), rate) + 4 * projection);
   return 1e-9 * (steps *
-                     (radau                   ? effort.stages
+                     (radau                   ? effort.radau_stages
                       : plan.tableaus.empty() ? 0
                                               : plan.tableaus[0].stages()) *
                      stage +
@@ -140,16 +140,16 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
       tableaus(tableaus_of(run.method.stepper, run.method.tableau)),
       dt(step_of(model, run)),
       solutions(run.times.size()) {
-  look(survey_budget, known);
-  if (!found.doubt.empty()) {
-    // A long run has as many slabs as steps, and may spend in proportion.
+  scan_data(survey_budget, known);
+  if (!found.unreliable_because.empty()) {
+    // A long run has as many time windows as steps, so its budget grows with the steps.
     constexpr double operations_for_a_step = 2000;
     const double budget =
         operations_for_a_step * total_steps(schedule(*this, {}, Stepper::implicit));
-    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) look(budget, known);
+    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) scan_data(budget, known);
   }
   if (!dt && !is_affordable(*this, {}, Stepper::implicit)) {
-    found = {.doubt =
+    found = {.unreliable_because =
                  "following the features of the data would take too many time steps or quadrature "
                  "points"};
   }
@@ -157,11 +157,11 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
   is_linear_in_time = degree_of_exact(model, uses_t).value_or(2) <= 1;
 }
 
-void Plan::look(double budget, KnownSizes& known) {
+void Plan::scan_data(double budget, KnownSizes& known) {
   found = find_features(scheme, run, budget);
   // On a copy, since the order in which a graph grows shows in the last bits of quad-double.
-  const Sizes& sizes = known.get({run.times, found.marks},
-                                 [&] { return sizes_in(Model(model), run.times, found.marks); });
+  const Sizes& sizes = known.get({run.times, found.probes},
+                                 [&] { return sizes_in(Model(model), run.times, found.probes); });
   extent = sizes.extent;
   profiles = sizes.profiles;
   if (found.is_sharp_in_u && model.axes() == 1) {
@@ -171,8 +171,8 @@ void Plan::look(double budget, KnownSizes& known) {
   if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
   if (!model.is_steady) own_growth = fastest_growth(*this);
   const bool is_dispersive = !wave_limit && model.order() % 2 == 1 && model.order() > 1;
-  if (!dt && !model.is_steady && (is_dispersive || model.size() > 1)) {
-    dispersive_modes = modes_in_play(*this);
+  if (!dt && !model.is_steady && (is_dispersive || model.num_unknowns() > 1)) {
+    dispersive_modes = excited_modes(*this);
   }
 }
 
@@ -198,7 +198,7 @@ bool is_affordable(const Plan& plan, const Effort& effort, Stepper stepper) {
 int quadrature_points(const Model& model, int k, const Effort& effort) {
   // A product of three modes needs these. On an interval they are too cheap to save.
   const int for_products = model.axes() > 1 && model.has_constant_coefficients ? 0 : k / 2;
-  return k + for_products + 4 + effort.rung + effort.rung * effort.rung / 4;
+  return k + for_products + 4 + effort.level + effort.level * effort.level / 4;
 }
 
 }  // namespace convstudy::solver

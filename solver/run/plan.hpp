@@ -28,14 +28,14 @@ using ComputedSolutions = std::vector<std::shared_ptr<const ComputedSolution>>;
   return !(norm.of_whole_run && !run.method.dt.empty()) && !(needs_formula && run.time_error_only);
 }
 
-/// Of a solution into a slow part and fast waves.
+/// The splitting of a solution into a slow part and fast waves.
 struct Split {
   double slow_rate;
-  double plain_steps;  ///< Those of a first attempt without it.
+  double plain_steps;  ///< The steps of a first attempt without the splitting.
 };
 
-/// What the runs of one problem have sampled, by their times and marks.
-struct KnownSizes : Memo<std::pair<std::vector<double>, Marks>, Sizes> {};
+/// What the runs of one problem have sampled, by their times and probes.
+struct KnownSizes : Memo<std::pair<std::vector<double>, SamplePoints>, Sizes> {};
 
 /// A run, with what has been learnt about it before any step is taken.
 struct Plan {
@@ -55,12 +55,13 @@ struct Plan {
   std::vector<Butcher> tableaus;  ///< Of the run's stepper.
   std::optional<double> dt;       ///< The longest step, where the method has one.
   ComputedSolutions solutions;    ///< For each time; null where the formula serves.
-  Findings found;
+  DataFeatures found;
   Extent extent;
-  std::vector<Profile> profiles;  ///< At each of the run's times.
+  std::vector<DerivativeSizes> profiles;  ///< At each of the run's times.
 
   double excess_growth = 0;  ///< Of an unstable scheme.
-  double own_growth = 0;     ///< The equation's fastest, with each coefficient at its worst.
+  double own_growth =
+      0;  ///< The equation's fastest growth rate, with each coefficient at its worst.
   /// `March::amplifications`, once an attempt in that precision has needed them.
   mutable std::map<Precision, std::vector<double>> amplifications;
   /// For an odd order or a system, the eigenvalues of the waves that the solution can hold.
@@ -75,12 +76,12 @@ struct Plan {
   bool is_linear_in_time = false;
 
   [[nodiscard]] double unknowns() const {
-    return model.size() * std::pow(run.cells * (run.k + 1.0), model.axes());
+    return model.num_unknowns() * std::pow(run.cells * (run.k + 1.0), model.axes());
   }
   [[nodiscard]] double final_time() const { return run.times.back(); }
 
  private:
-  void look(double budget, KnownSizes& known);
+  void scan_data(double budget, KnownSizes& known);
 };
 
 struct Stop {
@@ -102,8 +103,8 @@ enum class Follow { waves, features };
 /// Where the scheme's fastest waves would cost most of the implicit steps, and can be spared them.
 [[nodiscard]] std::optional<Split> worthwhile_split(const Plan& plan);
 
-/// The length of the implicit steps, over the longest that the fastest wave would survive in the
-/// next attempt. Otherwise two attempts would both lose it.
+/// The length of the implicit steps, divided by the longest with which the fastest wave would
+/// survive in the next attempt. Above 1, both attempts would lose that wave.
 [[nodiscard]] double excess_of_steps(const Plan& plan, const Effort& effort);
 
 [[nodiscard]] double total_steps(const std::vector<Stop>& stops);
@@ -118,7 +119,7 @@ inline constexpr double least_amplification = 10;
 
 /// An odd order has no damping of its own, so it is the scheme's that decides which waves last.
 /// These are the eigenvalues of those waves of the mesh that the data can excite.
-[[nodiscard]] std::vector<Complex<double>> modes_in_play(const Plan& plan);
+[[nodiscard]] std::vector<Complex<double>> excited_modes(const Plan& plan);
 
 /// The least rate at which the equation damps a wave, with each coefficient at its worst, or 0.
 [[nodiscard]] double slowest_decay(const Plan& plan, double kappa);
@@ -165,7 +166,7 @@ class March {
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
-  void shake_nodes();
+  void perturb_nodes();
   [[nodiscard]] std::unique_ptr<Integrator<T>> make_integrator(const Field<T>& u, double tolerance,
                                                                bool may_split);
   [[nodiscard]] std::unique_ptr<Integrator<T>> implicit_integrator(const Field<T>& u,

@@ -14,9 +14,10 @@ namespace {
 /// With this many radians for each mode of a cell, a projection misses this share of a wave.
 constexpr double radians_too_many = 1.55, share_then_missed = 0.25;
 
-/// Of derivatives, from 0 on.
+/// How many orders of derivatives are measured, counting u itself.
 int order_count(const Plan& plan) {
-  return plan.variables.empty() ? 1 : std::ranges::max(plan.variables) / plan.model.size() + 1;
+  return plan.variables.empty() ? 1
+                                : std::ranges::max(plan.variables) / plan.model.num_unknowns() + 1;
 }
 
 template <Real T>
@@ -55,7 +56,7 @@ double largest_difference(const Table<T>& a, const Table<T>& b) {
 /// The most by which a projection on so many cells misses the initial value, where that has its
 /// features.
 template <Real T>
-double initial_misfit(const Plan& plan, const Effort& effort, int cells) {
+double projection_error(const Plan& plan, const Effort& effort, int cells) {
   Run run = plan.run;
   run.cells = cells;
   const Discretisation<T> on(plan.scheme, run, quadrature_points(plan.model, run.k, effort),
@@ -74,17 +75,18 @@ double initial_misfit(const Plan& plan, const Effort& effort, int cells) {
     }
     grid.push_back({pieces[axis], gauss_legendre<T>(3).nodes});
   }
-  double misfit = 0;
-  for (int c = 0; c < plan.model.size(); ++c) {
+  double defect = 0;
+  for (int c = 0; c < plan.model.num_unknowns(); ++c) {
     start.variables.push_back(convert<qd_real>(fields[c]));
-    misfit =
-        larger(misfit, largest_difference(on_grid(plan.model, {plan.model.start()[c]}, grid, T(0)),
+    defect =
+        larger(defect, largest_difference(on_grid(plan.model, {plan.model.start()[c]}, grid, T(0)),
                                           start.values(c, {}, grid)));
   }
-  return misfit;
+  return defect;
 }
 
-/// Waves of the initial value that every rung so far may have lost alike.
+/// Waves of the initial value that all levels so far may have lost alike, so that their distances
+/// do not show them.
 struct LostWaves {
   double size = 0, wavenumber = 0, decay = 0;
 
@@ -94,28 +96,29 @@ struct LostWaves {
   }
 };
 
-/// Those that the mesh cannot hold.
+/// The waves that are too short for the mesh.
 template <Real T>
 LostWaves lost_in_space(const Plan& plan, const Effort& effort) {
   if (!plan.wave_limit || plan.model.is_steady) return {};
-  return {initial_misfit<T>(plan, effort, plan.run.cells), *plan.wave_limit,
+  return {projection_error<T>(plan, effort, plan.run.cells), *plan.wave_limit,
           slowest_decay(plan, 2 * *plan.wave_limit)};
 }
 
-/// Those that are too fast for the implicit steps, which damp them. A mesh that just fails to hold
-/// them measures their size.
+/// The waves that are too fast for the implicit steps, which damp them. Their size is the
+/// projection error on a mesh that just fails to resolve them.
 template <Real T>
 LostWaves lost_in_time(const Plan& plan, const Effort& effort) {
   const Model& model = plan.model;
   if (!plan.wave_limit || model.is_steady) return {};
   // A dispersive wave turns as this power of its wavenumber.
-  const int power = model.size() > 1 ? model.order() : model.order() - 1 + model.order() % 2;
+  const int power =
+      model.num_unknowns() > 1 ? model.order() : model.order() - 1 + model.order() % 2;
   const double slowest = *plan.wave_limit / std::pow(excess_of_steps(plan, effort), 1.0 / power),
                cells = slowest * model.length() / (radians_too_many * (plan.run.k + 1));
   if (!(cells < plan.run.cells)) return {};
   const double size =
       cells < 1 ? plan.extent.size
-                : initial_misfit<T>(plan, effort, static_cast<int>(cells)) / share_then_missed;
+                : projection_error<T>(plan, effort, static_cast<int>(cells)) / share_then_missed;
   return {size, slowest, slowest_decay(plan, slowest)};
 }
 
@@ -134,7 +137,7 @@ std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effo
     const T time = stop.time;
     applied.set_times({&time, 1});
     applied.compute_stages(u);
-    const Profile& profile = plan.profiles[solutions.size()];
+    const DerivativeSizes& profile = plan.profiles[solutions.size()];
     ComputedSolution& computed = solutions.emplace_back(snapshot(march, applied, plan));
     for (int d = 0; d <= order_count(plan); ++d) {
       computed.error.push_back(profile.shared_rounding[d] * epsilon<T> / epsilon<double> +
@@ -189,7 +192,7 @@ std::vector<double> distances_between(const ComputedSolution& fine, const Comput
   return distances;
 }
 
-/// Each rung has this many times the cells and the steps of the one before.
+/// Each level has this many times the cells and the steps of the one before.
 constexpr double refinement = 1.5;
 constexpr int fewest_cells = 3;
 /// The highest degree holds a wave of this many radians a cell to about 1e-6.
@@ -197,16 +200,16 @@ constexpr double radians_in_a_cell = 6.5;
 /// On a rectangle a cell costs the cube of its modes, so the degree is lower and holds half as
 /// much.
 constexpr int degree_on_a_rectangle = 8;
-/// A rung may take this many seconds once the ladder converges.
+/// A level may take this many seconds once the levels converge.
 constexpr double budget_once_converging = 30;
-/// A distance that falls so fast once, or by the root of it twice, bounds what is left.
+/// The levels have converged once their distance falls by this factor, or twice by its square root.
 constexpr double convincing_fall = 4;
 /// Above this share of the solution, a falling distance may be chance.
 constexpr double largest_share = 1e-2;
-/// Within so many units of rounding, a distance counts as rounding even if it falls; within the
-/// second number, if it has stopped.
+/// A distance below the first number of rounding units is round-off. So is one below the second, if
+/// it has stopped falling.
 constexpr double near_rounding = 200, within_reach_of_rounding = 1e8;
-/// What a rung's iteration may leave, as a share of the last distance. No rung gains as much.
+/// The tolerance of a level's iteration, as a share of the last distance. No level gains as much.
 constexpr double share_of_its_iteration = 1e-5;
 constexpr int most_halvings_of_the_step = 4;
 
@@ -273,44 +276,45 @@ Reference::Reference(const Problem& problem, const Run& run)
     first_.cells = std::max(fewest_cells, static_cast<int>(panels / 2));
 }
 
-const Reference::Rung* Reference::reach(std::size_t i, double budget) {
-  // A run that needs only finished rungs does not wait for one that climbs higher.
-  if (const Rung* rung = finished_[i]) return rung->seconds <= budget ? rung : nullptr;
+const Reference::Level* Reference::reach(std::size_t i, double budget) {
+  // A run that needs only finished levels does not wait for a thread that computes a finer one.
+  if (const Level* level = finished_[i]) return level->seconds <= budget ? level : nullptr;
   const std::lock_guard lock(mutex_);
-  if (i == rungs_.size() && !is_at_the_top_) {
-    if (std::optional<Rung> next = plan_rung()) rungs_.push_back(std::move(*next));
-    is_at_the_top_ = i == rungs_.size();
+  if (i == levels_.size() && !has_finest_level_) {
+    if (std::optional<Level> next = plan_level()) levels_.push_back(std::move(*next));
+    has_finest_level_ = i == levels_.size();
   }
-  if (i == rungs_.size() || rungs_[i].seconds > budget) return nullptr;
-  if (finished_[i] == nullptr) climb(rungs_[i]);
-  return finished_[i] = &rungs_[i];
+  if (i == levels_.size() || levels_[i].seconds > budget) return nullptr;
+  if (finished_[i] == nullptr) refine(levels_[i]);
+  return finished_[i] = &levels_[i];
 }
 
-ComputedSolutions Reference::solutions(const Wanted& wanted, double patience) {
+ComputedSolutions Reference::solutions(const Wanted& wanted, double time_budget) {
   ComputedSolutions best(first_.times.size());
-  std::vector<int> tries_in_vain(best.size());
+  std::vector<int> levels_without_gain(best.size());
   int finest = 0;
   const auto is_open = [&](std::size_t time) {
     return needs_reference(model_, first_, first_.times[time]) &&
            !(best[time] && is_as_wanted(*best[time], wanted[time]));
   };
-  for (std::size_t i = 0; i < most_rungs; ++i) {
+  for (std::size_t i = 0; i < most_levels; ++i) {
     double budget = 0;
     for (std::size_t time = 0; time < best.size(); ++time) {
       if (!is_open(time)) continue;
-      const bool converging = best[time] && best[time]->has_converged && tries_in_vain[time] < 2;
-      budget = std::max({budget, patience, converging ? budget_once_converging : 0});
+      const bool converging =
+          best[time] && best[time]->has_converged && levels_without_gain[time] < 2;
+      budget = std::max({budget, time_budget, converging ? budget_once_converging : 0});
     }
-    const Rung* rung = budget > 0 ? reach(i, budget) : nullptr;
-    if (rung == nullptr) break;
-    const bool is_a_try = first_.time_error_only ? !rung->is_repeated : rung->run.cells > finest;
-    finest = std::max(finest, rung->run.cells);
+    const Level* level = budget > 0 ? reach(i, budget) : nullptr;
+    if (level == nullptr) break;
+    const bool is_a_try = first_.time_error_only ? !level->is_repeated : level->run.cells > finest;
+    finest = std::max(finest, level->run.cells);
     for (std::size_t time = 0; time < best.size(); ++time) {
-      tries_in_vain[time] += is_a_try ? 1 : 0;
-      if (time < rung->solutions.size() && is_open(time) &&
-          is_better(*rung->solutions[time], best[time].get())) {
-        best[time] = rung->solutions[time];
-        tries_in_vain[time] = 0;
+      levels_without_gain[time] += is_a_try ? 1 : 0;
+      if (time < level->solutions.size() && is_open(time) &&
+          is_better(*level->solutions[time], best[time].get())) {
+        best[time] = level->solutions[time];
+        levels_without_gain[time] = 0;
       }
     }
   }
@@ -320,12 +324,12 @@ ComputedSolutions Reference::solutions(const Wanted& wanted, double patience) {
   return best;
 }
 
-/// More digits once the last rung's distance, at every time that converges, is near rounding.
+/// More digits once the last level's distance, at every time that converges, is near rounding.
 Effort Reference::next_effort() const {
-  if (rungs_.empty()) return {.iteration_error = 0};
-  const Rung& last = rungs_.back();
+  if (levels_.empty()) return {.iteration_error = 0};
+  const Level& last = levels_.back();
   Effort effort = last.effort;
-  effort.rung = std::min(effort.rung + 1, first_.time_error_only ? 12 : 2 + effort.rung % 2);
+  effort.level = std::min(effort.level + 1, first_.time_error_only ? 12 : 2 + effort.level % 2);
   const double rounding = rounding_of(effort.precision) * size_;
   bool any_near = false;
   effort.iteration_error = last.distances.empty() ? 0 : share_of_its_iteration * size_;
@@ -344,12 +348,12 @@ Effort Reference::next_effort() const {
     effort.precision =
         effort.precision == Precision::quad_double ? Precision::automatic : wider(effort.precision);
   }
-  if (effort.precision == Precision::quad_double) effort.stages = 16;
+  if (effort.precision == Precision::quad_double) effort.radau_stages = 16;
   return effort;
 }
 
 /// Whether the last distance is only rounding, since it fell by far less than the one before.
-bool Reference::is_last_in_vain() const {
+bool Reference::last_level_hit_roundoff() const {
   const auto distance = [&](std::size_t back) {
     return distance_before(back, first_.times.size() - 1);
   };
@@ -357,66 +361,66 @@ bool Reference::is_last_in_vain() const {
          distance(1) / distance(0) < std::sqrt(distance(2) / distance(1));
 }
 
-std::optional<Reference::Rung> Reference::plan_rung() {
-  Rung rung{first_, next_effort()};
-  if (rung.effort.precision == Precision::automatic) return std::nullopt;
+std::optional<Reference::Level> Reference::plan_level() {
+  Level level{first_, next_effort()};
+  if (level.effort.precision == Precision::automatic) return std::nullopt;
   double steps = 0;
-  if (!rungs_.empty()) {
-    rung.is_repeated = rung.effort.precision != rungs_.back().effort.precision;
-    const Rung& from =
-        rung.is_repeated && is_last_in_vain() ? rungs_[rungs_.size() - 2] : rungs_.back();
-    const double ratio = rung.is_repeated ? 1 : refinement;
+  if (!levels_.empty()) {
+    level.is_repeated = level.effort.precision != levels_.back().effort.precision;
+    const Level& from = level.is_repeated && last_level_hit_roundoff() ? levels_[levels_.size() - 2]
+                                                                       : levels_.back();
+    const double ratio = level.is_repeated ? 1 : refinement;
     if (!first_.time_error_only) {
-      rung.run.cells = static_cast<int>(std::ceil(from.run.cells * ratio));
+      level.run.cells = static_cast<int>(std::ceil(from.run.cells * ratio));
     }
     steps = from.steps * ratio;
-    rung.below = rung.is_repeated ? from.below : &from;
-    if (rung.is_repeated) rung.distances = from.distances;
+    level.below = level.is_repeated ? from.below : &from;
+    if (level.is_repeated) level.distances = from.distances;
   }
-  if (rung.run.cells > max_cells ||
-      estimated_memory(describe(model_), rung.run, rung.effort.precision) > available_memory()) {
+  if (level.run.cells > max_cells ||
+      estimated_memory(describe(model_), level.run, level.effort.precision) > available_memory()) {
     return std::nullopt;
   }
-  const Plan plan(model_, rung.run, sizes_, wave_limit(model_, rung.run));
-  if (!plan.found.doubt.empty()) return std::nullopt;
+  const Plan plan(model_, level.run, sizes_, wave_limit(model_, level.run));
+  if (!plan.found.unreliable_because.empty()) return std::nullopt;
   const Stepper stepper = stepper_without_time_error(plan);
-  rung.effort.step_factor = 1;
-  const double fewest = total_steps(schedule(plan, rung.effort, stepper));
-  if (fewest > 0 && !model_.is_steady) rung.effort.step_factor = std::max(1.0, steps / fewest);
-  rung.steps = fewest * rung.effort.step_factor;
-  rung.seconds = estimated_seconds(plan, rung.effort, stepper,
-                                   total_steps(schedule(plan, rung.effort, stepper)));
-  return rung;
+  level.effort.step_factor = 1;
+  const double fewest = total_steps(schedule(plan, level.effort, stepper));
+  if (fewest > 0 && !model_.is_steady) level.effort.step_factor = std::max(1.0, steps / fewest);
+  level.steps = fewest * level.effort.step_factor;
+  level.seconds = estimated_seconds(plan, level.effort, stepper,
+                                    total_steps(schedule(plan, level.effort, stepper)));
+  return level;
 }
 
-void Reference::climb(Rung& rung) {
-  const Plan plan(model_, rung.run, sizes_, wave_limit(model_, rung.run));
+void Reference::refine(Level& level) {
+  const Plan plan(model_, level.run, sizes_, wave_limit(model_, level.run));
   Outcome outcome = Outcome::ok;
-  if (rung.is_repeated || amplifications_.empty()) {
+  if (level.is_repeated || amplifications_.empty()) {
     amplifications_.clear();
     for (const double time : first_.times)
       amplifications_.push_back(amplification_bound(plan, time));
     is_measured_ = false;
   }
-  std::vector<ComputedSolution> found = march_through(plan, rung.effort, outcome);
-  Effort harder = rung.effort;
+  std::vector<ComputedSolution> found = march_through(plan, level.effort, outcome);
+  Effort harder = level.effort;
   for (int i = 1; i <= most_halvings_of_the_step && outcome == Outcome::not_converged; ++i) {
     harder.step_factor *= 2;
-    harder.stages = Effort().stages;
+    harder.radau_stages = Effort().radau_stages;
     found = march_through(plan, harder, outcome);
-    if (outcome == Outcome::ok) rung.steps = std::ldexp(rung.steps, i);
+    if (outcome == Outcome::ok) level.steps = std::ldexp(level.steps, i);
   }
   const ComputedSolutions none,
-      &coarse = rungs_.size() > 1 ? rungs_[rungs_.size() - 2].solutions : none;
+      &coarse = levels_.size() > 1 ? levels_[levels_.size() - 2].solutions : none;
   for (std::size_t time = 0; time < found.size(); ++time) {
     ComputedSolution& computed = found[time];
-    if (time < coarse.size() && !rung.is_repeated) {
-      const std::vector<double>& apart = rung.distances.emplace_back(
-          distances_between(computed, *coarse[time], model_.size(), rung.effort.precision));
+    if (time < coarse.size() && !level.is_repeated) {
+      const std::vector<double>& apart = level.distances.emplace_back(distances_between(
+          computed, *coarse[time], model_.num_unknowns(), level.effort.precision));
       for (std::size_t d = 0; d < apart.size(); ++d) computed.error[d] += apart[d];
-      const double size = computed.size(model_.size());
+      const double size = computed.size(model_.num_unknowns());
       if (apart[0] < largest_share * size) size_ = std::max(size_, size);
-      const double rounding = rounding_of(rung.effort.precision) * size_;
+      const double rounding = rounding_of(level.effort.precision) * size_;
       if (!is_measured_ && amplification(time) > 1 &&
           amplification(time) * rounding * convincing_fall > apart[0]) {
         amplifications_ = amplifications_in(plan, harder);
@@ -424,23 +428,23 @@ void Reference::climb(Rung& rung) {
       }
       for (std::size_t d = 0; d < apart.size() && amplification(time) > 1; ++d) {
         computed.error[d] += amplification(time) * rounding *
-                             std::pow(mesh_wavenumber(rung.run.k, plan.smallest_width), d);
+                             std::pow(mesh_wavenumber(level.run.k, plan.smallest_width), d);
       }
       computed.has_converged = converges(time);
     } else {
       std::ranges::fill(computed.error, infinity);
     }
-    rung.solutions.push_back(std::make_shared<const ComputedSolution>(std::move(computed)));
+    level.solutions.push_back(std::make_shared<const ComputedSolution>(std::move(computed)));
   }
 }
 
 double Reference::distance_before(std::size_t back, std::size_t time) const {
-  const Rung* rung = &rungs_.back();
-  for (; back > 0 && rung != nullptr; --back) rung = rung->below;
-  return rung != nullptr && time < rung->distances.size() ? rung->distances[time][0] : -1;
+  const Level* level = &levels_.back();
+  for (; back > 0 && level != nullptr; --back) level = level->below;
+  return level != nullptr && time < level->distances.size() ? level->distances[time][0] : -1;
 }
 
-/// For the rung that is being climbed.
+/// Whether the newest level has converged at this time.
 bool Reference::converges(std::size_t time) const {
   const auto distance = [&](std::size_t back) { return distance_before(back, time); };
   const double now = distance(0), fall = std::sqrt(convincing_fall);
@@ -448,7 +452,7 @@ bool Reference::converges(std::size_t time) const {
   return now * convincing_fall <= distance(1) ||
          (now * fall <= distance(1) && distance(1) * fall <= distance(2)) ||
          std::max(now, distance(1)) <=
-             near_rounding * rounding_of(rungs_[rungs_.size() - 2].effort.precision) * size_;
+             near_rounding * rounding_of(levels_[levels_.size() - 2].effort.precision) * size_;
 }
 
 }  // namespace convstudy::solver

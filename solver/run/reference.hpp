@@ -20,8 +20,8 @@ namespace convstudy::solver {
                                                     const ComputedSolution& coarse, int unknowns,
                                                     Precision precision);
 
-/// A ladder of ever better runs, each compared with the one before, and climbed only as far as is
-/// asked. Its runs have the highest degree on ever finer meshes. If `run` asks only for the time
+/// A sequence of ever finer runs, each compared with the one before and computed only when it is
+/// needed. They have the highest degree on ever finer meshes. If `run` asks only for the time
 /// error, they keep its mesh and its scheme.
 class Reference {
  public:
@@ -30,37 +30,37 @@ class Reference {
   /// The errors that are wanted, by time and by order of derivative.
   using Wanted = std::vector<std::vector<double>>;
 
-  /// For each time, the first rung that has converged and is as good as wanted. Failing that within
-  /// the budget, the best one. `patience` is the seconds to spend on a rung without convergence.
-  [[nodiscard]] ComputedSolutions solutions(const Wanted& wanted, double patience);
+  /// For each time, the first level that has converged and is as good as wanted, or else the best
+  /// within the budget. Until it converges, a level may take `time_budget` seconds.
+  [[nodiscard]] ComputedSolutions solutions(const Wanted& wanted, double time_budget);
 
  private:
-  struct Rung {
+  struct Level {
     Run run;
     Effort effort;
     double steps = 0, seconds = 0;  ///< The latter as estimated.
-    /// An earlier rung with more digits, for the next one to be compared with. It takes that rung's
-    /// place in the history of distances.
+    /// It repeats an earlier level with more digits, for the next one to be compared with, and
+    /// takes that level's place in the sequence.
     bool is_repeated = false;
-    const Rung* below = nullptr;    ///< The rung that its distances are from.
+    const Level* below = nullptr;   ///< The level that its distances are from.
     ComputedSolutions solutions{};  ///< As far as it got.
     std::vector<std::vector<double>>
-        distances{};  ///< From the rung before, by time and derivative.
+        distances{};  ///< From the level before, by time and derivative.
   };
 
-  static constexpr std::size_t most_rungs = 24;
+  static constexpr std::size_t most_levels = 24;
 
   /// Null if it would take more seconds than the budget.
-  [[nodiscard]] const Rung* reach(std::size_t i, double budget);
-  [[nodiscard]] std::optional<Rung> plan_rung();
+  [[nodiscard]] const Level* reach(std::size_t i, double budget);
+  [[nodiscard]] std::optional<Level> plan_level();
   [[nodiscard]] Effort next_effort() const;
-  void climb(Rung& rung);
-  /// Of the rung so far back from the last; negative if it has none.
+  void refine(Level& level);
+  /// The distance of the level `back` before the last; negative if it has none.
   [[nodiscard]] double distance_before(std::size_t back, std::size_t time) const;
   [[nodiscard]] double amplification(std::size_t time) const {
     return amplifications_.empty() ? 1 : amplifications_[time];
   }
-  [[nodiscard]] bool is_last_in_vain() const;
+  [[nodiscard]] bool last_level_hit_roundoff() const;
   [[nodiscard]] bool converges(std::size_t time) const;
 
   std::mutex mutex_;
@@ -68,14 +68,14 @@ class Reference {
   KnownSizes sizes_;
   Run first_;
   double size_ = 0;
-  /// By time. They are bounds, until one matters and they are measured in this precision.
+  /// The amplification of round-off, by time. It is a bound until it matters, and is then measured.
   std::vector<double> amplifications_;
   bool is_measured_ = false;
-  std::deque<Rung> rungs_;
-  std::array<std::atomic<const Rung*>, most_rungs> finished_{};
+  std::deque<Level> levels_;
+  std::array<std::atomic<const Level*>, most_levels> finished_{};
   std::shared_ptr<const ComputedSolution> missing_ =
-      std::make_shared<ComputedSolution>();  ///< Where no rung arrived.
-  bool is_at_the_top_ = false;
+      std::make_shared<ComputedSolution>();  ///< Where no level arrived.
+  bool has_finest_level_ = false;
 };
 
 }  // namespace convstudy::solver

@@ -9,11 +9,12 @@
 namespace convstudy::solver {
 namespace {
 
-/// Projected data hold stiff modes that die at once. A long step passes over them, but in a
-/// nonlinear equation they leave a trace of about their square, which all long steps miss alike.
+/// Projected data hold stiff modes that decay at once. A long step skips this initial layer. In a
+/// nonlinear equation those modes leave an effect of about their square, which all long steps miss
+/// alike.
 struct Layer {
-  double rate = 0;        ///< The fastest, or 0 if they can leave no trace that matters.
-  bool is_faint = false;  ///< The trace probably does not matter either.
+  double rate = 0;        ///< Of the fastest mode; 0 if their effect cannot matter.
+  bool is_faint = false;  ///< Their effect is probably negligible too.
 };
 
 /// Wavenumbers are tried from the highest down, in steps of this ratio.
@@ -28,7 +29,7 @@ struct Symbol {
   double growth = 0, oscillation = 0;
 };
 
-/// The equation's own, with each coefficient at its worst.
+/// The equation's symbol, with each coefficient at its worst.
 Symbol worst_symbol(const Plan& plan, double kappa) {
   Symbol symbol;
   double power = 1;
@@ -40,9 +41,9 @@ Symbol worst_symbol(const Plan& plan, double kappa) {
   return symbol;
 }
 
-/// Whether a wave would die if it felt the mean of the coefficients, and not their worst.
-bool dies_in_the_mean(const Plan& plan, double kappa, double lasting) {
-  // It lingers where it is slow, so only a share of the mean damping is trusted.
+/// Whether a wave would decay under the means of the coefficients, in place of their worst values.
+bool decays_in_the_mean(const Plan& plan, double kappa, double lasting) {
+  // A wave spends more time where it is slow, so only a share of the mean damping is trusted.
   constexpr double trusted_share = 0.5;
   const std::vector<double>& means = plan.extent.means;
   double growth = 0;
@@ -54,7 +55,7 @@ bool dies_in_the_mean(const Plan& plan, double kappa, double lasting) {
 }
 
 double rate_of_equation(const Plan& plan, double lasting) {
-  // A wave that crosses the domain this often does feel the mean.
+  // The means apply to a wave that crosses the domain this often.
   constexpr double many_crossings = 20;
   const double longest = 1 / plan.model.length(),
                sweeping_speed = many_crossings * plan.model.length() / plan.final_time();
@@ -64,7 +65,7 @@ double rate_of_equation(const Plan& plan, double lasting) {
        ; kappa *= wavenumber_ratio) {
     const auto [growth, oscillation] = worst_symbol(plan, kappa);
     double rate = oscillation + 2 * std::max(growth, 0.0);
-    if (dies_in_the_mean(plan, kappa, lasting)) rate = std::min(rate, kappa * sweeping_speed);
+    if (decays_in_the_mean(plan, kappa, lasting)) rate = std::min(rate, kappa * sweeping_speed);
     if (growth >= -lasting) fastest = std::max(fastest, rate);
     if (kappa < longest) return fastest;
   }
@@ -77,7 +78,7 @@ int highest_wave_of_data(const Plan& plan) {
   constexpr std::size_t most_panels_of_smooth_data = 64;
   const Model& model = plan.model;
   const int all = plan.run.cells / 2;
-  const Findings& found = plan.found;
+  const DataFeatures& found = plan.found;
   const std::size_t panels = std::max(
       {found.features.of_initial_value.size(), found.features.along_y.size(),
        found.features.of_coefficients.size(),
@@ -104,7 +105,7 @@ int highest_wave_of_data(const Plan& plan) {
   return std::min(all, highest);
 }
 
-int highest_wave_in_play(const Plan& plan) {
+int highest_excited_wave(const Plan& plan) {
   const Model& model = plan.model;
   const int highest = highest_wave_of_data(plan);
   // Products and a graded mesh mix waves, and without an exact solution so may the run.
@@ -115,15 +116,15 @@ int highest_wave_in_play(const Plan& plan) {
                   !mixes ? highest : (model.has_exact() ? 2 : 4) * (highest + 2));
 }
 
-/// Eight stages follow a wave through this many radians a step to a few percent, so that a
-/// shorter step shows what is missing.
+/// Eight Radau stages follow a wave that turns through this many radians in a step to a few
+/// percent, so that a shorter step shows what is missing.
 constexpr double most_radians_per_step = 12;
 
 /// A step damps a stiff mode by only a modest factor, so the start needs several.
 constexpr double fewest_first_steps = 3;
 
-/// For a wave that turns through `phase` radians in all. What a step takes from it grows as the
-/// 15th power of the step's length, so that a long run needs slightly shorter ones.
+/// The radians in a step, for a wave that turns through `phase` radians in all. A step's damping
+/// grows as the 15th power of its length, so a long run needs slightly shorter steps.
 double radians_per_step(double phase) {
   constexpr double survived_phase = 3e4, power_over_a_run = 14;
   return most_radians_per_step *
@@ -163,7 +164,7 @@ std::vector<Stop> with_time_quadrature(const Plan& plan, const std::vector<Stop>
   const double rate =
       fastest_lasting_rate(plan, rounding_of(effort.precision), plan.run.times.size() - 1);
   const double longest = std::max(2 / (rate + 1e-300), plan.final_time() / most_intervals);
-  const auto& rule = gauss_legendre<double>(std::min(5 + effort.rung, 16));
+  const auto& rule = gauss_legendre<double>(std::min(5 + effort.level, 16));
   std::vector<Stop> stops;
   double start = 0;
   for (const Stop& stop : given) {
@@ -182,8 +183,8 @@ std::vector<Stop> with_time_quadrature(const Plan& plan, const std::vector<Stop>
 }
 
 Layer initial_layer(const Plan& plan) {
-  // Relative to a superconvergent error, the trace is measured at up to a hundredth of the
-  // nonlinear terms' share of the rate. Below the least share it is far within the tolerance.
+  // Relative to a superconvergent error, the layer's effect is up to a hundredth of the nonlinear
+  // terms' share of the rate, as measured. Below `least_share` it is far within the tolerance.
   constexpr double least_share = 1e-3, faint_share = 0.03;
   const Model& model = plan.model;
   const std::string initial = initial_condition(model, plan.run.method);
@@ -209,7 +210,7 @@ void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops)
   const auto first = std::ranges::find_if(stops, [](const Stop& stop) { return stop.time > 0; });
   const auto [rate, is_faint] = initial_layer(plan);
   const double first_step = first->time / first->steps;
-  // It is judged at the first attempt that steps through it. A later one must not be worse there.
+  // Later attempts must resolve the initial layer at least as finely as the first that resolves it.
   const double fineness = effort.step_factor / (is_faint ? least_step_ratio : 1);
   if (!(rate * first_step * std::max(fineness, 1.0) > growth * lifetimes) ||
       (is_faint && effort.skips_faint_layer)) {
@@ -220,7 +221,7 @@ void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops)
   const int count =
       static_cast<int>(std::log(rate * first_step / lifetimes) / std::log(growth)) + 1;
   for (int i = count; i > 0; --i) layer.push_back({first_step / std::pow(growth, i), each});
-  // The first plain step is cut as the layer's are. If it stays whole, it is as long as the next.
+  // The first ordinary step is subdivided as the layer's steps are.
   if (each > 1 && first->steps > 1) {
     layer.push_back({first_step, each});
     --first->steps;
@@ -231,11 +232,11 @@ void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops)
 }
 
 /// Appends the stops from `start` to `stop` with the fewest steps: none longer than `longest`, nor
-/// than one of the stretches between `times` that it meets.
+/// than one of the subdomains between `times` that it meets.
 void add_implicit_steps(double start, const Stop& stop, double longest,
                         const std::vector<double>& times, std::vector<Stop>& stops) {
   const auto steps_for = [&](double length) { return std::ceil(length / longest * (1 - 1e-9)); };
-  double width = 0;  // of the stretches that the last stop takes a step for
+  double width = 0;  // of the subdomains that the last stop takes a step for
   for (auto end = std::ranges::upper_bound(times, start); end != times.end() && end[-1] < stop.time;
        ++end) {
     const double from = std::max(end[-1], start), to = std::min(*end, stop.time);
@@ -254,11 +255,11 @@ void add_implicit_steps(double start, const Stop& stop, double longest,
   stops.back().measured = stop.measured;
 }
 
-/// The fastest rate of the equation's own waves in play. The scheme's other waves are faint: the
-/// mesh makes them of what the initial data miss.
-double rate_of_true_waves(const Plan& plan) {
+/// The fastest rate of the physical waves that the data excite. The scheme's other waves are faint,
+/// since they come only from the projection error.
+double rate_of_physical_waves(const Plan& plan) {
   const int highest =
-      plan.model.has_exact() ? highest_wave_of_data(plan) : highest_wave_in_play(plan);
+      plan.model.has_exact() ? highest_wave_of_data(plan) : highest_excited_wave(plan);
   const double kappa = 2 * pi<double>() * (highest + 0.5) / plan.model.length();
   double rate = 2 * plan.excess_growth;
   for (int d = 0; d <= plan.model.order(); ++d) {
@@ -269,13 +270,13 @@ double rate_of_true_waves(const Plan& plan) {
 
 }  // namespace
 
-std::vector<Complex<double>> modes_in_play(const Plan& plan) {
+std::vector<Complex<double>> excited_modes(const Plan& plan) {
   const Model& model = plan.model;
   const int n = model.order();
   std::vector<Complex<double>> modes;
   for (const UniformScheme& scheme : frozen_schemes(plan.scheme, plan.run, plan.extent)) {
     std::ranges::copy(
-        spectrum(scheme, waves_to_examine(highest_wave_in_play(plan), model.axes() > 1 ? 4 : 16)),
+        spectrum(scheme, waves_to_examine(highest_excited_wave(plan), model.axes() > 1 ? 4 : 16)),
         std::back_inserter(modes));
   }
   // An end absorbs a wave that reaches it. Its speed follows from omega = c kappa^n.
@@ -283,7 +284,7 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
   const Extent::Range& top = plan.extent.coefficients[n];
   const double c = std::min(std::abs(top.low), std::abs(top.high));
   for (Complex<double>& z : modes) {
-    const double speed = model.periodic || model.size() > 1
+    const double speed = model.periodic || model.num_unknowns() > 1
                              ? 0
                              : n * std::pow(c * std::pow(std::abs(z.im), n - 1), 1.0 / n);
     z.re -= damping_in_a_crossing * speed / model.length();
@@ -294,14 +295,14 @@ std::vector<Complex<double>> modes_in_play(const Plan& plan) {
 double fastest_growth(const Plan& plan) {
   const Model& model = plan.model;
   double growth = 0;
-  if (model.size() > 1 || (model.has_constant_coefficients && model.periodic)) {
+  if (model.num_unknowns() > 1 || (model.has_constant_coefficients && model.periodic)) {
     for (const UniformScheme& frozen : frozen_schemes(plan.scheme, plan.run, plan.extent)) {
       growth = std::max(growth, own_growth(frozen));
     }
     // Freezing leaves out the slopes of the coefficients, which are part of C_0.
     return growth + (model.has_constant_coefficients
                          ? 0
-                         : model.size() * plan.extent.coefficients[0].size());
+                         : model.num_unknowns() * plan.extent.coefficients[0].size());
   }
   for (double kappa = mesh_wavenumber(plan.run.k, plan.smallest_width); kappa > 1 / model.length();
        kappa *= wavenumber_ratio) {
@@ -320,7 +321,7 @@ double amplification_bound(const Plan& plan, double time) {
 }
 
 double slowest_decay(const Plan& plan, double kappa) {
-  return plan.model.size() > 1 ? 0 : std::max(-worst_symbol(plan, kappa).growth, 0.0);
+  return plan.model.num_unknowns() > 1 ? 0 : std::max(-worst_symbol(plan, kappa).growth, 0.0);
 }
 
 double longest_step(const Plan& plan) {
@@ -387,11 +388,10 @@ std::vector<Stop> schedule(const Plan& plan, const Effort& effort, Stepper stepp
 }
 
 Stepper stepper_without_time_error(const Plan& plan) {
-  // Past this many implicit steps the exponential, where it applies, gives the same solution
-  // sooner.
+  // Past this many implicit steps, the Fourier stepper gives the same solution sooner.
   constexpr double steps_worth_an_exponential = 2000;
-  // For a few waves it is sooner from far fewer, and on a rectangle always: it passes over all
-  // others.
+  // It skips the waves that the data lack. So for data of a few waves it wins from this many steps
+  // on, and on a rectangle always.
   constexpr double steps_worth_a_few_exponentials = 40;
   if (plan.run.method.stepper == Stepper::fourier) return Stepper::fourier;
   if (!suits_fourier(plan.model, plan.run.method) || plan.integrates_over_time) {
@@ -410,13 +410,14 @@ std::optional<Split> worthwhile_split(const Plan& plan) {
   // Finding the waves costs about so many steps, and carrying them this share of the steps saved.
   constexpr double steps_to_find_waves = 100, share_to_carry_them = 0.25;
   const Model& model = plan.model;
-  if (plan.dispersive_modes.empty() || model.axes() > 1 || model.size() > 1 || !model.periodic ||
-      plan.run.method.mesh.kind != MeshKind::uniform || !plan.found.doubt.empty() ||
-      plan.excess_growth * plan.final_time() > 1) {
+  if (plan.dispersive_modes.empty() || model.axes() > 1 || model.num_unknowns() > 1 ||
+      !model.periodic || plan.run.method.mesh.kind != MeshKind::uniform ||
+      !plan.found.unreliable_because.empty() || plan.excess_growth * plan.final_time() > 1) {
     return std::nullopt;
   }
   const Extent::Range& top = plan.extent.coefficients[model.order()];
-  const Split split{rate_of_true_waves(plan), total_steps(schedule(plan, {}, Stepper::implicit))};
+  const Split split{rate_of_physical_waves(plan),
+                    total_steps(schedule(plan, {}, Stepper::implicit))};
   const bool pays = split.plain_steps > steps_to_find_waves &&
                     split.slow_rate * plan.final_time() / most_radians_per_step <
                         share_to_carry_them * split.plain_steps;

@@ -51,13 +51,13 @@ class Condenser {
   }
 
  private:
-  /// The traces of a channel's argument, on both sides of both nodes.
+  /// The traces of an interface field's argument, on both sides of both nodes.
   enum Trace { outer_left, inner_left, inner_right, outer_right, num_traces };
 
-  double* trace(int channel, int which) { return traces_.row(num_traces * channel + which); }
-  [[nodiscard]] Signals signals_at(int channel, Side side) const {
+  double* trace(int field, int which) { return traces_.row(num_traces * field + which); }
+  [[nodiscard]] InterfaceUnknowns unknowns_at(int field, Side side) const {
     const bool at_an_end = !jacobian_.periodic && cell_ + side == side * jacobian_.cells();
-    return signals_of(jacobian_.channels[channel], at_an_end);
+    return interface_unknowns(jacobian_.fields[field], at_an_end);
   }
   double* rate_rows(int unknown) { return rows_.row(equations_ + free_ + unknown * modes_); }
 
@@ -90,9 +90,9 @@ class Condenser {
 
   void set_fluxes(const std::vector<TraceCoupling>& flux) {
     std::ranges::fill(fluxes_, 0);
-    for (const auto& [channel, side, by_node] : flux) {
+    for (const auto& [field, side, by_node] : flux) {
       for (const int node : {0, 1})
-        add(fluxes_.row(node), by_node[cell_ + node], trace(channel, 2 * node + side));
+        add(fluxes_.row(node), by_node[cell_ + node], trace(field, 2 * node + side));
     }
   }
 
@@ -106,16 +106,16 @@ class Condenser {
     }
   }
 
-  /// A channel's traces, and the signals that leave the cell.
+  /// An interface field's traces, and the interface unknowns that leave the cell.
   void add_traces(int c) {
-    const double scale = scales_.of_channel[c];
-    const Signals left = signals_at(c, left_side), right = signals_at(c, right_side);
-    set_argument(jacobian_.channels[c].argument);
+    const double scale = scales_.of_field[c];
+    const InterfaceUnknowns left = unknowns_at(c, left_side), right = unknowns_at(c, right_side);
+    set_argument(jacobian_.fields[c].argument);
     for (int m = 0; m < modes_; ++m) {
       add(trace(c, inner_left), m % 2 == 0 ? 1 : -1, argument_.row(m));
       add(trace(c, inner_right), 1, argument_.row(m));
     }
-    // The signal that enters, with the cell's own trace, gives the neighbour's.
+    // The interface unknown that enters, with the cell's own trace, gives the neighbour's.
     trace(c, outer_left)[unknowns_ + c] = scale / left.rightward[0];
     add(trace(c, outer_left), -left.rightward[1] / left.rightward[0], trace(c, inner_left));
     trace(c, outer_right)[unknowns_ + width_ + c] = scale / right.leftward[1];
@@ -127,18 +127,18 @@ class Condenser {
     }
   }
 
-  /// The equations that make a channel's block the discrete derivative of its argument.
+  /// The equations that make an interface field's block the discrete derivative of its argument.
   void add_derivative(int c) {
-    const Channel& channel = jacobian_.channels[c];
-    if (channel.block < 0) return;
-    set_argument(channel.argument);
-    set_fluxes(channel.flux);
+    const InterfaceField& field = jacobian_.fields[c];
+    if (field.block < 0) return;
+    set_argument(field.argument);
+    set_fluxes(field.flux);
     for (const Side node : {left_side, right_side}) {
-      const double weight = signals_at(c, node).weight;
+      const double weight = unknowns_at(c, node).weight;
       add(fluxes_.row(node), weight, trace(c, 2 * node));
       add(fluxes_.row(node), 1 - weight, trace(c, 2 * node + 1));
     }
-    const int first = channel.block * modes_ - free_;
+    const int first = field.block * modes_ - free_;
     add_brackets(rows_.row(first), [](int /*m*/) { return 1.0; });
     for (int m = 0; m < modes_; ++m) rows_(first + m, first + free_ + m) -= 1 / inverse_mass(m);
   }
@@ -178,13 +178,14 @@ class Condenser {
 
 Scales scales_of(const Linearisation& jacobian, double shift) {
   const double domain = std::reduce(jacobian.widths.begin(), jacobian.widths.end());
-  // A derivative divides by the length over which the solution spreads in the time 1 / shift.
+  // Each derivative divides the size by the length over which the solution spreads in the time 1 /
+  // shift.
   for (double length = domain / jacobian.cells();; length *= 4) {
     Scales scales{std::vector<double>(jacobian.unknowns(), 1), {}};
-    for (const Channel& channel : jacobian.channels) {
-      const double size = size_of(channel.argument, scales.of_block);
-      scales.of_channel.push_back(size > 0 ? size : 1);
-      if (channel.block >= 0) scales.of_block.push_back(scales.of_channel.back() / length);
+    for (const InterfaceField& field : jacobian.fields) {
+      const double size = size_of(field.argument, scales.of_block);
+      scales.of_field.push_back(size > 0 ? size : 1);
+      if (field.block >= 0) scales.of_block.push_back(scales.of_field.back() / length);
     }
     double rate = 0;
     for (const std::vector<Coupling>& row : jacobian.rates) {
@@ -194,10 +195,10 @@ Scales scales_of(const Linearisation& jacobian, double shift) {
   }
 }
 
-Signals signals_of(const Channel& channel, bool at_an_end) {
-  const double w = at_an_end ? 0.5 : channel.weight;
-  if (channel.block < 0) return {w, {1, 0}, {0, 1}};
-  if (channel.from_left) return {w, {w, 1 - w}, {-1, 1}};
+InterfaceUnknowns interface_unknowns(const InterfaceField& field, bool at_an_end) {
+  const double w = at_an_end ? 0.5 : field.weight;
+  if (field.block < 0) return {w, {1, 0}, {0, 1}};
+  if (field.from_left) return {w, {w, 1 - w}, {-1, 1}};
   return {w, {1, -1}, {w, 1 - w}};
 }
 

@@ -9,32 +9,34 @@ namespace convstudy::solver {
 namespace {
 
 /// For a few entries, which a call of the library would move more slowly.
-template <class Eight>
+template <class Vec8>
 void copy_entries(const LaneComplex* from, int count, LaneComplex* to) {
   for (int i = 0; i < count; ++i) {
-    Eight entry{};
+    Vec8 entry{};
     entry.load(from + i);
     entry.store(to + i);
   }
 }
 
-/// The factors of shift - J, from joining cells pairwise into ever longer stretches. Where the
-/// cells are alike, so are stretches of one length: they then share their matrices, and short
-/// stretches are solved directly.
+/// The factors of shift - J, from joining cells pairwise into ever longer subdomains. Where the
+/// cells are alike, so are subdomains of one length: they then share their matrices, and short
+/// subdomains are solved directly.
 ///
 /// On a fine mesh a solve waits for memory, so the matrices lie in two arrays, in the order of
-/// `stretches`: those that the sweep up reads, and those that the sweep down reads.
+/// `subdomains`: those that the sweep up reads, and those that the sweep down reads.
 struct Factors {
   /// Leaves first..middle-1 joined with leaves middle..last, or the leaf first = middle = last.
-  struct Stretch {
+  struct Subdomain {
     int first, middle, last;
     int unknowns;             ///< Of a leaf; 0 for a join.
     std::ptrdiff_t up, down;  ///< Where its matrices start.
   };
 
-  /// Parts before wholes, and leaves from left to right. Alike cells give the shortest first.
-  std::vector<Stretch> stretches;
-  /// A leaf's emission; a junction's inner_from_inner, left_from_inner and right_from_inner.
+  /// Each after its parts, and leaves from left to right. With identical cells, the shortest come
+  /// first.
+  std::vector<Subdomain> subdomains;
+  /// A leaf's output_from_load; a junction's inner_from_inner, left_from_inner and
+  /// right_from_inner.
   AlignedVector<LaneComplex> up;
   /// A leaf's response; a junction's inner_from_outer.
   AlignedVector<LaneComplex> down;
@@ -54,10 +56,11 @@ void prefetch(const AlignedVector<LaneComplex>& entries, std::ptrdiff_t first, i
 }
 
 /// A leaf of n unknowns costs n^2 + 4 c n products, and the join that it saves 10 c^2. So n is
-/// best near 3 c, and halving a stretch leaves it between half of this limit and all of it.
-constexpr int most_unknowns_for_a_channel = 4;
-/// Fusing costs as much as dozens of solves save, so it pays only for a leaf that recurs.
-constexpr int fewest_cells_to_fuse = 32;
+/// best near 3 c, and halving a subdomain leaves it between half of this limit and all of it.
+constexpr int most_unknowns_for_a_field = 4;
+/// Merging two leaves costs as much as dozens of solves save, so it pays only for a leaf that
+/// recurs.
+constexpr int fewest_cells_to_merge = 32;
 
 void append(AlignedVector<LaneComplex>& store, const LaneMatrix& matrix) {
   store.insert(store.end(), matrix.begin(), matrix.end());
@@ -66,16 +69,16 @@ void append(AlignedVector<LaneComplex>& store, const LaneMatrix& matrix) {
 class Factoriser {
  public:
   Factoriser(const Linearisation& jacobian, const LaneComplex& shift)
-      : jacobian_(jacobian), shift_(shift), scales_(scales_of(jacobian, least_size(shift))) {}
+      : jacobian_(jacobian), shift_(shift), scales_(scales_of(jacobian, least_magnitude(shift))) {}
 
   Factors run() && {
     reserve();
-    const Shared whole = add_stretch(0, jacobian_.cells());
+    const Shared whole = add_subdomain(0, jacobian_.cells());
     factors_.closure = boundary_closure(jacobian_, scales_, whole->scattering);
-    // Stretches that share their matrices are solved in a row, while those are in the cache.
+    // Subdomains that share their matrices are solved in a row, while those are in the cache.
     if (jacobian_.uniform) {
-      std::ranges::stable_sort(factors_.stretches, {},
-                               [](const Factors::Stretch& at) { return at.last - at.first; });
+      std::ranges::stable_sort(factors_.subdomains, {},
+                               [](const Factors::Subdomain& at) { return at.last - at.first; });
     }
     return std::move(factors_);
   }
@@ -87,20 +90,20 @@ class Factoriser {
   };
   using Shared = std::shared_ptr<const Stored>;
 
-  /// Alike cells have about two kinds of stretch on each level.
+  /// With identical cells, each level of the tree has about two distinct subdomains.
   void reserve() {
     const std::size_t cells = jacobian_.cells(), c = jacobian_.width(),
                       modes = jacobian_.cell_size();
     const std::size_t joins = jacobian_.uniform ? 2 * std::bit_width(cells) : cells,
                       leaves = jacobian_.uniform ? 2 : cells,
-                      n = jacobian_.uniform ? std::max(modes, most_unknowns_for_a_channel * c)
+                      n = jacobian_.uniform ? std::max(modes, most_unknowns_for_a_field * c)
                                             : modes;
     factors_.up.reserve(leaves * 2 * c * n + joins * 6 * c * c);
     factors_.down.reserve(leaves * n * (n + 2 * c) + joins * 4 * c * c);
-    factors_.stretches.reserve(2 * cells);
+    factors_.subdomains.reserve(2 * cells);
   }
 
-  /// make(), or what it gave for an earlier stretch that is like this one.
+  /// make(), or what it gave for an earlier subdomain that is like this one.
   template <class Value, class Make>
   Value once(std::map<int, Value>& by_length, int first, int cells, const Make& make) const {
     const bool has_an_end =
@@ -115,7 +118,7 @@ class Factoriser {
       if (cells == 1) {
         return cell_leaf(condense_cell(jacobian_, scales_, first), jacobian_.cell_size(), shift_);
       }
-      return fuse(leaf_of(first, cells / 2), leaf_of(first + cells / 2, cells - cells / 2));
+      return merge_leaves(leaf_of(first, cells / 2), leaf_of(first + cells / 2, cells - cells / 2));
     });
   }
 
@@ -127,30 +130,31 @@ class Factoriser {
     return std::make_shared<const Stored>(std::move(stored));
   }
 
-  Shared add_stretch(int first, int cells) {
+  Shared add_subdomain(int first, int cells) {
     const int unknowns = cells * jacobian_.cell_size(), start = factors_.leaves, half = cells / 2;
-    const bool is_short = unknowns <= most_unknowns_for_a_channel * jacobian_.width();
+    const bool is_short = unknowns <= most_unknowns_for_a_field * jacobian_.width();
     if (cells == 1 ||
-        (is_short && jacobian_.uniform && jacobian_.cells() >= fewest_cells_to_fuse)) {
-      Shared stored = once(known_stretches_, first, cells, [&] {
+        (is_short && jacobian_.uniform && jacobian_.cells() >= fewest_cells_to_merge)) {
+      Shared stored = once(known_subdomains_, first, cells, [&] {
         Leaf leaf = leaf_of(first, cells);
-        return store(std::move(leaf.scattering), {&leaf.emission}, leaf.response);
+        return store(std::move(leaf.scattering), {&leaf.output_from_load}, leaf.response);
       });
-      factors_.stretches.push_back({start, start, start, unknowns, stored->up, stored->down});
+      factors_.subdomains.push_back({start, start, start, unknowns, stored->up, stored->down});
       factors_.most_unknowns = std::max(factors_.most_unknowns, unknowns);
       ++factors_.leaves;
       return stored;
     }
-    const Shared left = add_stretch(first, half);
+    const Shared left = add_subdomain(first, half);
     const int middle = factors_.leaves;
-    const Shared right = add_stretch(first + half, cells - half);
-    Shared stored = once(known_stretches_, first, cells, [&] {
+    const Shared right = add_subdomain(first + half, cells - half);
+    Shared stored = once(known_subdomains_, first, cells, [&] {
       Junction both = join(left->scattering, right->scattering);
       return store(std::move(both.scattering),
                    {&both.inner_from_inner, &both.left_from_inner, &both.right_from_inner},
                    both.inner_from_outer);
     });
-    factors_.stretches.push_back({start, middle, factors_.leaves - 1, 0, stored->up, stored->down});
+    factors_.subdomains.push_back(
+        {start, middle, factors_.leaves - 1, 0, stored->up, stored->down});
     return stored;
   }
 
@@ -158,7 +162,7 @@ class Factoriser {
   LaneComplex shift_;
   Scales scales_;
   std::map<int, Leaf> known_leaves_;
-  std::map<int, Shared> known_stretches_;
+  std::map<int, Shared> known_subdomains_;
   Factors factors_;
 };
 
@@ -173,75 +177,77 @@ class ShiftedSolver final : public ShiftedSolve {
   ShiftedSolver(const Linearisation& jacobian, const LaneComplex& shift)
       : width_(jacobian.width()),
         factors_(factors_of(jacobian, shift)),
-        signals_(factors_.leaves, 2 * width_),
+        interface_(factors_.leaves, 2 * width_),
         scratch_(1, factors_.most_unknowns + 4 * width_) {}
 
   void solve(LaneMatrix& values) override {
-    vectorised_by_eights([&]<class Eight>() {
-      sweep_up<Eight>(values.row(0));
-      const int last = signals_.rows() - 1;
-      LaneComplex *outputs = gather<Eight>(0, last), *inputs = outputs + 2 * width_;
-      apply<Eight, Image::set>({factors_.closure.row(0), 2 * width_, 2 * width_}, outputs, inputs);
-      copy_entries<Eight>(inputs, width_, signals_.row(0));
-      copy_entries<Eight>(inputs + width_, width_, signals_.row(last) + width_);
-      sweep_down<Eight>(values.row(values.rows()));
+    vectorised_with_vec8([&]<class Vec8>() {
+      sweep_up<Vec8>(values.row(0));
+      const int last = interface_.rows() - 1;
+      LaneComplex *outputs = gather<Vec8>(0, last), *inputs = outputs + 2 * width_;
+      apply<Vec8, Image::set>({factors_.closure.row(0), 2 * width_, 2 * width_}, outputs, inputs);
+      copy_entries<Vec8>(inputs, width_, interface_.row(0));
+      copy_entries<Vec8>(inputs + width_, width_, interface_.row(last) + width_);
+      sweep_down<Vec8>(values.row(values.rows()));
     });
   }
 
  private:
-  template <class Eight>
+  template <class Vec8>
   void sweep_up(const LaneComplex* f) {
     const int c = width_;
-    for (const Factors::Stretch& at : factors_.stretches) {
+    for (const Factors::Subdomain& at : factors_.subdomains) {
       const LaneComplex* matrix = factors_.up.data() + at.up;
       prefetch(factors_.up, at.up + lead, at.unknowns > 0 ? 2 * c * at.unknowns : 6 * c * c);
       if (at.unknowns > 0) {
-        apply<Eight, Image::set>({matrix, 2 * c, at.unknowns}, f, signals_.row(at.first));
+        apply<Vec8, Image::set>({matrix, 2 * c, at.unknowns}, f, interface_.row(at.first));
         f += at.unknowns;
         continue;
       }
-      // The inner signals of the two stretches lie side by side.
-      LaneComplex *inner = signals_.row(at.middle) - c, *outputs = scratch_.row(0);
-      copy_entries<Eight>(inner, 2 * c, outputs);
-      apply<Eight, Image::set>({matrix, 2 * c, 2 * c}, outputs, inner);
-      apply<Eight, Image::added>({matrix + 4 * c * c, c, c}, inner, signals_.row(at.first));
-      apply<Eight, Image::added>({matrix + 5 * c * c, c, c}, inner + c, signals_.row(at.last) + c);
+      // The inner interface unknowns of the two subdomains lie side by side.
+      LaneComplex *inner = interface_.row(at.middle) - c, *outputs = scratch_.row(0);
+      copy_entries<Vec8>(inner, 2 * c, outputs);
+      apply<Vec8, Image::set>({matrix, 2 * c, 2 * c}, outputs, inner);
+      apply<Vec8, Image::added>({matrix + 4 * c * c, c, c}, inner, interface_.row(at.first));
+      apply<Vec8, Image::added>({matrix + 5 * c * c, c, c}, inner + c, interface_.row(at.last) + c);
     }
   }
 
   /// `end` is past the last entry of f.
-  template <class Eight>
+  template <class Vec8>
   void sweep_down(LaneComplex* end) {
     const int c = width_;
-    for (std::size_t i = factors_.stretches.size(); i-- > 0;) {
-      const Factors::Stretch& at = factors_.stretches[i];
+    for (std::size_t i = factors_.subdomains.size(); i-- > 0;) {
+      const Factors::Subdomain& at = factors_.subdomains[i];
       const LaneComplex* matrix = factors_.down.data() + at.down;
       const int n = at.unknowns, size = n > 0 ? n * (n + 2 * c) : 4 * c * c;
       prefetch(factors_.down, at.down - lead - size, size);
-      const LaneComplex* inputs = gather<Eight>(at.first, at.last, n);
+      const LaneComplex* inputs = gather<Vec8>(at.first, at.last, n);
       if (n == 0) {
-        apply<Eight, Image::added>({matrix, 2 * c, 2 * c}, inputs, signals_.row(at.middle) - c);
+        apply<Vec8, Image::added>({matrix, 2 * c, 2 * c}, inputs, interface_.row(at.middle) - c);
         continue;
       }
       end -= n;
-      copy_entries<Eight>(end, n, scratch_.row(0));
-      apply<Eight, Image::set>({matrix, n, n + 2 * c}, scratch_.row(0), end);
+      copy_entries<Vec8>(end, n, scratch_.row(0));
+      apply<Vec8, Image::set>({matrix, n, n + 2 * c}, scratch_.row(0), end);
     }
   }
 
-  /// The signals at the left end of one leaf and at the right end of another, as one vector.
-  template <class Eight>
+  /// The interface unknowns at the left end of one leaf and at the right end of another, as one
+  /// vector.
+  template <class Vec8>
   LaneComplex* gather(int first, int last, int offset = 0) {
     LaneComplex* both = scratch_.row(0) + offset;
-    copy_entries<Eight>(signals_.row(first), width_, both);
-    copy_entries<Eight>(signals_.row(last) + width_, width_, both + width_);
+    copy_entries<Vec8>(interface_.row(first), width_, both);
+    copy_entries<Vec8>(interface_.row(last) + width_, width_, both + width_);
     return both;
   }
 
   int width_;
   Factors factors_;
-  /// By (leaf, signal). A stretch keeps its signals at its end leaves: outputs, and later inputs.
-  LaneMatrix signals_;
+  /// By (leaf, interface unknown). A subdomain keeps its interface unknowns at its end leaves:
+  /// outputs, and later inputs.
+  LaneMatrix interface_;
   LaneMatrix scratch_;
 };
 

@@ -50,14 +50,14 @@ struct Strided {
 enum class Image { set, added };
 
 /// `count` rows of `apply`, from `row` on.
-template <class Eight, Image how, int count>
+template <class Vec8, Image how, int count>
 [[gnu::always_inline]] inline void apply_rows(const Strided& matrix, int row, const LaneComplex* x,
                                               LaneComplex* y) {
   // An entry (re, im) meets (x.re, x.re) in one product and (x.im, x.im) in another.
-  Eight by_re[count]{}, by_im[count]{};
+  Vec8 by_re[count]{}, by_im[count]{};
   const LaneComplex* column = matrix.first + row * matrix.down;
   for (int j = 0; j < matrix.columns; ++j, column += matrix.across) {
-    Eight re{}, im{};
+    Vec8 re{}, im{};
     re.repeat(x[j].re);
     im.repeat(x[j].im);
     for (int i = 0; i < count; ++i) {
@@ -78,73 +78,71 @@ template <class Eight, Image how, int count>
 }
 
 /// y = matrix x, or y += that. y and x do not overlap.
-template <class Eight, Image how>
+template <class Vec8, Image how>
 void apply(const Strided& matrix, const LaneComplex* x, LaneComplex* y) {
   // As many rows at a time as keep their sums in registers.
-  constexpr int most = std::same_as<Eight, WholeEight> ? 4 : 2;
+  constexpr int most = std::same_as<Vec8, Vec8d> ? 4 : 2;
   int i = 0;
-  for (; i + most <= matrix.rows; i += most) apply_rows<Eight, how, most>(matrix, i, x, y);
-  for (; i < matrix.rows; ++i) apply_rows<Eight, how, 1>(matrix, i, x, y);
+  for (; i + most <= matrix.rows; i += most) apply_rows<Vec8, how, most>(matrix, i, x, y);
+  for (; i < matrix.rows; ++i) apply_rows<Vec8, how, 1>(matrix, i, x, y);
 }
 
-// One cell of the network that docs/method.md derives under "The shifted solve".
-//
-// Each channel sends one signal each way through every node: its flux, in the direction that its
-// weight favours, and the jump of its argument the other way. From the signals that enter it, a
-// cell can integrate from the last stage down to u and need never differentiate. So no entry grows
-// like a power of 1/h, and double precision serves on any mesh.
+// One cell of the condensation. At each node, every interface field has two interface unknowns: its
+// flux, passed in the direction that its weight favours, and the jump of its argument, passed the
+// other way. Given those that enter it, a cell integrates from the last stage down to u and never
+// differentiates. So no entry grows like a power of 1/h, and double precision serves on any mesh.
 
-/// The usual size of each block of unknowns and of each channel's argument, where u is 1.
-/// Signals are measured in these units, and pivots are chosen by them.
+/// The usual size of each block of unknowns and of each interface field's argument, where u is 1.
+/// Interface unknowns are measured in these units, and pivots are chosen by them.
 struct Scales {
-  std::vector<double> of_block, of_channel;
+  std::vector<double> of_block, of_field;
 };
 
 /// For a shift of this magnitude.
 [[nodiscard]] Scales scales_of(const Linearisation& jacobian, double shift);
 
-/// The signals of one channel at a node, as multiples of its traces (minus, plus).
-struct Signals {
+/// The interface unknowns of one interface field at a node, as multiples of its traces (minus,
+/// plus).
+struct InterfaceUnknowns {
   double weight;
   std::array<double, 2> rightward, leftward;
 };
 
-/// At an end of the domain the outer trace is a ghost, which must be able to move the flux.
-[[nodiscard]] Signals signals_of(const Channel& channel, bool at_an_end);
+/// At an end of the domain the outer trace is a ghost value, so the flux must depend on it.
+[[nodiscard]] InterfaceUnknowns interface_unknowns(const InterfaceField& field, bool at_an_end);
 
 /// A cell with its stages eliminated. The columns are as many free unknowns as u has entries, and
-/// then the signals that enter at its left and at its right end. The rows are the modes of u, the
-/// modes of J u, and the signals that leave at its left and at its right end.
+/// then the interface unknowns that enter at its left and at its right end. The rows are the modes
+/// of u, the modes of J u, and the interface unknowns that leave at its left and at its right end.
 [[nodiscard]] Table<double> condense_cell(const Linearisation& jacobian, const Scales& scales,
                                           int cell);
 
-// Stretches of cells in the system (shift - J) u = f. With c channels, a stretch answers the 2c
-// signals that enter it with 2c that leave, those at its left end first. docs/method.md derives
-// the formulas under "The shifted solve".
+// Subdomains of the system (shift - J) u = f. With c interface fields, a subdomain maps its 2c
+// inputs to 2c outputs, those at its left end first.
 
-/// A stretch that is solved directly, with f and u listed cell by cell.
+/// A subdomain that is solved directly, with f and u listed cell by cell.
 struct Leaf {
-  LaneMatrix scattering;  ///< outputs = scattering * inputs, for f = 0.
-  LaneMatrix emission;    ///< outputs = emission * f, for inputs = 0.
-  LaneMatrix response;    ///< u = response * (f, inputs).
+  LaneMatrix scattering;        ///< outputs = scattering * inputs, for f = 0.
+  LaneMatrix output_from_load;  ///< outputs = output_from_load * f, for inputs = 0.
+  LaneMatrix response;          ///< u = response * (f, inputs).
 };
 
 [[nodiscard]] Leaf cell_leaf(const Table<double>& condensed, int modes, const LaneComplex& shift);
 
-/// Two neighbouring stretches as one. Their inner signals are those at the first one's right end,
-/// and then those at the second one's left end.
+/// Two neighbouring subdomains as one. Their inner interface unknowns are those at the first one's
+/// right end, and then those at the second one's left end.
 struct Junction {
   LaneMatrix scattering;
   LaneMatrix inner_from_inner;  ///< Inner inputs, from the inner outputs that f alone causes.
   LaneMatrix inner_from_outer;  ///< What the outer inputs add to them.
-  /// What the inner inputs add to the outer outputs, for each of the two stretches.
+  /// What the inner inputs add to the outer outputs, for each of the two subdomains.
   LaneMatrix left_from_inner, right_from_inner;
 };
 
 [[nodiscard]] Junction join(const LaneMatrix& first, const LaneMatrix& second);
 
 /// Two neighbouring leaves as one.
-[[nodiscard]] Leaf fuse(const Leaf& first, const Leaf& second);
+[[nodiscard]] Leaf merge_leaves(const Leaf& first, const Leaf& second);
 
 /// The inputs of the whole domain that meet its boundary conditions, from the outputs of f alone.
 [[nodiscard]] LaneMatrix boundary_closure(const Linearisation& jacobian, const Scales& scales,

@@ -107,15 +107,15 @@ Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
   for (int left = 0; left < b.columns(); left += width) {
     const int wide = std::min(width, b.columns() - left);
     for (int l = 0; l < inner; ++l) std::copy_n(b.row(l) + left, wide, strip.row(l));
-    vectorised_by_eights([&]<class Eight>() {
+    vectorised_with_vec8([&]<class Vec8>() {
       for (int top = 0; top < a.rows(); top += height) {
-        std::array<Eight, height> sums{};
+        std::array<Vec8, height> sums{};
         std::array<const double*, height> rows{};
         for (int i = 0; i < height; ++i) rows[i] = a.row(std::min(top + i, a.rows() - 1));
         for (int l = 0; l < inner; ++l) {
 #pragma GCC unroll 4
           for (int i = 0; i < height; ++i) {
-            Eight term;
+            Vec8 term;
             term.load(strip.row(l));
             term.multiply(rows[i][l]);
             sums[i].add(term);

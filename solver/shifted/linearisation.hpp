@@ -11,28 +11,29 @@
 
 namespace convstudy::solver {
 
-/// How a function depends on one block: an unknown, or after those a channel's derivative.
+/// How a function depends on one block: an unknown, or after those an interface field's derivative.
 struct Coupling {
   int block;
   double constant = 0;
   std::vector<double> by_cell{};  ///< Is added to that, by (cell, mode, mode); or is empty.
 };
 
-/// flux = (trace, unless it is prescribed) + the sum of factors times the traces of channels.
+/// flux = (trace, unless it is prescribed) + the sum of factors times the traces of interface
+/// fields.
 struct EndCondition {
   bool prescribed = false;
   std::vector<std::pair<int, double>> on_traces{};
 };
 
-/// How a flux depends on one trace of a channel's argument, at each node.
+/// How a flux depends on one trace of an interface field's argument, at each node.
 struct TraceCoupling {
-  int channel;
+  int field;
   Side side;
   std::vector<double> by_node;
 };
 
 /// A stage with a weighted flux, or a variable whose traces other fluxes read.
-struct Channel {
+struct InterfaceField {
   std::vector<Coupling> argument;
   double weight = 1;
   bool from_left = true;
@@ -48,7 +49,7 @@ struct Linearisation {
   /// Whether all inner cells are alike, in their widths and their coefficients.
   bool uniform = false;
   std::vector<double> widths;
-  std::vector<Channel> channels;
+  std::vector<InterfaceField> fields;
   std::vector<std::vector<Coupling>> rates;  ///< For each unknown.
   /// Of all convection together, for each unknown: the slopes of f, and those of its flux.
   std::vector<std::vector<Coupling>> speeds;
@@ -58,7 +59,7 @@ struct Linearisation {
   [[nodiscard]] int unknowns() const { return static_cast<int>(rates.size()); }
   /// The entries of u in a cell.
   [[nodiscard]] int cell_size() const { return unknowns() * (k + 1); }
-  [[nodiscard]] int width() const { return static_cast<int>(channels.size()); }
+  [[nodiscard]] int width() const { return static_cast<int>(fields.size()); }
 };
 
 /// Solves with it in O(N), by static condensation of ever larger subdomains.

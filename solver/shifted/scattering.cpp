@@ -19,30 +19,31 @@ ConstBlock quarter(const LaneMatrix& scattering, Side out, Side in) {
   return block(scattering, out * c, in * c, c, c);
 }
 
-/// The condition of one channel at one end, as factors of the inputs and then of the outputs.
-std::vector<double> end_condition(const Linearisation& jacobian, const Scales& scales, int channel,
+/// The condition of one interface field at one end, as factors of the inputs and then of the
+/// outputs.
+std::vector<double> end_condition(const Linearisation& jacobian, const Scales& scales, int field,
                                   Side side) {
   const int c = jacobian.width();
   std::vector<double> row(4 * static_cast<std::size_t>(c));
-  if (jacobian.periodic || jacobian.channels[channel].block < 0) {
-    row[side * c + channel] = 1;
-    row[2 * c + (1 - side) * c + channel] = jacobian.periodic ? -1 : 0;
+  if (jacobian.periodic || jacobian.fields[field].block < 0) {
+    row[side * c + field] = 1;
+    row[2 * c + (1 - side) * c + field] = jacobian.periodic ? -1 : 0;
     return row;
   }
-  // Adds factor * (own * trace + ghost * outer trace) of a channel.
+  // Adds factor * (own * trace + ghost * outer trace) of an interface field.
   const auto add = [&](int of, double factor, double own, double ghost) {
-    const auto [weight, r, l] = signals_of(jacobian.channels[of], true);
+    const auto [weight, r, l] = interface_unknowns(jacobian.fields[of], true);
     const double minus = side == left_side ? ghost : own, plus = side == left_side ? own : ghost;
-    const double unit = factor * scales.of_channel[of] / (r[0] * l[1] - r[1] * l[0]);
+    const double unit = factor * scales.of_field[of] / (r[0] * l[1] - r[1] * l[0]);
     row[(side == left_side ? 0 : 3 * c) + of] += unit * (minus * l[1] - plus * l[0]);
     row[(side == left_side ? 2 * c : c) + of] += unit * (plus * r[0] - minus * r[1]);
   };
   // The flux is (trace + ghost) / 2. Where that is prescribed, the trace is taken as the trace less
   // the flux, so that a large penalty does not multiply the rounding of the flux.
-  const EndCondition& condition = jacobian.channels[channel].ends[side];
-  add(channel, 1, condition.prescribed ? 0.5 : -0.5, 0.5);
+  const EndCondition& condition = jacobian.fields[field].ends[side];
+  add(field, 1, condition.prescribed ? 0.5 : -0.5, 0.5);
   for (const auto& [other, factor] : condition.on_traces) {
-    const EndCondition& its = jacobian.channels[other].ends[side];
+    const EndCondition& its = jacobian.fields[other].ends[side];
     const bool fixed = its.prescribed && its.on_traces.empty();
     add(other, -factor, fixed ? 0.5 : 1, fixed ? -0.5 : 0);
   }
@@ -64,15 +65,14 @@ void drop_negligible(LaneMatrix& matrix) {
 }  // namespace
 
 Leaf cell_leaf(const Table<double>& condensed, int modes, const LaneComplex& shift) {
-  const int n = modes, signals = condensed.columns() - n;
-  LaneMatrix matrix(n, n), free(n, n + signals), all(n + signals, n + signals);
+  const int n = modes, interface = condensed.columns() - n;
+  LaneMatrix matrix(n, n), free(n, n + interface), all(n + interface, n + interface);
   vectorised([&] {
     // (shift u - J u)(free, inputs) = f
     for (int m = 0; m < n; ++m) {
-      free(m, m) = in_every_lane(1);
-      for (int j = 0; j < n + signals; ++j) {
-        const LaneComplex entry =
-            shift.scaled(condensed(m, j)) - in_every_lane(condensed(n + m, j));
+      free(m, m) = broadcast(1);
+      for (int j = 0; j < n + interface; ++j) {
+        const LaneComplex entry = shift.scaled(condensed(m, j)) - broadcast(condensed(n + m, j));
         (j < n ? matrix(m, j) : free(m, j)) = j < n ? entry : -entry;
       }
     }
@@ -82,14 +82,14 @@ Leaf cell_leaf(const Table<double>& condensed, int modes, const LaneComplex& shi
     for (int i = 0; i < all.rows(); ++i) {
       const double* row = condensed.row(i < n ? i : n + i);
       for (int j = 0; j < all.columns(); ++j) {
-        LaneComplex sum = in_every_lane(j < n ? 0 : row[j]);
+        LaneComplex sum = broadcast(j < n ? 0 : row[j]);
         for (int l = 0; l < n; ++l) sum += free(l, j).scaled(row[l]);
         all(i, j) = sum;
       }
     }
   });
-  return {copy_of(block(all, n, n, signals, signals)), copy_of(block(all, n, 0, signals, n)),
-          copy_of(block(all, 0, 0, n, n + signals))};
+  return {copy_of(block(all, n, n, interface, interface)), copy_of(block(all, n, 0, interface, n)),
+          copy_of(block(all, 0, 0, n, n + interface))};
 }
 
 Junction join(const LaneMatrix& first, const LaneMatrix& second) {
@@ -97,14 +97,14 @@ Junction join(const LaneMatrix& first, const LaneMatrix& second) {
   const ConstBlock a_rr = quarter(first, right_side, right_side),
                    b_ll = quarter(second, left_side, left_side),
                    b_lr = quarter(second, left_side, right_side);
-  // With the outer inputs a and b, and the inner outputs e and e' of f alone, the signals x and y
-  // that cross the node rightward and leftward satisfy
+  // With the outer inputs a and b, and the inner outputs e and e' of f alone, the interface
+  // unknowns x and y that cross the node rightward and leftward satisfy
   //   x = e + A_rr y + A_rl a,   y = e' + B_ll x + B_lr b.
   // Both are kept as matrices over (e, e', a, b).
   LaneMatrix loop(c, c), x(c, 4 * c), y(c, 4 * c);
   add_product(block(loop, 0, 0, c, c), a_rr, b_ll);
   for (LaneComplex& entry : loop) entry = -entry;
-  for (int i = 0; i < c; ++i) loop(i, i) += x(i, i) = y(i, c + i) = in_every_lane(1);
+  for (int i = 0; i < c; ++i) loop(i, i) += x(i, i) = y(i, c + i) = broadcast(1);
   copy(a_rr, block(x, 0, c, c, c));
   copy(quarter(first, right_side, left_side), block(x, 0, 2 * c, c, c));
   add_product(block(x, 0, 3 * c, c, c), a_rr, b_lr);
@@ -132,13 +132,13 @@ Junction join(const LaneMatrix& first, const LaneMatrix& second) {
   return junction;
 }
 
-Leaf fuse(const Leaf& first, const Leaf& second) {
+Leaf merge_leaves(const Leaf& first, const Leaf& second) {
   Junction junction = join(first.scattering, second.scattering);
   const int c = first.scattering.rows() / 2, n = first.response.rows() + second.response.rows();
   Leaf leaf{std::move(junction.scattering), {2 * c, n}, {n, n + 2 * c}};
   LaneMatrix inner(2 * c, n + 2 * c);  // the inner inputs, over (f, inputs)
   copy(block(junction.inner_from_outer, 0, 0, 2 * c, 2 * c), block(inner, 0, n, 2 * c, 2 * c));
-  // For each part, `outer` and `facing` are where its two ends stand among its signals.
+  // For each part, `outer` and `facing` are where its two ends stand among its interface unknowns.
   const auto for_both = [&](auto action) {
     action(first, 0, first.response.rows(), 0, c);
     action(second, first.response.rows(), second.response.rows(), c, 0);
@@ -146,12 +146,13 @@ Leaf fuse(const Leaf& first, const Leaf& second) {
   for_both([&](const Leaf& part, int start, int size, int outer, int facing) {
     add_product(block(inner, 0, start, 2 * c, size),
                 block(junction.inner_from_inner, 0, outer, 2 * c, c),
-                block(part.emission, facing, 0, c, size));
+                block(part.output_from_load, facing, 0, c, size));
   });
   for_both([&](const Leaf& part, int start, int size, int outer, int facing) {
-    copy(block(part.emission, outer, 0, c, size), block(leaf.emission, outer, start, c, size));
-    add_product(block(leaf.emission, outer, 0, c, n), block(part.scattering, outer, facing, c, c),
-                block(inner, outer, 0, c, n));
+    copy(block(part.output_from_load, outer, 0, c, size),
+         block(leaf.output_from_load, outer, start, c, size));
+    add_product(block(leaf.output_from_load, outer, 0, c, n),
+                block(part.scattering, outer, facing, c, c), block(inner, outer, 0, c, n));
     copy(block(part.response, 0, 0, size, size), block(leaf.response, start, start, size, size));
     copy(block(part.response, 0, size + outer, size, c),
          block(leaf.response, start, n + outer, size, c));
@@ -171,8 +172,8 @@ LaneMatrix boundary_closure(const Linearisation& jacobian, const Scales& scales,
     const std::vector<double> row =
         end_condition(jacobian, scales, i % c, static_cast<Side>(i / c));
     for (int j = 0; j < n; ++j) {
-      on_inputs(i, j) = in_every_lane(row[j]);
-      on_outputs(i, j) = in_every_lane(row[n + j]);
+      on_inputs(i, j) = broadcast(row[j]);
+      on_outputs(i, j) = broadcast(row[n + j]);
     }
   }
   add_product(block(on_inputs, 0, 0, n, n), block(on_outputs, 0, 0, n, n),
@@ -183,9 +184,9 @@ LaneMatrix boundary_closure(const Linearisation& jacobian, const Scales& scales,
 }
 
 void add_product(Block sum, ConstBlock a, ConstBlock b) {
-  vectorised_by_eights([=]<class Eight>() {
+  vectorised_with_vec8([=]<class Vec8>() {
     for (int i = 0; i < a.rows; ++i) {
-      apply<Eight, Image::added>({b.first, b.columns, b.rows, 1, b.stride}, &a(i, 0), &sum(i, 0));
+      apply<Vec8, Image::added>({b.first, b.columns, b.rows, 1, b.stride}, &a(i, 0), &sum(i, 0));
     }
   });
 }
@@ -200,7 +201,7 @@ void solve_in_place(LaneMatrix& a, LaneMatrix& b) {
     for (int c = 0; c < n; ++c) {
       int pivot = c;
       for (int i = c + 1; i < n; ++i) {
-        if (least_size(a(i, c)) > least_size(a(pivot, c))) pivot = i;
+        if (least_magnitude(a(i, c)) > least_magnitude(a(pivot, c))) pivot = i;
       }
       if (pivot != c) {
         std::swap_ranges(a.row(c), a.row(c + 1), a.row(pivot));

@@ -67,7 +67,7 @@ class Prober {
   /// Nothing unless the Jacobian is such a sum.
   std::optional<Jacobian> as_kronecker_sum() {
     constexpr double rounding = 1e-12;
-    if (on_.model.size() > 1 || !on_.model.has_constant_coefficients) return std::nullopt;
+    if (on_.model.num_unknowns() > 1 || !on_.model.has_constant_coefficients) return std::nullopt;
     std::array along{line_matrix(0), line_matrix(1)};
     // Each holds on its diagonal the other's entry for its line.
     const double twice_counted = along[0](inner_lines(1)[0], inner_lines(1)[0]);
@@ -87,9 +87,9 @@ class Prober {
     };
     const auto& [p, q] = factors;
     const Field<double> image = times(outer(p, q));
-    const Field<double> misfit =
+    const Field<double> defect =
         image - outer(matrix_product(along[0], p), q) - outer(p, matrix_product(along[1], q));
-    if (!(largest_magnitude(misfit) <= rounding * largest_magnitude(image))) return std::nullopt;
+    if (!(largest_magnitude(defect) <= rounding * largest_magnitude(image))) return std::nullopt;
     std::vector<double> masses;
     for (int m = 0; m < modes_; ++m) {
       masses.insert(masses.end(), cells_,

@@ -20,8 +20,8 @@ class Builder {
     operator_.compute_stages(u);
     result_.k = space_.k;
     result_.top_inverse_mass = space_.top_inverse_mass;
-    result_.rates.resize(model_.size());
-    for (int c = 0; c < model_.size(); ++c) block_of_[c] = blocks_++;
+    result_.rates.resize(model_.num_unknowns());
+    for (int c = 0; c < model_.num_unknowns(); ++c) block_of_[c] = blocks_++;
     result_.periodic = model_.periodic;
     result_.uniform = space_.mesh.uniform && (!exact || model_.has_constant_coefficients);
     for (const T& width : space_.mesh.widths) result_.widths.push_back(leading(width));
@@ -30,17 +30,17 @@ class Builder {
   Linearisation build() && {
     for (int i = 0; i < std::ssize(scheme_.rules); ++i) {
       const Stage& stage = model_.stages.list[i];
-      if (operator_.has_stage(i) && stage.kind == FluxKind::weighted) add_channel(i);
+      if (operator_.has_stage(i) && stage.kind == FluxKind::weighted) add_field(i);
       if (operator_.has_stage(i) && stage.starts_a_flux_vector()) add_convection(i);
     }
-    // A solve needs some channel.
-    if (result_.channels.empty()) channel_of(0);
-    for (int c = 0; c < model_.size(); ++c) {
+    // A solve needs some interface field.
+    if (result_.fields.empty()) field_of(0);
+    for (int c = 0; c < model_.num_unknowns(); ++c) {
       std::vector<Term> terms = model_.stages.rates[c].part(part_).linear;
       std::erase_if(terms,
                     [&](const Term& term) { return model_.stages.variables[term.variable] < 0; });
       add_couplings(terms, std::nullopt, result_.rates[c]);
-      if (part_ != Part::transport) add_couplings({}, scheme_.stiff_rests[c], result_.rates[c]);
+      if (part_ != Part::transport) add_couplings({}, scheme_.nonlinear_rates[c], result_.rates[c]);
     }
     return std::move(result_);
   }
@@ -68,19 +68,20 @@ class Builder {
     return blocks;
   }
 
-  void add_couplings(const std::vector<Term>& linear, const std::optional<Function>& rest,
+  void add_couplings(const std::vector<Term>& linear, const std::optional<Function>& nonlinear,
                      std::vector<Coupling>& couplings) {
     for (const Term& term : linear) {
       couplings.push_back({block_of_[term.variable], leading(term.coefficient)});
     }
-    if (!rest) return;
-    Pointwise<T> function(rest->slopes, operator_.cubature().points(), 1);
+    if (!nonlinear) return;
+    Pointwise<T> function(nonlinear->slopes, operator_.cubature().points(), 1);
     function.set_times({&time_, 1});
     const Table<T>& slopes =
         function([&](int variable) { return operator_.values_at_points(variable); });
     const Table<double> rounded = convert<double>(slopes);
     for (int i = 0; i < slopes.rows(); ++i) {
-      Coupling& coupling = couplings.emplace_back(Coupling{block_of_[rest->value.variables[i]]});
+      Coupling& coupling =
+          couplings.emplace_back(Coupling{block_of_[nonlinear->value.variables[i]]});
       if (result_.uniform) {
         coupling.constant = middle_of_range({rounded.row(i), rounded.row(i + 1)});
       } else {
@@ -89,14 +90,15 @@ class Builder {
     }
   }
 
-  /// The channel that has the traces of a variable. One is added if no stage differentiates it.
-  int channel_of(int variable) {
-    const auto found = std::ranges::find_if(result_.channels, [&](const Channel& channel) {
-      const std::vector<Coupling>& g = channel.argument;
+  /// The interface field that has the traces of a variable. One is added if no stage differentiates
+  /// it.
+  int field_of(int variable) {
+    const auto found = std::ranges::find_if(result_.fields, [&](const InterfaceField& field) {
+      const std::vector<Coupling>& g = field.argument;
       return g.size() == 1 && g[0].block == block_of_[variable] && g[0].constant == 1;
     });
-    const int place = static_cast<int>(found - result_.channels.begin());
-    if (place == result_.width()) result_.channels.push_back({{{block_of_[variable], 1}}});
+    const int place = static_cast<int>(found - result_.fields.begin());
+    if (place == result_.width()) result_.fields.push_back({{{block_of_[variable], 1}}});
     return place;
   }
 
@@ -108,7 +110,7 @@ class Builder {
   /// A slope on the faces where it applies, and 0 on the others.
   TraceCoupling coupling_of(const TraceSlope<T>& slope, std::optional<Side> end) {
     const int cells = space_.cells(), skipped = int{!model_.periodic};
-    TraceCoupling coupling{channel_of(slope.variable), slope.side, std::vector<double>(cells + 1)};
+    TraceCoupling coupling{field_of(slope.variable), slope.side, std::vector<double>(cells + 1)};
     if (end) coupling.by_node[*end * cells] = leading(slope.values[0]);
     for (int j = skipped; j <= cells - skipped && !end; ++j) {
       coupling.by_node[j] = leading(slope.values[slope.values.size() > 1 ? j : 0]);
@@ -116,34 +118,33 @@ class Builder {
     return coupling;
   }
 
-  void add_channel(int stage) {
+  void add_field(int stage) {
     const Stage& definition = model_.stages.list[stage];
-    Channel channel{{}, leading(scheme_.fluxes[stage].weight.value_or(0.5))};
-    add_couplings(definition.parts.linear, scheme_.rules[stage].rest, channel.argument);
+    InterfaceField field{{}, leading(scheme_.fluxes[stage].weight.value_or(0.5))};
+    add_couplings(definition.parts.linear, scheme_.rules[stage].nonlinear, field.argument);
     // A central flux favours no side, so it takes one with which a single cell is well-posed.
     const int depth = definition.depth, opposite = model_.order() - 1 - depth;
     const bool upwind =
         depth != opposite ? depth < opposite : model_.top_sign * (depth % 2 == 0 ? 1 : -1) > 0;
-    channel.from_left = channel.weight == 0.5 ? upwind : channel.weight > 0.5;
-    block_of_[model_.stages.result_of(stage)] = channel.block = blocks_++;
+    field.from_left = field.weight == 0.5 ? upwind : field.weight > 0.5;
+    block_of_[model_.stages.result_of(stage)] = field.block = blocks_++;
     for (const TraceSlope<T>& slope : slopes_at(stage, {}, nullptr))
-      channel.flux.push_back(coupling_of(slope, {}));
+      field.flux.push_back(coupling_of(slope, {}));
     for (const Side side : {left_side, right_side}) {
-      channel.ends[side].prescribed = !scheme_.rules[stage].ends[side].weight;
+      field.ends[side].prescribed = !scheme_.rules[stage].ends[side].weight;
       for (const TraceSlope<T>& slope : slopes_at(stage, side, nullptr)) {
-        channel.ends[side].on_traces.emplace_back(channel_of(slope.variable),
-                                                  leading(slope.values[0]));
+        field.ends[side].on_traces.emplace_back(field_of(slope.variable), leading(slope.values[0]));
       }
     }
-    result_.channels.push_back(std::move(channel));
+    result_.fields.push_back(std::move(field));
   }
 
   void add_convection(int stage) {
-    const int m = model_.size();
+    const int m = model_.num_unknowns();
     result_.speeds.resize(m);
     result_.convective_fluxes.resize(m);
     for (int c = 0; c < m; ++c) {
-      add_couplings(model_.stages.list[stage + c].parts.linear, scheme_.rules[stage + c].rest,
+      add_couplings(model_.stages.list[stage + c].parts.linear, scheme_.rules[stage + c].nonlinear,
                     result_.speeds[c]);
     }
     const Table<double> jacobian =

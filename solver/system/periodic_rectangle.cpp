@@ -10,8 +10,8 @@
 namespace convstudy::solver {
 namespace {
 
-/// The real and imaginary parts of the lanes are so many copies of a field.
-constexpr int copies = 2 * num_lanes;
+/// The real and imaginary parts of the lanes form a batch of so many fields.
+constexpr int batch_size = 2 * num_lanes;
 
 /// The shifted solve for constant coefficients on a periodic rectangle. The operator is block
 /// circulant in both directions, so the Fourier transform leaves one small system for each wave.
@@ -37,7 +37,7 @@ class CirculantSolver final : public ShiftedSolve {
       LaneMatrix& inverse = inverses_.emplace_back(n, n);
       for (int i = 0; i < n; ++i) {
         matrix(i, i) += shift;
-        inverse(i, i) = in_every_lane(1.0 / spectrum_.rows());  // the transforms' scale
+        inverse(i, i) = broadcast(1.0 / spectrum_.rows());  // the transforms' scale
       }
       solve_in_place(matrix, inverse);
     }
@@ -74,11 +74,11 @@ class CirculantSolver final : public ShiftedSolve {
     for (int i = 0; i < cells_; ++i) {
       std::copy_n(spectrum_.row(i * cells_ + wave_in_y), n, column_.row(i));
     }
-    vectorised_by_eights([&]<class Eight>() {
+    vectorised_with_vec8([&]<class Vec8>() {
       fourier_transform(column_.row(0), n, roots_, false, scratch_);
       for (int i = 0; i < cells_; ++i) {
         const LaneMatrix& inverse = inverses_[wave_in_y * cells_ + i];
-        apply<Eight, Image::set>({inverse.row(0), n, n}, column_.row(i), image_.row(i));
+        apply<Vec8, Image::set>({inverse.row(0), n, n}, column_.row(i), image_.row(i));
       }
       fourier_transform(image_.row(0), n, roots_, true, scratch_);
     });
@@ -101,13 +101,13 @@ class Difference {
   Difference(std::shared_ptr<const Discretisation<double>> on, Part part, Field<double> u,
              double time)
       : on_(std::move(on)),
-        operator_(*on_, copies, part),
+        operator_(*on_, batch_size, part),
         u_(std::move(u)),
-        moved_(on_->zero_state(copies)),
+        moved_(on_->zero_state(batch_size)),
         rate_(moved_),
         base_(moved_) {
-    operator_.set_times(std::vector(copies, time));
-    for (int i = 0; i < moved_.size(); ++i) moved_.row(0)[i] = u_.row(0)[i / copies];
+    operator_.set_times(std::vector(batch_size, time));
+    for (int i = 0; i < moved_.size(); ++i) moved_.row(0)[i] = u_.row(0)[i / batch_size];
     operator_.compute_stages(moved_);
     operator_.set_rate(nullptr, base_);
     size_ = largest_magnitude(u_);
@@ -120,7 +120,7 @@ class Difference {
     for (int j = 0; j < z.rows(); ++j) {
       for (int m = 0; m < z.columns(); ++m) {
         const LaneComplex moved{u_(m, j) + step * z(j, m).re, u_(m, j) + step * z(j, m).im};
-        std::memcpy(&moved_(m, j * copies), &moved, sizeof moved);
+        std::memcpy(&moved_(m, j * batch_size), &moved, sizeof moved);
       }
     }
     operator_.compute_stages(moved_);
@@ -128,7 +128,7 @@ class Difference {
     for (int j = 0; j < z.rows(); ++j) {
       for (int m = 0; m < z.columns(); ++m) {
         LaneComplex change;
-        for (int lane = 0, i = j * copies; lane < num_lanes; ++lane, ++i) {
+        for (int lane = 0, i = j * batch_size; lane < num_lanes; ++lane, ++i) {
           change.re[lane] = rate_(m, i) - base_(m, i);
           change.im[lane] = rate_(m, i + num_lanes) - base_(m, i + num_lanes);
         }
@@ -157,7 +157,7 @@ class KrylovSolver final : public ShiftedSolve {
     constexpr double tolerance = 1e-3;
     constexpr int most_products = 90;
     preconditioner_.solve(values);
-    std::vector<double> x(static_cast<std::size_t>(values.size()) * copies);
+    std::vector<double> x(static_cast<std::size_t>(values.size()) * batch_size);
     const std::size_t bytes = x.size() * sizeof(double);
     const auto load = [&](const double* from) {
       std::memcpy(static_cast<void*>(values.row(0)), from, bytes);

@@ -24,11 +24,11 @@ Jacobian jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u, 
 template <Real T>
 class LdgSystem final : public System<T> {
  public:
-  LdgSystem(const Discretisation<T>& discretisation, int copies, Part part, bool with_source)
-      : discretisation_(discretisation), part_(part), operator_(discretisation, copies, part) {
+  LdgSystem(const Discretisation<T>& discretisation, int batch_size, Part part, bool with_source)
+      : discretisation_(discretisation), part_(part), operator_(discretisation, batch_size, part) {
     const std::optional<SourceTapes>& tapes = discretisation.scheme.source;
     if (tapes && with_source && part != Part::stiff) {
-      source_.emplace(discretisation, *tapes, copies);
+      source_.emplace(discretisation, *tapes, batch_size);
     }
   }
 
@@ -68,16 +68,16 @@ class LdgSystem final : public System<T> {
   const Discretisation<T>& discretisation_;
   Part part_;
   LdgOperator<T> operator_;
-  std::optional<Source<T>> source_;
+  std::optional<ProjectedSource<T>> source_;
   std::shared_ptr<const Jacobian> jacobian_;
 };
 
 }  // namespace
 
 template <Real T>
-std::unique_ptr<System<T>> ldg_system(const Discretisation<T>& discretisation, int copies,
+std::unique_ptr<System<T>> ldg_system(const Discretisation<T>& discretisation, int batch_size,
                                       Part part, bool with_source) {
-  return std::make_unique<LdgSystem<T>>(discretisation, copies, part, with_source);
+  return std::make_unique<LdgSystem<T>>(discretisation, batch_size, part, with_source);
 }
 
 double middle_of_range(std::span<const double> values) {
@@ -93,21 +93,22 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
                         double time, double (*typical)(std::span<const double>)) {
   std::optional<LdgOperator<double>> stages;
   const auto terms = [&](const Combination& function, int variable) {
-    const int stage = variable - on.model.size();
-    const std::optional<Function>& rest =
-        stage < 0 ? on.scheme.stiff_rests[variable] : on.scheme.rules[stage].rest;
+    const int stage = variable - on.model.num_unknowns();
+    const std::optional<Function>& nonlinear =
+        stage < 0 ? on.scheme.nonlinear_rates[variable] : on.scheme.rules[stage].nonlinear;
     std::vector<Term> all = function.linear;
-    if (function.rest == Graph::zero || !rest || on.model.has_constant_coefficients) return all;
+    if (function.nonlinear == Graph::zero || !nonlinear || on.model.has_constant_coefficients)
+      return all;
     if (!stages) {
       stages.emplace(on, 1, part);
       stages->set_times({&time, 1});
       stages->compute_stages(u);
     }
-    Pointwise<double> slopes(rest->slopes, stages->cubature().points(), 1);
+    Pointwise<double> slopes(nonlinear->slopes, stages->cubature().points(), 1);
     slopes.set_times({&time, 1});
     const Table<double>& values = slopes([&](int v) { return stages->values_at_points(v); });
     for (int i = 0; i < values.rows(); ++i) {
-      all.push_back({rest->value.variables[i], typical({values.row(i), values.row(i + 1)})});
+      all.push_back({nonlinear->value.variables[i], typical({values.row(i), values.row(i + 1)})});
     }
     return all;
   };
@@ -116,7 +117,8 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
 }
 
 template <Real T>
-Source<T>::Source(const Discretisation<T>& discretisation, const SourceTapes& tapes, int copies)
+ProjectedSource<T>::ProjectedSource(const Discretisation<T>& discretisation,
+                                    const SourceTapes& tapes, int batch_size)
     : discretisation_(discretisation),
       tapes_(tapes),
       nodes_(discretisation.space.mesh.nodes),
@@ -126,7 +128,7 @@ Source<T>::Source(const Discretisation<T>& discretisation, const SourceTapes& ta
       derivative_(discretisation.space.mesh, 1),
       parts_(tapes.parts.size(), discretisation.zero_state()),
       of_copy_(parts_[0]),
-      modes_(discretisation.zero_state(copies)) {
+      modes_(discretisation.zero_state(batch_size)) {
   const Model& model = discretisation.model;
   parts_vary_ =
       uses(model.tape(tapes.parts[0].inside), uses_t) || uses(tapes.parts[0].at_nodes, uses_t);
@@ -140,11 +142,11 @@ Source<T>::Source(const Discretisation<T>& discretisation, const SourceTapes& ta
 }
 
 template <Real T>
-void Source<T>::set_times(std::span<const T> times) {
+void ProjectedSource<T>::set_times(std::span<const T> times) {
   if (is_current_) return;
   is_current_ = !parts_vary_ && !uses(tapes_.factors, uses_t);
-  const auto copies = std::ssize(times);
-  for (int s = 0; s < copies; ++s) {
+  const auto batch_size = std::ssize(times);
+  for (int s = 0; s < batch_size; ++s) {
     if (choose_cubature(leading(times[s])) || parts_vary_) {
       for (int part = 0; part < std::ssize(parts_); ++part) compute(part, times[s]);
     }
@@ -154,12 +156,13 @@ void Source<T>::set_times(std::span<const T> times) {
       addends_.push_back({parts_[part].row(0), factor_values_(part, 0)});
     }
     weighted_sum<T>(nullptr, addends_, of_copy_.row(0), of_copy_.size());
-    for (int i = 0; i < of_copy_.size(); ++i) modes_.row(0)[i * copies + s] = of_copy_.row(0)[i];
+    for (int i = 0; i < of_copy_.size(); ++i)
+      modes_.row(0)[i * batch_size + s] = of_copy_.row(0)[i];
   }
 }
 
 template <Real T>
-bool Source<T>::choose_cubature(double time) {
+bool ProjectedSource<T>::choose_cubature(double time) {
   Panels panels = discretisation_.features.of_source(time);
   if (cubature_ && panels == panels_) return false;
   panels_ = std::move(panels);
@@ -171,7 +174,8 @@ bool Source<T>::choose_cubature(double time) {
 }
 
 template <Real T>
-void Source<T>::add_terms(const std::vector<Term>& terms, double sign, const T* start, T* out) {
+void ProjectedSource<T>::add_terms(const std::vector<Term>& terms, double sign, const T* start,
+                                   T* out) {
   addends_.clear();
   for (const Term& term : terms) {
     addends_.push_back({variables_[term.variable].row(0), sign * convert<T>(term.coefficient)});
@@ -180,7 +184,7 @@ void Source<T>::add_terms(const std::vector<Term>& terms, double sign, const T* 
 }
 
 template <Real T>
-void Source<T>::compute(int part, const T& time) {
+void ProjectedSource<T>::compute(int part, const T& time) {
   Cubature<T>& rule = cubature_.value();  // NOLINT: set_times has chosen one
   if (tapes_.by_parts) return compute_by_parts(part, time, rule);
   values_ = on_grid(discretisation_.model, tapes_.parts[part].inside, rule.grid(), time);
@@ -190,7 +194,7 @@ void Source<T>::compute(int part, const T& time) {
 }
 
 template <Real T>
-void Source<T>::compute_by_parts(int part, const T& time, Cubature<T>& rule) {
+void ProjectedSource<T>::compute_by_parts(int part, const T& time, Cubature<T>& rule) {
   const Stages& stages = discretisation_.model.stages;
   inside_[part].evaluate_at(points_, time, values_);
   at_nodes_[part].evaluate_at(nodes_, time, fluxes_);
@@ -204,7 +208,8 @@ void Source<T>::compute_by_parts(int part, const T& time, Cubature<T>& rule) {
   for (int c = 0; c < stages.unknowns(); ++c) project_next(result(c));
   for (int i = 0; i < fluxes_.rows(); ++i) {
     const Combination& parts = stages.list[tapes_.stages[i]].parts;
-    add_terms(parts.linear, 1, parts.rest == Graph::zero ? nullptr : project_next(argument_.row(0)),
+    add_terms(parts.linear, 1,
+              parts.nonlinear == Graph::zero ? nullptr : project_next(argument_.row(0)),
               argument_.row(0));
     derivative_.apply(argument_, fluxes_.row(i), variables_[stages.result_of(tapes_.stages[i])]);
   }
@@ -215,7 +220,7 @@ void Source<T>::compute_by_parts(int part, const T& time, Cubature<T>& rule) {
 
 #define INSTANTIATE(T)                                                                       \
   template std::unique_ptr<System<T>> ldg_system(const Discretisation<T>&, int, Part, bool); \
-  template class Source<T>;
+  template class ProjectedSource<T>;
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -16,12 +16,12 @@ namespace convstudy::solver {
 /// A part of the semi-discrete equations, as a stepper sees it. The source belongs to transport.
 template <Real T>
 [[nodiscard]] std::unique_ptr<System<T>> ldg_system(const Discretisation<T>& discretisation,
-                                                    int copies, Part part = Part::all,
+                                                    int batch_size, Part part = Part::all,
                                                     bool with_source = true);
 
 /// The constant with the least largest error, which suits an iteration.
 [[nodiscard]] double middle_of_range(std::span<const double> values);
-/// What a wave feels that crosses the domain many times.
+/// The mean, which governs a wave that crosses the domain many times.
 [[nodiscard]] double mean_of(std::span<const double> values);
 
 /// A part of u_t, with each slope frozen at the `typical` one of its values on u.
@@ -33,13 +33,14 @@ template <Real T>
 /// is D Pi g with the exact values of g as its fluxes. So quadrature never meets the high
 /// derivatives of a narrow feature, whose integrals are far smaller than their values.
 template <Real T>
-class Source {
+class ProjectedSource {
  public:
-  Source(const Discretisation<T>& discretisation, const SourceTapes& tapes, int copies);
+  ProjectedSource(const Discretisation<T>& discretisation, const SourceTapes& tapes,
+                  int batch_size);
 
   void set_times(std::span<const T> times);
 
-  /// With the copies interleaved.
+  /// With the batch interleaved.
   [[nodiscard]] const Field<T>& modes() const { return modes_; }
 
  private:

@@ -14,7 +14,7 @@
 
 namespace convstudy::solver {
 
-/// u' = F(u, t), for a fixed number of interleaved copies of u, each at its own time.
+/// u' = F(u, t), for a batch of interleaved states, each at its own time.
 template <Real T>
 class System : public Interface {
  public:
@@ -23,7 +23,7 @@ class System : public Interface {
 
   /// Whether the Jacobian depends on neither u nor t.
   [[nodiscard]] virtual bool has_constant_jacobian() const = 0;
-  /// Takes the Jacobian at a single copy of u. Unless it must be `exact`, a system may take a
+  /// Takes the Jacobian at a single state u. Unless it must be `exact`, a system may take a
   /// cheaper one that is near it.
   virtual void linearise(const Field<T>& u, const T& t, bool exact) = 0;
   /// For the Jacobian that was taken last.
@@ -39,23 +39,23 @@ class Integrator : public Interface {
   virtual Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) = 0;
   /// The largest change of u at which round-off has stopped an iteration so far.
   [[nodiscard]] virtual double noise() const { return 0; }
-  /// A bound on what it has knowingly left out of u so far.
+  /// A bound on the waves that it has dropped from u so far.
   [[nodiscard]] virtual double neglected() const { return 0; }
 };
 
-/// Watches the corrections by which an implicit step is refined, and says when to stop and when the
-/// Jacobian should be taken again.
-class Refinement {
+/// Monitors the iterative refinement of an implicit step. It decides when to stop, and when to
+/// update the Jacobian.
+class IterativeRefinement {
  public:
   enum Progress { go_on, converged, failed };
 
   /// `rounding` is the working precision's epsilon. A step is refined to round-off, or until what
   /// remains is below `tolerance`.
-  Refinement(double rounding, double tolerance, bool constant_jacobian)
+  IterativeRefinement(double rounding, double tolerance, bool constant_jacobian)
       : rounding_(rounding), tolerance_(tolerance), constant_jacobian_(constant_jacobian) {}
 
-  /// After new factors.
-  void forget(bool exact_jacobian) {
+  /// Call this after a new factorisation.
+  void reset(bool exact_jacobian) {
     contraction_ = 1;
     exact_jacobian_ = exact_jacobian;
   }
@@ -66,7 +66,7 @@ class Refinement {
   /// Whether the last step's passes cost more than an exact Jacobian would have.
   [[nodiscard]] bool was_slow() const;
   [[nodiscard]] bool is_first_pass() const { return passes_ == 0; }
-  /// The largest correction at which round-off has ended a descent.
+  /// The largest correction at which round-off has stopped an iteration.
   [[nodiscard]] double noise() const { return noise_; }
 
  private:

@@ -11,22 +11,23 @@ namespace {
 
 /// Enough for quad-double at a third of a digit a pass.
 constexpr int max_passes = 200;
-/// A pass that does not halve the correction is a setback; a few may come before the descent.
+/// An iteration that does not halve the correction is a setback. A few may come before convergence
+/// sets in.
 constexpr double good_contraction = 0.5;
 constexpr int max_setbacks = 3;
 /// Factors in double cannot be trusted to gain more than this in a pass.
 constexpr double best_contraction = 1e-10;
-/// Noise from the stiff modes ends the descent at up to this many units of rounding. Comparing two
-/// attempts shows how large it is.
+/// Round-off in the stiff modes stops the iteration at up to this many units of rounding. Comparing
+/// two attempts shows how large it is.
 constexpr double noise_units = 1e6;
-/// A correction of fewer units is so near rounding that its first setback is believed.
+/// Below this many units of rounding, the first setback already counts as round-off.
 constexpr double units_of_sure_noise = 100;
 /// A step is solved to this share of its own change at least. A mode that is fainter than the
 /// tolerance would otherwise evolve by the approximate Jacobian, alike in every attempt.
 constexpr double least_gain = 1e-6;
 /// An exact Jacobian costs about this many passes in double, and a quarter as many in more digits.
 constexpr int passes_for_a_jacobian = 24;
-/// It changes over a step, and so seldom contracts by more than this.
+/// Even an exact Jacobian changes over a step, so it seldom gives a smaller contraction than this.
 constexpr double contraction_of_a_jacobian = 0.03;
 
 template <Real T>
@@ -46,21 +47,23 @@ class SteadyIntegrator final : public Integrator<T> {
     const bool is_linear = system_->has_constant_jacobian();
     for (int jacobians = 0; jacobians < (is_linear ? 1 : most_jacobians); ++jacobians) {
       system_->linearise(u, to, true);
-      const std::unique_ptr<ShiftedSolve> solver = system_->factor(in_every_lane(0));
+      const std::unique_ptr<ShiftedSolve> solver = system_->factor(broadcast(0));
       const auto correction_at = [&](const Field<T>& state) {
         throw_if_stopped();
         system_->apply(state, residual);
         return solver->solve_real(convert<double>(residual));
       };
-      refinement_.forget(true);
+      refinement_.reset(true);
       refinement_.start_step();
-      for (Refinement::Progress progress = Refinement::go_on; progress == Refinement::go_on;) {
+      for (IterativeRefinement::Progress progress = IterativeRefinement::go_on;
+           progress == IterativeRefinement::go_on;) {
         const Field<double> correction = correction_at(u);
         const double change = add_correction(correction, u), size = largest_magnitude(u);
         if (!std::isfinite(change)) return Outcome::not_converged;
         progress = refinement_.judge(change, size);
-        if (progress == Refinement::converged) return Outcome::ok;
-        if (is_linear || (change <= near * size && progress == Refinement::go_on)) continue;
+        if (progress == IterativeRefinement::converged) return Outcome::ok;
+        if (is_linear || (change <= near * size && progress == IterativeRefinement::go_on))
+          continue;
         for (double share = 1;
              share > least_damping && !(largest_magnitude(correction_at(u)) < change);) {
           add_multiple(u, T(-(share /= 2)), convert<T>(correction));
@@ -75,17 +78,17 @@ class SteadyIntegrator final : public Integrator<T> {
 
  private:
   std::unique_ptr<System<T>> system_;
-  Refinement refinement_;
+  IterativeRefinement refinement_;
 };
 
 }  // namespace
 
-void Refinement::start_step(double guess) {
+void IterativeRefinement::start_step(double guess) {
   passes_ = setbacks_ = 0;
   travelled_ = guess;
 }
 
-Refinement::Progress Refinement::judge(double correction, double size) {
+IterativeRefinement::Progress IterativeRefinement::judge(double correction, double size) {
   if (!std::isfinite(correction)) return failed;
   const bool first = passes_++ == 0;
   const double rounding = rounding_ * size;
@@ -112,7 +115,7 @@ Refinement::Progress Refinement::judge(double correction, double size) {
   return passes_ < max_passes ? go_on : failed;
 }
 
-bool Refinement::was_slow() const {
+bool IterativeRefinement::was_slow() const {
   const int limit = rounding_ > 1e-20 ? passes_for_a_jacobian : passes_for_a_jacobian / 4;
   return !constant_jacobian_ && passes_ > limit && contraction_ > contraction_of_a_jacobian;
 }

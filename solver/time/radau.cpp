@@ -46,7 +46,8 @@ RadauTableau<T> compute_tableau(int s) {
   return tableau;
 }
 
-/// Through the stages alone: a stiff transient makes the step's start a poor guide.
+/// Extrapolates through the stages alone, since after a stiff transient the step's start is a poor
+/// guide.
 Table<double> extrapolation_matrix(const std::vector<double>& c) {
   const int s = static_cast<int>(c.size());
   Table<double> matrix(s, s);
@@ -90,7 +91,8 @@ RadauDiagonalisation compute_diagonalisation(int s) {
 
 /// From this ratio of dt times the residual to the last correction, rounding slows the iteration.
 constexpr double too_rough = 1e11;
-/// As a share of the step. What it leaves of the rough part is far below `too_rough`.
+/// The step of the smoother, as a share of the time step. It leaves far less of the rough part than
+/// `too_rough`.
 constexpr double smoothing_step = 1e-12;
 
 }  // namespace
@@ -169,8 +171,8 @@ void RadauIntegrator<T>::set_step(const T& dt) {
   for (T& entry : scaled_inverse_) entry *= rate;
 }
 
-/// Makes the last step a straight one of `ratio` times its length. Its curve would not extrapolate
-/// to a much longer step. With a constant Jacobian a guess gains nothing.
+/// Replaces the last step's increments by linear ones for a step `ratio` times as long, since its
+/// polynomial would extrapolate badly. With a constant Jacobian a first guess gains nothing.
 template <Real T>
 void RadauIntegrator<T>::straighten_increments(double ratio) {
   const std::vector<double>& nodes = radau_tableau<double>(stages_).nodes;
@@ -204,8 +206,8 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
     exact_jacobian_ = true;
     solver_.reset();
   }
-  // The last stage is the end of the step. An increment below the rounding of u is carried on, or a
-  // faint mode that grows would never start to.
+  // The last stage is the end of the step. The sum is compensated, or a faint growing mode would
+  // never rise above the rounding of u.
   for (int i = 0; i < u.size(); ++i) {
     T &value = u.row(0)[i], &lost = lost_.row(0)[i];
     lost += increments_.row(0)[(i + 1) * stages_ - 1];
@@ -215,7 +217,7 @@ bool RadauIntegrator<T>::step(Field<T>& u, const T& t) {
   return true;
 }
 
-/// At the middle of the step, as far as the last step foretells it.
+/// Factorises the Jacobian at the middle of the step, as extrapolated from the last step.
 template <Real T>
 void RadauIntegrator<T>::factor(const Field<T>& u, const T& t) {
   Field<T> middle = u;
@@ -226,12 +228,13 @@ void RadauIntegrator<T>::factor(const Field<T>& u, const T& t) {
   system_->linearise(middle, t + dt_ * 0.5, exact_jacobian_);
   solver_ = stage_solver(u, leading(dt_));
   smoother_.reset();
-  refinement_.forget(exact_jacobian_);
+  refinement_.reset(exact_jacobian_);
 }
 
 template <Real T>
-std::unique_ptr<StageSolver> RadauIntegrator<T>::stage_solver(const Field<T>& like, double dt) {
-  return std::make_unique<StageSolver>(
+std::unique_ptr<RadauSystemSolver> RadauIntegrator<T>::stage_solver(const Field<T>& like,
+                                                                    double dt) {
+  return std::make_unique<RadauSystemSolver>(
       [&](const LaneComplex& shift) { return system_->factor(shift); }, like.rows(), like.columns(),
       stages_, dt);
 }
@@ -272,8 +275,8 @@ bool RadauIntegrator<T>::solve_stages(const Field<T>& u) {
     if (refinement_.is_first_pass() && change > size) {
       size = std::max(size, std::min(change, largest_magnitude(increments_)));
     }
-    const Refinement::Progress progress = refinement_.judge(change, size);
-    if (progress != Refinement::go_on) return progress == Refinement::converged;
+    const IterativeRefinement::Progress progress = refinement_.judge(change, size);
+    if (progress != IterativeRefinement::go_on) return progress == IterativeRefinement::converged;
   }
 }
 

@@ -56,12 +56,12 @@ double add_correction(const Field<double>& correction, Field<T>& z);
 
 /// Solves (M / dt - J) Z = R in double for all stages of a Radau IIA step. Diagonalising M splits
 /// this into one shifted system for each conjugate pair of its eigenvalues.
-class StageSolver {
+class RadauSystemSolver {
  public:
   using Factor = std::function<std::unique_ptr<ShiftedSolve>(const LaneComplex& shift)>;
 
   /// For a system whose fields have these rows and columns.
-  StageSolver(const Factor& factor, int rows, int columns, int stages, double dt);
+  RadauSystemSolver(const Factor& factor, int rows, int columns, int stages, double dt);
 
   /// `values` holds R, with the stages interleaved, and then Z.
   void solve(Field<double>& values);
@@ -84,7 +84,7 @@ class StageSolver {
 template <Real T>
 class RadauIntegrator final : public Integrator<T> {
  public:
-  /// The system has a copy for each of 8 or 16 `stages`. A solution larger than `bound` counts as a
+  /// The system has a batch of 8 or 16 `stages`. A solution larger than `bound` counts as a
   /// blow-up. Each step is iterated to round-off, or until what remains is below `tolerance`.
   RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like, int stages, double bound,
                   double tolerance = 0);
@@ -95,7 +95,7 @@ class RadauIntegrator final : public Integrator<T> {
   [[nodiscard]] int stages() const { return stages_; }
   /// The solution after this share of the last step, which began at `start`.
   [[nodiscard]] Field<double> within_last_step(Field<double> start, double share) const;
-  /// That start, less the polynomial through the stages alone.
+  /// The start of the last step, less the value there of the polynomial through its stages.
   [[nodiscard]] Field<double> jump_at_start() const;
 
  private:
@@ -103,7 +103,7 @@ class RadauIntegrator final : public Integrator<T> {
   void straighten_increments(double ratio);
   bool step(Field<T>& u, const T& t);
   void factor(const Field<T>& u, const T& t);
-  std::unique_ptr<StageSolver> stage_solver(const Field<T>& like, double dt);
+  std::unique_ptr<RadauSystemSolver> stage_solver(const Field<T>& like, double dt);
   void find_residual(const Field<T>& u);
   void smooth(const Field<T>& u);
   bool solve_stages(const Field<T>& u);
@@ -111,11 +111,11 @@ class RadauIntegrator final : public Integrator<T> {
   std::unique_ptr<System<T>> system_;
   int stages_;
   double bound_;
-  Refinement refinement_;
+  IterativeRefinement refinement_;
   bool exact_jacobian_ = false, is_roughness_known_ = false, is_rough_ = false;
   T dt_ = 0;
   std::optional<T> last_start_;  ///< Of the last step, if it was as long as the next.
-  std::unique_ptr<StageSolver> solver_, smoother_;
+  std::unique_ptr<RadauSystemSolver> solver_, smoother_;
   Table<T> scaled_inverse_;  ///< M / dt, by (column, row).
   std::vector<T> times_;
   Field<T> increments_, stage_values_, rates_, lost_;

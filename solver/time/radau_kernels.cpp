@@ -62,12 +62,12 @@ void mix_stages(const Table<dd_real>& columns, const Field<dd_real>& x, Store st
 /// The same with sums in double, where the compiler would vectorise over j and be slow.
 template <Real T, class Store>
 void mix_in_double(const Table<double>& columns, const Field<T>& x, Store store) {
-  vectorised_by_eights(
-      [=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)]<class Eight>() {
+  vectorised_with_vec8(
+      [=, &columns, stages = columns.rows(), size = x.size(), values = x.row(0)]<class Vec8>() {
         for (int first = 0; first < stages; first += stage_group) {
-          const Square<Eight> matrix(columns.row(0) + first, stages);
+          const Square<Vec8> matrix(columns.row(0) + first, stages);
           for (int start = 0; start < size; start += stages) {
-            Eight total{};
+            Vec8 total{};
             matrix.add_image([x = values + start](int j) { return leading(x[j]); }, total);
             for (int j = stage_group; j < stages; ++j) {
               add_product(total, columns.row(j) + first, leading(values[start + j]));
@@ -127,7 +127,8 @@ double add_correction(const Field<double>& correction, Field<T>& z) {
   return largest_magnitude(correction);
 }
 
-StageSolver::StageSolver(const Factor& factor, int rows, int columns, int stages, double dt)
+RadauSystemSolver::RadauSystemSolver(const Factor& factor, int rows, int columns, int stages,
+                                     double dt)
     : stages_(stages) {
   const RadauDiagonalisation& diagonal = radau_diagonalisation(stages);
   for (int first = 0; first < stages / 2; first += num_lanes) {
@@ -150,7 +151,7 @@ StageSolver::StageSolver(const Factor& factor, int rows, int columns, int stages
   }
 }
 
-void StageSolver::solve(Field<double>& values) {
+void RadauSystemSolver::solve(Field<double>& values) {
   const int stages = stages_, modes = values.rows(), cells = values.columns() / stages;
   // Calls body(a mode of a cell at stages first..first+7, the same mode and cell of a group).
   const auto for_each_entry = [=, all = values.row(0)](int first, Group& group, auto body) {
@@ -161,11 +162,11 @@ void StageSolver::solve(Field<double>& values) {
     }
   };
   for (Group& group : groups_) {
-    vectorised_by_eights([&]<class Eight>() {
+    vectorised_with_vec8([&]<class Vec8>() {
       for (int first = 0; first < stages; first += stage_group) {
-        const Square<Eight> matrix(&group.to_pairs[first], stage_group);
+        const Square<Vec8> matrix(&group.to_pairs[first], stage_group);
         for_each_entry(first, group, [&](const double* x, LaneComplex* y) {
-          Eight sum{};
+          Vec8 sum{};
           if (first > 0) sum.load(y);
           matrix.add_image([x](int i) { return x[i]; }, sum);
           sum.store(y);
@@ -175,11 +176,11 @@ void StageSolver::solve(Field<double>& values) {
     group.solver->solve(group.values);
   }
   for (Group& group : groups_) {
-    vectorised_by_eights([&, adds = &group != groups_.data()]<class Eight>() {
+    vectorised_with_vec8([&, adds = &group != groups_.data()]<class Vec8>() {
       for (int first = 0; first < stages; first += stage_group) {
-        const Square<Eight> matrix(&group.from_pairs(0, first), stages);
+        const Square<Vec8> matrix(&group.from_pairs(0, first), stages);
         for_each_entry(first, group, [&](double* x, const LaneComplex* y) {
-          Eight sum{};
+          Vec8 sum{};
           if (adds) sum.load(x);
           matrix.add_image([y](int i) { return double{i % 2 == 0 ? y->re[i / 2] : y->im[i / 2]}; },
                            sum);

@@ -117,7 +117,7 @@ Butcher low_storage_rk4() {
 
 /// Looking for a blow-up costs as much as a stage, so it is done only every so many steps.
 constexpr int steps_between_checks = 32;
-/// Newton's method proper, for a step that no single Jacobian serves.
+/// A stage that does not converge may update its Jacobian this often, as Newton's method does.
 constexpr int max_jacobians = 8;
 
 template <Real T>
@@ -185,7 +185,7 @@ class RungeKuttaIntegrator final : public Integrator<T> {
         summands_[s].system->apply(stage_, slopes_[s][i]);
       }
     }
-    // Millions of tiny increments would drown in rounding, so each carries what the last one lost.
+    // Compensated summation, since millions of tiny increments would be lost to rounding.
     combine(addends_[stages_], lost_, stage_);
     vectorised([n = u.size(), value = u.row(0), increment = stage_.row(0), lost = lost_.row(0)] {
       for_each_independent(n, [=](int i) {
@@ -215,8 +215,8 @@ class RungeKuttaIntegrator final : public Integrator<T> {
       if (!solver) {
         combine({{z.row(0), T(1)}}, stage_, trial_);
         system.linearise(trial_, t, exact_jacobian_);
-        solver = system.factor(in_every_lane(leading(shift)));
-        refinement_.forget(exact_jacobian_);
+        solver = system.factor(broadcast(leading(shift)));
+        refinement_.reset(exact_jacobian_);
       }
       const bool converged = refine_stage(*solver, shift, z);
       if (!converged && (jacobians == max_jacobians || system.has_constant_jacobian()))
@@ -244,8 +244,8 @@ class RungeKuttaIntegrator final : public Integrator<T> {
       add_multiple(rate_, -shift, z);
       const double change = add_correction(solver.solve_real(convert<double>(rate_)), z);
       if (refinement_.is_first_pass()) size = std::max(size, largest_magnitude(z));
-      const Refinement::Progress progress = refinement_.judge(change, size);
-      if (progress != Refinement::go_on) return progress == Refinement::converged;
+      const IterativeRefinement::Progress progress = refinement_.judge(change, size);
+      if (progress != IterativeRefinement::go_on) return progress == IterativeRefinement::converged;
     }
   }
 
@@ -257,7 +257,7 @@ class RungeKuttaIntegrator final : public Integrator<T> {
   std::vector<std::vector<Addend<T>>> addends_;  ///< For each stage, and then for the step.
   std::vector<std::vector<Field<T>>> slopes_;    ///< By summand and stage; empty if never read.
   Field<T> stage_, trial_, rate_, lost_;
-  Refinement refinement_;
+  IterativeRefinement refinement_;
   bool exact_jacobian_ = false;
   std::map<double, std::unique_ptr<ShiftedSolve>> solvers_;  ///< By their shift.
 };

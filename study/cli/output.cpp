@@ -130,7 +130,7 @@ void Output::emit(Results& results) const {
       if (!holds_whole_results(folder_ / "results.json")) files.emplace_back("results.json");
       const std::string json = render(results, "json");
       for (const std::string& file : files) {
-        reports::write_atomically(folder_ / file, json, reports::Worth::precious);
+        reports::write_atomically(folder_ / file, json, reports::Durability::synced);
       }
     } else if (!folder_.empty()) {
       SavedFiles saved = save_files(results, folder_);

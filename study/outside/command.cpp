@@ -43,7 +43,7 @@ void prepare_folder(const Invocation& run) {
     const fs::path source = run.home / model, file = run.folder / name;
     reports::create_folder(file.parent_path());
     reports::write_atomically(file, filled(read_file(source.string(), template_limit), run.values),
-                              reports::Worth::derived);
+                              reports::Durability::none);
     std::error_code ignored;
     fs::permissions(file, fs::status(source).permissions() | fs::perms::owner_write, ignored);
   }

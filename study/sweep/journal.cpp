@@ -48,7 +48,7 @@ void retire(const fs::path& own, const Shard& shard) {
     const fs::path retired = journal.string() + ".retired";
     if (fs::exists(retired, ignored)) {
       reports::write_atomically(journal, text_of(retired) + '\n' + text_of(journal),
-                                reports::Worth::precious);
+                                reports::Durability::synced);
     }
     fs::rename(journal, retired, ignored);
   }
@@ -144,9 +144,9 @@ void Journal::compact() {
   std::string text;
   for (const auto& entry : own_) text.append(entry.second) += '\n';
   file_.reset();
-  reports::write_atomically(
-      path_, text,
-      is_precious_ || !earlier_.empty() ? reports::Worth::precious : reports::Worth::computed);
+  reports::write_atomically(path_, text,
+                            is_precious_ || !earlier_.empty() ? reports::Durability::synced
+                                                              : reports::Durability::atomic);
   if (path_.filename() != ".runs.log") return;
   std::error_code ignored;
   for (const fs::path& retired : journals_in(path_.parent_path(), ".retired")) {
@@ -159,7 +159,7 @@ void Journal::compact() {
       fs::remove(retired, ignored);
     } else {
       reports::write_atomically(retired, fmt::format("{}\n", fmt::join(others, "\n")),
-                                reports::Worth::precious);
+                                reports::Durability::synced);
     }
   }
 }

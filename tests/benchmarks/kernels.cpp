@@ -36,23 +36,23 @@ void peak(benchmark::State& state) {
   std::array<double, 8> seed{};
   for ([[maybe_unused]] auto pass : state) {
     benchmark::DoNotOptimize(seed);
-    vectorised_by_eights([&]<class Eight>() {
+    vectorised_with_vec8([&]<class Vec8>() {
       // As many as the registers hold, or their latency would be what is measured.
-      std::array<Eight, std::same_as<Eight, WholeEight> ? 16 : 7> values{};
+      std::array<Vec8, std::same_as<Vec8, Vec8d> ? 16 : 7> values{};
       chains = values.size();
-      Eight term{};
+      Vec8 term{};
       term.load(seed.data());
-      for (Eight& value : values) {
+      for (Vec8& value : values) {
         value.load(seed.data());
         benchmark::ClobberMemory();
       }
       for (int round = 0; round < rounds; ++round) {
-        for (Eight& value : values) {
+        for (Vec8& value : values) {
           value.multiply(term);
           value.add(term);
         }
       }
-      for (const Eight& value : values) term.add(value);
+      for (const Vec8& value : values) term.add(value);
       term.store(seed.data());
     });
   }
@@ -102,8 +102,8 @@ void shifted_solve(benchmark::State& state) {
   const Discretisation<double> on(scheme, {k, cells}, k + 1);
   const auto system = ldg_system(on, stage_group);
   system->linearise(on.space.zero_field(), 0, false);
-  StageSolver solver([&](const LaneComplex& shift) { return system->factor(shift); }, k + 1, cells,
-                     stage_group, 0.02);
+  RadauSystemSolver solver([&](const LaneComplex& shift) { return system->factor(shift); }, k + 1,
+                           cells, stage_group, 0.02);
   Field<double> values(k + 1, cells * stage_group);
   for ([[maybe_unused]] auto pass : state) {
     std::fill(values.begin(), values.end(), 1.0);

@@ -21,16 +21,16 @@ struct MadeUpRun {
       efforts.push_back(effort);
       const double rounding = std::pow(1e-16, 1 << (static_cast<int>(effort.precision) - 1));
       const double seen =
-          value + time_error / std::pow(effort.step_factor, 8) + rounding * (effort.rung % 2);
+          value + time_error / std::pow(effort.step_factor, 8) + rounding * (effort.level % 2);
       Attempt result{{outcome(effort), "made up", effort.precision}, {}};
-      result.readings.push_back({{},
-                                 Measurement(Measurement::maximum, {seen}),
-                                 rounding,
-                                 rounding,
-                                 1,
-                                 0,
-                                 zero_within,
-                                 implausible_below});
+      result.estimates.push_back({{},
+                                  Measurement(Measurement::maximum, {seen}),
+                                  rounding,
+                                  rounding,
+                                  1,
+                                  0,
+                                  zero_within,
+                                  implausible_below});
       return result;
     };
     return resolve(policy, attempt).best.solution;
@@ -44,7 +44,7 @@ TEST(Controller, TwoAttemptsSufficeWhenTheyAgree) {
   EXPECT_EQ(solution.message, "");
   ASSERT_EQ(run.efforts.size(), 2);
   EXPECT_GT(run.efforts[1].step_factor, run.efforts[0].step_factor);
-  EXPECT_GT(run.efforts[1].rung, run.efforts[0].rung);
+  EXPECT_GT(run.efforts[1].level, run.efforts[0].level);
 }
 
 TEST(Controller, TimeErrorGetsStepsAndNotDigits) {
@@ -81,7 +81,7 @@ TEST(Controller, AnErrorThatHasCancelledIsMarkedAtOnce) {
 }
 
 TEST(Controller, AgreementDoesNotOutweighADoubt) {
-  MadeUpRun run{.policy = {.doubt = "a pulse is too narrow"}};
+  MadeUpRun run{.policy = {.unreliable_because = "a pulse is too narrow"}};
   const Solution solution = run.solve();
   EXPECT_FALSE(solution.errors.at(0).resolved);
   EXPECT_EQ(solution.message, "a pulse is too narrow");
@@ -104,7 +104,7 @@ TEST(Controller, ShorterStepsMendAnIterationButNotABlowUp) {
   EXPECT_TRUE(run.solve().errors.at(0).resolved);
   run.time_error = 1;
   run.outcome = [](const Effort& effort) {
-    return effort.rung < 2 ? Outcome::ok : Outcome::blew_up;
+    return effort.level < 2 ? Outcome::ok : Outcome::blew_up;
   };
   EXPECT_EQ(run.solve().outcome, Outcome::blew_up);
 }
@@ -113,17 +113,17 @@ TEST(Controller, ABetterReferenceCostsNoFurtherMarch) {
   double reference_error = 1e-2;
   int marches = 0;
   Policy policy;
-  policy.sharpen_reference = [&](const std::vector<Reading>& readings) {
-    const double wanted = assess(readings.at(0), 0).value.value_or(0) * tolerance / 2;
+  policy.refine_reference = [&](const std::vector<ErrorEstimate>& estimates) {
+    const double wanted = assess(estimates.at(0), 0).value.value_or(0) * tolerance / 2;
     const bool is_rough = reference_error > wanted;
     if (is_rough) reference_error /= 100;
     return is_rough;
   };
   const auto attempt = [&](const Effort& effort) {
     ++marches;
-    const auto measure = [&, time_error = 1e-3 * std::pow(1e-12, effort.rung)] {
+    const auto measure = [&, time_error = 1e-3 * std::pow(1e-12, effort.level)] {
       Attempt result{{Outcome::ok}, {}};
-      result.readings.push_back(
+      result.estimates.push_back(
           {.what = {},
            .measurement = Measurement(Measurement::maximum, {1e-8 + time_error + reference_error}),
            .reference_error = reference_error});

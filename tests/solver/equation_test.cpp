@@ -116,11 +116,11 @@ TEST(Equations, TheShiftedSolveInvertsTheTrueJacobian) {
     const Field<dd_real> change = d.rate_of(moved) - d.rate_of(u);
     LaneMatrix values(9, 3);
     for (int i = 0; i < z.size(); ++i) {
-      values(i % 9, i / 9) = in_every_lane(leading(shift * z.row(0)[i] - change.row(0)[i] / step));
+      values(i % 9, i / 9) = broadcast(leading(shift * z.row(0)[i] - change.row(0)[i] / step));
     }
     const auto system = ldg_system(d.on, 1);
     system->linearise(u, 0.0, true);
-    system->factor(in_every_lane(shift))->solve(values);
+    system->factor(broadcast(shift))->solve(values);
     for (int i = 0; i < z.size(); ++i) {
       ASSERT_NEAR(values(i % 9, i / 9).re[0], leading(z.row(0)[i]), 1e-3) << problem.equation_text;
     }

@@ -62,7 +62,7 @@ TEST_P(CarriedApart, TheyEndWhereStepsThatFollowThemDo) {
   for (std::size_t time = 0; time < 2; ++time) {
     const MeasuredError& error = carried.errors[time];
     EXPECT_TRUE(error.resolved);
-    EXPECT_NEAR(error.value.value_or(0), assess(followed.readings[time], 0).value.value_or(1),
+    EXPECT_NEAR(error.value.value_or(0), assess(followed.estimates[time], 0).value.value_or(1),
                 error.uncertainty);
   }
 }

@@ -92,7 +92,7 @@ struct Case {
 
   /// The errors of one careful attempt that is told where the features lie, and makes no survey's
   /// choices.
-  [[nodiscard]] std::vector<Reading> told(const Solution& found) const {
+  [[nodiscard]] std::vector<ErrorEstimate> told(const Solution& found) const {
     const Model model(problem);
     KnownSizes known;
     Plan plan(model, run, known);
@@ -103,7 +103,7 @@ struct Case {
                plan,
                {found.precision, 4, in_t && in_t->shape == Feature::oscillation ? 3.0 : 8.0, 8, 0},
                Stepper::implicit)
-        .readings;
+        .estimates;
   }
 
   Problem problem;
@@ -129,7 +129,7 @@ TEST(Features, NoResolvedValueIsWrongAndNineInTenAreResolved) {
     }
     values += 4;
     if (std::ranges::none_of(solution.errors, &MeasuredError::resolved)) continue;
-    const std::vector<Reading> truth = given.told(solution);
+    const std::vector<ErrorEstimate> truth = given.told(solution);
     for (std::size_t i = 0; i < 4; ++i) {
       const std::optional<Measurement>& measured = truth.at(i).measurement;
       if (!solution.errors[i].resolved || !measured) continue;

@@ -69,7 +69,7 @@ void expect_jacobian(const Problem& problem, const convstudy::Run& run, double t
   add_multiple(image, shift, z);
   scheme.system->linearise(scheme.state, scheme.time, true);
   const Field<double> solved =
-      scheme.system->factor(in_every_lane(shift))->solve_real(image - scheme.times(z));
+      scheme.system->factor(broadcast(shift))->solve_real(image - scheme.times(z));
   EXPECT_LT(largest_magnitude(solved - z), tolerance);
 }
 

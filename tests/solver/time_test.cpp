@@ -50,8 +50,8 @@ TEST(TimeStepping, TheStageSolverInvertsTheOperator) {
       Field<double> z = right;
       const auto system = ldg_system(d.on, stages);
       system->linearise(d.space.zero_field(), 0, true);
-      StageSolver([&](const LaneComplex& shift) { return system->factor(shift); }, 4, cells, stages,
-                  dt)
+      RadauSystemSolver([&](const LaneComplex& shift) { return system->factor(shift); }, 4, cells,
+                        stages, dt)
           .solve(z);
       system->set_times(std::vector(stages, 0.0));
       system->apply(z, rate);
@@ -118,16 +118,16 @@ TEST(TimeStepping, Rk3sOwnErrorLeavesAValueUnresolved) {
 
 TEST(TimeStepping, SmallCorrectionsThatRiseAreNoiseOnlyIfTheJacobianIsRight) {
   const auto end_of_stall = [](bool exact) {
-    Refinement refinement(1e-16, 0, false);
-    refinement.forget(exact);
-    EXPECT_EQ(refinement.judge(1e-11, 1), Refinement::go_on);
-    EXPECT_EQ(refinement.judge(2e-11, 1), Refinement::go_on);
-    Refinement::Progress progress = Refinement::go_on;
-    while (progress == Refinement::go_on) progress = refinement.judge(2e-11, 1);
+    IterativeRefinement refinement(1e-16, 0, false);
+    refinement.reset(exact);
+    EXPECT_EQ(refinement.judge(1e-11, 1), IterativeRefinement::go_on);
+    EXPECT_EQ(refinement.judge(2e-11, 1), IterativeRefinement::go_on);
+    IterativeRefinement::Progress progress = IterativeRefinement::go_on;
+    while (progress == IterativeRefinement::go_on) progress = refinement.judge(2e-11, 1);
     return progress;
   };
-  EXPECT_EQ(end_of_stall(true), Refinement::converged);
-  EXPECT_EQ(end_of_stall(false), Refinement::failed);
+  EXPECT_EQ(end_of_stall(true), IterativeRefinement::converged);
+  EXPECT_EQ(end_of_stall(false), IterativeRefinement::failed);
 }
 
 }  // namespace
