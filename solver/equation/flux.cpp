@@ -31,7 +31,7 @@ Function::Function(const Model& model, int expression)
   for (const int variable : value.variables) {
     nodes.push_back(model.graph.slope(expression, model.stages.variables[variable]));
   }
-  slopes = split_tape(model.graph, nodes, model.stages.variables);
+  if (!nodes.empty()) slopes = split_tape(model.graph, nodes, model.stages.variables);
 }
 
 Formula operator+(const Formula& a, const Formula& b) {

@@ -15,6 +15,8 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 template <Real T>
 T exponential(const T& a) {
   using std::exp;
+  // The C library is slow to report an underflow.
+  if (leading(a) < -750) return 0;
   return magnitude(a) < 690 ? exp(a) : T(std::exp(leading(a)));
 }
 

@@ -213,8 +213,13 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
 template <Real T>
 std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, double tolerance,
                                                              double bound, bool may_split) {
+  // A growing mode that is fainter than the tolerance would evolve by the approximate Jacobian,
+  // alike in every attempt. So where modes may grow, each step is solved to this share at least.
+  constexpr double share_of_a_step = 1e-6;
+  const bool may_grow = amplification_bound(plan_, plan_.final_time()) > 1;
   auto implicit = std::make_unique<RadauIntegrator<T>>(
-      ldg_system(discretisation_, effort_.radau_stages), u, effort_.radau_stages, bound, tolerance);
+      ldg_system(discretisation_, effort_.radau_stages), u, effort_.radau_stages, bound,
+      Tolerance{tolerance, may_grow ? share_of_a_step : 1});
   if (!plan_.split || !may_split) return implicit;
 
   const Discretisation<double>& on =

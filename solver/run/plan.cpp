@@ -53,7 +53,7 @@ constexpr double overhead_in_unknowns = 40;
 double cost_of(const Tape& tape, const Rates& rate) {
   double cost = 0;
   for (const Node& node : tape.nodes) {
-    if ((node.uses & uses_space) == 0) continue;
+    if ((node.uses & (uses_space | uses_u)) == 0) continue;
     cost += node.op == Op::root      ? 10 * rate.function
             : node.op > Op::multiply ? rate.function
                                      : rate.operation;
@@ -94,10 +94,14 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double s
   double pass =
       (plan.unknowns() + overhead_in_unknowns) * plan.model.axes() *
       (operations_of_a_stage * (plan.model.order() + 2) * rate.operation + solve_of_an_unknown);
-  if (varies) {
-    pass +=
-        2 * projection * points(static_cast<double>(plan.found.features.of_coefficients.size()));
+  double of_a_point = varies ? 2 * projection : 0;
+  for (const std::optional<Function>& term : plan.scheme.nonlinear_rates) {
+    if (term && varies) of_a_point += cost_of(term->value.state, rate);
   }
+  for (const StageRule& rule : plan.scheme.rules) {
+    if (rule.nonlinear && varies) of_a_point += cost_of(rule.nonlinear->value.state, rate);
+  }
+  pass += of_a_point * points(static_cast<double>(plan.found.features.of_coefficients.size()));
   double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
   double once = cost_of_factors(plan, stepper);
   if (const std::optional<SourceTapes>& source = plan.scheme.source) {

@@ -43,15 +43,20 @@ class Integrator : public Interface {
   [[nodiscard]] virtual double neglected() const { return 0; }
 };
 
+/// An implicit step is refined to round-off, or until what remains is below both of these.
+struct Tolerance {
+  double absolute = 0;
+  double relative = 1;  ///< As a share of the step's own change.
+};
+
 /// Monitors the iterative refinement of an implicit step. It decides when to stop, and when to
 /// update the Jacobian.
 class IterativeRefinement {
  public:
   enum Progress { go_on, converged, failed };
 
-  /// `rounding` is the working precision's epsilon. A step is refined to round-off, or until what
-  /// remains is below `tolerance`.
-  IterativeRefinement(double rounding, double tolerance, bool constant_jacobian)
+  /// `rounding` is the working precision's epsilon.
+  IterativeRefinement(double rounding, Tolerance tolerance, bool constant_jacobian)
       : rounding_(rounding), tolerance_(tolerance), constant_jacobian_(constant_jacobian) {}
 
   /// Call this after a new factorisation.
@@ -70,7 +75,8 @@ class IterativeRefinement {
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
-  double rounding_, tolerance_;
+  double rounding_;
+  Tolerance tolerance_;
   bool constant_jacobian_, exact_jacobian_ = false;
   double contraction_ = 1;  ///< By how much a pass shrinks the error, as last seen.
   double previous_ = 0, travelled_ = 0, noise_ = 0;

@@ -22,9 +22,6 @@ constexpr double best_contraction = 1e-10;
 constexpr double noise_units = 1e6;
 /// Below this many units of rounding, the first setback already counts as round-off.
 constexpr double units_of_sure_noise = 100;
-/// A step is solved to this share of its own change at least. A mode that is fainter than the
-/// tolerance would otherwise evolve by the approximate Jacobian, alike in every attempt.
-constexpr double least_gain = 1e-6;
 /// An exact Jacobian costs about this many passes in double, and a quarter as many in more digits.
 constexpr int passes_for_a_jacobian = 24;
 /// Even an exact Jacobian changes over a step, so it seldom gives a smaller contraction than this.
@@ -34,7 +31,7 @@ template <Real T>
 class SteadyIntegrator final : public Integrator<T> {
  public:
   explicit SteadyIntegrator(std::unique_ptr<System<T>> system)
-      : system_(std::move(system)), refinement_(epsilon<T>, 0, system_->has_constant_jacobian()) {}
+      : system_(std::move(system)), refinement_(epsilon<T>, {}, system_->has_constant_jacobian()) {}
 
   Outcome advance(Field<T>& u, const T& /*from*/, const T& to, std::int64_t /*steps*/) override {
     constexpr int most_jacobians = 100;
@@ -100,7 +97,8 @@ IterativeRefinement::Progress IterativeRefinement::judge(double correction, doub
     // The last step's contraction holds for this one only if the Jacobian is the same.
     const bool predictable = !first || constant_jacobian_;
     const double remaining = predictable ? correction * contraction_ : correction / 2;
-    if (remaining <= std::max(rounding, std::min(tolerance_ / 2, least_gain * travelled_)))
+    if (remaining <=
+        std::max(rounding, std::min(tolerance_.absolute / 2, tolerance_.relative * travelled_)))
       return converged;
   } else if (!first) {
     const bool has_stalled = ++setbacks_ > max_setbacks;

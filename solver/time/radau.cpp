@@ -110,7 +110,7 @@ const RadauDiagonalisation& radau_diagonalisation(int stages) {
 
 template <Real T>
 RadauIntegrator<T>::RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like,
-                                    int stages, double bound, double tolerance)
+                                    int stages, double bound, Tolerance tolerance)
     : system_(std::move(system)),
       stages_(stages),
       bound_(bound),

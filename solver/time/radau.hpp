@@ -85,9 +85,9 @@ template <Real T>
 class RadauIntegrator final : public Integrator<T> {
  public:
   /// The system has a batch of 8 or 16 `stages`. A solution larger than `bound` counts as a
-  /// blow-up. Each step is iterated to round-off, or until what remains is below `tolerance`.
+  /// blow-up.
   RadauIntegrator(std::unique_ptr<System<T>> system, const Field<T>& like, int stages, double bound,
-                  double tolerance = 0);
+                  Tolerance tolerance = {});
 
   Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override;
   [[nodiscard]] double noise() const override { return refinement_.noise(); }

@@ -132,7 +132,7 @@ class RungeKuttaIntegrator final : public Integrator<T> {
         trial_(stage_),
         rate_(stage_),
         lost_(stage_),
-        refinement_(epsilon<T>, 0, summands_.back().system->has_constant_jacobian()) {}
+        refinement_(epsilon<T>, {}, summands_.back().system->has_constant_jacobian()) {}
 
   Outcome advance(Field<T>& u, const T& from, const T& to, std::int64_t steps) override {
     set_step((to - from) / static_cast<double>(steps));

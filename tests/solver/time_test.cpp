@@ -118,7 +118,7 @@ TEST(TimeStepping, Rk3sOwnErrorLeavesAValueUnresolved) {
 
 TEST(TimeStepping, SmallCorrectionsThatRiseAreNoiseOnlyIfTheJacobianIsRight) {
   const auto end_of_stall = [](bool exact) {
-    IterativeRefinement refinement(1e-16, 0, false);
+    IterativeRefinement refinement(1e-16, {}, false);
     refinement.reset(exact);
     EXPECT_EQ(refinement.judge(1e-11, 1), IterativeRefinement::go_on);
     EXPECT_EQ(refinement.judge(2e-11, 1), IterativeRefinement::go_on);
