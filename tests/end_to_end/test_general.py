@@ -53,7 +53,7 @@ class Draw(random.Random):
             "equation": equation,
             "exact": {"a": f"2 + {self.wave()}/3", "b": f"{self.wave()}/2"},
             "convection_flux": self.choice(
-                ["lax_friedrichs", "upwind", "global_lax_friedrichs", "lax_friedrichs:3"]
+                ["lax_friedrichs", "upwind", "global_lax_friedrichs", "lax_friedrichs:3", "hll"]
             ),
             **self.interval(None, (["a", "b"], ["a", "b"])),
         }

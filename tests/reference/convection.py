@@ -50,6 +50,11 @@ class Operator(WeakForms):
             speeds, waves = np.linalg.eig(jacobian((minus + plus) / 2).astype(float))
             size = ((waves * abs(speeds)[..., None, :]) @ np.linalg.inv(waves)).real
             return (fm + fp - np.einsum("...ij,j...->i...", size, plus - minus)) / 2
+        if kind == "hll":
+            speeds = [np.linalg.eigvals(jacobian(u).astype(float)).real for u in (minus, plus)]
+            low = np.minimum(np.concatenate(speeds, -1).min(-1), 0)
+            high = np.maximum(np.concatenate(speeds, -1).max(-1), 0)
+            return (high * fm - low * fp + low * high * (plus - minus)) / (high - low)
         fastest = np.maximum(
             *(abs(np.linalg.eigvals(jacobian(u).astype(float))).max(-1) for u in (minus, plus))
         )
