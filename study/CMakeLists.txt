@@ -25,16 +25,14 @@ convstudy_library(study
   flux/growth.cpp
   flux/minimise.cpp
   flux/waves.cpp
-  input/compound_keys.cpp
+  input/method_keys.cpp
   input/criteria.cpp
-  input/json_values.cpp
   input/keys.cpp
   input/outside_keys.cpp
   input/problem_keys.cpp
   input/request.cpp
-  input/settings.cpp
   input/style_keys.cpp
-  input/time_keys.cpp
+  input/sweep_keys.cpp
   input/values.cpp
   orders/cause.cpp
   orders/column.cpp

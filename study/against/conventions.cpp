@@ -4,6 +4,7 @@
 #include <set>
 
 #include "study/common/messages.hpp"
+#include "study/input/keys.hpp"
 #include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {

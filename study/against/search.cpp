@@ -4,7 +4,7 @@
 #include <set>
 
 #include "study/against/trials.hpp"
-#include "study/input/json_values.hpp"
+#include "study/input/values.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
 
@@ -49,12 +49,12 @@ std::size_t distance(const Conventions& a, const Conventions& b) {
   return keys.size();
 }
 
-std::string as_json(const Conventions& conventions) {
+std::string as_json_text(const Conventions& conventions) {
   Json object = Json::object();
   for (const auto& [key, value] : conventions) {
     object[key] = value == "true" ? Json(true) : Json(value);
   }
-  return reports::dump_json_line(object);
+  return dump_json_line(object);
 }
 
 class Searcher {
@@ -211,7 +211,7 @@ Results run_against(const Study& study, const PrintedTable& table, const Executi
     results.warnings.push_back("the table: " + warning);
   }
   if (!searcher) return results;
-  Search& search = results.search.emplace(Search{searcher->tried(), as_json(found[0])});
+  Search& search = results.search.emplace(Search{searcher->tried(), as_json_text(found[0])});
   search.chance_matches = searcher->distinct_tries() * chance_of_a_match(results, table.values);
   search.explained = mismatches(results).empty() && search.chance_matches < most_chance;
   constexpr std::size_t most_listed = 100;
@@ -220,7 +220,7 @@ Results run_against(const Study& study, const PrintedTable& table, const Executi
   std::ranges::stable_sort(others, {},
                            [&](const Conventions& other) { return distance(found[0], other); });
   others.resize(std::min(others.size(), most_listed));
-  for (const Conventions& other : others) search.alternatives.push_back({as_json(other)});
+  for (const Conventions& other : others) search.alternatives.push_back({as_json_text(other)});
   return results;
 }
 

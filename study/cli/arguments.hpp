@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "study/cli/options.hpp"
-#include "study/input/request.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::cli {
 

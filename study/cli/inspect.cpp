@@ -29,87 +29,22 @@ Results load(const std::string& path) {
   return within(file, [&] { return read_results(study::decode(std::move(bytes)).text); });
 }
 
-double positive_number(std::string_view option, std::string_view text) {
-  return within(option, [&] {
-    const double value = study::parse_number(text);
-    if (value <= 0) refuse("{} is not positive; give a number above 0", study::quote(text));
-    return value;
-  });
-}
-
 Criteria criteria_of(const Arguments& arguments) {
   study::Request request;
-  study::apply_overrides(request, arguments.overrides());
+  study::apply_overrides(request, arguments.overrides(), study::verdict_keys());
   return request.study.criteria;
 }
 
-void read_layout(const Arguments& arguments, study::TableOptions& options) {
-  constexpr study::Named<study::Layout> layouts[] = {{"rows", study::Layout::rows},
-                                                     {"columns", study::Layout::columns},
-                                                     {"log", study::Layout::log}};
-  if (const auto name = arguments.value("layout")) {
-    options.layout = study::find_named(layouts, "layout", *name).value;
-  }
-  if (arguments.has("transpose")) options.layout = study::Layout::columns;
-  options.sheet = arguments.value("sheet").value_or("");
-  options.skip = arguments.value("skip").value_or("");
-  const std::optional<std::string> range = arguments.value("lines");
-  if (!range) return;
-  const std::size_t dots = range->find("..");
-  if (dots == std::string::npos) {
-    refuse("--lines: {} is no range; write one like 3..9", study::quote(*range));
-  }
-  const auto line = [&](const std::string& text, int least, int otherwise) {
-    return text.empty() ? otherwise : within("--lines", [&] {
-      return study::parse_integer(text, least, options.last_line);
-    });
-  };
-  options.first_line = line(range->substr(0, dots), 1, 1);
-  options.last_line = line(range->substr(dots + 2), options.first_line, options.last_line);
-}
-
 study::TableOptions table_options(const Arguments& arguments) {
-  study::TableOptions options{arguments.value("h").value_or(""),
-                              arguments.value("cells").value_or("")};
-  if (int{arguments.has("h")} + int{arguments.has("cells")} + int{arguments.has("ratio")} +
-          int{arguments.has("points")} + int{arguments.has("degree")} >
-      1) {
+  const auto is_given = [&](const char* option) { return arguments.has(option); };
+  if (std::ranges::count_if(std::array{"h", "cells", "ratio", "points", "degree"}, is_given) > 1) {
     refuse("--h, --cells, --points, --degree and --ratio each give the resolution; keep one");
   }
-  options.points = arguments.value("points").value_or("");
-  options.degree = arguments.value("degree").value_or("");
-  options.fit = arguments.has("fit");
-  read_layout(arguments, options);
-  if (const auto ratio = arguments.value("ratio")) {
-    options.ratio = positive_number("--ratio", *ratio);
-  }
-  if (options.ratio == 1.0) refuse("--ratio: 1 is no refinement; give 2 if each row halves h");
-  if (const auto dimension = arguments.value("dimension")) {
-    options.dimension =
-        within("--dimension", [&] { return study::parse_integer(*dimension, 1, 10); });
-  }
-  if (const auto columns = arguments.value("columns")) {
-    for (const std::string_view name : study::parse_list(*columns)) {
-      options.columns.emplace_back(name);
-    }
-  }
-  if (const auto expected = arguments.value("expected")) {
-    for (const std::string_view order : study::parse_list(*expected)) {
-      options.expected.emplace_back(order);
-    }
-  }
-  if (const auto mark = arguments.value("decimal")) {
-    constexpr study::Named<study::Decimal> marks[] = {{"point", study::Decimal::point},
-                                                      {"comma", study::Decimal::comma}};
-    options.decimal = study::find_named(marks, "decimal mark", *mark).value;
-  }
-  options.quantity = arguments.has("quantity");
-  options.criteria = criteria_of(arguments);
-  if (const auto limit = arguments.value("limit")) {
-    within("--limit", [&] { study::read_numbers_by_name(*limit, options.limit); });
-    options.quantity = true;
-  }
-  return options;
+  study::Request request;
+  study::apply_overrides(request, arguments.overrides(), study::table_keys());
+  request.table.criteria = criteria_of(arguments);
+  request.table.quantity |= !request.table.limit.empty();
+  return request.table;
 }
 
 }  // namespace

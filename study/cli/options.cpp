@@ -62,23 +62,6 @@ std::vector<Option> make_options() {
       {"as-printed", "", for_paper, Option::argument, "start Tables 1 to 3 from the initial data that print points to"},
   };
   const std::vector<Option> after{
-      {"h", "COLUMN", for_orders, Option::argument, "the column of mesh widths, by name or number"},
-      {"cells", "COLUMN", for_orders, Option::argument, "the column of cell counts"},
-      {"points", "COLUMN", for_orders, Option::argument, "the column of grid points: h = 1/(points - 1)"},
-      {"degree", "COLUMN", for_orders, Option::argument, "the column of degrees, for exponential convergence"},
-      {"ratio", "R", for_orders, Option::argument, "without such a column: each row refines the last by R"},
-      {"dimension", "D", for_orders, Option::argument, "h = cells^(-1/D) (1)"},
-      {"columns", "LIST", for_orders, Option::argument, "the columns to study", {}, true},
-      {"expected", "P", for_orders, Option::argument, "such as 2, or 3,2 or l2=3,h1=2; k+1 takes k from a block's label", {}, true},
-      {"quantity", "", for_orders, Option::argument, "the values converge to an unknown limit: extrapolate"},
-      {"limit", "[NAME=]L", for_orders, Option::argument, "their limit is known, such as pi/4: study the distance from it", {}, true},
-      {"fit", "", for_orders, Option::argument, "the fitted order decides the verdict, as for adaptive meshes"},
-      {"transpose", "", for_orders, Option::argument, "the meshes run along a row"},
-      {"layout", "NAME", for_orders, Option::argument, "where the meshes are", {"rows", "columns", "log"}},
-      {"lines", "FROM..TO", for_orders, Option::argument, "read only these lines"},
-      {"skip", "TEXT", for_orders, Option::argument, "leave out the lines that hold this text"},
-      {"sheet", "NAME", for_orders, Option::argument, "of an .xlsx workbook, by name or number"},
-      {"decimal", "MARK", for_orders, Option::argument, "where 1,024 is ambiguous", {"point", "comma"}},
       {"tolerance", "T", for_diff, Option::argument, "relative, beside the uncertainties (1e-3)"},
       {"worse", "", for_diff, Option::argument, "exit 1 only for larger errors, lower orders, losses and worse verdicts"},
       {"check", "", for_orders, Option::output, "exit 1 unless every expected order is reached"},
@@ -91,12 +74,14 @@ std::vector<Option> make_options() {
   };
   // clang-format on
   std::vector<Option> table = before;
-  for (const study::Key& key : study::keys()) {
-    const auto& [commands, value, help, repeatable, choices, takes_a_list] = key.usage;
-    if (commands == 0) continue;
-    const auto use = key.effect == study::Key::on_nothing ? Option::execution : Option::setting;
-    table.push_back(
-        {study::option_name(key.name), value, commands, use, help, choices, repeatable, key.topic});
+  for (const auto& rows : {study::keys(), study::table_keys()}) {
+    for (const study::Key& key : rows) {
+      const auto& [commands, value, help, repeatable, takes_a_list] = key.usage;
+      if (commands == 0) continue;
+      const auto use = key.effect == study::Key::on_nothing ? Option::execution : Option::setting;
+      table.push_back({study::option_name(key.name), value, commands, use, help, key.access.choices,
+                       repeatable, key.topic});
+    }
   }
   table.insert(table.end(), after.begin(), after.end());
   return table;

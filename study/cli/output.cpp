@@ -15,7 +15,7 @@
 #include "study/common/digest.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
-#include "study/input/style_keys.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::cli {
 namespace {

@@ -10,7 +10,7 @@
 #include "study/flux/growth.hpp"
 #include "study/flux/minimise.hpp"
 #include "study/flux/waves.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
@@ -209,19 +209,17 @@ Results flux_map(Request request) {
   mapper.refine_best();
   compare_over_time(without_time_steps(study), request.execution, results);
 
-  Settings settings = study_settings(study);
-  std::erase_if(settings, [](const auto& entry) {
-    constexpr std::string_view used[] = {"name",          "equation",   "domain",    "boundary",
-                                         "exact",         "k",          "cells",     "weights",
-                                         "parameters",    "final_time", "norms",     "initial",
-                                         "initial_value", "source",     "normalise", "where"};
-    return std::ranges::count(used, entry.first) == 0;
-  });
-  settings.emplace_back("theta", fmt::format("[{}]", fmt::join(request.thetas, ", ")));
-  settings.emplace_back("lambda", fmt::format("[{}]", fmt::join(request.lambdas, ", ")));
-  settings.emplace_back("wavenumber",
-                        fmt::format("[{}]", fmt::join(results.map.wavenumbers, ", ")));
-  results.settings = to_json(settings);
+  constexpr std::string_view used[] = {"name",          "equation",   "domain",    "boundary",
+                                       "exact",         "k",          "cells",     "weights",
+                                       "parameters",    "final_time", "norms",     "initial",
+                                       "initial_value", "source",     "normalise", "where"};
+  std::vector<Key> rows = keys();
+  std::erase_if(rows, [&](const Key& key) { return std::ranges::count(used, key.name) == 0; });
+  Json settings = settings_of({study}, rows);
+  settings.update({{"theta", request.thetas},
+                   {"lambda", request.lambdas},
+                   {"wavenumber", results.map.wavenumbers}});
+  results.settings = dump_json_line(settings);
   return results;
 }
 

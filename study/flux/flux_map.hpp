@@ -3,7 +3,7 @@
 
 #include <convstudy/results.hpp>
 
-#include "study/input/request.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::study {
 

@@ -7,7 +7,7 @@
 
 #include "study/common/messages.hpp"
 #include "study/flux/waves.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/sweep/built_in.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/warnings.hpp"
@@ -223,13 +223,11 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   compare(all, upwind);
 
   Results results = empty_results(study, problems, ResultKind::growth);
-  Settings settings = study_settings(study);
-  settings.emplace_back("samples", std::to_string(sampling.samples));
-  settings.emplace_back("spacing", json_string(sampling.logarithmic ? "log" : "even"));
-  if (!obstacle) {
-    settings.emplace_back("wavenumber", fmt::format("[{}]", fmt::join(wavenumbers, ", ")));
-  }
-  results.settings = to_json(settings);
+  Json settings = settings_of({study});
+  settings.update(
+      {{"samples", sampling.samples}, {"spacing", sampling.logarithmic ? "log" : "even"}});
+  if (!obstacle) settings["wavenumber"] = wavenumbers;
+  results.settings = dump_json_line(settings);
   results.warnings = Flaws(study, problems).warnings(final_levels(study, all));
   results.notes.push_back(
       obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)

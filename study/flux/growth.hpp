@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "study/input/request.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::study {
 

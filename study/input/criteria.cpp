@@ -6,7 +6,7 @@
 
 namespace convstudy::study {
 
-void read_by_name(const Json& given, std::map<std::string, std::string>& texts) {
+void read_texts_by_name(const Json& given, std::map<std::string, std::string>& texts) {
   const Json value = unfolded(given);
   if (value.is_object()) {
     for (const auto& member : value.items()) {
@@ -28,11 +28,11 @@ void read_by_name(const Json& given, std::map<std::string, std::string>& texts) 
 
 void read_numbers_by_name(const Json& value, std::map<std::string, double>& numbers) {
   std::map<std::string, std::string> texts;
-  read_by_name(value, texts);
+  read_texts_by_name(value, texts);
   for (const auto& [name, text] : texts) numbers[name] = parse_number(text);
 }
 
-void read_by_name(const Json& value, std::map<std::string, double>& numbers) {
+void read_sizes_by_name(const Json& value, std::map<std::string, double>& numbers) {
   read_numbers_by_name(value, numbers);
   for (const auto& entry : numbers) {
     if (!(entry.second > 0)) refuse("'{}' is not positive; give a number above 0", entry.second);

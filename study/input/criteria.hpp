@@ -6,18 +6,18 @@
 #include <map>
 
 #include "study/common/messages.hpp"
-#include "study/input/json_values.hpp"
+#include "study/input/values.hpp"
 
 namespace convstudy::study {
 
 /// Adds an object's members, or the items of a text like "l2=3,h1=2". A value alone is for "*".
-void read_by_name(const Json& given, std::map<std::string, std::string>& texts);
+void read_texts_by_name(const Json& given, std::map<std::string, std::string>& texts);
 
 /// The same for numbers.
 void read_numbers_by_name(const Json& value, std::map<std::string, double>& numbers);
 
 /// The same for positive ones.
-void read_by_name(const Json& value, std::map<std::string, double>& numbers);
+void read_sizes_by_name(const Json& value, std::map<std::string, double>& numbers);
 
 /// The entry for this name in any letter case, or else that for "*", or null.
 template <class Value>

@@ -2,9 +2,8 @@
 // help, and an entry of the saved settings.
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
-
 #include "study/input/request.hpp"
+#include "study/input/values.hpp"
 
 namespace convstudy::study {
 
@@ -18,6 +17,13 @@ enum CommandBits : unsigned {
   for_diff = 32,
   for_report = 64,
   for_source = 128,
+};
+
+/// How a setting gets into a request, and from there into the saved settings.
+struct Access {
+  std::function<void(const Json& value, Request& request)> read;
+  std::function<Json(Request& request)> write{};  ///< A null, or no function, leaves it out.
+  std::vector<std::string> choices{};
 };
 
 struct Key {
@@ -34,7 +40,6 @@ struct Key {
     std::string_view value{};  ///< Its placeholder; empty for a flag.
     std::string_view help{};
     bool repeatable = false;
-    std::vector<std::string> choices{};
     bool takes_a_list = false;  ///< Its repeats are read together, as a list.
   };
 
@@ -42,14 +47,32 @@ struct Key {
   Scope scope;
   Effect effect;
   Usage usage;
-  void (*read)(const nlohmann::ordered_json& value, Request& request);
-  /// From a study with its defaults filled in. A null, or no function, leaves it out.
-  nlohmann::ordered_json (*write)(const Study& study) = nullptr;
+  Access access;
   std::string_view topic{};  ///< Of the help; that of its group of rows.
 };
 
 /// In the order in which they are read.
 [[nodiscard]] const std::vector<Key>& keys();
+
+/// Those of them that judge errors, and the further options of `convstudy orders`.
+[[nodiscard]] std::vector<Key> verdict_keys();
+[[nodiscard]] std::vector<Key> table_keys();
+
+inline constexpr std::string_view style_topic = "tables";
+
+/// Each is a key with its value as typed; "true" for a flag.
+using Overrides = std::vector<std::pair<std::string, std::string>>;
+
+void apply_overrides(Request& request, const Overrides& overrides,
+                     const std::vector<Key>& rows = keys());
+
+/// As an object like a study file, with the rows whose effect is `least` or more. The defaults must
+/// have been filled in.
+[[nodiscard]] Json settings_of(Request request, const std::vector<Key>& rows = keys(),
+                               Key::Effect least = Key::on_study);
+
+/// The keys whose values differ, or that only one has.
+[[nodiscard]] std::vector<std::string> differing_keys(const Json& a, const Json& b);
 
 /// "final-time" for "final_time".
 [[nodiscard]] std::string option_name(std::string_view key);

@@ -1,34 +1,10 @@
-#include "study/input/outside_keys.hpp"
-
+// The keys for other people's solvers and tables.
 #include "solver/interface/manufactured.hpp"
-#include "study/common/messages.hpp"
-#include "study/common/text.hpp"
-#include "study/input/json_values.hpp"
+#include "study/common/names.hpp"
+#include "study/input/key_rows.hpp"
 
 namespace convstudy::study {
 namespace {
-
-using enum Key::Scope;
-using enum Key::Effect;
-
-/// The members of an object, or from the command line one "name=value".
-std::vector<std::pair<std::string, Json>> members(const Json& given, std::string_view sample) {
-  const Json value = unfolded(given);
-  std::vector<std::pair<std::string, Json>> all;
-  if (const std::string text = value.is_string() ? scalar(value) : ""; contains(text, "=")) {
-    all.emplace_back(trim(text.substr(0, text.find('='))), text.substr(text.find('=') + 1));
-    return all;
-  }
-  for (const auto& member : object(value, sample).items()) {
-    all.emplace_back(trim(member.key()), member.value());
-  }
-  return all;
-}
-
-void read_texts(const Json& value, std::string_view sample,
-                std::map<std::string, std::string>& texts) {
-  for (const auto& [name, text] : members(value, sample)) texts[name] = scalar(text);
-}
 
 bool counts_by_ones(const Refinement& refine) {
   return refine.kind == Refinement::Kind::degree || is_level(refine);
@@ -47,7 +23,7 @@ bool is_a_name(const std::string& item) {
 /// A range is read once "refine_as" is known, which is read first.
 void read_refine(const Json& value, Request& request) {
   constexpr std::string_view sample = R"({"N": [8, 16, 32]})";
-  const auto all = members(value, sample);
+  const auto all = members(unfolded(value), sample);
   if (all.size() != 1) {
     refuse("it has {} names; refine one, like {}, and compute the others from it, like {{=0.5/N}}",
            all.size(), sample);
@@ -75,18 +51,9 @@ Json write_refine(const Study& study) {
   Json refine;
   if (!study.refine.labels.empty()) return Json::object({{study.refine.name, study.refine.labels}});
   for (const double value : study.refine.values) {
-    refine[study.refine.name].push_back(to_json(Constant(value)));
+    refine[study.refine.name].push_back(as_json(Constant(value)));
   }
   return refine;
-}
-
-void read_language(const Json& value, Request& request) {
-  const std::vector<std::string> names = solver::language_names();
-  const std::string typed = lower_case(scalar(value)), name = typed == "c++"      ? "cpp"
-                                                              : typed == "octave" ? "matlab"
-                                                                                  : typed;
-  if (std::ranges::count(names, name) == 0) refuse("{}", unknown_name("language", typed, names));
-  request.study.language = name;
 }
 
 void read_columns(const Json& given, Request& request) {
@@ -117,57 +84,113 @@ Json write_columns(const Study& study) {
   return names.size() == patterns.size() ? names : patterns;
 }
 
+void read_texts(const Json& value, std::map<std::string, std::string>& texts) {
+  for (const auto& [name, text] :
+       members(unfolded(value), R"(NAME=TEXT, or in JSON {"NAME": "TEXT"})"))
+    texts[name] = scalar(text);
+}
+
+std::string read_language(const Json& value) {
+  const std::vector<std::string> names = solver::language_names();
+  const std::string typed = lower_case(scalar(value)), name = typed == "c++"      ? "cpp"
+                                                              : typed == "octave" ? "matlab"
+                                                                                  : typed;
+  if (std::ranges::count(names, name) == 0) refuse("{}", unknown_name("language", typed, names));
+  return name;
+}
+
+std::string read_source_of_errors(const Json& value) {
+  return scalar(value) == "stdout" ? "" : scalar(value);
+}
+
+bool refines_a_name(const Study& study) { return !study.refine.name.empty(); }
+
+bool writes_a_source(const Study& study) { return is_outside(study) && has_exact(study); }
+
+// The options of `orders`.
+
+constexpr Named<Layout> layout_names[] = {
+    {"rows", Layout::rows}, {"columns", Layout::columns}, {"log", Layout::log}};
+constexpr Named<Decimal> decimal_names[] = {{"point", Decimal::point}, {"comma", Decimal::comma}};
+
+double read_ratio(const Json& value) {
+  const double ratio = number(value);
+  if (ratio <= 0) refuse("{} is not positive; give a number above 0", quote(scalar(value)));
+  if (ratio == 1) refuse("1 is no refinement; give 2 if each row halves h");
+  return ratio;
+}
+
+void read_lines(const Json& value, Request& request) {
+  const std::string range = scalar(value);
+  const std::size_t dots = range.find("..");
+  if (dots == std::string::npos) refuse("{} is no range; write one like 3..9", quote(range));
+  int &first = request.table.first_line, &last = request.table.last_line;
+  if (dots > 0) first = parse_integer(range.substr(0, dots), 1, last);
+  if (dots + 2 < range.size()) last = parse_integer(range.substr(dots + 2), first, last);
+}
+
+Json write_lines(Request& request) {
+  const TableOptions& table = request.table;
+  const bool has_range = table.first_line > 1 || table.last_line < TableOptions().last_line;
+  return has_range ? Json(fmt::format("{}..{}", table.first_line, table.last_line)) : Json();
+}
+
 }  // namespace
 
 // clang-format off
 std::vector<Key> outside_keys() {
-  constexpr bool repeatable = true;
   return {
-    {"refine_as", outside, on_each_run, {for_study, "NAME", "what the refined values are", false, names_of(named_refinements)},
-     [](const Json& v, Request& r) { r.study.refine.kind = find_named(named_refinements, "kind of refinement", scalar(v)).value; },
-     [](const Study& s) { return s.refine.name.empty() ? Json() : Json(name_of(refinement_names, s.refine.kind)); }},
-    {"refine", outside, on_study, {for_study, "NAME=LIST", "a placeholder and its values, in place of the cells"},
-     read_refine, write_refine},
+    {"refine_as", outside, on_each_run, {for_study, "NAME", "what the refined values are"},
+     choice(&Refinement::kind, refinement_names, "kind of refinement", refines_a_name)},
+    {"refine", outside, on_study, {for_study, "NAME=LIST", "a placeholder and its values, in place of the cells"}, by(read_refine, write_refine)},
     {"ratio", outside, on_each_run, {for_study, "R", "each value of --refine divides h by R; they may then be text"},
-     [](const Json& v, Request& r) { r.study.refine.ratio = parse_number(scalar(v)); },
-     [](const Study& s) { return if_set(s.refine.ratio); }},
-    {"language", any, on_each_run, {for_study | for_source, "NAME", "of a manufactured source", false, solver::language_names()},
-     read_language, [](const Study& s) { return is_outside(s) && has_exact(s) ? Json(s.language) : Json(); }},
-    {"h", outside, on_each_run, {for_study, "NAME", "the output that holds the mesh size"},
-     [](const Json& v, Request& r) { r.study.h = scalar(v); },
-     [](const Study& s) { return unless_empty(s.h); }},
+     member(&Refinement::ratio, number)},
+    {"language", any, on_each_run, {for_study | for_source, "NAME", "of a manufactured source"},
+     with_choices(member(&Study::language, read_language, writes_a_source), solver::language_names())},
+    {"h", outside, on_each_run, {for_study, "NAME", "the output that holds the mesh size"}, member(&Study::h, scalar)},
     {"dimension", outside, on_each_run, {for_study, "D", "of a command's meshes: h = cells^(-1/D)"},
-     [](const Json& v, Request& r) { r.study.dimension = parse_integer(scalar(v), 1, 10); },
-     [](const Study& s) { return Json(s.dimension); }},
+     member(&Study::dimension, whole_number(1, 10), always)},
     {"templates", outside, on_each_run, {for_study, "FILE=TEMPLATE", "a file to write for each run; repeatable", repeatable},
-     [](const Json& v, Request& r) { read_texts(v, R"({"input.ini": "input.tpl"})", r.study.templates); },
-     [](const Study& s) { return unless_empty(s.templates); }},
-    {"isolate", outside, on_each_run, {for_study, "", "give each run a folder of its own, with its log"},
-     [](const Json& v, Request& r) { r.study.isolate = flag(v); },
-     [](const Study& s) { return if_set(s.isolate); }},
-    {"env", outside, on_each_run, {for_study, "NAME=TEXT", "a variable to set; repeatable", repeatable},
-     [](const Json& v, Request& r) { read_texts(v, R"({"DT": "{=0.5/N}"})", r.study.env); },
-     [](const Study& s) { return unless_empty(s.env); }},
+     member(&Study::templates, read_texts)},
+    {"isolate", outside, on_each_run, {for_study, "", "give each run a folder of its own, with its log"}, member(&Study::isolate, flag)},
+    {"env", outside, on_each_run, {for_study, "NAME=TEXT", "a variable to set; repeatable", repeatable}, member(&Study::env, read_texts)},
     {"inputs", outside, on_each_run, {for_study, "LIST", "more files whose change makes saved runs stale", repeatable},
-     [](const Json& v, Request& r) { r.study.inputs = items(v); },
-     [](const Study& s) { return unless_empty(s.inputs); }},
-    {"read", outside, on_each_run, {for_study, "FILE", "the file that holds the errors, or stderr"},
-     [](const Json& v, Request& r) { r.study.read = scalar(v) == "stdout" ? "" : scalar(v); },
-     [](const Study& s) { return unless_empty(s.read); }},
+     member(&Study::inputs, items)},
+    {"read", outside, on_each_run, {for_study, "FILE", "the file that holds the errors, or stderr"}, member(&Study::read, read_source_of_errors)},
     {"columns", any, on_each_run, {for_study, "LIST", "the outputs that are errors, or in JSON a pattern for each; with --against, like err2=l2", repeatable},
-     read_columns, write_columns},
-    {"quantity", outside, on_each_run, {for_study, "", "the outputs converge to an unknown limit: extrapolate"},
-     [](const Json& v, Request& r) { r.study.quantity = flag(v); },
-     [](const Study& s) { return s.quantity ? Json(true) : Json(); }},
+     by(read_columns, write_columns)},
+    {"quantity", outside, on_each_run, {for_study, "", "the outputs converge to an unknown limit: extrapolate"}, member(&Study::quantity, flag)},
     {"field", outside, on_each_run, {for_study, "FILE", "a solution as text, .npy or VTK, to compare with --exact or between levels"},
-     [](const Json& v, Request& r) { r.study.field = scalar(v); },
-     [](const Study& s) { return unless_empty(s.field); }},
-    {"cost", outside, on_each_run, {for_study, "NAME", "seconds or an output, for a work-precision plot"},
-     [](const Json& v, Request& r) { r.study.cost = scalar(v); },
-     [](const Study& s) { return unless_empty(s.cost); }},
-    {"timeout", outside, on_study, {for_study, "SECONDS", "for each run of a command"},
-     [](const Json& v, Request& r) { r.study.timeout = parse_number(scalar(v)); },
-     [](const Study& s) { return if_set(s.timeout); }},
+     member(&Study::field, scalar)},
+    {"cost", outside, on_each_run, {for_study, "NAME", "seconds or an output, for a work-precision plot"}, member(&Study::cost, scalar)},
+    {"timeout", outside, on_study, {for_study, "SECONDS", "for each run of a command"}, member(&Study::timeout, number)},
+  };
+}
+
+std::vector<Key> table_keys() {
+  using Table = TableOptions;
+  return {
+    {"h", any, on_study, {for_orders, "COLUMN", "the column of mesh widths, by name or number"}, member(&Table::h, scalar)},
+    {"cells", any, on_study, {for_orders, "COLUMN", "the column of cell counts"}, member(&Table::cells, scalar)},
+    {"points", any, on_study, {for_orders, "COLUMN", "the column of grid points: h = 1/(points - 1)"}, member(&Table::points, scalar)},
+    {"degree", any, on_study, {for_orders, "COLUMN", "the column of degrees, for exponential convergence"}, member(&Table::degree, scalar)},
+    {"ratio", any, on_study, {for_orders, "R", "without such a column: each row refines the last by R"}, member(&Table::ratio, read_ratio)},
+    {"dimension", any, on_study, {for_orders, "D", "h = cells^(-1/D) (1)"}, member(&Table::dimension, whole_number(1, 10))},
+    {"columns", any, on_study, {for_orders, "LIST", "the columns to study", repeatable}, member(&Table::columns, items, always)},
+    {"expected", any, on_study, {for_orders, "P", "such as 2, or 3,2 or l2=3,h1=2; k+1 takes k from a block's label", repeatable},
+     member(&Table::expected, items, always)},
+    {"quantity", any, on_study, {for_orders, "", "the values converge to an unknown limit: extrapolate"}, member(&Table::quantity, flag, always)},
+    {"limit", any, on_study, {for_orders, "[NAME=]L", "their limit is known, such as pi/4: study the distance from it", repeatable},
+     member(&Table::limit, read_numbers_by_name)},
+    {"fit", any, on_study, {for_orders, "", "the fitted order decides the verdict, as for adaptive meshes"}, member(&Table::fit, flag)},
+    {"layout", any, on_study, {for_orders, "NAME", "where the meshes are"}, choice(&Table::layout, layout_names, "layout")},
+    {"transpose", any, on_study, {for_orders, "", "the meshes run along a row"},
+     {[](const Json& /*flag*/, Request& request) { request.table.layout = Layout::columns; }}},
+    {"lines", any, on_study, {for_orders, "FROM..TO", "read only these lines"}, {read_lines, write_lines}},
+    {"skip", any, on_study, {for_orders, "TEXT", "leave out the lines that hold this text"},
+     member(&Table::skip, [](const Json& text) { return text.get<std::string>(); })},
+    {"sheet", any, on_study, {for_orders, "NAME", "of an .xlsx workbook, by name or number"}, member(&Table::sheet, scalar)},
+    {"decimal", any, on_study, {for_orders, "MARK", "where 1,024 is ambiguous"}, choice(&Table::decimal, decimal_names, "decimal mark")},
   };
 }
 // clang-format on

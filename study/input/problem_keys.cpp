@@ -1,12 +1,14 @@
-#include "study/input/problem_keys.hpp"
-
+// The keys that state a problem.
 #include <re2/re2.h>
 
-#include "study/common/messages.hpp"
-#include "study/common/text.hpp"
+#include <set>
+
+#include "study/input/key_rows.hpp"
 
 namespace convstudy::study {
 namespace {
+
+constexpr Named<bool> source_names[] = {{"none", false}, {"derived", true}};
 
 using Texts = std::map<std::string, std::string>;
 
@@ -32,33 +34,23 @@ constexpr End ends[] = {{"left", &Problem::left_conditions, 'x'},
                         {"bottom", &Problem::bottom_conditions, 'y'},
                         {"top", &Problem::top_conditions, 'y'}};
 
-/// Adds the members of an object, or each "NAME=TEXT" of a list.
-void read_named_texts(const Json& value, Texts& texts) {
-  Texts given;
-  const auto add = [&](std::string_view name, std::string_view text) {
-    if (!given.emplace(trim(name), trim(text)).second) {
-      refuse("{} is given twice; keep one", quote(trim(name)));
-    }
-  };
-  if (value.is_object()) {
-    for (const auto& member : value.items()) add(member.key(), scalar(member.value()));
-  }
-  for (const std::string& item : value.is_object() ? std::vector<std::string>() : scalars(value)) {
-    const std::size_t equals = item.find('=');
-    if (equals == std::string::npos) {
-      refuse("{} has no name; write NAME=TEXT, or give it only once", quote(item));
-    }
-    add(item.substr(0, equals), item.substr(equals + 1));
-  }
-  given.merge(texts);
-  texts = std::move(given);
-}
-
 /// JSON, but not an expression that begins with a bracket.
 Json unfolded_expression(const Json& given) {
   static const re2::RE2 opening(R"(^\s*[\[{]\s*")");
   return given.is_string() && re2::RE2::PartialMatch(scalar(given), opening) ? unfolded(given)
                                                                              : given;
+}
+
+/// Adds the members of an object, or each "NAME=TEXT" of a list.
+void read_named_texts(const Json& value, Texts& texts) {
+  Texts given;
+  for (const auto& [name, text] :
+       members(unfolded_expression(value), "NAME=TEXT, or give it only once")) {
+    if (!given.emplace(name, scalar(text)).second)
+      refuse("{} is given twice; keep one", quote(name));
+  }
+  given.merge(texts);
+  texts = std::move(given);
 }
 
 /// One text for the only unknown, or one under each name.
@@ -93,8 +85,6 @@ Condition condition_of(std::string_view typed, const End& end, const Problem& pr
   return {static_cast<int>(letters.size()), "", is_first ? "" : unknown};
 }
 
-}  // namespace
-
 void read_equation(const Json& given, Request& request) {
   const Json value = unfolded_expression(given);
   Problem& problem = request.study.problem;
@@ -120,13 +110,9 @@ Json write_equation(const Study& study) {
   Json equation;
   if (is_outside(study)) return equation;
   for (const Term& term : terms) {
-    equation[std::string(term.name)] = to_json(study.problem.equation.*term.coefficient);
+    equation[std::string(term.name)] = as_json(study.problem.equation.*term.coefficient);
   }
   return equation;
-}
-
-void read_where(const Json& given, Request& request) {
-  read_named_texts(unfolded_expression(given), request.study.problem.where);
 }
 
 void read_domain(const Json& value, Request& request) {
@@ -140,7 +126,7 @@ void read_domain(const Json& value, Request& request) {
   }
   if (places.size() != 2 && places.size() != 4) {
     refuse(R"({} is not two ends; write it like [0, "2*pi"], or for a rectangle [[0, 1], [0, 2]])",
-           quote(reports::dump_json_line(value)));
+           quote(dump_json_line(value)));
   }
   request.study.problem.left = places[0];
   request.study.problem.right = places[1];
@@ -149,9 +135,9 @@ void read_domain(const Json& value, Request& request) {
 
 Json write_domain(const Study& study) {
   const Problem& problem = study.problem;
-  Json in_x = Json::array({to_json(problem.left), to_json(problem.right)});
+  Json in_x = Json::array({as_json(problem.left), as_json(problem.right)});
   if (problem.y_ends.size() != 2) return in_x;
-  return Json::array({in_x, Json::array({to_json(problem.y_ends[0]), to_json(problem.y_ends[1])})});
+  return Json::array({in_x, Json::array({as_json(problem.y_ends[0]), as_json(problem.y_ends[1])})});
 }
 
 void read_boundary(const Json& given, Request& request) {
@@ -216,15 +202,54 @@ Json write_initial_value(const Study& study) {
                                        : Json(problem.initial_value);
 }
 
-void read_breakpoints(const Json& value, Request& request) {
-  const std::vector<std::string> points = bracketed_items(value);
-  request.study.problem.breakpoints.assign(points.begin(), points.end());
+std::vector<Constant> read_constants(const Json& value) {
+  const std::vector<std::string> texts = bracketed_items(value);
+  return {texts.begin(), texts.end()};
 }
 
-Json write_breakpoints(const Study& study) {
-  Json points;
-  for (const Constant& point : study.problem.breakpoints) points.push_back(to_json(point));
-  return points;
+void read_command(const Json& value, std::vector<std::string>& words) {
+  if (!value.is_array() || value.empty()) {
+    refuse(
+        R"(it is run without a shell, so give a list of words, like ["./solver", "--cells", "{{cells}}"])");
+  }
+  for (const Json& word : value) {
+    words.push_back(word.is_string() ? word.get<std::string>() : scalar(word));
+  }
 }
+
+bool has_final_time(const Study& study) {
+  return is_outside(study) ? has_exact(study) : study.final_time > 0;
+}
+
+}  // namespace
+
+// clang-format off
+std::vector<Key> problem_keys() {
+  constexpr unsigned for_formulas = for_problems | for_source;
+  return {
+    {"name", any, on_study, {for_problems, "TEXT", "of the study, and of its output folder"},
+     member(&Study::name, scalar, always), "execution"},
+    {"description", any, on_nothing, {}, member(&Request::description, scalar)},
+    {"command", any, on_each_run, {}, member(&Study::command, read_command)},
+    {"equation", any, on_each_run, {for_formulas, "A=B", "such as \"u_t + 6*u*u_x + u_xxx = 0\"; repeat it for a system", repeatable, as_a_list},
+     by(read_equation, write_equation)},
+    {"where", any, on_each_run, {for_formulas, "NAME=TEXT", "a name for an expression; repeatable", repeatable, as_a_list},
+     member(&Problem::where, read_named_texts)},
+    {"domain", built_in, on_each_run, {for_problems, "A,B", "its two ends, or A,B,C,D for a rectangle (0,2*pi)"},
+     by(read_domain, write_domain)},
+    {"boundary", built_in, on_each_run, {for_problems, "ENDS", R"(periodic, dirichlet, neumann, inflow, mixed, {"left": ["u"]})"},
+     by(read_boundary, write_boundary)},
+    {"exact", any, on_each_run, {for_formulas, "[U=]F", "the solution as a formula, if it is known; it may be implicit", repeatable, as_a_list},
+     by(read_exact, write_exact)},
+    {"source", built_in, on_each_run, {for_problems, "NAME"}, choice(&Problem::derive_source, source_names, "source", always)},
+    {"initial_value", built_in, on_each_run, {for_problems, "[U=]F", "at t = 0, if that is not the exact solution's", repeatable, as_a_list},
+     by(read_initial_value, write_initial_value)},
+    {"breakpoints", built_in, on_each_run, {for_runs, "LIST", "where the initial value is not smooth"},
+     member(&Problem::breakpoints, read_constants), "method"},
+    {"final_time", any, on_each_run, {for_problems, "T", "when the errors are measured"},
+     member(&Study::final_time, number, has_final_time)},
+  };
+}
+// clang-format on
 
 }  // namespace convstudy::study

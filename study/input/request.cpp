@@ -7,8 +7,8 @@
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
-#include "study/input/json_values.hpp"
 #include "study/input/keys.hpp"
+#include "study/input/values.hpp"
 
 namespace convstudy {
 namespace study {
@@ -23,7 +23,7 @@ void set(Request& request, const Key& key, const Json& value) {
   if (key.scope == Key::outside && !outside) {
     refuse(R"(it applies only to a study with a "command"; remove it)");
   }
-  key.read(value, request);
+  key.access.read(value, request);
   request.study.given.emplace(key.name);
 }
 
@@ -110,7 +110,7 @@ void take_all_norms(Study& study, const solver::Analysis& problem) {
 }  // namespace
 
 Request read_study_file(std::string_view text) {
-  const Json file = reports::parse_json(text);
+  const Json file = parse_json(text);
   if (file.is_object() && file.contains("format_version")) {
     refuse("it holds saved results, not a study; show them with: convstudy report FILE");
   }
@@ -141,13 +141,13 @@ Request request_without_a_file() {
   return request;
 }
 
-void apply_overrides(Request& request, const Overrides& overrides) {
+void apply_overrides(Request& request, const Overrides& overrides, const std::vector<Key>& rows) {
   const auto has = [&](std::string_view key) {
     return std::ranges::count(overrides, key, &Overrides::value_type::first) > 0;
   };
   require_one_kind_of_weights(has("flux"), has("theta") || has("lambda"));
   if (has("flux")) request.thetas = request.lambdas = {};
-  for (const Key& key : keys()) {
+  for (const Key& key : rows) {
     Json values = Json::array();
     for (const auto& entry : overrides) {
       if (entry.first == key.name) values.push_back(entry.second);
@@ -210,7 +210,7 @@ void change_study(Study& study, std::string_view keys) {
   study::Request request{study};
   constexpr const char* of_the_program[] = {"shard", "resume", "dry_run"};
   for (const char* key : of_the_program) request.study.given.erase(key);
-  study::set_all(request, reports::parse_json(keys));
+  study::set_all(request, study::parse_json(keys));
   for (const char* key : of_the_program) {
     if (request.study.given.contains(key)) {
       study::refuse("\"{}\" needs the program's output folder; run: convstudy FILE", key);

@@ -9,6 +9,7 @@
 
 #include "solver/plain/description.hpp"
 #include "study/common/execution.hpp"
+#include "study/common/number.hpp"
 #include "study/input/values.hpp"
 
 namespace convstudy::study {
@@ -16,6 +17,28 @@ namespace convstudy::study {
 struct Sampling {
   int samples = 100;
   bool logarithmic = false;
+};
+
+/// Where the meshes of a table lie.
+enum class Layout { rows, columns, log };
+
+/// The options of `convstudy orders`. A column is given by its name, or by its number from 1.
+struct TableOptions {
+  std::string h{}, cells{};
+  std::optional<double> ratio{};  ///< Of each row's h to the next one's.
+  std::optional<int> dimension{};
+  std::vector<std::string> columns{};
+  /// Expressions in a block's labels: one for all columns, one for each, or each as NAME=P.
+  std::vector<std::string> expected{};
+  bool quantity = false;
+  std::optional<Decimal> decimal{};
+  std::string points{}, degree{}, sheet{};
+  std::string skip{};  ///< Lines that hold this text are left out.
+  int first_line = 1, last_line = std::numeric_limits<int>::max();
+  std::optional<Layout> layout{};
+  bool fit = false;
+  Criteria criteria{};
+  std::map<std::string, double> limit{};  ///< What a quantity converges to, by name or for "*".
 };
 
 struct Request {
@@ -26,6 +49,7 @@ struct Request {
   std::vector<double> thetas{}, lambdas{};  ///< If given, they stand for `study.flux`.
   Sampling sampling{};                      ///< For growth.
   std::vector<double> wavenumbers{};        ///< For a flux map.
+  TableOptions table{};
 };
 
 /// @throws std::invalid_argument naming the key, the value and the remedy.
@@ -35,11 +59,6 @@ struct Request {
 
 /// A periodic problem on (0, 2 pi), whose other settings are still to come.
 [[nodiscard]] Request request_without_a_file();
-
-/// Each is a key of the study file with its value as typed; "true" for a flag.
-using Overrides = std::vector<std::pair<std::string, std::string>>;
-
-void apply_overrides(Request& request, const Overrides& overrides);
 
 /// Turns `thetas` and `lambdas` into every pair of them, and words like "all" and "upwind" into
 /// what they mean for the problem.

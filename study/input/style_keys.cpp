@@ -1,49 +1,35 @@
-#include "study/input/style_keys.hpp"
-
+// The keys that shape tables, and change no result.
+#include "reports/common/document.hpp"
 #include "reports/formats.hpp"
 #include "reports/layout/layout.hpp"
-#include "study/common/messages.hpp"
-#include "study/common/text.hpp"
-#include "study/input/json_values.hpp"
+#include "study/input/key_rows.hpp"
 
 namespace convstudy::study {
 namespace {
 
 /// A double holds no more.
 constexpr int most_digits = 15, most_order_digits = 12;
+
 constexpr Named<Notation> notation_names[] = {{"e", Notation::lower_e},
                                               {"E", Notation::upper_e},
                                               {"times", Notation::times},
                                               {"siunitx", Notation::siunitx}};
 
-std::vector<std::string> file_choices() {
-  std::vector<std::string> names(std::begin(reports::kinds_of_files),
-                                 std::end(reports::kinds_of_files));
-  names.emplace_back("all");
-  return names;
-}
-
-void read_notation(const Json& value, Request& request) {
+Notation read_notation(const Json& value) {
   const std::string name = scalar(value);
-  request.study.style.notation =
-      trim(name) == "E" ? Notation::upper_e : find_named(notation_names, "notation", name).value;
+  return name == "E" ? Notation::upper_e : find_named(notation_names, "notation", name).value;
 }
 
-void read_label(const Json& value, Request& request) {
-  const std::string label = scalar(value);
+std::string read_label(const Json& value) {
+  std::string label = scalar(value);
   if (!std::ranges::all_of(label, reports::is_in_a_label)) {
     refuse("{} is no label for LaTeX; use only letters, digits and : - _ . + /", quote(label));
   }
-  request.study.style.label = label;
-}
-
-void read_side_by_side(const Json& value, Request& request) {
-  request.study.style.side_by_side = trim(scalar(value));
+  return label;
 }
 
 /// A comma starts the next name only if an equals sign follows it.
-void read_heads(const Json& given, Request& request) {
-  std::map<std::string, std::string>& names = request.study.style.names;
+void read_heads(const Json& given, std::map<std::string, std::string>& names) {
   const Json value = unfolded(given);
   if (value.is_object()) {
     for (const auto& member : value.items()) names[member.key()] = scalar(member.value());
@@ -63,8 +49,11 @@ void read_heads(const Json& given, Request& request) {
   }
 }
 
-void read_kinds_of_files(const Json& value, Request& request) {
-  std::vector<std::string>& files = request.study.style.files;
+std::vector<std::string> file_choices() {
+  return or_all({std::begin(reports::kinds_of_files), std::end(reports::kinds_of_files)});
+}
+
+void read_kinds_of_files(const Json& value, std::vector<std::string>& files) {
   const std::vector<std::string> choices = file_choices();
   files.clear();
   for (const std::string& item : items(value)) {
@@ -77,31 +66,28 @@ void read_kinds_of_files(const Json& value, Request& request) {
 
 }  // namespace
 
+// clang-format off
 std::vector<Key> style_keys() {
   constexpr unsigned refinements = for_study | for_paper | for_orders | for_report,
                      tables = refinements | for_growth | for_fluxmap | for_diff;
-  // clang-format off
   return {
-    {"digits", Key::any, Key::on_nothing, {tables, "N", "significant digits of errors (3); a run works until they are certain"},
-     [](const Json& v, Request& r) { r.study.style.digits = parse_integer(scalar(v), 1, most_digits); }},
-    {"order_digits", Key::any, Key::on_nothing, {tables, "N", "decimals of orders (2)"},
-     [](const Json& v, Request& r) { r.study.style.order_digits = parse_integer(scalar(v), 0, most_order_digits); }},
-    {"notation", Key::any, Key::on_nothing, {tables, "NAME", "of errors (E)", false, names_of(notation_names)},
-     read_notation},
-    {"caption", Key::any, Key::on_nothing, {tables, "TEXT", "in place of the default; it stays text"},
-     [](const Json& v, Request& r) { r.study.style.caption = scalar(v); }},
-    {"caption_tex", Key::any, Key::on_nothing, {tables, "LATEX", "a caption that LaTeX gets as it is"},
-     [](const Json& v, Request& r) { r.study.style.caption_tex = scalar(v); }},
-    {"label", Key::any, Key::on_nothing, {tables, "LABEL", "for \\ref, such as tab:kdv; later tables add -2, -3 and so on"},
-     read_label},
-    {"side_by_side", Key::any, Key::on_nothing, {refinements, "NAME", "k, flux or a parameter: its values become groups of columns"},
-     read_side_by_side},
-    {"names", Key::any, Key::on_nothing, {tables, "HEAD=TEXT", "a new head for a column, such as 'l2=Energy error'; repeatable", true},
-     read_heads},
-    {"files", Key::any, Key::on_nothing, {tables, "LIST", "what to write (all)", true, file_choices()},
-     read_kinds_of_files},
+    {"digits", any, on_nothing, {tables, "N", "significant digits of errors (3); a run works until they are certain"},
+     member(&Style::digits, whole_number(1, most_digits))},
+    {"order_digits", any, on_nothing, {tables, "N", "decimals of orders (2)"}, member(&Style::order_digits, whole_number(0, most_order_digits))},
+    {"notation", any, on_nothing, {tables, "NAME", "of errors (E)"},
+     with_choices(member(&Style::notation, read_notation), names_of(notation_names))},
+    {"caption", any, on_nothing, {tables, "TEXT", "in place of the default; it stays text"}, member(&Style::caption, scalar)},
+    {"caption_tex", any, on_nothing, {tables, "LATEX", "a caption that LaTeX gets as it is"}, member(&Style::caption_tex, scalar)},
+    {"label", any, on_nothing, {tables, "LABEL", "for \\ref, such as tab:kdv; later tables add -2, -3 and so on"},
+     member(&Style::label, read_label)},
+    {"side_by_side", any, on_nothing, {refinements, "NAME", "k, flux or a parameter: its values become groups of columns"},
+     member(&Style::side_by_side, scalar)},
+    {"names", any, on_nothing, {tables, "HEAD=TEXT", "a new head for a column, such as 'l2=Energy error'; repeatable", repeatable},
+     member(&Style::names, read_heads)},
+    {"files", any, on_nothing, {tables, "LIST", "what to write (all)", repeatable},
+     with_choices(member(&Style::files, read_kinds_of_files), file_choices())},
   };
-  // clang-format on
 }
+// clang-format on
 
 }  // namespace convstudy::study

@@ -167,14 +167,74 @@ std::optional<int> derivative_order(std::string_view name) {
   return is_derivative ? std::optional(static_cast<int>(word.size()) - 2) : std::nullopt;
 }
 
-void parse_mesh(std::string_view text, MeshShape& mesh) {
-  const std::size_t colon = text.find(':');
-  mesh.kind = find_named(mesh_names, "mesh", trim(text.substr(0, colon))).value;
-  if ((mesh.kind == MeshKind::uniform) != (colon == std::string_view::npos)) {
-    refuse("{} is not a mesh; write uniform, or add an amplitude as in smooth:0.3 or random:0.2",
-           quote(text));
+std::string scalar(const Json& value) {
+  if (value.is_string()) return std::string(trim(value.get_ref<const std::string&>()));
+  if (value.is_number() || value.is_boolean()) return dump_json_line(value);
+  refuse("{} is not a single value; give a number or a text in quotes",
+         quote(dump_json_line(value)));
+}
+
+std::vector<std::string> scalars(const Json& value) {
+  if (!value.is_array()) return {scalar(value)};
+  std::vector<std::string> all;
+  for (const Json& item : value) all.push_back(scalar(item));
+  return all;
+}
+
+std::string list(const Json& value) { return fmt::format("{}", fmt::join(scalars(value), ",")); }
+
+std::vector<std::string> items(const Json& value) {
+  if (value.is_array()) return scalars(value);
+  const std::string text = scalar(value);
+  const std::vector<std::string_view> parts = parse_list(text);
+  return {parts.begin(), parts.end()};
+}
+
+std::vector<std::string> bracketed_items(const Json& value) {
+  std::vector<std::string> all = items(value);
+  for (std::string& item : all) item = trim(item, " []\"");
+  return all;
+}
+
+bool flag(const Json& value) {
+  const std::string word = lower_case(scalar(value));
+  if (word != "true" && word != "false") {
+    refuse("{} is neither true nor false; give one of them", quote(word));
   }
-  mesh.amplitude = mesh.kind == MeshKind::uniform ? 0 : parse_number(text.substr(colon + 1));
+  return word == "true";
+}
+
+const Json& object(const Json& value, std::string_view sample) {
+  if (!value.is_object()) {
+    refuse("{} is not an object; write it like {}", quote(dump_json_line(value)), sample);
+  }
+  return value;
+}
+
+Json unfolded(const Json& value) {
+  if (!value.is_string()) return value;
+  const std::string text = scalar(value);
+  return text.starts_with('{') || text.starts_with('[') ? parse_json(text) : value;
+}
+
+std::vector<std::pair<std::string, Json>> members(const Json& value, std::string_view sample) {
+  std::vector<std::pair<std::string, Json>> all;
+  if (value.is_object()) {
+    for (const auto& member : value.items()) all.emplace_back(trim(member.key()), member.value());
+    return all;
+  }
+  for (const std::string& text : scalars(value)) {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string::npos) refuse("{} has no name; write {}", quote(text), sample);
+    all.emplace_back(trim(text.substr(0, equals)), text.substr(equals + 1));
+  }
+  return all;
+}
+
+Json as_json(const Constant& number) {
+  const Json parsed = Json::parse(number.text(), nullptr, false);
+  return parsed.is_number() && dump_json_line(parsed) == number.text() ? parsed
+                                                                       : Json(number.text());
 }
 
 Shard parse_shard(std::string_view text) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <convstudy/solver.hpp>
 #include <convstudy/study.hpp>
 #include <cstdint>
 #include <limits>
@@ -10,7 +11,10 @@
 #include <string_view>
 #include <vector>
 
+#include "reports/json/json.hpp"
 #include "study/common/execution.hpp"
+#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 
 namespace convstudy::study {
 
@@ -39,9 +43,6 @@ inline constexpr double along_the_wind = std::numeric_limits<double>::max();
 
 /// The order of "u", "u_x", "u_xx" and so on; nothing for any other name.
 [[nodiscard]] std::optional<int> derivative_order(std::string_view name);
-
-/// "uniform", "smooth:A" or "random:A".
-void parse_mesh(std::string_view text, MeshShape& mesh);
 
 [[nodiscard]] Shard parse_shard(std::string_view text);
 
@@ -81,12 +82,11 @@ inline constexpr Named<Stepper> stepper_names[] = {{"implicit", Stepper::implici
 inline constexpr auto named_steppers =
     std::span(stepper_names).first<std::size(stepper_names) - 1>();
 inline constexpr Named<Refinement::Kind> refinement_names[] = {
-    {"", Refinement::Kind::automatic},
+
     {"spacing", Refinement::Kind::spacing},
     {"count", Refinement::Kind::count},
     {"degree", Refinement::Kind::degree},
     {"level", Refinement::Kind::level}};
-inline constexpr auto named_refinements = std::span(refinement_names).last<4>();
 inline constexpr Named<Variable> variable_names[] = {
     {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
     {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};
@@ -95,6 +95,58 @@ template <class Rows, class Enum>
 std::string name_of(const Rows& rows, Enum value) {
   const auto found = std::ranges::find(rows, value, [](const auto& row) { return row.value; });
   return found == std::end(rows) ? "" : std::string(found->name);
+}
+
+// The values of a study file's keys. An option's value is a JSON string.
+
+using reports::dump_json_line;
+using reports::Json;
+using reports::parse_json;
+
+[[nodiscard]] std::string scalar(const Json& value);
+/// The items of a list, or a single value.
+[[nodiscard]] std::vector<std::string> scalars(const Json& value);
+/// A JSON list means the same as its items between commas.
+[[nodiscard]] std::string list(const Json& value);
+/// The items of a list, or of a text between commas.
+[[nodiscard]] std::vector<std::string> items(const Json& value);
+/// The same for expressions, whose text may stand in square brackets and have quotes.
+[[nodiscard]] std::vector<std::string> bracketed_items(const Json& value);
+[[nodiscard]] bool flag(const Json& value);
+/// `sample` shows in the refusal how to write one.
+const Json& object(const Json& value, std::string_view sample);
+/// The JSON that an option spells out, or else the value itself.
+[[nodiscard]] Json unfolded(const Json& value);
+
+/// The members of an object, or one for each text NAME=VALUE. `sample` shows how to write one.
+[[nodiscard]] std::vector<std::pair<std::string, Json>> members(const Json& value,
+                                                                std::string_view sample);
+
+/// A number if that spells it the same way, and else text.
+[[nodiscard]] Json as_json(const Constant& number);
+
+template <class Value>
+Json as_json(const Value& value) {
+  return value;
+}
+
+template <class Value>
+Json as_json(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
+template <class Value>
+Json as_json(const std::vector<Value>& values) {
+  Json list = Json::array();
+  for (const Value& value : values) list.push_back(as_json(value));
+  return list;
+}
+
+// A null leaves a key out of the saved settings.
+
+template <class Value>
+Json unless_empty(const Value& value) {
+  return value.empty() ? Json() : Json(value);
 }
 
 }  // namespace convstudy::study

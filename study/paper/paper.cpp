@@ -10,7 +10,7 @@
 #include "study/common/number.hpp"
 #include "study/common/text.hpp"
 #include "study/flux/growth.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
 
@@ -131,7 +131,7 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
   results.kind = ResultKind::paper;
   results.name = "Superconvergence of LDG with generalized fluxes, recomputed";
   results.version = program_version();
-  Settings settings;
+  Json settings;
   Execution without_pictures = execution;
   without_pictures.pictures = false;
   std::vector<Results> parts = sweep(studies, without_pictures);
@@ -141,7 +141,7 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
     results.tables.push_back(
         {tables[i], std::string(definition.problem),
          std::string(inferred ? definition.printed_finding : definition.finding)});
-    settings.emplace_back(fmt::format("table{}", tables[i]), parts[i].settings);
+    settings[fmt::format("table{}", tables[i])] = parse_json(parts[i].settings);
     if (parts[i].definitions.size() > results.definitions.size()) {
       results.definitions = parts[i].definitions;
     }
@@ -155,9 +155,9 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
   if (with_figure) {
     Results histories = figure(overrides, execution);
     results.histories = std::move(histories.histories);
-    settings.emplace_back("figure1", histories.settings);
+    settings["figure1"] = parse_json(histories.settings);
   }
-  results.settings = to_json(settings);
+  results.settings = dump_json_line(settings);
   if (std::ranges::any_of(overrides,
                           [](const auto& entry) { return !entry.first.ends_with("digits"); })) {
     results.notes.emplace_back(
@@ -179,7 +179,7 @@ std::vector<std::string> reference_failures(const Results& results,
                                      read_values(reference ? *reference : paper_file("reference")),
                                  as_printed =
                                      reference ? stated : read_values(paper_file("as_printed"));
-  const reports::Json settings = reports::parse_json(results.settings);
+  const Json settings = parse_json(results.settings);
   std::vector<std::string> failures;
   for (const Concordance& entry : results.concordance) {
     const std::string table = fmt::format("table{}", entry.table);

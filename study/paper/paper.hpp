@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "study/input/request.hpp"
+#include "study/input/keys.hpp"
 
 namespace convstudy::study {
 

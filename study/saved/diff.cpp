@@ -11,7 +11,7 @@
 #include "reports/common/records.hpp"
 #include "study/common/version.hpp"
 #include "study/input/criteria.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/orders/series.hpp"
 #include "study/orders/trend.hpp"
 
@@ -214,10 +214,10 @@ Results diff(const Results& before, const Results& after, const DiffOptions& opt
   results.kind = ResultKind::diff;
   results.name = after.name;
   results.version = program_version();
-  reports::Json settings{{"tolerance", tolerance}};
+  Json settings{{"tolerance", tolerance}};
   if (!options.floor.empty()) settings["floor"] = options.floor;
   if (options.worse) settings["worse"] = true;
-  results.settings = reports::dump_json_line(settings);
+  results.settings = dump_json_line(settings);
   const Facts old_facts(before, options), new_facts(after, options);
   std::multimap<std::string_view, const Fact*> unmatched;
   for (const Fact& fact : new_facts.all) unmatched.emplace(fact.where, &fact);
@@ -258,7 +258,7 @@ Results diff(const Results& before, const Results& after, const DiffOptions& opt
                                         std::ranges::count(results.changes, true, &Change::worse)));
   }
   const std::vector<std::string> keys =
-      differing_keys(settings_from_json(before.settings), settings_from_json(after.settings));
+      differing_keys(parse_json(before.settings), parse_json(after.settings));
   if (!keys.empty()) {
     results.notes.push_back(fmt::format("The settings differ in: {}.", fmt::join(keys, ", ")));
   }

@@ -9,7 +9,7 @@
 #include "reports/common/records.hpp"
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/orders/series.hpp"
 #include "study/orders/suspicions.hpp"
 #include "study/outside/spacing.hpp"
@@ -29,11 +29,7 @@ void require_compatible(const Results& results, const Results& other) {
       !(results.concordance.empty() && other.concordance.empty())) {
     refuse("a study that was compared with a table cannot be merged; report it by itself");
   }
-  const Settings ours = settings_from_json(results.settings),
-                 theirs = settings_from_json(other.settings);
-  const auto has = [](const Settings& settings, const std::string& key) {
-    return std::ranges::count(settings, key, &Settings::value_type::first) > 0;
-  };
+  const Json ours = parse_json(results.settings), theirs = parse_json(other.settings);
   const bool shards = results.shard_count > 0 && other.shard_count > 0;
   for (const std::string& key : differing_keys(ours, theirs)) {
     // Where something else is refined, the mesh is part of the problem.
@@ -43,7 +39,7 @@ void require_compatible(const Results& results, const Results& other) {
         key == "k" ||
         (refine_alike && (refines.empty() ? key == "cells" : key == "dt" || key == "refine")) ||
         key == "flux" || key == "parameters" || key == "settle";
-    const bool in_both = has(ours, key) && has(theirs, key);
+    const bool in_both = ours.contains(key) && theirs.contains(key);
     if (key == "timeout" ||
         (results.kind == ResultKind::paper ? !in_both : is_swept && in_both && !shards)) {
       continue;
@@ -147,6 +143,22 @@ void unite(std::vector<Value>& values, const std::vector<Value>& others) {
   values.assign(all.begin(), all.end());
 }
 
+/// Adds to the lists of some settings what only the lists of `other` have.
+void unite_lists(Json& into, const Json& other) {
+  if (into.is_object() && other.is_object()) {
+    for (const auto& member : other.items()) {
+      if (!into.contains(member.key())) into[member.key()] = member.value();
+      unite_lists(into[member.key()], member.value());
+    }
+  } else if (into.is_array() && other.is_array() && into != other) {
+    std::set<Json> present(into.begin(), into.end());
+    for (const Json& item : other) {
+      if (present.insert(item).second) into.push_back(item);
+    }
+    if (std::ranges::all_of(present, &Json::is_number)) into = present;
+  }
+}
+
 }  // namespace
 
 void merge_into(Results& results, const Results& other) {
@@ -174,7 +186,9 @@ void merge_into(Results& results, const Results& other) {
     results.shard_count = 0;
     results.shards.clear();
   }
-  results.settings = unite_settings(results.settings, other.settings);
+  Json settings = parse_json(results.settings);
+  unite_lists(settings, parse_json(other.settings));
+  results.settings = dump_json_line(settings);
   if (std::ranges::count(split(results.command, '\n'), other.command) == 0) {
     results.command += '\n' + other.command;
   }

@@ -12,7 +12,7 @@
 #include "study/common/execution.hpp"
 #include "study/common/messages.hpp"
 #include "study/input/criteria.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/outside/validate.hpp"
 #include "study/sweep/definitions.hpp"
 #include "study/sweep/expectation.hpp"
@@ -372,7 +372,7 @@ Results empty_results(const Study& study, Analyses& problems, ResultKind kind) {
   results.kind = kind;
   results.name = study.name;
   results.version = program_version();
-  results.settings = to_json(study_settings(study));
+  results.settings = dump_json_line(settings_of({study}));
   results.definitions = definitions_of(study);
   if (is_outside(study) && has_exact(study) && !study.solver) {
     results.reading_of_data = solver::Manufactured(first_problem(study)).reading();

@@ -12,7 +12,7 @@
 #include "reports/common/records.hpp"
 #include "study/common/digest.hpp"
 #include "study/input/criteria.hpp"
-#include "study/input/settings.hpp"
+#include "study/input/keys.hpp"
 #include "study/orders/series.hpp"
 #include "study/orders/suspicions.hpp"
 #include "study/outside/command.hpp"
@@ -62,11 +62,12 @@ std::string shared_settings(const Study& study, const Execution& execution) {
           : std::filesystem::canonical(execution.command_folder / ".", ignored).string();
   std::string named;  // outputs that an expectation names are kept as errors
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
-    named += is_outside(study) ? json_string(name) : "";
+    named += is_outside(study) ? dump_json_line(name) : "";
   }
-  return fmt::format("{} {} {} {} {} {} {}", build_identity(), to_json(run_settings(study)),
-                     study.method.digits, execution.timings, json_string(folder), study.refine.name,
-                     named);
+  return fmt::format("{} {} {} {} {} {} {}", build_identity(),
+                     dump_json_line(settings_of({study}, keys(), Key::on_each_run)),
+                     study.method.digits, execution.timings, dump_json_line(folder),
+                     study.refine.name, named);
 }
 
 /// A study, with what all of its runs share.
@@ -100,7 +101,7 @@ struct Task {
                     level->refined.value_or(0)) +
         level->label;
     for (const auto& [name, value] : series->parameters) {
-      text += json_string(name) + json_string(value);
+      text += dump_json_line(name) + dump_json_line(value);
     }
     return text;
   }

@@ -9,7 +9,6 @@
 
 #include "study/common/text.hpp"
 #include "study/input/keys.hpp"
-#include "study/input/settings.hpp"
 #include "study/input/values.hpp"
 #include "study/orders/series.hpp"
 
@@ -74,11 +73,9 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
     warnings.push_back(with_options(fmt::format("{} has no effect: {}", what, cause)));
   };
   // Saved settings spell out the defaults, and must run again without a warning.
-  const auto settings = study_settings(study), defaults = study_settings({});
+  const Json settings = settings_of({study}), defaults = settings_of({});
   const auto is_default = [&](std::string_view key) {
-    return std::ranges::any_of(settings, [&](const auto& setting) {
-      return setting.first == key && std::ranges::count(defaults, setting) > 0;
-    });
+    return defaults.contains(key) && settings.value(key, Json()) == defaults[key];
   };
   for (const auto& [key, cause] : causes_of_no_effect) {
     if (study.given.contains(key) && !usage.keys.contains(std::string(key)) && !is_default(key)) {
@@ -103,11 +100,10 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
 
   // These settings are read apart from the problem's formulas.
   std::string others;
-  for (const auto& [key, value] : settings) {
-    if (key == "domain" || key == "weights" || key == "dt" || key == "expected" ||
-        key == "breakpoints" || (key == "equation" && value.starts_with('{'))) {
-      others += value;
-    }
+  for (const char* key : {"domain", "weights", "dt", "expected", "breakpoints", "equation"}) {
+    if (settings.contains(key) &&
+        (key != std::string_view("equation") || settings[key].is_object()))
+      others += dump_json_line(settings[key]);
   }
   const auto check = [&](const auto& definitions) {
     for (const auto& [name, value] : definitions) {

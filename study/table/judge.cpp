@@ -146,7 +146,7 @@ class ColumnStudy {
 std::map<std::string, std::string> expected_by_name(const TableOptions& options) {
   std::map<std::string, std::string> by_name;
   if (std::ranges::any_of(options.expected, [](const auto& item) { return contains(item, "="); })) {
-    within("--expected", [&] { read_by_name(options.expected, by_name); });
+    within("--expected", [&] { read_texts_by_name(options.expected, by_name); });
   }
   return by_name;
 }

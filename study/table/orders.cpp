@@ -3,7 +3,8 @@
 #include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/common/version.hpp"
-#include "study/input/json_values.hpp"
+#include "study/input/keys.hpp"
+#include "study/input/values.hpp"
 #include "study/table/judge.hpp"
 #include "study/table/readers/workbook.hpp"
 
@@ -13,38 +14,16 @@ namespace {
 /// Scores this close decide nothing.
 constexpr double least_lead = 1;
 
-std::string settings_of(const TableOptions& options) {
-  Json expected = Json::array();
-  for (const std::string& text : options.expected) {
-    const std::optional<double> number = plain_number(text);
-    expected.push_back(number ? Json(*number) : Json(text));
+std::string saved_options(const TableOptions& options) {
+  // These four are saved even if they are not given.
+  Json settings{{"h", {}}, {"cells", {}}, {"ratio", {}}, {"dimension", {}}};
+  const Request request{.study = {.criteria = options.criteria}, .table = options};
+  for (const auto& rows : {table_keys(), verdict_keys()})
+    settings.update(settings_of(request, rows));
+  for (Json& order : settings["expected"]) {
+    if (const auto number = plain_number(order.get<std::string>())) order = *number;
   }
-  Json settings{{"h", unless_empty(options.h)},   {"cells", unless_empty(options.cells)},
-                {"ratio", if_set(options.ratio)}, {"dimension", if_set(options.dimension)},
-                {"columns", options.columns},     {"expected", expected},
-                {"quantity", options.quantity}};
-  constexpr const char *layouts[] = {"rows", "columns", "log"},
-                       *marks[] = {"point", "point", "comma"};
-  const bool has_range = options.first_line > 1 || options.last_line < TableOptions().last_line;
-  const auto if_true = [](bool flag) { return flag ? Json(true) : Json(); };
-  const std::pair<const char*, Json> others[] = {
-      {"points", unless_empty(options.points)},
-      {"degree", unless_empty(options.degree)},
-      {"sheet", unless_empty(options.sheet)},
-      {"fit", if_true(options.fit)},
-      {"skip", unless_empty(options.skip)},
-      {"lines",
-       has_range ? Json(fmt::format("{}..{}", options.first_line, options.last_line)) : Json()},
-      {"layout", options.layout ? Json(layouts[static_cast<int>(*options.layout)]) : Json()},
-      {"decimal", options.decimal ? Json(marks[static_cast<int>(*options.decimal)]) : Json()},
-      {"at_most", unless_empty(options.criteria.at_most)},
-      {"floor", unless_empty(options.criteria.floor)},
-      {"two_sided", if_true(options.criteria.two_sided)},
-      {"limit", unless_empty(options.limit)}};
-  for (const auto& [key, value] : others) {
-    if (!value.is_null()) settings[key] = value;
-  }
-  return reports::dump_json_line(settings);
+  return dump_json_line(settings);
 }
 
 std::string summary_of(const Reading& reading, const Results& results) {
@@ -105,7 +84,7 @@ Judged best_reading(std::string name, const std::vector<Reading>& readings,
   results.kind = ResultKind::orders;
   results.name = std::move(name);
   results.version = program_version();
-  results.settings = settings_of(options);
+  results.settings = saved_options(options);
   return judged;
 }
 

@@ -32,8 +32,8 @@ class Architecture(unittest.TestCase):
         self.assertGreater(checked, 200)
 
     def test_readers_know_no_evidence_and_evidence_no_decision(self):
-        for folder, allowed in [("readers", "readers options"),
-                                ("evidence", "readers options evidence")]:
+        for folder, allowed in [("readers", "readers"),
+                                ("evidence", "readers evidence")]:
             text = "".join(path.read_text() for path in (ROOT / "study/table" / folder).iterdir())
             self.assertEqual(set(re.findall(r'#include "study/table/(\w+)', text)),
                              set(allowed.split()))

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "study/common/text.hpp"
-#include "study/input/request.hpp"
+#include "study/input/keys.hpp"
 #include "study/outside/outputs.hpp"
 #include "study/sweep/prepare.hpp"
 #include "tests/refusal.hpp"

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "study/input/request.hpp"
 #include "study/table/evidence/profile.hpp"
-#include "study/table/options.hpp"
 
 namespace convstudy::study {
 

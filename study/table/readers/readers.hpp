@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "study/table/options.hpp"
+#include "study/input/request.hpp"
 #include "study/table/readers/grid.hpp"
 
 namespace convstudy::study {
