@@ -50,6 +50,8 @@ bool wants(const Style& style, std::string_view kind) {
   return style.files.empty() || std::ranges::count(style.files, kind) > 0;
 }
 
+/// A hidden list has the digest of each file that was written to the folder, so that no other file
+/// is ever replaced or removed.
 class OutputFolder {
  public:
   /// Creates it if need be.
@@ -223,11 +225,11 @@ SavedFiles save_files(const Results& results, const std::filesystem::path& path)
   OutputFolder folder(path);
   SavedFiles saved;
   // Someone else's solver may have run for days, and all other files can be made from this one.
-  const bool is_precious = !results.series.empty() && !is_built_in(results.series[0]);
+  const bool is_costly = !results.series.empty() && !is_built_in(results.series[0]);
   auto json = std::async([&] {
     if (!wants(results.style, "json")) return;
     folder.write(saved.names.emplace_back("results.json"), write_json(results),
-                 is_precious ? Durability::synced : Durability::atomic);
+                 is_costly ? Durability::synced : Durability::atomic);
   });
   Document document;
   const std::vector<Job> jobs = jobs_for(results, document);

@@ -27,7 +27,4 @@ struct Format {
 inline constexpr std::string_view kinds_of_files[] = {"json", "latex",    "html",
                                                       "csv",  "markdown", "plots"};
 
-// An output folder. A hidden list has the digest of each file that was written there, so that no
-// other file is ever replaced or removed.
-
 }  // namespace convstudy::reports

@@ -9,6 +9,7 @@ convstudy_library(study
   common/execution.cpp
   common/names.cpp
   common/number.cpp
+  common/pairs.cpp
   common/text.cpp
   common/version.cpp
   field/against_exact.cpp

@@ -2,44 +2,25 @@
 
 #include <fmt/format.h>
 #include <unistd.h>
-
 #include <chrono>
 
 #include "study/cli/output.hpp"
 
 namespace convstudy::cli {
 
-ProgressLine::ProgressLine() : thread_([this] { isatty(STDERR_FILENO) != 0 ? show() : log(); }) {}
-
-ProgressLine::~ProgressLine() {
-  {
-    const std::lock_guard lock(mutex_);
-    finished_ = true;
+void ProgressLine::show(std::future<void> finished) const {
+  // A terminal gets one line that is rewritten. A log gets a new one at growing intervals.
+  constexpr double tick = 0.25, first_wait = 5, longest_wait = 60;
+  const bool is_terminal = isatty(STDERR_FILENO) != 0;
+  double seconds = 0;
+  for (;;) {
+    const double wait = is_terminal ? tick : std::clamp(seconds, first_wait, longest_wait);
+    if (finished.wait_for(std::chrono::duration<double>(wait)) == std::future_status::ready) break;
+    const std::string line = fmt::format("{} of {} done, {} s", counts.done.load(),
+                                         counts.total.load(), std::floor(seconds += wait));
+    print_error(is_terminal ? '\r' + line + "\x1B[K" : "convstudy: " + line + '\n');
   }
-  finishing_.notify_one();
-  thread_.join();
-}
-
-void ProgressLine::show() {
-  std::unique_lock lock(mutex_);
-  int ticks = 0;
-  while (!finishing_.wait_for(lock, std::chrono::milliseconds(250), [this] { return finished_; })) {
-    ++ticks;
-    print_error(fmt::format("\r{} of {} done, {} s\x1B[K", counts.done.load(), counts.total.load(),
-                            ticks / 4));
-  }
-  if (ticks > 0) print_error("\r\x1B[K");
-}
-
-void ProgressLine::log() {
-  constexpr int first_wait = 5, longest_wait = 60;
-  std::unique_lock lock(mutex_);
-  for (int wait = first_wait, seconds = 0;
-       !finishing_.wait_for(lock, std::chrono::seconds(wait), [this] { return finished_; });
-       wait = std::min(seconds, longest_wait)) {
-    say("", fmt::format("{} of {} done, {} s", counts.done.load(), counts.total.load(),
-                        seconds += wait));
-  }
+  if (is_terminal && seconds > 0) print_error("\r\x1B[K");
 }
 
 }  // namespace convstudy::cli

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <condition_variable>
-#include <mutex>
-#include <thread>
+#include <future>
 
 #include "study/common/execution.hpp"
 
@@ -11,21 +9,16 @@ namespace convstudy::cli {
 /// While it lives, shows on standard error how far long work has come.
 class ProgressLine {
  public:
-  ProgressLine();
-  ProgressLine(const ProgressLine&) = delete;
-  ProgressLine& operator=(const ProgressLine&) = delete;
-  ~ProgressLine();
+  ~ProgressLine() { finish_.set_value(); }
 
   study::Progress counts;
 
  private:
-  void show();  ///< On a terminal, in one line.
-  void log();   ///< Elsewhere, in a line now and then.
+  void show(std::future<void> finished) const;
 
-  std::mutex mutex_;
-  std::condition_variable finishing_;
-  bool finished_ = false;
-  std::thread thread_;
+  std::promise<void> finish_;
+  std::future<void> shown_ =
+      std::async(std::launch::async, &ProgressLine::show, this, finish_.get_future());
 };
 
 }  // namespace convstudy::cli

@@ -178,15 +178,12 @@ std::string_view without_bracketed_order(std::string_view text) {
 
 }  // namespace
 
-std::optional<double> take_plain_number(std::string_view& rest) {
+std::optional<double> plain_number(std::string_view text) {
   double value = 0;
 #if defined(__cpp_lib_to_chars) && !defined(CONVSTUDY_FALLBACKS)
-  const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
-  if (error != std::errc()) return std::nullopt;
-  rest.remove_prefix(end - rest.data());
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
 #else  // libc++ has no from_chars for double
-  const std::string_view text = rest.substr(0, rest.find_first_not_of("0123456789+-.eE"));
-  rest.remove_prefix(text.size());
   std::istringstream stream{std::string(text)};
   stream.imbue(std::locale::classic());
   if (!(stream >> value) || !stream.eof()) return std::nullopt;
@@ -197,9 +194,20 @@ std::optional<double> take_plain_number(std::string_view& rest) {
   return value;
 }
 
-std::optional<double> plain_number(std::string_view text) {
-  const std::optional<double> value = take_plain_number(text);
-  return text.empty() ? value : std::nullopt;
+std::optional<double> value_of(std::string_view word) {
+  if (const std::optional<double> value = plain_number(word)) return value;
+  const Number number = read_number(word, Decimal::point_only);
+  return number.is_value() ? std::optional(number.value) : std::nullopt;
+}
+
+std::string_view take_word(std::string_view& text) {
+  const auto is_gap = [](char c) {
+    return (c & 0xE0) == 0 || c == ' ' || c == ',' || c == ';' || c == '"' || c == '|';
+  };
+  const char *start = std::find_if_not(text.begin(), text.end(), is_gap),
+             *end = std::find_if(start, text.end(), is_gap);
+  text = {end, text.end()};
+  return {start, end};
 }
 
 Number read_number(std::string_view text, Decimal decimal) {

@@ -32,8 +32,12 @@ struct Number {
 /// The value, if the whole text is a number as C writes it, within double's range.
 [[nodiscard]] std::optional<double> plain_number(std::string_view text);
 
-/// The same for the start of a text, from which the number is then removed.
-[[nodiscard]] std::optional<double> take_plain_number(std::string_view& rest);
+/// The value of a word in any form that `read_number` takes, with a point. Plain ones are read
+/// quickly.
+[[nodiscard]] std::optional<double> value_of(std::string_view word);
+
+/// Takes the next word off a text, and the blanks and separators before it. It is empty at the end.
+[[nodiscard]] std::string_view take_word(std::string_view& text);
 
 /// Reads 1.6e-2, 1.6D-02, 4.0-104, 1.6(-2), 1.6x10^-2, 2^-3, 1/16, pi/10, 16x16 and 2 %, and
 /// passes over an order in brackets after the number.

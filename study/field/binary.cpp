@@ -72,20 +72,14 @@ std::vector<double> decode_numbers(std::string_view bytes, NumberType type) {
 
 std::vector<double> take_numbers(std::string_view& text, std::size_t count) {
   if (count > text.size()) refuse_as_cut_off();
-  const auto is_space = [](char c) { return c == ' ' || c == '\n' || c == '\r' || c == '\t'; };
   std::vector<double> values(count);
   for (double& value : values) {
-    const char *start = std::find_if_not(text.begin(), text.end(), is_space),
-               *end = std::find_if(start, text.end(), is_space);
-    if (start == end) refuse_as_cut_off();
-    const std::optional<double> plain = plain_number({start, end});
-    const Number number =
-        plain ? Number{*plain, 0, Number::finite} : read_number({start, end}, Decimal::point_only);
-    if (!number.is_value()) {
-      refuse("{} stands where a number should; correct the count before it", quote({start, end}));
-    }
-    value = number.value;
-    text = {end, text.end()};
+    const std::string_view word = take_word(text);
+    if (word.empty()) refuse_as_cut_off();
+    const std::optional<double> number = value_of(word);
+    if (!number)
+      refuse("{} stands where a number should; correct the count before it", quote(word));
+    value = *number;
   }
   return values;
 }

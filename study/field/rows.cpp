@@ -11,10 +11,6 @@ namespace {
 /// So many rows show how many digits a column has.
 constexpr std::size_t rows_for_digits = 1000;
 
-bool is_gap(char c) {
-  return (c & 0xE0) == 0 || c == ' ' || c == ',' || c == ';' || c == '"' || c == '|';
-}
-
 bool is_comment(std::string_view line) { return contains("#%`", trim(line).substr(0, 1)); }
 
 /// A comma between digits is the decimal mark where something else parts the numbers.
@@ -39,41 +35,13 @@ void restore_points(std::string& line) {
 }
 
 /// Returns false if the line holds anything but numbers.
-bool read_row(std::string_view line, std::vector<double>& row,
-              std::vector<std::string_view>& words) {
+bool read_row(std::string_view line, std::vector<double>& row) {
   row.clear();
-  words.clear();
-  const auto is_blank = [](char c) { return is_gap(c); };
-  for (const char *at = line.data(), *end = at + line.size();
-       (at = std::find_if_not(at, end, is_blank)) != end;) {
-    const char* stop = std::find_if(at, end, is_blank);
-    if (const std::optional<double> value = plain_number(words.emplace_back(at, stop))) {
-      row.push_back(*value);
-    } else {
-      const Number number = read_number(words.back(), Decimal::point_only);
-      if (!number.is_value()) return false;
-      row.push_back(number.value);
-    }
-    at = stop;
-  }
-  return true;
-}
-
-/// Takes a row of finite numbers as C writes them, as nearly all of a large file's are.
-bool take_plain_row(std::string_view line, std::vector<double>& row,
-                    std::vector<FieldColumn>& columns) {
-  row.clear();
-  while (!line.empty()) {
-    if (is_gap(line[0])) {
-      line.remove_prefix(1);
-      continue;
-    }
-    const std::optional<double> value = take_plain_number(line);
-    if (!value || !std::isfinite(*value) || (!line.empty() && !is_gap(line[0]))) return false;
+  for (std::string_view word; !(word = take_word(line)).empty();) {
+    const std::optional<double> value = value_of(word);
+    if (!value) return false;
     row.push_back(*value);
   }
-  if (row.size() != columns.size()) return false;
-  for (std::size_t i = 0; i < row.size(); ++i) columns[i].values.push_back(row[i]);
   return true;
 }
 
@@ -138,14 +106,15 @@ std::vector<FieldColumn> read_rows(std::istream& stream, std::size_t bytes) {
   std::vector<FieldColumn> columns;
   std::vector<std::string> titles;
   std::vector<double> row;
-  std::vector<std::string_view> words;
   std::size_t number = 0;
   for (std::string line; std::getline(stream, line);) {
     if (++number == 1 && line.starts_with("\uFEFF")) line.erase(0, 3);
-    const bool knows_digits = !columns.empty() && columns[0].values.size() >= rows_for_digits;
-    if (knows_digits && take_plain_row(line, row, columns)) continue;
-    restore_points(line);
-    const bool is_numbers = read_row(line, row, words);
+    // Nearly all rows of a large file fit as they are.
+    bool is_numbers = !columns.empty() && read_row(line, row) && row.size() == columns.size();
+    if (!is_numbers || columns[0].values.size() < rows_for_digits) {
+      restore_points(line);
+      is_numbers = read_row(line, row);
+    }
     if (is_numbers && row.empty()) continue;
     // A number alone may be the count of the rows.
     if (columns.empty() && (!is_numbers || row.size() == 1)) {
@@ -166,11 +135,12 @@ std::vector<FieldColumn> read_rows(std::istream& stream, std::size_t bytes) {
       refuse("line {}, {}, is not {} finite numbers, as each row must be; {}", number, quote(line),
              columns.size(), stream.eof() ? "the file may be cut off" : "correct what writes it");
     }
+    std::string_view words = line;
     for (std::size_t i = 0; i < row.size(); ++i) {
       FieldColumn& column = columns[i];
       column.values.push_back(row[i]);
       if (column.values.size() <= rows_for_digits) {
-        column.rounding = std::min(column.rounding, rounding_of(words[i]));
+        column.rounding = std::min(column.rounding, rounding_of(take_word(words)));
       }
     }
   }

@@ -73,7 +73,7 @@ LevelOrders assess_column(const Series& series, Orders& column) {
   const Law law = series.quantity                ? Law::to_a_limit
                   : series.refine_as == "degree" ? Law::exponential
                                                  : Law::power;
-  const bool is_built_in = series.theta.has_value();
+  const bool is_built_in = reports::is_built_in(series);
   const LevelOrders orders =
       judge(samples, column, law,
             {is_built_in ? series.time_order.has_value() : !series.is_steady, is_built_in});

@@ -9,6 +9,7 @@
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/number.hpp"
+#include "study/common/pairs.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {
@@ -20,14 +21,9 @@ constexpr std::size_t most_names = 100, longest_name = 60, most_remarks = 5, dee
 constexpr std::size_t longest_line = 1 << 20;
 constexpr std::string_view delimiters = " \t,;|";
 
-/// Plain numbers are most of a long log, and get the quick way.
 std::optional<Printed> number_in(std::string_view text) {
-  std::optional<double> value = plain_number(text);
-  if (!value) {
-    const Number number = read_number(text, Decimal::point_only);
-    if (!number.is_value()) return std::nullopt;
-    value = number.value;
-  }
+  const std::optional<double> value = value_of(text);
+  if (!value) return std::nullopt;
   // "0.0" is how most languages write a true zero.
   const bool is_rounded = value == 0 && contains(text, ".00") && text.find_first_of("eEdD") == npos;
   return Printed{"", *value, is_rounded};
@@ -42,6 +38,11 @@ std::string_view without_suffix(std::string_view word) {
   return starts_as_number && last != npos && word.size() - last <= longest_unit
              ? word.substr(0, last + 1)
              : word;
+}
+
+/// All of the last clause, since the name is saved with the results.
+std::string_view name_before(std::string_view lead) {
+  return trim(lead.substr(std::max(lead.find_last_of(";|") + 1, lead.rfind(", ") + 1)), " \t,");
 }
 
 std::string without_colours(std::string_view line) {
@@ -82,7 +83,7 @@ void OutputReader::feed(std::string_view text) {
     const auto length = static_cast<std::size_t>(
         std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; }) - text.begin());
     line_ += text.substr(0, length);
-    if (length < text.size()) finish();
+    if (length < text.size()) end_line();
     text.remove_prefix(std::min(length + 1, text.size()));
     if (line_.size() < longest_line) continue;
     // The parts overlap, so that no pair is cut.
@@ -96,6 +97,18 @@ void OutputReader::feed(std::string_view text) {
 }
 
 void OutputReader::finish() {
+  end_line();
+  // As in a log for `convstudy orders`, unmarked pairs count only if there is nothing else.
+  const bool has_others = !named_.empty() || !bare_.empty();
+  for (const std::string& line : unmarked_) {
+    if (has_others) pass_over(line);
+    if (!has_others)
+      for_each_unmarked_pair(line,
+                             [&](const Pair& pair) { set(name_before(pair.lead), pair.value); });
+  }
+}
+
+void OutputReader::end_line() {
   std::string_view line = line_;
   if (line.starts_with("\uFEFF")) line.remove_prefix(3);
   if (line.find('\x1b') == npos) {
@@ -131,43 +144,26 @@ void OutputReader::read_patterns(std::string_view line) {
 }
 
 void OutputReader::read_pairs(std::string_view line) {
-  const auto is_separator = [](char c) { return c == '=' || c == ':'; };
-  std::size_t start = 0;  // of the next name
-  for (std::size_t at = 0; at < line.size(); ++at) {
-    if (line[at] == ';' || line[at] == '|' || (line[at] == ',' && line.substr(at, 2) == ", ")) {
-      start = at + 1;
-    }
-    if (!is_separator(line[at])) continue;
-    const std::string_view name = trim(line.substr(start, at - start), " \t,"),
-                           rest = trim(line.substr(at + 1, 10 * longest_name));
-    const std::string_view word = rest.substr(0, rest.find_first_of(delimiters));
-    const std::string_view all = trim(rest.substr(0, rest.find_first_of(",;|")));
-    const bool is_alone = all.size() == word.size(),
-               has_next = std::ranges::any_of(all, is_separator);
-    if (name.empty() || word.empty() || std::ranges::any_of(word, is_separator)) continue;
-    // A whole number before other words is a count in a sentence.
-    const bool is_count = !is_alone && !has_next && std::ranges::all_of(word, is_digit);
-    // "1,5" is no 1.
-    const bool has_comma = rest.size() > word.size() + 1 && rest[word.size()] == ',' &&
-                           is_digit(rest[word.size() + 1]);
-    std::string_view read;
-    if (!is_alone && !has_next && set(name, all)) {
-      read = all;
-    } else if (!is_count && !has_comma && (set(name, word) || set(name, without_suffix(word)))) {
-      read = word;
+  for_each_pair(line, [&](const Pair& pair) -> std::size_t {
+    const std::string_view name = name_before(pair.lead), word = pair.value,
+                           clause = trim(pair.rest.substr(0, pair.rest.find_first_of(",;|")));
+    const std::size_t next_mark = clause.find_first_of("=:");
+    if (name.empty() || word.empty() || next_mark == word.size()) return 0;
+    // A number may take several words, but a whole number before other words is a count in a
+    // sentence.
+    const bool has_more = clause.size() > word.size() + 1 && next_mark == npos,
+               is_whole = std::ranges::all_of(word, is_digit);
+    if (has_more && set(name, clause)) return clause.size();
+    if (!(has_more && is_whole) && (set(name, word) || set(name, without_suffix(word)))) {
       const auto found = std::ranges::find(named_, name, &Printed::name);
-      if (found != named_.end()) {
-        found->is_count =
-            line[at] == ':' && found->value > 0 && std::ranges::all_of(word, is_digit);
-      }
-    } else if (!has_next && std::ranges::any_of(all, is_digit) &&
-               meaning_of(name) == Meaning::error) {
+      if (found != named_.end()) found->is_count = pair.mark == ':' && found->value > 0 && is_whole;
+      return word.size();
+    }
+    if (next_mark == npos && std::ranges::any_of(clause, is_digit) &&
+        meaning_of(name) == Meaning::error)
       pass_over(line);
-    }
-    if (!read.empty()) {
-      at = (start = static_cast<std::size_t>(read.data() - line.data()) + read.size()) - 1;
-    }
-  }
+    return 0;
+  });
 }
 
 void OutputReader::read_object(std::string_view line) {
@@ -222,18 +218,17 @@ void OutputReader::read_bare(std::string_view line) {
     const std::size_t last = line.find_last_of(delimiters);
     if (line.size() <= 2 * longest_name && last != npos && is_digit(line.back()) &&
         (contains(line, "rror") || contains(line, "RROR")) && contains(line.substr(last), ".")) {
-      pass_over(line);
+      unmarked_.emplace_back(line);
+      if (unmarked_.size() > most_names) unmarked_.pop_front();
     }
     return;
   }
   std::vector<Printed> numbers;
-  while (!(line = trim(line, delimiters)).empty()) {
-    const std::string_view word = line.substr(0, line.find_first_of(delimiters));
+  for (std::string_view word; !(word = take_word(line)).empty();) {
     const std::optional<Printed> number = number_in(word);
     if (!number) return;
     numbers.push_back(*number);
     numbers.back().is_repeated = !bare_.empty();
-    line.remove_prefix(word.size());
   }
   bare_ = std::move(numbers);
 }

@@ -1,6 +1,7 @@
 // Finds the numbers that a solver prints, in output of any length.
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <optional>
 #include <set>
@@ -32,7 +33,7 @@ class OutputReader {
   explicit OutputReader(const std::vector<std::pair<std::string, std::string>>& columns = {});
 
   void feed(std::string_view text);
-  /// Reads what is left of the last line.
+  /// Reads what is left at the end of the output.
   void finish();
 
   [[nodiscard]] const std::vector<Printed>& named() const { return named_; }
@@ -42,6 +43,7 @@ class OutputReader {
   [[nodiscard]] const std::set<std::string>& passed_over() const { return passed_over_; }
 
  private:
+  void end_line();
   void read_line(std::string_view line);
   void read_patterns(std::string_view line);
   void read_pairs(std::string_view line);
@@ -53,7 +55,8 @@ class OutputReader {
   std::vector<std::pair<std::string, std::shared_ptr<re2::RE2>>> patterns_;
   std::set<std::string, std::less<>> wanted_;
   std::string line_;
-  std::vector<std::string> path_;  ///< The keys of the objects that are open.
+  std::deque<std::string> unmarked_;  ///< The last lines like "cells 8 error 0.0156".
+  std::vector<std::string> path_;     ///< The keys of the objects that are open.
   std::string key_;
   int lists_ = 0;
   std::vector<Printed> named_, bare_;

@@ -125,7 +125,8 @@ std::vector<reports::SavedRun> Journal::find(const std::string& settings) const 
   return runs;
 }
 
-void Journal::keep(const std::string& settings, const reports::SavedRun& run, bool is_precious) {
+void Journal::keep(const std::string& settings, const reports::SavedRun& run,
+                   reports::Durability durability) {
   if (path_.empty()) return;
   const std::string key = fingerprint(settings), result = reports::write_run(run);
   std::string line = fmt::format("{} {} {}", key, fingerprint(result), result);
@@ -134,9 +135,9 @@ void Journal::keep(const std::string& settings, const reports::SavedRun& run, bo
   // The line break comes first, to end any line that was cut short.
   if (!reports::write_fully(file_.get(), '\n' + line)) reports::cannot_write(path_, errno);
   own_[key] = std::move(line);
-  if (!is_precious) return;
+  if (durability != reports::Durability::synced) return;
   fsync(file_.get());
-  if (!std::exchange(is_precious_, true)) reports::sync_folder(path_.parent_path());
+  if (!std::exchange(has_synced_run_, true)) reports::sync_folder(path_.parent_path());
 }
 
 void Journal::compact() {
@@ -145,14 +146,14 @@ void Journal::compact() {
   for (const auto& entry : own_) text.append(entry.second) += '\n';
   file_.reset();
   reports::write_atomically(path_, text,
-                            is_precious_ || !earlier_.empty() ? reports::Durability::synced
-                                                              : reports::Durability::atomic);
+                            has_synced_run_ || !earlier_.empty() ? reports::Durability::synced
+                                                                 : reports::Durability::atomic);
   if (path_.filename() != ".runs.log") return;
   std::error_code ignored;
   for (const fs::path& retired : journals_in(path_.parent_path(), ".retired")) {
     std::set<std::string> others;
     std::ifstream lines(retired);
-    for (std::string line; is_precious_ && std::getline(lines, line);) {
+    for (std::string line; has_synced_run_ && std::getline(lines, line);) {
       if (is_whole(line) && !own_.contains(line.substr(0, digits))) others.insert(line);
     }
     if (others.empty()) {

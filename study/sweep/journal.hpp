@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "reports/common/files.hpp"
 #include "reports/json/json.hpp"
 #include "study/common/descriptor.hpp"
 #include "study/common/execution.hpp"
@@ -41,8 +42,9 @@ class Journal {
 
   /// The saved runs with these settings. Safe in several threads, as is `keep`.
   [[nodiscard]] std::vector<reports::SavedRun> find(const std::string& settings) const;
-  /// `is_precious` has it on the disk before this returns.
-  void keep(const std::string& settings, const reports::SavedRun& run, bool is_precious);
+  /// A synced run is on the disk before this returns.
+  void keep(const std::string& settings, const reports::SavedRun& run,
+            reports::Durability durability);
 
   /// Keeps the last run of each setting, in a fixed order. A whole sweep also drops the retired
   /// runs that it has replaced, and all of them if its own were quick.
@@ -56,7 +58,7 @@ class Journal {
   /// Lines, by the settings' fingerprint: of all journals, and of this one.
   std::multimap<std::string, std::string> earlier_;
   std::map<std::string, std::string> own_;
-  bool is_precious_ = false;
+  bool has_synced_run_ = false;
   std::mutex mutex_;
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "reports/common/records.hpp"
 #include "study/common/number.hpp"
 
 namespace convstudy::study {
@@ -29,7 +30,7 @@ std::vector<double> rounded(std::vector<double> values, int digits) {
 }  // namespace
 
 bool is_pictured(const Study& study, const Series& series, const Level& level) {
-  if (!series.theta || !series.k || level.refined) return false;
+  if (!reports::is_built_in(series) || !series.k || level.refined) return false;
   const auto is_first = [&](const auto& parameter) {
     return study.parameters.at(parameter.first)[0] == parameter.second;
   };

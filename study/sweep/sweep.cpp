@@ -32,7 +32,7 @@ namespace {
 
 constexpr int max_doublings = 5;
 /// A run of the built-in solver that is quicker than this is not worth waiting for the disk.
-constexpr double precious_seconds = 0.5;
+constexpr double seconds_worth_a_sync = 0.5;
 
 /// Holds the folders of isolated runs while there is no output folder.
 class Scratch {
@@ -283,7 +283,7 @@ class Sweep {
     Level& level = *task.level;
     if (std::optional<reports::SavedRun> saved = saved_run(task)) {
       if (execution_.progress != nullptr) ++execution_.progress->reused;
-      journal_->keep(task.settings(), *saved, false);
+      journal_->keep(task.settings(), *saved, reports::Durability::none);
       level = std::move(saved->level);
       if (has_picture(task)) task.picture = std::move(saved->picture);
       return;
@@ -300,7 +300,9 @@ class Sweep {
     if (study.cost == "seconds") level.cost = level.seconds = seconds;
     if (level.status == "ok") {
       journal_->keep(task.settings(), {level, task.picture},
-                     is_outside(study) || seconds > precious_seconds);
+                     is_outside(study) || seconds > seconds_worth_a_sync
+                         ? reports::Durability::synced
+                         : reports::Durability::none);
     }
   }
 

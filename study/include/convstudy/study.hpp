@@ -129,8 +129,9 @@ struct Study {
 void change_study(Study& study, std::string_view keys);
 
 /// Runs every mesh of every series on `jobs` threads, or on all cores for 0.
-/// A `command` is run in child processes, so the caller must not reap those.
-/// A run that fails is recorded in its level, and the others go on.
+/// A `command` is run in child processes, beside a forked watchdog that ends them if the caller
+/// dies. The caller must not reap those. If it ignores SIGCHLD, the default is restored. A run that
+/// fails is recorded in its level, and the others go on.
 /// @throws std::invalid_argument before any run, if the study is malformed.
 [[nodiscard]] Results run_study(const Study& study, int jobs = 1);
 

@@ -6,6 +6,7 @@
 #include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/number.hpp"
+#include "study/common/pairs.hpp"
 #include "study/common/text.hpp"
 #include "study/table/readers/rewrite.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 
 constexpr std::size_t max_keys = 200;
 
-struct Pair {
+struct Entry {
   std::string_view key, value;
   int line;
 };
@@ -22,7 +23,7 @@ struct Pair {
 /// What comes after the last punctuation, so that "[info] step 3, L2 error" is "L2 error".
 std::string_view key_before(std::string_view text) {
   text = trim(text, " \t\"'.");
-  const std::size_t gap = text.rfind("  "), mark = text.find_last_of(",;:{\t");
+  const std::size_t gap = text.rfind("  "), mark = text.find_last_of(",;:={\t");
   if (gap != std::string_view::npos || mark != std::string_view::npos) {
     text.remove_prefix(std::max(gap + 1, mark + 1));
   }
@@ -36,45 +37,29 @@ std::string_view key_before(std::string_view text) {
   return text.starts_with('(') && !contains(text, ")") ? text.substr(1) : text;
 }
 
-void read_pairs(std::string_view rest, int line, std::vector<Pair>& pairs) {
+void read_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
   bool after_value = false;
-  for (std::size_t mark = rest.find_first_of(":="); mark != std::string_view::npos;
-       mark = rest.find_first_of(":=")) {
-    std::string_view key = key_before(rest.substr(0, mark));
-    const bool equals = rest[mark] == '=';
-    rest.remove_prefix(mark + 1);
-    rest.remove_prefix(std::min(rest.find_first_not_of(" \t>\""), rest.size()));
-    std::size_t end = std::min(rest.find_first_of(" \t;:=|}]\""), rest.size());
-    const std::string_view word = rest.substr(0, end);
-    // A comma inside a word ends the value, unless digits follow it.
-    for (std::size_t i = word.find(','); i < end; i = word.find(',', i + 1)) {
-      if (i + 1 == end || !is_digit(word[i + 1])) end = i;
-    }
-    std::string_view value = rest.substr(0, end);
-    while (value.size() > 1 && (value.ends_with('.') ||
-                                (value.ends_with(')') && !contains(value.substr(0, 400), "(")))) {
-      value.remove_suffix(1);
-    }
-    const bool is_text = kind_of(value) == Number::text;
+  for_each_pair(text, [&](const Pair& pair) {
+    std::string_view key = key_before(pair.lead);
     if (key.empty() && after_value) key = "value";  // as in "N = 10: 1.2e-3"
     const bool is_key =
         std::ranges::any_of(key, [](char c) { return is_letter(c) || (c & 0x80) != 0; });
     // After a colon, a word is more likely the start of the next key.
-    const bool stands_alone =
-        trim(rest.substr(end, 2)).empty() || meaning_of(key) == Meaning::parameter;
-    after_value = is_key && !value.empty() && (!is_text || equals || stands_alone);
-    if (!after_value) continue;
-    pairs.push_back({key, value, line});
-    rest.remove_prefix(end);
-  }
+    const bool stands_alone = trim(pair.rest.substr(pair.value.size(), 2)).empty() ||
+                              meaning_of(key) == Meaning::parameter;
+    after_value = is_key && !pair.value.empty() &&
+                  (kind_of(pair.value) != Number::text || pair.mark == '=' || stands_alone);
+    if (after_value) entries.push_back({key, pair.value, line});
+    return after_value ? pair.value.size() : 0;
+  });
 }
 
 /// As in "err 0 = 1e-3" or "err[0]: 1e-3", where the index is no part of the key.
-void read_indexed_pairs(std::string_view text, int line, std::vector<Pair>& pairs) {
-  const std::size_t first = pairs.size();
-  read_pairs(text, line, pairs);
-  for (std::size_t i = first; i < pairs.size(); ++i) {
-    std::string_view& key = pairs[i].key;
+void read_indexed_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
+  const std::size_t first = entries.size();
+  read_pairs(text, line, entries);
+  for (std::size_t i = first; i < entries.size(); ++i) {
+    std::string_view& key = entries[i].key;
     const std::size_t start = key.find_last_of(" [(");
     if (start != std::string_view::npos &&
         kind_of(trim(key.substr(start), " [()]")) == Number::finite) {
@@ -83,24 +68,19 @@ void read_indexed_pairs(std::string_view text, int line, std::vector<Pair>& pair
   }
 }
 
-/// As in "cells 16 error 1e-3".
-void read_bare_pairs(std::string_view text, int line, std::vector<Pair>& pairs) {
-  const char* key_start = text.data();
-  for (const std::string_view spaced : split(text, ' ')) {
-    const std::string_view word = trim(spaced, ",;\t");
-    if (word.empty() || kind_of(word) == Number::text) continue;
-    const std::string_view key = key_before({key_start, spaced.data()});
-    if (!key.empty()) pairs.push_back({key, word, line});
-    key_start = spaced.data() + spaced.size();
-  }
+void read_bare_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
+  for_each_unmarked_pair(text, [&](const Pair& pair) {
+    if (const std::string_view key = key_before(pair.lead); !key.empty())
+      entries.push_back({key, pair.value, line});
+  });
 }
 
 /// The keys of a row, in the order in which they first appear.
-std::vector<std::string_view> choose_keys(const std::vector<Pair>& pairs,
+std::vector<std::string_view> choose_keys(const std::vector<Entry>& entries,
                                           std::string_view resolution) {
   std::map<std::string_view, std::size_t> counts;
-  for (const Pair& pair : pairs) ++counts[pair.key];
-  std::size_t meshes = pairs.size();
+  for (const Entry& entry : entries) ++counts[entry.key];
+  std::size_t meshes = entries.size();
   Meaning best = Meaning::index;
   for (const auto& [key, count] : counts) {
     const bool named = lower_case(key) == lower_case(resolution);
@@ -109,10 +89,10 @@ std::vector<std::string_view> choose_keys(const std::vector<Pair>& pairs,
     meshes = count;
   }
   std::vector<std::string_view> keys;
-  for (const Pair& pair : pairs) {
+  for (const Entry& entry : entries) {
     // What comes once is a title or a footer, and what comes more often than the meshes is chatter.
-    const std::size_t count = std::exchange(counts[pair.key], 0);
-    if (count >= 2 && count <= meshes) keys.push_back(pair.key);
+    const std::size_t count = std::exchange(counts[entry.key], 0);
+    if (count >= 2 && count <= meshes) keys.push_back(entry.key);
   }
   if (keys.size() > max_keys) {
     refuse("the log has more than the limit of 200 repeated keys; keep the lines of errors only");
@@ -123,14 +103,15 @@ std::vector<std::string_view> choose_keys(const std::vector<Pair>& pairs,
 }  // namespace
 
 std::optional<std::string> rewrite_log(std::string_view text, std::string_view resolution) {
-  std::vector<Pair> pairs;
+  std::vector<Entry> entries;
   for (const auto read : {read_pairs, read_indexed_pairs, read_bare_pairs}) {
     int line = 0;
-    if (!choose_keys(pairs, resolution).empty()) break;
-    pairs.clear();
-    for (const std::string_view text_of_line : split(text, '\n')) read(text_of_line, ++line, pairs);
+    if (!choose_keys(entries, resolution).empty()) break;
+    entries.clear();
+    for (const std::string_view text_of_line : split(text, '\n'))
+      read(text_of_line, ++line, entries);
   }
-  const std::vector<std::string_view> keys = choose_keys(pairs, resolution);
+  const std::vector<std::string_view> keys = choose_keys(entries, resolution);
   if (keys.empty()) return std::nullopt;
   std::string rows;
   std::vector<std::string_view> row(keys.size());
@@ -142,15 +123,15 @@ std::optional<std::string> rewrite_log(std::string_view text, std::string_view r
     written_line += breaks;
     row.assign(keys.size(), {});
   };
-  for (const Pair& pair : pairs) {
-    const auto index = static_cast<std::size_t>(std::ranges::find(keys, pair.key) - keys.begin());
+  for (const Entry& entry : entries) {
+    const auto index = static_cast<std::size_t>(std::ranges::find(keys, entry.key) - keys.begin());
     if (index == keys.size()) continue;
     if (row_line == 0 || !row[index].empty() || index < first_key) {
       if (row_line > 0) end_row();
       first_key = index;
-      row_line = pair.line;
+      row_line = entry.line;
     }
-    row[index] = pair.value;
+    row[index] = entry.value;
   }
   end_row();
   return fmt::format("{}\n{}", fmt::join(keys, "\t"), rows);
