@@ -10,7 +10,7 @@ function(convstudy_embed target function)
   endforeach()
   set(source ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
   file(CONFIGURE OUTPUT ${source} @ONLY CONTENT [[
-#include "study/common/embedded.hpp"
+#include "study/common/files.hpp"
 
 std::span<const convstudy::study::EmbeddedFile> convstudy::study::@function@() {
   static constexpr EmbeddedFile files[] = {

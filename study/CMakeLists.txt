@@ -1,62 +1,45 @@
 convstudy_library(study
-  against/concordance.cpp
-  against/conventions.cpp
-  against/library.cpp
   against/printed_table.cpp
   against/search.cpp
   against/trials.cpp
-  common/digest.cpp
   common/execution.cpp
+  common/files.cpp
   common/names.cpp
   common/number.cpp
   common/pairs.cpp
   common/text.cpp
   common/version.cpp
-  field/against_exact.cpp
-  field/between_levels.cpp
   field/binary.cpp
+  field/errors.cpp
   field/field.cpp
-  field/npy.cpp
-  field/rows.cpp
   field/vtk_legacy.cpp
   field/vtk_mesh.cpp
   field/vtu.cpp
   flux/advice.cpp
   flux/flux_map.cpp
   flux/growth.cpp
-  flux/minimise.cpp
-  flux/waves.cpp
-  input/method_keys.cpp
-  input/criteria.cpp
   input/keys.cpp
+  input/method_keys.cpp
   input/outside_keys.cpp
   input/problem_keys.cpp
   input/request.cpp
   input/style_keys.cpp
   input/sweep_keys.cpp
   input/values.cpp
+  interface/study.cpp
   orders/cause.cpp
-  orders/column.cpp
   orders/exponential.cpp
-  orders/flaw.cpp
   orders/judge.cpp
   orders/power_law.cpp
   orders/remarks.cpp
   orders/richardson.cpp
   orders/series.cpp
-  orders/suspicions.cpp
-  orders/trend.cpp
   outside/command.cpp
-  outside/descendants.cpp
-  outside/evidence.cpp
   outside/invocation.cpp
-  outside/manufactured.cpp
   outside/output.cpp
   outside/outputs.cpp
-  outside/placeholders.cpp
   outside/process.cpp
-  outside/relatives.cpp
-  outside/spacing.cpp
+  outside/process_tree.cpp
   outside/validate.cpp
   paper/paper.cpp
   saved/diff.cpp
@@ -65,34 +48,25 @@ convstudy_library(study
   sweep/built_in.cpp
   sweep/definitions.cpp
   sweep/expectation.cpp
-  sweep/given_table.cpp
   sweep/journal.cpp
-  sweep/picture.cpp
   sweep/prepare.cpp
   sweep/sweep.cpp
-  sweep/theory.cpp
   sweep/warnings.cpp
   table/blocks.cpp
   table/decision.cpp
-  table/evidence/behaviour.cpp
-  table/evidence/column_evidence.cpp
+  table/evidence/columns.cpp
   table/evidence/meshes.cpp
-  table/evidence/profile.cpp
   table/evidence/relations.cpp
   table/judge.cpp
   table/orders.cpp
   table/readers/align.cpp
   table/readers/columns.cpp
-  table/readers/decimals.cpp
   table/readers/grid.cpp
-  table/readers/html.cpp
   table/readers/json.cpp
-  table/readers/latex.cpp
   table/readers/lines.cpp
-  table/readers/lists.cpp
   table/readers/log.cpp
+  table/readers/markup.cpp
   table/readers/readers.cpp
-  table/readers/rewrite.cpp
   table/readers/workbook.cpp
 )
 convstudy_embed(convstudy_study example_files
@@ -141,9 +115,7 @@ add_executable(convstudy
   cli/help.cpp
   cli/inspect.cpp
   cli/main.cpp
-  cli/options.cpp
   cli/output.cpp
-  cli/progress.cpp
 )
 convstudy_configure(convstudy)
 # Saved runs know their build by this hash.
@@ -159,7 +131,7 @@ foreach(target IN ITEMS convstudy_study convstudy)
   convstudy_optimise_lightly(${target})
 endforeach()
 convstudy_compile_by_folder(convstudy_study
-  TOGETHER against flux input orders paper saved sweep APART common/version.cpp)
+  TOGETHER against flux input interface orders paper saved sweep APART common/version.cpp)
 convstudy_optimise_units(convstudy_study -Og against table)
 convstudy_compile_by_folder(convstudy)
 convstudy_optimise_units(convstudy -Og cli)

@@ -1,4 +1,4 @@
-#include "study/against/search.hpp"
+#include "study/against/against.hpp"
 
 #include <deque>
 #include <set>

@@ -1,12 +1,31 @@
-// Tries ways to solve on a printed table, mesh by mesh, with every way to measure at once.
+// Tries conventions on a printed table mesh by mesh, with every way to measure at once.
 #pragma once
 
+#include <convstudy/study.hpp>
+
 #include "solver/interface/analysis.hpp"
-#include "study/against/concordance.hpp"
-#include "study/against/conventions.hpp"
+#include "study/against/against.hpp"
 #include "study/common/execution.hpp"
 
 namespace convstudy::study {
+
+/// A key of a study file, with a value other than its default.
+struct Convention {
+  std::string key, value;
+
+  bool operator==(const Convention&) const = default;
+};
+
+using Conventions = std::vector<Convention>;
+
+[[nodiscard]] Study with_conventions(Study study, const Conventions& conventions);
+
+/// For each open key that changes the numerical solution, its other values. `prepared` has the
+/// defaults filled in.
+[[nodiscard]] std::vector<Conventions> ways_to_solve(const Study& study, const Study& prepared,
+                                                     const solver::Analysis& problem);
+
+// Tries ways to solve on a printed table, mesh by mesh, with every way to measure at once.
 
 /// One way to measure, and how well it has done so far.
 struct Measuring {

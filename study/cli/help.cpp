@@ -1,12 +1,12 @@
-#include "study/cli/help.hpp"
+#include "study/cli/commands.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <map>
 
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
-#include "study/common/version.hpp"
 
 namespace convstudy::cli {
 namespace {

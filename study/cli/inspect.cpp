@@ -3,17 +3,13 @@
 #include <filesystem>
 
 #include "study/cli/commands.hpp"
-#include "study/cli/help.hpp"
 #include "study/cli/output.hpp"
-#include "study/common/embedded.hpp"
-#include "study/common/messages.hpp"
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
-#include "study/input/criteria.hpp"
+#include "study/input/values.hpp"
 #include "study/orders/series.hpp"
-#include "study/saved/diff.hpp"
-#include "study/saved/merge.hpp"
-#include "study/saved/objections.hpp"
-#include "study/table/orders.hpp"
+#include "study/saved/saved.hpp"
+#include "study/table/table.hpp"
 
 namespace convstudy::cli {
 namespace {

@@ -4,11 +4,10 @@
 #include <stdexcept>
 
 #include "solver/plain/process.hpp"
-#include "study/cli/arguments.hpp"
-#include "study/cli/help.hpp"
+#include "study/cli/commands.hpp"
 #include "study/cli/output.hpp"
-#include "study/common/version.hpp"
-#include "study/outside/descendants.hpp"
+#include "study/common/files.hpp"
+#include "study/outside/process.hpp"
 
 namespace convstudy::cli {
 namespace {

@@ -1,9 +1,10 @@
 #include "study/cli/output.hpp"
 
+#include <fmt/format.h>
 #include <unistd.h>
-
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <convstudy/reports.hpp>
 #include <future>
 #include <system_error>
@@ -12,8 +13,7 @@
 #include "reports/common/files.hpp"
 #include "reports/formats.hpp"
 #include "reports/layout/layout.hpp"
-#include "study/common/digest.hpp"
-#include "study/common/messages.hpp"
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
 #include "study/input/keys.hpp"
 
@@ -154,6 +154,21 @@ void Output::emit(Results& results) const {
               fmt::join(files.begin(), files.begin() + static_cast<std::ptrdiff_t>(named), ", "),
               named < files.size() ? fmt::format(" and {} more", files.size() - named) : "",
               folder_.string()));
+}
+
+void ProgressLine::show(std::future<void> finished) const {
+  // A terminal gets one line that is rewritten. A log gets a new one at growing intervals.
+  constexpr double tick = 0.25, first_wait = 5, longest_wait = 60;
+  const bool is_terminal = isatty(STDERR_FILENO) != 0;
+  double seconds = 0;
+  for (;;) {
+    const double wait = is_terminal ? tick : std::clamp(seconds, first_wait, longest_wait);
+    if (finished.wait_for(std::chrono::duration<double>(wait)) == std::future_status::ready) break;
+    const std::string line = fmt::format("{} of {} done, {} s", counts.done.load(),
+                                         counts.total.load(), std::floor(seconds += wait));
+    print_error(is_terminal ? '\r' + line + "\x1B[K" : "convstudy: " + line + '\n');
+  }
+  if (is_terminal && seconds > 0) print_error("\r\x1B[K");
 }
 
 }  // namespace convstudy::cli

@@ -3,11 +3,13 @@
 
 #include <convstudy/results.hpp>
 #include <filesystem>
+#include <future>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "study/cli/arguments.hpp"
+#include "study/cli/commands.hpp"
+#include "study/common/execution.hpp"
 
 namespace convstudy::cli {
 
@@ -41,6 +43,21 @@ class Output {
   std::filesystem::path folder_;
   bool is_shard_run_;
   Style style_;
+};
+
+/// While it lives, shows on standard error how far long work has come.
+class ProgressLine {
+ public:
+  ~ProgressLine() { finish_.set_value(); }
+
+  study::Progress counts;
+
+ private:
+  void show(std::future<void> finished) const;
+
+  std::promise<void> finish_;
+  std::future<void> shown_ =
+      std::async(std::launch::async, &ProgressLine::show, this, finish_.get_future());
 };
 
 }  // namespace convstudy::cli

@@ -12,8 +12,7 @@
 #include <optional>
 #include <system_error>
 
-#include "study/common/descriptor.hpp"
-#include "study/common/messages.hpp"
+#include "study/common/files.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,4 +1,4 @@
-// Reading a user's file, however it was saved.
+// Refusing bad input, and reading a user's text however it was saved.
 #pragma once
 
 #include <cstddef>
@@ -6,7 +6,17 @@
 #include <string_view>
 #include <vector>
 
+#include "solver/plain/names.hpp"
+
 namespace convstudy::study {
+
+using solver::find_named;
+using solver::lower_case;
+using solver::names_of;
+using solver::quote;
+using solver::refuse;
+using solver::unknown_name;
+using solver::within;
 
 struct SizeLimit {
   std::size_t megabytes;

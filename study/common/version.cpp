@@ -1,3 +1,3 @@
-#include "study/common/version.hpp"
+#include "study/common/files.hpp"
 
 std::string convstudy::study::program_version() { return CONVSTUDY_VERSION; }

@@ -1,3 +1,5 @@
+// Tells the form of a field's file, reads rows of text, and finds the coordinates among the
+// columns.
 #include "study/field/field.hpp"
 
 #include <algorithm>
@@ -5,11 +7,103 @@
 #include <fstream>
 #include <sstream>
 
-#include "study/common/messages.hpp"
+#include "study/common/number.hpp"
+#include "study/common/text.hpp"
 #include "study/field/readers.hpp"
 
 namespace convstudy::study {
 namespace {
+
+/// So many rows show how many digits a column has.
+constexpr std::size_t rows_for_digits = 1000;
+
+bool is_comment(std::string_view line) { return contains("#%`", trim(line).substr(0, 1)); }
+
+/// A comma between digits is the decimal mark where something else parts the numbers.
+void restore_points(std::string& line) {
+  if (line.find(',') == std::string::npos) return;
+  const std::string_view text = trim(line);
+  bool has_other = text.find_first_of(";\"|") != std::string_view::npos;
+  for (std::size_t at = text.find_first_of(" \t"); !has_other && at != std::string_view::npos;) {
+    const std::size_t next = text.find_first_not_of(" \t", at);
+    has_other = text[at - 1] != ',' && text[next] != ',';
+    at = text.find_first_of(" \t", next);
+  }
+  const bool has_quotes = contains(text, "\"");
+  bool is_quoted = false;
+  for (std::size_t i = 0; has_other && i + 1 < line.size(); ++i) {
+    is_quoted ^= line[i] == '"';
+    if (line[i] == ',' && i > 0 && is_digit(line[i - 1]) && is_digit(line[i + 1]) &&
+        (is_quoted || !has_quotes || contains(text, ";"))) {
+      line[i] = '.';
+    }
+  }
+}
+
+/// Returns false if the line holds anything but numbers.
+bool read_row(std::string_view line, std::vector<double>& row) {
+  row.clear();
+  for (std::string_view word; !(word = take_word(line)).empty();) {
+    const std::optional<double> value = value_of(word);
+    if (!value) return false;
+    row.push_back(*value);
+  }
+  return true;
+}
+
+/// Without a comment's mark, Tecplot's VARIABLES =, quotes and units.
+std::vector<std::string> names_in_header(std::string_view typed) {
+  typed = trim(typed, "#%!/ \r");
+  if (lower_case(typed).starts_with("variables")) typed.remove_prefix(typed.find('=') + 1);
+  std::string line;
+  int depth = 0;
+  for (const char c : typed) {
+    depth += int{c == '(' || c == '['};
+    if (depth == 0 && c != '"' && c != '\'') line += c;
+    depth = std::max(depth - int{c == ')' || c == ']'}, 0);
+  }
+  const std::size_t separator = std::string_view(";,\t|").find_first_of(line);
+  std::vector<std::string> names;
+  for (const std::string_view part :
+       split(line, separator == std::string::npos ? ' ' : ";,\t|"[separator])) {
+    if (separator != std::string::npos || !part.empty()) names.emplace_back(trim(part));
+  }
+  while (!names.empty() && names.back().empty()) names.pop_back();
+  return names;
+}
+
+/// The last line that has a name for each column, or an earlier one if only that has an x.
+std::vector<FieldColumn> named_columns(const std::vector<std::string>& titles, std::size_t count) {
+  std::vector<FieldColumn> columns(count);
+  bool has_x = false;
+  for (const std::string& title : titles) {
+    std::vector<std::string> names = names_in_header(title);
+    const auto numbers = std::ranges::count(names, Number::finite, kind_of);
+    if (has_x && !is_comment(title) && 2 * static_cast<std::size_t>(numbers) >= count) {
+      refuse("its first row, {}, is not {} numbers; correct what writes it", quote(title), count);
+    }
+    if (names.size() > count) std::erase(names, "");
+    const bool holds_x = std::ranges::count(names, "x", lower_case) > 0;
+    if (names.size() != count || (has_x && !holds_x)) continue;
+    has_x = holds_x;
+    for (std::size_t i = 0; i < count; ++i) columns[i].name = names[i];
+  }
+  for (const std::string& title : titles) {
+    const std::vector<std::string> names = names_in_header(title);
+    if (!has_x && names.size() > count && lower_case(names[0]) == "x" &&
+        title.find_first_of(",;") != std::string::npos) {
+      refuse("its header {} has {} names, and its first row {} numbers; make them agree",
+             quote(title), names.size(), count);
+    }
+  }
+  return columns;
+}
+
+double rounding_of(std::string_view word) {
+  word = word.substr(0, word.find_first_of("eEdD"));
+  word.remove_prefix(std::min(word.find_first_of("123456789"), word.size()));
+  return 5 * std::pow(10.0, -static_cast<double>(std::ranges::count_if(word, is_digit)));
+}
 
 bool is_one_of(std::string_view names, const std::string& name) {
   return !name.empty() && contains(names, ' ' + lower_case(name) + ' ');
@@ -85,6 +179,56 @@ PointSet points_of(std::vector<FieldColumn> columns, const std::vector<std::stri
                : axis_named(column.name) != 0 || std::ranges::count(unknowns, column.name) > 0;
   });
   return (has_header ? by_name : by_position)(std::move(columns), unknowns);
+}
+
+/// Rows of numbers, after any lines of text. The columns have names if a header fits them.
+std::vector<FieldColumn> read_rows(std::istream& stream, std::size_t bytes) {
+  constexpr std::size_t most_titles = 1000;
+  std::vector<FieldColumn> columns;
+  std::vector<std::string> titles;
+  std::vector<double> row;
+  std::size_t number = 0;
+  for (std::string line; std::getline(stream, line);) {
+    if (++number == 1 && line.starts_with("\uFEFF")) line.erase(0, 3);
+    // Nearly all rows of a large file fit as they are.
+    bool is_numbers = !columns.empty() && read_row(line, row) && row.size() == columns.size();
+    if (!is_numbers || columns[0].values.size() < rows_for_digits) {
+      restore_points(line);
+      is_numbers = read_row(line, row);
+    }
+    if (is_numbers && row.empty()) continue;
+    // A number alone may be the count of the rows.
+    if (columns.empty() && (!is_numbers || row.size() == 1)) {
+      if (titles.size() < most_titles) titles.push_back(line);
+      continue;
+    }
+    if (!is_numbers && is_comment(line)) continue;
+    if (columns.empty()) {
+      columns = named_columns(titles, row.size());
+      for (FieldColumn& column : columns) {
+        column.rounding = 1;
+        // Enough for numbers of eight characters. Growing would copy them, and room unused is free.
+        column.values.reserve(bytes / sizeof(double) / columns.size());
+      }
+    }
+    if (!is_numbers || row.size() != columns.size() ||
+        !std::ranges::all_of(row, [](double value) { return std::isfinite(value); })) {
+      refuse("line {}, {}, is not {} finite numbers, as each row must be; {}", number, quote(line),
+             columns.size(), stream.eof() ? "the file may be cut off" : "correct what writes it");
+    }
+    std::string_view words = line;
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      FieldColumn& column = columns[i];
+      column.values.push_back(row[i]);
+      if (column.values.size() <= rows_for_digits) {
+        column.rounding = std::min(column.rounding, rounding_of(take_word(words)));
+      }
+    }
+  }
+  if (columns.empty()) {
+    refuse("it has no rows of numbers alone; write x [y [z]] value, and no column of text");
+  }
+  return columns;
 }
 
 std::vector<PointSet> read_any_form(const std::filesystem::path& file,

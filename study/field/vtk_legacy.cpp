@@ -3,11 +3,9 @@
 #include <array>
 #include <utility>
 
-#include "study/common/messages.hpp"
 #include "study/common/number.hpp"
-#include "study/field/binary.hpp"
+#include "study/common/text.hpp"
 #include "study/field/readers.hpp"
-#include "study/field/vtk_mesh.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,12 +1,11 @@
-#include "study/field/vtk_mesh.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <span>
 
-#include "study/common/messages.hpp"
-#include "study/field/binary.hpp"
+#include "study/common/text.hpp"
+#include "study/field/readers.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -6,10 +6,8 @@
 #include <pugixml.hpp>
 #include <utility>
 
-#include "study/common/messages.hpp"
-#include "study/field/binary.hpp"
+#include "study/common/text.hpp"
 #include "study/field/readers.hpp"
-#include "study/field/vtk_mesh.hpp"
 
 namespace convstudy::study {
 namespace {

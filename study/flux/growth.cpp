@@ -1,16 +1,14 @@
-#include "study/flux/growth.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <map>
 
-#include "study/common/messages.hpp"
-#include "study/flux/waves.hpp"
+#include "study/common/text.hpp"
+#include "study/flux/flux.hpp"
 #include "study/input/keys.hpp"
-#include "study/sweep/built_in.hpp"
 #include "study/sweep/prepare.hpp"
-#include "study/sweep/warnings.hpp"
+#include "study/sweep/sweep.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -3,7 +3,6 @@
 
 #include <tuple>
 
-#include "study/input/criteria.hpp"
 #include "study/input/keys.hpp"
 #include "study/input/values.hpp"
 

@@ -4,6 +4,15 @@
 namespace convstudy::study {
 namespace {
 
+constexpr Named<Ends> ends_names[] = {
+    {"auto", Ends::automatic}, {"paper", Ends::paper}, {"weights", Ends::weights}};
+
+constexpr Named<MeshKind> mesh_names[] = {
+    {"uniform", MeshKind::uniform}, {"smooth", MeshKind::smooth}, {"random", MeshKind::random}};
+
+/// Those that a name alone gives.
+constexpr auto named_steppers = std::span(stepper_names).first<std::size(stepper_names) - 1>();
+
 constexpr Named<bool> last_step_names[] = {{"equal", false}, {"shorten", true}};
 
 void read_weights(const Json& value, Request& request) {

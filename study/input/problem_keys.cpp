@@ -1,12 +1,17 @@
 // The keys that state a problem.
 #include <re2/re2.h>
-
 #include <set>
 
 #include "study/input/key_rows.hpp"
 
 namespace convstudy::study {
 namespace {
+
+constexpr Named<Boundary> boundary_names[] = {{"periodic", Boundary::periodic},
+                                              {"mixed", Boundary::mixed},
+                                              {"dirichlet", Boundary::dirichlet},
+                                              {"neumann", Boundary::neumann},
+                                              {"inflow", Boundary::inflow}};
 
 constexpr Named<bool> source_names[] = {{"none", false}, {"derived", true}};
 

@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "solver/interface/analysis.hpp"
-#include "study/common/embedded.hpp"
-#include "study/common/messages.hpp"
+#include "study/common/files.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
 #include "study/input/keys.hpp"

@@ -4,6 +4,10 @@
 namespace convstudy::study {
 namespace {
 
+constexpr Named<Variable> variable_names[] = {
+    {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
+    {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};
+
 constexpr Named<bool> spacing_names[] = {{"even", false}, {"log", true}};
 
 template <class Item>

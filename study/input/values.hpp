@@ -6,6 +6,7 @@
 #include <convstudy/study.hpp>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,7 +14,6 @@
 
 #include "reports/json/json.hpp"
 #include "study/common/execution.hpp"
-#include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {
@@ -52,15 +52,6 @@ struct Named {
   Enum value;
 };
 
-inline constexpr Named<Boundary> boundary_names[] = {{"periodic", Boundary::periodic},
-                                                     {"mixed", Boundary::mixed},
-                                                     {"dirichlet", Boundary::dirichlet},
-                                                     {"neumann", Boundary::neumann},
-                                                     {"inflow", Boundary::inflow}};
-inline constexpr Named<Ends> ends_names[] = {
-    {"auto", Ends::automatic}, {"paper", Ends::paper}, {"weights", Ends::weights}};
-inline constexpr Named<MeshKind> mesh_names[] = {
-    {"uniform", MeshKind::uniform}, {"smooth", MeshKind::smooth}, {"random", MeshKind::random}};
 inline constexpr Named<Precision> precision_names[] = {{"auto", Precision::automatic},
                                                        {"double", Precision::binary64},
                                                        {"dd", Precision::double_double},
@@ -78,18 +69,13 @@ inline constexpr Named<Stepper> stepper_names[] = {{"implicit", Stepper::implici
                                                    {"imex2", Stepper::imex2},
                                                    {"imex3", Stepper::imex3},
                                                    {"tableau", Stepper::tableau}};
-/// Those that a name alone gives.
-inline constexpr auto named_steppers =
-    std::span(stepper_names).first<std::size(stepper_names) - 1>();
+
 inline constexpr Named<Refinement::Kind> refinement_names[] = {
 
     {"spacing", Refinement::Kind::spacing},
     {"count", Refinement::Kind::count},
     {"degree", Refinement::Kind::degree},
     {"level", Refinement::Kind::level}};
-inline constexpr Named<Variable> variable_names[] = {
-    {"u", Variable::u}, {"p", Variable::p},           {"q", Variable::q},
-    {"r", Variable::r}, {"u_xxxx", Variable::u_xxxx}, {"u_xxxxx", Variable::u_xxxxx}};
 
 template <class Rows, class Enum>
 std::string name_of(const Rows& rows, Enum value) {
@@ -148,5 +134,37 @@ template <class Value>
 Json unless_empty(const Value& value) {
   return value.empty() ? Json() : Json(value);
 }
+
+/// Adds an object's members, or the items of a text like "l2=3,h1=2". A value alone is for "*".
+void read_texts_by_name(const Json& given, std::map<std::string, std::string>& texts);
+
+/// The same for numbers.
+void read_numbers_by_name(const Json& value, std::map<std::string, double>& numbers);
+
+/// The same for positive ones.
+void read_sizes_by_name(const Json& value, std::map<std::string, double>& numbers);
+
+/// The entry for this name in any letter case, or else that for "*", or null.
+template <class Value>
+const Value* entry_for(const std::map<std::string, Value>& entries, const std::string& name) {
+  auto entry = entries.find(name);
+  if (entry == entries.end()) {
+    entry = std::ranges::find(entries, lower_case(name),
+                              [](const auto& other) { return lower_case(other.first); });
+  }
+  if (entry == entries.end()) entry = entries.find("*");
+  return entry == entries.end() ? nullptr : &entry->second;
+}
+
+/// The value of an expected order's expression.
+/// @throws std::invalid_argument unless it is positive.
+[[nodiscard]] double expected_order(const std::string& text,
+                                    const std::map<std::string, double, std::less<>>& names);
+
+/// The names that are singled out.
+[[nodiscard]] std::vector<std::string> names_judged(
+    const std::map<std::string, std::string>& expected, const Criteria& criteria);
+
+void apply_criteria(const Criteria& criteria, const std::string& name, Assessment& column);
 
 }  // namespace convstudy::study

@@ -1,4 +1,4 @@
-#include "study/orders/exponential.hpp"
+#include "study/orders/laws.hpp"
 
 #include <fmt/format.h>
 

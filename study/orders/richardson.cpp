@@ -1,8 +1,9 @@
-#include "study/orders/richardson.hpp"
+#include "study/orders/judge.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
+#include "study/orders/laws.hpp"
 
 namespace convstudy::study {
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -10,8 +9,7 @@
 
 #include "reports/common/records.hpp"
 #include "study/orders/judge.hpp"
-#include "study/orders/remarks.hpp"
-#include "study/orders/richardson.hpp"
+#include "study/orders/laws.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -38,4 +38,13 @@ inline constexpr std::string_view written_by_the_run = "written",
 /// A line for each run that failed.
 [[nodiscard]] std::vector<std::string> run_failures(const Results& results);
 
+/// Sets each column's `true_order`, and the series' notes: where points flatter an error, and where
+/// time error dominates it. The columns have been assessed.
+void add_remarks(Series& series);
+
+// Orders of an outside solver that hint at a fault in the study, and not in the solver.
+
+/// Adds such warnings to the results of a whole sweep.
+void add_suspicions(Results& results);
+
 }  // namespace convstudy::study

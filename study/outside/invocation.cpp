@@ -1,11 +1,52 @@
 #include "study/outside/invocation.hpp"
 
-#include "study/common/digest.hpp"
-#include "study/common/messages.hpp"
+#include "solver/plain/description.hpp"
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
+#include "study/input/request.hpp"
+#include "study/input/values.hpp"
+#include "study/orders/series.hpp"
 
-namespace convstudy::study {
+namespace convstudy {
+namespace study {
 namespace {
+
+bool is_word_character(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
+
+/// Replaces each innermost {text} by value_of(text), where that gives one.
+template <class ValueOf>
+std::string substitute(std::string_view text, ValueOf value_of) {
+  std::string result;
+  for (std::size_t close = text.find('}'); close != std::string_view::npos;
+       close = text.find('}')) {
+    const std::size_t open = text.rfind('{', close);
+    const std::optional<std::string> value =
+        open == std::string_view::npos
+            ? std::nullopt
+            : value_of(std::string(text.substr(open + 1, close - open - 1)));
+    result.append(text.substr(0, value ? open : close + 1)).append(value.value_or(""));
+    text.remove_prefix(close + 1);
+  }
+  return result.append(text);
+}
+
+std::string computed(const std::string& expression, const Placeholders& values) {
+  solver::NamedNumbers numbers;
+  if (values.derived) {
+    numbers["final_time"] = solver::evaluate_constant(values.derived("final_time").value_or(""));
+  }
+  for (const auto& [name, text] : values) {
+    try {
+      numbers[name] = solver::evaluate_constant(text);
+    } catch (const std::invalid_argument&) {
+      // A parameter need not be a number.
+    }
+  }
+  // Fifteen digits, so that 1/h is whole where it should be.
+  return within("{" + expression + "}", [&] {
+    return fmt::format("{:.15g}", solver::evaluate_constant(expression.substr(1), numbers));
+  });
+}
 
 namespace fs = std::filesystem;
 
@@ -48,7 +89,82 @@ std::string folder_name(const Study& study, const Series& series, const Placehol
              : safe + '-' + fingerprint(name).substr(0, 8);
 }
 
+using solver::Manufactured;
+
+/// {source}, {exact}, {initial}, the same with an unknown after a point, and {final_time}. Nothing
+/// for any other name.
+/// @throws std::invalid_argument if it cannot be written.
+std::optional<std::string> manufactured_text(const Study& study, const Series& series,
+                                             std::string_view name) {
+  constexpr Named<Manufactured::Function> functions[] = {{"source", Manufactured::source},
+                                                         {"exact", Manufactured::exact},
+                                                         {"initial", Manufactured::initial}};
+  if (name == "final_time") return fmt::format("{}", study.final_time);
+  const std::size_t point = name.find('.');
+  const auto* function =
+      std::ranges::find(functions, name.substr(0, point), &Named<Manufactured::Function>::name);
+  if (function == std::end(functions)) return std::nullopt;
+  return within(fmt::format("{{{}}}", name), [&] {
+    const Manufactured solution(problem_of(study, series.parameters));
+    const std::vector<std::string>& unknowns = solution.unknowns();
+    if (point == std::string_view::npos && unknowns.size() > 1) {
+      refuse("a system has one for each unknown; write {{{}.{}}}", name, unknowns[0]);
+    }
+    const auto unknown = point == std::string_view::npos
+                             ? unknowns.begin()
+                             : std::ranges::find(unknowns, name.substr(point + 1));
+    if (unknown == unknowns.end()) {
+      refuse("{}", unknown_name("unknown", name.substr(point + 1), unknowns));
+    }
+    return solution.expression(function->value, static_cast<int>(unknown - unknowns.begin()),
+                               study.language);
+  });
+}
+
+/// Valid as long as the study and the series are.
+Placeholders placeholders_of(const Study& study, const Series& series, const Level& level) {
+  Placeholders values;
+  values.insert(series.parameters.begin(), series.parameters.end());
+  if (has_exact(study)) {
+    values.derived = [&](std::string_view name) { return manufactured_text(study, series, name); };
+  }
+  if (!level.refined) values["cells"] = std::to_string(level.cells);
+  values.emplace("h", fmt::format("{}", level.h));
+  if (series.k) values["k"] = std::to_string(*series.k);
+  if (level.refined) {
+    values[study.refine.name] =
+        level.label.empty() ? fmt::format("{}", *level.refined) : level.label;
+  }
+  return values;
+}
+
 }  // namespace
+
+bool is_identifier(std::string_view name) {
+  return !name.empty() && !is_digit(name[0]) && std::ranges::all_of(name, is_word_character);
+}
+
+std::string filled(std::string_view text, const Placeholders& values) {
+  return substitute(text, [&](const std::string& name) -> std::optional<std::string> {
+    if (name.starts_with('=')) return computed(name, values);
+    const auto found = values.find(name);
+    if (found != values.end()) return found->second;
+    return values.derived ? values.derived(name) : std::nullopt;
+  });
+}
+
+NamesInText names_in(std::string_view text) {
+  NamesInText names;
+  substitute(text, [&](std::string name) {
+    if (is_identifier(name)) names.plain.insert(name);
+    if (name.starts_with('=')) {
+      std::ranges::replace_if(name, std::not_fn(is_word_character), ' ');
+      for (const std::string_view word : split(name, ' ')) names.computed.emplace(word);
+    }
+    return std::optional<std::string>();
+  });
+  return names;
+}
 
 bool isolates(const Study& study) {
   return study.isolate.value_or(!study.templates.empty() || !study.field.empty() ||
@@ -111,4 +227,66 @@ fs::path command_folder(const Study& study, const fs::path& study_file) {
   return std::ranges::any_of(study.command, only_here) ? fs::path() : study_file.parent_path();
 }
 
-}  // namespace convstudy::study
+void validate_manufactured(const Study& study) {
+  // A function returns its own errors, whatever problem the study holds.
+  if (study.solver) return;
+  // A program may set a command on an example, whose equation was never meant for it.
+  if (study.given.contains("command") && study.given.contains("equation") &&
+      study.problem.equation_text.empty() && study.problem.equations.empty()) {
+    refuse(R"(an outside solver's equation is text; write it like "u_t = u_xx")");
+  }
+  if (!has_exact(study) && !study.given.contains("equation")) {
+    if (!study.given.contains("final_time")) return;
+    refuse(
+        R"("final_time" is when a field is compared with "exact"; add that, or sweep the time under "parameters")");
+  }
+  const Manufactured solution(first_problem(study));
+  if (study.field.empty()) return;
+  solution.require_values();
+  // A program that fills in a study itself has no keys.
+  const bool lacks_time = !study.given.empty() && !study.given.contains("final_time") &&
+                          study.final_time == Study().final_time;
+  if (lacks_time && solution.coordinates().ends_with('t')) {
+    refuse(
+        "the exact solution depends on t; give the time at which the field is written, like "
+        "`final_time = 1`");
+  }
+}
+
+std::vector<std::string> manufactured_warnings(const Study& study, const std::vector<Series>& all) {
+  std::map<decltype(Series::parameters), double> smallest;
+  std::vector<std::string> warnings;
+  if (study.solver || !has_exact(study)) return warnings;
+  for (const Series& series : all) {
+    double& error = smallest.try_emplace(series.parameters, INFINITY).first->second;
+    error = std::min(error, smallest_error(series));
+  }
+  for (const auto& [parameters, error] : smallest) {
+    // A solver whose errors are large has other troubles, and would lose every term in them.
+    constexpr double converged = 1e-2;
+    std::ranges::copy(
+        Manufactured(problem_of(study, parameters)).warnings(error < converged ? error : 0),
+        std::back_inserter(warnings));
+  }
+  return warnings;
+}
+
+}  // namespace study
+
+SourceCode manufactured_source(const Study& study) {
+  for (const auto& [name, values] : study.parameters) {
+    if (study::is_outside(study) && values.size() == 1) continue;
+    if (values.size() != 1) {
+      study::refuse(
+          "a source is for one problem, and the parameter {} has {} values; give it one, like "
+          "`parameters = {}=1`",
+          study::quote(name), values.size(), name);
+    }
+    study::within(name, [&text = values[0]] { return solver::evaluate_constant(text); });
+  }
+  const solver::Manufactured solution(study::first_problem(study));
+  return {solution.listing(study.language), solution.unknowns(), solution.free_names(),
+          solution.warnings()};
+}
+
+}  // namespace convstudy

@@ -1,12 +1,33 @@
-// One run of a command, with every placeholder filled in.
+// One run of a command: its placeholders, its folder, and the files that it depends on.
 #pragma once
 
+#include <convstudy/study.hpp>
 #include <filesystem>
+#include <set>
 
+#include "solver/interface/manufactured.hpp"
 #include "study/common/execution.hpp"
-#include "study/outside/placeholders.hpp"
+#include "study/input/request.hpp"
 
 namespace convstudy::study {
+
+/// What each name stands for in one run.
+struct Placeholders : std::map<std::string, std::string> {
+  /// For names whose text is made only if it is needed.
+  std::function<std::optional<std::string>(std::string_view)> derived;
+};
+
+/// Other braces pass unchanged, and values are not searched again.
+/// @throws std::invalid_argument if an expression is malformed.
+[[nodiscard]] std::string filled(std::string_view text, const Placeholders& values);
+
+struct NamesInText {
+  std::set<std::string> plain, computed;
+};
+
+[[nodiscard]] NamesInText names_in(std::string_view text);
+
+[[nodiscard]] bool is_identifier(std::string_view name);
 
 struct Invocation {
   Placeholders values{};
@@ -33,5 +54,20 @@ struct Invocation {
 /// The study file's folder, unless the command names a file that only the current folder has.
 [[nodiscard]] std::filesystem::path command_folder(const Study& study,
                                                    const std::filesystem::path& study_file);
+
+/// Whether each level's field is compared with the one before.
+[[nodiscard]] inline bool compares_levels(const Study& study) {
+  return !study.field.empty() && !has_exact(study);
+}
+
+/// @throws std::invalid_argument if the equation, the solution or the final time is of no use.
+void validate_manufactured(const Study& study);
+
+[[nodiscard]] std::vector<std::string> manufactured_warnings(const Study& study,
+                                                             const std::vector<Series>& all);
+
+/// The files of a folder that a pattern such as src/*.py names; a folder stands for all in it.
+[[nodiscard]] std::vector<std::filesystem::path> files_matching(const std::filesystem::path& folder,
+                                                                const std::string& pattern);
 
 }  // namespace convstudy::study

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "reports/common/document.hpp"
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/number.hpp"
 #include "study/common/pairs.hpp"

@@ -9,7 +9,10 @@
 #include <string_view>
 #include <vector>
 
+#include "study/outside/invocation.hpp"
+
 namespace re2 {
+
 class RE2;
 }
 
@@ -62,5 +65,18 @@ class OutputReader {
   std::vector<Printed> named_, bare_;
   std::set<std::string> passed_over_;
 };
+
+}  // namespace convstudy::study
+
+namespace convstudy::study {
+
+/// Sets the errors and the cost of a level, and says in its notices what was left out.
+/// Returns what is missing, if the run cannot count.
+[[nodiscard]] std::string record_outputs(const Study& study, const Placeholders& values,
+                                         const OutputReader& reader, Level& level);
+
+/// The same for a function, whose names are errors unless `columns` or `cost` says otherwise.
+[[nodiscard]] std::string record_outputs(const Study& study, const NamedErrors& errors,
+                                         Level& level);
 
 }  // namespace convstudy::study

@@ -1,10 +1,10 @@
-#include "study/outside/outputs.hpp"
+#include "study/outside/output.hpp"
 
 #include <cmath>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
-#include "study/input/criteria.hpp"
+#include "study/common/text.hpp"
+#include "study/input/values.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -16,9 +16,8 @@
 #include <utility>
 
 #include "solver/plain/process.hpp"
-#include "study/common/descriptor.hpp"
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
-#include "study/outside/descendants.hpp"
 
 extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX leaves it undeclared
 

@@ -4,12 +4,11 @@
 #include <cmath>
 
 #include "reports/json/json.hpp"
-#include "study/against/concordance.hpp"
-#include "study/common/embedded.hpp"
-#include "study/common/messages.hpp"
+#include "study/against/against.hpp"
+#include "study/common/files.hpp"
 #include "study/common/number.hpp"
 #include "study/common/text.hpp"
-#include "study/flux/growth.hpp"
+#include "study/flux/flux.hpp"
 #include "study/input/keys.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"

@@ -1,4 +1,4 @@
-#include "study/saved/diff.hpp"
+#include "study/saved/saved.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -9,11 +9,11 @@
 #include <map>
 
 #include "reports/common/records.hpp"
-#include "study/common/version.hpp"
-#include "study/input/criteria.hpp"
+#include "study/common/files.hpp"
 #include "study/input/keys.hpp"
+#include "study/input/values.hpp"
+#include "study/orders/laws.hpp"
 #include "study/orders/series.hpp"
-#include "study/orders/trend.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,4 +1,3 @@
-#include "study/saved/merge.hpp"
 
 #include <algorithm>
 #include <map>
@@ -7,14 +6,12 @@
 #include <utility>
 
 #include "reports/common/records.hpp"
-#include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/input/keys.hpp"
 #include "study/orders/series.hpp"
-#include "study/orders/suspicions.hpp"
-#include "study/outside/spacing.hpp"
-#include "study/saved/diff.hpp"
-#include "study/sweep/picture.hpp"
+#include "study/outside/outside.hpp"
+#include "study/saved/saved.hpp"
+#include "study/sweep/sweep.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,9 +1,9 @@
-#include "study/saved/objections.hpp"
+#include "study/saved/saved.hpp"
 
 #include <convstudy/study.hpp>
 
 #include "reports/json/json.hpp"
-#include "study/against/concordance.hpp"
+#include "study/against/against.hpp"
 #include "study/orders/series.hpp"
 #include "study/paper/paper.hpp"
 

@@ -1,7 +1,7 @@
-#include "study/sweep/definitions.hpp"
+#include "study/sweep/prepare.hpp"
 
 #include "solver/plain/description.hpp"
-#include "study/common/messages.hpp"
+#include "study/common/text.hpp"
 #include "study/input/request.hpp"
 
 namespace convstudy::study {

@@ -1,19 +1,157 @@
-#include "study/sweep/expectation.hpp"
-
+// Which order each column should reach, and on what grounds. docs/accuracy.md explains them.
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 #include "reports/common/records.hpp"
 #include "solver/interface/manufactured.hpp"
 #include "solver/plain/description.hpp"
-#include "study/common/messages.hpp"
-#include "study/input/criteria.hpp"
+#include "study/common/text.hpp"
 #include "study/input/values.hpp"
 #include "study/sweep/prepare.hpp"
-#include "study/sweep/theory.hpp"
 
 namespace convstudy::study {
 namespace {
+
+using solver::Needs;
+
+struct Column {
+  const solver::Description& problem;
+  const Run& run;
+  const solver::Norm& norm;
+  int variable;
+  std::vector<double> weights;
+
+  [[nodiscard]] bool on_a_random_mesh() const {
+    return run.method.mesh.kind == MeshKind::random && run.method.mesh.amplitude > 0;
+  }
+
+  [[nodiscard]] bool starts_as_the_theorems_do() const {
+    return find_named(solver::initial_conditions(), "initial condition", run.method.initial)
+        .assumed_by_theorems;
+  }
+
+  /// Central fluxes converge at orders that depend on the parity of k and on the mesh, and so may
+  /// weights of the user's that do not alternate.
+  [[nodiscard]] bool has_usual_weights() const {
+    for (std::size_t d = 0; d < weights.size() / 2 && !run.method.weights.empty(); ++d) {
+      if (std::abs(weights[d] + weights[weights.size() - 1 - d] - 1) > 1e-12) return false;
+    }
+    const bool is_undamped =
+        run.method.convection_flux == ConvectionFlux::central || run.method.flux_speed == 0.0;
+    return std::ranges::count(weights, 0.5) == 0 && run.method.weights_by_equation.empty() &&
+           !(is_undamped && problem.order % 2 == 1);
+  }
+
+  /// Whether a derivative is given at the end that its weight does not favour.
+  [[nodiscard]] bool is_against_its_weight(int d) const {
+    return std::ranges::count(weights[d] > 0.5 ? problem.given_at_right : problem.given_at_left,
+                              d) > 0;
+  }
+
+  /// Such data of a high derivative have no penalty, and cost the derivatives of u their order.
+  [[nodiscard]] bool has_weak_end() const {
+    for (int d = problem.order / 2; d < problem.order && !problem.is_mixed(); ++d) {
+      if (is_against_its_weight(d)) return true;
+    }
+    return false;
+  }
+};
+
+/// For the norms that have the order of the best approximation.
+void expect_optimal(const Column& c, double order, Assessment& expected) {
+  const int n = c.problem.order, k = c.run.k;
+  const bool weak = c.has_weak_end();
+  if (order <= 0 || (k == 0 && n > 1 && c.run.method.mesh.kind != MeshKind::uniform)) return;
+  if (c.variable > 0 && (weak || (n > 2 && !c.problem.has_plain_stages))) return;
+  if (weak && (n > 4 || (n == 4 && (k == 0 || !c.run.method.weights.empty())))) return;
+  const auto& end = c.weights.back() > 0.5 ? c.problem.given_at_right : c.problem.given_at_left;
+  if (weak && n == 4 && k == 1 && end == std::vector{1, 3}) {
+    if (c.norm.name == "jump") return;
+    expected.expected = 1;
+    expected.basis = "reduced";
+    return;
+  }
+  expected.expected = order;
+  expected.basis = weak || n == 3 || n > 4 ? "measured" : "standard";
+}
+
+/// Cockburn, Luskin, Shu and Suli (2003) for first order; Ji, Xu and Ryan (2012) for second.
+void expect_filtered(const Column& c, double order, Assessment& expected) {
+  if (!c.problem.is_plain || c.variable > 0) return;
+  expected.expected = order;
+  expected.basis = c.problem.order <= 2 ? "standard" : "measured";
+}
+
+/// Where only the order of the best approximation is known, and on a rectangle that of the filter.
+void expect_in_general(const Column& c, double order, Assessment& expected) {
+  const solver::Description& problem = c.problem;
+  const bool is_filtered = c.norm.needs == Needs::filter;
+  const bool is_scalar = problem.unknowns == 1 && !problem.is_steady && problem.periodic;
+  if (is_filtered
+          ? !(is_scalar && problem.has_constant_coefficients && c.run.method.quadrature.empty())
+          : !c.norm.takes_points || order <= 0) {
+    return;
+  }
+  if (c.variable >= problem.unknowns || (problem.order > 2 && c.has_weak_end())) return;
+  if (problem.order > 1 && c.run.k == 0 &&
+      (!problem.periodic || c.run.method.mesh.kind != MeshKind::uniform)) {
+    return;
+  }
+  expected.expected = order;
+  expected.basis = is_scalar && problem.order <= 2 ? "standard" : "measured";
+}
+
+/// Nothing damps the fast modes that other data excite, and the orders then scatter.
+bool has_undamped_noise(const Column& c, const solver::Analysis& analysis) {
+  const solver::Description& problem = c.problem;
+  if (problem.unknowns == 1 || problem.order == 1) return false;
+  if (problem.variables[c.variable].ends_with("_t")) return true;
+  if (problem.equations < problem.unknowns) {
+    return problem.axes > 1 || c.run.method.initial != "ggr";
+  }
+  return !analysis.is_parabolic();
+}
+
+/// Theorems 4.1, 4.2 and 5.1.
+bool theorems_apply(const Column& c) {
+  const std::vector<double>& coefficients = c.problem.coefficients;
+  return c.problem.is_plain && coefficients[0] == 0 && coefficients[3] == 0 &&
+         !c.problem.is_clamped() && c.run.theta == c.run.lambda && c.run.theta > 0.5 &&
+         c.starts_as_the_theorems_do() && c.variable < 2 &&
+         (!c.norm.at_radau_points || solver::correction_count(c.run.method, c.run.k) >= 2);
+}
+
+void expect_superconvergence(const Column& c, double order, Assessment& expected) {
+  const solver::Description& problem = c.problem;
+  const bool is_interpolated =
+      c.run.method.initial != "l2" &&
+      find_named(solver::initial_conditions(), "initial condition", c.run.method.initial).needs ==
+          Needs::nothing;
+  if (c.run.k == 0 || is_interpolated) return;
+  if (problem.order == 4 && problem.has_plain_stages && c.run.method.weights.empty() &&
+      (problem.periodic || problem.is_mixed() || problem.is_clamped())) {
+    expected.basis = theorems_apply(c) ? "theorem" : "paper";
+  } else if (problem.is_plain && problem.periodic && c.starts_as_the_theorems_do() &&
+             !c.norm.of_whole_run) {
+    expected.basis = "measured";
+  } else {
+    return;
+  }
+  const bool one_sided = c.weights[c.variable] == 0 || c.weights[c.variable] == 1;
+  if (c.norm.at_radau_points && !one_sided && (c.on_a_random_mesh() || !problem.periodic)) {
+    order -= 1;
+    expected.basis = "reduced";
+  }
+  if (problem.is_clamped() && c.norm.needs == Needs::corrections) {
+    // Measured for k up to 5; the cause is not established.
+    constexpr double limits[] = {3.5, 2.5, 4.5, 3.5};
+    const double limit = c.run.k + limits[c.norm.of_whole_run ? 1 : c.variable];
+    if (order > limit) expected.basis = "reduced";
+    order = std::min(order, limit);
+  }
+  expected.expected = order;
+}
 
 /// The lower of space's order and time's. A step that does not shrink with h only makes a floor.
 void add_time_error(const Series& series, Assessment& column) {
@@ -23,6 +161,30 @@ void add_time_error(const Series& series, Assessment& column) {
   column.expected = order;
   column.basis = "time";
   column.judged_by_fit &= series.refines.empty();
+}
+
+/// Only its expectation is set, and that only where a theorem or a measurement supports one.
+Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
+                             const solver::Norm& norm, int variable) {
+  Column column{analysis.description(), run, norm, variable, {}};
+  const std::vector<double> weights = analysis.weights(run);
+  for (std::size_t v = 0; v < weights.size(); v += column.problem.unknowns) {
+    column.weights.push_back(weights[v]);
+  }
+  Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
+  if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
+  if (run.method.relative && norm.name == "jump") return expected;  // the solution has none
+  const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
+  if (!column.problem.is_scalar_evolution() || !run.method.quadrature.empty()) {
+    if (!has_undamped_noise(column, analysis)) expect_in_general(column, order, expected);
+  } else if (norm.needs == Needs::filter) {
+    expect_filtered(column, order, expected);
+  } else if (order > run.k + 1 || norm.needs != Needs::nothing) {
+    expect_superconvergence(column, order, expected);
+  } else {
+    expect_optimal(column, order, expected);
+  }
+  return expected;
 }
 
 void add_built_in_columns(const Study& study, const solver::Analysis& problem, Series& series) {

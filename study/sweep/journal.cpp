@@ -9,8 +9,7 @@
 #include <utility>
 
 #include "reports/common/files.hpp"
-#include "study/common/digest.hpp"
-#include "study/common/messages.hpp"
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {

@@ -10,8 +10,8 @@
 
 #include "reports/common/files.hpp"
 #include "reports/json/json.hpp"
-#include "study/common/descriptor.hpp"
 #include "study/common/execution.hpp"
+#include "study/common/files.hpp"
 
 namespace convstudy::study {
 

@@ -10,12 +10,10 @@
 #include "solver/interface/manufactured.hpp"
 #include "solver/plain/description.hpp"
 #include "study/common/execution.hpp"
-#include "study/common/messages.hpp"
-#include "study/input/criteria.hpp"
+#include "study/common/text.hpp"
 #include "study/input/keys.hpp"
-#include "study/outside/validate.hpp"
-#include "study/sweep/definitions.hpp"
-#include "study/sweep/expectation.hpp"
+#include "study/input/values.hpp"
+#include "study/outside/outside.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,12 +1,14 @@
 // From a study as given to the series that it asks for.
 #pragma once
 
+#include <convstudy/results.hpp>
 #include <convstudy/study.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "solver/interface/analysis.hpp"
-#include "study/common/version.hpp"
+#include "study/common/files.hpp"
 #include "study/input/request.hpp"
 
 namespace convstudy::study {
@@ -45,5 +47,19 @@ class Analyses {
 
 /// Results with the name, version and settings of a prepared study.
 [[nodiscard]] Results empty_results(const Study& study, Analyses& problems, ResultKind kind);
+
+/// For a prepared study: each norm's definition, and under "*" what holds
+/// for all of them.
+[[nodiscard]] decltype(Results::definitions) definitions_of(const Study& study);
+
+// The order that the built-in solver should reach. docs/accuracy.md gives the grounds.
+
+/// The study's own entry for this name, or else its entry for "*".
+/// @throws std::invalid_argument if the expression is malformed.
+[[nodiscard]] std::optional<double> users_expectation(const Study& study, const Series& series,
+                                                      const std::string& name);
+
+/// Sets `orders` of each series to its columns with their expectations, and no verdicts yet.
+void set_expectations(const Study& study, Analyses& problems, std::vector<Series>& all);
 
 }  // namespace convstudy::study

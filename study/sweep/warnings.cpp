@@ -1,4 +1,4 @@
-#include "study/sweep/warnings.hpp"
+#include "study/sweep/sweep.hpp"
 
 #include <fmt/format.h>
 

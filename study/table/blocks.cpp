@@ -1,15 +1,12 @@
-#include "study/table/blocks.hpp"
-
 #include <re2/re2.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
+#include "study/table/table.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -192,6 +189,10 @@ class Splitter {
 
 }  // namespace
 
+std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles) {
+  return Splitter(grid, roles).blocks();
+}
+
 decltype(TableBlock::labels) labels_in(const std::string& name) {
   static const re2::RE2 label(R"(([A-Za-z_]+)[\s=:^_{$]*(-?\d+\.?\d*(?:[eE][-+]?\d+)?))");
   decltype(TableBlock::labels) labels;
@@ -203,10 +204,6 @@ decltype(TableBlock::labels) labels_in(const std::string& name) {
     for (const char* degree : {"k", "p"}) labels.try_emplace(degree, value);
   }
   return labels;
-}
-
-std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles) {
-  return Splitter(grid, roles).blocks();
 }
 
 }  // namespace convstudy::study

@@ -1,12 +1,10 @@
-#include "study/table/decision.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "study/common/messages.hpp"
 #include "study/common/text.hpp"
-#include "study/table/blocks.hpp"
-#include "study/table/evidence/column_evidence.hpp"
+#include "study/table/evidence/evidence.hpp"
+#include "study/table/table.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,16 +1,13 @@
-#include "study/table/judge.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
-#include "study/input/criteria.hpp"
-#include "study/orders/column.hpp"
-#include "study/table/blocks.hpp"
-#include "study/table/decision.hpp"
+#include "study/input/values.hpp"
+#include "study/orders/judge.hpp"
+#include "study/table/table.hpp"
 
 namespace convstudy::study {
 namespace {

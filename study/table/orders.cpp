@@ -1,12 +1,10 @@
-#include "study/table/orders.hpp"
 
-#include "study/common/messages.hpp"
+#include "study/common/files.hpp"
 #include "study/common/text.hpp"
-#include "study/common/version.hpp"
 #include "study/input/keys.hpp"
 #include "study/input/values.hpp"
-#include "study/table/judge.hpp"
-#include "study/table/readers/workbook.hpp"
+#include "study/table/readers/rewrite.hpp"
+#include "study/table/table.hpp"
 
 namespace convstudy::study {
 namespace {

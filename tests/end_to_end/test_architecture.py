@@ -13,7 +13,8 @@ LAYERS = {
     "solver": "plain core expression equation manufactured time shifted fourier ldg system measure "
               "inspect run interface",
     "reports": "common json plots writers layout",
-    "study": "common orders input table field outside sweep against flux paper saved cli python",
+    "study": "common orders input table field outside sweep against flux paper saved interface "
+             "cli python",
 }
 
 
@@ -26,7 +27,7 @@ class Architecture(unittest.TestCase):
                 for folder in re.findall(rf'#include "{library}/(\w+)/', path.read_text()):
                     checked += 1
                     self.assertLessEqual(rank[folder], rank[path.parent.name], path)
-                    if path.parent.name == "interface" and path.suffix == ".hpp":
+                    if path.parent == ROOT / "solver/interface" and path.suffix == ".hpp":
                         self.assertIn(folder, ("plain", "interface"), path)
                 self.assertNotRegex(path.read_text(), rf'#include "{library}/\w+\.hpp"', path)
         self.assertGreater(checked, 200)

@@ -11,7 +11,7 @@
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/parser.hpp"
 #include "solver/interface/analysis.hpp"
-#include "study/table/orders.hpp"
+#include "study/table/table.hpp"
 
 namespace convstudy::testing {
 

@@ -2,7 +2,7 @@
 
 #include "study/common/text.hpp"
 #include "study/input/keys.hpp"
-#include "study/outside/outputs.hpp"
+#include "study/outside/output.hpp"
 #include "study/sweep/prepare.hpp"
 #include "tests/refusal.hpp"
 

@@ -4,8 +4,6 @@
 
 #include <cmath>
 
-#include "study/orders/richardson.hpp"
-
 namespace convstudy::study {
 namespace {
 

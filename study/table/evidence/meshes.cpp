@@ -1,9 +1,8 @@
-#include "study/table/evidence/meshes.hpp"
+#include "study/table/evidence/evidence.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {

@@ -1,4 +1,4 @@
-#include "study/table/evidence/relations.hpp"
+#include "study/table/evidence/evidence.hpp"
 
 #include <algorithm>
 #include <array>

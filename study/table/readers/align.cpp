@@ -1,4 +1,4 @@
-#include "study/table/readers/align.hpp"
+#include "study/table/readers/grid.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "reports/common/document.hpp"
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
 

@@ -4,10 +4,8 @@
 #include <span>
 #include <utility>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
-#include "study/table/readers/align.hpp"
 
 namespace convstudy::study {
 namespace {

@@ -1,15 +1,68 @@
-// Rows under a common header, with every cell in its column.
+// From a table's text to lines of cells, and from those to grids.
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "study/common/number.hpp"
-#include "study/table/readers/lines.hpp"
+#include "study/input/request.hpp"
 
 namespace convstudy::study {
+
+struct Cell {
+  std::string_view text;  ///< Points into its line, and so gives its position.
+  Number::Kind kind = Number::blank;
+};
+
+struct Line {
+  enum Kind { empty, words, data };
+
+  int number = 0;     ///< In the file, from 1.
+  Kind kind = empty;  ///< A rule counts as empty, and a footer as words.
+  std::string_view text{};
+  std::vector<Cell> cells{};
+};
+
+/// The separator of columns aligned by any run of spaces and tabs.
+inline constexpr char spaces = ' ';
+
+/// What cuts the first lines into the most rows of numbers: | tab ; & , or `spaces`.
+[[nodiscard]] char detect_separator(std::string_view text);
+
+[[nodiscard]] std::string_view separator_name(char separator);
+
+/// The lines point into `text`.
+[[nodiscard]] std::vector<Line> cut_lines(std::string_view text, char separator);
+
+/// A cell's text without the doubled quotes of CSV.
+[[nodiscard]] std::string unquoted(std::string_view text);
+
+// Columns that only spaces separate: a blank cell leaves no trace, and a name may have several
+// words.
+
+/// The characters of a line that a column takes up.
+struct Extent {
+  std::ptrdiff_t begin = 0, end = 0;
+};
+
+/// Puts blank cells into the short rows, so that all are equally long, and returns each column's
+/// extent. `header` may be null.
+/// @throws std::invalid_argument if neither position nor count tells which cells are missing.
+std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header);
+
+/// A name for each column, or an empty one. Where the words are too few, the columns
+/// that `skip` marks go without.
+[[nodiscard]] std::vector<std::string> align_names(const Line& header,
+                                                   const std::vector<Extent>& columns,
+                                                   const std::vector<bool>& skip);
+
+/// Whether a column's values look like orders: written out, small, and of one size.
+[[nodiscard]] bool looks_like_orders(std::span<Line* const> rows, std::size_t column,
+                                     std::size_t width);
 
 struct GridColumn {
   std::string name{};   ///< From the header's last line; may be empty.
@@ -47,5 +100,19 @@ void undo_logarithms(Grid& grid);
 /// The column that a user's name or number means, if there is one.
 [[nodiscard]] std::optional<std::size_t> find_column(const std::vector<std::string>& names,
                                                      const std::string& wanted);
+
+struct Reading {
+  Layout layout;
+  std::string description;
+  std::shared_ptr<const std::string> text;  ///< The grids point into it.
+  std::vector<Grid> grids{};                ///< Each has at least two rows.
+  std::vector<std::string> warnings{};
+  std::string refusal{};  ///< If not empty, why it is no table after all.
+};
+
+/// The reading by rows, and those by columns and as a log where the text allows them. Only one, if
+/// the options choose it. A workbook's `text` is already between tabs.
+[[nodiscard]] std::vector<Reading> propose_readings(std::string text, const TableOptions& options,
+                                                    bool has_tabs);
 
 }  // namespace convstudy::study

@@ -1,10 +1,9 @@
-#include "study/table/readers/lines.hpp"
+#include "study/table/readers/grid.hpp"
 
 #include <algorithm>
 #include <array>
 #include <set>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
 

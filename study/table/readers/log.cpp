@@ -3,7 +3,6 @@
 #include <utility>
 #include <vector>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/number.hpp"
 #include "study/common/pairs.hpp"

@@ -1,9 +1,8 @@
-#include "study/table/readers/readers.hpp"
+#include "study/table/readers/grid.hpp"
 
 #include <cmath>
 #include <utility>
 
-#include "study/common/messages.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
 #include "study/table/readers/rewrite.hpp"

@@ -1,4 +1,4 @@
-#include "study/table/readers/workbook.hpp"
+#include "study/table/readers/rewrite.hpp"
 
 #include <minizip/unzip.h>
 
@@ -10,7 +10,6 @@
 #include <pugixml.hpp>
 #include <utility>
 
-#include "study/common/messages.hpp"
 #include "study/common/text.hpp"
 #include "study/table/readers/grid.hpp"
 

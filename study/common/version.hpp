@@ -1,9 +1,0 @@
-#pragma once
-
-#include <string>
-
-namespace convstudy::study {
-
-[[nodiscard]] std::string program_version();
-
-}  // namespace convstudy::study
