@@ -69,9 +69,9 @@ std::set<std::string> variables_in(std::string text, const solver::Description& 
   return found;
 }
 
-class Fitter {
+class TableMatcher {
  public:
-  Fitter(const Study& study, Judged table)
+  TableMatcher(const Study& study, JudgedTable table)
       : study_(study),
         problem_(solver::Analysis(first_problem(study)).description()),
         columns_(std::move(table.results.columns)),
@@ -273,9 +273,9 @@ PrintedTable fit_to_table(Study& study, const std::filesystem::path& folder) {
   std::string bytes =
       read_file(is_beside ? (folder / study.against).string() : study.against, table_limit);
   return within(study.against, [&] {
-    Judged read = read_table("", std::move(bytes), options);
+    JudgedTable read = read_table("", std::move(bytes), options);
     PrintedTable table{{}, read.results.warnings};
-    table.values = Fitter(study, std::move(read)).values();
+    table.values = TableMatcher(study, std::move(read)).values();
     take_shape(study, table.values);
     return table;
   });

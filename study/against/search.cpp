@@ -11,12 +11,13 @@
 namespace convstudy::study {
 namespace {
 
-/// An explanation needs fewer matches than this to be expected by chance.
+/// A table counts as explained only if the expected number of chance matches is below this.
 constexpr double most_chance = 0.01;
-/// Conventions move the first error of a column by about its size. The later ones follow it but for
-/// this share, since they have the same order.
+/// Another convention changes the first error of a column by about its own size. Given that one,
+/// the later errors vary only by this share, since they have the same order.
 constexpr double spread_of_later_rows = 0.2;
-/// A departure from the defaults must make up for this misfit: two values that are 1.4 units off.
+/// Each setting that leaves its default must reduce the misfit by this much, which is that of two
+/// values that are 1.4 units off.
 constexpr double cost_of_a_departure = 2;
 /// Without a match, so many of the nearest trials go on to the second mesh, and so many further.
 constexpr std::size_t nearest_at_first = 24, nearest_later = 6;
@@ -78,7 +79,7 @@ class Searcher {
       std::ranges::copy_if(departures(keys_, count), std::back_inserter(neighbours),
                            [&](const Conventions& other) {
                              return distance(best, other) == 1 &&
-                                    std::ranges::count(all_, other, &Approach::conventions) == 0;
+                                    std::ranges::count(all_, other, &SolveTrial::conventions) == 0;
                            });
     }
     try_first_row(neighbours);
@@ -91,34 +92,34 @@ class Searcher {
   }
 
   [[nodiscard]] int tried() const { return tried_; }
-  /// Tries that give the same digits are one chance, and not several.
+  /// Tries that give the same digits count once toward a chance match.
   [[nodiscard]] double distinct_tries() const { return static_cast<double>(outcomes_.size()); }
 
  private:
-  using Choice = std::pair<Approach*, const Measuring*>;
+  using Choice = std::pair<SolveTrial*, const MeasureTrial*>;
 
   void try_first_row(const std::vector<Conventions>& choices) {
-    std::vector<Approach*> started;
+    std::vector<SolveTrial*> started;
     for (const Conventions& conventions : choices) {
-      if (Approach& trial = all_.emplace_back(trials_.start(conventions)); !trial.fits.empty()) {
+      if (SolveTrial& trial = all_.emplace_back(trials_.start(conventions)); !trial.fits.empty()) {
         started.push_back(&trial);
       }
     }
     trials_.advance(started);
-    for (const Approach* trial : started) {
+    for (const SolveTrial* trial : started) {
       tried_ += static_cast<int>(trial->fits.size());
-      for (const Measuring& fit : trial->fits) outcomes_.insert(fit.outcome);
+      for (const MeasureTrial& fit : trial->fits) outcomes_.insert(fit.outcome);
     }
   }
 
-  [[nodiscard]] bool is_complete(const Approach& trial) const {
+  [[nodiscard]] bool is_complete(const SolveTrial& trial) const {
     return trial.rows == trials_.rows();
   }
 
   /// Takes up to so many trials as far as they match. Returns whether there were any.
   bool complete_matching(std::size_t most) {
-    std::vector<Approach*> going;
-    for (Approach& trial : all_) {
+    std::vector<SolveTrial*> going;
+    for (SolveTrial& trial : all_) {
       if (going.size() < most && trial.still_matches() && !is_complete(trial)) {
         going.push_back(&trial);
       }
@@ -126,7 +127,7 @@ class Searcher {
     const bool any = !going.empty();
     while (!going.empty()) {
       trials_.advance(going);
-      std::erase_if(going, [&](const Approach* trial) {
+      std::erase_if(going, [&](const SolveTrial* trial) {
         return is_complete(*trial) || !trial->still_matches();
       });
     }
@@ -135,8 +136,8 @@ class Searcher {
 
   [[nodiscard]] std::vector<Choice> matches() {
     std::vector<Choice> found;
-    for (Approach& trial : all_) {
-      for (const Measuring& fit : trial.fits) {
+    for (SolveTrial& trial : all_) {
+      for (const MeasureTrial& fit : trial.fits) {
         if (is_complete(trial) && is_a_match(fit.worst)) found.emplace_back(&trial, &fit);
       }
     }
@@ -156,16 +157,16 @@ class Searcher {
   }
 
   Conventions nearest() {
-    std::vector<Approach*> kept;
-    for (Approach& trial : all_) kept.push_back(&trial);
+    std::vector<SolveTrial*> kept;
+    for (SolveTrial& trial : all_) kept.push_back(&trial);
     for (std::size_t most = nearest_at_first;; most = nearest_later) {
       std::vector<Choice> choices;
-      for (Approach* trial : std::exchange(kept, {})) {
-        for (const Measuring& fit : trial->fits) choices.emplace_back(trial, &fit);
+      for (SolveTrial* trial : std::exchange(kept, {})) {
+        for (const MeasureTrial& fit : trial->fits) choices.emplace_back(trial, &fit);
       }
       if (choices.empty()) return {};
       choices = ranked(std::move(choices));
-      std::vector<Approach*> going;
+      std::vector<SolveTrial*> going;
       for (const auto& [trial, fit] : choices) {
         if (kept.size() == most || std::ranges::count(kept, trial) > 0) continue;
         kept.push_back(trial);
@@ -178,12 +179,12 @@ class Searcher {
 
   Trials trials_;
   std::vector<Conventions> keys_;
-  std::deque<Approach> all_;
+  std::deque<SolveTrial> all_;
   std::set<std::size_t> outcomes_;
   int tried_ = 0;
 };
 
-/// That one try matches every value of a table that it has nothing to do with.
+/// The probability that one try matches every value of an unrelated table.
 double chance_of_a_match(const Results& results, const std::vector<PrintedError>& table) {
   double chance = 1;
   std::set<std::string> norms;

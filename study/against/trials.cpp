@@ -127,7 +127,7 @@ std::vector<Conventions> ways_to_solve(const Study& study, const Study& prepared
     for (const std::string& value : values) others.push_back({key, value});
   };
   vary("initial", method.initial.empty() && !kind.is_steady, other_starts(prepared));
-  // Finer rules agree with exact integration to more digits than tables print.
+  // Finer rules are not tried: they agree with exact integration to more digits than tables print.
   vary("quadrature", method.quadrature.empty(),
        {"lobatto:k+1", "gauss:k+1", "lobatto:k+2", "gauss:k+2"});
   Values fluxes{"global_lax_friedrichs", "central", "upwind"};
@@ -146,8 +146,8 @@ std::vector<Conventions> ways_to_solve(const Study& study, const Study& prepared
   return all;
 }
 
-bool Approach::still_matches() const {
-  return std::ranges::any_of(fits, is_a_match, &Measuring::worst);
+bool SolveTrial::still_matches() const {
+  return std::ranges::any_of(fits, is_a_match, &MeasureTrial::worst);
 }
 
 Trials::Trials(const Study& prepared, const std::vector<PrintedError>& table,
@@ -177,8 +177,8 @@ Run Trials::run_for(const Conventions& conventions, const Row& row) const {
                 {row.cells});
 }
 
-Approach Trials::start(Conventions conventions) const {
-  Approach trial{std::move(conventions)};
+SolveTrial Trials::start(Conventions conventions) const {
+  SolveTrial trial{std::move(conventions)};
   try {
     for (const Row* row : {&rows_.front(), &rows_.back()}) {
       problem_.validate(run_for(trial.conventions, *row));
@@ -218,7 +218,7 @@ Trials::Errors Trials::relative_scales(const Row& row) {
   return scales;
 }
 
-std::optional<double> Trials::scale(const Row& row, const Measuring& fit,
+std::optional<double> Trials::scale(const Row& row, const MeasureTrial& fit,
                                     const Errors::key_type& key) const {
   if (scalings_[fit.scaling] == "relative") {
     const auto found = row.relative->find(key);
@@ -229,17 +229,17 @@ std::optional<double> Trials::scale(const Row& row, const Measuring& fit,
   return root == 0 ? 1 : std::pow(problem_.description().size, -1.0 / root);
 }
 
-void Trials::try_row(Approach& trial) {
+void Trials::try_row(SolveTrial& trial) {
   const Row& row = rows_[trial.rows];
   Run run = run_for(trial.conventions, row);
   std::set<std::size_t> needed;
-  for (const Measuring& fit : trial.fits) {
+  for (const MeasureTrial& fit : trial.fits) {
     if (fit.rule > 0 && needed.insert(fit.rule).second) {
       run.other_points.push_back(rules_[fit.rule]);
     }
   }
   const Errors errors = solve(run);
-  for (Measuring& fit : trial.fits) {
+  for (MeasureTrial& fit : trial.fits) {
     for (const PrintedError& printed : row.values) {
       const bool takes_points =
           find_named(solver::norms(), "norm", printed.entry.norm).takes_points;
@@ -262,13 +262,13 @@ void Trials::try_row(Approach& trial) {
   ++trial.rows;
 }
 
-void Trials::advance(const std::vector<Approach*>& trials) {
+void Trials::advance(const std::vector<SolveTrial*>& trials) {
   double memory = 0;
-  for (const Approach* trial : trials) {
+  for (const SolveTrial* trial : trials) {
     Row& row = rows_[trial->rows];
     memory = std::max(memory, solver::estimated_memory(problem_.description(), run_for({}, row),
                                                        Precision::double_double));
-    const auto is_relative = [&](const Measuring& fit) {
+    const auto is_relative = [&](const MeasureTrial& fit) {
       return scalings_[fit.scaling] == "relative";
     };
     if (!row.relative && std::ranges::any_of(trial->fits, is_relative)) {
@@ -278,7 +278,7 @@ void Trials::advance(const std::vector<Approach*>& trials) {
   run_in_parallel(trials.size(), execution_, memory, [&](std::size_t i) { try_row(*trials[i]); });
 }
 
-Conventions Trials::conventions_of(const Approach& trial, const Measuring& fit) const {
+Conventions Trials::conventions_of(const SolveTrial& trial, const MeasureTrial& fit) const {
   Conventions all = trial.conventions;
   if (fit.rule > 0) all.push_back({"points", rules_[fit.rule]});
   if (fit.scaling > 0) all.push_back({scalings_[fit.scaling], "true"});

@@ -28,17 +28,17 @@ using Conventions = std::vector<Convention>;
 // Tries ways to solve on a printed table, mesh by mesh, with every way to measure at once.
 
 /// One way to measure, and how well it has done so far.
-struct Measuring {
+struct MeasureTrial {
   std::size_t rule = 0, scaling = 0;  ///< Both are 0 for the study's own.
   double worst = 0;                   ///< In units of the last digit.
   double misfit = 0;                  ///< Grows with the digits that are wrong.
   std::size_t outcome = 0;            ///< Equal for fits whose first row has the same digits.
 };
 
-struct Approach {
-  Conventions conventions;        ///< Of solving.
-  std::vector<Measuring> fits{};  ///< Empty once the trial cannot be run.
-  std::size_t rows = 0;           ///< How many meshes it has been tried on.
+struct SolveTrial {
+  Conventions conventions;           ///< Of solving.
+  std::vector<MeasureTrial> fits{};  ///< Empty once the trial cannot be run.
+  std::size_t rows = 0;              ///< How many meshes it has been tried on.
 
   [[nodiscard]] bool still_matches() const;
 };
@@ -51,11 +51,11 @@ class Trials {
   [[nodiscard]] const solver::Analysis& problem() const { return problem_; }
 
   /// Without fits if the problem cannot be solved in this way.
-  [[nodiscard]] Approach start(Conventions conventions) const;
+  [[nodiscard]] SolveTrial start(Conventions conventions) const;
   /// Tries each on its next mesh; the coarsest come first.
-  void advance(const std::vector<Approach*>& trials);
+  void advance(const std::vector<SolveTrial*>& trials);
   /// Those of solving and of measuring.
-  [[nodiscard]] Conventions conventions_of(const Approach& trial, const Measuring& fit) const;
+  [[nodiscard]] Conventions conventions_of(const SolveTrial& trial, const MeasureTrial& fit) const;
 
  private:
   /// By rule, variable and norm.
@@ -71,9 +71,9 @@ class Trials {
   [[nodiscard]] Run run_for(const Conventions& conventions, const Row& row) const;
   [[nodiscard]] Errors solve(const Run& run);
   [[nodiscard]] Errors relative_scales(const Row& row);
-  [[nodiscard]] std::optional<double> scale(const Row& row, const Measuring& fit,
+  [[nodiscard]] std::optional<double> scale(const Row& row, const MeasureTrial& fit,
                                             const Errors::key_type& key) const;
-  void try_row(Approach& trial);
+  void try_row(SolveTrial& trial);
 
   const Study& study_;
   const Execution& execution_;

@@ -23,7 +23,8 @@ std::string stamp_of(const std::filesystem::path& file) {
 }
 
 std::optional<std::string> digest_of(const std::filesystem::path& file) {
-  // Small files are cheap to read, and may be rewritten within one tick of the file system's clock.
+  // Only large files are cached. A small one is cheap to read, and may be rewritten within one tick
+  // of the file system's clock.
   constexpr std::size_t chunk = reports::hashed_chunk;
   static std::mutex mutex;
   static std::map<std::string, std::string> known;

@@ -328,7 +328,8 @@ void add_exact_errors(const std::vector<PointSet>& field, const solver::Manufact
     const auto [set, column] = column_of(field, unknowns[i], unknowns.size() == 1);
     check_axes(*set, solution, time, level);
     const FieldNorms norms = norms_against(*set, column->values, solution, i, time);
-    // In double, rounding is the judge's business.
+    // The rounding of a file in double precision is left to the verdict, which knows round-off
+    // floors.
     constexpr double coarser_than_double = 1e-14;
     const auto hides_error = [noise = norms.largest / within_rounding / column->rounding](
                                  double value) { return std::abs(value) > noise; };

@@ -162,7 +162,7 @@ PointSet by_name(std::vector<FieldColumn> columns, const std::vector<std::string
       set.columns.push_back(std::move(column));
     }
   }
-  // In "x,y", y is the solution.
+  // If there are only coordinates, as in "x,y", the last one is the solution.
   if (set.columns.empty() && set.axes.size() > 1) {
     set.columns.push_back(last_axis);
     set.columns[0].values = std::move(set.axes.back());
@@ -207,7 +207,8 @@ std::vector<FieldColumn> read_rows(std::istream& stream, std::size_t bytes) {
       columns = named_columns(titles, row.size());
       for (FieldColumn& column : columns) {
         column.rounding = 1;
-        // Enough for numbers of eight characters. Growing would copy them, and room unused is free.
+        // Reserves room for numbers of eight characters. Growing would copy them, and pages that
+        // stay unused cost nothing.
         column.values.reserve(bytes / sizeof(double) / columns.size());
       }
     }

@@ -52,7 +52,7 @@ Candidate descend(std::array<Candidate, 3> simplex, Evaluate evaluate, double en
 
 /// Runs cost far more than the symbol, so the search starts from a coarser grid.
 constexpr std::size_t starts_along_a_side = 6, most_descents = 2;
-/// A pair may lose this share of its gain for being shorter to write.
+/// The error may grow by this share when the weights are rounded to fewer decimals.
 constexpr double price_of_rounding = 2e-3;
 /// A pair is near an unstable one if this change of a weight makes it so.
 constexpr double safe_distance = 0.02;
@@ -202,8 +202,9 @@ FluxAdvice advise(const Study& study, const FluxMap& map, const Execution& execu
 }
 
 void add_remarks(FluxAdvice& advice, const Curve* upwind) {
-  // An error has died out at the first share of its largest size, and has not grown below the
-  // second multiple of its first one. A pair is hardly better above the last share.
+  // An error has decayed once it is below `died_out` of its maximum, and has not grown while it is
+  // below `level` times its first value. A gain is small if the error is above `small_gain` of
+  // upwind's.
   constexpr double died_out = 0.1, level = 2, small_gain = 0.9;
   std::vector<std::string>& remarks = advice.remarks;
   const std::vector<double> none, &errors = upwind != nullptr ? upwind->values : none;

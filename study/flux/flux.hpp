@@ -15,8 +15,8 @@
 namespace convstudy::study {
 
 /// Why the symbol does not describe a study, or nothing if it does.
-[[nodiscard]] std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
-                                                            const Method& method);
+[[nodiscard]] std::optional<std::string> why_no_symbol(const solver::Description& problem,
+                                                       const Method& method);
 
 /// The wavenumber with the largest amplitude at t = 0.
 [[nodiscard]] double strongest_wave(const solver::Analysis& problem);
@@ -54,12 +54,12 @@ void add_remarks(FluxAdvice& advice, const Curve* upwind);
                              const Execution& execution, bool keep_stepper = false);
 
 /// With the exponential for its stepper, if the study's waves evolve by themselves.
-[[nodiscard]] Study without_time_steps(Study study);
+[[nodiscard]] Study with_fourier_stepper(Study study);
 
 /// Whether the user has left a key to the command. An example's own settings are those of its
 /// table.
-[[nodiscard]] bool is_open(std::string_view key, const Request& request, bool is_example,
-                           const Overrides& overrides);
+[[nodiscard]] bool is_left_to_default(std::string_view key, const Request& request, bool is_example,
+                                      const Overrides& overrides);
 
 /// A final time at which errors have built up, and the solution is still regular. With
 /// `must_last`, it has not decayed beyond all precision either.

@@ -20,7 +20,7 @@ double longest_wave(const solver::Analysis& problem) {
 
 /// The wave, up to the `highest`, whose amplitude at a time is largest once it is weighted.
 template <class Weight>
-double weightiest_wave(const solver::Analysis& problem, double time, int highest, Weight weight) {
+double dominant_wave(const solver::Analysis& problem, double time, int highest, Weight weight) {
   // Samples in double show no fainter wave. Of equal ones the longest is taken.
   constexpr double rounding = 1e-12, clearly_more = 1.000001;
   const std::vector<double> amplitudes = problem.amplitudes(time);
@@ -187,11 +187,10 @@ void compare_over_time(Study study, const Execution& execution, Results& results
 }  // namespace
 
 double strongest_wave(const solver::Analysis& problem) {
-  return weightiest_wave(problem, 0, solver::max_cells, [](double /*kappa*/) { return 1; });
+  return dominant_wave(problem, 0, solver::max_cells, [](double /*kappa*/) { return 1; });
 }
 
-std::optional<std::string> obstacle_to_symbol(const solver::Description& problem,
-                                              const Method& method) {
+std::optional<std::string> why_no_symbol(const solver::Description& problem, const Method& method) {
   if (problem.unknowns > 1) return "it has several unknowns";
   if (!problem.has_constant_coefficients) return "it is nonlinear or its coefficients vary";
   if (!problem.periodic) return "its boundary is not periodic";
@@ -208,7 +207,7 @@ std::vector<double> choose_waves(const solver::Analysis& problem, std::vector<do
                   .theta = upwind.theta,
                   .lambda = upwind.lambda,
                   .method = study.method};
-    return {weightiest_wave(problem, study.final_time / 2, cells * (k + 1) / 2, [&](double kappa) {
+    return {dominant_wave(problem, study.final_time / 2, cells * (k + 1) / 2, [&](double kappa) {
       // A wave's error stops growing once it is as large as the wave.
       const double rate =
           problem.eigenvalue_error(run, kappa).value_or(solver::EigenvalueError{}).growth_rate();
@@ -250,7 +249,7 @@ std::optional<solver::EigenvalueError> worst_error(const solver::Analysis& probl
 
 void complete_flux_map_request(Request& request, bool is_example, const Overrides& overrides) {
   Study& study = request.study;
-  if (is_open("final_time", request, is_example, overrides)) {
+  if (is_left_to_default("final_time", request, is_example, overrides)) {
     study.final_time = long_time(study, false);
   }
   if (std::ranges::count(overrides, "norms", &Overrides::value_type::first) == 0) {
@@ -262,7 +261,7 @@ void complete_flux_map_request(Request& request, bool is_example, const Override
 
 Results flux_map(Request request) {
   const solver::Analysis problem(first_problem(request.study));
-  if (const auto obstacle = obstacle_to_symbol(problem.description(), request.study.method)) {
+  if (const auto obstacle = why_no_symbol(problem.description(), request.study.method)) {
     refuse(
         "the Fourier symbol does not describe {}, since {}; compare flux pairs on it with: "
         "convstudy growth",
@@ -287,7 +286,7 @@ Results flux_map(Request request) {
   Mapper mapper(problem, results.map, request);
   mapper.cover_grid();
   mapper.refine_best();
-  compare_over_time(without_time_steps(study), request.execution, results);
+  compare_over_time(with_fourier_stepper(study), request.execution, results);
 
   constexpr std::string_view used[] = {"name",          "equation",   "domain",    "boundary",
                                        "exact",         "k",          "cells",     "weights",

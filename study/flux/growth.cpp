@@ -39,7 +39,7 @@ void append_errors(const Solution& solution, History& history) {
   }
 }
 
-void follow(solver::References& problem, Run run, History& history) {
+void compute_history(solver::References& problem, Run run, History& history) {
   // Errors at t = 0 can be far smaller than any later one, and must not set the whole run's
   // precision.
   const auto later = history.times.begin() + (history.times[0] == 0 ? 1 : 0);
@@ -173,7 +173,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   const solver::Analysis given(first_problem(study));
   const solver::Description& description = given.description();
   const Flux upwind = upwind_flux(description);
-  const std::optional<std::string> obstacle = obstacle_to_symbol(description, study.method);
+  const std::optional<std::string> obstacle = why_no_symbol(description, study.method);
   if (obstacle && !wavenumbers.empty()) {
     refuse("a wavenumber does not apply to this study, since {}; remove it", *obstacle);
   }
@@ -181,7 +181,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     wavenumbers =
         choose_waves(given, wavenumbers, study, study.k[0], study.cells_for_k.begin()->second[0]);
   }
-  if (!keep_stepper) study = without_time_steps(std::move(study));
+  if (!keep_stepper) study = with_fourier_stepper(std::move(study));
   const Problem problem = first_problem(study);
   Analyses problems(study);
   const solver::Analysis& analysis = problems.first();
@@ -213,7 +213,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   solver::References references(problem);
   run_in_parallel(all.size(), execution, memory, [&](std::size_t i) {
     History& history = all[all.size() - 1 - i];
-    follow(references, run_for(study, history), history);
+    compute_history(references, run_for(study, history), history);
     const auto error =
         obstacle ? std::nullopt : worst_error(analysis, run_for(study, history), wavenumbers);
     if (error) history.growth_rate = error->growth_rate();
@@ -226,7 +226,7 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
       {{"samples", sampling.samples}, {"spacing", sampling.logarithmic ? "log" : "even"}});
   if (!obstacle) settings["wavenumber"] = wavenumbers;
   results.settings = dump_json_line(settings);
-  results.warnings = Flaws(study, problems).warnings(final_levels(study, all));
+  results.warnings = StudyWarnings(study, problems).warnings(final_levels(study, all));
   results.notes.push_back(
       obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)
                : fmt::format("Growth rates are for the wavenumber {:.6g}.",
@@ -237,9 +237,9 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   return results;
 }
 
-Study without_time_steps(Study study) {
+Study with_fourier_stepper(Study study) {
   const solver::Analysis problem(first_problem(study));
-  if (obstacle_to_symbol(problem.description(), study.method) || !study.method.dt.empty() ||
+  if (why_no_symbol(problem.description(), study.method) || !study.method.dt.empty() ||
       problem.description().has_forcing ||
       (study.problem.derive_source && problem.description().has_exact &&
        !problem.solves_the_equation())) {
@@ -251,19 +251,20 @@ Study without_time_steps(Study study) {
   return study;
 }
 
-bool is_open(std::string_view key, const Request& request, bool is_example,
-             const Overrides& overrides) {
+bool is_left_to_default(std::string_view key, const Request& request, bool is_example,
+                        const Overrides& overrides) {
   return is_example ? std::ranges::count(overrides, key, &Overrides::value_type::first) == 0
                     : !request.study.given.contains(key);
 }
 
 double long_time(const Study& study, bool must_last) {
-  // Figure 1 ends at the first. Other equations take steps, and without a formula a reference too.
+  // The paper's Figure 1 ends at T = 100, which costs nothing for Fourier modes. Other problems
+  // need time steps, and without a formula a reference solution too, so they get less.
   constexpr double of_waves = 100, of_a_formula = 10, of_a_reference = 1;
   constexpr double most_lifetimes = 101;  // what quad-double can follow
   const solver::Analysis problem(first_problem(study));
   const solver::Description& kind = problem.description();
-  const bool has_waves = !obstacle_to_symbol(kind, study.method);
+  const bool has_waves = !why_no_symbol(kind, study.method);
   const double decay = has_waves && must_last
                            ? std::abs(problem.exact_eigenvalue(strongest_wave(problem)).real())
                            : 0;
@@ -283,30 +284,30 @@ double long_time(const Study& study, bool must_last) {
 
 void complete_growth_request(Request& request, bool is_example, const Overrides& overrides) {
   // An example takes the settings of Figure 1.
-  const auto is_open = [&](std::string_view key) {
-    return study::is_open(key, request, is_example, overrides);
+  const auto is_left_to_default = [&](std::string_view key) {
+    return study::is_left_to_default(key, request, is_example, overrides);
   };
   Study& study = request.study;
   const solver::Description problem = solver::Analysis(first_problem(study)).description();
   const bool is_steady_wave =
       is_example && !problem.has_initial_value && problem.has_constant_coefficients;
-  if (is_open("k") && (is_example || study.cells_for_k.empty())) study.k = {2};
-  if (is_open("cells") && (is_steady_wave || !is_example)) {
+  if (is_left_to_default("k") && (is_example || study.cells_for_k.empty())) study.k = {2};
+  if (is_left_to_default("cells") && (is_steady_wave || !is_example)) {
     study.cells_for_k.clear();
     study.cells = {16};
-  } else if (is_open("cells")) {
+  } else if (is_left_to_default("cells")) {
     for (auto& entry : study.cells_for_k) entry.second.resize(1);
   }
-  if (is_open("final_time") && (is_steady_wave || !is_example)) {
+  if (is_left_to_default("final_time") && (is_steady_wave || !is_example)) {
     study.final_time = long_time(study, !is_example);
   }
-  if (is_open("variables")) {
+  if (is_left_to_default("variables")) {
     study.variables.clear();
     study.variable_names.clear();
   }
-  if (is_open("norms")) study.norms = {"flux", "projection", "l2"};
-  if (is_open("norms") && problem.unknowns > 1) study.norms = {"l2", "cell_average"};
-  if (is_open("flux") && is_open("theta") && is_open("lambda")) {
+  if (is_left_to_default("norms")) study.norms = {"flux", "projection", "l2"};
+  if (is_left_to_default("norms") && problem.unknowns > 1) study.norms = {"l2", "cell_average"};
+  if (is_left_to_default("flux") && is_left_to_default("theta") && is_left_to_default("lambda")) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
     if (problem.has_leftward_wind) study.flux = {{0.4, 0.4}, {0.1, 0.1}, {0, 0}};
   }

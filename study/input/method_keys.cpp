@@ -19,7 +19,8 @@ void read_weights(const Json& value, Request& request) {
   Method& method = request.study.method;
   method.weights.clear();
   method.weights_by_equation.clear();
-  const Json lists = value.is_string() && scalar(value).starts_with("[[") ? unfolded(value) : value;
+  const Json lists =
+      value.is_string() && scalar(value).starts_with("[[") ? parse_if_json(value) : value;
   if (!lists.is_array() || lists.empty() || !lists[0].is_array()) {
     method.weights = bracketed_items(value);
     return;
@@ -80,7 +81,7 @@ std::vector<Constant> row_of(const Json& value) {
 }
 
 void read_stepper(const Json& given, Request& request) {
-  const Json value = unfolded(given);
+  const Json value = parse_if_json(given);
   Method& method = request.study.method;
   method.tableau = {};
   method.stepper = value.is_structured()

@@ -23,7 +23,7 @@ bool is_a_name(const std::string& item) {
 /// A range is read once "refine_as" is known, which is read first.
 void read_refine(const Json& value, Request& request) {
   constexpr std::string_view sample = R"({"N": [8, 16, 32]})";
-  const auto all = members(unfolded(value), sample);
+  const auto all = members(parse_if_json(value), sample);
   if (all.size() != 1) {
     refuse("it has {} names; refine one, like {}, and compute the others from it, like {{=0.5/N}}",
            all.size(), sample);
@@ -57,7 +57,7 @@ Json write_refine(const Study& study) {
 }
 
 void read_columns(const Json& given, Request& request) {
-  const Json value = unfolded(given);
+  const Json value = parse_if_json(given);
   auto& columns = request.study.columns = {};
   if (value.is_object()) {
     for (const auto& member : value.items()) {
@@ -86,7 +86,7 @@ Json write_columns(const Study& study) {
 
 void read_texts(const Json& value, std::map<std::string, std::string>& texts) {
   for (const auto& [name, text] :
-       members(unfolded(value), R"(NAME=TEXT, or in JSON {"NAME": "TEXT"})"))
+       members(parse_if_json(value), R"(NAME=TEXT, or in JSON {"NAME": "TEXT"})"))
     texts[name] = scalar(text);
 }
 

@@ -40,9 +40,9 @@ constexpr End ends[] = {{"left", &Problem::left_conditions, 'x'},
                         {"top", &Problem::top_conditions, 'y'}};
 
 /// JSON, but not an expression that begins with a bracket.
-Json unfolded_expression(const Json& given) {
+Json parse_if_json_of_texts(const Json& given) {
   static const re2::RE2 opening(R"(^\s*[\[{]\s*")");
-  return given.is_string() && re2::RE2::PartialMatch(scalar(given), opening) ? unfolded(given)
+  return given.is_string() && re2::RE2::PartialMatch(scalar(given), opening) ? parse_if_json(given)
                                                                              : given;
 }
 
@@ -50,7 +50,7 @@ Json unfolded_expression(const Json& given) {
 void read_named_texts(const Json& value, Texts& texts) {
   Texts given;
   for (const auto& [name, text] :
-       members(unfolded_expression(value), "NAME=TEXT, or give it only once")) {
+       members(parse_if_json_of_texts(value), "NAME=TEXT, or give it only once")) {
     if (!given.emplace(name, scalar(text)).second)
       refuse("{} is given twice; keep one", quote(name));
   }
@@ -60,7 +60,7 @@ void read_named_texts(const Json& value, Texts& texts) {
 
 /// One text for the only unknown, or one under each name.
 void read_functions(const Json& given, Request& request, std::string& only, Texts& by_name) {
-  const Json value = unfolded_expression(given);
+  const Json value = parse_if_json_of_texts(given);
   const std::string text = value.is_structured() ? "" : scalar(value);
   const bool is_system = request.study.problem.equations.size() > 1;
   const bool is_named =
@@ -91,7 +91,7 @@ Condition condition_of(std::string_view typed, const End& end, const Problem& pr
 }
 
 void read_equation(const Json& given, Request& request) {
-  const Json value = unfolded_expression(given);
+  const Json value = parse_if_json_of_texts(given);
   Problem& problem = request.study.problem;
   problem.equation = {};
   problem.equations = value.is_object() ? std::vector<std::string>() : scalars(value);
@@ -146,7 +146,7 @@ Json write_domain(const Study& study) {
 }
 
 void read_boundary(const Json& given, Request& request) {
-  const Json value = unfolded(given);
+  const Json value = parse_if_json(given);
   Problem& problem = request.study.problem;
   for (const End& end : ends) (problem.*end.conditions).clear();
   if (!value.is_object()) {

@@ -32,7 +32,7 @@ void require_one_kind_of_weights(bool pairs, bool grid) {
   }
 }
 
-/// Until one is given: (0, 2 pi), or its square if the problem names y.
+/// Sets the default domain (0, 2 pi), or its square if the problem names y.
 void choose_default_domain(Study& study) {
   Problem& problem = study.problem;
   if (problem.left.text() != "0" || problem.right.text() != "0" || study.given.contains("domain") ||
@@ -129,7 +129,7 @@ Request read_study_file(std::string_view text) {
 Request read_example(std::string_view name) {
   const auto files = example_files();
   Request request = read_study_file(find_named(files, "example", name).text);
-  // These only show the example off, so a printed table may replace them.
+  // An example's degrees, meshes and norms are only defaults, so a printed table may replace them.
   for (const char* key : {"k", "cells", "norms"}) request.study.given.erase(key);
   return request;
 }
@@ -161,7 +161,7 @@ void apply_overrides(Request& request, const Overrides& overrides, const std::ve
 
 void finish_request(Request& request) {
   Study& study = request.study;
-  const auto is_upwind = [](const Flux& flux) { return flux.theta == along_the_wind; };
+  const auto is_upwind = [](const Flux& flux) { return flux.theta == upwind_weight; };
   if (request.all_variables || request.all_norms || std::ranges::any_of(study.flux, is_upwind)) {
     const solver::Analysis problem(first_problem(study));
     std::ranges::replace_if(study.flux, is_upwind, upwind_flux(problem.description()));

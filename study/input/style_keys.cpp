@@ -30,7 +30,7 @@ std::string read_label(const Json& value) {
 
 /// A comma starts the next name only if an equals sign follows it.
 void read_heads(const Json& given, std::map<std::string, std::string>& names) {
-  const Json value = unfolded(given);
+  const Json value = parse_if_json(given);
   if (value.is_object()) {
     for (const auto& member : value.items()) names[member.key()] = scalar(member.value());
     return;

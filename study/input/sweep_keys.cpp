@@ -98,8 +98,8 @@ void read_norms(const Json& value, Request& request) {
 std::vector<int> read_degrees(const Json& value) { return parse_integers(list(value), false); }
 
 void read_parameters(const Json& given, decltype(Study::parameters)& parameters) {
-  for (const auto& [name, values] : members(unfolded(given), "NAME=A,B")) {
-    parameters[name] = unfolded(given).is_object() ? scalars(values) : items(values);
+  for (const auto& [name, values] : members(parse_if_json(given), "NAME=A,B")) {
+    parameters[name] = parse_if_json(given).is_object() ? scalars(values) : items(values);
   }
 }
 

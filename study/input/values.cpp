@@ -39,7 +39,7 @@ void append_range(std::vector<double>& numbers, std::string_view item, std::size
 
 double parse_weight(std::string_view text) {
   const std::string name = solver::usual_name(trim(text));
-  if (name == "upwind" || name == "alternating") return along_the_wind;
+  if (name == "upwind" || name == "alternating") return upwind_weight;
   if (name == "lax_friedrichs" || name == "global_lax_friedrichs" || name == "godunov") {
     refuse("{} is a flux of convection; write `convection_flux = {}`", quote(text), name);
   }
@@ -150,7 +150,7 @@ std::vector<Flux> parse_fluxes(std::string_view text) {
              quote(item));
     }
     const Flux flux{parse_weight(parts.front()), parse_weight(parts.back())};
-    if ((flux.theta == along_the_wind) != (flux.lambda == along_the_wind)) {
+    if ((flux.theta == upwind_weight) != (flux.lambda == upwind_weight)) {
       refuse("{} names one weight of two; write the name alone, or two numbers", quote(item));
     }
     if (seen.emplace(flux.theta, flux.lambda).second) fluxes.push_back(flux);
@@ -210,7 +210,7 @@ const Json& object(const Json& value, std::string_view sample) {
   return value;
 }
 
-Json unfolded(const Json& value) {
+Json parse_if_json(const Json& value) {
   if (!value.is_string()) return value;
   const std::string text = scalar(value);
   return text.starts_with('{') || text.starts_with('[') ? parse_json(text) : value;
@@ -244,7 +244,7 @@ Shard parse_shard(std::string_view text) {
 }
 
 void read_texts_by_name(const Json& given, std::map<std::string, std::string>& texts) {
-  const Json value = unfolded(given);
+  const Json value = parse_if_json(given);
   if (value.is_object()) {
     for (const auto& member : value.items()) {
       texts[std::string(trim(member.key()))] = scalar(member.value());

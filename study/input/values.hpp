@@ -36,7 +36,7 @@ namespace convstudy::study {
 [[nodiscard]] std::vector<double> parse_geometric(std::string_view text);
 
 /// Stands for the upwind weight until the problem is known.
-inline constexpr double along_the_wind = std::numeric_limits<double>::max();
+inline constexpr double upwind_weight = std::numeric_limits<double>::max();
 
 /// A list of "THETA:LAMBDA", of single numbers that set both, or of names like "central".
 [[nodiscard]] std::vector<Flux> parse_fluxes(std::string_view text);
@@ -102,7 +102,7 @@ using reports::parse_json;
 /// `sample` shows in the refusal how to write one.
 const Json& object(const Json& value, std::string_view sample);
 /// The JSON that an option spells out, or else the value itself.
-[[nodiscard]] Json unfolded(const Json& value);
+[[nodiscard]] Json parse_if_json(const Json& value);
 
 /// The members of an object, or one for each text NAME=VALUE. `sample` shows how to write one.
 [[nodiscard]] std::vector<std::pair<std::string, Json>> members(const Json& value,

@@ -12,7 +12,7 @@ namespace {
 
 /// A model explains errors that it meets within this share, beside their uncertainties. One of
 /// two terms leaves out the next order, and is allowed more.
-constexpr double misfit_of_two_terms = 0.02, misfit_of_three_terms = 0.01;
+constexpr double tolerance_of_two_terms = 0.02, tolerance_of_three_terms = 0.01;
 /// Another order is ruled out if it fits this many times worse.
 constexpr double clear_lead = 2.5;
 /// A smaller share of the finest error moves its order by less than the tolerance.
@@ -47,15 +47,15 @@ Vector least_squares(std::vector<Vector> columns, Vector& target) {
   return factors;
 }
 
-struct Trial {
-  Flaw flaw;
-  double misfit;  ///< The largest, as a multiple of what is allowed.
+struct TermFit {
+  LowOrderTerm term;
+  double residual;  ///< The largest, as a multiple of what is allowed.
 };
 
 /// The error changes its sign before the level `turn`, if that is one.
-Trial try_model(std::span<const Sample> samples, const Vector& powers, std::size_t turn) {
+TermFit try_model(std::span<const Sample> samples, const Vector& powers, std::size_t turn) {
   const double p = powers[0], q = powers[1], finest = samples.back().h;
-  const double allowed = powers.size() == 2 ? misfit_of_two_terms : misfit_of_three_terms;
+  const double allowed = powers.size() == 2 ? tolerance_of_two_terms : tolerance_of_three_terms;
   std::vector<Vector> columns(powers.size());
   Vector target;
   double leading = 0;  // an error that has nearly cancelled is measured against its terms
@@ -70,31 +70,32 @@ Trial try_model(std::span<const Sample> samples, const Vector& powers, std::size
   }
   const Vector factors = least_squares(std::move(columns), target);
   const double size = std::abs(factors[1]);
-  Trial found{{q, size / std::pow(finest, q), size / (size + std::abs(factors[0])),
-               factors[0] * factors[1] < 0},
-              std::abs(std::ranges::max(target, {}, [](double r) { return std::abs(r); }))};
+  TermFit found{{q, size / std::pow(finest, q), size / (size + std::abs(factors[0])),
+                 factors[0] * factors[1] < 0},
+                std::abs(std::ranges::max(target, {}, [](double r) { return std::abs(r); }))};
   // The next order is only a correction, even on the coarsest mesh.
   const bool is_sound =
       powers.size() == 2 || std::abs(factors[2]) * samples[0].h / finest < std::abs(factors[0]) / 2;
-  if (!is_sound || !(found.misfit >= 0)) found.misfit = INFINITY;
+  if (!is_sound || !(found.residual >= 0)) found.residual = INFINITY;
   return found;
 }
 
 /// The best fit for each whole order below the expected one, and for the half orders of
 /// singularities; the best of them first.
-std::vector<Trial> fits_to(std::span<const Sample> samples, double expected, bool with_next_order) {
+std::vector<TermFit> fits_to(std::span<const Sample> samples, double expected,
+                             bool with_next_order) {
   constexpr double highest_order = 30;
-  std::vector<Trial> fits;
+  std::vector<TermFit> fits;
   for (int halves = 0; halves <= 2 * std::min(expected, highest_order) - 1; ++halves) {
     Vector powers{expected, halves / 2.0};
     if (with_next_order) powers.push_back(expected + 1);
-    Trial best = try_model(samples, powers, samples.size());
+    TermFit best = try_model(samples, powers, samples.size());
     for (std::size_t turn = 1; turn < samples.size(); ++turn) {
-      best = std::ranges::min(best, try_model(samples, powers, turn), {}, &Trial::misfit);
+      best = std::ranges::min(best, try_model(samples, powers, turn), {}, &TermFit::residual);
     }
     fits.push_back(best);
   }
-  std::ranges::sort(fits, {}, &Trial::misfit);
+  std::ranges::sort(fits, {}, &TermFit::residual);
   return fits;
 }
 
@@ -113,7 +114,7 @@ int meshes_to_decide(const Trend& trend) {
   return static_cast<int>(std::clamp(halvings, 1.0, 1.0 * most));
 }
 
-std::string cause_of_moving(const Trend& trend, double expected) {
+std::string cause_of_unsettled_order(const Trend& trend, double expected) {
   const int meshes = meshes_to_decide(trend);
   const std::string remedy = meshes == 1 ? "one more mesh would decide"
                                          : fmt::format("about {} more meshes would decide", meshes);
@@ -138,23 +139,23 @@ std::string cause_of_moving(const Trend& trend, double expected) {
 }
 
 /// What may give a term of a low order.
-std::string_view sources_of_a_term(const Circumstances& known) {
-  if (known.is_built_in) {
-    return known.has_time_error ? "an end, a flux or a time step"
-                                : "an end, a flux or a projection";
+std::string_view sources_of_a_term(const SolverTraits& traits) {
+  if (traits.is_built_in) {
+    return traits.has_time_error ? "an end, a flux or a time step"
+                                 : "an end, a flux or a projection";
   }
-  return known.has_time_error ? "a boundary, a source, a quadrature rule or a time step"
-                              : "a boundary, a source or a quadrature rule";
+  return traits.has_time_error ? "a boundary, a source, a quadrature rule or a time step"
+                               : "a boundary, a source or a quadrature rule";
 }
 
 /// What may give an error that does not fall with h.
-std::string sources_of_an_offset(const Circumstances& known, std::string_view last) {
+std::string sources_of_an_offset(const SolverTraits& traits, std::string_view last) {
   return fmt::format("{}{}",
-                     known.has_time_error
-                         ? known.is_built_in ? "a fixed time step or " : "a fixed time step, "
+                     traits.has_time_error
+                         ? traits.is_built_in ? "a fixed time step or " : "a fixed time step, "
                          : "",
-                     known.is_built_in ? "an exact solution that does not quite solve the problem"
-                                       : fmt::format("a loose tolerance or {}", last));
+                     traits.is_built_in ? "an exact solution that does not quite solve the problem"
+                                        : fmt::format("a loose tolerance or {}", last));
 }
 
 std::string cause_of_excess(const Trend& trend, double order, double expected) {
@@ -181,32 +182,33 @@ bool counts_a_grid(const Samples& samples, int dimension) {
 
 }  // namespace
 
-std::optional<Flaw> find_flaw(const Samples& samples, double expected) {
-  // The model with the most evidence to spare comes first.
+std::optional<LowOrderTerm> find_low_order_term(const Samples& samples, double expected) {
+  // Models with more levels and fewer terms are tried first.
   for (std::size_t levels = std::min(samples.size(), most_levels); levels >= fewest_levels;
        --levels) {
-    const std::vector<Trial> of_two = fits_to(std::span(samples).last(levels), expected, false),
-                             of_three = fits_to(std::span(samples).last(levels), expected, true);
+    const std::vector<TermFit> of_two = fits_to(std::span(samples).last(levels), expected, false),
+                               of_three = fits_to(std::span(samples).last(levels), expected, true);
     for (const bool with_next_order : {false, true}) {
-      const std::vector<Trial>& fits = with_next_order ? of_three : of_two;
-      if (fits.empty() || fits[0].misfit > 1) continue;
-      Flaw flaw = fits[0].flaw;
-      flaw.levels = static_cast<int>(levels);
-      flaw.terms = with_next_order ? 3 : 2;
-      if (flaw.share < least_share) return std::nullopt;
+      const std::vector<TermFit>& fits = with_next_order ? of_three : of_two;
+      if (fits.empty() || fits[0].residual > 1) continue;
+      LowOrderTerm term = fits[0].term;
+      term.levels = static_cast<int>(levels);
+      term.terms = with_next_order ? 3 : 2;
+      if (term.share < least_share) return std::nullopt;
       // A fit that is nearly perfect may be so by chance, and rules out no other that is good.
       constexpr double good_fit = 0.25;
-      flaw.is_order_known =
-          (fits.size() == 1 || fits[1].misfit > std::max(clear_lead * fits[0].misfit, good_fit)) &&
-          (of_three[0].flaw.order == flaw.order || fits[0].misfit < good_fit / 2);
-      return flaw;
+      term.is_order_known =
+          (fits.size() == 1 ||
+           fits[1].residual > std::max(clear_lead * fits[0].residual, good_fit)) &&
+          (of_three[0].term.order == term.order || fits[0].residual < good_fit / 2);
+      return term;
     }
   }
   return std::nullopt;
 }
 
 std::string cause_of_trend(Verdict verdict, const Trend& trend, const Assessment& assessment,
-                           const Circumstances& known) {
+                           const SolverTraits& traits) {
   const double order =
       assessment.judged_by_fit ? assessment.fitted.value_or(trend.last()) : trend.last();
   const double expected = assessment.expected.value_or(0);
@@ -219,47 +221,48 @@ std::string cause_of_trend(Verdict verdict, const Trend& trend, const Assessment
         return fmt::format(
             "The order is sinking, from {:.2f} to {:.2f}: a term of lower order is taking over, as "
             "from {}.",
-            order - trend.step(), order, sources_of_a_term(known));
+            order - trend.step(), order, sources_of_a_term(traits));
       }
       return fmt::format(
           "A term of order about {:.2g} dominates, as from {} of that order, or from a solution "
           "that is not smooth enough for {:g}.",
           std::abs(order - std::round(2 * order) / 2) < settled_within ? std::round(2 * order) / 2
                                                                        : order,
-          sources_of_a_term(known), expected);
+          sources_of_a_term(traits), expected);
     case Verdict::not_settled:
-      return cause_of_moving(trend, expected);
+      return cause_of_unsettled_order(trend, expected);
     case Verdict::not_converging:
-      return cause_of_growth(known);
+      return cause_of_growth(traits);
     default:
       return "";
   }
 }
 
-std::string cause_of_flaw(const Flaw& flaw, double expected, const Circumstances& known) {
-  const std::string effect = flaw.opposes       ? "cancels"
-                             : flaw.share > 0.5 ? "outweighs"
+std::string cause_of_low_order_term(const LowOrderTerm& term, double expected,
+                                    const SolverTraits& traits) {
+  const std::string effect = term.opposes       ? "cancels"
+                             : term.share > 0.5 ? "outweighs"
                                                 : "is overtaking";
-  if (!flaw.is_order_known) {
+  if (!term.is_order_known) {
     return fmt::format("A constant offset or a term of lower order {} the term of order {:g}.",
                        effect, expected);
   }
-  if (flaw.order == 0 && flaw.coefficient < round_off && !known.is_built_in) {
-    return cause_of_standstill(flaw.coefficient, true, known);
+  if (term.order == 0 && term.coefficient < round_off && !traits.is_built_in) {
+    return cause_of_stall(term.coefficient, true, traits);
   }
-  if (flaw.order == 0) {
+  if (term.order == 0) {
     return fmt::format("A constant offset of about {:.1e} {} the term of order {:g}, as from {}.",
-                       flaw.coefficient, effect, expected,
-                       sources_of_an_offset(known, "a slightly wrong coefficient"));
+                       term.coefficient, effect, expected,
+                       sources_of_an_offset(traits, "a slightly wrong coefficient"));
   }
   return fmt::format(
       "A term of lower order, about {:.1e} h^{:g}, {} the term of order {:g}, as from {} of order "
       "{:g}.",
-      flaw.coefficient, flaw.order, effect, expected, sources_of_a_term(known), flaw.order);
+      term.coefficient, term.order, effect, expected, sources_of_a_term(traits), term.order);
 }
 
-std::string cause_of_standstill(double size, bool has_fallen, const Circumstances& known) {
-  if (size < round_off && !known.is_built_in) {
+std::string cause_of_stall(double size, bool has_fallen, const SolverTraits& traits) {
+  if (size < round_off && !traits.is_built_in) {
     return fmt::format(
         "The errors {} {:.1e}, which is the size of round-off; if that is as it should be, give a "
         "floor such as {:.0e}.",
@@ -268,21 +271,21 @@ std::string cause_of_standstill(double size, bool has_fallen, const Circumstance
   }
   if (has_fallen) {
     return fmt::format("The error stops near {:.1e}: a constant offset, as from {}.", size,
-                       sources_of_an_offset(known, "amplified round-off"));
+                       sources_of_an_offset(traits, "amplified round-off"));
   }
   return fmt::format(
       "The error stays near {:.1e}: {}.", size,
-      known.is_built_in ? "these meshes do not see the solution, or it does not solve the problem"
-      : known.has_time_error ? "a constant offset, as when the solver has another coefficient, "
-                               "sign, source or final time than the exact solution"
-                             : "a constant offset, as when the solver has another coefficient, "
-                               "sign or source than the exact solution");
+      traits.is_built_in ? "these meshes do not see the solution, or it does not solve the problem"
+      : traits.has_time_error ? "a constant offset, as when the solver has another coefficient, "
+                                "sign, source or final time than the exact solution"
+                              : "a constant offset, as when the solver has another coefficient, "
+                                "sign or source than the exact solution");
 }
 
-std::string cause_of_growth(const Circumstances& known) {
+std::string cause_of_growth(const SolverTraits& traits) {
   return fmt::format(
       "The errors grow as the mesh is refined, as they do if the scheme is unstable{}.",
-      known.is_built_in ? "" : ", a tolerance is loose or round-off is amplified");
+      traits.is_built_in ? "" : ", a tolerance is loose or round-off is amplified");
 }
 
 std::optional<std::string> cause_in_spacing(const Samples& resolved, const Trend& trend,

@@ -39,11 +39,11 @@ double rate_between(const Sample& coarse, const Sample& fine) {
 }
 
 Finding finding_of_rate(const std::vector<Sample>& fitted, bool reaches_round_off,
-                        const Assessment& assessment, const Circumstances& known) {
+                        const Assessment& assessment, const SolverTraits& traits) {
   constexpr double least_digits = 0.3, share_of_expected = 0.9;
   const double rate = assessment.rate.value_or(0);
   if (rate * (fitted.back().h - fitted[0].h) < least_digits) {
-    return {Verdict::not_converging, cause_of_standstill(fitted.back().error, false, known)};
+    return {Verdict::not_converging, cause_of_stall(fitted.back().error, false, traits)};
   }
   if (fitted.size() < 3 && !reaches_round_off) {
     return {Verdict::not_settled, "Two degrees show no law; one more would decide."};
@@ -75,7 +75,7 @@ Finding finding_of_rate(const std::vector<Sample>& fitted, bool reaches_round_of
 }  // namespace
 
 Finding follow_exponential(const Samples& samples, Assessment& assessment, LevelOrders& rates,
-                           const Circumstances& known) {
+                           const SolverTraits& traits) {
   Samples fitted;
   assessment.exponential = true;
 
@@ -111,14 +111,14 @@ Finding follow_exponential(const Samples& samples, Assessment& assessment, Level
                        (fitted[n - 1].h - fitted[n - 2].h > 1 &&
                         rate_between(fitted[n - 2], fitted[n - 1]) <
                             share_at_a_floor / 3 * rate_between(fitted[0], fitted[n - 2])));
-  const Finding finding = finding_of_rate(fitted, at_floor, assessment, known);
+  const Finding finding = finding_of_rate(fitted, at_floor, assessment, traits);
   if (rises_again) {
     return {Verdict::stalled,
             "The error rises again after reaching round-off, as it does if the basis is "
             "ill-conditioned."};
   }
   if (stalls && finding.verdict == Verdict::pass) {
-    return {Verdict::stalled, cause_of_standstill(fitted.back().error, true, known)};
+    return {Verdict::stalled, cause_of_stall(fitted.back().error, true, traits)};
   }
   return finding;
 }

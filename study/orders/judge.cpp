@@ -91,13 +91,13 @@ double rounding_of(double last_digit, const std::vector<double>& of_column) {
 
 }  // namespace
 
-LevelOrders judge(Samples samples, Assessment& assessment, Law law, const Circumstances& known) {
+LevelOrders judge(Samples samples, Assessment& assessment, Law law, const SolverTraits& traits) {
   assessment.observed = assessment.fitted = assessment.rate = std::nullopt;
   assessment.left_out.clear();
   if (assessment.floor && law != Law::to_a_limit) mark_round_off(samples, *assessment.floor);
   LevelOrders orders(samples.size());
   constexpr std::array follow{follow_power_law, follow_exponential, follow_quantity};
-  const Finding of_values = follow[static_cast<int>(law)](samples, assessment, orders, known);
+  const Finding of_values = follow[static_cast<int>(law)](samples, assessment, orders, traits);
   const Finding finding = finding_of_states(samples, law).value_or(of_values);
   assessment.verdict = finding.verdict;
   assessment.cause = finding.cause;

@@ -19,7 +19,7 @@ struct Sample {
 };
 
 /// What is known of the solver, so that a cause names only what can apply.
-struct Circumstances {
+struct SolverTraits {
   bool has_time_error = true;
   bool is_built_in = false;  ///< Its source, quadrature and tolerances are then beyond suspicion.
 };
@@ -37,7 +37,7 @@ enum class Law {
 /// Completes `assessment`, in which what is asked of the column is given. Returns each level's
 /// order against the levels before.
 LevelOrders judge(Samples samples, Assessment& assessment, Law law = Law::power,
-                  const Circumstances& known = {});
+                  const SolverTraits& traits = {});
 
 // Values that converge to an unknown limit, after Celik et al. (2008).
 

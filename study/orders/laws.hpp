@@ -46,7 +46,7 @@ struct Trend {
 
 // A model of a wrong solver's error:  +-error = C h^p (1 + b h) + D h^q,  with q below p.
 
-struct Flaw {
+struct LowOrderTerm {
   double order = 0;        ///< q; 0 for a constant offset.
   double coefficient = 0;  ///< |D|
   double share = 0;        ///< Of the two terms' sizes on the finest mesh.
@@ -55,9 +55,10 @@ struct Flaw {
   int levels = 0, terms = 0;  ///< Of the fit.
 };
 
-/// The flaw that explains the finest four or more of these resolved errors, if one does and if it
-/// is large enough to matter.
-[[nodiscard]] std::optional<Flaw> find_flaw(const Samples& samples, double expected);
+/// The term of low order that explains the finest four or more of these resolved errors, if one
+/// does and if it is large enough to matter.
+[[nodiscard]] std::optional<LowOrderTerm> find_low_order_term(const Samples& samples,
+                                                              double expected);
 
 // One sentence on what the numbers suggest. None claims more than they show.
 
@@ -71,16 +72,15 @@ struct Finding {
 
 /// From the orders alone; empty for a plain pass.
 [[nodiscard]] std::string cause_of_trend(Verdict verdict, const Trend& trend,
-                                         const Assessment& assessment, const Circumstances& known);
+                                         const Assessment& assessment, const SolverTraits& traits);
 
-[[nodiscard]] std::string cause_of_flaw(const Flaw& flaw, double expected,
-                                        const Circumstances& known);
+[[nodiscard]] std::string cause_of_low_order_term(const LowOrderTerm& term, double expected,
+                                                  const SolverTraits& traits);
 
 /// For an error that has stopped falling at this size.
-[[nodiscard]] std::string cause_of_standstill(double size, bool has_fallen,
-                                              const Circumstances& known);
+[[nodiscard]] std::string cause_of_stall(double size, bool has_fallen, const SolverTraits& traits);
 
-[[nodiscard]] std::string cause_of_growth(const Circumstances& known);
+[[nodiscard]] std::string cause_of_growth(const SolverTraits& traits);
 
 /// If the errors have the expected order under another h than the one that they were given.
 [[nodiscard]] std::optional<std::string> cause_in_spacing(const Samples& resolved,
@@ -89,15 +89,15 @@ struct Finding {
 /// Sets the observed and the fitted order, and each level's. Returns what the resolved samples
 /// show.
 Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders,
-                         const Circumstances& known);
+                         const SolverTraits& traits);
 
 /// Like `follow_power_law`, for samples whose h is their degree, rising. Each level gets its rate:
 /// the fall of log10 error for each degree. An expected order stands for such a rate.
 Finding follow_exponential(const Samples& samples, Assessment& assessment, LevelOrders& rates,
-                           const Circumstances& known);
+                           const SolverTraits& traits);
 
 /// Like `follow_power_law`, for a quantity's values. A level's order is from it and the two before.
 Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders,
-                        const Circumstances& known);
+                        const SolverTraits& traits);
 
 }  // namespace convstudy::study

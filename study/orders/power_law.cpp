@@ -12,7 +12,8 @@ namespace {
 
 /// An error that falls more slowly than this does not converge.
 constexpr double least_order = 0.05;
-/// The next term of a right solver's error halves each step of the order. A flaw doubles it.
+/// With error = C h^p (1 + b h), each change of the order is half the one before, while a term of
+/// lower order doubles it. A change below this share of the last one counts as contracting.
 constexpr double contraction = 0.75;
 /// Even the noisiest fit must tell whole orders apart.
 constexpr double widest_margin = 0.45;
@@ -40,7 +41,7 @@ Verdict verdict_on_fit(const Trend& trend, double fitted, double expected, doubl
 }
 
 /// Whether an order that has reached the expected one shows no sign of leaving it.
-bool closes_in(const Trend& trend, double expected) {
+bool approaches(const Trend& trend, double expected) {
   const double excess = trend.last() - expected, step = trend.step();
   const double scatter = settled_within + trend.noise;
   const bool has_three = trend.orders.size() >= 3;
@@ -51,7 +52,8 @@ bool closes_in(const Trend& trend, double expected) {
     return false;
   }
   if (trend.orders.size() == 1 || trend.has_settled()) return true;
-  // Terms of higher order fade, but one that peaks and drops has changed its sign.
+  // A falling order is usual, as higher terms fade. But one that rose steeply before it fell shows
+  // an error that has changed its sign.
   if (step < 0) return trend.step(1) <= short_step || contracts(trend);
   if (excess <= scatter) return !has_three || contracts(trend) || step <= short_step;
   // An order that runs away upward is two terms cancelling.
@@ -112,11 +114,12 @@ Slope fitted_order(std::span<const Sample> samples) {
 /// converged, all but stops falling.
 std::size_t count_before_floor(const Samples& samples, const Trend& trend,
                                const Assessment& assessment) {
-  // On a floor, noise gives orders below these, and lowers the error by less than this factor.
+  // At a floor, a steady order is below `steady_order`, no order is above `highest_order`, and the
+  // error falls by less than `whole_fall` in all.
   constexpr double steady_order = 0.4, highest_order = 1.5, whole_fall = 6;
-  // The order before it is at least this, and drops to a share of itself: a smaller one where
-  // orders scatter. The level before a floor has felt it if its order has dropped to the last
-  // share.
+  // The order before a floor is at least `converging`. It drops to `share` of that, or to
+  // `scattered_share` on random meshes. The level before the floor is left out too if its order has
+  // dropped to `felt` of the one before.
   constexpr double converging = 0.5, share = 0.4, scattered_share = 0.15, felt = 0.8;
   const std::vector<double>& orders = trend.orders;
   const std::size_t n = orders.size();
@@ -158,8 +161,8 @@ std::size_t count_before_asymptotic(std::span<const double> orders, bool scatter
 /// a single dip is none, since an error may change its sign on coarse meshes.
 std::optional<std::size_t> find_jump(const Samples& samples, const Trend& trend,
                                      const Assessment& assessment) {
-  // Meshes that are too coarse for the solution differ by less than the first factor, and those
-  // that have converged miss their order by less than the second.
+  // On meshes that are too coarse, an error rises by less than `wild_rise`. Once it converges, it
+  // exceeds the prediction C h^p by less than the factor `stumble`.
   constexpr double wild_rise = 8, stumble = 2.5;
   for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
     const double p = assessment.expected.value_or(std::max(trend.last(), 0.0));
@@ -171,8 +174,8 @@ std::optional<std::size_t> find_jump(const Samples& samples, const Trend& trend,
     const bool stumbles = i >= 2 && assessment.expected && !assessment.judged_by_fit &&
                           std::abs(trend.orders[i - 2] - p) <= order_tolerance(p) &&
                           excess_over(i - 1) > stumble && reaches(trend.orders[i], p);
-    // The coarsest mesh may be lucky by this factor, or exact. Two orders that then settle where
-    // they should outweigh the jump from it.
+    // The coarsest error may be too small by this factor, or exact, by cancellation. If the later
+    // orders settle at the expected one, the jump from it is ignored.
     constexpr double most_luck = 1e3;
     const bool has_recovered = i == 1 && assessment.expected && trend.has_settled() &&
                                std::abs(trend.last() - p) <= order_tolerance(p) &&
@@ -189,25 +192,26 @@ std::string cause_of_jump(const Sample& before, const Sample& after) {
       before.error, after.error, after.h);
 }
 
-/// Lets the model of the error confirm a doubt, or overrule an order that is only passing through.
-Finding explained(Verdict verdict, const Samples& resolved, const Trend& trend,
-                  const Assessment& assessment, const Circumstances& known) {
-  Finding finding{verdict, cause_of_trend(verdict, trend, assessment, known)};
+/// Fits C h^p + D h^q to the errors. A clear term of lower order explains a failure, or overrules
+/// an order that only passes through the expected one.
+Finding refine_by_error_model(Verdict verdict, const Samples& resolved, const Trend& trend,
+                              const Assessment& assessment, const SolverTraits& traits) {
+  Finding finding{verdict, cause_of_trend(verdict, trend, assessment, traits)};
   if (verdict == Verdict::stalled)
-    finding.cause = cause_of_standstill(resolved.back().error, true, known);
+    finding.cause = cause_of_stall(resolved.back().error, true, traits);
   if (verdict == Verdict::not_converging && trend.last() > -level_within) {
-    finding.cause = cause_of_standstill(resolved.back().error, false, known);
+    finding.cause = cause_of_stall(resolved.back().error, false, traits);
   }
   if (verdict == Verdict::stalled && trend.last() <= -level_within &&
       resolved.back().error > round_off) {
     return {verdict, fmt::format("After falling to {:.1e}, t{}",
                                  std::ranges::min(resolved, {}, &Sample::error).error,
-                                 cause_of_growth(known).substr(1))};
+                                 cause_of_growth(traits).substr(1))};
   }
   // An order that drops where the error arrives at double's last digits has met them.
-  if (!known.is_built_in && (verdict == Verdict::not_settled || verdict == Verdict::too_low) &&
+  if (!traits.is_built_in && (verdict == Verdict::not_settled || verdict == Verdict::too_low) &&
       resolved.back().error < last_digits_of_double && trend.step() < -settled_within) {
-    return {Verdict::stalled, cause_of_standstill(resolved.back().error, true, known)};
+    return {Verdict::stalled, cause_of_stall(resolved.back().error, true, traits)};
   }
   if (!assessment.expected || assessment.judged_by_fit || verdict == Verdict::not_converging) {
     return finding;
@@ -223,26 +227,28 @@ Finding explained(Verdict verdict, const Samples& resolved, const Trend& trend,
   if (is_steady || (verdict == Verdict::pass && resolved.size() < levels_to_overturn_a_pass)) {
     return finding;
   }
-  const std::optional<Flaw> flaw = find_flaw(resolved, expected);
-  // A term that is the whole error is told better by its own order.
+  const std::optional<LowOrderTerm> term = find_low_order_term(resolved, expected);
+  // If the low-order term is nearly the whole error, the observed order describes it better than
+  // the fit.
   constexpr double whole_error = 0.97;
-  if (!flaw || (flaw->share > whole_error && verdict == Verdict::too_low)) return finding;
-  if (verdict == Verdict::stalled && !flaw->is_order_known) return finding;
+  if (!term || (term->share > whole_error && verdict == Verdict::too_low)) return finding;
+  if (verdict == Verdict::stalled && !term->is_order_known) return finding;
   if (verdict == Verdict::pass || verdict == Verdict::not_settled) {
-    // Right solvers are wild on coarse meshes too. So a fit needs two levels to spare, and five in
-    // all to overturn a pass. It never condemns an order that is rising to the expected one.
+    // Correct solvers also have irregular errors on coarse meshes. So a fit needs two more levels
+    // than it has terms, and five levels to overturn a pass. It never fails an order that is rising
+    // to the expected one.
     const bool is_recovering =
-        trend.step() > 0 && trend.last() < expected && (verdict == Verdict::pass || !flaw->opposes);
+        trend.step() > 0 && trend.last() < expected && (verdict == Verdict::pass || !term->opposes);
     if (is_recovering || (verdict == Verdict::pass &&
-                          (!flaw->opposes || flaw->levels < levels_to_overturn_a_pass))) {
+                          (!term->opposes || term->levels < levels_to_overturn_a_pass))) {
       return finding;
     }
-    if (flaw->levels < flaw->terms + 2 || (!flaw->opposes && reaches(trend.last(), expected))) {
+    if (term->levels < term->terms + 2 || (!term->opposes && reaches(trend.last(), expected))) {
       return finding;
     }
-    verdict = flaw->opposes ? Verdict::erratic : Verdict::too_low;
+    verdict = term->opposes ? Verdict::erratic : Verdict::too_low;
   }
-  return {verdict, cause_of_flaw(*flaw, expected, known)};
+  return {verdict, cause_of_low_order_term(*term, expected, traits)};
 }
 
 }  // namespace
@@ -273,11 +279,11 @@ Verdict verdict_on(const Trend& trend, const Assessment& assessment, double fit_
                ? Verdict::too_low
                : Verdict::not_settled;
   }
-  return closes_in(trend, expected) ? Verdict::pass : Verdict::not_settled;
+  return approaches(trend, expected) ? Verdict::pass : Verdict::not_settled;
 }
 
 Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOrders& orders,
-                         const Circumstances& known) {
+                         const SolverTraits& traits) {
   Samples resolved;
   std::vector<int> places;
   Trend trend;
@@ -304,13 +310,13 @@ Finding follow_power_law(const Samples& samples, Assessment& assessment, LevelOr
       end < trend.orders.size() ? Verdict::stalled : verdict_on(trend, assessment, slope.noise);
   const double largest = std::ranges::max(resolved, {}, &Sample::error).error;
   const std::optional<std::size_t> jump = find_jump(resolved, trend, assessment);
-  if (largest < round_off && !known.is_built_in && (jump || slope.order < level_within)) {
-    return {jump ? Verdict::erratic : verdict, cause_of_standstill(largest, false, known)};
+  if (largest < round_off && !traits.is_built_in && (jump || slope.order < level_within)) {
+    return {jump ? Verdict::erratic : verdict, cause_of_stall(largest, false, traits)};
   }
   if (jump && verdict != Verdict::not_converging) {
     return {Verdict::erratic, cause_of_jump(resolved[*jump - 1], resolved[*jump])};
   }
-  return explained(verdict, resolved, trend, assessment, known);
+  return refine_by_error_model(verdict, resolved, trend, assessment, traits);
 }
 
 }  // namespace convstudy::study

@@ -41,7 +41,7 @@ std::optional<Richardson> finest_richardson(const Samples& samples) {
 }
 
 Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrders& orders,
-                        const Circumstances& known) {
+                        const SolverTraits& traits) {
   Trend trend;
   for (int i = 2; i < std::ssize(samples); ++i) {
     const auto found = finest_richardson({samples.begin() + i - 2, samples.begin() + i + 1});
@@ -52,7 +52,7 @@ Finding follow_quantity(const Samples& samples, Assessment& assessment, LevelOrd
     return {Verdict::not_converging, "Two of the finest values are equal; print more digits."};
   }
   const Verdict verdict = verdict_on(trend, assessment);
-  return {verdict, cause_of_trend(verdict, trend, assessment, known)};
+  return {verdict, cause_of_trend(verdict, trend, assessment, traits)};
 }
 
 std::vector<std::string> doubts_about(const Assessment& assessment, const Richardson& finest,

@@ -42,9 +42,9 @@ std::vector<fs::path> sources_beside(const fs::path& file) {
 
 /// The files that the words name, the sources beside them, the templates and the `inputs`, as they
 /// are now.
-class Evidence {
+class InputFiles {
  public:
-  Evidence(const Study& study, const Invocation& run) {
+  InputFiles(const Study& study, const Invocation& run) {
     for (const std::string& word : run.words) add_word(word, run);
     for (const auto& entry : run.environment) add_word(entry.second, run);
     for (const auto& entry : run.templates) add(entry.second, run.home / entry.second);
@@ -56,7 +56,7 @@ class Evidence {
   }
 
   /// For `Level::inputs`, once the run has ended: the digest of each file that it left alone.
-  [[nodiscard]] decltype(Level::inputs) since(const Evidence& before) const;
+  [[nodiscard]] decltype(Level::inputs) since(const InputFiles& before) const;
 
   /// Whether a saved run would be given the same files today.
   [[nodiscard]] bool confirms(const Level& saved) const {
@@ -209,14 +209,14 @@ void compare_field(const Invocation& run, Level& level, Compare compare) {
 }
 
 void run_command(const Study& study, const Series& series, const Invocation& run, Level& level) {
-  const Evidence before(study, run);
+  const InputFiles before(study, run);
   ProcessResult result;
   try {
     result = run_and_read(study, run, level);
   } catch (const std::invalid_argument& error) {
     result.failure = fmt::format("has a file that cannot be used ({})", error.what());
   }
-  level.inputs = Evidence(study, run).since(before);
+  level.inputs = InputFiles(study, run).since(before);
   if (result.was_cut_short) {
     level.notices.emplace_back(
         "a process that the command left behind kept its output open, and was ended");
@@ -288,7 +288,7 @@ std::vector<fs::path> files_matching(const fs::path& folder, const std::string& 
   return files;
 }
 
-decltype(Level::inputs) Evidence::since(const Evidence& before) const {
+decltype(Level::inputs) InputFiles::since(const InputFiles& before) const {
   std::map<std::string, std::string> inputs;
   for (const auto& entry : files_) inputs[entry.first] = written_by_the_run;
   for (const auto& [name, file] : before.files_) {
@@ -320,7 +320,7 @@ bool is_current(const Study& study, const Series& series, const Execution& execu
         field_entry, "written " + digest_of(run.folder / run.field).value_or("")};
     if (std::erase(inputs.inputs, now) == 0) return false;
   }
-  return Evidence(study, run).confirms(inputs);
+  return InputFiles(study, run).confirms(inputs);
 }
 
 void compare_fields(const Study& study, Series& series, const Execution& execution) {

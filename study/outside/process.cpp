@@ -143,22 +143,22 @@ std::filesystem::path find_program(std::string_view name,
 
 ProcessResult run_process(const Launch& launch) {
   ProcessResult result;
-  Family family;
+  ProcessTree tree;
   std::array<Pipe, 2> pipes;
   pid_t id = 0;
-  if (const int error = spawn(id, launch, family.mark(), pipes); error != 0) {
+  if (const int error = spawn(id, launch, tree.mark(), pipes); error != 0) {
     result.failure =
         fmt::format("could not be started ({})", std::generic_category().message(error));
     return result;
   }
-  family.adopt(id);
+  tree.adopt(id);
   const auto elapsed = [start = std::chrono::steady_clock::now()] {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   };
   int status = 0;
   pid_t ended = 0;
   double deadline = 0;
-  const auto cleans_up = [&] { return elapsed() < deadline && family.signal(0); };
+  const auto cleans_up = [&] { return elapsed() < deadline && tree.signal(0); };
   for (double heard = 0, alive = 0; ended == 0 || !are_closed(pipes) || cleans_up();) {
     if (read_some(pipes, launch, result.tail) || ended == 0) heard = elapsed();
     if (ended == 0) {
@@ -167,10 +167,10 @@ ProcessResult run_process(const Launch& launch) {
     }
     const bool is_late = (launch.timeout && elapsed() > *launch.timeout) || solver::is_stopped();
     if (is_late && ended == 0 && !std::exchange(result.timed_out, true)) {
-      family.signal(SIGTERM);
+      tree.signal(SIGTERM);
       deadline = elapsed() + seconds_to_clean_up;
     }
-    if (result.timed_out && ended == 0 && elapsed() > deadline) family.kill();
+    if (result.timed_out && ended == 0 && elapsed() > deadline) tree.kill();
     if (ended != 0 && !are_closed(pipes) && !cleans_up() &&
         (elapsed() > heard + (is_late ? 0.1 : seconds_of_silence) ||
          elapsed() > alive + seconds_after_exit)) {

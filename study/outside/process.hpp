@@ -40,15 +40,15 @@ struct ProcessResult {
 inline std::mutex start_of_a_process;
 
 /// One run of a command and its descendants, which are known by their process group, their parents,
-/// and a mark in their environment. While a family exists, a watchdog process ends it if this
+/// and a mark in their environment. While a tree exists, a watchdog process ends it if this
 /// program dies.
-class Family {
+class ProcessTree {
  public:
-  Family();
-  Family(const Family&) = delete;
-  Family& operator=(const Family&) = delete;
+  ProcessTree();
+  ProcessTree(const ProcessTree&) = delete;
+  ProcessTree& operator=(const ProcessTree&) = delete;
   /// Ends whatever is left.
-  ~Family();
+  ~ProcessTree();
 
   /// "NAME=value", for the command's environment.
   [[nodiscard]] const std::string& mark() const { return mark_; }
@@ -63,7 +63,7 @@ class Family {
   pid_t leader_ = 0;
 };
 
-/// Ends every family, and waits for that. Safe in a signal handler.
+/// Ends every process tree, and waits for that. Safe in a signal handler.
 void stop_processes();
 
 }  // namespace convstudy::study

@@ -84,21 +84,21 @@ bool has_in_environment(const Descriptor& folder, std::string_view mark) {
 /// descendants. Without Linux's /proc it reaches only the groups.
 ///
 /// Once made it allocates nothing, so a forked child of a program with threads may use it.
-class Relatives {
+class ProcessScanner {
  public:
-  explicit Relatives(std::string mark)
+  explicit ProcessScanner(std::string mark)
       : mark_(std::move(mark)), processes_(new Process[most_processes]) {}
 
   /// Returns whether there was anyone to signal.
   bool signal(std::span<const pid_t> groups, int number) {
     const std::span<Process> all = list(groups);
-    bool has_members = false, has_relatives = false;
+    bool has_members = false, has_descendants = false;
     for (const pid_t group : groups) has_members |= ::kill(-group, number) == 0;
     for (const Process& process : all) {
-      if (process.is_relative) ::kill(process.id, number);
-      has_relatives |= process.is_relative;
+      if (process.is_descendant) ::kill(process.id, number);
+      has_descendants |= process.is_descendant;
     }
-    return all.empty() ? has_members : has_relatives;
+    return all.empty() ? has_members : has_descendants;
   }
 
   void kill(std::span<const pid_t> groups) {
@@ -111,7 +111,7 @@ class Relatives {
  private:
   struct Process {
     pid_t id, parent;
-    bool is_relative;
+    bool is_descendant;
   };
 
   /// The living processes, or none if they cannot be listed.
@@ -128,8 +128,8 @@ class Relatives {
     for (bool has_grown = true; std::exchange(has_grown, false);) {
       for (Process& process : all) {
         const auto parent = std::ranges::lower_bound(all, process.parent, {}, &Process::id);
-        if (process.is_relative || parent == all.end() || parent->id != process.parent) continue;
-        if (parent->is_relative) process.is_relative = has_grown = true;
+        if (process.is_descendant || parent == all.end() || parent->id != process.parent) continue;
+        if (parent->is_descendant) process.is_descendant = has_grown = true;
       }
     }
     return all;
@@ -139,10 +139,10 @@ class Relatives {
   std::unique_ptr<Process[]> processes_;
 };
 
-std::atomic<int> lifeline = -1;  ///< The watchdog acts when this closes.
+std::atomic<int> watchdog_socket = -1;  ///< The watchdog acts when this closes.
 std::atomic<pid_t> watchdog = 0;
 std::mutex mutex;
-int families = 0;
+int live_trees = 0;
 
 const std::string& mark_of_this_program() {
   static const std::string mark =
@@ -151,9 +151,9 @@ const std::string& mark_of_this_program() {
   return mark;
 }
 
-/// It is told each group as that starts, and its negative as it ends. It must not allocate, since
-/// another thread may have held the allocator's lock at the fork.
-[[noreturn]] void watch(int line, int descriptors, Relatives& relatives,
+/// The watchdog. It reads the id of each process group as that starts, and its negative as it ends.
+/// It must not allocate, since another thread may have held the allocator's lock at the fork.
+[[noreturn]] void watch(int line, int descriptors, ProcessScanner& scanner,
                         std::vector<pid_t>& groups) {
   setsid();
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, SIG_IGN);
@@ -166,11 +166,11 @@ const std::string& mark_of_this_program() {
   }
   // A second to clean up, as mpirun needs it.
   constexpr int waits = 50;
-  const bool any = !groups.empty() && relatives.signal(groups, SIGTERM);
-  for (int i = 0; any && i < waits && relatives.signal(groups, 0); ++i) {
+  const bool any = !groups.empty() && scanner.signal(groups, SIGTERM);
+  for (int i = 0; any && i < waits && scanner.signal(groups, 0); ++i) {
     poll(nullptr, 0, 1000 / waits);
   }
-  relatives.kill(groups);
+  scanner.kill(groups);
   _exit(0);
 }
 
@@ -178,7 +178,7 @@ void start_watchdog() {
   // Each running command takes two descriptors.
   constexpr long most_descriptors = 1 << 14;
   const auto descriptors = static_cast<int>(std::min(sysconf(_SC_OPEN_MAX), most_descriptors));
-  Relatives relatives(mark_of_this_program());
+  ProcessScanner scanner(mark_of_this_program());
   std::vector<pid_t> groups;
   groups.reserve(most_descriptors);
   int ends[2];
@@ -186,40 +186,40 @@ void start_watchdog() {
   if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) return;
   for (const int end : ends) fcntl(end, F_SETFD, FD_CLOEXEC);
   const pid_t id = fork();
-  if (id == 0) watch(ends[0], descriptors, relatives, groups);
+  if (id == 0) watch(ends[0], descriptors, scanner, groups);
   close(ends[0]);
   watchdog = id;
-  lifeline = ends[1];
+  watchdog_socket = ends[1];
 }
 
-void tell_watchdog(pid_t group) { send(lifeline, &group, sizeof group, MSG_NOSIGNAL); }
+void tell_watchdog(pid_t group) { send(watchdog_socket, &group, sizeof group, MSG_NOSIGNAL); }
 
 }  // namespace
 
-Family::Family() {
+ProcessTree::ProcessTree() {
   static int count = 0;
   const std::lock_guard lock(mutex);
   mark_ = fmt::format("{}{}-", mark_of_this_program(), ++count);
-  if (families++ == 0) start_watchdog();
+  if (live_trees++ == 0) start_watchdog();
 }
 
-Family::~Family() {
+ProcessTree::~ProcessTree() {
   if (leader_ > 0) {
     kill();
     tell_watchdog(-leader_);
   }
   const std::lock_guard lock(mutex);
-  if (--families == 0) stop_processes();
+  if (--live_trees == 0) stop_processes();
 }
 
-void Family::adopt(pid_t leader) { tell_watchdog(leader_ = leader); }
+void ProcessTree::adopt(pid_t leader) { tell_watchdog(leader_ = leader); }
 
-bool Family::signal(int number) { return Relatives(mark_).signal({&leader_, 1}, number); }
+bool ProcessTree::signal(int number) { return ProcessScanner(mark_).signal({&leader_, 1}, number); }
 
-void Family::kill() const { Relatives(mark_).kill({&leader_, 1}); }
+void ProcessTree::kill() const { ProcessScanner(mark_).kill({&leader_, 1}); }
 
 void stop_processes() {
-  const int line = lifeline.exchange(-1);
+  const int line = watchdog_socket.exchange(-1);
   if (line < 0) return;
   shutdown(line, SHUT_WR);
   for (const pid_t id = watchdog; id > 0 && waitpid(id, nullptr, 0) < 0 && errno == EINTR;) {

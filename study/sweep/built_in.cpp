@@ -126,7 +126,7 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
     exact_in_time.method.stepper = Stepper::implicit;
     add_comparison(solve_or_fail(problem, exact_in_time), &Error::without_time_error, level);
   }
-  if (!with_picture || !vouches_for_picture(level, first_unknown_)) return std::nullopt;
+  if (!with_picture || !has_resolved_error(level, first_unknown_)) return std::nullopt;
   Picture picture = picture_of(run, solution);
   if (first_unknown_ != "u") picture.variable = first_unknown_;
   return picture;
@@ -165,7 +165,7 @@ bool is_pictured(const Study& study, const Series& series, const Level& level) {
                                           study.problem.y_ends.empty() || meshes[0] < 8 ? 1 : 0)];
 }
 
-bool vouches_for_picture(const Level& level, const std::string& unknown) {
+bool has_resolved_error(const Level& level, const std::string& unknown) {
   return std::ranges::any_of(level.errors, [&](const Error& error) {
     return error.variable == unknown && error.resolved && !error.exact && error.norm != "jump";
   });

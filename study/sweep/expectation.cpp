@@ -49,7 +49,8 @@ struct Column {
                               d) > 0;
   }
 
-  /// Such data of a high derivative have no penalty, and cost the derivatives of u their order.
+  /// Whether a high derivative is given at the end that its weight does not favour. Such data have
+  /// no penalty, so the derivatives of u lose their order.
   [[nodiscard]] bool has_weak_end() const {
     for (int d = problem.order / 2; d < problem.order && !problem.is_mixed(); ++d) {
       if (is_against_its_weight(d)) return true;
@@ -102,7 +103,8 @@ void expect_in_general(const Column& c, double order, Assessment& expected) {
   expected.basis = is_scalar && problem.order <= 2 ? "standard" : "measured";
 }
 
-/// Nothing damps the fast modes that other data excite, and the orders then scatter.
+/// Whether the initial data excite spurious high-frequency modes that nothing damps. The orders
+/// then scatter, and none is expected.
 bool has_undamped_noise(const Column& c, const solver::Analysis& analysis) {
   const solver::Description& problem = c.problem;
   if (problem.unknowns == 1 || problem.order == 1) return false;

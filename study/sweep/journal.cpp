@@ -38,7 +38,8 @@ std::vector<fs::path> journals_in(const fs::path& folder, const char* ending = "
 
 std::string text_of(const fs::path& journal) { return read_file(journal.string(), results_limit); }
 
-/// A shard that has no journal yet joins its fellows. One that has begins a new sweep.
+/// Renames the journals of earlier sweeps. A shard without a journal of its own belongs to the
+/// sweep in progress, and leaves the other shards' journals alone.
 void retire(const fs::path& own, const Shard& shard) {
   std::error_code ignored;
   const bool joins = shard.count > 0 && !fs::exists(own, ignored);

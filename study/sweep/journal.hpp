@@ -46,8 +46,9 @@ class Journal {
   void keep(const std::string& settings, const reports::SavedRun& run,
             reports::Durability durability);
 
-  /// Keeps the last run of each setting, in a fixed order. A whole sweep also drops the retired
-  /// runs that it has replaced, and all of them if its own were quick.
+  /// Rewrites the journal with the last run of each setting, in a fixed order. A whole sweep also
+  /// drops the runs of earlier sweeps that it has replaced, and all of them if its own runs were
+  /// quick.
   void compact();
 
  private:

@@ -71,7 +71,7 @@ void complete_meshes(Study& study) {
   }
 }
 
-/// From here on the variables go by their names.
+/// Sets `variable_names`, which all later code uses in place of `variables`.
 void name_variables(Study& study, const solver::Analysis& analysis) {
   const solver::Description& problem = analysis.description();
   std::vector<std::string> names;
@@ -116,7 +116,7 @@ void complete_request(Study& study, const solver::Analysis& problem) {
   }
 }
 
-/// Each step becomes the one that is taken.
+/// Replaces each listed step by the one that divides the final time.
 void complete_steps(Study& study) {
   if (study.final_time == 0 && !(study.dt.empty() && study.method.dt.empty())) {
     refuse(

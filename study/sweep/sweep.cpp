@@ -27,16 +27,16 @@ constexpr int max_doublings = 5;
 constexpr double seconds_worth_a_sync = 0.5;
 
 /// Holds the folders of isolated runs while there is no output folder.
-class Scratch {
+class TemporaryFolder {
  public:
-  Scratch() {
+  TemporaryFolder() {
     std::string name = (std::filesystem::temp_directory_path() / "convstudy-XXXXXX").string();
     if (mkdtemp(name.data()) == nullptr) reports::cannot_write(name, errno);
     path = name;
   }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch() {
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder() {
     std::error_code ignored;
     std::filesystem::remove_all(path, ignored);
   }
@@ -63,35 +63,34 @@ std::string shared_settings(const Study& study, const Execution& execution) {
 }
 
 /// A study, with what all of its runs share.
-struct Source {
+struct StudyState {
   const Study& study;
   std::string run_settings;
   Analyses problems{study};  ///< For one thread at a time.
   Results results{};
   solver::Description problem{};  ///< With the first value of each parameter.
   std::unique_ptr<BuiltIn> built_in{};
-  std::optional<Flaws> flaws{};
+  std::optional<StudyWarnings> warnings{};
 };
 
 struct Task {
-  Source* source;
+  StudyState* state;
   Series* series;
   Level* level;
   std::optional<Picture> picture{};
 
-  /// Only the order matters.
+  /// A relative measure of the run's time, so that the longest runs can start first.
   [[nodiscard]] double cost() const {
-    return (source->problem.has_constant_coefficients ? 1 : 4) *
-           std::pow(reports::fineness_of(*level) + 16.0, source->problem.axes) *
+    return (state->problem.has_constant_coefficients ? 1 : 4) *
+           std::pow(reports::fineness_of(*level) + 16.0, state->problem.axes) *
            std::pow(series->k.value_or(1) + 1, 2);
   }
 
   [[nodiscard]] std::string settings() const {
-    std::string text =
-        fmt::format("{} {} {} {} {} {}", source->run_settings, series->k.value_or(-1),
-                    series->theta.value_or(0), series->lambda.value_or(0), level->cells,
-                    level->refined.value_or(0)) +
-        level->label;
+    std::string text = fmt::format("{} {} {} {} {} {}", state->run_settings, series->k.value_or(-1),
+                                   series->theta.value_or(0), series->lambda.value_or(0),
+                                   level->cells, level->refined.value_or(0)) +
+                       level->label;
     for (const auto& [name, value] : series->parameters) {
       text += dump_json_line(name) + dump_json_line(value);
     }
@@ -107,30 +106,30 @@ class Sweep {
       if (isolates(study) && execution_.runs_folder.empty() && !execution.dry_run) {
         execution_.runs_folder = scratch_.emplace().path;
       }
-      sources_.push_back({study, shared_settings(study, execution)});
-      Source& source = sources_.back();
-      source.results = empty_results(study, source.problems, ResultKind::study);
+      studies_.push_back({study, shared_settings(study, execution)});
+      StudyState& state = studies_.back();
+      state.results = empty_results(study, state.problems, ResultKind::study);
       if (!is_outside(study)) {
-        source.problem = source.problems.first().description();
-        source.built_in = std::make_unique<BuiltIn>(study, source.problem.variables[0]);
+        state.problem = state.problems.first().description();
+        state.built_in = std::make_unique<BuiltIn>(study, state.problem.variables[0]);
       }
-      source.results.series = series_of(study);
-      if (execution.shard.count > 0) keep_shard(source);
+      state.results.series = series_of(study);
+      if (execution.shard.count > 0) keep_shard(state);
     }
     journal_ = std::make_unique<Journal>(execution_);
   }
 
   [[nodiscard]] std::string listing() {
     std::string text;
-    Source& source = sources_[0];
-    for (Series& series : source.results.series) {
+    StudyState& state = studies_[0];
+    for (Series& series : state.results.series) {
       for (Level& level : series.levels) {
         text +=
-            fmt::format("{:<5}  {}\n", saved_run({&source, &series, &level}) ? "reuse" : "run",
+            fmt::format("{:<5}  {}\n", saved_run({&state, &series, &level}) ? "reuse" : "run",
                         reports::printable(
-                            source.study.command.empty()
+                            state.study.command.empty()
                                 ? prefix_for(series) + reports::name_of(series, level)
-                                : invocation_of(source.study, series, level, execution_).shown()));
+                                : invocation_of(state.study, series, level, execution_).shown()));
       }
     }
     return text;
@@ -138,54 +137,53 @@ class Sweep {
 
   std::vector<Results> run() && {
     std::vector<Task> tasks;
-    for (Source& source : sources_) {
-      for (Series& series : source.results.series) {
-        for (Level& level : series.levels) tasks.push_back({&source, &series, &level});
+    for (StudyState& state : studies_) {
+      for (Series& series : state.results.series) {
+        for (Level& level : series.levels) tasks.push_back({&state, &series, &level});
       }
     }
     for (int doublings = 0; doublings == 0 || !tasks.empty(); ++doublings) {
       run_all(tasks);
       tasks.clear();
-      for (Source& source : sources_) {
-        for (Series& series : source.results.series) {
-          if (compares_levels(source.study)) compare_fields(source.study, series, execution_);
+      for (StudyState& state : studies_) {
+        for (Series& series : state.results.series) {
+          if (compares_levels(state.study)) compare_fields(state.study, series, execution_);
         }
-        set_expectations(source.study, source.problems, source.results.series);
-        for (Series& series : source.results.series) {
-          if (source.results.shard_count == 0) adopt_printed_h(series);
+        set_expectations(state.study, state.problems, state.results.series);
+        for (Series& series : state.results.series) {
+          if (state.results.shard_count == 0) adopt_printed_h(series);
           assess(series);
-          if (doublings == max_doublings || !source.study.settle || series.levels.empty() ||
+          if (doublings == max_doublings || !state.study.settle || series.levels.empty() ||
               !is_still_moving(series)) {
             continue;
           }
-          std::optional<Level> finer = finer_level(source.study, series);
+          std::optional<Level> finer = finer_level(state.study, series);
           if (!finer) continue;
           series.levels.push_back(std::move(*finer));
-          tasks.push_back({&source, &series, &series.levels.back()});
+          tasks.push_back({&state, &series, &series.levels.back()});
         }
       }
     }
     journal_->compact();
     std::vector<Results> all;
-    for (Source& source : sources_) {
-      source.results.warnings =
-          is_outside(source.study)
-              ? outside_warnings(source.study, source.results.series, execution_)
-              : source.flaws->warnings(source.results.series);
-      if (is_outside(source.study)) add_suspicions(source.results);
-      all.push_back(std::move(source.results));
+    for (StudyState& state : studies_) {
+      state.results.warnings = is_outside(state.study)
+                                   ? outside_warnings(state.study, state.results.series, execution_)
+                                   : state.warnings->warnings(state.results.series);
+      if (is_outside(state.study)) add_suspicions(state.results);
+      all.push_back(std::move(state.results));
     }
     return all;
   }
 
  private:
-  /// Deals the runs out in turn. Settling and fields need a series' other levels, so they deal
-  /// whole series.
-  void keep_shard(Source& source) const {
+  /// Keeps this shard's runs, which are assigned round robin. Settling and fields need all levels
+  /// of a series, so then whole series are assigned.
+  void keep_shard(StudyState& state) const {
     const auto [index, count] = execution_.shard;
-    source.results.shard_count = count;
-    source.results.shards = {index};
-    std::vector<Series>& all = source.results.series;
+    state.results.shard_count = count;
+    state.results.shards = {index};
+    std::vector<Series>& all = state.results.series;
     std::vector<std::pair<Series*, Level>> runs;
     for (Series& series : all) {
       for (Level& level : series.levels) runs.emplace_back(&series, std::move(level));
@@ -196,7 +194,7 @@ class Sweep {
                              [](const auto& run) { return reports::fineness_of(run.second); });
     for (std::size_t i = 0; i < runs.size(); ++i) {
       const auto& [series, level] = runs[i];
-      const auto turn = source.study.settle || compares_levels(source.study)
+      const auto turn = state.study.settle || compares_levels(state.study)
                             ? static_cast<std::size_t>(series - all.data())
                             : i;
       if (static_cast<int>(turn) % count + 1 == index) series->levels.push_back(level);
@@ -223,44 +221,43 @@ class Sweep {
   void run_all(std::vector<Task>& tasks) {
     std::ranges::stable_sort(tasks, std::greater{}, &Task::cost);
     double memory = 0;
-    if (!tasks.empty() && !is_outside(tasks[0].source->study)) {
-      const Run largest = run_of(tasks[0].source->study, *tasks[0].series, *tasks[0].level);
-      memory =
-          solver::estimated_memory(tasks[0].source->problem, largest, Precision::double_double);
+    if (!tasks.empty() && !is_outside(tasks[0].state->study)) {
+      const Run largest = run_of(tasks[0].state->study, *tasks[0].series, *tasks[0].level);
+      memory = solver::estimated_memory(tasks[0].state->problem, largest, Precision::double_double);
     }
     Execution execution = execution_;
-    const Study& first = sources_[0].study;
+    const Study& first = studies_[0].study;
     // Such runs would overwrite each other's files, or slow each other down.
     const bool share_files = !isolates(first) && (!first.templates.empty() ||
                                                   (!first.read.empty() && first.read != "stderr"));
     if (share_files || (first.cost == "seconds" && execution.jobs == 0)) execution.jobs = 1;
-    // The search for flaws can outlast a short run, so it comes first. It does not count as
-    // progress.
+    // Finding the warnings can take longer than a short run, so it starts first. It does not count
+    // as progress.
     Progress* const progress = std::exchange(execution.progress, nullptr);
     if (progress != nullptr) progress->total += tasks.size();
-    run_in_parallel(tasks.size() + sources_.size(), execution, memory, [&](std::size_t i) {
-      if (i < sources_.size()) return find_flaws(sources_[i]);
-      run_one(tasks[i - sources_.size()]);
+    run_in_parallel(tasks.size() + studies_.size(), execution, memory, [&](std::size_t i) {
+      if (i < studies_.size()) return prepare_warnings(studies_[i]);
+      run_one(tasks[i - studies_.size()]);
       if (progress != nullptr) ++progress->done;
     });
     for (Task& task : tasks) {
-      if (task.picture) add_picture(task.source->results, std::move(*task.picture));
+      if (task.picture) add_picture(task.state->results, std::move(*task.picture));
     }
   }
 
-  static void find_flaws(Source& source) {
-    if (source.built_in && !source.flaws) source.flaws.emplace(source.study, source.problems);
+  static void prepare_warnings(StudyState& state) {
+    if (state.built_in && !state.warnings) state.warnings.emplace(state.study, state.problems);
   }
 
   [[nodiscard]] bool has_picture(const Task& task) const {
-    return execution_.pictures && is_pictured(task.source->study, *task.series, *task.level);
+    return execution_.pictures && is_pictured(task.state->study, *task.series, *task.level);
   }
 
   [[nodiscard]] std::optional<reports::SavedRun> saved_run(const Task& task) const {
-    const Study& study = task.source->study;
+    const Study& study = task.state->study;
     for (reports::SavedRun& saved : journal_->find(task.settings())) {
       if (has_picture(task) && !saved.picture &&
-          vouches_for_picture(saved.level, task.source->problem.variables[0])) {
+          has_resolved_error(saved.level, task.state->problem.variables[0])) {
         continue;
       }
       if (!is_outside(study) || is_current(study, *task.series, execution_, saved.level)) {
@@ -271,7 +268,7 @@ class Sweep {
   }
 
   void run_one(Task& task) {
-    const Study& study = task.source->study;
+    const Study& study = task.state->study;
     Level& level = *task.level;
     if (std::optional<reports::SavedRun> saved = saved_run(task)) {
       if (execution_.progress != nullptr) ++execution_.progress->reused;
@@ -284,7 +281,7 @@ class Sweep {
     if (is_outside(study)) {
       run_outside(study, *task.series, execution_, level);
     } else {
-      task.picture = task.source->built_in->run(*task.series, level, has_picture(task));
+      task.picture = task.state->built_in->run(*task.series, level, has_picture(task));
     }
     const double seconds =
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -299,9 +296,9 @@ class Sweep {
   }
 
   Execution execution_;
-  std::optional<Scratch> scratch_;
+  std::optional<TemporaryFolder> scratch_;
   std::unique_ptr<Journal> journal_;
-  std::vector<Source> sources_;
+  std::vector<StudyState> studies_;
 };
 
 }  // namespace

@@ -43,30 +43,31 @@ class BuiltIn {
 [[nodiscard]] bool is_pictured(const Study& study, const Series& series, const Level& level);
 
 /// Whether an error of u is resolved, and not zero.
-[[nodiscard]] bool vouches_for_picture(const Level& level, const std::string& unknown);
+[[nodiscard]] bool has_resolved_error(const Level& level, const std::string& unknown);
 
 /// Unless its degree has one already.
 void add_picture(Results& results, Picture picture);
 
-/// What may spoil a prepared study. It is found without any run, and so can be found beside them.
-class Flaws {
+/// The warnings about a prepared study. They need no run, and so are found while the runs go on.
+class StudyWarnings {
  public:
-  Flaws(const Study& study, Analyses& problems);
+  StudyWarnings(const Study& study, Analyses& problems);
 
-  /// The flaws that these series may show, with the reasons. Sorted, and free of computed values,
-  /// so that the warnings of shards add up to the whole's.
+  /// Those that apply to these series. They are sorted and hold no computed value, so that the
+  /// warnings of all shards together are those of the whole sweep.
   [[nodiscard]] std::vector<std::string> warnings(const std::vector<Series>& all) const;
 
  private:
-  /// A warning that is given if the errors are small enough to show a flaw of this size.
-  struct Flaw {
+  /// A defect of the exact solution. It is warned of if the errors are small enough to show its
+  /// size.
+  struct Defect {
     double size;
     std::string warning;
   };
-  static std::vector<Flaw> flaws_of_exact(const Study& study, const solver::Analysis& problem);
+  static std::vector<Defect> defects_of_exact(const Study& study, const solver::Analysis& problem);
 
   std::vector<std::string> certain_;
-  std::map<decltype(Series::parameters), std::vector<Flaw>> of_exact_;
+  std::map<decltype(Series::parameters), std::vector<Defect>> of_exact_;
 };
 
 }  // namespace convstudy::study

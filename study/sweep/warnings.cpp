@@ -15,12 +15,13 @@
 namespace convstudy::study {
 namespace {
 
-/// The time in which a flaw builds up. A steady problem counts as one unit.
+/// The time over which a residual or a growing mode acts. For a steady problem it is 1.
 double span_of(const Study& study) { return study.final_time > 0 ? study.final_time : 1; }
 
 void warn_of_projection(const Study& study, const solver::Description& problem,
                         std::vector<std::string>& warnings) {
-  // Elsewhere the projection follows the weight.
+  // With other ends, the projection starts from the end that its weight favours, and is
+  // well-conditioned.
   if (problem.periodic || !problem.has_ends_by_parity) return;
   const auto low = std::ranges::find_if(
       study.flux, [](Flux flux) { return std::min(flux.theta, flux.lambda) < 0.5; });
@@ -123,19 +124,19 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
   }
 }
 
-/// A flaw in the exact solution is named if it is over this share of the smallest error, or of
+/// A defect of the exact solution is named if it exceeds this share of the smallest error, or of
 /// 1e-2.
 constexpr double visible_share = 0.01;
 
 }  // namespace
 
-std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
-                                               const solver::Analysis& problem) {
-  std::vector<Flaw> flaws;
-  if (!study.dt.empty() || !problem.description().has_exact) return flaws;
+std::vector<StudyWarnings::Defect> StudyWarnings::defects_of_exact(
+    const Study& study, const solver::Analysis& problem) {
+  std::vector<Defect> defects;
+  if (!study.dt.empty() || !problem.description().has_exact) return defects;
   if (problem.description().periodic) {
     const double defect = problem.periodicity_defect(study.final_time);
-    flaws.push_back(
+    defects.push_back(
         {defect,
          fmt::format("the exact solution is periodic only to about {:.1e}, by which it or a "
                      "derivative differs between the ends during the run. Errors near that size "
@@ -144,41 +145,41 @@ std::vector<Flaws::Flaw> Flaws::flaws_of_exact(const Study& study,
                      "mod, as in mod(x - t, 1)",
                      defect)});
   }
-  if (study.problem.derive_source) return flaws;
+  if (study.problem.derive_source) return defects;
   if (const auto jump = problem.stray_jump(study.final_time)) {
-    flaws.push_back(
+    defects.push_back(
         {INFINITY,
          fmt::format(
              R"("exact" has {} that the equation does not carry, so the errors will not vanish)",
              *jump)});
   }
   const solver::Residual residual = problem.residual(study.final_time);
-  flaws.push_back(
+  defects.push_back(
       {residual.absolute * span_of(study),
        fmt::format(
            R"("exact" does not solve the equation: its residual is {:.1e} of the largest term, so the errors will not )"
            R"(vanish. Correct it, or remove "source": "none" to have the source term derived)",
            residual.relative)});
-  return flaws;
+  return defects;
 }
 
-Flaws::Flaws(const Study& study, Analyses& problems) {
+StudyWarnings::StudyWarnings(const Study& study, Analyses& problems) {
   for (const Series& series : series_of(study)) {
     if (of_exact_.contains(series.parameters)) continue;
     const solver::Analysis& problem = problems.of(series);
     warn_of_projection(study, problem.description(), certain_);
-    of_exact_[series.parameters] = flaws_of_exact(study, problem);
+    of_exact_[series.parameters] = defects_of_exact(study, problem);
   }
   warn_of_instability(study, problems, certain_);
   warn_of_unused_settings(study, usage_in(study, problems), certain_);
 }
 
-std::vector<std::string> Flaws::warnings(const std::vector<Series>& all) const {
+std::vector<std::string> StudyWarnings::warnings(const std::vector<Series>& all) const {
   std::set<std::string> distinct(certain_.begin(), certain_.end());
   for (const Series& series : all) {
     const double visible = visible_share * std::min(smallest_error(series), 1e-2);
-    for (const Flaw& flaw : of_exact_.at(series.parameters)) {
-      if (flaw.size > visible) distinct.insert(flaw.warning);
+    for (const Defect& one : of_exact_.at(series.parameters)) {
+      if (one.size > visible) distinct.insert(one.warning);
     }
   }
   return {distinct.begin(), distinct.end()};

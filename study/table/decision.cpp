@@ -11,27 +11,28 @@ namespace {
 
 /// Other meshes must fit the printed rates by this share better than the named ones.
 constexpr double least_gain = 0.005;
-/// Hardly anyone refines by less. Rates that need it may instead be wrong by a factor of two.
+/// Meshes are seldom refined by a smaller factor. Printed rates that would need one may instead be
+/// wrong by a factor of two.
 constexpr double least_refinement = 1.45;
 
-struct Ruling {
-  enum Fate { studied, rates, label, left_out, in_doubt } fate = left_out;
+struct ColumnRole {
+  enum Kind { studied, rates, label, left_out, in_doubt } kind = left_out;
   std::string reason{};
 };
 
-class Decision {
+class RoleChooser {
  public:
-  Decision(const Grid& grid, const TableOptions& options) : grid_(grid), options_(options) {
+  RoleChooser(const Grid& grid, const TableOptions& options) : grid_(grid), options_(options) {
     roles_.names = column_names(grid);
     for (const GridColumn& column : grid.columns) profiles_.emplace_back(column);
-    rulings_.resize(profiles_.size());
+    column_roles_.resize(profiles_.size());
   }
 
   Roles roles() && {
     choose_meshes();
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      if (c != roles_.resolution) rulings_[c] = rule_on(c);
-      if (rulings_[c].fate == Ruling::studied) roles_.values.push_back(c);
+      if (c != roles_.resolution) column_roles_[c] = rule_on(c);
+      if (column_roles_[c].kind == ColumnRole::studied) roles_.values.push_back(c);
     }
     if (roles_.values.empty()) study_what_remains();
     pair_rates();
@@ -108,7 +109,7 @@ class Decision {
   [[nodiscard]] std::optional<std::size_t> source_of(std::size_t c) const {
     const bool starts_blank = grid_.columns[c].numbers[0].kind == Number::blank;
     for (const std::size_t other : evidence_.neighbours_of(c)) {
-      if ((other < c ? rulings_[other].fate == Ruling::studied
+      if ((other < c ? column_roles_[other].kind == ColumnRole::studied
                      : starts_blank && evidence_.may_be_errors(other)) &&
           evidence_.derives_from(c, other)) {
         return other;
@@ -118,7 +119,7 @@ class Decision {
   }
 
   [[nodiscard]] bool holds_rates(std::size_t c) const {
-    const Profile& profile = profiles_[c];
+    const ColumnProfile& profile = profiles_[c];
     if (profile.meaning != Meaning::order) return !options_.quantity && source_of(c);
     // "2nd order" may head the errors of a method of that order, and "strain rate" those of a
     // field.
@@ -129,8 +130,8 @@ class Decision {
 
   // The ruling.
 
-  [[nodiscard]] Ruling rule_on_words(std::size_t c) const {
-    const Profile& profile = profiles_[c];
+  [[nodiscard]] ColumnRole rule_on_words(std::size_t c) const {
+    const ColumnProfile& profile = profiles_[c];
     const GridColumn& column = grid_.columns[c];
     // One that is named for a norm may list the norms' names.
     const bool may_have_been_errors =
@@ -138,19 +139,19 @@ class Decision {
             ? profile.texts == 0 || meaning_of(column.texts[0]) != Meaning::error
             : profile.texts == 0 && profile.meaning == Meaning::unknown;
     if (may_have_been_errors && !column.name.empty() && c >= roles_.resolution.value_or(1)) {
-      return {Ruling::in_doubt, "has no numbers"};
+      return {ColumnRole::in_doubt, "has no numbers"};
     }
-    return {Ruling::label};
+    return {ColumnRole::label};
   }
 
-  [[nodiscard]] Ruling rule_on(std::size_t c) const {
-    const Profile& profile = profiles_[c];
+  [[nodiscard]] ColumnRole rule_on(std::size_t c) const {
+    const ColumnProfile& profile = profiles_[c];
     const Meaning meaning = profile.meaning;
     if (profile.values.empty() && profile.not_finite == 0) return rule_on_words(c);
-    if (std::ranges::count(roles_.labels, c) > 0) return {Ruling::label};
-    if (holds_rates(c)) return {Ruling::rates, "holds rates"};
+    if (std::ranges::count(roles_.labels, c) > 0) return {ColumnRole::label};
+    if (holds_rates(c)) return {ColumnRole::rates, "holds rates"};
     if (!evidence_.may_be_errors(c) && meaning != Meaning::order) {
-      return {Ruling::left_out, is_resolution(meaning) ? "describes the mesh" : "counts"};
+      return {ColumnRole::left_out, is_resolution(meaning) ? "describes the mesh" : "counts"};
     }
     const Behaviour does = evidence_.behaviour(c);
     // A norm may be that of the solution, but what is called an error is one.
@@ -158,56 +159,57 @@ class Decision {
         meaning == Meaning::error && !contains(lower_case(roles_.names[c]), "norm");
     if (does > Behaviour::falls && !says_error && !options_.quantity) {
       if (const auto errors = evidence_.error_of(c)) {
-        return {Ruling::left_out,
+        return {ColumnRole::left_out,
                 fmt::format("is a value, and {} is the error", quote(roles_.names[*errors]))};
       }
     }
     if (meaning == Meaning::error || meaning == Meaning::order || is_field(profiles_, c)) {
-      return {Ruling::studied};
+      return {ColumnRole::studied};
     }
-    if (lower_case(roles_.names[c]) == "cfl") return {Ruling::left_out, "is a setting"};
+    if (lower_case(roles_.names[c]) == "cfl") return {ColumnRole::left_out, "is a setting"};
     if (meaning == Meaning::cost) return rule_on_cost(c, does);
     if (options_.quantity || does <= Behaviour::falls || evidence_.is_confirmed(c)) {
-      return {Ruling::studied};
+      return {ColumnRole::studied};
     }
-    return {Ruling::in_doubt, words_for(does)};
+    return {ColumnRole::in_doubt, words_for(does)};
   }
 
   /// No cost falls as the mesh is refined, but the first run often pays for a warm-up.
-  [[nodiscard]] Ruling rule_on_cost(std::size_t c, Behaviour does) const {
+  [[nodiscard]] ColumnRole rule_on_cost(std::size_t c, Behaviour does) const {
     if (does == Behaviour::vanishes && profiles_[c].high > 0 &&
         (grid_.rows.size() > 2 || roles_.names[c].size() <= 2)) {
-      return {Ruling::studied};
+      return {ColumnRole::studied};
     }
     Sequences later = evidence_.relations.sequences;
     for (std::vector<std::size_t>& rows : later) rows.erase(rows.begin());
     const Behaviour when_warm = behaviour_of(grid_.columns[c], later);
     if (when_warm <= Behaviour::falls && profiles_[c].high > 0 && when_warm != Behaviour::fails) {
-      return {Ruling::in_doubt, "is named like a cost, but falls"};
+      return {ColumnRole::in_doubt, "is named like a cost, but falls"};
     }
     // Timings scatter, and do not creep down to a limit as a stalled error does.
     if (does == Behaviour::settles && grid_.rows.size() > 3) {
       const std::vector<std::size_t>& rows = evidence_.relations.sequences[0];
       const std::vector<Number>& numbers = grid_.columns[c].numbers;
       if (numbers[rows.back()].value < numbers[rows[0]].value) {
-        return {Ruling::in_doubt, "is named like a cost, but falls to a limit"};
+        return {ColumnRole::in_doubt, "is named like a cost, but falls to a limit"};
       }
     }
-    return {Ruling::left_out, "is a cost"};
+    return {ColumnRole::left_out, "is a cost"};
   }
 
   /// If nothing looks like an error, the user is shown that what there is does not converge.
   void study_what_remains() {
     for (const bool counts_too : {false, true}) {
       for (std::size_t c = 0; c < profiles_.size(); ++c) {
-        const Profile& profile = profiles_[c];
-        const bool is_whole_number = counts_too && rulings_[c].fate == Ruling::left_out &&
+        const ColumnProfile& profile = profiles_[c];
+        const bool is_whole_number = counts_too && column_roles_[c].kind == ColumnRole::left_out &&
                                      c != roles_.resolution &&
                                      profile.meaning == Meaning::unknown && !profile.counts_up;
-        if (!is_whole_number && (rulings_[c].fate != Ruling::in_doubt || profile.values.empty())) {
+        if (!is_whole_number &&
+            (column_roles_[c].kind != ColumnRole::in_doubt || profile.values.empty())) {
           continue;
         }
-        rulings_[c].fate = Ruling::studied;
+        column_roles_[c].kind = ColumnRole::studied;
         roles_.values.push_back(c);
         if (evidence_.behaviour(c) != Behaviour::settles || !options_.columns.empty()) continue;
         roles_.warnings.push_back(
@@ -222,10 +224,10 @@ class Decision {
   /// With the errors that they derive from, by choice those that their place suggests: in turn if
   /// they are equally many, and else the ones to their left.
   void pair_rates() {
-    const auto count =
-        static_cast<std::size_t>(std::ranges::count(rulings_, Ruling::rates, &Ruling::fate));
-    for (std::size_t c = 0, i = 0; c < rulings_.size(); ++c) {
-      if (rulings_[c].fate != Ruling::rates) continue;
+    const auto count = static_cast<std::size_t>(
+        std::ranges::count(column_roles_, ColumnRole::rates, &ColumnRole::kind));
+    for (std::size_t c = 0, i = 0; c < column_roles_.size(); ++c) {
+      if (column_roles_[c].kind != ColumnRole::rates) continue;
       std::optional<std::size_t> source;
       const auto after = std::ranges::upper_bound(roles_.values, c);
       if (count == roles_.values.size()) {
@@ -240,7 +242,7 @@ class Decision {
       }
       if (!source) continue;
       roles_.own_orders.emplace_back(c, *source);
-      rulings_[c].reason.clear();
+      column_roles_[c].reason.clear();
       // "val L2" over an error and its order is one name.
       if (*source + 1 == c && meaning_of(grid_.columns[c].name.substr(0, 2)) == Meaning::error &&
           profiles_[*source].meaning == Meaning::unknown) {
@@ -257,7 +259,7 @@ class Decision {
       roles_.values.push_back(*column);
       std::erase(roles_.labels, *column);
     }
-    rulings_.clear();
+    column_roles_.clear();
   }
 
   [[nodiscard]] std::string meshes_in_words() const {
@@ -276,13 +278,13 @@ class Decision {
   void describe() {
     constexpr std::size_t most_named = 30;
     std::vector<std::string> taken, left;
-    for (std::size_t c = 0; c < rulings_.size(); ++c) {
-      const auto& [fate, reason] = rulings_[c];
+    for (std::size_t c = 0; c < column_roles_.size(); ++c) {
+      const auto& [kind, reason] = column_roles_[c];
       const std::string name = quote(roles_.names[c]);
-      if (fate == Ruling::studied && taken.size() < most_named) taken.push_back(name);
-      if (fate == Ruling::studied || reason.empty()) continue;
+      if (kind == ColumnRole::studied && taken.size() < most_named) taken.push_back(name);
+      if (kind == ColumnRole::studied || reason.empty()) continue;
       if (left.size() < most_named) left.push_back(fmt::format("{} {}", name, reason));
-      if (fate != Ruling::in_doubt) continue;
+      if (kind != ColumnRole::in_doubt) continue;
       roles_.unjudged.push_back(fmt::format(
           "{} may be an error, but {}; name the columns to study with --columns", name, reason));
     }
@@ -295,9 +297,9 @@ class Decision {
 
   const Grid& grid_;
   const TableOptions& options_;
-  std::vector<Profile> profiles_;
+  std::vector<ColumnProfile> profiles_;
   ColumnEvidence evidence_{profiles_, {grid_, {}}};
-  std::vector<Ruling> rulings_;
+  std::vector<ColumnRole> column_roles_;
   Roles roles_;
   bool follows_rates_ = false;
 };
@@ -305,7 +307,7 @@ class Decision {
 }  // namespace
 
 Roles decide_roles(const Grid& grid, const TableOptions& options) {
-  return Decision(grid, options).roles();
+  return RoleChooser(grid, options).roles();
 }
 
 }  // namespace convstudy::study

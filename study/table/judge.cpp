@@ -293,7 +293,7 @@ std::string context_of(const Section& section, const TableBlock& block, std::siz
 }
 
 /// Returns the mean score of its columns, plus that of its resolution.
-double study_section(const Section& section, const TableOptions& options, Judged& judged) {
+double study_section(const Section& section, const TableOptions& options, JudgedTable& judged) {
   Results& results = judged.results;
   const Roles& roles = section.roles;
   double sum = 0, count = 0;
@@ -329,11 +329,12 @@ double study_section(const Section& section, const TableOptions& options, Judged
 
 }  // namespace
 
-Judged judge_reading(const Reading& reading, const TableOptions& options) {
-  // A log is proposed only where hardly a line is a row, and rows are what most tables have.
+JudgedTable judge_reading(const TableReading& reading, const TableOptions& options) {
+  // By layout. A log is proposed only where hardly a line is a row, so it starts well ahead. Rows
+  // are commoner than columns.
   constexpr double head_start[] = {0.75, 0, 4};
   require_named_columns(reading.grids, options);
-  Judged judged{{}, -1e9};
+  JudgedTable judged{{}, -1e9};
   Results& results = judged.results;
   results.warnings = reading.warnings;
   std::vector<Section> sections = sections_of(reading.grids, options, results);

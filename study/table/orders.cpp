@@ -9,7 +9,7 @@
 namespace convstudy::study {
 namespace {
 
-/// Scores this close decide nothing.
+/// If the best score leads by less than this, the table is ambiguous.
 constexpr double least_lead = 1;
 
 std::string saved_options(const TableOptions& options) {
@@ -24,7 +24,7 @@ std::string saved_options(const TableOptions& options) {
   return dump_json_line(settings);
 }
 
-std::string summary_of(const Reading& reading, const Results& results) {
+std::string summary_of(const TableReading& reading, const Results& results) {
   constexpr const char* options[] = {"--layout rows", "--transpose", "--layout log"};
   const TableColumn& first = results.columns[0];
   return fmt::format("\n  {}: {}; {} has {} levels and the order {:.2f}",
@@ -34,7 +34,7 @@ std::string summary_of(const Reading& reading, const Results& results) {
 
 /// Whether a reading that was refused is plainly the table, with a fault that must not be passed
 /// over.
-bool is_plainly_meant(const Reading& reading) {
+bool is_plainly_meant(const TableReading& reading) {
   return reading.layout == Layout::rows && std::ranges::any_of(reading.grids, [](const Grid& grid) {
            return std::ranges::count_if(grid.columns,
                                         [](const GridColumn& column) {
@@ -45,15 +45,15 @@ bool is_plainly_meant(const Reading& reading) {
          });
 }
 
-Judged best_of(const std::vector<Reading>& readings, const TableOptions& options) {
-  std::multimap<double, std::pair<const Reading*, Judged>, std::greater<>> ranked;
+JudgedTable best_of(const std::vector<TableReading>& readings, const TableOptions& options) {
+  std::multimap<double, std::pair<const TableReading*, JudgedTable>, std::greater<>> ranked;
   std::string refusal;
   // A table is seldom printed sideways, so that reading alone must show some evidence.
   double least_score_sideways = options.layout ? -1e9 : 3;
-  for (const Reading& reading : readings) {
+  for (const TableReading& reading : readings) {
     try {
       if (!reading.refusal.empty()) refuse("{}", reading.refusal);
-      Judged judged = judge_reading(reading, options);
+      JudgedTable judged = judge_reading(reading, options);
       if (reading.layout == Layout::columns && judged.score < least_score_sideways) continue;
       const double score = judged.score;
       ranked.emplace(score, std::pair(&reading, std::move(judged)));
@@ -75,9 +75,9 @@ Judged best_of(const std::vector<Reading>& readings, const TableOptions& options
 
 }  // namespace
 
-Judged best_reading(std::string name, const std::vector<Reading>& readings,
-                    const TableOptions& options) {
-  Judged judged = best_of(readings, options);
+JudgedTable best_reading(std::string name, const std::vector<TableReading>& readings,
+                         const TableOptions& options) {
+  JudgedTable judged = best_of(readings, options);
   Results& results = judged.results;
   results.kind = ResultKind::orders;
   results.name = std::move(name);
@@ -86,14 +86,14 @@ Judged best_reading(std::string name, const std::vector<Reading>& readings,
   return judged;
 }
 
-Judged read_table(std::string name, std::string bytes, const TableOptions& options) {
+JudgedTable read_table(std::string name, std::string bytes, const TableOptions& options) {
   const bool has_sheets = is_workbook(bytes);
   if (!has_sheets && !options.sheet.empty()) refuse("it is no .xlsx workbook; remove --sheet");
-  Sheet sheet =
-      has_sheets ? read_sheet(std::move(bytes), options.sheet) : Sheet{"", std::move(bytes)};
+  Worksheet sheet =
+      has_sheets ? read_sheet(std::move(bytes), options.sheet) : Worksheet{"", std::move(bytes)};
   if (has_sheets) name += ", " + sheet.name;
   DecodedText decoded = decode(std::move(sheet.text));
-  Judged judged = best_reading(
+  JudgedTable judged = best_reading(
       std::move(name), propose_readings(std::move(decoded.text), options, has_sheets), options);
   Results& results = judged.results;
   if (!decoded.warning.empty()) results.warnings.push_back(decoded.warning);

@@ -52,20 +52,21 @@ struct AsPrinted {
   std::vector<double> last_digits{};  ///< Relative to each value.
 };
 
-struct Judged {
+struct JudgedTable {
   Results results;
   double score = 0;
   std::vector<AsPrinted> printed{};  ///< For each column of the results.
 };
 
 /// @throws std::invalid_argument naming the line at fault, or the option that settles a doubt.
-[[nodiscard]] Judged judge_reading(const Reading& reading, const TableOptions& options);
+[[nodiscard]] JudgedTable judge_reading(const TableReading& reading, const TableOptions& options);
 
 /// `bytes` is the file as it was saved. The notes say how it was read.
 /// @throws std::invalid_argument naming the line, the cause and the remedy.
-[[nodiscard]] Judged read_table(std::string name, std::string bytes, const TableOptions& options);
+[[nodiscard]] JudgedTable read_table(std::string name, std::string bytes,
+                                     const TableOptions& options);
 
-[[nodiscard]] Judged best_reading(std::string name, const std::vector<Reading>& readings,
-                                  const TableOptions& options);
+[[nodiscard]] JudgedTable best_reading(std::string name, const std::vector<TableReading>& readings,
+                                       const TableOptions& options);
 
 }  // namespace convstudy::study

@@ -32,12 +32,13 @@ Behaviour behaviour_along(const std::vector<double>& v) {
 
 /// Columns that belong together stand no farther apart.
 constexpr std::size_t farthest = 24;
-/// Ratios hold on any meshes, and so speak for them less than orders that follow.
+/// Ratios of errors are the same on any meshes. So they count as this misfit, which is worse than
+/// that of orders that agree.
 constexpr double misfit_of_ratios = 2 * largest_misfit / 3;
 
 }  // namespace
 
-Profile::Profile(const GridColumn& column) : meaning(meaning_of(column.name)) {
+ColumnProfile::ColumnProfile(const GridColumn& column) : meaning(meaning_of(column.name)) {
   for (const Number& number : column.numbers) {
     texts += number.kind == Number::text ? 1 : 0;
     blanks += number.kind == Number::blank ? 1 : 0;
@@ -60,14 +61,14 @@ Profile::Profile(const GridColumn& column) : meaning(meaning_of(column.name)) {
   counts_up &= integers && high > low;
 }
 
-bool Profile::has_few_values() const {
+bool ColumnProfile::has_few_values() const {
   const std::size_t rows = values.size() + texts + blanks + not_finite;
   return 2 * std::set(values.begin(), values.end()).size() <= rows + (blanks > 0 ? 1 : 0);
 }
 
-bool is_field(const std::vector<Profile>& profiles, std::size_t column) {
-  const auto cells = std::ranges::find(profiles, Meaning::cells, &Profile::meaning);
-  const Profile& h = profiles[column];
+bool is_field(const std::vector<ColumnProfile>& profiles, std::size_t column) {
+  const auto cells = std::ranges::find(profiles, Meaning::cells, &ColumnProfile::meaning);
+  const ColumnProfile& h = profiles[column];
   return h.meaning == Meaning::spacing && cells != profiles.end() && cells->varies() &&
          cells->low > 0 && h.low > 0 &&
          std::log(h.high / h.low) > 1.3 * std::log(cells->high / cells->low);
@@ -145,7 +146,7 @@ std::vector<std::size_t> ColumnEvidence::neighbours_of(std::size_t c) const {
 }
 
 bool ColumnEvidence::is_label(std::size_t c) const {
-  const Profile& profile = profiles[c];
+  const ColumnProfile& profile = profiles[c];
   if (profile.blanks == relations.grid.rows.size()) return false;
   if (!profile.is_numeric()) {
     return profile.meaning != Meaning::order &&
@@ -165,7 +166,7 @@ bool ColumnEvidence::is_label(std::size_t c) const {
 }
 
 bool ColumnEvidence::is_count(std::size_t c) const {
-  const Profile& profile = profiles[c];
+  const ColumnProfile& profile = profiles[c];
   return profile.counts_up ||
          (profile.written_whole && profile.not_finite == 0 && profile.high > 0);
 }

@@ -12,8 +12,8 @@
 namespace convstudy::study {
 
 /// What the values of a column look like.
-struct Profile {
-  explicit Profile(const GridColumn& column);
+struct ColumnProfile {
+  explicit ColumnProfile(const GridColumn& column);
 
   [[nodiscard]] bool is_numeric() const {
     return values.size() + not_finite > texts || (texts == 1 && values.size() == 1);
@@ -31,8 +31,9 @@ struct Profile {
   bool counts_up = true;  ///< As an index does.
 };
 
-/// An h that falls faster than the cells grow is no spacing, but the error of a depth.
-[[nodiscard]] bool is_field(const std::vector<Profile>& profiles, std::size_t column);
+/// Whether a column named h is the error of a field h, such as a water depth. It is if it falls
+/// faster than the cells grow.
+[[nodiscard]] bool is_field(const std::vector<ColumnProfile>& profiles, std::size_t column);
 
 /// The rows of each block, from coarse to fine.
 using Sequences = std::vector<std::vector<std::size_t>>;
@@ -67,12 +68,12 @@ struct Meshes {
 
 /// What the options, the names, or else the look of the first column suggest.
 /// @throws std::invalid_argument naming the option that settles it.
-[[nodiscard]] Meshes named_meshes(const Grid& grid, const std::vector<Profile>& profiles,
+[[nodiscard]] Meshes named_meshes(const Grid& grid, const std::vector<ColumnProfile>& profiles,
                                   const TableOptions& options);
 
 /// The other columns, dimensions and ratios that the options and the names leave open.
 [[nodiscard]] std::vector<Meshes> rival_meshes(const Grid& grid,
-                                               const std::vector<Profile>& profiles,
+                                               const std::vector<ColumnProfile>& profiles,
                                                const TableOptions& options,
                                                const std::optional<Meshes>& named);
 
@@ -104,7 +105,7 @@ struct Relations {
 
 /// For one choice of the meshes.
 struct ColumnEvidence {
-  const std::vector<Profile>& profiles;
+  const std::vector<ColumnProfile>& profiles;
   Relations relations;
   Meshes meshes{};
   std::vector<std::size_t> labels{};

@@ -10,7 +10,8 @@ namespace {
 
 class MeshFinder {
  public:
-  MeshFinder(const Grid& grid, const std::vector<Profile>& profiles, const TableOptions& options)
+  MeshFinder(const Grid& grid, const std::vector<ColumnProfile>& profiles,
+             const TableOptions& options)
       : grid_(grid), profiles_(profiles), options_(options), names_(column_names(grid)) {}
 
   Meshes found() && {
@@ -33,7 +34,7 @@ class MeshFinder {
     }
     std::optional<std::size_t> best;
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      const Profile& profile = profiles_[c];
+      const ColumnProfile& profile = profiles_[c];
       // "Grid 1, 2, 3" only numbers the meshes.
       const bool is_index = profile.counts_up && profile.low <= 1 &&
                             (profile.meaning == Meaning::mesh || profile.low < 1) &&
@@ -57,7 +58,7 @@ class MeshFinder {
       }
     }
     meshes_.resolution = best ? *best : guess_resolution();
-    const Profile& profile = profiles_[*meshes_.resolution];
+    const ColumnProfile& profile = profiles_[*meshes_.resolution];
     const Meaning meaning = profile.meaning;
     meshes_.is_guess = meaning == Meaning::mesh || meaning == Meaning::unknown;
     const bool counts = meshes_.is_guess
@@ -93,7 +94,7 @@ class MeshFinder {
   }
 
   /// Without a telling name: whole numbers, a steady ratio, or round numbers or their reciprocals.
-  [[nodiscard]] static bool looks_like_resolution(const Profile& profile,
+  [[nodiscard]] static bool looks_like_resolution(const ColumnProfile& profile,
                                                   const GridColumn& column) {
     const std::vector<double>& v = profile.values;
     if (profile.low <= 0 || profile.blanks > 0 || 2 * profile.repeats > v.size()) return false;
@@ -125,7 +126,7 @@ class MeshFinder {
 
   [[nodiscard]] std::size_t guess_resolution() const {
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
-      const Profile& profile = profiles_[c];
+      const ColumnProfile& profile = profiles_[c];
       const bool is_index =
           profile.counts_up &&
           (profile.low <= 1 && (profile.values.size() > 2 || profiles_.size() > 2));
@@ -165,7 +166,7 @@ class MeshFinder {
   }
 
   const Grid& grid_;
-  const std::vector<Profile>& profiles_;
+  const std::vector<ColumnProfile>& profiles_;
   const TableOptions& options_;
   std::vector<std::string> names_;
   Meshes meshes_;
@@ -188,12 +189,12 @@ double Meshes::h_of(double value) const {
   return h[kind];
 }
 
-Meshes named_meshes(const Grid& grid, const std::vector<Profile>& profiles,
+Meshes named_meshes(const Grid& grid, const std::vector<ColumnProfile>& profiles,
                     const TableOptions& options) {
   return MeshFinder(grid, profiles, options).found();
 }
 
-std::vector<Meshes> rival_meshes(const Grid& grid, const std::vector<Profile>& profiles,
+std::vector<Meshes> rival_meshes(const Grid& grid, const std::vector<ColumnProfile>& profiles,
                                  const TableOptions& options, const std::optional<Meshes>& named) {
   const bool is_named = !(options.h + options.cells + options.points + options.degree).empty();
   if (options.ratio || options.quantity || (named && named->kind == Meshes::degree)) return {};
@@ -201,7 +202,7 @@ std::vector<Meshes> rival_meshes(const Grid& grid, const std::vector<Profile>& p
   const Meaning meaning = named && !named->is_guess ? profiles[chosen].meaning : Meaning::unknown;
   std::vector<Meshes> rivals;
   for (std::size_t c = 0; c < profiles.size(); ++c) {
-    const Profile& profile = profiles[c];
+    const ColumnProfile& profile = profiles[c];
     if (!profile.varies() || profile.values.size() != grid.rows.size() ||
         (is_named && c != chosen)) {
       continue;

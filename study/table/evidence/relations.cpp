@@ -57,7 +57,8 @@ void for_each_rate(const Relations& table, std::size_t rates, std::size_t errors
   }
 }
 
-/// Rounding excuses no more than this share, lest a column of one digit follow from anything.
+/// Rounding may explain at most this share of a difference. Otherwise a column with one digit would
+/// agree with anything.
 constexpr double largest_excuse = 0.05;
 
 double share_off(const Number& printed, double computed, double rounding) {

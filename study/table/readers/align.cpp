@@ -12,7 +12,7 @@
 namespace convstudy::study {
 namespace {
 
-Extent extent_of(const Line& line, std::string_view text) {
+CharacterRange extent_of(const Line& line, std::string_view text) {
   const std::ptrdiff_t begin = text.data() - line.text.data();
   return {begin, begin + std::max<std::ptrdiff_t>(std::ssize(text), 1)};
 }
@@ -33,16 +33,16 @@ void join_label(Line& row) {
 }
 
 /// The stretches between gutters that run through all rows, if no row has two cells in one.
-std::optional<std::vector<Extent>> between_gutters(std::span<Line* const> rows) {
+std::optional<std::vector<CharacterRange>> between_gutters(std::span<Line* const> rows) {
   std::vector<bool> used;
   for (const Line* row : rows) {
     used.resize(std::max(used.size(), row->text.size() + 2));
     for (const Cell& cell : row->cells) {
-      const Extent extent = extent_of(*row, cell.text);
+      const CharacterRange extent = extent_of(*row, cell.text);
       std::fill(used.begin() + extent.begin, used.begin() + extent.end, true);
     }
   }
-  std::vector<Extent> columns;
+  std::vector<CharacterRange> columns;
   for (std::ptrdiff_t i = 0; i < std::ssize(used); ++i) {
     if (used[i] && (i == 0 || !used[i - 1])) columns.push_back({i, i});
     if (used[i]) ++columns.back().end;
@@ -52,7 +52,7 @@ std::optional<std::vector<Extent>> between_gutters(std::span<Line* const> rows) 
     for (const Cell& cell : row->cells) {
       const std::ptrdiff_t begin = extent_of(*row, cell.text).begin;
       if (begin < column_end) return std::nullopt;
-      column_end = std::ranges::upper_bound(columns, begin, {}, &Extent::end)->end;
+      column_end = std::ranges::upper_bound(columns, begin, {}, &CharacterRange::end)->end;
     }
   }
   return columns;
@@ -151,7 +151,7 @@ bool looks_like_orders(std::span<Line* const> rows, std::size_t column, std::siz
   return low > 0.3 && high < 40 && high > 0 && high < 3.5 * low;
 }
 
-std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header) {
+std::vector<CharacterRange> align_rows(std::span<Line*> rows, const Line* header) {
   std::size_t width = 0, shortest = rows[0]->cells.size();
   bool labelled = false;
   for (Line* row : rows) {
@@ -173,7 +173,7 @@ std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header) {
       std::vector<Cell> placed(columns->size(), Cell{row->text.substr(0, 0)});
       for (const Cell& cell : row->cells) {
         placed[std::ranges::upper_bound(*columns, extent_of(*row, cell.text).begin, {},
-                                        &Extent::end) -
+                                        &CharacterRange::end) -
                columns->begin()] = cell;
       }
       row->cells = std::move(placed);
@@ -181,12 +181,12 @@ std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header) {
     return *columns;
   }
   fill_by_count(rows, header, width);
-  std::vector<Extent> extents;
+  std::vector<CharacterRange> extents;
   for (const Cell& cell : rows.back()->cells) extents.push_back(extent_of(*rows.back(), cell.text));
   return extents;
 }
 
-std::vector<std::string> align_names(const Line& header, const std::vector<Extent>& columns,
+std::vector<std::string> align_names(const Line& header, const std::vector<CharacterRange>& columns,
                                      const std::vector<bool>& skip) {
   std::vector<std::string> names(columns.size());
   // Names between wide gaps, and none for the orders.
@@ -207,7 +207,7 @@ std::vector<std::string> align_names(const Line& header, const std::vector<Exten
     const auto begin =
         static_cast<std::ptrdiff_t>(reports::display_width({header.text.data(), cell.text.data()}));
     const std::ptrdiff_t end = begin + std::ssize(cell.text);
-    const auto overlap = [&](const Extent& column) {
+    const auto overlap = [&](const CharacterRange& column) {
       return std::min(end, column.end) - std::max(begin, column.begin);
     };
     auto c =

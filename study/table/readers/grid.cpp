@@ -101,7 +101,7 @@ std::vector<Segment> segments_of(std::vector<Line>& lines, char separator) {
     if (line.kind != Line::data) continue;
     std::vector<const Line*> above(words.rbegin(),
                                    words.rbegin() + std::min<std::ptrdiff_t>(std::ssize(words), 6));
-    // Between rows, words are chatter unless they read like the header in force.
+    // Words between rows are ignored, unless they read like the current header.
     const auto header = std::ranges::find_if(above, [&](const Line* candidate) {
       return could_head(*candidate, line, separator) &&
              (!known_header || has_known_name(*candidate));
@@ -140,7 +140,7 @@ void name_groups(std::vector<GridColumn>& columns, const std::vector<std::string
 }
 
 std::vector<GridColumn> aligned_columns(Segment& segment) {
-  const std::vector<Extent> extents =
+  const std::vector<CharacterRange> extents =
       align_rows(segment.rows, segment.above.empty() ? nullptr : segment.above[0]);
   std::vector<GridColumn> columns(extents.size());
   if (segment.above.empty()) return columns;

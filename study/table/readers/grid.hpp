@@ -45,19 +45,19 @@ inline constexpr char spaces = ' ';
 // words.
 
 /// The characters of a line that a column takes up.
-struct Extent {
+struct CharacterRange {
   std::ptrdiff_t begin = 0, end = 0;
 };
 
 /// Puts blank cells into the short rows, so that all are equally long, and returns each column's
 /// extent. `header` may be null.
 /// @throws std::invalid_argument if neither position nor count tells which cells are missing.
-std::vector<Extent> align_rows(std::span<Line*> rows, const Line* header);
+std::vector<CharacterRange> align_rows(std::span<Line*> rows, const Line* header);
 
 /// A name for each column, or an empty one. Where the words are too few, the columns
 /// that `skip` marks go without.
 [[nodiscard]] std::vector<std::string> align_names(const Line& header,
-                                                   const std::vector<Extent>& columns,
+                                                   const std::vector<CharacterRange>& columns,
                                                    const std::vector<bool>& skip);
 
 /// Whether a column's values look like orders: written out, small, and of one size.
@@ -101,7 +101,7 @@ void undo_logarithms(Grid& grid);
 [[nodiscard]] std::optional<std::size_t> find_column(const std::vector<std::string>& names,
                                                      const std::string& wanted);
 
-struct Reading {
+struct TableReading {
   Layout layout;
   std::string description;
   std::shared_ptr<const std::string> text;  ///< The grids point into it.
@@ -112,7 +112,8 @@ struct Reading {
 
 /// The reading by rows, and those by columns and as a log where the text allows them. Only one, if
 /// the options choose it. A workbook's `text` is already between tabs.
-[[nodiscard]] std::vector<Reading> propose_readings(std::string text, const TableOptions& options,
-                                                    bool has_tabs);
+[[nodiscard]] std::vector<TableReading> propose_readings(std::string text,
+                                                         const TableOptions& options,
+                                                         bool has_tabs);
 
 }  // namespace convstudy::study

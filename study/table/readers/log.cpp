@@ -89,7 +89,8 @@ std::vector<std::string_view> choose_keys(const std::vector<Entry>& entries,
   }
   std::vector<std::string_view> keys;
   for (const Entry& entry : entries) {
-    // What comes once is a title or a footer, and what comes more often than the meshes is chatter.
+    // A key that comes once is a title or a footer, and one that comes more often than the meshes
+    // reports progress.
     const std::size_t count = std::exchange(counts[entry.key], 0);
     if (count >= 2 && count <= meshes) keys.push_back(entry.key);
   }

@@ -131,7 +131,7 @@ std::vector<Line> lines_under_header(std::string_view text) {
   return lines;
 }
 
-void complete(Reading& reading, std::vector<Line> lines, char separator,
+void complete(TableReading& reading, std::vector<Line> lines, char separator,
               const TableOptions& options) {
   try {
     reading.grids = grids_of(std::move(lines), separator);
@@ -162,8 +162,8 @@ void complete(Reading& reading, std::vector<Line> lines, char separator,
 
 }  // namespace
 
-std::vector<Reading> propose_readings(std::string text, const TableOptions& options,
-                                      bool has_tabs) {
+std::vector<TableReading> propose_readings(std::string text, const TableOptions& options,
+                                           bool has_tabs) {
   const std::optional<std::string> outputs = outputs_of_notebook(text);
   if (outputs) text = *outputs;
   if (options.first_line > 1 || options.last_line < std::ssize(text) || !options.skip.empty()) {
@@ -185,14 +185,14 @@ std::vector<Reading> propose_readings(std::string text, const TableOptions& opti
   if (is_plain) source = fmt::format("columns separated by {}", separator_name(separator));
   if (outputs) source += ", in the outputs of a notebook";
   const auto wants = [&](Layout layout) { return options.layout.value_or(layout) == layout; };
-  Reading by_rows{Layout::rows, source, std::make_shared<std::string>(std::move(text))};
+  TableReading by_rows{Layout::rows, source, std::make_shared<std::string>(std::move(text))};
   std::vector<Line> lines = cut_lines(*by_rows.text, separator);
-  std::vector<Reading> readings;
+  std::vector<TableReading> readings;
   const auto add = [&](Layout layout, const std::string& description,
                        std::optional<std::string> cells) {
     if (!cells) return;
-    Reading& reading = readings.emplace_back(
-        Reading{layout, description, std::make_shared<std::string>(std::move(*cells))});
+    TableReading& reading = readings.emplace_back(
+        TableReading{layout, description, std::make_shared<std::string>(std::move(*cells))});
     complete(reading, lines_under_header(*reading.text), '\t', options);
   };
   if (options.layout == Layout::log || (wants(Layout::log) && is_plain && may_be_log(lines))) {

@@ -37,7 +37,7 @@ void simplify(std::string& text);
 [[nodiscard]] std::optional<std::string> rewrite_log(std::string_view text,
                                                      std::string_view resolution);
 
-struct Sheet {
+struct Worksheet {
   std::string name, text;  ///< Its cells between tabs, with a line for each row.
   std::vector<std::string>
       others{};  ///< If none was asked for, the other sheets that hold numbers.
@@ -49,6 +49,6 @@ struct Sheet {
 /// The sheet of an .xlsx file with this name or number, or else the first visible one that holds
 /// numbers.
 /// @throws std::invalid_argument if the file is damaged, or unpacks past the limit of a table.
-[[nodiscard]] Sheet read_sheet(std::string bytes, const std::string& wanted);
+[[nodiscard]] Worksheet read_sheet(std::string bytes, const std::string& wanted);
 
 }  // namespace convstudy::study

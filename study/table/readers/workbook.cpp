@@ -183,7 +183,7 @@ std::size_t append_row(pugi::xml_node row, const Shared& shared, std::string& te
 }
 
 /// Without a text, unless it holds numbers.
-Sheet sheet_in(const pugi::xml_document& sheet, const std::string& name, const Shared& shared) {
+Worksheet sheet_in(const pugi::xml_document& sheet, const std::string& name, const Shared& shared) {
   std::string text;
   std::vector<std::size_t> hidden;
   std::size_t line = 0, numbers = 0;
@@ -197,7 +197,7 @@ Sheet sheet_in(const pugi::xml_document& sheet, const std::string& name, const S
       hidden.push_back(number);
     }
   }
-  Sheet found{name, numbers >= 2 ? text : ""};
+  Worksheet found{name, numbers >= 2 ? text : ""};
   if (!hidden.empty()) {
     found.notices.push_back(fmt::format(
         "{} skipped; unhide a row to study it",
@@ -212,7 +212,7 @@ Sheet sheet_in(const pugi::xml_document& sheet, const std::string& name, const S
 
 bool is_workbook(const std::string& bytes) { return bytes.starts_with("PK\3\4"); }
 
-Sheet read_sheet(std::string bytes, const std::string& wanted) {
+Worksheet read_sheet(std::string bytes, const std::string& wanted) {
   Archive archive(bytes);
   const auto book = archive.part("xl/workbook.xml"),
              links = archive.part("xl/_rels/workbook.xml.rels"),
@@ -243,10 +243,10 @@ Sheet read_sheet(std::string bytes, const std::string& wanted) {
     if (!index) refuse("--sheet: {}", unknown_name("sheet", wanted, names));
     return sheet_in(*archive.part(parts[*index]), names[*index], shared);
   }
-  Sheet first;
+  Worksheet first;
   std::vector<std::string> notices;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    Sheet sheet = sheet_in(*archive.part(parts[i]), names[i], shared);
+    Worksheet sheet = sheet_in(*archive.part(parts[i]), names[i], shared);
     if (sheet.text.empty()) continue;
     if (is_hidden[i]) {
       notices.push_back(
