@@ -3,14 +3,12 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <atomic>
-#include <convstudy/reports.hpp>
 #include <fstream>
 #include <functional>
 #include <future>
 #include <sstream>
 #include <stdexcept>
 
-#include "reports/common/files.hpp"
 #include "reports/common/records.hpp"
 #include "reports/json/json.hpp"
 #include "reports/layout/layout.hpp"

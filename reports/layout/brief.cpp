@@ -23,31 +23,31 @@ bool fits(const Document& document) {
 
 /// Tables of one variable each that fit the width. Unless the initial data are corrected, the L2
 /// error comes first.
-std::vector<TableContent> narrow_sheets(const Results& results) {
+std::vector<TableContent> narrow_contents(const Results& results) {
   std::vector<TableContent> wide, narrow;
-  for (const TableContent& sheet : sheets_of(results, pointers_to(results.series))) {
-    for (const std::string& variable : sheet.variables) {
+  for (const TableContent& content : contents_of(results, pointers_to(results.series))) {
+    for (const std::string& variable : content.variables) {
       auto same = std::find_if(wide.rbegin(), wide.rend(), [&](const TableContent& one) {
-        return one.series != sheet.series || one.variables[0] == variable;
+        return one.series != content.series || one.variables[0] == variable;
       });
-      if (same == wide.rend() || same->series != sheet.series) {
-        wide.push_back({&results, sheet.series, {variable}, {}});
+      if (same == wide.rend() || same->series != content.series) {
+        wide.push_back({&results, content.series, {variable}, {}});
         same = wide.rbegin();
       }
-      same->norms.insert(same->norms.end(), sheet.norms.begin(), sheet.norms.end());
+      same->norms.insert(same->norms.end(), content.norms.begin(), content.norms.end());
     }
   }
-  for (TableContent& sheet : wide) {
-    if (is_built_in(sheet) && sheet.norms.size() > columns_in_a_table &&
-        std::ranges::count(sheet.norms, "interpolant") == 0) {
-      std::stable_partition(sheet.norms.begin(), sheet.norms.end(),
+  for (TableContent& content : wide) {
+    if (is_built_in(content) && content.norms.size() > columns_in_a_table &&
+        std::ranges::count(content.norms, "interpolant") == 0) {
+      std::stable_partition(content.norms.begin(), content.norms.end(),
                             [](const std::string& norm) { return norm == "l2"; });
     }
-    for (std::size_t i = 0; i < sheet.norms.size(); ++i) {
+    for (std::size_t i = 0; i < content.norms.size(); ++i) {
       if (i % columns_in_a_table == 0) {
-        narrow.push_back({&results, sheet.series, sheet.variables, {}});
+        narrow.push_back({&results, content.series, content.variables, {}});
       }
-      narrow.back().norms.push_back(sheet.norms[i]);
+      narrow.back().norms.push_back(content.norms[i]);
     }
   }
   return narrow;
@@ -80,10 +80,10 @@ std::string_view kind_of_rest(const TableContent& first, const Series& series,
 void add_rest(Document& document, const Results& results, const std::vector<TableContent>& shown,
               std::size_t most) {
   std::set<const Orders*> seen;
-  for (const TableContent& sheet : shown) {
-    for (const Series* series : sheet.series) {
-      for (const std::string& norm : sheet.norms) {
-        seen.insert(find_norm(series->orders, sheet.variables[0], norm));
+  for (const TableContent& content : shown) {
+    for (const Series* series : content.series) {
+      for (const std::string& norm : content.norms) {
+        seen.insert(find_norm(series->orders, content.variables[0], norm));
       }
     }
   }
@@ -124,7 +124,7 @@ void add_rest(Document& document, const Results& results, const std::vector<Tabl
 }
 
 struct Choice {
-  std::vector<TableContent> sheets;
+  std::vector<TableContent> contents;
   bool has_scheme = false;
   std::size_t named = most_named;
 };
@@ -147,8 +147,8 @@ Document arranged(const Results& results, const Choice& choice) {
   Document document = lay_out(results, Medium::brief);
   const Captions captions(results, Medium::brief);
   std::set<std::string> said;
-  for (const TableContent& sheet : choice.sheets) {
-    Table table = captions.table({sheet});
+  for (const TableContent& content : choice.contents) {
+    Table table = captions.table({content});
     std::erase_if(table.footnotes,
                   [&](const Text& note) { return !said.insert(note.plain).second; });
     for (Block& block : table.blocks) {
@@ -162,7 +162,7 @@ Document arranged(const Results& results, const Choice& choice) {
   if (choice.has_scheme) add_scheme(document, results);
   add_some_failures(document, results, (choice.named + 3) / 4);
   add_timings(document, results);
-  add_rest(document, results, choice.sheets, choice.named);
+  add_rest(document, results, choice.contents, choice.named);
   const bool is_moving =
       std::ranges::count(assessments_of(results), Verdict::not_settled, &Assessment::verdict) > 0;
   add_paragraph(
@@ -188,22 +188,23 @@ Document brief_document(const Results& results) {
     apply_style(document, results.style);
     return document;
   }
-  Choice choice{narrow_sheets(results), true};
-  std::vector<TableContent>& sheets = choice.sheets;
+  Choice choice{narrow_contents(results), true};
+  std::vector<TableContent>& contents = choice.contents;
   const auto is_short = [&] {
-    return sheets.size() <= most_tables && fits(arranged(results, choice));
+    return contents.size() <= most_tables && fits(arranged(results, choice));
   };
   // What matters least goes first: the scheme, all but the first table of each problem, whole
   // problems, the later degrees, and the names of what did not pass.
   choice.has_scheme = is_short() && !is_on_plane(results);
   if (!is_short()) {
     std::set<const Series*> problems;
-    std::erase_if(sheets, [&](const TableContent& sheet) {
-      return !problems.insert(sheet.series[0]).second;
+    std::erase_if(contents, [&](const TableContent& content) {
+      return !problems.insert(content.series[0]).second;
     });
   }
-  while (sheets.size() > 1 && !is_short()) sheets.pop_back();
-  while (!sheets.empty() && sheets[0].series.size() > 1 && !is_short()) sheets[0].series.pop_back();
+  while (contents.size() > 1 && !is_short()) contents.pop_back();
+  while (!contents.empty() && contents[0].series.size() > 1 && !is_short())
+    contents[0].series.pop_back();
   while (choice.named > 0 && !is_short()) choice.named /= 2;
   return arranged(results, choice);
 }

@@ -112,30 +112,30 @@ Panel heat_panel(const Picture& picture, const std::vector<double>& values,
 
 }  // namespace
 
-Figure convergence_figure(const TableContent& sheet, const Text& subject) {
-  const bool by_variable = sheet.variables.size() > 1;
-  const Series& first = *sheet.series[0];
+Figure convergence_figure(const TableContent& content, const Text& subject) {
+  const bool by_variable = content.variables.size() > 1;
+  const Series& first = *content.series[0];
   const bool by_degree = first.refine_as == "degree";
   Figure figure{
       "", Text("Convergence for ") + subject +
               (by_degree
                    ? ". A straight line is exponential convergence."
                    : ". Dashed lines have the order written beside them; crosses are unresolved.")};
-  for (const std::string& norm : sheet.norms) {
-    const bool has_symbol = is_built_in(sheet) && !by_variable;
+  for (const std::string& norm : content.norms) {
+    const bool has_symbol = is_built_in(content) && !by_variable;
     figure.panels.emplace_back().y_label =
-        has_symbol ? norm_label(sheet.variables[0], norm) : error_label(first, norm);
+        has_symbol ? norm_label(content.variables[0], norm) : error_label(first, norm);
   }
   const auto abscissa = [&](const Level& level) {
     return by_degree ? level.refined.value_or(0) : spacing_of(level);
   };
   int style = 0;
-  for (const std::string& variable : sheet.variables) {
-    for (const Series* series : sheet.series) {
+  for (const std::string& variable : content.variables) {
+    for (const Series* series : content.series) {
       if (by_variable) figure.legend.emplace_back(variable);
       if (!by_variable && series->k) figure.legend.push_back(setting("k", "k", *series->k));
-      for (std::size_t i = 0; i < sheet.norms.size(); ++i) {
-        const Orders* orders = find_norm(series->orders, variable, sheet.norms[i]);
+      for (std::size_t i = 0; i < content.norms.size(); ++i) {
+        const Orders* orders = find_norm(series->orders, variable, content.norms[i]);
         if (orders == nullptr) continue;
         add_convergence_line(figure.panels[i], line_of(*series, *orders, style, abscissa), *orders);
         if (!first.refines.empty() && first.refine_as != "count") {

@@ -7,7 +7,6 @@
 #include <cctype>
 #include <cstdint>
 
-#include "reports/common/document.hpp"
 #include "reports/json/json.hpp"
 #include "reports/layout/parts.hpp"
 

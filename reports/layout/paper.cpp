@@ -84,8 +84,6 @@ void add_search(Document& document, const Search& search, bool all_match) {
   add_alternatives(document, search);
 }
 
-using Entries = std::vector<const Concordance*>;
-
 Entries entries_of(const Results& results, int table) {
   Entries entries = pointers_to(results.concordance);
   std::erase_if(entries, [&](const Concordance* entry) { return entry->table != table; });
@@ -150,8 +148,8 @@ void add_tables(Document& document, const Results& results, const PaperTable& pa
     document.items.emplace_back(std::move(table));
   }
   if (!is_page(medium)) return;
-  for (const TableContent& sheet : sheets_of(results, series)) {
-    add_figure(document, convergence_figure(sheet, paper.problem + conditions_of(sheet)));
+  for (const TableContent& content : contents_of(results, series)) {
+    add_figure(document, convergence_figure(content, paper.problem + conditions_of(content)));
   }
 }
 
@@ -237,7 +235,7 @@ void lay_out_paper(const Results& results, Medium medium, Document& document) {
     add_paragraph(document, Text("The equation is ") + formula("u_t + u_x + u_xx + u_xxxx = 0") +
                                 ", or for Table 6 " +
                                 formula("u_t + u*u_x + u_xx + 4*u_xxx + u_xxxx = 0") + ".");
-    add_verdict_grid(document, sheets_of(results, pointers_to(results.series)));
+    add_verdict_grid(document, contents_of(results, pointers_to(results.series)));
   }
   for (const PaperTable& paper : results.tables) add_tables(document, results, paper, medium);
   add_failures(document, results);

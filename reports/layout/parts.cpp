@@ -2,12 +2,9 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <algorithm>
 #include <cctype>
 #include <cmath>
 
-#include "reports/common/document.hpp"
-#include "reports/common/records.hpp"
 #include "reports/plots/plots.hpp"
 
 namespace convstudy::reports {

@@ -134,9 +134,9 @@ class ErrorCells {
 [[nodiscard]] std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns,
                                             int leading);
 
-/// The head and a row of a table that has one verdict a row, after the cells that say whose it is.
 void add_cause(Table& table, const Text& name, const Assessment& column);
 
+/// The head and a row of a table that has one verdict a row, after the cells that say whose it is.
 [[nodiscard]] Row verdict_head(Row start);
 [[nodiscard]] Row verdict_row(Row start, const Assessment& assessment);
 

@@ -4,9 +4,6 @@
 
 #include <tuple>
 
-#include "reports/common/document.hpp"
-#include "reports/layout/parts.hpp"
-
 namespace convstudy::reports {
 namespace {
 
@@ -32,27 +29,28 @@ Text parameter_setting(const Series& series, const std::string& name, const std:
 }
 
 /// Whether a column of labels would only repeat the one degree of all groups.
-bool has_one_degree_for_all(const TableContent& sheet) {
-  return !sheet.across.empty() && sheet.series.size() == 1;
+bool has_one_degree_for_all(const TableContent& content) {
+  return !content.across.empty() && content.series.size() == 1;
 }
 
-Row head_of(const TableContent& sheet, const std::string& variable, bool labelled, Medium medium) {
+Row head_of(const TableContent& content, const std::string& variable, bool labelled,
+            Medium medium) {
   // A long head spans its error and its order, which keeps a brief table within 80 columns.
   std::size_t width = 0;
-  for (const std::string& norm : sheet.norms) width += std::max<std::size_t>(norm.size(), 8) + 9;
+  for (const std::string& norm : content.norms) width += std::max<std::size_t>(norm.size(), 8) + 9;
   const bool is_crowded = medium == Medium::brief && width > 72;
   Row head(labelled ? 2 : 1);
-  head.back() = refined_label(*sheet.series[0]);
-  for (const std::string& norm : sheet.norms) {
-    head.push_back(is_built_in(sheet) ? norm_head(variable, norm) : Text(norm));
+  head.back() = refined_label(*content.series[0]);
+  for (const std::string& norm : content.norms) {
+    head.push_back(is_built_in(content) ? norm_head(variable, norm) : Text(norm));
     if (is_crowded) head.back().span = 2;
-    head.emplace_back(sheet.series[0]->refine_as == "degree" ? "Rate" : "Order");
+    head.emplace_back(content.series[0]->refine_as == "degree" ? "Rate" : "Order");
   }
   return head;
 }
 
 /// The error and the order of one norm, on each row of a block.
-void add_errors(Block& block, const TableContent& sheet, const Series& series,
+void add_errors(Block& block, const TableContent& content, const Series& series,
                 const std::string& variable, const std::string& norm, Table& table) {
   std::vector<const Error*> errors;
   std::vector<double> values;
@@ -60,7 +58,7 @@ void add_errors(Block& block, const TableContent& sheet, const Series& series,
     const Error* error = errors.emplace_back(find_norm(level.errors, variable, norm));
     if (error != nullptr && error->value) values.push_back(*error->value);
   }
-  const ErrorCells cells(sheet.results->style, table, values);
+  const ErrorCells cells(content.results->style, table, values);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     const Level& level = series.levels[i];
     const Error* error = errors[i];
@@ -85,32 +83,32 @@ void add_errors(Block& block, const TableContent& sheet, const Series& series,
 }
 
 /// Which block of which group of columns a footnote is about.
-std::vector<Text> place_of(const TableContent& sheet, const Series& series) {
+std::vector<Text> place_of(const TableContent& content, const Series& series) {
   std::vector<Text> place;
   if (series.k) place.push_back(setting("k", "k", *series.k));
-  if (!sheet.across.empty() && sheet.across != "k") place.push_back(group_head(sheet));
+  if (!content.across.empty() && content.across != "k") place.push_back(group_head(content));
   return place;
 }
 
-void add_notes(Table& table, const TableContent& sheet, const Series& series) {
+void add_notes(Table& table, const TableContent& content, const Series& series) {
   for (const std::string& note : series.notes) {
-    const Text place = listed(place_of(sheet, series));
+    const Text place = listed(place_of(content, series));
     add_footnote(table, (place.plain.empty() ? Text("Here ") : "For " + place + ", ") + note + ".");
   }
 }
 
-void add_causes(Table& table, const TableContent& sheet, const Series& series,
+void add_causes(Table& table, const TableContent& content, const Series& series,
                 const std::string& variable) {
-  for (const std::string& norm : sheet.norms) {
+  for (const std::string& norm : content.norms) {
     const Orders* column = find_norm(series.orders, variable, norm);
     // The solver's own columns often pass above their order, and that needs no word.
     if (column == nullptr ||
-        (is_built_in(sheet) && (column->verdict == Verdict::pass || !column->expected))) {
+        (is_built_in(content) && (column->verdict == Verdict::pass || !column->expected))) {
       continue;
     }
-    std::vector<Text> name = place_of(sheet, series);
-    name.insert(name.begin(), (sheet.variables.size() > 1 ? formula(variable) + " " : Text()) +
-                                  (is_built_in(sheet) ? norm_head(variable, norm) : Text(norm)));
+    std::vector<Text> name = place_of(content, series);
+    name.insert(name.begin(), (content.variables.size() > 1 ? formula(variable) + " " : Text()) +
+                                  (is_built_in(content) ? norm_head(variable, norm) : Text(norm)));
     add_cause(table, listed(name), *column);
   }
 }
@@ -187,10 +185,10 @@ Text degree_label(int k, const Results& results) {
           k < 10 ? fmt::format("${}^{}$", letter, k) : fmt::format("${}^{{{}}}$", letter, k)};
 }
 
-std::string anchor_of(const TableContent& sheet) {
-  const Series& first = *sheet.series[0];
-  const Orders* column = find_norm(first.orders, sheet.variables[0], sheet.norms[0]);
-  return fmt::format("table-{}-{}", &first - sheet.results->series.data(),
+std::string anchor_of(const TableContent& content) {
+  const Series& first = *content.series[0];
+  const Orders* column = find_norm(first.orders, content.variables[0], content.norms[0]);
+  return fmt::format("table-{}-{}", &first - content.results->series.data(),
                      column != nullptr ? column - first.orders.data() : -1);
 }
 
@@ -216,11 +214,11 @@ Text refined_label(const Series& series) {
   return is_built_in(series) ? Text("dt", "$\\Delta t$") : Text(series.refines);
 }
 
-std::vector<TableContent> sheets_of(const Results& results,
-                                    const std::vector<const Series*>& series) {
+std::vector<TableContent> contents_of(const Results& results,
+                                      const std::vector<const Series*>& series) {
   std::vector<const Series*> with_levels = series;
   std::erase_if(with_levels, [](const Series* one) { return one->levels.empty(); });
-  std::vector<TableContent> sheets;
+  std::vector<TableContent> contents;
   for (const auto& group : group_by(with_levels, [](const Series& one) {
          return std::tuple(one.table, one.theta, one.lambda, one.parameters);
        })) {
@@ -231,68 +229,69 @@ std::vector<TableContent> sheets_of(const Results& results,
     for (const std::string& variable : variables) {
       for (auto& norms : across_a_page(norms_of(group, variable))) {
         const auto match =
-            std::find_if(sheets.rbegin(), sheets.rend(), [&](const TableContent& sheet) {
-              return sheet.series != group || sheet.norms == norms;
+            std::find_if(contents.rbegin(), contents.rend(), [&](const TableContent& content) {
+              return content.series != group || content.norms == norms;
             });
-        if (group.size() == 1 && match != sheets.rend() && match->series == group) {
+        if (group.size() == 1 && match != contents.rend() && match->series == group) {
           match->variables.push_back(variable);
         } else {
-          sheets.push_back({&results, group, {variable}, std::move(norms)});
+          contents.push_back({&results, group, {variable}, std::move(norms)});
         }
       }
     }
   }
-  return sheets;
+  return contents;
 }
 
-Conditions conditions_in(const TableContent& sheet) {
-  const Series& first = *sheet.series[0];
-  Conditions conditions = conditions_of_one(*sheet.results, first, sheet.across);
+Conditions conditions_in(const TableContent& content) {
+  const Series& first = *content.series[0];
+  Conditions conditions = conditions_of_one(*content.results, first, content.across);
   const auto has_same_mesh = [&](const Series* one) {
     return one->levels[0].cells == first.levels[0].cells;
   };
   if (is_built_in(first) && !first.refines.empty() &&
-      std::ranges::all_of(sheet.series, has_same_mesh)) {
+      std::ranges::all_of(content.series, has_same_mesh)) {
     conditions.sizes.push_back(setting("N", "N", first.levels[0].cells));
   }
-  if (first.k && sheet.across != "k" &&
-      (sheet.variables.size() > 1 || has_one_degree_for_all(sheet))) {
+  if (first.k && content.across != "k" &&
+      (content.variables.size() > 1 || has_one_degree_for_all(content))) {
     conditions.sizes.push_back(setting("k", "k", *first.k));
   }
   return conditions;
 }
 
-Text group_head(const TableContent& sheet) {
-  const Series& first = *sheet.series[0];
+Text group_head(const TableContent& content) {
+  const Series& first = *content.series[0];
   for (const auto& [name, value] : first.parameters) {
-    if (name == sheet.across) return parameter_setting(first, name, value);
+    if (name == content.across) return parameter_setting(first, name, value);
   }
-  if (sheet.across == "k") return setting("k", "k", first.k.value_or(0));
-  const Text used = weights_used(*sheet.results, first.theta.value_or(1), first.lambda.value_or(1));
+  if (content.across == "k") return setting("k", "k", first.k.value_or(0));
+  const Text used =
+      weights_used(*content.results, first.theta.value_or(1), first.lambda.value_or(1));
   return used.plain.empty() ? "the same scheme" : used;
 }
 
-Text conditions_of(const TableContent& sheet) { return describe(conditions_in(sheet)); }
+Text conditions_of(const TableContent& content) { return describe(conditions_in(content)); }
 
 Text conditions_of_first(const Results& results) {
   if (results.series.empty()) return {};
   return describe({{}, {}, conditions_of_one(results, results.series[0]).parameters, {}});
 }
 
-Table error_rows(const TableContent& sheet, Medium medium) {
-  const bool by_variable = sheet.variables.size() > 1;
+Table error_rows(const TableContent& content, Medium medium) {
+  const bool by_variable = content.variables.size() > 1;
   // In print, the symbols in each head name the variable.
   const bool has_symbols =
-      medium == Medium::print && is_built_in(sheet) && sheet.results->style.names.empty();
+      medium == Medium::print && is_built_in(content) && content.results->style.names.empty();
   const bool labelled =
-      by_variable ? !has_symbols : sheet.series[0]->k && !has_one_degree_for_all(sheet);
+      by_variable ? !has_symbols : content.series[0]->k && !has_one_degree_for_all(content);
   const int leading = labelled ? 2 : 1;
-  Table table{"", "", std::string(leading + 2 * sheet.norms.size(), 'c')};
-  table.anchors = {anchor_of(sheet)};
-  for (const std::string& variable : sheet.variables) {
-    for (const Series* series : sheet.series) {
+  Table table{"", "", std::string(leading + 2 * content.norms.size(), 'c')};
+  table.anchors = {anchor_of(content)};
+  for (const std::string& variable : content.variables) {
+    for (const Series* series : content.series) {
       Block block;
-      if (series == sheet.series[0]) block.head = head_of(sheet, variable, labelled, medium);
+      if (series == content.series[0]) block.head = head_of(content, variable, labelled, medium);
       for (const Level& level : series->levels) {
         Row& row = block.rows.emplace_back(leading - 1);
         row.reserve(table.alignment.size());
@@ -300,18 +299,18 @@ Table error_rows(const TableContent& sheet, Medium medium) {
       }
       if (labelled) {
         block.rows[0][0] =
-            by_variable ? formula(variable) : degree_label(series->k.value_or(0), *sheet.results);
+            by_variable ? formula(variable) : degree_label(series->k.value_or(0), *content.results);
       }
       std::vector<const Assessment*> columns;
-      for (const std::string& norm : sheet.norms) {
-        add_errors(block, sheet, *series, variable, norm, table);
+      for (const std::string& norm : content.norms) {
+        add_errors(block, content, *series, variable, norm, table);
         columns.push_back(find_norm(series->orders, variable, norm));
       }
-      add_notes(table, sheet, *series);
+      add_notes(table, content, *series);
       if (medium != Medium::print) {
         block.summary =
             (medium == Medium::brief ? brief_verdict_rows : verdict_rows)(columns, leading);
-        if (!series->table) add_causes(table, sheet, *series, variable);
+        if (!series->table) add_causes(table, content, *series, variable);
       }
       table.blocks.push_back(std::move(block));
     }

@@ -22,38 +22,38 @@ struct TableContent {
   std::string across{};  ///< If it is one of several groups of columns, what those differ in.
 };
 
-[[nodiscard]] std::vector<TableContent> sheets_of(const Results& results,
-                                                  const std::vector<const Series*>& series);
+[[nodiscard]] std::vector<TableContent> contents_of(const Results& results,
+                                                    const std::vector<const Series*>& series);
 
-[[nodiscard]] std::string anchor_of(const TableContent& sheet);
+[[nodiscard]] std::string anchor_of(const TableContent& content);
 
 /// Such as "P^2", or on a rectangle "Q^2".
 [[nodiscard]] Text degree_label(int k, const Results& results);
 
-/// What all of a sheet has in common, and its rows and groups of columns do not say.
+/// What all of a table has in common, and its rows and groups of columns do not say.
 struct Conditions {
   Text weights, time;
   std::vector<Text> parameters, sizes;
 };
 
-[[nodiscard]] Conditions conditions_in(const TableContent& sheet);
+[[nodiscard]] Conditions conditions_in(const TableContent& content);
 
-/// Such as "k = 2", for a sheet that is a group of columns.
-[[nodiscard]] Text group_head(const TableContent& sheet);
+/// Such as "k = 2", for a table that is a group of columns.
+[[nodiscard]] Text group_head(const TableContent& content);
 
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
-[[nodiscard]] Text conditions_of(const TableContent& sheet);
+[[nodiscard]] Text conditions_of(const TableContent& content);
 
 /// Such as " with eps = 0.1", if the first series has parameters.
 [[nodiscard]] Text conditions_of_first(const Results& results);
 
 /// The paper's layout: a block for each degree, or for each variable of one degree.
 /// It has no caption and no definitions.
-[[nodiscard]] Table error_rows(const TableContent& sheet, Medium medium);
+[[nodiscard]] Table error_rows(const TableContent& content, Medium medium);
 
 /// An outside solver's "flux" is not the paper's, so it does not get the paper's symbol.
-[[nodiscard]] inline bool is_built_in(const TableContent& sheet) {
-  return is_built_in(*sheet.series[0]);
+[[nodiscard]] inline bool is_built_in(const TableContent& content) {
+  return is_built_in(*content.series[0]);
 }
 
 /// The head of the first column, such as N.
@@ -72,9 +72,9 @@ class Captions {
   Captions(const Results& results, Medium medium);
 
   /// Such as "u in periodic with T = 1" for a terminal. A page gets the problem and the scheme.
-  [[nodiscard]] Text subject(const TableContent& sheet) const;
+  [[nodiscard]] Text subject(const TableContent& content) const;
 
-  /// The table of a sheet, or of groups side by side, with its caption, traits and file.
+  /// The table of one content, or of groups side by side, with its caption, traits and file.
   [[nodiscard]] Table table(const std::vector<TableContent>& groups) const;
 
  private:
@@ -87,7 +87,7 @@ class Captions {
 /// own; those before them are shared as far as they agree.
 [[nodiscard]] Table join_columns(const std::vector<std::pair<Text, Table>>& groups);
 
-/// For each table the sheets that it shows: one, unless the style sets groups side by side.
+/// For each table the contents that it shows: one, unless the style sets groups side by side.
 /// @throws std::invalid_argument if the series have nothing of the name that the style gives.
 [[nodiscard]] std::vector<std::vector<TableContent>> arrange(
     const Results& results, const std::vector<const Series*>& series);
@@ -96,12 +96,12 @@ class Captions {
 [[nodiscard]] Table error_table(const std::vector<TableContent>& groups, Medium medium);
 
 /// A panel for each norm, and a line for each block of the table.
-[[nodiscard]] Figure convergence_figure(const TableContent& sheet, const Text& subject);
+[[nodiscard]] Figure convergence_figure(const TableContent& content, const Text& subject);
 
 /// Each error against its cost, with a line for each series; nothing if no level has a cost.
 void add_work_precision(Document& document, const Results& results);
 
 /// Every verdict, each with a link to its table.
-void add_verdict_grid(Document& document, const std::vector<TableContent>& sheets);
+void add_verdict_grid(Document& document, const std::vector<TableContent>& contents);
 
 }  // namespace convstudy::reports

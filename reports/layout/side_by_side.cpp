@@ -56,23 +56,26 @@ Identity identity_of(const Series& series, const std::string& across) {
   return {series.table, series.theta, series.lambda, parameters};
 }
 
-/// A sheet for each variable of each group, with all its norms.
+/// A table's content for each variable of each group, with all its norms.
 std::vector<TableContent> groups_of(const Results& results,
                                     const std::vector<const Series*>& series) {
   const std::string& across = results.style.side_by_side;
   std::vector<TableContent> groups;
   std::map<std::pair<const Series*, std::string>, std::size_t> places;
-  for (const TableContent& sheet : sheets_of(results, series)) {
-    for (const std::string& variable : sheet.variables) {
-      for (const Series* one : sheet.series) {
-        if (across != "k" && one != sheet.series[0]) break;
+  for (const TableContent& content : contents_of(results, series)) {
+    for (const std::string& variable : content.variables) {
+      for (const Series* one : content.series) {
+        if (across != "k" && one != content.series[0]) break;
         const std::size_t place = places.try_emplace({one, variable}, groups.size()).first->second;
         if (place == groups.size()) {
-          groups.push_back(
-              {&results, across == "k" ? std::vector{one} : sheet.series, {variable}, {}, across});
+          groups.push_back({&results,
+                            across == "k" ? std::vector{one} : content.series,
+                            {variable},
+                            {},
+                            across});
         }
-        groups[place].norms.insert(groups[place].norms.end(), sheet.norms.begin(),
-                                   sheet.norms.end());
+        groups[place].norms.insert(groups[place].norms.end(), content.norms.begin(),
+                                   content.norms.end());
       }
     }
   }
@@ -132,7 +135,8 @@ std::vector<std::vector<TableContent>> arrange(const Results& results,
   std::vector<std::vector<TableContent>> tables;
   // The paper's table of four variables has one degree, and stays one table.
   if (across.empty() || (series.size() == 1 && series[0]->table)) {
-    for (TableContent& sheet : sheets_of(results, series)) tables.push_back({std::move(sheet)});
+    for (TableContent& content : contents_of(results, series))
+      tables.push_back({std::move(content)});
     return tables;
   }
   const std::vector<TableContent> groups = groups_of(results, series);

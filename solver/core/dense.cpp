@@ -2,8 +2,6 @@
 
 #include <Eigen/LU>
 
-#include "solver/core/table.hpp"
-
 namespace convstudy::solver {
 namespace {
 

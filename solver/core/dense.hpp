@@ -49,8 +49,6 @@ double magnitude(const Complex<T>& z) {
 template <class Part>
 using ComplexMatrix = Table<Complex<Part>>;
 
-// Small dense linear algebra. Only sources include Eigen, which is slow to compile.
-
 template <Real T>
 [[nodiscard]] ComplexMatrix<T> product(const ComplexMatrix<T>& a, const ComplexMatrix<T>& b);
 

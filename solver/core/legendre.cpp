@@ -2,7 +2,6 @@
 
 #include <charconv>
 #include <numbers>
-#include <utility>
 
 #include "solver/core/memo.hpp"
 #include "solver/plain/description.hpp"

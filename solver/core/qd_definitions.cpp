@@ -4,8 +4,6 @@
 #include <cmath>
 #include <cstdlib>
 #include <iostream>
-#include <limits>
-#include <string>
 
 #define QD_FMS(a, b, c) std::fma(a, b, -(c))
 #define inline

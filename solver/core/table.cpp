@@ -2,12 +2,10 @@
 
 #include <sys/mman.h>
 #include <unistd.h>
-#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
 #include <cstdlib>
-#include <memory>
 #include <string_view>
 
 #include "solver/core/simd.hpp"

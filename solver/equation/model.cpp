@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "solver/expression/parser.hpp"
 #include "solver/plain/names.hpp"
 
 namespace convstudy {
@@ -91,7 +90,7 @@ Expressions read_values(Model& model, const char* field, const std::string& firs
   for (const auto& [name, text] : by_name) texts[plain_spelling(name).text] = text;
   if (!first.empty()) texts[model.unknowns[0].name] = first;
   for (const auto& entry : texts) {
-    if (std::ranges::count(model.unknowns, entry.first, &Unknown::name) > 0) continue;
+    if (is_in(entry.first, model.unknowns, &Unknown::name)) continue;
     refuse("in \"{}\", {}", field, unknown_name("unknown", entry.first, names_of(model.unknowns)));
   }
   const bool is_exact = field == std::string_view("exact");
@@ -167,7 +166,7 @@ void linearise(Model& model) {
   for (const Stage& stage : stages.list) {
     mark_variables(graph, stages, {{}, stage.parts.nonlinear}, is_nonlinear);
   }
-  model.has_constant_coefficients = std::ranges::count(is_nonlinear, true) == 0;
+  model.has_constant_coefficients = !is_in(true, is_nonlinear);
   model.linear.assign(model.order() + 1, 0.0);
   if (model.num_unknowns() > 1) return;
   const NodeFactors terms = terms_of(graph, model.unknowns[0].rate);

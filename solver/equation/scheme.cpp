@@ -311,7 +311,7 @@ std::string write_part(const Model& model, Part part) {
     }
     if (sum != Graph::zero) rates.push_back(print(graph, sum, names));
   }
-  return fmt::format("{}", fmt::join(rates, ", "));
+  return joined(rates);
 }
 
 std::vector<std::string> write_data(const Model& model) {

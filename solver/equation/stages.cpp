@@ -63,7 +63,7 @@ std::vector<std::string> names_of_unknowns(const Problem& problem,
                                            const Scope& scope) {
   std::vector<std::string> names;
   const auto add = [&](const std::string& name) {
-    const bool is_new = std::ranges::count(names, name) == 0 && !name.ends_with("_t");
+    const bool is_new = !is_in(name, names) && !name.ends_with("_t");
     if (is_new) names.push_back(name);
     return is_new;
   };
@@ -76,7 +76,7 @@ std::vector<std::string> names_of_unknowns(const Problem& problem,
     const std::vector<std::string> found = candidates_in(text, scope);
     // A word like uu or 6nuu may be a product that holds u.
     const bool means_u =
-        texts.size() == 1 && (found.empty() || std::ranges::count(found, "u") > 0 ||
+        texts.size() == 1 && (found.empty() || is_in("u", found) ||
                               lower_case(found[0]).ends_with("uu") || found[0] == "U");
     if (means_u && (found.empty() || text.find(found[0] + "_t") == std::string::npos ||
                     lower_case(found[0]).ends_with('u'))) {
@@ -151,7 +151,7 @@ Equations match_equations(const std::vector<std::string>& texts, Scope scope) {
           quote(texts[i]));
     }
     const std::string& name = names[owners[0]];
-    if (owners.size() > 1 || std::ranges::count(found.unknowns, name, &Unknown::name) > 0) {
+    if (owners.size() > 1 || is_in(name, found.unknowns, &Unknown::name)) {
       refuse(
           "{} must hold the time derivative of one unknown, which no other equation holds; solve "
           "the system for them",

@@ -1,7 +1,6 @@
 #include "solver/expression/calculus.hpp"
 
 #include <algorithm>
-#include <map>
 
 namespace convstudy::solver {
 namespace {

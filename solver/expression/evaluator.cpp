@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "solver/core/simd.hpp"
+#include "solver/plain/lists.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -101,7 +102,7 @@ Tape make_tape(const Graph& graph, const std::vector<int>& outputs,
 Tape make_tape(Graph& graph, const std::vector<int>& outputs) {
   const int x = graph.variable(Op::x), y = graph.variable(Op::y);
   Tape tape = make_tape(graph, outputs, {x, y});
-  if (std::ranges::count(tape.nodes, Op::root, &Node::op) > 0) {
+  if (is_in(Op::root, tape.nodes, &Node::op)) {
     const int root = graph.variable(Op::root);
     tape.root = std::make_shared<Tape>(
         make_tape(graph, {graph.root_definition, graph.root_slope}, {x, y, root}));

@@ -57,7 +57,7 @@ inline bool is_among(char c, std::string_view set) { return set.find(c) != std::
 
 inline bool is_users(const Scope& scope, std::string_view name) {
   return scope.parameters.contains(name) || scope.where.contains(name) ||
-         ((scope.allowed & uses_u) != 0 && std::ranges::count(scope.unknowns, name) > 0);
+         ((scope.allowed & uses_u) != 0 && is_in(name, scope.unknowns));
 }
 
 /// sum = product {+|- product};  product = signed {[*|/] signed};  signed = {+|-} atom [^ signed]

@@ -78,7 +78,7 @@ int Parser::name() {
   if (const std::string_view word = free_name_ahead(); !word.empty()) {
     constexpr std::string_view other_functions[] = {"sgn",  "lg",    "log2",  "cbrt",
                                                     "sinc", "asinh", "acosh", "atanh"};
-    if (word.starts_with("arc") || std::ranges::count(other_functions, word) > 0) {
+    if (word.starts_with("arc") || is_in(word, other_functions)) {
       fail(unknown_name("function", word, names_of(functions())));
     }
     at_ += word.size();
@@ -117,8 +117,7 @@ void Parser::refuse_a_call(std::string_view name, int node) {
     do {
       depth += int{character(at_) == '('} - int{character(at_) == ')'};
       const std::string_view word = word_ahead();
-      holds_an_unknown |=
-          scope_.where.contains(word) || std::ranges::count(scope_.unknowns, word) > 0;
+      holds_an_unknown |= scope_.where.contains(word) || is_in(word, scope_.unknowns);
       at_ += std::max<std::size_t>(word.size(), 1);
     } while (depth > 0 && at_ < text_.size());
     at_ = end;
@@ -152,7 +151,7 @@ int Parser::value_of(std::string_view typed, std::size_t start) {
   if (unknown != scope_.unknowns.end() && (scope_.allowed & uses_u) != 0) {
     return graph_.unknown(static_cast<int>(unknown - scope_.unknowns.begin()));
   }
-  if (scope_.symbols != nullptr && std::ranges::count(*scope_.symbols, word) > 0) {
+  if (scope_.symbols != nullptr && is_in(word, *scope_.symbols)) {
     return symbol(word);
   }
   if (word == "pi" || word == "e") return graph_.constant(word == "e" ? qd_real::_e : qd_real::_pi);
@@ -223,9 +222,8 @@ int Parser::argument() {
   }
   const bool is_followed = starts_a_factor();
   const bool is_clear =
-      is_followed &&
-      (starts_a_function() ||
-       (!graph_.uses(product, uses_u) && std::ranges::count(scope_.unknowns, word_ahead()) > 0));
+      is_followed && (starts_a_function() ||
+                      (!graph_.uses(product, uses_u) && is_in(word_ahead(), scope_.unknowns)));
   if (peek() == '/' ||
       (is_constant(product) ? is_followed || peek() == '*' : is_followed && !is_clear)) {
     fail(unclear);
@@ -274,7 +272,7 @@ std::pair<int, int> Parser::two_arguments(const std::string& word) {
 }
 
 int Parser::call(const std::string& word) {
-  if (std::ranges::count(operators, word) > 0) {
+  if (is_in(word, operators)) {
     return word == "frac" ? fraction() : vector_operator(word);
   }
   const NamedFunction& function = find_named(functions(), "function", word);

@@ -1,7 +1,6 @@
 #include "solver/fourier/symbol.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <utility>
 
 #include "solver/core/dense.hpp"

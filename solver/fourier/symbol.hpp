@@ -61,8 +61,6 @@ using Freezer = std::function<std::vector<Term>(const Combination& function, int
                                           const std::optional<PointRule>& quadrature, int k,
                                           int cells, Part part, const Freezer& freeze);
 
-// On a uniform periodic mesh, coefficients v e^{i j phase} in cell j evolve by v' = S v.
-
 /// e^{2 pi i numerator / denominator}
 template <Real T>
 [[nodiscard]] Complex<T> unit_root(double numerator, int denominator);

@@ -40,8 +40,6 @@ inline constexpr double survey_budget = 1e7;
 
 [[nodiscard]] bool has_moving_jumps(const Tape& function);
 
-void sort_distinct(std::vector<double>& values);
-
 /// Sample points at the features of the data, in addition to evenly spread ones: for some times,
 /// some values of x.
 using SamplePoints = std::map<double, std::vector<double>>;
@@ -119,7 +117,7 @@ struct DataFeatures {
   std::string unreliable_because{};
 };
 
-/// The scheme must outlive the findings.
+/// The scheme must outlive the result.
 [[nodiscard]] DataFeatures find_features(const Scheme& scheme, const Run& run,
                                          double budget = survey_budget);
 

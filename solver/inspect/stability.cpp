@@ -85,9 +85,8 @@ double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent)
 
 std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
   const Model& model = scheme.model;
-  const bool is_biased =
-      scheme.weights.convection == ConvectionFlux::biased &&
-      std::ranges::count(model.stages.list, FluxKind::convective, &Stage::kind) > 0;
+  const bool is_biased = scheme.weights.convection == ConvectionFlux::biased &&
+                         is_in(FluxKind::convective, model.stages.list, &Stage::kind);
   if (is_biased &&
       (model.num_unknowns() > 1 || extent.coefficients[1].low * extent.coefficients[1].high < 0)) {
     return "the waves run both ways, so no weight is upwind for all of them; use "

@@ -224,7 +224,7 @@ class Examiner {
     const auto& variables = model_.stages.variables;
     return make_tape(graph_, {graph_.substitute(term, [&](int node) -> std::optional<int> {
                        if (node == variable) return graph_.variable(Op::x);
-                       const bool is_other = std::ranges::count(variables, node) > 0;
+                       const bool is_other = is_in(node, variables);
                        if (!is_other && graph_.uses(node, uses_u)) return std::nullopt;
                        if (graph_[node].op == Op::constant) return node;
                        const Tape& value =
@@ -314,11 +314,6 @@ std::optional<std::vector<TimeWindow>> survey(const Tape& function, const Region
   if (recent.size() == most_remembered) recent.pop_front();
   recent.push_back({function, region, budget, windows});
   return windows;
-}
-
-void sort_distinct(std::vector<double>& values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
 bool has_moving_jumps(const Tape& function) {

@@ -1,13 +1,9 @@
 #include "solver/inspect/validate.hpp"
 
-#include "solver/equation/model.hpp"
-#include "solver/equation/scheme.hpp"
 #include "solver/expression/parser.hpp"
 #include "solver/measure/norms.hpp"
-#include "solver/plain/description.hpp"
 #include "solver/plain/names.hpp"
 #include "solver/plain/process.hpp"
-#include "solver/time/integrator.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -60,13 +56,10 @@ WeightsInUse weights_in_use(const Model& model, const Run& run) {
         std::max(depths, needs == Needs::corrections ? model.order()
                                                      : depth + int{needs == Needs::projection});
   };
-  include(
-      find_named(initial_conditions(), "initial condition", initial_condition(model, run.method))
-          .needs,
-      0);
+  include(initial_named(initial_condition(model, run.method)).needs, 0);
   for (const int variable : variables_of(model, run)) {
     for (const std::string& name : run.norms) {
-      include(name == "flux" ? Needs::projection : find_named(norms(), "norm", name).needs,
+      include(name == "flux" ? Needs::projection : norm_named(name).needs,
               variable / model.num_unknowns());
     }
   }
@@ -100,9 +93,7 @@ void validate_on_rectangle(const Run& run) {
   require(run.method.mesh.kind == MeshKind::uniform,
           "uneven meshes are not built for two dimensions; use `mesh = uniform`");
   const bool corrects =
-      !run.method.initial.empty() &&
-      find_named(initial_conditions(), "initial condition", run.method.initial).needs ==
-          Needs::corrections;
+      !run.method.initial.empty() && initial_named(run.method.initial).needs == Needs::corrections;
   require(!corrects && !run.method.corrections,
           "corrections are not built for two dimensions; use `initial = l2` or ggr, without "
           "`corrections`");
@@ -111,14 +102,13 @@ void validate_on_rectangle(const Run& run) {
     if (norm.on_a_rectangle) offered.push_back(norm.name);
   }
   for (const std::string& name : run.norms) {
-    require(find_named(norms(), "norm", name).on_a_rectangle,
-            "the norm {} is not built for two dimensions; use {}", name, fmt::join(offered, ", "));
+    require(norm_named(name).on_a_rectangle, "the norm {} is not built for two dimensions; use {}",
+            name, fmt::join(offered, ", "));
   }
 }
 
 void validate_initial_condition(const Model& model, const Run& run) {
-  const InitialCondition& initial =
-      find_named(initial_conditions(), "initial condition", initial_condition(model, run.method));
+  const InitialCondition& initial = initial_named(initial_condition(model, run.method));
   const bool corrects = initial.needs == Needs::corrections;
   require(
       !corrects || (model.num_unknowns() == 1 && !model.is_steady),
@@ -148,7 +138,7 @@ void validate_initial_condition(const Model& model, const Run& run) {
 
 void validate_request(const Model& model, const Run& run) {
   require_times(run);
-  for (const std::string& norm : run.norms) find_named(norms(), "norm", norm);
+  for (const std::string& norm : run.norms) norm_named(norm);
   static_cast<void>(variables_of(model, run));
   static_cast<void>(parse_point_rule(run.method.points, run.k));
   for (const std::string& points : run.other_points) {
@@ -285,14 +275,10 @@ Usage usage_of(const Model& model, const Run& run) {
   vary("theta", &Run::theta);
   vary("lambda", &Run::lambda);
 
-  const auto any_norm = [&](auto has) {
-    return std::ranges::any_of(
-        run.norms, [&](const std::string& name) { return has(find_named(norms(), "norm", name)); });
-  };
   const Method& method = run.method;
   const Weights chosen = choose_weights(model, method, run.theta, run.lambda);
   const std::string initial = initial_condition(model, method);
-  const Needs of_start = find_named(initial_conditions(), "initial condition", initial).needs;
+  const Needs of_start = initial_named(initial).needs;
   const std::pair<const char*, bool> keys[] = {
       {"weights", !weights[0].empty() || !weights[1].empty()},
       {"convection_flux", std::ranges::any_of(model.stages.list,
@@ -300,12 +286,13 @@ Usage usage_of(const Model& model, const Run& run) {
                                                 return chosen.takes_convection_flux(stage);
                                               })},
       {"ends", !model.periodic && model.order() == 4},
-      {"corrections", of_start == Needs::corrections || any_norm([](const Norm& norm) {
-                        return norm.needs == Needs::corrections;
-                      })},
+      {"corrections",
+       of_start == Needs::corrections ||
+           any_norm(run.norms, [](const Norm& norm) { return norm.needs == Needs::corrections; })},
       {"breakpoints", (initial == "l2" || initial == "ggr") && method.quadrature.empty()},
-      {"points", any_norm([](const Norm& norm) { return norm.takes_points; })},
-      {"normalise", !method.relative && any_norm([](const Norm& norm) { return norm.root > 0; })},
+      {"points", any_norm(run.norms, &Norm::takes_points)},
+      {"normalise",
+       !method.relative && any_norm(run.norms, [](const Norm& norm) { return norm.root > 0; })},
       {"seed", method.mesh.kind == MeshKind::random},
       {"final_time", !model.is_steady}};
   for (const auto& [key, is_used] : keys) {

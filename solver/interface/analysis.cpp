@@ -6,7 +6,6 @@
 #include "solver/inspect/data.hpp"
 #include "solver/inspect/validate.hpp"
 #include "solver/measure/norms.hpp"
-#include "solver/plain/description.hpp"
 #include "solver/plain/names.hpp"
 #include "solver/run/plan.hpp"
 
@@ -55,12 +54,7 @@ std::vector<int> Analysis::variables(const Run& run) const { return variables_of
 bool Analysis::is_parabolic() const { return damps_short_waves(*model_); }
 
 std::vector<double> Analysis::weights(const Run& run) const {
-  std::vector<double> rounded;
-  for (const qd_real& weight :
-       choose_weights(*model_, run.method, run.theta, run.lambda).by_variable) {
-    rounded.push_back(leading(weight));
-  }
-  return rounded;
+  return rounded(choose_weights(*model_, run.method, run.theta, run.lambda).by_variable);
 }
 
 bool Analysis::offers(const Norm& norm, const Run& run, int variable) const {

@@ -88,7 +88,6 @@ class Analysis {
 // Computed solutions that stand in for the exact one, shared by the runs of one problem.
 
 struct KnownSizes;
-class Model;
 class Reference;
 
 /// All of its runs must have one method, but for the time steps and the measuring.

@@ -34,7 +34,7 @@ Policy policy_for(const Plan& plan) {
   return policy;
 }
 
-/// Asks for a reference that is good enough for these readings.
+/// Asks for a reference that is good enough for these estimates.
 void tighten(Reference::Wanted& wanted, const Run& run,
              const std::vector<ErrorEstimate>& estimates) {
   for (const ErrorEstimate& estimate : estimates) {

@@ -1,7 +1,6 @@
 #include "solver/ldg/discretisation.hpp"
 
 #include "solver/expression/calculus.hpp"
-#include "solver/ldg/space.hpp"
 
 namespace convstudy::solver {
 namespace {

@@ -23,8 +23,8 @@ Pointwise<T>::Pointwise(const SplitTape& tape, Points<T> points, int batch_size)
       batch_size_(batch_size),
       data_(tape.data, points_.size()),
       state_(tape.state, points_.size() * batch_size),
-      of_copy_(static_cast<int>(tape.data.outputs.size()), points_.size()),
-      coefficients_(of_copy_.rows(), of_copy_.columns() * batch_size),
+      of_one_state_(static_cast<int>(tape.data.outputs.size()), points_.size()),
+      coefficients_(of_one_state_.rows(), of_one_state_.columns() * batch_size),
       values_(static_cast<int>(tape.state.outputs.size()), coefficients_.columns()),
       inputs_(tape.variables.size()) {
   for (int i = 0; i < coefficients_.rows(); ++i) inputs_.push_back(coefficients_.row(i));
@@ -34,10 +34,11 @@ template <Real T>
 void Pointwise<T>::set_times(std::span<const T> times) {
   if (is_current_) return;
   is_current_ = !uses(tape_.data, uses_t);
-  for (int s = 0; s < batch_size_ && of_copy_.rows() > 0; ++s) {
-    if (s == 0 || !is_current_) data_.evaluate_at(points_, times[s], of_copy_);
-    for (int i = 0; i < of_copy_.size(); ++i) {
-      coefficients_.row(0)[static_cast<std::ptrdiff_t>(i) * batch_size_ + s] = of_copy_.row(0)[i];
+  for (int s = 0; s < batch_size_ && of_one_state_.rows() > 0; ++s) {
+    if (s == 0 || !is_current_) data_.evaluate_at(points_, times[s], of_one_state_);
+    for (int i = 0; i < of_one_state_.size(); ++i) {
+      coefficients_.row(0)[static_cast<std::ptrdiff_t>(i) * batch_size_ + s] =
+          of_one_state_.row(0)[i];
     }
   }
 }
@@ -80,8 +81,7 @@ FaceEvaluator<T>::FaceEvaluator(const Discretisation<T>& on, int stage, const Fa
   const std::vector<T>& widths = on.along(definition.axis).mesh.widths;
   const int cells = on.space.cells(), last = cells - 1,
             run = definition.axis == 0 ? n / (cells + 1) : batch_size;
-  for (int i = 0; i < n && std::ranges::count(flux.inputs, FaceInput::width, &FaceInput::kind) > 0;
-       ++i) {
+  for (int i = 0; i < n && is_in(FaceInput::width, flux.inputs, &FaceInput::kind); ++i) {
     const int node = flux.end ? 0 : i / run % (cells + 1);
     widths_.push_back(flux.end ? widths[*flux.end * last]
                                : (widths[(node + last) % cells] + widths[node % cells]) * 0.5);

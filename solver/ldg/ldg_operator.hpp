@@ -40,7 +40,7 @@ class Pointwise {
   int batch_size_;
   bool is_current_ = false;
   Evaluator<T> data_, state_;
-  Table<T> of_copy_, coefficients_, values_;
+  Table<T> of_one_state_, coefficients_, values_;
   std::vector<const T*> inputs_;
 };
 

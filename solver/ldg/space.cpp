@@ -3,7 +3,6 @@
 #include <bit>
 
 #include "solver/core/simd.hpp"
-#include "solver/core/table.hpp"
 
 namespace convstudy::solver {
 

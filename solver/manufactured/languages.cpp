@@ -71,7 +71,7 @@ std::string fortran_module(const std::vector<Routine>& routines) {
   std::string text = "module manufactured\n  implicit none\ncontains\n";
   for (const Routine& routine : routines) {
     const auto listed = [&](const std::vector<std::string>& names, std::string_view between) {
-      return wrapped(fmt::format("{}", fmt::join(names, between)), line_break);
+      return wrapped(joined(names, between), line_break);
     };
     std::vector<std::string> locals{"value"};
     for (const auto& step : routine.steps) locals.push_back(step.first);
@@ -251,7 +251,7 @@ class CodeWriter {
       (exponent > 0 ? above : below).push_back(power(base, std::abs(exponent)));
     }
     if (above.empty()) above.push_back(language_.number(1));
-    std::string top = fmt::format("{}", fmt::join(above, language_.times));
+    std::string top = joined(above, language_.times);
     if (below.empty()) return top;
     if (is_latex_) return fmt::format("\\frac{{{}}}{{{}}}", top, fmt::join(below, " "));
     return fmt::format("{}{}{}", top, language_.over, fmt::join(below, language_.over));
@@ -352,7 +352,7 @@ std::string identifier(std::string_view name, std::vector<std::string>& taken) {
   if (!is_latin(word[0]) || word.starts_with("M_")) word = fmt::format("v{}", word);
   while (reserved.find(' ' + lower_case(word) + ' ') != std::string_view::npos ||
          (is_builtin_name(lower_case(word)) && lower_case(word) != "e") ||
-         std::ranges::count(taken, lower_case(word)) > 0) {
+         is_in(lower_case(word), taken)) {
     word += '_';
   }
   taken.push_back(lower_case(word));

@@ -6,8 +6,6 @@
 
 #include "solver/equation/model.hpp"
 #include "solver/expression/evaluator.hpp"
-#include "solver/expression/graph.hpp"
-#include "solver/expression/parser.hpp"
 #include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
@@ -144,9 +142,7 @@ void Manufacture::read(const std::vector<std::string>& exact,
         residual, [&](int node) { return node == f ? std::optional(Graph::zero) : std::nullopt; });
     NodeFactors others = terms_of(graph, residual);
     const auto alone = others.extract(f);
-    const auto holds_f = [&](const auto& term) {
-      return std::ranges::count(graph.nodes_of({term.first}), f) > 0;
-    };
+    const auto holds_f = [&](const auto& term) { return is_in(f, graph.nodes_of({term.first})); };
     if (alone && std::ranges::none_of(others, holds_f))
       residual = graph.scale(1.0 / alone.mapped(), rest);
   }
@@ -310,7 +306,7 @@ std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
          graph.nodes_of({residual}, [&](int part) { return zeros.contains(part); })) {
       if (!zeros.contains(node)) continue;
       const std::string text = print(graph, node, names);
-      if (std::ranges::count(found, std::pair(text, 0.0)) == 0) found.emplace_back(text, 0);
+      if (!is_in(std::pair(text, 0.0), found)) found.emplace_back(text, 0);
     }
     double largest = 0, solution = 0;
     for (const auto& [term, factor] : terms)

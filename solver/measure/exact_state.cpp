@@ -141,8 +141,7 @@ void ExactState<T>::prepare(const std::vector<int>& variables, bool with_correct
   if (with_corrections) {
     // Each correction climbs one derivative in x, and n of those trade for one in t.
     const int n = model_.order();
-    for (int compass_search = 0; compass_search < n + corrections_; ++compass_search)
-      keys.emplace_back(compass_search % n, compass_search / n);
+    for (int i = 0; i < n + corrections_; ++i) keys.emplace_back(i % n, i / n);
   } else {
     for (const int variable : variables) keys.emplace_back(variable, 0);
   }

@@ -167,13 +167,13 @@ std::vector<double> error_at_points(const Comparison<T>& c, int variable, std::o
         }
         return values_in_cells(stretch, count, points);
       });
-  std::array<Mesh<T>, 2> subdomains;
+  std::array<Mesh<T>, 2> parts_shown;
   Grid<T> grid;
   for (int axis = 0; axis < axes; ++axis) {
     const auto &nodes = c.on.along(axis).mesh.nodes, &widths = c.on.along(axis).mesh.widths;
-    subdomains[axis] = {{&nodes[first], &nodes[first] + count + 1},
-                        {&widths[first], &widths[first] + count}};
-    grid.push_back({subdomains[axis], points});
+    parts_shown[axis] = {{&nodes[first], &nodes[first] + count + 1},
+                         {&widths[first], &widths[first] + count}};
+    grid.push_back({parts_shown[axis], points});
   }
   return difference(c.exact.values(variable, slope, grid), numerical.row(0));
 }

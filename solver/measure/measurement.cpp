@@ -1,13 +1,11 @@
 #include "solver/measure/measurement.hpp"
 
-#include <array>
 #include <numbers>
 #include <numeric>
 #include <utility>
 
 #include "solver/core/legendre.hpp"
 #include "solver/core/simd.hpp"
-#include "solver/core/table.hpp"
 
 namespace convstudy::solver {
 namespace {

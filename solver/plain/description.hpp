@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "solver/plain/names.hpp"
 
 namespace convstudy::solver {
 
@@ -57,6 +58,19 @@ struct Norm {
 };
 
 [[nodiscard]] const std::vector<Norm>& norms();
+
+/// @throws std::invalid_argument with the nearest name, as does the next.
+inline const Norm& norm_named(std::string_view name) { return find_named(norms(), "norm", name); }
+
+inline const InitialCondition& initial_named(std::string_view name) {
+  return find_named(initial_conditions(), "initial condition", name);
+}
+
+/// Whether any of these norms has a property.
+template <class Property>
+bool any_norm(const std::vector<std::string>& names, Property has) {
+  return std::ranges::any_of(names, has, norm_named);
+}
 
 /// Such as "the 6 Gauss points"; empty for no points.
 /// @throws std::invalid_argument unless the text is a value of `Method::points`.

@@ -3,13 +3,12 @@
 // A message advises a setting as `name = value`. The program shows that as its option.
 #pragma once
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "solver/plain/lists.hpp"
 
 namespace convstudy::solver {
 

@@ -138,9 +138,8 @@ class Observer {
 
   void read_all(const Comparison<T>& comparison, double time, const ComputedSolution* computed) {
     const Model& model = plan_.model;
-    const bool corrects = std::ranges::any_of(run_.norms, [](const std::string& name) {
-      return find_named(norms(), "norm", name).needs == Needs::corrections;
-    });
+    const bool corrects =
+        any_norm(run_.norms, [](const Norm& norm) { return norm.needs == Needs::corrections; });
     if (model.axes() == 1) {
       comparison.exact.prepare(
           plan_.variables, corrects && computed == nullptr &&
@@ -166,7 +165,7 @@ class Observer {
       const double size = largest_magnitude(comparison.numerical(variable % model.num_unknowns()));
       const double jump = typical_jump(comparison, variable % model.num_unknowns());
       for (const std::string& name : run_.norms) {
-        const Norm& norm = find_named(norms(), "norm", name);
+        const Norm& norm = norm_named(name);
         if ((norm.of_whole_run && variable != 0) || (!norm.takes_points && !other_points.empty())) {
           continue;
         }
@@ -221,14 +220,13 @@ class Observer {
 
   [[nodiscard]] double zero_within(const ErrorEstimate& estimate) const {
     const MeasuredError& what = estimate.what;
-    const InitialCondition& initial = find_named(initial_conditions(), "initial condition",
-                                                 initial_condition(plan_.model, run_.method));
+    const InitialCondition& initial = initial_named(initial_condition(plan_.model, run_.method));
     const bool by_construction =
         what.time == 0 && !plan_.model.is_steady && what.variable == Variable::u &&
         (run_.k > 0 || initial.needs == Needs::nothing || what.norm != "cell_average") &&
         (plan_.model.initial_value.empty() || !plan_.model.has_exact()) &&
         !plan_.scheme.quadrature && !what.name.ends_with("_t") &&
-        std::ranges::count(initial.exact_in, what.norm) > 0;
+        is_in(what.norm, initial.exact_in);
     const bool exact_in_time = stepper_ == Stepper::implicit || stepper_ == Stepper::fourier ||
                                plan_.is_linear_in_time || what.time == 0;
     const double degree = plan_.reproduced_degree.value_or(std::numeric_limits<double>::infinity());

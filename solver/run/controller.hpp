@@ -71,7 +71,7 @@ struct Policy {
   /// If not empty, why agreement between attempts proves nothing.
   std::string unreliable_because{};
   std::function<bool(const Effort&)> is_affordable = [](const Effort&) { return true; };
-  /// Makes the reference as good as these readings need. Returns whether it has changed.
+  /// Makes the reference as good as these estimates need. Returns whether it has changed.
   std::function<bool(const std::vector<ErrorEstimate>&)> refine_reference{};
   bool allows_many_stages = true;
   /// Whether to try more digits where more effort has stopped helping.
@@ -87,13 +87,13 @@ struct Resolution {
 [[nodiscard]] Resolution resolve(const Policy& policy,
                                  const std::function<Attempt(const Effort&)>& attempt);
 
-/// A reading as a result.
+/// The error with its uncertainty, and whether it is resolved or exact.
 [[nodiscard]] MeasuredError assess(const ErrorEstimate& estimate, double uncertainty);
 
 /// The norm of the difference of two attempts at one error.
 [[nodiscard]] double distance(const ErrorEstimate& a, const ErrorEstimate& b);
 
-/// Probes every error as unresolved for this reason.
+/// Marks every error as unresolved for this reason.
 void mark_unresolved(Solution& solution, const std::string& reason);
 
 }  // namespace convstudy::solver

@@ -1,4 +1,3 @@
-
 #include <random>
 
 #include "solver/fourier/integrators.hpp"
@@ -14,14 +13,6 @@
 
 namespace convstudy::solver {
 namespace {
-
-std::string written(const std::vector<qd_real>& weights) {
-  std::string text;
-  for (const qd_real& weight : weights) {
-    text += fmt::format("{}{:g}", text.empty() ? "" : ", ", leading(weight));
-  }
-  return text;
-}
 
 /// With three digits, rounded down so that the number itself is stable.
 double rounded_down(double value) {
@@ -135,9 +126,10 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
   }
   if (plan.excess_growth * time > 1) {
     return fmt::format(
-        "the solution blew up before t = {:g}: with the weights {} the scheme is unstable, and has "
+        "the solution blew up before t = {:g}: with the weights {:g} the scheme is unstable, and "
+        "has "
         "a mode that grows at the rate {:.1e}; {}",
-        time, written(plan.scheme.weights.by_variable), plan.excess_growth,
+        time, fmt::join(rounded(plan.scheme.weights.by_variable), ", "), plan.excess_growth,
         remedy_for_instability(plan.scheme, plan.extent));
   }
   if (plan.dt) return failure_of_fixed_steps(plan, outcome, time);
@@ -203,7 +195,7 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
   double order = 0;
   for (const std::string& name : plan_.run.norms) {
     // One more, since the modes fall faster than geometrically.
-    order = std::max(order, find_named(norms(), "norm", name).order(k, k) + 1);
+    order = std::max(order, norm_named(name).order(k, k) + 1);
   }
   const double size = largest_magnitude(u) + 1e-300, top = std::sqrt(sum / u.columns()) / size;
   return 0.1 * allowed_uncertainty(size, plan_.run.method.digits) *

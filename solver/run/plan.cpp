@@ -1,10 +1,8 @@
 #include "solver/run/plan.hpp"
 
-#include "solver/inspect/data.hpp"
 #include "solver/inspect/validate.hpp"
 #include "solver/plain/names.hpp"
 #include "solver/plain/process.hpp"
-#include "solver/time/integrator.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -134,12 +132,11 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
       smallest_width(model.axes() > 1
                          ? model.breadth() / run.cells
                          : make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
-      integrates_over_time(
-          std::ranges::any_of(run.norms,
-                              [&](const std::string& name) {
-                                const Norm& norm = find_named(norms(), "norm", name);
-                                return norm.of_whole_run && model.has_exact() && suits(norm, run);
-                              })),
+      integrates_over_time(any_norm(run.norms,
+                                    [&](const Norm& norm) {
+                                      return norm.of_whole_run && model.has_exact() &&
+                                             suits(norm, run);
+                                    })),
       wave_limit(highest_wave),
       tableaus(tableaus_of(run.method.stepper, run.method.tableau)),
       dt(step_of(model, run)),

@@ -6,7 +6,6 @@
 #include "solver/ldg/ldg_operator.hpp"
 #include "solver/measure/exact_state.hpp"
 #include "solver/plain/process.hpp"
-#include "solver/run/plan.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -122,6 +121,7 @@ LostWaves lost_in_time(const Plan& plan, const Effort& effort) {
   return {size, slowest, slowest_decay(plan, slowest)};
 }
 
+/// The solution at each time that the run reaches, with the error that no comparison would show.
 template <Real T>
 std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
                                             Outcome& outcome) {
@@ -150,6 +150,7 @@ std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effo
   return solutions;
 }
 
+/// The largest difference of each derivative, at the ends and inside of every cell of `fine`.
 template <Real T>
 std::vector<double> distances_between(const ComputedSolution& fine, const ComputedSolution& coarse,
                                       int unknowns) {
@@ -251,18 +252,6 @@ std::vector<double> amplifications_in(const Plan& plan, const Effort& effort) {
 }
 
 }  // namespace
-
-std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
-                                            Outcome& outcome) {
-  return in_precision(effort.precision,
-                      [&]<Real T>() { return march_through<T>(plan, effort, outcome); });
-}
-
-std::vector<double> distances_between(const ComputedSolution& fine, const ComputedSolution& coarse,
-                                      int unknowns, Precision precision) {
-  return in_precision(precision,
-                      [&]<Real T>() { return distances_between<T>(fine, coarse, unknowns); });
-}
 
 Reference::Reference(const Problem& problem, const Run& run)
     : model_(problem), first_(first_run(model_, run)) {
@@ -402,12 +391,13 @@ void Reference::refine(Level& level) {
       amplifications_.push_back(amplification_bound(plan, time));
     is_measured_ = false;
   }
-  std::vector<ComputedSolution> found = march_through(plan, level.effort, outcome);
   Effort harder = level.effort;
+  const auto march = [&]<Real T>() { return march_through<T>(plan, harder, outcome); };
+  std::vector<ComputedSolution> found = in_precision(harder.precision, march);
   for (int i = 1; i <= most_halvings_of_the_step && outcome == Outcome::not_converged; ++i) {
     harder.step_factor *= 2;
     harder.radau_stages = Effort().radau_stages;
-    found = march_through(plan, harder, outcome);
+    found = in_precision(harder.precision, march);
     if (outcome == Outcome::ok) level.steps = std::ldexp(level.steps, i);
   }
   const ComputedSolutions none,
@@ -415,8 +405,10 @@ void Reference::refine(Level& level) {
   for (std::size_t time = 0; time < found.size(); ++time) {
     ComputedSolution& computed = found[time];
     if (time < coarse.size() && !level.is_repeated) {
-      const std::vector<double>& apart = level.distances.emplace_back(distances_between(
-          computed, *coarse[time], model_.num_unknowns(), level.effort.precision));
+      const std::vector<double>& apart =
+          level.distances.emplace_back(in_precision(harder.precision, [&]<Real T>() {
+            return distances_between<T>(computed, *coarse[time], model_.num_unknowns());
+          }));
       for (std::size_t d = 0; d < apart.size(); ++d) computed.error[d] += apart[d];
       const double size = computed.size(model_.num_unknowns());
       if (apart[0] < largest_share * size) size_ = std::max(size_, size);

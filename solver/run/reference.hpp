@@ -11,15 +11,6 @@
 
 namespace convstudy::solver {
 
-/// The solution at each time that the run reaches, with the error that no comparison would show.
-[[nodiscard]] std::vector<ComputedSolution> march_through(const Plan& plan, const Effort& effort,
-                                                          Outcome& outcome);
-
-/// The largest difference of each derivative, at the ends and inside of every cell of `fine`.
-[[nodiscard]] std::vector<double> distances_between(const ComputedSolution& fine,
-                                                    const ComputedSolution& coarse, int unknowns,
-                                                    Precision precision);
-
 /// A sequence of ever finer runs, each compared with the one before and computed only when it is
 /// needed. They have the highest degree on ever finer meshes. If `run` asks only for the time
 /// error, they keep its mesh and its scheme.

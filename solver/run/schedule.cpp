@@ -188,7 +188,7 @@ Layer initial_layer(const Plan& plan) {
   constexpr double least_share = 1e-3, faint_share = 0.03;
   const Model& model = plan.model;
   const std::string initial = initial_condition(model, plan.run.method);
-  if (find_named(initial_conditions(), "initial condition", initial).assumed_by_theorems) return {};
+  if (initial_named(initial).assumed_by_theorems) return {};
   const double kappa = mesh_wavenumber(plan.run.k, plan.smallest_width);
   double all = 0, nonlinear = 0;
   for (int d = 0; d <= model.order(); ++d) {
@@ -232,11 +232,11 @@ void add_layer(const Plan& plan, const Effort& effort, std::vector<Stop>& stops)
 }
 
 /// Appends the stops from `start` to `stop` with the fewest steps: none longer than `longest`, nor
-/// than one of the subdomains between `times` that it meets.
+/// than one of the time windows between `times` that it meets.
 void add_implicit_steps(double start, const Stop& stop, double longest,
                         const std::vector<double>& times, std::vector<Stop>& stops) {
   const auto steps_for = [&](double length) { return std::ceil(length / longest * (1 - 1e-9)); };
-  double width = 0;  // of the subdomains that the last stop takes a step for
+  double width = 0;  // of the time windows that the last stop takes a step for
   for (auto end = std::ranges::upper_bound(times, start); end != times.end() && end[-1] < stop.time;
        ++end) {
     const double from = std::max(end[-1], start), to = std::min(*end, stop.time);

@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "solver/ldg/discretisation.hpp"
-#include "solver/ldg/ldg_operator.hpp"
 #include "solver/plain/process.hpp"
 
 namespace convstudy::solver {
@@ -127,7 +125,7 @@ ProjectedSource<T>::ProjectedSource(const Discretisation<T>& discretisation,
       factor_values_(static_cast<int>(tapes.parts.size()), 1),
       derivative_(discretisation.space.mesh, 1),
       parts_(tapes.parts.size(), discretisation.zero_state()),
-      of_copy_(parts_[0]),
+      of_one_state_(parts_[0]),
       modes_(discretisation.zero_state(batch_size)) {
   const Model& model = discretisation.model;
   parts_vary_ =
@@ -155,9 +153,9 @@ void ProjectedSource<T>::set_times(std::span<const T> times) {
     for (int part = 0; part < std::ssize(parts_); ++part) {
       addends_.push_back({parts_[part].row(0), factor_values_(part, 0)});
     }
-    weighted_sum<T>(nullptr, addends_, of_copy_.row(0), of_copy_.size());
-    for (int i = 0; i < of_copy_.size(); ++i)
-      modes_.row(0)[i * batch_size + s] = of_copy_.row(0)[i];
+    weighted_sum<T>(nullptr, addends_, of_one_state_.row(0), of_one_state_.size());
+    for (int i = 0; i < of_one_state_.size(); ++i)
+      modes_.row(0)[i * batch_size + s] = of_one_state_.row(0)[i];
   }
 }
 

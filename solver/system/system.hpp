@@ -61,7 +61,7 @@ class ProjectedSource {
   Table<T> values_, fluxes_, factor_values_;
   Derivative<T> derivative_;
   std::vector<Field<T>> variables_, parts_;
-  Field<T> argument_, of_copy_, modes_;
+  Field<T> argument_, of_one_state_, modes_;
   std::vector<Addend<T>> addends_;
   bool parts_vary_ = false, is_current_ = false;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "solver/core/dense.hpp"
 #include "solver/core/legendre.hpp"
 #include "solver/core/memo.hpp"
 #include "solver/plain/process.hpp"

@@ -64,7 +64,7 @@ std::set<std::string> variables_in(std::string text, const solver::Description& 
   std::set<std::string> found;
   re2::StringPiece rest(text);
   for (std::string name, label; re2::RE2::FindAndConsume(&rest, word, &name, &label);) {
-    if (label.empty() && std::ranges::count(problem.variables, name) > 0) found.insert(name);
+    if (label.empty() && is_in(name, problem.variables)) found.insert(name);
   }
   return found;
 }
@@ -77,8 +77,8 @@ class TableMatcher {
         columns_(std::move(table.results.columns)),
         printed_(std::move(table.printed)) {
     for (const TableColumn& column : columns_) {
-      if (std::ranges::count(heads_, column.name) == 0) heads_.push_back(column.name);
-      if (std::ranges::count(blocks_, column.block) == 0) blocks_.push_back(column.block);
+      add_once(heads_, column.name);
+      add_once(blocks_, column.block);
     }
   }
 
@@ -122,7 +122,7 @@ class TableMatcher {
   [[nodiscard]] bool is_beside_the_errors(std::size_t c) const {
     return study_.columns.empty() && !norm_in(printed_[c].context).empty() &&
            norm_in(meaning(c)).empty() && lower_case(columns_[c].name) != "error" &&
-           std::ranges::count(heads_, "error", lower_case) > 0;
+           is_in("error", heads_, lower_case);
   }
 
   [[nodiscard]] std::string norm_of(std::size_t c) const {
@@ -207,13 +207,13 @@ class TableMatcher {
 
 /// The study's own degrees and meshes, where it has them, must hold the table's.
 void require_place(const Study& study, const Concordance& entry) {
-  if (study.given.contains("k") && std::ranges::count(study.k, entry.k) == 0) {
+  if (study.given.contains("k") && !is_in(entry.k, study.k)) {
     refuse("it has the degree {}, but the study has only {}; remove `k`", entry.k,
            fmt::join(study.k, ", "));
   }
   const std::vector<int>& meshes =
       study.cells_for_k.contains(entry.k) ? study.cells_for_k.at(entry.k) : study.cells;
-  if (study.given.contains("cells") && std::ranges::count(meshes, entry.cells) == 0) {
+  if (study.given.contains("cells") && !is_in(entry.cells, meshes)) {
     refuse("it has other meshes than the study: N = {} is not among its cells {}; remove `cells`",
            entry.cells, fmt::join(meshes, ", "));
   }
@@ -224,13 +224,10 @@ void take_shape(Study& study, const std::vector<PrintedError>& values) {
   study.k = study.cells = {};
   study.cells_for_k.clear();
   study.norms = study.variable_names = {};
-  const auto add = [](auto& all, const auto& one) {
-    if (std::ranges::count(all, one) == 0) all.push_back(one);
-  };
   for (const PrintedError& value : values) {
-    add(study.cells_for_k[value.entry.k], value.entry.cells);
-    add(study.norms, value.entry.norm);
-    add(study.variable_names, value.entry.variable);
+    add_once(study.cells_for_k[value.entry.k], value.entry.cells);
+    add_once(study.norms, value.entry.norm);
+    add_once(study.variable_names, value.entry.variable);
   }
 }
 

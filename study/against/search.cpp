@@ -76,11 +76,10 @@ class Searcher {
     std::vector<Conventions> neighbours;
     const Conventions best = ranked(matches())[0].first->conventions;
     for (const std::size_t count : {best.size(), best.size() + 1}) {
-      std::ranges::copy_if(departures(keys_, count), std::back_inserter(neighbours),
-                           [&](const Conventions& other) {
-                             return distance(best, other) == 1 &&
-                                    std::ranges::count(all_, other, &SolveTrial::conventions) == 0;
-                           });
+      std::ranges::copy_if(
+          departures(keys_, count), std::back_inserter(neighbours), [&](const Conventions& other) {
+            return distance(best, other) == 1 && !is_in(other, all_, &SolveTrial::conventions);
+          });
     }
     try_first_row(neighbours);
     complete_matching(all_.size());
@@ -168,7 +167,7 @@ class Searcher {
       choices = ranked(std::move(choices));
       std::vector<SolveTrial*> going;
       for (const auto& [trial, fit] : choices) {
-        if (kept.size() == most || std::ranges::count(kept, trial) > 0) continue;
+        if (kept.size() == most || is_in(trial, kept)) continue;
         kept.push_back(trial);
         if (!is_complete(*trial)) going.push_back(trial);
       }

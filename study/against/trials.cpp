@@ -19,8 +19,7 @@ Values other_starts(const Study& prepared) {
   if (prepared.k.back() <= 2) std::erase(names, "equispaced");
   // The paper's own starts are the least likely in other people's tables.
   std::stable_partition(names.begin(), names.end(), [](const std::string& name) {
-    return find_named(solver::initial_conditions(), "initial condition", name).needs !=
-           solver::Needs::corrections;
+    return solver::initial_named(name).needs != solver::Needs::corrections;
   });
   std::erase(names, prepared.method.initial);
   return names;
@@ -45,12 +44,6 @@ bool ends_between_steps(const Study& study) {
   return false;
 }
 
-bool some_norm(const Study& study, auto has) {
-  return std::ranges::any_of(study.norms, [&](const std::string& name) {
-    return has(find_named(solver::norms(), "norm", name));
-  });
-}
-
 /// What a value that is undefined or unresolved counts as, in units of the last digit.
 constexpr double missing_value = 1e6;
 
@@ -58,7 +51,7 @@ constexpr double missing_value = 1e6;
 std::vector<std::string> point_rules(const Study& prepared) {
   Values rules{prepared.method.points};
   if (!rules[0].empty() || prepared.given.contains("points") ||
-      !some_norm(prepared, [](const solver::Norm& norm) { return norm.takes_points; })) {
+      !solver::any_norm(prepared.norms, &solver::Norm::takes_points)) {
     return rules;
   }
   std::set<std::pair<std::string, std::vector<int>>> seen;
@@ -99,7 +92,7 @@ std::vector<std::string> scalings(const Study& prepared) {
   Values keys;
   if (prepared.method.normalise || prepared.method.relative) return keys;
   if (!prepared.given.contains("normalise") &&
-      some_norm(prepared, [](const solver::Norm& norm) { return norm.root > 0; })) {
+      solver::any_norm(prepared.norms, [](const solver::Norm& norm) { return norm.root > 0; })) {
     keys.emplace_back("normalise");
   }
   if (!prepared.given.contains("relative")) keys.emplace_back("relative");
@@ -224,8 +217,7 @@ std::optional<double> Trials::scale(const Row& row, const MeasureTrial& fit,
     const auto found = row.relative->find(key);
     return found == row.relative->end() ? std::nullopt : found->second.value;
   }
-  const int root =
-      fit.scaling == 0 ? 0 : find_named(solver::norms(), "norm", std::get<2>(key)).root;
+  const int root = fit.scaling == 0 ? 0 : solver::norm_named(std::get<2>(key)).root;
   return root == 0 ? 1 : std::pow(problem_.description().size, -1.0 / root);
 }
 
@@ -241,8 +233,7 @@ void Trials::try_row(SolveTrial& trial) {
   const Errors errors = solve(run);
   for (MeasureTrial& fit : trial.fits) {
     for (const PrintedError& printed : row.values) {
-      const bool takes_points =
-          find_named(solver::norms(), "norm", printed.entry.norm).takes_points;
+      const bool takes_points = solver::norm_named(printed.entry.norm).takes_points;
       const Errors::key_type key{rules_[takes_points ? fit.rule : 0], printed.entry.variable,
                                  printed.entry.norm};
       const auto error = errors.find(key);

@@ -111,7 +111,7 @@ std::string help_command(const Command& command) {
   for (const Option& option : options()) {
     ((option.commands & command.bit) != 0 ? names : elsewhere).push_back(option.name);
   }
-  if (std::ranges::count(elsewhere, name) > 0 && std::ranges::count(names, name) == 0) {
+  if (study::is_in(name, elsewhere) && !study::is_in(name, names)) {
     refuse("{} has no option --{}; see: {}", title_of(command), name, help_command(command));
   }
   if (const auto message = solver::not_built(name)) refuse("{}", *message);
@@ -128,7 +128,7 @@ std::vector<std::string> respelled(std::vector<std::string> words) {
     const std::string typed = word.substr(2, word.find('=') - 2),
                       ours = study::option_name(solver::usual_name(typed));
     const bool is_other_name = ours != study::option_name(study::lower_case(typed));
-    if (is_other_name && std::ranges::count(options(), ours, &Option::name) > 0) {
+    if (is_other_name && study::is_in(ours, options(), &Option::name)) {
       word.replace(2, typed.size(), ours);
     }
   }
@@ -197,11 +197,11 @@ const std::vector<Option>& options() {
 }
 
 std::optional<std::string> Arguments::value(std::string_view name) const {
-  std::optional<std::string> joined;
+  std::optional<std::string> all;
   for (const Given& one : given) {
-    if (one.option->name == name) joined = joined ? *joined + ',' + one.value : one.value;
+    if (one.option->name == name) all = all ? *all + ',' + one.value : one.value;
   }
-  return joined;
+  return all;
 }
 
 study::Overrides Arguments::overrides() const {
@@ -260,7 +260,7 @@ Arguments parse_arguments(std::vector<std::string> words) {
     std::error_code ignored;
     if (word == words[0] && std::ranges::all_of(word, study::is_letter) &&
         !std::filesystem::is_regular_file(word, ignored)) {
-      if (std::ranges::count(options()[0].choices, word) > 0) {
+      if (study::is_in(word, options()[0].choices)) {
         refuse("{} is an example; write: convstudy --example {}", quote(word), word);
       }
       refuse("{}", study::unknown_name("command", word, study::names_of(commands().subspan(1))));

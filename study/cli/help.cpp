@@ -48,7 +48,7 @@ constexpr std::string_view later_topics[] = {"verdicts", "method", "conventions"
 void append_options(std::string& text, const Command& command) {
   const auto is_later = [&](const Option& option) {
     if (command.bit == for_paper || command.bit == for_source) return option.topic == "tables";
-    return std::ranges::count(later_topics, option.topic) > 0;
+    return study::is_in(option.topic, later_topics);
   };
   std::map<std::string_view, std::vector<std::string>> later;
   for (const Option& option : options()) {

@@ -6,7 +6,6 @@
 #include <cerrno>
 #include <chrono>
 #include <convstudy/reports.hpp>
-#include <future>
 #include <system_error>
 
 #include "reports/common/document.hpp"

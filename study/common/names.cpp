@@ -11,7 +11,7 @@ namespace convstudy::study {
 namespace {
 
 /// `list` has a space before and after each word.
-bool is_in(std::string_view list, std::string_view word) {
+bool has_word(std::string_view list, std::string_view word) {
   return contains(list, " " + std::string(word) + " ");
 }
 
@@ -82,13 +82,13 @@ Meaning meaning_of(std::string_view name) {
   // h is the spacing, but H1 is a norm.
   if (letters == "h" && std::ranges::none_of(name, is_digit)) return Meaning::spacing;
   // As in a log's "error for N".
-  if (words.size() > 1 && is_in(" h n ", words.back()) &&
-      is_in(" for with at ", words[words.size() - 2])) {
+  if (words.size() > 1 && has_word(" h n ", words.back()) &&
+      has_word(" for with at ", words[words.size() - 2])) {
     return words.back() == "h" ? Meaning::spacing : Meaning::cells;
   }
   for (const Vocabulary& vocabulary : vocabularies) {
-    const auto is_listed = [&](const std::string& word) { return is_in(vocabulary.word, word); };
-    if (is_in(vocabulary.whole, letters) || std::ranges::any_of(words, is_listed)) {
+    const auto is_listed = [&](const std::string& word) { return has_word(vocabulary.word, word); };
+    if (has_word(vocabulary.whole, letters) || std::ranges::any_of(words, is_listed)) {
       return vocabulary.meaning;
     }
   }
@@ -102,7 +102,7 @@ Meaning meaning_of(std::string_view name) {
 bool is_degree_name(std::string_view name) {
   const std::vector<std::string> words = words_of(name);
   return !words.empty() && (words.back() == "degree" ||
-                            (words.size() == 1 && is_in(" k p deg poly polydeg ", words[0])));
+                            (words.size() == 1 && has_word(" k p deg poly polydeg ", words[0])));
 }
 
 bool is_points_name(std::string_view name) {
@@ -113,7 +113,7 @@ bool is_points_name(std::string_view name) {
 
 bool starts_footer(std::string_view text) {
   const std::vector<std::string> words = words_of(text);
-  return !words.empty() && is_in(
+  return !words.empty() && has_word(
                                " mean average avg total totals sum order orders rate rates fit "
                                "fitted slope overall expected observed "
                                "verdict eoc theory theoretical predicted estimated convergence "

@@ -10,11 +10,15 @@
 
 namespace convstudy::study {
 
+using solver::add_once;
 using solver::find_named;
+using solver::is_in;
+using solver::joined;
 using solver::lower_case;
 using solver::names_of;
 using solver::quote;
 using solver::refuse;
+using solver::sort_distinct;
 using solver::unknown_name;
 using solver::within;
 
@@ -48,6 +52,16 @@ void replace_all(std::string& text, std::string_view from, std::string_view to);
 
 /// In quotes, unless a shell would take it as it is.
 [[nodiscard]] std::string shell_word(std::string word);
+
+/// The item with this name, or else with it in another letter case, or the end.
+template <class Items, class NameOf = std::identity>
+auto find_in_any_case(Items& items, std::string_view name, NameOf name_of = {}) {
+  const auto same = std::ranges::find(items, name, name_of);
+  if (same != items.end()) return same;
+  return std::ranges::find(items, lower_case(name), [&](const auto& item) {
+    return lower_case(std::invoke(name_of, item));
+  });
+}
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }

@@ -49,8 +49,7 @@ Found column_of(const std::vector<PointSet>& field, const std::string& unknown, 
       names.push_back(column.name);
     }
   }
-  auto found = std::ranges::find(names, unknown);
-  if (found == names.end()) found = std::ranges::find(names, lower_case(unknown), lower_case);
+  const auto found = find_in_any_case(names, unknown);
   if (found != names.end()) return all[found - names.begin()];
   if (is_only && all.size() == 1) return all[0];
   std::ranges::transform(names, names.begin(), quote);

@@ -3,12 +3,10 @@
 #include "study/field/field.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <fstream>
 #include <sstream>
 
 #include "study/common/number.hpp"
-#include "study/common/text.hpp"
 #include "study/field/readers.hpp"
 
 namespace convstudy::study {
@@ -83,7 +81,7 @@ std::vector<FieldColumn> named_columns(const std::vector<std::string>& titles, s
       refuse("its first row, {}, is not {} numbers; correct what writes it", quote(title), count);
     }
     if (names.size() > count) std::erase(names, "");
-    const bool holds_x = std::ranges::count(names, "x", lower_case) > 0;
+    const bool holds_x = is_in("x", names, lower_case);
     if (names.size() != count || (has_x && !holds_x)) continue;
     has_x = holds_x;
     for (std::size_t i = 0; i < count; ++i) columns[i].name = names[i];
@@ -127,8 +125,7 @@ PointSet by_position(std::vector<FieldColumn> columns, const std::vector<std::st
     refuse(
         "it has {} columns and no header that names them; write x [y [z]] and then {}, or add a "
         "header like x,y,u",
-        columns.size(),
-        unknowns.empty() ? "one value" : fmt::format("{}", fmt::join(unknowns, ", ")));
+        columns.size(), unknowns.empty() ? "one value" : joined(unknowns));
   }
   PointSet set;
   for (FieldColumn& column : columns) {
@@ -147,7 +144,7 @@ PointSet by_name(std::vector<FieldColumn> columns, const std::vector<std::string
   PointSet set;
   FieldColumn last_axis;
   for (FieldColumn& column : columns) {
-    const bool is_unknown = std::ranges::count(unknowns, column.name) > 0;
+    const bool is_unknown = is_in(column.name, unknowns);
     if (const char axis = axis_named(column.name); axis != 0 && !is_unknown) {
       if (set.axis_names.find(axis) != std::string::npos) {
         refuse("it has two columns for {}; keep one", axis);
@@ -174,9 +171,8 @@ PointSet by_name(std::vector<FieldColumn> columns, const std::vector<std::string
 
 PointSet points_of(std::vector<FieldColumn> columns, const std::vector<std::string>& unknowns) {
   const bool has_header = std::ranges::any_of(columns, [&](const FieldColumn& column) {
-    return unknowns.empty()
-               ? axis_named(column.name) == 'x'
-               : axis_named(column.name) != 0 || std::ranges::count(unknowns, column.name) > 0;
+    return unknowns.empty() ? axis_named(column.name) == 'x'
+                            : axis_named(column.name) != 0 || is_in(column.name, unknowns);
   });
   return (has_header ? by_name : by_position)(std::move(columns), unknowns);
 }

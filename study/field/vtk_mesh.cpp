@@ -44,7 +44,7 @@ constexpr Shape known_shapes[] = {{{1, 2}, 0, "0"},
 
 const Shape& shape_of(double number) {
   for (const Shape& shape : known_shapes) {
-    if (number > 0 && std::ranges::count(shape.numbers, number) > 0) return shape;
+    if (number > 0 && is_in(number, shape.numbers)) return shape;
   }
   refuse(
       "it has cells of VTK's type {}, whose volume is not known; write a text field with a "

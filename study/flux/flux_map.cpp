@@ -138,7 +138,7 @@ class Mapper {
 };
 
 int prefer(const std::vector<int>& values, int wanted) {
-  return std::ranges::count(values, wanted) > 0 ? wanted : values[0];
+  return is_in(wanted, values) ? wanted : values[0];
 }
 
 void complete_weights(Request& request, const solver::Description& problem) {
@@ -174,7 +174,7 @@ void compare_over_time(Study study, const Execution& execution, Results& results
     study.flux.push_back({advice.theta, advice.lambda});
   }
   // The growth rate is that of the error at the nodes.
-  if (std::ranges::count(study.norms, "flux") == 0) study.norms.emplace_back("flux");
+  add_once(study.norms, "flux");
   Results compared = growth(study, {.samples = 20}, map.wavenumbers, execution);
   results.histories = std::move(compared.histories);
   results.baselines = std::move(compared.baselines);
@@ -252,7 +252,7 @@ void complete_flux_map_request(Request& request, bool is_example, const Override
   if (is_left_to_default("final_time", request, is_example, overrides)) {
     study.final_time = long_time(study, false);
   }
-  if (std::ranges::count(overrides, "norms", &Overrides::value_type::first) == 0) {
+  if (!is_in("norms", overrides, &Overrides::value_type::first)) {
     study.norms = {"l2"};
   }
   study.variables = {Variable::u};
@@ -293,7 +293,7 @@ Results flux_map(Request request) {
                                        "parameters",    "final_time", "norms",     "initial",
                                        "initial_value", "source",     "normalise", "where"};
   std::vector<Key> rows = keys();
-  std::erase_if(rows, [&](const Key& key) { return std::ranges::count(used, key.name) == 0; });
+  std::erase_if(rows, [&](const Key& key) { return !is_in(key.name, used); });
   Json settings = settings_of({study}, rows);
   settings.update({{"theta", request.thetas},
                    {"lambda", request.lambdas},

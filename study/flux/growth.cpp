@@ -253,7 +253,7 @@ Study with_fourier_stepper(Study study) {
 
 bool is_left_to_default(std::string_view key, const Request& request, bool is_example,
                         const Overrides& overrides) {
-  return is_example ? std::ranges::count(overrides, key, &Overrides::value_type::first) == 0
+  return is_example ? !is_in(key, overrides, &Overrides::value_type::first)
                     : !request.study.given.contains(key);
 }
 

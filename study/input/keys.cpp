@@ -58,7 +58,7 @@ std::string with_options(std::string message) {
     if (close == std::string::npos) break;
     const std::string advice = message.substr(open + 1, close - open - 1);
     const std::size_t equals = std::min(advice.find(" = "), advice.size());
-    if (std::ranges::count(keys(), advice.substr(0, equals), &Key::name) == 0) continue;
+    if (!is_in(advice.substr(0, equals), keys(), &Key::name)) continue;
     const std::string value = equals < advice.size() ? advice.substr(equals + 2) : "";
     message.replace(open, close - open + 1, "--" + option_name(advice.substr(0, equals)) + value);
   }

@@ -124,7 +124,7 @@ void read_dt(const Json& value, Request& request) {
     return;
   }
   if (steps.empty()) refuse("it lists no step; give a rule like 0.1*h, or steps like 0.1..0.0125");
-  study.dt = parse_geometric(fmt::format("{}", fmt::join(steps, ",")));
+  study.dt = parse_geometric(joined(steps, ","));
 }
 
 Json write_dt(const Study& study) {
@@ -145,8 +145,7 @@ void read_mesh(const Json& value, Request& request) {
 }
 
 std::string read_initial(const Json& value) {
-  return std::string(
-      find_named(solver::initial_conditions(), "initial condition", scalar(value)).name);
+  return std::string(solver::initial_named(scalar(value)).name);
 }
 
 bool has_random_mesh(const Study& study) { return study.method.mesh.kind == MeshKind::random; }

@@ -67,11 +67,7 @@ void read_columns(const Json& given, Request& request) {
     }
     return;
   }
-  for (const std::string& name : items(value)) {
-    if (std::ranges::count(columns, std::pair(name, std::string())) == 0) {
-      columns.emplace_back(name, "");
-    }
-  }
+  for (const std::string& name : items(value)) add_once(columns, {name, ""});
 }
 
 Json write_columns(const Study& study) {
@@ -95,7 +91,7 @@ std::string read_language(const Json& value) {
   const std::string typed = lower_case(scalar(value)), name = typed == "c++"      ? "cpp"
                                                               : typed == "octave" ? "matlab"
                                                                                   : typed;
-  if (std::ranges::count(names, name) == 0) refuse("{}", unknown_name("language", typed, names));
+  if (!is_in(name, names)) refuse("{}", unknown_name("language", typed, names));
   return name;
 }
 

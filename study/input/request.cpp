@@ -7,7 +7,6 @@
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
 #include "study/input/keys.hpp"
-#include "study/input/values.hpp"
 
 namespace convstudy {
 namespace study {
@@ -100,9 +99,7 @@ void take_all_norms(Study& study, const solver::Analysis& problem) {
   for (const solver::Norm& norm : solver::norms()) {
     const bool exists = solver::is_built(norm, problem.description()) &&
                         (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0));
-    if (exists && std::ranges::count(study.norms, norm.name) == 0) {
-      study.norms.emplace_back(norm.name);
-    }
+    if (exists) add_once(study.norms, std::string(norm.name));
   }
 }
 
@@ -142,7 +139,7 @@ Request request_without_a_file() {
 
 void apply_overrides(Request& request, const Overrides& overrides, const std::vector<Key>& rows) {
   const auto has = [&](std::string_view key) {
-    return std::ranges::count(overrides, key, &Overrides::value_type::first) > 0;
+    return is_in(key, overrides, &Overrides::value_type::first);
   };
   require_one_kind_of_weights(has("flux"), has("theta") || has("lambda"));
   if (has("flux")) request.thetas = request.lambdas = {};

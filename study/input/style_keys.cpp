@@ -57,11 +57,11 @@ void read_kinds_of_files(const Json& value, std::vector<std::string>& files) {
   const std::vector<std::string> choices = file_choices();
   files.clear();
   for (const std::string& item : items(value)) {
-    if (std::ranges::count(choices, files.emplace_back(lower_case(item))) == 0) {
+    if (!is_in(files.emplace_back(lower_case(item)), choices)) {
       refuse("{}", unknown_name("kind of file", item, choices));
     }
   }
-  if (std::ranges::count(files, "all") > 0) files.clear();
+  if (is_in("all", files)) files.clear();
 }
 
 }  // namespace

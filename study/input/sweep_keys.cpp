@@ -10,11 +10,6 @@ constexpr Named<Variable> variable_names[] = {
 
 constexpr Named<bool> spacing_names[] = {{"even", false}, {"log", true}};
 
-template <class Item>
-void add_once(std::vector<Item>& all, const Item& item) {
-  if (std::ranges::find(all, item) == all.end()) all.push_back(item);
-}
-
 void read_cells(const Json& value, Request& request) {
   Study& study = request.study;
   study.cells.clear();
@@ -43,9 +38,9 @@ Json write_cells(const Study& study) {
 void read_flux(const Json& value, Request& request) {
   std::vector<std::string> pairs;
   for (const Json& item : value.is_array() ? value : Json::array({value})) {
-    pairs.push_back(fmt::format("{}", fmt::join(scalars(item), ":")));
+    pairs.push_back(joined(scalars(item), ":"));
   }
-  request.study.flux = parse_fluxes(fmt::format("{}", fmt::join(pairs, ",")));
+  request.study.flux = parse_fluxes(joined(pairs, ","));
 }
 
 Json write_flux(const Study& study) {
@@ -90,7 +85,7 @@ void read_norms(const Json& value, Request& request) {
     if (lower_case(name) == "all") {
       request.all_norms = true;
     } else {
-      add_once(norms, std::string(find_named(solver::norms(), "norm", name).name));
+      add_once(norms, std::string(solver::norm_named(name).name));
     }
   }
 }

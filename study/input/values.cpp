@@ -1,12 +1,7 @@
 #include "study/input/values.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <limits>
 #include <set>
-
-#include "solver/plain/description.hpp"
-#include "study/common/text.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -180,7 +175,7 @@ std::vector<std::string> scalars(const Json& value) {
   return all;
 }
 
-std::string list(const Json& value) { return fmt::format("{}", fmt::join(scalars(value), ",")); }
+std::string list(const Json& value) { return joined(scalars(value), ","); }
 
 std::vector<std::string> items(const Json& value) {
   if (value.is_array()) return scalars(value);
@@ -276,6 +271,18 @@ void read_sizes_by_name(const Json& value, std::map<std::string, double>& number
   }
 }
 
+solver::NamedNumbers numbers_among(const std::vector<std::pair<std::string, std::string>>& values) {
+  solver::NamedNumbers numbers;
+  for (const auto& [name, text] : values) {
+    try {
+      numbers[name] = solver::evaluate_constant(text);
+    } catch (const std::invalid_argument&) {
+      // It is text, and a formula that names it is refused.
+    }
+  }
+  return numbers;
+}
+
 double expected_order(const std::string& text, const solver::NamedNumbers& names) {
   const double order = solver::evaluate_constant(text, names);
   if (order <= 0) {
@@ -289,9 +296,7 @@ std::vector<std::string> names_judged(const std::map<std::string, std::string>& 
   std::vector<std::string> names;
   const auto add = [&](const auto& entries) {
     for (const auto& entry : entries) {
-      if (entry.first != "*" && std::ranges::count(names, entry.first) == 0) {
-        names.push_back(entry.first);
-      }
+      if (entry.first != "*") add_once(names, entry.first);
     }
   };
   add(expected);

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "reports/json/json.hpp"
+#include "solver/plain/description.hpp"
 #include "study/common/execution.hpp"
 #include "study/common/text.hpp"
 
@@ -147,14 +148,14 @@ void read_sizes_by_name(const Json& value, std::map<std::string, double>& number
 /// The entry for this name in any letter case, or else that for "*", or null.
 template <class Value>
 const Value* entry_for(const std::map<std::string, Value>& entries, const std::string& name) {
-  auto entry = entries.find(name);
-  if (entry == entries.end()) {
-    entry = std::ranges::find(entries, lower_case(name),
-                              [](const auto& other) { return lower_case(other.first); });
-  }
+  auto entry = find_in_any_case(entries, name, &std::pair<const std::string, Value>::first);
   if (entry == entries.end()) entry = entries.find("*");
   return entry == entries.end() ? nullptr : &entry->second;
 }
+
+/// The values that are numbers. A command's parameter may be any text.
+[[nodiscard]] solver::NamedNumbers numbers_among(
+    const std::vector<std::pair<std::string, std::string>>& values);
 
 /// The value of an expected order's expression.
 /// @throws std::invalid_argument unless it is positive.

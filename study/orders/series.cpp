@@ -40,7 +40,7 @@ Sample sample_of(const Series& series, const Level& level, const Orders& column)
 void explain_by_the_runs(const Series& series, Orders& column) {
   constexpr Verdict doubtful[] = {Verdict::not_settled, Verdict::too_low, Verdict::erratic,
                                   Verdict::stalled, Verdict::not_converging};
-  if (std::ranges::count(doubtful, column.verdict) == 0 || !series.refines.empty()) return;
+  if (!is_in(column.verdict, doubtful) || !series.refines.empty()) return;
   const Level& finest = series.levels.back();
   if (series.layer && *series.layer < finest.h) {
     if (column.expected) column.verdict = Verdict::not_settled;
@@ -150,7 +150,7 @@ std::string describe(const Series& series) {
   for (const auto& [name, value] : series.parameters) {
     parts.push_back(fmt::format("{} = {}", name, value));
   }
-  return fmt::format("{}", fmt::join(parts, ", "));
+  return joined(parts);
 }
 
 std::string prefix_for(const Series& series) {

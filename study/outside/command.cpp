@@ -236,9 +236,8 @@ void run_command(const Study& study, const Series& series, const Invocation& run
   }
   level.errors.clear();
   level.status = result.timed_out ? "timed_out" : "failed";
-  level.message =
-      fmt::format("{} {}; {}.", quote(fmt::format("{}", fmt::join(run.words, " "))), result.failure,
-                  result.timed_out ? "raise --timeout" : "try it by hand");
+  level.message = fmt::format("{} {}; {}.", quote(joined(run.words, " ")), result.failure,
+                              result.timed_out ? "raise --timeout" : "try it by hand");
   if (!trim(result.tail).empty()) {
     level.message += " Its output ended with:" + last_lines(result.tail);
   }

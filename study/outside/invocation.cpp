@@ -3,7 +3,6 @@
 #include "solver/plain/description.hpp"
 #include "study/common/files.hpp"
 #include "study/common/text.hpp"
-#include "study/input/request.hpp"
 #include "study/input/values.hpp"
 #include "study/orders/series.hpp"
 
@@ -31,17 +30,9 @@ std::string substitute(std::string_view text, ValueOf value_of) {
 }
 
 std::string computed(const std::string& expression, const Placeholders& values) {
-  solver::NamedNumbers numbers;
-  if (values.derived) {
-    numbers["final_time"] = solver::evaluate_constant(values.derived("final_time").value_or(""));
-  }
-  for (const auto& [name, text] : values) {
-    try {
-      numbers[name] = solver::evaluate_constant(text);
-    } catch (const std::invalid_argument&) {
-      // A parameter need not be a number.
-    }
-  }
+  solver::NamedNumbers numbers = numbers_among({values.begin(), values.end()});
+  if (values.derived)
+    numbers.emplace("final_time", parse_number(values.derived("final_time").value_or("")));
   // Fifteen digits, so that 1/h is whole where it should be.
   return within("{" + expression + "}", [&] {
     return fmt::format("{:.15g}", solver::evaluate_constant(expression.substr(1), numbers));
@@ -216,7 +207,7 @@ std::string Invocation::shown() const {
   parts.reserve(environment.size() + words.size());
   for (const auto& [name, value] : environment) parts.push_back(name + '=' + shell_word(value));
   for (const std::string& word : words) parts.push_back(shell_word(word));
-  return fmt::format("{}", fmt::join(parts, " "));
+  return joined(parts, " ");
 }
 
 fs::path command_folder(const Study& study, const fs::path& study_file) {

@@ -177,7 +177,7 @@ void OutputReader::read_object(std::string_view line) {
     name += std::exchange(key_, "");
     // NumPy prints np.float64(1e-3).
     if (text.starts_with("np.")) text = trim(text.substr(text.find('(') + 1), ")");
-    const bool is_declared = std::ranges::count(path_, "errors") > 0;
+    const bool is_declared = is_in("errors", path_);
     if (text == "[") return pass_over(name + ": [...]");
     set(name, text == "null" || text == "None" ? "nan" : text, is_declared);
   };

@@ -10,21 +10,19 @@ namespace convstudy::study {
 namespace {
 
 bool is_expected(const Study& study, const std::string& name) {
-  return std::ranges::count(names_judged(study.expected, study.criteria), lower_case(name),
-                            lower_case) > 0;
+  return is_in(lower_case(name), names_judged(study.expected, study.criteria), lower_case);
 }
 
 /// Takes the mesh size out of the outputs: the one that the study names, or one called h that is no
 /// error. Returns what is wrong with it.
 std::string take_spacing(const Study& study, std::vector<Printed>& outputs, Level& level) {
   const std::string name = study.h.empty() ? "h" : study.h;
-  const auto found = std::ranges::find(outputs, lower_case(name),
-                                       [](const Printed& one) { return lower_case(one.name); });
+  const auto found = find_in_any_case(outputs, name, &Printed::name);
   if (study.h.empty()) {
-    const bool is_error = is_expected(study, name) ||
-                          std::ranges::count(study.columns, name,
-                                             [](const auto& column) { return column.first; }) > 0 ||
-                          (study.solver && study.refine.name.empty());
+    const bool is_error =
+        is_expected(study, name) ||
+        is_in(name, study.columns, [](const auto& column) { return column.first; }) ||
+        (study.solver && study.refine.name.empty());
     if (found == outputs.end() || is_error || found->name != name) return "";
   } else if (found == outputs.end() || !(found->value > 0) || std::isinf(found->value)) {
     return fmt::format("gave no positive {}, which should hold its mesh size", quote(name));
@@ -56,11 +54,7 @@ void add_error(const Study& study, const Printed& printed, Level& level) {
 /// Takes the cost out of the outputs, and then the columns or else all the rest.
 std::string record(const Study& study, std::vector<Printed> outputs, Level& level) {
   const auto find = [&](const std::string& name) {
-    const auto same = std::ranges::find(outputs, name, &Printed::name);
-    return same != outputs.end()
-               ? same
-               : std::ranges::find(outputs, lower_case(name),
-                                   [](const Printed& one) { return lower_case(one.name); });
+    return find_in_any_case(outputs, name, &Printed::name);
   };
   const auto lacks = [&](const std::string& name) {
     return fmt::format("gave no {}{}{}", quote(name), outputs.empty() ? "" : ", only ",
@@ -95,7 +89,7 @@ std::vector<Printed> named_by_the_study(const Study& study, std::vector<Printed>
     const bool has_name = study.expected.size() == 1 && !study.expected.contains("*");
     names = {has_name ? study.expected.begin()->first : study.quantity ? "value" : "error"};
   }
-  if (names.size() != bare.size() || std::ranges::count(names, "") > 0) return {};
+  if (names.size() != bare.size() || is_in("", names)) return {};
   for (std::size_t i = 0; i < names.size(); ++i) bare[i].name = names[i];
   return bare;
 }

@@ -120,8 +120,7 @@ class ProcessScanner {
     for_each_process([&](pid_t id, const Descriptor& folder) {
       pid_t parent = 0, group = 0;
       if (count == most_processes || !read_status(folder, parent, group)) return;
-      processes_[count++] = {
-          id, parent, std::ranges::count(groups, group) > 0 || has_in_environment(folder, mark_)};
+      processes_[count++] = {id, parent, is_in(group, groups) || has_in_environment(folder, mark_)};
     });
     const std::span all(processes_.get(), count);
     std::ranges::sort(all, {}, &Process::id);

@@ -24,7 +24,7 @@ std::vector<std::string> placeholder_names(const Study& study) {
   std::vector<std::string> known{refined.empty() ? "cells" : refined, "h", "k"};
   if (refined == "k" && !study.k.empty()) refuse(R"(k is both refined and listed; remove "k")");
   for (const auto& entry : study.parameters) {
-    if (!is_identifier(entry.first) || std::ranges::count(known, entry.first) > 0) {
+    if (!is_identifier(entry.first) || is_in(entry.first, known)) {
       refuse("{} cannot name a parameter; use letters, digits and _, and not {}, h or k",
              quote(entry.first), known[0]);
     }
@@ -192,7 +192,7 @@ void validate_outside(const Study& study) {
                word);
       }
       // A word with spaces is a script, and its braces may be its own.
-      if (std::ranges::count(known, name) == 0 && !contains(word, " ")) {
+      if (!is_in(name, known) && !contains(word, " ")) {
         refuse("\"command\": {}", unknown_name("placeholder", name, known));
       }
     }

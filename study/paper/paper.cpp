@@ -9,7 +9,6 @@
 #include "study/common/number.hpp"
 #include "study/common/text.hpp"
 #include "study/flux/flux.hpp"
-#include "study/input/keys.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/sweep/sweep.hpp"
 
@@ -164,7 +163,7 @@ Results paper(std::vector<int> tables, bool as_printed, const Overrides& overrid
   }
   std::vector<PrintedError> printed;
   for (const Concordance& entry : read_values(paper_file("published"))) {
-    if (std::ranges::count(tables, entry.table) > 0) {
+    if (is_in(entry.table, tables)) {
       printed.push_back({entry, last_digit_of(entry.published)});
     }
   }

@@ -123,7 +123,7 @@ void merge_series(std::vector<Series>& all, const std::vector<Series>& others) {
 
 void merge_paper(Results& results, const Results& other) {
   for (const PaperTable& table : other.tables) {
-    if (std::ranges::count(results.tables, table.table, &PaperTable::table) > 0) continue;
+    if (is_in(table.table, results.tables, &PaperTable::table)) continue;
     results.tables.push_back(table);
     std::ranges::copy_if(other.concordance, std::back_inserter(results.concordance),
                          [&](const Concordance& entry) { return entry.table == table.table; });
@@ -135,9 +135,8 @@ void merge_paper(Results& results, const Results& other) {
 
 template <class Value>
 void unite(std::vector<Value>& values, const std::vector<Value>& others) {
-  std::set<Value> all(values.begin(), values.end());
-  all.insert(others.begin(), others.end());
-  values.assign(all.begin(), all.end());
+  values.insert(values.end(), others.begin(), others.end());
+  sort_distinct(values);
 }
 
 /// Adds to the lists of some settings what only the lists of `other` have.
@@ -186,7 +185,7 @@ void merge_into(Results& results, const Results& other) {
   Json settings = parse_json(results.settings);
   unite_lists(settings, parse_json(other.settings));
   results.settings = dump_json_line(settings);
-  if (std::ranges::count(split(results.command, '\n'), other.command) == 0) {
+  if (!is_in(other.command, split(results.command, '\n'))) {
     results.command += '\n' + other.command;
   }
 }

@@ -114,9 +114,8 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
   if (!run.method.points.empty()) {
     Run everywhere = run;
     everywhere.method.points.clear();
-    std::erase_if(everywhere.norms, [](const std::string& name) {
-      return !find_named(solver::norms(), "norm", name).takes_points;
-    });
+    std::erase_if(everywhere.norms,
+                  [](const std::string& name) { return !solver::norm_named(name).takes_points; });
     add_comparison(solve_or_fail(problem, everywhere), &Error::true_norm, level);
   }
   if (!run.method.dt.empty() && !run.time_error_only) {

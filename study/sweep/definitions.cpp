@@ -82,7 +82,7 @@ decltype(Results::definitions) definitions_of(const Study& study) {
   if (is_outside(study)) return {{"*", conditions_of_outside(study)}};
   decltype(Results::definitions) all;
   for (const std::string& name : study.norms) {
-    all.emplace_back(name, definition_of(find_named(solver::norms(), "norm", name), study.method));
+    all.emplace_back(name, definition_of(solver::norm_named(name), study.method));
   }
   if (std::string text = conditions_of(study); !text.empty()) {
     all.emplace_back("*", std::move(text));

@@ -27,8 +27,7 @@ struct Column {
   }
 
   [[nodiscard]] bool starts_as_the_theorems_do() const {
-    return find_named(solver::initial_conditions(), "initial condition", run.method.initial)
-        .assumed_by_theorems;
+    return solver::initial_named(run.method.initial).assumed_by_theorems;
   }
 
   /// Central fluxes converge at orders that depend on the parity of k and on the mesh, and so may
@@ -39,14 +38,13 @@ struct Column {
     }
     const bool is_undamped =
         run.method.convection_flux == ConvectionFlux::central || run.method.flux_speed == 0.0;
-    return std::ranges::count(weights, 0.5) == 0 && run.method.weights_by_equation.empty() &&
+    return !is_in(0.5, weights) && run.method.weights_by_equation.empty() &&
            !(is_undamped && problem.order % 2 == 1);
   }
 
   /// Whether a derivative is given at the end that its weight does not favour.
   [[nodiscard]] bool is_against_its_weight(int d) const {
-    return std::ranges::count(weights[d] > 0.5 ? problem.given_at_right : problem.given_at_left,
-                              d) > 0;
+    return is_in(d, weights[d] > 0.5 ? problem.given_at_right : problem.given_at_left);
   }
 
   /// Whether a high derivative is given at the end that its weight does not favour. Such data have
@@ -126,10 +124,8 @@ bool theorems_apply(const Column& c) {
 
 void expect_superconvergence(const Column& c, double order, Assessment& expected) {
   const solver::Description& problem = c.problem;
-  const bool is_interpolated =
-      c.run.method.initial != "l2" &&
-      find_named(solver::initial_conditions(), "initial condition", c.run.method.initial).needs ==
-          Needs::nothing;
+  const bool is_interpolated = c.run.method.initial != "l2" &&
+                               solver::initial_named(c.run.method.initial).needs == Needs::nothing;
   if (c.run.k == 0 || is_interpolated) return;
   if (problem.order == 4 && problem.has_plain_stages && c.run.method.weights.empty() &&
       (problem.periodic || problem.is_mixed() || problem.is_clamped())) {
@@ -199,7 +195,7 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
       problem.layer_thinner_than(planned_level(study, series, finest).h, study.final_time);
   for (const int variable : problem.variables(run)) {
     for (const std::string& name : study.norms) {
-      const solver::Norm& norm = find_named(solver::norms(), "norm", name);
+      const solver::Norm& norm = solver::norm_named(name);
       if (norm.of_whole_run && variable != 0) continue;
       Orders& orders = series.orders.emplace_back();
       static_cast<Assessment&>(orders) = expected_in_space(problem, run, norm, variable);
@@ -236,15 +232,8 @@ std::optional<double> users_expectation(const Study& study, const Series& series
                                         const std::string& name) {
   const std::string* text = entry_for(study.expected, name);
   if (text == nullptr) return std::nullopt;
-  solver::NamedNumbers known;
-  if (series.k) known["k"] = *series.k;
-  for (const auto& [parameter, value] : series.parameters) {
-    try {
-      known[parameter] = solver::evaluate_constant(value);
-    } catch (const std::invalid_argument&) {
-      // A command's parameter need not be a number.
-    }
-  }
+  solver::NamedNumbers known = numbers_among(series.parameters);
+  if (series.k) known.emplace("k", *series.k);
   return within("\"expected\"", [&] { return expected_order(*text, known); });
 }
 

@@ -8,8 +8,6 @@
 #include <set>
 #include <utility>
 
-#include "reports/common/files.hpp"
-#include "study/common/files.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {

@@ -18,11 +18,6 @@
 namespace convstudy::study {
 namespace {
 
-void sort_distinct(std::vector<int>& values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
 /// A degree that has no meshes of its own takes those of the nearest one that has.
 std::vector<int> meshes_for(const Study& study, int k) {
   if (study.cells_for_k.contains(k)) return study.cells_for_k.at(k);
@@ -77,9 +72,7 @@ void name_variables(Study& study, const solver::Analysis& analysis) {
   std::vector<std::string> names;
   for (const int place :
        analysis.variables({.variables = study.variables, .variable_names = study.variable_names})) {
-    if (std::ranges::count(names, problem.variables[place]) == 0) {
-      names.push_back(problem.variables[place]);
-    }
+    add_once(names, problem.variables[place]);
   }
   if (names.empty()) {
     std::copy_if(problem.variables.begin(), problem.variables.begin() + problem.unknowns,
@@ -106,8 +99,7 @@ void complete_request(Study& study, const solver::Analysis& problem) {
     study.norms = {"l2", "linf", "cell_average"};
     return;
   }
-  const auto initial =
-      find_named(solver::initial_conditions(), "initial condition", study.method.initial);
+  const auto initial = solver::initial_named(study.method.initial);
   for (const solver::Norm& norm : solver::norms()) {
     const bool meaningful = norm.needs != solver::Needs::corrections || initial.needs == norm.needs;
     const bool in_space_alone = !study.dt.empty() && norm.needs != solver::Needs::nothing;
@@ -137,7 +129,7 @@ void complete_steps(Study& study) {
 
 void require_filter(const Study& study, const solver::Analysis& problem, const Run& run) {
   for (const std::string& name : study.norms) {
-    const solver::Norm& norm = find_named(solver::norms(), "norm", name);
+    const solver::Norm& norm = solver::norm_named(name);
     if (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0)) continue;
     refuse("the norm {} {}; leave it out", name,
            run.time_error_only ? "has an error in space, which a list of steps is to exclude"
@@ -156,7 +148,7 @@ void prepare_built_in(Study& study) {
   if (!first.description().is_steady && !(study.final_time > 0 && study.final_time < 1e100)) {
     refuse("the final time is {}; use a positive number below 1e100", study.final_time);
   }
-  for (std::string& norm : study.norms) norm = find_named(solver::norms(), "norm", norm).name;
+  for (std::string& norm : study.norms) norm = solver::norm_named(norm).name;
   complete_steps(study);
   complete_meshes(study);
   std::set<const solver::Analysis*> checked;
@@ -169,15 +161,15 @@ void prepare_built_in(Study& study) {
     if (checked.insert(&problem).second) problem.require_regular(study.final_time);
   }
   const auto is_listed = [](const std::string& name) {
-    return !find_named(solver::norms(), "norm", name).of_whole_run;
+    return !solver::norm_named(name).of_whole_run;
   };
-  if (std::ranges::count(study.variable_names, first.description().variables[0]) == 0 &&
+  if (!is_in(first.description().variables[0], study.variable_names) &&
       std::ranges::none_of(study.norms, is_listed)) {
     refuse("{} is listed under u; add u to the variables", study.norms[0]);
   }
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
     within(study.expected.contains(name) ? "\"expected\"" : "a ceiling or floor",
-           [&] { find_named(solver::norms(), "norm", name); });
+           [&] { solver::norm_named(name); });
   }
 }
 
@@ -205,21 +197,14 @@ void prepare_outside(Study& study) {
   validate_outside(study);
 }
 
-solver::NamedNumbers numbers_of(const Series& series) {
-  solver::NamedNumbers names;
-  for (const auto& [name, value] : series.parameters) {
-    names[name] = solver::evaluate_constant(value);
-  }
-  return names;
-}
-
 /// The stepper's order, and the power of h in the step rule on the finest mesh.
 void describe_steps(const Study& study, Series& series) {
   if (is_outside(study) || !series.levels[0].dt) return;
   series.time_order = solver::order_in_time(study.method);
   if (study.method.dt.empty()) return;
   const auto step_for = [&](double h) {
-    return solver::longest_step(study.method.dt, h, series.k.value_or(0), numbers_of(series));
+    return solver::longest_step(study.method.dt, h, series.k.value_or(0),
+                                numbers_among(series.parameters));
   };
   const double h = series.levels.back().h;
   series.step_power = std::round(1e6 * std::log2(step_for(h) / step_for(h / 2))) / 1e6;
@@ -273,7 +258,7 @@ Level planned_level(const Study& study, const Series& series, int cells,
             .refined = refined};
   }
   if (is_outside(study)) return {cells, 1 / std::pow(cells, 1.0 / study.dimension)};
-  const solver::NamedNumbers names = numbers_of(series);
+  const solver::NamedNumbers names = numbers_among(series.parameters);
   const auto end = [&](const Constant& place) {
     return solver::evaluate_constant(place.text(), names);
   };

@@ -17,7 +17,6 @@
 #include "study/outside/invocation.hpp"
 #include "study/outside/outside.hpp"
 #include "study/sweep/journal.hpp"
-#include "study/sweep/prepare.hpp"
 
 namespace convstudy::study {
 namespace {

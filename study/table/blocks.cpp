@@ -56,7 +56,7 @@ class Splitter {
     std::size_t count = 1;
     for (const std::size_t c : roles_.labels) {
       const GridColumn& column = grid_.columns[c];
-      if (std::ranges::count(column.numbers, Number::blank, &Number::kind) > 0) continue;
+      if (is_in(Number::blank, column.numbers, &Number::kind)) continue;
       std::map<std::pair<std::size_t, std::string_view>, std::size_t> numbers;
       std::vector<std::size_t> finer, sizes;
       for (std::size_t row = 0; row < group_of.size(); ++row) {
@@ -178,8 +178,7 @@ class Splitter {
       const bool needs_name = column.numbers[row].kind != Number::text && !column.name.empty();
       parts.push_back((needs_name ? column.name + " = " : "") + unquoted(column.texts[row]));
     }
-    return parts.empty() ? unquoted(grid_.rows[levels[0].row].title)
-                         : fmt::format("{}", fmt::join(parts, ", "));
+    return parts.empty() ? unquoted(grid_.rows[levels[0].row].title) : joined(parts);
   }
 
   const Grid& grid_;

@@ -148,7 +148,7 @@ class RoleChooser {
     const ColumnProfile& profile = profiles_[c];
     const Meaning meaning = profile.meaning;
     if (profile.values.empty() && profile.not_finite == 0) return rule_on_words(c);
-    if (std::ranges::count(roles_.labels, c) > 0) return {ColumnRole::label};
+    if (is_in(c, roles_.labels)) return {ColumnRole::label};
     if (holds_rates(c)) return {ColumnRole::rates, "holds rates"};
     if (!evidence_.may_be_errors(c) && meaning != Meaning::order) {
       return {ColumnRole::left_out, is_resolution(meaning) ? "describes the mesh" : "counts"};
@@ -255,7 +255,7 @@ class RoleChooser {
     roles_.values.clear();
     for (const std::string& wanted : options_.columns) {
       const auto column = find_column(roles_.names, wanted);
-      if (!column || std::ranges::count(roles_.values, *column) > 0) continue;
+      if (!column || is_in(*column, roles_.values)) continue;
       roles_.values.push_back(*column);
       std::erase(roles_.labels, *column);
     }

@@ -14,10 +14,8 @@ namespace {
 
 constexpr std::size_t max_remarks = 20;
 
-void add_remark(std::vector<std::string>& remarks, std::string remark) {
-  if (remarks.size() < max_remarks && std::ranges::count(remarks, remark) == 0) {
-    remarks.push_back(std::move(remark));
-  }
+void add_remark(std::vector<std::string>& remarks, const std::string& remark) {
+  if (remarks.size() < max_remarks) add_once(remarks, remark);
 }
 
 /// Studies one column of one block.
@@ -170,7 +168,7 @@ void require_judged_columns(const Results& results, const TableOptions& options)
   std::map<std::string, std::string> named = expected_by_name(options);
   for (const auto& entry : options.limit) named.try_emplace(entry.first);
   for (const std::string& name : names_judged(named, options.criteria)) {
-    if (std::ranges::count(studied, lower_case(name), lower_case) == 0) {
+    if (!is_in(lower_case(name), studied, lower_case)) {
       refuse("{}", unknown_name("column", name, studied));
     }
   }
@@ -278,7 +276,7 @@ std::string context_of(const Section& section, const TableBlock& block, std::siz
   std::string text = section.grid.columns[column].group;
   for (std::size_t c = 0; c < section.grid.columns.size(); ++c) {
     const GridColumn& label = section.grid.columns[c];
-    if (std::ranges::count(section.roles.labels, c) == 0 && !is_degree_name(label.name)) continue;
+    if (!is_in(c, section.roles.labels) && !is_degree_name(label.name)) continue;
     for (const TableLevel& level : block.levels) {
       const Number::Kind kind = label.numbers[level.row].kind;
       if (kind != Number::blank) {

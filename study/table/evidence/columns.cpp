@@ -182,7 +182,7 @@ bool ColumnEvidence::looks_like_rates(std::size_t c) const {
 bool ColumnEvidence::may_be_errors(std::size_t c) const {
   const Meaning meaning = profiles[c].meaning;
   return meaning == Meaning::error || is_field(profiles, c) ||
-         (meaning > Meaning::index && !is_count(c) && std::ranges::count(labels, c) == 0);
+         (meaning > Meaning::index && !is_count(c) && !is_in(c, labels));
 }
 
 bool ColumnEvidence::derives_from(std::size_t c, std::size_t source) const {

@@ -146,7 +146,7 @@ class MeshFinder {
     refuse(
         "none of the columns ({}) is plainly the resolution; name it with --h COLUMN or --cells "
         "COLUMN, or give the refinement from row to row with --ratio R",
-        quote(fmt::format("{}", fmt::join(names_, ", "))));
+        quote(joined(names_)));
   }
 
   void set_dimension(std::size_t column) {

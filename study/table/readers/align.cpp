@@ -17,7 +17,7 @@ CharacterRange extent_of(const Line& line, std::string_view text) {
   return {begin, begin + std::max<std::ptrdiff_t>(std::ssize(text), 1)};
 }
 
-std::string_view joined(std::string_view first, std::string_view last) {
+std::string_view spanning(std::string_view first, std::string_view last) {
   return {first.data(), last.data() + last.size()};
 }
 
@@ -28,7 +28,7 @@ void join_label(Line& row) {
   if (end - row.cells.begin() < 2) return;
   const bool has_value = std::prev(end)->text.ends_with('=') && end != row.cells.end();
   const auto last = has_value ? end : std::prev(end);
-  row.cells[0].text = joined(row.cells[0].text, last->text);
+  row.cells[0].text = spanning(row.cells[0].text, last->text);
   row.cells.erase(row.cells.begin() + 1, last + 1);
 }
 
@@ -65,7 +65,7 @@ std::vector<std::vector<std::string_view>> readings_of(const Line& header) {
   for (const Cell& cell : header.cells) {
     const std::string_view word = cell.text;
     const bool close = !previous.empty() &&
-                       joined(previous, word).size() == previous.size() + word.size() + 1 &&
+                       spanning(previous, word).size() == previous.size() + word.size() + 1 &&
                        previous.data()[previous.size()] == ' ';
     const Meaning meaning = meaning_of(word);
     const bool is_unit = word.starts_with('(') || word.starts_with('[') || previous == "#";
@@ -79,7 +79,7 @@ std::vector<std::vector<std::string_view>> readings_of(const Line& header) {
         close};
     for (std::size_t i = 0; i < readings.size(); ++i) {
       if (joins[i]) {
-        readings[i].back() = joined(readings[i].back(), word);
+        readings[i].back() = spanning(readings[i].back(), word);
       } else {
         readings[i].push_back(word);
       }

@@ -78,8 +78,7 @@ std::vector<std::string> column_names(const Grid& grid) {
 
 std::optional<std::size_t> find_column(const std::vector<std::string>& names,
                                        const std::string& wanted) {
-  auto found = std::ranges::find(names, wanted);
-  if (found == names.end()) found = std::ranges::find(names, lower_case(wanted), lower_case);
+  const auto found = find_in_any_case(names, wanted);
   if (found != names.end()) return found - names.begin();
   const Number number = read_number(wanted, Decimal::point_only);
   if (!number.whole || number.value < 1 || number.value > static_cast<double>(names.size())) {
@@ -96,7 +95,7 @@ void undo_logarithms(Grid& grid) {
     if (!re2::RE2::FullMatch(column.name, logarithm, &sign, &kind, &inner, &bare)) continue;
     const bool is_mesh = is_resolution(meaning_of(inner += bare));
     if (!is_mesh && meaning_of(inner) != Meaning::error) continue;
-    const bool is_beside_its_value = std::ranges::count(grid.columns, inner, &GridColumn::name) > 0;
+    const bool is_beside_its_value = is_in(inner, grid.columns, &GridColumn::name);
     double base = kind.ends_with('2') ? 2 : kind.ends_with('0') ? 10 : std::exp(1.0);
     if (lower_case(kind) == "og" && !is_beside_its_value) {
       if (!is_mesh && !unnamed) {

@@ -1,7 +1,6 @@
 #include "study/table/readers/grid.hpp"
 
 #include <algorithm>
-#include <span>
 #include <utility>
 
 #include "study/common/names.hpp"
@@ -52,7 +51,7 @@ bool could_head(const Line& line, const Line& row, char separator) {
   }
   const auto first =
       std::ranges::find_if(line.cells, [](const Cell& cell) { return cell.kind != Number::blank; });
-  const bool has_numbers = std::ranges::count(line.cells, Number::finite, &Cell::kind) > 0;
+  const bool has_numbers = is_in(Number::finite, line.cells, &Cell::kind);
   if (has_numbers && (starts_footer(first->text) || first->kind != Number::text) &&
       !contains(line.text, "=")) {
     return false;
@@ -151,7 +150,7 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
                      : looks_like_orders(segment.rows, c, columns.size());
   }
   // A data frame prints no name over its index.
-  if (std::ranges::count(skip, true) == 0) {
+  if (!is_in(true, skip)) {
     skip[0] = segment.rows[0]->cells[0].text == "0" || segment.rows[0]->cells[0].text == "1";
   }
   const std::vector<std::string> names = align_names(*segment.above[0], extents, skip);

@@ -120,8 +120,7 @@ std::vector<PrintedList> take_lists(std::string& text) {
     for (std::string word; re2::RE2::FindAndConsume(&words, item, &word);) {
       found.items.push_back(word);
     }
-    const bool is_numbers =
-        found.items.size() > 1 && std::ranges::count(found.items, Number::text, kind_of) == 0;
+    const bool is_numbers = found.items.size() > 1 && !is_in(Number::text, found.items, kind_of);
     const std::string_view passed(done, rest.data() - done);
     others += is_numbers ? passed.substr(0, passed.rfind('[')) : passed;
     if (is_numbers) lists.push_back(std::move(found));
@@ -229,14 +228,12 @@ std::optional<std::string> rewrite_json(std::string_view given) {
       const Json cell = i == 0                       ? Json(column.key())
                         : i <= column.value().size() ? column.value()[i - 1]
                                                      : Json();
-      lines[i] +=
-          (cell.is_string()
-               ? fmt::format("{}", fmt::join(split(cell.get_ref<const std::string&>(), '\n'), " "))
-               : cell.dump()) +
-          '\t';
+      lines[i] += (cell.is_string() ? joined(split(cell.get_ref<const std::string&>(), '\n'), " ")
+                                    : cell.dump()) +
+                  '\t';
     }
   }
-  return lines.size() > 2 ? std::optional(fmt::format("{}", fmt::join(lines, "\n"))) : std::nullopt;
+  return lines.size() > 2 ? std::optional(joined(lines, "\n")) : std::nullopt;
 }
 
 std::optional<std::string> rewrite_lists(std::string_view text) {

@@ -119,7 +119,7 @@ std::optional<std::string> rewrite_log(std::string_view text, std::string_view r
   int row_line = 0, written_line = 1;
   const auto end_row = [&] {
     const int breaks = std::max(row_line - written_line, rows.empty() ? 0 : 1);
-    rows.append(breaks, '\n') += fmt::format("{}", fmt::join(row, "\t"));
+    rows.append(breaks, '\n') += joined(row, "\t");
     written_line += breaks;
     row.assign(keys.size(), {});
   };

@@ -111,7 +111,7 @@ std::optional<std::string> turned(const std::vector<Line>& lines) {
     rows[0] += line.name + '\t';
     for (std::size_t c = 1; c < rows.size(); ++c) rows[c].append(line.cells[c - 1].text) += '\t';
   }
-  return fmt::format("{}", fmt::join(rows, "\n"));
+  return joined(rows, "\n");
 }
 
 /// After the header all lines are data, whatever they look like.

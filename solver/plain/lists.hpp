@@ -1,0 +1,33 @@
+// Small operations on lists that the standard library lacks.
+#pragma once
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace convstudy::solver {
+
+template <class Items, class Value, class Projection = std::identity>
+bool is_in(const Value& value, const Items& items, Projection projection = {}) {
+  return std::ranges::find(items, value, projection) != std::end(items);
+}
+
+template <class Item>
+void add_once(std::vector<Item>& items, const std::type_identity_t<Item>& item) {
+  if (!is_in(item, items)) items.push_back(item);
+}
+
+template <class Item>
+void sort_distinct(std::vector<Item>& items) {
+  std::ranges::sort(items);
+  items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+template <class Items>
+std::string joined(const Items& items, std::string_view separator = ", ") {
+  return fmt::format("{}", fmt::join(items, separator));
+}
+
+}  // namespace convstudy::solver
