@@ -160,8 +160,9 @@ std::vector<Job> jobs_for(const Results& results, Document& document) {
   if (has_latex) add_tables(jobs, document);
   for (const Item& item : document.items) {
     const auto* figure = std::get_if<Figure>(&item);
-    if (has_plots && figure != nullptr && !figure->file.empty())
+    if (has_plots && figure != nullptr && !figure->file.empty()) {
       jobs.emplace_back([figure] { return files_of(*figure); });
+    }
   }
   if (has_latex && results.kind == ResultKind::paper) {
     jobs.emplace_back([&, has_plots] {
@@ -236,15 +237,17 @@ SavedFiles save_files(const Results& results, const std::filesystem::path& path)
   std::atomic<std::ptrdiff_t> left = std::ssize(jobs);
   const auto work = [&] {
     for (std::ptrdiff_t i = 0; (i = --left) >= 0;) {
-      for (const auto& [name, content] : jobs[i]())
+      for (const auto& [name, content] : jobs[i]()) {
         folder.write(names[i].emplace_back(name), content);
+      }
     }
   };
   auto helper = std::async(work);
   work();
   helper.get();
-  for (const auto& of_job : names)
+  for (const auto& of_job : names) {
     saved.names.insert(saved.names.end(), of_job.begin(), of_job.end());
+  }
   saved.notices = folder.finish(results.style);
   return saved;
 }

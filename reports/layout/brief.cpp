@@ -203,8 +203,9 @@ Document brief_document(const Results& results) {
     });
   }
   while (contents.size() > 1 && !is_short()) contents.pop_back();
-  while (!contents.empty() && contents[0].series.size() > 1 && !is_short())
+  while (!contents.empty() && contents[0].series.size() > 1 && !is_short()) {
     contents[0].series.pop_back();
+  }
   while (choice.named > 0 && !is_short()) choice.named /= 2;
   return arranged(results, choice);
 }

@@ -1,6 +1,7 @@
 #include "reports/layout/series.hpp"
 
 #include <fmt/format.h>
+#include <functional>
 
 #include <tuple>
 

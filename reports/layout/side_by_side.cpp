@@ -135,8 +135,9 @@ std::vector<std::vector<TableContent>> arrange(const Results& results,
   std::vector<std::vector<TableContent>> tables;
   // The paper's table of four variables has one degree, and stays one table.
   if (across.empty() || (series.size() == 1 && series[0]->table)) {
-    for (TableContent& content : contents_of(results, series))
+    for (TableContent& content : contents_of(results, series)) {
       tables.push_back({std::move(content)});
+    }
     return tables;
   }
   const std::vector<TableContent> groups = groups_of(results, series);

@@ -193,8 +193,9 @@ Text Captions::subject(const TableContent& content) const {
   const Text& fluxes = wording_.weights.plain.empty() ? conditions.weights : wording_.weights;
   if (!fluxes.plain.empty()) choices.insert(choices.begin(), fluxes);
   if (is_built_in(content)) text = text + ", by the LDG scheme";
-  if (!choices.empty())
+  if (!choices.empty()) {
     text = text + (is_built_in(content) ? " with " : ", with ") + listed(choices);
+  }
   return text + wording_.method;
 }
 

@@ -51,8 +51,9 @@ Eigensystem eigensystem(const ComplexMatrix<double>& matrix, bool with_vectors) 
   Eigensystem system{{}, {with_vectors ? n : 0, n}};
   for (int i = 0; i < n; ++i) {
     system.values.push_back(plain(solver.eigenvalues()(i)));
-    for (int j = 0; j < n && with_vectors; ++j)
+    for (int j = 0; j < n && with_vectors; ++j) {
       system.vectors(i, j) = plain(solver.eigenvectors()(i, j));
+    }
   }
   return system;
 }

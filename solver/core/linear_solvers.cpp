@@ -89,8 +89,9 @@ Jacobian sparse_jacobian(const std::vector<SparseEntry>& entries, const std::vec
   for (int i = 0; i < std::ssize(order); ++i) place[order[i]] = i;
   std::vector<Eigen::Triplet<double>> triplets;
   triplets.reserve(entries.size());
-  for (const auto& [row, column, value] : entries)
+  for (const auto& [row, column, value] : entries) {
     triplets.emplace_back(place[row], place[column], value);
+  }
   const auto matrix =
       std::make_shared<Eigen::SparseMatrix<double>>(std::ssize(order), std::ssize(order));
   matrix->setFromTriplets(triplets.begin(), triplets.end());

@@ -138,8 +138,9 @@ std::string Face::riemann_text(std::string_view name) const {
 FaceFlux Face::compile(const Rule& rule) && {
   const bool is_vector = stage.kind != FluxKind::weighted;
   std::vector<int> rows, leaves, partials;
-  for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row)
+  for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row) {
     rows.push_back(rule(*this).node);
+  }
   if (flux_.inputs.empty()) return std::move(flux_);
 
   std::set<int> variables;
@@ -188,8 +189,9 @@ void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
   }
   if (waves != Waves::global_speed) return;
   T* speeds = values.row(0);
-  for (int i = batch_size; i < n; ++i)
+  for (int i = batch_size; i < n; ++i) {
     speeds[i % batch_size] = std::max(speeds[i % batch_size], speeds[i]);
+  }
   for (int i = batch_size; i < n; ++i) speeds[i] = speeds[i % batch_size];
 }
 
@@ -216,8 +218,9 @@ std::vector<TraceSlope<T>> linearise(const FaceFlux& flux, int points, std::vect
       auto slope = std::ranges::find_if(slopes, [&](const TraceSlope<T>& known) {
         return known.row == row && known.variable == variable && known.side == side;
       });
-      if (slope == slopes.end())
+      if (slope == slopes.end()) {
         slope = slopes.insert(slope, {row, variable, side, std::vector<T>(points)});
+      }
       for (int i = 0; i < points; ++i) slope->values[i] += partials(entry, i) * inner_slope(i);
     };
     const FaceInput& input = flux.inputs[entry % count];

@@ -128,8 +128,8 @@ Formula operator/(const Formula& a, const Formula& b);
 /// the model's graph, so several threads may build interior fluxes of one model.
 class Face {
  public:
-  Face(const Model& checked_model, const Weights& chosen, int stage, std::optional<Side> end = {},
-       FluxNames names = {});
+  Face(const Model& checked_model, const Weights& chosen, int index, std::optional<Side> side = {},
+       FluxNames naming = {});
 
   /// Of a weighted stage: w g^- + (1 - w) g^+. It may only be a term of the flux.
   Formula weighted_argument(std::optional<double> fixed_weight = {});

@@ -105,8 +105,9 @@ int on_boundary(const Model& model, int expanded, int axis, Side side) {
     const auto [c, orders] = derivative_in(model.graph[node]);
     const int across = model.variable(c, axis == 0 ? orders.x : orders.y),
               beside = axis == 0 ? orders.y : orders.x;
-    if (given.contains(across))
+    if (given.contains(across)) {
       return model.graph.partial(given.at(across), along(1 - axis, beside));
+    }
     if (model.has_exact()) return model.graph.partial(model.exact[c], orders);
     if (beside > 0) {
       refuse(
@@ -204,8 +205,9 @@ Weights choose_weights(const Model& model, const Method& method, double theta, d
     const int d = v / model.num_unknowns();
     if (!own.empty() && std::ssize(own) != model.order()) {
       std::vector<std::string> usual = written_weights(model, {}, lambda);
-      for (int i = 0; i < model.order(); ++i)
+      for (int i = 0; i < model.order(); ++i) {
         usual[i] = std::string(usual[i * model.num_unknowns()]);
+      }
       usual.resize(model.order());
       refuse(
           "`weights` has {} entries, but an equation of order {} has one for each depth; its "

@@ -74,8 +74,9 @@ SourceTapes source_by_parts(const Model& model, const Expressions& rates) {
   for (const int i : used) {
     const Stage& stage = stages.list[i];
     at_nodes.push_back(model.substitute_solution(stage.argument, model.exact));
-    if (stage.parts.nonlinear != Graph::zero)
+    if (stage.parts.nonlinear != Graph::zero) {
       inside.push_back(model.substitute_solution(stage.parts.nonlinear, model.exact));
+    }
   }
   SourceTapes tapes = in_parts(model.graph, inside, at_nodes);
   tapes.by_parts = true;
@@ -111,8 +112,9 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
 std::string left_side_of(const Model& model, int c) {
   const Unknown& unknown = model.unknowns[c];
   if (c + 1 < model.num_unknowns() &&
-      model.unknowns[c + 1].equation_index == unknown.equation_index)
+      model.unknowns[c + 1].equation_index == unknown.equation_index) {
     return "";
+  }
   return model.is_steady ? "0" : unknown.name + (unknown.equation_index == c ? "_t" : "t");
 }
 
@@ -158,8 +160,9 @@ class Writer {
     for (const int nonlinear : {stages_.rates[c].stiff.nonlinear, stages_.rates[c].forcing}) {
       const std::string text = print(model_.graph, nonlinear, names_);
       const bool negative = text.starts_with('-');
-      if (nonlinear != Graph::zero)
+      if (nonlinear != Graph::zero) {
         append_term(rate, negative ? -1 : 1, text.substr(negative ? 1 : 0));
+      }
     }
     if (!model_.has_source) return rate.empty() ? "0" : rate;
     return fmt::format("{} + s{}(x{}{})", rate,
@@ -237,8 +240,9 @@ Scheme::Scheme(const Model& checked_model, const Method& method, double theta, d
       fluxes(interior_fluxes(model, weights)),
       quadrature(parse_point_rule(method.quadrature)),
       source(source_tapes(model, quadrature.has_value())) {
-  for (const Rate& rate : model.stages.rates)
+  for (const Rate& rate : model.stages.rates) {
     nonlinear_rates.push_back(nonlinear_part_of(model, rate.stiff));
+  }
   for (int i = 0; i < std::ssize(fluxes); ++i) rules.push_back(stage_rule(model, weights, i));
 }
 

@@ -262,8 +262,9 @@ std::vector<Condition> conditions_at(const Model& model, const Problem& problem,
   }
   for (const int d : orders_given(model, problem.boundary, axis, side)) {
     for (int c = 0; c < model.num_unknowns(); ++c) {
-      if (model.unknowns[c].equation_index == c)
+      if (model.unknowns[c].equation_index == c) {
         conditions.push_back({d, "", model.unknowns[c].name});
+      }
     }
   }
   return conditions;

@@ -51,8 +51,9 @@ std::string_view Parser::free_name_ahead() const {
        word.find_first_not_of(directions(), mark + 1) == std::string_view::npos;) {
     word = word.substr(0, mark);
   }
-  if (is_function(lower_case(word_ahead())) && character(at_ + word_ahead().size()) == '_')
+  if (is_function(lower_case(word_ahead())) && character(at_ + word_ahead().size()) == '_') {
     return {};
+  }
   const std::size_t mark = word.find('_');
   const bool has_index = mark != std::string_view::npos && !is_users(scope_, word) &&
                          !is_among(word[mark + 1], directions());
@@ -254,8 +255,9 @@ int Parser::power_of_function(bool is_command) {
   const std::size_t start = at_;
   const qd_real whole = number();
   const bool has_brackets = is_among(peek(), openers);
-  if (!is_digit(character(start + 1)) || (has_brackets && !is_command))
+  if (!is_digit(character(start + 1)) || (has_brackets && !is_command)) {
     return graph_.constant(whole);
+  }
   if (!is_command || has_brackets || text_[start + 1] == '0') {
     fail_at(start, "these digits may all be the power; add brackets, as in sin(2*x)^2");
   }
@@ -287,8 +289,9 @@ int Parser::call(const std::string& word) {
     const int base = is_digit(peek())
                          ? graph_.constant(is_command ? qd_real(text_[at_++] - '0') : number())
                          : nested(&Parser::exponent);
-    if (!(graph_.constant_value(base) > 1.0))
+    if (!(graph_.constant_value(base) > 1.0)) {
       fail("give the base as a number above 1, as in log_{10}(x)");
+    }
     divisor = graph_.apply(Op::log, base);
   }
   const int power = power_of_function(is_command);

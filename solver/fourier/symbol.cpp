@@ -29,12 +29,14 @@ void add_formula(const FaceFlux& flux, const std::vector<Term>* arguments, const
   const qd_real zero = 0.0;
   Table<qd_real> jacobian(m * m, 1);
   for (int row = 0; row < m && !flux.weight; ++row) {
-    for (const Term& term : arguments[row])
+    for (const Term& term : arguments[row]) {
       jacobian(row * m + term.variable, 0) += term.coefficient;
+    }
   }
   std::vector<const qd_real*> inputs;
-  for (const FaceInput& input : flux.inputs)
+  for (const FaceInput& input : flux.inputs) {
     inputs.push_back(input.kind == FaceInput::width ? &width : &zero);
+  }
   for (const auto& [row, variable, side, values] :
        linearise<qd_real>(flux, 1, inputs, {&jacobian, &jacobian})) {
     std::vector<UniformScheme::Derivative>& parts = stages[row].parts;
@@ -142,8 +144,9 @@ UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& flu
   scheme.top_inverse_mass = top_inverse_mass(quadrature, k);
   std::vector<bool> needed(stages.variables.size());
   for (int c = 0; c < model.num_unknowns(); ++c) {
-    for (const Term& term : scheme.rates.emplace_back(freeze(stages.rates[c].part(part), c)))
+    for (const Term& term : scheme.rates.emplace_back(freeze(stages.rates[c].part(part), c))) {
       needed[term.variable] = true;
+    }
   }
   std::vector<std::vector<Term>> arguments(fluxes.size());
   for (int i = static_cast<int>(fluxes.size()); i-- > 0;) {
@@ -152,8 +155,9 @@ UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& flu
     arguments[i] = freeze(stages.list[i].parts, stages.result_of(i));
     for (const Term& term : arguments[i]) needed[term.variable] = true;
     for (const int variable : fluxes[i].variables) needed[variable] = true;
-    if (const auto& weight = fluxes[i].weight)
+    if (const auto& weight = fluxes[i].weight) {
       scheme.stages[i].parts.push_back({arguments[i], *weight});
+    }
     if (fluxes[i].rows() == 0) continue;
     add_formula(fluxes[i], &arguments[i], (span.high - span.low) / double(cells),
                 &scheme.stages[i]);

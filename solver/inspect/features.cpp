@@ -75,8 +75,9 @@ class Finder {
   DataFeatures find() && {
     add_solution();
     if (scheme_.source) add_source(scheme_.source->surveyed);
-    for (const std::optional<Function>& nonlinear : scheme_.nonlinear_rates)
+    for (const std::optional<Function>& nonlinear : scheme_.nonlinear_rates) {
       add_coefficients(nonlinear);
+    }
     for (std::size_t i = 0; i < scheme_.rules.size(); ++i) {
       add_coefficients(scheme_.rules[i].nonlinear);
       for (const Side side : {left_side, right_side}) {
@@ -219,8 +220,9 @@ class Finder {
       }
     }
     const double steps = std::ceil(sharpness.parts[2]);
-    for (int i = 0; i <= steps && steps > 1; ++i)
+    for (int i = 0; i <= steps && steps > 1; ++i) {
       found_.times.push_back(run_.times.back() * (i / steps));
+    }
     found_.features.narrowest_in_u = sharpness.narrowest_in_u;
     found_.is_sharp_in_u = sharpness.hides_from_samples;
   }
@@ -270,11 +272,13 @@ Residual surveyed_residual(const Model& model, double final_time) {
   const auto windows =
       survey(make_tape(model.graph, given), whole(model, 0, final_time), survey_budget / 10);
   std::size_t parts = 0;
-  for (const TimeWindow& window : windows.value_or(std::vector<TimeWindow>()))
+  for (const TimeWindow& window : windows.value_or(std::vector<TimeWindow>())) {
     parts += window.panels.size();
+  }
   SamplePoints probes;
-  if (windows)
+  if (windows) {
     probe_windows(probes, *windows, parts <= most_parts_of_a_residual ? parts + 2 : most_probes);
+  }
   return residual(model, final_time, std::move(probes));
 }
 

@@ -74,8 +74,9 @@ Expressions functions_of_extent(const Model& model, const Expressions& solution)
   functions.insert(functions.end(), solution.begin(), solution.end());
   for (const std::vector<Expressions>& matrices : model.coefficients) {
     for (const Expressions& entries : matrices) {
-      for (const int entry : entries)
+      for (const int entry : entries) {
         functions.push_back(model.substitute_solution(entry, solution));
+      }
     }
   }
   return functions;
@@ -190,12 +191,14 @@ Extent extent(const Model& model, double final_time, SamplePoints probes) {
   Extent result{0, std::vector<Extent::Range>(orders, {infinity, -infinity}),
                 ranges[0].size() + ranges[1].size()};
   for (int c = 0; c < m; ++c) result.size = std::max(result.size, ranges[2 + c].size());
-  for (int i = 0; 2 + m + i < std::ssize(ranges); ++i)
+  for (int i = 0; 2 + m + i < std::ssize(ranges); ++i) {
     result.coefficients[i / m / m % orders].include(ranges[2 + m + i]);
+  }
   result.starts_with_jumps = starts_with_jumps(model, result.size);
   bool damping_varies = false;
-  for (int d = 2; d < orders; d += 2)
+  for (int d = 2; d < orders; d += 2) {
     damping_varies |= result.coefficients[d].low < result.coefficients[d].high;
+  }
   if (!damping_varies || m > 1 || model.axes() > 1 || !model.has_exact()) return result;
   // Points that crowd at features would bias a mean.
   ranges = ranges_of(model, functions, final_time, {});

@@ -51,8 +51,9 @@ class Surveyor {
   bool cover_space(double left, double right, const Interval& t, Panels& panels) {
     if (!is_resolved({left, right}, t)) {
       const double inside = std::lerp(left, right, off_centre);
-      if (t.from < t.to && !is_resolved({inside, inside}, {t.from, t.to, 2 * t.factor}))
+      if (t.from < t.to && !is_resolved({inside, inside}, {t.from, t.to, 2 * t.factor})) {
         return false;
+      }
       if (right - left > sliver_in_x_) {
         const double middle = (left + right) / 2;
         return cover_space(left, middle, t, panels) && cover_space(middle, right, t, panels);
@@ -112,8 +113,9 @@ class Surveyor {
       const auto is_unresolved = [&](double left, double right) {
         return !is_resolved({left, right}, t);
       };
-      if (std::ranges::adjacent_find(last, is_unresolved) == last.end())
+      if (std::ranges::adjacent_find(last, is_unresolved) == last.end()) {
         return TimeWindow{to, last};
+      }
     }
     if (!cover_space(region_.left, region_.right, t, window.panels)) return std::nullopt;
     return window;
@@ -256,8 +258,9 @@ class Examiner {
       const double width = narrowest_feature(function, inside.front(), inside.back());
       if (width == inside.back() - inside.front()) continue;
       found.hides_from_samples |= width * most_sampled_panels < inside.back() - inside.front();
-      if (graph_[variable].op == Op::u)
+      if (graph_[variable].op == Op::u) {
         found.narrowest_in_u = std::min(found.narrowest_in_u, width);
+      }
       for (int axis = 0; axis < model_.axes(); ++axis) {
         // No polynomial on a cell is steeper than the second bound.
         const double length = model_.domain[axis].length(), slope = ranges[1 + axis].size(),

@@ -31,8 +31,9 @@ double memory_on_rectangle(const Description& problem, const Run& run, double sc
 std::vector<int> orders_given(const Model& model, Side side) {
   std::vector<int> orders;
   for (const auto& entry : model.domain[0].given[side]) {
-    if (entry.first % model.num_unknowns() == 0)
+    if (entry.first % model.num_unknowns() == 0) {
       orders.push_back(entry.first / model.num_unknowns());
+    }
   }
   return orders;
 }
@@ -227,8 +228,9 @@ Description describe(const Model& model) {
   for (const DomainAxis& span : model.domain) description.size *= span.length();
   description.unknowns = model.num_unknowns();
   description.equations = 0;
-  for (int c = 0; c < model.num_unknowns(); ++c)
+  for (int c = 0; c < model.num_unknowns(); ++c) {
     description.equations += int{model.unknowns[c].equation_index == c};
+  }
   for (int v = 0; v < model.variable(0, model.axes() > 1 ? 1 : model.order()); ++v) {
     description.variables.push_back(model.name_of(v));
   }

@@ -103,8 +103,9 @@ void FaceEvaluator<T>::read_traces(const TracesOf& traces_of,
     for (const Side side : {left_side, right_side}) {
       if (side == flux_.end) continue;
       const T* modes = (side == left_side ? traces_of(v).minus : traces_of(v).plus).data();
-      if (flux_.end)
+      if (flux_.end) {
         layout_.for_each(*flux_.end, [&](int entry, int i) { on_side_[i] = modes[entry]; });
+      }
       rule_.evaluate(flux_.end ? on_side_.data() : modes, traces_[v][side].data());
       if (flux_.waves != Waves::global_speed || ends.empty() || !ends[side]) continue;
       const int lines = layout_.lines == 1 ? 1 : static_cast<int>(rule_.coordinates(0).size());

@@ -71,8 +71,9 @@ void LdgOperator<T>::prepare_stage(int stage) {
   work.result = on_.space.zero_field(batch_size_);
   if (flux.rows() > 0) work.interior.emplace(on_, stage, flux, batch_size_);
   for (const Side side : {left_side, right_side}) {
-    if (rule.ends[side].rows() > 0)
+    if (rule.ends[side].rows() > 0) {
       work.ends[side].emplace(on_, stage, rule.ends[side], batch_size_);
+    }
   }
 }
 

@@ -143,21 +143,24 @@ void Manufacture::read(const std::vector<std::string>& exact,
     NodeFactors others = terms_of(graph, residual);
     const auto alone = others.extract(f);
     const auto holds_f = [&](const auto& term) { return is_in(f, graph.nodes_of({term.first})); };
-    if (alone && std::ranges::none_of(others, holds_f))
+    if (alone && std::ranges::none_of(others, holds_f)) {
       residual = graph.scale(1.0 / alone.mapped(), rest);
+    }
   }
 }
 
 std::vector<std::string> Manufacture::reading() const {
   std::map<int, std::string> names;
   for (const int node : all_nodes()) {
-    if (algebra.graph[node].op == Op::u || algebra.graph[node].op == Op::symbol)
+    if (algebra.graph[node].op == Op::u || algebra.graph[node].op == Op::symbol) {
       names[node] = name_of(node);
+    }
   }
   std::vector<std::string> lines;
   if (!scope_.notes->shorthand) return lines;
-  for (const int residual : residuals_)
+  for (const int residual : residuals_) {
     lines.push_back("0 = " + print(algebra.graph, residual, names) + " + source");
+  }
   for (std::size_t i = 0; i < exact_.size(); ++i) {
     lines.push_back(scope_.unknowns[i] + " = " + print(algebra.graph, exact_[i], names));
   }
@@ -189,8 +192,9 @@ std::vector<std::string> Manufacture::differentiated_names() const {
 void Manufacture::order_as_equations(std::vector<std::string>& exact) {
   const std::size_t count = exact.size();
   std::map<std::size_t, std::vector<int>> open;
-  for (std::size_t i = 0; i < count; ++i)
+  for (std::size_t i = 0; i < count; ++i) {
     open[i] = match_scores(algebra.graph, residuals_[i], count);
+  }
   const std::vector<std::string> names = scope_.unknowns, texts = exact;
   const auto urgency = [](const auto& entry) {
     const int strongest = std::ranges::max(entry.second);
@@ -309,10 +313,12 @@ std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
       if (!is_in(std::pair(text, 0.0), found)) found.emplace_back(text, 0);
     }
     double largest = 0, solution = 0;
-    for (const auto& [term, factor] : terms)
+    for (const auto& [term, factor] : terms) {
       largest = std::max(largest, magnitude(factor) * size_of(term));
-    for (int i = 0; i < std::ssize(exact_); ++i)
+    }
+    for (int i = 0; i < std::ssize(exact_); ++i) {
       solution = std::max(solution, size_of(graph.unknown(i)));
+    }
     for (const auto& [term, factor] : terms) {
       const double size = magnitude(factor) * size_of(term);
       if (size > 0 && graph.uses(term, uses_u)) {

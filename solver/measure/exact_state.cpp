@@ -68,8 +68,9 @@ Table<T> ComputedSolution::values(int variable, std::optional<int> slope,
   }
   const auto sum = [&](const Field<T>& v, int cell, const T& xi) {
     T next = 0, after = 0;
-    for (int m = v.rows() - 1; m >= 0; --m)
+    for (int m = v.rows() - 1; m >= 0; --m) {
       after = std::exchange(next, v(m, cell) + rise[m] * xi * next - fall[m] * after);
+    }
     return next;
   };
   return along_axes<T>(

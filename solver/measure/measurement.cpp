@@ -14,8 +14,9 @@ namespace {
 class Scan {
  public:
   Scan(int num_modes, int intervals) : modes(num_modes), values(intervals + 1) {
-    for (int i = 0; i <= intervals; ++i)
+    for (int i = 0; i <= intervals; ++i) {
       grid.push_back(-std::cos(std::numbers::pi * i / intervals));
+    }
     basis_ = legendre_table(num_modes - 1, grid);
   }
 

@@ -70,8 +70,9 @@ bool is_ok(const Attempt& attempt) { return attempt.solution.outcome == Outcome:
 /// Whether a single attempt already shows that round-off hides this error.
 bool is_hidden_by_roundoff(const ErrorEstimate& estimate) {
   if (!estimate.measurement ||
-      estimate.zero_within >= estimate.rounding_level * estimate.amplification)
+      estimate.zero_within >= estimate.rounding_level * estimate.amplification) {
     return false;
+  }
   const double value = estimate.measurement->value;
   const bool may_have_cancelled = value < estimate.implausible_below && estimate.zero_within == 0;
   return !may_have_cancelled &&

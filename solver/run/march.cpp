@@ -288,16 +288,18 @@ std::vector<double> March<T>::amplifications() {
       const T from = std::lerp(time, stop.time, first / units),
               to = std::lerp(time, stop.time, last / units);
       const double rounded_size = largest_magnitude(u) + 1e-200;
-      for (double& entry : noise)
+      for (double& entry : noise) {
         entry += rounded_size * (static_cast<double>(random()) * 0x1p-31 - 0.25);
+      }
       const double scale = offset_share * size / largest_magnitude(noise);
       Field<T> twin = u;
       add_multiple(twin, T(scale), convert<T>(noise));
       for (Field<T>* state : {&u, &twin}) {
         const auto steps = static_cast<std::int64_t>(last - first);
         if (make_integrator(*state, tolerance_share * size, false)
-                ->advance(*state, from, to, steps) != Outcome::ok)
+                ->advance(*state, from, to, steps) != Outcome::ok) {
           peak = infinity;
+        }
       }
       noise = convert<double>(twin - u);
       for (double& entry : noise) entry /= scale;
@@ -306,8 +308,9 @@ std::vector<double> March<T>::amplifications() {
     }
     time = stop.time;
     const double amplification = std::fmin(peak / size, 1 / epsilon<T>);
-    if (stop.measured)
+    if (stop.measured) {
       all.push_back(amplification < least_amplification ? 1 : margin * amplification);
+    }
   }
   return all;
 }

@@ -261,8 +261,9 @@ Reference::Reference(const Problem& problem, const Run& run)
   // A cell holds two panels of the forcing or the coefficients at most.
   const double panels = std::max(plan.found.panels_of_source,
                                  static_cast<double>(plan.found.features.of_coefficients.size()));
-  if (!model_.has_jumps && !plan.found.is_sharp_in_u)
+  if (!model_.has_jumps && !plan.found.is_sharp_in_u) {
     first_.cells = std::max(fewest_cells, static_cast<int>(panels / 2));
+  }
 }
 
 const Reference::Level* Reference::reach(std::size_t i, double budget) {
@@ -387,8 +388,9 @@ void Reference::refine(Level& level) {
   Outcome outcome = Outcome::ok;
   if (level.is_repeated || amplifications_.empty()) {
     amplifications_.clear();
-    for (const double time : first_.times)
+    for (const double time : first_.times) {
       amplifications_.push_back(amplification_bound(plan, time));
+    }
     is_measured_ = false;
   }
   Effort harder = level.effort;

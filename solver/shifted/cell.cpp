@@ -91,8 +91,9 @@ class Condenser {
   void set_fluxes(const std::vector<TraceCoupling>& flux) {
     std::ranges::fill(fluxes_, 0);
     for (const auto& [field, side, by_node] : flux) {
-      for (const int node : {0, 1})
+      for (const int node : {0, 1}) {
         add(fluxes_.row(node), by_node[cell_ + node], trace(field, 2 * node + side));
+      }
     }
   }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "solver/core/linear_solvers.hpp"
+#include "solver/core/mesh.hpp"
 #include "solver/core/table.hpp"
 
 namespace convstudy::solver {

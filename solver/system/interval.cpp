@@ -128,8 +128,9 @@ class Builder {
         depth != opposite ? depth < opposite : model_.top_sign * (depth % 2 == 0 ? 1 : -1) > 0;
     field.from_left = field.weight == 0.5 ? upwind : field.weight > 0.5;
     block_of_[model_.stages.result_of(stage)] = field.block = blocks_++;
-    for (const TraceSlope<T>& slope : slopes_at(stage, {}, nullptr))
+    for (const TraceSlope<T>& slope : slopes_at(stage, {}, nullptr)) {
       field.flux.push_back(coupling_of(slope, {}));
+    }
     for (const Side side : {left_side, right_side}) {
       field.ends[side].prescribed = !scheme_.rules[stage].ends[side].weight;
       for (const TraceSlope<T>& slope : slopes_at(stage, side, nullptr)) {
@@ -150,8 +151,9 @@ class Builder {
     const Table<double> jacobian =
         convert<double>(operator_.evaluator(stage, {})->jacobian(left_side));
     Table<T> middle(m * m, 1);
-    for (int i = 0; i < m * m; ++i)
+    for (int i = 0; i < m * m; ++i) {
       middle(i, 0) = middle_of_range({jacobian.row(i), jacobian.row(i + 1)});
+    }
     for (const std::optional<Side> end : {std::optional<Side>(), {left_side}, {right_side}}) {
       for (const TraceSlope<T>& slope :
            slopes_at(stage, end, result_.uniform ? &middle : nullptr)) {

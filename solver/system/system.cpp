@@ -95,8 +95,9 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
     const std::optional<Function>& nonlinear =
         stage < 0 ? on.scheme.nonlinear_rates[variable] : on.scheme.rules[stage].nonlinear;
     std::vector<Term> all = function.linear;
-    if (function.nonlinear == Graph::zero || !nonlinear || on.model.has_constant_coefficients)
+    if (function.nonlinear == Graph::zero || !nonlinear || on.model.has_constant_coefficients) {
       return all;
+    }
     if (!stages) {
       stages.emplace(on, 1, part);
       stages->set_times({&time, 1});
@@ -154,8 +155,9 @@ void ProjectedSource<T>::set_times(std::span<const T> times) {
       addends_.push_back({parts_[part].row(0), factor_values_(part, 0)});
     }
     weighted_sum<T>(nullptr, addends_, of_one_state_.row(0), of_one_state_.size());
-    for (int i = 0; i < of_one_state_.size(); ++i)
+    for (int i = 0; i < of_one_state_.size(); ++i) {
       modes_.row(0)[i * batch_size + s] = of_one_state_.row(0)[i];
+    }
   }
 }
 

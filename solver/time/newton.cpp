@@ -59,8 +59,9 @@ class SteadyIntegrator final : public Integrator<T> {
         if (!std::isfinite(change)) return Outcome::not_converged;
         progress = refinement_.judge(change, size);
         if (progress == IterativeRefinement::converged) return Outcome::ok;
-        if (is_linear || (change <= near * size && progress == IterativeRefinement::go_on))
+        if (is_linear || (change <= near * size && progress == IterativeRefinement::go_on)) {
           continue;
+        }
         for (double share = 1;
              share > least_damping && !(largest_magnitude(correction_at(u)) < change);) {
           add_multiple(u, T(-(share /= 2)), convert<T>(correction));
@@ -98,8 +99,9 @@ IterativeRefinement::Progress IterativeRefinement::judge(double correction, doub
     const bool predictable = !first || constant_jacobian_;
     const double remaining = predictable ? correction * contraction_ : correction / 2;
     if (remaining <=
-        std::max(rounding, std::min(tolerance_.absolute / 2, tolerance_.relative * travelled_)))
+        std::max(rounding, std::min(tolerance_.absolute / 2, tolerance_.relative * travelled_))) {
       return converged;
+    }
   } else if (!first) {
     const bool has_stalled = ++setbacks_ > max_setbacks;
     // Unless the Jacobian is right, small corrections may rise for a while, just as large ones do.

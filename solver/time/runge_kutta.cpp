@@ -219,8 +219,9 @@ class RungeKuttaIntegrator final : public Integrator<T> {
         refinement_.reset(exact_jacobian_);
       }
       const bool converged = refine_stage(*solver, shift, z);
-      if (!converged && (jacobians == max_jacobians || system.has_constant_jacobian()))
+      if (!converged && (jacobians == max_jacobians || system.has_constant_jacobian())) {
         return false;
+      }
       if (!converged && (jacobians == 0 || !(largest_magnitude(z) <= bound_))) {
         std::ranges::fill(z, T(0));
       }

@@ -16,8 +16,10 @@ std::string_view first_word(std::string_view text) {
   for (std::size_t i = word.find(','); i < word.size(); i = word.find(',', i + 1)) {
     if (i + 1 == word.size() || !is_digit(word[i + 1])) word = word.substr(0, i);
   }
-  while (word.size() > 1 && (word.ends_with('.') || (word.ends_with(')') && !contains(word, "("))))
+  while (word.size() > 1 &&
+         (word.ends_with('.') || (word.ends_with(')') && !contains(word, "(")))) {
     word.remove_suffix(1);
+  }
   return word;
 }
 

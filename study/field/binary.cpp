@@ -111,8 +111,9 @@ std::vector<double> take_numbers(std::string_view& text, std::size_t count) {
     const std::string_view word = take_word(text);
     if (word.empty()) refuse_as_cut_off();
     const std::optional<double> number = value_of(word);
-    if (!number)
+    if (!number) {
       refuse("{} stands where a number should; correct the count before it", quote(word));
+    }
     value = *number;
   }
   return values;

@@ -29,8 +29,9 @@ Json settings_of(Request request, const std::vector<Key>& rows, Key::Effect leas
   const Key::Scope other = is_outside(request.study) ? Key::built_in : Key::outside;
   for (const Key& key : rows) {
     if (!key.access.write || key.scope == other || key.effect > least) continue;
-    if (Json value = key.access.write(request); !value.is_null())
+    if (Json value = key.access.write(request); !value.is_null()) {
       settings[std::string(key.name)] = std::move(value);
+    }
   }
   return settings;
 }

@@ -82,8 +82,9 @@ Json write_columns(const Study& study) {
 
 void read_texts(const Json& value, std::map<std::string, std::string>& texts) {
   for (const auto& [name, text] :
-       members(parse_if_json(value), R"(NAME=TEXT, or in JSON {"NAME": "TEXT"})"))
+       members(parse_if_json(value), R"(NAME=TEXT, or in JSON {"NAME": "TEXT"})")) {
     texts[name] = scalar(text);
+  }
 }
 
 std::string read_language(const Json& value) {

@@ -51,8 +51,9 @@ void read_named_texts(const Json& value, Texts& texts) {
   Texts given;
   for (const auto& [name, text] :
        members(parse_if_json_of_texts(value), "NAME=TEXT, or give it only once")) {
-    if (!given.emplace(name, scalar(text)).second)
+    if (!given.emplace(name, scalar(text)).second) {
       refuse("{} is given twice; keep one", quote(name));
+    }
   }
   given.merge(texts);
   texts = std::move(given);

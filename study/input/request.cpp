@@ -36,8 +36,9 @@ void choose_default_domain(Study& study) {
   Problem& problem = study.problem;
   if (problem.left.text() != "0" || problem.right.text() != "0" || study.given.contains("domain") ||
       !(study.given.contains("equation") || study.given.contains("exact") ||
-        study.given.contains("initial_value")))
+        study.given.contains("initial_value"))) {
     return;
+  }
   problem.right = "2*pi";
   if (!is_outside(study) && solver::needs_y(first_problem(study))) problem.y_ends = {0, "2*pi"};
 }

@@ -197,8 +197,9 @@ std::string cause_of_jump(const Sample& before, const Sample& after) {
 Finding refine_by_error_model(Verdict verdict, const Samples& resolved, const Trend& trend,
                               const Assessment& assessment, const SolverTraits& traits) {
   Finding finding{verdict, cause_of_trend(verdict, trend, assessment, traits)};
-  if (verdict == Verdict::stalled)
+  if (verdict == Verdict::stalled) {
     finding.cause = cause_of_stall(resolved.back().error, true, traits);
+  }
   if (verdict == Verdict::not_converging && trend.last() > -level_within) {
     finding.cause = cause_of_stall(resolved.back().error, false, traits);
   }

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "reports/common/records.hpp"
+#include "study/common/text.hpp"
 #include "study/orders/judge.hpp"
 #include "study/orders/laws.hpp"
 
@@ -55,8 +56,9 @@ void explain_by_the_runs(const Series& series, Orders& column) {
     const double power =
         std::log(coarse.dt.value_or(1) / fine.dt.value_or(1)) / std::log(coarse.h / fine.h);
     if (std::abs(power - series.step_power.value_or(1)) * series.time_order.value_or(0) <
-        settled_within)
+        settled_within) {
       continue;
+    }
     column.cause = fmt::format(
         "The number of steps is rounded up, to {} and then {}, so dt does not shrink as its rule "
         "does; give --last-step shorten, or a rule that divides the final time.",

@@ -76,8 +76,9 @@ class InputFiles {
   };
 
   void add(const std::string& name, const std::filesystem::path& path) {
-    if (const auto digest = digest_of(path))
+    if (const auto digest = digest_of(path)) {
       files_.try_emplace(name, File{stamp_of(path), *digest});
+    }
   }
 
   void add_named(const std::string& name, const Invocation& run) {

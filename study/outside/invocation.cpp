@@ -31,8 +31,9 @@ std::string substitute(std::string_view text, ValueOf value_of) {
 
 std::string computed(const std::string& expression, const Placeholders& values) {
   solver::NamedNumbers numbers = numbers_among({values.begin(), values.end()});
-  if (values.derived)
+  if (values.derived) {
     numbers.emplace("final_time", parse_number(values.derived("final_time").value_or("")));
+  }
   // Fifteen digits, so that 1/h is whole where it should be.
   return within("{" + expression + "}", [&] {
     return fmt::format("{:.15g}", solver::evaluate_constant(expression.substr(1), numbers));

@@ -101,9 +101,10 @@ void OutputReader::finish() {
   const bool has_others = !named_.empty() || !bare_.empty();
   for (const std::string& line : unmarked_) {
     if (has_others) pass_over(line);
-    if (!has_others)
+    if (!has_others) {
       for_each_unmarked_pair(line,
                              [&](const Pair& pair) { set(name_before(pair.lead), pair.value); });
+    }
   }
 }
 
@@ -159,8 +160,9 @@ void OutputReader::read_pairs(std::string_view line) {
       return word.size();
     }
     if (next_mark == npos && std::ranges::any_of(clause, is_digit) &&
-        meaning_of(name) == Meaning::error)
+        meaning_of(name) == Meaning::error) {
       pass_over(line);
+    }
     return 0;
   });
 }

@@ -21,6 +21,7 @@
 #include <vector>
 
 #include "study/common/files.hpp"
+#include "study/common/text.hpp"
 #include "study/outside/process.hpp"
 
 #ifdef __linux__
@@ -104,8 +105,9 @@ class ProcessScanner {
   void kill(std::span<const pid_t> groups) {
     // One may start another between the search and the signal.
     constexpr int most_rounds = 20;
-    for (int round = 0; round < most_rounds && signal(groups, SIGKILL); ++round)
+    for (int round = 0; round < most_rounds && signal(groups, SIGKILL); ++round) {
       poll(nullptr, 0, 1);
+    }
   }
 
  private:

@@ -102,13 +102,15 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
   std::string others;
   for (const char* key : {"domain", "weights", "dt", "expected", "breakpoints", "equation"}) {
     if (settings.contains(key) &&
-        (key != std::string_view("equation") || settings[key].is_object()))
+        (key != std::string_view("equation") || settings[key].is_object())) {
       others += dump_json_line(settings[key]);
+    }
   }
   const auto check = [&](const auto& definitions) {
     for (const auto& [name, value] : definitions) {
-      if (!usage.names.contains(name) && !contains(others, name))
+      if (!usage.names.contains(name) && !contains(others, name)) {
         warn(quote(name), "no formula names it");
+      }
     }
   };
   check(study.parameters);

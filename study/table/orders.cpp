@@ -16,8 +16,9 @@ std::string saved_options(const TableOptions& options) {
   // These four are saved even if they are not given.
   Json settings{{"h", {}}, {"cells", {}}, {"ratio", {}}, {"dimension", {}}};
   const Request request{.study = {.criteria = options.criteria}, .table = options};
-  for (const auto& rows : {table_keys(), verdict_keys()})
+  for (const auto& rows : {table_keys(), verdict_keys()}) {
     settings.update(settings_of(request, rows));
+  }
   for (Json& order : settings["expected"]) {
     if (const auto number = plain_number(order.get<std::string>())) order = *number;
   }

@@ -44,7 +44,8 @@ def narrow_bump(draw):
     power = round(2 / width ** 2)
     text, shape = draw.choice([
         (f"exp(-((x - {centre})/{width})^2)", lambda z: np.exp(-z ** 2)),
-        (f"max(0, 1 - ((x - {centre})/{width})^2)^6", lambda z: (1 - z ** 2) ** 6 * (z.real ** 2 < 1)),
+        (f"max(0, 1 - ((x - {centre})/{width})^2)^6",
+         lambda z: (1 - z ** 2) ** 6 * (z.real ** 2 < 1)),
         (f"cos((x - {centre})/2)^{4 * power}", lambda z: np.cos(z * width / 2) ** (4.0 * power))])
 
     def exact(x, t):

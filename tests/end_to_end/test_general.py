@@ -143,21 +143,26 @@ class Draw(random.Random):
 
 
 class General(ProgramTest):
+    def compare(self, study):
+        self.write("own.json", study)
+        ours = list(errors_of(self.results(f"own.json --norms {NORMS}")))
+        true = reference.general_errors({**study, "steps": 24}, study["k"], study["cells"], NORMS)
+        self.assertGreaterEqual(len(ours), 2)
+        for _, _, variable, norm, error in ours:
+            self.assertTrue(error["resolved"], norm)
+            self.assertAlmostEqual(error["value"] / true[variable][norm], 1, delta=1e-4, msg=norm)
+
     def test_random_problems_match_the_independent_solver(self):
         for trial in range(int(os.environ.get("CONVSTUDY_TRIALS", 10))):
             study = Draw(trial).study(trial)
             with self.subTest(study, trial=trial):
-                self.write("own.json", study)
-                ours = list(errors_of(self.results(f"own.json --norms {NORMS}")))
-                true = reference.general_errors(
-                    {**study, "steps": 24}, study["k"], study["cells"], NORMS
-                )
-                self.assertGreaterEqual(len(ours), 2)
-                for _, _, variable, norm, error in ours:
-                    self.assertTrue(error["resolved"], norm)
-                    self.assertAlmostEqual(
-                        error["value"] / true[variable][norm], 1, delta=1e-4, msg=norm
-                    )
+                self.compare(study)
+
+    def test_hll_matches_the_independent_solver(self):
+        for seed in range(4):
+            study = {**Draw(seed).study(0), "convection_flux": "hll"}
+            with self.subTest(study):
+                self.compare(study)
 
 
 if __name__ == "__main__":

@@ -158,7 +158,8 @@ class Options(Promise):
     def test_advice_on_a_biased_flux_can_be_followed(self):
         (warning,) = self.results(f"{BURGERS} --convection-flux biased")["warnings"]
         self.assertIn("use --convection-flux lax_friedrichs", warning)
-        self.assertEqual(self.results(f"{BURGERS} --convection-flux lax_friedrichs")["warnings"], [])
+        used = self.results(f"{BURGERS} --convection-flux lax_friedrichs")
+        self.assertEqual(used["warnings"], [])
 
     def test_files_that_are_not_ours_are_kept(self):
         self.write("scheme.tex", "mine")

@@ -13,8 +13,9 @@ namespace {
 
 std::vector<Method> every_convection_flux() {
   std::vector<Method> methods{{.convection_flux = ConvectionFlux::lax_friedrichs, .flux_speed = 4}};
-  for (const NamedFlux& flux : convection_fluxes())
+  for (const NamedFlux& flux : convection_fluxes()) {
     methods.push_back({.convection_flux = flux.value});
+  }
   return methods;
 }
 
@@ -94,8 +95,9 @@ void expect_symbol(const Problem& problem, const convstudy::Run& run, const Chan
     return field;
   };
   ComplexMatrix<double> modes(matrix.rows(), 1);
-  for (Complex<double>& z : modes)
+  for (Complex<double>& z : modes) {
     z = unit_root<double>(static_cast<double>(scheme.random() % 97), 97);
+  }
   const Field<double> image = field_of(product(matrix, modes));
   EXPECT_GT(largest_magnitude(image), 0.1);
   EXPECT_LT(largest_magnitude(image - scheme.times(field_of(modes))),

@@ -176,8 +176,9 @@ class Author {
 
   /// An operand goes bare if it is one factor, after a constant or not.
   Text operand(const Text& a) {
-    if (a.binding < power || a.is_constant || random_() % 3 == 0)
+    if (a.binding < power || a.is_constant || random_() % 3 == 0) {
       return {a.plain, at_least(atom, {a.plain, a.pasted, sum})};
+    }
     if (random_() % 2 == 0) return a;
     return {fmt::format("(pi*{})", a.plain), (is_latex_ ? "\\pi " : "π ") + a.pasted};
   }

@@ -69,8 +69,9 @@ void read_indexed_pairs(std::string_view text, int line, std::vector<Entry>& ent
 
 void read_bare_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
   for_each_unmarked_pair(text, [&](const Pair& pair) {
-    if (const std::string_view key = key_before(pair.lead); !key.empty())
+    if (const std::string_view key = key_before(pair.lead); !key.empty()) {
       entries.push_back({key, pair.value, line});
+    }
   });
 }
 
@@ -108,8 +109,9 @@ std::optional<std::string> rewrite_log(std::string_view text, std::string_view r
     int line = 0;
     if (!choose_keys(entries, resolution).empty()) break;
     entries.clear();
-    for (const std::string_view text_of_line : split(text, '\n'))
+    for (const std::string_view text_of_line : split(text, '\n')) {
       read(text_of_line, ++line, entries);
+    }
   }
   const std::vector<std::string_view> keys = choose_keys(entries, resolution);
   if (keys.empty()) return std::nullopt;
