@@ -175,14 +175,16 @@ std::string_view without_bracketed_order(std::string_view text) {
   return is_order ? trim(text.substr(0, open)) : text;
 }
 
-}  // namespace
-
-std::optional<double> plain_number(std::string_view text) {
+/// Removes a number as C writes it from the start of a text.
+std::optional<double> take_plain_number(std::string_view& rest) {
   double value = 0;
 #if defined(__cpp_lib_to_chars) && !defined(CONVSTUDY_FALLBACKS)
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
+  if (error != std::errc()) return std::nullopt;
+  rest.remove_prefix(end - rest.data());
 #else  // libc++ has no from_chars for double
+  const std::string_view text = rest.substr(0, rest.find_first_not_of("0123456789+-.eE"));
+  rest.remove_prefix(text.size());
   std::istringstream stream{std::string(text)};
   stream.imbue(std::locale::classic());
   if (!(stream >> value) || !stream.eof()) return std::nullopt;
@@ -193,6 +195,17 @@ std::optional<double> plain_number(std::string_view text) {
   return value;
 }
 
+bool is_gap(char c) {
+  return (c & 0xE0) == 0 || c == ' ' || c == ',' || c == ';' || c == '"' || c == '|';
+}
+
+}  // namespace
+
+std::optional<double> plain_number(std::string_view text) {
+  const std::optional<double> value = take_plain_number(text);
+  return text.empty() ? value : std::nullopt;
+}
+
 std::optional<double> value_of(std::string_view word) {
   if (const std::optional<double> value = plain_number(word)) return value;
   const Number number = read_number(word, Decimal::point_only);
@@ -200,13 +213,24 @@ std::optional<double> value_of(std::string_view word) {
 }
 
 std::string_view take_word(std::string_view& text) {
-  const auto is_gap = [](char c) {
-    return (c & 0xE0) == 0 || c == ' ' || c == ',' || c == ';' || c == '"' || c == '|';
-  };
   const char *start = std::find_if_not(text.begin(), text.end(), is_gap),
              *end = std::find_if(start, text.end(), is_gap);
   text = {end, text.end()};
   return {start, end};
+}
+
+bool read_row(std::string_view line, std::vector<double>& row) {
+  for (row.clear();;) {
+    while (!line.empty() && is_gap(line[0])) line.remove_prefix(1);
+    if (line.empty()) return true;
+    // Finding the word first would make a large file take 1.4 times as long.
+    std::string_view rest = line;
+    std::optional<double> value = take_plain_number(rest);
+    if (!value || !(rest.empty() || is_gap(rest[0]))) value = value_of(take_word(rest = line));
+    if (!value) return false;
+    row.push_back(*value);
+    line = rest;
+  }
 }
 
 Number read_number(std::string_view text, Decimal decimal) {

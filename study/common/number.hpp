@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string_view>
+#include <vector>
 
 namespace convstudy::study {
 
@@ -38,6 +39,9 @@ struct Number {
 
 /// Takes the next word off a text, and the blanks and separators before it. It is empty at the end.
 [[nodiscard]] std::string_view take_word(std::string_view& text);
+
+/// Sets `row` to the values of a line's words. Returns false if one is no number.
+[[nodiscard]] bool read_row(std::string_view line, std::vector<double>& row);
 
 /// Reads 1.6e-2, 1.6D-02, 4.0-104, 1.6(-2), 1.6x10^-2, 2^-3, 1/16, pi/10, 16x16 and 2 %, and
 /// passes over an order in brackets after the number.

@@ -9,9 +9,13 @@ namespace {
 /// No name or number is longer, and a bound keeps a very long line quick to read.
 constexpr std::size_t longest_part = 600;
 
+bool ends_a_word(char c) {
+  return !is_digit(c) && !is_letter(c) && contains(" \t;:=|}]\"", {&c, 1});
+}
+
 /// Without the punctuation of its sentence.
 std::string_view first_word(std::string_view text) {
-  std::string_view word = text.substr(0, text.find_first_of(" \t;:=|}]\""));
+  std::string_view word = text.substr(0, std::ranges::find_if(text, ends_a_word) - text.begin());
   // A comma ends it, unless a digit follows.
   for (std::size_t i = word.find(','); i < word.size(); i = word.find(',', i + 1)) {
     if (i + 1 == word.size() || !is_digit(word[i + 1])) word = word.substr(0, i);

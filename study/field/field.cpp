@@ -38,17 +38,6 @@ void restore_points(std::string& line) {
   }
 }
 
-/// Returns false if the line holds anything but numbers.
-bool read_row(std::string_view line, std::vector<double>& row) {
-  row.clear();
-  for (std::string_view word; !(word = take_word(line)).empty();) {
-    const std::optional<double> value = value_of(word);
-    if (!value) return false;
-    row.push_back(*value);
-  }
-  return true;
-}
-
 /// Without a comment's mark, Tecplot's VARIABLES =, quotes and units.
 std::vector<std::string> names_in_header(std::string_view typed) {
   typed = trim(typed, "#%!/ \r");

@@ -41,6 +41,7 @@ std::string_view without_suffix(std::string_view word) {
 
 /// All of the last clause, since the name is saved with the results.
 std::string_view name_before(std::string_view lead) {
+  if (lead.starts_with(']')) lead.remove_prefix(1);  // it closes a time stamp
   return trim(lead.substr(std::max(lead.find_last_of(";|") + 1, lead.rfind(", ") + 1)), " \t,");
 }
 

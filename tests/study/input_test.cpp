@@ -97,6 +97,7 @@ TEST(SolverOutput, NoWayOfPrintingLosesAnError) {
   }
   EXPECT_EQ(read_errors(R"({"u": {"l2": 1e-3}})"), (NamedErrors{{"u.l2", 1e-3}}));
   EXPECT_EQ(read_errors("solved\n 1e-3\n"), (NamedErrors{{"error", 1e-3}}));
+  EXPECT_EQ(read_errors("[12:30:45] l2 = 0.5"), (NamedErrors{{"l2", 0.5}}));
   EXPECT_EQ(read_errors("cells 8 error 0.0156\n"), (NamedErrors{{"error", 0.0156}}));
   EXPECT_EQ(read_errors("first error 0.9\nl2 = 0.5"), (NamedErrors{{"l2", 0.5}}));
   EXPECT_TRUE(std::isnan(read_errors(R"({"l2":    nan, "h1": 1})").at(0).second));
