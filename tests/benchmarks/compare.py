@@ -86,7 +86,7 @@ def beside_baselines(program: Path, last_release: Path) -> float:
         Cost(statistics.median(cost.seconds for cost in costs), costs[0].megabytes)
         for costs in zip(*rounds))
     print_row(f"`{TABLES}`", tables, "SciPy", scipy)
-    print_row("the same", tables, "1.1.0", released)
+    print_row("the same", tables, "1.2.0", released)
     cost, other = measure([ours("--example mixed"), peer("fenicsx_mixed.py")], 5)
     print_row("`--example mixed`", cost, "FEniCSx", other)
     work = "--example periodic --k 2 --cells 8..32"
@@ -97,7 +97,7 @@ def beside_baselines(program: Path, last_release: Path) -> float:
     cost, other = measure(heat, 5)
     print_row("2D heat, `--k 1..3 --cells 8..64`", cost, "FEniCSx", other)
     cost, released = measure([heat[0], [str(last_release.resolve()), *heat[0][1:]]], 21)
-    print_row("the same", cost, "1.1.0", released)
+    print_row("the same", cost, "1.2.0", released)
     cost, other = measure([ours(POISSON), peer("fenicsx_poisson.py")], 25)
     print_row("2D Poisson, `--k 1..3 --cells 8..64`", cost, "FEniCSx", other)
     cost, other = measure([ours(SWEEP + " --jobs 2"), ours(SWEEP + " --jobs 1")], 3)
@@ -176,7 +176,7 @@ def other_commands(program: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
-    parser.add_argument("last_release", type=Path, help="the program of release 1.1.0")
+    parser.add_argument("last_release", type=Path, help="the program of release 1.2.0")
     options = parser.parse_args()
     corners(options.program, beside_baselines(options.program, options.last_release))
     scaling(options.program)
