@@ -26,7 +26,7 @@ def test_a_source_is_a_function():
     source = convstudy.source("u_t = nu*u_xx", "exp(-t)*sin(x)")
     assert isinstance(source, convstudy.Source) and source.unknowns == ["u"]
     assert source(x=1.0, t=0.0, nu=3) == pytest.approx(2 * math.sin(1))
-    assert pickle.loads(pickle.dumps(source)).exact(x=1.0) == pytest.approx(math.sin(1))
+    assert pickle.loads(pickle.dumps(source)).exact(x=1.0, nu=3) == pytest.approx(math.sin(1))
     assert "def source" in source.code
 
 
