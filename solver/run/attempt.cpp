@@ -208,6 +208,7 @@ class Observer {
         rounding / epsilon<double> * measured.gain * profile_->shared_rounding[measured.derivative];
     // What was rounded when the solution was at its largest may still be there.
     const double largest = std::max(size, estimate.what.time > 0 ? plan_.extent.size : 0);
+    estimate.size = largest;
     estimate.rounding_level =
         rounding * estimate.sensitivity * largest + measured.gain * march_.noise();
     estimate.iteration_error = estimate.sensitivity * march_.iteration_error();

@@ -195,6 +195,7 @@ class Controller {
     for (std::size_t i = 0; i < last.estimates.size(); ++i) {
       const ErrorEstimate& estimate = last.estimates[i];
       if (!estimate.measurement) continue;
+      effort.size = std::max(effort.size, estimate.size);
       const bool is_in_doubt =
           effort.level > 0 &&
           (errors.empty() || errors[i].uncertainty > estimate.measurement->value);

@@ -35,6 +35,7 @@ struct Effort {
   /// The first attempt need not resolve a weak initial layer. The second does, so their difference
   /// holds the layer's whole effect.
   bool skips_faint_layer = false;
+  double size = 0;  ///< The largest |u| that the attempt before has computed.
 };
 
 /// One error as a single attempt sees it.
@@ -52,6 +53,7 @@ struct ErrorEstimate {
   double implausible_below = 0;
   double reference_error = 0;  ///< What the error of a computed reference may have changed it by.
   double amplification = 1;    ///< Of round-off, by the equation.
+  double size = 0;             ///< The largest |u|, to which that is relative.
 };
 
 struct Attempt {

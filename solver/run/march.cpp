@@ -207,11 +207,13 @@ std::unique_ptr<Integrator<T>> March<T>::implicit_integrator(const Field<T>& u, 
                                                              double bound, bool may_split) {
   // A growing mode that is fainter than the tolerance would evolve by the approximate Jacobian,
   // alike in every attempt. So where modes may grow, each step is solved to this share at least.
+  // An early error also grows with the solution, so the tolerance follows the solution's size.
   constexpr double share_of_a_step = 1e-6;
   const bool may_grow = amplification_bound(plan_, plan_.final_time()) > 1;
   auto implicit = std::make_unique<RadauIntegrator<T>>(
       ldg_system(discretisation_, effort_.radau_stages), u, effort_.radau_stages, bound,
-      Tolerance{tolerance, may_grow ? share_of_a_step : 1});
+      may_grow ? Tolerance{tolerance, share_of_a_step, std::max(plan_.extent.size, effort_.size)}
+               : Tolerance{tolerance});
   if (!plan_.split || !may_split) return implicit;
 
   const Discretisation<double>& on =

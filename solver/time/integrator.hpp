@@ -47,6 +47,8 @@ class Integrator : public Interface {
 struct Tolerance {
   double absolute = 0;
   double relative = 1;  ///< As a share of the step's own change.
+  /// While the solution is smaller than this, `absolute` shrinks in proportion.
+  double full_size = 0;
 };
 
 /// Monitors the iterative refinement of an implicit step. It decides when to stop, and when to

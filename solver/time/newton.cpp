@@ -95,11 +95,12 @@ IterativeRefinement::Progress IterativeRefinement::judge(double correction, doub
   previous_ = correction;
   travelled_ += correction;
   if (contraction_ < good_contraction) {
+    const double absolute =
+        tolerance_.absolute * (size < tolerance_.full_size ? size / tolerance_.full_size : 1);
     // The last step's contraction holds for this one only if the Jacobian is the same.
     const bool predictable = !first || constant_jacobian_;
     const double remaining = predictable ? correction * contraction_ : correction / 2;
-    if (remaining <=
-        std::max(rounding, std::min(tolerance_.absolute / 2, tolerance_.relative * travelled_))) {
+    if (remaining <= std::max(rounding, std::min(absolute / 2, tolerance_.relative * travelled_))) {
       return converged;
     }
   } else if (!first) {

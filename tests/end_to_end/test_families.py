@@ -100,6 +100,14 @@ class Families(ProgramTest):
     def test_growing_modes(self):
         self.check(growing_mode)
 
+    def test_an_early_iteration_error_grows_with_the_solution(self):
+        self.write("own.json", {"equation": "u_t = u_xx + 54.9*(1 - cos(2*pi*t))*u", "k": 4,
+                                "exact": "sin(2*x)", "cells": 12, "domain": [0, "2*pi"],
+                                "boundary": "periodic", "norms": "l2", "final_time": 1})
+        error = self.results("own.json")["series"][0]["levels"][0]["errors"]["u"]["l2"]
+        self.assertTrue(error["resolved"])
+        self.assertAlmostEqual(error["value"] / 1.0904388e12, 1, delta=1e-4)
+
     def test_narrow_bumps(self):
         self.check(narrow_bump)
 
