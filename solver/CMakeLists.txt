@@ -8,6 +8,8 @@ convstudy_library(solver
   core/table.cpp
   equation/flux.cpp
   equation/fluxes.cpp
+  equation/formulas.cpp
+  equation/hats.cpp
   equation/model.cpp
   equation/scheme.cpp
   equation/stages.cpp
@@ -20,6 +22,7 @@ convstudy_library(solver
   expression/notation.cpp
   expression/parser.cpp
   expression/parser_derivatives.cpp
+  expression/parser_forms.cpp
   expression/parser_names.cpp
   expression/printer.cpp
   fourier/analysis.cpp

@@ -51,6 +51,7 @@ convstudy_library(study
   sweep/journal.cpp
   sweep/prepare.cpp
   sweep/sweep.cpp
+  sweep/variants.cpp
   sweep/warnings.cpp
   table/blocks.cpp
   table/decision.cpp
@@ -98,6 +99,10 @@ convstudy_embed(convstudy_study example_files
   examples/wave.json
   examples/shallow_water.json
   examples/euler.json
+  examples/sipg.json
+  examples/ddg.json
+  examples/ultraweak.json
+  examples/conservative_burgers.json
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)

@@ -22,6 +22,7 @@ if(CONVSTUDY_TESTS)
     solver/expression_test.cpp
     solver/fast_waves_test.cpp
     solver/features_test.cpp
+    solver/hats_test.cpp
     solver/identities_test.cpp
     solver/kernels_test.cpp
     solver/linearisation_test.cpp
@@ -63,7 +64,8 @@ if(CONVSTUDY_TESTS)
   endfunction()
   foreach(name IN ITEMS accuracy against any_solver architecture browser command_line equations
                         evidence families fields flux general latex manual notation other_papers outside paper
-                        parallel promise reading reference release saved saved_runs shaping simulated source
+                        parallel promise random_schemes
+                        reading reference release saved saved_runs schemes shaping simulated source
                         sweeps systems tables trust vectors verdicts vtk)
     convstudy_end_to_end(${name} ${name})
   endforeach()

@@ -75,6 +75,10 @@ class Typesetter {
              (has_letter ? inner.substr(0, 1) + '}' + inner.substr(1) : inner + '}');
     }
     if (name == "sqrt" && depth_ < max_depth && accept("(")) return "\\sqrt{" + enclosed() + '}';
+    if (name == "jump" && depth_ < max_depth && accept("("))
+      return R"({\lbrack\!\lbrack )" + enclosed() + R"(\rbrack\!\rbrack})";
+    if (name == "mean" && depth_ < max_depth && accept("("))
+      return R"({\lbrace\!\!\lbrace )" + enclosed() + R"(\rbrace\!\!\rbrace})";
     if (name == "eps") return "\\varepsilon ";
     if (std::ranges::count(greek, name, &Letter::name) > 0) return '\\' + name + ' ';
     return name.size() == 1 ? name : "\\mathrm{" + name + '}';
@@ -157,10 +161,11 @@ constexpr Tags svg{
     {R"(<tspan dy="3" font-size="75%">)", R"(</tspan><tspan dy="-3">&#8203;</tspan>)"},
     {R"(<tspan dy="-5" font-size="75%">)", R"(</tspan><tspan dy="5">&#8203;</tspan>)"}};
 
-constexpr Letter signs[] = {{"Vert", "‖"},   {"vert", "|"}, {"lbrack", "["}, {"rbrack", "]"},
-                            {"star", "⋆"},   {"ast", "∗"},  {"infty", "∞"},  {"nabla", "∇"},
-                            {"times", "×"},  {"cdot", "·"}, {"Delta", "Δ"},  {"backslash", " \\ "},
-                            {"approx", "≈"}, {"ne", "≠"},   {",", "\u2009"}, {";", " "}};
+constexpr Letter signs[] = {
+    {"Vert", "‖"},   {"vert", "|"},   {"lbrack", "["}, {"rbrack", "]"},       {"lbrace", "{"},
+    {"rbrace", "}"}, {"star", "⋆"},   {"ast", "∗"},    {"infty", "∞"},        {"nabla", "∇"},
+    {"times", "×"},  {"cdot", "·"},   {"Delta", "Δ"},  {"backslash", " \\ "}, {"approx", "≈"},
+    {"ne", "≠"},     {",", "\u2009"}, {";", " "}};
 constexpr Letter accents[] = {{"hat", "\u0302"}, {"tilde", "\u0303"}, {"bar", "\u0304"}};
 
 template <class Letters>

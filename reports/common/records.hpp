@@ -23,6 +23,13 @@ const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
 /// Only the built-in solver has flux weights.
 [[nodiscard]] inline bool is_built_in(const Series& series) { return series.theta.has_value(); }
 
+/// The names and values that tell a series from others of its degree and its weights.
+[[nodiscard]] inline decltype(Series::parameters) variations_of(const Series& series) {
+  auto all = series.choices;
+  all.insert(all.end(), series.parameters.begin(), series.parameters.end());
+  return all;
+}
+
 /// What the orders are taken against: h, or the time step where that alone is refined.
 [[nodiscard]] inline double spacing_of(const Level& level) {
   return level.refined && level.dt ? *level.dt : level.h;

@@ -16,7 +16,7 @@
 namespace convstudy::reports {
 
 /// The newest. A document has the oldest one whose readers understand it.
-inline constexpr int format_version = 3;
+inline constexpr int format_version = 4;
 
 /// In the order of `ResultKind`.
 inline constexpr std::array<std::string_view, 6> kind_names{"study",   "paper",  "growth",
@@ -107,6 +107,8 @@ void fields(auto& io, Is<Orders> auto& orders) {
 
 void fields(auto& io, Is<Series> auto& series) {
   io.if_set("table", series.table);
+  io.if_set("scheme", series.scheme);
+  io.if_set("choices", series.choices);
   io("k", series.k);
   io("theta", series.theta);
   io("lambda", series.lambda);
@@ -165,6 +167,7 @@ void fields(auto& io, Is<Curve> auto& curve) {
 }
 
 void fields(auto& io, Is<History> auto& history) {
+  io.if_set("scheme", history.scheme);
   io("k", history.k);
   io("cells", history.cells);
   io("theta", history.theta);
@@ -209,6 +212,8 @@ void fields(auto& io, Is<FluxMap> auto& map) {
   io("k", map.k);
   io("cells", map.cells);
   io("wavenumbers", map.wavenumbers);
+  io.if_set("over", map.over);
+  io.if_set("is_typed", map.is_typed);
   io.if_set("advice", map.advice);
   io("best", map.best);
   io("classical", map.classical);
@@ -245,6 +250,7 @@ void fields(auto& io, Is<Change> auto& change) {
 }
 
 void fields(auto& io, Is<SchemeLine> auto& line) {
+  io.if_set("scheme", line.scheme);
   io.if_set("definition", line.definition);
   io.if_set("flux", line.flux);
   io.if_set("at_left", line.at_left);

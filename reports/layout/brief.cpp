@@ -59,7 +59,8 @@ std::string failure_line(const Series& series, const Orders& column) {
   if (is_built_in(series)) {
     text += fmt::format(", flux {:g}:{:g}", *series.theta, series.lambda.value_or(1));
   }
-  for (const auto& [name, value] : series.parameters) text += fmt::format(", {} = {}", name, value);
+  for (const auto& [name, value] : variations_of(series))
+    text += fmt::format(", {} = {}", name, value);
   text += fmt::format(": {}", words_for(column.verdict).label);
   if (column.observed && column.expected) {
     text += fmt::format(" ({:.2f} for {:.4g})", *column.observed, *column.expected);
@@ -70,7 +71,7 @@ std::string failure_line(const Series& series, const Orders& column) {
 std::string_view kind_of_rest(const TableContent& first, const Series& series,
                               const Orders& column) {
   const Series& like = *first.series[0];
-  if (series.parameters != like.parameters) return "parameters";
+  if (variations_of(series) != variations_of(like)) return "parameters";
   if (series.theta != like.theta || series.lambda != like.lambda) return "fluxes";
   if (column.variable != first.variables[0]) return "variables";
   return std::ranges::count(first.series, &series) == 0 ? "degrees" : "norms";
@@ -177,7 +178,7 @@ Document arranged(const Results& results, const Choice& choice) {
 
 Document brief_document(const Results& results) {
   if (results.kind == ResultKind::paper) return lay_out(results, Medium::brief);
-  if (results.kind != ResultKind::study || !results.style.side_by_side.empty()) {
+  if (results.kind != ResultKind::study || !across_of(results).empty()) {
     return lay_out(results, Medium::terminal);
   }
   if (!results.concordance.empty()) {

@@ -116,11 +116,9 @@ Figure convergence_figure(const TableContent& content, const Text& subject) {
   const bool by_variable = content.variables.size() > 1;
   const Series& first = *content.series[0];
   const bool by_degree = first.refine_as == "degree";
-  Figure figure{
-      "", Text("Convergence for ") + subject +
-              (by_degree
-                   ? ". A straight line is exponential convergence."
-                   : ". Dashed lines have the order written beside them; crosses are unresolved.")};
+  Figure figure{"", Text("Convergence for ") + subject +
+                        (by_degree ? ". A straight line is exponential convergence."
+                                   : ". Dashed lines have the order written beside them.")};
   for (const std::string& norm : content.norms) {
     const bool has_symbol = is_built_in(content) && !by_variable;
     figure.panels.emplace_back().y_label =
@@ -145,7 +143,41 @@ Figure convergence_figure(const TableContent& content, const Text& subject) {
       ++style;
     }
   }
+  const auto has_crosses = [](const Panel& panel) {
+    return std::ranges::any_of(panel.lines,
+                               [](const Line& line) { return !line.unresolved.empty(); });
+  };
+  if (std::ranges::any_of(figure.panels, has_crosses))
+    figure.caption = figure.caption + " Crosses are unresolved.";
   return figure;
+}
+
+void add_comparisons(Document& document, const std::vector<TableContent>& contents,
+                     const Text& problem) {
+  // More lines than this cannot be told apart.
+  constexpr std::size_t most_lines = 8;
+  for (const TableContent& content : contents) {
+    if (content.series[0] != contents[0].series[0] || content.variables != contents[0].variables)
+      break;
+    for (const Series* first : content.series) {
+      std::vector<const Series*> lines = pointers_to(content.results->series);
+      std::erase_if(lines,
+                    [&](const Series* one) { return one->k != first->k || one->levels.empty(); });
+      if (lines.size() < 2 || lines.size() > most_lines || first->quantity) continue;
+      const std::string& variable = content.variables[0];
+      const Text degree = first->k ? ", with " + setting("k", "k", *first->k) : Text();
+      Figure figure =
+          convergence_figure({content.results, lines, {variable}, content.norms}, problem + degree);
+      figure.file = "comparison";
+      figure.legend.clear();
+      for (const Series* one : lines)
+        figure.legend.push_back(difference_of(*content.results, *one, lines));
+      for (Panel& panel : figure.panels)
+        panel.slopes.resize(std::min<std::size_t>(panel.slopes.size(), 1));
+      add_figure(document, std::move(figure),
+                 fmt::format("{} {} k{}", variable, content.norms[0], first->k.value_or(0)));
+    }
+  }
 }
 
 void add_work_precision(Document& document, const Results& results) {
@@ -155,7 +187,7 @@ void add_work_precision(Document& document, const Results& results) {
                                       ". A line lower down is the cheaper method."};
   for (const Series& series : results.series) {
     std::string label = series.k ? fmt::format("k = {}", *series.k) : "";
-    for (const auto& [name, value] : series.parameters) {
+    for (const auto& [name, value] : variations_of(series)) {
       label += fmt::format("{}{} = {}", label.empty() ? "" : ", ", name, value);
     }
     if (!label.empty()) figure.legend.emplace_back(label);
@@ -185,6 +217,8 @@ void add_error_pictures(Document& document, const Results& results) {
                                     : "The solution and its error, with ") +
                                degree_and_mesh(picture.k, picture.cells) +
                                (used.plain.empty() ? "" : ", ") + used + "."};
+    if (!results.series.empty() && !results.series[0].choices.empty())
+      figure.caption = figure.caption + (" The scheme is " + results.series[0].scheme + ".");
     if (picture.domain.size() == 2) {
       draw_on_interval(picture, figure);
     } else {

@@ -12,7 +12,13 @@ namespace convstudy::reports {
 namespace {
 
 Text pair_label(const History& history) {
+  if (history.scheme.find_first_of("(^") != std::string::npos) return formula(history.scheme);
+  if (!history.scheme.empty()) return history.scheme;
   return fmt::format("{:.10g}:{:.10g}", history.theta, history.lambda);
+}
+
+Text legend_of(const History& history) {
+  return history.scheme.empty() ? weights(history.theta, history.lambda) : pair_label(history);
 }
 
 /// The histories of a comparison share their times and their norms, unless they failed.
@@ -35,8 +41,15 @@ Text value_cell(const History& history, const Curve& like, std::size_t time,
        .exact = resolved && value == 0});
 }
 
-/// The pair to which the ratios refer: 1:1, or 0:0 for a leftward wind.
+/// What the ratios refer to: 1:1, or 0:0 for a leftward wind, or the scheme that stands for those.
 std::string upwind_label(const Histories& histories) {
+  if (!histories[0]->scheme.empty()) {
+    const auto is_reference = [](const History* history) {
+      return std::ranges::count(history->curves, std::optional(1.0), &Curve::final_ratio) > 0;
+    };
+    const auto found = std::ranges::find_if(histories, is_reference);
+    return (found == histories.end() ? histories.back() : *found)->scheme;
+  }
   const auto is_mirrored = [](const History* history) {
     return history->theta == 0 && history->lambda == 0 &&
            std::ranges::count(history->curves, std::optional(1.0), &Curve::final_ratio) > 0;
@@ -95,6 +108,22 @@ Panel history_panel(const Histories& histories, const Curve& like) {
   return panel;
 }
 
+/// The name of the map's first or second axis.
+Text axis_of(const FluxMap& map, std::size_t axis) {
+  return formula(map.over.empty()         ? (axis == 0 ? "theta" : "lambda")
+                 : axis < map.over.size() ? map.over[axis]
+                                          : "");
+}
+
+const char* kind_of_point(const FluxMap& map) { return map.over.empty() ? "pair" : "choice"; }
+
+/// Such as "0.6:0.9" or "alpha = 0.5".
+std::string point_label(const FluxMap& map, double theta, double lambda) {
+  if (map.over.empty()) return fmt::format("{:.10g}:{:.10g}", theta, lambda);
+  return fmt::format("{} = {:.10g}", map.over[0], theta) +
+         (map.over.size() > 1 ? fmt::format(", {} = {:.10g}", map.over[1], lambda) : "");
+}
+
 using Quantity = std::optional<double> FluxPoint::*;
 
 /// Returns a map without values if the points do not fill a grid.
@@ -125,11 +154,23 @@ Figure map_figure(const FluxMap& map, const Text& subject) {
       {"size of the dispersive part", &FluxPoint::dispersive}};
   for (const auto& [title, quantity] : quantities) {
     Panel& panel = figure.panels.emplace_back();
-    panel.x_label = {"theta", "$\\theta$"};
-    panel.y_label = {"lambda", "$\\lambda$"};
-    panel.heat = heat_map(map, quantity);
-    panel.title = title;
+    panel.x_label = axis_of(map, 0);
+    const HeatMap heat = heat_map(map, quantity);
+    if (map.over.size() != 1) {
+      panel.y_label = axis_of(map, 1);
+      panel.heat = heat;
+      panel.title = title;
+      continue;
+    }
+    panel.y_label = title;
+    panel.log_y = true;
+    Line& line = panel.lines.emplace_back();
+    for (std::size_t i = 0; i < heat.values.size(); ++i) {
+      if (heat.values[i] > 0) line.points.push_back({heat.x[i], heat.values[i]});
+    }
   }
+  if (map.over.size() == 1)
+    figure.caption = Text("Flux map for ") + subject + ", where the scheme is stable.";
   return figure;
 }
 
@@ -152,12 +193,15 @@ Table best_table(const FluxMap& map, const Text& subject, Notation notation) {
       on_grid = &point;
     }
   }
-  const Text theta("theta", "$\\theta$"), lambda("lambda", "$\\lambda$");
-  Block block{
-      {"Pair", theta, lambda, "Growth rate", "Dissipative", "Dispersive", "Stable", "RK3 cfl"}};
+  Block block{{map.over.empty() ? "Pair" : "", axis_of(map, 0), axis_of(map, 1), "Growth rate",
+               "Dissipative", "Dispersive", "Stable", "RK3 cfl"}};
   if (map.best) block.rows.push_back(point_row("best", *map.best, notation));
   if (on_grid != nullptr) block.rows.push_back(point_row("best on grid", *on_grid, notation));
-  if (map.classical) block.rows.push_back(point_row("classical", *map.classical, notation));
+  if (map.classical)
+    block.rows.push_back(
+        point_row(map.is_typed ? "upwind LDG" : "classical", *map.classical, notation));
+  if (map.classical && map.is_typed) block.rows.back()[1] = block.rows.back()[2] = missing();
+  for (Row& row : block.rows) row[2] = map.over.size() == 1 ? Text() : row[2];
   return {"least growth",
           Text("The least growth rate for ") + subject + ".",
           "lrrrrrrr",
@@ -176,8 +220,12 @@ Table sample_table(const FluxMap& map, const HeatMap& grid, Notation notation) {
   };
   const std::vector<std::size_t> columns = sample(grid.y.size(), 7);
   Block block;
-  block.head.emplace_back("theta \\ lambda", R"($\theta\backslash\lambda$)");
-  for (const std::size_t j : columns) block.head.emplace_back(fmt::format("{:.5g}", grid.y[j]));
+  block.head.push_back(axis_of(map, 0) + (map.over.size() == 1
+                                              ? Text()
+                                              : Text(" \\ ", R"($\backslash$)") + axis_of(map, 1)));
+  for (const std::size_t j : columns)
+    block.head.emplace_back(map.over.size() == 1 ? "Growth rate"
+                                                 : fmt::format("{:.5g}", grid.y[j]));
   for (const std::size_t i : sample(grid.x.size(), 10)) {
     Row& row = block.rows.emplace_back();
     row.emplace_back(fmt::format("{:.5g}", grid.x[i]));
@@ -188,14 +236,16 @@ Table sample_table(const FluxMap& map, const HeatMap& grid, Notation notation) {
   }
   const auto stable = std::ranges::count(map.points, true, &FluxPoint::stable);
   return {"growth rates",
-          fmt::format("Growth rates across the map, where {} of {} pairs are stable.", stable,
-                      map.points.size()),
+          fmt::format("Growth rates across the map, where {} of {} {}s are stable.", stable,
+                      map.points.size(), kind_of_point(map)),
           std::string(columns.size() + 1, 'r'),
           {std::move(block)}};
 }
 
 std::string headline_of(const FluxAdvice& advice, const FluxMap& map) {
-  const std::string pair = fmt::format("{:.10g}:{:.10g}", advice.theta, advice.lambda);
+  const bool keeps_upwind = !advice.error || advice.error == advice.upwind_error;
+  const std::string pair =
+      keeps_upwind && map.is_typed ? "of LDG" : point_label(map, advice.theta, advice.lambda);
   const std::string problem =
       fmt::format("For T = {:g}, k = {} and N = {}", advice.final_time, map.k, map.cells);
   if (!advice.error && !map.classical.value_or(FluxPoint{}).stable) {
@@ -206,11 +256,12 @@ std::string headline_of(const FluxAdvice& advice, const FluxMap& map) {
                        advice.norm, pair);
   }
   if (advice.error == advice.upwind_error) {
-    return fmt::format("{}, no pair of this range beats upwind: keep {}, whose {} error is {:.2E}.",
-                       problem, pair, advice.norm, *advice.error);
+    return fmt::format("{}, no {} of this range beats upwind: keep {}, whose {} error is {:.2E}.",
+                       problem, kind_of_point(map), map.is_typed ? "upwind LDG" : pair, advice.norm,
+                       *advice.error);
   }
-  const std::string text = fmt::format("{}, the pair {} gives the least {} error: {:.2E}", problem,
-                                       pair, advice.norm, *advice.error);
+  const std::string text = fmt::format("{}, the {} {} gives the least {} error: {:.2E}", problem,
+                                       kind_of_point(map), pair, advice.norm, *advice.error);
   if (!advice.upwind_error) return text + ". The upwind pair is unstable here.";
   return text + fmt::format(", which is {:.3g} times upwind's {:.2E}.",
                             *advice.error / *advice.upwind_error, *advice.upwind_error);
@@ -218,18 +269,19 @@ std::string headline_of(const FluxAdvice& advice, const FluxMap& map) {
 
 std::string words_on_rates(const FluxMap& map) {
   if (!map.best) {
-    return "No pair of this range is stable and has a growth rate; try weights above 1/2.";
+    return map.over.empty()
+               ? "No pair of this range is stable and has a growth rate; try weights above 1/2."
+               : "No value of this range is stable and has a growth rate; try another range.";
   }
   const auto is_on_edge = [&](double FluxPoint::*weight) {
     const double low = map.points.front().*weight, high = map.points.back().*weight;
     return low < high && (*map.best.*weight == low || *map.best.*weight == high);
   };
   return fmt::format(
-      "The growth rate explains how the error of one wave builds up. It is least at "
-      "{:.10g}:{:.10g}{}. "
-      "That pair gains most at long times, once the growth outweighs the error that does not grow. "
-      "It is best only for this degree, mesh and wave.",
-      map.best->theta, map.best->lambda,
+      "The growth rate explains how the error of one wave builds up. It is least at {1}{2}. That "
+      "{0} gains most at long times, once the growth outweighs the error that does not grow. It is "
+      "best only for this degree, mesh and wave.",
+      kind_of_point(map), point_label(map, map.best->theta, map.best->lambda),
       !map.points.empty() && (is_on_edge(&FluxPoint::theta) || is_on_edge(&FluxPoint::lambda))
           ? ", on the edge of the range"
           : "");
@@ -249,8 +301,9 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
       histories, [](const History* one) { return one->growth_rate.has_value(); });
   const double final_time = model.times.empty() ? 0 : model.times.back();
   Table table{fmt::format("ranking k{} n{}", model.k, model.cells),
-              Text("Flux pairs for ") + subject + ", " + degree_and_mesh(model.k, model.cells) +
-                  ", " + setting("T", "T", final_time) + ".",
+              Text(model.scheme.empty() ? "Flux pairs for " : "Schemes for ") + subject + ", " +
+                  degree_and_mesh(model.k, model.cells) + ", " + setting("T", "T", final_time) +
+                  ".",
               has_rate ? "llrrrrrrr" : "llrrrrrr"};
   const ErrorCells cells(style, table);
   for (const Curve& like : model.curves) {
@@ -293,10 +346,10 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
 Figure history_figure(const Histories& histories, const Text& subject) {
   const History& model = fullest_of(histories);
   Figure figure{"growth", Text("Time evolution of the error for ") + subject +
-                              ", for different weights, " + degree_and_mesh(model.k, model.cells) +
-                              "."};
+                              (model.scheme.empty() ? ", for different weights, " : ", ") +
+                              degree_and_mesh(model.k, model.cells) + "."};
   for (const History* history : histories) {
-    figure.legend.push_back(weights(history->theta, history->lambda));
+    figure.legend.push_back(legend_of(*history));
   }
   for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
   return figure;
@@ -310,8 +363,8 @@ void add_failures(Document& document, const Histories& histories) {
       }
       continue;
     }
-    add_paragraph(document, Text("The run with ") + weights(history->theta, history->lambda) +
-                                " failed: " + history->message);
+    add_paragraph(document,
+                  Text("The run with ") + legend_of(*history) + " failed: " + history->message);
   }
 }
 

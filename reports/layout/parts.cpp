@@ -120,7 +120,10 @@ void add_paragraph(Document& document, Text text) {
 void add_figure(Document& document, Figure figure, std::string_view content) {
   std::vector<const Figure*> earlier;
   for (const Item& item : document.items) {
-    if (const auto* one = std::get_if<Figure>(&item)) earlier.push_back(one);
+    // Comparisons have a limit of their own, so that they displace no other figure.
+    const auto* one = std::get_if<Figure>(&item);
+    if (one != nullptr && one->file.starts_with("comparison") == (figure.file == "comparison"))
+      earlier.push_back(one);
     if (earlier.size() == max_figures) return;
   }
   if (earlier.size() + 1 == max_figures) {

@@ -156,10 +156,11 @@ void add_problem(Document& document, const Results& results);
 
 /// The parts of a caption that all tables of a study share.
 struct CaptionParts {
-  Text title;    ///< The study's name and a full stop, if that name is more than a word.
-  Text problem;  ///< Such as "u_t + u_x = 0 with periodic boundary conditions", or the name.
-  Text weights;  ///< The flux weights, if theta and lambda are not among them.
-  Text method;   ///< Such as ", on random meshes", for each choice that is not the default.
+  Text title;     ///< The study's name and a full stop, if that name is more than a word.
+  Text problem;   ///< Such as "u_t + u_x = 0 with periodic boundary conditions", or the name.
+  Text weights;   ///< The flux weights, if theta and lambda are not among them.
+  Text method;    ///< Such as ", on random meshes", for each choice that is not the default.
+  Text scheme{};  ///< Such as "the LDG scheme".
 };
 
 [[nodiscard]] CaptionParts caption_parts(const Results& results);

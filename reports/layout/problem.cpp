@@ -45,6 +45,11 @@ Text boundary_of(const Json& boundary) {
   if (!boundary.is_object()) return words_of(boundary);
   Text all;
   for (const auto& end : boundary.items()) {
+    if (end.value().is_string()) {
+      all = all + (all.plain.empty() ? "" : "; ") + (words_of(end.value()) + " in ") +
+            formula(end.key());
+      continue;
+    }
     std::vector<std::string> given;
     for (const auto& one : end.value().items()) {
       const bool has_data = end.value().is_object() && !one.value().is_null();
@@ -101,6 +106,8 @@ constexpr Statement statements[] = {
      }},
     {"parameters", "Parameters", parameters_of},
     {"final_time", "Final time", as_formula},
+    {"scheme", "Scheme", as_words},
+    {"penalty", "Penalty", as_formula},
     {"initial", "Initial data", as_words},
     {"quadrature", "Quadrature", as_words},
     {"mesh", "Mesh", as_words},
@@ -151,7 +158,8 @@ Text method_in_words(const Results& results, const Json& settings) {
     text = mesh.starts_with("random") ? ", on random meshes" : ", on smoothly graded meshes";
   }
   const std::string stepper = words("stepper");
-  if (stepper == "rk3" || (settings.contains("dt") && !stepper.empty())) {
+  if (stepper == "rk3" ||
+      (settings.contains("dt") && !stepper.empty() && !settings["stepper"].is_array())) {
     const std::string part = is_unused(results, "explicit_part")   ? "the implicit part of "
                              : is_unused(results, "implicit_part") ? "the explicit part of "
                                                                    : "";
@@ -174,7 +182,9 @@ void add_problem(Document& document, const Results& results) {
   Block block;
   for (const auto& [key, label, show] : statements) {
     if (!settings.contains("equation") && !settings.contains("command")) return;
-    const bool applies = settings.contains("exact") || key != std::string_view("source");
+    const bool applies = key == std::string_view("initial")
+                             ? settings.contains("final_time")
+                             : settings.contains("exact") || key != std::string_view("source");
     if (applies && settings.contains(key) && !settings[key].empty()) {
       block.rows.push_back({label, show(settings[key])});
     }
@@ -191,9 +201,16 @@ CaptionParts caption_parts(const Results& results) {
   if (!is_a_word && !wording.problem.plain.starts_with(results.name)) {
     wording.title = results.name + ". ";
   }
-  if (is_unused(results, "theta") && settings.contains("convection_flux")) {
-    wording.weights = "the convection flux " + words_of(settings["convection_flux"]);
+  const Json convection = settings.value("convection_flux", Json()),
+             preset = settings.value("scheme", Json());
+  const bool is_typed = !results.series.empty() && !results.series[0].scheme.empty();
+  if (is_unused(results, "theta") && convection.is_string() && !is_typed) {
+    wording.weights = "the convection flux " + words_of(convection);
   }
+  wording.scheme = !is_typed ? "the LDG scheme"
+                   : preset.is_string() && !settings.contains("hats")
+                       ? "the " + words_of(preset) + " scheme"
+                       : "the DG scheme";
   if (settings.contains("weights") && !is_unused(results, "weights")) {
     const std::string given = words_of(settings["weights"]);
     if (given.find("theta") == std::string::npos && given.find("lambda") == std::string::npos) {
@@ -203,30 +220,59 @@ CaptionParts caption_parts(const Results& results) {
   return wording;
 }
 
-void add_scheme(Document& document, const Results& results) {
-  if (results.scheme.empty()) return;
-  const bool bounded = !results.scheme.back().at_left.empty();
-  Text caption = Text("The LDG scheme") + conditions_of_first(results) + " is " +
-                 formula(results.scheme[0].definition) +
+namespace {
+
+void add_one_scheme(Document& document, const Results& results,
+                    const std::vector<const SchemeLine*>& lines) {
+  const bool bounded =
+      std::ranges::any_of(lines, [](const SchemeLine* line) { return !line->at_left.empty(); });
+  const auto mentions = [&](const char* word) {
+    return std::ranges::any_of(lines, [&](const SchemeLine* line) {
+      return (line->flux + line->at_left + line->at_right).find(word) != std::string::npos;
+    });
+  };
+  const std::string& label = lines[0]->scheme;
+  const bool is_first = lines[0] == results.scheme.data(),
+             is_named = label != "typed" && label.find_first_of("(^") == std::string::npos;
+  Text caption = Text(label.empty() ? "The LDG scheme"
+                      : is_named    ? "The scheme " + label
+                                    : "The scheme") +
+                 conditions_of_first(results) + " is " + formula(lines[0]->definition) +
                  ", with these variables and fluxes. The traces " + formula("u^-") + " and " +
                  formula("u^+") +
                  (is_on_plane(results) ? " are from the left or below, and from the right or above"
                                        : " are from the left and from the right") +
                  (bounded ? ", and a bar marks boundary data." : ".");
-  Table table{"scheme", std::move(caption), "ll", std::vector<Block>(bounded ? 2 : 1)};
+  if (mentions("jump(") || mentions("mean(")) {
+    caption = caption + " Here " + formula("jump(v) = v^+ - v^-") + " and " +
+              formula("mean(v) = (v^+ + v^-)/2") + ".";
+  }
+  if (!label.empty())
+    caption = caption + " In a flux, a subscript is a derivative within the cell.";
+  Table table{is_first ? "scheme" : "scheme" + name_part(label), std::move(caption), "ll",
+              std::vector<Block>(bounded ? 2 : 1)};
   table.role = Table::display;
   table.blocks[0].head = {"Variables", "Flux"};
   if (bounded) {
     table.blocks[1].head = {is_on_plane(results) ? "At the left or bottom" : "At the left end",
                             is_on_plane(results) ? "At the right or top" : "At the right end"};
   }
-  for (auto stage = results.scheme.begin() + 1; stage != results.scheme.end(); ++stage) {
+  for (const SchemeLine* stage : std::span(lines).subspan(1)) {
     table.blocks[0].rows.push_back({formula(stage->definition), formula(stage->flux)});
-    if (bounded) {
+    if (!stage->at_left.empty()) {
       table.blocks[1].rows.push_back({formula(stage->at_left), formula(stage->at_right)});
     }
   }
   document.items.emplace_back(std::move(table));
+}
+
+}  // namespace
+
+void add_scheme(Document& document, const Results& results) {
+  for (const auto& lines :
+       group_by(pointers_to(results.scheme), [](const SchemeLine& line) { return line.scheme; })) {
+    add_one_scheme(document, results, lines);
+  }
 }
 
 }  // namespace convstudy::reports

@@ -23,9 +23,15 @@ std::vector<std::string> norms_of(const std::vector<const Series*>& group,
   return norms;
 }
 
+bool is_a_choice(const Series& series, const std::string& name) {
+  return std::ranges::count(series.choices, name, &std::pair<std::string, std::string>::first) > 0;
+}
+
 /// An outside solver's parameter may be any text.
 Text parameter_setting(const Series& series, const std::string& name, const std::string& value) {
   const std::string words = fmt::format("{} = {}", name, value);
+  if (is_a_choice(series, name))
+    return value.find_first_of("(^") == std::string::npos ? Text(value) : formula(value);
   return is_built_in(series) ? formula(words) : Text(words);
 }
 
@@ -121,8 +127,10 @@ Conditions conditions_of_one(const Results& results, const Series& series,
     conditions.weights = weights_used(results, *series.theta, *series.lambda);
   }
   if (series.final_time) conditions.time = setting("T", "T", *series.final_time);
-  for (const auto& [name, value] : series.parameters) {
-    if (name != across) conditions.parameters.push_back(parameter_setting(series, name, value));
+  for (const auto& [name, value] : variations_of(series)) {
+    if (name == across) continue;
+    (is_a_choice(series, name) ? conditions.sizes : conditions.parameters)
+        .push_back(parameter_setting(series, name, value));
   }
   return conditions;
 }
@@ -140,7 +148,7 @@ std::vector<std::pair<Text, Richardson>> quantities_of(const Results& results) {
   for (const Series& series : results.series) {
     for (const Orders& column : series.orders) {
       std::string name = column.norm + (series.k ? fmt::format(", k = {}", *series.k) : "");
-      for (const auto& [parameter, value] : series.parameters) {
+      for (const auto& [parameter, value] : variations_of(series)) {
         name += fmt::format(", {} = {}", parameter, value);
       }
       if (column.richardson) quantities.emplace_back(name, *column.richardson);
@@ -221,7 +229,7 @@ std::vector<TableContent> contents_of(const Results& results,
   std::erase_if(with_levels, [](const Series* one) { return one->levels.empty(); });
   std::vector<TableContent> contents;
   for (const auto& group : group_by(with_levels, [](const Series& one) {
-         return std::tuple(one.table, one.theta, one.lambda, one.parameters);
+         return std::tuple(one.table, one.theta, one.lambda, variations_of(one));
        })) {
     std::vector<std::string> variables;
     for (const Series* one : group) {
@@ -263,13 +271,31 @@ Conditions conditions_in(const TableContent& content) {
 
 Text group_head(const TableContent& content) {
   const Series& first = *content.series[0];
-  for (const auto& [name, value] : first.parameters) {
+  for (const auto& [name, value] : variations_of(first)) {
     if (name == content.across) return parameter_setting(first, name, value);
   }
   if (content.across == "k") return setting("k", "k", first.k.value_or(0));
   const Text used =
       weights_used(*content.results, first.theta.value_or(1), first.lambda.value_or(1));
   return used.plain.empty() ? "the same scheme" : used;
+}
+
+Text difference_of(const Results& results, const Series& series,
+                   const std::vector<const Series*>& others) {
+  std::vector<Text> parts;
+  for (const auto& entry : variations_of(series)) {
+    const auto lacks_it = [&](const Series* other) {
+      return std::ranges::count(variations_of(*other), entry) == 0;
+    };
+    if (std::ranges::any_of(others, lacks_it))
+      parts.push_back(parameter_setting(series, entry.first, entry.second));
+  }
+  const auto has_other_weights = [&](const Series* other) {
+    return other->theta != series.theta || other->lambda != series.lambda;
+  };
+  if (std::ranges::any_of(others, has_other_weights))
+    parts.push_back(weights_used(results, series.theta.value_or(1), series.lambda.value_or(1)));
+  return listed(parts);
 }
 
 Text conditions_of(const TableContent& content) { return describe(conditions_in(content)); }

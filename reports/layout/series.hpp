@@ -41,6 +41,10 @@ struct Conditions {
 /// Such as "k = 2", for a table that is a group of columns.
 [[nodiscard]] Text group_head(const TableContent& content);
 
+/// What tells a series from some others, such as "sipg" or "eps = 0.1".
+[[nodiscard]] Text difference_of(const Results& results, const Series& series,
+                                 const std::vector<const Series*>& others);
+
 /// Such as " with theta = 0.8, lambda = 1.2, T = 0.1"; empty if there is nothing to say.
 [[nodiscard]] Text conditions_of(const TableContent& content);
 
@@ -74,6 +78,8 @@ class Captions {
   /// Such as "u in periodic with T = 1" for a terminal. A page gets the problem and the scheme.
   [[nodiscard]] Text subject(const TableContent& content) const;
 
+  [[nodiscard]] const Text& problem() const { return wording_.problem; }
+
   /// The table of one content, or of groups side by side, with its caption, traits and file.
   [[nodiscard]] Table table(const std::vector<TableContent>& groups) const;
 
@@ -87,6 +93,10 @@ class Captions {
 /// own; those before them are shared as far as they agree.
 [[nodiscard]] Table join_columns(const std::vector<std::pair<Text, Table>>& groups);
 
+/// What the groups of columns differ in: what the style says, or else the schemes, if there are
+/// several. Empty for no groups.
+[[nodiscard]] std::string across_of(const Results& results);
+
 /// For each table the contents that it shows: one, unless the style sets groups side by side.
 /// @throws std::invalid_argument if the series have nothing of the name that the style gives.
 [[nodiscard]] std::vector<std::vector<TableContent>> arrange(
@@ -97,6 +107,11 @@ class Captions {
 
 /// A panel for each norm, and a line for each block of the table.
 [[nodiscard]] Figure convergence_figure(const TableContent& content, const Text& subject);
+
+/// For each degree of a study of several schemes, weights or values of a parameter: all of them on
+/// one pair of axes, with a panel for each norm.
+void add_comparisons(Document& document, const std::vector<TableContent>& contents,
+                     const Text& problem);
 
 /// Each error against its cost, with a line for each series; nothing if no level has a cost.
 void add_work_precision(Document& document, const Results& results);

@@ -50,7 +50,7 @@ using Identity = std::tuple<std::optional<int>, std::optional<double>, std::opti
 
 /// What tells series apart besides their degree and `across`.
 Identity identity_of(const Series& series, const std::string& across) {
-  auto parameters = series.parameters;
+  auto parameters = variations_of(series);
   std::erase_if(parameters, [&](const auto& entry) { return entry.first == across; });
   if (across == "flux") return {series.table, std::nullopt, std::nullopt, parameters};
   return {series.table, series.theta, series.lambda, parameters};
@@ -59,7 +59,7 @@ Identity identity_of(const Series& series, const std::string& across) {
 /// A table's content for each variable of each group, with all its norms.
 std::vector<TableContent> groups_of(const Results& results,
                                     const std::vector<const Series*>& series) {
-  const std::string& across = results.style.side_by_side;
+  const std::string across = across_of(results);
   std::vector<TableContent> groups;
   std::map<std::pair<const Series*, std::string>, std::size_t> places;
   for (const TableContent& content : contents_of(results, series)) {
@@ -91,11 +91,19 @@ void require_side_by_side(const Style& style, const std::vector<std::string>& ch
       choices.empty() ? "remove it" : fmt::format("use {}", fmt::join(choices, " or "))));
 }
 
+std::string across_of(const Results& results) {
+  const bool has_choices = !results.series.empty() && !results.series[0].choices.empty();
+  const std::string& asked = results.style.side_by_side;
+  return has_choices && (asked.empty() || asked == "schemes") ? results.series[0].choices[0].first
+                                                              : asked;
+}
+
 std::vector<std::string> groupings_of(const Series& series) {
   std::vector<std::string> choices;
   if (series.k) choices.emplace_back("k");
   if (is_built_in(series) && !series.table) choices.emplace_back("flux");
-  for (const auto& parameter : series.parameters) choices.push_back(parameter.first);
+  for (const auto& parameter : variations_of(series)) choices.push_back(parameter.first);
+  if (std::ranges::count(choices, "scheme") > 0) choices.emplace_back("schemes");
   return choices;
 }
 
@@ -130,7 +138,7 @@ Table join_columns(const std::vector<std::pair<Text, Table>>& groups) {
 
 std::vector<std::vector<TableContent>> arrange(const Results& results,
                                                const std::vector<const Series*>& series) {
-  const std::string& across = results.style.side_by_side;
+  const std::string across = across_of(results);
   if (!series.empty()) require_side_by_side(results.style, groupings_of(*series[0]));
   std::vector<std::vector<TableContent>> tables;
   // The paper's table of four variables has one degree, and stays one table.

@@ -104,7 +104,7 @@ std::string file_words_of(const TableContent& content) {
   if (content.across != "flux" && std::ranges::any_of(all, has_other_weights)) {
     words += fmt::format(" theta{} lambda{}", first.theta.value_or(1), first.lambda.value_or(1));
   }
-  for (const auto& [name, value] : first.parameters) {
+  for (const auto& [name, value] : variations_of(first)) {
     if (name != content.across) words += fmt::format(" {} {}", name, value);
   }
   return words;
@@ -142,12 +142,13 @@ void lay_out_study(const Results& results, Medium medium, Document& document) {
   add_concordance(document, results, medium);
   if (medium == Medium::web) add_verdict_grid(document, contents);
   if (is_page(medium)) add_verdict_summary(document, assessments_of(results));
-  const bool has_groups = !results.style.side_by_side.empty();
+  const bool has_groups = !across_of(results).empty();
   if (has_groups) {
     for (const auto& groups : arrange(results, series)) {
       document.items.emplace_back(captions.table(groups));
     }
   }
+  if (medium != Medium::terminal) add_comparisons(document, contents, captions.problem());
   for (const TableContent& content : contents) {
     if (!has_groups) document.items.emplace_back(captions.table({content}));
     if (medium == Medium::terminal) continue;
@@ -192,7 +193,8 @@ Text Captions::subject(const TableContent& content) const {
   std::vector<Text> choices = conditions.sizes;
   const Text& fluxes = wording_.weights.plain.empty() ? conditions.weights : wording_.weights;
   if (!fluxes.plain.empty()) choices.insert(choices.begin(), fluxes);
-  if (is_built_in(content)) text = text + ", by the LDG scheme";
+  if (is_built_in(content))
+    text = text + ", by " + (content.across == "scheme" ? "several schemes" : wording_.scheme);
   if (!choices.empty()) {
     text = text + (is_built_in(content) ? " with " : ", with ") + listed(choices);
   }

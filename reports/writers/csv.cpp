@@ -80,7 +80,7 @@ void add_series(Csv& csv, const Results& results) {
   if (has_cost) heads.emplace_back("cost");
   if (!results.series.empty()) {
     std::ptrdiff_t place = 3;  // after lambda
-    for (const auto& [name, value] : results.series.front().parameters) {
+    for (const auto& [name, value] : variations_of(results.series.front())) {
       const std::string head = std::ranges::count(heads, name) > 0 ? "parameter." + name : name;
       heads.insert(heads.begin() + place++, head);
     }
@@ -95,7 +95,7 @@ void add_series(Csv& csv, const Results& results) {
       for (const Error& error : errors) {
         if (paper) csv.add(series.table);
         csv.add(series.k, series.theta, series.lambda);
-        for (const auto& parameter : series.parameters) csv.add(parameter.second);
+        for (const auto& parameter : variations_of(series)) csv.add(parameter.second);
         csv.add(level.cells, level.h, error.variable, error.norm, error.value, error.order,
                 error.uncertainty, error.resolved, level.precision, level.status);
         const Orders* found = find_norm(series.orders, error.variable, error.norm);
@@ -116,11 +116,14 @@ void add_series(Csv& csv, const Results& results) {
 }
 
 void add_histories(Csv& csv, const Results& results) {
+  const bool has_schemes = !results.histories.empty() && !results.histories[0].scheme.empty();
+  if (has_schemes) csv.add("scheme");
   csv.add("k", "cells", "theta", "lambda", "growth_rate", "status", "variable", "norm", "time",
           "error", "uncertainty", "resolved")
       .end_row();
   for (const History& history : results.histories) {
     const auto start_row = [&]() -> Csv& {
+      if (has_schemes) csv.add(history.scheme);
       return csv.add(history.k, history.cells, history.theta, history.lambda, history.growth_rate,
                      history.status);
     };
@@ -137,11 +140,14 @@ void add_histories(Csv& csv, const Results& results) {
 }
 
 void add_points(Csv& csv, const Results& results) {
-  csv.add("theta", "lambda", "growth_rate", "dissipative", "dispersive", "stable", "max_cfl")
-      .end_row();
+  const std::vector<std::string>& over = results.map.over;
+  csv.add(over.empty() ? "theta" : over[0]);
+  if (over.size() != 1) csv.add(over.empty() ? "lambda" : over[1]);
+  csv.add("growth_rate", "dissipative", "dispersive", "stable", "max_cfl").end_row();
   for (const FluxPoint& point : results.map.points) {
-    csv.add(point.theta, point.lambda, point.growth_rate, point.dissipative, point.dispersive,
-            point.stable, point.max_cfl)
+    csv.add(point.theta);
+    if (over.size() != 1) csv.add(point.lambda);
+    csv.add(point.growth_rate, point.dissipative, point.dispersive, point.stable, point.max_cfl)
         .end_row();
   }
 }

@@ -11,6 +11,8 @@ std::string operand(const Formula& a, Formula::Binding least) {
   return a.binding < least ? '(' + a.text + ')' : a.text;
 }
 
+}  // namespace
+
 std::string weighted_text(const std::string& weight, const std::string& minus,
                           const std::string& plus) {
   const auto bracketed = [](const std::string& sum) {
@@ -23,10 +25,8 @@ std::string weighted_text(const std::string& weight, const std::string& minus,
   return bracketed(weight) + '*' + minus + " + " + other + '*' + plus;
 }
 
-}  // namespace
-
 Function::Function(const Model& model, int expression)
-    : value(split_tape(model.graph, {expression}, model.stages.variables)) {
+    : node(expression), value(split_tape(model.graph, {expression}, model.stages.variables)) {
   std::vector<int> nodes;
   for (const int variable : value.variables) {
     nodes.push_back(model.graph.slope(expression, model.stages.variables[variable]));
@@ -67,6 +67,8 @@ Face::Face(const Model& checked_model, const Weights& chosen, int index, std::op
     flux_.outer.push_back(given.contains(c) ? std::optional<int>(flux_.data.size()) : std::nullopt);
     if (given.contains(c)) flux_.data.emplace_back(model, given.at(c));
   }
+  for (int c = 0; c < model.num_unknowns() && stage.kind != FluxKind::weighted; ++c)
+    flux_.traces.push_back({c});
 }
 
 Formula Face::input(FaceInput input, std::string text) {
@@ -80,11 +82,11 @@ std::string Face::trace_text(const std::string& name, Side side) const {
   return has_data() ? "bar(" + name + ')' : trace_text(name, opposite_of(side));
 }
 
-Formula Face::weighted_argument(std::optional<double> fixed_weight) {
-  flux_.weight = fixed_weight ? qd_real(*fixed_weight) : weights.of(stage);
+Formula Face::weighted_argument(std::optional<qd_real> fixed_weight) {
+  flux_.weight = fixed_weight ? *fixed_weight : weights.of(stage);
   flux_.uses_weight |= !fixed_weight;
   return {&graph_, Graph::zero,
-          weighted_text(fixed_weight ? number(*fixed_weight).text : names.weight,
+          weighted_text(fixed_weight ? number(leading(*fixed_weight)).text : names.weight,
                         names.argument + "^-", names.argument + "^+"),
           Formula::sum};
 }
@@ -97,8 +99,11 @@ Formula Face::weighted(const Formula& minus, const Formula& plus) {
           weighted_text(names.weight, minus.text, plus.text), Formula::sum};
 }
 
-Formula Face::trace(int variable, Side side) {
-  return input({FaceInput::trace, variable, side}, trace_text(names.variable(variable), side));
+Formula Face::trace(const Polynomial& polynomial, Side side) {
+  add_once(flux_.traces, polynomial);
+  const std::string name =
+      stage_of(model.stages, polynomial) < 0 ? names.variable(polynomial.variable) : names.argument;
+  return input({FaceInput::trace, flux_.place_of(polynomial), side}, trace_text(name, side));
 }
 
 Formula Face::f(Side side) {
@@ -106,15 +111,40 @@ Formula Face::f(Side side) {
 }
 
 Formula Face::data(int expression, std::string text) {
-  flux_.data.emplace_back(model, expression);
-  return input({FaceInput::data, static_cast<int>(flux_.data.size()) - 1}, std::move(text));
+  const auto place =
+      std::ranges::find(flux_.data, expression, &Function::node) - flux_.data.begin();
+  if (place == std::ssize(flux_.data)) flux_.data.emplace_back(model, expression);
+  return input({FaceInput::data, static_cast<int>(place)}, std::move(text));
 }
 
-Formula Face::width(int power) {
-  const Formula h = input({FaceInput::width}, "h");
-  return power == 1 ? h
-                    : Formula{&graph_, graph_.power(h.node, number(power).node),
-                              fmt::format("h^{}", power)};
+Formula Face::width(std::optional<Side> side) {
+  if (end || side) return input({FaceInput::width, 0, end ? opposite_of(*end) : *side}, "h");
+  return ((width(left_side) + width(right_side)) * number(0.5)).named("h");
+}
+
+Formula Face::normal() {
+  flux_.values = end ? 1 : 2;
+  return number(normal_).named("n");
+}
+
+Formula Face::typed(const TypedFlux& flux, const std::function<Formula(const Polynomial&)>& outer) {
+  const Calculus& own = weights.hats->graph;
+  flux_.has_varying_slopes |= has_varying_slopes(own, flux.node);
+  const int node = graph_.copy_of(own, flux.node, [&](int index) -> std::optional<int> {
+    const Node& part = own[index];
+    if (part.op == Op::width || part.op == Op::normal)
+      return (part.op == Op::width ? width() : normal()).node;
+    if (part.op == Op::form) {
+      const auto side = static_cast<Side>(part.index);
+      if (own[part.a].op == Op::width) return width(side).node;
+      return (side == end ? outer(polynomial_in(own[part.a]))
+                          : trace(polynomial_in(own[part.a]), side))
+          .node;
+    }
+    if (part.uses == 0 || own.uses(index, uses_traces | uses_mesh)) return std::nullopt;
+    return data(model.graph.copy_of(own, index), "").node;
+  });
+  return {&graph_, node, flux.text, Formula::sum};
 }
 
 Formula Face::wave(Waves waves, int index, std::string text) {
@@ -138,24 +168,19 @@ std::string Face::riemann_text(std::string_view name) const {
 FaceFlux Face::compile(const Rule& rule) && {
   const bool is_vector = stage.kind != FluxKind::weighted;
   std::vector<int> rows, leaves, partials;
-  for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row) {
-    rows.push_back(rule(*this).node);
+  for (int value = 0; value < flux_.values; ++value, normal_ = -normal_) {
+    for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row)
+      rows.push_back(rule(*this).node);
   }
-  if (flux_.inputs.empty()) return std::move(flux_);
-
-  std::set<int> variables;
-  for (int c = 0; c < model.num_unknowns() && is_vector; ++c) variables.insert(c);
+  if (flux_.inputs.empty() && flux_.weight) return std::move(flux_);
   for (const Function& datum : flux_.data) {
-    variables.insert(datum.value.variables.begin(), datum.value.variables.end());
+    for (const int variable : datum.value.variables) add_once(flux_.traces, {variable});
   }
-  for (const FaceInput& input : flux_.inputs) {
-    leaves.push_back(graph_.variable(Op::symbol, static_cast<int>(leaves.size())));
-    if (input.kind == FaceInput::trace) variables.insert(input.index);
-  }
+  for (int i = 0; i < std::ssize(flux_.inputs); ++i)
+    leaves.push_back(graph_.variable(Op::symbol, i));
   for (const int node : rows) {
     for (const int leaf : leaves) partials.push_back(graph_.slope(node, leaf));
   }
-  flux_.variables.assign(variables.begin(), variables.end());
   flux_.formula = make_tape(graph_, rows, leaves);
   flux_.partials = make_tape(graph_, partials, leaves);
   return std::move(flux_);
@@ -200,7 +225,7 @@ std::vector<TraceSlope<T>> linearise(const FaceFlux& flux, int points, std::vect
                                      const FaceJacobians<T>& jacobians,
                                      const std::vector<Table<T>>& data_slopes) {
   const int m = flux.rows(), count = static_cast<int>(inputs.size());
-  Table<T> waves(m * m + 1, points), partials(m * count, points);
+  Table<T> waves(m * m + 1, points), partials(flux.values * m * count, points);
   Characteristics characteristics(m);
   if (flux.waves != Waves::none) find_waves(flux.waves, jacobians, 1, characteristics, waves);
   for (int i = 0; i < count; ++i) {
@@ -210,34 +235,39 @@ std::vector<TraceSlope<T>> linearise(const FaceFlux& flux, int points, std::vect
 
   std::vector<TraceSlope<T>> slopes;
   for (int entry = 0; entry < partials.rows(); ++entry) {
-    const int row = entry / count;
-    const auto add = [&](int variable, Side side, auto inner_slope) {
+    const int row = entry / count % m;
+    const auto user =
+        flux.values > 1 ? std::optional(static_cast<Side>(entry / count / m)) : std::nullopt;
+    const auto add = [&](const Polynomial& polynomial, Side side, auto inner_slope) {
       // An outer trace is data, which has no slope, or else the inner trace.
-      if (side == flux.end && flux.outer[variable]) return;
+      if (side == flux.end && flux.outer[polynomial.variable]) return;
       if (side == flux.end) side = opposite_of(side);
       auto slope = std::ranges::find_if(slopes, [&](const TraceSlope<T>& known) {
-        return known.row == row && known.variable == variable && known.side == side;
+        return known.row == row && known.polynomial == polynomial && known.side == side &&
+               known.user == user;
       });
       if (slope == slopes.end()) {
-        slope = slopes.insert(slope, {row, variable, side, std::vector<T>(points)});
+        slope = slopes.insert(slope, {row, polynomial, side, user, std::vector<T>(points)});
       }
       for (int i = 0; i < points; ++i) slope->values[i] += partials(entry, i) * inner_slope(i);
     };
     const FaceInput& input = flux.inputs[entry % count];
-    if (input.kind == FaceInput::trace) add(input.index, input.side, [](int) { return 1.0; });
+    if (input.kind == FaceInput::trace)
+      add(flux.traces[input.index], input.side, [](int) { return 1.0; });
     for (int c = 0; c < m && input.kind == FaceInput::argument; ++c) {
-      add(c, input.side, [&](int i) { return (*jacobians[input.side])(input.index * m + c, i); });
+      add({c}, input.side, [&](int i) { return (*jacobians[input.side])(input.index * m + c, i); });
     }
-    for (int r = 0; input.kind == FaceInput::data && r < data_slopes[input.index].rows(); ++r) {
-      add(flux.data[input.index].value.variables[r], opposite_of(flux.end.value_or(left_side)),
+    for (int r = 0;
+         input.kind == FaceInput::data && flux.end && r < data_slopes[input.index].rows(); ++r) {
+      add({flux.data[input.index].value.variables[r]}, opposite_of(flux.end.value_or(left_side)),
           [&](int i) { return data_slopes[input.index](r, i); });
     }
     if (input.kind != FaceInput::wave || flux.waves != Waves::godunov) continue;
     // Godunov's flux is f at the upwind trace, or else f at a sonic point, where it is flat.
     const T *minus = jacobians[left_side]->row(0), *plus = jacobians[right_side]->row(0);
-    add(0, left_side,
+    add({0}, left_side,
         [&](int i) { return minus[i] + plus[i] > 0.0 ? std::max(minus[i], T(0)) : T(0); });
-    add(0, right_side,
+    add({0}, right_side,
         [&](int i) { return minus[i] + plus[i] > 0.0 ? T(0) : std::min(plus[i], T(0)); });
   }
   return slopes;

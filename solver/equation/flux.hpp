@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/core/dense.hpp"
+#include "solver/equation/hats.hpp"
 #include "solver/equation/model.hpp"
 
 namespace convstudy::solver {
@@ -19,8 +20,14 @@ struct Weights {
   ConvectionFlux convection = ConvectionFlux::godunov;
   std::optional<double> fixed_speed{};  ///< Of a Lax-Friedrichs flux.
 
-  [[nodiscard]] qd_real along(int axis, int variable) const {
-    return axis == mirrored_axis ? 1.0 - by_variable[variable] : by_variable[variable];
+  std::shared_ptr<const Hats> hats{};  ///< Null if no flux is typed.
+  /// The weights and sides of the projections. They are those above, but where a flux is typed. One
+  /// that is no weighted mean counts as 1/2, which has no projection.
+  std::vector<qd_real> of_projection{};
+  std::vector<bool> projects_from_left{};
+
+  [[nodiscard]] qd_real along(int axis, const qd_real& weight) const {
+    return axis == mirrored_axis ? 1.0 - weight : weight;
   }
   [[nodiscard]] bool takes_convection_flux(const Stage& stage) const {
     return stage.kind == FluxKind::convective ||
@@ -43,14 +50,14 @@ struct Weights {
 [[nodiscard]] std::vector<std::string> written_weights(const Model& model, const Method& method,
                                                        double lambda);
 
-/// @throws std::invalid_argument if the method's own weights are malformed.
-[[nodiscard]] Weights choose_weights(const Model& model, const Method& method, double theta,
-                                     double lambda);
+/// @throws std::invalid_argument if the method's own weights or fluxes are malformed.
+[[nodiscard]] Weights choose_weights(const Model& model, const Run& run);
 
 /// A function of the variables, and its slope in each one that it reads.
 struct Function {
   Function(const Model& model, int expression);
 
+  int node;
   SplitTape value, slopes;
 };
 
@@ -66,10 +73,10 @@ enum class Waves {
 
 struct FaceInput {
   enum Kind {
-    trace,     ///< Of the variable `index`.
+    trace,     ///< Of the polynomial `FaceFlux::traces[index]`.
     argument,  ///< That component of the flux vector f, at the traces of the unknowns.
     data,      ///< That entry of `FaceFlux::data`.
-    width,     ///< h: the mean width of the cells that meet at the face.
+    width,     ///< That of the cell on one side.
     wave       ///< That row of what `FaceFlux::waves` gives.
   };
 
@@ -89,17 +96,28 @@ struct FaceFlux {
   bool uses_weight = false;   ///< Whether the stage's weight enters either part.
 
   std::vector<FaceInput> inputs{};
-  Tape formula{};   ///< By row.
-  Tape partials{};  ///< The formula's derivatives, by (row, input).
+  /// With 2, the cell on the left of a face has one value, and that on its right another.
+  int values = 1;
+  Tape formula{};                   ///< By (value, row).
+  Tape partials{};                  ///< The formula's derivatives, by (value, row, input).
+  bool has_varying_slopes = false;  ///< Of a typed formula.
   Waves waves = Waves::none;
-  std::vector<int> variables{};  ///< Those whose traces it reads.
+  /// The polynomials whose traces it reads. Those of a flux vector start with the unknowns.
+  std::vector<Polynomial> traces{};
   std::vector<Function> data{};  ///< Functions of place, time and the inner traces.
   /// For each unknown of a flux vector, the entry of `data` that is its outer trace. Without one,
   /// the outer trace equals the inner.
   std::vector<std::optional<int>> outer{};
 
-  [[nodiscard]] int rows() const { return static_cast<int>(formula.outputs.size()); }
+  [[nodiscard]] int rows() const { return static_cast<int>(formula.outputs.size()) / values; }
+  [[nodiscard]] int place_of(const Polynomial& polynomial) const {
+    return static_cast<int>(std::ranges::find(traces, polynomial) - traces.begin());
+  }
 };
+
+/// Such as "w*a + (1 - w)*b".
+[[nodiscard]] std::string weighted_text(const std::string& weight, const std::string& minus,
+                                        const std::string& plus);
 
 /// How the text of a flux names things.
 struct FluxNames {
@@ -132,19 +150,34 @@ class Face {
        FluxNames naming = {});
 
   /// Of a weighted stage: w g^- + (1 - w) g^+. It may only be a term of the flux.
-  Formula weighted_argument(std::optional<double> fixed_weight = {});
+  Formula weighted_argument(std::optional<qd_real> fixed_weight = {});
   /// The same mean of two formulas.
   Formula weighted(const Formula& minus, const Formula& plus);
-  Formula trace(int variable, Side side);
-  Formula jump(int variable) { return trace(variable, right_side) - trace(variable, left_side); }
+  Formula trace(const Polynomial& polynomial, Side side);
+  Formula jump(int variable) {
+    return trace({variable}, right_side) - trace({variable}, left_side);
+  }
   /// The present row of the flux vector f.
   Formula f(Side side);
   Formula data(int expression, std::string text);
-  Formula width(int power = 1);
+  /// Of the cell on one side, or the mean of both. At an end there is only one cell.
+  Formula width(std::optional<Side> side = {});
+  /// That of the cell which uses the flux. With it, the flux has two values.
+  Formula normal();
+  /// A formula of the graph of `weights.hats`. outer(polynomial) gives a trace beyond an end.
+  Formula typed(const TypedFlux& flux, const std::function<Formula(const Polynomial&)>& outer = {});
   Formula wave(Waves waves, int index, std::string text);
   Formula number(double value);
   /// Of a flux vector at an end: whether some unknown is given there.
-  [[nodiscard]] bool has_data() const { return !flux_.data.empty(); }
+  [[nodiscard]] bool has_data() const {
+    return std::ranges::count(flux_.outer, std::optional<int>()) < std::ssize(flux_.outer);
+  }
+  /// That of the present row; null if no flux of the scheme is typed.
+  [[nodiscard]] const Hat* hat() const {
+    return weights.hats
+               ? &weights.hats->by_stage[&stage - model.stages.list.data() + row - stage.row()]
+               : nullptr;
+  }
   /// The derivative of f, or in a system its eigenvalues, as text.
   [[nodiscard]] std::string speed_text() const;
   /// "NAME(u^-, u^+)"
@@ -168,6 +201,7 @@ class Face {
 
   Calculus graph_;
   FaceFlux flux_;
+  int normal_ = end == left_side ? -1 : 1;
 };
 
 /// The flux that the weights and the method choose for a face.
@@ -189,8 +223,10 @@ void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
 /// The slope of one row of a flux in one trace, at each point.
 template <Real T>
 struct TraceSlope {
-  int row, variable;
+  int row;
+  Polynomial polynomial;
   Side side;
+  std::optional<Side> user;  ///< The side of the cell that it holds for, if not for both.
   std::vector<T> values;
 };
 

@@ -105,7 +105,7 @@ int on_boundary(const Model& model, int expanded, int axis, Side side) {
     const auto [c, orders] = derivative_in(model.graph[node]);
     const int across = model.variable(c, axis == 0 ? orders.x : orders.y),
               beside = axis == 0 ? orders.y : orders.x;
-    if (given.contains(across)) {
+    if (given.contains(across) && (beside == 0 || !model.graph.uses(given.at(across), uses_u))) {
       return model.graph.partial(given.at(across), along(1 - axis, beside));
     }
     if (model.has_exact()) return model.graph.partial(model.exact[c], orders);
@@ -130,7 +130,7 @@ Formula weighted_end(Face& face, Side side) {
   };
   Formula flux = given.contains(model.variable(stage.unknown, stage.depth))
                      ? data(expanded, face.names.argument)
-                     : face.weighted_argument(side == left_side ? 0 : 1);
+                     : face.weighted_argument(side == left_side ? 0.0 : 1.0);
   const int d = model.order() - 1 - stage.depth, opposite = model.variable(stage.unknown, d),
             power = stage.depth - d;
   if (power <= 0 || !given.contains(opposite) ||
@@ -147,9 +147,11 @@ Formula weighted_end(Face& face, Side side) {
     if (slope == Graph::zero || datum == given.end()) continue;
     const int v = model.stages.plain(datum->first, stage.axis);
     const std::optional<qd_real> constant = model.graph.constant_value(slope);
-    Formula term = face.trace(v, opposite_of(side)) - data(datum->second, face.names.variable(v));
+    Formula term = face.trace({v}, opposite_of(side)) - data(datum->second, face.names.variable(v));
     if (!constant) term = data(slope, face.names.argument + '\'') * term;
-    term = term / face.width(power);
+    Formula scale = face.width();
+    scale.node = scale.graph->power(scale.node, face.number(power).node);
+    term = term / scale.named(power == 1 ? "h" : fmt::format("h^{}", power));
     const qd_real factor = penalty * constant.value_or(1.0);
     flux.node = flux.graph->add(flux.node, flux.graph->scale(factor, term.node));
     append_term(flux.text, leading(factor), term.text);
@@ -165,15 +167,69 @@ Formula convective_end(Face& face, Side side) {
   return face.model.num_unknowns() == 1 ? godunov(face) : upwind(face);
 }
 
+/// Whether an end gives the highest derivative in an expression of the unknowns.
+bool is_given(const Model& model, int expanded, int axis, Side side) {
+  int highest = -1;
+  for (const int node : model.graph.nodes_of({expanded})) {
+    if (model.graph[node].op != Op::u) continue;
+    const auto [c, in_x, in_y] = polynomial_in(model.graph[node]);
+    const int variable = model.variable(c, in_x + in_y);
+    if (highest < 0 || in_x + in_y > highest / model.num_unknowns()) highest = variable;
+  }
+  return model.domain[axis].given[side].contains(highest);
+}
+
+/// The end's own formula; or else the data; or else the interior formula, whose outer traces are
+/// the data where they are given, and the inner traces where they are not.
+Formula typed_end(Face& face, const Hat& hat, Side side) {
+  const Model& model = face.model;
+  const Stage& stage = (&face.stage)[face.row - face.stage.row()];
+  const int g = model.graph.expand(stage.argument);
+  if (!hat.ends[side] && hat.takes_data && is_given(model, g, stage.axis, side)) {
+    return face.data(on_boundary(model, g, stage.axis, side), "bar(" + face.names.argument + ')');
+  }
+  const TypedFlux& flux = hat.ends[side] ? *hat.ends[side] : hat.interior.value();  // NOLINT
+  if (!hat.ends[side] && hat.is_weighted_mean() && !is_given(model, g, stage.axis, side)) {
+    return face.weighted_argument(side == left_side ? 0.0 : 1.0);
+  }
+  const auto outer = [&](const Polynomial& polynomial) {
+    const int exact = approximated_by(model, polynomial);
+    const bool is_known = is_given(model, exact, stage.axis, side);
+    if (!is_known && !hat.ends[side]) return face.trace(polynomial, opposite_of(side));
+    if (!is_known && !model.has_exact()) {
+      refuse(
+          "the flux {} reads a trace beyond the {} end that no condition gives; use inner traces, "
+          "write a Robin condition in `boundary`, or give `exact`",
+          quote(flux.text), side_names[stage.axis][side]);
+    }
+    return face.data(on_boundary(model, exact, stage.axis, side), "");
+  };
+  return face.typed(flux, outer);
+}
+
+/// Sets the weights of the projections.
+void recognise_weights(const Model& model, Weights& weights) {
+  weights.of_projection = weights.by_variable;
+  weights.projects_from_left = weights.from_left;
+  for (int v = 0; v < std::ssize(weights.by_variable) && weights.hats; ++v) {
+    const Hat& hat = weights.hats->by_stage[v];
+    if (!hat.interior && (model.order() > 1 || weights.hats->are_weighted_means)) continue;
+    weights.of_projection[v] =
+        hat.is_weighted_mean() && !weights.mirrored_axis ? hat.weight.value_or(0.5) : 0.5;
+    weights.projects_from_left[v] = weights.of_projection[v] > 0.5;
+  }
+}
+
 }  // namespace
 
 qd_real Weights::of(const Stage& stage) const {
-  return is_by_depth(stage) ? along(stage.axis, stage.depth * unknowns + stage.unknown) : theta;
+  return is_by_depth(stage) ? along(stage.axis, by_variable[stage.depth * unknowns + stage.unknown])
+                            : theta;
 }
 
 bool Weights::has_projection(int variable, bool periodic) const {
-  const qd_real& w = by_variable[variable];
-  return w != 0.5 && (periodic || w != (from_left[variable] ? 0.0 : 1.0));
+  const qd_real& w = of_projection[variable];
+  return w != 0.5 && (periodic || w != (projects_from_left[variable] ? 0.0 : 1.0));
 }
 
 bool Weights::alternate() const {
@@ -197,7 +253,9 @@ std::vector<std::string> written_weights(const Model& model, const Method& metho
   return weights;
 }
 
-Weights choose_weights(const Model& model, const Method& method, double theta, double lambda) {
+Weights choose_weights(const Model& model, const Run& run) {
+  const Method& method = run.method;
+  const double theta = run.theta, lambda = run.lambda;
   Weights weights{theta, model.num_unknowns()};
   const qd_real values[] = {theta, 1.0 - qd_real(lambda), lambda, 1.0 - qd_real(theta)};
   for (int v = 0; v < model.order() * model.num_unknowns(); ++v) {
@@ -227,6 +285,11 @@ Weights choose_weights(const Model& model, const Method& method, double theta, d
       model.num_unknowns() > 1 && method.convection_flux == ConvectionFlux::godunov;
   weights.convection = lacks_godunov ? ConvectionFlux::lax_friedrichs : method.convection_flux;
   weights.fixed_speed = method.flux_speed;
+  if (has_typed_fluxes(method)) {
+    weights.hats =
+        model.hats->depend_on_the_run() ? std::make_shared<const Hats>(model, run) : model.hats;
+  }
+  recognise_weights(model, weights);
   return weights;
 }
 
@@ -237,6 +300,13 @@ const std::vector<NamedFlux>& convection_fluxes() {
 
 Formula chosen_flux(Face& face) {
   const bool is_weighted = face.stage.kind == FluxKind::weighted;
+  const Hat* hat = face.hat();
+  if (hat != nullptr && face.end && (hat->interior || hat->ends[*face.end]))
+    return typed_end(face, *hat, *face.end);
+  if (hat != nullptr && hat->interior) {
+    if (hat->weight) face.weighted_argument(hat->weight);
+    return face.typed({hat->weight ? hat->remainder : hat->interior->node, hat->interior->text});
+  }
   if (face.end) return (is_weighted ? weighted_end : convective_end)(face, *face.end);
   if (is_weighted) return face.weighted_argument();
   if (!face.weights.takes_convection_flux(face.stage)) return biased(face);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "solver/equation/hats.hpp"
 #include "solver/plain/names.hpp"
 
 namespace convstudy {
@@ -28,8 +29,16 @@ void read_names(Model& model, const Problem& problem) {
           "or k",
           quote(name));
     }
-    model.scope.parameters[name] =
-        parse_field(name, [text = number.text()] { return parse_constant(text); });
+    const std::string text = number.text();
+    // One that names the degree or the cells has a value only in a run's own formulas.
+    const Scope of_a_run{{{"k", max_degree + 1.0}, {"N", 1.0 * max_cells}}, 0};
+    Graph graph;
+    parse_field(name, [&] { return parse_expression(graph, text, of_a_run); });
+    if (of_a_run.notes->names.empty()) {
+      model.scope.parameters[name] = parse_field(name, [&] { return parse_constant(text); });
+    } else {
+      model.scope.where[name] = text;
+    }
   }
   for (const auto& [name, text] : problem.where) {
     if (!is_free_name(name) || problem.parameters.contains(name)) {
@@ -50,8 +59,10 @@ void read_domain(Model& model, const Problem& problem) {
     refuse("y has {} ends; give two", problem.y_ends.size());
   }
   for (std::size_t i = 0; i < ends.size(); i += 2) {
-    const DomainAxis& span = model.domain.emplace_back(
+    DomainAxis& span = model.domain.emplace_back(
         DomainAxis{constant(model, "domain", ends[i]), constant(model, "domain", ends[i + 1])});
+    span.periodic = boundary_along(problem, static_cast<int>(i / 2)) == Boundary::periodic;
+    model.periodic &= span.periodic;
     if (span.length() > 0) continue;
     refuse("the domain [{}, {}]{} is empty; give its {} end first", leading(span.low),
            leading(span.high), i == 0 ? "" : " in y", i == 0 ? "left" : "lower");
@@ -150,7 +161,7 @@ void linearise(Model& model) {
                                    {1, 2}, {1, -2}, {4, 1}, {4, -1}, {1, 4}, {1, -4}};
   Calculus& graph = model.graph;
   const Stages& stages = model.stages =
-      derive_stages(graph, model.unknowns, model.axes(), !model.periodic);
+      derive_stages(graph, model.unknowns, model.axes(), model.first_order);
   Expressions expanded;
   for (const Unknown& unknown : model.unknowns) expanded.push_back(graph.expand(unknown.rate));
   model.coefficients.clear();
@@ -228,10 +239,8 @@ void pose_steady(Model& model, const Problem& problem) {
 
 }  // namespace
 
-Model::Model(const Problem& problem, Scope names)
-    : scope(std::move(names)),
-      periodic(problem.boundary == Boundary::periodic),
-      has_source(problem.derive_source) {
+Model::Model(const Problem& problem, const Method& method, Scope names)
+    : scope(std::move(names)), has_source(problem.derive_source) {
   read_names(*this, problem);
   Equations equations = read_equations(graph, problem, scope);
   unknowns = std::move(equations.unknowns);
@@ -239,11 +248,19 @@ Model::Model(const Problem& problem, Scope names)
   is_in_shorthand = std::exchange(scope.notes->shorthand, false);
   read_domain(*this, problem);
   read_solution(*this, problem);
+  first_order = {!periodic, preset_of(method) != nullptr, !method.convection_formulas.empty()};
   has_data_in_shorthand = scope.notes->shorthand;
   linearise(*this);
   has_jumps = (exact_has_jumps = has_switch(graph, exact)) || has_switch(graph, start());
   for (const Unknown& unknown : unknowns) has_jumps |= has_switch(graph, {unknown.rate});
   (is_steady ? pose_steady : pose)(*this, problem);
+  if (!has_typed_fluxes(method)) return;
+  // No formula is likely to single out these values.
+  hats = std::make_shared<const Hats>(
+      *this,
+      Run{.k = max_degree + 1, .cells = 1009, .theta = 0.875, .lambda = 0.625, .method = method});
+  require_consistent(*this, *hats);
+  has_constant_coefficients &= hats->are_constant;
 }
 
 int Model::read_function(std::string_view field, std::string_view text) {

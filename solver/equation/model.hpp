@@ -67,6 +67,8 @@ struct Stage {
   FluxKind kind = FluxKind::weighted;
   int axis = 0;
   int unknown = 0;  ///< Whose equation gives it its weight.
+  bool is_kept_apart =
+      false;  ///< It serves only terms of first order, which a preset leaves alone.
 
   /// Its place in its flux vector; 0 if it is weighted.
   [[nodiscard]] int row() const { return kind == FluxKind::weighted ? 0 : unknown; }
@@ -112,12 +114,17 @@ struct Stages {
   }
 };
 
-/// On a `bounded` domain a constant times u_x has a stage of its own, except at fourth order, where
-/// it shares the flux of u as in the paper. In a system it is convection.
+/// What decides the stages of the terms of first order. In a system they are convection. In one
+/// equation, a constant times u_x shares the flux of u unless one of these holds.
+struct FirstOrder {
+  bool is_bounded = false;  ///< At fourth order it still shares that flux, as in the paper.
+  bool is_apart = false;    ///< No such term shares a stage with a higher one.
+  bool is_merged = false;   ///< All of them are one (f)_x along each axis.
+};
 [[nodiscard]] Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axes,
-                                   bool bounded);
+                                   FirstOrder first_order);
 
-/// Probes the variables that a function names.
+/// Marks the variables that a function names.
 void mark_variables(const Graph& graph, const Stages& stages, const Combination& function,
                     std::vector<bool>& marked);
 
@@ -128,7 +135,9 @@ using Expressions = std::vector<int>;
 struct DomainAxis {
   qd_real low, high;
   /// At each end, the data of what is given there, by `Model::variable` along this axis.
+  /// Those of a Robin condition also depend on the variables of lower order.
   std::array<std::map<int, int>, 2> given{};
+  bool periodic = false;
   double wind = 0;  ///< In a single equation, the constant before the derivative along it.
 
   [[nodiscard]] double length() const { return leading(high - low); }
@@ -137,12 +146,15 @@ struct DomainAxis {
   [[nodiscard]] double place(double share) const { return leading(low + (high - low) * share); }
 };
 
+struct Hats;
+
 /// A problem that has been parsed and checked, in quad-double. Its expressions are nodes of one
 /// graph, which grows as they are differentiated, so a model belongs to one thread.
 class Model {
  public:
-  /// @throws std::invalid_argument if the problem is malformed or ill-posed.
-  explicit Model(const Problem& problem, Scope names = {});
+  /// Of the method, only the formulas count. A run on this model must have the same.
+  /// @throws std::invalid_argument if they or the problem are malformed, or it is ill-posed.
+  explicit Model(const Problem& problem, const Method& method = {}, Scope names = {});
 
   mutable Calculus graph;
   Scope scope;
@@ -153,7 +165,10 @@ class Model {
   Stages stages;
 
   std::vector<DomainAxis> domain;
-  bool periodic;
+  bool periodic = true;  ///< Along every axis.
+  FirstOrder first_order;
+  std::shared_ptr<const Hats> hats;  ///< The method's typed fluxes for some run; null without any.
+  bool has_robin_condition = false;
   /// The paper's rule: the boundary fluxes depend on neither the weights nor the wind.
   bool has_ends_by_parity = false;
 
@@ -170,8 +185,8 @@ class Model {
   /// For a single equation, C_d along x as constants. If they vary, those of the terms that are a
   /// constant times u_xx... .
   std::vector<qd_real> linear;
-  bool has_constant_coefficients = false;
-  int top_sign = 1;  ///< Of C_n on the initial data.
+  bool has_constant_coefficients = false;  ///< In its fluxes and its conditions too.
+  int top_sign = 1;                        ///< Of C_n on the initial data.
 
   [[nodiscard]] int order() const { return stages.order; }
   [[nodiscard]] int axes() const { return static_cast<int>(domain.size()); }
@@ -219,6 +234,9 @@ class Model {
   return {node.index / unknown_stride,
           {node.index % y_stride, 0, node.index % unknown_stride / y_stride}};
 }
+
+[[nodiscard]] Boundary boundary_along(const Problem& problem, int axis);
+inline constexpr const char* side_names[][2] = {{"left", "right"}, {"bottom", "top"}};
 
 /// Sets what each side of the model's domain gives, and the rule for the ends.
 void read_conditions(Model& model, const Problem& problem);

@@ -33,7 +33,7 @@ StageRule stage_rule(const Model& model, const Weights& weights, int index) {
     rule.flux = split_tape(model.graph, f, unknowns);
     rule.speed = split_tape(model.graph, slopes, unknowns);
   }
-  if (!model.periodic && stage.row() == 0) {
+  if (!model.domain[stage.axis].periodic && stage.row() == 0) {
     for (const Side side : {left_side, right_side}) {
       rule.ends[side] = Face(model, weights, index, side).compile(chosen_flux);
     }
@@ -209,7 +209,7 @@ class Writer {
       return fmt::format("hat({}) = {}", g, chosen_flux(face).text);
     };
     line.flux = flux_at({});
-    if (!model_.periodic) {
+    if (!model_.domain[stage.axis].periodic) {
       line.at_left = flux_at(left_side);
       line.at_right = flux_at(right_side);
     }
@@ -234,11 +234,11 @@ class Writer {
 
 }  // namespace
 
-Scheme::Scheme(const Model& checked_model, const Method& method, double theta, double lambda)
+Scheme::Scheme(const Model& checked_model, const Run& run)
     : model(checked_model),
-      weights(choose_weights(model, method, theta, lambda)),
+      weights(choose_weights(model, run)),
       fluxes(interior_fluxes(model, weights)),
-      quadrature(parse_point_rule(method.quadrature)),
+      quadrature(parse_point_rule(run.method.quadrature)),
       source(source_tapes(model, quadrature.has_value())) {
   for (const Rate& rate : model.stages.rates) {
     nonlinear_rates.push_back(nonlinear_part_of(model, rate.stiff));
@@ -253,7 +253,7 @@ void Scheme::mark_dependencies(std::vector<bool>& marked) const {
     mark_variables(model.graph, stages, stages.list[i].parts, marked);
     for (const FaceFlux* flux :
          {&fluxes[i], &rules[i].ends[left_side], &rules[i].ends[right_side]}) {
-      for (const int variable : flux->variables) marked[variable] = true;
+      for (const Polynomial& polynomial : flux->traces) mark_variables(model, polynomial, marked);
     }
   }
 }

@@ -36,7 +36,7 @@ struct SourceTapes {
 
 class Scheme {
  public:
-  Scheme(const Model& checked_model, const Method& method, double theta, double lambda);
+  Scheme(const Model& checked_model, const Run& run);
 
   const Model& model;
   Weights weights;
@@ -49,7 +49,7 @@ class Scheme {
   /// Constant Jacobians, by part, degree and cells. All attempts of a run share them.
   mutable std::map<std::array<int, 3>, std::shared_ptr<const Jacobian>> known_jacobians;
 
-  /// Probes every variable on which the marked ones depend.
+  /// Marks every variable on which the marked ones depend.
   void mark_dependencies(std::vector<bool>& marked) const;
   /// The variables that a part of u_t needs.
   [[nodiscard]] std::vector<bool> needed_for(Part part) const;

@@ -216,10 +216,18 @@ std::optional<std::pair<int, int>> convected_power(Graph& graph, int term) {
   return std::pair(axis, graph.scale(factor / raised, graph.power(u, graph.constant(raised))));
 }
 
+/// Is added to the index of a derivative that shares no stage with a term of higher order.
+constexpr int kept_apart = 2 * most_unknowns;
+
 class Builder {
  public:
-  Builder(Graph& graph, const std::vector<Unknown>& unknowns, int order, int axes)
-      : graph_(graph), unknowns_(unknowns), transport_(unknowns.size()), stiff_(unknowns.size()) {
+  Builder(Graph& graph, const std::vector<Unknown>& unknowns, int order, int axes,
+          FirstOrder first_order)
+      : graph_(graph),
+        unknowns_(unknowns),
+        first_order_(first_order),
+        transport_(unknowns.size()),
+        stiff_(unknowns.size()) {
     const int m = static_cast<int>(unknowns.size());
     stages_.order = order;
     stages_.rates.resize(m);
@@ -234,8 +242,9 @@ class Builder {
     most_stages_ = stages_.list.size() - order + max_stages;
   }
 
-  void add_term(int c, int term, const qd_real& factor, bool bounded) {
-    const bool shares_flux_of_u = bounded && stages_.order == 4;
+  void add_term(int c, int term, const qd_real& factor) {
+    const auto [bounded, apart, merged] = first_order_;
+    const bool shares_flux_of_u = bounded && stages_.order == 4 && !merged;
     const Node node = graph_[term];
     const bool first_order = is_derivative(node.op) && node.depth == 1;
     const bool is_plain = first_order && node.a == graph_.unknown(0) && unknowns_.size() == 1;
@@ -244,7 +253,7 @@ class Builder {
     } else if (is_plain && node.index == written_as_a_flux && !shares_flux_of_u) {
       add_convection(c, int{node.op == Op::along_y}, graph_.scale(-factor, node.a),
                      FluxKind::bracketed);
-    } else if (is_plain && (!bounded || shares_flux_of_u)) {
+    } else if (is_plain && (!(bounded || apart || merged) || shares_flux_of_u)) {
       transport_[c] =
           graph_.add(transport_[c], graph_.scale(factor, graph_.apply(node.op, node.a)));
     } else if (first_order) {
@@ -254,7 +263,8 @@ class Builder {
       add_convection(c, convected->first, graph_.scale(-factor, convected->second),
                      FluxKind::convective);
     } else {
-      const int plain = hoist_constants(term, unknowns_[c].equation_index);
+      const int plain = hoist_constants(
+          term, unknowns_[c].equation_index + (apart && node.depth == 1 ? kept_apart : 0));
       add_stages(plain);
       stiff_[c] = graph_.add(stiff_[c], graph_.scale(factor, plain));
     }
@@ -311,7 +321,7 @@ class Builder {
       const Node node = graph_[index];
       if (!is_derivative(node.op) || variable_of(index)) continue;
       add({node.a, combination(node.a), node.depth - 1, FluxKind::weighted,
-           int{node.op == Op::along_y}, node.index},
+           int{node.op == Op::along_y}, node.index % kept_apart, node.index >= kept_apart},
           index);
     }
   }
@@ -319,7 +329,8 @@ class Builder {
   /// The term (f)_x on the left side of equation c. A system has one flux vector for each axis.
   void add_convection(int c, int axis, int f, FluxKind kind) {
     const auto known = std::ranges::find_if(stages_.list, [&](const Stage& stage) {
-      return unknowns_.size() > 1 && stage.starts_a_flux_vector() && stage.axis == axis;
+      return (unknowns_.size() > 1 || first_order_.is_merged) && stage.starts_a_flux_vector() &&
+             stage.axis == axis;
     });
     const auto first = known - stages_.list.begin();
     const bool is_new = known == stages_.list.end();
@@ -328,7 +339,9 @@ class Builder {
           {static_cast<int>(stages_.variables.size()), -1.0});
       add({Graph::zero, {}, 0, kind, axis, row}, -1);
     }
-    stages_.list[first + c].argument = graph_.add(stages_.list[first + c].argument, f);
+    Stage& stage = stages_.list[first + c];
+    stage.argument = graph_.add(stage.argument, f);
+    stage.kind = std::min(stage.kind, kind);
   }
 
   void add(Stage stage, int node) {
@@ -344,6 +357,7 @@ class Builder {
 
   Graph& graph_;
   const std::vector<Unknown>& unknowns_;
+  FirstOrder first_order_;
   std::vector<int> transport_, stiff_;
   std::size_t most_stages_ = -1;
   Stages stages_;
@@ -378,7 +392,8 @@ Combination Rate::part(Part which) const {
   return sum;
 }
 
-Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axes, bool bounded) {
+Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axes,
+                     FirstOrder first_order) {
   int order = 0;
   for (const Unknown& unknown : unknowns) {
     for (const auto& term : terms_of(graph, unknown.rate)) {
@@ -389,10 +404,10 @@ Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axe
     refuse("the equation has no derivative of {} in space; its order must be 1 to 6",
            unknowns[0].name);
   }
-  Builder builder(graph, unknowns, order, axes);
+  Builder builder(graph, unknowns, order, axes, first_order);
   for (int c = 0; c < std::ssize(unknowns); ++c) {
     for (const auto& [term, factor] : terms_of(graph, unknowns[c].rate)) {
-      builder.add_term(c, term, factor, bounded);
+      builder.add_term(c, term, factor);
     }
   }
   return std::move(builder).finish();

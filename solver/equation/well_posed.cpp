@@ -189,7 +189,6 @@ void check_system(const Model& model, const Expressions& solution, double time) 
   });
 }
 
-constexpr const char* side_names[][2] = {{"left", "right"}, {"bottom", "top"}};
 constexpr std::vector<Condition> Problem::*listed[][2] = {
     {&Problem::left_conditions, &Problem::right_conditions},
     {&Problem::bottom_conditions, &Problem::top_conditions}};
@@ -256,11 +255,14 @@ std::vector<int> orders_given(const Model& model, Boundary boundary, int axis, S
 std::vector<Condition> conditions_at(const Model& model, const Problem& problem, int axis,
                                      Side side) {
   std::vector<Condition> conditions = problem.*listed[axis][side];
-  if (problem.boundary == Boundary::custom) return conditions;
+  const Boundary boundary = boundary_along(problem, axis);
+  if (boundary == Boundary::custom) return conditions;
   if (!conditions.empty()) {
-    refuse("conditions are listed, but the boundary is a named one; choose the custom boundary");
+    refuse(
+        "the {} end has conditions, but the boundary along {} is a named one; keep one of the two",
+        side_names[axis][side], "xy"[axis]);
   }
-  for (const int d : orders_given(model, problem.boundary, axis, side)) {
+  for (const int d : orders_given(model, boundary, axis, side)) {
     for (int c = 0; c < model.num_unknowns(); ++c) {
       if (model.unknowns[c].equation_index == c) {
         conditions.push_back({d, "", model.unknowns[c].name});
@@ -270,7 +272,12 @@ std::vector<Condition> conditions_at(const Model& model, const Problem& problem,
   return conditions;
 }
 
-void add_condition(Model& model, int axis, Side side, const Condition& condition) {
+/// What a condition is on: its highest derivative, and the expression that holds it.
+struct Conditioned {
+  int unknown = 0, order = -1, expression = Graph::zero;
+};
+
+Conditioned one_derivative(Model& model, int axis, const Condition& condition) {
   const int d = condition.derivative;
   if (d < 0 || d >= max_order) refuse("a condition is on derivative {}; the limit is 0 to 5", d);
   const auto unknown =
@@ -283,14 +290,65 @@ void add_condition(Model& model, int axis, Side side, const Condition& condition
     refuse("in \"boundary\", {}",
            unknown_name("unknown", condition.unknown, names_of(model.unknowns)));
   }
-  const std::string name = derivative_name(d, unknown->name, axis);
+  return {c, d, model.graph.unknown(c, d * (1 - axis), d * axis)};
+}
+
+Conditioned combination_of(Model& model, int axis, const std::string& text) {
+  Calculus& graph = model.graph;
+  Scope scope = model.scope;
+  scope.allowed |= uses_u | uses_u_t;
+  Conditioned top{.expression = graph.expand(parse_field(
+                      "boundary", [&] { return parse_expression(graph, text, scope); }))};
+  bool is_sound = !graph.uses(top.expression, uses_u_t);
+  int highest = Graph::zero;
+  for (const int node : graph.nodes_of({top.expression})) {
+    if (graph[node].op != Op::u) continue;
+    const auto [c, orders] = derivative_in(graph[node]);
+    is_sound &= (axis == 0 ? orders.y : orders.x) == 0;
+    if (orders.x + orders.y < top.order) continue;
+    highest = orders.x + orders.y > top.order ? node : Graph::zero;
+    top = {c, orders.x + orders.y, top.expression};
+  }
+  const int slope = graph.slope(top.expression, highest);
+  if (!is_sound || top.order < 1 || top.order >= model.order() || highest == Graph::zero ||
+      slope == Graph::zero || graph.slope(slope, highest) != Graph::zero) {
+    refuse(
+        "the condition {} must be linear in one highest derivative across its end, of order 1 to "
+        "{}; write it like u_{} + 3*u",
+        quote(text), model.order() - 1, "xy"[axis]);
+  }
+  return top;
+}
+
+void add_condition(Model& model, int axis, Side side, const Condition& condition) {
+  Calculus& graph = model.graph;
+  const auto [c, d, expression] = condition.combination.empty()
+                                      ? one_derivative(model, axis, condition)
+                                      : combination_of(model, axis, condition.combination);
+  const std::string name = derivative_name(d, model.unknowns[c].name, axis);
   if (condition.data.empty() && !model.has_exact()) {
     refuse(
         R"(without "exact", {0} needs its data at the boundary; write them like {{"{1}": {{"{0}": "0"}}, "{2}": {{}}}})",
-        name, side_names[axis][side], side_names[axis][1 - side]);
+        condition.combination.empty() ? name : condition.combination, side_names[axis][side],
+        side_names[axis][1 - side]);
   }
-  const int data = condition.data.empty() ? model.graph.partial(model.exact[c], along(axis, d))
-                                          : model.read_function("boundary", condition.data);
+  int data = condition.data.empty() ? model.substitute_solution(expression, model.exact)
+                                    : model.read_function("boundary", condition.data);
+  // a u_x + b = g gives u_x = (g - b)/a, where a and b are of the inner traces.
+  const int top = graph.unknown(c, d * (1 - axis), d * axis);
+  data = graph.substitute(
+      graph.divide(graph.subtract(data, expression), graph.slope(expression, top)),
+      [&](int node) -> std::optional<int> {
+        if (graph[node].op != Op::u) return std::nullopt;
+        const auto [unknown, orders] = derivative_in(graph[node]);
+        return node == top ? Graph::zero
+                           : model.stages.variables[model.stages.plain(
+                                 model.variable(unknown, orders.x + orders.y), axis)];
+      });
+  model.has_robin_condition |= graph.uses(data, uses_u);
+  for (const int variable : graph.uses(data, uses_u) ? model.stages.variables : Expressions()) {
+    model.has_constant_coefficients &= !graph.uses(graph.slope(data, variable), uses_u | uses_t);
+  }
   if (!model.domain[axis].given[side].emplace(model.variable(c, d), data).second) {
     refuse("{} is given twice at one end; keep one", name);
   }
@@ -402,8 +460,16 @@ bool damps_short_waves(const Model& model) {
   return damps;
 }
 
+Boundary boundary_along(const Problem& problem, int axis) {
+  const auto named = problem.boundary_along.find(axis == 0 ? "x" : "y");
+  return problem.boundary == Boundary::custom && named != problem.boundary_along.end()
+             ? named->second
+             : problem.boundary;
+}
+
 void read_conditions(Model& model, const Problem& problem) {
-  if (model.axes() == 1 && !(problem.bottom_conditions.empty() && problem.top_conditions.empty())) {
+  if (model.axes() == 1 && !(problem.bottom_conditions.empty() && problem.top_conditions.empty() &&
+                             !problem.boundary_along.contains("y"))) {
     refuse("an interval has no bottom or top; give a domain like [[0, 1], [0, 1]]");
   }
   for (int axis = 0; axis < model.axes(); ++axis) {
@@ -428,8 +494,8 @@ void read_conditions(Model& model, const Problem& problem) {
 }
 
 void require_conditions(const Model& model) {
-  for (int axis = 0; axis < model.axes() && !model.periodic; ++axis) {
-    require_conditions_along(model, axis);
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    if (!model.domain[axis].periodic) require_conditions_along(model, axis);
   }
 }
 

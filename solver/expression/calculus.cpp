@@ -308,7 +308,9 @@ int Calculus::expand(int expression) {
 }
 
 int Calculus::slope(int expression, int variable) {
-  const auto is_leaf = [&](int node) { return is_derivative((*this)[node].op); };
+  const auto is_leaf = [&](int node) {
+    return is_derivative((*this)[node].op) || (*this)[node].op == Op::form;
+  };
   std::map<int, int> slopes{{-1, zero}};
   for (const int node : nodes_of({expression}, is_leaf)) {
     const Node f = (*this)[node];

@@ -28,7 +28,7 @@ class Calculus : public Graph {
   /// The expression with its derivatives carried out, down to those of the unknown.
   int expand(int expression);
 
-  /// The derivative in the node `variable`. Derivatives that are left standing count as variables.
+  /// The derivative in the node `variable`. What is left standing counts as a variable.
   int slope(int expression, int variable);
 
   /// The solution of u = g, where g names u as `Op::u`. A graph can hold one.

@@ -1,4 +1,4 @@
-// The parser's rules. parser.cpp has the operators, and the two files beside it the rest.
+// The parser's rules. parser.cpp has the operators, and the three files beside it the rest.
 #pragma once
 
 #include <algorithm>
@@ -53,12 +53,11 @@ namespace grammar {
 
 inline constexpr std::string_view openers = "([{", closers = ")]}";
 
-inline bool is_among(char c, std::string_view set) { return set.find(c) != std::string_view::npos; }
+/// The functions of a formula at an edge, and then the further ones of a measure.
+inline constexpr const char* forms[] = {"jump",     "mean", "avg",   "logmean", "divided",
+                                        "integral", "sum",  "error", "drift"};
 
-inline bool is_users(const Scope& scope, std::string_view name) {
-  return scope.parameters.contains(name) || scope.where.contains(name) ||
-         ((scope.allowed & uses_u) != 0 && is_in(name, scope.unknowns));
-}
+inline bool is_among(char c, std::string_view set) { return set.find(c) != std::string_view::npos; }
 
 /// sum = product {+|- product};  product = signed {[*|/] signed};  signed = {+|-} atom [^ signed]
 /// In an equation, a name or a closing bracket may be followed by _ and directions to derive in.
@@ -68,7 +67,7 @@ class Parser : Scanner {
   using Named = std::map<std::string, std::optional<int>, std::less<>>;
 
   Parser(Graph& graph, std::string_view text, const Scope& scope, Named& named, int depth = 0)
-      : Scanner(text, [&](std::string_view name) { return is_users(scope, name); }),
+      : Scanner(text, [&](std::string_view name) { return is_defined(scope, name); }),
         graph_(graph),
         scope_(scope),
         named_(named),
@@ -78,6 +77,8 @@ class Parser : Scanner {
   }
 
   int expression();
+  /// The same for a whole formula of the scope's kind.
+  int formula();
   std::optional<int> implicit();
   int equation();
 
@@ -128,11 +129,20 @@ class Parser : Scanner {
   int fraction();
   int vector_operator(const std::string& word);
 
+  [[nodiscard]] bool is_form(std::string_view word) const;
+  int with_side(int base, std::size_t start);
+  int trace(Form side, int node, std::size_t start);
+  int form(std::string_view word, std::size_t start);
+  int total(std::string_view word, std::size_t start);
+  void require_sides(int node, std::size_t from);
+
   Graph& graph_;
   const Scope& scope_;
   Named& named_;
   int depth_, vectors_ = 0, gradients_ = 0;
-  bool in_bars_ = false;
+  bool in_bars_ = false, at_an_edge_ = scope_.kind == Scope::at_an_edge;
+  /// Where the variables stand that no trace or integral has enclosed so far, with their names.
+  std::map<std::size_t, std::string_view> bare_;
   char axis_ = 0;  ///< Of the part of a vector that is being read.
 };
 

@@ -65,20 +65,26 @@ int Graph::variable(Op op, int index) {
                         : op == Op::u      ? uses_u
                         : op == Op::u_t    ? uses_u_t
                         : op == Op::symbol ? 0U
+                        : op != Op::root   ? uses_mesh
                                            : uses_space | uses_t;
   return insert({.op = op, .index = index, .uses = uses});
 }
 
 int Graph::operation(Op op, int a, int b, int index) {
   const Node &first = nodes_[a], &second = nodes_[b < 0 ? a : b];
-  if (first.op == Op::constant && second.op == Op::constant) {
+  if (first.op == Op::constant && second.op == Op::constant && op != Op::form) {
     return is_derivative(op) ? zero : constant(apply_operation(op, first.value, second.value));
   }
+  unsigned uses = first.uses | second.uses;
+  if (op == Op::form && Form{index} <= Form::divided) {
+    uses = (uses & uses_u) != 0 ? (uses - uses_u) | uses_traces : uses | uses_mesh;
+  }
+  if (op == Op::form && Form{index} >= Form::integral) uses = uses_integrals | uses_t;
   return insert({.op = op,
                  .a = a,
                  .b = b,
                  .index = index,
-                 .uses = first.uses | second.uses,
+                 .uses = uses,
                  .depth = std::max(first.depth, second.depth) + int{is_derivative(op)}});
 }
 
@@ -149,16 +155,20 @@ std::vector<int> Graph::nodes_of(const std::vector<int>& expressions,
   return found;
 }
 
-int Graph::substitute(int expression, const std::function<std::optional<int>(int)>& replacement) {
+int Graph::copy_of(const Graph& from, int expression, const Replacement& replacement) {
   std::map<int, int> moved;
   const auto is_replaced = [&](int node) {
-    const std::optional<int> other = replacement(node);
+    const std::optional<int> other = replacement ? replacement(node) : std::nullopt;
     if (other) moved[node] = *other;
     return other.has_value();
   };
-  for (const int index : nodes_of({expression}, is_replaced)) {
-    const Node node = nodes_[index];
-    if (!moved.emplace(index, index).second || node.a < 0) continue;
+  for (const int index : from.nodes_of({expression}, is_replaced)) {
+    const Node node = from[index];
+    if (!moved.emplace(index, index).second) continue;
+    if (node.a < 0 && &from != this) {
+      moved[index] = node.op == Op::constant ? constant(node.value) : variable(node.op, node.index);
+    }
+    if (node.a < 0) continue;
     const int a = moved[node.a], b = node.b < 0 ? -1 : moved[node.b];
     moved[index] = node.op == Op::add        ? add(a, b)
                    : node.op == Op::subtract ? subtract(a, b)

@@ -23,6 +23,9 @@ enum class Op {
   symbol,    ///< A free symbol, by its `index`: z, a name without a value, or an input of a flux.
   along,     ///< Likewise: the derivative in the coordinate whose letter is its `index`.
   brackets,  ///< Likewise: its operand.
+  width,     ///< h, in a formula at an edge.
+  normal,    ///< n, likewise.
+  form,      ///< The `Form` that `index` names, left standing.
   input,     ///< Only on a tape: the array that `index` names.
   along_x,   ///< Its `index` is the unknown whose equation gives it its weight.
   along_y,
@@ -47,6 +50,9 @@ enum class Op {
   floor
 };
 
+/// What a typed flux or measure does to an expression. The first two are its traces, as `Side`s.
+enum class Form { minus, plus, divided, error, exact, integral, sum, drift };
+
 constexpr bool is_derivative(Op op) {
   return op == Op::along_x || op == Op::along_y || op == Op::along;
 }
@@ -59,6 +65,9 @@ enum Uses : unsigned {
   uses_t = 4,
   uses_u = 8,
   uses_u_t = 16,
+  uses_mesh = 32,        ///< h or n.
+  uses_traces = 64,      ///< It takes the place of `uses_u`.
+  uses_integrals = 128,  ///< It takes the place of all but `uses_t`.
   uses_space = uses_x | uses_y
 };
 
@@ -70,6 +79,9 @@ struct Node {
   unsigned uses = 0;
   int depth = 0;  ///< The largest number of derivatives nested in it.
 
+  [[nodiscard]] bool is(Form kind) const {
+    return op == Op::form && index == static_cast<int>(kind);
+  }
   bool operator==(const Node&) const = default;
 };
 
@@ -101,8 +113,17 @@ class Graph {
   /// A function, or a derivative that is left standing.
   int apply(Op function, int a, int index = 0);
 
-  /// The expression with each node for which `replacement` gives a value replaced by that.
-  int substitute(int expression, const std::function<std::optional<int>(int)>& replacement);
+  int form(Form kind, int a, int b = -1) {
+    return operation(Op::form, a, b, static_cast<int>(kind));
+  }
+
+  using Replacement = std::function<std::optional<int>(int node)>;
+  /// An expression of any graph, with each node for which `replacement` gives a value replaced by
+  /// that.
+  int copy_of(const Graph& from, int expression, const Replacement& replacement = {});
+  int substitute(int expression, const Replacement& replacement) {
+    return copy_of(*this, expression, replacement);
+  }
 
   /// The nodes of these expressions, ascending. Those for which `is_leaf` holds are not entered.
   [[nodiscard]] std::vector<int> nodes_of(const std::vector<int>& expressions,

@@ -39,6 +39,8 @@ void Parser::fail_after_operand() {
   const char c = peek();
   if (is_among(c, closers)) fail(fmt::format("this '{}' closes nothing; remove it", c));
   if (c == ',') fail("a comma has no meaning here; write decimals with a point");
+  if (c == '_' && scope_.kind != Scope::plain)
+    fail("a formula holds at every edge, so it takes no index; write it like u^- or u_x^+");
   if (c == '=') fail("an = has no meaning here; remove it");
   if (c == '_') {
     fail("only an unknown, or an expression of an equation in parentheses, can be differentiated");
@@ -120,7 +122,7 @@ int Parser::signed_power() {
   if (accept("-")) return graph_.subtract(Graph::zero, nested(&Parser::signed_power));
   if (accept("+")) return nested(&Parser::signed_power);
   const std::size_t start = at_;
-  const int base = atom();
+  const int base = with_side(atom(), start);
   if (accept("**")) return graph_.power(base, nested(&Parser::signed_power));
   return accept("^") ? superscript(base, start) : base;
 }
@@ -229,7 +231,7 @@ Scope allowing(Scope scope, unsigned more) {
 
 int parse_expression(Graph& graph, std::string_view text, const Scope& scope) {
   Parser::Named named;
-  return Parser(graph, text, scope, named).expression();
+  return Parser(graph, text, scope, named).formula();
 }
 
 int parse_equation(Graph& graph, std::string_view text, const Scope& scope) {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "solver/expression/graph.hpp"
+#include "solver/plain/lists.hpp"
 
 namespace convstudy::solver {
 
@@ -72,6 +73,9 @@ struct ParserNotes {
   std::set<std::string> names{};  ///< The parameters and named expressions that were used.
 };
 
+/// Names that stand for nodes. Each is made when it is read, and may be refused then.
+using Bindings = std::map<std::string, std::function<int()>, std::less<>>;
+
 /// The names that an expression may use.
 struct Scope {
   Parameters parameters{};
@@ -84,7 +88,17 @@ struct Scope {
   /// is added, and any derivative is an `Op::along`. Vectors have the `axes`.
   std::vector<std::string>* symbols = nullptr;
   std::string axes{};
+  Bindings bound{};
+  /// A formula at an edge has traces, and a measure has integrals and sums over the edges.
+  enum Kind { plain, at_an_edge, measure } kind = plain;
 };
+
+/// Whether the scope gives the name a meaning of its own.
+[[nodiscard]] inline bool is_defined(const Scope& scope, std::string_view name) {
+  return scope.parameters.contains(name) || scope.bound.contains(name) ||
+         scope.where.contains(name) ||
+         ((scope.allowed & uses_u) != 0 && is_in(name, scope.unknowns));
+}
 
 /// Adds an expression to the graph. Decimals are read to quad-double accuracy.
 /// @throws std::invalid_argument with a caret under the character at fault.

@@ -27,6 +27,9 @@ std::string Parser::subscript() {
 
 int Parser::derivatives_of(int node) {
   while (character(at_) == '_' && (scope_.allowed & uses_u_t) != 0) {
+    if (scope_.kind != Scope::plain &&
+        !is_among(character(at_ + (character(at_ + 1) == '{' ? 2 : 1)), "xyzt"))
+      fail_after_operand();
     node = derivative_of(node, subscript());
   }
   return node;
@@ -111,19 +114,24 @@ int Parser::partial_derivative(bool in_fraction) {
 
 /// The place among the unknowns of the rate of this one, if that is an unknown too.
 std::optional<int> Parser::rate_of(int unknown) const {
+  if (unknown >= std::ssize(scope_.unknowns)) return std::nullopt;
   const auto found = std::ranges::find(scope_.unknowns, scope_.unknowns[unknown] + "_t");
   if (found == scope_.unknowns.end()) return std::nullopt;
   return static_cast<int>(found - scope_.unknowns.begin());
 }
 
 bool Parser::is_rate(int node) const {
+  const int unknown = graph_[node].index / unknown_stride;
   return graph_[node].op == Op::u_t ||
-         (graph_[node].op == Op::u &&
-          scope_.unknowns[graph_[node].index / unknown_stride].ends_with("_t"));
+         (graph_[node].op == Op::u && unknown < std::ssize(scope_.unknowns) &&
+          scope_.unknowns[unknown].ends_with("_t"));
 }
 
 int Parser::derivative_of(int node, std::string_view letters) {
   if ((scope_.allowed & uses_u_t) == 0) fail("only an equation can hold derivatives");
+  if (graph_.uses(node, uses_traces | uses_mesh | uses_integrals)) {
+    fail("only what lies within a cell can be differentiated; write it like u_x^- or jump(u_x)");
+  }
   for (const char direction : letters) {
     if (scope_.symbols != nullptr) {
       node = graph_.apply(Op::along, node, direction);
@@ -136,6 +144,8 @@ int Parser::derivative_of(int node, std::string_view letters) {
       if (graph_[node].op != Op::u) fail(mixed_derivative);
       const int unknown = graph_[node].index / unknown_stride;
       const std::optional<int> rate = rate_of(unknown);
+      if (!rate && scope_.kind != Scope::plain)
+        fail("this formula cannot read a derivative in t; replace it by the equation's other side");
       node = rate ? graph_.unknown(*rate) : graph_.variable(Op::u_t, unknown);
       continue;
     }

@@ -11,10 +11,11 @@ bool Parser::is_known(std::string_view typed) const {
   // Where names need no value, E and T are names.
   const std::string word =
       scope_.symbols != nullptr && typed.size() == 1 ? std::string(typed) : lower_case(typed);
-  if (scope_.symbols != nullptr && word == "u") return is_users(scope_, word);
-  return (is_users(scope_, typed) && !typed.ends_with("_t")) || scope_.parameters.contains(typed) ||
-         word == "u" || (word.size() == 1 && is_among(word[0], directions())) ||
-         is_builtin_name(word);
+  if (scope_.symbols != nullptr && word == "u") return is_defined(scope_, word);
+  return (is_defined(scope_, typed) && !typed.ends_with("_t")) ||
+         scope_.parameters.contains(typed) || word == "u" ||
+         (word.size() == 1 && is_among(word[0], directions())) || is_builtin_name(word) ||
+         is_form(word);
 }
 
 /// The known name that starts here: the longest that leaves a subscript or more known names.
@@ -45,7 +46,7 @@ std::string_view Parser::free_name_ahead() const {
   std::size_t end = at_;
   while (is_in_a_name(character(end))) ++end;
   std::string_view word = text_.substr(at_, end - at_);
-  if (is_users(scope_, word) || (word_ahead().empty() && character(end) == '(')) return {};
+  if (is_defined(scope_, word) || (word_ahead().empty() && character(end) == '(')) return {};
   for (std::size_t mark = 0;
        (mark = word.rfind('_')) != std::string_view::npos &&
        word.find_first_not_of(directions(), mark + 1) == std::string_view::npos;) {
@@ -55,7 +56,7 @@ std::string_view Parser::free_name_ahead() const {
     return {};
   }
   const std::size_t mark = word.find('_');
-  const bool has_index = mark != std::string_view::npos && !is_users(scope_, word) &&
+  const bool has_index = mark != std::string_view::npos && !is_defined(scope_, word) &&
                          !is_among(word[mark + 1], directions());
   const bool is_known_with_index = has_index && word_ahead().size() > mark;
   return word != "i" && (word_ahead().empty() || (has_index && !is_known_with_index)) ? word : "";
@@ -72,7 +73,7 @@ int Parser::name() {
   const std::size_t start = at_;
   if (text_.find_first_not_of("{ ") < at_ && character(at_) == 'd' &&
       is_among(character(at_ + 1), directions()) && !is_in_a_name(character(at_ + 2)) &&
-      !is_users(scope_, text_.substr(at_, 2)) &&
+      !is_defined(scope_, text_.substr(at_, 2)) &&
       is_among(text_[text_.find_last_not_of("{ ", at_ - 1)], "/}") && word_ahead().size() < 2) {
     fail("a derivative is not written with d here; write it like u_x, or d*x for a product");
   }
@@ -88,10 +89,12 @@ int Parser::name() {
   const std::string_view typed = word_ahead();
   if (typed.empty()) fail_for_unknown_name();
   at_ += typed.size();
-  if (!is_users(scope_, typed) && is_function(lower_case(typed))) {
+  if (!is_defined(scope_, typed) && is_function(lower_case(typed))) {
     return derivatives_of(call(lower_case(typed)));
   }
+  if (!is_defined(scope_, typed) && is_form(typed)) return form(typed, start);
   const int node = value_of(typed, start);
+  if (graph_.uses(node, uses_u)) bare_[start] = typed;
   if (graph_[node].op == Op::u && is_among(character(at_), directions())) {
     fail(
         fmt::format("write {0}_{1} for a derivative, or {0}*{1} for a product", typed, text_[at_]));
@@ -130,7 +133,9 @@ void Parser::refuse_a_call(std::string_view name, int node) {
 }
 
 int Parser::value_of(std::string_view typed, std::size_t start) {
-  if (is_users(scope_, typed)) scope_.notes->names.emplace(typed);
+  if (is_defined(scope_, typed)) scope_.notes->names.emplace(typed);
+  if (const auto found = scope_.bound.find(typed); found != scope_.bound.end())
+    return found->second();
   if (const auto found = scope_.parameters.find(typed); found != scope_.parameters.end()) {
     return graph_.constant(found->second);
   }
@@ -138,8 +143,9 @@ int Parser::value_of(std::string_view typed, std::size_t start) {
     const auto [known, is_new] = named_.try_emplace(found->first);
     if (is_new) {
       known->second = within(fmt::format("in {}", typed), [&] {
-        return Parser(graph_, found->second, scope_, named_, depth_ + 1)
-            .nested(&Parser::expression);
+        Parser inner(graph_, found->second, scope_, named_, depth_ + 1);
+        inner.at_an_edge_ = at_an_edge_;
+        return inner.nested(&Parser::expression);
       });
     }
     if (!known->second) {
@@ -147,7 +153,7 @@ int Parser::value_of(std::string_view typed, std::size_t start) {
     }
     return known->second.value_or(Graph::zero);
   }
-  const std::string word = is_users(scope_, typed) ? std::string(typed) : lower_case(typed);
+  const std::string word = is_defined(scope_, typed) ? std::string(typed) : lower_case(typed);
   const auto unknown = std::ranges::find(scope_.unknowns, word);
   if (unknown != scope_.unknowns.end() && (scope_.allowed & uses_u) != 0) {
     return graph_.unknown(static_cast<int>(unknown - scope_.unknowns.begin()));
@@ -169,7 +175,12 @@ void Parser::fail_for_unknown_name() {
   const std::size_t start = at_;
   while (is_in_a_name(character(at_))) ++at_;
   const std::string_view typed = text_.substr(start, at_ - start);
-  if (peek() == '(') fail_at(start, unknown_name("function", typed, names_of(functions())));
+  if (peek() == '(') {
+    std::vector<std::string> known = names_of(functions());
+    std::ranges::copy_if(forms, std::back_inserter(known),
+                         [&](const char* word) { return is_form(word); });
+    fail_at(start, unknown_name("function", typed, known));
+  }
   if (typed == "i" && scope_.allowed != 0) {
     fail_at(start,
             "complex unknowns are not built; write a system for the real and imaginary parts");
@@ -187,6 +198,7 @@ void Parser::fail_for_unknown_name() {
   known.insert(known.end(), {"pi", "e"});
   for (const auto& parameter : scope_.parameters) known.push_back(parameter.first);
   for (const auto& expression : scope_.where) known.push_back(expression.first);
+  for (const auto& binding : scope_.bound) add_once(known, binding.first);
   fail_at(start, unknown_name("name", typed, known) +
                      (scope_.allowed == 0 ? "" : ". A constant gets its value from `parameters`"));
 }

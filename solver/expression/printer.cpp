@@ -59,6 +59,7 @@ class Printer {
       std::string factor = atom(node);
       const std::string exponent = number(magnitude(power));
       if (exponent != "1") {
+        if (graph_[node].op == Op::form) factor = '(' + factor + ')';
         factor += exponent.find('/') == std::string::npos ? '^' + exponent : "^(" + exponent + ')';
       }
       if (power > 0.0) above.push_back(factor);
@@ -74,7 +75,8 @@ class Printer {
     if (node.op == Op::x || node.op == Op::y || node.op == Op::t) {
       return node.op == Op::x ? "x" : node.op == Op::y ? "y" : "t";
     }
-    if (node.a < 0) return "u";
+    if (node.a < 0) return node.op == Op::width ? "h" : node.op == Op::normal ? "n" : "u";
+    if (node.op == Op::form) return atom(node.a) + (node.is(Form::minus) ? "^-" : "^+");
     if (is_derivative(node.op)) {
       const char axis = node.op == Op::along     ? static_cast<char>(node.index)
                         : node.op == Op::along_x ? 'x'

@@ -7,49 +7,59 @@
 namespace convstudy::solver {
 namespace {
 
+double value_at(const Model& model, int function, const Place& place) {
+  const Tape tape = make_tape(
+      model.graph,
+      {model.substitute_solution(function, place.t == 0 ? model.start() : model.solution())});
+  return evaluate_at(tape, Points<double>({place.x}, {place.y}), place.t)(0, 0);
+}
+
 std::vector<Term> frozen_terms(const Model& model, const Combination& function,
                                std::optional<Place> place) {
   std::vector<Term> terms = function.linear;
   if (!place || function.nonlinear == Graph::zero) return terms;
-  const Expressions& solution = place->t == 0 ? model.start() : model.solution();
   for (int i = 0; i < std::ssize(model.stages.variables); ++i) {
     const int slope = model.graph.slope(function.nonlinear, model.stages.variables[i]);
     if (slope == Graph::zero) continue;
-    const Tape tape = make_tape(model.graph, {model.substitute_solution(slope, solution)});
-    const double value = evaluate_at(tape, Points<double>({place->x}, {place->y}), place->t)(0, 0);
+    const double value = value_at(model, slope, *place);
     if (std::isfinite(value)) terms.push_back({i, value});
   }
   return terms;
 }
 
-/// A consistent flux a v^- + b v^+ gives D_1 (a v) + D_0 (b v). `arguments` start at its stage.
-void add_formula(const FaceFlux& flux, const std::vector<Term>* arguments, const qd_real& width,
-                 UniformScheme::Stage* stages) {
-  const int m = flux.rows();
-  const qd_real zero = 0.0;
-  Table<qd_real> jacobian(m * m, 1);
-  for (int row = 0; row < m && !flux.weight; ++row) {
-    for (const Term& term : arguments[row]) {
-      jacobian(row * m + term.variable, 0) += term.coefficient;
-    }
-  }
+using Operator = UniformScheme::Operator;
+
+/// The slopes of a formula at one face. value(input) gives each input but the widths and the waves.
+template <class Value>
+std::vector<TraceSlope<qd_real>> slopes_on_uniform_mesh(const FaceFlux& flux,
+                                                        const Table<qd_real>& jacobian,
+                                                        const qd_real& width, Value value) {
+  std::vector<qd_real> values;
   std::vector<const qd_real*> inputs;
-  for (const FaceInput& input : flux.inputs) {
-    inputs.push_back(input.kind == FaceInput::width ? &width : &zero);
-  }
-  for (const auto& [row, variable, side, values] :
-       linearise<qd_real>(flux, 1, inputs, {&jacobian, &jacobian})) {
-    std::vector<UniformScheme::Derivative>& parts = stages[row].parts;
-    const qd_real weight = side == left_side ? 1.0 : 0.0;
-    if (values[0] == 0.0) continue;
-    auto part = std::ranges::find(parts, weight, &UniformScheme::Derivative::weight);
-    if (part == parts.end()) part = parts.insert(part, {{}, weight});
-    part->argument.push_back({variable, values[0]});
-  }
+  for (const FaceInput& input : flux.inputs)
+    values.push_back(input.kind == FaceInput::width ? width : value(input));
+  for (const qd_real& entry : values) inputs.push_back(&entry);
+  return linearise<qd_real>(flux, 1, inputs, {&jacobian, &jacobian});
 }
 
-/// The rates, from the unknowns. add(sum, coefficient, v) adds a term, and derive(g, weight, axis)
-/// is D_w.
+/// Adds a slope times a trace to the flux of a stage.
+void add_trace(UniformScheme::Stage& stage, const TraceSlope<qd_real>& slope,
+               const std::vector<Term>& polynomial) {
+  Operator terms{.has_volume_term = false};
+  for (const Side end : {left_side, right_side}) {
+    if (slope.user != end) terms.weights[end] = slope.side == left_side ? 1.0 : 0.0;
+  }
+  const Partial within{slope.polynomial.in_x, 0, slope.polynomial.in_y};
+  auto part = std::ranges::find_if(stage.parts, [&](const auto& known) {
+    return known.terms == terms && known.within_cells == within;
+  });
+  if (part == stage.parts.end()) part = stage.parts.insert(part, {{}, terms, within});
+  for (const Term& term : polynomial)
+    part->argument.push_back({term.variable, term.coefficient * slope.values[0]});
+}
+
+/// The rates, from the unknowns. add(sum, coefficient, v) adds a term, and derive(g, terms, axis)
+/// applies an operator.
 template <class Value, class Add, class Derive>
 std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> variables,
                               const Value& zero, Add add, Derive derive) {
@@ -61,10 +71,13 @@ std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> va
   };
   for (const UniformScheme::Stage& stage : scheme.stages) {
     std::optional<Value> sum;
-    for (const auto& [argument, weight] : stage.parts) {
-      const bool is_plain = argument.size() == 1 && argument[0].coefficient == 1.0;
-      Value part = is_plain ? derive(variables[argument[0].variable], weight, stage.axis)
-                            : derive(combine(argument), weight, stage.axis);
+    for (const auto& [argument, terms, within] : stage.parts) {
+      const bool is_plain =
+          argument.size() == 1 && argument[0].coefficient == 1.0 && within == Partial{};
+      Value part = is_plain ? Value() : combine(argument);
+      for (int i = 0; i < within.x + within.y; ++i)
+        part = derive(part, Operator{{0.0, 1.0}}, int{i >= within.x});
+      part = derive(is_plain ? variables[argument[0].variable] : part, terms, stage.axis);
       if (sum) add(part, 1.0, *sum);
       sum = std::move(part);
     }
@@ -75,9 +88,10 @@ std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> va
   return rates;
 }
 
-/// The symbol of D_w times v, column by column: each is a cell whose neighbours are its multiples.
+/// The symbol of an operator times v, column by column: each is a cell whose neighbours are its
+/// multiples.
 template <Real T>
-ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
+ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const Operator& terms,
                                        const T& inverse_width, double top_inverse_mass,
                                        const Complex<T>& shift) {
   const int n = v.rows();
@@ -89,9 +103,16 @@ ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const T& w,
       plus = v(m, column) - plus;
     }
     plus = plus * shift;
-    const Complex<T> right = plus + (minus - plus).scaled(w), left = right * shift.conjugate();
+    const auto flux = [&](const std::optional<qd_real>& w) {
+      return w ? plus + (minus - plus).scaled(convert<T>(*w)) : Complex<T>();
+    };
+    const Complex<T> right = flux(terms.weights[right_side]),
+                     left =
+                         (terms.weights[0] == terms.weights[1] ? right
+                                                               : flux(terms.weights[left_side])) *
+                         shift.conjugate();
     for_each_bracket(
-        n, left, right, [&](int m) { return v(m, column); },
+        n, left, right, [&](int m) { return terms.has_volume_term ? v(m, column) : Complex<T>(); },
         [&](int m, const Complex<T>& bracket) {
           out(m, column) =
               bracket.scaled(inverse_width * (m + 1 < n ? 2.0 * m + 1 : top_inverse_mass));
@@ -144,39 +165,71 @@ UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& flu
   scheme.top_inverse_mass = top_inverse_mass(quadrature, k);
   std::vector<bool> needed(stages.variables.size());
   for (int c = 0; c < model.num_unknowns(); ++c) {
-    for (const Term& term : scheme.rates.emplace_back(freeze(stages.rates[c].part(part), c))) {
+    for (const Term& term :
+         scheme.rates.emplace_back(freeze.terms(stages.rates[c].part(part), c))) {
       needed[term.variable] = true;
     }
   }
-  std::vector<std::vector<Term>> arguments(fluxes.size());
+  const auto terms_of = [&](const Polynomial& polynomial) {
+    const int stage = stage_of(stages, polynomial);
+    std::vector<Term> terms = stage < 0
+                                  ? std::vector<Term>{{polynomial.variable, 1.0}}
+                                  : freeze.terms(stages.list[stage].parts, stages.result_of(stage));
+    for (const Term& term : terms) needed[term.variable] = true;
+    return terms;
+  };
   for (int i = static_cast<int>(fluxes.size()); i-- > 0;) {
     if (!needed[stages.result_of(i)]) continue;
     const DomainAxis& span = model.domain[scheme.stages[i].axis = stages.list[i].axis];
-    arguments[i] = freeze(stages.list[i].parts, stages.result_of(i));
-    for (const Term& term : arguments[i]) needed[term.variable] = true;
-    for (const int variable : fluxes[i].variables) needed[variable] = true;
-    if (const auto& weight = fluxes[i].weight) {
-      scheme.stages[i].parts.push_back({arguments[i], *weight});
+    const FaceFlux& flux = fluxes[i];
+    scheme.stages[i].parts.push_back(
+        {terms_of(argument_of(stages, i)), {{flux.weight, flux.weight}}});
+    const int m = flux.rows();
+    if (m == 0 || (flux.has_varying_slopes && !freeze.slopes)) continue;
+    Table<qd_real> jacobian(m * m, 1);
+    for (int row = 0; row < m && stages.list[i].kind != FluxKind::weighted; ++row) {
+      for (const Term& term : scheme.stages[i + row].parts[0].argument)
+        jacobian(row * m + term.variable, 0) += term.coefficient;
     }
-    if (fluxes[i].rows() == 0) continue;
-    add_formula(fluxes[i], &arguments[i], (span.high - span.low) / double(cells),
-                &scheme.stages[i]);
+    for (const TraceSlope<qd_real>& slope :
+         flux.has_varying_slopes
+             ? freeze.slopes(i, jacobian)
+             : slopes_on_uniform_mesh(flux, jacobian, (span.high - span.low) / double(cells),
+                                      [](const FaceInput&) { return qd_real(0.0); })) {
+      if (magnitude(slope.values[0]) > 0)
+        add_trace(scheme.stages[i + slope.row], slope, terms_of(slope.polynomial));
+    }
   }
   return scheme;
 }
 
 UniformScheme uniform_scheme(const Model& model, const Run& run) {
   return frozen_scheme(
-      model, interior_fluxes(model, choose_weights(model, run.method, run.theta, run.lambda)),
+      model, interior_fluxes(model, choose_weights(model, run)),
       parse_point_rule(run.method.quadrature), run.k, run.cells, Part::all,
-      [](const Combination& function, int /*variable*/) { return function.linear; });
+      {[](const Combination& function, int /*variable*/) { return function.linear; }});
 }
 
 UniformScheme uniform_scheme(const Scheme& scheme, int k, int cells, std::optional<Place> place) {
-  return frozen_scheme(scheme.model, scheme.fluxes, scheme.quadrature, k, cells, Part::all,
-                       [&](const Combination& function, int /*variable*/) {
-                         return frozen_terms(scheme.model, function, place);
-                       });
+  const Model& model = scheme.model;
+  Freezer freezer{[&](const Combination& function, int /*variable*/) {
+    return frozen_terms(model, function, place);
+  }};
+  if (place) {
+    freezer.slopes = [&, at = *place](int stage, const Table<qd_real>& jacobian) {
+      const FaceFlux& flux = scheme.fluxes[stage];
+      return slopes_on_uniform_mesh(
+          flux, jacobian, model.domain[model.stages.list[stage].axis].length() / cells,
+          [&](const FaceInput& input) -> qd_real {
+            if (input.kind == FaceInput::data)
+              return value_at(model, flux.data[input.index].node, at);
+            return input.kind == FaceInput::trace
+                       ? value_at(model, approximated_by(model, flux.traces[input.index]), at)
+                       : 0;
+          });
+    };
+  }
+  return frozen_scheme(model, scheme.fluxes, scheme.quadrature, k, cells, Part::all, freezer);
 }
 
 template <Real T>
@@ -195,11 +248,10 @@ template <Real T>
 ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shift,
                               const ComplexMatrix<T>& columns) {
   const T inverse_width = double(scheme.cells) / convert<T>(scheme.length);
-  return run_on_rows(scheme, columns,
-                     [&](const ComplexMatrix<T>& g, const qd_real& weight, int /*axis*/) {
-                       return differentiate_columns(g, convert<T>(weight), inverse_width,
-                                                    scheme.top_inverse_mass, shift);
-                     });
+  return run_on_rows(
+      scheme, columns, [&](const ComplexMatrix<T>& g, const Operator& terms, int /*axis*/) {
+        return differentiate_columns(g, terms, inverse_width, scheme.top_inverse_mass, shift);
+      });
 }
 
 template <Real T>
@@ -213,17 +265,17 @@ Symbols<T>::Symbols(const UniformScheme& scheme) : scheme_(scheme) {
       [](Terms& sum, const qd_real& factor, const Terms& v) {
         for (const auto& [path, weight] : v) sum[path] += factor * weight;
       },
-      [&](const Terms& g, const qd_real& weight, int axis) {
+      [&](const Terms& g, const Operator& terms, int axis) {
         Terms longer;
         for (const auto& term : g) {
           Path path = term.first;
-          path.weights[axis].push_back(weight);
+          path.operators[axis].push_back(terms);
           longer[path] = term.second;
         }
         return longer;
       });
   for (int c = 0; c < scheme.unknowns(); ++c) {
-    for (const auto& [path, weight] : rates[c]) terms_[{path.from, c, path.weights}] = weight;
+    for (const auto& [path, weight] : rates[c]) terms_[{path.from, c, path.operators}] = weight;
   }
 }
 
@@ -236,9 +288,8 @@ const std::vector<ComplexMatrix<T>>& Symbols<T>::factors(int axis, int wave) {
       double(scheme_.cells) / convert<T>(axis == 0 ? scheme_.length : scheme_.height.value_or(1.0));
   for (const auto& [path, weight] : terms_) {
     ComplexMatrix<T> matrix = identity<T>(scheme_.k + 1);
-    for (const qd_real& w : path.weights[axis]) {
-      matrix = differentiate_columns(matrix, convert<T>(w), inverse_width, scheme_.top_inverse_mass,
-                                     shift);
+    for (const Operator& terms : path.operators[axis]) {
+      matrix = differentiate_columns(matrix, terms, inverse_width, scheme_.top_inverse_mass, shift);
     }
     for (Complex<T>& z : matrix) z = axis == 0 ? z.scaled(convert<T>(weight)) : z;
     matrices.push_back(std::move(matrix));
@@ -279,8 +330,9 @@ ComplexMatrix<T> exact_symbol(const UniformScheme& scheme, const T& kappa, doubl
         [](Complex<T>& sum, const qd_real& factor, const Complex<T>& v) {
           sum += v.scaled(convert<T>(factor));
         },
-        [&](const Complex<T>& g, const qd_real& /*weight*/, int axis) {
-          return g * Complex<T>(T(0), axis == 0 ? kappa : T(mu));
+        [&](const Complex<T>& g, const Operator& terms, int axis) {
+          return terms.has_volume_term ? g * Complex<T>(T(0), axis == 0 ? kappa : T(mu))
+                                       : Complex<T>();
         });
     for (int row = 0; row < m; ++row) matrix(row, column) = rates[row];
   }
@@ -291,8 +343,8 @@ double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {
   return std::ranges::max(run_stages(
       scheme, std::vector(scheme.unknowns(), 1.0), 0.0,
       [](double& sum, const qd_real& factor, double v) { sum += magnitude(factor) * v; },
-      [&](double g, const qd_real& /*weight*/, int axis) {
-        return g * std::abs(axis == 0 ? kappa : mu);
+      [&](double g, const Operator& terms, int axis) {
+        return terms.has_volume_term ? g * std::abs(axis == 0 ? kappa : mu) : 0;
       }));
 }
 

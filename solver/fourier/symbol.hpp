@@ -14,10 +14,20 @@ namespace convstudy::solver {
 
 /// The stages with constant coefficients, on a uniform periodic mesh of the model's domain.
 struct UniformScheme {
-  /// D_w of a linear combination of the variables.
+  /// The terms of the discrete derivative. At each end of a cell, the flux is the mean with that
+  /// end's weight, or 0 if it has none.
+  struct Operator {
+    std::array<std::optional<qd_real>, 2> weights{};
+    bool has_volume_term = true;
+
+    auto operator<=>(const Operator&) const = default;
+  };
+  /// An operator on a linear combination of the variables, which is first differentiated within
+  /// each cell.
   struct Derivative {
     std::vector<Term> argument;
-    qd_real weight;
+    Operator terms;
+    Partial within_cells{};
   };
   /// A sum of those. It is empty if u_t does not need the stage.
   struct Stage {
@@ -53,10 +63,14 @@ struct Place {
 [[nodiscard]] UniformScheme uniform_scheme(const Scheme& scheme, int k, int cells,
                                            std::optional<Place> place = {});
 
-/// Gives the linear terms that stand for the function of a variable: a stage's argument, or an
-/// unknown's rate.
-using Freezer = std::function<std::vector<Term>(const Combination& function, int variable)>;
-
+/// What stands for the parts of a scheme that vary.
+struct Freezer {
+  /// For the function of a variable: a stage's argument, or an unknown's rate.
+  std::function<std::vector<Term>(const Combination& function, int variable)> terms;
+  /// For a typed flux. Without this, one that varies is left out.
+  std::function<std::vector<TraceSlope<qd_real>>(int stage, const Table<qd_real>& jacobian)>
+      slopes{};
+};
 [[nodiscard]] UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& fluxes,
                                           const std::optional<PointRule>& quadrature, int k,
                                           int cells, Part part, const Freezer& freeze);
@@ -89,10 +103,10 @@ class Symbols {
   [[nodiscard]] ComplexMatrix<T> of(const Wave& wave);
 
  private:
-  /// The weights of the derivatives that a term takes along each axis.
+  /// The operators that a term applies along each axis.
   struct Path {
     int from, to;  ///< Unknowns.
-    std::array<std::vector<qd_real>, 2> weights{};
+    std::array<std::vector<UniformScheme::Operator>, 2> operators{};
 
     auto operator<=>(const Path&) const = default;
   };

@@ -80,6 +80,7 @@ class Finder {
     }
     for (std::size_t i = 0; i < scheme_.rules.size(); ++i) {
       add_coefficients(scheme_.rules[i].nonlinear);
+      for (const Function& datum : scheme_.fluxes[i].data) add_coefficients(datum);
       for (const Side side : {left_side, right_side}) {
         for (const Function& datum : scheme_.rules[i].ends[side].data) {
           add_side(datum.value.data, model_.stages.list[i].axis, side);

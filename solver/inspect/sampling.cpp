@@ -95,7 +95,7 @@ double jump_at_the_ends(const Model& model) {
     };
     for (int c = 0; c < model.num_unknowns(); ++c) {
       const Table<double> inner = at_ends(model.initial_value[c]);
-      if (model.periodic) largest = std::max(largest, std::abs(inner(0, 0) - inner(0, 1)));
+      if (span.periodic) largest = std::max(largest, std::abs(inner(0, 0) - inner(0, 1)));
       for (const Side side : {left_side, right_side}) {
         const auto data = span.given[side].find(model.variable(c, 0));
         if (data == span.given[side].end()) continue;
@@ -299,6 +299,7 @@ double periodicity_defect(const Model& model, const std::vector<double>& times) 
   const int pairs = model.axes() > 1 ? inside.size() : 1;
   double defect = 0;
   for (int axis = 0; axis < model.axes(); ++axis) {
+    if (!model.domain[axis].periodic) continue;
     // Pairs of opposite points, and then some inside for the function's size.
     Points<qd_real> points;
     for (int i = 0; i < 2 * pairs + inside.size(); ++i) {

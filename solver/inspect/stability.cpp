@@ -10,49 +10,55 @@
 namespace convstudy::solver {
 namespace {
 
-/// The largest real part of the Jacobian's eigenvalues at the initial data, or 0.
-double growth_on(const Scheme& scheme, int k, int cells) {
+/// The largest real part of the Jacobian's eigenvalues at the initial data, or 0. On a rectangle,
+/// it is for functions that vary only along one axis, as the middle line of cells sees them.
+double growth_on(const Scheme& scheme, int k, int cells, int axis) {
   const Discretisation<double> on(scheme, {k, cells}, 2 * k + 4);
-  const auto system = ldg_system(on, 1);
+  const auto system = ldg_system(on, 1, Part::all, false);
   const double time = 0;
   system->set_times({&time, 1});
-  Field<double> u = initial_data(on, "l2", 0), above = u, below = u;
+  const Field<double> start = initial_data(on, "l2", 0);
+  Field<double> above = start, below = start;
   const double step =
-      (scheme.model.has_constant_coefficients ? 1 : 1e-5) * (largest_magnitude(u) + 1e-10);
-  ComplexMatrix<double> jacobian(u.size(), u.size());
-  for (int j = 0; j < u.size(); ++j) {
-    const double entry = u.row(0)[j];
-    u.row(0)[j] = entry + step;
-    system->apply(u, above);
-    u.row(0)[j] = entry - step;
-    system->apply(u, below);
-    u.row(0)[j] = entry;
-    for (int i = 0; i < u.size(); ++i) {
-      jacobian(i, j).re = (above.row(0)[i] - below.row(0)[i]) / (2 * step);
+      (scheme.model.has_constant_coefficients ? 1 : 1e-5) * (largest_magnitude(start) + 1e-10);
+  const int size = start.rows() * cells, inner = on.space.inner, lines = inner > 1 ? cells : 1,
+            of_unknown = (k + 1) * cells;
+  const auto entry = [&](int i, int line) {
+    return axis == 0 ? i * inner + line
+                     : (i / of_unknown * of_unknown + line) * inner + i % of_unknown;
+  };
+  ComplexMatrix<double> jacobian(size, size);
+  for (int j = 0; j < size; ++j) {
+    for (Field<double>* rate : {&above, &below}) {
+      Field<double> u = start;
+      for (int line = 0; line < lines; ++line)
+        u.row(0)[entry(j, line)] += rate == &above ? step : -step;
+      system->apply(u, *rate);
     }
+    for (int i = 0; i < size; ++i)
+      jacobian(i, j).re =
+          (above.row(0)[entry(i, lines / 2)] - below.row(0)[entry(i, lines / 2)]) / (2 * step);
   }
   // A multiple eigenvalue 0, as a free beam has it, is found only to half of the digits.
   const double noise = 1e-7 * row_norm(jacobian);
   double growth = 0;
-  for (const Complex<double>& z : eigenvalues(jacobian)) {
+  for (const Complex<double>& z : eigenvalues(jacobian))
     growth = z.re > noise ? std::max(growth, z.re) : growth;
-  }
   return growth;
 }
 
 /// An unstable end shows on any mesh, in a mode that grows faster as the mesh is refined. The
 /// equation's own growth does not.
-double growth_at_the_ends(const Scheme& scheme, const Run& run) {
+Growth growth_at_the_ends(const Scheme& scheme, const Run& run, int axis) {
   constexpr int unknowns = 24, fewest_cells = 4;
   constexpr double least_speed_up = 1.5;
-  const int cells = std::max(unknowns / (run.k + 1), fewest_cells);
-  const double fine = growth_on(scheme, run.k, 2 * cells);
-  if (fine == 0) return 0;
+  const int cells = std::max(unknowns / (run.k + 1) / scheme.model.axes(), fewest_cells);
+  const double fine = growth_on(scheme, run.k, 2 * cells, axis);
+  if (fine == 0) return {};
   const double speed_up =
-      std::min(fine / growth_on(scheme, run.k, cells), std::pow(2, scheme.model.order()));
-  return speed_up < least_speed_up
-             ? 0
-             : fine * std::pow(speed_up, std::log2(run.cells / (2.0 * cells)));
+      std::min(fine / growth_on(scheme, run.k, cells, axis), std::pow(2, scheme.model.order()));
+  if (speed_up < least_speed_up) return {.of_conditions = fine};
+  return {fine * std::pow(speed_up, std::log2(run.cells / (2.0 * cells)))};
 }
 
 }  // namespace
@@ -69,22 +75,45 @@ std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
   return {frozen_at(extent.coefficients[0].lowest)};
 }
 
-double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent) {
-  if (scheme.model.is_steady) return 0;
-  // Downwind weights make the short waves grow, so a few waves tell.
-  const std::vector<int> waves = waves_to_examine(run.cells / 2, scheme.model.axes() > 1 ? 1 : 3);
-  double excess = 0;
+Growth growth_of(const Scheme& scheme, const Run& run, const Extent& extent) {
+  const Model& model = scheme.model;
+  const bool is_typed = scheme.weights.hats != nullptr,
+             is_weighted = !is_typed || scheme.weights.hats->are_weighted_means;
+  if (model.is_steady && !is_typed) return {};
+  // Downwind weights make the short waves grow, so a few waves tell. A typed flux may spare those.
+  const std::vector<int> waves =
+      waves_to_examine(run.cells / 2, (model.axes() > 1 ? 1 : 3) * (is_weighted ? 1 : 2));
+  Growth growth;
   for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {
-    excess = std::max(excess, examine(frozen, waves).excess_growth);
+    growth.excess = std::max(growth.excess, examine(frozen, waves).excess_growth);
   }
-  // With these weights, the energy estimate proves that the ends are stable.
-  const bool is_covered = scheme.weights.alternate() && scheme.weights.by_variable[0] > 0.5;
-  if (scheme.model.periodic || scheme.model.axes() > 1 || excess > 0 || is_covered) return excess;
-  return growth_at_the_ends(scheme, run);
+  // The energy estimate proves that the ends are stable with these weights, and with the usual
+  // penalty.
+  const Method& method = run.method;
+  const bool is_covered =
+      is_typed
+          ? model.order() == 2 && method.hats.empty() && method.convection_formulas.empty() &&
+                method.penalty.empty() && preset_of(method)->name != "ddg"
+          : model.axes() > 1 || (scheme.weights.alternate() && scheme.weights.by_variable[0] > 0.5);
+  for (int axis = 0;
+       axis < model.axes() && growth.excess == 0 && (!is_covered || model.has_robin_condition);
+       ++axis) {
+    if (model.domain[axis].periodic) continue;
+    const Growth at_ends = growth_at_the_ends(scheme, run, axis);
+    growth = {
+        at_ends.excess,
+        growth.of_conditions + (is_typed || model.has_robin_condition ? at_ends.of_conditions : 0)};
+  }
+  return growth;
 }
 
 std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
   const Model& model = scheme.model;
+  if (scheme.weights.hats)
+    return model.order() % 2 == 0
+               ? "raise its penalty on jumps, or take the two traces of each pair of fluxes from "
+                 "opposite sides"
+               : "take its traces from the upwind side, or check the sign of each jump";
   const bool is_biased = scheme.weights.convection == ConvectionFlux::biased &&
                          is_in(FluxKind::convective, model.stages.list, &Stage::kind);
   if (is_biased &&
@@ -106,7 +135,7 @@ void require_regular_steady(const Model& model) {
   constexpr int power_iterations = 3;
   if (!model.has_exact() && !model.has_constant_coefficients) return;
   const double weight = describe(model).has_leftward_wind ? 0 : 1, time = 0;
-  const Scheme scheme(model, {}, weight, weight);
+  const Scheme scheme(model, {.theta = weight, .lambda = weight});
   const Run run = model.axes() > 1 ? Run{6, 3} : Run{max_degree, 8};
   const Discretisation<double> on(scheme, run, 2 * run.k);
   const auto system = ldg_system(on, 1);
@@ -145,7 +174,7 @@ double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,
   const auto is_nonlinear = [](const Stage& stage) {
     return stage.kind == FluxKind::weighted && stage.parts.nonlinear != Graph::zero;
   };
-  if (model.num_unknowns() > 1 || scheme.nonlinear_rates[0] ||
+  if (model.num_unknowns() > 1 || scheme.nonlinear_rates[0] || scheme.weights.hats ||
       std::ranges::any_of(model.stages.list, is_nonlinear)) {
     double limit = std::numeric_limits<double>::infinity();
     for (const UniformScheme& frozen : frozen_schemes(scheme, run, extent)) {

@@ -38,17 +38,25 @@ std::vector<int> orders_given(const Model& model, Side side) {
   return orders;
 }
 
-/// The weights of the stages that u_t needs, and then those that only the start or a norm reads.
-using WeightsInUse = std::array<std::vector<qd_real>, 2>;
+/// The weights of the stages that u_t needs, then those that only the start or a norm reads, and
+/// the constants of typed fluxes.
+using WeightsInUse = std::array<std::vector<qd_real>, 3>;
 
 WeightsInUse weights_in_use(const Model& model, const Run& run) {
-  const Scheme scheme(model, run.method, run.theta, run.lambda);
+  const Scheme scheme(model, run);
   const std::vector<bool> needed = scheme.needed_for(Part::all);
   WeightsInUse used;
   for (int i = 0; i < std::ssize(scheme.rules); ++i) {
     const Stage& stage = model.stages.list[i];
     if (needed[model.stages.result_of(i)] && scheme.fluxes[i - stage.row()].uses_weight) {
       used[0].push_back(scheme.weights.of(stage));
+    }
+    if (scheme.weights.hats && needed[model.stages.result_of(i)] &&
+        scheme.weights.hats->by_stage[i].interior) {
+      const Hats& hats = *scheme.weights.hats;
+      // The constants of a typed flux show whether it names a weight.
+      for (const int node : hats.graph.nodes_of({hats.by_stage[i].interior->node}))
+        used[2].push_back(hats.graph[node].value);
     }
   }
   int depths = 0;
@@ -64,9 +72,14 @@ WeightsInUse weights_in_use(const Model& model, const Run& run) {
               variable / model.num_unknowns());
     }
   }
-  const std::vector<qd_real>& all = scheme.weights.by_variable;
+  const std::vector<qd_real>& all = scheme.weights.of_projection;
   used[1].assign(all.begin(), all.begin() + model.variable(0, depths));
   return used;
+}
+
+bool has_projections(const Hats& hats) {
+  return hats.are_weighted_means &&
+         !is_in(std::optional<qd_real>(0.5), hats.by_stage, &Hat::weight);
 }
 
 template <class... Values>
@@ -127,8 +140,12 @@ void validate_initial_condition(const Model& model, const Run& run) {
           "the initial condition '{}' is built from \"exact\" and would ignore \"initial_value\"; "
           "use `initial = l2` or ggr",
           initial.name);
-  require(is_available(initial.needs, model,
-                       choose_weights(model, run.method, run.theta, run.lambda), 0),
+  const Weights weights = choose_weights(model, run);
+  require(!weights.hats || is_available(initial.needs, model, weights, 0),
+          "the initial condition '{}' needs a Gauss-Radau projection, which only a weighted mean "
+          "with a weight other than 1/2 has; use `initial = l2`",
+          initial.name);
+  require(is_available(initial.needs, model, weights, 0),
           "the flux {}:{} has no Gauss-Radau projection, which the initial condition '{}' needs (a "
           "weight of 1/2 never has one, and 0 only on a periodic domain); use `initial = l2`",
           run.theta, run.lambda, initial.name);
@@ -223,6 +240,8 @@ Description describe(const Model& model) {
   description.given_at_left = orders_given(model, left_side);
   description.given_at_right = orders_given(model, right_side);
   description.has_ends_by_parity = model.has_ends_by_parity;
+  description.has_weighted_fluxes = !model.hats || model.hats->are_weighted_means;
+  description.has_a_periodic_axis = is_in(true, model.domain, &DomainAxis::periodic);
   description.has_convection_flux = std::ranges::any_of(
       others, [&](const Stage& stage) { return is_convection(stage) && !is_upwinded(stage); });
   for (const DomainAxis& span : model.domain) description.size *= span.length();
@@ -272,21 +291,28 @@ Usage usage_of(const Model& model, const Run& run) {
     other.*weight += 1.0 / 64;
     const WeightsInUse varied = weights_in_use(model, other);
     if (varied != weights) usage.keys.emplace(key);
-    usage.has_flux_pair |= varied[0] != weights[0];
+    usage.has_flux_pair |= varied[0] != weights[0] || varied[2] != weights[2];
   };
   vary("theta", &Run::theta);
   vary("lambda", &Run::lambda);
 
   const Method& method = run.method;
-  const Weights chosen = choose_weights(model, method, run.theta, run.lambda);
+  const Weights chosen = choose_weights(model, run);
   const std::string initial = initial_condition(model, method);
   const Needs of_start = initial_named(initial).needs;
   const std::pair<const char*, bool> keys[] = {
-      {"weights", !weights[0].empty() || !weights[1].empty()},
-      {"convection_flux", std::ranges::any_of(model.stages.list,
-                                              [&](const Stage& stage) {
-                                                return chosen.takes_convection_flux(stage);
-                                              })},
+      {"weights", !weights[0].empty() || (!chosen.hats && !weights[1].empty()) ||
+                      method.scheme == "ultraweak"},
+      {"penalty", preset_of(method) != nullptr && model.order() == 2},
+      {"convection_flux",
+       std::ranges::any_of(
+           model.stages.list,
+           [&](const Stage& stage) {
+             return chosen.takes_convection_flux(stage) &&
+                    !(chosen.hats &&
+                      chosen.hats->by_stage[&stage - model.stages.list.data()].interior);
+           }) ||
+           !method.convection_formulas.empty()},
       {"ends", !model.periodic && model.order() == 4},
       {"corrections",
        of_start == Needs::corrections ||
@@ -301,6 +327,10 @@ Usage usage_of(const Model& model, const Run& run) {
     if (is_used) usage.keys.emplace(key);
   }
   usage.names = model.scope.notes->names;
+  if (chosen.hats) {
+    usage.names.insert(chosen.hats->names.begin(), chosen.hats->names.end());
+    usage.has_two_values = is_in(2, interior_fluxes(model, chosen), &FaceFlux::values);
+  }
   usage.is_split = tableaus_of(method.stepper, method.tableau).size() > 1;
   if (!usage.is_split) return usage;
   usage.explicit_terms = write_part(model, Part::transport);
@@ -364,8 +394,10 @@ std::string initial_condition(const Model& model, const Method& method) {
   const bool as_in_the_paper = model.order() == 4 && problem.is_scalar_evolution() &&
                                problem.is_plain && !problem.has_initial_value &&
                                method.weights.empty() && method.quadrature.empty() &&
+                               (!model.hats || has_projections(*model.hats)) &&
                                (model.periodic || problem.is_mixed() || problem.is_clamped());
-  const bool is_wave = problem.unknowns > problem.equations && model.axes() == 1;
+  const bool is_wave = problem.unknowns > problem.equations && model.axes() == 1 &&
+                       (!model.hats || has_projections(*model.hats));
   return as_in_the_paper ? "correction" : is_wave ? "ggr" : "l2";
 }
 
@@ -393,6 +425,7 @@ void validate(const Model& model, const Run& run) {
   validate_stepper(model, run.method);
   validate_steps(model, run);
   validate_conventions(run);
+  if (model.hats && model.hats->depend_on_the_run()) require_consistent(model, Hats(model, run));
   const double available = available_memory();
   const double needed = estimated_memory(describe(model), run, run.method.precision);
   require(needed <= available,

@@ -46,8 +46,12 @@ void require_times(const Run& run);
 [[nodiscard]] std::vector<UniformScheme> frozen_schemes(const Scheme& scheme, const Run& run,
                                                         const Extent& extent);
 
-/// How fast the worst mode outgrows the equation; 0 if the scheme is stable.
-[[nodiscard]] double excess_growth(const Scheme& scheme, const Run& run, const Extent& extent);
+/// Rates at which modes grow.
+struct Growth {
+  double excess = 0;         ///< Beyond the equation's own; 0 if the scheme is stable.
+  double of_conditions = 0;  ///< Under conditions that feed the solution, as Robin's may.
+};
+[[nodiscard]] Growth growth_of(const Scheme& scheme, const Run& run, const Extent& extent);
 
 /// What would make an unstable scheme stable, in words.
 [[nodiscard]] std::string remedy_for_instability(const Scheme& scheme, const Extent& extent);

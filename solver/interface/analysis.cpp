@@ -18,15 +18,15 @@ double evaluate_constant(std::string_view text, const NamedNumbers& names) {
 bool needs_y(const Problem& problem) {
   const Scope scope;
   try {
-    const Model on_an_interval(problem, scope);
+    const Model on_an_interval(problem, {}, scope);
   } catch (const std::invalid_argument&) {
     // Any other fault is reported when the problem is used.
   }
   return scope.notes->y;
 }
 
-Analysis::Analysis(const Problem& problem)
-    : model_(std::make_shared<Model>(problem)), description_(describe(*model_)) {}
+Analysis::Analysis(const Problem& problem, const Method& method)
+    : model_(std::make_shared<Model>(problem, method)), description_(describe(*model_)) {}
 
 void Analysis::validate(const Run& run) const { solver::validate(*model_, run); }
 
@@ -54,7 +54,7 @@ std::vector<int> Analysis::variables(const Run& run) const { return variables_of
 bool Analysis::is_parabolic() const { return damps_short_waves(*model_); }
 
 std::vector<double> Analysis::weights(const Run& run) const {
-  return rounded(choose_weights(*model_, run.method, run.theta, run.lambda).by_variable);
+  return rounded(choose_weights(*model_, run).of_projection);
 }
 
 bool Analysis::offers(const Norm& norm, const Run& run, int variable) const {
@@ -63,20 +63,18 @@ bool Analysis::offers(const Norm& norm, const Run& run, int variable) const {
     return false;
   }
   return suits(norm, run) &&
-         is_available(norm.needs, *model_,
-                      choose_weights(*model_, run.method, run.theta, run.lambda), variable);
+         is_available(norm.needs, *model_, choose_weights(*model_, run), variable);
 }
 
 std::optional<double> Analysis::longest_step(const Run& run) const { return step_of(*model_, run); }
 
 double Analysis::excess_growth(const Run& run) const {
-  const Scheme scheme(*model_, run.method, run.theta, run.lambda);
-  return solver::excess_growth(scheme, run, extent(*model_, run.times.back()));
+  const Scheme scheme(*model_, run);
+  return growth_of(scheme, run, extent(*model_, run.times.back())).excess;
 }
 
 std::string Analysis::remedy_for_instability(const Run& run) const {
-  return solver::remedy_for_instability(Scheme(*model_, run.method, run.theta, run.lambda),
-                                        extent(*model_, run.times.back()));
+  return solver::remedy_for_instability(Scheme(*model_, run), extent(*model_, run.times.back()));
 }
 
 Usage Analysis::usage(const Run& run) const { return usage_of(*model_, run); }
@@ -101,8 +99,7 @@ std::vector<WrittenStage> Analysis::written_scheme(const Run& run) const {
   Model model = *model_;
   // A run keeps a source that is zero without a proof, but a reader need not be told of it.
   model.has_source &= surveyed_residual(model, run.times.back()).relative > 0;
-  return write_scheme(Scheme(model, run.method, run.theta, run.lambda),
-                      written_weights(*model_, run.method, run.lambda));
+  return write_scheme(Scheme(model, run), written_weights(*model_, run.method, run.lambda));
 }
 
 bool Analysis::solves_the_equation() const { return solver::solves_the_equation(*model_); }

@@ -19,8 +19,9 @@ class Model;
 /// It belongs to one thread, but the members for waves may be called from several.
 class Analysis {
  public:
-  /// @throws std::invalid_argument if the problem is malformed or ill-posed.
-  explicit Analysis(const Problem& problem);
+  /// The runs that it is asked about must have the formulas of this method.
+  /// @throws std::invalid_argument if they or the problem are malformed, or it is ill-posed.
+  explicit Analysis(const Problem& problem, const Method& method = {});
 
   [[nodiscard]] const Description& description() const { return description_; }
 
@@ -101,13 +102,14 @@ class References {
 
  private:
   /// Each run works on a copy of it.
-  const Model& first_model(double final_time);
+  const Model& first_model(const Run& run);
   Reference& reference_for(const Run& run, const std::vector<int>& variables);
 
   Problem problem_;
   std::shared_ptr<KnownSizes> sizes_;
   std::mutex mutex_;
-  std::map<double, std::shared_ptr<const Model>> models_;
+  std::map<std::pair<double, std::string>, std::shared_ptr<const Model>>
+      models_;  ///< By final time and formulas.
   std::map<std::vector<double>, std::shared_ptr<Reference>> known_;
 };
 

@@ -1,6 +1,7 @@
 // Chooses a run's stepper and its policy, and hands it to the controller.
 #include <convstudy/solver.hpp>
 
+#include <fmt/ranges.h>
 #include "solver/core/legendre.hpp"
 #include "solver/inspect/data.hpp"
 #include "solver/inspect/validate.hpp"
@@ -175,11 +176,15 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 References::References(Problem problem)
     : problem_(std::move(problem)), sizes_(std::make_shared<KnownSizes>()) {}
 
-const Model& References::first_model(double final_time) {
+const Model& References::first_model(const Run& run) {
+  const Method& method = run.method;
+  const double final_time = run.times.back();
+  const std::string formulas = fmt::format("{}\n{}\n{}\n{}", method.hats, method.scheme,
+                                           method.penalty, method.convection_formulas);
   const std::lock_guard lock(mutex_);
-  std::shared_ptr<const Model>& known = models_[final_time];
+  std::shared_ptr<const Model>& known = models_[{final_time, formulas}];
   if (known) return *known;
-  const auto model = std::make_shared<Model>(problem_);
+  const auto model = std::make_shared<Model>(problem_, method);
   // A source that is zero costs time, and keeps a run from the exponential.
   model->has_source = needs_source(*model, final_time);
   // Every run needs these derivatives.
@@ -202,7 +207,7 @@ Reference& References::reference_for(const Run& run, const std::vector<int>& var
 
 Solution References::solve(const Run& run) {
   require_times(run);
-  const Model model = first_model(run.times.back());
+  const Model model = first_model(run);
   validate(model, run);
   Plan plan(model, run, *sizes_);
   Reference* reference =

@@ -160,13 +160,17 @@ Cubature<T> Discretisation<T>::cubature_of_terms(int batch_size) const {
 }
 
 template <Real T>
-Cubature<T> Discretisation<T>::cubature_of_faces(const Stage& stage, bool on_a_side,
+Cubature<T> Discretisation<T>::cubature_of_faces(int axis, const FaceFlux& flux,
                                                  int batch_size) const {
-  if (on_a_side && model.axes() == 1) return {{}, space.k, batch_size};
-  const Axes axes = axes_with(features.of_coefficients,
-                              stage.kind == FluxKind::weighted ? points : points_on_faces,
-                              1U << stage.axis, scheme.quadrature);
-  return {on_a_side ? Axes{axes[1 - stage.axis]} : axes, space.k, batch_size};
+  if (flux.end && model.axes() == 1) return {{}, space.k, batch_size};
+  const bool has_kinks =
+      flux.has_varying_slopes || std::ranges::any_of(flux.inputs, [](const FaceInput& input) {
+        return input.kind == FaceInput::argument || input.kind == FaceInput::wave;
+      });
+  // A linear function of the traces is a polynomial of their degree.
+  const int count = has_kinks ? points_on_faces : flux.data.empty() ? space.k + 1 : points;
+  const Axes axes = axes_with(features.of_coefficients, count, 1U << axis, scheme.quadrature);
+  return {flux.end ? Axes{axes[1 - axis]} : axes, space.k, batch_size};
 }
 
 template <Real T>

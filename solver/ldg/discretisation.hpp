@@ -191,10 +191,9 @@ struct Discretisation {
                                              unsigned at_nodes = 0) const;
   /// For the nonlinear terms.
   [[nodiscard]] Cubature<T> cubature_of_terms(int batch_size) const;
-  /// For a stage's flux on all faces across its axis, or on one side. A convection flux has kinks,
-  /// so it gets more points.
-  [[nodiscard]] Cubature<T> cubature_of_faces(const Stage& stage, bool on_a_side,
-                                              int batch_size) const;
+  /// For a flux on all faces across an axis, or on its one end. One that is not linear may have
+  /// kinks, so it gets more points.
+  [[nodiscard]] Cubature<T> cubature_of_faces(int axis, const FaceFlux& flux, int batch_size) const;
 
  private:
   using Axes = std::vector<typename Cubature<T>::Axis>;

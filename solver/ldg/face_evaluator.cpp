@@ -54,37 +54,37 @@ Table<T> Pointwise<T>::at(int entry, const T* unknowns) {
 }
 
 template <Real T>
-FaceEvaluator<T>::FaceEvaluator(const Discretisation<T>& on, int stage, const FaceFlux& flux,
-                                int batch_size)
+FaceEvaluator<T>::FaceEvaluator(const Discretisation<T>& on, int axis, const FaceFlux& flux,
+                                int batch_size, std::optional<int> stage)
     : flux_(flux),
       batch_size_(batch_size),
       narrowest_in_u_(on.features.narrowest_in_u),
-      layout_(on.layout_of_traces(on.model.stages.list[stage].axis, batch_size)),
-      rule_(on.cubature_of_faces(on.model.stages.list[stage], flux.end.has_value(), batch_size)),
-      traces_(on.model.stages.variables.size()),
+      layout_(on.layout_of_traces(axis, batch_size)),
+      rule_(on.cubature_of_faces(axis, flux, batch_size)),
+      traces_(flux.traces.size(), {AlignedVector<T>(rule_.size()), AlignedVector<T>(rule_.size())}),
       characteristics_(flux.rows()),
       formula_(flux.formula, rule_.size()),
       on_side_(layout_.size()),
       waves_(flux.waves == Waves::none ? 0 : flux.rows() * flux.rows() + 1, rule_.size()),
-      values_(flux.rows(), rule_.size()) {
-  const Stage& definition = on.model.stages.list[stage];
+      values_(flux.values * flux.rows(), rule_.size()) {
   const int n = rule_.size();
-  points_ = flux.end ? on.points_on_side(definition.axis, *flux.end, rule_.coordinates(0))
-                     : rule_.points();
-  for (const int variable : flux.variables) traces_[variable].fill(AlignedVector<T>(n));
+  points_ = flux.end ? on.points_on_side(axis, *flux.end, rule_.coordinates(0)) : rule_.points();
   data_.reserve(flux.data.size());
   for (const Function& datum : flux.data) data_.emplace_back(datum.value, points_, batch_size);
-  for (int side = 0; side < 2 && definition.kind != FluxKind::weighted; ++side) {
-    f_.emplace_back(on.scheme.rules[stage].flux, points_, batch_size);
-    jacobians_.emplace_back(on.scheme.rules[stage].speed, points_, batch_size);
+  const auto reads = [&](FaceInput::Kind kind) {
+    return is_in(kind, flux.inputs, &FaceInput::kind);
+  };
+  for (int side = 0; side < 2 && stage && (reads(FaceInput::argument) || reads(FaceInput::wave));
+       ++side) {
+    f_.emplace_back(on.scheme.rules[*stage].flux, points_, batch_size);
+    jacobians_.emplace_back(on.scheme.rules[*stage].speed, points_, batch_size);
   }
-  const std::vector<T>& widths = on.along(definition.axis).mesh.widths;
-  const int cells = on.space.cells(), last = cells - 1,
-            run = definition.axis == 0 ? n / (cells + 1) : batch_size;
-  for (int i = 0; i < n && is_in(FaceInput::width, flux.inputs, &FaceInput::kind); ++i) {
-    const int node = flux.end ? 0 : i / run % (cells + 1);
-    widths_.push_back(flux.end ? widths[*flux.end * last]
-                               : (widths[(node + last) % cells] + widths[node % cells]) * 0.5);
+  const std::vector<T>& widths = on.along(axis).mesh.widths;
+  const int cells = on.space.cells(), run = axis == 0 ? n / (cells + 1) : batch_size;
+  for (int i = 0; i < n && reads(FaceInput::width); ++i) {
+    const int node = flux.end ? *flux.end * cells : i / run % (cells + 1);
+    widths_[left_side].push_back(widths[(node + cells - 1) % cells]);
+    widths_[right_side].push_back(widths[node % cells]);
   }
 }
 
@@ -99,23 +99,25 @@ void FaceEvaluator<T>::set_times(std::span<const T> times) {
 template <Real T>
 void FaceEvaluator<T>::read_traces(const TracesOf& traces_of,
                                    std::span<const std::optional<FaceEvaluator>> ends) {
-  for (const int v : flux_.variables) {
+  for (std::size_t v = 0; v < traces_.size(); ++v) {
+    const auto& [minus, plus] = traces_of(flux_.traces[v]);
     for (const Side side : {left_side, right_side}) {
       if (side == flux_.end) continue;
-      const T* modes = (side == left_side ? traces_of(v).minus : traces_of(v).plus).data();
+      const T* modes = (side == left_side ? minus : plus).data();
       if (flux_.end) {
         layout_.for_each(*flux_.end, [&](int entry, int i) { on_side_[i] = modes[entry]; });
       }
       rule_.evaluate(flux_.end ? on_side_.data() : modes, traces_[v][side].data());
-      if (flux_.waves != Waves::global_speed || ends.empty() || !ends[side]) continue;
+      if (flux_.waves != Waves::global_speed || ends.empty() || !ends[side] ||
+          std::ssize(flux_.traces) > flux_.rows())
+        continue;
       const int lines = layout_.lines == 1 ? 1 : static_cast<int>(rule_.coordinates(0).size());
       FaceLayout{lines, layout_.nodes, rule_.size() / lines / layout_.nodes}.for_each(
           side,
           [&](int entry, int i) { traces_[v][side][entry] = ends[side]->traces_[v][side][i]; });
     }
   }
-  if (!flux_.end) return;
-  const Side outer = *flux_.end, inner = opposite_of(outer);
+  const Side outer = flux_.end.value_or(left_side), inner = opposite_of(outer);
   for (Pointwise<T>& datum : data_) datum(traces_from(inner));
   for (int c = 0; c < std::ssize(flux_.outer); ++c) {
     const std::optional<int> datum = flux_.outer[c];
@@ -135,7 +137,7 @@ void FaceEvaluator<T>::compute(const TracesOf& traces_of,
     inputs_.push_back(kind == FaceInput::trace      ? traces_[index][side].data()
                       : kind == FaceInput::argument ? f_[side].values().row(index)
                       : kind == FaceInput::data     ? data_[index].values().row(0)
-                      : kind == FaceInput::width    ? widths_.data()
+                      : kind == FaceInput::width    ? widths_[side].data()
                                                     : waves_.row(index));
   }
   formula_.evaluate(inputs_, T(0), values_);
@@ -144,7 +146,7 @@ void FaceEvaluator<T>::compute(const TracesOf& traces_of,
 template <Real T>
 void FaceEvaluator<T>::compute_waves() {
   if (flux_.waves == Waves::absolute) {
-    if (means_.size() == 0) means_ = values_;
+    if (means_.size() == 0) means_ = Table<T>(flux_.rows(), rule_.size());
     for (int c = 0; c < means_.rows(); ++c) {
       const Addend<T> halves[] = {{traces_[c][0].data(), T(0.5)}, {traces_[c][1].data(), T(0.5)}};
       weighted_sum<T>(nullptr, halves, means_.row(c), means_.columns());
@@ -164,10 +166,10 @@ void FaceEvaluator<T>::compute_waves() {
 }
 
 template <Real T>
-void FaceEvaluator<T>::write(int row, AlignedVector<T>& flux) {
-  if (!flux_.end && !flux_.weight) return rule_.project(values_.row(row), flux.data());
+void FaceEvaluator<T>::write(int output, AlignedVector<T>& flux) {
+  if (!flux_.end && !flux_.weight) return rule_.project(values_.row(output), flux.data());
   on_side_.resize(rule_.num_modes());
-  rule_.project(values_.row(row), on_side_.data());
+  rule_.project(values_.row(output), on_side_.data());
   const auto put = [&](int entry, int i) {
     flux[entry] = flux_.weight ? flux[entry] + on_side_[i] : on_side_[i];
   };

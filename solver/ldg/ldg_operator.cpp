@@ -20,7 +20,6 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int batch_s
       field_size_((on_.space.k + 1) * on_.space.cells() * on_.space.inner * batch_size),
       needed_(std::move(needed)),
       stages_(needed_.size() - size_),
-      traces_(on_.model.axes() * needed_.size() + 1),
       at_points_(needed_.size()) {
   for (int axis = 0; axis < on_.model.axes(); ++axis) {
     const FaceLayout layout = on_.layout_of_traces(axis, batch_size);
@@ -61,20 +60,32 @@ void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
 template <Real T>
 void LdgOperator<T>::prepare_stage(int stage) {
   const Stage& definition = on_.model.stages.list[stage];
-  const StageRule& rule = on_.scheme.rules[stage];
-  Work& work = stages_[stage];
-  prepare(work.argument, definition.parts.linear, rule.nonlinear);
   const FaceFlux& flux = on_.scheme.fluxes[stage];
   const FaceLayout layout = on_.layout_of_traces(definition.axis, batch_size_);
+  Work& work = stages_[stage];
+  const auto prepare_argument = [&](int i) {
+    if (i < 0 || !stages_[i].argument.linear.empty() || stages_[i].argument.nonlinear) return;
+    prepare(stages_[i].argument, on_.model.stages.list[i].parts.linear,
+            on_.scheme.rules[i].nonlinear);
+  };
+  prepare_argument(stage);
+  work.own = argument_of(on_.model.stages, stage);
   work.weight = convert<T>(flux.weight.value_or(0.0));
-  work.flux.resize(layout.size() * layout.nodes);
+  work.fluxes.assign(on_.scheme.fluxes[stage - definition.row()].values,
+                     AlignedVector<T>(layout.size() * layout.nodes));
   work.result = on_.space.zero_field(batch_size_);
-  if (flux.rows() > 0) work.interior.emplace(on_, stage, flux, batch_size_);
-  for (const Side side : {left_side, right_side}) {
-    if (rule.ends[side].rows() > 0) {
-      work.ends[side].emplace(on_, stage, rule.ends[side], batch_size_);
+  const auto prepare_formula = [&](std::optional<FaceEvaluator<T>>& evaluator,
+                                   const FaceFlux& formula) {
+    if (formula.rows() == 0) return;
+    evaluator.emplace(on_, definition.axis, formula, batch_size_, stage);
+    for (const Polynomial& read : formula.traces) {
+      prepare_argument(stage_of(on_.model.stages, read));
+      known_.try_emplace({read.variable});
     }
-  }
+  };
+  prepare_formula(work.interior, flux);
+  for (const Side side : {left_side, right_side})
+    prepare_formula(work.ends[side], on_.scheme.rules[stage].ends[side]);
 }
 
 template <Real T>
@@ -95,29 +106,44 @@ void LdgOperator<T>::compute_stages(const Field<T>& state) {
   state_ = &state;
   if (size_ > 1) on_.split(state, unknowns_);
   is_at_points_.assign(needed_.size(), false);
-  has_traces_.assign(traces_.size(), false);
+  ++evaluations_;
   for (int i = 0; i < std::ssize(stages_); ++i) {
     if (!has_stage(i)) continue;
-    const Stage& definition = on_.model.stages.list[i];
+    const int axis = on_.model.stages.list[i].axis;
     Work& stage = stages_[i];
-    const Sum& g = stage.argument;
-    const int plain =
-        !g.nonlinear && g.linear.size() == 1 && g.linear[0].second == 1.0 ? g.linear[0].first : -1;
-    if (plain < 0) {
-      if (argument_.size() == 0) argument_ = stage.result;
-      evaluate(stage.argument, nullptr, argument_.row(0));
+    const bool is_read = known_.contains(stage.own),
+               is_plain = stage_of(on_.model.stages, stage.own) < 0;
+    if (!is_read && !is_plain) {
+      if (scratch_.field.size() == 0) scratch_.field = stage.result;
+      evaluate(stage.argument, nullptr, scratch_.field.row(0));
     }
-    const Field<T>& argument = plain < 0 ? argument_ : variable(plain);
-    Derivative<T>& derivative = derivatives_[definition.axis];
+    const Field<T>& argument = is_read || is_plain ? polynomial(stage.own) : scratch_.field;
     const bool has_weight = on_.scheme.fluxes[i].weight.has_value();
-    // The traces of a variable are kept where other fluxes may read them too.
-    const bool is_shared = plain >= 0 && (plain < size_ || !on_.model.periodic);
-    if (has_weight && !is_shared) derivative.take_traces(argument, traces_.back());
+    if (has_weight && !is_read) derivatives_[axis].take_traces(argument, scratch_.traces[0]);
     set_flux(i, !has_weight ? nullptr
-                : is_shared ? &traces_of(plain, definition.axis)
-                            : &traces_.back());
-    derivative.apply(argument, stage.flux.data(), stage.result);
+                : is_read   ? &traces_of(stage.own, axis)
+                            : scratch_.traces.data());
+    derivatives_[axis].apply(argument, stage.fluxes.back().data(), stage.fluxes[0].data(),
+                             stage.result);
   }
+}
+
+template <Real T>
+const Field<T>& LdgOperator<T>::polynomial(const Polynomial& which) {
+  const int stage = stage_of(on_.model.stages, which), axis = int{which.in_x == 0};
+  if (stage < 0 && which == Polynomial{which.variable}) return variable(which.variable);
+  Known& known = known_[which];
+  if (std::exchange(known.of_field, evaluations_) == evaluations_) return known.field;
+  if (known.field.size() == 0) known.field = on_.space.zero_field(batch_size_);
+  if (which == Polynomial{which.variable}) {
+    evaluate(stages_[stage].argument, nullptr, known.field.row(0));
+    return known.field;
+  }
+  // With its own traces as the fluxes, D is the derivative within each cell.
+  const Polynomial lower{which.variable, which.in_x - (1 - axis), which.in_y - axis};
+  const Traces& own = traces_of(lower, axis);
+  derivatives_[axis].apply(polynomial(lower), own.plus.data(), own.minus.data(), known.field);
+  return known.field;
 }
 
 template <Real T>
@@ -153,11 +179,11 @@ void LdgOperator<T>::evaluate(Sum& sum, const T* extra, T* out) {
 }
 
 template <Real T>
-auto LdgOperator<T>::traces_of(int variable, int axis) -> const Traces& {
-  const std::size_t place = axis * needed_.size() + variable;
-  if (!has_traces_[place]) derivatives_[axis].take_traces(this->variable(variable), traces_[place]);
-  has_traces_[place] = true;
-  return traces_[place];
+auto LdgOperator<T>::traces_of(const Polynomial& which, int axis) -> const Traces& {
+  Known& known = known_[which];
+  if (std::exchange(known.of_traces[axis], evaluations_) != evaluations_)
+    derivatives_[axis].take_traces(polynomial(which), known.traces[axis]);
+  return known.traces[axis];
 }
 
 /// `own` are the traces of the stage's argument, if its flux has a weighted part.
@@ -166,25 +192,30 @@ void LdgOperator<T>::set_flux(int stage, const Traces* own) {
   const Stage& definition = on_.model.stages.list[stage];
   const int row = definition.row();
   Work& first = stages_[stage - row];
-  AlignedVector<T>& flux = stages_[stage].flux;
-  const auto traces = [&](int variable) -> const Traces& {
-    return traces_of(variable, definition.axis);
+  const auto traces = [&](const Polynomial& which) -> const Traces& {
+    return traces_of(which, definition.axis);
   };
   for (auto& end : first.ends) {
     if (end && row == 0) end->compute(traces);
   }
   if (first.interior && row == 0) first.interior->compute(traces, first.ends);
 
-  if (own != nullptr) Derivative<T>::blend(own->minus.data(), own->plus.data(), first.weight, flux);
-  if (first.interior) first.interior->write(row, flux);
-  for (const Side side : {left_side, right_side}) {
-    // The weighted part at an end is the inner trace.
-    if (own != nullptr && on_.scheme.rules[stage].ends[side].weight) {
-      on_.layout_of_traces(definition.axis, batch_size_).for_each(side, [&](int entry, int /*i*/) {
-        flux[entry] = (side == left_side ? own->plus : own->minus)[entry];
-      });
+  int output = row;
+  for (AlignedVector<T>& flux : stages_[stage].fluxes) {
+    if (own != nullptr)
+      Derivative<T>::blend(own->minus.data(), own->plus.data(), first.weight, flux);
+    if (first.interior) first.interior->write(output, flux);
+    output += on_.scheme.fluxes[stage - row].rows();
+    for (const Side side : {left_side, right_side}) {
+      // The weighted part at an end is the inner trace.
+      if (own != nullptr && on_.scheme.rules[stage].ends[side].weight) {
+        on_.layout_of_traces(definition.axis, batch_size_)
+            .for_each(side, [&](int entry, int /*i*/) {
+              flux[entry] = (side == left_side ? own->plus : own->minus)[entry];
+            });
+      }
+      if (first.ends[side]) first.ends[side]->write(row, flux);
     }
-    if (first.ends[side]) first.ends[side]->write(row, flux);
   }
 }
 

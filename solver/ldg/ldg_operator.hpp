@@ -49,19 +49,23 @@ class Pointwise {
 template <Real T>
 class FaceEvaluator {
  public:
-  using TracesOf = std::function<const typename Derivative<T>::Traces&(int variable)>;
+  using TracesOf = std::function<const typename Derivative<T>::Traces&(const Polynomial&)>;
 
-  FaceEvaluator(const Discretisation<T>& on, int stage, const FaceFlux& flux, int batch_size);
+  /// `stage` is that of the flux, if it has one.
+  FaceEvaluator(const Discretisation<T>& on, int axis, const FaceFlux& flux, int batch_size,
+                std::optional<int> stage = {});
 
   void set_times(std::span<const T> times);
 
   /// `ends` have been computed. Their outer traces count toward a global speed.
   void compute(const TracesOf& traces_of, std::span<const std::optional<FaceEvaluator>> ends = {});
 
-  /// Puts a row of the formula on its own faces of `flux`, or adds it to the weighted part there.
-  void write(int row, AlignedVector<T>& flux);
+  /// Puts an output of the formula on its own faces of `flux`, or adds it to the weighted part
+  /// there.
+  void write(int output, AlignedVector<T>& flux);
 
-  /// After `compute`, for a flux vector: its Jacobian at the traces from one side.
+  /// Whether it reads a flux vector f. If so, after `compute`, f's Jacobian at one side's traces.
+  [[nodiscard]] bool has_jacobian() const { return !f_.empty(); }
   const Table<T>& jacobian(Side side);
   /// After `compute`. A `frozen` Jacobian stands for all faces, and there is then one point.
   [[nodiscard]] std::vector<TraceSlope<T>> slopes(const Table<T>* frozen);
@@ -74,7 +78,7 @@ class FaceEvaluator {
 
   void read_traces(const TracesOf& traces_of, std::span<const std::optional<FaceEvaluator>> ends);
   auto traces_from(Side side) const {
-    return [this, side](int variable) { return traces_[variable][side].data(); };
+    return [this, side](int variable) { return traces_[flux_.place_of({variable})][side].data(); };
   }
   void compute_waves();
   State state_at(int entry, const T& u);
@@ -88,12 +92,13 @@ class FaceEvaluator {
   Cubature<T> rule_;
   Points<T> points_;
   T time_{};
-  std::vector<std::array<AlignedVector<T>, 2>> traces_;  ///< At the points, by variable and side.
+  std::vector<std::array<AlignedVector<T>, 2>> traces_;  ///< At the points, as `FaceFlux::traces`.
   std::vector<Pointwise<T>> data_, f_, jacobians_;       ///< The last two by side.
   Characteristics characteristics_;
   Evaluator<T> formula_;
   std::vector<const T*> inputs_;
-  AlignedVector<T> widths_, on_side_;
+  std::array<AlignedVector<T>, 2> widths_;
+  AlignedVector<T> on_side_;
   Table<T> waves_, means_, values_;
 };
 
@@ -123,8 +128,11 @@ class LdgOperator {
   [[nodiscard]] const Field<T>& variable(int i) const {
     return i >= size_ ? stages_[i - size_].result : size_ == 1 ? *state_ : unknowns_[i];
   }
-  /// Of a weighted stage.
-  [[nodiscard]] const AlignedVector<T>& flux(int stage) const { return stages_[stage].flux; }
+  /// After `compute_stages`. Each is computed when it is first asked for.
+  const Field<T>& polynomial(const Polynomial& which);
+  const Traces& traces_of(const Polynomial& which, int axis);
+  /// Of a weighted stage, as the cell on the left of each face has it.
+  [[nodiscard]] const AlignedVector<T>& flux(int stage) const { return stages_[stage].fluxes[0]; }
   /// Null unless the stage's flux there has a formula.
   [[nodiscard]] FaceEvaluator<T>* evaluator(int stage, std::optional<Side> end) {
     auto& found = end ? stages_[stage].ends[*end] : stages_[stage].interior;
@@ -147,15 +155,22 @@ class LdgOperator {
     T weight{};
     std::optional<FaceEvaluator<T>> interior;
     std::array<std::optional<FaceEvaluator<T>>, 2> ends;
-    AlignedVector<T> flux;
+    std::vector<AlignedVector<T>> fluxes;  ///< One for each value of the flux.
     Field<T> result;
+    Polynomial own;  ///< Its projected argument.
+  };
+  /// What is known of a polynomial. Each part is current if its count is `evaluations_`.
+  struct Known {
+    Field<T> field;
+    std::array<Traces, 2> traces;
+    std::int64_t of_field = 0;
+    std::array<std::int64_t, 2> of_traces{};
   };
 
   LdgOperator(const Discretisation<T>& discretisation, int batch_size, std::vector<bool> needed);
   void prepare(Sum& sum, const std::vector<Term>& linear, const std::optional<Function>& nonlinear);
   void prepare_stage(int stage);
   void evaluate(Sum& sum, const T* extra, T* out);
-  const Traces& traces_of(int variable, int axis);
   void set_flux(int stage, const Traces* own);
 
   const Discretisation<T>& on_;
@@ -167,9 +182,9 @@ class LdgOperator {
 
   const Field<T>* state_ = nullptr;
   std::vector<Field<T>> unknowns_;
-  Field<T> argument_;
-  std::vector<Traces> traces_;  ///< By axis and variable; and last, of any other argument.
-  std::vector<bool> has_traces_;
+  std::int64_t evaluations_ = 0;
+  std::map<Polynomial, Known> known_;  ///< Those that formulas read.
+  Known scratch_;                      ///< For any other argument, so that it stays in the cache.
   std::optional<Cubature<T>> cubature_;
   std::vector<AlignedVector<T>> at_points_;
   std::vector<bool> is_at_points_;

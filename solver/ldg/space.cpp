@@ -64,12 +64,12 @@ void Derivative<T>::blend(const T* before, const T* after, const T& weight,
 }
 
 template <Real T>
-void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
+void Derivative<T>::apply(const Field<T>& v, const T* left, const T* right, Field<T>& out) {
   vectorised([n = columns_, batch_size = batch_size_, lines = lines_, modes = v.rows(),
-              top = top_inverse_mass_.value_or(2 * v.rows() - 1), left = flux, mode = v.row(0),
+              top = top_inverse_mass_.value_or(2 * v.rows() - 1), left, right, mode = v.row(0),
               result = out.row(0), inverse_width = inverse_widths_.data(),
               bracket = brackets_.row(0), next_bracket = brackets_.row(1)]() mutable {
-    for (int line = 0; line < lines; ++line, left += n + batch_size) {
+    for (int line = 0; line < lines; ++line, left += n + batch_size, right += n + batch_size) {
       for (int m = 0; m < modes; ++m, mode += n, result += n) {
         const auto set = [=, scale = m + 1 < modes ? 2 * m + 1 : top](auto bracket_at) {
           for_each_independent(n, [=](int i) {
@@ -78,10 +78,10 @@ void Derivative<T>::apply(const Field<T>& v, const T* flux, Field<T>& out) {
           });
         };
         if (m == 0) {
-          set([=](int i) { return minus(left[i + batch_size], left[i]); });
+          set([=](int i) { return minus(right[i + batch_size], left[i]); });
         } else if (m == 1) {
           set([=](int i) {
-            return minus(plus(left[i + batch_size], left[i]), twice(mode[i - n]));
+            return minus(plus(right[i + batch_size], left[i]), twice(mode[i - n]));
           });
         } else {
           set([=](int i) { return minus(bracket[i], twice(mode[i - n])); });

@@ -34,14 +34,13 @@ template <Real T>
 Space<T> make_space(const Model& model, const Weights& weights, const Run& run, int axis = 0) {
   const DomainAxis& span = model.domain[axis];
   Space<T> space{make_mesh(convert<T>(span.low), convert<T>(span.high), run.cells, run.method.mesh,
-                           model.periodic),
+                           span.periodic),
                  run.k,
                  {},
-                 weights.from_left,
+                 weights.projects_from_left,
                  axis + 1 < model.axes() ? (run.k + 1) * run.cells : 1};
-  for (int v = 0; v < std::ssize(weights.by_variable); ++v) {
-    space.weights.push_back(convert<T>(weights.along(axis, v)));
-  }
+  for (const qd_real& weight : weights.of_projection)
+    space.weights.push_back(convert<T>(weights.along(axis, weight)));
   return space;
 }
 
@@ -91,8 +90,9 @@ class Derivative {
   /// flux = w v^- + (1 - w) v^+, for as many entries as it has.
   static void blend(const T* before, const T* after, const T& weight, AlignedVector<T>& flux);
 
-  /// out = D v with these fluxes at the nodes: `for_each_bracket`, a whole mode at a time.
-  void apply(const Field<T>& v, const T* flux, Field<T>& out);
+  /// out = D v: `for_each_bracket`, a whole mode at a time. Of the fluxes at the nodes, each cell
+  /// takes that at its left end from `left`, and that at its right end from `right`.
+  void apply(const Field<T>& v, const T* left, const T* right, Field<T>& out);
 
  private:
   int batch_size_, columns_, lines_;

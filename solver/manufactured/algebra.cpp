@@ -16,9 +16,9 @@ void multiply_by(Monomial& powers, const Monomial& other) {
   }
 }
 
-Polynomial atom_alone(int atom) { return {{{{atom, 1}}, 1.0}}; }
+Expanded atom_alone(int atom) { return {{{{atom, 1}}, 1.0}}; }
 
-bool is_constant(const Polynomial& sum) { return sum.size() == 1 && sum.begin()->first.empty(); }
+bool is_constant(const Expanded& sum) { return sum.size() == 1 && sum.begin()->first.empty(); }
 
 }  // namespace
 
@@ -29,10 +29,10 @@ int Algebra::coordinate(char letter) {
                                         : Op::symbol);
 }
 
-void Algebra::add_term(Polynomial& sum, const Monomial& powers, const qd_real& factor) {
+void Algebra::add_term(Expanded& sum, const Monomial& powers, const qd_real& factor) {
   if (powers.size() == 1 && powers.begin()->second == 1) {
     // Brackets around a whole term are not needed.
-    const Polynomial& inner = form_of(powers.begin()->first);
+    const Expanded& inner = form_of(powers.begin()->first);
     if (inner.size() != 1 || inner.begin()->first != powers) {
       for (const auto& [part, weight] : inner) add_term(sum, part, weight * factor);
       return;
@@ -45,7 +45,7 @@ void Algebra::add_term(Polynomial& sum, const Monomial& powers, const qd_real& f
   }
 }
 
-int Algebra::node_of(const Polynomial& sum) {
+int Algebra::node_of(const Expanded& sum) {
   int node = Graph::zero;
   for (const auto& [powers, factor] : sum) {
     int term = graph.constant(factor);
@@ -60,14 +60,14 @@ int Algebra::node_of(const Polynomial& sum) {
   return node;
 }
 
-std::pair<Monomial, qd_real> Algebra::as_term(const Polynomial& sum) {
+std::pair<Monomial, qd_real> Algebra::as_term(const Expanded& sum) {
   if (sum.size() == 1) return *sum.begin();
   return {{{node_of(sum), 1}}, 1.0};
 }
 
-Polynomial Algebra::product(const Polynomial& a, const Polynomial& b) {
+Expanded Algebra::product(const Expanded& a, const Expanded& b) {
   if (is_constant(b) && !is_constant(a)) return product(b, a);
-  Polynomial result;
+  Expanded result;
   if (is_constant(a)) {
     for (const auto& [powers, factor] : b) add_term(result, powers, factor * a.begin()->second);
   } else if (!a.empty() && !b.empty()) {
@@ -79,7 +79,7 @@ Polynomial Algebra::product(const Polynomial& a, const Polynomial& b) {
   return result;
 }
 
-Polynomial Algebra::power(const Polynomial& base, const qd_real& exponent) {
+Expanded Algebra::power(const Expanded& base, const qd_real& exponent) {
   if (base.empty() || is_constant(base)) {
     return form_of(graph.power(node_of(base), graph.constant(exponent)));
   }
@@ -89,20 +89,20 @@ Polynomial Algebra::power(const Polynomial& base, const qd_real& exponent) {
     return {{{{node_of(base), leading(exponent)}}, 1.0}};
   }
   for (auto& entry : powers) entry.second *= leading(exponent);
-  Polynomial result;
+  Expanded result;
   add_term(result, powers, npwr(factor, to_int(exponent)));
   return result;
 }
 
-Polynomial Algebra::new_form(int index) {
+Expanded Algebra::new_form(int index) {
   const Node node = graph[index];
-  Polynomial sum;
+  Expanded sum;
   if (node.op == Op::constant) {
     add_term(sum, {}, node.value);
     return sum;
   }
   if (node.a < 0) return atom_alone(index);
-  const Polynomial& a = forms_.at(node.a);
+  const Expanded& a = forms_.at(node.a);
   switch (node.op) {
     case Op::add:
     case Op::subtract:
@@ -127,7 +127,7 @@ Polynomial Algebra::new_form(int index) {
   return forms_[atom] = atom_alone(atom);
 }
 
-const Polynomial& Algebra::form_of(int expression) {
+const Expanded& Algebra::form_of(int expression) {
   if (!forms_.contains(expression)) {
     for (const int node :
          graph.nodes_of({expression}, [&](int part) { return forms_.contains(part); })) {
@@ -137,15 +137,15 @@ const Polynomial& Algebra::form_of(int expression) {
   return forms_.at(expression);
 }
 
-const Polynomial& Algebra::derivative_of_atom(int atom, int variable) {
+const Expanded& Algebra::derivative_of_atom(int atom, int variable) {
   const auto [known, is_new] = derivatives_.try_emplace({atom, variable});
   if (!is_new) return known->second;
   if (graph[atom].a < 0) {
     return known->second = form_of(atom == variable ? Graph::one : Graph::zero);
   }
   if (!is_function(atom)) return known->second = derivative(form_of(atom), variable);
-  const Polynomial inner = derivative(form_of(graph[atom].a), variable),
-                   outer = form_of(graph.outer_slope(atom));
+  const Expanded inner = derivative(form_of(graph[atom].a), variable),
+                 outer = form_of(graph.outer_slope(atom));
   if (!expands_) return known->second = product(outer, inner);
   for (const auto& term : outer) {
     for (const auto& other : inner) {
@@ -157,13 +157,13 @@ const Polynomial& Algebra::derivative_of_atom(int atom, int variable) {
   return known->second;
 }
 
-Polynomial Algebra::derivative(const Polynomial& sum, int variable) {
-  Polynomial result;
+Expanded Algebra::derivative(const Expanded& sum, int variable) {
+  Expanded result;
   for (const auto& [powers, factor] : sum) {
     for (const auto& [atom, exponent] : powers) {
-      const Polynomial& inner = derivative_of_atom(atom, variable);
+      const Expanded& inner = derivative_of_atom(atom, variable);
       for (const auto& [rest, weight] :
-           expands_ || inner.empty() ? inner : Polynomial{as_term(inner)}) {
+           expands_ || inner.empty() ? inner : Expanded{as_term(inner)}) {
         Monomial term = powers;
         multiply_by(term, {{atom, -1}});
         multiply_by(term, rest);
@@ -174,7 +174,7 @@ Polynomial Algebra::derivative(const Polynomial& sum, int variable) {
   return result;
 }
 
-Polynomial Algebra::factored(const Polynomial& sum) {
+Expanded Algebra::factored(const Expanded& sum) {
   if (sum.size() < 2) return sum;
   Monomial shared, inverse;
   for (auto [atom, least] : sum.begin()->first) {
@@ -186,7 +186,7 @@ Polynomial Algebra::factored(const Polynomial& sum) {
     if (least != 0) inverse[atom] = -(shared[atom] = least);
   }
   if (shared.empty()) return sum;
-  Polynomial rest;
+  Expanded rest;
   for (const auto& [powers, factor] : sum) {
     Monomial others = powers;
     multiply_by(others, inverse);
@@ -195,7 +195,7 @@ Polynomial Algebra::factored(const Polynomial& sum) {
   return product({{shared, 1.0}}, rest);
 }
 
-Polynomial Algebra::inside(int atom) {
+Expanded Algebra::inside(int atom) {
   return factored(form_of(is_function(atom) ? graph[atom].a : atom));
 }
 

@@ -182,9 +182,9 @@ class CodeWriter {
         language_(language),
         is_latex_(language.name == "latex") {}
 
-  std::string formula(const Polynomial& value) { return sum(algebra_.factored(value)); }
+  std::string formula(const Expanded& value) { return sum(algebra_.factored(value)); }
 
-  Routine routine(const Polynomial& value, std::string name) && {
+  Routine routine(const Expanded& value, std::string name) && {
     routine_ = Routine{std::move(name), {"x", "y", "z", "t"}};
     taken_ = {"x", "y", "z", "t", lower_case(routine_->name)};
     for (const std::string& free : problem_.free_names()) {
@@ -197,7 +197,7 @@ class CodeWriter {
   }
 
  private:
-  void count_uses(const Polynomial& value) {
+  void count_uses(const Expanded& value) {
     for (const auto& term : value) {
       for (const auto& factor : term.first) {
         if (uses_[factor.first]++ == 0 && algebra_.graph[factor.first].a >= 0) {
@@ -214,7 +214,7 @@ class CodeWriter {
     return name;
   }
 
-  std::string sum(const Polynomial& value) {
+  std::string sum(const Expanded& value) {
     std::vector<std::pair<Monomial, qd_real>> terms(value.begin(), value.end());
     const auto positive =
         std::ranges::find_if(terms, [](const auto& term) { return term.second > 0.0; });
@@ -384,11 +384,11 @@ std::string wrapped(std::string_view expression, std::string_view line_break) {
   return text.append(expression);
 }
 
-std::string write_formula(Manufacture& problem, const Polynomial& value, const Language& language) {
+std::string write_formula(Manufacture& problem, const Expanded& value, const Language& language) {
   return CodeWriter(problem, language).formula(value);
 }
 
-Routine write_routine(Manufacture& problem, const Polynomial& value, const Language& language,
+Routine write_routine(Manufacture& problem, const Expanded& value, const Language& language,
                       std::string name) {
   return CodeWriter(problem, language).routine(value, std::move(name));
 }

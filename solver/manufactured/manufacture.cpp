@@ -246,7 +246,7 @@ int Manufacture::exact(int unknown) {
                       : algebra.node_of(written_exact(unknown));
 }
 
-Polynomial Manufacture::written_exact(int unknown, bool at_start) {
+Expanded Manufacture::written_exact(int unknown, bool at_start) {
   Graph& graph = algebra.graph;
   int node = is_implicit_ ? exact_[0] : algebra.node_of(algebra.form_of(exact_[unknown]));
   if (at_start) {
@@ -260,7 +260,7 @@ Polynomial Manufacture::written_exact(int unknown, bool at_start) {
   return algebra.form_of(node);
 }
 
-Polynomial Manufacture::source(int unknown) {
+Expanded Manufacture::source(int unknown) {
   if (residuals_.empty()) {
     refuse("a source needs the equation; give one like `equation = 'u_t = u_xx'`");
   }

@@ -18,7 +18,7 @@ namespace convstudy::solver {
 
 /// The power of each atom: a variable, a function, or a sum that is left in brackets.
 using Monomial = std::map<int, double>;
-using Polynomial = std::map<Monomial, qd_real>;
+using Expanded = std::map<Monomial, qd_real>;
 
 class Algebra {
  public:
@@ -27,16 +27,16 @@ class Algebra {
   explicit Algebra(bool expands) : expands_(expands) {}
 
   /// With each `Op::along` carried out. Any unknown in it must have been defined.
-  const Polynomial& form_of(int expression);
-  void define(int unknown, const Polynomial& value) { forms_[unknown] = value; }
+  const Expanded& form_of(int expression);
+  void define(int unknown, const Expanded& value) { forms_[unknown] = value; }
 
   /// The same node for equal polynomials.
-  int node_of(const Polynomial& sum);
+  int node_of(const Expanded& sum);
 
   /// With the factors that all terms share taken out.
-  Polynomial factored(const Polynomial& sum);
+  Expanded factored(const Expanded& sum);
   /// A function's argument, or what stands in brackets; factored.
-  Polynomial inside(int atom);
+  Expanded inside(int atom);
   [[nodiscard]] bool is_function(int atom) const { return graph[atom].op >= Op::exp; }
 
   /// The node of x, y, z or t.
@@ -45,17 +45,17 @@ class Algebra {
   Calculus graph;
 
  private:
-  Polynomial new_form(int index);
-  void add_term(Polynomial& sum, const Monomial& powers, const qd_real& factor);
-  std::pair<Monomial, qd_real> as_term(const Polynomial& sum);
-  Polynomial product(const Polynomial& a, const Polynomial& b);
-  Polynomial power(const Polynomial& base, const qd_real& exponent);
-  Polynomial derivative(const Polynomial& sum, int variable);
-  const Polynomial& derivative_of_atom(int atom, int variable);
+  Expanded new_form(int index);
+  void add_term(Expanded& sum, const Monomial& powers, const qd_real& factor);
+  std::pair<Monomial, qd_real> as_term(const Expanded& sum);
+  Expanded product(const Expanded& a, const Expanded& b);
+  Expanded power(const Expanded& base, const qd_real& exponent);
+  Expanded derivative(const Expanded& sum, int variable);
+  const Expanded& derivative_of_atom(int atom, int variable);
 
   bool expands_;
-  std::map<int, Polynomial> forms_;
-  std::map<std::pair<int, int>, Polynomial> derivatives_;
+  std::map<int, Expanded> forms_;
+  std::map<std::pair<int, int>, Expanded> derivatives_;
 };
 
 class Manufacture {
@@ -76,8 +76,8 @@ class Manufacture {
   /// Its node. One that is implicit holds `Op::root`.
   int exact(int unknown);
   /// These refuse an implicit solution, and the first a problem without equations.
-  Polynomial source(int unknown);
-  Polynomial written_exact(int unknown, bool at_start = false);
+  Expanded source(int unknown);
+  Expanded written_exact(int unknown, bool at_start = false);
 
   /// The terms of the equations as text, each with about how much the solution changes without it.
   /// That is 0 for a term, or a derivative within one, that the exact solution makes vanish.
@@ -128,11 +128,11 @@ struct Language {
 
 /// One expression.
 /// @throws std::invalid_argument if it is too long for one.
-[[nodiscard]] std::string write_formula(Manufacture& problem, const Polynomial& value,
+[[nodiscard]] std::string write_formula(Manufacture& problem, const Expanded& value,
                                         const Language& language);
 
 /// What is needed twice becomes a step.
-[[nodiscard]] Routine write_routine(Manufacture& problem, const Polynomial& value,
+[[nodiscard]] Routine write_routine(Manufacture& problem, const Expanded& value,
                                     const Language& language, std::string name);
 
 /// Such as \nu_{0} for nu_0.

@@ -234,7 +234,7 @@ double typical_jump(const Comparison<T>& comparison, int unknown) {
     const auto& [minus, plus] = traces;
     for (int i = 0; i < std::ssize(plus); ++i) {
       const int node = i / layout.width % layout.nodes;
-      if (node < on.space.cells() && (node > 0 || on.model.periodic)) {
+      if (node < on.space.cells() && (node > 0 || on.model.domain[axis].periodic)) {
         sum += std::pow(leading(plus[i] - minus[i]), 2);
       }
     }

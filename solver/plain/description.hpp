@@ -23,6 +23,17 @@ struct NamedFlux {
 
 [[nodiscard]] const std::vector<NamedFlux>& convection_fluxes();
 
+/// A named set of typed fluxes.
+struct Preset {
+  std::string_view name, title;
+  bool is_unsymmetric = false;  ///< Its L2 error then may lose an order.
+};
+[[nodiscard]] const std::vector<Preset>& presets();
+/// Null for LDG.
+/// @throws std::invalid_argument with the nearest name.
+[[nodiscard]] const Preset* preset_of(const Method& method);
+[[nodiscard]] bool has_typed_fluxes(const Method& method);
+
 enum class Needs {
   nothing,
   projection,   ///< P_w of the variable in question.
@@ -105,6 +116,8 @@ struct Description {
   bool is_separable = false;
   bool has_convection_flux = false;  ///< Whether `Method::convection_flux` matters.
   double size = 1;                   ///< The length or the area.
+  bool has_weighted_fluxes = true;   ///< Every typed flux, if there is any, is a weighted mean.
+  bool has_a_periodic_axis = true;
 
   [[nodiscard]] bool is_mixed() const {
     return given_at_left == std::vector{0, 2} && given_at_right == std::vector{1, 3};
@@ -129,7 +142,8 @@ struct Usage {
   std::set<std::string> keys;   ///< Of a study file, among those that a run may ignore.
   std::set<std::string> names;  ///< The parameters and named expressions in its formulas.
   bool has_flux_pair = false;  ///< Theta or lambda enters the scheme, and not only a start or norm.
-  bool is_split = false;       ///< Its stepper is an IMEX pair.
+  bool has_two_values = false;  ///< Some flux differs between the cells that share it.
+  bool is_split = false;        ///< Its stepper is an IMEX pair.
   std::string explicit_terms{}, implicit_terms{};  ///< Of such a stepper; empty if there are none.
 };
 

@@ -64,6 +64,9 @@ std::string usual_name(std::string_view name) {
       {" glf ", "global_lax_friedrichs"},
       {" centered centred ", "central"},
       {" roe ", "upwind"},
+      {" ip ipdg sip ", "sipg"},
+      {" uwdg ultra_weak ", "ultraweak"},
+      {" hat ", "hats"},
       {" forward_euler ", "euler"},
       {" implicit_euler ", "backward_euler"},
       {" cn trapezoidal ", "crank_nicolson"},
@@ -91,12 +94,18 @@ std::string usual_name(std::string_view name) {
 
 std::optional<std::string> not_built(std::string_view name) {
   constexpr std::pair<std::string_view, std::string_view> missing[] = {
-      {" robin ", "Robin conditions are not built; give u or one derivative of it at each end"},
+      {" robin ",
+       "write a Robin condition as the expression that an end gives, like {\"left\": [\"u\"], "
+       "\"right\": [\"u_x + 3*u\"]}"},
       {" limiter limiters tvb minmod weno ",
        "limiters are not built; study a smooth solution, or your own solver"},
       {" triangle triangles triangular unstructured ",
        "triangles are not built; use a rectangle, or study your own solver"},
-      {" scheme ipdg sipg hdg ", "schemes other than LDG are not built; study your own solver"}};
+      {" hdg c22 hybridizable ",
+       "HDG and fluxes with C22 need a solve for each flux, and are not built; use LDG or `scheme "
+       "= sipg`, or study your own solver"},
+      {" bdf bdf2 bdf3 adams ab2 ab3 leapfrog multistep ",
+       "multistep methods are not built; use a Runge-Kutta method, or study your own solver"}};
   for (const auto& [names, message] : missing) {
     if (names.find(' ' + lower_case(name) + ' ') != std::string_view::npos) {
       return std::string(message);

@@ -126,11 +126,14 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
   }
   if (plan.excess_growth * time > 1) {
     return fmt::format(
-        "the solution blew up before t = {:g}: with the weights {:g} the scheme is unstable, and "
-        "has "
-        "a mode that grows at the rate {:.1e}; {}",
-        time, fmt::join(rounded(plan.scheme.weights.by_variable), ", "), plan.excess_growth,
-        remedy_for_instability(plan.scheme, plan.extent));
+        "the solution blew up before t = {:g}: with {} the scheme is unstable, and has a mode that "
+        "grows at the rate {:.1e}; {}",
+        time,
+        plan.scheme.weights.hats
+            ? "these fluxes"
+            : fmt::format("the weights {:g}",
+                          fmt::join(rounded(plan.scheme.weights.by_variable), ", ")),
+        plan.excess_growth, remedy_for_instability(plan.scheme, plan.extent));
   }
   if (plan.dt) return failure_of_fixed_steps(plan, outcome, time);
   if (outcome == Outcome::not_converged) {
@@ -145,6 +148,12 @@ std::string failure_message(const Plan& plan, Stepper stepper, Outcome outcome, 
         "RK3 blew up before t = {:g} with cfl {:.3g}; use `cfl = {:.1e}` or less, or `stepper = "
         "implicit`",
         time, used, std::min(0.8 * stable_cfl_number(plan), used / 2));
+  }
+  if (plan.scheme.weights.hats) {
+    return fmt::format(
+        "the solution blew up before t = {:g}: the equation or a typed flux is unstable on this "
+        "mesh; {}",
+        time, remedy_for_instability(plan.scheme, plan.extent));
   }
   return fmt::format(
       "the solution blew up before t = {:g}: the equation or the flux {}:{} is unstable on this "

@@ -128,7 +128,7 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
     : model(checked_model),
       run(checked_run),
       variables(variables_of(model, run)),
-      scheme(model, run.method, run.theta, run.lambda),
+      scheme(model, run),
       smallest_width(model.axes() > 1
                          ? model.breadth() / run.cells
                          : make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
@@ -169,10 +169,16 @@ void Plan::scan_data(double budget, KnownSizes& known) {
     average_coefficients(model, run, static_cast<int>(found.features.of_coefficients.size()),
                          extent);
   }
-  if (!wave_limit) excess_growth = solver::excess_growth(scheme, run, extent);
-  if (!model.is_steady) own_growth = fastest_growth(*this);
-  const bool is_dispersive = !wave_limit && model.order() % 2 == 1 && model.order() > 1;
-  if (!dt && !model.is_steady && (is_dispersive || model.num_unknowns() > 1)) {
+  if (!model.is_steady) {
+    const Growth growth =
+        wave_limit && !model.has_robin_condition ? Growth() : growth_of(scheme, run, extent);
+    excess_growth = growth.excess;
+    growth_at_ends = growth.of_conditions;
+    own_growth = fastest_growth(*this) + growth_at_ends;
+  }
+  if (!dt && !model.is_steady &&
+      ((!wave_limit && is_dispersive(model)) || model.num_unknowns() > 1 ||
+       !describe(model).has_weighted_fluxes)) {
     dispersive_modes = excited_modes(*this);
   }
 }

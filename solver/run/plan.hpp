@@ -28,6 +28,10 @@ using ComputedSolutions = std::vector<std::shared_ptr<const ComputedSolution>>;
   return !(norm.of_whole_run && !run.method.dt.empty()) && !(needs_formula && run.time_error_only);
 }
 
+[[nodiscard]] inline bool is_dispersive(const Model& model) {
+  return model.order() % 2 == 1 && model.order() > 1;
+}
+
 /// The splitting of a solution into a slow part and fast waves.
 struct Split {
   double slow_rate;
@@ -59,12 +63,14 @@ struct Plan {
   Extent extent;
   std::vector<DerivativeSizes> profiles;  ///< At each of the run's times.
 
-  double excess_growth = 0;  ///< Of an unstable scheme.
+  double excess_growth = 0;   ///< Of an unstable scheme.
+  double growth_at_ends = 0;  ///< As `Growth::of_conditions`.
   double own_growth =
       0;  ///< The equation's fastest growth rate, with each coefficient at its worst.
   /// `March::amplifications`, once an attempt in that precision has needed them.
   mutable std::map<Precision, std::vector<double>> amplifications;
-  /// For an odd order or a system, the eigenvalues of the waves that the solution can hold.
+  /// For an odd order, a system or a typed flux, the eigenvalues of the waves that the solution can
+  /// hold.
   std::vector<Complex<double>> dispersive_modes;
 
   /// While this is set, implicit steps follow no faster wave, and those are carried apart.

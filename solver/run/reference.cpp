@@ -181,8 +181,8 @@ std::vector<double> distances_between(const ComputedSolution& fine, const Comput
   // A shock that rests on a node of both meshes would show in no difference.
   for (int c = 0; c < unknowns && fine.meshes[0].cells() != coarse.meshes[0].cells(); ++c) {
     static_cast<void>(along_axes<qd_real>(
-        fine.variables[c], axes, meshes[0].cells(), [&](const Field<qd_real>& u, int /*axis*/) {
-          for (int j = fine.meshes[0].periodic ? 0 : 1; j < u.columns(); ++j) {
+        fine.variables[c], axes, meshes[0].cells(), [&](const Field<qd_real>& u, int axis) {
+          for (int j = fine.meshes[axis].periodic ? 0 : 1; j < u.columns(); ++j) {
             const qd_real jump =
                 left_trace(u, j) - right_trace(u, (j + u.columns() - 1) % u.columns());
             distances[0] = larger(distances[0], magnitude(jump));
@@ -254,7 +254,7 @@ std::vector<double> amplifications_in(const Plan& plan, const Effort& effort) {
 }  // namespace
 
 Reference::Reference(const Problem& problem, const Run& run)
-    : model_(problem), first_(first_run(model_, run)) {
+    : model_(problem, run.time_error_only ? run.method : Method()), first_(first_run(model_, run)) {
   const Plan plan(model_, first_, sizes_, wave_limit(model_, first_));
   size_ = plan.extent.size;
   if (first_.time_error_only) return;

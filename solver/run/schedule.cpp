@@ -140,11 +140,14 @@ double fastest_lasting_rate(const Plan& plan, double rounding, std::size_t time)
   // A wave lasts unless it falls below the rounding of what is left of the solution.
   const double decay = std::log((plan.extent.size + tiny) / (plan.profiles[time].size[0] + tiny));
   const double lasting = (std::max(decay, 0.0) - std::log(rounding)) / plan.run.times[time];
-  double fastest = plan.dispersive_modes.empty() ? rate_of_equation(plan, lasting) : 0;
+  double fastest = plan.dispersive_modes.empty() ||
+                           (plan.model.num_unknowns() == 1 && !is_dispersive(plan.model))
+                       ? rate_of_equation(plan, lasting)
+                       : 0;
   for (const Complex<double>& z : plan.dispersive_modes) {
     if (z.re >= -lasting) fastest = std::max(fastest, std::abs(z.im) + 2 * std::max(z.re, 0.0));
   }
-  return fastest + 2 * plan.excess_growth;
+  return fastest + 2 * (plan.excess_growth + plan.growth_at_ends);
 }
 
 /// To follow every wave that lives until one of the run's times.
@@ -410,9 +413,10 @@ std::optional<Split> worthwhile_split(const Plan& plan) {
   // Finding the waves costs about so many steps, and carrying them this share of the steps saved.
   constexpr double steps_to_find_waves = 100, share_to_carry_them = 0.25;
   const Model& model = plan.model;
-  if (plan.dispersive_modes.empty() || model.axes() > 1 || model.num_unknowns() > 1 ||
-      !model.periodic || plan.run.method.mesh.kind != MeshKind::uniform ||
-      !plan.found.unreliable_because.empty() || plan.excess_growth * plan.final_time() > 1) {
+  if (plan.dispersive_modes.empty() || !is_dispersive(model) || model.axes() > 1 ||
+      model.num_unknowns() > 1 || !model.periodic ||
+      plan.run.method.mesh.kind != MeshKind::uniform || !plan.found.unreliable_because.empty() ||
+      plan.excess_growth * plan.final_time() > 1) {
     return std::nullopt;
   }
   const Extent::Range& top = plan.extent.coefficients[model.order()];

@@ -41,12 +41,7 @@ class Condenser {
       add_function(jacobian_.rates[row], rate_rows(row));
     }
     for (int c = 0; c < width_; ++c) add_traces(c);
-    for (int c = 0; c < width_; ++c) add_derivative(c);
-    for (int row = 0; row < std::ssize(jacobian_.speeds); ++row) {
-      set_argument(jacobian_.speeds[row]);
-      set_fluxes(jacobian_.convective_fluxes[row]);
-      add_brackets(rate_rows(row), [&](int m) { return -inverse_mass(m); });
-    }
+    for (const LinearStage& stage : jacobian_.stages) add_stage(stage);
     return eliminate();
   }
 
@@ -90,9 +85,9 @@ class Condenser {
 
   void set_fluxes(const std::vector<TraceCoupling>& flux) {
     std::ranges::fill(fluxes_, 0);
-    for (const auto& [field, side, by_node] : flux) {
+    for (const auto& [field, side, slopes] : flux) {
       for (const int node : {0, 1}) {
-        add(fluxes_.row(node), by_node[cell_ + node], trace(field, 2 * node + side));
+        add(fluxes_.row(node), slopes[2 * cell_ + node], trace(field, 2 * node + side));
       }
     }
   }
@@ -112,9 +107,14 @@ class Condenser {
     const double scale = scales_.of_field[c];
     const InterfaceUnknowns left = unknowns_at(c, left_side), right = unknowns_at(c, right_side);
     set_argument(jacobian_.fields[c].argument);
+    const int d = jacobian_.fields[c].derivative;
     for (int m = 0; m < modes_; ++m) {
-      add(trace(c, inner_left), m % 2 == 0 ? 1 : -1, argument_.row(m));
-      add(trace(c, inner_right), 1, argument_.row(m));
+      // The d-th derivative of L_m at the cell's right end.
+      double value = 1;
+      for (int i = 0; i < d; ++i)
+        value *= (m - i) * (m + i + 1) / ((i + 1) * jacobian_.widths[cell_]);
+      add(trace(c, inner_left), (m + d) % 2 == 0 ? value : -value, argument_.row(m));
+      add(trace(c, inner_right), value, argument_.row(m));
     }
     // The interface unknown that enters, with the cell's own trace, gives the neighbour's.
     trace(c, outer_left)[unknowns_ + c] = scale / left.rightward[0];
@@ -128,18 +128,19 @@ class Condenser {
     }
   }
 
-  /// The equations that make an interface field's block the discrete derivative of its argument.
-  void add_derivative(int c) {
-    const InterfaceField& field = jacobian_.fields[c];
-    if (field.block < 0) return;
-    set_argument(field.argument);
-    set_fluxes(field.flux);
-    for (const Side node : {left_side, right_side}) {
-      const double weight = unknowns_at(c, node).weight;
-      add(fluxes_.row(node), weight, trace(c, 2 * node));
-      add(fluxes_.row(node), 1 - weight, trace(c, 2 * node + 1));
+  /// The equations that make a stage's block the discrete derivative of its argument.
+  void add_stage(const LinearStage& stage) {
+    set_argument(stage.argument);
+    set_fluxes(stage.flux);
+    for (int node = 0; node < 2 && stage.field; ++node) {
+      const double weight = unknowns_at(*stage.field, static_cast<Side>(node)).weight;
+      add(fluxes_.row(node), weight, trace(*stage.field, 2 * node));
+      add(fluxes_.row(node), 1 - weight, trace(*stage.field, 2 * node + 1));
     }
-    const int first = field.block * modes_ - free_;
+    if (stage.block < jacobian_.unknowns()) {
+      return add_brackets(rate_rows(stage.block), [&](int m) { return -inverse_mass(m); });
+    }
+    const int first = stage.block * modes_ - free_;
     add_brackets(rows_.row(first), [](int /*m*/) { return 1.0; });
     for (int m = 0; m < modes_; ++m) rows_(first + m, first + free_ + m) -= 1 / inverse_mass(m);
   }
@@ -183,10 +184,16 @@ Scales scales_of(const Linearisation& jacobian, double shift) {
   // shift.
   for (double length = domain / jacobian.cells();; length *= 4) {
     Scales scales{std::vector<double>(jacobian.unknowns(), 1), {}};
+    const auto size_or_one = [&](const std::vector<Coupling>& function) {
+      const double size = size_of(function, scales.of_block);
+      return size > 0 ? size : 1;
+    };
+    for (const LinearStage& stage : jacobian.stages) {
+      if (stage.block >= jacobian.unknowns())
+        scales.of_block.push_back(size_or_one(stage.argument) / length);
+    }
     for (const InterfaceField& field : jacobian.fields) {
-      const double size = size_of(field.argument, scales.of_block);
-      scales.of_field.push_back(size > 0 ? size : 1);
-      if (field.block >= 0) scales.of_block.push_back(scales.of_field.back() / length);
+      scales.of_field.push_back(size_or_one(field.argument) / std::pow(length, field.derivative));
     }
     double rate = 0;
     for (const std::vector<Coupling>& row : jacobian.rates) {
@@ -197,8 +204,8 @@ Scales scales_of(const Linearisation& jacobian, double shift) {
 }
 
 InterfaceUnknowns interface_unknowns(const InterfaceField& field, bool at_an_end) {
-  const double w = at_an_end ? 0.5 : field.weight;
-  if (field.block < 0) return {w, {1, 0}, {0, 1}};
+  const double w = at_an_end ? 0.5 : field.weight.value_or(0);
+  if (!field.weight) return {w, {1, 0}, {0, 1}};
   if (field.from_left) return {w, {w, 1 - w}, {-1, 1}};
   return {w, {1, -1}, {w, 1 - w}};
 }

@@ -12,7 +12,7 @@
 
 namespace convstudy::solver {
 
-/// How a function depends on one block: an unknown, or after those an interface field's derivative.
+/// How a function depends on one block: an unknown, or after those a stage's derivative.
 struct Coupling {
   int block;
   double constant = 0;
@@ -26,21 +26,30 @@ struct EndCondition {
   std::vector<std::pair<int, double>> on_traces{};
 };
 
-/// How a flux depends on one trace of an interface field's argument, at each node.
+/// How a flux depends on one trace of an interface field, at each end of each cell.
 struct TraceCoupling {
   int field;
   Side side;
-  std::vector<double> by_node;
+  std::vector<double> by_cell_and_end;
 };
 
-/// A stage with a weighted flux, or a variable whose traces other fluxes read.
+/// A polynomial whose traces some flux reads.
 struct InterfaceField {
   std::vector<Coupling> argument;
-  double weight = 1;
+  int derivative = 0;  ///< Within the cell.
+  /// If it is the argument of a stage with a weighted mean, that weight. The ends then apply.
+  std::optional<double> weight{};
   bool from_left = true;
-  int block = -1;  ///< Of its derivative; -1 if only its traces are needed.
   std::array<EndCondition, 2> ends{};
-  std::vector<TraceCoupling> flux{};  ///< What inner nodes add to the weighted mean.
+};
+
+/// The discrete derivative of an argument. Its flux is the weighted mean of `field`, if it has one,
+/// plus the couplings.
+struct LinearStage {
+  std::vector<Coupling> argument;
+  int block;  ///< Of its result. If that is an unknown, the result is subtracted from its rate.
+  std::optional<int> field{};
+  std::vector<TraceCoupling> flux{};
 };
 
 struct Linearisation {
@@ -52,9 +61,7 @@ struct Linearisation {
   std::vector<double> widths;
   std::vector<InterfaceField> fields;
   std::vector<std::vector<Coupling>> rates;  ///< For each unknown.
-  /// Of all convection together, for each unknown: the slopes of f, and those of its flux.
-  std::vector<std::vector<Coupling>> speeds;
-  std::vector<std::vector<TraceCoupling>> convective_fluxes;
+  std::vector<LinearStage> stages;
 
   [[nodiscard]] int cells() const { return static_cast<int>(widths.size()); }
   [[nodiscard]] int unknowns() const { return static_cast<int>(rates.size()); }

@@ -25,7 +25,7 @@ std::vector<double> end_condition(const Linearisation& jacobian, const Scales& s
                                   Side side) {
   const int c = jacobian.width();
   std::vector<double> row(4 * static_cast<std::size_t>(c));
-  if (jacobian.periodic || jacobian.fields[field].block < 0) {
+  if (jacobian.periodic || !jacobian.fields[field].weight) {
     row[side * c + field] = 1;
     row[2 * c + (1 - side) * c + field] = jacobian.periodic ? -1 : 0;
     return row;

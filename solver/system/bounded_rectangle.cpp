@@ -13,36 +13,51 @@ namespace {
 struct Stencil {
   int before = 0, after = 0;
 
-  /// Cells this far apart share no cell that depends on them.
-  [[nodiscard]] int period() const { return before + after + 1; }
+  int cells_in_a_turn = 0;  ///< Of a periodic axis.
+
+  /// Cells this far apart share no cell that depends on them, also across a periodic end.
+  [[nodiscard]] int period() const {
+    int period = before + after + 1;
+    while (period < cells_in_a_turn && cells_in_a_turn % period != 0) ++period;
+    return cells_in_a_turn > 0 ? std::min(period, cells_in_a_turn) : period;
+  }
   /// The one of the cells first, first + period, ... on which a cell may depend.
   [[nodiscard]] int source_of(int cell, int first) const {
-    return cell - before + ((first - cell + before) % period() + period()) % period();
+    const int step = period(),
+              source = cell - before + ((first - cell + before) % step + step) % step;
+    return cells_in_a_turn > 0 ? (source % cells_in_a_turn + cells_in_a_turn) % cells_in_a_turn
+                               : source;
+  }
+  void include(const Stencil& other) {
+    before = std::max(before, other.before);
+    after = std::max(after, other.after);
   }
 };
 
-Stencil stencil_along(const Scheme& scheme, int axis) {
-  const Stages& stages = scheme.model.stages;
-  const std::vector<bool> needed = scheme.needed_for(Part::all);
+Stencil stencil_along(const Discretisation<double>& on, int axis) {
+  const Stages& stages = on.model.stages;
+  const std::vector<bool> needed = on.scheme.needed_for(Part::all);
   std::vector<Stencil> stencils(stages.variables.size());
-  Stencil widest;
+  Stencil widest{.cells_in_a_turn = on.model.domain[axis].periodic ? on.space.cells() : 0};
   for (int i = 0; i < std::ssize(stages.list); ++i) {
-    const Stage& stage = stages.list[i];
-    std::vector<bool> reads(stencils.size());
-    mark_variables(scheme.model.graph, stages, stage.parts, reads);
-    const FaceFlux& flux = scheme.fluxes[i - stage.row()];
-    for (const int variable : flux.variables) reads[variable] = true;
-    Stencil& own = stencils[stages.result_of(i)];
-    for (std::size_t v = 0; v < reads.size(); ++v) {
-      if (reads[v]) {
-        own = {std::max(own.before, stencils[v].before), std::max(own.after, stencils[v].after)};
+    const int across = int{stages.list[i].axis == axis}, first = i - stages.list[i].row();
+    const auto include = [&](const Polynomial& polynomial, int before, int after) {
+      std::vector<bool> reads(stencils.size());
+      mark_variables(on.model, polynomial, reads);
+      for (std::size_t v = 0; v < reads.size(); ++v) {
+        if (reads[v])
+          stencils[stages.result_of(i)].include(
+              {stencils[v].before + before, stencils[v].after + after});
       }
+    };
+    const FaceFlux& flux = on.scheme.fluxes[first];
+    include(argument_of(stages, i), flux.weight.value_or(0.0) != 0.0 ? across : 0,
+            flux.weight.value_or(1.0) != 1.0 ? across : 0);
+    for (const Polynomial& polynomial : flux.traces) include(polynomial, across, across);
+    for (const FaceFlux& end : on.scheme.rules[first].ends) {
+      for (const Polynomial& polynomial : end.traces) include(polynomial, 0, 0);
     }
-    own.before += int{stage.axis == axis && (flux.rows() > 0 || flux.weight != 0.0)};
-    own.after += int{stage.axis == axis && (flux.rows() > 0 || flux.weight != 1.0)};
-    if (needed[stages.result_of(i)]) {
-      widest = {std::max(widest.before, own.before), std::max(widest.after, own.after)};
-    }
+    if (needed[stages.result_of(i)]) widest.include(stencils[stages.result_of(i)]);
   }
   return widest;
 }
@@ -55,7 +70,7 @@ class Prober {
         modes_(on.space.k + 1),
         operator_(on, 1, part),
         u_(u),
-        stencils_{stencil_along(on.scheme, 0), stencil_along(on.scheme, 1)} {
+        stencils_{stencil_along(on, 0), stencil_along(on, 1)} {
     // A central difference with this step is good to ten digits.
     constexpr double relative_step = 1e-5;
     operator_.set_times({&time, 1});
@@ -194,11 +209,15 @@ class Prober {
   /// George's nested dissection: both halves of a block of cells come before the strip between
   /// them.
   void dissect(std::array<int, 2> low, std::array<int, 2> high, std::vector<int>& order) const {
-    const int axis = int{high[1] - low[1] > high[0] - low[0]};
+    // A periodic axis is first cut open at its end.
+    const auto is_closed = [&](int a) { return high[a] - low[a] == stencils_[a].cells_in_a_turn; };
+    const int axis =
+        is_closed(0) != is_closed(1) ? int{is_closed(1)} : int{high[1] - low[1] > high[0] - low[0]};
     const int strip = std::max({stencils_[axis].before, stencils_[axis].after, 1});
+    if (low[0] == high[0] || low[1] == high[1]) return;
     if (high[axis] - low[axis] >= strip + 2) {
       std::array end = high, start = low;
-      end[axis] = (low[axis] + high[axis] - strip) / 2;
+      end[axis] = is_closed(axis) ? low[axis] : (low[axis] + high[axis] - strip) / 2;
       start[axis] = end[axis] + strip;
       dissect(low, end, order);
       dissect(start, high, order);

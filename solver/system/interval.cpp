@@ -30,11 +30,11 @@ class Builder {
   Linearisation build() && {
     for (int i = 0; i < std::ssize(scheme_.rules); ++i) {
       const Stage& stage = model_.stages.list[i];
-      if (operator_.has_stage(i) && stage.kind == FluxKind::weighted) add_field(i);
+      if (operator_.has_stage(i) && stage.kind == FluxKind::weighted) add_stage(i);
       if (operator_.has_stage(i) && stage.starts_a_flux_vector()) add_convection(i);
     }
     // A solve needs some interface field.
-    if (result_.fields.empty()) field_of(0);
+    if (result_.fields.empty()) field_of({0});
     for (int c = 0; c < model_.num_unknowns(); ++c) {
       std::vector<Term> terms = model_.stages.rates[c].part(part_).linear;
       std::erase_if(terms,
@@ -90,74 +90,93 @@ class Builder {
     }
   }
 
-  /// The interface field that has the traces of a variable. One is added if no stage differentiates
-  /// it.
-  int field_of(int variable) {
-    const auto found = std::ranges::find_if(result_.fields, [&](const InterfaceField& field) {
-      const std::vector<Coupling>& g = field.argument;
-      return g.size() == 1 && g[0].block == block_of_[variable] && g[0].constant == 1;
-    });
-    const int place = static_cast<int>(found - result_.fields.begin());
-    if (place == result_.width()) result_.fields.push_back({{{block_of_[variable], 1}}});
-    return place;
+  std::vector<Coupling> argument_of_stage(int stage) {
+    std::vector<Coupling> argument;
+    add_couplings(model_.stages.list[stage].parts.linear, scheme_.rules[stage].nonlinear, argument);
+    return argument;
   }
 
-  std::vector<TraceSlope<T>> slopes_at(int stage, std::optional<Side> end, const Table<T>* frozen) {
+  /// The interface field that has the traces of a polynomial. One is added if there is none.
+  int field_of(const Polynomial& polynomial) {
+    const auto [found, is_new] = fields_.try_emplace(polynomial, result_.width());
+    const int stage = stage_of(model_.stages, polynomial);
+    if (is_new) {
+      result_.fields.push_back({stage >= 0
+                                    ? argument_of_stage(stage)
+                                    : std::vector{Coupling{block_of_[polynomial.variable], 1}},
+                                polynomial.in_x});
+    }
+    return found->second;
+  }
+
+  std::vector<TraceSlope<T>> slopes_at(int stage, std::optional<Side> end,
+                                       const Table<T>* frozen = nullptr) {
     FaceEvaluator<T>* evaluator = operator_.evaluator(stage, end);
     return evaluator != nullptr ? evaluator->slopes(frozen) : std::vector<TraceSlope<T>>();
   }
 
   /// A slope on the faces where it applies, and 0 on the others.
   TraceCoupling coupling_of(const TraceSlope<T>& slope, std::optional<Side> end) {
-    const int cells = space_.cells(), skipped = int{!model_.periodic};
-    TraceCoupling coupling{field_of(slope.variable), slope.side, std::vector<double>(cells + 1)};
-    if (end) coupling.by_node[*end * cells] = leading(slope.values[0]);
-    for (int j = skipped; j <= cells - skipped && !end; ++j) {
-      coupling.by_node[j] = leading(slope.values[slope.values.size() > 1 ? j : 0]);
+    const int cells = space_.cells();
+    TraceCoupling coupling{field_of(slope.polynomial), slope.side,
+                           std::vector<double>(2 * static_cast<std::size_t>(cells))};
+    const std::vector<double> values = rounded(slope.values);
+    const double middle = middle_of_range(values);
+    for (int entry = 0; entry < 2 * cells; ++entry) {
+      const int node = (entry + 1) / 2;
+      const bool is_an_end = !model_.periodic && node % cells == 0;
+      // The cell on the left of a face uses the flux at its own right end.
+      if ((end ? node != *end * cells : is_an_end) || slope.user == static_cast<Side>(entry % 2))
+        continue;
+      coupling.by_cell_and_end[entry] = end || result_.uniform ? middle : values[node];
     }
     return coupling;
   }
 
-  void add_field(int stage) {
-    const Stage& definition = model_.stages.list[stage];
-    InterfaceField field{{}, leading(scheme_.fluxes[stage].weight.value_or(0.5))};
-    add_couplings(definition.parts.linear, scheme_.rules[stage].nonlinear, field.argument);
-    // A central flux favours no side, so it takes one with which a single cell is well-posed.
-    const int depth = definition.depth, opposite = model_.order() - 1 - depth;
-    const bool upwind =
-        depth != opposite ? depth < opposite : model_.top_sign * (depth % 2 == 0 ? 1 : -1) > 0;
-    field.from_left = field.weight == 0.5 ? upwind : field.weight > 0.5;
-    block_of_[model_.stages.result_of(stage)] = field.block = blocks_++;
-    for (const TraceSlope<T>& slope : slopes_at(stage, {}, nullptr)) {
-      field.flux.push_back(coupling_of(slope, {}));
+  void add_stage(int index) {
+    LinearStage stage{argument_of_stage(index),
+                      block_of_[model_.stages.result_of(index)] = blocks_++};
+    if (const std::optional<qd_real>& weight = scheme_.fluxes[index].weight) {
+      stage.field = fields_[argument_of(model_.stages, index)] = result_.width();
+      InterfaceField& field =
+          result_.fields.emplace_back(InterfaceField{stage.argument, 0, leading(*weight)});
+      // A central flux favours no side, so it takes one with which a single cell is well-posed.
+      const int depth = model_.stages.list[index].depth, opposite = model_.order() - 1 - depth;
+      const bool upwind =
+          depth != opposite ? depth < opposite : model_.top_sign * (depth % 2 == 0 ? 1 : -1) > 0;
+      field.from_left = field.weight == 0.5 ? upwind : field.weight > 0.5;
     }
+    for (const TraceSlope<T>& slope : slopes_at(index, {}))
+      stage.flux.push_back(coupling_of(slope, {}));
     for (const Side side : {left_side, right_side}) {
-      field.ends[side].prescribed = !scheme_.rules[stage].ends[side].weight;
-      for (const TraceSlope<T>& slope : slopes_at(stage, side, nullptr)) {
-        field.ends[side].on_traces.emplace_back(field_of(slope.variable), leading(slope.values[0]));
+      EndCondition condition{!scheme_.rules[index].ends[side].weight};
+      for (const TraceSlope<T>& slope : slopes_at(index, side)) {
+        if (stage.field) {
+          condition.on_traces.emplace_back(field_of(slope.polynomial), leading(slope.values[0]));
+        } else {
+          stage.flux.push_back(coupling_of(slope, side));
+        }
       }
+      if (stage.field) result_.fields[*stage.field].ends[side] = std::move(condition);
     }
-    result_.fields.push_back(std::move(field));
+    result_.stages.push_back(std::move(stage));
   }
 
   void add_convection(int stage) {
     const int m = model_.num_unknowns();
-    result_.speeds.resize(m);
-    result_.convective_fluxes.resize(m);
-    for (int c = 0; c < m; ++c) {
-      add_couplings(model_.stages.list[stage + c].parts.linear, scheme_.rules[stage + c].nonlinear,
-                    result_.speeds[c]);
-    }
+    const std::size_t first = result_.stages.size();
+    for (int c = 0; c < m; ++c) result_.stages.push_back({argument_of_stage(stage + c), c});
+    FaceEvaluator<T>& inside = *operator_.evaluator(stage, {});
+    const bool is_frozen =
+        result_.uniform && inside.has_jacobian() && !scheme_.fluxes[stage].has_varying_slopes;
     const Table<double> jacobian =
-        convert<double>(operator_.evaluator(stage, {})->jacobian(left_side));
+        is_frozen ? convert<double>(inside.jacobian(left_side)) : Table<double>();
     Table<T> middle(m * m, 1);
-    for (int i = 0; i < m * m; ++i) {
+    for (int i = 0; i < m * m && is_frozen; ++i)
       middle(i, 0) = middle_of_range({jacobian.row(i), jacobian.row(i + 1)});
-    }
     for (const std::optional<Side> end : {std::optional<Side>(), {left_side}, {right_side}}) {
-      for (const TraceSlope<T>& slope :
-           slopes_at(stage, end, result_.uniform ? &middle : nullptr)) {
-        result_.convective_fluxes[slope.row].push_back(coupling_of(slope, end));
+      for (const TraceSlope<T>& slope : slopes_at(stage, end, is_frozen ? &middle : nullptr)) {
+        result_.stages[first + slope.row].flux.push_back(coupling_of(slope, end));
       }
     }
   }
@@ -170,6 +189,7 @@ class Builder {
   LdgOperator<T> operator_;
   std::vector<int> block_of_;  ///< For each variable.
   int blocks_ = 0;
+  std::map<Polynomial, int> fields_;
   Linearisation result_;
 };
 

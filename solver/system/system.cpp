@@ -90,6 +90,21 @@ double mean_of(std::span<const double> values) {
 UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field<double>& u,
                         double time, double (*typical)(std::span<const double>)) {
   std::optional<LdgOperator<double>> stages;
+  const auto apply = [&] {
+    if (stages) return;
+    stages.emplace(on, 1, part);
+    stages->set_times({&time, 1});
+    stages->compute_stages(u);
+  };
+  const auto of_flux = [&](int stage, const Table<qd_real>& /*jacobian*/) {
+    apply();
+    std::vector<TraceSlope<qd_real>> slopes;
+    for (const auto& [row, polynomial, side, user, values] :
+         stages->evaluator(stage, {})->slopes(nullptr)) {
+      slopes.push_back({row, polynomial, side, user, {typical(values)}});
+    }
+    return slopes;
+  };
   const auto terms = [&](const Combination& function, int variable) {
     const int stage = variable - on.model.num_unknowns();
     const std::optional<Function>& nonlinear =
@@ -98,11 +113,7 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
     if (function.nonlinear == Graph::zero || !nonlinear || on.model.has_constant_coefficients) {
       return all;
     }
-    if (!stages) {
-      stages.emplace(on, 1, part);
-      stages->set_times({&time, 1});
-      stages->compute_stages(u);
-    }
+    apply();
     Pointwise<double> slopes(nonlinear->slopes, stages->cubature().points(), 1);
     slopes.set_times({&time, 1});
     const Table<double>& values = slopes([&](int v) { return stages->values_at_points(v); });
@@ -112,7 +123,7 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
     return all;
   };
   return frozen_scheme(on.model, on.scheme.fluxes, on.scheme.quadrature, on.space.k,
-                       on.space.cells(), part, terms);
+                       on.space.cells(), part, {terms, of_flux});
 }
 
 template <Real T>
@@ -211,7 +222,8 @@ void ProjectedSource<T>::compute_by_parts(int part, const T& time, Cubature<T>& 
     add_terms(parts.linear, 1,
               parts.nonlinear == Graph::zero ? nullptr : project_next(argument_.row(0)),
               argument_.row(0));
-    derivative_.apply(argument_, fluxes_.row(i), variables_[stages.result_of(tapes_.stages[i])]);
+    derivative_.apply(argument_, fluxes_.row(i), fluxes_.row(i),
+                      variables_[stages.result_of(tapes_.stages[i])]);
   }
   for (int c = 0; c < stages.unknowns(); ++c) {
     add_terms(stages.rates[c].part(Part::all).linear, -1, result(c), result(c));

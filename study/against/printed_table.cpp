@@ -73,7 +73,7 @@ class TableMatcher {
  public:
   TableMatcher(const Study& study, JudgedTable table)
       : study_(study),
-        problem_(solver::Analysis(first_problem(study)).description()),
+        problem_(first_analysis(study).description()),
         columns_(std::move(table.results.columns)),
         printed_(std::move(table.printed)) {
     for (const TableColumn& column : columns_) {
@@ -256,7 +256,8 @@ PrintedTable fit_to_table(Study& study, const std::filesystem::path& folder) {
     return {};
   }
   require_one_series(study);
-  static_cast<void>(solver::Analysis(first_problem(study)));  // its faults are not the table's
+  if (!study.alternatives.empty()) refuse("a printed table is compared with one scheme; give one");
+  static_cast<void>(first_analysis(study));  // its faults are not the table's
   TableOptions options;
   for (auto& [name, meant] : study.columns) {
     if (const std::size_t equals = name.rfind('='); meant.empty() && equals != std::string::npos) {

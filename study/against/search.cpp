@@ -204,8 +204,8 @@ Results run_against(const Study& study, const PrintedTable& table, const Executi
   const std::vector<Conventions> found =
       study.search ? searcher.emplace(study, prepared, table.values, execution).search()
                    : std::vector<Conventions>(1);
-  Results results = std::move(
-      sweep({study.search ? prepare(with_conventions(study, found[0])) : prepared}, execution)[0]);
+  Results results =
+      sweep(study.search ? prepare(with_conventions(study, found[0])) : prepared, execution);
   add_concordance(results, table.values);
   for (const std::string& warning : table.warnings) {
     results.warnings.push_back("the table: " + warning);

@@ -147,7 +147,7 @@ Trials::Trials(const Study& prepared, const std::vector<PrintedError>& table,
                const Execution& execution)
     : study_(prepared),
       execution_(execution),
-      problem_(first_problem(prepared)),
+      problem_(first_analysis(prepared)),
       references_(first_problem(prepared)),
       rules_(point_rules(prepared)),
       scalings_(scalings(prepared)) {

@@ -62,7 +62,7 @@ std::vector<Option> make_options() {
                      all = problems | for_paper | for_orders | for_diff | for_report;
   // clang-format off
   const std::vector<Option> before{
-      {"example", "NAME", problems | for_source, Option::argument, "", names_of(study::example_files())},
+      {"example", "NAME", problems | for_source, Option::argument, "such as periodic; `convstudy examples` lists them", names_of(study::example_files())},
       {"table", "LIST", for_paper, Option::argument, "only these tables, such as 2 or 1..6, and no figure", {}, true},
       {"as-printed", "", for_paper, Option::argument, "start Tables 1 to 3 from the initial data that print points to"},
   };

@@ -74,9 +74,10 @@ Request read_request(const Arguments& arguments) {
   }
   if (arguments.command->bit != for_study) request.study.style.side_by_side.clear();
   for (const auto& [name, values] : request.study.parameters) {
-    if (values.size() == 1 || arguments.command->bit == for_study) continue;
-    refuse("{} compares flux pairs on one problem; give the parameter {} a single value",
-           arguments.command->name, study::quote(name));
+    if (values.size() == 1 || arguments.command->bit != for_fluxmap) continue;
+    refuse(
+        "a flux map is of one problem; give the parameter {} a single value, or map it with --over",
+        study::quote(name));
   }
   return request;
 }
@@ -158,7 +159,7 @@ int run_study_command(const Arguments& arguments) {
   }
   const study::FolderLock lock(request.execution);
   Results results = with_progress(arguments, request.execution, [&] {
-    return table.values.empty() ? std::move(study::sweep({prepared}, request.execution)[0])
+    return table.values.empty() ? study::sweep(prepared, request.execution)
                                 : study::run_against(request.study, table, request.execution);
   });
   output.emit(results);
@@ -201,6 +202,9 @@ int run_paper_command(const Arguments& arguments) {
   study::Overrides overrides = arguments.overrides();
   Request request;
   study::apply_overrides(request, overrides);
+  if (!request.study.alternatives.empty())
+    refuse(
+        "the paper's tables have one scheme; compare several with: convstudy --example periodic");
   reports::require_side_by_side(request.study.style, {"k"});
   std::erase_if(overrides, [](const auto& entry) {
     return study::find_named(study::keys(), "key", entry.first).effect == study::Key::on_nothing &&

@@ -24,6 +24,7 @@ std::string syntax_of(const Option& option) {
 }
 
 std::string meaning_of(const Option& option) {
+  if (option.name == "example") return std::string(option.help);
   const bool both = !option.help.empty() && !option.choices.empty();
   return fmt::format("{}{}{}", option.help, both ? ": " : "", fmt::join(option.choices, ", "));
 }

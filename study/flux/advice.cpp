@@ -59,13 +59,14 @@ constexpr double safe_distance = 0.02;
 
 class Search {
  public:
-  Search(const Study& study, const FluxMap& map)
-      : study_(study), map_(map), analysis_(first_problem(study)), runs_(first_problem(study)) {
+  Search(const Family& family, const FluxMap& map) : family_(family), map_(map) {
     low_ = {map.points.front().theta, map.points.front().lambda};
     high_ = {map.points.back().theta, map.points.back().lambda};
   }
 
-  [[nodiscard]] bool is_stable(Flux flux) const { return analysis_.stability(run_at(flux)).stable; }
+  [[nodiscard]] bool is_stable(Flux flux) const {
+    return family_.analysis_at(flux).stability(family_.run_at(flux)).stable;
+  }
 
   /// Infinite unless the pair is stable and its error is resolved.
   Candidate try_pair(Flux flux) {
@@ -75,7 +76,7 @@ class Search {
 
   Candidate run_pair(Flux flux) {
     Candidate result{flux, std::numeric_limits<double>::infinity()};
-    const Solution solution = solve_or_fail(runs_, run_at(flux));
+    const Solution solution = family_.solve_at(flux);
     if (solution.outcome == Outcome::ok && solution.errors[0].resolved) {
       result.cost = solution.errors[0].value.value_or(result.cost);
     }
@@ -100,14 +101,7 @@ class Search {
             (flux.lambda == low_.lambda || flux.lambda == high_.lambda));
   }
 
-  [[nodiscard]] Flux upwind() const { return upwind_flux(analysis_.description()); }
-
  private:
-  [[nodiscard]] Run run_at(Flux flux) const {
-    return {map_.k,        map_.cells,        flux.theta,   flux.lambda, {study_.final_time},
-            {Variable::u}, {study_.norms[0]}, study_.method};
-  }
-
   [[nodiscard]] std::vector<Candidate> starts() const {
     std::vector<Candidate> all;
     if (map_.best) all.push_back({{map_.best->theta, map_.best->lambda}});
@@ -144,10 +138,8 @@ class Search {
     return pair;
   }
 
-  const Study& study_;
+  const Family& family_;
   const FluxMap& map_;
-  solver::Analysis analysis_;
-  solver::References runs_;
   Flux low_, high_;
 };
 
@@ -179,11 +171,59 @@ Flux minimise(const std::function<double(Flux)>& cost, Flux start, Flux step, Fl
   return clamp(best.at);
 }
 
-FluxAdvice advise(const Study& study, const FluxMap& map, const Execution& execution) {
-  Search search(study, map);
-  const Candidate upwind = search.run_pair(search.upwind());
+Family::Family(Study prepared, std::vector<std::string> over)
+    : study_(std::move(prepared)),
+      over_(std::move(over)),
+      analysis_(first_analysis(study_)),
+      runs_(first_problem(study_)) {}
+
+std::pair<std::string, std::string> Family::choice_of(Flux point) const {
+  const std::string pair = fmt::format("{}:{}", point.theta, point.lambda);
+  Json values = Json::object();
+  std::vector<std::string> parts;
+  for (const std::string& name : over_) {
+    const double value = values[name] = parts.empty() ? point.theta : point.lambda;
+    parts.push_back(fmt::format("{} = {:.10g}", name, value));
+  }
+  return {over_.empty() ? pair : joined(parts),
+          dump_json_line(over_.empty() ? Json{{"flux", pair}} : Json{{"parameters", values}})};
+}
+
+Problem Family::problem_at(Flux point) const {
+  Problem problem = first_problem(study_);
+  for (const std::string& name : over_)
+    problem.parameters[name] = name == over_[0] ? point.theta : point.lambda;
+  return problem;
+}
+
+Run Family::run_at(Flux point) const {
+  const auto [theta, lambda] = over_.empty() ? point : study_.flux[0];
+  return {study_.k[0],
+          study_.cells_for_k.begin()->second[0],
+          theta,
+          lambda,
+          {study_.final_time},
+          {Variable::u},
+          {study_.norms[0]},
+          study_.method};
+}
+
+solver::Analysis Family::analysis_at(Flux point) const {
+  return over_.empty() ? analysis_ : solver::Analysis(problem_at(point), study_.method);
+}
+
+Solution Family::solve_at(Flux point) const {
+  solver::References own(problem_at(point));
+  return solve_or_fail(over_.empty() ? runs_ : own, run_at(point));
+}
+
+FluxAdvice advise(const Family& family, const FluxMap& map, const Execution& execution) {
+  const Study& study = family.study();
+  const Family plain(with_upwind_ldg(study));
+  Search search(family, map), of_upwind(plain, map);
+  const Candidate upwind = of_upwind.run_pair(plain.study().flux[0]);
   FluxAdvice advice{upwind.at.theta, upwind.at.lambda, study.norms[0], study.final_time};
-  advice.near_unstable = !search.is_stable(upwind.at);
+  advice.near_unstable = !of_upwind.is_stable(upwind.at);
   const bool can_compare = std::isfinite(upwind.cost);
   if (can_compare) advice.error = advice.upwind_error = upwind.cost;
   if (!can_compare && !advice.near_unstable) return advice;

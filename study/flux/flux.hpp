@@ -40,18 +40,44 @@ namespace convstudy::study {
 
 // Which flux pair gives the least error at the final time, from runs of the whole problem.
 
-/// For a prepared study with one degree and mesh, whose map has been computed. It is never worse
+/// The schemes of a map: a prepared study with one degree and mesh, at each pair of weights or of
+/// values of parameters. Safe in several threads.
+class Family {
+ public:
+  explicit Family(Study prepared, std::vector<std::string> over = {});
+
+  [[nodiscard]] const Study& study() const { return study_; }
+  /// A member as an entry of `Study::alternatives`.
+  [[nodiscard]] std::pair<std::string, std::string> choice_of(Flux point) const;
+  [[nodiscard]] Run run_at(Flux point) const;
+  [[nodiscard]] solver::Analysis analysis_at(Flux point) const;
+  [[nodiscard]] Solution solve_at(Flux point) const;
+
+ private:
+  [[nodiscard]] Problem problem_at(Flux point) const;
+
+  Study study_;
+  std::vector<std::string> over_;
+  solver::Analysis analysis_;
+  mutable solver::References runs_;
+};
+
+/// For a family whose map has been computed. It is never worse
 /// than the upwind pair, even if that lies outside the map.
-[[nodiscard]] FluxAdvice advise(const Study& study, const FluxMap& map, const Execution& execution);
+[[nodiscard]] FluxAdvice advise(const Family& family, const FluxMap& map,
+                                const Execution& execution);
 
 /// Says what a reader should know beside the gain. `upwind` is that pair's error over time.
 void add_remarks(FluxAdvice& advice, const Curve* upwind);
 
-/// One history for each degree, flux and mesh of a prepared study. The built-in choice of stepper
-/// is left to this function unless `keep_stepper` is set.
-/// Growth rates are for the worst of `wavenumbers`, or if there are none as `choose_waves` says.
+/// One history for each scheme, value of a parameter, degree, flux and mesh of a prepared study.
+/// The built-in choice of stepper is left to this function unless `keep_stepper` is set. Growth
+/// rates are for the worst of `wavenumbers`, or if there are none as `choose_waves` says.
 [[nodiscard]] Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
                              const Execution& execution, bool keep_stepper = false);
+
+/// The same problem by LDG, with only the upwind weights.
+[[nodiscard]] Study with_upwind_ldg(Study study);
 
 /// With the exponential for its stepper, if the study's waves evolve by themselves.
 [[nodiscard]] Study with_fourier_stepper(Study study);

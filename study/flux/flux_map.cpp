@@ -43,9 +43,8 @@ double cost_of(const FluxPoint& point) {
 
 class Mapper {
  public:
-  Mapper(const solver::Analysis& problem, FluxMap& map, const Request& request)
-      : problem_(problem),
-        method_(request.study.method),
+  Mapper(const Family& family, FluxMap& map, const Request& request)
+      : family_(family),
         map_(map),
         thetas_(request.thetas),
         lambdas_(request.lambdas),
@@ -56,7 +55,8 @@ class Mapper {
     run_in_parallel(map_.points.size(), execution_, 0, [&](std::size_t i) {
       map_.points[i] = point_at({thetas_[i / lambdas_.size()], lambdas_[i % lambdas_.size()]});
     });
-    map_.classical = point_at(upwind_flux(problem_.description()));
+    const Family plain(with_upwind_ldg(family_.study()));
+    map_.classical = point_of(plain, plain.study().flux[0]);
   }
 
   void refine_best() {
@@ -73,18 +73,17 @@ class Mapper {
   }
 
  private:
-  [[nodiscard]] FluxPoint point_at(Flux flux) const {
-    const Run run{.k = map_.k,
-                  .cells = map_.cells,
-                  .theta = flux.theta,
-                  .lambda = flux.lambda,
-                  .method = method_};
-    const solver::Stability stability = problem_.stability(run);
+  [[nodiscard]] FluxPoint point_at(Flux flux) const { return point_of(family_, flux); }
+
+  [[nodiscard]] FluxPoint point_of(const Family& family, Flux flux) const {
+    const Run run = family.run_at(flux);
+    const solver::Analysis analysis = family.analysis_at(flux);
+    const solver::Stability stability = analysis.stability(run);
     FluxPoint point{.theta = flux.theta, .lambda = flux.lambda, .stable = stability.stable};
-    const solver::Description& problem = problem_.description();
+    const solver::Description& problem = analysis.description();
     const double cfl = stability.rk3_step / std::pow(problem.length / map_.cells, problem.order);
     if (stability.stable && std::isfinite(cfl)) point.max_cfl = cfl;
-    if (const auto error = worst_error(problem_, run, map_.wavenumbers)) {
+    if (const auto error = worst_error(analysis, run, map_.wavenumbers)) {
       point.growth_rate = error->growth_rate();
       point.dissipative = error->dissipative;
       point.dispersive = error->dispersive;
@@ -130,8 +129,7 @@ class Mapper {
     return point_at(found);  // on the very edge of stability
   }
 
-  const solver::Analysis& problem_;
-  const Method& method_;
+  const Family& family_;
   FluxMap& map_;
   const std::vector<double>&thetas_, &lambdas_;
   const Execution& execution_;
@@ -142,6 +140,12 @@ int prefer(const std::vector<int>& values, int wanted) {
 }
 
 void complete_weights(Request& request, const solver::Description& problem) {
+  if (!request.over.empty()) {
+    if (!request.thetas.empty() || !request.lambdas.empty())
+      refuse("--over takes the place of --theta and --lambda; remove those");
+    request.thetas = request.over[0].second;
+    request.lambdas = request.over.size() > 1 ? request.over[1].second : std::vector{1.0};
+  }
   const std::vector<double> usual =
       parse_numbers(problem.has_leftward_wind ? "-0.5..0.49:100" : "0.51..1.5:100");
   if (request.thetas.empty()) request.thetas = usual;
@@ -156,7 +160,7 @@ void complete_weights(Request& request, const solver::Description& problem) {
   for (std::vector<double>* weights : {&request.thetas, &request.lambdas}) {
     std::ranges::sort(*weights);
     for (const double weight : {weights->front(), weights->back()}) {
-      if (std::abs(weight) > 1000) {
+      if (std::abs(weight) > 1000 && request.over.empty()) {
         refuse("the weight {} is out of range; use weights between -1000 and 1000", weight);
       }
     }
@@ -164,15 +168,20 @@ void complete_weights(Request& request, const solver::Description& problem) {
 }
 
 /// Follows the problem through time with the pairs that are named.
-void compare_over_time(Study study, const Execution& execution, Results& results) {
+void compare_over_time(const Family& family, const Execution& execution, Results& results) {
   FluxMap& map = results.map;
-  FluxAdvice& advice = map.advice.emplace(advise(study, map, execution));
-  if (!map.best && !map.classical.value_or(FluxPoint{}).stable) return;
-  study.flux.clear();
-  if (map.best) study.flux.push_back({map.best->theta, map.best->lambda});
-  if (!map.best || advice.theta != map.best->theta || advice.lambda != map.best->lambda) {
-    study.flux.push_back({advice.theta, advice.lambda});
-  }
+  FluxAdvice& advice = map.advice.emplace(advise(family, map, execution));
+  if (!map.best && (map.is_typed || !map.classical.value_or(FluxPoint{}).stable)) return;
+  Study study = family.study();
+  std::vector<Flux> points;
+  if (map.best) points.push_back({map.best->theta, map.best->lambda});
+  const bool is_a_member = !map.is_typed || advice.error != advice.upwind_error;
+  if (is_a_member &&
+      (!map.best || advice.theta != map.best->theta || advice.lambda != map.best->lambda))
+    points.push_back({advice.theta, advice.lambda});
+  for (const Flux& point : map.is_typed ? points : std::vector<Flux>())
+    study.alternatives["scheme"].push_back(family.choice_of(point));
+  if (!map.is_typed) study.flux = points;
   // The growth rate is that of the error at the nodes.
   add_once(study.norms, "flux");
   Results compared = growth(study, {.samples = 20}, map.wavenumbers, execution);
@@ -182,6 +191,26 @@ void compare_over_time(Study study, const Execution& execution, Results& results
   const History& upwind =
       results.baselines.empty() ? results.histories.back() : results.baselines[0];
   add_remarks(advice, reports::find_norm(upwind.curves, study.variable_names[0], advice.norm));
+}
+
+/// A map must change the fluxes, and nothing but them.
+void require_family(const Study& study, const std::vector<std::string>& over) {
+  Analyses problems(study);
+  const solver::Usage usage = usage_in(study, problems);
+  const Family plain(with_upwind_ldg(study));
+  const Run run = plain.run_at(plain.study().flux[0]);
+  for (const std::string& name : over) {
+    if (!usage.names.contains(name) || plain.analysis_at({}).usage(run).names.contains(name)) {
+      refuse(
+          "{} is no parameter of the fluxes alone; name one that only `hats`, `penalty` or "
+          "`convection_flux` use",
+          quote(name));
+    }
+  }
+  if (over.empty() && !usage.has_flux_pair)
+    refuse(
+        "these fluxes name neither theta nor lambda; map a parameter of theirs, as in --over "
+        "alpha=0..2:21");
 }
 
 }  // namespace
@@ -260,7 +289,9 @@ void complete_flux_map_request(Request& request, bool is_example, const Override
 }
 
 Results flux_map(Request request) {
-  const solver::Analysis problem(first_problem(request.study));
+  if (!request.study.alternatives.empty())
+    refuse("a flux map is of one family of schemes; compare several with: convstudy growth");
+  const solver::Analysis problem = first_analysis(request.study);
   if (const auto obstacle = why_no_symbol(problem.description(), request.study.method)) {
     refuse(
         "the Fourier symbol does not describe {}, since {}; compare flux pairs on it with: "
@@ -282,22 +313,31 @@ Results flux_map(Request request) {
 
   Analyses problems(study);
   Results results = empty_results(study, problems, ResultKind::fluxmap);
-  results.map = {k, cells, choose_waves(problem, request.wavenumbers, study, k, cells)};
-  Mapper mapper(problem, results.map, request);
+  const Study plain = with_upwind_ldg(study);
+  results.map = {k, cells,
+                 choose_waves(first_analysis(plain), request.wavenumbers, plain, k, cells)};
+  results.map.is_typed = solver::has_typed_fluxes(study.method);
+  for (const auto& entry : request.over) results.map.over.push_back(entry.first);
+  if (results.map.is_typed || !request.over.empty()) require_family(study, results.map.over);
+  const Family family(with_fourier_stepper(study), results.map.over);
+  Mapper mapper(family, results.map, request);
   mapper.cover_grid();
   mapper.refine_best();
-  compare_over_time(with_fourier_stepper(study), request.execution, results);
-
+  compare_over_time(family, request.execution, results);
   constexpr std::string_view used[] = {"name",          "equation",   "domain",    "boundary",
                                        "exact",         "k",          "cells",     "weights",
                                        "parameters",    "final_time", "norms",     "initial",
-                                       "initial_value", "source",     "normalise", "where"};
+                                       "initial_value", "source",     "normalise", "where",
+                                       "scheme",        "penalty",    "hats"};
   std::vector<Key> rows = keys();
-  std::erase_if(rows, [&](const Key& key) { return !is_in(key.name, used); });
+  std::erase_if(rows, [&](const Key& key) {
+    return !is_in(key.name, used) && !(key.name == "convection_flux" && results.map.is_typed);
+  });
   Json settings = settings_of({study}, rows);
-  settings.update({{"theta", request.thetas},
-                   {"lambda", request.lambdas},
-                   {"wavenumber", results.map.wavenumbers}});
+  if (request.over.empty())
+    settings.update({{"theta", request.thetas}, {"lambda", request.lambdas}});
+  for (const auto& [name, values] : request.over) settings["over"][name] = values;
+  settings["wavenumber"] = results.map.wavenumbers;
   results.settings = dump_json_line(settings);
   return results;
 }

@@ -4,6 +4,7 @@
 #include <limits>
 #include <map>
 
+#include <deque>
 #include "study/common/text.hpp"
 #include "study/flux/flux.hpp"
 #include "study/input/keys.hpp"
@@ -84,16 +85,18 @@ std::optional<double> late_slope(const std::vector<double>& times, const Curve& 
   return covariance / variance;
 }
 
-/// Ranks one norm of the pairs on one mesh, by a measure for which less is better.
+/// Ranks one norm of the histories of one mesh, by a measure for which less is better.
 template <class Measure>
-void rank(const std::vector<History*>& pairs, Flux upwind, std::size_t norm, Measure measure,
-          std::optional<double> Curve::*ratio, std::optional<int> Curve::*place) {
+void rank(const std::vector<History*>& pairs, const History& upwind, std::size_t norm,
+          Measure measure, std::optional<double> Curve::*ratio, std::optional<int> Curve::*place) {
   std::vector<double> sorted;
   std::optional<double> classical;
   for (const History* history : pairs) {
     const std::optional<double> value = measure(*history, history->curves[norm]);
     if (value) sorted.push_back(*value);
-    if (history->theta == upwind.theta && history->lambda == upwind.lambda) classical = value;
+    if (history->theta == upwind.theta && history->lambda == upwind.lambda &&
+        history->scheme == upwind.scheme)
+      classical = value;
   }
   std::ranges::sort(sorted);
   for (History* history : pairs) {
@@ -105,7 +108,7 @@ void rank(const std::vector<History*>& pairs, Flux upwind, std::size_t norm, Mea
   }
 }
 
-void compare(std::vector<History>& histories, Flux upwind) {
+void compare(std::vector<History>& histories, const History& upwind) {
   std::map<std::pair<int, int>, std::vector<History*>> meshes;
   for (History& history : histories) {
     for (Curve& curve : history.curves) curve.slope = late_slope(history.times, curve);
@@ -113,7 +116,7 @@ void compare(std::vector<History>& histories, Flux upwind) {
   }
   for (const auto& entry : meshes) {
     const std::vector<History*>& pairs = entry.second;
-    const bool by_rate = std::ranges::any_of(
+    const bool by_rate = std::ranges::all_of(
         pairs, [](const History* history) { return history->growth_rate.has_value(); });
     const auto final_error = [](const History& /*history*/, const Curve& curve) {
       return curve.resolved.back() ? std::optional(curve.values.back()) : std::nullopt;
@@ -128,19 +131,6 @@ void compare(std::vector<History>& histories, Flux upwind) {
   }
 }
 
-std::vector<History> planned_histories(const Study& study, const std::vector<Flux>& pairs,
-                                       const std::vector<double>& times) {
-  std::vector<History> histories;
-  for (const auto& [k, meshes] : study.cells_for_k) {
-    for (const int cells : meshes) {
-      for (const Flux& flux : pairs) {
-        histories.emplace_back(History{k, cells, flux.theta, flux.lambda}).times = times;
-      }
-    }
-  }
-  return histories;
-}
-
 Run run_for(const Study& study, const History& history) {
   Run run{history.k,     history.cells,   history.theta, history.lambda,
           history.times, study.variables, study.norms,   study.method};
@@ -149,96 +139,150 @@ Run run_for(const Study& study, const History& history) {
 }
 
 /// The final errors of each history, as a series of one level.
-std::vector<Series> final_levels(const Study& study, const std::vector<History>& histories) {
+std::vector<Series> final_levels(const Study& study, std::span<const History> histories) {
   const Series model = series_of(study)[0];
   std::vector<Series> all;
   for (const History& history : histories) {
     Series& series = all.emplace_back(
         Series{{}, history.k, history.theta, history.lambda, model.final_time, model.parameters});
     Level& level = series.levels.emplace_back(planned_level(study, series, history.cells));
-    for (const Curve& curve : history.curves) {
+    for (const Curve& curve : history.curves)
       level.errors.push_back({.value = curve.values.back()});
-    }
   }
   return all;
 }
 
+/// One scheme with one value of each parameter, and its place among all histories.
+struct Contender {
+  Contender(const Study& prepared, bool keep_stepper)
+      : study(keep_stepper ? prepared : with_fourier_stepper(prepared)),
+        analysis(first_analysis(study)),
+        runs(first_problem(study)),
+        obstacle(why_no_symbol(analysis.description(), study.method)) {}
+
+  Study study;
+  solver::Analysis analysis;
+  solver::References runs;
+  std::optional<std::string> obstacle;
+  std::size_t first = 0, count = 0;
+};
+
+void plan_histories(Contender& contender, const std::string& label,
+                    const std::vector<double>& times, std::vector<History>& all) {
+  const Study& study = contender.study;
+  contender.first = all.size();
+  for (const auto& [k, meshes] : study.cells_for_k) {
+    for (const int cells : meshes) {
+      for (const Flux& flux : study.flux) {
+        History& history = all.emplace_back(History{k, cells, flux.theta, flux.lambda});
+        history.times = times;
+        history.scheme = label.empty() || study.flux.size() == 1
+                             ? label
+                             : fmt::format("{}, {}:{}", label, flux.theta, flux.lambda);
+        contender.analysis.validate(run_for(study, history));
+        if (all.size() * times.size() > 2'000'000)
+          refuse("the histories pass the limit of 2,000,000 samples in all; give fewer");
+      }
+    }
+  }
+  contender.count = all.size() - contender.first;
+}
+
 }  // namespace
+
+Study with_upwind_ldg(Study study) {
+  study.method.hats.clear();
+  study.method.scheme.clear();
+  study.method.convection_formulas.clear();
+  study.flux = {upwind_flux(first_analysis(study).description())};
+  return study;
+}
 
 Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
                const Execution& execution, bool keep_stepper) {
-  if (!study.dt.empty()) {
+  if (!study.dt.empty())
     refuse("growth takes one step, or one rule for it; give dt a single value");
-  }
-  const solver::Analysis given(first_problem(study));
-  const solver::Description& description = given.description();
-  const Flux upwind = upwind_flux(description);
-  const std::optional<std::string> obstacle = why_no_symbol(description, study.method);
-  if (obstacle && !wavenumbers.empty()) {
-    refuse("a wavenumber does not apply to this study, since {}; remove it", *obstacle);
-  }
-  if (!obstacle) {
-    wavenumbers =
-        choose_waves(given, wavenumbers, study, study.k[0], study.cells_for_k.begin()->second[0]);
-  }
-  if (!keep_stepper) study = with_fourier_stepper(std::move(study));
-  const Problem problem = first_problem(study);
-  Analyses problems(study);
-  const solver::Analysis& analysis = problems.first();
-
-  const std::vector<double> times = sample_times(study.final_time, sampling);
-  double runs = 0;
-  for (const auto& entry : study.cells_for_k) {
-    runs += static_cast<double>(entry.second.size() * study.flux.size());
-  }
-  if (runs * sampling.samples > 2e6) {
-    refuse("{} histories of {} samples are past the limit of 2,000,000 samples; give fewer", runs,
-           sampling.samples);
-  }
-  std::vector<History> all = planned_histories(study, study.flux, times);
-  const auto asked = std::ssize(all);
-  if (std::ranges::none_of(study.flux, [&](Flux flux) {
-        return flux.theta == upwind.theta && flux.lambda == upwind.lambda;
-      })) {
-    for (History& baseline : planned_histories(study, {upwind}, times)) {
-      all.push_back(std::move(baseline));
+  Study swept = study;
+  for (const auto& [name, values] : study.parameters) {
+    for (const std::string& value : values.size() > 1 ? values : std::vector<std::string>()) {
+      swept.alternatives[name + " ="].emplace_back(
+          fmt::format("{} = {}", name, value), dump_json_line({{"parameters", {{name, value}}}}));
     }
   }
+  const std::vector<Variant> variants = prepared_variants(swept);
+  const std::vector<double> times = sample_times(study.final_time, sampling);
+  std::deque<Contender> contenders;
+  std::vector<History> all;
+  for (const Variant& variant : variants)
+    plan_histories(contenders.emplace_back(variant.study, keep_stepper), variant.label(), times,
+                   all);
+  const Study plain = with_upwind_ldg(variants[0].study);
+  const std::size_t asked = all.size();
+  const auto contender_of = [&](std::size_t i) -> Contender& {
+    return *std::ranges::find_if(contenders,
+                                 [&](const Contender& one) { return i < one.first + one.count; });
+  };
+  std::size_t upwind = 0;
+  while (upwind < asked &&
+         (solver::has_typed_fluxes(contender_of(upwind).study.method) ||
+          all[upwind].theta != plain.flux[0].theta || all[upwind].lambda != plain.flux[0].lambda))
+    ++upwind;
+  if (upwind == asked)
+    plan_histories(contenders.emplace_back(plain, keep_stepper),
+                   all[0].scheme.empty() ? "" : "upwind LDG", times, all);
+
+  const auto blocked = std::ranges::find_if(
+      contenders, [](const Contender& one) { return one.obstacle.has_value(); });
+  const std::string obstacle = blocked == contenders.end() ? "" : blocked->obstacle.value_or("");
+  if (!obstacle.empty() && !wavenumbers.empty())
+    refuse("a wavenumber does not apply to this study, since {}; remove it", obstacle);
+  if (obstacle.empty())
+    wavenumbers = choose_waves(first_analysis(plain), wavenumbers, plain, all[0].k, all[0].cells);
   double memory = 0;
-  for (const History& history : all) {
-    analysis.validate(run_for(study, history));
-    memory = std::max(memory, solver::estimated_memory(description, run_for(study, history),
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    memory = std::max(memory, solver::estimated_memory(contender_of(i).analysis.description(),
+                                                       run_for(contender_of(i).study, all[i]),
                                                        Precision::double_double));
   }
-  solver::References references(problem);
-  run_in_parallel(all.size(), execution, memory, [&](std::size_t i) {
-    History& history = all[all.size() - 1 - i];
-    compute_history(references, run_for(study, history), history);
+  run_in_parallel(all.size(), execution, memory, [&](std::size_t from_last) {
+    History& history = all[all.size() - 1 - from_last];
+    Contender& contender = contender_of(all.size() - 1 - from_last);
+    const Run run = run_for(contender.study, history);
+    compute_history(contender.runs, run, history);
     const auto error =
-        obstacle ? std::nullopt : worst_error(analysis, run_for(study, history), wavenumbers);
+        obstacle.empty() ? worst_error(contender.analysis, run, wavenumbers) : std::nullopt;
     if (error) history.growth_rate = error->growth_rate();
   });
-  compare(all, upwind);
+  compare(all, all[upwind]);
 
-  Results results = empty_results(study, problems, ResultKind::growth);
-  Json settings = settings_of({study});
+  std::vector<Results> parts;
+  for (std::size_t i = 0; i < variants.size(); ++i) {
+    const Contender& one = contenders[i];
+    Analyses problems(one.study);
+    parts.push_back(empty_results(one.study, problems, ResultKind::growth));
+    parts.back().warnings =
+        StudyWarnings(one.study, problems)
+            .warnings(final_levels(one.study, std::span(all).subspan(one.first, one.count)));
+  }
+  Results results = combined(swept, variants, std::move(parts));
+  Json settings = settings_of({swept.alternatives.empty() ? contenders[0].study : study});
   settings.update(
       {{"samples", sampling.samples}, {"spacing", sampling.logarithmic ? "log" : "even"}});
-  if (!obstacle) settings["wavenumber"] = wavenumbers;
+  if (obstacle.empty()) settings["wavenumber"] = wavenumbers;
   results.settings = dump_json_line(settings);
-  results.warnings = StudyWarnings(study, problems).warnings(final_levels(study, all));
   results.notes.push_back(
-      obstacle ? fmt::format("The Fourier symbol gives no growth rate here, since {}.", *obstacle)
-               : fmt::format("Growth rates are for the wavenumber {:.6g}.",
-                             fmt::join(wavenumbers, " or ")));
-  results.baselines.assign(all.begin() + asked, all.end());
+      obstacle.empty()
+          ? fmt::format("Growth rates are for the wavenumber {:.6g}.",
+                        fmt::join(wavenumbers, " or "))
+          : fmt::format("The Fourier symbol gives no growth rate here, since {}.", obstacle));
+  results.baselines.assign(all.begin() + static_cast<std::ptrdiff_t>(asked), all.end());
   all.resize(asked);
   results.histories = std::move(all);
   return results;
 }
 
 Study with_fourier_stepper(Study study) {
-  const solver::Analysis problem(first_problem(study));
+  const solver::Analysis problem = first_analysis(study);
   if (why_no_symbol(problem.description(), study.method) || !study.method.dt.empty() ||
       problem.description().has_forcing ||
       (study.problem.derive_source && problem.description().has_exact &&
@@ -262,7 +306,7 @@ double long_time(const Study& study, bool must_last) {
   // need time steps, and without a formula a reference solution too, so they get less.
   constexpr double of_waves = 100, of_a_formula = 10, of_a_reference = 1;
   constexpr double most_lifetimes = 101;  // what quad-double can follow
-  const solver::Analysis problem(first_problem(study));
+  const solver::Analysis problem = first_analysis(study);
   const solver::Description& kind = problem.description();
   const bool has_waves = !why_no_symbol(kind, study.method);
   const double decay = has_waves && must_last
@@ -288,7 +332,7 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
     return study::is_left_to_default(key, request, is_example, overrides);
   };
   Study& study = request.study;
-  const solver::Description problem = solver::Analysis(first_problem(study)).description();
+  const solver::Description problem = first_analysis(study).description();
   const bool is_steady_wave =
       is_example && !problem.has_initial_value && problem.has_constant_coefficients;
   if (is_left_to_default("k") && (is_example || study.cells_for_k.empty())) study.k = {2};
@@ -306,8 +350,14 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
     study.variable_names.clear();
   }
   if (is_left_to_default("norms")) study.norms = {"flux", "projection", "l2"};
-  if (is_left_to_default("norms") && problem.unknowns > 1) study.norms = {"l2", "cell_average"};
-  if (is_left_to_default("flux") && is_left_to_default("theta") && is_left_to_default("lambda")) {
+  const auto is_swept = [](const auto& parameter) { return parameter.second.size() > 1; };
+  const bool compares_weights = study.alternatives.empty() &&
+                                !solver::has_typed_fluxes(study.method) &&
+                                std::ranges::none_of(study.parameters, is_swept);
+  if (is_left_to_default("norms") && (problem.unknowns > 1 || !compares_weights))
+    study.norms = {"l2", "cell_average"};
+  if (compares_weights && is_left_to_default("flux") && is_left_to_default("theta") &&
+      is_left_to_default("lambda")) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};
     if (problem.has_leftward_wind) study.flux = {{0.4, 0.4}, {0.1, 0.1}, {0, 0}};
   }

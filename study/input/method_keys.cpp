@@ -33,10 +33,101 @@ Json write_weights(const Study& study) {
   return method.weights.empty() ? unless_empty(method.weights_by_equation) : Json(method.weights);
 }
 
+/// Whether the schemes to compare are sets of keys, and no list of presets.
+bool has_named_schemes(const Study& study) {
+  const auto found = study.alternatives.find("scheme");
+  return found != study.alternatives.end() &&
+         (found->second.size() == 1 || std::ranges::any_of(found->second, [](const auto& choice) {
+            return parse_json(choice.second) != Json::object({{"scheme", choice.first}});
+          }));
+}
+
+/// A key that may list several choices, which the study then compares.
+Access one_or_several(const char* key, void (*read)(const Json&, Request&),
+                      Json (*write)(const Study&), std::vector<std::string> choices) {
+  const auto read_all = [=](const Json& value, Request& request) {
+    std::vector<Json> all = formulas_in(value);
+    const auto is_named = [](const Json& item) {
+      return item.is_string() && contains(scalar(item), "=");
+    };
+    if (all.empty()) refuse("it lists nothing; give a value, or remove it");
+    if (std::ranges::all_of(all, is_named)) all = std::vector<Json>(1, Json(all));
+    request.study.alternatives.erase(key);
+    if (all.size() == 1) return read(all[0], request);
+    auto& listed = request.study.alternatives[key];
+    for (const Json& item : all) {
+      const std::string label =
+          item.is_structured() ? fmt::format("{} {}", key, listed.size() + 1) : scalar(item);
+      add_once(listed, {label, dump_json_line(Json::object({{key, item}}))});
+    }
+  };
+  const auto write_all = [=](const Request& request) {
+    const auto found = request.study.alternatives.find(key);
+    if (found == request.study.alternatives.end()) return write(request.study);
+    Json all = Json::array();
+    for (const auto& choice : found->second)
+      all.push_back(parse_json(choice.second).value(key, Json()));
+    return has_named_schemes(request.study) && key == std::string_view("scheme")
+               ? write(request.study)
+               : all;
+  };
+  return {read_all, write_all, std::move(choices)};
+}
+
+std::vector<std::string> scheme_names() {
+  std::vector<std::string> names = names_of(solver::presets());
+  names.insert(names.begin(), "ldg");
+  return names;
+}
+
+void read_scheme(const Json& value, Request& request) {
+  const std::string name = solver::usual_name(scalar(value));
+  if (!is_in(name, scheme_names()))
+    refuse("{}", unknown_name("scheme", scalar(value), scheme_names()));
+  request.study.method.scheme = name == "ldg" ? "" : name;
+}
+
+void read_schemes(const Json& given, Request& request) {
+  constexpr std::string_view sample = R"({"ours": {"hats": {"u": "u^-"}}, "upwind": {}})";
+  const Json value = parse_if_json(given);
+  if (object(value, sample).empty()) refuse("it names no scheme; write it like {}", sample);
+  auto& listed = request.study.alternatives["scheme"] = {};
+  for (const auto& member : value.items())
+    listed.emplace_back(member.key(), dump_json_line(object(member.value(), sample)));
+}
+
+Json write_schemes(const Study& study) {
+  Json schemes;
+  if (!has_named_schemes(study)) return schemes;
+  for (const auto& [label, keys] : study.alternatives.at("scheme"))
+    schemes[label] = parse_json(keys);
+  return schemes;
+}
+
+/// An end's formulas stand in an object of their own.
+void read_hats(const Json& given, std::map<std::string, std::string>& hats) {
+  Json flat = parse_if_json_of_texts(given);
+  for (const char* end : {"left", "right", "bottom", "top"}) {
+    if (!flat.is_object() || !flat.contains(end) || !flat[end].is_object()) continue;
+    const Json own = flat[end];
+    flat.erase(end);
+    for (const auto& member : own.items()) flat[end + ('.' + member.key())] = member.value();
+  }
+  read_named_texts(flat, hats);
+}
+
 void read_convection_flux(const Json& value, Request& request) {
   Method& method = request.study.method;
+  method.convection_formulas.clear();
+  if (value.is_structured()) return read_named_texts(value, method.convection_formulas);
   const std::string text = scalar(value);
   const std::size_t colon = text.find(':');
+  const auto is_in_a_name = [](char c) { return is_letter(c) || c == '_' || c == '-' || c == ' '; };
+  if (!std::ranges::all_of(text.substr(0, colon), is_in_a_name) ||
+      request.study.problem.where.contains(text)) {
+    method.convection_formulas["*"] = text;
+    return;
+  }
   method.convection_flux =
       find_named(solver::convection_fluxes(), "convection flux", trim(text.substr(0, colon))).value;
   method.flux_speed.reset();
@@ -52,6 +143,9 @@ void read_convection_flux(const Json& value, Request& request) {
 }
 
 Json write_convection_flux(const Study& study) {
+  const auto& formulas = study.method.convection_formulas;
+  if (!formulas.empty())
+    return formulas.size() == 1 && formulas.contains("*") ? Json(formulas.at("*")) : Json(formulas);
   const std::string name = name_of(solver::convection_fluxes(), study.method.convection_flux);
   return study.method.flux_speed ? fmt::format("{}:{}", name, *study.method.flux_speed) : name;
 }
@@ -155,23 +249,30 @@ bool has_random_mesh(const Study& study) { return study.method.mesh.kind == Mesh
 // clang-format off
 std::vector<Key> method_keys() {
   return {
-    {"weights", built_in, on_each_run, {for_problems, "LIST", "of the fluxes, one for each depth; may use theta and lambda"},
+    {"scheme", built_in, on_each_run, {for_problems, "LIST", "one, or several to compare:", repeatable},
+   one_or_several("scheme", read_scheme, [](const Study& study) { return unless_empty(study.method.scheme); }, scheme_names())},
+  {"penalty", built_in, on_each_run, {for_problems, "SIGMA", "of such a scheme (2*(k+1)^2/h)"}, member(&Method::penalty, scalar)},
+  {"hats", built_in, on_each_run, {for_problems, "G=FLUX", "such as \"p=mean(u_x) + 20/h*jump(u)\", or left.p=... at an end; repeatable", repeatable, as_a_list},
+   member(&Method::hats, read_hats)},
+  {"schemes", built_in, on_study, {for_runs, "JSON", R"(named sets of keys to compare, like {"ours": {"hats": ...}, "upwind": {}})"},
+   by(read_schemes, write_schemes)},
+  {"weights", built_in, on_each_run, {for_problems, "LIST", "of the fluxes, one for each depth; may use theta and lambda"},
      by(read_weights, write_weights)},
     {"ends", built_in, on_each_run, {for_runs, "RULE", "which side each flux takes at the ends"},
      choice(&Problem::ends, ends_names, "rule for the ends")},
     {"initial", built_in, on_each_run, {for_methods | for_fluxmap, "NAME"},
-     with_choices(member(&Method::initial, read_initial, always), names_of(solver::initial_conditions()))},
+     with_choices(member(&Method::initial, read_initial), names_of(solver::initial_conditions()))},
     {"corrections", built_in, on_each_run, {for_methods, "L", "correction functions (k)"}, member(&Method::corrections, whole_number(0, 12))},
-    {"convection_flux", built_in, on_each_run, {for_methods, "NAME"},
-     by(read_convection_flux, write_convection_flux, names_of(solver::convection_fluxes()))},
+    {"convection_flux", built_in, on_each_run, {for_methods | for_fluxmap, "LIST", "a formula in the traces, or", repeatable},
+   one_or_several("convection_flux", read_convection_flux, write_convection_flux, names_of(solver::convection_fluxes()))},
     {"quadrature", built_in, on_each_run, {for_runs, "RULE", "gauss:N or lobatto:N for the scheme's integrals, such as lobatto:k+1"},
      member(&Method::quadrature, lower_text), "conventions"},
     {"mesh", built_in, on_each_run, {for_problems, "SHAPE", "uniform, smooth:A or random:A"}, by(read_mesh, write_mesh)},
     {"seed", built_in, on_each_run, {for_runs, "N", "of a random mesh (1)"},
      member(&MeshShape::seed, whole_number(0, std::numeric_limits<int>::max()), has_random_mesh)},
     {"precision", built_in, on_each_run, {for_methods, "NAME"}, choice(&Method::precision, precision_names, "precision", always)},
-    {"stepper", built_in, on_each_run, {for_methods, "NAME", "a tableau in JSON, or one of"},
-     by(read_stepper, write_stepper, names_of(named_steppers))},
+    {"stepper", built_in, on_each_run, {for_methods, "LIST", "a tableau in JSON, or", repeatable},
+   one_or_several("stepper", read_stepper, write_stepper, names_of(named_steppers))},
     {"dt", built_in, on_each_run, {for_runs, "RULE", "the step, such as 0.1*h; or 0.1..0.0125 for the order in time"}, by(read_dt, write_dt)},
     {"last_step", built_in, on_each_run, {for_runs, "NAME"}, choice(&Method::shorten_last_step, last_step_names, "last step"), "conventions"},
     {"cfl", built_in, on_each_run, {for_methods, "C", "rk3's step is C h^order"}, member(&Method::cfl, number)},

@@ -39,26 +39,6 @@ constexpr End ends[] = {{"left", &Problem::left_conditions, 'x'},
                         {"bottom", &Problem::bottom_conditions, 'y'},
                         {"top", &Problem::top_conditions, 'y'}};
 
-/// JSON, but not an expression that begins with a bracket.
-Json parse_if_json_of_texts(const Json& given) {
-  static const re2::RE2 opening(R"(^\s*[\[{]\s*")");
-  return given.is_string() && re2::RE2::PartialMatch(scalar(given), opening) ? parse_if_json(given)
-                                                                             : given;
-}
-
-/// Adds the members of an object, or each "NAME=TEXT" of a list.
-void read_named_texts(const Json& value, Texts& texts) {
-  Texts given;
-  for (const auto& [name, text] :
-       members(parse_if_json_of_texts(value), "NAME=TEXT, or give it only once")) {
-    if (!given.emplace(name, scalar(text)).second) {
-      refuse("{} is given twice; keep one", quote(name));
-    }
-  }
-  given.merge(texts);
-  texts = std::move(given);
-}
-
 /// One text for the only unknown, or one under each name.
 void read_functions(const Json& given, Request& request, std::string& only, Texts& by_name) {
   const Json value = parse_if_json_of_texts(given);
@@ -75,14 +55,12 @@ void read_functions(const Json& given, Request& request, std::string& only, Text
   }
 }
 
-/// Such as "u" or "rho_xx".
+/// Such as "u", "rho_xx" or "u_x + 3*u".
 Condition condition_of(std::string_view typed, const End& end, const Problem& problem) {
   static const re2::RE2 derivative(R"(([^\s+*/()=-]+?)(?:_\{?([xyXY]+)\}?)?)");
   std::string unknown, letters;
-  if (!re2::RE2::FullMatch(trim(typed), derivative, &unknown, &letters)) {
-    refuse("{} is no derivative of an unknown, like u or u_xx. {}", quote(typed),
-           *solver::not_built("robin"));
-  }
+  if (!re2::RE2::FullMatch(trim(typed), derivative, &unknown, &letters))
+    return {.combination = std::string(trim(typed))};
   if (lower_case(letters).find_first_not_of(end.across) != std::string::npos) {
     refuse("{} is no derivative across the {} end; name one like {}_{}", quote(typed), end.name,
            unknown, end.across);
@@ -150,18 +128,37 @@ void read_boundary(const Json& given, Request& request) {
   const Json value = parse_if_json(given);
   Problem& problem = request.study.problem;
   for (const End& end : ends) (problem.*end.conditions).clear();
-  if (!value.is_object()) {
-    problem.boundary = find_named(boundary_names, "boundary", scalar(value)).value;
-    return;
-  }
-  problem.boundary = Boundary::custom;
-  for (const auto& side : value.items()) {
+  problem.boundary_along.clear();
+  const auto named = [](const Json& name) {
+    return find_named(boundary_names, "boundary", scalar(name)).value;
+  };
+  const std::vector<std::string> names =
+      value.is_object() ? std::vector<std::string>() : items(value);
+  problem.boundary = names.size() == 1 ? named(names[0]) : Boundary::custom;
+  if (names.size() == 2) problem.boundary_along = {{"x", named(names[0])}, {"y", named(names[1])}};
+  if (names.size() == 1 || names.size() == 2) return;
+  for (const auto& side :
+       object(value, R"("dirichlet", or {"x": "periodic", "bottom": ["u"], "top": ["u_y"]})")
+           .items()) {
+    if (side.key() == "x" || side.key() == "y") {
+      problem.boundary_along[side.key()] = named(side.value());
+      continue;
+    }
     const End& end = find_named(ends, "end", trim(side.key()));
+    if (side.value() == "periodic" || side.value() == Json::array({"periodic"})) {
+      problem.boundary_along[{end.across}] = Boundary::periodic;
+      continue;
+    }
     const auto add = [&](const std::string& name, const std::string& data) {
       (problem.*end.conditions).emplace_back(condition_of(name, end, problem)).data = data;
     };
     if (!side.value().is_object()) {
-      for (const std::string& name : items(side.value())) add(name, "");
+      for (const Json& item : formulas_in(side.value())) {
+        const std::string text = scalar(item);
+        const std::size_t equals = text.find('=');
+        add(text.substr(0, equals),
+            equals == std::string::npos ? "" : std::string(trim(text.substr(equals + 1))));
+      }
       continue;
     }
     for (const auto& member : side.value().items()) {
@@ -176,10 +173,17 @@ Json write_boundary(const Study& study) {
   }
   Json sides;
   for (const End& end : std::span(ends).first(study.problem.y_ends.empty() ? 2 : 4)) {
+    const auto named = study.problem.boundary_along.find({end.across});
+    if (named != study.problem.boundary_along.end()) {
+      sides[named->first] = name_of(boundary_names, named->second);
+      continue;
+    }
     Json names = Json::array(), data = Json::object();
-    for (const auto& [order, text, unknown] : study.problem.*end.conditions) {
-      const std::string name = (unknown.empty() ? "u" : unknown) +
-                               (order > 0 ? '_' + std::string(order, end.across) : "");
+    for (const auto& [order, text, unknown, combination] : study.problem.*end.conditions) {
+      const std::string name = !combination.empty()
+                                   ? combination
+                                   : (unknown.empty() ? "u" : unknown) +
+                                         (order > 0 ? '_' + std::string(order, end.across) : "");
       if (text.empty()) names.push_back(name);
       data[name] = text.empty() ? Json() : Json(text);
     }
@@ -243,7 +247,7 @@ std::vector<Key> problem_keys() {
      member(&Problem::where, read_named_texts)},
     {"domain", built_in, on_each_run, {for_problems, "A,B", "its two ends, or A,B,C,D for a rectangle (0,2*pi)"},
      by(read_domain, write_domain)},
-    {"boundary", built_in, on_each_run, {for_problems, "ENDS", R"(periodic, dirichlet, neumann, inflow, mixed, {"left": ["u"]})"},
+    {"boundary", built_in, on_each_run, {for_problems, "ENDS", R"(periodic, dirichlet, neumann, inflow, mixed, one for each axis, or {"left": ["u"], "right": ["u_x + 3*u"]})"},
      by(read_boundary, write_boundary)},
     {"exact", any, on_each_run, {for_formulas, "[U=]F", "the solution as a formula, if it is known; it may be implicit", repeatable, as_a_list},
      by(read_exact, write_exact)},

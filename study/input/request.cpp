@@ -98,8 +98,10 @@ void take_all_variables(Study& study, const solver::Description& problem) {
 void take_all_norms(Study& study, const solver::Analysis& problem) {
   const Run run{.method = study.method, .time_error_only = !study.dt.empty()};
   for (const solver::Norm& norm : solver::norms()) {
-    const bool exists = solver::is_built(norm, problem.description()) &&
-                        (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0));
+    const bool exists =
+        solver::is_built(norm, problem.description()) &&
+        ((norm.needs != solver::Needs::filter && problem.description().has_weighted_fluxes) ||
+         problem.offers(norm, run, 0));
     if (exists) add_once(study.norms, std::string(norm.name));
   }
 }
@@ -161,7 +163,7 @@ void finish_request(Request& request) {
   Study& study = request.study;
   const auto is_upwind = [](const Flux& flux) { return flux.theta == upwind_weight; };
   if (request.all_variables || request.all_norms || std::ranges::any_of(study.flux, is_upwind)) {
-    const solver::Analysis problem(first_problem(study));
+    const solver::Analysis problem = first_analysis(study);
     std::ranges::replace_if(study.flux, is_upwind, upwind_flux(problem.description()));
     if (request.all_variables) take_all_variables(study, problem.description());
     if (request.all_norms) take_all_norms(study, problem);
@@ -194,6 +196,39 @@ std::vector<std::pair<std::string, std::string>> first_values(const Study& study
 }
 
 Problem first_problem(const Study& study) { return problem_of(study, first_values(study)); }
+
+std::string label_of(const Method& method) {
+  if (!solver::has_typed_fluxes(method)) return "";
+  return method.hats.empty() && method.convection_formulas.empty() ? method.scheme : "typed";
+}
+
+std::string Variant::label() const {
+  std::vector<std::string> parts;
+  for (const auto& choice : choices) parts.push_back(choice.second);
+  return parts.empty() ? label_of(study.method) : joined(parts);
+}
+
+std::vector<Variant> variants_of(const Study& study) {
+  // More would not fit any table, and each is analysed before the first run.
+  constexpr std::size_t most_variants = 200;
+  std::vector<Variant> variants{{study}};
+  variants[0].study.alternatives.clear();
+  for (const auto& [key, choices] : study.alternatives) {
+    if (variants.size() * choices.size() > most_variants)
+      refuse("the study compares more than the limit of {} schemes; split it", most_variants);
+    for (const Variant& variant : std::exchange(variants, {})) {
+      for (const auto& choice : choices) {
+        Variant& changed = variants.emplace_back(variant);
+        changed.choices.emplace(key == "scheme" ? changed.choices.begin() : changed.choices.end(),
+                                key, choice.first);
+        within(choice.first, [&] { change_study(changed.study, choice.second); });
+        if (!changed.study.alternatives.empty())
+          refuse("{} holds a list of its own; give each scheme its own name", quote(choice.first));
+      }
+    }
+  }
+  return variants;
+}
 
 }  // namespace study
 

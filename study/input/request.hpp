@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "solver/interface/analysis.hpp"
 #include "solver/plain/description.hpp"
 #include "study/common/execution.hpp"
 #include "study/common/number.hpp"
@@ -50,6 +51,8 @@ struct Request {
   Sampling sampling{};                      ///< For growth.
   std::vector<double> wavenumbers{};        ///< For a flux map.
   TableOptions table{};
+  /// For a flux map: the parameters that take the place of the weights, with their values.
+  std::vector<std::pair<std::string, std::vector<double>>> over{};
 };
 
 /// @throws std::invalid_argument naming the key, the value and the remedy.
@@ -84,5 +87,21 @@ inline bool has_exact(const Study& study) {
 
 /// The problem with those.
 [[nodiscard]] Problem first_problem(const Study& study);
+[[nodiscard]] inline solver::Analysis first_analysis(const Study& study) {
+  return solver::Analysis(first_problem(study), study.method);
+}
+
+/// The name of its preset, or "typed"; empty for LDG.
+[[nodiscard]] std::string label_of(const Method& method);
+
+/// One of the schemes that a study compares.
+struct Variant {
+  Study study;
+  decltype(Series::choices) choices{};
+
+  [[nodiscard]] std::string label() const;
+};
+/// One for each combination of the study's alternatives, or else the study itself.
+[[nodiscard]] std::vector<Variant> variants_of(const Study& study);
 
 }  // namespace convstudy::study

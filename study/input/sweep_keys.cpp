@@ -98,6 +98,20 @@ void read_parameters(const Json& given, decltype(Study::parameters)& parameters)
   }
 }
 
+void read_mapped_parameters(const Json& given, Request& request) {
+  request.over.clear();
+  for (const auto& [name, values] : members(parse_if_json(given), "alpha=0..2:21")) {
+    const double first = request.over.emplace_back(name, numbers(values)).second.at(0);
+    request.study.parameters[name] = {Constant(first).text()};
+  }
+  if (request.over.size() > 2 ||
+      (request.over.size() == 2 && request.over[0].first == request.over[1].first)) {
+    refuse(
+        "a map is over one parameter or two different ones; give the others one value with "
+        "`parameters`");
+  }
+}
+
 }  // namespace
 
 // clang-format off
@@ -129,7 +143,9 @@ std::vector<Key> sweep_keys() {
     {"samples", built_in, on_study, {for_growth, "N", "intervals between samples (100)"},
      member(&Sampling::samples, whole_number(2, 10'000), never)},
     {"spacing", built_in, on_study, {for_growth, "NAME", "of the samples"}, choice(&Sampling::logarithmic, spacing_names, "spacing", never)},
-    {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the one that adds most to the error)", repeatable},
+    {"over", built_in, on_study, {for_fluxmap, "NAME=LIST", "a parameter of the fluxes to map in place of a weight, like alpha=0..2:21; once or twice", repeatable, as_a_list},
+   {read_mapped_parameters}},
+  {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the one that adds most to the error)", repeatable},
      member(&Request::wavenumbers, numbers, never)},
     {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
      member(&Study::expected, read_texts_by_name)},

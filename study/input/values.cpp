@@ -1,5 +1,6 @@
 #include "study/input/values.hpp"
 
+#include <re2/re2.h>
 #include <cmath>
 #include <set>
 
@@ -184,6 +185,27 @@ std::vector<std::string> items(const Json& value) {
   return {parts.begin(), parts.end()};
 }
 
+std::vector<Json> formulas_in(const Json& given) {
+  const Json value = parse_if_json_of_texts(given);
+  if (value.is_structured())
+    return value.is_array() ? std::vector<Json>(value.begin(), value.end())
+                            : std::vector<Json>(1, value);
+  std::vector<Json> all;
+  std::string item;
+  int depth = 0;
+  for (const char c : scalar(value) + ',') {
+    depth += int{c == '(' || c == '[' || c == '{'} - int{c == ')' || c == ']' || c == '}'};
+    if (c == ',' && depth <= 0 && !item.ends_with('\\')) {
+      all.emplace_back(trim(std::exchange(item, {})));
+    } else {
+      item += c;
+    }
+  }
+  // A bracket that is never closed is left for the parser to show.
+  if (!item.empty()) all.emplace_back(item.substr(0, item.size() - 1));
+  return all;
+}
+
 std::vector<std::string> bracketed_items(const Json& value) {
   std::vector<std::string> all = items(value);
   for (std::string& item : all) item = trim(item, " []\"");
@@ -209,6 +231,24 @@ Json parse_if_json(const Json& value) {
   if (!value.is_string()) return value;
   const std::string text = scalar(value);
   return text.starts_with('{') || text.starts_with('[') ? parse_json(text) : value;
+}
+
+Json parse_if_json_of_texts(const Json& given) {
+  static const re2::RE2 opening(R"(^\s*[\[{]\s*")");
+  return given.is_string() && re2::RE2::PartialMatch(scalar(given), opening) ? parse_if_json(given)
+                                                                             : given;
+}
+
+void read_named_texts(const Json& value, std::map<std::string, std::string>& texts) {
+  std::map<std::string, std::string> given;
+  for (const auto& [name, text] :
+       members(parse_if_json_of_texts(value), "NAME=TEXT, or give it only once")) {
+    if (!given.emplace(name, scalar(text)).second) {
+      refuse("{} is given twice; keep one", quote(name));
+    }
+  }
+  given.merge(texts);
+  texts = std::move(given);
 }
 
 std::vector<std::pair<std::string, Json>> members(const Json& value, std::string_view sample) {

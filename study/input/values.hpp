@@ -97,6 +97,8 @@ using reports::parse_json;
 [[nodiscard]] std::string list(const Json& value);
 /// The items of a list, or of a text between commas.
 [[nodiscard]] std::vector<std::string> items(const Json& value);
+/// The same, but a comma within brackets stays, and an item may be an object.
+[[nodiscard]] std::vector<Json> formulas_in(const Json& value);
 /// The same for expressions, whose text may stand in square brackets and have quotes.
 [[nodiscard]] std::vector<std::string> bracketed_items(const Json& value);
 [[nodiscard]] bool flag(const Json& value);
@@ -104,6 +106,12 @@ using reports::parse_json;
 const Json& object(const Json& value, std::string_view sample);
 /// The JSON that an option spells out, or else the value itself.
 [[nodiscard]] Json parse_if_json(const Json& value);
+
+/// The same, but not an expression that begins with a bracket.
+[[nodiscard]] Json parse_if_json_of_texts(const Json& given);
+
+/// Adds the members of an object, or each "NAME=TEXT" of a list.
+void read_named_texts(const Json& value, std::map<std::string, std::string>& texts);
 
 /// The members of an object, or one for each text NAME=VALUE. `sample` shows how to write one.
 [[nodiscard]] std::vector<std::pair<std::string, Json>> members(const Json& value,

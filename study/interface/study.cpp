@@ -20,9 +20,8 @@ Results run_study_with(const Study& study, const Control& control) {
                                    .stop = control.stop};
   Study fitted = study;
   const study::PrintedTable table = study::fit_to_table(fitted, control.folder);
-  Results results = table.values.empty()
-                        ? std::move(study::sweep({study::prepare(study)}, execution)[0])
-                        : study::run_against(fitted, table, execution);
+  Results results = table.values.empty() ? study::sweep(study::prepare(study), execution)
+                                         : study::run_against(fitted, table, execution);
   results.style = study.style;
   return results;
 }
@@ -30,9 +29,11 @@ Results run_study_with(const Study& study, const Control& control) {
 Solution solve_study(const Study& study, const Control& control) {
   const Study prepared = study::prepare(study);
   const std::vector<Series> series = study::series_of(prepared);
-  if (study::is_outside(prepared) || series.size() != 1 || series[0].levels.size() != 1) {
+  if (study::is_outside(prepared) || series.size() != 1 || !study.alternatives.empty() ||
+      series[0].levels.size() != 1) {
     study::refuse(
-        "a solution is one run of the built-in solver; give a single k, cells and flux, and one "
+        "a solution is one run of the built-in solver; give a single k, cells, scheme and flux, "
+        "and one "
         "value of each parameter");
   }
   const solver::StopScope scope(control.stop);

@@ -146,10 +146,11 @@ std::string describe(const Series& series) {
   std::vector<std::string> parts;
   if (series.table) parts.push_back(fmt::format("Table {}", *series.table));
   if (series.k) parts.push_back(fmt::format("k = {}", *series.k));
-  if (series.theta && series.lambda) {
+  if (series.theta && series.lambda &&
+      (series.scheme.empty() || series.theta != 1 || series.lambda != 1)) {
     parts.push_back(fmt::format("flux {}:{}", *series.theta, *series.lambda));
   }
-  for (const auto& [name, value] : series.parameters) {
+  for (const auto& [name, value] : reports::variations_of(series)) {
     parts.push_back(fmt::format("{} = {}", name, value));
   }
   return joined(parts);
@@ -161,6 +162,8 @@ std::string prefix_for(const Series& series) {
 }
 
 std::string describe(const History& history) {
+  if (!history.scheme.empty())
+    return fmt::format("k = {}, {}, N = {}", history.k, history.scheme, history.cells);
   return fmt::format("k = {}, flux {}:{}, N = {}", history.k, history.theta, history.lambda,
                      history.cells);
 }

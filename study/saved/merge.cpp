@@ -102,7 +102,8 @@ void merge_columns(Series& series, const Series& other) {
 
 void merge_series(std::vector<Series>& all, const std::vector<Series>& others) {
   const auto key_of = [](const Series& series) {
-    return std::tuple(series.table, series.k, series.theta, series.lambda, series.parameters);
+    return std::tuple(series.table, series.k, series.theta, series.lambda,
+                      reports::variations_of(series));
   };
   std::map<decltype(key_of(all[0])), std::size_t> places;
   for (std::size_t i = 0; i < all.size(); ++i) places[key_of(all[i])] = i;

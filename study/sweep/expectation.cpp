@@ -33,8 +33,12 @@ struct Column {
   /// Central fluxes converge at orders that depend on the parity of k and on the mesh, and so may
   /// weights of the user's that do not alternate.
   [[nodiscard]] bool has_usual_weights() const {
-    for (std::size_t d = 0; d < weights.size() / 2 && !run.method.weights.empty(); ++d) {
+    for (std::size_t d = 0; d < weights.size() / 2; ++d) {
       if (std::abs(weights[d] + weights[weights.size() - 1 - d] - 1) > 1e-12) return false;
+    }
+    // A typed flux has no penalty at an end, which data against their weight would need.
+    for (int d = 0; d < problem.order && solver::has_typed_fluxes(run.method); ++d) {
+      if (is_against_its_weight(d)) return false;
     }
     const bool is_undamped =
         run.method.convection_flux == ConvectionFlux::central || run.method.flux_speed == 0.0;
@@ -113,12 +117,31 @@ bool has_undamped_noise(const Column& c, const solver::Analysis& analysis) {
   return !analysis.is_parabolic();
 }
 
+/// Arnold, Brezzi, Cockburn and Marini (2002); Liu and Yan (2010); Cheng and Shu (2008). Without
+/// symmetry, the L2 error is optimal only for odd k on uniform meshes.
+void expect_of_preset(const Column& c, const solver::Preset& preset, double order,
+                      Assessment& expected) {
+  const Method& method = c.run.method;
+  const bool is_usual =
+      method.hats.empty() && method.convection_formulas.empty() && c.run.k >= c.problem.order - 1;
+  if (!is_usual || !c.norm.takes_points || c.norm.needs != Needs::nothing ||
+      c.variable >= c.problem.unknowns)
+    return;
+  if (c.problem.order % 2 == 1 &&
+      (!c.problem.periodic || c.run.theta == 0.5 || c.run.lambda == 0.5))
+    return;
+  const bool loses_one =
+      preset.is_unsymmetric && (c.run.k % 2 == 0 || method.mesh.kind != MeshKind::uniform);
+  expected.expected = loses_one ? c.run.k : order;
+  expected.basis = "standard";
+}
+
 /// Theorems 4.1, 4.2 and 5.1.
 bool theorems_apply(const Column& c) {
   const std::vector<double>& coefficients = c.problem.coefficients;
   return c.problem.is_plain && coefficients[0] == 0 && coefficients[3] == 0 &&
-         !c.problem.is_clamped() && c.run.theta == c.run.lambda && c.run.theta > 0.5 &&
-         c.starts_as_the_theorems_do() && c.variable < 2 &&
+         !c.problem.is_clamped() && std::abs(c.weights[0] - c.weights[2]) < 1e-12 &&
+         c.weights[0] > 0.5 && c.starts_as_the_theorems_do() && c.variable < 2 &&
          (!c.norm.at_radau_points || solver::correction_count(c.run.method, c.run.k) >= 2);
 }
 
@@ -170,9 +193,15 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
     column.weights.push_back(weights[v]);
   }
   Assessment expected{.judged_by_fit = column.on_a_random_mesh()};
+  const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
+  if (!column.problem.has_weighted_fluxes) {
+    const solver::Preset* preset = solver::preset_of(run.method);
+    if (preset != nullptr && !has_undamped_noise(column, analysis))
+      expect_of_preset(column, *preset, order, expected);
+    return expected;
+  }
   if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
   if (run.method.relative && norm.name == "jump") return expected;  // the solution has none
-  const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
   if (!column.problem.is_scalar_evolution() || !run.method.quadrature.empty()) {
     if (!has_undamped_noise(column, analysis)) expect_in_general(column, order, expected);
   } else if (norm.needs == Needs::filter) {

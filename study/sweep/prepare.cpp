@@ -94,6 +94,10 @@ void complete_request(Study& study, const solver::Analysis& problem) {
       std::max({study.method.digits, study.style.digits, study.style.order_digits + 1});
   name_variables(study, problem);
   if (!study.norms.empty()) return;
+  if (!problem.description().has_weighted_fluxes) {
+    study.norms = {"l2", "linf", problem.description().order == 2 ? "h1" : "cell_average"};
+    return;
+  }
   if (const solver::Description& kind = problem.description();
       kind.unknowns > 1 || kind.is_steady || (kind.axes > 1 && !kind.periodic)) {
     study.norms = {"l2", "linf", "cell_average"};
@@ -127,10 +131,17 @@ void complete_steps(Study& study) {
   study.dt.erase(std::unique(study.dt.begin(), study.dt.end()), study.dt.end());
 }
 
-void require_filter(const Study& study, const solver::Analysis& problem, const Run& run) {
+void require_norms(const Study& study, const solver::Analysis& problem, const Run& run) {
   for (const std::string& name : study.norms) {
     const solver::Norm& norm = solver::norm_named(name);
-    if (norm.needs != solver::Needs::filter || problem.offers(norm, run, 0)) continue;
+    if (norm.needs == solver::Needs::nothing || problem.offers(norm, run, 0)) continue;
+    if (norm.needs != solver::Needs::filter && problem.description().has_weighted_fluxes) continue;
+    if (norm.needs != solver::Needs::filter) {
+      refuse(
+          "the norm {} needs the Gauss-Radau projection, which only a weighted mean with a weight "
+          "other than 1/2 has; leave it out",
+          name);
+    }
     refuse("the norm {} {}; leave it out", name,
            run.time_error_only ? "has an error in space, which a list of steps is to exclude"
                                : "needs a uniform mesh and a periodic boundary");
@@ -157,7 +168,7 @@ void prepare_built_in(Study& study) {
     for (const Level* level : {&series.levels.front(), &series.levels.back()}) {
       problem.validate(run_of(study, series, *level));
     }
-    require_filter(study, problem, run_of(study, series, series.levels[0]));
+    require_norms(study, problem, run_of(study, series, series.levels[0]));
     if (checked.insert(&problem).second) problem.require_regular(study.final_time);
   }
   const auto is_listed = [](const std::string& name) {
@@ -210,9 +221,44 @@ void describe_steps(const Study& study, Series& series) {
   series.step_power = std::round(1e6 * std::log2(step_for(h) / step_for(h / 2))) / 1e6;
 }
 
+/// Checks each variant, and gives the study the defaults that suit them all.
+Study with_shared_defaults(Study study) {
+  std::vector<Study> variants;
+  for (Variant& variant : variants_of(study)) {
+    variant.study.style.side_by_side.clear();
+    variants.push_back(within(variant.label(), [&] { return prepare(variant.study); }));
+  }
+  const Study& first = variants[0];
+  const auto share = [&](auto field) {
+    if (std::ranges::all_of(variants,
+                            [&](const Study& other) { return other.*field == first.*field; }))
+      study.*field = first.*field;
+  };
+  share(&Study::final_time);
+  share(&Study::variable_names);
+  share(&Study::norms);
+  if (study.norms.empty()) study.norms = {"l2", "linf"};
+  if (study.flux.empty()) study.flux = {upwind_flux(first_analysis(first).description())};
+  complete_meshes(study);
+  Series series = series_of(first)[0];
+  series.choices = variants_of(study)[0].choices;
+  reports::require_side_by_side(study.style, reports::groupings_of(series));
+  return study;
+}
+
 }  // namespace
 
+std::vector<Variant> prepared_variants(const Study& study) {
+  std::vector<Variant> variants = variants_of(study);
+  for (Variant& variant : variants) {
+    variant.study.style.side_by_side.clear();
+    if (!variant.choices.empty()) variant.study = prepare(std::move(variant.study));
+  }
+  return variants;
+}
+
 Study prepare(Study study) {
+  if (!study.alternatives.empty()) return with_shared_defaults(std::move(study));
   if (study.name.empty() || study.name.size() > 200) {
     refuse("the name {} is empty or past the limit of 200 bytes; give a short one",
            quote(study.name));
@@ -280,7 +326,8 @@ Level planned_level(const Study& study, const Series& series, int cells,
 const solver::Analysis& Analyses::of(const Series& series) {
   const auto found = known_.find(series.parameters);
   if (found != known_.end()) return found->second;
-  return known_.try_emplace(series.parameters, problem_of(study_, series.parameters)).first->second;
+  return known_.try_emplace(series.parameters, problem_of(study_, series.parameters), study_.method)
+      .first->second;
 }
 
 const solver::Analysis& Analyses::first() { return of({.parameters = first_values(study_)}); }
@@ -288,8 +335,10 @@ const solver::Analysis& Analyses::first() { return of({.parameters = first_value
 std::vector<Series> series_of(const Study& study) {
   std::vector<Series> variants(1);
   if (!is_outside(study)) variants.clear();
+  const std::string label = label_of(study.method);
   for (const Flux& flux : study.flux) {
     variants.push_back({.theta = flux.theta, .lambda = flux.lambda});
+    variants.back().scheme = label;
     if (study.final_time > 0) variants.back().final_time = study.final_time;
   }
   for (const auto& [name, values] : study.parameters) {
@@ -378,13 +427,20 @@ Results empty_results(const Study& study, Analyses& problems, ResultKind kind) {
                     usage.explicit_terms, usage.explicit_terms.empty() ? "only " : " and ",
                     usage.implicit_terms.empty() ? "nothing" : usage.implicit_terms));
   }
-  const Run run{.theta = study.flux[0].theta,
+  if (usage.has_two_values) {
+    results.notes.emplace_back(
+        "A flux names n, so the two cells at an edge use different values of it, and it is not "
+        "conservative.");
+  }
+  const Run run{.k = study.k.back(),
+                .theta = study.flux[0].theta,
                 .lambda = study.flux[0].lambda,
                 .times = {study.final_time},
                 .method = study.method};
   for (solver::WrittenStage& line : problem.written_scheme(run)) {
     results.scheme.push_back({std::move(line.definition), std::move(line.flux),
-                              std::move(line.at_left), std::move(line.at_right)});
+                              std::move(line.at_left), std::move(line.at_right),
+                              label_of(study.method)});
   }
   return results;
 }

@@ -18,6 +18,14 @@ namespace convstudy::study {
 /// @throws std::invalid_argument if it is malformed or past a limit.
 [[nodiscard]] Study prepare(Study study);
 
+/// Those of a prepared study, each prepared itself. A study with alternatives is complete only
+/// through these.
+[[nodiscard]] std::vector<Variant> prepared_variants(const Study& study);
+
+/// The results of the variants as those of the one study.
+[[nodiscard]] Results combined(const Study& study, const std::vector<Variant>& variants,
+                               std::vector<Results> parts);
+
 /// Each series of a prepared study, with the cells and h of its levels but no errors.
 [[nodiscard]] std::vector<Series> series_of(const Study& study);
 

@@ -306,9 +306,22 @@ std::vector<Results> sweep(const std::vector<Study>& studies, const Execution& e
   return Sweep(studies, execution).run();
 }
 
+Results sweep(const Study& study, const Execution& execution) {
+  const std::vector<Variant> variants = prepared_variants(study);
+  std::vector<Study> studies;
+  studies.reserve(variants.size());
+  for (const Variant& variant : variants) studies.push_back(variant.study);
+  return combined(study, variants, sweep(studies, execution));
+}
+
 std::string dry_run(const Study& study, const Execution& execution) {
-  const std::vector<Study> studies{study};
-  return Sweep(studies, execution).listing();
+  std::string text;
+  for (const Variant& variant : prepared_variants(study)) {
+    const std::vector<Study> studies{variant.study};
+    text += (variant.choices.empty() ? "" : reports::printable(variant.label()) + ":\n") +
+            Sweep(studies, execution).listing();
+  }
+  return text;
 }
 
 }  // namespace convstudy::study

@@ -16,6 +16,9 @@ namespace convstudy::study {
 [[nodiscard]] std::vector<Results> sweep(const std::vector<Study>& studies,
                                          const Execution& execution);
 
+/// The same for one, which may compare several schemes.
+[[nodiscard]] Results sweep(const Study& study, const Execution& execution);
+
 /// A line for each run of a prepared study: its command, and whether it would be reused.
 [[nodiscard]] std::string dry_run(const Study& study, const Execution& execution);
 

@@ -41,14 +41,20 @@ void warn_of_instability(const Study& study, Analyses& problems,
     const solver::Analysis& problem = problems.of(series);
     const Run run = run_of(study, series, series.levels.back());
     const double excess = problem.excess_growth(run);
-    if (!(excess * span_of(study) > least_growth)) continue;
-    warnings.push_back(
-        fmt::format("the scheme is unstable for {}: with the weights {:g} it leans downwind{}, and "
-                    "on {} cells a "
-                    "mode grows at the rate {:.1e}, even where time steps hide that; {}",
-                    describe(series), fmt::join(problem.weights(run), ", "),
-                    problem.description().periodic ? "" : " or its ends feed it", run.cells, excess,
-                    with_options(problem.remedy_for_instability(run))));
+    // A typed flux is itself under study, so it is judged however short the run.
+    const bool is_typed = solver::has_typed_fluxes(run.method);
+    if (!(excess * std::max(span_of(study), is_typed ? 1.0 : 0.0) > least_growth)) continue;
+    const std::string cause =
+        is_typed ? "its fluxes create energy"
+                 : fmt::format("with the weights {:g} it leans downwind{}",
+                               fmt::join(problem.weights(run), ", "),
+                               problem.description().periodic ? "" : " or its ends feed it");
+    warnings.push_back(fmt::format(
+        "the scheme is unstable for {}: {}, and on {} cells a mode grows at the rate {:.1e}{}; {}",
+        describe(series), cause, run.cells, excess,
+        study.final_time > 0 ? ", even where time steps hide that"
+                             : " in the equation with u_t added",
+        with_options(problem.remedy_for_instability(run))));
     return;
   }
 }
@@ -59,6 +65,7 @@ constexpr Named<std::string_view> causes_of_no_effect[] = {
     {"lambda", "no flux of this scheme has that weight"},
     {"weights", "no flux of this scheme has a weight"},
     {"convection_flux", "the equation has no convective term, such as (u^2/2)_x or (u)_x"},
+    {"penalty", "only the schemes sipg, iipg, nipg and ddg have one"},
     {"ends", "it is a rule for equations of fourth order with boundaries"},
     {"corrections", "neither the initial data nor a norm has correction functions"},
     {"breakpoints", "the initial data are not integrated piece by piece"},
@@ -90,9 +97,10 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
     warn(usage.keys.contains("theta")
              ? "beyond the start and the places where errors are measured, `flux`"
              : "`flux`",
-         study.given.contains("weights") ? "`weights` names neither theta nor lambda"
-                                         : "convection has a flux of its own; to weight it by "
-                                           "theta, use `convection_flux = biased`");
+         solver::has_typed_fluxes(study.method) ? "the typed fluxes name neither theta nor lambda"
+         : study.given.contains("weights")      ? "`weights` names neither theta nor lambda"
+                                           : "convection has a flux of its own; to weight it by "
+                                             "theta, use `convection_flux = biased`");
   } else if (study.given.contains("flux") && !usage.keys.contains("lambda") &&
              std::ranges::any_of(study.flux, sets_lambda)) {
     warn("the second weight of `flux`", "no flux of this scheme has that weight");
@@ -135,7 +143,7 @@ std::vector<StudyWarnings::Defect> StudyWarnings::defects_of_exact(
     const Study& study, const solver::Analysis& problem) {
   std::vector<Defect> defects;
   if (!study.dt.empty() || !problem.description().has_exact) return defects;
-  if (problem.description().periodic) {
+  if (problem.description().has_a_periodic_axis) {
     const double defect = problem.periodicity_defect(study.final_time);
     defects.push_back(
         {defect,

@@ -70,7 +70,7 @@ void derivative(benchmark::State& state) {
   for ([[maybe_unused]] auto pass : state) {
     kernel.take_traces(v, traces);
     kernel.blend(traces.minus.data(), traces.plus.data(), T(0.8), flux);
-    kernel.apply(v, flux.data(), out);
+    kernel.apply(v, flux.data(), flux.data(), out);
     benchmark::ClobberMemory();
   }
   report(state, cells, (3 * k + 5) * in_a_sum<T> + (2 * k + 3) * in_a_product<T>);
@@ -98,7 +98,7 @@ void stage_mixing(benchmark::State& state) {
 void shifted_solve(benchmark::State& state) {
   const auto cells = static_cast<int>(state.range(0));
   const Model model({{0, 1, 1, 0, 1}, 0, 1, Boundary::mixed, "0"});
-  const Scheme scheme(model, {}, 0.8, 1.2);
+  const Scheme scheme(model, {.theta = 0.8, .lambda = 1.2});
   const Discretisation<double> on(scheme, {k, cells}, k + 1);
   const auto system = ldg_system(on, stage_group);
   system->linearise(on.space.zero_field(), 0, false);

@@ -15,13 +15,9 @@ REFUSED = [
     ("--equation u_t=u_xx+u_zz --exact sin(x)", "three dimensions"),
     ("--equation u_t=u_xx --exact sin(x) --domain 0,1,0,1,0,1", "three dimensions"),
     ("--equation u_t=u_xx --exact sin(x) --boundary robin", "Robin"),
-    (
-        """--equation u_t=u_xx --exact sin(x) --boundary '{"left":["u+u_x"],"right":["u"]}'""",
-        "Robin",
-    ),
     ("--example burgers --limiter minmod", "limiters"),
     ("--example poisson_2d --mesh triangles", "triangles"),
-    ("--example heat --scheme sipg", "other than LDG"),
+    ("--example heat --scheme hdg", "not built"),
     (ACOUSTICS + "--convection-flux godunov", "godunov"),
     ("--equation a_t+b_x=0 --equation b_t-a_x=0 --exact a=sin(x) --exact b=sin(x)", "ill-posed"),
     (

@@ -10,6 +10,7 @@ import gmpy2
 import numpy as np
 
 import general
+import hats
 import ldg
 from make_reference import KS
 from symbolic import number
@@ -65,7 +66,11 @@ def general_errors(study: dict, k: int, cells: int, norms: str) -> dict:
             for term, c in study["equation"].items()
         )
         study = {**study, "equation": f"u_t + {' + '.join(terms)} = 0"}
-    scheme = general.Scheme(study, k, cells, study.get("flux", "1:1"), study.get("pieces", 1))
+    is_typed = {"hats", "measures", "implicit", "mesh"} & study.keys() or any(
+        sign in str(study.get("convection_flux")) for sign in "(^"
+    )
+    kind = hats.TypedScheme if is_typed else general.Scheme
+    scheme = kind(study, k, cells, study.get("flux", "1:1"), study.get("pieces", 1))
     end = study.get("final_time", 0)
     if "final_time" not in study:
         state = scheme.settle()

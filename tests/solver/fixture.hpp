@@ -25,9 +25,7 @@ inline Run uneven_run(int k, int cells, double theta, double lambda) {
 template <Real T>
 struct Sample {
   Sample(const Problem& problem, const Run& run)
-      : model(problem),
-        scheme(model, run.method, run.theta, run.lambda),
-        on(scheme, run, run.k + 30) {}
+      : model(problem, run.method), scheme(model, run), on(scheme, run, run.k + 30) {}
 
   /// The right side of the semi-discrete equations at t = 0.
   [[nodiscard]] Field<T> rate_of(const Field<T>& u) const {
@@ -47,7 +45,7 @@ struct Sample {
     AlignedVector<T> fluxes(traces.plus.size());
     kernel.blend(traces.minus.data(), traces.plus.data(), weight, fluxes);
     Field<T> out = space.zero_field();
-    kernel.apply(v, fluxes.data(), out);
+    kernel.apply(v, fluxes.data(), fluxes.data(), out);
     return out;
   }
 

@@ -29,13 +29,9 @@ Problem problem_of(std::vector<std::string> equations, Boundary boundary, const 
   return problem;
 }
 
-using Change = std::function<void(Sample<double>&)>;
-
 /// A scheme near a state without jumps, where every flux is differentiable.
 struct Linearised : Sample<double> {
-  Linearised(const Problem& problem, const convstudy::Run& run, const Change& change)
-      : Sample(problem, run) {
-    if (change) change(*this);
+  Linearised(const Problem& problem, const convstudy::Run& run) : Sample(problem, run) {
     system = ldg_system(on, 1);
     system->set_times({&time, 1});
   }
@@ -58,12 +54,11 @@ struct Linearised : Sample<double> {
   std::unique_ptr<System<double>> system;
 };
 
-void expect_jacobian(const Problem& problem, const convstudy::Run& run, double tolerance = 1e-3,
-                     const Change& change = {}) {
+void expect_jacobian(const Problem& problem, const convstudy::Run& run, double tolerance = 1e-3) {
   SCOPED_TRACE(testing::PrintToString(problem.equations) + " with flux " +
                std::to_string(static_cast<int>(run.method.convection_flux)));
   constexpr double shift = 3;
-  Linearised scheme(problem, run, change);
+  Linearised scheme(problem, run);
   Field<double> z = scheme.state;
   for (double& entry : z) entry = static_cast<double>(scheme.random() % 2001) / 1000 - 1;
   Field<double> image = scheme.on.zero_state();
@@ -75,10 +70,10 @@ void expect_jacobian(const Problem& problem, const convstudy::Run& run, double t
 }
 
 /// The state must be constant.
-void expect_symbol(const Problem& problem, const convstudy::Run& run, const Change& change = {}) {
+void expect_symbol(const Problem& problem, const convstudy::Run& run) {
   SCOPED_TRACE(testing::PrintToString(problem.equations) + " with flux " +
                std::to_string(static_cast<int>(run.method.convection_flux)));
-  Linearised scheme(problem, run, change);
+  Linearised scheme(problem, run);
   const UniformScheme frozen = uniform_scheme(scheme.scheme, run.k, run.cells, Place{});
   const Wave wave{1, frozen.height ? 2 : 0};
   const ComplexMatrix<double> matrix = Symbols<double>(frozen).of(wave);
@@ -179,28 +174,39 @@ TEST(Linearisation, TheJacobianIsThatOfTheOperatorForEachRuleAtTheEnds) {
   }
 }
 
-/// u_t = u_xx with central fluxes, and sigma/h jump(u) added to that of p.
-void add_penalty(Sample<double>& sample, double sigma) {
-  sample.scheme.fluxes[1] = Face(sample.model, sample.scheme.weights, 1).compile([&](Face& face) {
-    return face.weighted_argument() + face.number(sigma) / face.width() * face.jump(0);
-  });
-}
-
-TEST(Linearisation, APenaltyInsideTheDomainHasItsJacobianAndItsSymbol) {
-  for (const double sigma : {1.0, 20.0, 1e4}) {
-    const auto penalise = [&](Sample<double>& sample) { add_penalty(sample, sigma); };
-    for (const double weight : {0.5, 1.0}) {
-      convstudy::Run run{.k = 3, .cells = 5, .theta = weight, .lambda = weight};
-      expect_symbol(problem_of({"u_t = u_xx"}, Boundary::periodic, "0"), run, penalise);
-      run.cells = 2000;
-      for (const Boundary boundary : {Boundary::periodic, Boundary::dirichlet}) {
-        for (const MeshKind kind : {MeshKind::uniform, MeshKind::random}) {
-          run.method.mesh = {kind, 0.3, 7};
-          expect_jacobian(problem_of({"u_t = u_xx"}, boundary, "0"), run, 1e-4, penalise);
-        }
+TEST(Linearisation, TypedFluxesHaveTheirJacobianAndTheirSymbol) {
+  using Hats = std::map<std::string, std::string>;
+  const std::pair<const char*, Hats> schemes[] = {
+      {"u_t = u_xx", {{"u", "mean(u)"}, {"p", "mean(p) + jump(u)/h"}}},
+      {"u_t = u_xx", {{"u", "mean(u)"}, {"p", "mean(p) + 1e4*jump(u)/h"}}},
+      {"u_t = u_xx", {{"u", "u^-"}, {"p", "p^+ + 20*jump(u)/h"}}},
+      {"u_t = u_xx", {{"u", "mean(u)"}, {"p", "mean(u_x) + 32*jump(u)/h"}}},
+      {"u_t = u_xx",
+       {{"u", "mean(u) - n*jump(u)"}, {"p", "mean(u_x) + jump(u)/h^+ + h*jump(u_xx)/9"}}},
+      {"u_t = (u^3 + 2*u)_xx",
+       {{"u^3 + 2*u", "mean(u^3) + 2*u^-"},
+        {"(u^3 + 2*u)_x", "mean(3*u^2*u_x) + 2*u_x^+ + 99*jump(u)/h"}}}};
+  for (const auto& [equation, hats] : schemes) {
+    convstudy::Run run{.k = 3, .cells = 5, .method = {.hats = hats}};
+    expect_symbol(problem_of({equation}, Boundary::periodic, "0.5"), run);
+    run.cells = 2000;
+    for (const Boundary boundary : {Boundary::periodic, Boundary::dirichlet}) {
+      for (const MeshKind kind : {MeshKind::uniform, MeshKind::random}) {
+        run.method.mesh = {kind, 0.3, 7};
+        expect_jacobian(problem_of({equation}, boundary, "0.5"), run, 1e-4);
       }
     }
   }
+  convstudy::Run run{.k = 2, .cells = 5, .method = {.scheme = "nipg"}};
+  expect_symbol(
+      problem_of({"u_t + u_x = u_xx + u_xy/2 + (u*u_y)_y"}, Boundary::periodic, "2", "", true),
+      run);
+  run.method.convection_formulas = {{"*", "mean(f) - mean(u^2)*jump(u) + h*jump(p)"}};
+  expect_symbol(problem_of(viscous, Boundary::periodic, "1.5"), run);
+  expect_jacobian(problem_of(viscous, Boundary::dirichlet, "0.3 + sin(x)"), run);
+  run.method = {.scheme = "ultraweak"};
+  expect_symbol(problem_of({"u_t + u*u_x + u_xxx = 0"}, Boundary::periodic, "1.5"), run);
+  expect_jacobian(problem_of({"u_t + u*u_x + u_xxx = 0"}, Boundary::periodic, "sin(x)"), run);
 }
 
 }  // namespace

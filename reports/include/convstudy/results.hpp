@@ -110,6 +110,9 @@ struct Series {
   std::string cost{};       ///< The name of its levels' costs.
   bool is_steady = false;   ///< Of an outside solver, whose exact solution does not depend on t.
   std::optional<double> layer{};  ///< The width of a feature of the solution that is far below h.
+  std::string scheme{};           ///< Its label, unless the study has only LDG.
+  /// In a study of several schemes: this one's "scheme", "convection_flux" or "stepper".
+  std::vector<std::pair<std::string, std::string>> choices{};
 };
 
 struct PaperTable {
@@ -159,6 +162,7 @@ struct History {
   std::optional<double> growth_rate{};  ///< From the Fourier symbol, where that applies.
   std::vector<double> times{};
   std::vector<Curve> curves{};
+  std::string scheme{};  ///< Its label, unless only the weights of LDG are compared.
 };
 
 struct FluxPoint {
@@ -185,6 +189,9 @@ struct FluxMap {
   std::vector<FluxPoint> points{};               ///< By theta, then lambda, both ascending.
   std::optional<FluxPoint> best{}, classical{};  ///< The best has the least growth rate.
   std::optional<FluxAdvice> advice{};
+  /// If not empty, the one or two parameters whose values stand for theta and lambda.
+  std::vector<std::string> over{};
+  bool is_typed = false;  ///< Then `classical` is no point of the map, but upwind LDG.
 };
 
 /// One column of a table that another program printed, from coarse to fine.
@@ -211,6 +218,7 @@ struct Change {
 /// equation itself. A formula that does not apply is empty.
 struct SchemeLine {
   std::string definition{}, flux{}, at_left{}, at_right{};
+  std::string scheme{};  ///< As `Series::scheme`. The lines of each scheme follow one another.
 };
 
 /// The solution and its error at the final time, at evenly spaced points.

@@ -52,6 +52,8 @@ struct Condition {
   int derivative = 0;
   std::string data{};     ///< An expression in t; if empty, it comes from the exact solution.
   std::string unknown{};  ///< If empty, the first.
+  /// In place of one derivative, an expression such as "u_x + 3*u": a Robin condition.
+  std::string combination{};
 };
 
 struct Problem {
@@ -75,6 +77,8 @@ struct Problem {
   /// By unknown, in place of `exact` and `initial_value`. With u_tt, u_t has an initial value too.
   std::map<std::string, std::string> exact_of{}, initial_value_of{};
   Ends ends = Ends::automatic;
+  /// With `Boundary::custom`, a named boundary for the axis "x" or "y", in place of its conditions.
+  std::map<std::string, Boundary> boundary_along{};
 };
 
 enum class MeshKind { uniform, smooth, random };
@@ -148,6 +152,13 @@ struct Method {
   bool relative = false;           ///< Each error is divided by that norm of the exact solution.
   /// Past three, a run works until so many digits of each error are certain, if it can.
   int digits = 3;
+  /// Typed fluxes, by the expression under the derivative: {"p", "mean(u_x) + 20/h*jump(u)"}. A key
+  /// like "left.p" is for one end.
+  std::map<std::string, std::string> hats{};
+  std::string scheme{};  ///< A set of hats: "sipg", "iipg", "nipg", "ddg" or "ultraweak". Or "ldg".
+  std::string penalty{};  ///< Of such a scheme; if empty, "2*(k+1)^2/h".
+  /// In place of `convection_flux`, a formula for the flux of each unknown, or under "*" of all.
+  std::map<std::string, std::string> convection_formulas{};
 };
 
 /// The solution and the scheme's derivatives of it.

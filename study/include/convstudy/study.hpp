@@ -114,6 +114,9 @@ struct Study {
   std::string language = "text";
 
   Style style{};  ///< Its results take it over.
+  /// For "scheme", "convection_flux" or "stepper": the choices to compare, each as its label and
+  /// the keys that it changes, in JSON. Every combination is run.
+  std::map<std::string, std::vector<std::pair<std::string, std::string>>> alternatives{};
 };
 
 /// The study that the text of a study file describes.

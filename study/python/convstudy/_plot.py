@@ -17,7 +17,7 @@ class Line(NamedTuple):
 
 
 def _case(series: dict[str, Any], has_weights: bool) -> str:
-    settings = {"k": series["k"], **series.get("parameters", {})}
+    settings = {"k": series["k"], **series.get("choices", {}), **series.get("parameters", {})}
     if has_weights:
         settings.update({"θ": series["theta"], "λ": series["lambda"]})
     return ", ".join(f"{name} = {value}" for name, value in settings.items() if value is not None)
