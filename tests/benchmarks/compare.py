@@ -110,6 +110,7 @@ def scaling(program: Path) -> None:
     for name, work, few, many in [
         ("`mixed`", f"--example mixed {SCALING}", 1000, 10000),
         ("`nonlinear_diffusion`", f"--example nonlinear_diffusion {SCALING}", 1000, 10000),
+        ("`heat` by `sipg`", f"--example heat --scheme sipg {SCALING}", 1000, 10000),
         ("2D heat", f"{HEAT_2D} --k 2 --cells", 128, 256),
         ("2D Poisson", f"{POISSON} --k 2 --cells", 64, 128),
         ("`cahn_hilliard_2d`", "--example cahn_hilliard_2d --k 2 --cells", 32, 64),
@@ -117,6 +118,19 @@ def scaling(program: Path) -> None:
         small, large = measure([command_of(program, f"{work} {n}") for n in (few, many)], 9)
         print(f"| {name} | {few:,} | {small} | {many:,} | {large} | "
               f"{large.seconds / small.seconds:.1f} |", flush=True)
+
+
+def typed_schemes(program: Path) -> None:
+    hats = ("--flux 1 --hat u=0.8*u^-+0.2*u^+ --hat p=-0.2*p^-+1.2*p^+ "
+            "--hat q=1.2*q^--0.2*q^+ --hat r=0.2*r^-+0.8*r^+")
+    print("\n| Work | LDG | Typed | Times the time |\n|---|---|---|--:|")
+    for name, work, typed in [
+        ("Table 1, with its fluxes as formulas", "--example periodic", hats),
+        ("1D heat, by `sipg`", "--example heat --norms l2,h1 --initial l2", "--scheme sipg"),
+        ("2D Poisson, by `sipg`", POISSON, "--scheme sipg"),
+    ]:
+        ldg, other = measure([command_of(program, f"{work} {more}") for more in ("", typed)], 21)
+        print(f"| {name} | {ldg} | {other} | {other.seconds / ldg.seconds:.2f} |", flush=True)
 
 
 def corners(program: Path, baseline: float) -> None:
@@ -180,6 +194,7 @@ def main() -> None:
     options = parser.parse_args()
     corners(options.program, beside_baselines(options.program, options.last_release))
     scaling(options.program)
+    typed_schemes(options.program)
     fields(options.program)
     other_commands(options.program)
 

@@ -92,8 +92,9 @@ class Schemes(ProgramTest):
         problem = {"equation": "u_t = u_xx", "exact": "exp(-4*t)*cos(2*x + 1)", "domain": [0, 2],
                    "k": 2, "cells": [4, 8], "norms": ["l2"], "initial": "l2", "source": "none"}
         condition = self.study(**problem, boundary={"left": ["u"], "right": ["2*u_x + 6*u"]})
-        self.assert_same(condition, self.study(**problem, boundary={"left": ["u"], "right": ["u_x"]},
-                                               hats={"right": {"p": "p^+ + 3*jump(u)"}}))
+        hat = self.study(**problem, boundary={"left": ["u"], "right": ["u_x"]},
+                         hats={"right": {"p": "p^+ + 3*jump(u)"}})
+        self.assert_same(condition, hat)
         problem["initial_value"] = problem.pop("exact")
         data = {"left": {"u": "exp(-4*t)*cos(1)"},
                 "right": ["u_x + 3*u = exp(-4*t)*(3*cos(5) - 2*sin(5))"]}
@@ -120,8 +121,8 @@ class Schemes(ProgramTest):
         problem = "--equation u_t+(u^2/2)_x=0.1*u_xx --k 2 --cells 8 --scheme nipg --norms l2"
         exact = self.results(f"{problem} --exact 2+sin(x-t)")
         for stepper in ("rk3 --cfl 0.001", "imex3 --dt 0.001", "implicit --precision qd"):
-            self.assert_same(exact, self.results(f"{problem} --exact 2+sin(x-t) --stepper {stepper}"),
-                             1e-4)
+            stepped = self.results(f"{problem} --exact 2+sin(x-t) --stepper {stepper}")
+            self.assert_same(exact, stepped, 1e-4)
         problem = "--equation u_t=u_xx --k 2 --cells 8 --scheme ddg --norms l2"
         self.assert_same(self.results(f"{HEAT} --k 2 --cells 8 --scheme ddg --norms l2 "
                                       "--stepper fourier"),
