@@ -41,6 +41,7 @@ convstudy_library(solver
   ldg/discretisation.cpp
   ldg/face_evaluator.cpp
   ldg/ldg_operator.cpp
+  ldg/meshes.cpp
   ldg/quadrature.cpp
   ldg/space.cpp
   manufactured/algebra.cpp
@@ -51,6 +52,7 @@ convstudy_library(solver
   measure/lebesgue.cpp
   measure/measurement.cpp
   measure/norms.cpp
+  measure/typed.cpp
   plain/names.cpp
   plain/process.cpp
   run/attempt.cpp

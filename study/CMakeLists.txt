@@ -103,6 +103,9 @@ convstudy_embed(convstudy_study example_files
   examples/ddg.json
   examples/ultraweak.json
   examples/conservative_burgers.json
+  examples/layer.json
+  examples/kdv_invariants.json
+  examples/convex_splitting.json
 )
 convstudy_embed(convstudy_study paper_files
   paper/as_printed.csv paper/published.csv paper/reference.csv)

@@ -63,7 +63,7 @@ if(CONVSTUDY_TESTS)
       ENVIRONMENT CONVSTUDY=${program} SKIP_RETURN_CODE 77)
   endfunction()
   foreach(name IN ITEMS accuracy against any_solver architecture browser command_line equations
-                        evidence families fields flux general latex manual notation other_papers outside paper
+                        evidence families fields flux general latex manual measures notation other_papers outside paper
                         parallel promise random_schemes
                         reading reference release saved saved_runs schemes shaping simulated source
                         sweeps systems tables trust vectors verdicts vtk)
@@ -81,7 +81,7 @@ if(CONVSTUDY_BENCHMARKS)
 endif()
 
 if(CONVSTUDY_FUZZERS)
-  foreach(name IN ITEMS equation expression table)
+  foreach(name IN ITEMS equation expression formula table)
     convstudy_test_program(fuzz_${name} fuzz/${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()

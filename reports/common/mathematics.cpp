@@ -79,6 +79,7 @@ class Typesetter {
       return R"({\lbrack\!\lbrack )" + enclosed() + R"(\rbrack\!\rbrack})";
     if (name == "mean" && depth_ < max_depth && accept("("))
       return R"({\lbrace\!\!\lbrace )" + enclosed() + R"(\rbrace\!\!\rbrace})";
+    if (name == "integral" || name == "sum") return name == "sum" ? "\\sum " : "\\int ";
     if (name == "eps") return "\\varepsilon ";
     if (std::ranges::count(greek, name, &Letter::name) > 0) return '\\' + name + ' ';
     return name.size() == 1 ? name : "\\mathrm{" + name + '}';
@@ -162,10 +163,10 @@ constexpr Tags svg{
     {R"(<tspan dy="-5" font-size="75%">)", R"(</tspan><tspan dy="5">&#8203;</tspan>)"}};
 
 constexpr Letter signs[] = {
-    {"Vert", "‖"},   {"vert", "|"},   {"lbrack", "["}, {"rbrack", "]"},       {"lbrace", "{"},
-    {"rbrace", "}"}, {"star", "⋆"},   {"ast", "∗"},    {"infty", "∞"},        {"nabla", "∇"},
-    {"times", "×"},  {"cdot", "·"},   {"Delta", "Δ"},  {"backslash", " \\ "}, {"approx", "≈"},
-    {"ne", "≠"},     {",", "\u2009"}, {";", " "}};
+    {"int", "∫"},          {"sum", "∑"},    {"Vert", "‖"},   {"vert", "|"},   {"lbrack", "["},
+    {"rbrack", "]"},       {"lbrace", "{"}, {"rbrace", "}"}, {"star", "⋆"},   {"ast", "∗"},
+    {"infty", "∞"},        {"nabla", "∇"},  {"times", "×"},  {"cdot", "·"},   {"Delta", "Δ"},
+    {"backslash", " \\ "}, {"approx", "≈"}, {"ne", "≠"},     {",", "\u2009"}, {";", " "}};
 constexpr Letter accents[] = {{"hat", "\u0302"}, {"tilde", "\u0303"}, {"bar", "\u0304"}};
 
 template <class Letters>

@@ -30,14 +30,18 @@ const Item* find_norm(const std::vector<Item>& items, std::string_view variable,
   return all;
 }
 
-/// What the orders are taken against: h, or the time step where that alone is refined.
+/// The value of the parameter `uniform_in`, in the series of the largest errors over its others.
+inline constexpr const char* over_all_values = "max";
+
+/// What the orders are taken against: h, a formula in its place, or the time step where that alone
+/// is refined.
 [[nodiscard]] inline double spacing_of(const Level& level) {
-  return level.refined && level.dt ? *level.dt : level.h;
+  return level.order_in.value_or(level.refined && level.dt ? *level.dt : level.h);
 }
 
 /// It rises from coarse to fine, and tells the levels of a series apart.
 [[nodiscard]] inline double fineness_of(const Level& level) {
-  return level.refined ? 1 / spacing_of(level) : level.cells;
+  return level.refined ? 1 / level.dt.value_or(level.h) : level.cells;
 }
 
 /// "N", or the name of what else is refined.

@@ -191,10 +191,13 @@ bool needs_third_format(const Assessment& column) {
 }
 
 /// Format 1 takes every level for a mesh, every value for an error that falls like a power, and
-/// every missing value for an undefined norm. Up to format 3, every scheme is LDG.
+/// every missing value for an undefined norm. Up to format 3, every scheme is LDG, and orders are
+/// in h.
 int oldest_format(const Results& results) {
   const auto is_labelled = [](const auto& item) { return !item.scheme.empty(); };
-  if (results.map.is_typed || std::ranges::any_of(results.series, is_labelled) ||
+  const Json settings = parse_json(results.settings);
+  if (results.map.is_typed || settings.contains("measures") || settings.contains("order_in") ||
+      settings.contains("uniform_in") || std::ranges::any_of(results.series, is_labelled) ||
       std::ranges::any_of(results.histories, is_labelled))
     return 4;
   if (results.kind == ResultKind::study && !results.concordance.empty()) return 3;

@@ -66,6 +66,7 @@ void fields(auto& io, Is<Level> auto& level) {
   io.if_set("dt", level.dt);
   io.if_set("refined", level.refined);
   io.if_set("label", level.label);
+  io.if_set("order_in", level.order_in);
   io.if_set("precision", level.precision);
   io.if_set("stepper", level.stepper);
   io.if_set("steps", level.steps);
@@ -102,6 +103,7 @@ void assessment_fields(auto& io, auto& assessment) {
 void fields(auto& io, Is<Orders> auto& orders) {
   assessment_fields(io, orders);
   io.if_set("true_order", orders.true_order);
+  io.if_set("quantity", orders.quantity);
   io.if_set("richardson", orders.richardson);
 }
 
@@ -118,6 +120,7 @@ void fields(auto& io, Is<Series> auto& series) {
   io.if_set("refine_as", series.refine_as);
   io.if_set("quantity", series.quantity);
   io.if_set("cost", series.cost);
+  io.if_set("order_in", series.order_in);
   io.if_set("time_order", series.time_order);
   io.if_set("step_power", series.step_power);
   io.if_set("is_steady", series.is_steady);
@@ -159,7 +162,9 @@ void fields(auto& io, Is<Search> auto& search) {
 
 /// A curve's lists are filed by its history.
 void fields(auto& io, Is<Curve> auto& curve) {
+  io.if_set("kind", curve.kind);
   io("slope", curve.slope);
+  io.if_set("exponent", curve.exponent);
   io("final_ratio", curve.final_ratio);
   io("final_rank", curve.final_rank);
   io("growth_ratio", curve.growth_ratio);

@@ -139,6 +139,9 @@ Figure convergence_figure(const TableContent& content, const Text& subject) {
         if (!first.refines.empty() && first.refine_as != "count") {
           figure.panels[i].x_label = refined_label(first);
         }
+        if (orders->quantity)
+          figure.panels[i].y_label = "distance of " + orders->norm + " from its limit";
+        if (!first.order_in.empty()) figure.panels[i].x_label = formula(first.order_in);
       }
       ++style;
     }

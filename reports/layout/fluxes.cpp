@@ -12,7 +12,7 @@ namespace convstudy::reports {
 namespace {
 
 Text pair_label(const History& history) {
-  if (history.scheme.find_first_of("(^") != std::string::npos) return formula(history.scheme);
+  if (history.scheme.find_first_of("(^=") != std::string::npos) return formula(history.scheme);
   if (!history.scheme.empty()) return history.scheme;
   return fmt::format("{:.10g}:{:.10g}", history.theta, history.lambda);
 }
@@ -27,9 +27,10 @@ const History& fullest_of(const Histories& histories) {
                                     [](const History* history) { return history->curves.size(); });
 }
 
-Text value_cell(const History& history, const Curve& like, std::size_t time,
-                const ErrorCells& cells) {
+Text value_cell(const History& history, const Curve& like, double at, const ErrorCells& cells) {
   const Curve* curve = find_norm(history.curves, like.variable, like.norm);
+  const std::size_t time = std::ranges::find(history.times, at) - history.times.begin();
+  if (time == history.times.size()) return missing();
   if (curve == nullptr || time >= curve->values.size()) return {"failed", "", Text::bad};
   const double value = curve->values[time];
   if (std::isnan(value)) return history.status == "ok" ? missing() : "failed";
@@ -48,7 +49,9 @@ std::string upwind_label(const Histories& histories) {
       return std::ranges::count(history->curves, std::optional(1.0), &Curve::final_ratio) > 0;
     };
     const auto found = std::ranges::find_if(histories, is_reference);
-    return (found == histories.end() ? histories.back() : *found)->scheme;
+    return (found == histories.end() || histories.back()->scheme == "upwind LDG" ? histories.back()
+                                                                                 : *found)
+        ->scheme;
   }
   const auto is_mirrored = [](const History* history) {
     return history->theta == 0 && history->lambda == 0 &&
@@ -81,7 +84,8 @@ Table sample_table(const Histories& histories, const Curve& like, const Text& su
     const std::size_t time = rows == 0 ? 0 : i * last / rows;
     Row& row = block.rows.emplace_back();
     row.emplace_back(fmt::format("{:.6g}", model.times[time]));
-    for (const History* history : histories) row.push_back(value_cell(*history, like, time, cells));
+    for (const History* history : histories)
+      row.push_back(value_cell(*history, like, model.times[time], cells));
   }
   table.blocks.push_back(std::move(block));
   return table;
@@ -96,6 +100,7 @@ Panel history_panel(const Histories& histories, const Curve& like) {
     if (curve == nullptr) continue;
     Line line{style};
     for (std::size_t i = 0; i < curve->values.size(); ++i) {
+      if (like.kind == "drift" && curve->values[i] == 0) continue;
       (curve->resolved[i] ? line.points : line.unresolved)
           .push_back({histories[style]->times[i], curve->values[i]});
     }
@@ -104,7 +109,7 @@ Panel history_panel(const Histories& histories, const Curve& like) {
     for (const double value : curve->values) high = std::max(high, value);
   }
   // Linear growth shows best on linear axes, as long as no line is flattened.
-  panel.log_y = panel.log_x || high > 30 * low;
+  panel.log_y = like.kind == "drift" || (like.kind.empty() && (panel.log_x || high > 30 * low));
   return panel;
 }
 
@@ -304,7 +309,7 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
               Text(model.scheme.empty() ? "Flux pairs for " : "Schemes for ") + subject + ", " +
                   degree_and_mesh(model.k, model.cells) + ", " + setting("T", "T", final_time) +
                   ".",
-              has_rate ? "llrrrrrrr" : "llrrrrrr"};
+              has_rate ? "llrrrrrrrr" : "llrrrrrrr"};
   const ErrorCells cells(style, table);
   for (const Curve& like : model.curves) {
     const auto curve_of = [&](const History* history) {
@@ -316,13 +321,14 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
       const Curve curve = curve_of(history);
       Row row{Text(),
               pair_label(*history),
-              value_cell(*history, like, model.times.size() - 1, cells),
+              value_cell(*history, like, final_time, cells),
               ratio_cell(curve.final_ratio),
               rank_cell(curve.final_rank),
               scientific(curve.slope, style.notation, 2)};
       if (has_rate) row.push_back(scientific(history->growth_rate, style.notation, 4));
       row.push_back(ratio_cell(curve.growth_ratio));
       row.push_back(rank_cell(curve.growth_rank));
+      row.push_back(fixed(curve.exponent));
       ranked.emplace(curve.final_rank.value_or(std::numeric_limits<int>::max()), std::move(row));
     }
     Block& block = table.blocks.emplace_back();
@@ -333,26 +339,75 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
   if (table.blocks.empty()) table.blocks.emplace_back();
   Row& head = table.blocks[0].head;
   const Text ratio = "vs " + upwind_label(histories);
-  head = {"Norm", "Flux", "Final error", ratio, "Rank", "Slope", ratio, "Rank"};
+  head = {"Norm", "Flux", "Final error", ratio, "Rank", "Slope", ratio, "Rank", "Exponent"};
+  if (std::ranges::count(model.curves, "", &Curve::kind) < std::ssize(model.curves))
+    head[2] = "Final value";
   if (has_rate) head.insert(head.begin() + 6, "Growth rate");
   table.footnotes.emplace_back(
       has_rate
           ? "The slope is fitted to the second half of the run. The growth rate, which gives the "
             "second ranking, comes from the Fourier symbol and is per unit amplitude."
           : "The slope, which gives the second ranking, is fitted to the second half of the run.");
+  table.footnotes.back() =
+      table.footnotes.back() + " The exponent is that of a power of t, fitted there too.";
   return table;
 }
 
 Figure history_figure(const Histories& histories, const Text& subject) {
   const History& model = fullest_of(histories);
-  Figure figure{"growth", Text("Time evolution of the error for ") + subject +
-                              (model.scheme.empty() ? ", for different weights, " : ", ") +
-                              degree_and_mesh(model.k, model.cells) + "."};
+  Figure figure{"growth",
+                Text(std::ranges::count(model.curves, "", &Curve::kind) == std::ssize(model.curves)
+                         ? "Time evolution of the error for "
+                         : "Time evolution for ") +
+                    subject + (model.scheme.empty() ? ", for different weights, " : ", ") +
+                    degree_and_mesh(model.k, model.cells) + "."};
   for (const History* history : histories) {
     figure.legend.push_back(legend_of(*history));
   }
   for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
+  if (std::ranges::count(model.curves, "drift", &Curve::kind) > 0)
+    figure.caption = figure.caption + " A drift that is exactly 0 has no line.";
   return figure;
+}
+
+/// What a history shows of a drift or a quantity, as the start of a sentence; empty if it cannot
+/// tell.
+std::string behaviour_of(const Curve& curve) {
+  const auto count = std::ssize(curve.values);
+  if (curve.kind == "drift") {
+    const bool is_zero = std::ranges::count(curve.values, 0.0) == count;
+    for (int i = 0; i < count; ++i) {
+      if (curve.resolved[i] && curve.values[i] > 0) return "is not conserved";
+    }
+    return is_zero && std::ranges::count(curve.resolved, true) == count ? "is conserved exactly"
+                                                                        : "";
+  }
+  for (int i = 1, least = 0; i < count; ++i) {
+    if (curve.values[i] - curve.values[least] > curve.uncertainties[i] + curve.uncertainties[least])
+      return "rises at some time";
+    if (curve.values[i] < curve.values[least]) least = i;
+  }
+  return std::ranges::count(curve.resolved, true) == count
+             ? "never rises from one sample to a later one"
+             : "";
+}
+
+/// Says which schemes conserve each invariant, and under which a quantity ever rises.
+void add_behaviours(Document& document, const Histories& histories) {
+  for (const Curve& like : fullest_of(histories).curves) {
+    std::map<std::string, std::vector<Text>> schemes;
+    for (const History* history : histories) {
+      const Curve* curve = find_norm(history->curves, like.variable, like.norm);
+      if (curve != nullptr && !like.kind.empty())
+        schemes[behaviour_of(*curve)].push_back(pair_label(*history));
+    }
+    Text text;
+    for (const auto& [behaviour, labels] : schemes) {
+      text = text + (text.plain.empty() ? "With " : " With ") + listed(labels, " and ") +
+             (", " + like.norm + " " + (behaviour.empty() ? "is not resolved" : behaviour) + ".");
+    }
+    if (!schemes.empty()) add_paragraph(document, text);
+  }
 }
 
 void add_failures(Document& document, const Histories& histories) {
@@ -380,6 +435,7 @@ void lay_out_growth(const Results& results, Medium medium, Document& document) {
       for (const Curve& curve : curves) norms.push_back(curve.norm);
       add_definitions(table, results, norms, curves[0].variable);
       document.items.emplace_back(std::move(table));
+      add_behaviours(document, histories);
     }
     if (medium != Medium::terminal) {
       Figure figure = history_figure(histories, problem);

@@ -129,6 +129,13 @@ void add_figure(Document& document, Figure figure, std::string_view content) {
   if (earlier.size() + 1 == max_figures) {
     figure.caption = figure.caption + " Later tables have no plots.";
   }
+  const auto is_empty = [](const Panel& panel) {
+    return !panel.heat && std::ranges::all_of(panel.lines, [](const Line& line) {
+      return line.unresolved.empty() &&
+             std::ranges::count(line.points, 0.0, &Point::y) == std::ssize(line.points);
+    });
+  };
+  if (!std::ranges::all_of(figure.panels, is_empty)) std::erase_if(figure.panels, is_empty);
   thin_lines(figure);
   if (!figure.file.empty()) {
     const std::string kind = figure.file, name = kind + name_part(content);
@@ -207,7 +214,10 @@ void add_definitions(Table& table, const Results& results, const std::vector<std
     if (norm != "*" && std::ranges::count(norms, norm) == 0) continue;
     const std::string* name = new_head(results.style, norm);
     const Text head = name != nullptr ? Text(*name) : norm_head(variable, norm);
-    const Text sentence = norm == "*" ? Text(words) : head + (": " + words + ".");
+    // A typed measure is defined by its formula.
+    const Text sentence = norm == "*"               ? Text(words)
+                          : words.starts_with("= ") ? head + " = " + formula(words.substr(2)) + "."
+                                                    : head + (": " + words + ".");
     all = all.plain.empty() ? sentence : all + " " + sentence;
   }
   if (!all.plain.empty()) table.footnotes.insert(table.footnotes.begin(), all);
@@ -215,7 +225,8 @@ void add_definitions(Table& table, const Results& results, const std::vector<std
 
 Text norm_label(std::string_view variable, std::string_view norm) {
   Text label = norm_head(variable, norm);
-  label.plain = fmt::format("{} error of {}", norm, variable);
+  if (std::ranges::count(symbols, norm, &Symbol::norm) > 0)
+    label.plain = fmt::format("{} error of {}", norm, variable);
   return label;
 }
 

@@ -112,6 +112,8 @@ constexpr Statement statements[] = {
     {"quadrature", "Quadrature", as_words},
     {"mesh", "Mesh", as_words},
     {"stepper", "Stepper", as_words},
+    {"implicit", "Implicit part",
+     [](const Json& part) { return part.is_object() ? parameters_of(part) : as_formula(part); }},
     {"dt", "Time step", as_formula}};
 
 std::vector<Text> equations_of(const Results& results, const Json& settings) {
@@ -155,7 +157,11 @@ Text method_in_words(const Results& results, const Json& settings) {
   };
   Text text;
   if (const std::string mesh = words("mesh"); !mesh.empty() && mesh != "uniform") {
-    text = mesh.starts_with("random") ? ", on random meshes" : ", on smoothly graded meshes";
+    text = mesh.starts_with("random")      ? ", on random meshes"
+           : mesh.starts_with("smooth")    ? ", on smoothly graded meshes"
+           : mesh.starts_with("shishkin")  ? ", on Shishkin meshes"
+           : mesh.starts_with("bakhvalov") ? ", on Bakhvalov-Shishkin meshes"
+                                           : ", on graded meshes";
   }
   const std::string stepper = words("stepper");
   if (stepper == "rk3" ||
@@ -168,6 +174,8 @@ Text method_in_words(const Results& results, const Json& settings) {
     if (settings.contains("dt") && !settings["dt"].is_array()) {
       text = text + " with " + Text("dt = ", "$\\Delta t=$ ") + formula(words("dt"));
     }
+    if (settings.value("implicit", Json()).is_string())
+      text = text + ", taking " + formula(words("implicit")) + " implicitly";
   }
   return text;
 }

@@ -32,7 +32,8 @@ Text parameter_setting(const Series& series, const std::string& name, const std:
   const std::string words = fmt::format("{} = {}", name, value);
   if (is_a_choice(series, name))
     return value.find_first_of("(^") == std::string::npos ? Text(value) : formula(value);
-  return is_built_in(series) ? formula(words) : Text(words);
+  if (!is_built_in(series)) return words;
+  return value == over_all_values ? Text("largest over ") + formula(name) : formula(words);
 }
 
 /// Whether a column of labels would only repeat the one degree of all groups.
@@ -66,6 +67,7 @@ void add_errors(Block& block, const TableContent& content, const Series& series,
     if (error != nullptr && error->value) values.push_back(*error->value);
   }
   const ErrorCells cells(content.results->style, table, values);
+  const Orders* column = find_norm(series.orders, variable, norm);
   for (std::size_t i = 0; i < errors.size(); ++i) {
     const Level& level = series.levels[i];
     const Error* error = errors[i];
@@ -83,9 +85,10 @@ void add_errors(Block& block, const TableContent& content, const Series& series,
         !level.message.empty()) {
       add_footnote(table, "Why a value is unresolved: " + level.message + ".");
     }
-    row.push_back(error == nullptr  ? missing()
-                  : series.quantity ? fixed(error->order)
-                                    : cells.order(*error, i > 0 ? errors[i - 1] : nullptr));
+    row.push_back(error == nullptr ? missing()
+                  : series.quantity || (column != nullptr && column->quantity)
+                      ? fixed(error->order)
+                      : cells.order(*error, i > 0 ? errors[i - 1] : nullptr));
   }
 }
 

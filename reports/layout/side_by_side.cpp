@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "reports/json/json.hpp"
 #include "reports/layout/layout.hpp"
 #include "reports/layout/parts.hpp"
 
@@ -94,6 +95,11 @@ void require_side_by_side(const Style& style, const std::vector<std::string>& ch
 std::string across_of(const Results& results) {
   const bool has_choices = !results.series.empty() && !results.series[0].choices.empty();
   const std::string& asked = results.style.side_by_side;
+  const bool has_parameters = !results.series.empty() && !results.series[0].parameters.empty();
+  if (asked.empty() && has_parameters) {
+    const Json name = parse_json(results.settings).value("uniform_in", Json());
+    if (name.is_string()) return name.get<std::string>();
+  }
   return has_choices && (asked.empty() || asked == "schemes") ? results.series[0].choices[0].first
                                                               : asked;
 }

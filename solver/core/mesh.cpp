@@ -23,18 +23,13 @@ std::vector<T> Mesh<T>::map_points(const std::vector<T>& reference) const {
 
 template <Real T>
 Mesh<T> make_mesh(const T& left, const T& right, int cells, const MeshShape& shape, bool periodic) {
-  using std::sin;
   Mesh<T> mesh{{left}, {}, periodic, shape.kind == MeshKind::uniform || shape.amplitude == 0};
   const T h = (right - left) / double(cells);
   std::optional<std::mt19937_64> random;
   if (shape.kind == MeshKind::random) random.emplace(shape.seed * 1'000'003 + cells);
   for (int j = 1; j < cells; ++j) {
     T position = double(j);  // in units of h
-    if (shape.kind == MeshKind::smooth) {
-      // s + A sin(2 pi s) / (2 pi) for s = j / N
-      const T angle_of_cell = 2.0 * pi<T>() / double(cells);
-      position += shape.amplitude * sin(position * angle_of_cell) / angle_of_cell;
-    } else if (random) {
+    if (random) {
       position += shape.amplitude * (static_cast<double>((*random)() >> 11U) * 0x1p-52 - 1);
     }
     mesh.nodes.push_back(left + position * h);

@@ -25,7 +25,8 @@ struct Mesh {
   [[nodiscard]] std::vector<T> map_points(const std::vector<T>& reference) const;
 };
 
-/// A random mesh depends on the seed and the number of cells alone, on every platform.
+/// A uniform mesh, or a random one. That depends on the seed and the number of cells alone, on
+/// every platform.
 template <Real T>
 [[nodiscard]] Mesh<T> make_mesh(const T& left, const T& right, int cells, const MeshShape& shape,
                                 bool periodic);

@@ -222,6 +222,14 @@ void recognise_weights(const Model& model, Weights& weights) {
 
 }  // namespace
 
+std::optional<int> data_beyond(const Model& model, const Polynomial& polynomial, int axis,
+                               Side side) {
+  const int exact = approximated_by(model, polynomial);
+  if (!is_given(model, exact, axis, side)) return std::nullopt;
+  const int data = on_boundary(model, exact, axis, side);
+  return model.graph.uses(data, uses_u) ? std::nullopt : std::optional(data);
+}
+
 qd_real Weights::of(const Stage& stage) const {
   return is_by_depth(stage) ? along(stage.axis, by_variable[stage.depth * unknowns + stage.unknown])
                             : theta;

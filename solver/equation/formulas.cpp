@@ -37,6 +37,34 @@ int approximated_by(const Model& model, const Polynomial& polynomial) {
   return model.graph.partial(model.graph.expand(node), {polynomial.in_x, 0, polynomial.in_y});
 }
 
+int depth_of(const Model& model, const Polynomial& polynomial) {
+  const int stage = stage_of(model.stages, polynomial);
+  return polynomial.in_x + polynomial.in_y +
+         (stage < 0 ? model.graph[model.stages.variables[polynomial.variable]].depth
+                    : model.stages.list[stage].depth);
+}
+
+MeasureTraits inspect_measure(const Model& model, const Run& run, const std::string& name) {
+  Calculus graph;
+  FormulaReader reader(model, run, graph);
+  const int root = reader.formula(run.method.measures.at(name), Scope::measure);
+  model.scope.notes->names.insert(reader.names().begin(), reader.names().end());
+  MeasureTraits traits;
+  for (const int index : graph.nodes_of({root})) {
+    const Node& node = graph[index];
+    if (node.op == Op::normal)
+      refuse("n belongs to one cell, and a sum is over the edges; use jump(...)");
+    if (node.is(Form::integral) && graph.uses(node.a, uses_mesh) && model.axes() > 1) {
+      refuse("a cell of a rectangle has two widths; write h in terms of N, or use it in sum(...)");
+    }
+    if (node.is(Form::drift)) traits.kind = std::min(traits.kind, MeasureKind::drift);
+    if (!node.is(Form::exact)) continue;
+    traits = {MeasureKind::error,
+              std::max(traits.exact_depth, depth_of(model, polynomial_in(graph[node.a])))};
+  }
+  return traits;
+}
+
 std::string with_named_brackets(std::string text) {
   constexpr std::pair<std::string_view, std::string_view> spellings[] = {
       {"⟦", "[["},           {"⟧", "]]"},           {"⦃", "{{"},        {"⦄", "}}"},

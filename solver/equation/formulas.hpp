@@ -30,6 +30,15 @@ void mark_variables(const Model& model, const Polynomial& polynomial, std::vecto
 /// What it approximates, in the derivatives of the unknowns. This adds to the model's graph.
 [[nodiscard]] int approximated_by(const Model& model, const Polynomial& polynomial);
 
+/// How many derivatives of an unknown it holds.
+[[nodiscard]] int depth_of(const Model& model, const Polynomial& polynomial);
+/// Its data at one end, if they are given as a function of place and time.
+[[nodiscard]] std::optional<int> data_beyond(const Model& model, const Polynomial& polynomial,
+                                             int axis, Side side);
+/// @throws std::invalid_argument if this measure of the run is malformed.
+[[nodiscard]] MeasureTraits inspect_measure(const Model& model, const Run& run,
+                                            const std::string& name);
+
 /// With jump(g) and mean(g) in place of [[g]], {{g}} and their spellings in LaTeX and Unicode.
 [[nodiscard]] std::string with_named_brackets(std::string text);
 

@@ -137,6 +137,29 @@ void read_solution(Model& model, const Problem& problem) {
   }
 }
 
+void read_implicit(Model& model, const Method& method) {
+  Scope scope = model.scope;
+  scope.allowed |= uses_u | uses_u_t;
+  for (const auto& [name, text] : method.implicit) {
+    if (name == "*" && model.unknowns.back().equation_index > 0) {
+      refuse(
+          "in a system, `implicit` needs the name of each part's unknown; write it like `implicit "
+          "= {}=...`",
+          model.unknowns[0].name);
+    }
+    const auto c = name == "*"
+                       ? model.num_unknowns() - 1
+                       : &find_named(model.unknowns, "unknown", name) - model.unknowns.data();
+    model.unknowns[c].implicit = parse_field(
+        "implicit", [&, &typed = text] { return parse_expression(model.graph, typed, scope); });
+    if (model.graph.uses(model.unknowns[c].implicit, uses_u_t))
+      refuse("`implicit` is a part of the rate; leave out the derivative in t");
+    if (model.unknowns[c].implicit == Graph::zero && method.implicit.size() == 1) {
+      refuse("`implicit` is 0; use an explicit stepper instead");
+    }
+  }
+}
+
 /// For a wave along (a, b). Whole numbers let terms cancel exactly.
 std::vector<Expressions> coefficients_along(const Model& model, const Expressions& expanded, int a,
                                             int b) {
@@ -172,7 +195,8 @@ void linearise(Model& model) {
   }
   std::vector<bool> is_nonlinear(stages.variables.size());
   for (const Rate& rate : stages.rates) {
-    mark_variables(graph, stages, {{}, rate.stiff.nonlinear}, is_nonlinear);
+    for (const Part part : {Part::all, Part::stiff})
+      mark_variables(graph, stages, {{}, rate.part(part).nonlinear}, is_nonlinear);
   }
   for (const Stage& stage : stages.list) {
     mark_variables(graph, stages, {{}, stage.parts.nonlinear}, is_nonlinear);
@@ -247,6 +271,7 @@ Model::Model(const Problem& problem, const Method& method, Scope names)
   is_steady = equations.is_steady;
   is_in_shorthand = std::exchange(scope.notes->shorthand, false);
   read_domain(*this, problem);
+  if (!is_steady) read_implicit(*this, method);
   read_solution(*this, problem);
   first_order = {!periodic, preset_of(method) != nullptr, !method.convection_formulas.empty()};
   has_data_in_shorthand = scope.notes->shorthand;
@@ -254,11 +279,16 @@ Model::Model(const Problem& problem, const Method& method, Scope names)
   has_jumps = (exact_has_jumps = has_switch(graph, exact)) || has_switch(graph, start());
   for (const Unknown& unknown : unknowns) has_jumps |= has_switch(graph, {unknown.rate});
   (is_steady ? pose_steady : pose)(*this, problem);
-  if (!has_typed_fluxes(method)) return;
   // No formula is likely to single out these values.
-  hats = std::make_shared<const Hats>(
-      *this,
-      Run{.k = max_degree + 1, .cells = 1009, .theta = 0.875, .lambda = 0.625, .method = method});
+  const Run any_run{
+      .k = max_degree + 1, .cells = 1009, .theta = 0.875, .lambda = 0.625, .method = method};
+  for (const auto& entry : method.measures) {
+    measures[entry.first] = within(
+        "in the measure " + entry.first,
+        [&] { return inspect_measure(*this, any_run, entry.first); }, ", ");
+  }
+  if (!has_typed_fluxes(method)) return;
+  hats = std::make_shared<const Hats>(*this, any_run);
   require_consistent(*this, *hats);
   has_constant_coefficients &= hats->are_constant;
 }

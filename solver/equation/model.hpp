@@ -10,6 +10,7 @@
 #include "solver/expression/evaluator.hpp"
 #include "solver/expression/graph.hpp"
 #include "solver/expression/parser.hpp"
+#include "solver/plain/description.hpp"
 
 namespace convstudy::solver {
 
@@ -19,6 +20,7 @@ struct Unknown {
   /// u_t.
   int equation_index = 0;
   int rate = Graph::zero;  ///< Without a derived source. If it is steady, the equation's residual.
+  int implicit = Graph::zero;  ///< The part of the rate that the user has made implicit.
 };
 
 struct Equations {
@@ -84,6 +86,8 @@ enum class Part { all, transport, stiff };
 struct Rate {
   Combination transport{}, stiff{};
   int forcing = Graph::zero;  ///< The terms without an unknown.
+  /// If the user has split the rate, this is `Part::stiff`. It need not be among the terms.
+  std::optional<Combination> implicit{};
 
   [[nodiscard]] Combination part(Part which) const;
 };
@@ -168,6 +172,7 @@ class Model {
   bool periodic = true;  ///< Along every axis.
   FirstOrder first_order;
   std::shared_ptr<const Hats> hats;  ///< The method's typed fluxes for some run; null without any.
+  std::map<std::string, MeasureTraits> measures;
   bool has_robin_condition = false;
   /// The paper's rule: the boundary fluxes depend on neither the weights nor the wind.
   bool has_ends_by_parity = false;

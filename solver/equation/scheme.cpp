@@ -102,7 +102,14 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
     sources.push_back(graph.subtract(rates[c], model.substitute_solution(terms, model.exact)));
   }
   SourceTapes tapes = in_parts(graph, sources);
-  // A source that cancels to rounding has no size of its own to be surveyed against.
+  // A source whose terms cancel, as they do in a layer, has no size of its own to be surveyed
+  // against.
+  for (const Unknown& unknown : model.unknowns) {
+    for (const auto& [term, factor] : terms_of(graph, unknown.rate)) {
+      if (graph[term].depth == model.order())
+        sources.push_back(graph.scale(factor, model.substitute_solution(term, model.exact)));
+    }
+  }
   std::ranges::copy(model.derivatives({{}, {0, 1}}), std::back_inserter(sources));
   tapes.surveyed = make_tape(graph, sources);
   return tapes;
@@ -242,6 +249,8 @@ Scheme::Scheme(const Model& checked_model, const Run& run)
       source(source_tapes(model, quadrature.has_value())) {
   for (const Rate& rate : model.stages.rates) {
     nonlinear_rates.push_back(nonlinear_part_of(model, rate.stiff));
+    nonlinear_implicit.push_back(rate.implicit ? nonlinear_part_of(model, *rate.implicit)
+                                               : nonlinear_rates.back());
   }
   for (int i = 0; i < std::ssize(fluxes); ++i) rules.push_back(stage_rule(model, weights, i));
 }
@@ -274,7 +283,9 @@ std::optional<int> Scheme::exact_points(int k) const {
     const auto degree = polynomial_degree(model.graph, nonlinear, uses_space, k);
     highest = std::max(highest, degree.value_or(2 * most_exact_points) + test_degree);
   };
-  for (const Rate& rate : model.stages.rates) include(rate.stiff.nonlinear, k);
+  for (const Rate& rate : model.stages.rates) {
+    for (const Part part : {Part::all, Part::stiff}) include(rate.part(part).nonlinear, k);
+  }
   for (const Stage& stage : model.stages.list) {
     // Convection has a flux of its own, and so needs no mode k along its axis.
     include(stage.parts.nonlinear,
@@ -302,16 +313,25 @@ std::string write_part(const Model& model, Part part) {
   std::map<int, std::string> names;
   for (int c = 0; c < model.num_unknowns(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
   std::vector<std::string> rates;
-  for (const Rate& rate : stages.rates) {
-    int sum =
-        graph.add(rate.part(part).nonlinear, part == Part::stiff ? Graph::zero : rate.forcing);
-    for (const auto& [variable, factor] : rate.part(part).linear) {
+  const auto sum_of = [&](const Combination& terms) {
+    int sum = terms.nonlinear;
+    for (const auto& [variable, factor] : terms.linear) {
       int term = stages.variables[variable];
       if (term < 0) {
         const Stage& stage = stages.list[variable - model.num_unknowns()];
         term = graph.apply(stage.axis == 0 ? Op::along_x : Op::along_y, stage.argument);
       }
       sum = graph.add(sum, graph.scale(factor, term));
+    }
+    return sum;
+  };
+  for (const Rate& rate : stages.rates) {
+    int sum = graph.add(sum_of(rate.part(part)), part == Part::stiff ? Graph::zero : rate.forcing);
+    if (rate.implicit && part == Part::transport) {
+      const int rest = graph.subtract(sum_of(rate.part(Part::all)), sum_of(*rate.implicit));
+      sum = rate.forcing;
+      for (const auto& [term, factor] : terms_of(graph, rest))
+        sum = graph.add(sum, graph.scale(factor, term));
     }
     if (sum != Graph::zero) rates.push_back(print(graph, sum, names));
   }

@@ -40,15 +40,22 @@ class Scheme {
 
   const Model& model;
   Weights weights;
-  std::vector<FaceFlux> fluxes;                          ///< As `interior_fluxes` gives them.
-  std::vector<StageRule> rules;                          ///< For each stage.
-  std::vector<std::optional<Function>> nonlinear_rates;  ///< For each unknown.
-  std::optional<PointRule> quadrature;                   ///< If the method fixes one.
+  std::vector<FaceFlux> fluxes;                             ///< As `interior_fluxes` gives them.
+  std::vector<StageRule> rules;                             ///< For each stage.
+  std::vector<std::optional<Function>> nonlinear_rates;     ///< For each unknown.
+  std::vector<std::optional<Function>> nonlinear_implicit;  ///< The same of `Part::stiff`.
+  std::optional<PointRule> quadrature;                      ///< If the method fixes one.
   std::optional<SourceTapes> source;
 
   /// Constant Jacobians, by part, degree and cells. All attempts of a run share them.
   mutable std::map<std::array<int, 3>, std::shared_ptr<const Jacobian>> known_jacobians;
 
+  [[nodiscard]] const std::optional<Function>& nonlinear_rate(int unknown, Part part) const {
+    static const std::optional<Function> none;
+    return part == Part::transport
+               ? none
+               : (part == Part::all ? nonlinear_rates : nonlinear_implicit)[unknown];
+  }
   /// Marks every variable on which the marked ones depend.
   void mark_dependencies(std::vector<bool>& marked) const;
   /// The variables that a part of u_t needs.

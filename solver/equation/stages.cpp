@@ -270,15 +270,22 @@ class Builder {
     }
   }
 
-  Stages finish() && {
+  /// The rates of the terms so far. Later terms make other rates, with flux vectors of their own.
+  std::vector<Rate> take_rates() {
+    for (std::size_t c = 0; c < unknowns_.size(); ++c) {
+      stages_.rates[c].stiff = combination(std::exchange(stiff_[c], Graph::zero));
+      std::ranges::copy(combination(std::exchange(transport_[c], Graph::zero)).linear,
+                        std::back_inserter(stages_.rates[c].transport.linear));
+    }
+    stages_taken_ = std::ssize(stages_.list);
+    return std::exchange(stages_.rates, std::vector<Rate>(unknowns_.size()));
+  }
+
+  Stages finish(std::vector<Rate> rates) && {
     for (Stage& stage : stages_.list) {
       if (stage.kind != FluxKind::weighted) stage.parts = combination(stage.argument);
     }
-    for (std::size_t c = 0; c < unknowns_.size(); ++c) {
-      stages_.rates[c].stiff = combination(stiff_[c]);
-      std::ranges::copy(combination(transport_[c]).linear,
-                        std::back_inserter(stages_.rates[c].transport.linear));
-    }
+    stages_.rates = std::move(rates);
     return std::move(stages_);
   }
 
@@ -328,10 +335,11 @@ class Builder {
 
   /// The term (f)_x on the left side of equation c. A system has one flux vector for each axis.
   void add_convection(int c, int axis, int f, FluxKind kind) {
-    const auto known = std::ranges::find_if(stages_.list, [&](const Stage& stage) {
-      return (unknowns_.size() > 1 || first_order_.is_merged) && stage.starts_a_flux_vector() &&
-             stage.axis == axis;
-    });
+    const auto known = std::find_if(stages_.list.begin() + stages_taken_, stages_.list.end(),
+                                    [&](const Stage& stage) {
+                                      return (unknowns_.size() > 1 || first_order_.is_merged) &&
+                                             stage.starts_a_flux_vector() && stage.axis == axis;
+                                    });
     const auto first = known - stages_.list.begin();
     const bool is_new = known == stages_.list.end();
     for (int row = 0; row < stages_.unknowns() && is_new; ++row) {
@@ -360,6 +368,7 @@ class Builder {
   FirstOrder first_order_;
   std::vector<int> transport_, stiff_;
   std::size_t most_stages_ = -1;
+  std::ptrdiff_t stages_taken_ = 0;
   Stages stages_;
 };
 
@@ -385,6 +394,7 @@ Equations read_equations(Graph& graph, const Problem& problem, Scope& scope) {
 
 Combination Rate::part(Part which) const {
   if (which == Part::transport) return transport;
+  if (which == Part::stiff && implicit) return *implicit;
   Combination sum = stiff;
   if (which == Part::all) {
     sum.linear.insert(sum.linear.begin(), transport.linear.begin(), transport.linear.end());
@@ -405,12 +415,27 @@ Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axe
            unknowns[0].name);
   }
   Builder builder(graph, unknowns, order, axes, first_order);
-  for (int c = 0; c < std::ssize(unknowns); ++c) {
-    for (const auto& [term, factor] : terms_of(graph, unknowns[c].rate)) {
-      builder.add_term(c, term, factor);
+  const auto rates_of = [&](int Unknown::*part) {
+    for (int c = 0; c < std::ssize(unknowns); ++c) {
+      for (const auto& [term, factor] : terms_of(graph, unknowns[c].*part)) {
+        if (part == &Unknown::implicit &&
+            (graph[term].depth > order || !graph.uses(term, uses_u))) {
+          refuse(
+              "each term of `implicit` must hold an unknown, with at most the equation's {} "
+              "derivatives; leave any other out",
+              order);
+        }
+        builder.add_term(c, term, factor);
+      }
     }
-  }
-  return std::move(builder).finish();
+    return builder.take_rates();
+  };
+  std::vector<Rate> rates = rates_of(&Unknown::rate);
+  const std::vector<Rate> implicit = rates_of(&Unknown::implicit);
+  const bool is_split = std::ranges::max(unknowns, {}, &Unknown::implicit).implicit != Graph::zero;
+  for (std::size_t c = 0; c < rates.size() && is_split; ++c)
+    rates[c].implicit = implicit[c].part(Part::all);
+  return std::move(builder).finish(std::move(rates));
 }
 
 void mark_variables(const Graph& graph, const Stages& stages, const Combination& function,

@@ -1,6 +1,7 @@
 #include "solver/inspect/validate.hpp"
 
 #include "solver/expression/parser.hpp"
+#include "solver/ldg/space.hpp"
 #include "solver/measure/norms.hpp"
 #include "solver/plain/names.hpp"
 #include "solver/plain/process.hpp"
@@ -19,7 +20,7 @@ double memory_on_rectangle(const Description& problem, const Run& run, double sc
                         lanes * (problem.periodic ? block + 3 : 3);
   // Nested dissection leaves about so many entries in a row of the factors.
   const double fill =
-      problem.periodic || problem.is_separable
+      !needs_sparse_factors(problem, run.method)
           ? 0
           : 8 * block * std::pow(problem.order / 2.0, 2) * std::log2(run.cells + 1.0);
   return measuring + (!takes_steps
@@ -68,7 +69,7 @@ WeightsInUse weights_in_use(const Model& model, const Run& run) {
   include(initial_named(initial_condition(model, run.method)).needs, 0);
   for (const int variable : variables_of(model, run)) {
     for (const std::string& name : run.norms) {
-      include(name == "flux" ? Needs::projection : norm_named(name).needs,
+      include(name == "flux" ? Needs::projection : norm_of(run.method, name).needs,
               variable / model.num_unknowns());
     }
   }
@@ -87,7 +88,7 @@ void require(bool condition, fmt::format_string<Values...> message, Values&&... 
   if (!condition) refuse(message, std::forward<Values>(values)...);
 }
 
-void validate_mesh(const Run& run) {
+void validate_mesh(const Model& model, const Run& run) {
   require(run.cells >= 1 && run.cells <= max_cells, "cells is {}; use 1 to the limit of 100,000",
           run.cells);
   const MeshShape& mesh = run.method.mesh;
@@ -96,6 +97,9 @@ void validate_mesh(const Run& run) {
   require(mesh.kind != MeshKind::random || (mesh.amplitude >= 0 && mesh.amplitude < 0.5),
           "the mesh random:{} could swap two nodes; use an amplitude from 0 to below 0.5",
           mesh.amplitude);
+  for (int axis = 0; axis < model.axes() && mesh.kind == MeshKind::formula; ++axis) {
+    static_cast<void>(mesh_of<double>(model, run, axis));
+  }
 }
 
 void validate_on_rectangle(const Run& run) {
@@ -104,8 +108,6 @@ void validate_on_rectangle(const Run& run) {
           "most {} cells",
           run.k, run.cells, run.cells, max_unknowns_on_a_side,
           max_unknowns_on_a_side / (run.k + 1));
-  require(run.method.mesh.kind == MeshKind::uniform,
-          "uneven meshes are not built for two dimensions; use `mesh = uniform`");
   const bool corrects =
       !run.method.initial.empty() && initial_named(run.method.initial).needs == Needs::corrections;
   require(!corrects && !run.method.corrections,
@@ -116,8 +118,8 @@ void validate_on_rectangle(const Run& run) {
     if (norm.on_a_rectangle) offered.push_back(norm.name);
   }
   for (const std::string& name : run.norms) {
-    require(norm_named(name).on_a_rectangle, "the norm {} is not built for two dimensions; use {}",
-            name, fmt::join(offered, ", "));
+    require(norm_of(run.method, name).on_a_rectangle,
+            "the norm {} is not built for two dimensions; use {}", name, fmt::join(offered, ", "));
   }
 }
 
@@ -156,7 +158,19 @@ void validate_initial_condition(const Model& model, const Run& run) {
 
 void validate_request(const Model& model, const Run& run) {
   require_times(run);
-  for (const std::string& norm : run.norms) norm_named(norm);
+  for (const std::string& name : run.norms) {
+    if (!norm_of(run.method, name).is_typed) continue;
+    const auto [kind, depth] = model.measures.at(name);
+    require(kind != MeasureKind::drift || !model.is_steady,
+            "the measure {} is a drift, but the problem is steady; leave it out", name);
+    require(kind != MeasureKind::error || !run.time_error_only,
+            "the measure {} has an error in space, which a list of steps is to exclude; use a norm "
+            "such as l2",
+            name);
+    require(model.has_exact() || depth <= (model.axes() > 1 ? 1 : model.order()),
+            "the measure {} reads a higher derivative than a computed reference has; give `exact`",
+            name);
+  }
   static_cast<void>(variables_of(model, run));
   static_cast<void>(parse_point_rule(run.method.points, run.k));
   for (const std::string& points : run.other_points) {
@@ -245,6 +259,7 @@ Description describe(const Model& model) {
   description.has_convection_flux = std::ranges::any_of(
       others, [&](const Stage& stage) { return is_convection(stage) && !is_upwinded(stage); });
   for (const DomainAxis& span : model.domain) description.size *= span.length();
+  description.measures = model.measures;
   description.unknowns = model.num_unknowns();
   description.equations = 0;
   for (int c = 0; c < model.num_unknowns(); ++c) {
@@ -316,11 +331,11 @@ Usage usage_of(const Model& model, const Run& run) {
       {"ends", !model.periodic && model.order() == 4},
       {"corrections",
        of_start == Needs::corrections ||
-           any_norm(run.norms, [](const Norm& norm) { return norm.needs == Needs::corrections; })},
+           any_norm(run, [](const Norm& norm) { return norm.needs == Needs::corrections; })},
       {"breakpoints", (initial == "l2" || initial == "ggr") && method.quadrature.empty()},
-      {"points", any_norm(run.norms, &Norm::takes_points)},
+      {"points", any_norm(run, &Norm::takes_points)},
       {"normalise",
-       !method.relative && any_norm(run.norms, [](const Norm& norm) { return norm.root > 0; })},
+       !method.relative && any_norm(run, [](const Norm& norm) { return norm.root > 0; })},
       {"seed", method.mesh.kind == MeshKind::random},
       {"final_time", !model.is_steady}};
   for (const auto& [key, is_used] : keys) {
@@ -331,8 +346,9 @@ Usage usage_of(const Model& model, const Run& run) {
     usage.names.insert(chosen.hats->names.begin(), chosen.hats->names.end());
     usage.has_two_values = is_in(2, interior_fluxes(model, chosen), &FaceFlux::values);
   }
-  usage.is_split = tableaus_of(method.stepper, method.tableau).size() > 1;
+  usage.is_split = tableaus_of(method).size() > 1;
   if (!usage.is_split) return usage;
+  usage.keys.emplace("implicit");
   usage.explicit_terms = write_part(model, Part::transport);
   usage.implicit_terms = write_part(model, Part::stiff);
   return usage;
@@ -418,7 +434,7 @@ void validate(const Model& model, const Run& run) {
   require(std::abs(run.theta) <= 1000 && std::abs(run.lambda) <= 1000,
           "the flux {}:{} is out of range; use weights between -1000 and 1000", run.theta,
           run.lambda);
-  validate_mesh(run);
+  validate_mesh(model, run);
   if (model.axes() > 1) validate_on_rectangle(run);
   validate_request(model, run);
   validate_initial_condition(model, run);

@@ -59,7 +59,8 @@ std::vector<double> Analysis::weights(const Run& run) const {
 
 bool Analysis::offers(const Norm& norm, const Run& run, int variable) const {
   const MeshShape& mesh = run.method.mesh;
-  if (norm.needs == Needs::filter && mesh.kind != MeshKind::uniform && mesh.amplitude != 0) {
+  if (norm.needs == Needs::filter &&
+      (mesh.kind == MeshKind::formula || (mesh.kind != MeshKind::uniform && mesh.amplitude != 0))) {
     return false;
   }
   return suits(norm, run) &&

@@ -103,7 +103,7 @@ class References {
  private:
   /// Each run works on a copy of it.
   const Model& first_model(const Run& run);
-  Reference& reference_for(const Run& run, const std::vector<int>& variables);
+  Reference& reference_for(const Model& model, Run run);
 
   Problem problem_;
   std::shared_ptr<KnownSizes> sizes_;

@@ -44,9 +44,13 @@ void tighten(Reference::Wanted& wanted, const Run& run,
     const auto time = std::ranges::find(run.times, estimate.what.time) - run.times.begin();
     const double size =
         std::max({measured.value, estimate.implausible_below, estimate.zero_within});
-    double& entry = wanted[time][measured.derivative];
-    entry = std::min(
-        entry, share_of_reference * allowed_uncertainty(size, run.method.digits) / measured.gain);
+    // Each derivative that it reads may take an equal share.
+    const double allowed = share_of_reference * allowed_uncertainty(size, run.method.digits) /
+                           static_cast<double>(measured.lower_gains.size() + 1);
+    for (int d = 0; d <= measured.derivative && d < std::ssize(wanted[time]); ++d) {
+      const double gain = measured.effect_of([&](int other) { return other == d ? 1.0 : 0.0; });
+      if (gain > 0) wanted[time][d] = std::min(wanted[time][d], allowed / gain);
+    }
   }
 }
 
@@ -179,8 +183,9 @@ References::References(Problem problem)
 const Model& References::first_model(const Run& run) {
   const Method& method = run.method;
   const double final_time = run.times.back();
-  const std::string formulas = fmt::format("{}\n{}\n{}\n{}", method.hats, method.scheme,
-                                           method.penalty, method.convection_formulas);
+  const std::string formulas =
+      fmt::format("{}\n{}\n{}\n{}\n{}\n{}", method.hats, method.scheme, method.penalty,
+                  method.convection_formulas, method.measures, method.implicit);
   const std::lock_guard lock(mutex_);
   std::shared_ptr<const Model>& known = models_[{final_time, formulas}];
   if (known) return *known;
@@ -193,9 +198,17 @@ const Model& References::first_model(const Run& run) {
   return *(known = model);
 }
 
-Reference& References::reference_for(const Run& run, const std::vector<int>& variables) {
+Reference& References::reference_for(const Model& model, Run run) {
+  // A measure may read the slope of a variable that no norm does.
+  int depth = 0;
+  for (const auto& entry : model.measures) depth = std::max(depth, entry.second.exact_depth - 1);
+  if (depth > 0 && !model.has_exact() && model.axes() == 1) {
+    for (const int variable : variables_of(model, run))
+      depth = std::max(depth, variable / model.num_unknowns());
+    run.variable_names = {model.name_of(model.variable(0, std::min(depth, model.order() - 1)))};
+  }
   std::vector<double> key = run.times;
-  for (const int variable : variables) key.push_back(-1 - variable);
+  for (const int variable : variables_of(model, run)) key.push_back(-1 - variable);
   if (run.time_error_only) {
     key.insert(key.end(), {-0.5, 1.0 * run.k, 1.0 * run.cells, run.theta, run.lambda});
   }
@@ -211,7 +224,7 @@ Solution References::solve(const Run& run) {
   validate(model, run);
   Plan plan(model, run, *sizes_);
   Reference* reference =
-      needs_reference(model, run, run.times.back()) ? &reference_for(run, plan.variables) : nullptr;
+      needs_reference(model, run, run.times.back()) ? &reference_for(model, run) : nullptr;
   if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;
   if (run.method.stepper == Stepper::rk3) return solve_by_rk3(plan, reference);
   return resolve_without_time_error(plan, reference).best.solution;

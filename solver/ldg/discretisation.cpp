@@ -88,7 +88,8 @@ Discretisation<T>::Discretisation(const Scheme& chosen, const Run& run, int num_
       space(make_space<T>(model, scheme.weights, run)),
       points(num_points),
       points_on_faces(times_on_faces * num_points),
-      features(std::move(found)) {
+      features(std::move(found)),
+      shape(run.method.mesh) {
   space.top_inverse_mass = top_inverse_mass(scheme.quadrature, run.k);
   if (model.axes() > 1) space_in_y = make_space<T>(model, scheme.weights, run, 1);
   for (int axis = 0; axis < model.axes(); ++axis) {
@@ -133,8 +134,9 @@ typename Discretisation<T>::Axes Discretisation<T>::axes_with(
 }
 
 template <Real T>
-Cubature<T> Discretisation<T>::cubature(const Panels& panels, unsigned at_nodes) const {
-  return {axes_with(panels, points, at_nodes, {}), space.k};
+Cubature<T> Discretisation<T>::cubature(const Panels& panels, unsigned at_nodes,
+                                        const std::optional<PointRule>& own) const {
+  return {axes_with(panels, points, at_nodes, own), space.k};
 }
 
 template <Real T>

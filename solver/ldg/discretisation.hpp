@@ -161,6 +161,7 @@ struct Discretisation {
   std::optional<Space<T>> space_in_y;
   int points, points_on_faces;
   Features features;
+  MeshShape shape;
 
   [[nodiscard]] const Space<T>& along(int axis) const {
     return axis == 1 && space_in_y ? *space_in_y : space;
@@ -181,7 +182,8 @@ struct Discretisation {
 
   /// For measuring a given function with these panels in x. An axis a
   /// keeps its nodes if bit a of `at_nodes` is set.
-  [[nodiscard]] Cubature<T> cubature(const Panels& panels, unsigned at_nodes = 0) const;
+  [[nodiscard]] Cubature<T> cubature(const Panels& panels, unsigned at_nodes = 0,
+                                     const std::optional<PointRule>& own = {}) const;
 
   // The scheme's own integrals. All take the method's rule, if it has one.
 

@@ -3,9 +3,13 @@
 namespace convstudy::solver {
 namespace {
 
-std::vector<bool> measured_variables(const Model& model) {
+std::vector<bool> measured_variables(const Scheme& scheme, const std::vector<Polynomial>& read) {
+  const Model& model = scheme.model;
   std::vector<bool> needed(model.stages.variables.size());
-  std::fill_n(needed.begin(), model.variable(0, model.axes() > 1 ? 1 : model.order() + 1), true);
+  std::fill_n(needed.begin(), model.variable(0, model.axes() > 1 ? 1 : model.order() + 1),
+              read.empty());
+  for (const Polynomial& polynomial : read) mark_variables(model, polynomial, needed);
+  scheme.mark_dependencies(needed);
   return needed;
 }
 
@@ -32,17 +36,20 @@ LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int batch_s
 }
 
 template <Real T>
-LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation)
-    : LdgOperator(discretisation, 1, measured_variables(discretisation.model)) {}
+LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation,
+                            const std::vector<Polynomial>& read)
+    : LdgOperator(discretisation, 1, measured_variables(discretisation.scheme, read)) {
+  for (const Polynomial& polynomial : read)
+    prepare_argument(stage_of(on_.model.stages, polynomial));
+}
 
 template <Real T>
 LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation, int batch_size, Part part)
     : LdgOperator(discretisation, batch_size, discretisation.scheme.needed_for(part)) {
-  const std::optional<Function> none;
   rates_.resize(size_);
   for (int c = 0; c < size_; ++c) {
     prepare(rates_[c], on_.model.stages.rates[c].part(part).linear,
-            part == Part::transport ? none : on_.scheme.nonlinear_rates[c]);
+            on_.scheme.nonlinear_rate(c, part));
   }
 }
 
@@ -58,16 +65,19 @@ void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
 }
 
 template <Real T>
+void LdgOperator<T>::prepare_argument(int stage) {
+  if (stage < 0 || !stages_[stage].argument.linear.empty() || stages_[stage].argument.nonlinear)
+    return;
+  prepare(stages_[stage].argument, on_.model.stages.list[stage].parts.linear,
+          on_.scheme.rules[stage].nonlinear);
+}
+
+template <Real T>
 void LdgOperator<T>::prepare_stage(int stage) {
   const Stage& definition = on_.model.stages.list[stage];
   const FaceFlux& flux = on_.scheme.fluxes[stage];
   const FaceLayout layout = on_.layout_of_traces(definition.axis, batch_size_);
   Work& work = stages_[stage];
-  const auto prepare_argument = [&](int i) {
-    if (i < 0 || !stages_[i].argument.linear.empty() || stages_[i].argument.nonlinear) return;
-    prepare(stages_[i].argument, on_.model.stages.list[i].parts.linear,
-            on_.scheme.rules[i].nonlinear);
-  };
   prepare_argument(stage);
   work.own = argument_of(on_.model.stages, stage);
   work.weight = convert<T>(flux.weight.value_or(0.0));

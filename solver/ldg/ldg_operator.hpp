@@ -112,8 +112,9 @@ class LdgOperator {
 
   /// For a part of u_t.
   LdgOperator(const Discretisation<T>& discretisation, int batch_size, Part part);
-  /// For the variables that can be measured, and their fluxes.
-  explicit LdgOperator(const Discretisation<T>& discretisation);
+  /// For these polynomials, or else for the variables that norms measure and their fluxes.
+  explicit LdgOperator(const Discretisation<T>& discretisation,
+                       const std::vector<Polynomial>& read = {});
 
   /// Evaluates the boundary data and the coefficients, at one time for each state of the batch.
   void set_times(std::span<const T> times);
@@ -169,6 +170,7 @@ class LdgOperator {
 
   LdgOperator(const Discretisation<T>& discretisation, int batch_size, std::vector<bool> needed);
   void prepare(Sum& sum, const std::vector<Term>& linear, const std::optional<Function>& nonlinear);
+  void prepare_argument(int stage);
   void prepare_stage(int stage);
   void evaluate(Sum& sum, const T* extra, T* out);
   void set_flux(int stage, const Traces* own);

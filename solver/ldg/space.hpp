@@ -30,11 +30,13 @@ struct Space {
   }
 };
 
+/// @throws std::invalid_argument if the method's formula gives no mesh of the domain.
+template <Real T>
+[[nodiscard]] Mesh<T> mesh_of(const Model& model, const Run& run, int axis);
+
 template <Real T>
 Space<T> make_space(const Model& model, const Weights& weights, const Run& run, int axis = 0) {
-  const DomainAxis& span = model.domain[axis];
-  Space<T> space{make_mesh(convert<T>(span.low), convert<T>(span.high), run.cells, run.method.mesh,
-                           span.periodic),
+  Space<T> space{mesh_of<T>(model, run, axis),
                  run.k,
                  {},
                  weights.projects_from_left,

@@ -23,6 +23,15 @@ struct Measurement {
   /// A pointwise error of 1 in derivative `derivative` of u changes the value by about `gain`.
   double gain = 1;
   int derivative = 0;
+  std::vector<double> lower_gains{};  ///< Of the derivatives below that, if it reads them too.
+  bool is_error = true, is_negative = false;
+
+  /// By how much errors of the size error(d) in each derivative d change the value.
+  [[nodiscard]] double effect_of(auto error) const {
+    double sum = gain * error(derivative);
+    for (int d = 0; d < std::ssize(lower_gains); ++d) sum += lower_gains[d] * error(d);
+    return sum;
+  }
 };
 
 /// The norm of the difference of two errors, or the difference of their norms if that is more.

@@ -178,6 +178,22 @@ const std::vector<Norm>& norms() {
   return all;
 }
 
+const Norm& norm_of(const Method& method, const std::string& name) {
+  static constexpr Norm typed{.name = "",
+                              .definition = "",
+                              .needs = Needs::nothing,
+                              .order = filtered_order,
+                              .takes_points = true,
+                              .on_a_rectangle = true,
+                              .is_typed = true};
+  if (method.measures.contains(name)) return typed;
+  if (method.measures.empty() || is_in(usual_name(name), norms(), &Norm::name))
+    return norm_named(name);
+  std::vector<std::string> names = names_of(norms());
+  for (const auto& entry : method.measures) names.push_back(entry.first);
+  refuse("{}", unknown_name("norm", name, names));
+}
+
 bool is_available(Needs needs, const Model& model, const Weights& weights, int variable) {
   if (needs == Needs::filter) return model.periodic;
   if (needs == Needs::corrections &&

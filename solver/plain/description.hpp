@@ -66,6 +66,16 @@ struct Norm {
   int root = 0;
   bool takes_points = false;  ///< Whether `Method::points` applies.
   bool on_a_rectangle = false;
+  bool is_typed = false;
+
+  [[nodiscard]] bool is_listed_once() const { return of_whole_run || is_typed; }
+};
+
+enum class MeasureKind { error, drift, quantity };
+
+struct MeasureTraits {
+  MeasureKind kind = MeasureKind::quantity;
+  int exact_depth = 0;  ///< The highest derivative of the exact solution that it reads.
 };
 
 [[nodiscard]] const std::vector<Norm>& norms();
@@ -77,10 +87,14 @@ inline const InitialCondition& initial_named(std::string_view name) {
   return find_named(initial_conditions(), "initial condition", name);
 }
 
-/// Whether any of these norms has a property.
+/// One of `norms()`, or else what all of the method's measures have in common.
+[[nodiscard]] const Norm& norm_of(const Method& method, const std::string& name);
+
+/// Whether any norm of a run or a study has a property.
 template <class Property>
-bool any_norm(const std::vector<std::string>& names, Property has) {
-  return std::ranges::any_of(names, has, norm_named);
+bool any_norm(const auto& owner, Property has) {
+  return std::ranges::any_of(owner.norms, has,
+                             [&](const std::string& name) { return norm_of(owner.method, name); });
 }
 
 /// Such as "the 6 Gauss points"; empty for no points.
@@ -118,6 +132,7 @@ struct Description {
   double size = 1;                   ///< The length or the area.
   bool has_weighted_fluxes = true;   ///< Every typed flux, if there is any, is a weighted mean.
   bool has_a_periodic_axis = true;
+  std::map<std::string, MeasureTraits> measures{};
 
   [[nodiscard]] bool is_mixed() const {
     return given_at_left == std::vector{0, 2} && given_at_right == std::vector{1, 3};
@@ -130,6 +145,12 @@ struct Description {
     return unknowns == 1 && axes == 1 && !is_steady;
   }
 };
+
+/// Whether the implicit steps on a rectangle can use neither a Fourier transform nor its lines.
+[[nodiscard]] inline bool needs_sparse_factors(const Description& problem, const Method& method) {
+  return problem.axes > 1 &&
+         (method.mesh.kind != MeshKind::uniform || !(problem.periodic || problem.is_separable));
+}
 
 /// Whether problems of this kind have the norm.
 [[nodiscard]] inline bool is_built(const Norm& norm, const Description& problem) {

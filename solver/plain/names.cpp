@@ -67,6 +67,7 @@ std::string usual_name(std::string_view name) {
       {" ip ipdg sip ", "sipg"},
       {" uwdg ultra_weak ", "ultraweak"},
       {" hat ", "hats"},
+      {" measure ", "measures"},
       {" forward_euler ", "euler"},
       {" implicit_euler ", "backward_euler"},
       {" cn trapezoidal ", "crank_nicolson"},

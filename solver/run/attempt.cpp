@@ -3,8 +3,10 @@
 
 #include "solver/inspect/validate.hpp"
 #include "solver/measure/norms.hpp"
+#include "solver/measure/typed.hpp"
 #include "solver/plain/names.hpp"
 #include "solver/run/plan.hpp"
+#include "solver/system/system.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -22,6 +24,45 @@ constexpr double harmless_share = 0.01;
 /// agree. That is suspected once it has amplified so strongly, and an error is this share of u.
 constexpr double strong_amplification = 1e4, leaving_share = 0.01;
 
+/// A stepper that keeps an invariant of the scheme must show that to more digits than double has.
+constexpr double confirms_invariant_of_steps = 1e-24;
+
+/// Whether the scheme keeps the integrals of a drift, by dI/dt along its rate in double-double.
+/// The state is made rough, since the drift of a smooth one may be too faint to show.
+bool conserves(const Plan& plan, const std::string& name, int points, Field<dd_real> u,
+               double time) {
+  // The central difference with this step is as good as its rounding, of which so much is allowed.
+  constexpr double roughness = 0.01, relative_step = 1e-11, roundings = 100;
+  std::minstd_rand random;
+  const int modes = plan.run.k + 1;
+  for (int m = u.rows(); m-- > 0;) {
+    for (int j = 0; j < u.columns(); ++j) {
+      u(m, j) += roughness / modes * leading(u(m / modes * modes, j)) *
+                 (static_cast<double>(random()) * 0x1p-30 - 1);
+    }
+  }
+  const Discretisation<dd_real> on(plan.scheme, plan.run, points, plan.found.features);
+  const auto system = ldg_system(on, 1);
+  const dd_real now = time;
+  Field<dd_real> rate = u, later = u;
+  system->set_times({&now, 1});
+  system->apply(u, rate);
+  const double size = largest_magnitude(u);
+  const double dt =
+      relative_step * std::fmin(roughness * size / largest_magnitude(rate), plan.final_time());
+  add_multiple(u, dd_real(-dt), rate);
+  add_multiple(later, dd_real(dt), rate);
+  const std::optional<PointRule> rule = parse_point_rule(plan.run.method.points);
+  ExactState<dd_real> before(on, now - dt, 0), after(on, now + dt, 0);
+  TypedMeasure<dd_real> measure(on, plan.run, name);
+  measure.start_at(u, before, rule);
+  const Measurement drift = measure.measure(later, after, rule);
+  const double wavenumber = mesh_wavenumber(plan.run.k, plan.smallest_width);
+  return dt > 0 && drift.value <= roundings * epsilon<dd_real> * size * drift.effect_of([&](int d) {
+    return std::pow(wavenumber, d);
+  });
+}
+
 /// Measures an attempt's errors wherever it stops.
 template <Real T>
 class Observer {
@@ -34,7 +75,17 @@ class Observer {
         march_(plan, effort, stepper),
         variables_(march_.discretisation()),
         random_(effort.level + 1),
-        profile_(plan.profiles.begin()) {}
+        profile_(plan.profiles.begin()) {
+    for (const std::string& name : run_.norms) {
+      if (!run_.method.measures.contains(name)) continue;
+      TypedMeasure<T>& measure =
+          measures_.try_emplace(name, march_.discretisation(), run_, name).first->second;
+      if (plan.model.is_steady || plan.model.measures.at(name).kind == MeasureKind::quantity)
+        continue;
+      ExactState<T> at_start(march_.discretisation(), T(0), 0);
+      measure.start_at(march_.initial_state(), at_start, parse_point_rule(run_.method.points));
+    }
+  }
 
   Attempt run() {
     marched_ = march_.run([&](const Stop& stop, const Field<T>& u) {
@@ -83,6 +134,7 @@ class Observer {
       const double value = estimate.measurement->value, rounding = estimate.rounding_level;
       estimate.amplification = bound;
       const bool has_left =
+          estimate.measurement->is_error &&
           value > leaving_share * estimate.measurement->gain * plan_.extent.size &&
           estimate.measurement->derivative == 0 && !plan_.model.is_linear();
       if (bound * rounding > harmless_share * allowed_uncertainty(value, run_.method.digits) ||
@@ -115,7 +167,7 @@ class Observer {
   void observe(const Stop& stop, const Field<T>& solution) {
     if (!stop.measured && stop.weight == 0) return;
     const T time = stop.time;
-    const Field<T> u = dithered(solution);
+    const Field<T>& u = state_ = dithered(solution);
     variables_.set_times({&time, 1});
     variables_.compute_stages(u);
     const ComputedSolution* computed = plan_.solutions[profile_ - plan_.profiles.begin()].get();
@@ -139,7 +191,7 @@ class Observer {
   void read_all(const Comparison<T>& comparison, double time, const ComputedSolution* computed) {
     const Model& model = plan_.model;
     const bool corrects =
-        any_norm(run_.norms, [](const Norm& norm) { return norm.needs == Needs::corrections; });
+        any_norm(run_, [](const Norm& norm) { return norm.needs == Needs::corrections; });
     if (model.axes() == 1) {
       comparison.exact.prepare(
           plan_.variables, corrects && computed == nullptr &&
@@ -152,7 +204,7 @@ class Observer {
       read_errors(at_others, time, computed, points);
     }
     if (run_.samples_error && time == plan_.final_time() &&
-        (computed == nullptr || computed->has_converged)) {
+        (computed != nullptr ? computed->has_converged : model.has_exact())) {
       samples_ = sample_error(comparison);
     }
     ++profile_;
@@ -165,21 +217,27 @@ class Observer {
       const double size = largest_magnitude(comparison.numerical(variable % model.num_unknowns()));
       const double jump = typical_jump(comparison, variable % model.num_unknowns());
       for (const std::string& name : run_.norms) {
-        const Norm& norm = norm_named(name);
-        if ((norm.of_whole_run && variable != 0) || (!norm.takes_points && !other_points.empty())) {
+        const Norm& norm = norm_of(run_.method, name);
+        if ((norm.is_listed_once() && variable != 0) ||
+            (!norm.takes_points && !other_points.empty())) {
           continue;
         }
         ErrorEstimate& estimate = estimates_.emplace_back();
         estimate.what = {.time = time,
                          .variable = static_cast<Variable>(variable / model.num_unknowns()),
-                         .norm = std::string(norm.name),
+                         .norm = norm.is_typed ? name : std::string(norm.name),
                          .name = model.name_of(variable),
                          .points = other_points};
         if (!suits(norm, run_)) continue;
-        estimate.measurement = measure(comparison, norm.name, variable);
+        estimate.measurement =
+            norm.is_typed ? measures_.at(name).measure(state_, comparison.exact, comparison.points)
+                          : measure(comparison, norm.name, variable);
         if (!estimate.measurement) continue;
-        add_noise_levels(estimate, *estimate.measurement, size, run_.time_error_only ? 0 : jump);
-        if (computed != nullptr && norm.name != "jump") {
+        const bool is_error = estimate.measurement->is_error;
+        add_noise_levels(estimate, *estimate.measurement,
+                         norm.is_typed ? largest_magnitude(state_) : size,
+                         run_.time_error_only || !is_error ? 0 : jump);
+        if (computed != nullptr && norm.name != "jump" && is_error) {
           add_reference_error(estimate, *estimate.measurement, *computed);
         }
       }
@@ -190,7 +248,8 @@ class Observer {
   static void add_reference_error(ErrorEstimate& estimate, const Measurement& measured,
                                   const ComputedSolution& computed) {
     if (computed.has_converged) {
-      estimate.reference_error = measured.gain * computed.error[measured.derivative];
+      estimate.reference_error = measured.effect_of(
+          [&](int d) { return d < std::ssize(computed.error) ? computed.error[d] : 0; });
       return;
     }
     estimate.what.uncertainty = std::numeric_limits<double>::infinity();
@@ -203,20 +262,40 @@ class Observer {
     // QD's operations and functions are good to a few units of its last place.
     const double rounding = (std::same_as<T, double> ? 1 : 4) * epsilon<T>;
     const double wavenumber = (run_.k + 1) * (run_.k + 1) / plan_.smallest_width;
-    estimate.sensitivity = measured.gain * std::pow(wavenumber, measured.derivative);
-    estimate.shared_rounding =
-        rounding / epsilon<double> * measured.gain * profile_->shared_rounding[measured.derivative];
+    estimate.sensitivity = measured.effect_of([&](int d) { return std::pow(wavenumber, d); });
+    const std::vector<double>& shared = profile_->shared_rounding;
+    estimate.shared_rounding = rounding / epsilon<double> * measured.effect_of([&](int d) {
+      return shared[std::min<std::size_t>(d, shared.size() - 1)];
+    });
     // What was rounded when the solution was at its largest may still be there.
     const double largest = std::max(size, estimate.what.time > 0 ? plan_.extent.size : 0);
     estimate.size = largest;
-    estimate.rounding_level =
-        rounding * estimate.sensitivity * largest + measured.gain * march_.noise();
+    estimate.rounding_level = rounding * estimate.sensitivity * largest +
+                              measured.effect_of([&](int) { return march_.noise(); });
     estimate.iteration_error = estimate.sensitivity * march_.iteration_error();
-    estimate.zero_within = zero_within(estimate);
+    estimate.zero_within = measured.is_error ? zero_within(estimate) : zero_of_a_measure(estimate);
     if (size > 0) {
       estimate.implausible_below =
           margin_of_superconvergence * measured.gain * std::min(jump * jump / size, size);
     }
+  }
+
+  /// A drift is zero if the scheme conserves it, and else only by symmetry, as a quantity may be.
+  [[nodiscard]] double zero_of_a_measure(const ErrorEstimate& estimate) const {
+    const MeasuredError& what = estimate.what;
+    const double scale = estimate.sensitivity * (estimate.size + 1e-200);
+    if (plan_.model.measures.at(what.norm).kind == MeasureKind::quantity)
+      return confirms_degree_2k * scale;
+    if (what.time == 0) return confirms_degree_k * scale;
+    const auto [known, is_new] = plan_.is_conserved.try_emplace({what.norm, what.time});
+    if (is_new && (known == plan_.is_conserved.begin() ||
+                   std::prev(known)->first.first != what.norm || std::prev(known)->second)) {
+      known->second = conserves(plan_, what.norm, march_.discretisation().points,
+                                convert<dd_real>(state_), what.time);
+    }
+    return scale * (!known->second ? confirms_degree_2k
+                    : plan_.dt     ? confirms_invariant_of_steps
+                                   : confirms_degree_k);
   }
 
   [[nodiscard]] double zero_within(const ErrorEstimate& estimate) const {
@@ -254,6 +333,8 @@ class Observer {
   Precision precision_;
   March<T> march_;
   LdgOperator<T> variables_;
+  Field<T> state_;
+  std::map<std::string, TypedMeasure<T>> measures_;
   std::minstd_rand random_;
   std::vector<DerivativeSizes>::const_iterator profile_;
   double time_integral_ = 0;

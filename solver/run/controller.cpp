@@ -44,15 +44,15 @@ struct Shortfall {
 
   void add(const ErrorEstimate& estimate, const MeasuredError& error, double apart, int digits) {
     if (!error.value || error.exact) return;
-    const double allowed = allowed_uncertainty(*error.value, digits);
+    const double value = std::abs(*error.value), allowed = allowed_uncertainty(value, digits);
     if (error.resolved && error.uncertainty <= allowed) return;
     if (estimate.reference_error > (share_of_reference + share_of_iteration) * allowed &&
-        estimate.reference_error > apart && *error.value >= estimate.implausible_below) {
+        estimate.reference_error > apart && value >= estimate.implausible_below) {
       has_rough_reference = true;
       return;
     }
-    if (*error.value + error.uncertainty < estimate.implausible_below &&
-        *error.value <= safety * error.uncertainty && estimate.zero_within == 0) {
+    if (value + error.uncertainty < estimate.implausible_below &&
+        value <= safety * error.uncertainty && estimate.zero_within == 0) {
       has_cancelled = true;
       return;
     }
@@ -332,7 +332,7 @@ MeasuredError assess(const ErrorEstimate& estimate, double uncertainty) {
   const double value = estimate.measurement->value;
   uncertainty += estimate.reference_error;
   error.exact = value <= safety * uncertainty && uncertainty < estimate.zero_within;
-  error.value = error.exact ? 0 : value;
+  error.value = error.exact ? 0 : estimate.measurement->is_negative ? -value : value;
   error.uncertainty = error.exact ? 0 : uncertainty;
   error.resolved = error.exact || (value > 0 && uncertainty <= tolerance * value);
   return error;
@@ -346,7 +346,7 @@ void mark_unresolved(Solution& solution, const std::string& reason) {
   solution.message = reason;
   for (MeasuredError& error : solution.errors) {
     error.resolved = error.exact = false;
-    error.uncertainty = std::max(error.uncertainty, error.value.value_or(0));
+    error.uncertainty = std::max(error.uncertainty, std::abs(error.value.value_or(0)));
   }
 }
 

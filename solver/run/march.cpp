@@ -29,10 +29,11 @@ std::string failure_of_fixed_steps(const Plan& plan, Outcome outcome, double tim
         dt, time);
   }
   const int n = plan.model.order();
-  const double limit = is_explicit(plan.tableaus)
-                           ? stable_step(plan.scheme, plan.run, plan.extent, plan.tableaus[0]) *
-                                 (plan.model.axes() > 1 ? 1 : std::pow(plan.smallest_width / h, n))
-                           : dt;
+  const double limit =
+      is_explicit(plan.tableaus)
+          ? stable_step(plan.scheme, plan.run, plan.extent, plan.tableaus[0]) *
+                std::pow(plan.smallest_width * plan.run.cells / plan.model.breadth(), n)
+          : dt;
   if (!(limit > 0 && limit < dt)) {
     return fmt::format(
         "the solution blew up before t = {:g} with the step {:.3g}; use a smaller `dt`, or an "
@@ -204,7 +205,7 @@ double March<T>::guess_iteration_error(const Field<T>& u) const {
   double order = 0;
   for (const std::string& name : plan_.run.norms) {
     // One more, since the modes fall faster than geometrically.
-    order = std::max(order, norm_named(name).order(k, k) + 1);
+    order = std::max(order, norm_of(plan_.run.method, name).order(k, k) + 1);
   }
   const double size = largest_magnitude(u) + 1e-300, top = std::sqrt(sum / u.columns()) / size;
   return 0.1 * allowed_uncertainty(size, plan_.run.method.digits) *
@@ -255,12 +256,14 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
                               effort_.level, bound);
   }
   std::vector<Summand<T>> summands;
-  if (plan_.tableaus.size() == 1) {
-    summands.push_back({ldg_system(on, 1), plan_.tableaus[0]});
-  } else {
-    summands.push_back({ldg_system(on, 1, Part::transport), plan_.tableaus[0]});
-    summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[1]});
-  }
+  // With the user's split, the explicit part is the whole rate less the implicit part.
+  const bool is_pair = plan_.tableaus.size() > 1,
+             is_typed = plan_.model.stages.rates[0].implicit.has_value();
+  summands.push_back(
+      {ldg_system(on, 1, is_pair && !is_typed ? Part::transport : Part::all), plan_.tableaus[0]});
+  if (is_pair && is_typed)
+    summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[0], -1});
+  if (is_pair) summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[1]});
   return runge_kutta(std::move(summands), u, bound);
 }
 

@@ -32,6 +32,9 @@ std::optional<double> degree_if_reproduced(const Plan& plan) {
   return model.has_source || solves_the_equation(model) ? degree : std::nullopt;
 }
 
+/// A wave that only the cells in this share of the domain can hold soon leaves them.
+constexpr double share_of_the_finest = 0.02;
+
 /// An attempt may take this many seconds, or this many times a first attempt in its precision that
 /// has no features to follow.
 constexpr double budget_in_seconds = 20, budget_in_plain_attempts = 100;
@@ -63,8 +66,7 @@ double cost_of(const Tape& tape, const Rates& rate) {
 /// the cube of its longest strip, at a few operations in a nanosecond.
 double cost_of_factors(const Plan& plan, Stepper stepper) {
   const Model& model = plan.model;
-  if (model.axes() == 1 || model.periodic || is_explicit(plan.tableaus) ||
-      describe(model).is_separable) {
+  if (is_explicit(plan.tableaus) || !needs_sparse_factors(describe(model), plan.run.method)) {
     return 0;
   }
   const double strip = plan.unknowns() / plan.run.cells * std::max(model.order() / 2, 1);
@@ -129,18 +131,25 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
       run(checked_run),
       variables(variables_of(model, run)),
       scheme(model, run),
-      smallest_width(model.axes() > 1
-                         ? model.breadth() / run.cells
-                         : make_space<double>(model, scheme.weights, run).mesh.smallest_width()),
-      integrates_over_time(any_norm(run.norms,
+      integrates_over_time(any_norm(run,
                                     [&](const Norm& norm) {
                                       return norm.of_whole_run && model.has_exact() &&
                                              suits(norm, run);
                                     })),
       wave_limit(highest_wave),
-      tableaus(tableaus_of(run.method.stepper, run.method.tableau)),
+      tableaus(tableaus_of(run.method)),
       dt(step_of(model, run)),
       solutions(run.times.size()) {
+  for (int axis = 0; axis < model.axes(); ++axis) {
+    std::vector<double> widths = mesh_of<double>(model, run, axis).widths;
+    std::ranges::sort(widths);
+    auto width = widths.begin();
+    for (double sum = *width; sum < share_of_the_finest * model.domain[axis].length();)
+      sum += *++width;
+    smallest_width = std::min(smallest_width, widths[0]);
+    prevailing_width =
+        std::min(prevailing_width, run.method.mesh.kind == MeshKind::formula ? *width : widths[0]);
+  }
   scan_data(survey_budget, known);
   if (!found.unreliable_because.empty()) {
     // A long run has as many time windows as steps, so its budget grows with the steps.

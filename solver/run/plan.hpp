@@ -17,7 +17,11 @@ using ComputedSolutions = std::vector<std::shared_ptr<const ComputedSolution>>;
 
 /// Whether the errors at this time are measured against a computed solution.
 [[nodiscard]] inline bool needs_reference(const Model& model, const Run& run, double time) {
-  return run.time_error_only || (!model.has_exact() && (time > 0 || model.is_steady));
+  const auto is_error = [&](const std::string& name) {
+    return !model.measures.contains(name) || model.measures.at(name).kind == MeasureKind::error;
+  };
+  return (run.norms.empty() || std::ranges::any_of(run.norms, is_error)) &&
+         (run.time_error_only || (!model.has_exact() && (time > 0 || model.is_steady)));
 }
 
 /// Whether a run has a value in this norm, if its mesh and its weights allow one. An integral over
@@ -52,7 +56,8 @@ struct Plan {
   const Run& run;
   std::vector<int> variables;  ///< Those that are measured.
   Scheme scheme;
-  double smallest_width;
+  double smallest_width = infinity;
+  double prevailing_width = infinity;  ///< The same outside the thin layers of a mesh.
   bool integrates_over_time;
   /// For a reference run: the wavenumber above which its solution is shown to hold nothing.
   std::optional<double> wave_limit;
@@ -69,6 +74,8 @@ struct Plan {
       0;  ///< The equation's fastest growth rate, with each coefficient at its worst.
   /// `March::amplifications`, once an attempt in that precision has needed them.
   mutable std::map<Precision, std::vector<double>> amplifications;
+  /// By the name of a drift and the time: whether the scheme has conserved it so far.
+  mutable std::map<std::pair<std::string, double>, bool> is_conserved;
   /// For an odd order, a system or a typed flux, the eigenvalues of the waves that the solution can
   /// hold.
   std::vector<Complex<double>> dispersive_modes;
@@ -165,6 +172,7 @@ class March {
   /// far, relative to the solution's largest size. It is 1 where that is too little to matter.
   [[nodiscard]] std::vector<double> amplifications();
 
+  [[nodiscard]] Field<T> initial_state() const;
   [[nodiscard]] const Discretisation<T>& discretisation() const { return discretisation_; }
   /// What the implicit iteration may have left in u, and what the stepper has left out.
   [[nodiscard]] double iteration_error() const { return iteration_error_ + neglected_; }
@@ -178,7 +186,7 @@ class March {
   [[nodiscard]] std::unique_ptr<Integrator<T>> implicit_integrator(const Field<T>& u,
                                                                    double tolerance, double bound,
                                                                    bool may_split);
-  [[nodiscard]] Field<T> initial_state() const;
+
   [[nodiscard]] double guess_iteration_error(const Field<T>& u) const;
 
   const Plan& plan_;

@@ -58,6 +58,8 @@ template <Real T>
 double projection_error(const Plan& plan, const Effort& effort, int cells) {
   Run run = plan.run;
   run.cells = cells;
+  // The formula of a mesh may not hold for so few cells.
+  if (cells < plan.run.cells) run.method.mesh = {};
   const Discretisation<T> on(plan.scheme, run, quadrature_points(plan.model, run.k, effort),
                              plan.found.features);
   ComputedSolution start{meshes_of(on), {}};
@@ -214,6 +216,24 @@ constexpr double near_rounding = 200, within_reach_of_rounding = 1e8;
 constexpr double share_of_its_iteration = 1e-5;
 constexpr int most_halvings_of_the_step = 4;
 
+/// The formula of a mesh usually changes at halves or quarters of its cells.
+constexpr int parts_of_a_formula = 4;
+
+int usable_cells(const Run& run, double cells) {
+  const int unit = run.method.mesh.kind == MeshKind::formula ? parts_of_a_formula : 1;
+  return unit * static_cast<int>(std::ceil(cells / unit));
+}
+
+bool has_mesh(const Model& model, const Run& run) {
+  try {
+    for (int axis = 0; axis < model.axes(); ++axis)
+      static_cast<void>(mesh_of<double>(model, run, axis));
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+  return true;
+}
+
 Run first_run(const Model& model, const Run& run) {
   Run first = run;
   first.norms = {"l2"};
@@ -224,7 +244,11 @@ Run first_run(const Model& model, const Run& run) {
   first.cells = fewest_cells;
   first.theta = first.lambda = describe(model).has_leftward_wind ? 0 : 1;
   first.method = {.initial = "l2"};
-  return first;
+  // A layer needs the run's own kind of mesh.
+  Run graded = first;
+  graded.method.mesh = run.method.mesh;
+  graded.cells = parts_of_a_formula;
+  return run.method.mesh.kind == MeshKind::formula && has_mesh(model, graded) ? graded : first;
 }
 
 std::optional<double> wave_limit(const Model& model, const Run& run) {
@@ -262,7 +286,7 @@ Reference::Reference(const Problem& problem, const Run& run)
   const double panels = std::max(plan.found.panels_of_source,
                                  static_cast<double>(plan.found.features.of_coefficients.size()));
   if (!model_.has_jumps && !plan.found.is_sharp_in_u) {
-    first_.cells = std::max(fewest_cells, static_cast<int>(panels / 2));
+    first_.cells = usable_cells(first_, std::max(fewest_cells, static_cast<int>(panels / 2)));
   }
 }
 
@@ -330,6 +354,8 @@ Effort Reference::next_effort() const {
         std::min(effort.iteration_error,
                  share_of_its_iteration * distance / (is_measured_ ? amplification(time) : 1));
     const double before = distance_before(1, time);
+    // More steps are cheap, and a second distance is needed to confirm the first.
+    if (first_.time_error_only && before < 0) continue;
     const bool has_stopped = before >= 0 && distance > before / 2;
     any_near |= distance <= (has_stopped ? within_reach_of_rounding : near_rounding) * rounding ||
                 (is_measured_ && distance <= amplification(time) * rounding);
@@ -361,13 +387,13 @@ std::optional<Reference::Level> Reference::plan_level() {
                                                                        : levels_.back();
     const double ratio = level.is_repeated ? 1 : refinement;
     if (!first_.time_error_only) {
-      level.run.cells = static_cast<int>(std::ceil(from.run.cells * ratio));
+      level.run.cells = usable_cells(first_, from.run.cells * ratio);
     }
     steps = from.steps * ratio;
     level.below = level.is_repeated ? from.below : &from;
     if (level.is_repeated) level.distances = from.distances;
   }
-  if (level.run.cells > max_cells ||
+  if (level.run.cells > max_cells || !has_mesh(model_, level.run) ||
       estimated_memory(describe(model_), level.run, level.effort.precision) > available_memory()) {
     return std::nullopt;
   }

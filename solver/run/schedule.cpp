@@ -61,7 +61,7 @@ double rate_of_equation(const Plan& plan, double lasting) {
                sweeping_speed = many_crossings * plan.model.length() / plan.final_time();
   double fastest = 0;
   for (double kappa =
-           plan.wave_limit.value_or(mesh_wavenumber(plan.run.k, plan.smallest_width) / 2);
+           plan.wave_limit.value_or(mesh_wavenumber(plan.run.k, plan.prevailing_width) / 2);
        ; kappa *= wavenumber_ratio) {
     const auto [growth, oscillation] = worst_symbol(plan, kappa);
     double rate = oscillation + 2 * std::max(growth, 0.0);
@@ -83,7 +83,7 @@ int highest_wave_of_data(const Plan& plan) {
       {found.features.of_initial_value.size(), found.features.along_y.size(),
        found.features.of_coefficients.size(),
        static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
-  if (!model.periodic || plan.run.method.mesh.kind == MeshKind::random || model.has_jumps ||
+  if (!model.periodic || plan.run.method.mesh.kind >= MeshKind::random || model.has_jumps ||
       (model.has_exact() && !model.initial_value.empty()) || panels > most_panels_of_smooth_data ||
       found.narrowest_panel * most_panels_of_smooth_data < model.breadth()) {
     return all;

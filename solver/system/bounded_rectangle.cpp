@@ -82,7 +82,9 @@ class Prober {
   /// Nothing unless the Jacobian is such a sum.
   std::optional<Jacobian> as_kronecker_sum() {
     constexpr double rounding = 1e-12;
-    if (on_.model.num_unknowns() > 1 || !on_.model.has_constant_coefficients) return std::nullopt;
+    if (on_.model.num_unknowns() > 1 || !on_.model.has_constant_coefficients ||
+        !on_.space.mesh.uniform)
+      return std::nullopt;
     std::array along{line_matrix(0), line_matrix(1)};
     // Each holds on its diagonal the other's entry for its line.
     const double twice_counted = along[0](inner_lines(1)[0], inner_lines(1)[0]);

@@ -40,7 +40,7 @@ class Builder {
       std::erase_if(terms,
                     [&](const Term& term) { return model_.stages.variables[term.variable] < 0; });
       add_couplings(terms, std::nullopt, result_.rates[c]);
-      if (part_ != Part::transport) add_couplings({}, scheme_.nonlinear_rates[c], result_.rates[c]);
+      add_couplings({}, scheme_.nonlinear_rate(c, part_), result_.rates[c]);
     }
     return std::move(result_);
   }

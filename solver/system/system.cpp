@@ -12,8 +12,9 @@ Jacobian jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u, 
                      bool exact) {
   if (on.model.axes() == 1) return interval_jacobian(on, part, u, t, exact);
   auto in_double = std::make_shared<Discretisation<double>>(
-      on.scheme, Run{on.space.k, on.space.cells()}, on.points, on.features);
-  return on.model.periodic
+      on.scheme, Run{.k = on.space.k, .cells = on.space.cells(), .method = {on.shape}}, on.points,
+      on.features);
+  return on.model.periodic && on.space.mesh.uniform
              ? periodic_rectangle_jacobian(std::move(in_double), part, convert<double>(u),
                                            leading(t), exact)
              : bounded_rectangle_jacobian(*in_double, part, convert<double>(u), leading(t));
@@ -108,7 +109,7 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
   const auto terms = [&](const Combination& function, int variable) {
     const int stage = variable - on.model.num_unknowns();
     const std::optional<Function>& nonlinear =
-        stage < 0 ? on.scheme.nonlinear_rates[variable] : on.scheme.rules[stage].nonlinear;
+        stage < 0 ? on.scheme.nonlinear_rate(variable, part) : on.scheme.rules[stage].nonlinear;
     std::vector<Term> all = function.linear;
     if (function.nonlinear == Graph::zero || !nonlinear || on.model.has_constant_coefficients) {
       return all;

@@ -72,9 +72,9 @@ template <Real T>
 [[nodiscard]] Jacobian interval_jacobian(const Discretisation<T>& discretisation, Part part,
                                          const Field<T>& u, const T& t, bool exact);
 
-/// The Jacobian of a part of u_t on a rectangle with boundaries. It is read off the operator
-/// itself, so it holds for every flux and every side. A symmetric sum of two operators along lines
-/// is diagonalised, and any other is factored.
+/// The Jacobian of a part of u_t on a rectangle with boundaries or uneven cells. It is read off the
+/// operator itself, so it holds for every flux and every side. A symmetric sum of two operators
+/// along lines is diagonalised, and any other is factored.
 [[nodiscard]] Jacobian bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
                                                   const Field<double>& u, double time);
 

@@ -94,9 +94,10 @@ struct Butcher {
   /// The time of a stage, as a fraction of the step.
   [[nodiscard]] qd_real node(int stage) const;
   [[nodiscard]] bool is_explicit() const;
-  /// The highest order, up to 10, whose conditions all hold.
-  [[nodiscard]] int order() const;
 };
+
+/// The highest order, up to 10, whose conditions all hold, with those that couple the tableaus.
+[[nodiscard]] int order_of(const std::vector<Butcher>& tableaus);
 
 /// Where an explicit method's polynomial R(z) is at most 1. It is taken to be star-shaped in the
 /// left half-plane.
@@ -120,6 +121,7 @@ template <Real T>
 struct Summand {
   std::unique_ptr<System<T>> system;
   Butcher tableau;
+  double sign = 1;  ///< Of its term.
 };
 
 /// An additive Runge-Kutta method for u' = F_1 + F_2 + ..., with a tableau for each term. Only the
@@ -135,7 +137,7 @@ template <Real T>
 /// One tableau, or an explicit one for transport and an implicit one for the rest.
 /// None for a stepper that has no time error.
 /// @throws std::invalid_argument if the user's tableau is malformed or fully implicit.
-[[nodiscard]] std::vector<Butcher> tableaus_of(Stepper stepper, const Tableau& own = {});
+[[nodiscard]] std::vector<Butcher> tableaus_of(const Method& method);
 
 /// Whether a tableau alone is explicit, and so has a stable limit.
 [[nodiscard]] inline bool is_explicit(const std::vector<Butcher>& tableaus) {

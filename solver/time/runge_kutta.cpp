@@ -1,5 +1,6 @@
 // Explicit and diagonally implicit Runge-Kutta methods: their tableaus, and their steps.
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "solver/core/simd.hpp"
@@ -76,12 +77,25 @@ Butcher checked(const Tableau& given) {
           i + 1, leading(entry(given.c[i])), leading(sum));
     }
   }
-  if (method.order() == 0) {
+  if (order_of({method}) == 0) {
     refuse(
         R"(the weights "b" of the tableau do not add up to 1 within {:g}, so it does not converge; correct them, or write fractions like "1/6")",
         printed_digits);
   }
   return method;
+}
+
+std::vector<Butcher> checked_pair(const Method& method) {
+  std::vector pair{within("\"explicit\"", [&] { return checked(method.tableau); }),
+                   within("\"implicit\"", [&] { return checked(method.implicit_tableau); })};
+  if (!pair[0].is_explicit())
+    refuse("the explicit tableau has an entry on its diagonal; make that 0");
+  if (pair[0].stages() != pair[1].stages()) {
+    refuse(
+        "the explicit tableau has {} stages, and the implicit one {}; pad the shorter with zeros",
+        pair[0].stages(), pair[1].stages());
+  }
+  return pair;
 }
 
 /// Ascher, Ruuth and Spiteri (1997). In each of their tableaus the weights are the last row.
@@ -160,27 +174,30 @@ class RungeKuttaIntegrator final : public Integrator<T> {
           const qd_real& weight = i < stages_ ? tableau.a[i][j] : tableau.b[j];
           if (weight == 0.0) continue;
           if (slopes_[s][j].size() == 0) slopes_[s][j] = stage_;
-          addends_[i].push_back({slopes_[s][j].row(0), dt * convert<T>(weight)});
+          addends_[i].push_back(
+              {slopes_[s][j].row(0), dt * convert<T>(weight) * summands_[s].sign});
         }
       }
       if (i == stages_) break;
-      offsets_.push_back(dt * convert<T>(summands_[0].tableau.node(i)));
+      for (const Summand<T>& summand : summands_)
+        offsets_.push_back(dt * convert<T>(summand.tableau.node(i)));
       diagonal_.push_back(dt * convert<T>(summands_.back().tableau.a[i][i]));
     }
   }
 
   bool step(Field<T>& u, const T& t) {
     for (int i = 0; i < stages_; ++i) {
-      const T time = t + offsets_[i];
+      const auto time_of = [&](std::size_t s) { return t + offsets_[i * summands_.size() + s]; };
       combine(addends_[i], u, stage_);
       std::size_t explicit_count = summands_.size();
       if (diagonal_[i] != 0.0) {
         Field<T>& slope = slopes_[--explicit_count][i];
         if (slope.size() == 0) slope = rate_;
-        if (!solve_stage(diagonal_[i], time, slope)) return false;
+        if (!solve_stage(diagonal_[i], time_of(explicit_count), slope)) return false;
       }
       for (std::size_t s = 0; s < explicit_count; ++s) {
         if (slopes_[s][i].size() == 0) continue;
+        const T time = time_of(s);
         summands_[s].system->set_times({&time, 1});
         summands_[s].system->apply(stage_, slopes_[s][i]);
       }
@@ -254,7 +271,7 @@ class RungeKuttaIntegrator final : public Integrator<T> {
   double bound_;
   int stages_;
   T dt_ = 0;
-  std::vector<T> offsets_, diagonal_;            ///< dt c_i and dt a_ii.
+  std::vector<T> offsets_, diagonal_;            ///< dt c_i by summand, and dt a_ii.
   std::vector<std::vector<Addend<T>>> addends_;  ///< For each stage, and then for the step.
   std::vector<std::vector<Field<T>>> slopes_;    ///< By summand and stage; empty if never read.
   Field<T> stage_, trial_, rate_, lost_;
@@ -273,33 +290,35 @@ bool Butcher::is_explicit() const {
   return std::ranges::all_of(a, [](const std::vector<qd_real>& row) { return row.back() == 0.0; });
 }
 
-int Butcher::order() const {
+int order_of(const std::vector<Butcher>& tableaus) {
   constexpr int highest = 10;
-  // A rooted tree asks that b . phi = 1 / density. Each one is a smaller tree with one more branch.
-  struct Tree {
-    double density;
-    std::vector<double> phi;
+  // A rooted tree asks that b . phi = 1 / density, with any tableau at each of its nodes. Each tree
+  // is a smaller one with one more branch.
+  using Tree = std::pair<double, std::vector<double>>;
+  if (tableaus.empty()) return 0;
+  const int stages = tableaus[0].stages();
+  const auto dot = [](const std::vector<qd_real>& row, const std::vector<double>& phi) {
+    double sum = 0;
+    for (std::size_t j = 0; j < row.size(); ++j) sum += leading(row[j]) * phi[j];
+    return sum;
   };
-  std::vector<std::vector<Tree>> trees{{}, {{1, std::vector<double>(stages(), 1)}}};
+  std::vector<std::set<Tree>> trees{{}, {{1, std::vector<double>(stages, 1)}}};
   for (int n = 1; n <= highest; ++n) {
     trees.resize(n + 1);
-    for (int size = 1; size < n; ++size) {
-      for (const Tree& branch : trees[n - size]) {
-        std::vector<double> factor(stages());
-        for (int i = 0; i < stages(); ++i) {
-          for (int j = 0; j <= i; ++j) factor[i] += leading(a[i][j]) * branch.phi[j];
-        }
-        for (Tree tree : trees[size]) {
-          tree.density *= branch.density * n / size;
-          for (int i = 0; i < stages(); ++i) tree.phi[i] *= factor[i];
-          trees[n].push_back(std::move(tree));
+    for (const Butcher& tableau : tableaus) {
+      for (int size = 1; size < n; ++size) {
+        for (const auto& [of_branch, branch] : trees[n - size]) {
+          for (auto [density, phi] : trees[size]) {
+            for (int i = 0; i < stages; ++i) phi[i] *= dot(tableau.a[i], branch);
+            trees[n].emplace(density * of_branch * n / size, std::move(phi));
+          }
         }
       }
     }
-    for (const Tree& tree : trees[n]) {
-      double sum = 0;
-      for (int i = 0; i < stages(); ++i) sum += leading(b[i]) * tree.phi[i];
-      if (!(std::abs(sum * tree.density - 1) <= printed_digits * n * n)) return n - 1;
+    for (const Butcher& tableau : tableaus) {
+      for (const auto& [density, phi] : trees[n]) {
+        if (!(std::abs(dot(tableau.b, phi) * density - 1) <= printed_digits * n * n)) return n - 1;
+      }
     }
   }
   return highest;
@@ -349,9 +368,9 @@ const Butcher& ssp_rk3() {
   return method;
 }
 
-std::vector<Butcher> tableaus_of(Stepper stepper, const Tableau& own) {
+std::vector<Butcher> tableaus_of(const Method& method) {
   constexpr const char *gamma = "1 - sqrt(1/2)", *rest = "sqrt(1/2)";
-  switch (stepper) {
+  switch (method.stepper) {
     case Stepper::euler:
       return {checked({{{0}}, {1}})};
     case Stepper::rk2:
@@ -380,16 +399,15 @@ std::vector<Butcher> tableaus_of(Stepper stepper, const Tableau& own) {
     case Stepper::lsrk4:
       return {low_storage_rk4()};
     case Stepper::tableau:
-      return {checked(own)};
+      return method.implicit_tableau.b.empty() && method.implicit_tableau.a.empty()
+                 ? std::vector{checked(method.tableau)}
+                 : checked_pair(method);
     default:
       return {};
   }
 }
 
-int order_in_time(const Method& method) {
-  const std::vector<Butcher> tableaus = tableaus_of(method.stepper, method.tableau);
-  return tableaus.empty() ? 0 : std::min(tableaus.front().order(), tableaus.back().order());
-}
+int order_in_time(const Method& method) { return order_of(tableaus_of(method)); }
 
 double longest_step(const std::string& rule, double h, int k, NamedNumbers names) {
   names["h"] = h;

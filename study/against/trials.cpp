@@ -51,7 +51,7 @@ constexpr double missing_value = 1e6;
 std::vector<std::string> point_rules(const Study& prepared) {
   Values rules{prepared.method.points};
   if (!rules[0].empty() || prepared.given.contains("points") ||
-      !solver::any_norm(prepared.norms, &solver::Norm::takes_points)) {
+      !solver::any_norm(prepared, &solver::Norm::takes_points)) {
     return rules;
   }
   std::set<std::pair<std::string, std::vector<int>>> seen;
@@ -92,7 +92,7 @@ std::vector<std::string> scalings(const Study& prepared) {
   Values keys;
   if (prepared.method.normalise || prepared.method.relative) return keys;
   if (!prepared.given.contains("normalise") &&
-      solver::any_norm(prepared.norms, [](const solver::Norm& norm) { return norm.root > 0; })) {
+      solver::any_norm(prepared, [](const solver::Norm& norm) { return norm.root > 0; })) {
     keys.emplace_back("normalise");
   }
   if (!prepared.given.contains("relative")) keys.emplace_back("relative");

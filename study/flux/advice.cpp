@@ -267,8 +267,8 @@ void add_remarks(FluxAdvice& advice, const Curve* upwind) {
         "This pair lies on the edge of the range, so a better one may lie beyond.");
   }
   if (advice.near_unstable) {
-    remarks.push_back(fmt::format("Take care: within {} of these weights the scheme is unstable.",
-                                  safe_distance));
+    remarks.push_back(
+        fmt::format("Take care: within {} of this choice the scheme is unstable.", safe_distance));
   }
 }
 

@@ -26,6 +26,22 @@ std::vector<double> sample_times(double final_time, const Sampling& sampling) {
   return times;
 }
 
+/// A sample between two steps would shorten them, and so change the scheme.
+std::vector<double> after_whole_steps(std::vector<double> times, double longest,
+                                      bool shortens_last) {
+  const double end = times.back(),
+               steps = shortens_last ? end / longest : solver::count_steps(end, longest);
+  for (double& time : times) {
+    const double moved = std::min(end, end * std::round(time / end * steps) / steps);
+    if (std::abs(moved - time) > 1e-12 * end && time < end)
+      time = moved > (1 - 1e-12) * end ? end : moved;
+  }
+  times.erase(std::unique(times.begin(), times.end(),
+                          [&](double a, double b) { return b - a < 1e-12 * end; }),
+              times.end());
+  return times;
+}
+
 void append_errors(const Solution& solution, History& history) {
   std::size_t next = 0;
   for (const MeasuredError& error : solution.errors) {
@@ -68,21 +84,45 @@ void compute_history(solver::References& problem, Run run, History& history) {
   }
 }
 
-/// By least squares over the second half; nothing if the uncertainty could change it by a tenth.
-std::optional<double> late_slope(const std::vector<double>& times, const Curve& curve) {
+/// By least squares against x, over the second half of the times; nothing if the uncertainty could
+/// change it by a tenth.
+std::optional<double> late_slope(const std::vector<double>& times, const std::vector<double>& x,
+                                 const Curve& curve) {
   const std::size_t n = times.size();
   const std::size_t first = std::min<std::size_t>(
       std::ranges::lower_bound(times, times.back() / 2) - times.begin(), n - 2);
   double mean = 0, covariance = 0, variance = 0, uncertainty = 0;
-  for (std::size_t i = first; i < n; ++i) mean += times[i] / static_cast<double>(n - first);
+  for (std::size_t i = first; i < n; ++i) mean += x[i] / static_cast<double>(n - first);
   for (std::size_t i = first; i < n; ++i) {
     if (!curve.resolved[i]) return std::nullopt;
-    covariance += (times[i] - mean) * (curve.values[i] - curve.values[first]);
-    variance += (times[i] - mean) * (times[i] - mean);
-    uncertainty += std::abs(times[i] - mean) * curve.uncertainties[i];
+    covariance += (x[i] - mean) * (curve.values[i] - curve.values[first]);
+    variance += (x[i] - mean) * (x[i] - mean);
+    uncertainty += std::abs(x[i] - mean) * curve.uncertainties[i];
   }
   if (uncertainty > 0.1 * std::abs(covariance)) return std::nullopt;
   return covariance / variance;
+}
+
+/// The same in the logarithms of both, so that it is the p in C t^p.
+std::optional<double> late_exponent(const std::vector<double>& times, Curve curve) {
+  std::vector<double> logarithms;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    curve.resolved[i] = curve.resolved[i] && curve.values[i] > 0 && times[i] > 0;
+    curve.uncertainties[i] /= curve.values[i];
+    curve.values[i] = std::log(curve.values[i]);
+    logarithms.push_back(std::log(times[i]));
+  }
+  const auto exponent =
+      curve.kind == "quantity" ? std::nullopt : late_slope(times, logarithms, curve);
+  // A curve that strays further from its power, in the logarithm, follows none.
+  constexpr double widest_scatter = 0.2;
+  double low = INFINITY, high = -low;
+  for (std::size_t i = 0; i < times.size() && exponent; ++i) {
+    if (times[i] < times.back() / 2) continue;
+    low = std::min(low, curve.values[i] - *exponent * logarithms[i]);
+    high = std::max(high, curve.values[i] - *exponent * logarithms[i]);
+  }
+  return high - low <= widest_scatter ? exponent : std::nullopt;
 }
 
 /// Ranks one norm of the histories of one mesh, by a measure for which less is better.
@@ -111,7 +151,10 @@ void rank(const std::vector<History*>& pairs, const History& upwind, std::size_t
 void compare(std::vector<History>& histories, const History& upwind) {
   std::map<std::pair<int, int>, std::vector<History*>> meshes;
   for (History& history : histories) {
-    for (Curve& curve : history.curves) curve.slope = late_slope(history.times, curve);
+    for (Curve& curve : history.curves) {
+      curve.slope = late_slope(history.times, history.times, curve);
+      curve.exponent = late_exponent(history.times, curve);
+    }
     if (history.status == "ok") meshes[{history.k, history.cells}].push_back(&history);
   }
   for (const auto& entry : meshes) {
@@ -122,9 +165,10 @@ void compare(std::vector<History>& histories, const History& upwind) {
       return curve.resolved.back() ? std::optional(curve.values.back()) : std::nullopt;
     };
     const auto growth_of = [&](const History& history, const Curve& curve) {
-      return by_rate ? history.growth_rate : curve.slope;
+      return by_rate && curve.kind.empty() ? history.growth_rate : curve.slope;
     };
     for (std::size_t norm = 0; norm < pairs[0]->curves.size(); ++norm) {
+      if (pairs[0]->curves[norm].kind == "quantity") continue;
       rank(pairs, upwind, norm, final_error, &Curve::final_ratio, &Curve::final_rank);
       rank(pairs, upwind, norm, growth_of, &Curve::growth_ratio, &Curve::growth_rank);
     }
@@ -176,6 +220,8 @@ void plan_histories(Contender& contender, const std::string& label,
       for (const Flux& flux : study.flux) {
         History& history = all.emplace_back(History{k, cells, flux.theta, flux.lambda});
         history.times = times;
+        if (const auto step = contender.analysis.longest_step(run_for(study, history)))
+          history.times = after_whole_steps(times, *step, study.method.shorten_last_step);
         history.scheme = label.empty() || study.flux.size() == 1
                              ? label
                              : fmt::format("{}, {}:{}", label, flux.theta, flux.lambda);
@@ -249,6 +295,12 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     Contender& contender = contender_of(all.size() - 1 - from_last);
     const Run run = run_for(contender.study, history);
     compute_history(contender.runs, run, history);
+    const auto& measures = contender.analysis.description().measures;
+    for (Curve& curve : history.curves) {
+      constexpr const char* kinds[] = {"", "drift", "quantity"};
+      if (measures.contains(curve.norm))
+        curve.kind = kinds[static_cast<int>(measures.at(curve.norm).kind)];
+    }
     const auto error =
         obstacle.empty() ? worst_error(contender.analysis, run, wavenumbers) : std::nullopt;
     if (error) history.growth_rate = error->growth_rate();
@@ -349,13 +401,18 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
     study.variables.clear();
     study.variable_names.clear();
   }
-  if (is_left_to_default("norms")) study.norms = {"flux", "projection", "l2"};
+  const bool chooses_norms = is_left_to_default("norms") && study.method.measures.empty();
+  if (chooses_norms) study.norms = {"flux", "projection", "l2"};
   const auto is_swept = [](const auto& parameter) { return parameter.second.size() > 1; };
   const bool compares_weights = study.alternatives.empty() &&
                                 !solver::has_typed_fluxes(study.method) &&
                                 std::ranges::none_of(study.parameters, is_swept);
-  if (is_left_to_default("norms") && (problem.unknowns > 1 || !compares_weights))
+  if (chooses_norms && (problem.unknowns > 1 || !compares_weights))
     study.norms = {"l2", "cell_average"};
+  if (is_left_to_default("norms") && !chooses_norms && !problem.has_exact) {
+    std::erase_if(study.norms,
+                  [&](const std::string& name) { return !study.method.measures.contains(name); });
+  }
   if (compares_weights && is_left_to_default("flux") && is_left_to_default("theta") &&
       is_left_to_default("lambda")) {
     study.flux = {{0.6, 0.6}, {0.9, 0.9}, {1, 1}};

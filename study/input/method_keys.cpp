@@ -142,16 +142,23 @@ void read_convection_flux(const Json& value, Request& request) {
   method.flux_speed = parse_number(text.substr(colon + 1));
 }
 
+/// One formula for all unknowns is written without a name.
+Json by_unknown(const std::map<std::string, std::string>& formulas) {
+  return formulas.size() == 1 && formulas.contains("*") ? Json(formulas.at("*"))
+                                                        : unless_empty(formulas);
+}
+
 Json write_convection_flux(const Study& study) {
-  const auto& formulas = study.method.convection_formulas;
-  if (!formulas.empty())
-    return formulas.size() == 1 && formulas.contains("*") ? Json(formulas.at("*")) : Json(formulas);
+  if (!study.method.convection_formulas.empty())
+    return by_unknown(study.method.convection_formulas);
   const std::string name = name_of(solver::convection_fluxes(), study.method.convection_flux);
   return study.method.flux_speed ? fmt::format("{}:{}", name, *study.method.flux_speed) : name;
 }
 
 Json write_mesh(const Study& study) {
   const MeshShape& mesh = study.method.mesh;
+  if (mesh.kind == MeshKind::formula)
+    return mesh.formulas.size() == 1 ? Json(mesh.formulas[0]) : Json(mesh.formulas);
   const std::string name = name_of(mesh_names, mesh.kind);
   return mesh.kind == MeshKind::uniform ? name : fmt::format("{}:{}", name, mesh.amplitude);
 }
@@ -174,10 +181,22 @@ std::vector<Constant> row_of(const Json& value) {
   return {entries.begin(), entries.end()};
 }
 
+Tableau read_tableau(const Json& value) {
+  Tableau tableau;
+  for (const auto& member : object(value, sample_tableau).items()) {
+    if (const auto row = find_named(parts, "part of a tableau", member.key()).value) {
+      tableau.*row = row_of(member.value());
+      continue;
+    }
+    for (const Json& row : list_in_tableau(member.value())) tableau.a.push_back(row_of(row));
+  }
+  return tableau;
+}
+
 void read_stepper(const Json& given, Request& request) {
   const Json value = parse_if_json(given);
   Method& method = request.study.method;
-  method.tableau = {};
+  method.tableau = method.implicit_tableau = {};
   method.stepper = value.is_structured()
                        ? Stepper::tableau
                        : find_named(named_steppers, "stepper", scalar(value)).value;
@@ -188,23 +207,33 @@ void read_stepper(const Json& given, Request& request) {
     request.study.dt.clear();
   }
   if (method.stepper != Stepper::tableau) return;
-  for (const auto& member : object(value, sample_tableau).items()) {
-    if (const auto row = find_named(parts, "part of a tableau", member.key()).value) {
-      method.tableau.*row = row_of(member.value());
-      continue;
-    }
-    for (const Json& row : list_in_tableau(member.value())) method.tableau.a.push_back(row_of(row));
+  const bool is_pair = value.contains("explicit") || value.contains("implicit");
+  if (is_pair && (value.size() != 2 || !value.contains("explicit") ||
+                  !value.value("implicit", Json()).contains("b"))) {
+    refuse(R"(a pair has two tableaus; write it like {{"explicit": {0}, "implicit": {0}}})",
+           R"({"a": ..., "b": ...})");
   }
+  method.tableau = read_tableau(is_pair ? value["explicit"] : value);
+  if (is_pair) method.implicit_tableau = read_tableau(value["implicit"]);
 }
 
 Json write_stepper(const Study& study) {
   const Method& method = study.method;
   if (study.final_time == 0) return {};
   if (method.stepper != Stepper::tableau) return name_of(stepper_names, method.stepper);
-  Json tableau;
-  tableau["a"] = as_json(method.tableau.a);
-  tableau["b"] = as_json(method.tableau.b);
-  return tableau;
+  const auto written = [](const Tableau& tableau) {
+    return Json::object({{"a", as_json(tableau.a)}, {"b", as_json(tableau.b)}});
+  };
+  if (method.implicit_tableau.b.empty()) return written(method.tableau);
+  return Json::object(
+      {{"explicit", written(method.tableau)}, {"implicit", written(method.implicit_tableau)}});
+}
+
+void read_implicit(const Json& value, Request& request) {
+  auto& parts_by_name = request.study.method.implicit = {};
+  if (value.is_structured() || contains(scalar(value), "=") || scalar(value).starts_with("{\""))
+    return read_named_texts(value, parts_by_name);
+  parts_by_name["*"] = scalar(value);
 }
 
 void read_dt(const Json& value, Request& request) {
@@ -226,9 +255,27 @@ Json write_dt(const Study& study) {
   return study.method.dt.empty() ? Json() : Json(study.method.dt);
 }
 
-void read_mesh(const Json& value, Request& request) {
-  const std::string text = scalar(value);
+void read_mesh(const Json& given, Request& request) {
+  const Json value = parse_if_json_of_texts(given);
   MeshShape& mesh = request.study.method.mesh;
+  mesh = {.kind = MeshKind::formula, .seed = mesh.seed};
+  for (const Json& item : value.is_object() ? std::vector{value.value("x", Json("uniform")),
+                                                          value.value("y", Json("uniform"))}
+                                            : formulas_in(value)) {
+    mesh.formulas.push_back(scalar(item));
+  }
+  for (auto axis = value.begin(); value.is_object() && axis != value.end(); ++axis) {
+    if (axis.key() != "x" && axis.key() != "y")
+      refuse("{}", unknown_name("axis", axis.key(), {"x", "y"}));
+  }
+  if (mesh.formulas.size() != 1) return;
+  // A word names a mesh, unless it is a formula's own.
+  const std::string text = mesh.formulas[0], word(trim(text.substr(0, text.find(':'))));
+  const bool is_a_word = word == text && word != "s" && std::ranges::all_of(word, is_letter) &&
+                         !request.study.problem.where.contains(word);
+  if (!is_a_word && !is_in(lower_case(word), mesh_names, &Named<MeshKind>::name)) return;
+  if (is_in(word, std::array{"shishkin", "bakhvalov", "graded"})) return;
+  mesh.formulas.clear();
   const std::size_t colon = text.find(':');
   mesh.kind = find_named(mesh_names, "mesh", trim(text.substr(0, colon))).value;
   if ((mesh.kind == MeshKind::uniform) != (colon == std::string_view::npos)) {
@@ -267,14 +314,16 @@ std::vector<Key> method_keys() {
    one_or_several("convection_flux", read_convection_flux, write_convection_flux, names_of(solver::convection_fluxes()))},
     {"quadrature", built_in, on_each_run, {for_runs, "RULE", "gauss:N or lobatto:N for the scheme's integrals, such as lobatto:k+1"},
      member(&Method::quadrature, lower_text), "conventions"},
-    {"mesh", built_in, on_each_run, {for_problems, "SHAPE", "uniform, smooth:A or random:A"}, by(read_mesh, write_mesh)},
+    {"mesh", built_in, on_each_run, {for_problems, "SHAPE", "uniform, smooth:A, random:A, graded:POWER, shishkin:SIDE:TAU, bakhvalov:SIDE:TAU, or a formula in s = j/N"}, by(read_mesh, write_mesh)},
     {"seed", built_in, on_each_run, {for_runs, "N", "of a random mesh (1)"},
      member(&MeshShape::seed, whole_number(0, std::numeric_limits<int>::max()), has_random_mesh)},
     {"precision", built_in, on_each_run, {for_methods, "NAME"}, choice(&Method::precision, precision_names, "precision", always)},
     {"stepper", built_in, on_each_run, {for_methods, "LIST", "a tableau in JSON, or", repeatable},
    one_or_several("stepper", read_stepper, write_stepper, names_of(named_steppers))},
     {"dt", built_in, on_each_run, {for_runs, "RULE", "the step, such as 0.1*h; or 0.1..0.0125 for the order in time"}, by(read_dt, write_dt)},
-    {"last_step", built_in, on_each_run, {for_runs, "NAME"}, choice(&Method::shorten_last_step, last_step_names, "last step"), "conventions"},
+    {"implicit", built_in, on_each_run, {for_runs, "[U=]TERMS", "the part of the rate that an IMEX stepper takes implicitly", repeatable, as_a_list},
+       by(read_implicit, [](const Study& study) { return by_unknown(study.method.implicit); })},
+      {"last_step", built_in, on_each_run, {for_runs, "NAME"}, choice(&Method::shorten_last_step, last_step_names, "last step"), "conventions"},
     {"cfl", built_in, on_each_run, {for_methods, "C", "rk3's step is C h^order"}, member(&Method::cfl, number)},
   };
 }

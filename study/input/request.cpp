@@ -104,6 +104,7 @@ void take_all_norms(Study& study, const solver::Analysis& problem) {
          problem.offers(norm, run, 0));
     if (exists) add_once(study.norms, std::string(norm.name));
   }
+  for (const auto& entry : study.method.measures) add_once(study.norms, entry.first);
 }
 
 }  // namespace

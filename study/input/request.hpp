@@ -35,6 +35,7 @@ struct TableOptions {
   std::optional<Decimal> decimal{};
   std::string points{}, degree{}, sheet{};
   std::string skip{};  ///< Lines that hold this text are left out.
+  std::string order_in{};
   int first_line = 1, last_line = std::numeric_limits<int>::max();
   std::optional<Layout> layout{};
   bool fit = false;

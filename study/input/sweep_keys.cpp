@@ -85,7 +85,19 @@ void read_norms(const Json& value, Request& request) {
     if (lower_case(name) == "all") {
       request.all_norms = true;
     } else {
-      add_once(norms, std::string(solver::norm_named(name).name));
+      const solver::Norm& norm = solver::norm_of(request.study.method, name);
+      add_once(norms, norm.is_typed ? name : std::string(norm.name));
+    }
+  }
+}
+
+void read_measures(const Json& value, std::map<std::string, std::string>& measures) {
+  read_named_texts(value, measures);
+  for (const auto& entry : measures) {
+    const std::string name = lower_case(entry.first);
+    if (name.empty() || name == "all" || name.find_first_of(",*=") != std::string::npos ||
+        is_in(name, solver::norms(), &solver::Norm::name)) {
+      refuse("{} cannot name a measure; use a word that is no built-in norm", quote(entry.first));
     }
   }
 }
@@ -128,7 +140,9 @@ std::vector<Key> sweep_keys() {
      member(&Study::parameters, read_parameters)},
     {"variables", built_in, on_each_run, {for_runs, "LIST", "any unknown or derivative, or", repeatable},
      by(read_variables, [](const Study& study) { return Json(study.variable_names); }, or_all(names_of(variable_names)))},
-    {"norms", built_in, on_each_run, {for_problems, "LIST", "", repeatable},
+    {"measures", built_in, on_each_run, {for_runs, "NAME=FORMULA", "a norm or invariant of your own, like \"mass=drift(integral(u))\"; repeatable", repeatable, as_a_list},
+       member(&Method::measures, read_measures), "method"},
+      {"norms", built_in, on_each_run, {for_problems, "LIST", "", repeatable},
      by(read_norms, [](const Study& study) { return Json(study.norms); }, or_all(names_of(solver::norms())))},
     {"points", built_in, on_each_run, {for_runs, "RULE", "measure only at gauss:N, lobatto:N, equispaced:N or centre of each cell"},
      member(&Method::points, lower_text), "conventions"},
@@ -149,7 +163,9 @@ std::vector<Key> sweep_keys() {
      member(&Request::wavenumbers, numbers, never)},
     {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
      member(&Study::expected, read_texts_by_name)},
-    {"check", any, on_nothing, {for_study, "", "exit 1 unless every expected order is reached"}, member(&Request::check, flag)},
+    {"order_in", any, on_study, {for_study, "FORMULA", "what orders are taken against in place of h, such as log(N)/N"}, member(&Study::order_in, scalar), "verdicts"},
+      {"uniform_in", any, on_study, {for_study, "NAME", "a parameter: add the largest error over its values"}, member(&Study::uniform_in, scalar), "verdicts"},
+      {"check", any, on_nothing, {for_study, "", "exit 1 unless every expected order is reached"}, member(&Request::check, flag)},
     {"settle", any, on_study, {for_study, "", "refine until the last two orders agree within 0.1"}, member(&Study::settle, flag, always)},
   };
 }

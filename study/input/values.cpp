@@ -331,6 +331,24 @@ double expected_order(const std::string& text, const solver::NamedNumbers& names
   return order;
 }
 
+std::vector<double> spacings_by(const std::string& formula, const std::vector<double>& cells,
+                                solver::NamedNumbers names) {
+  std::vector<double> spacings;
+  for (const double count : cells) {
+    names["N"] = count;
+    const double spacing =
+        within("`order_in`", [&] { return solver::evaluate_constant(formula, names); });
+    if (!(spacing > 0 && (spacings.empty() || spacing < spacings.back()))) {
+      refuse(
+          "`order_in` is {:g} for N = {:g}; give a formula in N that is positive and falls, such "
+          "as log(N)/N, or finer meshes",
+          spacing, count);
+    }
+    spacings.push_back(spacing);
+  }
+  return spacings;
+}
+
 std::vector<std::string> names_judged(const std::map<std::string, std::string>& expected,
                                       const Criteria& criteria) {
   std::vector<std::string> names;

@@ -170,6 +170,12 @@ const Value* entry_for(const std::map<std::string, Value>& entries, const std::s
 [[nodiscard]] double expected_order(const std::string& text,
                                     const std::map<std::string, double, std::less<>>& names);
 
+/// The value of `order_in` on each of these meshes, which are given by their N from coarse to fine.
+/// @throws std::invalid_argument unless the values are positive and fall.
+[[nodiscard]] std::vector<double> spacings_by(const std::string& formula,
+                                              const std::vector<double>& cells,
+                                              solver::NamedNumbers names);
+
 /// The names that are singled out.
 [[nodiscard]] std::vector<std::string> names_judged(
     const std::map<std::string, std::string>& expected, const Criteria& criteria);

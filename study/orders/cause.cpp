@@ -288,6 +288,32 @@ std::string cause_of_growth(const SolverTraits& traits) {
       traits.is_built_in ? "" : ", a tolerance is loose or round-off is amplified");
 }
 
+std::optional<std::string> cause_in_a_logarithm(const Samples& resolved, const Trend& trend,
+                                                double expected, const SolverTraits& traits) {
+  // From mesh to mesh, a steady shortfall of the order raises the power that it implies by over
+  // this share, and a term of higher order lowers it by more.
+  constexpr double steady_within = 0.07, least_power = 0.4;
+  constexpr std::size_t levels = 4;
+  if (resolved.size() < levels || trend.step() <= 0) return std::nullopt;
+  std::vector<double> powers;
+  for (std::size_t i = resolved.size() + 1 - levels; i < resolved.size(); ++i) {
+    const double coarse = std::log(traits.length / resolved[i - 1].h),
+                 fine = std::log(traits.length / resolved[i].h);
+    powers.push_back((expected - trend.orders[i - 1]) * (fine - coarse) / std::log(fine / coarse));
+    if (!(powers.back() > least_power && powers.back() < expected + 1) ||
+        (powers.size() > 1 && std::abs(powers.back() / powers.end()[-2] - 1) > steady_within))
+      return std::nullopt;
+  }
+  const double power = std::round(2 * powers.back()) / 2;
+  return fmt::format(
+      "The errors are like h^{0:g} times about log(N)^{1:g}, as on a Shishkin mesh; if that "
+      "logarithm belongs there, give --order-in \"log(N){2}/N\".",
+      expected, power,
+      std::abs(powers.back() / expected - 1) < 2 * steady_within
+          ? ""
+          : fmt::format("^({:g}/{:g})", power, expected));
+}
+
 std::optional<std::string> cause_in_spacing(const Samples& resolved, const Trend& trend,
                                             double expected) {
   const std::size_t n = resolved.size();

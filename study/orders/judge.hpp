@@ -22,6 +22,7 @@ struct Sample {
 struct SolverTraits {
   bool has_time_error = true;
   bool is_built_in = false;  ///< Its source, quadrature and tolerances are then beyond suspicion.
+  double length = 1;         ///< h N; 0 if h is no spacing of N cells.
 };
 
 using Samples = std::vector<Sample>;  ///< From coarse to fine.

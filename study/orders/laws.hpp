@@ -82,6 +82,11 @@ struct Finding {
 
 [[nodiscard]] std::string cause_of_growth(const SolverTraits& traits);
 
+/// If the errors are like h^expected times a power of log N.
+[[nodiscard]] std::optional<std::string> cause_in_a_logarithm(const Samples& resolved,
+                                                              const Trend& trend, double expected,
+                                                              const SolverTraits& traits);
+
 /// If the errors have the expected order under another h than the one that they were given.
 [[nodiscard]] std::optional<std::string> cause_in_spacing(const Samples& resolved,
                                                           const Trend& trend, double expected);

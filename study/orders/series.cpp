@@ -8,6 +8,7 @@
 #include <set>
 
 #include "reports/common/records.hpp"
+#include "reports/json/json.hpp"
 #include "study/common/text.hpp"
 #include "study/orders/judge.hpp"
 #include "study/orders/laws.hpp"
@@ -28,7 +29,7 @@ Sample sample_of(const Series& series, const Level& level, const Orders& column)
   if (error == nullptr || error->no_reference) return {h, NAN, Sample::unresolved};
   if (!error->value) return {h, NAN, Sample::undefined};
   if (!std::isfinite(*error->value)) return {h, NAN, Sample::failed};
-  if (series.quantity) return {h, *error->value};
+  if (series.quantity || (column.quantity && error->resolved)) return {h, *error->value};
   if (error->exact) return {h, 0, Sample::exact};
   const double size = std::abs(*error->value);
   if (size == 0) return {h, 0, Sample::unresolved};
@@ -69,16 +70,62 @@ void explain_by_the_runs(const Series& series, Orders& column) {
 LevelOrders assess_column(const Series& series, Orders& column) {
   Samples samples;
   for (const Level& level : series.levels) samples.push_back(sample_of(series, level, column));
-  if (series.quantity) column.richardson = finest_richardson(samples);
-  const Law law = series.quantity                ? Law::to_a_limit
+  const bool is_quantity = series.quantity || column.quantity;
+  if (is_quantity) column.richardson = finest_richardson(samples);
+  const Law law = is_quantity                    ? Law::to_a_limit
                   : series.refine_as == "degree" ? Law::exponential
                                                  : Law::power;
   const bool is_built_in = reports::is_built_in(series);
+  const bool is_in_h = series.refines.empty() && series.order_in.empty() && !series.levels.empty();
   const LevelOrders orders =
       judge(samples, column, law,
-            {is_built_in ? series.time_order.has_value() : !series.is_steady, is_built_in});
+            {is_built_in ? series.time_order.has_value() : !series.is_steady, is_built_in,
+             !is_in_h      ? 0
+             : is_built_in ? series.levels[0].h * series.levels[0].cells
+                           : 1});
   explain_by_the_runs(series, column);
   return orders;
+}
+
+std::string uniform_parameter(const Results& results) {
+  const reports::Json name =
+      reports::parse_json(results.settings).value("uniform_in", reports::Json());
+  return name.is_string() ? name.get<std::string>() : "";
+}
+
+/// Keeps the levels that both series have, and on each the larger of their errors.
+void take_larger_errors(Series& largest, const Series& other) {
+  const auto same_level = [&](const Level& level) {
+    return std::ranges::find(other.levels, reports::fineness_of(level), reports::fineness_of);
+  };
+  std::erase_if(largest.levels,
+                [&](const Level& level) { return same_level(level) == other.levels.end(); });
+  std::erase_if(largest.orders, [](const Orders& column) { return column.quantity; });
+  for (Level& level : largest.levels) {
+    const Level& beside = *same_level(level);
+    if (beside.status != "ok") level = beside;
+    if (level.message.empty()) level.message = beside.message;
+    std::erase_if(level.errors, [&](const Error& error) {
+      return find_norm(largest.orders, error.variable, error.norm) == nullptr;
+    });
+    for (Error& error : level.errors) {
+      const Error* found = find_norm(beside.errors, error.variable, error.norm);
+      Error smaller = found != nullptr ? *found : Error{error.variable, error.norm};
+      const auto size = [](const Error& one) {
+        return one.value && !std::isnan(*one.value) ? std::abs(*one.value) : INFINITY;
+      };
+      if (size(smaller) > size(error)) std::swap(error, smaller);
+      // An unresolved error may be the larger one after all.
+      error.resolved &=
+          smaller.resolved || size(smaller) + smaller.uncertainty.value_or(0) < size(error);
+      error.exact &= smaller.exact;
+    }
+  }
+  for (Orders& column : largest.orders) {
+    const Orders* beside = find_norm(other.orders, column.variable, column.norm);
+    if (beside != nullptr) column.expected = std::min(column.expected, beside->expected);
+  }
+  if (other.layer && !(largest.layer && largest.layer < other.layer)) largest.layer = other.layer;
 }
 
 /// Calls visit(name, assessment) for each column of a study or a table.
@@ -108,6 +155,36 @@ void assess(Series& series) {
     }
   }
   add_remarks(series);
+}
+
+void add_largest_errors(Results& results) {
+  const std::string name = uniform_parameter(results);
+  std::vector<Series> largest;
+  for (Series series :
+       name.empty() || results.shard_count > 0 ? std::vector<Series>() : results.series) {
+    for (auto& [parameter, value] : series.parameters)
+      value = parameter == name ? reports::over_all_values : value;
+    const auto known = std::ranges::find(largest, describe(series),
+                                         [](const Series& one) { return describe(one); });
+    if (known == largest.end()) {
+      largest.push_back(std::move(series));
+    } else {
+      take_larger_errors(*known, series);
+    }
+  }
+  for (Series& series : largest) {
+    assess(series);
+    results.series.push_back(std::move(series));
+  }
+  std::ranges::stable_sort(results.series, {},
+                           [](const Series& one) { return std::pair(one.table, one.k); });
+}
+
+void remove_largest_errors(Results& results) {
+  const std::pair<std::string, std::string> mark{uniform_parameter(results),
+                                                 reports::over_all_values};
+  std::erase_if(results.series,
+                [&](const Series& series) { return is_in(mark, series.parameters); });
 }
 
 double smallest_error(const Series& series) {

@@ -10,6 +10,10 @@ namespace convstudy::study {
 /// Sets the order of each error, and completes each entry of `series.orders`.
 void assess(Series& series);
 
+/// If the settings have `uniform_in`, adds the series of the largest errors over that parameter.
+void add_largest_errors(Results& results);
+void remove_largest_errors(Results& results);
+
 /// Of those above 0; infinite if there is none.
 [[nodiscard]] double smallest_error(const Series& series);
 

@@ -158,7 +158,9 @@ void unite_lists(Json& into, const Json& other) {
 
 }  // namespace
 
-void merge_into(Results& results, const Results& other) {
+void merge_into(Results& results, Results other) {
+  remove_largest_errors(results);
+  remove_largest_errors(other);
   require_compatible(results, other);
   std::vector<Series> both = results.series;
   both.insert(both.end(), other.series.begin(), other.series.end());
@@ -192,12 +194,14 @@ void merge_into(Results& results, const Results& other) {
 }
 
 void complete_merge(Results& results) {
+  remove_largest_errors(results);
   for (Series& series : results.series) {
     if (series.levels.empty() || !series.levels[0].printed_h) continue;
     adopt_printed_h(series);
     assess(series);
   }
   add_suspicions(results);
+  add_largest_errors(results);
 }
 
 std::vector<int> missing_shards(const Results& results) {

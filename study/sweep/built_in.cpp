@@ -114,8 +114,9 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
   if (!run.method.points.empty()) {
     Run everywhere = run;
     everywhere.method.points.clear();
-    std::erase_if(everywhere.norms,
-                  [](const std::string& name) { return !solver::norm_named(name).takes_points; });
+    std::erase_if(everywhere.norms, [&](const std::string& name) {
+      return !solver::norm_of(run.method, name).takes_points;
+    });
     add_comparison(solve_or_fail(problem, everywhere), &Error::true_norm, level);
   }
   if (!run.method.dt.empty() && !run.time_error_only) {
@@ -125,7 +126,9 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
     exact_in_time.method.stepper = Stepper::implicit;
     add_comparison(solve_or_fail(problem, exact_in_time), &Error::without_time_error, level);
   }
-  if (!with_picture || !has_resolved_error(level, first_unknown_)) return std::nullopt;
+  if (!with_picture || solution.samples.values.empty() ||
+      !has_resolved_error(level, first_unknown_))
+    return std::nullopt;
   Picture picture = picture_of(run, solution);
   if (first_unknown_ != "u") picture.variable = first_unknown_;
   return picture;
@@ -151,6 +154,8 @@ std::string status_name(Outcome outcome) {
 
 bool is_pictured(const Study& study, const Series& series, const Level& level) {
   if (!reports::is_built_in(series) || !series.k || level.refined) return false;
+  // A heat map has even pixels.
+  if (!study.problem.y_ends.empty() && study.method.mesh.kind != MeshKind::uniform) return false;
   const auto is_first = [&](const auto& parameter) {
     return study.parameters.at(parameter.first)[0] == parameter.second;
   };

@@ -42,8 +42,14 @@ std::string conditions_of(const Study& study) {
   if (!study.problem.y_ends.empty()) {
     text += text.empty() ? "The mesh has N x N cells." : " The mesh has N x N cells.";
   }
-  if (!has_exact(study)) {
-    text += text.empty() ? "The errors" : " They";
+  if (!study.order_in.empty())
+    text += fmt::format("{}Orders are against {}.", text.empty() ? "" : " ", study.order_in);
+  const auto is_error = [&](const std::string& name) {
+    return !method.measures.contains(name) ||
+           first_analysis(study).description().measures.at(name).kind == solver::MeasureKind::error;
+  };
+  if (!has_exact(study) && std::ranges::any_of(study.norms, is_error)) {
+    text += text.empty() ? "The errors" : study.order_in.empty() ? " They" : " The errors";
     text += " are against a computed reference, whose own error counts in each uncertainty.";
   }
   return text;
@@ -66,6 +72,7 @@ std::string conditions_of_outside(const Study& study) {
     text = fmt::format("Each {} is taken to divide h by {}.", name, *study.refine.ratio);
   }
   if (!study.h.empty()) text = fmt::format("Orders are against the printed {}.", study.h);
+  if (!study.order_in.empty()) text = fmt::format("Orders are against {}.", study.order_in);
   if (study.field.empty()) return text;
   text += fmt::format(
       " l1, l2 and linf compare the field with {}. They are integrals if its points have weights "
@@ -82,7 +89,10 @@ decltype(Results::definitions) definitions_of(const Study& study) {
   if (is_outside(study)) return {{"*", conditions_of_outside(study)}};
   decltype(Results::definitions) all;
   for (const std::string& name : study.norms) {
-    all.emplace_back(name, definition_of(solver::norm_named(name), study.method));
+    const auto typed = study.method.measures.find(name);
+    all.emplace_back(name, typed != study.method.measures.end()
+                               ? "= " + typed->second
+                               : definition_of(solver::norm_named(name), study.method));
   }
   if (std::string text = conditions_of(study); !text.empty()) {
     all.emplace_back("*", std::move(text));

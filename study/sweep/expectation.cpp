@@ -214,23 +214,42 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
   return expected;
 }
 
+/// A formula that names N may crowd its cells at any rate, and then has no known order in h.
+bool has_fixed_grading(const Study& study) {
+  std::string text = joined(study.method.mesh.formulas);
+  for (const auto& entry : study.problem.where) text += entry.second;
+  for (const auto& entry : study.parameters) text += joined(entry.second);
+  return !contains(text, "N") && !contains(text, "bakhvalov") && study.order_in.empty();
+}
+
 void add_built_in_columns(const Study& study, const solver::Analysis& problem, Series& series) {
   const Run run =
       run_of(study, series,
              planned_level(study, series, 1,
                            study.dt.empty() ? std::nullopt : std::optional(study.dt[0])));
   const int finest = study.cells_for_k.at(run.k).back();
-  series.layer =
-      problem.layer_thinner_than(planned_level(study, series, finest).h, study.final_time);
+  if (study.method.mesh.kind != MeshKind::formula) {
+    series.layer =
+        problem.layer_thinner_than(planned_level(study, series, finest).h, study.final_time);
+  }
   for (const int variable : problem.variables(run)) {
     for (const std::string& name : study.norms) {
-      const solver::Norm& norm = solver::norm_named(name);
-      if (norm.of_whole_run && variable != 0) continue;
+      const solver::Norm& norm = solver::norm_of(study.method, name);
+      if (norm.is_listed_once() && variable != 0) continue;
       Orders& orders = series.orders.emplace_back();
-      static_cast<Assessment&>(orders) = expected_in_space(problem, run, norm, variable);
-      if (problem.offers(norm, run, variable)) add_time_error(series, orders);
       orders.variable = problem.description().variables[variable];
       orders.norm = name;
+      if (norm.is_typed) {
+        orders.quantity =
+            problem.description().measures.at(name).kind == solver::MeasureKind::quantity;
+        orders.judged_by_fit = study.method.mesh.kind == MeshKind::random && !orders.quantity;
+        continue;
+      }
+      if (study.method.mesh.kind == MeshKind::formula && study.dt.empty() &&
+          !(norm.takes_points && has_fixed_grading(study)))
+        continue;
+      static_cast<Assessment&>(orders) = expected_in_space(problem, run, norm, variable);
+      if (problem.offers(norm, run, variable)) add_time_error(series, orders);
     }
   }
 }
@@ -266,9 +285,23 @@ std::optional<double> users_expectation(const Study& study, const Series& series
   return within("\"expected\"", [&] { return expected_order(*text, known); });
 }
 
+void set_spacings(const Study& study, Series& series) {
+  if (study.order_in.empty()) return;
+  if (!series.refines.empty() && series.refine_as != "count") {
+    refuse("`order_in` is a formula in N, and this study refines {}; remove it", series.refines);
+  }
+  solver::NamedNumbers names = numbers_among(series.parameters);
+  if (series.k) names.emplace("k", *series.k);
+  std::vector<double> cells;
+  for (const Level& level : series.levels) cells.push_back(level.refined.value_or(level.cells));
+  const std::vector<double> spacings = spacings_by(series.order_in = study.order_in, cells, names);
+  for (std::size_t i = 0; i < cells.size(); ++i) series.levels[i].order_in = spacings[i];
+}
+
 void set_expectations(const Study& study, Analyses& problems, std::vector<Series>& all) {
   for (Series& series : all) {
     series.orders.clear();
+    set_spacings(study, series);
     if (!is_outside(study)) {
       add_built_in_columns(study, problems.of(series), series);
     } else {

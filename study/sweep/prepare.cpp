@@ -93,6 +93,10 @@ void complete_request(Study& study, const solver::Analysis& problem) {
   study.method.digits =
       std::max({study.method.digits, study.style.digits, study.style.order_digits + 1});
   name_variables(study, problem);
+  if (!study.method.measures.empty() && (study.norms.empty() || !study.given.contains("norms"))) {
+    if (study.norms.empty() && problem.description().has_exact) study.norms = {"l2"};
+    for (const auto& entry : study.method.measures) add_once(study.norms, entry.first);
+  }
   if (!study.norms.empty()) return;
   if (!problem.description().has_weighted_fluxes) {
     study.norms = {"l2", "linf", problem.description().order == 2 ? "h1" : "cell_average"};
@@ -133,7 +137,7 @@ void complete_steps(Study& study) {
 
 void require_norms(const Study& study, const solver::Analysis& problem, const Run& run) {
   for (const std::string& name : study.norms) {
-    const solver::Norm& norm = solver::norm_named(name);
+    const solver::Norm& norm = solver::norm_of(study.method, name);
     if (norm.needs == solver::Needs::nothing || problem.offers(norm, run, 0)) continue;
     if (norm.needs != solver::Needs::filter && problem.description().has_weighted_fluxes) continue;
     if (norm.needs != solver::Needs::filter) {
@@ -159,7 +163,9 @@ void prepare_built_in(Study& study) {
   if (!first.description().is_steady && !(study.final_time > 0 && study.final_time < 1e100)) {
     refuse("the final time is {}; use a positive number below 1e100", study.final_time);
   }
-  for (std::string& norm : study.norms) norm = solver::norm_named(norm).name;
+  for (std::string& norm : study.norms) {
+    if (!study.method.measures.contains(norm)) norm = solver::norm_of(study.method, norm).name;
+  }
   complete_steps(study);
   complete_meshes(study);
   std::set<const solver::Analysis*> checked;
@@ -171,8 +177,8 @@ void prepare_built_in(Study& study) {
     require_norms(study, problem, run_of(study, series, series.levels[0]));
     if (checked.insert(&problem).second) problem.require_regular(study.final_time);
   }
-  const auto is_listed = [](const std::string& name) {
-    return !solver::norm_named(name).of_whole_run;
+  const auto is_listed = [&](const std::string& name) {
+    return !solver::norm_of(study.method, name).is_listed_once();
   };
   if (!is_in(first.description().variables[0], study.variable_names) &&
       std::ranges::none_of(study.norms, is_listed)) {
@@ -180,7 +186,7 @@ void prepare_built_in(Study& study) {
   }
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
     within(study.expected.contains(name) ? "\"expected\"" : "a ceiling or floor",
-           [&] { solver::norm_named(name); });
+           [&] { static_cast<void>(solver::norm_of(study.method, name)); });
   }
 }
 
@@ -272,6 +278,15 @@ Study prepare(Study study) {
     prepare_outside(study);
   } else {
     prepare_built_in(study);
+  }
+  if (!study.uniform_in.empty() && !study.parameters.contains(study.uniform_in)) {
+    refuse("`uniform_in` is {}, which is no parameter; list its values under `parameters`",
+           quote(study.uniform_in));
+  }
+  if (!study.uniform_in.empty() && study.quantity)
+    refuse("`uniform_in` takes the largest of errors, and not of quantities; remove it");
+  if (!study.order_in.empty()) {
+    for (Series& series : series_of(study)) set_spacings(study, series);
   }
   if (!study.style.side_by_side.empty()) {
     reports::require_side_by_side(study.style, reports::groupings_of(series_of(study).at(0)));

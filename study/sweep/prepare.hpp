@@ -67,6 +67,9 @@ class Analyses {
 [[nodiscard]] std::optional<double> users_expectation(const Study& study, const Series& series,
                                                       const std::string& name);
 
+/// Sets `order_in` of a series and of its levels.
+void set_spacings(const Study& study, Series& series);
+
 /// Sets `orders` of each series to its columns with their expectations, and no verdicts yet.
 void set_expectations(const Study& study, Analyses& problems, std::vector<Series>& all);
 

@@ -170,6 +170,7 @@ class Sweep {
                                    ? outside_warnings(state.study, state.results.series, execution_)
                                    : state.warnings->warnings(state.results.series);
       if (is_outside(state.study)) add_suspicions(state.results);
+      add_largest_errors(state.results);
       all.push_back(std::move(state.results));
     }
     return all;

@@ -66,6 +66,7 @@ constexpr Named<std::string_view> causes_of_no_effect[] = {
     {"weights", "no flux of this scheme has a weight"},
     {"convection_flux", "the equation has no convective term, such as (u^2/2)_x or (u)_x"},
     {"penalty", "only the schemes sipg, iipg, nipg and ddg have one"},
+    {"implicit", "the stepper is no IMEX pair; add one like `stepper = imex2`, with `dt`"},
     {"ends", "it is a rule for equations of fourth order with boundaries"},
     {"corrections", "neither the initial data nor a norm has correction functions"},
     {"breakpoints", "the initial data are not integrated piece by piece"},
@@ -108,11 +109,16 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
 
   // These settings are read apart from the problem's formulas.
   std::string others;
-  for (const char* key : {"domain", "weights", "dt", "expected", "breakpoints", "equation"}) {
+  for (const char* key :
+       {"domain", "weights", "dt", "expected", "breakpoints", "equation", "mesh", "order_in"}) {
     if (settings.contains(key) &&
         (key != std::string_view("equation") || settings[key].is_object())) {
       others += dump_json_line(settings[key]);
     }
+  }
+  for (std::size_t depth = 0; depth < study.problem.where.size(); ++depth) {
+    for (const auto& [name, text] : study.problem.where)
+      others += contains(others, name) && !contains(others, text) ? text : "";
   }
   const auto check = [&](const auto& definitions) {
     for (const auto& [name, value] : definitions) {
@@ -124,12 +130,14 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
   check(study.parameters);
   check(study.problem.where);
 
-  if (usage.is_split && (usage.explicit_terms.empty() || usage.implicit_terms.empty())) {
-    warnings.push_back(
+  if (usage.is_split && study.method.implicit.empty() &&
+      (usage.explicit_terms.empty() || usage.implicit_terms.empty())) {
+    warnings.push_back(with_options(
         fmt::format("{} has nothing to split, and takes every term of the equation {}; its "
-                    "explicit part is convection, constants times u_x, and the source",
+                    "explicit part is convection, constants times u_x, and the source, unless you "
+                    "give `implicit`",
                     name_of(stepper_names, study.method.stepper),
-                    usage.explicit_terms.empty() ? "implicitly" : "explicitly"));
+                    usage.explicit_terms.empty() ? "implicitly" : "explicitly")));
   }
 }
 

@@ -55,6 +55,11 @@ class ColumnStudy {
       column_.limit = *limit;
       for (double& value : column_.values) value = std::abs(value - *limit);
     }
+    if (!options.order_in.empty()) {
+      std::vector<double> cells;
+      for (const double h : column_.h) cells.push_back(1 / h);
+      column_.h = spacings_by(options.order_in, cells, {});
+    }
     if (!options.quantity || column_.limit) {
       constexpr Refined refined[] = {Refined::spacing, Refined::count, Refined::count,
                                      Refined::degree, Refined::spacing};
@@ -305,7 +310,7 @@ double study_section(const Section& section, const TableOptions& options, Judged
       study.assess(expected_for(options, roles, i, block), options);
       int agreement = 0;
       for (const auto& [orders, values] : roles.own_orders) {
-        if (values != roles.values[i] || options.quantity) continue;
+        if (values != roles.values[i] || options.quantity || !options.order_in.empty()) continue;
         agreement = study.compare_with_own(section.grid.columns[orders]);
       }
       judged.printed.push_back({roles.values[i] + 1, roles.kind,

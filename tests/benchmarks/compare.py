@@ -178,6 +178,7 @@ def other_commands(program: Path) -> None:
         ("--example periodic --k 1..8 --cells 8..32", 3),
         ("--example cahn_hilliard --k 1..3 --cells 16..128", 11),
         ("--example euler --k 1..3 --cells 16..128", 5),
+        ("--example layer --check", 5),
         ("--example thin_film", 3),
         ("--example chaos", 3),
         ("growth --example periodic --final-time 1e6", 11),

@@ -105,29 +105,68 @@ class Typed(Draw):
             ),
         }
 
-    def study(self, trial):
-        kinds = [self.interior_penalty, self.local, self.dispersive, self.riemann, self.system,
-                 self.variable, self.plane]
+    def graded(self):
+        a, b, wind = self.size(0.5), self.size(0.1, 0.6), self.size()
+        return {
+            "equation": f"u_t + {wind}*u_x = {self.size()}*u_xx - {self.choice(['u', 'u^3'])}",
+            "mesh": self.choice([f"{a}*(s + {b}*s^2)/(1 + {b})", f"{a}*s^(1 + {b})",
+                                 f"2*{a}*({b}*min(s, 1/2) + (1 - {b})*max(s - 1/2, 0))"]),
+            "domain": [0, a],
+            "boundary": {"left": ["u"], "right": [self.choice(["u", "u_x"])]},
+            "convection_flux": f"{wind}*u^-",
+            "hats": {"u": self.hat_of_u(), "p": self.hat_of_slope()},
+        }
+
+    def measured(self):
+        study = self.choice([self.interior_penalty, self.local, self.dispersive, self.graded])()
+        return {**study, "measures": {"own": self.choice([
+            f"sqrt(integral(error(u_x)^2) + sum({self.size()}/h*jump(u)^2))",
+            "sqrt(integral((2 + cos(x))*error(p)^2 + error(u^2)^2)) + sum(h*jump(u_x)^2)",
+            f"drift(integral(u^3/6 - {self.size()}*p^2 + exp(u)))",
+            f"integral(u^2) - sum(h^-*mean(u)^2)/{self.size(0.2, 0.4)}",
+        ])}}
+
+    def split(self):
+        nu, pair = self.size(0.1, 0.5), {
+            "explicit": {"a": [[], ["1/2"]], "b": [0, 1]},
+            "implicit": {"a": [[0], [0, "1/2"]], "b": [0, 1]}}
+        equation, implicit = self.choice([
+            (f"u_t = {nu}*u_xx + u - u^3", f"{nu}*u_xx - {self.size()}*u"),
+            (f"u_t = {nu}*u_xx + u - u^3", f"{nu}*u_xx - u^3"),
+            (f"u_t = (u^3 - u - {nu}*u_xx)_xx", f"(2*u - {nu}*u_xx)_xx"),
+            ("u_t = ((1 + u^2/4)*u_x)_x", "2*u_xx"),
+        ])
+        return {"equation": equation, "implicit": implicit, "dt": f"{self.size()}*h/50",
+                "stepper": self.choice(["imex2", pair]), **self.interval(None)}
+
+    def study(self, kind):
         study = {"k": self.randint(1, 3), "cells": self.randint(4, 7), "initial": "l2",
-                 "final_time": self.size(0.1, 0.3), "exact": self.wave(),
-                 **kinds[trial % len(kinds)]()}
+                 "final_time": self.size(0.1, 0.3), "exact": self.wave(), **kind(self)}
         return {key: value for key, value in study.items() if value is not None}
 
 
 class RandomSchemes(ProgramTest):
-    def test_random_fluxes_match_the_independent_solver(self):
+    def compare(self, *kinds):
         first = int(os.environ.get("CONVSTUDY_FIRST_TRIAL", 0))
         for trial in range(first, first + int(os.environ.get("CONVSTUDY_TRIALS", 7))):
-            study = Typed(trial).study(trial)
+            study = Typed(trial).study(kinds[trial % len(kinds)])
             with self.subTest(study, trial=trial):
                 self.write("own.json", study)
-                ours = list(errors_of(self.results("own.json --norms l2")))
+                norms = ",".join(["l2", *study.get("measures", {})])
+                ours = list(errors_of(self.results(f"own.json --norms {norms}")))
                 true = reference.general_errors({**study, "steps": 24}, study["k"], study["cells"],
-                                                "l2")
+                                                norms)
                 self.assertGreaterEqual(len(ours), 1)
                 for _, _, variable, norm, error in ours:
                     self.assertTrue(error["resolved"])
                     self.assertAlmostEqual(error["value"] / true[variable][norm], 1, delta=1e-4)
+
+    def test_random_fluxes_match_the_independent_solver(self):
+        self.compare(Typed.interior_penalty, Typed.local, Typed.dispersive, Typed.riemann,
+                     Typed.system, Typed.variable, Typed.plane)
+
+    def test_random_meshes_measures_and_splittings_match_it(self):
+        self.compare(Typed.graded, Typed.measured, Typed.split)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ CHANGES = [
     # The search tries every initial condition that exists.
     r"1.2.0 against \.search\.tried: .*",
     # Results say more of how they were read, and of what played no part.
-    r"1.2.0 \w+ \.(unused|series\.layer): None -> .*",
+    r"1.2.0 \w+ (\.unused|\.series\.layer|\S+\.exponent): None -> .*",
     r"1.2.0 step_(imex.|list) \.notes: None -> \['The stepper takes .*",
     r"1.0.0 paper \.tables\.finding: .*--as-printed leaves six differences\.",
     # A cause names only what can apply, and advice on instability can be followed.

@@ -21,14 +21,14 @@ class Report(ProgramTest):
             self.assertEqual(first, self.files_in("again"), command)
 
     def test_files_of_each_format_open_whole(self):
-        self.assertEqual(len(SAVED), 21)
+        self.assertEqual(len(SAVED), 24)
         for path in SAVED:
             read = json.loads(self.run_program(["report", path, "--format", "json"]).stdout)
             self.assertEqual(read, json.loads(path.read_text()))
 
     def test_study_files_of_each_format_give_their_saved_results(self):
         for stem in ["format-1/study", "format-2/study", "format-2/command", "format-3/study",
-                     "format-3/command"]:
+                     "format-3/command", "format-4/study"]:
             self.run_program([DATA / f"{stem}.json", "--out", "now"])
             self.run_program(["diff", DATA / f"{stem}.results.json", "now"])
 

@@ -1,6 +1,7 @@
 // Any input must give a result or a refusal. The fuzzers and the seeded tests share these.
 #pragma once
 
+#include <algorithm>
 #include <convstudy/reports.hpp>
 #include <stdexcept>
 #include <string>
@@ -44,6 +45,38 @@ inline bool exercise_equation(std::string_view text) {
     static_cast<void>(reports::formula(text));
     return false;
   }
+}
+
+/// Returns whether the text was a flux, a penalty, a measure, a mesh or an implicit part.
+inline bool exercise_formula(std::string_view text) {
+  const std::string formula(text);
+  const Problem problem{.right = 1,
+                        .boundary = Boundary::dirichlet,
+                        .exact = "2 + sin(x - t)",
+                        .equation_text = "u_t + (u^2/2)_x = u_xx",
+                        .where = {{"a", "2*u_x"}}};
+  const Method methods[] = {{.hats = {{"u", formula}}},
+                            {.hats = {{"p", formula}, {"right.p", formula}}},
+                            {.scheme = "sipg", .penalty = formula},
+                            {.convection_formulas = {{"*", formula}}},
+                            {.measures = {{"own", formula}}},
+                            {.mesh = {.kind = MeshKind::formula, .formulas = {formula}}},
+                            {.stepper = Stepper::imex1, .dt = "0.1", .implicit = {{"*", formula}}}};
+  static_cast<void>(reports::formula(text));
+  return std::ranges::count_if(methods, [&](const Method& method) {
+           try {
+             const solver::Analysis analysis(problem, method);
+             Run run{.k = 1, .cells = 2, .times = {0}, .method = method};
+             if (!method.measures.empty()) run.norms = {"own"};
+             analysis.validate(run);
+             static_cast<void>(analysis.written_scheme(run));
+             static_cast<void>(analysis.usage(run));
+             static_cast<void>(solve(problem, run));
+             return true;
+           } catch (const std::invalid_argument&) {
+             return false;
+           }
+         }) > 0;
 }
 
 /// Returns whether the text was a table. Its length chooses the options.

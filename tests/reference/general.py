@@ -208,7 +208,8 @@ class Scheme(Operator):
         def exact(x: Any, y: Any, slope: bool = False) -> np.ndarray:
             return self.solution(c, x, y, t, slope)
 
-        volume = LD(1) / self.n ** self.dim if self.study.get("normalise") else np.prod(self.h)
+        size = self.h[0] if self.dim == 1 else self.h[0] * self.h[1]
+        volume = LD(1) / self.n ** self.dim if self.study.get("normalise") else size
 
         def sampled(pieces: int, evaluate: Any = None, slope: bool = False) -> tuple[Any, Any]:
             xi, w = (
@@ -221,7 +222,7 @@ class Scheme(Operator):
             ours = (
                 evaluate(u, xi)
                 if evaluate
-                else self.along_modes(u, table(xi, self.k)[slope] * (2 / self.h[0]) ** slope)
+                else self.along_modes(u, table(xi, self.k)[slope]) * (2 / self.h[0]) ** slope
             )
             return exact(*self.grid(xi), slope) - ours, volume * (
                 w / 2 if self.dim == 1 else w[:, None, None] * w / 4

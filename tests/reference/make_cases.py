@@ -75,11 +75,18 @@ def general_errors(study: dict, k: int, cells: int, norms: str) -> dict:
     if "final_time" not in study:
         state = scheme.settle()
     elif "dt" in study:
-        dt = number(str(study["dt"]).replace("h", f"({max(scheme.h)!s})"))
-        state = scheme.runge_kutta(end, dt, TABLEAUS[study["stepper"]])
+        dt = number(str(study["dt"]).replace("h", f"({max(np.mean(h) for h in scheme.h)!s})"))
+        stepper = study["stepper"]
+        pair = isinstance(stepper, dict) and {part: (t["a"], t["b"]) for part, t in stepper.items()}
+        state = scheme.runge_kutta(end, dt, pair or TABLEAUS[stepper])
     else:
         state = scheme.march(end, study.get("steps", 16))
-    return scheme.errors(state, end, norms)
+    measures = study.get("measures", {})
+    errors = scheme.errors(state, end, ",".join(set(norms.split(",")) - set(measures)) or "l2")
+    if isinstance(scheme, hats.TypedScheme):
+        for name, text in measures.items():
+            errors[scheme.unknowns[0].name][name] = scheme.measure(text, state, number(end))
+    return errors
 
 
 def errors_by_general(case: dict, cells: int) -> dict:

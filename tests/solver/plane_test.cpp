@@ -168,7 +168,6 @@ TEST(Plane, WhatIsNotBuiltIsRefusedByName) {
   EXPECT_TRUE(refuses_change("conditions only up to",
                              [](Problem& p, R&) { p.boundary = Boundary::mixed; }));
   EXPECT_TRUE(refuses_change("breakpoints", [](Problem& p, R&) { p.breakpoints = {1}; }));
-  EXPECT_TRUE(refuses_change("uneven", [](Problem&, R& r) { r.method.mesh = {MeshKind::smooth}; }));
   EXPECT_TRUE(refuses_change("corrections", [](Problem&, R& r) { r.method.corrections = 1; }));
   EXPECT_TRUE(refuses_change("norm radau", [](Problem&, R& r) { r.norms = {"radau"}; }));
   EXPECT_TRUE(refuses_change("other than u", [](Problem&, R& r) { r.variables = {Variable::p}; }));

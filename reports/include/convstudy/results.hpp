@@ -44,6 +44,7 @@ struct Level {
   std::vector<std::pair<std::string, std::string>> inputs{};
   std::optional<double> printed_h{};  ///< The mesh size as an outside solver gave it.
   std::string label{};  ///< What is refined, if that is text. `refined` is then its place.
+  std::optional<double> order_in{};  ///< The value of `Series::order_in`.
 };
 
 enum class Verdict {
@@ -91,6 +92,7 @@ struct Orders : Assessment {
   std::string norm{};
   std::optional<double> true_order{};      ///< The observed order of `Error::true_norm`.
   std::optional<Richardson> richardson{};  ///< Of a quantity.
+  bool quantity = false;                   ///< As `Series::quantity`, for this column alone.
 };
 
 /// A sequence of meshes, from coarse to fine, with all else fixed.
@@ -113,6 +115,7 @@ struct Series {
   std::string scheme{};           ///< Its label, unless the study has only LDG.
   /// In a study of several schemes: this one's "scheme", "convection_flux" or "stepper".
   std::vector<std::pair<std::string, std::string>> choices{};
+  std::string order_in{};  ///< The formula in N that orders are taken against, in place of h.
 };
 
 struct PaperTable {
@@ -153,6 +156,8 @@ struct Curve {
   std::optional<double> slope{};  ///< Fitted over the second half of the run.
   std::optional<double> final_ratio{}, growth_ratio{};
   std::optional<int> final_rank{}, growth_rank{};
+  std::optional<double> exponent{};  ///< The p in C t^p, fitted like the slope.
+  std::string kind{};                ///< "drift" or "quantity", if it is no error.
 };
 
 struct History {

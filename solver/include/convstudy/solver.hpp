@@ -81,12 +81,15 @@ struct Problem {
   std::map<std::string, Boundary> boundary_along{};
 };
 
-enum class MeshKind { uniform, smooth, random };
+enum class MeshKind { uniform, smooth, random, formula };
 
 struct MeshShape {
   MeshKind kind = MeshKind::uniform;
   double amplitude = 0;
   std::uint64_t seed = 1;
+  /// For `MeshKind::formula`, one or one for each axis: the place of the edge j for s = j/N, or a
+  /// preset such as "shishkin:right:2*eps*log(N)".
+  std::vector<std::string> formulas{};
 };
 
 /// A system has no Godunov flux, and takes that of Lax and Friedrichs in its place.
@@ -159,6 +162,11 @@ struct Method {
   std::string penalty{};  ///< Of such a scheme; if empty, "2*(k+1)^2/h".
   /// In place of `convection_flux`, a formula for the flux of each unknown, or under "*" of all.
   std::map<std::string, std::string> convection_formulas{};
+  /// Formulas such as "drift(integral(u^2))", by the names that `Run::norms` may then list.
+  std::map<std::string, std::string> measures{};
+  /// The part of each unknown's rate that an IMEX stepper takes implicitly; "*" is the only one's.
+  std::map<std::string, std::string> implicit{};
+  Tableau implicit_tableau{};  ///< With it, `tableau` is the explicit one of an IMEX pair.
 };
 
 /// The solution and the scheme's derivatives of it.

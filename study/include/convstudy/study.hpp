@@ -117,6 +117,9 @@ struct Study {
   /// For "scheme", "convection_flux" or "stepper": the choices to compare, each as its label and
   /// the keys that it changes, in JSON. Every combination is run.
   std::map<std::string, std::vector<std::pair<std::string, std::string>>> alternatives{};
+  std::string order_in{};  ///< A formula in N, such as "log(N)/N", that orders are taken against.
+  std::string
+      uniform_in{};  ///< A parameter. A series of the largest error over its values is added.
 };
 
 /// The study that the text of a study file describes.
