@@ -6,6 +6,8 @@ convstudy_library(solver
   core/mesh.cpp
   core/qd_definitions.cpp
   core/table.cpp
+  elements/cells.cpp
+  elements/integrator.cpp
   equation/flux.cpp
   equation/fluxes.cpp
   equation/formulas.cpp

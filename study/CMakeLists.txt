@@ -10,6 +10,8 @@ convstudy_library(study
   common/text.cpp
   common/version.cpp
   field/binary.cpp
+  field/differences.cpp
+  field/elements.cpp
   field/errors.cpp
   field/field.cpp
   field/vtk_legacy.cpp

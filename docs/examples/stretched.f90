@@ -3,7 +3,7 @@
 program stretched
   implicit none
   integer, parameter :: n = {N}
-  double precision, parameter :: dt = dble({final_time}) / n
+  double precision, parameter :: dt = {final_time} / n
   double precision :: face(0:n), x(0:n + 1), u(0:n + 1), t, ratio
   double precision, dimension(n) :: a, left, right, diagonal, known
   integer :: i, step

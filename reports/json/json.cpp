@@ -196,8 +196,12 @@ bool needs_third_format(const Assessment& column) {
 int oldest_format(const Results& results) {
   const auto is_labelled = [](const auto& item) { return !item.scheme.empty(); };
   const Json settings = parse_json(results.settings);
-  if (results.map.is_typed || settings.contains("measures") || settings.contains("order_in") ||
-      settings.contains("uniform_in") || std::ranges::any_of(results.series, is_labelled) ||
+  const auto is_given = [&](const char* key) { return settings.contains(key); };
+  if (results.map.is_typed ||
+      std::ranges::any_of(
+          std::array{"measures", "order_in", "uniform_in", "field_as", "arrays", "up_to_constant"},
+          is_given) ||
+      std::ranges::any_of(results.series, is_labelled) ||
       std::ranges::any_of(results.histories, is_labelled))
     return 4;
   if (results.kind == ResultKind::study && !results.concordance.empty()) return 3;

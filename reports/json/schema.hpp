@@ -37,6 +37,7 @@ void fields(auto& io, Record& error) {
   io.if_set("exact", error.exact);
   io.if_set("no_reference", error.no_reference);
   io.if_set("true_norm", error.true_norm);
+  io.if_set("where", error.where);
   io.if_set("without_time_error", error.without_time_error);
   bool not_finite = error.value && !std::isfinite(*error.value);
   io.if_set("not_finite", not_finite);
@@ -67,6 +68,7 @@ void fields(auto& io, Is<Level> auto& level) {
   io.if_set("refined", level.refined);
   io.if_set("label", level.label);
   io.if_set("order_in", level.order_in);
+  io.if_set("field_as", level.field_as);
   io.if_set("precision", level.precision);
   io.if_set("stepper", level.stepper);
   io.if_set("steps", level.steps);

@@ -269,6 +269,15 @@ Conditions conditions_in(const TableContent& content) {
       (content.variables.size() > 1 || has_one_degree_for_all(content))) {
     conditions.sizes.push_back(setting("k", "k", *first.k));
   }
+  const auto is_of_another = [&](const Orders& column) {
+    return column.variable != content.variables[0];
+  };
+  if (!is_built_in(first) && content.variables.size() == 1 &&
+      std::ranges::any_of(first.orders, is_of_another)) {
+    conditions.sizes.push_back("errors of " + formula(content.variables[0]));
+  }
+  if (!first.levels.empty() && first.levels.back().field_as == "points")
+    conditions.sizes.emplace_back("nodal norms");
   return conditions;
 }
 

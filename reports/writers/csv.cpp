@@ -40,11 +40,14 @@ class Csv {
   std::string text_;
 };
 
-const char* note_on(const Error& error) {
+std::string note_on(const Level& level, const Error& error) {
+  if (level.status != "ok") return level.message;
   if (error.no_reference) return "unresolved: the reference solution does not converge";
   if (!error.value) return "undefined";
   if (!std::isfinite(*error.value)) return "not finite";
   if (error.exact) return "exact";
+  if (!level.field_as.empty() && !error.resolved) return "unresolved: " + level.message;
+  if (level.field_as == "points" && error.norm.starts_with('l')) return "nodal";
   return error.resolved ? "" : "unresolved: the uncertainty exceeds 1e-4 of the value";
 }
 
@@ -103,7 +106,7 @@ void add_series(Csv& csv, const Results& results) {
             found != nullptr ? Assessment(*found) : Assessment{.verdict = Verdict::failed};
         csv.add(orders.expected, orders.basis, orders.observed,
                 orders.exponential ? orders.rate : orders.fitted, orders.verdict,
-                level.status == "ok" ? std::string(note_on(error)) : level.message);
+                note_on(level, error));
         if (paper) add_concordance(csv, results, series, level, error);
         if (has_dt) csv.add(level.dt);
         if (has_refined && level.label.empty()) csv.add(level.refined);

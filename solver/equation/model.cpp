@@ -270,6 +270,14 @@ Model::Model(const Problem& problem, const Method& method, Scope names)
   unknowns = std::move(equations.unknowns);
   is_steady = equations.is_steady;
   is_in_shorthand = std::exchange(scope.notes->shorthand, false);
+  for (const std::string& name : problem.up_to_constant) {
+    if (!is_steady)
+      refuse(
+          "`up_to_constant` is for steady problems, since initial data fix the constant; remove "
+          "it");
+    add_once(up_to_constant,
+             static_cast<int>(&find_named(unknowns, "unknown", name) - unknowns.data()));
+  }
   read_domain(*this, problem);
   if (!is_steady) read_implicit(*this, method);
   read_solution(*this, problem);

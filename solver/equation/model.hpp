@@ -163,7 +163,8 @@ class Model {
   mutable Calculus graph;
   Scope scope;
   std::vector<Unknown> unknowns;
-  bool is_steady = false;  ///< Then 0 = rate.
+  bool is_steady = false;           ///< Then 0 = rate.
+  std::vector<int> up_to_constant;  ///< The unknowns that keep the means of their initial data.
   /// What is not in plain arithmetic is shown as it was read.
   bool is_in_shorthand = false, has_data_in_shorthand = false;
   Stages stages;

@@ -129,11 +129,69 @@ std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
               : "");
 }
 
+namespace {
+
+/// About the smallest eigenvalue that a regular steady problem has.
+double slowest_rate(const Model& model) {
+  const Extent sizes = extent(model, 0);
+  double rate = 0;
+  for (int d = 0; d <= model.order(); ++d)
+    rate += sizes.coefficients[d].size() / std::pow(model.length(), d);
+  return rate;
+}
+
+/// A constant must solve the linearised problem, and the source must balance the sides.
+void require_free_constants(const Model& model, const FreeConstants& free, System<double>& system,
+                            ShiftedSolve& solver, const Field<double>& u) {
+  // A constant that is free comes back whole from a solve, and a source that balances not at all.
+  constexpr double within_quadrature = 1e-4;
+  for (std::size_t i = 0; i < free.rows.size(); ++i) {
+    Field<double> constant(u.rows(), u.columns());
+    for (const auto& cell : free.cells) constant(free.rows[i], cell.first) = free.shift;
+    if (std::abs(solver.solve_real(std::move(constant))(free.rows[i], 0) - 1) < within_quadrature)
+      continue;
+    refuse("the problem changes if a constant is added to {}; remove it from `up_to_constant`",
+           model.unknowns[model.up_to_constant[i]].name);
+  }
+  if (free.rows.empty() || (model.has_exact() && model.has_source)) return;
+  Field<double> residual = u;
+  const double time = 0;
+  system.set_times({&time, 1});
+  system.apply(u, residual);
+  Field<double> correction = solver.solve_real(residual);
+  const double excess = free.shift * free.remove_means(correction);
+  if (excess > within_quadrature * slowest_rate(model) *
+                   (largest_magnitude(correction) + largest_magnitude(u))) {
+    refuse(
+        "this steady problem has no solution: its source and its sides are out of balance by "
+        "{:.2g} on average; correct one of them",
+        excess);
+  }
+}
+
+}  // namespace
+
+FreeConstants free_constants(const Model& model, const Run& run) {
+  if (model.up_to_constant.empty()) return {};
+  FreeConstants free{.shift = 1e-6 * slowest_rate(model)};
+  for (const int unknown : model.up_to_constant) free.rows.push_back(unknown * (run.k + 1));
+  const Mesh<double> x = mesh_of<double>(model, run, 0), y = model.axes() > 1
+                                                                 ? mesh_of<double>(model, run, 1)
+                                                                 : Mesh<double>{{0, 1}, {1}};
+  const int inner = model.axes() > 1 ? (run.k + 1) * y.cells() : 1;
+  for (int i = 0; i < x.cells(); ++i) {
+    for (int j = 0; j < y.cells(); ++j)
+      free.cells.emplace_back(i * inner + j, x.widths[i] * y.widths[j] / (x.length() * y.length()));
+  }
+  return free;
+}
+
 void require_regular_steady(const Model& model) {
   // A resonance is found to these digits on the mesh below, unless its wave is very short.
   constexpr double largest_inverse = 1e9;
   constexpr int power_iterations = 3;
-  if (!model.has_exact() && !model.has_constant_coefficients) return;
+  if (!model.has_exact() && !model.has_constant_coefficients && model.up_to_constant.empty())
+    return;
   const double weight = describe(model).has_leftward_wind ? 0 : 1, time = 0;
   const Scheme scheme(model, {.theta = weight, .lambda = weight});
   const Run run = model.axes() > 1 ? Run{6, 3} : Run{max_degree, 8};
@@ -141,26 +199,25 @@ void require_regular_steady(const Model& model) {
   const auto system = ldg_system(on, 1);
   Field<double> z = initial_data(on, "l2", 0);
   system->linearise(z, time, true);
-  const auto solver = system->factor(broadcast(0));
+  const FreeConstants free = free_constants(model, run);
+  const auto solver = system->factor(broadcast(free.shift));
+  require_free_constants(model, free, *system, *solver, z);
   std::minstd_rand random;
   for (double& entry : z) entry = static_cast<double>(random()) * 0x1p-31;
   for (int pass = 0; pass < power_iterations; ++pass) {
     const double size = largest_magnitude(z);
     for (double& entry : z) entry /= size;
     z = solver->solve_real(std::move(z));
+    free.remove_means(z);
   }
-  const Extent sizes = extent(model, 0);
-  double scale = 0;
-  for (int d = 0; d <= model.order(); ++d) {
-    scale += sizes.coefficients[d].size() / std::pow(model.length(), d);
-  }
-  if (largest_magnitude(z) * scale < largest_inverse) return;
+  if (largest_magnitude(z) * slowest_rate(model) < largest_inverse) return;
   refuse(
       "this steady problem is singular: without its source it has a solution other than 0{}. Give "
-      "{} itself on some side, or add or change a term in it",
+      "{} itself on some side, or add or change a term in it; or if only a constant is free, give "
+      "`up_to_constant = {}`",
       model.periodic ? ", such as a constant"
                      : ", as at a resonance or with only derivatives given",
-      model.unknowns[0].name);
+      model.unknowns[0].name, model.unknowns[0].name);
 }
 
 double stable_step(const Scheme& scheme, const Run& run, const Extent& extent,

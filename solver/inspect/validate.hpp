@@ -56,6 +56,8 @@ struct Growth {
 /// What would make an unstable scheme stable, in words.
 [[nodiscard]] std::string remedy_for_instability(const Scheme& scheme, const Extent& extent);
 
+[[nodiscard]] FreeConstants free_constants(const Model& model, const Run& run);
+
 /// @throws std::invalid_argument if a steady problem, linearised about its solution, is singular.
 void require_regular_steady(const Model& model);
 

@@ -27,13 +27,15 @@ std::string shorter_form(const Problem& problem, bool keeps_pi, Write write) {
 
 std::vector<std::string> language_names() { return names_of(languages()); }
 
+std::string real_literal(double value, std::string_view language) {
+  return find_named(languages(), "language", language).number(value);
+}
+
 Manufactured::Manufactured(Problem problem) : problem_(std::move(problem)) {
   Manufacture read(problem_, false, false);
   unknowns_ = read.unknowns();
   free_names_ = read.free_names();
   Calculus& graph = read.algebra.graph;
-  const int x = read.algebra.coordinate('x'), y = read.algebra.coordinate('y'),
-            z = read.algebra.coordinate('z');
   std::set<std::string> names;
   for (int i = 0; i < std::ssize(unknowns_); ++i) {
     const int node = read.exact(i);
@@ -47,8 +49,6 @@ Manufactured::Manufactured(Problem problem) : problem_(std::move(problem)) {
     if (is_implicit && names.contains("z")) {
       refuse("an implicit `exact` cannot hold z; give it explicitly");
     }
-    tapes_.push_back(std::make_shared<Tape>(is_implicit ? make_tape(graph, {node})
-                                                        : make_tape(graph, {node}, {x, y, z})));
   }
   for (const char* letter : {"x", "y", "z", "t"}) {
     coordinates_ += names.erase(letter) > 0 ? letter : "";
@@ -82,14 +82,26 @@ std::vector<std::string> Manufactured::warnings(double smallest_error) const {
   return warnings;
 }
 
-std::string Manufactured::expression(Function function, int unknown,
-                                     std::string_view language) const {
+std::vector<std::string> Manufactured::pairings() const {
+  std::vector<std::string> equations = problem_.equations, lines;
+  if (!problem_.equation_text.empty()) equations.insert(equations.begin(), problem_.equation_text);
+  for (std::size_t i = 0; i < equations.size() && equations.size() > 1; ++i) {
+    std::ranges::replace_if(
+        equations[i], [](char c) { return c == '\n' || c == '\r'; }, ' ');
+    lines.push_back(fmt::format("source_{} goes on the right of {}.", unknowns_[i], equations[i]));
+  }
+  return lines;
+}
+
+std::string Manufactured::expression(Function function, int unknown, std::string_view language,
+                                     char along) const {
   const Language& chosen = find_named(languages(), "language", language);
   const std::string text = shorter_form(problem_, chosen.name == "latex", [&](Manufacture& read) {
-    return write_formula(read,
-                         function == source ? read.source(unknown)
-                                            : read.written_exact(unknown, function == initial),
-                         chosen);
+    Algebra& algebra = read.algebra;
+    const Expanded value = function == source ? read.source(unknown)
+                                              : read.written_exact(unknown, function == initial);
+    return write_formula(
+        read, along == 0 ? value : algebra.derivative(value, algebra.coordinate(along)), chosen);
   });
   return chosen.name == "fortran" ? wrapped(text, " &\n    ") : text;
 }
@@ -116,6 +128,7 @@ std::string Manufactured::listing(std::string_view language) const {
         routines.push_back(
             write_routine(read, kind == "source" ? read.source(i) : read.written_exact(i), chosen,
                           count == 1 ? kind : identifier(kind + '_' + unknowns_[i], taken)));
+        if (kind == "source" && count > 1) routines.back().comment = pairings()[i];
       }
     }
     return chosen.write_module(routines);
@@ -128,15 +141,35 @@ void Manufactured::require_values() const {
          first_without_value_);
 }
 
-void Manufactured::evaluate(int unknown, const std::array<const double*, 3>& axes, double time,
-                            std::span<double> values) const {
+std::function<ExactValues()> Manufactured::evaluators(int unknown, double time,
+                                                      bool has_slopes) const {
   require_values();
-  Table<double> table(1, static_cast<int>(values.size()));
-  const std::vector<double> zeros(values.size());
-  std::array inputs = axes;
-  std::ranges::replace(inputs, nullptr, zeros.data());
-  Evaluator<double>(*tapes_[unknown], table.size()).evaluate(inputs, time, table);
-  std::ranges::copy(table, values.begin());
+  Manufacture read(problem_, false, false);
+  Algebra& algebra = read.algebra;
+  Calculus& graph = algebra.graph;
+  const std::vector<int> axes{algebra.coordinate('x'), algebra.coordinate('y'),
+                              algebra.coordinate('z')};
+  std::vector<int> outputs{read.exact(unknown)};
+  const bool is_implicit = graph[outputs[0]].op == Op::root;
+  for (int axis = 0; axis < 3 && has_slopes; ++axis) {
+    outputs.push_back(
+        !is_implicit ? algebra.node_of(algebra.derivative(read.written_exact(unknown), axes[axis]))
+        : axis < 2   ? graph.partial(outputs[0], along(axis, 1))
+                     : Graph::zero);
+  }
+  const auto tape = std::make_shared<const Tape>(is_implicit ? make_tape(graph, outputs)
+                                                             : make_tape(graph, outputs, axes));
+  return [=]() -> ExactValues {
+    constexpr int usual_points = 128;
+    const auto evaluator = std::make_shared<Evaluator<double>>(*tape, usual_points);
+    return [tape, evaluator, time, values = Table<double>()](
+               const std::array<const double*, 3>& places, int count) mutable {
+      if (values.columns() != count)
+        values = Table<double>(static_cast<int>(tape->outputs.size()), count);
+      evaluator->evaluate(places, time, values);
+      return values.row(0);
+    };
+  };
 }
 
 }  // namespace convstudy::solver

@@ -5,13 +5,14 @@
 #include <array>
 #include <convstudy/solver.hpp>
 #include <memory>
-#include <span>
+#include "solver/plain/elements.hpp"
 
 namespace convstudy::solver {
 
-struct Tape;
-
 [[nodiscard]] std::vector<std::string> language_names();
+
+/// A literal of double precision.
+[[nodiscard]] std::string real_literal(double value, std::string_view language);
 
 /// Its members throw std::invalid_argument with the value, the cause and the remedy. Several
 /// threads may use one.
@@ -33,22 +34,24 @@ class Manufactured {
   /// Of the terms that the exact solution makes zero, and of those that are lost in such an error.
   [[nodiscard]] std::vector<std::string> warnings(double smallest_error = 0) const;
 
-  [[nodiscard]] std::string expression(Function function, int unknown,
-                                       std::string_view language) const;
+  /// With a coordinate `along`, the derivative in that.
+  [[nodiscard]] std::string expression(Function function, int unknown, std::string_view language,
+                                       char along = 0) const;
+  /// Of a system: which equation each source belongs to, as a sentence.
+  [[nodiscard]] std::vector<std::string> pairings() const;
   /// Every source as a line, or with the exact solution as functions.
   [[nodiscard]] std::string listing(std::string_view language) const;
 
   /// Refuses an exact solution that has a name without a value.
   void require_values() const;
-  /// An axis that it does not depend on may be null.
-  void evaluate(int unknown, const std::array<const double*, 3>& axes, double time,
-                std::span<double> values) const;
+  /// Each call of the result makes an evaluator of the exact solution, for one thread.
+  [[nodiscard]] std::function<ExactValues()> evaluators(int unknown, double time,
+                                                        bool has_slopes) const;
 
  private:
   Problem problem_;
   std::vector<std::string> unknowns_, free_names_;
   std::string coordinates_, first_without_value_;
-  std::vector<std::shared_ptr<const Tape>> tapes_;
 };
 
 }  // namespace convstudy::solver

@@ -174,7 +174,25 @@ Expanded Algebra::derivative(const Expanded& sum, int variable) {
   return result;
 }
 
-Expanded Algebra::factored(const Expanded& sum) {
+/// sinh / cosh would be inf / inf far from a soliton.
+Expanded Algebra::with_tanh(const Expanded& sum) {
+  Expanded result;
+  for (const auto& [powers, factor] : sum) {
+    Monomial changed = powers;
+    for (const auto& [atom, power] : powers) {
+      if (graph[atom].op != Op::sinh || power < 0) continue;
+      const int angle = graph[atom].a, cosh = graph.apply(Op::cosh, angle),
+                tanh = graph.apply(Op::tanh, angle);
+      if (powers.contains(cosh) && powers.at(cosh) < 0)
+        multiply_by(changed, {{atom, -power}, {cosh, power}, {tanh, power}});
+    }
+    if ((result[changed] += factor) == 0.0) result.erase(changed);
+  }
+  return result;
+}
+
+Expanded Algebra::factored(const Expanded& given) {
+  Expanded sum = with_tanh(given);
   if (sum.size() < 2) return sum;
   Monomial shared, inverse;
   for (auto [atom, least] : sum.begin()->first) {

@@ -22,7 +22,7 @@ constexpr std::string_view reserved =
     "parfor pass persistent pow private protected public quote raise register requires restrict "
     "return short signed size sizeof source spmd static std struct switch template this throw true "
     "try typedef typeid typename typeof union unsigned until using value vectorize virtual void "
-    "volatile where while with xor yield zeros ";
+    "volatile where while with xor yield zeros anint i386 linux modulo unix ";
 
 std::string shortest(double value) { return fmt::format("{}", value); }
 
@@ -44,6 +44,10 @@ std::string latex_number(double value) {
   return fmt::format("{} \\cdot 10^{{{}}}", digits.substr(0, e), std::stoi(digits.substr(e + 1)));
 }
 
+std::string comment_of(const Routine& routine, std::string_view mark) {
+  return routine.comment.empty() ? "" : fmt::format("{} {}\n", mark, routine.comment);
+}
+
 /// The steps of a routine, and then its value.
 std::string body_of(const Routine& routine, std::string_view step, std::string_view last,
                     std::string_view line_break) {
@@ -58,7 +62,7 @@ template <bool is_cpp>
 std::string c_module(const std::vector<Routine>& routines) {
   std::string text = is_cpp ? "#include <cmath>\n" : "#include <math.h>\n";
   for (const Routine& routine : routines) {
-    text += fmt::format("\ndouble {}(double {}) {{\n", routine.name,
+    text += fmt::format("\n{}double {}(double {}) {{\n", comment_of(routine, "//"), routine.name,
                         fmt::join(routine.arguments, ", double "));
     for (const std::string& name : routine.unused) text += fmt::format("  (void){};\n", name);
     text += body_of(routine, "  const double {} = {};\n", "  return {};\n}}\n", "\n      ");
@@ -77,8 +81,9 @@ std::string fortran_module(const std::vector<Routine>& routines) {
     for (const auto& step : routine.steps) locals.push_back(step.first);
     const std::string head =
         fmt::format("{}({}) result(value)", routine.name, fmt::join(routine.arguments, ", "));
-    text += fmt::format("\n  elemental function {}\n    double precision, intent(in) :: {}\n",
-                        wrapped(head, line_break), listed(routine.arguments, ", "));
+    text += fmt::format("\n{}  elemental function {}\n    double precision, intent(in) :: {}\n",
+                        comment_of(routine, "  !"), wrapped(head, line_break),
+                        listed(routine.arguments, ", "));
     // A statement may have only so many lines.
     constexpr std::ptrdiff_t in_a_declaration = 12;
     for (auto first = locals.begin(); first != locals.end();) {
@@ -98,8 +103,8 @@ std::string fortran_module(const std::vector<Routine>& routines) {
 std::string python_module(const std::vector<Routine>& routines) {
   std::string code;
   for (Routine routine : routines) {
-    code += fmt::format("\n\ndef {0}({1}):\n    {1} = map(numpy.float64, ({1}))\n", routine.name,
-                        fmt::join(routine.arguments, ", "));
+    code += fmt::format("\n\n{2}def {0}({1}):\n    {1} = map(_as_floats, ({1}))\n", routine.name,
+                        fmt::join(routine.arguments, ", "), comment_of(routine, "#"));
     if (!routine.unused.empty()) {
       routine.value +=
           fmt::format(" + numpy.zeros(numpy.broadcast({}).shape)", fmt::join(routine.unused, ", "));
@@ -122,23 +127,30 @@ std::string python_module(const std::vector<Routine>& routines) {
   std::string head = calls("erfc") ? "import math\n\nimport numpy\n" : "import numpy\n";
   if (!imports.empty()) head += fmt::format("from numpy import {}\n", fmt::join(imports, ", "));
   if (calls("erfc")) head += "\nerfc = numpy.vectorize(math.erfc, otypes=[float])\n";
-  return head + code;
+  return head + "\n\ndef _as_floats(value):\n    return numpy.asarray(value, dtype=float)[()]\n" +
+         code;
 }
 
 std::string julia_module(const std::vector<Routine>& routines) {
   std::string text;
   for (const Routine& routine : routines) {
-    text += fmt::format("{}function {}({})\n", text.empty() ? "" : "\n", routine.name,
-                        fmt::join(routine.arguments, ", "));
+    text += fmt::format("{}{}function {}({})\n", text.empty() ? "" : "\n", comment_of(routine, "#"),
+                        routine.name, fmt::join(routine.arguments, ", "));
     text += body_of(routine, "    {} = {}\n", "    return {}\nend\n", "\n        ");
   }
   return text;
 }
 
+template <bool is_script>
 std::string matlab_module(const std::vector<Routine>& routines) {
   std::string text = "1;  % a script, which defines these functions\n";
+  if (!is_script) {
+    text = "function m = manufactured()  % save it as manufactured.m\n";
+    for (const Routine& routine : routines) text += fmt::format("  m.{0} = @{0};\n", routine.name);
+    text += "end\n";
+  }
   for (Routine routine : routines) {
-    text += fmt::format("\nfunction value = {}({})\n", routine.name,
+    text += fmt::format("\n{}function value = {}({})\n", comment_of(routine, "%"), routine.name,
                         fmt::join(routine.arguments, ", "));
     if (!routine.unused.empty()) {
       routine.value += fmt::format(" + zeros(size({}))", fmt::join(routine.unused, " + "));
@@ -272,6 +284,12 @@ class CodeWriter {
 
   /// `Op::power` stands for the square root.
   [[nodiscard]] std::string call(Op function, const std::string& argument) const {
+    // A formula runs with the names of math, or with those of NumPy, which has no atan.
+    if (language_.name == "python" && !routine_ &&
+        (function == Op::asin || function == Op::acos || function == Op::atan)) {
+      return filled_in("(arc# if 'arc#' in [*globals(), *dir()] else a#)(@)", argument,
+                       function_name(function) + 1);
+    }
     for (const auto& [op, pattern] : language_.patterns) {
       if (op == function) return filled_in(pattern, argument);
     }
@@ -332,12 +350,13 @@ std::span<const Language> languages() {
       {"cpp", "*", "/", "std::pow(@, #)", "std::#(@)", with_point, {{Op::sign, c_sign}, {Op::step, c_step}}, c_module<true>},
       {"fortran", "*", "/", "@**#", "#(@)", fortran_number,
        {{Op::sign, "merge(1d0, merge(-1d0, 0d0, @ < 0d0), @ > 0d0)"},
-        {Op::step, "merge(0d0, 1d0, @ < 0d0)"}, {Op::floor, "dble(floor(@))"}}, fortran_module},
+        {Op::step, "merge(0d0, 1d0, @ < 0d0)"}, {Op::floor, "anint((@) - modulo(@, 1d0))"}}, fortran_module},
       {"python", "*", "/", "@**#", "#(@)", with_point, {{Op::step, "(1.0*(@ >= 0))"}}, python_module},
       {"julia", "*", "/", "@^#", "#(@)", with_point,
        {{Op::step, "(@ < 0 ? 0.0 : 1.0)"},
         {Op::erfc, "ccall((:erfc, Base.Math.libm), Float64, (Float64,), @)"}}, julia_module},
-      {"matlab", ".*", "./", "@.^#", "#(@)", shortest, {{Op::step, "double(@ >= 0)"}}, matlab_module},
+      {"matlab", ".*", "./", "@.^#", "#(@)", shortest, {{Op::step, "double(@ >= 0)"}}, matlab_module<true>},
+      {"mfile", ".*", "./", "@.^#", "#(@)", shortest, {{Op::step, "double(@ >= 0)"}}, matlab_module<false>},
   };
   // clang-format on
   return all;

@@ -39,6 +39,7 @@ class Algebra {
   Expanded inside(int atom);
   [[nodiscard]] bool is_function(int atom) const { return graph[atom].op >= Op::exp; }
 
+  Expanded derivative(const Expanded& sum, int variable);
   /// The node of x, y, z or t.
   int coordinate(char letter);
 
@@ -50,7 +51,7 @@ class Algebra {
   std::pair<Monomial, qd_real> as_term(const Expanded& sum);
   Expanded product(const Expanded& a, const Expanded& b);
   Expanded power(const Expanded& base, const qd_real& exponent);
-  Expanded derivative(const Expanded& sum, int variable);
+  Expanded with_tanh(const Expanded& sum);
   const Expanded& derivative_of_atom(int atom, int variable);
 
   bool expands_;
@@ -104,7 +105,7 @@ struct Routine {
   std::string name;
   std::vector<std::string> arguments, unused{};
   std::vector<std::pair<std::string, std::string>> steps{};  ///< Each name with its expression.
-  std::string value{};
+  std::string value{}, comment{};
 };
 
 /// In each pattern, @ stands for the operand and # for an exponent.

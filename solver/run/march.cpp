@@ -249,7 +249,8 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
       std::min(std::exp(growth * plan_.final_time()), largest_growth) *
       (plan_.dt && knows_size ? instability_factor * size
                               : blow_up_factor * (size + 1 + forced_size(on, plan_.final_time())));
-  if (plan_.model.is_steady) return steady_solver(ldg_system(on, 1));
+  if (plan_.model.is_steady)
+    return steady_solver(ldg_system(on, 1), free_constants(plan_.model, plan_.run));
   if (stepper_ == Stepper::implicit) return implicit_integrator(u, tolerance, bound, may_split);
   if (stepper_ == Stepper::fourier) {
     return fourier_integrator(uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u,

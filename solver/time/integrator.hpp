@@ -130,9 +130,21 @@ template <Real T>
 [[nodiscard]] std::unique_ptr<Integrator<T>> runge_kutta(std::vector<Summand<T>> summands,
                                                          const Field<T>& like, double bound);
 
+/// Unknowns of a steady problem that it gives only up to a constant. They keep their means.
+struct FreeConstants {
+  std::vector<int> rows{};  ///< Of their means in each cell.
+  std::vector<std::pair<int, double>>
+      cells{};       ///< The column of each, and its share of the domain.
+  double shift = 0;  ///< Far below all eigenvalues but 0, so that the Jacobian can be factored.
+
+  /// Returns the largest.
+  double remove_means(Field<double>& v) const;
+};
+
 /// Without a mass term, u' = F(u) becomes 0 = F(u). Newton's method solves that from the u given.
 template <Real T>
-[[nodiscard]] std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>> system);
+[[nodiscard]] std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>> system,
+                                                           FreeConstants free = {});
 
 /// One tableau, or an explicit one for transport and an implicit one for the rest.
 /// None for a stepper that has no time error.

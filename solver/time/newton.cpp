@@ -30,8 +30,10 @@ constexpr double contraction_of_a_jacobian = 0.03;
 template <Real T>
 class SteadyIntegrator final : public Integrator<T> {
  public:
-  explicit SteadyIntegrator(std::unique_ptr<System<T>> system)
-      : system_(std::move(system)), refinement_(epsilon<T>, {}, system_->has_constant_jacobian()) {}
+  SteadyIntegrator(std::unique_ptr<System<T>> system, FreeConstants free)
+      : system_(std::move(system)),
+        free_(std::move(free)),
+        refinement_(epsilon<T>, {}, system_->has_constant_jacobian()) {}
 
   Outcome advance(Field<T>& u, const T& /*from*/, const T& to, std::int64_t /*steps*/) override {
     constexpr int most_jacobians = 100;
@@ -44,11 +46,13 @@ class SteadyIntegrator final : public Integrator<T> {
     const bool is_linear = system_->has_constant_jacobian();
     for (int jacobians = 0; jacobians < (is_linear ? 1 : most_jacobians); ++jacobians) {
       system_->linearise(u, to, true);
-      const std::unique_ptr<ShiftedSolve> solver = system_->factor(broadcast(0));
+      const std::unique_ptr<ShiftedSolve> solver = system_->factor(broadcast(free_.shift));
       const auto correction_at = [&](const Field<T>& state) {
         throw_if_stopped();
         system_->apply(state, residual);
-        return solver->solve_real(convert<double>(residual));
+        Field<double> correction = solver->solve_real(convert<double>(residual));
+        free_.remove_means(correction);
+        return correction;
       };
       refinement_.reset(true);
       refinement_.start_step();
@@ -76,10 +80,22 @@ class SteadyIntegrator final : public Integrator<T> {
 
  private:
   std::unique_ptr<System<T>> system_;
+  FreeConstants free_;
   IterativeRefinement refinement_;
 };
 
 }  // namespace
+
+double FreeConstants::remove_means(Field<double>& v) const {
+  double largest = 0;
+  for (const int row : rows) {
+    double mean = 0;
+    for (const auto& [column, share] : cells) mean += share * v(row, column);
+    for (const auto& cell : cells) v(row, cell.first) -= mean;
+    largest = std::max(largest, std::abs(mean));
+  }
+  return largest;
+}
 
 void IterativeRefinement::start_step(double guess) {
   passes_ = setbacks_ = 0;
@@ -122,12 +138,13 @@ bool IterativeRefinement::was_slow() const {
 }
 
 template <Real T>
-std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>> system) {
-  return std::make_unique<SteadyIntegrator<T>>(std::move(system));
+std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>> system,
+                                             FreeConstants free) {
+  return std::make_unique<SteadyIntegrator<T>>(std::move(system), std::move(free));
 }
 
 #define INSTANTIATE(T) \
-  template std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>>);
+  template std::unique_ptr<Integrator<T>> steady_solver(std::unique_ptr<System<T>>, FreeConstants);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -174,10 +174,9 @@ int run_source_command(const Arguments& arguments) {
   study::apply_overrides(request, arguments.overrides());
   const SourceCode code = manufactured_source(request.study);
   print(code.text);
-  for (const std::string& line :
-       solver::Manufactured(study::first_problem(request.study)).reading()) {
-    say("read as", line);
-  }
+  const solver::Manufactured solution(study::first_problem(request.study));
+  for (const std::string& line : solution.reading()) say("read as", line);
+  for (const std::string& line : solution.pairings()) say("", line);
   if (!code.names.empty()) {
     say("", fmt::format("these names have no value, and a function takes them after t: {}",
                         fmt::join(code.names, ", ")));

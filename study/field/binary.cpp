@@ -104,19 +104,52 @@ std::vector<double> decode_numbers(std::string_view bytes, NumberType type) {
   return values;
 }
 
-std::vector<double> take_numbers(std::string_view& text, std::size_t count) {
+double rounding_of(std::string_view word) {
+  int digits = 0;
+  for (const char c : word) {
+    if (is_letter(c)) break;
+    digits += int{is_digit(c) && (digits > 0 || c != '0')};
+  }
+  static const auto by_digits = [] {
+    std::array<double, 18> all{};
+    for (std::size_t i = 0; i < all.size(); ++i)
+      all[i] = 5 * std::pow(10.0, -static_cast<double>(i));
+    return all;
+  }();
+  return by_digits[std::min(digits, 17)];
+}
+
+FieldColumn take_numbers(std::string_view& text, std::size_t count, NumberType type) {
   if (count > text.size()) refuse_as_cut_off();
-  std::vector<double> values(count);
-  for (double& value : values) {
+  FieldColumn column{"", std::vector<double>(count), type.kind == 'f' ? 1.0 : 0.0};
+  bool are_floats = true;
+  for (double& value : column.values) {
     const std::string_view word = take_word(text);
     if (word.empty()) refuse_as_cut_off();
     const std::optional<double> number = value_of(word);
-    if (!number) {
+    if (!number)
       refuse("{} stands where a number should; correct the count before it", quote(word));
-    }
     value = *number;
+    if (column.rounding > coarser_than_double)
+      column.rounding = std::min(column.rounding, rounding_of(word));
+    are_floats &= !(std::abs(value) < 1e38) || static_cast<float>(value) == value;
   }
-  return values;
+  // Many programs declare floats, and print doubles.
+  if (are_floats || column.rounding > coarser_than_double)
+    column.rounding = std::max(column.rounding, type.rounding());
+  return column;
+}
+
+double misplacement_of(const std::vector<double>& axis, double rounding) {
+  double size = 0;
+  for (const double place : axis) size = std::fmax(size, std::abs(place));
+  if (rounding < coarser_than_double || size == 0) return 0;
+  // Three decimals after the first digit, and twelve halvings, make a round number.
+  const double unit = std::pow(10.0, std::floor(std::log10(size)) - 3) / 4096;
+  const auto is_round = [&](double place) {
+    return std::abs(place / unit - std::round(place / unit)) < 1e-6;
+  };
+  return std::ranges::all_of(axis, is_round) ? 0 : rounding * size;
 }
 
 std::size_t as_count(double number) {
@@ -150,6 +183,14 @@ std::vector<FieldColumn> read_npy(std::istream& stream, std::size_t bytes) {
       count * width == 0) {
     refuse_as_cut_off();
   }
+  // A field has four coordinates at most, and few unknowns. A grid of values has more columns.
+  constexpr std::size_t most_columns = 12;
+  if (width == count || std::min(width, count) > most_columns) {
+    refuse(
+        "its array is {} x {}, like a grid of values without coordinates; save "
+        "numpy.column_stack([x.ravel(), y.ravel(), u.ravel()])",
+        count, width);
+  }
   bool is_by_column = contains(header, "'fortran_order': True");
   if (width > count) {  // as numpy.array([x, u]) is
     std::swap(count, width);
@@ -160,7 +201,10 @@ std::vector<FieldColumn> read_npy(std::istream& stream, std::size_t bytes) {
   std::vector<FieldColumn> columns(types.size());
   for (re2::StringPiece rest = header;
        !is_plain && re2::RE2::FindAndConsume(&rest, member, &name, &order, &type);) {
-    types.push_back(number_type(type, order == ">"));
+    const bool is_padding =
+        type[0] == 'V' && type.size() > 1 && type.size() < 5 && is_digit(type[1]);
+    types.push_back(is_padding ? NumberType{'V', std::stoul(type.substr(1))}
+                               : number_type(type, order == ">"));
     columns.push_back({name});
   }
   if (!is_plain && std::ranges::count(header, '(') != std::ssize(columns) + 1) {

@@ -1,46 +1,19 @@
-// The errors of a field: against the exact solution, or against the level before.
+// The errors of a field against the exact solution, and where they lie.
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <utility>
+#include <numeric>
 
-#include "study/common/execution.hpp"
-#include "study/common/text.hpp"
-#include "study/field/field.hpp"
+#include "study/field/norms.hpp"
 
 namespace convstudy::study {
 namespace {
 
-/// Sums differences into l1, l2 and linf.
-struct FieldNorms {
-  double sum = 0, squares = 0, largest = 0, weight = 0;
-
-  void add(double difference, double share) {
-    if (share == 0) return;
-    sum += share * std::abs(difference);
-    squares += share * difference * difference;
-    largest = std::max(largest, std::abs(difference));
-    weight += share;
-  }
-
-  /// Integrals if the points have weights, and else means.
-  [[nodiscard]] std::vector<Error> errors(const std::string& variable, bool has_weights) const {
-    const double scale = has_weights ? 1 : weight;
-    return {
-        {.variable = variable, .norm = "l1", .value = sum / scale, .resolved = true},
-        {.variable = variable, .norm = "l2", .value = std::sqrt(squares / scale), .resolved = true},
-        {.variable = variable, .norm = "linf", .value = largest, .resolved = true}};
-  }
-};
-
 /// Times that differ by less than this share differ by their printing.
 constexpr double same_time = 1e-5;
-/// An error below so many units of a file's rounding may be no more than that.
-constexpr double within_rounding = 2;
 
 using Found = std::pair<const PointSet*, const FieldColumn*>;
 
-Found column_of(const std::vector<PointSet>& field, const std::string& unknown, bool is_only) {
+Found column_of(const std::vector<PointSet>& field, const std::string& name, bool may_take_any) {
   std::vector<Found> all;
   std::vector<std::string> names;
   for (const PointSet& set : field) {
@@ -49,17 +22,21 @@ Found column_of(const std::vector<PointSet>& field, const std::string& unknown, 
       names.push_back(column.name);
     }
   }
-  const auto found = find_in_any_case(names, unknown);
+  const auto found = find_in_any_case(names, name);
   if (found != names.end()) return all[found - names.begin()];
-  if (is_only && all.size() == 1) return all[0];
-  std::ranges::transform(names, names.begin(), quote);
-  refuse("it has no values named {}, only {}; rename them, or the unknown", unknown,
-         fmt::join(names, ", "));
+  if (may_take_any && all.size() == 1) return all[0];
+  refuse("it has no values named {}, only '{}'; say which to take, like `arrays = {}={}`", name,
+         fmt::join(names, "', '"), may_take_any ? name : "u", names[0]);
 }
 
 const double* axis_of(const PointSet& set, char name) {
   const std::size_t place = set.axis_names.find(name);
   return place == std::string::npos ? nullptr : set.axes[place].data();
+}
+
+std::optional<double> last_time(const PointSet& set) {
+  const double* times = axis_of(set, 't');
+  return times == nullptr ? set.time : *std::max_element(times, times + set.size());
 }
 
 void check_axes(const PointSet& set, const solver::Manufactured& solution, double time,
@@ -82,295 +59,211 @@ void check_axes(const PointSet& set, const solver::Manufactured& solution, doubl
                       name));
     }
   }
-  if (const double* times = axis_of(set, 't'); times != nullptr && !is_steady) {
-    const double last = *std::max_element(times, times + set.size());
-    if (std::abs(last - time) <= same_time * std::abs(time)) return;
-    refuse("its last time is {}, and the final time is {}; make the last step end there", last,
+  if (const std::optional<double> last = last_time(set);
+      last && !is_steady && !(std::abs(*last - time) <= same_time * std::abs(time))) {
+    refuse("its last time is {}, and the final time is {}; make the last step end there", *last,
            time);
   }
 }
 
-/// Block by block, so that the sums are the same on any number of threads.
-FieldNorms norms_against(const PointSet& set, const std::vector<double>& values,
-                         const solver::Manufactured& solution, int unknown, double time) {
-  constexpr std::size_t block = 1 << 15;
-  std::vector<FieldNorms> parts((values.size() + block - 1) / block);
-  const double* times = axis_of(set, 't');
-  const double last = times == nullptr ? 0 : *std::max_element(times, times + set.size());
-  run_in_parallel(parts.size(), {}, 0, [&](std::size_t part) {
-    const std::size_t first = part * block;
+/// The exact solution less the field at each point, or NaN where that does not count. Returns too
+/// the steepest slope of the solution, if `exact` has slopes.
+std::pair<std::vector<double>, double> nodal_errors(const PointSet& set, const FieldColumn& column,
+                                                    const ExactField& exact, bool must_be_finite) {
+  std::vector<double> errors(set.size(), NAN);
+  std::vector<float> slopes(exact.has_slopes ? set.size() : 1);
+  const double *times = axis_of(set, 't'), last = last_time(set).value_or(0);
+  for_each_block(errors.size(), [&](std::size_t first, std::size_t end) {
+    const std::size_t n = end - first;
+    const std::vector<double> zeros(n);
     std::array<const double*, 3> axes{axis_of(set, 'x'), axis_of(set, 'y'), axis_of(set, 'z')};
-    for (const double*& axis : axes) axis += axis == nullptr ? 0 : first;
-    std::vector<double> exact(std::min(block, values.size() - first));
-    solution.evaluate(unknown, axes, time, exact);
-    FieldNorms norms;
-    for (std::size_t i = first; i < first + exact.size(); ++i) {
-      if (times != nullptr && times[i] != last) continue;
-      const double share = set.weights.empty() ? 1 : set.weights[i];
-      if (share > 0 && !std::isfinite(values[i] - exact[i - first])) {
-        refuse("{} is not finite at its point {}; {}",
-               std::isfinite(values[i]) ? "the exact solution" : "its value", i + 1,
-               std::isfinite(values[i]) ? "choose one that is, on the whole domain"
-                                        : "the solver may have blown up");
-      }
-      norms.add(values[i] - exact[i - first], share);
-    }
-    parts[part] = norms;
-  });
-  FieldNorms all;
-  for (const FieldNorms& part : parts) {
-    all = {all.sum + part.sum, all.squares + part.squares, std::max(all.largest, part.largest),
-           all.weight + part.weight};
-  }
-  return all;
-}
-
-/// Two coordinates are the same within this share of the fine grid's mean spacing.
-constexpr double same_place = 1e-2;
-
-/// For each axis. One along which nothing varies has no say.
-std::vector<double> tolerances_of(const PointSet& field) {
-  std::vector<double> extents;
-  for (const std::vector<double>& axis : field.axes) {
-    const auto [low, high] = std::ranges::minmax(axis);
-    extents.push_back(high - low);
-  }
-  const auto varying = std::max<double>(
-      1, static_cast<double>(std::ssize(extents) - std::ranges::count(extents, 0.0)));
-  const double side = std::pow(static_cast<double>(field.size()), 1 / varying);
-  for (double& extent : extents) extent = extent > 0 ? same_place * extent / side : 1;
-  return extents;
-}
-
-/// The points of a field, hashed by the box that each lies in.
-class PointIndex {
- public:
-  PointIndex(const PointSet& field, std::vector<double> tolerances)
-      : field_(field),
-        tolerances_(std::move(tolerances)),
-        first_(2 * field.size(), none),
-        next_(field.size()) {
-    for (std::size_t i = 0; i < next_.size(); ++i) {
-      next_[i] = std::exchange(first_[slot(field, i, 0)], i);
-    }
-  }
-
-  /// Calls visit(index, distance) for each point within the tolerance of point i of `other`.
-  template <class Visit>
-  void for_each_near(const PointSet& other, std::size_t i, Visit visit) const {
-    std::array<std::size_t, 8> slots{};
-    for (unsigned corner = 0; corner < 1U << tolerances_.size(); ++corner) {
-      slots[corner] = slot(other, i, corner + 1);
-      if (std::count(slots.begin(), slots.begin() + corner, slots[corner]) > 0) continue;
-      for (std::size_t j = first_[slots[corner]]; j != none; j = next_[j]) {
-        double distance = 0;
-        for (std::size_t axis = 0; axis < tolerances_.size(); ++axis) {
-          distance = std::max(
-              distance, std::abs(field_.axes[axis][j] - other.axes[axis][i]) / tolerances_[axis]);
-        }
-        if (distance <= 1) visit(j, distance);
-      }
-    }
-  }
-
- private:
-  static constexpr std::size_t none = ~std::size_t{0};
-
-  /// Of the point itself for 0, and else of a corner of its tolerance.
-  [[nodiscard]] std::size_t slot(const PointSet& of, std::size_t i, unsigned corner) const {
-    constexpr double tolerances_in_a_box = 47.3;  // in step with no grid
-    std::uint64_t hash = 0;
-    for (std::size_t axis = 0; axis < tolerances_.size(); ++axis) {
-      const double shift = corner == 0 ? 0 : ((corner - 1) >> axis & 1U) != 0 ? 1 : -1;
-      const double place = (of.axes[axis][i] - field_.axes[axis][0]) / tolerances_[axis] + shift;
-      const double box = std::clamp(std::floor(place / tolerances_in_a_box + 0.4), -1e18, 1e18);
-      hash = hash * 0x9E3779B97F4A7C15 + static_cast<std::uint64_t>(static_cast<std::int64_t>(box));
-    }
-    return hash % first_.size();
-  }
-
-  const PointSet& field_;
-  std::vector<double> tolerances_;
-  std::vector<std::size_t> first_, next_;
-};
-
-/// The fine value at each coarse point, or nothing unless there is one at all of them.
-std::optional<std::vector<double>> at_shared_points(const PointSet& coarse, const PointSet& fine,
-                                                    const std::vector<double>& column,
-                                                    std::size_t& shared) {
-  const PointIndex index(coarse, tolerances_of(fine));
-  std::vector<double> values(coarse.size()), nearest(values.size(), 2);
-  for (std::size_t i = 0; i < fine.size(); ++i) {
-    index.for_each_near(fine, i, [&](std::size_t j, double distance) {
-      if (distance == nearest[j] && values[j] != column[i]) {
+    for (const double*& axis : axes) axis = axis == nullptr ? zeros.data() : axis + first;
+    const solver::ExactValues evaluate = exact.values();
+    const double* value = evaluate(axes, static_cast<int>(n));
+    for (std::size_t i = first; i < end; ++i, ++value) {
+      if ((times != nullptr && times[i] != last) || (!set.weights.empty() && set.weights[i] == 0))
+        continue;
+      if (!std::isfinite(column.values[i]))
+        refuse("its value is not finite at its point {}; the solver may have blown up", i + 1);
+      if (std::isfinite(*value)) {
+        errors[i] = *value - column.values[i];
+      } else if (must_be_finite) {
         refuse(
-            "the point at x = {} has two values; write one for each point, or each cell's average",
-            fine.axes[0][i]);
+            "the exact solution is not finite at its point {}; choose one that is, on the whole "
+            "domain",
+            i + 1);
       }
-      if (distance < nearest[j]) {
-        std::tie(nearest[j], values[j]) = std::pair(distance, column[i]);
-      }
-    });
-  }
-  shared = values.size() - std::ranges::count(nearest, 2);
-  return shared == values.size() ? std::optional(std::move(values)) : std::nullopt;
-}
-
-std::vector<double> distinct(std::vector<double> places, double tolerance) {
-  places.erase(std::unique(places.begin(), places.end()), places.end());
-  if (!std::ranges::is_sorted(places)) std::ranges::sort(places);
-  places.erase(std::unique(places.begin(), places.end(),
-                           [&](double a, double b) { return b - a <= tolerance; }),
-               places.end());
-  return places;
-}
-
-/// Adds an axis to each point's number in a grid of `places`, which are taken in groups of `ratio`.
-void number_along(const std::vector<double>& axis, const std::vector<double>& places,
-                  double tolerance, std::size_t ratio, std::vector<std::size_t>& numbers) {
-  std::size_t at = 0;
-  for (std::size_t i = 0; i < axis.size(); ++i) {
-    const auto is_at = [&](std::size_t place) {
-      return place < places.size() && std::abs(places[place] - axis[i]) <= tolerance;
-    };
-    if (!is_at(at) && !is_at(++at)) {
-      at = std::ranges::lower_bound(places, axis[i] - tolerance) - places.begin();
+      const double slope =
+          exact.has_slopes ? std::hypot(value[n], value[2 * n], value[3 * n]) : NAN;
+      if (std::isfinite(slope)) slopes[i] = static_cast<float>(slope);
     }
-    numbers[i] = numbers[i] * (places.size() / ratio) + at / ratio;
-  }
+  });
+  return {std::move(errors), std::ranges::max(slopes)};
 }
 
-/// For the centres of a tensor grid whose cells are each split alike: evenly, unless their sizes
-/// are given.
-std::optional<std::vector<double>> over_nested_cells(const PointSet& coarse, const PointSet& fine,
-                                                     const std::vector<double>& column) {
-  const std::vector<double> tolerances = tolerances_of(fine);
-  const bool has_sizes = !coarse.weights.empty() && !fine.weights.empty();
-  // The smallest cell of a stretched grid may be this share of the mean.
-  const double smallest = has_sizes ? 1e-4 : 1;
-  std::vector<std::size_t> of_coarse(coarse.size()), of_fine(fine.size());
-  double cells = 1, parts = 1;
-  for (std::size_t axis = 0; axis < fine.axes.size(); ++axis) {
-    const double tolerance = smallest * tolerances[axis];
-    const std::vector<double> centres = distinct(coarse.axes[axis], tolerance),
-                              inner = distinct(fine.axes[axis], tolerance);
-    const std::size_t ratio = inner.size() / centres.size();
-    if (ratio * centres.size() != inner.size()) return std::nullopt;
-    for (std::size_t j = 0; j < centres.size(); ++j) {
-      const double low = inner[j * ratio], high = inner[(j + 1) * ratio - 1];
-      if (std::abs((low + high) / 2 - centres[j]) >
-          tolerance + (has_sizes ? (high - low) / 2 : 0)) {
-        return std::nullopt;
-      }
-    }
-    number_along(coarse.axes[axis], centres, tolerance, 1, of_coarse);
-    number_along(fine.axes[axis], inner, tolerance, ratio, of_fine);
-    cells *= static_cast<double>(centres.size());
-    parts *= static_cast<double>(ratio);
+/// Where these errors at the points lie, as a sentence.
+std::string distribution_of(const PointSet& set, const std::vector<double>& errors, double offset,
+                            const FieldNorms& nodal) {
+  // Shares of the mean square, and of the largest error.
+  constexpr double nearly_all = 0.9, little = 0.01;
+  const double mean = nodal.signed_sum / nodal.weight, mean_square = nodal.squares / nodal.weight;
+  if (mean * mean > nearly_all * mean_square) {
+    return fmt::format(
+        "The error is nearly a constant, {:.2g}; if the equations leave one free, as for a "
+        "pressure, give `up_to_constant`.",
+        -mean);
   }
-  if (cells != static_cast<double>(of_coarse.size())) return std::nullopt;
-  std::vector<double> sums(of_coarse.size()), sizes(sums.size()), means;
-  for (std::size_t i = 0; i < of_fine.size(); ++i) {
-    const double size = has_sizes ? fine.weights[i] : 1;
-    sums[of_fine[i]] += size * column[i];
-    sizes[of_fine[i]] += size;
+  const auto size_at = [&](std::size_t i) { return std::abs(errors[i] - offset); };
+  std::size_t worst = 0;
+  while (size_at(worst) != nodal.largest) ++worst;
+  std::vector<std::tuple<const double*, double, double>> boxes;  // an axis, its middle and its half
+  std::vector<std::string> place;
+  for (const char name : {'x', 'y', 'z'}) {
+    const double* axis = axis_of(set, name);
+    if (axis == nullptr) continue;
+    const auto [low, high] = std::minmax_element(axis, axis + errors.size());
+    if (*low == *high) continue;
+    boxes.emplace_back(axis, (*low + *high) / 2, (*high - *low) / 2);
+    place.push_back(fmt::format("{} = {:.3g}", name, axis[worst]));
   }
-  // Sizes that are printed with five digits still add up so well.
-  constexpr double same_size = 1e-4;
-  means.reserve(sums.size());
-  for (const std::size_t cell : of_coarse) {
-    const double whole = has_sizes ? coarse.weights[means.size()] : parts;
-    if (!(std::abs(sizes[cell] - whole) < same_size * whole)) return std::nullopt;
-    means.push_back(sums[cell] / sizes[cell]);
-  }
-  return means;
-}
-
-/// The fine values where the coarse ones are.
-std::vector<double> restricted(const PointSet& coarse, const PointSet& fine,
-                               const std::vector<double>& column) {
-  if (coarse.axis_names != fine.axis_names) {
-    refuse("it has {} coordinates, and the level before {}", fine.axes.size(), coarse.axes.size());
-  }
-  if (fine.axes.size() > 3) refuse("it has four coordinates; write one time only");
-  if (fine.size() < coarse.size()) {
-    refuse(
-        "it has {} points, fewer than the {} of the level before; list the levels from coarse to "
-        "fine",
-        fine.size(), coarse.size());
-  }
-  const auto is_finite = [](const std::vector<double>& numbers) {
-    return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
+  const auto outwardness = [&](std::size_t i) {
+    double most = 0;
+    for (const auto& [axis, middle, half] : boxes)
+      most = std::max(most, std::abs(axis[i] - middle) / half);
+    return most;
   };
-  if (!is_finite(column) || !std::ranges::all_of(fine.axes, is_finite) ||
-      !std::ranges::all_of(coarse.axes, is_finite)) {
-    refuse("it holds a number that is not finite; the solver may have blown up");
+  // A wave's crest may lie at the boundary by chance, but another then lies well inside.
+  bool has_an_equal_inside = false;
+  for (std::size_t i = 0; i < errors.size(); ++i)
+    has_an_equal_inside |= size_at(i) > nearly_all * nodal.largest && outwardness(i) < 0.5;
+  const double side = std::pow(static_cast<double>(errors.size()),
+                               1 / std::max(static_cast<double>(boxes.size()), 1.0));
+  const bool has_facets = set.cells && set.cells->kind.obstacle == nullptr;
+  const bool is_confined = mean_square < little * nodal.largest * nodal.largest;
+  if ((!has_an_equal_inside || (is_confined && has_facets)) &&
+      (has_facets ? is_at_boundary(set, worst) : outwardness(worst) > 1 - 3 / side)) {
+    return fmt::format(
+        "The error is largest at the boundary, near {}; check the boundary conditions first.",
+        joined(place));
   }
-  std::size_t shared = 0;
-  std::optional<std::vector<double>> values = at_shared_points(coarse, fine, column, shared);
-  if (!values) values = over_nested_cells(coarse, fine, column);
-  if (values) return std::move(*values);
-  refuse(
-      "it has only {} of the {} points of the level before, and its cells are not nested in those "
-      "either; "
-      "refine by a whole factor, give a stretched grid's cell sizes in a column `volume`, or give "
-      "`exact`",
-      shared, coarse.size());
+  return is_confined ? fmt::format("The error is confined to a few places, and largest near {}.",
+                                   joined(place))
+                     : "The error is spread throughout the domain.";
+}
+
+bool takes_as_elements(const PointSet& set, const std::string& field_as) {
+  if (field_as != "elements")
+    return field_as.empty() && set.cells && set.cells->kind.degree > 1 &&
+           set.cells->kind.obstacle == nullptr;
+  if (!set.cells)
+    refuse("it has no cells to integrate over; write VTK, or give `field_as = points`");
+  if (const char* obstacle = set.cells->kind.obstacle) {
+    refuse("it has {}, which cannot be integrated; write other cells, or give `field_as = points`",
+           obstacle);
+  }
+  return true;
 }
 
 }  // namespace
 
+std::vector<Error> FieldNorms::errors(const std::string& variable,
+                                      const std::vector<std::string>& norms, bool has_weights,
+                                      double noise) const {
+  // An error below so many units of a file's rounding may be no more than that.
+  constexpr double within_rounding = 2;
+  // A larger share of doubt would show in an order's first decimal.
+  constexpr double most_uncertainty = 0.02;
+  const double scale = has_weights ? 1 : weight;
+  std::vector<Error> all;
+  for (const std::string& norm : norms) {
+    const double value = norm == "l1"     ? sum / scale
+                         : norm == "linf" ? largest
+                                          : std::sqrt((norm == "l2" ? squares : slopes) / scale);
+    all.push_back({.variable = variable,
+                   .norm = norm,
+                   .value = value,
+                   .resolved = (largest == 0 || largest >= within_rounding * noise) &&
+                               uncertainty < most_uncertainty,
+                   .exact = largest == 0});
+    if (uncertainty > 0 && (norm == "l2" || norm == "h1"))
+      all.back().uncertainty = uncertainty * value;
+  }
+  return all;
+}
+
+FieldNorms nodal_norms(const std::vector<double>& differences, const std::vector<double>& weights,
+                       double offset) {
+  FieldNorms norms;
+  for (std::size_t i = 0; i < differences.size(); ++i) {
+    if (!std::isnan(differences[i]))
+      norms.add(differences[i] - offset, weights.empty() ? 1 : weights[i]);
+  }
+  if (norms.sum < 0 || norms.squares < 0)
+    refuse("its negative weights make a norm negative; use a rule with positive ones");
+  return norms;
+}
+
+double noise_of(const FieldColumn& column) {
+  if (column.rounding < coarser_than_double) return 0;
+  double size = 0;
+  for (const double value : column.values) size = std::fmax(size, std::abs(value));
+  return column.rounding * size;
+}
+
 void add_exact_errors(const std::vector<PointSet>& field, const solver::Manufactured& solution,
-                      double time, Level& level) {
+                      const Study& study, const std::vector<std::string>& norms, Level& level) {
   const std::vector<std::string>& unknowns = solution.unknowns();
   for (int i = 0; i < std::ssize(unknowns); ++i) {
-    const auto [set, column] = column_of(field, unknowns[i], unknowns.size() == 1);
-    check_axes(*set, solution, time, level);
-    const FieldNorms norms = norms_against(*set, column->values, solution, i, time);
-    // The rounding of a file in double precision is left to the verdict, which knows round-off
-    // floors.
-    constexpr double coarser_than_double = 1e-14;
-    const auto hides_error = [noise = norms.largest / within_rounding / column->rounding](
-                                 double value) { return std::abs(value) > noise; };
-    const bool is_rounded = column->rounding > coarser_than_double && norms.largest > 0 &&
-                            std::ranges::any_of(column->values, hides_error);
-    if (is_rounded) {
-      level.message =
-          "the field has too few digits to show the error; write it in double precision, like "
-          "%.16e";
-    }
-    for (Error& error : norms.errors(unknowns[i], !set->weights.empty())) {
-      error.resolved = !is_rounded;
-      error.exact = norms.largest == 0;
+    const auto named = study.arrays.find(unknowns[i]);
+    const bool is_named = named != study.arrays.end();
+    const auto [set, column] =
+        column_of(field, is_named ? named->second : unknowns[i], unknowns.size() == 1 && !is_named);
+    check_axes(*set, solution, study.final_time, level);
+    const bool as_elements = takes_as_elements(*set, study.field_as), has_h1 = is_in("h1", norms);
+    if (has_h1 && !as_elements)
+      refuse("h1 needs the slopes of finite elements; give `field_as = elements`");
+    level.field_as = as_elements ? "elements" : "points";
+    const auto exact = [&](bool has_slopes) {
+      return ExactField{solution.evaluators(i, study.final_time, has_slopes), has_slopes,
+                        is_in(unknowns[i], study.problem.up_to_constant)};
+    };
+    const ExactField at_points = exact(set->misplacement > 0);
+    const auto [errors, steepest] = nodal_errors(*set, *column, at_points, !as_elements);
+    FieldNorms nodal = nodal_norms(errors, set->weights);
+    const double offset = at_points.up_to_constant ? nodal.signed_sum / nodal.weight : 0;
+    if (offset != 0) nodal = nodal_norms(errors, set->weights, offset);
+    // The slopes of piecewise constants are no approximation.
+    const FieldNorms sums =
+        as_elements ? element_norms(*set, *column, exact(has_h1 && !set->is_by_cell)) : nodal;
+    // Below this share of the true mean square, the errors at the nodes tell nothing of it.
+    constexpr double telling = 0.05;
+    const std::string where =
+        nodal.squares > telling * sums.squares ? distribution_of(*set, errors, offset, nodal)
+        : sums.largest > 0 ? "The values are far better at the nodes than between them, so the "
+                             "degree of the cells that are written limits the order."
+                           : "";
+    for (Error& error : sums.errors(unknowns[i], norms, !set->weights.empty(),
+                                    noise_of(*column) + set->misplacement * steepest)) {
+      if (error.norm == "h1" && set->is_by_cell) error = {unknowns[i], "h1"};
+      if (error.value && !error.resolved) {
+        level.message = sums.errors("", {"l2"}, true, 0)[0].resolved
+                            ? too_few_digits
+                            : "the error's integrals do not settle, as if `exact` were singular or "
+                              "far from resolved";
+      }
+      error.where = where;
       level.errors.push_back(std::move(error));
     }
   }
 }
 
-std::vector<Error> field_differences(const std::vector<PointSet>& coarse,
-                                     const std::vector<PointSet>& fine) {
-  if (!std::ranges::equal(coarse, fine, [](const PointSet& a, const PointSet& b) {
-        return names_of(a.columns) == names_of(b.columns);
-      })) {
-    refuse("its columns are not those of the level before; write the same on each");
-  }
-  const bool is_alone = fine.size() == 1 && fine[0].columns.size() == 1;
-  std::vector<Error> errors;
-  for (std::size_t set = 0; set < fine.size(); ++set) {
-    const std::vector<double>& weights = coarse[set].weights;
-    for (std::size_t c = 0; c < fine[set].columns.size(); ++c) {
-      const FieldColumn& before = coarse[set].columns[c];
-      const std::vector<double> values =
-          restricted(coarse[set], fine[set], fine[set].columns[c].values);
-      FieldNorms norms;
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        norms.add(values[i] - before.values[i], weights.empty() ? 1 : weights[i]);
-      }
-      std::ranges::copy(norms.errors(is_alone ? "u" : before.name, !weights.empty()),
-                        std::back_inserter(errors));
-    }
-  }
-  return errors;
+double mesh_size_of(const std::vector<PointSet>& field) {
+  const PointSet& set = field[0];
+  if (!set.cells || set.weights.empty())
+    refuse("it has no cells to give h; write VTK, or print h and name that output");
+  const double volume = std::accumulate(set.weights.begin(), set.weights.end(), 0.0);
+  return std::pow(volume / static_cast<double>(set.cells->chosen.size()),
+                  1.0 / set.cells->kind.dimension);
 }
 
 }  // namespace convstudy::study

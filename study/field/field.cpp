@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <numeric>
 #include <sstream>
 
 #include "study/common/number.hpp"
@@ -86,12 +87,6 @@ std::vector<FieldColumn> named_columns(const std::vector<std::string>& titles, s
   return columns;
 }
 
-double rounding_of(std::string_view word) {
-  word = word.substr(0, word.find_first_of("eEdD"));
-  word.remove_prefix(std::min(word.find_first_of("123456789"), word.size()));
-  return 5 * std::pow(10.0, -static_cast<double>(std::ranges::count_if(word, is_digit)));
-}
-
 bool is_one_of(std::string_view names, const std::string& name) {
   return !name.empty() && contains(names, ' ' + lower_case(name) + ' ');
 }
@@ -112,14 +107,15 @@ PointSet by_position(std::vector<FieldColumn> columns, const std::vector<std::st
   const std::size_t values = std::max<std::size_t>(unknowns.size(), 1);
   if (columns.size() <= values || columns.size() > values + 3) {
     refuse(
-        "it has {} columns and no header that names them; write x [y [z]] and then {}, or add a "
-        "header like x,y,u",
+        "it has {} columns and no header that names them; write the coordinates x [y [z]] and then "
+        "{}, or add a header like x,y,u",
         columns.size(), unknowns.empty() ? "one value" : joined(unknowns));
   }
   PointSet set;
   for (FieldColumn& column : columns) {
     if (set.axes.size() + values < columns.size()) {
       set.axis_names += "xyz"[set.axes.size()];
+      set.misplacement += misplacement_of(column.values, column.rounding);
       set.axes.push_back(std::move(column.values));
     } else {
       column.name = unknowns.empty() ? "u" : unknowns[set.columns.size()];
@@ -139,6 +135,7 @@ PointSet by_name(std::vector<FieldColumn> columns, const std::vector<std::string
         refuse("it has two columns for {}; keep one", axis);
       }
       set.axis_names += axis;
+      if (axis != 't') set.misplacement += misplacement_of(column.values, column.rounding);
       set.axes.push_back(std::move(column.values));
       last_axis = {column.name, {}, column.rounding};
     } else if (!is_unknown && is_one_of(" weight weights volume volumes ", column.name)) {
@@ -232,10 +229,13 @@ std::vector<PointSet> read_any_form(const std::filesystem::path& file,
   if (start.starts_with("\x89HDF") || start.starts_with("PK\x03") || contains(start, "<Xdmf")) {
     refuse("HDF5, XDMF and archives are not read; write text, .npy, .vtu or .vtk");
   }
-  if (lower_case(start).starts_with("# vtk datafile")) {
-    return read_legacy_vtk(read_file(file.string(), field_limit));
+  if (const bool is_legacy = lower_case(start).starts_with("# vtk datafile");
+      is_legacy || contains(start, "<VTKFile")) {
+    std::string bytes = read_file(file.string(), field_limit);
+    VtkMesh mesh =
+        is_legacy ? read_legacy_vtk(std::exchange(bytes, {})) : read_vtu(std::move(bytes));
+    return point_sets_of(std::move(mesh));
   }
-  if (contains(start, "<VTKFile")) return read_vtu(read_file(file.string(), field_limit));
   std::vector<PointSet> sets(1);
   // UTF-16 and UTF-32 show by their zeros, and old line endings by their lack of a line feed.
   if (start.starts_with("\x93NUMPY")) {
@@ -257,10 +257,10 @@ std::vector<PointSet> read_field(const std::filesystem::path& file,
   std::erase_if(sets, [](const PointSet& set) { return set.size() == 0; });
   if (sets.empty()) refuse("it holds no values of a solution; write them beside the coordinates");
   for (const PointSet& set : sets) {
-    const auto is_bad = [](double weight) { return !(weight >= 0) || std::isinf(weight); };
-    if (std::ranges::any_of(set.weights, is_bad) ||
-        (!set.weights.empty() && std::ranges::max(set.weights) == 0)) {
-      refuse("a weight is negative or not finite, or all are zero; write each cell's size");
+    // Some quadrature rules have a negative weight.
+    const double volume = std::accumulate(set.weights.begin(), set.weights.end(), 0.0);
+    if (!set.weights.empty() && !(volume > 0 && std::isfinite(volume))) {
+      refuse("its weights add up to {}; write each cell's size", volume);
     }
   }
   return sets;

@@ -28,8 +28,14 @@ void decode_numbers(const char* bytes, NumberType type, std::size_t stride,
 
 [[nodiscard]] std::vector<double> decode_numbers(std::string_view bytes, NumberType type);
 
-/// Takes so many numbers from the front of a text.
-[[nodiscard]] std::vector<double> take_numbers(std::string_view& text, std::size_t count);
+/// Half of a printed number's last digit, as a share of it at most.
+[[nodiscard]] double rounding_of(std::string_view word);
+
+/// Takes so many numbers from the front of a text, which declares their type.
+[[nodiscard]] FieldColumn take_numbers(std::string_view& text, std::size_t count, NumberType type);
+
+/// How far such a rounding may have moved these coordinates: not at all if they are round numbers.
+[[nodiscard]] double misplacement_of(const std::vector<double>& axis, double rounding);
 
 /// A number as a count. It is refused unless it is whole, and within the limit of a field.
 [[nodiscard]] std::size_t as_count(double number);
@@ -41,6 +47,9 @@ struct VtkMesh {
   /// The nodes of each cell in turn, where those of each end, and VTK's number for its shape.
   std::vector<double> nodes, ends, shapes;
   std::vector<FieldColumn> at_points, at_cells;
+  double rounding = 0;  ///< Of the points.
+  std::optional<double> time;
+  bool is_before_vtk_9 = false;
 };
 
 /// Adds an array. The components of a vector v become v0, v1 and so on.
@@ -54,7 +63,7 @@ void add_array(std::vector<FieldColumn>& columns, FieldColumn array, std::size_t
 /// A two-dimensional array, or one of records.
 [[nodiscard]] std::vector<FieldColumn> read_npy(std::istream& stream, std::size_t bytes);
 
-[[nodiscard]] std::vector<PointSet> read_vtu(std::string_view bytes);
-[[nodiscard]] std::vector<PointSet> read_legacy_vtk(std::string_view bytes);
+[[nodiscard]] VtkMesh read_vtu(std::string bytes);
+[[nodiscard]] VtkMesh read_legacy_vtk(std::string_view bytes);
 
 }  // namespace convstudy::study

@@ -15,7 +15,8 @@ class LegacyVtkReader {
   explicit LegacyVtkReader(std::string_view bytes) : rest_(bytes) {}
 
   VtkMesh mesh() && {
-    take_line();
+    const std::string_view version = take_line();
+    mesh_.is_before_vtk_9 = version.substr(version.rfind(' ') + 1) < "5";
     take_line();  // the title
     is_binary_ = next_line() && word(0) == "binary";
     while (next_line()) {
@@ -42,7 +43,11 @@ class LegacyVtkReader {
       }
       if (word(0) != "metadata") continue;
       words_.clear();
-      while (!take_line().empty()) {
+      for (std::string_view entry; !(entry = take_line()).empty();) {
+        // A component without a name has an empty line.
+        for (std::size_t i = 0; entry == "COMPONENT_NAMES" && i < components_ && !rest_.empty();
+             ++i)
+          take_line();
       }
     }
     return !words_.empty();
@@ -57,20 +62,45 @@ class LegacyVtkReader {
     return found.value;
   }
 
-  std::vector<double> numbers(double amount, const std::string& type_name) {
+  std::string_view take_bytes(std::size_t count) {
+    if (count > rest_.size()) refuse_as_cut_off();
+    return std::exchange(rest_, rest_.substr(count)).substr(0, count);
+  }
+
+  FieldColumn column(double amount, const std::string& type_name) {
     const std::size_t count = as_count(amount);
-    if (!is_binary_) return take_numbers(rest_, count);
+    if (count > rest_.size()) refuse_as_cut_off();
     const NumberType type = number_type(type_name, true);
-    if (count * type.size > rest_.size()) refuse_as_cut_off();
-    return decode_numbers(
-        std::exchange(rest_, rest_.substr(count * type.size)).substr(0, count * type.size), type);
+    if (!is_binary_) return take_numbers(rest_, count, type);
+    return {"", decode_numbers(take_bytes(count * type.size), type), type.rounding()};
+  }
+
+  std::vector<double> numbers(double amount, const std::string& type) {
+    return column(amount, type).values;
+  }
+
+  /// Of points, whose rounding is that of the axis with the most digits.
+  std::vector<double> coordinates(FieldColumn places) {
+    if (misplacement_of(places.values, places.rounding) > 0)
+      mesh_.rounding = std::max(mesh_.rounding, places.rounding);
+    return std::move(places.values);
+  }
+
+  /// A binary string follows its length. The first two bits of that say how many bytes it has.
+  void skip_string() {
+    if (rest_.empty()) refuse_as_cut_off();
+    if (!is_binary_) return static_cast<void>(take_line());
+    std::string length(take_bytes(8U >> (static_cast<unsigned char>(rest_[0]) >> 6U)));
+    length[0] &= 63;
+    take_bytes(as_count(decode_numbers(length, {'u', length.size(), true})[0]));
   }
 
   bool read_geometry(const std::string& key) {
     if (key == "dataset") {
       if (word(1) == "polydata") refuse("POLYDATA is not read; write an UNSTRUCTURED_GRID");
     } else if (key == "points") {
-      mesh_.points = numbers(3 * number(1), word(2));
+      components_ = 3;
+      mesh_.points = coordinates(column(3 * number(1), word(2)));
     } else if (key == "cells") {
       read_cells();
     } else if (key == "cell_types") {
@@ -78,9 +108,12 @@ class LegacyVtkReader {
     } else if (key == "dimensions") {
       sides_ = {as_count(number(1)), as_count(number(2)), as_count(number(3))};
     } else if (key == "origin" || key == "spacing" || key == "aspect_ratio") {
-      (key == "origin" ? origin_ : spacing_) = {number(1), number(2), number(3)};
+      for (std::size_t i = 1; i <= 3; ++i) {
+        (key == "origin" ? origin_ : spacing_)[i - 1] =
+            coordinates({"", {number(i)}, rounding_of(word(i))})[0];
+      }
     } else if (key == "x_coordinates" || key == "y_coordinates" || key == "z_coordinates") {
-      ticks_[key[0] - 'x'] = numbers(number(1), word(2));
+      ticks_[key[0] - 'x'] = coordinates(column(number(1), word(2)));
     } else {
       return false;
     }
@@ -116,17 +149,25 @@ class LegacyVtkReader {
     } else if (key == "field") {
       for (std::size_t arrays = as_count(number(2)); arrays > 0; --arrays) {
         if (!next_line()) refuse_as_cut_off();
-        read_array(words_[0], word(3), number(1), number(2));
+        if (word(0) != "null_array") read_array(words_[0], word(3), number(1), number(2));
       }
+    } else if (key == "color_scalars" || key == "lookup_table") {
+      components_ = key == "lookup_table" ? 4 : as_count(number(2));
+      numbers(number(2) * (key == "lookup_table" ? 4 : count_), "unsigned_char");
+    } else if (key == "texture_coordinates") {
+      numbers(number(2) * count_, word(3));
     } else if (words_.size() > 2 &&
-               (key == "scalars" || key == "vectors" || key == "normals" || key == "tensors")) {
+               contains(" scalars vectors normals tensors tensors6 global_ids pedigree_ids ",
+                        ' ' + key + ' ')) {
       if (lower_case(trim(rest_.substr(0, 16))).starts_with("lookup_table")) {
         rest_.remove_prefix(rest_.find_first_of("Ll"));
         take_line();
       }
+      const bool is_vector = key == "vectors" || key == "normals";
       read_array(words_[1], word(2),
                  key == "tensors"    ? 9
-                 : key != "scalars"  ? 3
+                 : key == "tensors6" ? 6
+                 : is_vector         ? 3
                  : words_.size() > 3 ? number(3)
                                      : 1,
                  count_);
@@ -138,9 +179,18 @@ class LegacyVtkReader {
 
   void read_array(const std::string& name, const std::string& type, double components,
                   double count) {
-    FieldColumn array{name, numbers(components * count, type),
-                      is_binary_ ? number_type(type, true).rounding() : 0};
-    if (target_ != nullptr) add_array(*target_, std::move(array), as_count(components));
+    components_ = as_count(components);
+    const std::size_t size = as_count(components * count);
+    if (type.ends_with("string")) {
+      for (std::size_t i = 0; i < size; ++i) skip_string();
+    } else if (type == "bit") {
+      numbers(is_binary_ ? std::ceil(components * count / 8) : components * count, "char");
+    } else if (FieldColumn array = column(components * count, type); target_ != nullptr) {
+      array.name = name;
+      add_array(*target_, std::move(array), components_);
+    } else if ((name == "TIME" || name == "TimeValue") && size == 1) {
+      mesh_.time = array.values[0];
+    }
   }
 
   /// Lists the points and the cells of a structured grid.
@@ -193,6 +243,7 @@ class LegacyVtkReader {
   VtkMesh mesh_;
   std::vector<FieldColumn>* target_ = nullptr;
   double count_ = 0;
+  std::size_t components_ = 1;  ///< Of the last array.
   std::array<std::size_t, 3> sides_{};
   std::array<double, 3> origin_{}, spacing_{1, 1, 1};
   std::array<std::vector<double>, 3> ticks_;
@@ -200,8 +251,6 @@ class LegacyVtkReader {
 
 }  // namespace
 
-std::vector<PointSet> read_legacy_vtk(std::string_view bytes) {
-  return point_sets_of(LegacyVtkReader(bytes).mesh());
-}
+VtkMesh read_legacy_vtk(std::string_view bytes) { return LegacyVtkReader(bytes).mesh(); }
 
 }  // namespace convstudy::study

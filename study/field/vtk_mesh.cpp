@@ -1,132 +1,23 @@
+// From the arrays of a VTK file to its points and its cells, with their sizes and its boundary.
+#include <numeric>
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <span>
-
-#include "study/common/text.hpp"
+#include "study/common/names.hpp"
+#include "study/field/norms.hpp"
 #include "study/field/readers.hpp"
 
 namespace convstudy::study {
 namespace {
 
-struct Place {
-  double x = 0, y = 0, z = 0;
-
-  Place operator+(Place o) const { return {x + o.x, y + o.y, z + o.z}; }
-  Place operator-(Place o) const { return {x - o.x, y - o.y, z - o.z}; }
-  Place operator*(double factor) const { return {x * factor, y * factor, z * factor}; }
-  [[nodiscard]] double dot(Place o) const { return x * o.x + y * o.y + z * o.z; }
-  [[nodiscard]] Place cross(Place o) const {
-    return {y * o.z - z * o.y, z * o.x - x * o.z, x * o.y - y * o.x};
-  }
-};
-
-/// Cells of higher order list their corners first, and count as straight.
-struct Shape {
-  std::array<int, 5> numbers;
-  int dimension;
-  std::string_view faces;  ///< The corners around each. If it is empty, all nodes in turn.
-};
-
-constexpr Shape known_shapes[] = {{{1, 2}, 0, "0"},
-                                  {{3, 21, 35, 68}, 1, "01"},
-                                  {{4}, 1, ""},
-                                  {{5, 22, 34, 69}, 2, "012"},
-                                  {{7}, 2, ""},
-                                  {{8}, 2, "0132"},
-                                  {{9, 23, 28, 70}, 2, "0123"},
-                                  {{10, 24, 71}, 3, "021 013 123 032"},
-                                  {{11}, 3, "0231 4576 0154 1375 3267 2046"},
-                                  {{12, 25, 29, 72}, 3, "0321 4567 0154 1265 2376 3047"},
-                                  {{13, 26, 32, 73}, 3, "021 345 0143 1254 2035"},
-                                  {{14, 27}, 3, "0321 014 124 234 304"}};
-
-const Shape& shape_of(double number) {
-  for (const Shape& shape : known_shapes) {
-    if (number > 0 && is_in(number, shape.numbers)) return shape;
-  }
-  refuse(
-      "it has cells of VTK's type {}, whose volume is not known; write a text field with a "
-      "column of weights",
-      number);
+/// Takes an array that describes the mesh out of the values; it is empty if there is none.
+std::vector<double> take_array(std::vector<FieldColumn>& columns, std::string_view name) {
+  const auto found = std::ranges::find(columns, name, &FieldColumn::name);
+  if (found == columns.end()) return {};
+  std::vector<double> values = std::move(found->values);
+  columns.erase(found);
+  return values;
 }
 
-/// Sums simplices, each with a signed size and a centroid.
-class Moments {
- public:
-  Moments(const Shape& shape, const std::vector<Place>& nodes) {
-    if (shape.faces.empty()) add_face(shape.dimension, nodes, nodes[0]);
-    for (std::string_view rest = shape.faces; !rest.empty();) {
-      const std::string_view face = rest.substr(0, rest.find(' '));
-      rest.remove_prefix(std::min(face.size() + 1, rest.size()));
-      std::array<Place, 4> corners;
-      for (std::size_t i = 0; i < face.size(); ++i) {
-        if (face[i] - '0' >= std::ssize(nodes)) {
-          refuse("it is damaged: a cell has too few nodes; write it again");
-        }
-        corners[i] = nodes[face[i] - '0'];
-      }
-      add_face(shape.dimension, std::span(corners).first(face.size()), nodes[0]);
-    }
-    centroid_ = size_ != 0 ? moment_ * (1 / size_) : nodes[0];
-  }
-
-  [[nodiscard]] double volume() const { return std::abs(size_); }
-  [[nodiscard]] Place centroid() const { return centroid_; }
-
- private:
-  void add_face(int dimension, std::span<const Place> corners, Place apex) {
-    const std::size_t count = corners.size();
-    Place centre, normal;
-    for (const Place& corner : corners) {
-      centre = centre + corner * (1.0 / static_cast<double>(count));
-    }
-    const auto area_at = [&](std::size_t i) {
-      return (corners[i] - centre).cross(corners[(i + 1) % count] - centre) * 0.5;
-    };
-    for (std::size_t i = 0; i < count; ++i) normal = normal + area_at(i);
-    const double area = std::sqrt(normal.dot(normal));
-    for (std::size_t i = 0; i < count; ++i) {
-      const Place a = corners[i], b = corners[(i + 1) % count];
-      if (dimension == 1 && i + 1 < count) add(std::sqrt((b - a).dot(b - a)), (a + b) * 0.5);
-      if (dimension == 2 && area > 0) {
-        add(area_at(i).dot(normal) / area, (a + b + centre) * (1.0 / 3));
-      }
-      if (dimension == 3) add(area_at(i).dot(centre - apex) / 3, (a + b + centre + apex) * 0.25);
-    }
-  }
-
-  void add(double size, Place centroid) {
-    size_ += size;
-    moment_ = moment_ + centroid * size;
-  }
-
-  double size_ = 0;
-  Place moment_, centroid_;
-};
-
-void add_place(PointSet& set, Place place) {
-  set.axes[0].push_back(place.x);
-  set.axes[1].push_back(place.y);
-  set.axes[2].push_back(place.z);
-}
-
-}  // namespace
-
-void add_array(std::vector<FieldColumn>& columns, FieldColumn array, std::size_t components) {
-  if (array.name.starts_with("vtk")) return;  // such as the marks of ghost cells
-  if (components == 1) return columns.push_back(std::move(array));
-  for (std::size_t c = 0; c < components && c < array.values.size(); ++c) {
-    FieldColumn& column =
-        columns.emplace_back(FieldColumn{array.name + std::to_string(c), {}, array.rounding});
-    for (std::size_t i = c; i < array.values.size(); i += components) {
-      column.values.push_back(array.values[i]);
-    }
-  }
-}
-
-std::vector<PointSet> point_sets_of(VtkMesh mesh) {
+solver::CellMesh checked_cells(VtkMesh& mesh) {
   const std::size_t points = mesh.points.size() / 3, cells = mesh.shapes.size();
   const auto all_have = [](const std::vector<FieldColumn>& columns, std::size_t count) {
     return std::ranges::all_of(columns,
@@ -139,41 +30,141 @@ std::vector<PointSet> point_sets_of(VtkMesh mesh) {
         "again",
         points, cells);
   }
-  std::vector<PointSet> sets(2, {"xyz", {{}, {}, {}}});
-  PointSet &nodal = sets[0], &central = sets[1];
-  nodal.columns = std::move(mesh.at_points);
-  central.columns = std::move(mesh.at_cells);
-  const auto place_of = [&](std::size_t i) {
-    if (i >= points) {
-      refuse("it is damaged: a cell names the point {} of {}; write it again", i, points);
-    }
-    return Place{mesh.points[3 * i], mesh.points[3 * i + 1], mesh.points[3 * i + 2]};
-  };
-  for (std::size_t i = 0; i < points; ++i) add_place(nodal, place_of(i));
-  int dimension = 0;
-  for (const double number : mesh.shapes) {
-    dimension = std::max(dimension, shape_of(number).dimension);
+  solver::CellMesh checked{.is_before_vtk_9 = mesh.is_before_vtk_9};
+  checked.nodes.reserve(mesh.nodes.size());
+  for (const double node : std::exchange(mesh.nodes, {})) {
+    if (as_count(node) >= points)
+      refuse("it is damaged: a cell names the point {} of {}; write it again", node, points);
+    checked.nodes.push_back(static_cast<std::uint32_t>(node));
   }
-  if (dimension > 0) nodal.weights.resize(points);
-  std::vector<Place> places;
-  for (std::size_t cell = 0, first = 0; cell < cells; ++cell) {
+  for (std::size_t cell = 0; cell < cells; ++cell) {
     const std::size_t end = as_count(mesh.ends[cell]);
-    if (end <= first || end > mesh.nodes.size()) {
+    if (end <= checked.starts.back() || end > checked.nodes.size()) {
       refuse("it is damaged: its cells' offsets do not fit; write it again");
     }
-    places.clear();
-    for (std::size_t i = first; i < end; ++i) places.push_back(place_of(as_count(mesh.nodes[i])));
-    const Shape& shape = shape_of(mesh.shapes[cell]);
-    const Moments moments(shape, places);
-    add_place(central, moments.centroid());
-    const double volume = shape.dimension == dimension ? moments.volume() : 0;
-    if (dimension > 0) central.weights.push_back(volume);
-    for (; first < end; ++first) {
-      if (dimension > 0) {
-        nodal.weights[as_count(mesh.nodes[first])] += volume / static_cast<double>(places.size());
-      }
+    checked.starts.push_back(static_cast<std::uint32_t>(end));
+    checked.types.push_back(
+        static_cast<std::uint8_t>(std::min<std::size_t>(as_count(mesh.shapes[cell]), 255)));
+  }
+  for (std::vector<double>& axis : checked.axes) axis.reserve(points);
+  for (std::size_t i = 0; i < 3 * points; ++i) checked.axes[i % 3].push_back(mesh.points[i]);
+  mesh.points = mesh.ends = mesh.shapes = std::vector<double>();
+  return checked;
+}
+
+/// Keeps the cells of the highest dimension that the file does not mark as another's or as hidden.
+void choose_cells(VtkMesh& mesh, FieldCells& cells) {
+  constexpr unsigned duplicate = 1, refined = 8, hidden = 32, hidden_point = 2;
+  const std::vector<double> ghosts = take_array(mesh.at_cells, "vtkGhostType"),
+                            levels = take_array(mesh.at_cells, "vtkGhostLevels"),
+                            ghost_points = take_array(mesh.at_points, "vtkGhostType");
+  std::array<std::vector<double>, 3> degrees;
+  for (int axis = 0; axis < 3; ++axis)
+    degrees[axis] = take_array(mesh.at_cells, fmt::format("HigherOrderDegrees{}", axis));
+  const auto has_mark = [](const std::vector<double>& marks, std::size_t i, unsigned bits) {
+    return !marks.empty() && (as_count(marks[i]) & bits) != 0;
+  };
+  for (std::size_t cell = 0; cell < cells.mesh.types.size(); ++cell) {
+    const auto nodes = cells.mesh.nodes_of(cell);
+    solver::CellKind kind = solver::kind_of_cell(cells.mesh.types[cell], nodes.size());
+    if (kind.dimension < cells.kind.dimension ||
+        has_mark(ghosts, cell, duplicate | refined | hidden) || has_mark(levels, cell, ~0U) ||
+        std::ranges::any_of(
+            nodes, [&](std::size_t node) { return has_mark(ghost_points, node, hidden_point); })) {
+      continue;
+    }
+    if (kind.dimension > cells.kind.dimension) {
+      cells.kind = kind;
+      cells.chosen.clear();
+    }
+    for (int axis = 1; axis < kind.dimension && !degrees[axis].empty(); ++axis) {
+      if (degrees[axis][cell] != degrees[0][cell])
+        kind.obstacle = "Lagrange cells with unequal degrees";
+    }
+    cells.kind.degree = std::max(cells.kind.degree, kind.degree);
+    if (kind.obstacle != nullptr) cells.kind.obstacle = kind.obstacle;
+    cells.chosen.push_back(static_cast<std::uint32_t>(cell));
+  }
+  const auto is_of_vtk = [](const FieldColumn& column) { return column.name.starts_with("vtk"); };
+  std::erase_if(mesh.at_points, is_of_vtk);
+  std::erase_if(mesh.at_cells, is_of_vtk);
+}
+
+}  // namespace
+
+void add_array(std::vector<FieldColumn>& columns, FieldColumn array, std::size_t components) {
+  if (components == 1) return columns.push_back(std::move(array));
+  for (std::size_t c = 0; c < components && c < array.values.size(); ++c) {
+    FieldColumn& column =
+        columns.emplace_back(FieldColumn{array.name + std::to_string(c), {}, array.rounding});
+    for (std::size_t i = c; i < array.values.size(); i += components)
+      column.values.push_back(array.values[i]);
+  }
+}
+
+bool is_at_boundary(const PointSet& set, std::size_t place) {
+  const auto& [mesh, kind, chosen] = *set.cells;
+  const auto own = std::ranges::find_if(chosen, [&](std::size_t cell) {
+    return set.is_by_cell ? cell == place : is_in(place, set.cells->mesh.nodes_of(cell));
+  });
+  // By their places, since a discontinuous field repeats its nodes.
+  std::vector<bool> is_near(mesh.axes[0].size(), true);
+  for (const std::vector<double>& axis : mesh.axes) {
+    const auto [low, high] =
+        std::ranges::minmax(mesh.nodes_of(*own), {}, [&](std::size_t node) { return axis[node]; });
+    const double leeway = 1e-3 * (axis[high] - axis[low]);
+    for (std::size_t i = 0; i < axis.size(); ++i) {
+      if (axis[i] < axis[low] - leeway || axis[i] > axis[high] + leeway) is_near[i] = false;
     }
   }
+  // A facet that only one cell has lies on the boundary.
+  solver::CellIntegrator integrator(mesh);
+  std::map<std::uint64_t, int> cells_of_facet;
+  for (const std::size_t cell : chosen) {
+    const auto nodes = mesh.nodes_of(cell);
+    if (std::ranges::none_of(nodes, [&](std::size_t node) { return bool{is_near[node]}; }))
+      continue;
+    integrator.for_each_facet(cell, [&](std::uint64_t key, std::span<const int> places) {
+      if (std::ranges::any_of(places, [&](int i) { return bool{is_near[nodes[i]]}; }))
+        ++cells_of_facet[key];
+    });
+  }
+  return std::ranges::any_of(cells_of_facet, [](const auto& entry) { return entry.second == 1; });
+}
+
+std::vector<PointSet> point_sets_of(VtkMesh mesh) {
+  const auto cells = std::make_shared<FieldCells>(FieldCells{checked_cells(mesh)});
+  choose_cells(mesh, *cells);
+  const std::size_t count = cells->mesh.types.size();
+  std::vector<PointSet> sets(2, {.axis_names = "xyz", .cells = cells, .time = mesh.time});
+  PointSet &nodal = sets[0], &central = sets[1];
+  nodal.axes.assign(cells->mesh.axes.begin(), cells->mesh.axes.end());
+  for (const std::vector<double>& axis : nodal.axes)
+    nodal.misplacement += misplacement_of(axis, mesh.rounding);
+  central.misplacement = nodal.misplacement;
+  central.is_by_cell = true;
+  central.axes.assign(3, std::vector<double>(count));
+  std::vector<double> volumes(count);
+  for_each_block(count, [&](std::size_t first, std::size_t end) {
+    solver::CellIntegrator integrator(cells->mesh);
+    for (std::size_t cell = first; cell < end; ++cell) {
+      const auto [volume, centroid] = integrator.extent(cell);
+      volumes[cell] = volume;
+      for (int axis = 0; axis < 3; ++axis) central.axes[axis][cell] = centroid[axis];
+    }
+  });
+  nodal.columns = std::move(mesh.at_points);
+  central.columns = std::move(mesh.at_cells);
+  if (cells->kind.dimension == 0) return sets;
+  nodal.weights.resize(nodal.axes[0].size());
+  central.weights.resize(count);
+  for (const std::size_t cell : cells->chosen) {
+    const auto nodes = cells->mesh.nodes_of(cell);
+    central.weights[cell] = volumes[cell];
+    for (const std::size_t node : nodes)
+      nodal.weights[node] += volumes[cell] / static_cast<double>(nodes.size());
+  }
+
   return sets;
 }
 

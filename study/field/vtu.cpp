@@ -17,6 +17,8 @@ class ByteSource {
  public:
   ByteSource(std::string_view data, bool is_base64) : data_(data), is_base64_(is_base64) {}
 
+  [[nodiscard]] std::size_t size() const { return data_.size(); }
+
   std::string take(std::size_t count) {
     if (count > data_.size() + ready_.size()) refuse_as_cut_off();
     if (!is_base64_) return std::string(std::exchange(data_, data_.substr(count)).substr(0, count));
@@ -30,12 +32,15 @@ class ByteSource {
  private:
   void add_letter(char c) {
     if (c == '=') bits_ = 0;
-    const int digit = c >= 'A' && c <= 'Z' ? c - 'A'
-                      : is_letter(c)       ? c - 'a' + 26
-                      : is_digit(c)        ? c - '0' + 52
-                      : c == '+'           ? 62
-                      : c == '/'           ? 63
-                                           : -1;
+    static const auto digits = [] {
+      std::array<int, 256> all{};
+      int next = 0;
+      for (const char letter :
+           std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"))
+        all[letter] = ++next;
+      return all;
+    }();
+    const int digit = digits[static_cast<unsigned char>(c)] - 1;
     if (digit < 0) return;
     word_ = word_ << 6U | static_cast<unsigned>(digit);
     if ((bits_ += 6) >= 8) ready_ += static_cast<char>(word_ >> (bits_ -= 8));
@@ -49,16 +54,16 @@ class ByteSource {
 
 class VtuReader {
  public:
-  explicit VtuReader(std::string_view bytes) {
+  explicit VtuReader(std::string& bytes) {
     // Raw data are no XML.
-    std::string head;
     if (const std::size_t tag = bytes.find("<AppendedData"); tag != std::string_view::npos) {
       const std::size_t mark = bytes.find('_', tag);
       if (mark == std::string_view::npos) refuse_as_cut_off();
-      appended_ = bytes.substr(mark + 1);
-      bytes = head = std::string(bytes.substr(0, mark)) + "</AppendedData></VTKFile>";
+      appended_ = std::string_view(bytes).substr(mark + 1);
+      head_ = bytes.substr(0, mark) + "</AppendedData></VTKFile>";
     }
-    if (const pugi::xml_parse_result result = document_.load_buffer(bytes.data(), bytes.size());
+    std::string& xml = head_.empty() ? bytes : head_;
+    if (const pugi::xml_parse_result result = document_.load_buffer_inplace(xml.data(), xml.size());
         !result) {
       refuse("it is cut off or damaged at byte {} ({}); close the file before the solver ends",
              result.offset, result.description());
@@ -81,9 +86,13 @@ class VtuReader {
 
   VtkMesh mesh() {
     VtkMesh whole;
-    for (const pugi::xml_node piece : file_.child("UnstructuredGrid").children("Piece")) {
-      add_piece(piece, whole);
+    whole.is_before_vtk_9 = file_.attribute("version").as_double() < 2.1;
+    const pugi::xml_node grid = file_.child("UnstructuredGrid");
+    for (const char* name : {"TIME", "TimeValue"}) {
+      if (const pugi::xml_node time = grid.child("FieldData").find_child_by_attribute("Name", name))
+        whole.time = numbers(time, 1).values[0];
     }
+    for (const pugi::xml_node piece : grid.children("Piece")) add_piece(piece, whole);
     return whole;
   }
 
@@ -97,8 +106,8 @@ class VtuReader {
                        file_.attribute("byte_order").value() == std::string_view("BigEndian"));
   }
 
-  static void append(std::vector<double>& all, const std::vector<double>& more,
-                     std::size_t offset = 0) {
+  static void append(std::vector<double>& all, std::vector<double> more, std::size_t offset = 0) {
+    if (all.empty() && offset == 0) return all.swap(more);
     for (const double value : more) all.push_back(value + static_cast<double>(offset));
   }
 
@@ -106,14 +115,16 @@ class VtuReader {
     const std::size_t points = count_in(piece, "NumberOfPoints"),
                       cells = count_in(piece, "NumberOfCells");
     const auto of_cells = [&](const char* name, std::size_t count) {
-      return numbers(piece.child("Cells").find_child_by_attribute("Name", name), count);
+      return numbers(piece.child("Cells").find_child_by_attribute("Name", name), count).values;
     };
     const std::vector<double> ends = of_cells("offsets", cells);
     append(whole.ends, ends, whole.nodes.size());
     append(whole.nodes, of_cells("connectivity", cells > 0 ? as_count(ends.back()) : 0),
            whole.points.size() / 3);
     append(whole.shapes, of_cells("types", cells));
-    append(whole.points, numbers(piece.child("Points").child("DataArray"), 3 * points));
+    FieldColumn places = numbers(piece.child("Points").child("DataArray"), 3 * points);
+    whole.rounding = places.rounding;
+    append(whole.points, std::move(places.values));
     add_data(piece.child("PointData"), points, whole.at_points);
     add_data(piece.child("CellData"), cells, whole.at_cells);
   }
@@ -121,39 +132,48 @@ class VtuReader {
   void add_data(pugi::xml_node data, std::size_t count, std::vector<FieldColumn>& all) {
     std::vector<FieldColumn> columns;
     for (const pugi::xml_node array : data.children("DataArray")) {
+      const std::string_view type = array.attribute("type").value();
+      if (type == "String" || type == "Bit") continue;
       const std::size_t components = count_in(array, "NumberOfComponents", 1);
-      add_array(
-          columns,
-          {array.attribute("Name").value(),
-           numbers(array, as_count(static_cast<double>(count) * static_cast<double>(components))),
-           type_of(array.attribute("type").value()).rounding()},
-          components);
+      FieldColumn column =
+          numbers(array, as_count(static_cast<double>(count) * static_cast<double>(components)));
+      column.name = array.attribute("Name").value();
+      add_array(columns, std::move(column), components);
     }
     for (FieldColumn& column : columns) {
       const auto earlier = std::ranges::find(all, column.name, &FieldColumn::name);
       if (earlier == all.end()) {
         all.push_back(std::move(column));
       } else {
-        append(earlier->values, column.values);
+        append(earlier->values, std::move(column.values));
       }
     }
   }
 
-  std::vector<double> numbers(pugi::xml_node array, std::size_t count) {
+  FieldColumn numbers(pugi::xml_node array, std::size_t count) {
     if (count == 0) return {};
     const std::string_view format = array.attribute("format").value();
+    const NumberType type = type_of(array.attribute("type").as_string("Float64"));
     std::string_view text = array.text().get();
-    if (format != "binary" && format != "appended") return take_numbers(text, count);
+    if (format != "binary" && format != "appended") return take_numbers(text, count, type);
     const std::size_t offset = count_in(array, "offset");
     if (offset > appended_.size()) refuse_as_cut_off();
     ByteSource source(
         format == "binary" ? text : appended_.substr(offset),
         format == "binary" ||
             file_.child("AppendedData").attribute("encoding").value() != std::string_view("raw"));
-    const NumberType type = type_of(array.attribute("type").value());
-    const std::string bytes = is_compressed_ ? inflated(source) : source.take(take_size(source));
-    if (bytes.size() / type.size < count) refuse_as_cut_off();
-    return decode_numbers(std::string_view(bytes).substr(0, count * type.size), type);
+    const std::string unpacked = is_compressed_ ? inflated(source) : "";
+    if (is_compressed_) source = ByteSource(unpacked, false);
+    if ((is_compressed_ ? unpacked.size() : take_size(source)) / type.size < count ||
+        count > source.size())
+      refuse_as_cut_off();
+    FieldColumn column{"", std::vector<double>(count), type.rounding()};
+    constexpr std::size_t at_a_time = 4096;
+    for (std::size_t done = 0; done < count; done += at_a_time) {
+      const auto part = std::span(column.values).subspan(done, std::min(at_a_time, count - done));
+      decode_numbers(source.take(part.size() * type.size).data(), type, type.size, part);
+    }
+    return column;
   }
 
   std::size_t take_size(ByteSource& source) const {
@@ -186,6 +206,7 @@ class VtuReader {
     return bytes;
   }
 
+  std::string head_;
   pugi::xml_document document_;
   pugi::xml_node file_;
   std::string_view appended_;
@@ -196,8 +217,6 @@ class VtuReader {
 
 }  // namespace
 
-std::vector<PointSet> read_vtu(std::string_view bytes) {
-  return point_sets_of(VtuReader(bytes).mesh());
-}
+VtkMesh read_vtu(std::string bytes) { return VtuReader(bytes).mesh(); }
 
 }  // namespace convstudy::study

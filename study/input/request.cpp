@@ -43,6 +43,13 @@ void choose_default_domain(Study& study) {
   if (!is_outside(study) && solver::needs_y(first_problem(study))) problem.y_ends = {0, "2*pi"};
 }
 
+/// What an option or a change asks of the errors replaces all that the file does.
+void forget_judgement(Study& study, std::string_view key) {
+  if (key == "expected") study.expected.clear();
+  if (key == "at_most") study.criteria.at_most.clear();
+  if (key == "floor") study.criteria.floor.clear();
+}
+
 void set_all(Request& request, const Json& file) {
   std::map<const Key*, const Json*> values;
   for (const auto& member : object(file, "the output of: convstudy examples periodic").items()) {
@@ -55,6 +62,7 @@ void set_all(Request& request, const Json& file) {
   }
   for (const auto& entry : values) {
     if (entry.second->is_null()) continue;
+    forget_judgement(request.study, entry.first->name);
     within(fmt::format("\"{}\"", entry.first->name),
            [&] { set(request, *entry.first, *entry.second); });
   }
@@ -152,6 +160,7 @@ void apply_overrides(Request& request, const Overrides& overrides, const std::ve
     for (const auto& entry : overrides) {
       if (entry.first == key.name) values.push_back(entry.second);
     }
+    if (!values.empty()) forget_judgement(request.study, key.name);
     if (key.usage.takes_a_list && values.size() > 1) values = Json::array({values});
     for (const Json& value : values) {
       within("--" + option_name(key.name), [&] { set(request, key, value); });

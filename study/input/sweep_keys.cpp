@@ -82,7 +82,9 @@ void read_norms(const Json& value, Request& request) {
   std::vector<std::string>& norms = request.study.norms = {};
   request.all_norms = false;
   for (const std::string& name : items(list(value))) {
-    if (lower_case(name) == "all") {
+    if (is_outside(request.study)) {
+      add_once(norms, lower_case(name));
+    } else if (lower_case(name) == "all") {
       request.all_norms = true;
     } else {
       const solver::Norm& norm = solver::norm_of(request.study.method, name);
@@ -142,8 +144,10 @@ std::vector<Key> sweep_keys() {
      by(read_variables, [](const Study& study) { return Json(study.variable_names); }, or_all(names_of(variable_names)))},
     {"measures", built_in, on_each_run, {for_runs, "NAME=FORMULA", "a norm or invariant of your own, like \"mass=drift(integral(u))\"; repeatable", repeatable, as_a_list},
        member(&Method::measures, read_measures), "method"},
-      {"norms", built_in, on_each_run, {for_problems, "LIST", "", repeatable},
-     by(read_norms, [](const Study& study) { return Json(study.norms); }, or_all(names_of(solver::norms())))},
+      {"up_to_constant", any, on_each_run, {for_study, "LIST", "unknowns whose error has its mean removed, as a pressure's", repeatable, as_a_list},
+     member(&Problem::up_to_constant, items)},
+    {"norms", any, on_each_run, {for_problems, "LIST", "", repeatable},
+     by(read_norms, [](const Study& study) { return is_outside(study) && study.field.empty() ? Json() : unless_empty(study.norms); }, or_all(names_of(solver::norms())))},
     {"points", built_in, on_each_run, {for_runs, "RULE", "measure only at gauss:N, lobatto:N, equispaced:N or centre of each cell"},
      member(&Method::points, lower_text), "conventions"},
     {"normalise", built_in, on_each_run, {for_problems, "", "divide the norms' integrals by the domain's size"},
@@ -161,7 +165,7 @@ std::vector<Key> sweep_keys() {
    {read_mapped_parameters}},
   {"wavenumber", built_in, on_study, {for_growth | for_fluxmap, "LIST", "the waves whose worst rate counts (the one that adds most to the error)", repeatable},
      member(&Request::wavenumbers, numbers, never)},
-    {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; repeatable", repeatable},
+    {"expected", any, on_study, {for_study, "[NAME=]P", "the order to expect, such as k+1; NAME is like l2, p or u.l2; repeatable", repeatable},
      member(&Study::expected, read_texts_by_name)},
     {"order_in", any, on_study, {for_study, "FORMULA", "what orders are taken against in place of h, such as log(N)/N"}, member(&Study::order_in, scalar), "verdicts"},
       {"uniform_in", any, on_study, {for_study, "NAME", "a parameter: add the largest error over its values"}, member(&Study::uniform_in, scalar), "verdicts"},

@@ -363,9 +363,17 @@ std::vector<std::string> names_judged(const std::map<std::string, std::string>& 
   return names;
 }
 
-void apply_criteria(const Criteria& criteria, const std::string& name, Assessment& column) {
-  if (const double* ceiling = entry_for(criteria.at_most, name)) column.at_most = *ceiling;
-  if (const double* floor = entry_for(criteria.floor, name)) column.floor = *floor;
+int exactness_of(std::string_view name, const std::string& norm, const std::string& variable) {
+  const bool has_both = !variable.empty() && name.starts_with(variable + '.');
+  if (has_both) name.remove_prefix(variable.size() + 1);
+  return lower_case(name) == lower_case(norm) ? 1 + int{has_both}
+                                              : int{!has_both && name == variable};
+}
+
+void apply_criteria(const Criteria& criteria, const std::string& norm, Assessment& column,
+                    const std::string& variable) {
+  column.at_most = entry_for(criteria.at_most, norm, variable);
+  if (const auto floor = entry_for(criteria.floor, norm, variable)) column.floor = floor;
   column.two_sided = criteria.two_sided;
 }
 

@@ -153,12 +153,24 @@ void read_numbers_by_name(const Json& value, std::map<std::string, double>& numb
 /// The same for positive ones.
 void read_sizes_by_name(const Json& value, std::map<std::string, double>& numbers);
 
-/// The entry for this name in any letter case, or else that for "*", or null.
-template <class Value>
-const Value* entry_for(const std::map<std::string, Value>& entries, const std::string& name) {
-  auto entry = find_in_any_case(entries, name, &std::pair<const std::string, Value>::first);
-  if (entry == entries.end()) entry = entries.find("*");
-  return entry == entries.end() ? nullptr : &entry->second;
+/// Whether a name like "l2", "p" or "u.l2" names this column: 2 if by both its parts, 1 if by one,
+/// and else 0. The letter case of a norm does not count.
+[[nodiscard]] int exactness_of(std::string_view name, const std::string& norm,
+                               const std::string& variable);
+
+/// Of the entries that name a column most exactly, or else of that for "*", the least value.
+/// `value_of` gives it.
+template <class Entries, class ValueOf = std::identity>
+std::optional<double> entry_for(const Entries& entries, const std::string& norm,
+                                const std::string& variable = "", ValueOf value_of = {}) {
+  std::optional<std::pair<int, double>> best;
+  for (const auto& [name, value] : entries) {
+    const int exactness = exactness_of(name, norm, variable);
+    if (exactness == 0 && name != "*") continue;
+    const std::pair<int, double> entry(-exactness, value_of(value));
+    best = std::min(best.value_or(entry), entry);
+  }
+  return best ? std::optional(best->second) : std::nullopt;
 }
 
 /// The values that are numbers. A command's parameter may be any text.
@@ -180,6 +192,7 @@ const Value* entry_for(const std::map<std::string, Value>& entries, const std::s
 [[nodiscard]] std::vector<std::string> names_judged(
     const std::map<std::string, std::string>& expected, const Criteria& criteria);
 
-void apply_criteria(const Criteria& criteria, const std::string& name, Assessment& column);
+void apply_criteria(const Criteria& criteria, const std::string& norm, Assessment& column,
+                    const std::string& variable = "");
 
 }  // namespace convstudy::study

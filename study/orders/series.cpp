@@ -33,17 +33,23 @@ Sample sample_of(const Series& series, const Level& level, const Orders& column)
   if (error->exact) return {h, 0, Sample::exact};
   const double size = std::abs(*error->value);
   if (size == 0) return {h, 0, Sample::unresolved};
-  return {h, size, error->resolved ? Sample::resolved : Sample::unresolved,
-          error->uncertainty.value_or(0) / size +
-              (column.judged_by_fit ? scatter_of_random_meshes : 0)};
+  return {
+      h, size, error->resolved ? Sample::resolved : Sample::unresolved,
+      error->uncertainty.value_or(0) / size +
+          (column.judged_by_fit && reports::is_built_in(series) ? scatter_of_random_meshes : 0)};
 }
 
 /// Replaces a cause that was guessed from the errors by one that the runs themselves show.
 void explain_by_the_runs(const Series& series, Orders& column) {
   constexpr Verdict doubtful[] = {Verdict::not_settled, Verdict::too_low, Verdict::erratic,
                                   Verdict::stalled, Verdict::not_converging};
-  if (!is_in(column.verdict, doubtful) || !series.refines.empty()) return;
+  if (!is_in(column.verdict, doubtful)) return;
   const Level& finest = series.levels.back();
+  const Error* error = find_norm(finest.errors, column.variable, column.norm);
+  if (error != nullptr && !error->where.empty() && column.verdict != Verdict::not_settled) {
+    column.cause += (column.cause.empty() ? "" : " ") + error->where;
+  }
+  if (!series.refines.empty()) return;
   if (series.layer && *series.layer < finest.h) {
     if (column.expected) column.verdict = Verdict::not_settled;
     column.cause = fmt::format(

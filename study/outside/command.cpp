@@ -141,8 +141,9 @@ void prepare_folder(const Invocation& run) {
   for (const auto& [name, model] : run.templates) {
     const fs::path source = run.home / model, file = run.folder / name;
     reports::create_folder(file.parent_path());
-    reports::write_atomically(file, filled(read_file(source.string(), template_limit), run.values),
-                              reports::Durability::none);
+    reports::write_atomically(
+        file, filled_as_code(read_file(source.string(), template_limit), run.values),
+        reports::Durability::none);
     std::error_code ignored;
     fs::permissions(file, fs::status(source).permissions() | fs::perms::owner_write, ignored);
   }
@@ -194,14 +195,35 @@ ProcessResult run_and_read(const Study& study, const Invocation& run, Level& lev
 /// Where a level keeps the digest of its field.
 constexpr const char* field_entry = "the field";
 
-/// Runs `compare`, and fails the level if its field is of no use.
+/// Those that the study lists, or else l1, l2 and linf, and h1 if it asks something of that.
+std::vector<std::string> norms_of_field(const Study& study, const Level& level) {
+  std::vector<std::string> norms;
+  for (const std::string_view norm : field_norms) {
+    if (is_in(norm, study.norms) || is_in("all", study.norms)) norms.emplace_back(norm);
+  }
+  if (!norms.empty()) return norms;
+  norms = {"l1", "l2", "linf"};
+  for (const std::string& name : names_judged(study.expected, study.criteria)) {
+    const bool is_printed =
+        is_in("h1", level.errors, [](const Error& error) { return lower_case(error.norm); });
+    if (('.' + lower_case(name)).ends_with(".h1") && !is_printed && has_exact(study))
+      add_once(norms, "h1");
+  }
+  return norms;
+}
+
+/// Reads a level's field and calls compare(field, norms). The level fails if that is of no use.
 template <class Compare>
-void compare_field(const Invocation& run, Level& level, Compare compare) {
-  std::erase_if(level.errors, [](const Error& error) {
-    return error.norm == "l1" || error.norm == "l2" || error.norm == "linf";
-  });
+void compare_field(const Study& study, const Invocation& run,
+                   const std::vector<std::string>& unknowns, Level& level, Compare compare) {
+  const std::vector<std::string> norms = norms_of_field(study, level);
+  std::erase_if(level.errors, [&](const Error& error) { return is_in(error.norm, norms); });
   try {
-    within(run.field, compare);
+    within(run.field, [&] {
+      std::vector<PointSet> field = read_field(run.folder / run.field, unknowns);
+      if (study.h == "field") level.printed_h = level.h = mesh_size_of(field);
+      compare(field, norms);
+    });
   } catch (const std::invalid_argument& error) {
     level.errors.clear();
     level.status = "failed";
@@ -224,10 +246,12 @@ void run_command(const Study& study, const Series& series, const Invocation& run
   }
   if (result.failure.empty()) {
     if (!run.field.empty() && has_exact(study)) {
-      compare_field(run, level, [&] {
-        const solver::Manufactured solution(problem_of(study, series.parameters));
-        add_exact_errors(read_field(run.folder / run.field, solution.unknowns()), solution,
-                         study.final_time, level);
+      const solver::Manufactured solution(problem_of(study, series.parameters));
+      std::vector<std::string> names = solution.unknowns();
+      for (std::string& name : names)
+        name = study.arrays.contains(name) ? study.arrays.at(name) : name;
+      compare_field(study, run, names, level, [&](const auto& field, const auto& norms) {
+        add_exact_errors(field, solution, study, norms, level);
       });
     } else if (!run.field.empty()) {
       level.inputs.emplace_back(field_entry,
@@ -329,12 +353,14 @@ void compare_fields(const Study& study, Series& series, const Execution& executi
     const std::vector<PointSet> before = std::exchange(coarse, {});
     if (level.status != "ok") continue;
     const Invocation run = invocation_of(study, series, level, execution);
-    compare_field(run, level, [&] {
-      coarse = read_field(run.folder / run.field);
+    compare_field(study, run, {}, level, [&](auto& field, const auto& norms) {
+      coarse = std::move(field);
+      level.field_as = "points";
       if (before.empty()) return;
-      for (Error& error : field_differences(before, coarse)) {
-        error.resolved = error.value > 0.0;
-        if (!error.resolved) {
+      for (Error& error : field_differences(before, coarse, study, norms)) {
+        if (!error.resolved) level.message = too_few_digits;
+        if (std::exchange(error.exact, false)) {
+          error.resolved = false;
           level.message = "two fields agree in every printed digit; print more digits";
         }
         level.errors.push_back(std::move(error));

@@ -1,5 +1,7 @@
 #include "study/outside/invocation.hpp"
 
+#include <re2/re2.h>
+
 #include "solver/plain/description.hpp"
 #include "study/common/files.hpp"
 #include "study/common/text.hpp"
@@ -12,17 +14,20 @@ namespace {
 
 bool is_word_character(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
 
-/// Replaces each innermost {text} by value_of(text), where that gives one.
+/// Replaces each innermost {text} by value_of(text, what stands before, what follows), where that
+/// gives one.
 template <class ValueOf>
 std::string substitute(std::string_view text, ValueOf value_of) {
   std::string result;
+  const char* const start = text.data();
   for (std::size_t close = text.find('}'); close != std::string_view::npos;
        close = text.find('}')) {
     const std::size_t open = text.rfind('{', close);
-    const std::optional<std::string> value =
-        open == std::string_view::npos
-            ? std::nullopt
-            : value_of(std::string(text.substr(open + 1, close - open - 1)));
+    std::optional<std::string> value;
+    if (open != std::string_view::npos) {
+      value = value_of(std::string(text.substr(open + 1, close - open - 1)),
+                       std::string_view(start, &text[open]), text.substr(close + 1));
+    }
     result.append(text.substr(0, value ? open : close + 1)).append(value.value_or(""));
     text.remove_prefix(close + 1);
   }
@@ -38,6 +43,38 @@ std::string computed(const std::string& expression, const Placeholders& values) 
   return within("{" + expression + "}", [&] {
     return fmt::format("{:.15g}", solver::evaluate_constant(expression.substr(1), numbers));
   });
+}
+
+std::optional<std::string> text_for(const std::string& name, const Placeholders& values) {
+  if (name.starts_with('=')) return computed(name, values);
+  const auto found = values.find(name);
+  if (found != values.end()) return found->second;
+  return values.derived ? values.derived(name) : std::nullopt;
+}
+
+/// `before` and `after` are the rest of its line.
+std::string as_operand(const std::string& name, std::string value, std::string_view before,
+                       std::string_view after, const Placeholders& values) {
+  static const re2::RE2 option(R"(\s*(--?[\w.-]+=)?)"),
+      file_name(R"(^[\w{}=+/-]*\.[A-Za-z]\w*($|[\s"']))"), count(R"([-+]?\d+)"),
+      atom(R"([\w.]+([eEd][-+]\d+)?)"), operator_before(R"([-+*/^]\s*$)"),
+      operator_after(R"(^\s*(\.?[*/^]|%))");
+  const bool is_formula = !values.contains(name) && name != "final_time" && !name.starts_with('=');
+  if (!is_formula) {
+    const solver::NamedNumbers number = numbers_among({{"", value}});
+    const bool is_alone = trim(after, " \t\r").empty() && re2::RE2::FullMatch(before, option);
+    if (number.empty() || std::ranges::none_of(value, is_digit) || is_alone ||
+        re2::RE2::PartialMatch(after, file_name))
+      return value;
+    if (values.language != "text" &&
+        (values.reals.contains(name) || !re2::RE2::FullMatch(value, count))) {
+      value = solver::real_literal(number.begin()->second, values.language);
+    }
+  }
+  // Elsewhere brackets would change nothing in code, and break a file of settings.
+  const bool meets_operator = re2::RE2::PartialMatch(before, operator_before) ||
+                              re2::RE2::PartialMatch(after, operator_after);
+  return meets_operator && !re2::RE2::FullMatch(value, atom) ? '(' + value + ')' : value;
 }
 
 namespace fs = std::filesystem;
@@ -83,8 +120,8 @@ std::string folder_name(const Study& study, const Series& series, const Placehol
 
 using solver::Manufactured;
 
-/// {source}, {exact}, {initial}, the same with an unknown after a point, and {final_time}. Nothing
-/// for any other name.
+/// {source}, {exact}, {exact_x} and its like, {initial}, the same with an unknown after a point,
+/// and {final_time}. Nothing for any other name.
 /// @throws std::invalid_argument if it cannot be written.
 std::optional<std::string> manufactured_text(const Study& study, const Series& series,
                                              std::string_view name) {
@@ -93,8 +130,12 @@ std::optional<std::string> manufactured_text(const Study& study, const Series& s
                                                          {"initial", Manufactured::initial}};
   if (name == "final_time") return fmt::format("{}", study.final_time);
   const std::size_t point = name.find('.');
-  const auto* function =
-      std::ranges::find(functions, name.substr(0, point), &Named<Manufactured::Function>::name);
+  const std::string_view head = name.substr(0, point);
+  const char along =
+      head.size() == 7 && head.starts_with("exact_") && contains("xyzt", head.substr(6)) ? head[6]
+                                                                                         : '\0';
+  const auto* function = std::ranges::find(functions, along != 0 ? "exact" : head,
+                                           &Named<Manufactured::Function>::name);
   if (function == std::end(functions)) return std::nullopt;
   return within(fmt::format("{{{}}}", name), [&] {
     const Manufactured solution(problem_of(study, series.parameters));
@@ -109,14 +150,36 @@ std::optional<std::string> manufactured_text(const Study& study, const Series& s
       refuse("{}", unknown_name("unknown", name.substr(point + 1), unknowns));
     }
     return solution.expression(function->value, static_cast<int>(unknown - unknowns.begin()),
-                               study.language);
+                               study.language, along);
   });
+}
+
+void warn_of_length(std::string_view lines, std::vector<std::string>& warnings) {
+  constexpr std::size_t longest_for_muparser = 20'000;
+  if (std::ranges::max(split(lines, '\n'), {}, &std::string_view::size).size() >
+      longest_for_muparser) {
+    warnings.emplace_back(
+        "a source has over 20,000 characters, which muParser refuses; choose a simpler `exact`, or "
+        "print functions with `language = c`");
+  }
 }
 
 /// Valid as long as the study and the series are.
 Placeholders placeholders_of(const Study& study, const Series& series, const Level& level) {
   Placeholders values;
   values.insert(series.parameters.begin(), series.parameters.end());
+  values.language = study.language;
+  values.reals = {"h", "final_time"};
+  // A whole value may be a count, unless the problem uses it or another value is not whole.
+  const std::set<std::string> of_problem =
+      names_in(fmt::format("{{={} {} {}}}", study.problem.equation_text,
+                           fmt::join(study.problem.equations, " "), study.problem.exact))
+          .computed;
+  for (const auto& [name, texts] : study.parameters) {
+    if (of_problem.contains(name) || joined(texts).find_first_of("./e") != std::string::npos)
+      values.reals.insert(name);
+  }
+  if (study.refine.kind == Refinement::Kind::spacing) values.reals.insert(study.refine.name);
   if (has_exact(study)) {
     values.derived = [&](std::string_view name) { return manufactured_text(study, series, name); };
   }
@@ -137,17 +200,22 @@ bool is_identifier(std::string_view name) {
 }
 
 std::string filled(std::string_view text, const Placeholders& values) {
-  return substitute(text, [&](const std::string& name) -> std::optional<std::string> {
-    if (name.starts_with('=')) return computed(name, values);
-    const auto found = values.find(name);
-    if (found != values.end()) return found->second;
-    return values.derived ? values.derived(name) : std::nullopt;
-  });
+  return substitute(text, [&](const std::string& name, auto...) { return text_for(name, values); });
+}
+
+std::string filled_as_code(std::string_view text, const Placeholders& values) {
+  return substitute(
+      text, [&](const std::string& name, std::string_view before, std::string_view after) {
+        const std::optional<std::string> value = text_for(name, values);
+        if (!value) return value;
+        return std::optional(as_operand(name, *value, before.substr(before.rfind('\n') + 1),
+                                        after.substr(0, after.find('\n')), values));
+      });
 }
 
 NamesInText names_in(std::string_view text) {
   NamesInText names;
-  substitute(text, [&](std::string name) {
+  substitute(text, [&](std::string name, auto...) {
     if (is_identifier(name)) names.plain.insert(name);
     if (name.starts_with('=')) {
       std::ranges::replace_if(name, std::not_fn(is_word_character), ' ');
@@ -166,8 +234,10 @@ bool isolates(const Study& study) {
 Invocation invocation_of(const Study& study, const Series& series, const Level& level,
                          const Execution& execution) {
   Invocation run{placeholders_of(study, series, level)};
-  for (const std::string& word : study.command) run.words.push_back(filled(word, run.values));
-  for (const auto& [name, text] : study.env) run.environment[name] = filled(text, run.values);
+  for (const std::string& word : study.command)
+    run.words.push_back(filled_as_code(word, run.values));
+  for (const auto& [name, text] : study.env)
+    run.environment[name] = filled_as_code(text, run.values);
   for (const auto& [file, model] : study.templates) {
     run.templates[inside_the_folder("templates", filled(file, run.values))] =
         filled(model, run.values);
@@ -245,7 +315,8 @@ void validate_manufactured(const Study& study) {
   }
 }
 
-std::vector<std::string> manufactured_warnings(const Study& study, const std::vector<Series>& all) {
+std::vector<std::string> manufactured_warnings(const Study& study, const std::vector<Series>& all,
+                                               bool uses_source) {
   std::map<decltype(Series::parameters), double> smallest;
   std::vector<std::string> warnings;
   if (study.solver || !has_exact(study)) return warnings;
@@ -254,11 +325,12 @@ std::vector<std::string> manufactured_warnings(const Study& study, const std::ve
     error = std::min(error, smallest_error(series));
   }
   for (const auto& [parameters, error] : smallest) {
+    const Manufactured solution(problem_of(study, parameters));
     // A solver whose errors are large has other troubles, and would lose every term in them.
     constexpr double converged = 1e-2;
-    std::ranges::copy(
-        Manufactured(problem_of(study, parameters)).warnings(error < converged ? error : 0),
-        std::back_inserter(warnings));
+    std::ranges::copy(solution.warnings(error < converged ? error : 0),
+                      std::back_inserter(warnings));
+    if (uses_source && study.language == "text") warn_of_length(solution.listing("text"), warnings);
   }
   return warnings;
 }
@@ -277,8 +349,10 @@ SourceCode manufactured_source(const Study& study) {
     study::within(name, [&text = values[0]] { return solver::evaluate_constant(text); });
   }
   const solver::Manufactured solution(study::first_problem(study));
-  return {solution.listing(study.language), solution.unknowns(), solution.free_names(),
-          solution.warnings()};
+  SourceCode code{solution.listing(study.language), solution.unknowns(), solution.free_names(),
+                  solution.warnings()};
+  if (study.language == "text") study::warn_of_length(code.text, code.warnings);
+  return code;
 }
 
 }  // namespace convstudy

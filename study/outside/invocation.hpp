@@ -15,11 +15,18 @@ namespace convstudy::study {
 struct Placeholders : std::map<std::string, std::string> {
   /// For names whose text is made only if it is needed.
   std::function<std::optional<std::string>(std::string_view)> derived;
+  std::string language = "text";
+  std::set<std::string, std::less<>>
+      reals;  ///< The names that are no counts, even if they are whole.
 };
 
 /// Other braces pass unchanged, and values are not searched again.
 /// @throws std::invalid_argument if an expression is malformed.
 [[nodiscard]] std::string filled(std::string_view text, const Placeholders& values);
+
+/// The same, with each value as one operand of the language. A placeholder that stands alone, as an
+/// argument, an option's value or a line, or that is part of a file's name, stays as it is.
+[[nodiscard]] std::string filled_as_code(std::string_view text, const Placeholders& values);
 
 struct NamesInText {
   std::set<std::string> plain, computed;
@@ -64,7 +71,8 @@ struct Invocation {
 void validate_manufactured(const Study& study);
 
 [[nodiscard]] std::vector<std::string> manufactured_warnings(const Study& study,
-                                                             const std::vector<Series>& all);
+                                                             const std::vector<Series>& all,
+                                                             bool uses_source);
 
 /// The files of a folder that a pattern such as src/*.py names; a folder stands for all in it.
 [[nodiscard]] std::vector<std::filesystem::path> files_matching(const std::filesystem::path& folder,

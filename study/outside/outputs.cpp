@@ -16,9 +16,10 @@ bool is_expected(const Study& study, const std::string& name) {
 /// Takes the mesh size out of the outputs: the one that the study names, or one called h that is no
 /// error. Returns what is wrong with it.
 std::string take_spacing(const Study& study, std::vector<Printed>& outputs, Level& level) {
-  const std::string name = study.h.empty() ? "h" : study.h;
+  const bool is_printed = !study.h.empty() && (study.h != "field" || study.field.empty());
+  const std::string name = is_printed ? study.h : "h";
   const auto found = find_in_any_case(outputs, name, &Printed::name);
-  if (study.h.empty()) {
+  if (!is_printed) {
     const bool is_error =
         is_expected(study, name) ||
         is_in(name, study.columns, [](const auto& column) { return column.first; }) ||

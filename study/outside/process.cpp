@@ -56,10 +56,14 @@ std::vector<char*> pointers_to(std::vector<std::string>& texts) {
 std::vector<std::string> environment_of(const Launch& launch, const std::string& mark) {
   std::vector<std::string> entries{mark};
   for (const auto& [name, value] : launch.environment) entries.push_back(name + '=' + value);
+  if (!launch.environment.contains("PWD")) {
+    std::error_code ignored;
+    entries.push_back("PWD=" + std::filesystem::canonical(launch.folder / ".", ignored).string());
+  }
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view text = *entry;
     const std::string name(text.substr(0, text.find('=')));
-    if (!launch.environment.contains(name) && !mark.starts_with(name + '=')) {
+    if (!launch.environment.contains(name) && name != "PWD" && !mark.starts_with(name + '=')) {
       entries.emplace_back(text);
     }
   }

@@ -96,7 +96,7 @@ class ProcessScanner {
     bool has_members = false, has_descendants = false;
     for (const pid_t group : groups) has_members |= ::kill(-group, number) == 0;
     for (const Process& process : all) {
-      if (process.is_descendant) ::kill(process.id, number);
+      if (process.is_descendant && !process.is_member) ::kill(process.id, number);
       has_descendants |= process.is_descendant;
     }
     return all.empty() ? has_members : has_descendants;
@@ -113,7 +113,7 @@ class ProcessScanner {
  private:
   struct Process {
     pid_t id, parent;
-    bool is_descendant;
+    bool is_descendant, is_member;  ///< A member of one of the groups has had the signal.
   };
 
   /// The living processes, or none if they cannot be listed.
@@ -122,7 +122,8 @@ class ProcessScanner {
     for_each_process([&](pid_t id, const Descriptor& folder) {
       pid_t parent = 0, group = 0;
       if (count == most_processes || !read_status(folder, parent, group)) return;
-      processes_[count++] = {id, parent, is_in(group, groups) || has_in_environment(folder, mark_)};
+      processes_[count++] = {id, parent, is_in(group, groups) || has_in_environment(folder, mark_),
+                             is_in(group, groups)};
     });
     const std::span all(processes_.get(), count);
     std::ranges::sort(all, {}, &Process::id);

@@ -30,8 +30,46 @@ std::vector<std::string> placeholder_names(const Study& study) {
     }
     known.push_back(entry.first);
   }
-  if (has_exact(study)) known.insert(known.end(), {"source", "exact", "initial", "final_time"});
+  if (has_exact(study))
+    known.insert(known.end(), {"source", "exact", "initial", "final_time", "exact_x", "exact_y",
+                               "exact_z", "exact_t"});
   return known;
+}
+
+void validate_field(const Study& study) {
+  for (const char* key : {"norms", "field_as", "arrays", "up_to_constant"}) {
+    if (study.field.empty() && study.given.contains(key) && study.given.contains("command")) {
+      refuse(
+          R"("{}" applies to the built-in solver or to a "field", and this command writes none; remove it)",
+          key);
+    }
+  }
+  if (study.field.empty()) return;
+  if (!study.field_as.empty() && study.field_as != "points" && study.field_as != "elements") {
+    refuse("`field_as` is {}; give points or elements", quote(study.field_as));
+  }
+  for (const std::string& norm :
+       study.given.contains("norms") ? study.norms : std::vector<std::string>()) {
+    if (norm != "all" && !is_in(norm, field_norms))
+      refuse("a field has no norm {}; choose among l1, l2, linf and h1", quote(norm));
+  }
+  const bool has_h1 = is_in("h1", study.norms) || is_in("all", study.norms);
+  if (has_h1 && study.field_as == "points")
+    refuse("h1 needs the slopes of finite elements; give `field_as = elements`, or other `norms`");
+  if (!has_exact(study)) {
+    if (study.field_as == "elements" || has_h1)
+      refuse(
+          "without `exact`, levels are compared at their points; give it, or remove `field_as` and "
+          "h1");
+    return;
+  }
+  const std::vector<std::string> unknowns = solver::Manufactured(first_problem(study)).unknowns();
+  std::vector<std::string> named = study.problem.up_to_constant;
+  for (const auto& entry : study.arrays) named.push_back(entry.first);
+  for (const std::string& name : named) {
+    if (!is_in(name, unknowns))
+      refuse("`arrays` or `up_to_constant`: {}", unknown_name("unknown", name, unknowns));
+  }
 }
 
 /// Values that are text are levels in the order given.
@@ -180,6 +218,7 @@ void complete_refinement(Study& study) {
 
 void validate_outside(const Study& study) {
   validate_manufactured(study);
+  validate_field(study);
   const std::vector<std::string> known = placeholder_names(study);
   for (const std::string& word : study.command) {
     for (const std::string& name : names_in(word).plain) {
@@ -279,7 +318,8 @@ std::vector<std::string> outside_warnings(const Study& study, const std::vector<
         R"("dimension" does not apply to "refine"; if {} counts all cells, give it as "cells")",
         study.refine.name));
   }
-  for (std::string& warning : manufactured_warnings(study, all)) {
+  for (std::string& warning :
+       manufactured_warnings(study, all, contains(joined(texts), "{source"))) {
     warnings.insert(std::move(warning));
   }
   for (const Series& series : all) {

@@ -90,12 +90,14 @@ class Facts {
   }
 
   /// Makes the last fact an error of this name. Returns whether it is round-off.
-  bool mark_error(const std::string& name, std::optional<double> saved_floor = {}) {
-    const double* given = entry_for(options_.floor, name);
+  bool mark_error(const std::string& name, const std::string& variable,
+                  std::optional<double> saved_floor = {}) {
     Fact& fact = all.back();
     fact.sense = Fact::larger;
-    fact.is_round_off = fact.number && std::abs(*fact.number) <
-                                           (given != nullptr ? *given : saved_floor.value_or(0));
+    fact.is_round_off =
+        fact.number &&
+        std::abs(*fact.number) <
+            entry_for(options_.floor, name, variable).value_or(saved_floor.value_or(0));
     return fact.is_round_off;
   }
 
@@ -126,8 +128,8 @@ class Facts {
             error.uncertainty.value_or(0), error.resolved);
         const Orders* column = reports::find_norm(series.orders, error.variable, error.norm);
         ends_in_round_off[column] =
-            !series.quantity &&
-            mark_error(error.norm, column != nullptr ? column->floor : std::nullopt);
+            !series.quantity && mark_error(error.norm, error.variable,
+                                           column != nullptr ? column->floor : std::nullopt);
       }
     }
     for (const Orders& orders : series.orders) {
@@ -149,7 +151,7 @@ class Facts {
         add(fmt::format("{}, t = {:.10g}, {} {}", prefix, history.times[i], curve.variable,
                         curve.norm),
             curve.values[i], curve.uncertainties[i], curve.resolved[i]);
-        mark_error(curve.norm);
+        mark_error(curve.norm, curve.variable);
       }
     }
   }
@@ -178,7 +180,7 @@ class Facts {
     bool is_round_off = false;
     for (std::size_t i = 0; i < column.h.size(); ++i) {
       add(fmt::format("{}, h = {:.10g}", prefix, column.h[i]), column.values[i]);
-      is_round_off = !column.richardson && mark_error(column.name, column.floor);
+      is_round_off = !column.richardson && mark_error(column.name, "", column.floor);
     }
     add_assessment(prefix, column, is_round_off);
   }

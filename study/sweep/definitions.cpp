@@ -55,7 +55,7 @@ std::string conditions_of(const Study& study) {
   return text;
 }
 
-std::string conditions_of_outside(const Study& study) {
+std::string conditions_of_outside(const Study& study, const std::vector<Series>& all) {
   const std::string& name = study.refine.name;
   const std::string by_cells =
       study.dimension == 1 ? "1/N"
@@ -74,9 +74,21 @@ std::string conditions_of_outside(const Study& study) {
   if (!study.h.empty()) text = fmt::format("Orders are against the printed {}.", study.h);
   if (!study.order_in.empty()) text = fmt::format("Orders are against {}.", study.order_in);
   if (study.field.empty()) return text;
+  if (study.h == "field" && study.order_in.empty())
+    text = "Orders are against h = (volume / cells)^(1/d), from the field.";
+  if (!study.problem.up_to_constant.empty())
+    text +=
+        fmt::format(" The error of {} has its mean removed.", joined(study.problem.up_to_constant));
+  if (std::ranges::any_of(all, [](const Series& series) {
+        return is_in("elements", series.levels, &Level::field_as);
+      })) {
+    return text +
+           " The field is interpolated in its cells, and l1, l2 and h1 (the seminorm) are "
+           "integrals of its error.";
+  }
   text += fmt::format(
-      " l1, l2 and linf compare the field with {}. They are integrals if its points have weights "
-      "or cells, and else means.",
+      " l1, l2 and linf are nodal: they compare the field with {}. They are weighted sums if its "
+      "points have weights or cells, and else means.",
       has_exact(study) ? "the exact solution, at its points or its cells' centroids"
                        : "the level before, at that one's points");
   if (has_exact(study)) text += " Values at nodes can converge faster than the solution does.";
@@ -85,8 +97,9 @@ std::string conditions_of_outside(const Study& study) {
 
 }  // namespace
 
-decltype(Results::definitions) definitions_of(const Study& study) {
-  if (is_outside(study)) return {{"*", conditions_of_outside(study)}};
+decltype(Results::definitions) definitions_of(const Study& study,
+                                              const std::vector<Series>& series) {
+  if (is_outside(study)) return {{"*", conditions_of_outside(study, series)}};
   decltype(Results::definitions) all;
   for (const std::string& name : study.norms) {
     const auto typed = study.method.measures.find(name);

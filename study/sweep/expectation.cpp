@@ -7,6 +7,7 @@
 #include "solver/interface/manufactured.hpp"
 #include "solver/plain/description.hpp"
 #include "study/common/text.hpp"
+#include "study/field/field.hpp"
 #include "study/input/values.hpp"
 #include "study/sweep/prepare.hpp"
 
@@ -254,6 +255,13 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
   }
 }
 
+/// An error that a solver has printed belongs to no unknown.
+std::string unknown_of(const Study& study, const Orders& column) {
+  return !is_outside(study) || (!study.field.empty() && is_in(column.norm, field_norms))
+             ? column.variable
+             : "";
+}
+
 /// What the solver printed, and then what was expected of it but never printed.
 void add_outside_columns(const Study& study, Series& series) {
   series.is_steady =
@@ -266,23 +274,30 @@ void add_outside_columns(const Study& study, Series& series) {
       series.orders.back().variable = error.variable;
     }
   }
+  const bool has_errors = !series.orders.empty();
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
-    const auto is_same = [&](const Orders& orders) {
-      return lower_case(orders.norm) == lower_case(name);
+    const auto is_named = [&](const Orders& orders) {
+      return exactness_of(name, orders.norm, unknown_of(study, orders)) > 0;
     };
-    if (std::ranges::none_of(series.orders, is_same)) series.orders.emplace_back().norm = name;
+    if (std::ranges::any_of(series.orders, is_named)) continue;
+    if (has_errors && !study.field.empty()) {
+      refuse("{} names no error of the field; name an unknown, a norm or both, like {}.{}",
+             quote(name), series.orders.back().variable, series.orders.back().norm);
+    }
+    series.orders.emplace_back().norm = name;
   }
+  for (Orders& orders : series.orders) orders.judged_by_fit = study.fit;
 }
 
 }  // namespace
 
 std::optional<double> users_expectation(const Study& study, const Series& series,
-                                        const std::string& name) {
-  const std::string* text = entry_for(study.expected, name);
-  if (text == nullptr) return std::nullopt;
-  solver::NamedNumbers known = numbers_among(series.parameters);
-  if (series.k) known.emplace("k", *series.k);
-  return within("\"expected\"", [&] { return expected_order(*text, known); });
+                                        const std::string& norm, const std::string& variable) {
+  return entry_for(study.expected, norm, variable, [&](const std::string& text) {
+    solver::NamedNumbers known = numbers_among(series.parameters);
+    if (series.k) known.emplace("k", *series.k);
+    return within("\"expected\"", [&] { return expected_order(text, known); });
+  });
 }
 
 void set_spacings(const Study& study, Series& series) {
@@ -308,8 +323,9 @@ void set_expectations(const Study& study, Analyses& problems, std::vector<Series
       add_outside_columns(study, series);
     }
     for (Orders& orders : series.orders) {
-      apply_criteria(study.criteria, orders.norm, orders);
-      if (const auto order = users_expectation(study, series, orders.norm)) {
+      apply_criteria(study.criteria, orders.norm, orders, unknown_of(study, orders));
+      if (const auto order =
+              users_expectation(study, series, orders.norm, unknown_of(study, orders))) {
         orders.expected = order;
         orders.basis = "user";
       }

@@ -185,8 +185,13 @@ void prepare_built_in(Study& study) {
     refuse("{} is listed under u; add u to the variables", study.norms[0]);
   }
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
-    within(study.expected.contains(name) ? "\"expected\"" : "a ceiling or floor",
-           [&] { static_cast<void>(solver::norm_of(study.method, name)); });
+    const std::string variable = name.substr(0, name.find('.'));
+    const bool has_variable = is_in(variable, first.description().variables);
+    if (has_variable && variable == name) continue;
+    within(study.expected.contains(name) ? "\"expected\"" : "a ceiling or floor", [&] {
+      static_cast<void>(
+          solver::norm_of(study.method, name.substr(has_variable ? variable.size() + 1 : 0)));
+    });
   }
 }
 

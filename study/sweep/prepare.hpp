@@ -58,14 +58,16 @@ class Analyses {
 
 /// For a prepared study: each norm's definition, and under "*" what holds
 /// for all of them.
-[[nodiscard]] decltype(Results::definitions) definitions_of(const Study& study);
+[[nodiscard]] decltype(Results::definitions) definitions_of(const Study& study,
+                                                            const std::vector<Series>& series = {});
 
 // The order that the built-in solver should reach. docs/accuracy.md gives the grounds.
 
 /// The study's own entry for this name, or else its entry for "*".
 /// @throws std::invalid_argument if the expression is malformed.
 [[nodiscard]] std::optional<double> users_expectation(const Study& study, const Series& series,
-                                                      const std::string& name);
+                                                      const std::string& norm,
+                                                      const std::string& variable = "");
 
 /// Sets `order_in` of a series and of its levels.
 void set_spacings(const Study& study, Series& series);

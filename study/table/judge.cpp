@@ -51,7 +51,7 @@ class ColumnStudy {
     column_.expected = expected;
     if (expected) column_.basis = "user";
     apply_criteria(options.criteria, column_.name, column_);
-    if (const double* limit = entry_for(options.limit, column_.name)) {
+    if (const auto limit = entry_for(options.limit, column_.name)) {
       column_.limit = *limit;
       for (double& value : column_.values) value = std::abs(value - *limit);
     }
@@ -160,11 +160,12 @@ std::optional<double> expected_for(const TableOptions& options, const Roles& rol
     refuse("--expected lists {} orders for {} columns; give one for all, or one for each",
            given.size(), roles.values.size());
   }
-  const std::string* text = by_name.empty() ? &given[given.size() == 1 ? 0 : index]
-                                            : entry_for(by_name, roles.names[roles.values[index]]);
-  if (text == nullptr) return std::nullopt;
-  return within(block.name.empty() ? "--expected" : "--expected, for " + quote(block.name),
-                [&] { return expected_order(*text, block.labels); });
+  const auto order_of = [&](const std::string& text) {
+    return within(block.name.empty() ? "--expected" : "--expected, for " + quote(block.name),
+                  [&] { return expected_order(text, block.labels); });
+  };
+  return by_name.empty() ? order_of(given[given.size() == 1 ? 0 : index])
+                         : entry_for(by_name, roles.names[roles.values[index]], "", order_of);
 }
 
 /// A misspelt name would leave its column unjudged.

@@ -171,6 +171,22 @@ def fields(program: Path) -> None:
         print(f"| `.{ending}` | {costs[0]} | {costs[1]} | {numpy} |", flush=True)
 
 
+def elements(program: Path) -> None:
+    print("\n| Quadratic tetrahedra | The mesh | convstudy | NumPy |\n|--:|--:|---|---|")
+    for n in (26, 56):
+        with tempfile.TemporaryDirectory() as folder:
+            name, study = f"{folder}/field.vtu", Path(folder, "field.json")
+            subprocess.run([*peer("numpy_tetrahedra.py"), name, str(n)], check=True)
+            study.write_text(json.dumps({
+                "command": ["sh", "-c", "ln -s $MADE.vtu u"], "env": {"MADE": f"{folder}/field"},
+                "field": "u", "cells": [1], "exact": "sin(x + 2*y)*exp(z)", "norms": "l2,h1"}))
+            both = [command_of(program, str(study)), [*peer("numpy_tetrahedra.py"), name]]
+            require_equal_tables(*both)
+            ours, numpy = measure(both, 1)
+        megabytes = (6 * n**3 * 89 + (2 * n + 1) ** 3 * 32) / 2**20
+        print(f"| {6 * n**3:,} | {megabytes:.0f} MB | {ours} | {numpy} |", flush=True)
+
+
 def other_commands(program: Path) -> None:
     print("\n| Command | Cost |\n|---|---|")
     for work, repeats in [
@@ -197,6 +213,7 @@ def main() -> None:
     scaling(options.program)
     typed_schemes(options.program)
     fields(options.program)
+    elements(options.program)
     other_commands(options.program)
 
 

@@ -116,6 +116,11 @@ class Processes(Case):
                 sweep.send_signal(number)
             self.assert_ended()
 
+    def test_a_run_is_asked_to_end_only_once(self):
+        self.shell("trap 'echo >> asked' TERM; for i in 1 2 3 4 5 6 7 8; do sleep 0.1; done")
+        self.run_program("own.json --timeout 0.3", 3)
+        self.assertEqual(self.read("asked"), "\n")
+
     def test_a_status_counts_though_sigchld_is_ignored(self):
         self.shell("echo l2 = 1; exit 7")
         result = self.run_program("own.json", 3,

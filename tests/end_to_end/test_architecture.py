@@ -10,8 +10,8 @@ from program import PROGRAM, ROOT, native_only
 
 # From the bottom up. A folder may include itself and those before it.
 LAYERS = {
-    "solver": "plain core expression equation manufactured time shifted fourier ldg system measure "
-              "inspect run interface",
+    "solver": "plain core elements expression equation manufactured time shifted fourier ldg "
+              "system measure inspect run interface",
     "reports": "common json plots writers layout",
     "study": "common orders input table field outside sweep against flux paper saved interface "
              "cli python",

@@ -48,6 +48,38 @@ class Fields(FieldTest):
         self.write("u.csv", rows(",") * 1000 + "1,inf\n")
         self.assertIn("line 3001", self.failure("u.csv"))
 
+    def test_rounded_coordinates_hide_a_small_error(self):
+        for digits, cells, is_resolved in (".6g", 3, False), (".17g", 3, True), (".6g", 4, True):
+            self.write("u.csv", "".join(f"{i / cells:{digits}},{i / cells + 1e-8:.17g}\n"
+                                        for i in range(cells + 1)))
+            self.assertEqual(self.level_of("u.csv")["errors"]["u"]["l2"]["resolved"], is_resolved)
+
+    def test_a_quadrature_rule_may_have_a_negative_weight(self):
+        self.write("u.csv", "x,u,weight\n0,1,2\n1,2,-1\n2,3,2\n")
+        self.assert_norms("u.csv", [3, 3**0.5, 1])
+
+    def test_each_placeholder_is_one_operand_of_the_language(self):
+        lines = {"dt*{source}": "dt*(sin(x - t) - cos(x - t))", "{final_time}/{N}": "1.0/4",
+                 "{nu}^2": "(-2.0)^2", "{third}*x": "0.3333333333333333*x",
+                 "i < {steps};": "i < 3;",
+                 "{nu}": "-2", "--nu={nu}": "--nu=-2", "out-{nu}.txt": "out--2.txt",
+                 "g = {exact_x};": "g = cos(x - t);", "1 - {=-N/8}": "1 - (-0.5)"}
+        self.write("model", "\n".join(lines))
+        self.write("own.json", {
+            "equation": "u_t = -nu*u_xx/2", "exact": "sin(x - t)", "final_time": 1, "language": "c",
+            "parameters": {"nu": -2, "third": "1/3", "steps": 3}, "templates": {"filled": "model"},
+            "refine": {"N": [4]}, "command": ["sh", "-c", f"cp filled '{self.folder}'; echo 1"]})
+        self.run_program("own.json")
+        self.assertEqual(self.read("filled").splitlines(), list(lines.values()))
+
+    def test_pythons_formulas_run_with_the_names_of_math(self):
+        self.write("own.json", {
+            "exact": "atan(x)", "language": "python", "cells": [1], "isolate": True,
+            "command": [sys.executable, "-c", "import math, os, sys; assert os.environ['PWD'] == "
+                        "os.getcwd(); print(eval(sys.argv[1], dict(vars(math), x=1)))", "{exact}"]})
+        level = self.results("own.json")["series"][0]["levels"][0]
+        self.assertAlmostEqual(level["errors"]["u"]["error"]["value"], 0.785398163)
+
     def test_a_bad_field_fails_with_its_cause(self):
         for text, keys, words in [
             ("x,u\n" + rows(",") + "1.5", {}, "cut off"),
@@ -57,7 +89,7 @@ class Fields(FieldTest):
             ("x,a,b\n0,1,2\n", {}, "no values named u"),
             ("x,u\n" + rows(","), {"exact": "x*y"}, "depends on y"),
             ("x,u\n" + rows(","), {"exact": "1/x"}, "not finite"),
-            ("x,u,volume\n0,1,-1\n", {}, "negative"),
+            ("x,u,volume\n0,1,-1\n", {}, "add up to -1"),
             ("t,x,u\n0.9,0,1\n", {"exact": "x*t", "final_time": 1}, "last time is 0.9"),
         ]:
             self.write("u.csv", text)

@@ -136,8 +136,10 @@ class Typed(Draw):
             (f"u_t = (u^3 - u - {nu}*u_xx)_xx", f"(2*u - {nu}*u_xx)_xx"),
             ("u_t = ((1 + u^2/4)*u_x)_x", "2*u_xx"),
         ])
+        # The midpoint rule does not damp, and with it Cahn and Hilliard's equation may blow up.
         return {"equation": equation, "implicit": implicit, "dt": f"{self.size()}*h/50",
-                "stepper": self.choice(["imex2", pair]), **self.interval(None)}
+                "stepper": "imex2" if "_xx)_xx" in equation else self.choice(["imex2", pair]),
+                **self.interval(None)}
 
     def study(self, kind):
         study = {"k": self.randint(1, 3), "cells": self.randint(4, 7), "initial": "l2",

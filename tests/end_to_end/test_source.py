@@ -102,6 +102,9 @@ class Source(ProgramTest):
         printed["fortran"] = self.output_of("./a.out")
         self.write("a.m", self.source(AWKWARD, "matlab") + f"printf('%.17g', source({listed}));\n")
         printed["matlab"] = self.output_of("octave", "--quiet", "--no-history", "a.m")
+        self.write("manufactured.m", self.source(AWKWARD, "mfile"))
+        self.write("b.m", f"m = manufactured(); printf('%.17g', m.source({listed}));\n")
+        printed["mfile"] = self.output_of("octave", "--quiet", "--no-history", "--eval", "run b.m")
         if shutil.which("julia"):
             self.write("a.jl", self.source(AWKWARD, "julia") + f"print(source({listed}))\n")
             printed["julia"] = self.output_of("julia", "a.jl")
@@ -111,6 +114,33 @@ class Source(ProgramTest):
     def test_python_takes_arrays_even_where_the_source_is_constant(self):
         source = self.functions(["--equation", "u_xx = 0", "--exact", "x^2/3"])["source"]
         self.assertEqual(list(source(numpy.arange(3), 0, 0, 0)), [2 / 3] * 3)
+
+    def test_a_source_is_right_far_from_the_usual_values(self):
+        soliton = self.functions(["--equation", "u_t + u_xxx = 0", "--exact", "sech(50*(x - t))^2"])
+        with numpy.errstate(over="ignore"):
+            self.assertEqual(list(abs(soliton["source"](numpy.array([4, 40]), 0, 0, 0)) < 1e-150),
+                             [True, True])
+        self.assertEqual(soliton["source"](numpy.array([0.3]), 0, 0, 0).shape, (1,))
+        steps = ["--equation", "u_x = unix", "--exact", "x*floor(1e10*t)"]
+        self.write("a.f90", self.source(steps, "fortran")
+                   + "use manufactured\n"
+                   "print *, source(1d0, 0d0, 0d0, -0.50000000005d0, 0d0)\nend\n")
+        self.output_of("gfortran", "a.f90")
+        self.assertEqual(float(self.output_of("./a.out")), -5000000001)
+        self.write("a.cpp", self.source(steps, "cpp"))
+        self.output_of("c++", "-c", "a.cpp")
+
+    def test_each_source_of_a_system_names_its_equation(self):
+        darcy = [word for equation in ("u + p_x = 0", "v + p_y = 0", "u_x + v_y = 0")
+                 for word in ("--equation", equation)]
+        darcy += ["--exact", "u=x", "--exact", "v=y*x", "--exact", "p=x*y"]
+        self.assertRegex(self.source(darcy, "c"), r"u_x \+ v_y = 0.\ndouble source_[uv]")
+
+    def test_a_source_that_is_too_long_for_muparser_is_warned_of(self):
+        result = self.run_program(["source", "--equation", "u_t = laplace(laplace(laplace(u)))",
+                                   "--exact", "exp(sin(x*y*z - t)/(2 + cos(x + y*z)))"])
+        self.assertGreater(len(result.stdout), 20000)
+        self.assertIn("muParser", result.stderr)
 
     def test_the_text_can_be_read_again(self):
         text = self.source(AWKWARD, "text").split("=")[-1].strip()

@@ -63,6 +63,18 @@ class Systems(ProgramTest):
             self.write("saved.json", results)
             self.assertEqual(self.results("report saved.json")["series"], results["series"])
 
+    def test_a_free_constant_is_left_out_of_the_error(self):
+        free = " --up-to-constant u --k 2 --cells 8..32 --norms l2"
+        for problem in ["u_xx=0 --exact {}+exp(sin(x))",
+                        "u_xx=0 --exact {}+exp(x) --domain 0,1 --boundary neumann",
+                        "u_xx+u_yy=0 --exact {}+cos(x)*exp(y/3) --boundary neumann"]:
+            one, other = ("--equation " + problem.format(c) + free for c in (0, 7))
+            self.assert_same_errors(one, other)
+            self.run_program(one + " --expected 3 --two-sided --check")
+        self.assert_refused("--equation u_xx=u --exact sin(x)" + free, "if a constant is added")
+        self.assert_refused("--equation u_xx=1 --initial-value 0" + free, "out of balance")
+        self.assert_refused("--equation u_t=u_xx --exact sin(x)" + free, "for steady problems")
+
     def test_errors_stand_under_the_unknowns_names(self):
         for more, names in [("", ["p", "v"]), (" --variables v", ["v"])]:
             (series,) = self.results(ACOUSTICS + "--k 1 --cells 8" + more)["series"]

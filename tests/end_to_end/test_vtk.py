@@ -107,6 +107,24 @@ class Vtk(FieldTest):
             self.assert_norms("u.npy", [4 / 3, (10 / 3) ** 0.5, 3])
         (self.folder / "u.npy").write_bytes((self.folder / "u.npy").read_bytes()[:-8])
         self.assertIn("cut off", self.failure("u.npy"))
+        for shape in (3, 3), (40, 20):
+            np.save(self.folder / "u.npy", np.ones(shape))
+            self.assertIn("without coordinates", self.failure("u.npy"))
+        records = np.zeros(3, [("x", "f8"), ("unused", "f8"), ("u", "f8")])
+        records["x"], records["u"] = rows.T
+        np.save(self.folder / "u.npy", records[["x", "u"]])
+        self.assert_norms("u.npy", [4 / 3, (10 / 3) ** 0.5, 3])
+
+    def test_the_digits_of_text_and_of_single_precision_hide_a_small_error(self):
+        x = np.arange(4) / 3
+        for spacing, digits, is_resolved in [
+            (1 / 3, ".17g", True), (0.333333, ".17g", False), (1 / 3, ".6g", False)
+        ]:
+            self.write("u.vtk", "# vtk DataFile Version 2.0\n\nASCII\nDATASET STRUCTURED_POINTS\n"
+                       f"DIMENSIONS 4 1 1\nSPACING {spacing} 1 1\nPOINT_DATA 4\nSCALARS u float\n"
+                       "LOOKUP_TABLE own\n" + " ".join(f"{u:{digits}}" for u in x + 1e-8)
+                       + "\nLOOKUP_TABLE own 1\n0.5 0 0 1\n")
+            self.assertEqual(self.level_of("u.vtk")["errors"]["u"]["l2"]["resolved"], is_resolved)
 
 
 if __name__ == "__main__":

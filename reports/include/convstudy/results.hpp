@@ -22,6 +22,7 @@ struct Error {
   bool no_reference = false;  ///< It has no value, since the computed reference did not converge.
   std::optional<double> true_norm{};           ///< Where `value` is measured at a few points.
   std::optional<double> without_time_error{};  ///< Where `value` includes that of fixed steps.
+  std::string where{};                         ///< Where in a field the error lies, as a sentence.
 };
 
 /// One run.
@@ -45,6 +46,7 @@ struct Level {
   std::optional<double> printed_h{};  ///< The mesh size as an outside solver gave it.
   std::string label{};  ///< What is refined, if that is text. `refined` is then its place.
   std::optional<double> order_in{};  ///< The value of `Series::order_in`.
+  std::string field_as{};            ///< How its field was measured: "points" or "elements".
 };
 
 enum class Verdict {

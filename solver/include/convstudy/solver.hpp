@@ -79,6 +79,7 @@ struct Problem {
   Ends ends = Ends::automatic;
   /// With `Boundary::custom`, a named boundary for the axis "x" or "y", in place of its conditions.
   std::map<std::string, Boundary> boundary_along{};
+  std::vector<std::string> up_to_constant{};  ///< Unknowns whose error has its mean removed.
 };
 
 enum class MeshKind { uniform, smooth, random, formula };

@@ -118,8 +118,13 @@ struct Study {
   /// the keys that it changes, in JSON. Every combination is run.
   std::map<std::string, std::vector<std::pair<std::string, std::string>>> alternatives{};
   std::string order_in{};  ///< A formula in N, such as "log(N)/N", that orders are taken against.
-  std::string
-      uniform_in{};  ///< A parameter. A series of the largest error over its values is added.
+
+  std::string uniform_in{};  ///< A parameter. The largest error over its values is added.
+
+  // For a command's field, as are `norms`:
+  std::string field_as{};  ///< "points" or "elements"; if empty, the degree of its cells decides.
+  std::map<std::string, std::string> arrays{};  ///< The file's name for each unknown.
+  bool fit = false;  ///< For any outside solver: the fitted order decides.
 };
 
 /// The study that the text of a study file describes.
