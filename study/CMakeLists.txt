@@ -56,10 +56,9 @@ convstudy_library(study
   sweep/variants.cpp
   sweep/warnings.cpp
   table/blocks.cpp
-  table/decision.cpp
-  table/evidence/columns.cpp
-  table/evidence/meshes.cpp
-  table/evidence/relations.cpp
+  table/columns.cpp
+  table/meshes.cpp
+  table/roles.cpp
   table/judge.cpp
   table/orders.cpp
   table/readers/align.cpp

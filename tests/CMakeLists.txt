@@ -64,7 +64,7 @@ if(CONVSTUDY_TESTS)
   endfunction()
   foreach(name IN ITEMS accuracy against any_solver architecture browser command_line equations
                         evidence families fields flux general latex manual measures notation other_papers outside paper
-                        parallel promise random_schemes
+                        parallel promise questions random_schemes
                         reading reference release saved saved_runs schemes shaping simulated source
                         sweeps systems tables trust vectors verdicts vtk)
     convstudy_end_to_end(${name} ${name})

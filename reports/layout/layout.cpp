@@ -149,7 +149,7 @@ Document lay_out(const Results& results, Medium medium) {
                     results.warnings,
                     results.style};
   if (medium == Medium::web) add_problem(document, results);
-  if (!is_page(medium) && !results.reading.empty()) {
+  if (!is_page(medium) && !results.reading.empty() && results.kind != ResultKind::orders) {
     add_paragraph(document,
                   fmt::format("The equation is read as {}.", fmt::join(results.reading, ", ")));
   }

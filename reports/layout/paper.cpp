@@ -40,7 +40,8 @@ std::string as_option(std::string key, const Json& value) {
   std::ranges::replace(key, '_', '-');
   if (!value.is_string()) return "--" + key;
   const std::string text = value.get<std::string>();
-  return fmt::format("--{0} {2}{1}{2}", key, text, text.find('*') == std::string::npos ? "" : "'");
+  return fmt::format("--{0} {2}{1}{2}", key, text,
+                     text.find_first_of("*()^") == std::string::npos ? "" : "'");
 }
 
 std::string as_options(const Json& keys) {
@@ -71,15 +72,23 @@ void add_alternatives(Document& document, const Search& search) {
   document.items.emplace_back(Listing{fmt::format("{}", fmt::join(lines, "\n"))});
 }
 
-void add_search(Document& document, const Search& search, bool all_match) {
+void add_search(Document& document, const Search& search, const std::vector<Concordance>& values) {
+  const auto count = [&](const char* agreement) {
+    return std::ranges::count(values, agreement, &Concordance::agreement);
+  };
+  const bool is_far = 2 * count("differs") > std::ssize(values);
   const std::string finding =
-      search.explained
-          ? "The table is explained. Of {} choices of conventions, the simplest that gives it is:"
-      : all_match ? "The table is not explained: it has so few digits that one of {} choices of "
-                    "conventions may match by chance. The simplest is:"
-                  : "The table is not explained. Of {} choices of conventions, the nearest is:";
+      search.explained ? "These values are explained. Of {} choices of conventions, the simplest "
+                         "that gives them is:"
+      : is_far ? "The table is not explained, and none of {} choices of conventions comes near it. "
+                 "Its scheme may differ, or its problem or its final time."
+      : count("matches") == std::ssize(values)
+          ? "The table is not explained: it has so few digits that one of {} choices of "
+            "conventions may match by chance. The simplest is:"
+          : "The table is not explained. Of {} choices of conventions, the nearest is:";
   add_paragraph(document, Text(fmt::format(fmt::runtime(finding), search.tried), "",
                                search.explained ? Text::neutral : Text::bad));
+  if (is_far) return;
   document.items.emplace_back(Listing{"  " + as_options(parse_json(search.inferred))});
   add_alternatives(document, search);
 }
@@ -222,9 +231,7 @@ void add_concordance(Document& document, const Results& results, Medium medium) 
   add_paragraph(document,
                 fmt::format("{} of {} values match, to within one unit of the last printed digit.",
                             matching, results.concordance.size()));
-  if (results.search) {
-    add_search(document, *results.search, matching == std::ssize(results.concordance));
-  }
+  if (results.search) add_search(document, *results.search, results.concordance);
 }
 
 void lay_out_paper(const Results& results, Medium medium, Document& document) {

@@ -1,6 +1,7 @@
 // A study beside somebody's printed table.
 #pragma once
 
+#include <cmath>
 #include <convstudy/results.hpp>
 #include <convstudy/study.hpp>
 #include <filesystem>
@@ -11,7 +12,7 @@ namespace convstudy::study {
 
 struct PrintedError {
   Concordance entry;  ///< Its place and its published value.
-  double unit = 0;    ///< Of the last printed digit.
+  double unit = 0;    ///< Of the last printed digit, or the floor of its norm if that is larger.
 };
 
 /// How far a computed error is from a printed one, in units of the last digit. A table may print
@@ -21,6 +22,11 @@ struct PrintedError {
 [[nodiscard]] inline bool is_a_match(double units) {
   constexpr double rounding = 1e-9;
   return units <= 1 + rounding;
+}
+
+[[nodiscard]] inline bool is_close(double computed, double printed) {
+  constexpr double share = 0.05;
+  return std::abs(computed - printed) <= share * computed;
 }
 
 /// The error of the results that stands in an entry's place, if there is one.
@@ -35,6 +41,7 @@ void add_concordance(Results& results, const std::vector<PrintedError>& table);
 struct PrintedTable {
   std::vector<PrintedError> values{};
   std::vector<std::string> warnings{};
+  std::string left_out{};  ///< In words, the errors that were not chosen.
 };
 
 /// Reads `study.against`, and gives the study that table's degrees, meshes, variables and norms.

@@ -9,6 +9,7 @@
 #include "study/against/against.hpp"
 #include "study/common/names.hpp"
 #include "study/common/text.hpp"
+#include "study/orders/judge.hpp"
 #include "study/sweep/prepare.hpp"
 #include "study/table/table.hpp"
 
@@ -34,19 +35,19 @@ std::string spelled_out(std::string head) {
 }
 
 /// The norm that a head like "L^2 error" or "||e||_inf" names; empty if it names none, or several.
-std::string norm_in(std::string_view head) {
+std::string norm_in(std::string_view head, const std::vector<std::string>& norms) {
   std::string word = lower_case(head);
-  replace_all(word, "∞", "inf");
-  replace_all(word, "²", "2");
-  replace_all(word, "||_", "l");
+  for (const auto& [from, to] :
+       {std::pair{"∞", "inf"}, {"²", "2"}, {"||_", "l"}, {"∇", "grad"}, {"nabla", "grad"}})
+    replace_all(word, from, to);
   std::erase_if(word, [](char c) { return !is_letter(c) && !is_digit(c); });
   std::vector<std::string> found;
-  for (const solver::Norm& norm : solver::norms()) {
-    std::string name(norm.name);
+  for (const std::string& norm : norms) {
+    std::string name = lower_case(norm);
     std::erase(name, '_');
     const bool is_other_name =
         name == "linf" && (contains(word, "inf") || contains(word, "max") || contains(word, "loo"));
-    if (contains(word, name) || is_other_name) found.emplace_back(norm.name);
+    if (contains(word, name) || is_other_name) found.push_back(norm);
   }
   // "radau" is part of "radau_derivative".
   const std::vector<std::string> all = found;
@@ -54,7 +55,15 @@ std::string norm_in(std::string_view head) {
     return std::ranges::any_of(
         all, [&](const std::string& other) { return other != name && contains(other, name); });
   });
-  return found.size() == 1 ? found[0] : "";
+  if (found.size() != 1) return "";
+  // The L2 norm of a gradient is the H1 seminorm. Of other derived fields, the user must say.
+  if (found[0] != "l1" && found[0] != "l2" && found[0] != "linf") return found[0];
+  if (contains(word, "grad")) return found[0] == "l2" ? "h1" : "";
+  for (const char* field :
+       {"div", "curl", "deriv", "flux", "energy", "jump", "post", "avg", "average"}) {
+    if (contains(word, field)) return "";
+  }
+  return found[0];
 }
 
 /// The variables that stand in a text as words of their own.
@@ -75,7 +84,9 @@ class TableMatcher {
       : study_(study),
         problem_(first_analysis(study).description()),
         columns_(std::move(table.results.columns)),
-        printed_(std::move(table.printed)) {
+        printed_(std::move(table.printed)),
+        norms_(names_of(solver::norms())) {
+    for (const auto& measure : study.method.measures) norms_.push_back(measure.first);
     for (const TableColumn& column : columns_) {
       add_once(heads_, column.name);
       add_once(blocks_, column.block);
@@ -89,18 +100,21 @@ class TableMatcher {
       const TableColumn& column = columns_[c];
       if (is_beside_the_errors(c)) continue;
       const std::string norm = norm_of(c), variable = variable_of(c);
-      const int k = degree_of(c);
       for (std::size_t i = 0; i < column.values.size(); ++i) {
         const double value = column.values[i];
         if (!(value > 0 && std::isfinite(value))) continue;
-        const int cells = cells_of(c, i, k);
+        const int k = degree_of(c, i), cells = cells_of(c, i, k);
         if (!places.emplace(k, cells, variable, norm).second) {
           refuse(
               "it has two values of {} {} for k = {} and N = {}, and a study has one; choose with "
               "`columns`, or keep one block of the table",
               variable, norm, k, cells);
         }
-        all.push_back({{0, k, cells, variable, norm, value}, value * printed_[c].last_digits[i]});
+        // Below its floor, a table holds the round-off of its authors.
+        Assessment limits;
+        apply_criteria(study_.criteria, norm, limits, variable);
+        all.push_back({{0, k, cells, variable, norm, value},
+                       std::max(value * printed_[c].last_digits[i], limits.floor.value_or(0))});
       }
     }
     if (all.empty()) refuse("it has no positive errors; give a table of errors by mesh");
@@ -113,33 +127,41 @@ class TableMatcher {
     for (const auto& [name, meant] : study_.columns) {
       const bool is_this = lower_case(name) == lower_case(columns_[c].name) ||
                            name == std::to_string(printed_[c].number);
-      if (is_this && !meant.empty()) return meant;
+      // A degree may follow a colon.
+      if (const std::size_t colon = meant.find(':'); is_this && !meant.empty()) {
+        return colon == std::string::npos
+                   ? meant
+                   : fmt::format("{} (k = {})", meant.substr(0, colon), meant.substr(colon + 1));
+      }
     }
     return spelled_out(columns_[c].name);
   }
 
   /// Where the rows name the norms, one column holds the errors, and others may tell more of them.
   [[nodiscard]] bool is_beside_the_errors(std::size_t c) const {
-    return study_.columns.empty() && !norm_in(printed_[c].context).empty() &&
-           norm_in(meaning(c)).empty() && lower_case(columns_[c].name) != "error" &&
-           is_in("error", heads_, lower_case);
+    return std::ranges::all_of(study_.columns,
+                               [](const auto& column) { return column.second == "cells"; }) &&
+           !norm_in(printed_[c].context, norms_).empty() && norm_in(meaning(c), norms_).empty() &&
+           lower_case(columns_[c].name) != "error" && is_in("error", heads_, lower_case);
   }
 
   [[nodiscard]] std::string norm_of(std::size_t c) const {
     const std::string& head = columns_[c].name;
     for (const std::string& text :
          {meaning(c), solver::usual_name(meaning(c)), printed_[c].context}) {
-      if (std::string norm = norm_in(text); !norm.empty()) return norm;
+      if (std::string norm = norm_in(text, norms_); !norm.empty()) return norm;
       if (meaning(c) != spelled_out(head) && text != meaning(c)) {
-        refuse("`columns`: {}", unknown_name("norm", meaning(c), names_of(solver::norms())));
+        refuse("`columns`: {}", unknown_name("norm", meaning(c), norms_));
       }
     }
     if (study_.given.contains("norms") && study_.norms.size() == 1) return study_.norms[0];
     if (study_.given.contains("norms") && study_.norms.size() == heads_.size()) {
       return study_.norms[std::ranges::find(heads_, head) - heads_.begin()];
     }
-    refuse("its column {} names no norm; say what it is, like `columns = {}`", quote(head),
-           shell_word(head + "=l2"));
+    refuse(
+        "its column {} names no norm that is known here; give `columns = {}` with one of {}, or "
+        "with one that you define by `measures`",
+        quote(head), shell_word(head + "=NORM"), joined(norms_));
   }
 
   [[nodiscard]] std::string variable_of(std::size_t c) const {
@@ -159,8 +181,9 @@ class TableMatcher {
            shell_word(columns_[c].name + '=' + problem_.variables[0] + ".l2"));
   }
 
-  [[nodiscard]] int degree_of(std::size_t c) const {
-    for (const std::string& text : {meaning(c), columns_[c].name, printed_[c].context}) {
+  [[nodiscard]] int degree_of(std::size_t c, std::size_t row) const {
+    for (const std::string& text :
+         {meaning(c), columns_[c].name, printed_[c].rows[row], printed_[c].context}) {
       const auto labels = labels_in(text);
       if (const auto k = labels.find("k"); k != labels.end()) {
         return parse_integer(fmt::format("{}", k->second), 0, solver::max_degree);
@@ -170,7 +193,10 @@ class TableMatcher {
     if (study_.given.contains("k") && study_.k.size() == blocks_.size()) {
       return study_.k[std::ranges::find(blocks_, columns_[c].block) - blocks_.begin()];
     }
-    refuse("it does not name the degree of {}; give it, like `k = 2`", quote(columns_[c].name));
+    refuse(
+        "it does not name the degree of {}; give it, like `k = 2`, or for one column like `columns "
+        "= {}`",
+        quote(columns_[c].name), shell_word(columns_[c].name + '=' + norm_of(c) + ":2"));
   }
 
   [[nodiscard]] int cells_of(std::size_t c, std::size_t row, int k) const {
@@ -179,7 +205,20 @@ class TableMatcher {
     const TableColumn& column = columns_[c];
     const Meaning meaning = meaning_of(column.resolution);
     const Roles::Kind kind = printed_[c].kind;
-    if (kind == Roles::degree || (meaning >= Meaning::time_step && meaning <= Meaning::index)) {
+    const std::vector<int>& meshes =
+        study_.cells_for_k.contains(k) ? study_.cells_for_k.at(k) : study_.cells;
+    if (kind == Roles::degree || kind == Roles::level || study_.refine.ratio) {
+      const auto labels = labels_in(printed_[c].context + ", " + printed_[c].rows[row]);
+      if (kind == Roles::degree && labels.contains("N"))
+        return parse_integer(fmt::format("{}", labels.at("N")), 1, solver::max_cells);
+      if (!study_.given.contains("cells") || (kind == Roles::degree && meshes.size() > 1)) {
+        refuse("it does not state its meshes; give the coarsest, like `cells = 10`");
+      }
+      const double refinement = kind == Roles::degree ? 1 : column.h[0] / column.h[row];
+      return static_cast<int>(
+          std::lround(std::min<double>(meshes[0] * refinement, solver::max_cells)));
+    }
+    if (meaning >= Meaning::time_step && meaning <= Meaning::index) {
       refuse("it refines {}, and not the mesh; give a table with a column of N or h",
              quote(column.resolution));
     }
@@ -202,7 +241,7 @@ class TableMatcher {
   solver::Description problem_;
   std::vector<TableColumn> columns_;
   std::vector<AsPrinted> printed_;
-  std::vector<std::string> heads_, blocks_;
+  std::vector<std::string> norms_, heads_, blocks_;
 };
 
 /// The study's own degrees and meshes, where it has them, must hold the table's.
@@ -213,7 +252,8 @@ void require_place(const Study& study, const Concordance& entry) {
   }
   const std::vector<int>& meshes =
       study.cells_for_k.contains(entry.k) ? study.cells_for_k.at(entry.k) : study.cells;
-  if (study.given.contains("cells") && !is_in(entry.cells, meshes)) {
+  if (study.given.contains("cells") && !is_in(entry.cells, meshes) &&
+      (meshes.size() > 1 || !study.refine.ratio)) {
     refuse("it has other meshes than the study: N = {} is not among its cells {}; remove `cells`",
            entry.cells, fmt::join(meshes, ", "));
   }
@@ -229,6 +269,14 @@ void take_shape(Study& study, const std::vector<PrintedError>& values) {
     add_once(study.norms, value.entry.norm);
     add_once(study.variable_names, value.entry.variable);
   }
+}
+
+/// A study's `cells` are its meshes, so a column of them is named by `columns`.
+Overrides as_study_options(Overrides options) {
+  for (auto& [key, value] : options) {
+    if (key == "cells") std::tie(key, value) = std::pair("columns", value + "=cells");
+  }
+  return options;
 }
 
 void require_one_series(const Study& study) {
@@ -253,18 +301,38 @@ PrintedTable fit_to_table(Study& study, const std::filesystem::path& folder) {
           "`columns` names the outputs of a command, or the columns of a table; add one like "
           "`against = table.tex`");
     }
+    if (!study.table_options.empty() ||
+        (!is_outside(study) && (study.refine.ratio || !study.h.empty() || study.dimension != 1))) {
+      refuse("`{}` is for {}a printed table; add one like `against = table.tex`",
+             !study.table_options.empty() ? study.table_options.begin()->first
+             : study.refine.ratio         ? "ratio"
+             : study.h.empty()            ? "dimension"
+                                          : "h",
+             study.table_options.empty() ? "a command, or for " : "");
+    }
     return {};
   }
   require_one_series(study);
   if (!study.alternatives.empty()) refuse("a printed table is compared with one scheme; give one");
-  static_cast<void>(first_analysis(study));  // its faults are not the table's
-  TableOptions options;
+  const int axes = first_analysis(study).description().axes;  // its faults are not the table's
+  Request request{.table = {.h = study.h,
+                            .ratio = study.refine.ratio,
+                            .takes_single_rows = true,
+                            .respell = as_study_options}};
+  apply_overrides(request, {study.table_options.begin(), study.table_options.end()}, table_keys());
+  TableOptions& options = request.table;
+  if (axes == 1 || study.given.contains("dimension")) options.dimension = study.dimension;
+
   for (auto& [name, meant] : study.columns) {
     if (const std::size_t equals = name.rfind('='); meant.empty() && equals != std::string::npos) {
       meant = trim(std::string_view(name).substr(equals + 1));
       name = std::string(trim(std::string_view(name).substr(0, equals)));
     }
-    options.columns.push_back(name);
+    if (meant == "cells") {
+      options.cells = name;
+    } else {
+      options.columns.push_back(name);
+    }
   }
   std::error_code ignored;
   const bool is_beside = std::filesystem::exists(folder / study.against, ignored);
@@ -273,6 +341,11 @@ PrintedTable fit_to_table(Study& study, const std::filesystem::path& folder) {
   return within(study.against, [&] {
     JudgedTable read = read_table("", std::move(bytes), options);
     PrintedTable table{{}, read.results.warnings};
+    if (std::vector<std::string> names = read.passed_over; !names.empty()) {
+      sort_distinct(names);
+      table.left_out = fmt::format("{} other values of the table, under {}, were not compared.",
+                                   read.passed_over.size(), joined(names));
+    }
     table.values = TableMatcher(study, std::move(read)).values();
     take_shape(study, table.values);
     return table;
@@ -295,7 +368,6 @@ const Error* computed_for(const Results& results, const Concordance& entry) {
 }
 
 void add_concordance(Results& results, const std::vector<PrintedError>& table) {
-  constexpr double close_share = 0.05;
   for (const PrintedError& printed : table) {
     Concordance& entry = results.concordance.emplace_back(printed.entry);
     entry.agreement = "differs";
@@ -304,21 +376,25 @@ void add_concordance(Results& results, const std::vector<PrintedError>& table) {
     const double value = *(entry.computed = error->value);
     if (is_a_match(units_off(printed, value, error->uncertainty.value_or(0)))) {
       entry.agreement = "matches";
-    } else if (std::abs(value - entry.published) <= close_share * value) {
+    } else if (is_close(value, entry.published)) {
       entry.agreement = "close";
     }
   }
 }
 
 std::vector<std::string> mismatches(const Results& results) {
+  constexpr double round_off = 1e-13;  // of a long computation in double precision
   std::vector<std::string> lines;
   for (const Concordance& entry : results.concordance) {
     if (entry.agreement == "matches") continue;
-    lines.push_back(fmt::format("k = {}, N = {}, {} {}: the table has {:g}, but {}", entry.k,
-                                entry.cells, entry.variable, entry.norm, entry.published,
-                                entry.computed
-                                    ? fmt::format("the study gives {:.4e}", *entry.computed)
-                                    : "the study has no resolved value"));
+    lines.push_back(fmt::format(
+        "k = {}, N = {}, {} {}: the table has {:g}, but {}", entry.k, entry.cells, entry.variable,
+        entry.norm, entry.published,
+        entry.computed ? fmt::format("the study gives {:.4e}{}", *entry.computed,
+                                     std::abs(*entry.computed - entry.published) < round_off
+                                         ? "; if that is its round-off, give --floor"
+                                         : "")
+                       : "the study has no resolved value"));
   }
   return lines;
 }

@@ -171,7 +171,12 @@ class Searcher {
         kept.push_back(trial);
         if (!is_complete(*trial)) going.push_back(trial);
       }
-      if (going.empty()) return trials_.conventions_of(*choices[0].first, *choices[0].second);
+      if (going.empty()) {
+        // What is still this far off is nearer only by chance.
+        return choices[0].second->is_near()
+                   ? trials_.conventions_of(*choices[0].first, *choices[0].second)
+                   : Conventions();
+      }
       trials_.advance(going);
     }
   }
@@ -210,6 +215,7 @@ Results run_against(const Study& study, const PrintedTable& table, const Executi
   for (const std::string& warning : table.warnings) {
     results.warnings.push_back("the table: " + warning);
   }
+  if (!table.left_out.empty()) results.notes.push_back(table.left_out);
   if (!searcher) return results;
   Search& search = results.search.emplace(Search{searcher->tried(), as_json_text(found[0])});
   search.chance_matches = searcher->distinct_tries() * chance_of_a_match(results, table.values);

@@ -26,7 +26,7 @@ Values other_starts(const Study& prepared) {
 }
 
 Values other_sides(const Study& prepared, const solver::Description& problem) {
-  Values pairs{"1:1", "0:0"};
+  Values pairs{"1:1", "0:0", "0.5:0.5"};
   if (problem.order >= 4) pairs.insert(pairs.end(), {"1:0", "0:1"});
   std::erase(pairs, fmt::format("{}:{}", prepared.flux[0].theta, prepared.flux[0].lambda));
   return pairs;
@@ -134,6 +134,16 @@ std::vector<Conventions> ways_to_solve(const Study& study, const Study& prepared
        kind.order > 1 && study.flux.empty() && method.weights.empty() &&
            method.weights_by_equation.empty(),
        other_sides(prepared, kind));
+
+  const bool has_own_scheme =
+      !label_of(method).empty() || !method.hats.empty() || !study.flux.empty();
+  Values schemes;
+  for (const solver::Preset& preset : solver::presets()) schemes.emplace_back(preset.name);
+  vary("scheme", kind.order > 1 && !has_own_scheme, schemes);
+  vary("penalty",
+       kind.order > 1 && method.penalty.empty() &&
+           (!has_own_scheme || solver::preset_of(method) != nullptr),
+       {"1/h", "10/h", "k^2/h", "10*k^2/h", "k*(k+1)/h", "(k+1)^2/h"});
   vary("last_step", !method.dt.empty() && !method.shorten_last_step && ends_between_steps(prepared),
        {"shorten"});
   return all;
@@ -173,8 +183,16 @@ Run Trials::run_for(const Conventions& conventions, const Row& row) const {
 SolveTrial Trials::start(Conventions conventions) const {
   SolveTrial trial{std::move(conventions)};
   try {
+    // A penalty belongs to a preset, and the sides of a flux to LDG.
+    const bool has_preset = is_in("scheme", trial.conventions, &Convention::key);
+    if (has_preset ? is_in("flux", trial.conventions, &Convention::key)
+                   : is_in("penalty", trial.conventions, &Convention::key) &&
+                         label_of(study_.method).empty())
+      return trial;
+    const solver::Analysis problem =
+        has_preset ? first_analysis(with_conventions(study_, trial.conventions)) : problem_;
     for (const Row* row : {&rows_.front(), &rows_.back()}) {
-      problem_.validate(run_for(trial.conventions, *row));
+      problem.validate(run_for(trial.conventions, *row));
     }
   } catch (const std::invalid_argument&) {
     return trial;
@@ -217,7 +235,7 @@ std::optional<double> Trials::scale(const Row& row, const MeasureTrial& fit,
     const auto found = row.relative->find(key);
     return found == row.relative->end() ? std::nullopt : found->second.value;
   }
-  const int root = fit.scaling == 0 ? 0 : solver::norm_named(std::get<2>(key)).root;
+  const int root = fit.scaling == 0 ? 0 : solver::norm_of(study_.method, std::get<2>(key)).root;
   return root == 0 ? 1 : std::pow(problem_.description().size, -1.0 / root);
 }
 
@@ -233,7 +251,7 @@ void Trials::try_row(SolveTrial& trial) {
   const Errors errors = solve(run);
   for (MeasureTrial& fit : trial.fits) {
     for (const PrintedError& printed : row.values) {
-      const bool takes_points = solver::norm_named(printed.entry.norm).takes_points;
+      const bool takes_points = solver::norm_of(study_.method, printed.entry.norm).takes_points;
       const Errors::key_type key{rules_[takes_points ? fit.rule : 0], printed.entry.variable,
                                  printed.entry.norm};
       const auto error = errors.find(key);
@@ -243,6 +261,8 @@ void Trials::try_row(SolveTrial& trial) {
       const double units =
           factor ? units_off(printed, value, *factor * error->second.uncertainty) : missing_value;
       fit.worst = std::max(fit.worst, units);
+      ++fit.values;
+      fit.close_values += int{is_a_match(units) || is_close(value, printed.entry.published)};
       fit.misfit += std::log(std::max(1.0, 2 * units));  // rounding leaves half a unit
       if (trial.rows == 0) {
         fit.outcome = 31 * fit.outcome + std::hash<double>{}(std::round(2 * value / printed.unit));

@@ -33,6 +33,9 @@ struct MeasureTrial {
   double worst = 0;                   ///< In units of the last digit.
   double misfit = 0;                  ///< Grows with the digits that are wrong.
   std::size_t outcome = 0;            ///< Equal for fits whose first row has the same digits.
+  int values = 0, close_values = 0;
+
+  [[nodiscard]] bool is_near() const { return 2 * close_values >= values; }
 };
 
 struct SolveTrial {

@@ -1,5 +1,6 @@
 #include "study/common/names.hpp"
 
+#include <re2/re2.h>
 #include <algorithm>
 #include <string>
 #include <vector>
@@ -23,7 +24,9 @@ std::vector<std::string> words_of(std::string_view name) {
   replace_all(text, "θ", "theta");
   replace_all(text, "λ", "lambda");
   const std::size_t unit = std::min(text.rfind(" ("), text.rfind('['));
-  if (unit != std::string::npos && unit > 0 && text.size() - unit <= 6) text.erase(unit);
+  if (unit != std::string::npos && unit > 0 &&
+      (text.size() - unit <= 6 || (text[unit] == '[' && !contains(text, "err"))))
+    text.erase(unit);
   std::vector<std::string> words(1);
   for (const char c : text) {
     if (is_letter(c)) {
@@ -48,17 +51,14 @@ constexpr Vocabulary vocabularies[] = {
      " order orders rate rates eoc eocs noc slope ratio ordre ordnung orden ordine taux "
      "reduction "},
     {Meaning::error, " e l h li ", " error errors err erreur fehler errore norm linf linfty "},
-    {Meaning::spacing,
-     " h dx dy dz ds hx hmax hmin hk maxh hh meshsize cellsize elementsize stepsize meshwidth "
-     "cellwidth ",
-     " spacing dx hmax "},
+    {Meaning::spacing, " h dx dy dz ds dr hx hy hz hk maxh hh ", " spacing dx hmax hmin diameter "},
     {Meaning::unknowns, " nu ndof ndofs ndf df degreesoffreedom ",
      " dof dofs unknowns ndof ndofs "},
     {Meaning::cells,
      " n nx ny nz ne nc nel nelem nelems nelements ncell ncells numcells npts npoints np nxn nxny ",
      " cells elements elems points nodes vertices triangles zones intervals zellen "},
     {Meaning::mesh, " mesh grid size gridsize resolution res step ", " "},
-    {Meaning::time_step, " dt tau timestep timestepsize ", " dt "},
+    {Meaning::time_step, " dt ht tau timestep timestepsize ", " dt "},
     {Meaning::steps, " nt nsteps steps timesteps ", " "},
     {Meaning::index, " i idx index id no nr row run case ref refs lev lvl unnamed ",
      " cycle level levels refinement refinements "},
@@ -79,6 +79,10 @@ Meaning meaning_of(std::string_view name) {
   std::string letters;
   for (const std::string& word : words) letters += word;
   if (letters == "h" && trim(name).starts_with("1/")) return Meaning::cells;
+  // E0 is more often an initial energy than an error.
+  if (letters == "e" && trim(name, "$} ").ends_with('0')) return Meaning::unknown;
+  static const re2::RE2 width("(mesh|cell|elem(ent)?|step)(size|width)s?h?");
+  if (re2::RE2::FullMatch(letters, width)) return Meaning::spacing;
   // h is the spacing, but H1 is a norm.
   if (letters == "h" && std::ranges::none_of(name, is_digit)) return Meaning::spacing;
   // As in a log's "error for N".
@@ -92,11 +96,17 @@ Meaning meaning_of(std::string_view name) {
       return vocabulary.meaning;
     }
   }
-  // Such as "mesh size h".
-  if (words.size() > 1 && (name.ends_with(" h") || name.ends_with(" N") || name.ends_with(" n"))) {
+  // Such as "mesh size h" and "grid_n", but not "u_h".
+  if (words.size() > 1 && has_word(" h n ", words.back()) && !is_digit(name.back()) &&
+      (words[0].size() > 3 || name[name.size() - 2] == ' ')) {
     return words.back() == "h" ? Meaning::spacing : Meaning::cells;
   }
   return contains(letters, "err") ? Meaning::error : Meaning::unknown;
+}
+
+bool names_a_field(std::string_view name) {
+  const std::vector<std::string> words = words_of(name);
+  return !words.empty() && has_word(" u v w p q t e rho phi psi ", words[0]);
 }
 
 bool is_degree_name(std::string_view name) {

@@ -25,6 +25,13 @@ enum class Meaning {
 
 inline bool is_resolution(Meaning meaning) { return meaning <= Meaning::steps; }
 
+inline bool is_length(Meaning meaning) {
+  return meaning == Meaning::spacing || meaning == Meaning::time_step;
+}
+
+/// Such as u or rho, which head the errors of those unknowns.
+[[nodiscard]] bool names_a_field(std::string_view name);
+
 [[nodiscard]] bool is_degree_name(std::string_view name);
 [[nodiscard]] bool is_points_name(std::string_view name);
 

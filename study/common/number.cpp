@@ -1,5 +1,6 @@
 #include "study/common/number.hpp"
 
+#include <re2/re2.h>
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -34,11 +35,12 @@ class Scanner {
   std::optional<Number> expression() {
     const double sign = take("-") ? -1 : (take("+"), 1);
     std::optional<Number> number = term();
-    while (number && !(rest_ = trim(rest_)).empty() && rest_ != "%") {
+    while (number && !(rest_ = trim(rest_)).empty() && rest_ != "%" &&
+           !(depth_ > 0 && rest_[0] == ')')) {
       const bool divides = take("/"), is_pi = rest_.starts_with("pi");
       if (!divides && !is_pi && !take("x") && !take("*")) return std::nullopt;
       const bool scales = (rest_ = trim(rest_)).starts_with("10^") || rest_.starts_with("10**");
-      const std::optional<Number> next = term();
+      const std::optional<Number> next = term(divides);
       if (!next || (divides && quotients_++ > 0)) return std::nullopt;  // a date has two
       number->value = divides ? number->value / next->value : number->value * next->value;
       number->whole = number->whole && next->whole && !divides && !scales;
@@ -65,13 +67,24 @@ class Scanner {
     return sign * value;
   }
 
-  std::optional<Number> term() {
+  std::optional<Number> term(bool is_divisor = false) {
     if (take("pi")) return Number{.value = std::numbers::pi};
+    if (is_divisor && depth_ == 0 && take("(")) {
+      ++depth_;
+      const std::optional<Number> divisor = expression();
+      --depth_;
+      return take(")") ? divisor : std::nullopt;
+    }
+    const std::string_view written = rest_;
     std::optional<Number> base = literal();
+    const bool has_exponent = written.find_first_of("edq") < written.size() - rest_.size();
     if (!base || (!take("^") && !take("**"))) return base;
     const bool bracketed = take("(");
     const std::optional<int> power = integer();
     if (!power || (bracketed && !take(")"))) return std::nullopt;
+    // After 1.0e-3 a raised digit marks a footnote. After 0.016 it may be either, unlike in 0.5^3.
+    if (has_exponent) return base;
+    if (!base->whole && (base->value < 0.1 || base->last_digit < 0.03)) return std::nullopt;
     // 16^2 is a square mesh, but 2^3 and 10^3 are just numbers.
     const bool is_mesh =
         base->whole && base->value != 2 && base->value != 10 && (*power == 2 || *power == 3);
@@ -107,7 +120,7 @@ class Scanner {
     const std::string_view before = rest_;
     std::optional<int> power;
     const bool sign_alone = has_point && rest_.size() >= 3 && (rest_[0] == '-' || rest_[0] == '+');
-    if (sign_alone || take("e") || take("d") || take("q")) {
+    if (sign_alone || take("e^") || take("e") || take("d") || take("q")) {
       power = integer();
     } else if (take("(")) {
       if (has_point) power = integer();
@@ -134,7 +147,7 @@ class Scanner {
 
   std::string_view rest_;
   Decimal decimal_;
-  int quotients_ = 0;
+  int quotients_ = 0, depth_ = 0;
 };
 
 bool is_blank(std::string_view word) {
@@ -160,6 +173,8 @@ bool is_not_finite(std::string_view word) {
 std::string without_markup(std::string word) {
   replace_all(word, "e--", "e-");
   if (!word.starts_with('$')) return word;
+  static const re2::RE2 fraction(R"(\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\})");
+  re2::RE2::GlobalReplace(&word, fraction, "\\1/(\\2)");
   for (const char* product : {"\\times", "\\cdot"}) replace_all(word, product, "x");
   std::erase_if(word, [](char c) { return contains("${}\\ ", {&c, 1}); });
   return word;
@@ -168,7 +183,8 @@ std::string without_markup(std::string word) {
 /// Drops "(2.01)" and "(--)", but not the exponent in 1.6(-2) or 2^(-3).
 std::string_view without_bracketed_order(std::string_view text) {
   const std::size_t open = text.rfind('(');
-  if (open == 0 || open == std::string_view::npos || !text.ends_with(')')) return text;
+  if (open == 0 || open == std::string_view::npos || !text.ends_with(')') || text[open - 1] == '/')
+    return text;
   const std::string_view inside = text.substr(open + 1, text.size() - open - 2);
   const bool is_order = is_blank(inside) || (inside.find_first_of(".,") != std::string_view::npos &&
                                              std::ranges::none_of(inside, is_letter));

@@ -94,6 +94,7 @@ std::vector<Key> problem_keys();
 std::vector<Key> sweep_keys();
 std::vector<Key> method_keys();
 std::vector<Key> outside_keys();
+std::vector<Key> against_keys();
 std::vector<Key> style_keys();
 std::vector<Key> execution_keys();
 

@@ -12,6 +12,7 @@ const std::vector<Key>& keys() {
                                        {"verdicts", verdict_keys},
                                        {"method", method_keys},
                                        {"outside", outside_keys},
+                                       {"conventions", against_keys},
                                        {"tables", style_keys},
                                        {"execution", execution_keys}}) {
       for (Key& key : group()) {

@@ -60,9 +60,6 @@ struct Key {
 
 inline constexpr std::string_view style_topic = "tables";
 
-/// Each is a key with its value as typed; "true" for a flag.
-using Overrides = std::vector<std::pair<std::string, std::string>>;
-
 void apply_overrides(Request& request, const Overrides& overrides,
                      const std::vector<Key>& rows = keys());
 

@@ -140,13 +140,13 @@ std::vector<Key> outside_keys() {
     {"refine_as", outside, on_each_run, {for_study, "NAME", "what the refined values are"},
      choice(&Refinement::kind, refinement_names, "kind of refinement", refines_a_name)},
     {"refine", outside, on_study, {for_study, "NAME=LIST", "a placeholder and its values, in place of the cells"}, by(read_refine, write_refine)},
-    {"ratio", outside, on_each_run, {for_study, "R", "each value of --refine divides h by R; they may then be text"},
+    {"ratio", any, on_each_run, {for_study, "R", "each value of --refine divides h by R; they may then be text. With --against, of its rows"},
      member(&Refinement::ratio, number)},
     {"language", any, on_each_run, {for_study | for_source, "NAME", "of a manufactured source"},
      with_choices(member(&Study::language, read_language, writes_a_source), solver::language_names())},
-    {"h", outside, on_each_run, {for_study, "NAME", "the output that holds the mesh size, or field for that of its cells"}, member(&Study::h, scalar)},
-    {"dimension", outside, on_each_run, {for_study, "D", "of a command's meshes: h = cells^(-1/D)"},
-     member(&Study::dimension, whole_number(1, 10), always)},
+    {"h", any, on_each_run, {for_study, "NAME", "the output that holds the mesh size, or field for that of its cells; with --against, its column"}, member(&Study::h, scalar)},
+    {"dimension", any, on_each_run, {for_study, "D", "of a command's meshes: h = cells^(-1/D)"},
+     member(&Study::dimension, whole_number(1, 10), is_outside)},
     {"templates", outside, on_each_run, {for_study, "FILE=TEMPLATE", "a file to write for each run; repeatable", repeatable},
      member(&Study::templates, read_texts)},
     {"isolate", outside, on_each_run, {for_study, "", "give each run a folder of its own, with its log"}, member(&Study::isolate, flag)},
@@ -197,5 +197,25 @@ std::vector<Key> table_keys() {
   };
 }
 // clang-format on
+
+std::vector<Key> against_keys() {
+  std::vector<Key> rows;
+  for (const Key& key : table_keys()) {
+    const std::string name(key.name);
+    if (!contains(" transpose layout lines skip sheet decimal ", ' ' + name + ' ')) continue;
+    Key& row = rows.emplace_back(key);
+    row.scope = built_in;
+    row.usage.commands = for_study;
+    row.access.read = [name](const Json& value, Request& request) {
+      if (value != false)
+        request.study.table_options[name] = value == true ? "true" : scalar(value);
+    };
+    row.access.write = [name](Request& request) {
+      const auto found = request.study.table_options.find(name);
+      return found == request.study.table_options.end() ? Json() : Json(found->second);
+    };
+  }
+  return rows;
+}
 
 }  // namespace convstudy::study

@@ -20,6 +20,9 @@ struct Sampling {
   bool logarithmic = false;
 };
 
+/// Each is a key with its value as typed; "true" for a flag.
+using Overrides = std::vector<std::pair<std::string, std::string>>;
+
 /// Where the meshes of a table lie.
 enum class Layout { rows, columns, log };
 
@@ -41,6 +44,9 @@ struct TableOptions {
   bool fit = false;
   Criteria criteria{};
   std::map<std::string, double> limit{};  ///< What a quantity converges to, by name or for "*".
+  bool takes_single_rows = false;         ///< No orders are needed.
+  /// Turns the options that a question offers into those of another command.
+  Overrides (*respell)(Overrides) = nullptr;
 };
 
 struct Request {

@@ -145,7 +145,7 @@ std::vector<Key> sweep_keys() {
     {"measures", built_in, on_each_run, {for_runs, "NAME=FORMULA", "a norm or invariant of your own, like \"mass=drift(integral(u))\"; repeatable", repeatable, as_a_list},
        member(&Method::measures, read_measures), "method"},
       {"up_to_constant", any, on_each_run, {for_study, "LIST", "unknowns whose error has its mean removed, as a pressure's", repeatable, as_a_list},
-     member(&Problem::up_to_constant, items)},
+     member(&Problem::up_to_constant, items), "conventions"},
     {"norms", any, on_each_run, {for_problems, "LIST", "", repeatable},
      by(read_norms, [](const Study& study) { return is_outside(study) && study.field.empty() ? Json() : unless_empty(study.norms); }, or_all(names_of(solver::norms())))},
     {"points", built_in, on_each_run, {for_runs, "RULE", "measure only at gauss:N, lobatto:N, equispaced:N or centre of each cell"},

@@ -65,8 +65,10 @@ class Splitter {
         sizes.resize(numbers.size());
         ++sizes[finer.back()];
       }
-      if (std::ranges::min(sizes) < 2 || (roles_.resolution && c > *roles_.resolution &&
-                                          numbers.size() > count && !has_repeats(group_of))) {
+      if ((std::ranges::min(sizes) < 2 &&
+           !(roles_.takes_single_rows && is_degree_name(column.name))) ||
+          (roles_.resolution && c > *roles_.resolution && numbers.size() > count &&
+           !has_repeats(group_of))) {
         continue;
       }
       group_of = std::move(finer);
@@ -96,8 +98,12 @@ class Splitter {
     std::vector<Levels> runs;
     for (TableLevel level : group) {
       const GridRow& row = grid_.rows[level.row];
+      // A counter of the levels may start again.
+      const std::vector<Number>& first = grid_.columns[0].numbers;
+      const bool restarts = first[0].whole && first[0].value == first[level.row].value &&
+                            level.row > 1 && first[1].value == first[0].value + 1;
       if (runs.empty() ||
-          (runs.back().size() > 1 && (row.after_header || names_a_case(row.title)))) {
+          (runs.back().size() > 1 && (row.after_header || restarts || names_a_case(row.title)))) {
         runs.emplace_back();
       }
       const auto steps = static_cast<double>(runs.back().size());
@@ -108,7 +114,7 @@ class Splitter {
       }
       runs.back().push_back(level);
     }
-    if (runs.back().size() < 2) {
+    if (runs.back().size() < 2 && !roles_.takes_single_rows) {
       refuse("line {} stands alone, and an order needs two meshes; remove it",
              line_of(runs.back()[0]));
     }
@@ -190,6 +196,12 @@ class Splitter {
 
 std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles) {
   return Splitter(grid, roles).blocks();
+}
+
+std::vector<std::size_t> rows_of(const TableBlock& block) {
+  std::vector<std::size_t> rows(block.levels.size());
+  std::ranges::transform(block.levels, rows.begin(), &TableLevel::row);
+  return rows;
 }
 
 decltype(TableBlock::labels) labels_in(const std::string& name) {

@@ -1,6 +1,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <map>
 
 #include "study/common/names.hpp"
@@ -77,40 +78,36 @@ class ColumnStudy {
     for (const std::string& doubt : assess_quantity(column_)) warn(doubt);
   }
 
-  /// A table may put an order on either of its two rows, or print a slope or a ratio instead.
-  /// Returns 1 if they agree, -1 if not, and 0 if there is nothing to compare.
-  int compare_with_own(const GridColumn& own) {
-    int agreement = 0;
-    for (std::size_t i = 1; i < rows_.size(); ++i) {
-      const std::optional<double>& order = column_.orders[i];
-      const Number& printed = own.numbers[std::max(rows_[i], rows_[i - 1])];
-      if (!order || column_.exponential || printed.kind != Number::finite) continue;
-      const double rounding =
-          (source_.numbers[rows_[i]].last_digit + source_.numbers[rows_[i - 1]].last_digit) / 2;
-      const double steps = std::log(column_.h[i - 1] / column_.h[i]),
-                   fall = std::exp(*order * steps);
-      const auto agrees = [&](const Number& number) {
-        const double slack = 0.02 + number.last_digit * std::abs(number.value);
-        const auto is_order = [&](double size) {
-          return std::abs(size - std::abs(*order)) <=
-                 slack + 0.005 * std::abs(*order) + rounding / steps;
-        };
-        return number.kind == Number::finite &&
-               (is_order(std::abs(number.value)) ||
-                is_order(std::abs(number.value) * roles_.dimension) ||
-                std::abs(number.value - fall) <= slack + rounding * fall);
-      };
-      if (agrees(printed) || (agrees(own.numbers[std::min(rows_[i], rows_[i - 1])]) &&
-                              own.numbers.back().kind != Number::finite)) {
-        agreement = 1;
+  /// A table may print an order, a slope or a ratio. Returns whether it does, and all agree.
+  bool agrees_with_own(std::size_t own, std::size_t errors) {
+    const auto rates = printed_rates(grid_, own, errors, roles_, {rows_});
+    for (const PrintedRate& rate : rates) {
+      const double order = rate.fall / rate.refinement;
+      if (column_.exponential || std::abs(std::abs(rate.printed.value) - std::abs(order)) < 0.02 ||
+          std::min({rate.misfit_as_order(), rate.misfit_as_order(1.0 / roles_.dimension),
+                    rate.misfit_as_ratio()}) < largest_misfit / 2)
         continue;
-      }
       warn(fmt::format(
           "disagrees with the table's own order on line {}: its errors give {:.2f}, not {}",
-          grid_.rows[std::max(rows_[i], rows_[i - 1])].line, *order, printed.value));
-      return -1;
+          grid_.rows[rate.row].line, order, rate.printed.value));
+      return false;
     }
-    return agreement;
+    return !rates.empty();
+  }
+
+  /// For each value, the whole numbers that its row gives for the mesh and the degree.
+  [[nodiscard]] std::vector<std::string> statements() const {
+    std::vector<std::string> all(rows_.size());
+    for (const GridColumn& column : grid_.columns) {
+      const char* name = is_degree_name(column.name)                 ? "k"
+                         : meaning_of(column.name) == Meaning::cells ? "N"
+                                                                     : nullptr;
+      for (std::size_t i = 0; name != nullptr && i < rows_.size(); ++i) {
+        if (column.numbers[rows_[i]].whole)
+          all[i] += fmt::format("{} = {}, ", name, column.texts[rows_[i]]);
+      }
+    }
+    return all;
   }
 
   [[nodiscard]] std::vector<double> last_digits() const {
@@ -201,7 +198,7 @@ struct Section {
 std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOptions& options,
                                  Results& results) {
   std::vector<Section> sections;
-  std::string first_complaint;
+  std::exception_ptr first_complaint;
   for (const Grid& grid : grids) {
     const auto named = [&](Meaning meaning) {
       return std::ranges::count(grid.columns, meaning,
@@ -226,13 +223,18 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
       if (roles.is_guess) blocks = blocks_of(grid, roles);
       sections.push_back({grid, std::move(roles), std::move(blocks)});
     } catch (const std::invalid_argument& error) {
-      if (first_complaint.empty()) first_complaint = error.what();
+      // A question about a table with named errors comes before a complaint about other numbers.
+      if (!first_complaint ||
+          (dynamic_cast<const Question*>(&error) != nullptr && named(Meaning::error) > 0))
+        first_complaint = std::current_exception();
       add_remark(named(Meaning::error) > 0 && !is_timings ? results.unjudged : results.warnings,
                  fmt::format("lines {} to {} were skipped: {}", grid.rows.front().line,
                              grid.rows.back().line, error.what()));
     }
   }
-  if (sections.empty()) refuse("{}", first_complaint);
+  if (sections.empty() && !first_complaint)
+    refuse("--columns names no column of errors; correct it");
+  if (sections.empty()) std::rethrow_exception(first_complaint);
   // A fault in what is plainly a table is not passed over.
   for (Section& section : sections) {
     if (!section.roles.is_guess) section.blocks = blocks_of(section.grid, section.roles);
@@ -262,20 +264,19 @@ std::size_t name_blocks(std::vector<Section>& sections) {
   return count;
 }
 
-/// The evidence that a column is one of errors: it has a name, falls at a steady and round order,
-/// and above all agrees with the orders that the table prints for it.
-double score_of(const TableColumn& column, bool has_name, int agreement) {
+/// Adds what a column shows.
+void check(const TableColumn& column, Checks& checks) {
+  // An order below this is no fall, and two within this share have settled.
+  constexpr double least_order = 0.3, settled = 0.15;
   const std::size_t n = column.orders.size();
   const double last = column.observed.value_or(0);
-  const bool falls =
-      std::ranges::all_of(column.orders,
-                          [](const auto& order) { return order.value_or(1) > 0.3; }) &&
-      last > 0;
-  const bool is_steady =
-      falls && n > 2 && std::abs(column.orders[n - 2].value_or(0) - last) < 0.15 * last;
-  const bool is_round = falls && std::abs(last - std::round(last)) < 0.1;
-  return 6 * (agreement > 0) - (agreement < 0) + 1.5 * has_name + 1.5 * falls + 1.5 * is_steady +
-         0.5 * is_round;
+  if (!(last > 0) || std::ranges::any_of(column.orders, [](const auto& order) {
+        return order.value_or(1) < least_order;
+      }))
+    return;
+  checks.errors_fall = true;
+  checks.orders_settle |=
+      n > 2 && std::abs(column.orders[n - 2].value_or(0) - last) < settled * last;
 }
 
 std::string context_of(const Section& section, const TableBlock& block, std::size_t column) {
@@ -296,49 +297,62 @@ std::string context_of(const Section& section, const TableBlock& block, std::siz
       section.grid.rows[std::ranges::min(block.levels, {}, &TableLevel::row).row].title);
 }
 
-/// Returns the mean score of its columns, plus that of its resolution.
-double study_section(const Section& section, const TableOptions& options, JudgedTable& judged) {
+void study_section(const Section& section, const TableOptions& options, JudgedTable& judged) {
   Results& results = judged.results;
   const Roles& roles = section.roles;
-  double sum = 0, count = 0;
+  Checks& checks = judged.checks;
+  checks.names_resolution |=
+      roles.resolution && is_resolution(meaning_of(roles.names[*roles.resolution]));
   for (const TableBlock& block : section.blocks) {
     for (std::size_t i = 0; i < roles.values.size(); ++i) {
-      ColumnStudy study(section.grid, roles, block, roles.values[i], results);
-      if (study.is_empty() && !options.columns.empty()) {
-        add_remark(results.unjudged, quote(roles.names[roles.values[i]]) + " is empty");
-      }
+      const std::size_t c = roles.values[i];
+      ColumnStudy study(section.grid, roles, block, c, results);
+      if (study.is_empty() && !options.columns.empty())
+        add_remark(results.unjudged, quote(roles.names[c]) + " is empty");
       if (study.is_empty()) continue;
-      study.assess(expected_for(options, roles, i, block), options);
-      int agreement = 0;
+      if (!options.takes_single_rows || block.levels.size() > 1)
+        study.assess(expected_for(options, roles, i, block), options);
       for (const auto& [orders, values] : roles.own_orders) {
-        if (values != roles.values[i] || options.quantity || !options.order_in.empty()) continue;
-        agreement = study.compare_with_own(section.grid.columns[orders]);
+        if (values == c && !options.quantity && options.order_in.empty())
+          checks.rates_agree |= study.agrees_with_own(orders, c);
       }
-      judged.printed.push_back({roles.values[i] + 1, roles.kind,
-                                context_of(section, block, roles.values[i]), study.last_digits()});
-      sum += score_of(results.columns.emplace_back(study.take()),
-                      !section.grid.columns[roles.values[i]].name.empty(), agreement);
-      ++count;
+      judged.printed.push_back({c + 1, roles.kind, context_of(section, block, c),
+                                study.last_digits(), study.statements()});
+      checks.names_errors |= std::ranges::any_of(section.grid.columns[c].name, is_letter);
+      check(results.columns.emplace_back(study.take()), checks);
     }
   }
-  const std::vector<TableLevel>& levels = section.blocks[0].levels;
-  const double ratio = levels[0].h / levels[1].h;
-  const bool is_usual =
-      roles.resolution && ratio < 4.1 && (levels.size() > 2 || std::abs(ratio - 2) < 0.01);
-  return sum / std::max(count, 1.0) +
-         5 * (roles.resolution && !roles.is_guess &&
-              !section.grid.columns[*roles.resolution].name.empty()) +
-         1.5 * is_usual;
+  for (const std::size_t c : roles.passed_over) {
+    judged.passed_over.insert(
+        judged.passed_over.end(),
+        std::ranges::count(section.grid.columns[c].numbers, Number::finite, &Number::kind),
+        roles.names[c]);
+  }
+}
+
+/// Tables with different resolutions in one file have no option for theirs.
+Overrides options_for(const std::vector<Section>& sections, const TableOptions& given) {
+  Overrides words = options_for(sections[0].roles, sections[0].grid);
+  std::vector<std::string> columns;
+  for (const Section& section : sections) {
+    if (options_for(section.roles, section.grid) != words) words.clear();
+    for (const std::size_t c : section.roles.values) add_once(columns, option_for(section.grid, c));
+  }
+  if (given.dimension == 1) words.emplace_back("dimension", "1");
+  words.emplace_back("columns", joined(columns, ","));
+  const Json others = settings_of({.table = given}, table_keys());
+  for (const char* key : {"lines", "skip", "sheet", "decimal", "quantity"}) {
+    if (others.contains(key) && others[key] != false)
+      words.emplace_back(key, others[key] == true ? "true" : scalar(others[key]));
+  }
+  return words;
 }
 
 }  // namespace
 
 JudgedTable judge_reading(const TableReading& reading, const TableOptions& options) {
-  // By layout. A log is proposed only where hardly a line is a row, so it starts well ahead. Rows
-  // are commoner than columns.
-  constexpr double head_start[] = {0.75, 0, 4};
   require_named_columns(reading.grids, options);
-  JudgedTable judged{{}, -1e9};
+  JudgedTable judged{{}, reading.layout, {.is_log = reading.layout == Layout::log}};
   Results& results = judged.results;
   results.warnings = reading.warnings;
   std::vector<Section> sections = sections_of(reading.grids, options, results);
@@ -348,12 +362,15 @@ JudgedTable judge_reading(const TableReading& reading, const TableOptions& optio
     add_remark(readings, section.roles.reading);
     for (const std::string& warning : section.roles.warnings) add_remark(results.warnings, warning);
     for (const std::string& doubt : section.roles.unjudged) add_remark(results.unjudged, doubt);
-    judged.score = std::max(judged.score, study_section(section, options, judged) +
-                                              head_start[static_cast<int>(reading.layout)]);
+    study_section(section, options, judged);
   }
+  judged.options = options_for(sections, options);
+  if (reading.layout != Layout::rows || options.layout)
+    judged.options.insert(judged.options.begin(), option_for(reading.layout));
+
   if (results.columns.empty()) refuse("the columns are empty; name others with --columns");
   require_judged_columns(results, options);
-  results.notes.push_back(fmt::format("Read as {}{}. {}", reading.description,
+  results.notes.push_back(fmt::format("The file holds {}{}. {}", reading.description,
                                       blocks > 1 ? fmt::format(", in {} blocks", blocks) : "",
                                       fmt::join(readings, " ")));
   const auto grows = [](const TableColumn& column) { return column.fitted.value_or(0) < -0.3; };

@@ -215,6 +215,56 @@ class Against(ProgramTest):
                 results = self.results(f"{study} {own} --against own/{file} --check")
                 self.assertEqual(len(results["concordance"]), count)
 
+    def test_tables_of_every_shape_are_compared(self):
+        one, two = (
+            self.own_rows(ADVECTION + f"--k {k} --cells 8,16 --norms l2,h1") for k in (1, 2)
+        )
+        a, b, c, d = (f"{rows[n]['l2']:.3e}" for rows in (one, two) for n in (8, 16))
+        for table, more, count in [
+            (f"N l2\n8 {a}", "--k 1", 1),
+            (f"p N l2\n1 8 {a}\n2 16 {d}", "", 2),
+            (f"p N l2\n1 8 {a}\n1 16 {b}\n2 8 {c}\n2 16 {d}", "", 4),
+            (f"p l2\n1 {a}\n2 {c}", "--cells 8", 2),
+            (f"l2\n{a}\n{b}", "--k 1 --ratio 2 --cells 8", 2),
+            (f"8 16\n{a} {b}", "--k 1 --transpose --norms l2", 2),
+            (f"foo N2 l2\n3 8 {a}\n7 16 {b}", "--k 1 --columns N2=cells", 2),
+            (f"N dgp1 dgp2\n8 {a} {c}\n16 {b} {d}", "--columns dgp1=l2:1,dgp2=l2:2", 4),
+            (f"N,grad L2\n8,{one[8]['h1']:.3e}\n16,{one[16]['h1']:.3e}", "--k 1", 2),
+        ]:
+            with self.subTest(table):
+                self.write("table", table)
+                results = self.results(ADVECTION + "--against table --check " + more)
+                self.assertEqual(len(results["concordance"]), count)
+        self.write("table", f"N l2 Energy\n8 {a} 0.2\n16 {b} 0.11")
+        self.assert_refused(ADVECTION + "--k 1 --against table", "--measures")
+        shown = self.run_program(ADVECTION + "--k 1 --against table --columns l2 --search").stdout
+        self.assertIn("2 other values of the table, under Energy, were not compared", shown)
+
+    def test_a_floor_excuses_the_authors_round_off_and_no_more(self):
+        study = ADVECTION + "--k 7 --against table --check"
+        rows = self.own_rows(ADVECTION + "--k 7 --cells 8,16 --norms l2")
+        rows[16]["l2"] += 2e-14
+        self.write_table("table", rows)
+        self.assertIn("--floor", self.run_program(study, 1).stderr)
+        self.run_program(study + " --floor 1e-13")
+        rows[8]["l2"] *= 1.1
+        self.write_table("table", rows)
+        self.run_program(study + " --floor 1e-13", 1)
+
+    def test_the_search_finds_other_schemes_or_says_that_there_may_be_one(self):
+        heat = "--equation u_t=u_xx --exact exp(-t)*sin(x) --k 2 "
+        for own, inferred in [
+            ("--flux 0.5", {"flux": "0.5:0.5"}),
+            ("--scheme nipg --penalty 10/h", {"scheme": "nipg", "penalty": "10/h"}),
+        ]:
+            self.write_table("table", self.own_rows(heat + own + " --cells 5..40 --norms l2"), 4)
+            search = self.results(heat + "--against table --search")["search"]
+            self.assertEqual((search["explained"], search["inferred"]), (True, inferred))
+        self.write("table", "N l2\n5 31.7\n10 15.1\n20 7.93")
+        shown = self.run_program(heat + "--against table --search").stdout
+        self.assertIn("Its scheme may differ", " ".join(shown.split()))
+        self.assertNotIn("--initial", shown)
+
     def test_a_table_that_does_not_fit_is_refused(self):
         fitting = "N l2\n10 1e-2\n20 2e-3\n"
         for table, more, words in [

@@ -32,12 +32,9 @@ class Architecture(unittest.TestCase):
                 self.assertNotRegex(path.read_text(), rf'#include "{library}/\w+\.hpp"', path)
         self.assertGreater(checked, 200)
 
-    def test_readers_know_no_evidence_and_evidence_no_decision(self):
-        for folder, allowed in [("readers", "readers"),
-                                ("evidence", "readers evidence")]:
-            text = "".join(path.read_text() for path in (ROOT / "study/table" / folder).iterdir())
-            self.assertEqual(set(re.findall(r'#include "study/table/(\w+)', text)),
-                             set(allowed.split()))
+    def test_readers_know_nothing_of_how_a_table_is_judged(self):
+        text = "".join(path.read_text() for path in (ROOT / "study/table/readers").iterdir())
+        self.assertEqual(set(re.findall(r'#include "study/table/(\w+)', text)), {"readers"})
 
     @native_only
     def test_only_the_named_headers_can_be_included(self):

@@ -39,7 +39,7 @@ class CommandLine(ProgramTest):
             ("--example periodik", "'periodic'"), ("--exampel ks", "'--example'"),
             ("--example ks --norms fluxx", "'flux'"), ("--example ks --format tex", "did you mean"),
             ("papr", "'paper'"), ("ks", "--example ks"), ("--example ks --k", "argument"),
-            ("--example ks --skip", "no option --skip"), ("none.json", "No such file"),
+            ("--example ks --limit", "no option --limit"), ("none.json", "No such file"),
             ("--example ks --k 1 2", "commas"), ("diff a.json", "missing"),
             ("--example ks --resume --format json", "--out"), ("paper --table 7", "1..6"),
             ("--example ks --final-time 1 --final-time 2", "twice"),

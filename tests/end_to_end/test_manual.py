@@ -33,7 +33,8 @@ class Manual(ProgramTest):
             result = subprocess.run(["bash", "-o", "pipefail", "-c", command], cwd=self.folder,
                                     env=environment, stdout=subprocess.PIPE,
                                     stderr=subprocess.STDOUT, encoding="utf-8")
-            self.assertEqual(result.returncode, 0, f"{command}\n{result.stdout}")
+            self.assertEqual(result.returncode, 2 if command.endswith("# exits 2") else 0,
+                             f"{command}\n{result.stdout}")
             printed = iter(without_noise(result.stdout).splitlines())
             for line in shown:
                 self.assertTrue(line == "..." or line in printed, f"{command} lacks: {line}")

@@ -33,6 +33,8 @@ CHANGES = [
     r"1.2.0 unstable \.warnings: .*unstable.* -> .*unstable.*",
     # Where u is not given, convection takes the inner trace. The text named data that do not exist.
     r"1.2.0 ends_\w+ \.scheme\.at_\w+: hat\(f_1\) = Godunov\(.*\) -> hat\(f_1\) = f_1\^[-+]",
+    # `orders` opens with the options that repeat its reading.
+    r"\S+ (orders|spectral) \.(notes|reading): .*--columns.*",
     # A nonlinear run steps through its initial layer.
     r"1.1.0 ends \S+\.steps: 5 -> 8",
 ]

@@ -77,7 +77,7 @@ class Tables(ProgramTest):
         self.assertAlmostEqual(self.columns("p_refinement.csv")[0]["rate"], 1)
 
     def test_two_close_readings_are_both_shown(self):
-        self.write("square.txt", "0.4 0.2 0.1\n0.2 0.05 0.0125\n0.1 0.0125 0.0016\n")
+        self.write("square.txt", "0.8 0.4 0.2\n0.2 0.05 0.0125\n0.05 0.00625 0.00078\n")
         self.assert_refused("orders square.txt", "--layout rows")
         self.assert_refused("orders square.txt", "--transpose")
         self.assertEqual(len(self.results("orders square.txt --transpose")["columns"]), 2)

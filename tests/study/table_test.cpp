@@ -55,7 +55,8 @@ TEST(Table, EveryLayoutIsRead) {
 TEST(Table, CellsCountInTheirDimension) {
   const std::string table = "cycle cells dofs L2\n0 16 81 6.4e-2\n1 64 289 8e-3\n2 256 1089 1e-3\n";
   EXPECT_EQ(summary(read(table, {.dimension = 2})), "L2 3");
-  EXPECT_TRUE(warns(read(table), "--dimension 2"));
+  EXPECT_TRUE(refuses("--dimension 2", [&] { return read(table); }));
+  EXPECT_TRUE(warns(read(table, {.cells = "cells"}), "--dimension 2"));
 }
 
 TEST(Table, WithoutAResolutionItNeedsARatio) {

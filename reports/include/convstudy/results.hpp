@@ -284,7 +284,8 @@ struct Results {
   std::vector<std::pair<std::string, std::string>> definitions{};
   std::vector<std::string> unjudged{};  ///< What may have been errors of a table; it fails a check.
   std::vector<Picture> pictures{};      ///< At most one for each degree, ascending.
-  /// The equations as they were read, if they were given in shorthand such as LaTeX.
+  /// The equations as they were read, if they were given in shorthand such as LaTeX. For a table,
+  /// the words of the options that repeat its reading.
   std::vector<std::string> reading{};
   std::optional<Search> search{};
   Style style{};

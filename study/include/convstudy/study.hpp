@@ -125,6 +125,10 @@ struct Study {
   std::string field_as{};  ///< "points" or "elements"; if empty, the degree of its cells decides.
   std::map<std::string, std::string> arrays{};  ///< The file's name for each unknown.
   bool fit = false;  ///< For any outside solver: the fitted order decides.
+
+  /// How `against` is read: the options "transpose", "layout", "lines", "skip", "sheet" and
+  /// "decimal".
+  std::map<std::string, std::string> table_options{};
 };
 
 /// The study that the text of a study file describes.

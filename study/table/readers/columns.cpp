@@ -13,7 +13,8 @@ namespace {
 
 /// Of a logarithm that does not name it, from the mesh: halving h steps by 0.301 or by 0.693.
 double unnamed_base(const GridColumn& column) {
-  const double step = std::abs(column.numbers[1].value - column.numbers[0].value);
+  const double step =
+      std::abs(column.numbers[column.numbers.size() > 1 ? 1 : 0].value - column.numbers[0].value);
   for (const double base : {2.0, 10.0}) {
     if (std::abs(std::pow(base, step) - 2) < 0.02) return base;
   }
@@ -85,6 +86,14 @@ std::optional<std::size_t> find_column(const std::vector<std::string>& names,
     return std::nullopt;
   }
   return static_cast<std::size_t>(number.value) - 1;
+}
+
+std::string option_for(const Grid& grid, std::size_t column) {
+  const std::string name = column_names(grid)[column];
+  const bool is_listable = !grid.columns[column].name.empty() &&
+                           name.find_first_of(",=") == std::string::npos && name[0] != '-' &&
+                           name != "true";
+  return is_listable ? name : std::to_string(column + 1);
 }
 
 void undo_logarithms(Grid& grid) {

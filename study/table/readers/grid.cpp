@@ -150,13 +150,19 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
                      : looks_like_orders(segment.rows, c, columns.size());
   }
   // A data frame prints no name over its index.
-  if (!is_in(true, skip)) {
+  if (!is_in(true, skip) && segment.above[0]->text.starts_with(' ')) {
     skip[0] = segment.rows[0]->cells[0].text == "0" || segment.rows[0]->cells[0].text == "1";
   }
   const std::vector<std::string> names = align_names(*segment.above[0], extents, skip);
   for (std::size_t c = 0; c < columns.size(); ++c) {
-    columns[c].name = names[c];
-    skip[c] = meaning_of(names[c]) < Meaning::error;
+    // "grad L2" over an error and its order is one name.
+    const bool is_order = c > 0 && (skip[c] || segment.rows[0]->cells[c].kind == Number::blank);
+    const bool ends_a_name = is_order && !names[c - 1].empty() &&
+                             meaning_of(names[c - 1]) == Meaning::unknown &&
+                             meaning_of(names[c].substr(0, 2)) == Meaning::error;
+    if (ends_a_name) columns[c - 1].name += ' ' + names[c];
+    columns[c].name = ends_a_name ? "" : names[c];
+    skip[c] = ends_a_name || meaning_of(names[c]) < Meaning::error;
   }
   const bool has_upper =
       segment.above.size() > 1 && segment.above[1]->number + 2 >= segment.above[0]->number &&

@@ -91,7 +91,7 @@ struct Grid {
 /// @throws std::invalid_argument if its decimal mark is ambiguous.
 bool read_numbers(Grid& grid, char separator, std::optional<Decimal> given);
 
-/// Turns a column like log2(h) or log10(error) into h or the error. It needs two rows.
+/// Turns a column like log2(h) or log10(error) into h or the error.
 void undo_logarithms(Grid& grid);
 
 /// Distinct names: with the group where names repeat, and "column 3" for none.
@@ -101,11 +101,14 @@ void undo_logarithms(Grid& grid);
 [[nodiscard]] std::optional<std::size_t> find_column(const std::vector<std::string>& names,
                                                      const std::string& wanted);
 
+/// The name of a column, or its number if a list of names could not hold that.
+[[nodiscard]] std::string option_for(const Grid& grid, std::size_t column);
+
 struct TableReading {
   Layout layout;
   std::string description;
   std::shared_ptr<const std::string> text;  ///< The grids point into it.
-  std::vector<Grid> grids{};                ///< Each has at least two rows.
+  std::vector<Grid> grids{};
   std::vector<std::string> warnings{};
   std::string refusal{};  ///< If not empty, why it is no table after all.
 };

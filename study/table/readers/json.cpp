@@ -76,13 +76,13 @@ std::string text_in(const Json& parent, const char* key) {
   return text;
 }
 
-/// Each output has a separator of its own, so all are respelt with wide gaps.
+/// Each output has a separator of its own, so all are respelt in aligned columns.
 std::string with_wide_gaps(const std::string& output) {
   const char separator = detect_separator(output);
   if (separator == spaces || contains(output, "[")) return output;
   std::string text;
   for (const Line& line : cut_lines(output, separator)) {
-    for (const Cell& cell : line.cells) text.append(cell.text.empty() ? "-" : cell.text) += "  ";
+    for (const Cell& cell : line.cells) text += fmt::format("{:24}  ", cell.text);
     text += '\n';
   }
   return text;
@@ -91,9 +91,10 @@ std::string with_wide_gaps(const std::string& output) {
 std::string text_of_output(const Json& output) {
   const Json data = output.is_object() ? output.value("data", Json()) : Json();
   const std::string plain = text_in(data, "text/plain");
-  // A data frame's plain text may be cut short, and other objects give only their type.
-  const bool is_whole = !plain.empty() && !plain.starts_with('<') && !contains(plain, "...");
-  if (is_whole) return plain;
+  // A data frame's plain text may be cut short or wrapped, and other objects give only their type.
+  if (!plain.empty() && !plain.starts_with('<') && !contains(text_in(data, "text/html"), "<table"))
+    return plain;
+
   return rewrite_html(text_in(data, "text/html"))
       .value_or(text_in(data, "text/markdown") + text_in(output, "text"));
 }
@@ -210,6 +211,8 @@ std::optional<std::string> rewrite_json(std::string_view given) {
                  ? names[c].get<std::string>()
                  : fmt::format("column {}", c + 1)] = rows[i].is_array() ? rows[i][c] : rows[i];
     }
+    if (table.is_object() && table.value("index", Json()).size() == rows.size())
+      add_cells(table["index"][i], "index", cells);
     add_cells(record, "", cells);
     // A record that lacks a key leaves a blank.
     for (const auto& cell : cells.items()) {
@@ -238,8 +241,12 @@ std::optional<std::string> rewrite_json(std::string_view given) {
 
 std::optional<std::string> rewrite_lists(std::string_view text) {
   if (!contains(text, "[")) return std::nullopt;
+  // Lists in comments count only if there are no others.
+  static const re2::RE2 comment(R"((?m)^\s*(?:#|%|//|;).*)");
   std::string others(text), cells;
-  const std::vector<PrintedList> lists = take_lists(others);
+  re2::RE2::GlobalReplace(&others, comment, "");
+  std::vector<PrintedList> lists = take_lists(others);
+  if (lists.empty()) lists = take_lists(others = text);
   std::set<std::string> names;
   for (const PrintedList& list : lists) names.insert(list.name);
   // Lists of one name are entries of a log, and those beside rows of numbers are remarks.

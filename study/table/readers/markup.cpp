@@ -59,9 +59,11 @@ std::string character_of(const std::string& entity) {
 }
 
 std::string without_tags(std::string markup) {
-  static const RE2 raised(R"((?i)(\d)<sup>)"), gap(R"((?i)<br\b[^>]*>)"), tag("<[^>]*>"),
+  static const RE2 raised(R"((?i)(\d(?:</\w+>)*)<sup\b[^>]*>)"),
+      lowered(R"((?i)(\d(?:</\w+>)*)<sub\b[^>]*>)"), gap(R"((?i)<br\b[^>]*>)"), tag("<[^>]*>"),
       entity(R"(&(#?\w{1,8});)");
   RE2::GlobalReplace(&markup, raised, "\\1^");
+  RE2::GlobalReplace(&markup, lowered, "\\1_");
   RE2::GlobalReplace(&markup, gap, " ");
   RE2::GlobalReplace(&markup, tag, "");
   std::string text, name;
@@ -106,14 +108,16 @@ constexpr std::pair<const char*, const char*> rules[] = {
     {R"(\\(cline|cmidrule|hhline|label|caption|\w*color|h?phantom|[hv]space|noalign|footnote|begin|end))"
      R"((\[[^\]]*\])?(\(\w*\))?\*? *@)",
      ""},
-    {R"(\\\w?frac *(@))", "\\1/"},
-    {R"(\\(times|cdot)(\b|(\d)))", "x\\3"},
+    {R"(\\(?:\w?|nice)frac *(@) *(\{[\d.]+\}|\{\w\}))", "\\1/\\2"},
+    {R"(\\(?:\w?|nice)frac *(@) *(@))", "\\1/(\\2)"},
+    {R"(\\textsuperscript)", "^"},
+    {R"(\\(times|texttimes|cdot)(\b|(\d)))", "x\\3"},
     {R"(\\infty)", "inf"},
-    {R"(\\texte[nm]dash)", "-"},
+    {R"(\\text(e[nm]dash|minus))", "-"},
     {R"(\\(\||[lr]?Vert))", "||"},
     {R"(\\(addlinespace|(top|mid|bottom)rule|hline|end(first|last)?(head|foot)|(table)?num(print)?|)"
      R"(pgf[a-z]+|ensuremath|emph|underline|mbox|makecell|bm|boldsymbol|bf(series)?|rm|it|small|left|)"
-     R"(right|quad|displaystyle|operatorname|(text|math)[a-z]*)\b(\[[^\]]*\])?)",
+     R"(right|quad|displaystyle|operatorname|(text|math)(bf|it|rm|sf|tt|sc|sl|up|md|normal|cal|bb|scr|frak|style)?)\b(\[[^\]]*\])?)",
      ""},
     {R"(\\&)", "\6"},
     {R"(\\\$)", "\7"},
@@ -170,7 +174,9 @@ void simplify(std::string& text) {
       broken(R"(((?m:^)|[,;\t])("[^"\n,;]+)\n([^"\n,;]+"))"),
       pair(R"(((?m:^)|[\s|",;])\((\d+), ?(\d+)\))"),
       triple(R"(((?m:^)|[\s|",;])\((\d+), ?(\d+), ?(\d+)\))"), matlab_name(R"((?m)^(\w+) =$)"),
-      variables(R"((?im)^ *variables *= *([^\n]*))");
+      continued(
+          R"(\s+Columns? (?:[2-9]|\d\d+)(?: through \d+)?:?\s+([^\n]+)(\s*(?:\n\s*[A-Za-z>]|$)))"),
+      quoted(R"((?m)^(?:> ?)+)"), variables(R"((?im)^ *variables *= *([^\n]*))");
   undo_json_escapes(text);
   if (contains(text, "\x1B[")) RE2::GlobalReplace(&text, colour, "");
   if (contains(text, "\"")) RE2::GlobalReplace(&text, broken, "\\1\\2 \\3");
@@ -179,6 +185,12 @@ void simplify(std::string& text) {
     RE2::GlobalReplace(&text, triple, R"(\1\2x\3x\4)");
   }
   if (contains(text, " *")) apply_common_factors(text);
+  // MATLAB wraps a long row.
+  while (contains(text, " Column") && RE2::GlobalReplace(&text, continued, "   \\1\\2") > 0) {
+  }
+  if (text.starts_with('>') || contains(text, "\n>")) RE2::GlobalReplace(&text, quoted, "");
+  static const RE2 first_part(R"( *Columns? 1 through \d+:?)");
+  if (contains(text, " Column")) RE2::GlobalReplace(&text, first_part, "");
   if (contains(text, " =\n")) RE2::GlobalReplace(&text, matlab_name, "\\1");
   if (std::string names; RE2::PartialMatch(text.substr(0, 10'000), variables, &names)) {
     replace_all(names, ",", "  ");

@@ -1,5 +1,6 @@
 #include "study/table/readers/grid.hpp"
 
+#include <re2/re2.h>
 #include <cmath>
 #include <utility>
 
@@ -23,6 +24,22 @@ void keep_chosen_lines(std::string& text, const TableOptions& options) {
   text = std::move(kept);
 }
 
+/// A program's source may hold its output in comments. Those count if no other line is a row.
+void keep_commented_table(std::string& text) {
+  static const re2::RE2 mark(R"((?m)^[ \t]*(?:#+|%+|//+|!+|\*))"),
+      code(R"((?m)^[ \t]*[^#%/!*\s].*)");
+  const auto rows_in = [](const std::string& lines) {
+    return std::ranges::count(cut_lines(lines, detect_separator(lines)), Line::data, &Line::kind);
+  };
+  constexpr std::size_t longest_source = 1 << 20;
+  if (text.size() > longest_source || !re2::RE2::PartialMatch(text, mark) || rows_in(text) > 1)
+    return;
+  std::string comments = text;
+  re2::RE2::GlobalReplace(&comments, code, "");
+  re2::RE2::GlobalReplace(&comments, mark, "");
+  if (rows_in(comments) > 1) text = std::move(comments);
+}
+
 /// A row of a table has no key, or only the label of its block, as in "k=1  16  0.1".
 bool may_be_log(const std::vector<Line>& lines) {
   const auto has_key = [](const Cell& cell) {
@@ -38,10 +55,14 @@ bool may_be_log(const std::vector<Line>& lines) {
 struct Sequence {
   std::string name;
   std::vector<Cell> cells;
+  std::size_t start = 0, line_width = 0;  ///< Of its cells in their line; 0 between spaces.
 };
 
-std::optional<Sequence> sequence_in(const Line& line) {
+std::optional<Sequence> sequence_in(const Line& line, const Sequence* meshes) {
   Sequence found;
+  // Between separators, the values stand under the meshes, whatever stands before and after them.
+  const bool is_placed =
+      meshes != nullptr && meshes->line_width == line.cells.size() && meshes->start > 1;
   for (Cell cell : line.cells) {
     if (const std::size_t equals = cell.text.find('=');
         equals != std::string_view::npos &&
@@ -50,18 +71,39 @@ std::optional<Sequence> sequence_in(const Line& line) {
       found.name = trim(cell.text.substr(0, equals));
       cell = {trim(cell.text.substr(equals + 1)), Number::finite};
     }
-    if (cell.kind == Number::text && !found.cells.empty()) return std::nullopt;
-    if (cell.kind == Number::text) {
+    if (cell.kind == Number::text && !found.cells.empty()) {
+      // Words may follow the values, but one among them is a fault.
+      if (std::any_of(
+              line.cells.begin() + static_cast<std::ptrdiff_t>(found.start + found.cells.size()),
+              line.cells.end(), [](const Cell& next) { return next.kind == Number::finite; }) ||
+          found.cells.size() < 3)
+        return std::nullopt;
+      break;
+    }
+    if (cell.kind == Number::text || (is_placed && found.start < meshes->start)) {
       found.name.append(found.name.empty() ? "" : " ").append(trim(cell.text, " :="));
     } else if (!found.cells.empty() || !found.name.empty() || !cell.text.empty()) {
       found.cells.push_back(cell);
     }
+    if (found.cells.empty()) ++found.start;
   }
   while (!found.cells.empty() && found.cells.back().text.empty()) found.cells.pop_back();
   const bool has_values =
       std::ranges::count(found.cells, Number::blank, &Cell::kind) + 1 < std::ssize(found.cells);
   return has_values && (line.kind == Line::data || !found.name.empty()) ? std::optional(found)
                                                                         : std::nullopt;
+}
+
+/// Whether each mesh is the same multiple of the one before, so that fewer values give the same
+/// orders wherever they belong.
+bool refines_steadily(const Sequence& meshes) {
+  const auto at = [&](std::size_t i) {
+    return read_number(meshes.cells[i].text, Decimal::point).value;
+  };
+  for (std::size_t i = 2; i < meshes.cells.size(); ++i) {
+    if (!(std::abs(at(i) * at(0) / at(i - 1) / at(1) - 1) < 1e-3)) return false;
+  }
+  return is_resolution(meaning_of(meshes.name));
 }
 
 /// Orders may stand between the errors of a line. They move to a sequence of their own.
@@ -90,13 +132,18 @@ void split_off_orders(std::vector<Sequence>& all) {
 }
 
 /// The text with a row for each column, if all its lines of numbers are equally long.
-std::optional<std::string> turned(const std::vector<Line>& lines) {
+std::optional<std::string> turned(const std::vector<Line>& lines, char separator) {
   std::vector<Sequence> all;
   for (const Line& line : lines) {
-    std::optional<Sequence> next = sequence_in(line);
+    std::optional<Sequence> next = sequence_in(line, all.empty() ? nullptr : all.data());
+    if (next && separator != spaces) next->line_width = line.cells.size();
     if (next && !all.empty() && next->cells.size() != all[0].cells.size() &&
         meaning_of(next->name) == Meaning::order) {
       continue;
+    }
+    if (next && !all.empty() && !next->name.empty() && next->cells.size() < all[0].cells.size() &&
+        line.kind == Line::data && refines_steadily(all[0])) {
+      next->cells.resize(all[0].cells.size());
     }
     if (next && (all.empty() || next->cells.size() == all[0].cells.size())) {
       all.push_back(std::move(*next));
@@ -108,7 +155,7 @@ std::optional<std::string> turned(const std::vector<Line>& lines) {
   split_off_orders(all);
   std::vector<std::string> rows(all[0].cells.size() + 1);
   for (const Sequence& line : all) {
-    rows[0] += line.name + '\t';
+    rows[0].append(trim(line.name)) += '\t';
     for (std::size_t c = 1; c < rows.size(); ++c) rows[c].append(line.cells[c - 1].text) += '\t';
   }
   return joined(rows, "\n");
@@ -136,7 +183,12 @@ void complete(TableReading& reading, std::vector<Line> lines, char separator,
   try {
     reading.grids = grids_of(std::move(lines), separator);
     std::vector<int> lone_rows;
+    // A single row is a table only where no orders are needed, and nothing longer stands beside it.
+    const bool takes_single_rows =
+        options.takes_single_rows &&
+        std::ranges::all_of(reading.grids, [](const Grid& grid) { return grid.rows.size() == 1; });
     std::erase_if(reading.grids, [&](const Grid& grid) {
+      if (takes_single_rows) return false;
       if (grid.rows.size() == 1 && lone_rows.size() < 10) lone_rows.push_back(grid.rows[0].line);
       return grid.rows.size() == 1;
     });
@@ -181,6 +233,7 @@ std::vector<TableReading> propose_readings(std::string text, const TableOptions&
     if (cells) std::tie(text, source) = std::pair(std::move(*cells), name);
   }
   const bool is_plain = source.empty();
+  if (is_plain) keep_commented_table(text);
   const char separator = is_plain ? detect_separator(text) : '\t';
   if (is_plain) source = fmt::format("columns separated by {}", separator_name(separator));
   if (outputs) source += ", in the outputs of a notebook";
@@ -202,7 +255,7 @@ std::vector<TableReading> propose_readings(std::string text, const TableOptions&
   if (wants(Layout::rows)) readings.push_back(by_rows);
   const std::size_t place = readings.size();
   if (wants(Layout::columns)) {
-    add(Layout::columns, source + ", with the meshes along a row", turned(lines));
+    add(Layout::columns, source + ", with the meshes along a row", turned(lines, separator));
   }
   if (wants(Layout::rows)) complete(readings[place - 1], std::move(lines), separator, options);
   if (readings.empty()) {

@@ -4,6 +4,8 @@
 
 #include <re2/re2.h>
 
+#include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <map>
 #include <memory>
@@ -123,7 +125,12 @@ pugi::xml_node child(pugi::xml_node parent, std::string_view name) {
 /// Of a string, which may come in runs of several styles.
 std::string text_of(pugi::xml_node item) {
   std::string text = child(item, "t").text().get();
-  for (const pugi::xml_node run : children(item, "r")) text += child(run, "t").text().get();
+  for (const pugi::xml_node run : children(item, "r")) {
+    const std::string_view place = child(child(run, "rPr"), "vertAlign").attribute("val").value();
+    if (!text.empty() && is_digit(text.back()))
+      text += place == "superscript" ? "^" : place == "subscript" ? "_" : "";
+    text += child(run, "t").text().get();
+  }
   std::ranges::replace_if(
       text, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
   return text;
@@ -137,7 +144,8 @@ struct Shared {
 
 std::vector<bool> date_styles(pugi::xml_node styles) {
   // The numbers of the built-in dates are from ECMA-376, part 1, 18.8.30.
-  static const re2::RE2 literal(R"("[^"]*"|\[[^\]]*\]|\\.)"), date("(?i)yy|dd|h:m");
+  static const re2::RE2 literal(R"("[^"]*"|\[[^\]]*\]|\\.)"),
+      date("(?i)yy|dd|mmm|h:m|[md][-/.][md]");
   std::map<unsigned, bool> custom;
   for (const pugi::xml_node format : children(child(styles, "numFmts"), "numFmt")) {
     std::string code = format.attribute("formatCode").value();
@@ -150,6 +158,15 @@ std::vector<bool> date_styles(pugi::xml_node styles) {
     is_date.push_back(custom[id] || (id >= 14 && id <= 22) || (id >= 45 && id <= 47));
   }
   return is_date;
+}
+
+std::string date_of(double days) {
+  using namespace std::chrono;
+  const year_month_day date =
+      sys_days(1899y / 12 / 30) +
+      std::chrono::days(static_cast<int>(std::fmin(std::fmax(days, 0), 1e6)));
+  return fmt::format("{}-{:02}-{:02}", int{date.year()}, unsigned{date.month()},
+                     unsigned{date.day()});
 }
 
 /// Returns the count of its numbers.
@@ -169,7 +186,7 @@ std::size_t append_row(pugi::xml_node row, const Shared& shared, std::string& te
     const bool is_date = !value.empty() && style < shared.is_date.size() && shared.is_date[style];
     const std::string content = type == "s"           ? shared.strings[value.as_uint()]
                                 : type == "inlineStr" ? text_of(child(cell, "is"))
-                                : is_date             ? "a date"
+                                : is_date             ? date_of(value.as_double())
                                                       : value.get();
     if (content.empty()) continue;
     if (next > most_columns) {
