@@ -86,126 +86,154 @@ double row_norm(const ComplexMatrix<T>& matrix) {
   return largest;
 }
 
-void Characteristics::multiply(const std::vector<double>& a, double shift) {
-  scratch_.resize(product_.size());
-  for (int i = 0; i < m_; ++i) {
-    for (int j = 0; j < m_; ++j) {
-      double sum = -shift * product_[i * m_ + j];
-      for (int l = 0; l < m_; ++l) sum += a[i * m_ + l] * product_[l * m_ + j];
-      scratch_[i * m_ + j] = sum;
+CONVSTUDY_IN_KERNEL void Characteristics::multiply(int m, const Vec4d& shift) {
+  for (int i = 0; i < m; ++i) {
+    for (int j = 0; j < m; ++j) {
+      Vec4d sum = -shift * power_.row(0)[i * m + j];
+      for (int l = 0; l < m; ++l) sum += matrix_.row(0)[i * m + l] * power_.row(0)[l * m + j];
+      next_.row(0)[i * m + j] = sum;
     }
   }
-  std::swap(product_, scratch_);
+  std::swap(power_, next_);
 }
 
-/// Laguerre's method, which cannot fail while all roots are real and simple. A node asks
-/// for them in every pass, and the QR algorithm would take ten times as long.
-bool Characteristics::find_real_roots() {
+/// That of B = A - mean, by Newton's identities from the traces of its powers. The trace of a
+/// product needs no product, so only half of the powers are formed.
+CONVSTUDY_IN_KERNEL void Characteristics::find_polynomial(int m, const Vec4d& mean) {
+  const auto trace_of_product = [&](const Table<Vec4d>& a, const Table<Vec4d>& b, Vec4d& sum) {
+    sum = Vec4d{};
+    for (int i = 0; i < m; ++i) {
+      for (int j = 0; j < m; ++j) sum += a.row(0)[i * m + j] * b.row(0)[j * m + i];
+    }
+  };
+  std::copy_n(matrix_.begin(), m * m, power_.begin());
+  for (int i = 0; i < m; ++i) power_.row(0)[i * m + i] -= mean;
+  for (int n = 2; n <= m; ++n) {
+    if (n % 2 == 1) multiply(m, mean);
+    trace_of_product(power_, n % 2 == 1 ? next_ : power_, sums_[n]);
+  }
+  polynomial_[0] = Vec4d{} + 1;
+  for (int n = 1; n <= m; ++n) {
+    Vec4d sum{};
+    for (int i = 2; i <= n; ++i) sum += polynomial_[n - i] * sums_[i];
+    polynomial_[n] = sum * (-1.0 / n);
+  }
+}
+
+/// Laguerre's method finds the outermost roots in turn, from above and from below. Those are
+/// usually simple, and a multiple one in the middle is left over as the mean of the rest.
+CONVSTUDY_IN_KERNEL void Characteristics::find_real_roots(int m, Vec4d& doubt) {
   constexpr int most_passes = 8;
   // Convergence is cubic, so a step of this share leaves only rounding. Roots that are closer than
   // the second share have lost digits.
   constexpr double last_step = 1e-6, least_gap = 1e-3;
-  std::vector<double>& c = polynomial_;
-  speeds_.clear();
-  double scale = 0;
-  for (int n = m_; n > 1; --n) {
-    const double mean = -c[1] / n, variance = (c[1] * c[1] - 2 * c[2]) / n - mean * mean;
-    if (!(variance > 0)) return false;
-    // No root lies above this start, or for a cubic only one. Three often lie evenly, and it is
-    // then the root.
-    double x = mean + std::sqrt((n == 3 ? 1.5 : n - 1) * variance), step = n > 2 ? infinity : 0;
-    scale = std::max(scale, std::abs(mean) + std::sqrt(variance));
-    for (int pass = 0; std::abs(step) > last_step * scale; ++pass) {
-      double p = 1, slope = 0, half_curvature = 0;
+  AlignedVector<Vec4d>& c = polynomial_;
+  const Vec4d zero{}, squared_scale = sums_[m > 1 ? 2 : 0] * (1.0 / m);
+  const auto take_root = [](Vec4d& x) {
+    for (int lane = 0; lane < 4; ++lane) x[lane] = std::sqrt(x[lane]);
+  };
+  for (int n = m, top = 0, bottom = m - 1; n > 0; --n) {
+    const double sign = (m - n) % 2 == 0 ? 1 : -1;
+    const Vec4d mean = c[1] * (-1.0 / n),
+                variance = n > 1 ? (c[1] * c[1] - 2 * c[2]) * (1.0 / n) - mean * mean : zero,
+                noise = same_speed * same_speed * squared_scale;
+    doubt = variance >= -noise ? doubt : zero + 1;
+    // No root lies beyond this start (Samuelson's inequality).
+    Vec4d spread = variance > noise ? static_cast<double>(n - 1) * variance : zero;
+    take_root(spread);
+    Vec4d x = mean + sign * spread, is_moving = n > 2 ? spread : zero;
+    for (int pass = 0;
+         pass < most_passes && is_moving[0] + is_moving[1] + is_moving[2] + is_moving[3] > 0;
+         ++pass) {
+      Vec4d p = zero + 1, slope{}, half_curvature{};
       for (int i = 1; i <= n; ++i) {
         half_curvature = half_curvature * x + slope;
         slope = slope * x + p;
         p = p * x + c[i];
       }
-      const double radicand = (n - 1) * ((n - 1) * slope * slope - 2 * n * p * half_curvature);
-      if (pass == most_passes || !(radicand > 0)) return false;
-      x -= step = n * p / (slope + std::sqrt(radicand));
+      Vec4d root = (n - 1.0) * ((n - 1.0) * slope * slope - 2.0 * n * p * half_curvature);
+      take_root(root);
+      const Vec4d step =
+          is_moving > 0 ? 1.0 * n * p / (slope > 0 ? slope + root : slope - root) : zero;
+      // The slope over half the curvature is at most the distance to the next root.
+      doubt = is_moving > 0 && !(slope * slope > least_gap * least_gap * squared_scale *
+                                                     half_curvature * half_curvature &&
+                                 root >= 0)
+                  ? zero + 1
+                  : doubt;
+      x -= step;
+      is_moving = step * step > last_step * last_step * squared_scale ? is_moving : zero;
     }
-    if (!speeds_.empty() && !(speeds_.back() - x > least_gap * scale)) return false;
-    speeds_.push_back(x);
+    doubt += is_moving;
+    speeds_[sign > 0 ? top++ : bottom--] = x;
     for (int i = 1; i < n; ++i) c[i] += x * c[i - 1];
   }
-  speeds_.push_back(-c[1]);
-  return m_ == 1 || speeds_[m_ - 2] - speeds_[m_ - 1] > least_gap * scale;
 }
 
-/// The characteristic polynomial: by its minors, or beyond three rows by Faddeev and LeVerrier.
-void Characteristics::find_polynomial(const std::vector<double>& a) {
-  if (m_ == 2) {
-    polynomial_ = {1, -(a[0] + a[3]), a[0] * a[3] - a[1] * a[2]};
-    return;
-  }
-  if (m_ == 3) {
-    const double minor = a[4] * a[8] - a[5] * a[7];
-    polynomial_ = {
-        1, -(a[0] + a[4] + a[8]), minor + a[0] * (a[4] + a[8]) - a[1] * a[3] - a[2] * a[6],
-        a[1] * (a[3] * a[8] - a[5] * a[6]) - a[0] * minor - a[2] * (a[3] * a[7] - a[4] * a[6])};
-    return;
-  }
-  polynomial_.assign(1, 1);
-  product_.assign(a.size(), 0);
-  for (int n = 1; n <= m_; ++n) {
-    for (int i = 0; i < m_; ++i) product_[i * (m_ + 1)] += polynomial_.back();
-    multiply(a, 0);
-    double trace = 0;
-    for (int i = 0; i < m_; ++i) trace += product_[i * (m_ + 1)];
-    polynomial_.push_back(-trace / n);
-  }
-}
-
-void Characteristics::find_speeds(const std::vector<double>& a) {
-  if (a == last_) return;
-  last_ = a;
-  find_polynomial(a);
-  if (find_real_roots()) {
-    range_ = {speeds_.back(), speeds_.front()};
-    return;
-  }
+void Characteristics::find_by_qr(int lane) {
   ComplexMatrix<double> matrix(m_, m_);
-  std::ranges::transform(a, matrix.begin(), [](double entry) { return Complex<double>(entry, 0); });
-  const bool is_finite = std::isfinite(largest_magnitude(a));
-  const std::vector<Complex<double>> values =
+  for (int i = 0; i < m_ * m_; ++i) matrix.row(0)[i] = {entries()[i][lane], 0};
+  const bool is_finite =
+      std::ranges::all_of(matrix, [](const Complex<double>& z) { return std::isfinite(z.re); });
+  std::vector<Complex<double>> values =
       is_finite ? eigenvalues(matrix) : std::vector(m_, Complex<double>(NAN, 0));
-  speeds_.clear();
-  for (const Complex<double>& z : values) speeds_.push_back(z.re);
-  if (is_finite) std::ranges::sort(speeds_, std::greater{});
-  const double radius = largest_magnitude(values);
-  const bool is_real = radius <= (1 + same_speed) * largest_magnitude(speeds_);
-  range_ = is_real ? std::pair(speeds_.back(), speeds_.front()) : std::pair(-radius, radius);
+  if (is_finite) std::ranges::sort(values, std::greater{}, &Complex<double>::re);
+  for (int i = 0; i < m_; ++i) speeds_[i][lane] = values[i].re;
+  const double radius = largest_magnitude(values), low = values.back().re, high = values[0].re;
+  const bool is_real = radius <= (1 + same_speed) * std::max(-low, high);
+  range_[0][lane] = is_real ? low : -radius;
+  range_[1][lane] = is_real ? high : radius;
 }
 
-std::pair<double, double> Characteristics::range(const std::vector<double>& a) {
-  find_speeds(a);
+const std::array<Vec4d, 2>& Characteristics::find_speeds() {
+  const auto find = [this](auto m) {
+    Vec4d mean{}, doubt{};
+    for (int i = 0; i < m; ++i) mean += matrix_(i, i) * (1.0 / m);
+    find_polynomial(m, mean);
+    find_real_roots(m, doubt);
+    for (int i = 0; i < m; ++i) speeds_[i] += mean;
+    range_[0] = speeds_[m - 1];
+    range_[1] = speeds_[0];
+    doubt_ = doubt;
+  };
+  // The kernel is half as fast again if the compiler knows the size, as for Euler's equations.
+  vectorised([=, this] {
+    m_ == 3   ? find(std::integral_constant<int, 3>())
+    : m_ == 4 ? find(std::integral_constant<int, 4>())
+              : find(m_);
+  });
+  for (int lane = 0; lane < 4; ++lane) {
+    if (doubt_[lane] != 0) find_by_qr(lane);
+  }
   return range_;
 }
 
 /// By Newton's form of the polynomial that meets |x| at the eigenvalues.
-const std::vector<double>& Characteristics::absolute(const std::vector<double>& a) {
-  find_speeds(a);
-  std::vector<double> differences = speeds_;
-  for (double& value : differences) value = std::abs(value);
-  absolute_.assign(a.size(), 0);
-  product_.assign(a.size(), 0);
-  for (int i = 0; i < m_; ++i) product_[i * (m_ + 1)] = 1;
-  for (int order = 1; order <= m_; ++order) {
-    for (std::size_t i = 0; i < a.size(); ++i) absolute_[i] += differences[0] * product_[i];
-    multiply(a, speeds_[order - 1]);
-    for (int i = 0; i + order < m_; ++i) {
-      const double high = speeds_[i], low = speeds_[i + order];
-      // On one side of zero, |x| is a line.
-      const bool is_straight =
-          high * low > 0 || !(high - low > same_speed * std::max(-range_.first, range_.second));
-      differences[i] = !is_straight ? (differences[i] - differences[i + 1]) / (high - low)
-                       : order == 1 ? double(high + low > 0) - double(high + low < 0)
-                                    : 0;
+const Vec4d* Characteristics::absolute() {
+  vectorised([&] {
+    const Vec4d zero{}, fastest = -range_[0] > range_[1] ? -range_[0] : range_[1];
+    AlignedVector<Vec4d>& differences = polynomial_;
+    for (int i = 0; i < m_; ++i) differences[i] = speeds_[i] < 0 ? -speeds_[i] : speeds_[i];
+    std::ranges::fill(absolute_, zero);
+    std::ranges::fill(power_, zero);
+    for (int i = 0; i < m_; ++i) power_(i, i) += 1;
+    for (int order = 1; order <= m_; ++order) {
+      for (int i = 0; i < m_ * m_; ++i) absolute_.row(0)[i] += differences[0] * power_.row(0)[i];
+      if (order < m_) multiply(m_, speeds_[order - 1]);
+      for (int i = 0; i + order < m_; ++i) {
+        const Vec4d high = speeds_[i], low = speeds_[i + order],
+                    sign = high + low > 0   ? zero + 1
+                           : high + low < 0 ? zero - 1
+                                            : zero;
+        // On one side of zero, |x| is a line.
+        differences[i] = high * low <= 0 && high - low > same_speed * fastest
+                             ? (differences[i] - differences[i + 1]) / (high - low)
+                         : order == 1 ? sign
+                                      : zero;
+      }
     }
-  }
-  return absolute_;
+  });
+  return absolute_.row(0);
 }
 
 #define INSTANTIATE(T)                                                                 \

@@ -1,8 +1,10 @@
 // Complex numbers and small dense matrices. Only sources include Eigen, which is slow to compile.
 #pragma once
 
+#include <array>
 #include <vector>
 
+#include "solver/core/simd.hpp"
 #include "solver/core/table.hpp"
 
 namespace convstudy::solver {
@@ -75,31 +77,45 @@ struct Eigensystem {
   return eigensystem(matrix, false).values;
 }
 
-// The wave speeds of a flux's Jacobian A, which has m x m entries by rows. They scale jumps, which
-// are themselves errors, so double suffices.
-
+/// The wave speeds of a flux's Jacobian A, at four points side by side. They scale jumps, which are
+/// themselves errors, so double suffices.
 class Characteristics {
  public:
-  explicit Characteristics(int m) : m_(m) {}
+  explicit Characteristics(int m)
+      : m_(m),
+        matrix_(m, m),
+        power_(m, m),
+        next_(m, m),
+        absolute_(m, m),
+        speeds_(m),
+        sums_(m + 1),
+        polynomial_(m + 1) {}
 
   [[nodiscard]] int size() const { return m_; }
 
-  /// The least and the greatest eigenvalue. A complex one counts by its magnitude, on both sides.
-  std::pair<double, double> range(const std::vector<double>& a);
+  /// A, to be filled in before `find_speeds`.
+  Vec4d* entries() { return matrix_.row(0); }
 
-  /// |A|: A with each eigenvalue replaced by its magnitude. Valid until the next call.
-  const std::vector<double>& absolute(const std::vector<double>& a);
+  /// Returns the least and the greatest eigenvalue. A complex one counts by its magnitude, on both
+  /// sides.
+  const std::array<Vec4d, 2>& find_speeds();
+
+  /// After that, |A|: A with each eigenvalue replaced by its magnitude.
+  const Vec4d* absolute();
 
  private:
-  void find_speeds(const std::vector<double>& a);
-  void find_polynomial(const std::vector<double>& a);
-  bool find_real_roots();
-  /// product = (A - shift) product
-  void multiply(const std::vector<double>& a, double shift);
+  void find_polynomial(int m, const Vec4d& mean);
+  /// Sets a lane of `doubt` above 0 if its roots are not found to full accuracy.
+  void find_real_roots(int m, Vec4d& doubt);
+  void find_by_qr(int lane);
+  /// power = (A - shift) power
+  void multiply(int m, const Vec4d& shift);
 
   int m_;
-  std::pair<double, double> range_;
-  std::vector<double> last_, speeds_, polynomial_, product_, scratch_, absolute_;
+  Table<Vec4d> matrix_, power_, next_, absolute_;
+  AlignedVector<Vec4d> speeds_, sums_, polynomial_;  ///< The speeds descend.
+  alignas(32) std::array<Vec4d, 2> range_{};
+  alignas(32) Vec4d doubt_{};
 };
 
 }  // namespace convstudy::solver

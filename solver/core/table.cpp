@@ -27,10 +27,10 @@ void prefer_huge_pages([[maybe_unused]] unsigned char* start, [[maybe_unused]] s
 /// Several addends in one pass over the memory.
 template <int terms, Real T>
 void add_together(const T* start, const Addend<T>* first, T* out, int count) {
-  std::array<Addend<T>, terms> addends{};
-  std::copy_n(first, terms, addends.begin());
-  vectorised([=] {
-    const auto sum_at = [&](int i) {
+  vectorised([&] {
+    std::array<Addend<T>, terms> addends{};
+    for (int n = 0; n < terms; ++n) addends[n] = {first[n].values, first[n].weight};
+    const auto sum_at = [=](int i) {
       T sum = times(addends[0].weight, addends[0].values[i]);
       for (int n = 1; n < terms; ++n) sum += addends[n].weight * addends[n].values[i];
       return sum;

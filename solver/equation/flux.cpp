@@ -193,25 +193,49 @@ void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
   constexpr double least_speed = 1e-100;
   const Table<T>&minus = *jacobians[left_side], &plus = *jacobians[right_side];
   const int m = characteristics.size(), n = values.columns();
-  std::vector<double> a(m > 1 || waves == Waves::absolute ? m * m : 0);
-  const auto range_at = [&](const Table<T>& jacobian, int i) -> std::pair<T, T> {
-    if (m == 1) return {jacobian(0, i), jacobian(0, i)};
-    for (int entry = 0; entry < m * m; ++entry) a[entry] = leading(jacobian(entry, i));
-    return characteristics.range(a);
-  };
-  for (int i = 0; i < n && waves == Waves::absolute; ++i) {
-    for (int entry = 0; entry < m * m; ++entry) {
-      a[entry] = leading(minus(entry, i) + plus(entry, i)) / 2;
-    }
-    const std::vector<double>& absolute = characteristics.absolute(a);
-    for (int entry = 0; entry < m * m; ++entry) values(entry, i) = absolute[entry];
-  }
-  for (int i = 0; i < n && waves < Waves::absolute; ++i) {
-    const auto left = range_at(minus, i), right = range_at(plus, i);
-    const T low = std::min(left.first, right.first), high = std::max(left.second, right.second);
+  const auto put_range = [&](int i, const T& low, const T& high) {
     values(0, i) = waves == Waves::speed_range ? std::min(low, T(0)) : std::max(-low, high);
     if (waves == Waves::speed_range) values(1, i) = std::max(high, T(least_speed));
+  };
+  if (waves > Waves::absolute) return;
+  const bool is_scalar = m == 1 && waves != Waves::absolute;
+  for (int i = 0; i < n && is_scalar; ++i)
+    put_range(i, std::min(minus(0, i), plus(0, i)), std::max(minus(0, i), plus(0, i)));
+  // A linear flux has the same Jacobian at every point.
+  bool varies = false;
+  for (int entry = 0; entry < m * m && !varies && !is_scalar; ++entry) {
+    for (const Table<T>* side : jacobians)
+      varies |= std::any_of(side->row(entry), side->row(entry + 1),
+                            [&](const T& a) { return a != minus(entry, 0); });
   }
+  std::array<std::array<Vec4d, 2>, 2> ranges{};
+  const Vec4d* absolute = nullptr;
+  for (int first = 0; first < n && !is_scalar; first += 4) {
+    const int lanes = std::min(4, n - first), sides = waves == Waves::absolute ? 1 : 2;
+    for (int side = 0; side < sides && (first == 0 || varies); ++side) {
+      // |A| is taken at the mean, and a speed at each trace.
+      vectorised([&, a = characteristics.entries(), one = jacobians[side]->row(0) + first,
+                  other = jacobians[sides == 1 ? 1 : side]->row(0) + first] {
+        for (int entry = 0; entry < m * m; ++entry) {
+          const auto at = [&](int lane) {
+            return (leading(one[entry * n + lane]) + leading(other[entry * n + lane])) / 2;
+          };
+          a[entry] = lanes == 4 ? Vec4d{at(0), at(1), at(2), at(3)}
+                                : Vec4d{at(0), at(lanes / 2), at(lanes - 1), at(0)};
+        }
+      });
+      ranges[side] = characteristics.find_speeds();
+      if (sides == 1) absolute = characteristics.absolute();
+    }
+    for (int lane = 0; lane < lanes; ++lane) {
+      for (int entry = 0; entry < m * m && absolute != nullptr; ++entry)
+        values(entry, first + lane) = absolute[entry][lane];
+      if (sides == 2)
+        put_range(first + lane, std::min(ranges[0][0][lane], ranges[1][0][lane]),
+                  std::max(ranges[0][1][lane], ranges[1][1][lane]));
+    }
+  }
+
   if (waves != Waves::global_speed) return;
   T* speeds = values.row(0);
   for (int i = batch_size; i < n; ++i) {

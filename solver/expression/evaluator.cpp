@@ -68,9 +68,7 @@ void arithmetic(Op op, const T* a, const T* b, T* out, int count) {
 template <Real T>
 bool batch_reciprocal(const T* a, T* out, int count) {
   vectorised([=] { for_each_independent(count, [=](int i) { out[i] = 1.0 / a[i]; }); });
-  return std::all_of(a, a + count, [](const T& value) {
-    return magnitude(value) > 1 / largest_safe && magnitude(value) < largest_safe;
-  });
+  return largest_magnitude(a, count) < largest_safe && largest_magnitude(out, count) < largest_safe;
 }
 
 }  // namespace
@@ -210,7 +208,7 @@ void Evaluator<T>::run_function(int index, int count) {
   if (node.op == Op::add || node.op == Op::subtract || node.op == Op::multiply) {
     arithmetic(node.op, a, b, out, count);
   } else if (run_in_batch(index, count)) {
-    near_overflow_ |= largest_magnitude(out, count) > largest_safe;
+    near_overflow_ |= node.op == Op::exp && largest_magnitude(out, count) > largest_safe;
   } else if (partner_[index] < 0) {
     for (int i = 0; i < count; ++i) out[i] = apply_operation(node.op, a[i], b[i]);
     bool is_near = false;

@@ -15,6 +15,43 @@ qd_real random_number(std::mt19937& random, double size) {
   return value;
 }
 
+TEST(Kernels, WaveSpeedsAreTheEigenvaluesAlsoWhereTheyCoincide) {
+  std::mt19937 random(2);
+  std::uniform_real_distribution<double> share(-1, 1);
+  for (int trial = 0; trial < 300; ++trial) {
+    const int m = 1 + trial % 6;
+    Characteristics characteristics(m);
+    std::array<std::vector<double>, 4> speeds, absolute;
+    for (int lane = 0; lane < 4; ++lane) {
+      // A = V diag(speeds) V^-1, where some speeds repeat.
+      ComplexMatrix<double> v(m, m);
+      for (Complex<double>& z : v) z.re = share(random) / m;
+      for (int i = 0; i < m; ++i) {
+        v(i, i).re += 1.5;
+        speeds[lane].push_back(i > 0 && random() % 3 == 0 ? speeds[lane][i - 1] : share(random));
+      }
+      const ComplexMatrix<double> back = inverse(v);
+      for (int entry = 0; entry < m * m; ++entry) {
+        double sum = 0, of_sizes = 0;
+        for (int l = 0; l < m; ++l) {
+          sum += v(entry / m, l).re * speeds[lane][l] * back(l, entry % m).re;
+          of_sizes += v(entry / m, l).re * std::abs(speeds[lane][l]) * back(l, entry % m).re;
+        }
+        characteristics.entries()[entry][lane] = sum;
+        absolute[lane].push_back(of_sizes);
+      }
+    }
+    const auto& range = characteristics.find_speeds();
+    const Vec4d* found = characteristics.absolute();
+    for (int lane = 0; lane < 4; ++lane) {
+      EXPECT_NEAR(range[0][lane], std::ranges::min(speeds[lane]), 1e-8) << trial;
+      EXPECT_NEAR(range[1][lane], std::ranges::max(speeds[lane]), 1e-8) << trial;
+      for (int entry = 0; entry < m * m; ++entry)
+        EXPECT_NEAR(found[entry][lane], absolute[lane][entry], 1e-6) << trial;
+    }
+  }
+}
+
 TEST(Kernels, QuadDoubleSumsAndProductsAreAsGoodAsQDs) {
   std::mt19937 random(1);
   for (int i = 0; i < 4000; ++i) {
