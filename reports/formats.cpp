@@ -24,6 +24,15 @@ namespace fs = std::filesystem;
 
 constexpr const char* list_name = ".files";
 
+constexpr const char* guide_to_a_study = R"(Three files matter:
+
+  report.html    Open this first. It has the problem, the verdicts, the tables and the plots.
+  tables.tex     The tables, to \input in a paper.
+  results.json   Every number. "convstudy report results.json" makes all other files from it.
+
+The others are parts of those: each table and figure by itself, and the tables in other formats.
+)";
+
 std::optional<std::string> content_in(const fs::path& file) {
   std::error_code ignored;
   if (!fs::is_regular_file(file, ignored)) return std::nullopt;
@@ -173,6 +182,9 @@ std::vector<Job> jobs_for(const Results& results, Document& document) {
     jobs.emplace_back([&] {
       return Files{{"study.json", dump_json(parse_json(results.settings))}};
     });
+  }
+  if (results.kind == ResultKind::study && results.style.files.empty()) {
+    jobs.emplace_back([] { return Files{{"README.txt", guide_to_a_study}}; });
   }
   for (auto format = formats().rbegin(); format->name != "latex"; ++format) {
     if (!wants(results.style, format->name)) continue;

@@ -67,6 +67,7 @@ convstudy_library(solver
   shifted/condensation.cpp
   shifted/kronecker.cpp
   shifted/scattering.cpp
+  shifted/sparse.cpp
   system/bounded_rectangle.cpp
   system/interval.cpp
   system/periodic_rectangle.cpp

@@ -58,6 +58,7 @@ void fields(auto& io, Is<Picture> auto& picture) {
   io.if_set("radau_points", picture.radau_points);
   io.if_set("radau_errors", picture.radau_errors);
   io.if_set("variable", picture.variable);
+  io.if_set("exact", picture.exact);
 }
 
 void fields(auto& io, Is<Level> auto& level) {

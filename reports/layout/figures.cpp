@@ -26,10 +26,24 @@ Line line_of(const Series& series, const Orders& column, int style, Abscissa abs
 
 Text error_label(const Series& series, const std::string& norm) {
   if (series.quantity) return '|' + norm + " - limit|";
-  return norm.find("rror") == std::string::npos ? norm + " error" : norm;
+  return norm.find("rror") == std::string::npos ? norm_head(series, "", norm) + " error" : norm;
 }
 
 enum Stroke { of_solution, of_error, of_radau_points };
+
+/// TeX computes with about six digits, so a domain far from 0 is drawn from its own start. Returns
+/// the label of the axis.
+Text shift_axis(Picture& picture, std::size_t axis) {
+  constexpr double far = 100;
+  const double origin = picture.domain[2 * axis];
+  const char* name = axis == 0 ? "x" : "y";
+  if (std::abs(origin) < far * (picture.domain[2 * axis + 1] - origin)) return formula(name);
+  for (const std::size_t end : {2 * axis, 2 * axis + 1}) picture.domain[end] -= origin;
+  for (std::vector<double>* places : {&picture.edges, &picture.radau_points}) {
+    for (double& x : *places) x -= origin;
+  }
+  return formula(fmt::format("{} {} {}", name, origin > 0 ? '-' : '+', std::abs(origin)));
+}
 
 /// Values at evenly spaced points, the first and the last at the ends.
 Line curve(Stroke style, double from, double to, std::span<const double> values) {
@@ -63,9 +77,9 @@ std::string error_name(const Picture& picture) {
   return (picture.variable.empty() ? "u" : picture.variable) + " - " + computed_name(picture);
 }
 
-void draw_on_interval(const Picture& picture, Figure& figure) {
-  Panel whole{formula("x"), formula(computed_name(picture))},
-      part{formula("x"), formula(error_name(picture))};
+void draw_on_interval(Picture picture, Figure& figure) {
+  const Text x = shift_axis(picture, 0);
+  Panel whole{x, formula(computed_name(picture))}, part{x, formula(error_name(picture))};
   whole.edges = picture.domain;
   part.edges = picture.edges;
   Line shown = whole.lines.emplace_back(
@@ -85,29 +99,36 @@ void draw_on_interval(const Picture& picture, Figure& figure) {
                                                 cells == 1 ? "" : "s");
   if (!picture.radau_points.empty()) {
     Line& dots = part.lines.emplace_back(Line{of_radau_points, {}, {}, false, true});
-    for (const double x : picture.radau_points) {
-      dots.points.push_back({x, picture.radau_errors[dots.points.size()]});
+    for (const double place : picture.radau_points) {
+      dots.points.push_back({place, picture.radau_errors[dots.points.size()]});
     }
     figure.legend.emplace_back("Radau points");
     figure.caption =
         figure.caption +
         " Where the scheme superconverges, it nearly vanishes at the generalized Radau points.";
   }
+  if (picture.exact.size() > 1) {
+    // As marks, since its curve would mostly hide the computed one.
+    constexpr std::size_t every = 8;
+    const Line all = curve(of_solution, picture.domain[0], picture.domain[1], picture.exact);
+    Line& marks =
+        whole.lines.emplace_back(Line{static_cast<int>(figure.legend.size()), {}, {}, false, true});
+    for (std::size_t i = 0; i < all.points.size(); i += every)
+      marks.points.push_back(all.points[i]);
+    figure.legend.emplace_back("exact solution");
+  }
   figure.panels = {std::move(whole), std::move(part)};
 }
 
-Panel heat_panel(const Picture& picture, const std::vector<double>& values,
-                 std::string_view title) {
+Panel heat_panel(Picture picture, const std::vector<double>& values, std::string_view title) {
+  const Text x = shift_axis(picture, 0), y = shift_axis(picture, 1);
   HeatMap map{.values = values, .logarithmic = false};
   const auto side = static_cast<int>(std::sqrt(values.size()));
   for (int i = 0; i < side; ++i) {
     map.x.push_back(std::lerp(picture.domain[0], picture.domain[1], (i + 0.5) / side));
     map.y.push_back(std::lerp(picture.domain[2], picture.domain[3], (i + 0.5) / side));
   }
-  return {.x_label = formula("x"),
-          .y_label = formula("y"),
-          .heat = std::move(map),
-          .title = formula(title)};
+  return {.x_label = x, .y_label = y, .heat = std::move(map), .title = formula(title)};
 }
 
 }  // namespace

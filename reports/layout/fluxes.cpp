@@ -425,7 +425,7 @@ void add_failures(Document& document, const Histories& histories) {
 
 void lay_out_growth(const Results& results, Medium medium, Document& document) {
   const Text problem =
-      medium == Medium::terminal ? Text(results.name) : caption_parts(results).problem;
+      medium == Medium::terminal ? Text(title_of(results)) : caption_parts(results).problem;
   for (const Histories& histories : comparisons_of(results)) {
     const std::vector<Curve>& curves = fullest_of(histories).curves;
     if (!curves.empty()) {
@@ -459,7 +459,7 @@ void lay_out_growth(const Results& results, Medium medium, Document& document) {
 void lay_out_flux_map(const Results& results, Medium medium, Document& document) {
   const FluxMap& map = results.map;
   const Text problem =
-      medium == Medium::terminal ? Text(results.name) : caption_parts(results).problem;
+      medium == Medium::terminal ? Text(title_of(results)) : caption_parts(results).problem;
   const Text subject = problem + ", " + degree_and_mesh(map.k, map.cells) +
                        fmt::format(", wavenumber {:.6g}", fmt::join(map.wavenumbers, " and "));
   if (map.advice) {

@@ -142,7 +142,7 @@ Document lay_out(const Results& results, Medium medium) {
                                            {"Orders: ", lay_out_orders},
                                            {"Differences: ", lay_out_changes}}};
   const Layout& layout = layouts[static_cast<std::size_t>(results.kind)];
-  Document document{std::string(layout.title) + results.name,
+  Document document{std::string(layout.title) + title_of(results),
                     results.version,
                     results.command,
                     results.settings,

@@ -76,12 +76,18 @@ Text expected_cell(const Assessment& assessment) {
   return assessment.expected ? Text(fmt::format("{:.4g}", *assessment.expected)) : missing();
 }
 
+/// Beside an order, "measured" would read as the observed one.
+std::string basis_of(const Assessment* column) {
+  return column->basis == "measured" ? "usually" : column->basis;
+}
+
 constexpr std::pair<std::string_view, std::string_view> bases[] = {
-    {"theorem", "a theorem of the paper covers this case"},
-    {"paper", "no theorem covers this case; it is the order that the paper observes"},
-    {"reduced", "lower than the paper's, as measured for such meshes and boundaries"},
+    {"theorem", "a theorem of Li, Meng and Wu covers this case"},
+    {"paper", "no theorem covers this case; it is the order that Li, Meng and Wu observe"},
+    {"reduced",
+     "lower than on uniform periodic meshes, as measured for such meshes and boundaries"},
     {"standard", "the usual order of a DG method"},
-    {"measured", "no theorem is cited; it is the order that convstudy measures for such schemes"},
+    {"usually", "no theorem is cited; it is the order that convstudy measures for such schemes"},
     {"time", "that of the stepper with this step rule"},
     {"user", "you gave it"},
 };
@@ -359,7 +365,7 @@ std::vector<Row> verdict_rows(const std::vector<const Assessment*>& columns, int
     if (column == nullptr) continue;
     const std::size_t error = rows[0].size() - 2, order = error + 1;
     any_expected |= column->expected.has_value();
-    rows[0][error] = column->basis;
+    rows[0][error] = basis_of(column);
     rows[0][order] = expected_cell(*column);
     rows[1][order] = fixed(column->observed);
     rows[2][order] = fixed(column->exponential ? column->rate : column->fitted);
@@ -401,7 +407,7 @@ void add_verdict_summary(Document& document, const std::vector<const Assessment*
     if (count > 0) counts.push_back(fmt::format("{} {} ({})", count, words.label, words.meaning));
   }
   for (const auto& [basis, meaning] : bases) {
-    if (std::ranges::count(columns, basis, &Assessment::basis) == 0) continue;
+    if (std::ranges::count(columns, basis, basis_of) == 0) continue;
     sources.push_back(fmt::format("{} ({})", basis, meaning));
   }
   std::string summary = fmt::format("Verdicts: {}.", fmt::join(counts, ", "));

@@ -193,4 +193,7 @@ void add_scheme(Document& document, const Results& results);
 /// The solution beside its pointwise error, for each picture.
 void add_error_pictures(Document& document, const Results& results);
 
+/// Its name, or its equation if it was typed without one.
+[[nodiscard]] std::string title_of(const Results& results);
+
 }  // namespace convstudy::reports

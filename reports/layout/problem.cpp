@@ -139,7 +139,7 @@ bool has_source(const Results& results) {
 Text problem_in_words(const Results& results, const Json& settings) {
   const Text equations = listed(equations_of(results, settings));
   const bool is_stated = !equations.plain.empty() && equations.plain.size() <= longest_in_a_caption;
-  const Text problem = is_stated ? equations : Text(results.name);
+  const Text problem = is_stated ? equations : Text(title_of(results));
   std::vector<Text> data;
   if (has_source(results)) data.emplace_back("a manufactured source");
   if (settings.contains("boundary")) {
@@ -198,6 +198,13 @@ void add_problem(Document& document, const Results& results) {
     }
   }
   document.items.emplace_back(Table{"", "", "ll", {std::move(block)}});
+}
+
+std::string title_of(const Results& results) {
+  if (results.name != "equation") return results.name;
+  const std::string equations = listed(equations_of(results, parse_json(results.settings))).plain;
+  return equations.empty() || equations.size() > longest_in_a_caption / 2 ? "the problem"
+                                                                          : equations;
 }
 
 CaptionParts caption_parts(const Results& results) {

@@ -32,7 +32,11 @@ Text parameter_setting(const Series& series, const std::string& name, const std:
   const std::string words = fmt::format("{} = {}", name, value);
   if (is_a_choice(series, name))
     return value.find_first_of("(^") == std::string::npos ? Text(value) : formula(value);
-  if (!is_built_in(series)) return words;
+  const bool is_a_number = value.find_first_not_of("0123456789.e-") == std::string::npos &&
+                           std::isdigit(value.c_str()[0]) != 0;
+  const bool is_a_symbol = std::ranges::all_of(name, [](char c) { return c >= 'a' && c <= 'z'; });
+  if (!is_built_in(series))
+    return is_a_number && is_a_symbol ? Text(words, formula(words).latex) : words;
   return value == over_all_values ? Text("largest over ") + formula(name) : formula(words);
 }
 
@@ -50,7 +54,7 @@ Row head_of(const TableContent& content, const std::string& variable, bool label
   Row head(labelled ? 2 : 1);
   head.back() = refined_label(*content.series[0]);
   for (const std::string& norm : content.norms) {
-    head.push_back(is_built_in(content) ? norm_head(variable, norm) : Text(norm));
+    head.push_back(norm_head(*content.series[0], variable, norm));
     if (is_crowded) head.back().span = 2;
     head.emplace_back(content.series[0]->refine_as == "degree" ? "Rate" : "Order");
   }
@@ -118,7 +122,7 @@ void add_causes(Table& table, const TableContent& content, const Series& series,
     }
     std::vector<Text> name = place_of(content, series);
     name.insert(name.begin(), (content.variables.size() > 1 ? formula(variable) + " " : Text()) +
-                                  (is_built_in(content) ? norm_head(variable, norm) : Text(norm)));
+                                  (norm_head(*content.series[0], variable, norm)));
     add_cause(table, listed(name), *column);
   }
 }
@@ -190,6 +194,16 @@ std::vector<Row> brief_verdict_rows(const std::vector<const Assessment*>& column
 }
 
 }  // namespace
+
+Text norm_head(const Series& series, std::string_view variable, const std::string& norm) {
+  if (is_built_in(series)) return norm_head(variable, norm);
+  // Of another solver's norms, only the spaces are known.
+  for (const auto& [name, space] :
+       {std::pair{"l1", "$L^1$"}, {"l2", "$L^2$"}, {"linf", "$L^\\infty$"}, {"h1", "$H^1$"}}) {
+    if (norm == name) return {norm, space};
+  }
+  return norm;
+}
 
 Text degree_label(int k, const Results& results) {
   const char letter = is_on_plane(results) ? 'Q' : 'P';

@@ -56,7 +56,7 @@ Table verdict_table(const TableContent& content, const Text& subject) {
         const Orders* orders = find_norm(series->orders, variable, norm);
         if (orders == nullptr) continue;
         const Text degree = series->k ? Text(std::to_string(*series->k)) : missing();
-        const Text name = is_built_in(*series) ? norm_head(variable, norm) : Text(norm);
+        const Text name = norm_head(*series, variable, norm);
         block.rows.push_back(verdict_row({degree, name}, *orders));
       }
     }
@@ -79,9 +79,8 @@ Text norms_in_words(const TableContent& content) {
   std::vector<Text> names;
   for (const std::string& norm : content.norms) {
     const std::string* name = new_head(content.results->style, norm);
-    names.push_back(name != nullptr        ? Text(*name)
-                    : is_built_in(content) ? norm_head(content.variables[0], norm)
-                                           : Text(norm));
+    names.push_back(name != nullptr ? Text(*name)
+                                    : norm_head(*content.series[0], content.variables[0], norm));
   }
   return listed(names, " and ");
 }
@@ -129,7 +128,7 @@ void add_verdict_grid(Document& document, const std::vector<TableContent>& conte
   }
   Row& head = table.blocks[0].head = Row(2);
   for (const std::string& norm : norms) {
-    head.push_back(is_built_in(contents[0]) ? norm_head("u", norm) : Text(norm));
+    head.push_back(norm_head(*contents[0].series[0], "u", norm));
   }
   add_definitions(table, *contents[0].results, norms, "u");
   document.items.emplace_back(std::move(table));
@@ -182,7 +181,7 @@ Captions::Captions(const Results& results, Medium medium)
 Text Captions::subject(const TableContent& content) const {
   if (is_terse(medium_)) {
     const bool has_variable = is_built_in(content) && content.variables.size() == 1;
-    return (has_variable ? variables_of(content) + " in " : Text()) + results_.name +
+    return (has_variable ? variables_of(content) + " in " : Text()) + title_of(results_) +
            conditions_of(content);
   }
   const Conditions conditions = conditions_in(content);

@@ -81,6 +81,10 @@ std::vector<std::string> paginate(const Table& table) {
   return pages;
 }
 
+/// Shrinks box 0 if it is wider than the line.
+constexpr const char* fitted_box =
+    R"(\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi)";
+
 std::string comment(std::string_view text) { return "% " + printable(text.substr(0, 4000)) + '\n'; }
 
 std::string small_paragraph(const std::string& latex) {
@@ -111,10 +115,10 @@ void append_float(std::string& out, const Table& table, const std::string& body,
     \toprule
 {}    \bottomrule
   \end{{tabular}}}}
-  \ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{{\resizebox{{\linewidth}}{{!}}{{\usebox0}}}}\fi\fi
+  {}
   \usebox0
 )",
-                     alignment, body);
+                     alignment, body, fitted_box);
   for (const Text& footnote : table.footnotes) out += "  " + small_paragraph(to_latex(footnote));
   out += "\\end{table}\n";
   if (++floats % floats_per_batch == 0) out += "\\clearpage\n";
@@ -124,9 +128,9 @@ void append_display(std::string& out, const Table& table) {
   out += "\n\\noindent " + to_latex(table.caption) + '\n';
   for (const Block& block : table.blocks) {
     if (&block != table.blocks.data()) out += to_latex(block.head[0]) + " and the right:\n";
-    out += fmt::format("\\[\n  \\begin{{tabular}}{{{}}}\n", table.alignment);
+    out += fmt::format("\\[\n  \\sbox0{{\\begin{{tabular}}{{{}}}\n", table.alignment);
     for (const Row& row : block.rows) append_row(out, row);
-    out += "  \\end{tabular}\n\\]\n";
+    out += fmt::format("  \\end{{tabular}}}}\n  {}\n  \\usebox0\n\\]\n", fitted_box);
   }
 }
 

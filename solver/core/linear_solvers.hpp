@@ -59,7 +59,7 @@ class ShiftedSolve : public Interface {
 
 /// All that differs between the solves on an interval, a periodic rectangle and a bounded one.
 struct Jacobian {
-  std::string_view name;  ///< Of the linear solver.
+  std::string_view name;  ///< Of the linear solver; empty if that depends on the shift.
   std::function<std::unique_ptr<ShiftedSolve>(const LaneComplex& shift)> factor;
 };
 
@@ -68,10 +68,17 @@ struct SparseEntry {
   double value;
 };
 
-/// Rows and columns count the entries of what a `ShiftedSolve` is given. `order` lists them as they
-/// should be eliminated.
-[[nodiscard]] Jacobian sparse_jacobian(const std::vector<SparseEntry>& entries,
-                                       const std::vector<int>& order);
+/// Rows and columns count the entries of what a `ShiftedSolve` is given.
+struct SparseMatrix {
+  std::vector<SparseEntry> entries;
+  std::vector<int> order;  ///< In which they should be eliminated, cell by cell.
+  int cell_size;
+};
+
+/// For a real shift, and entries that are renumbered in that order. Only the real part of the first
+/// lane is solved for.
+[[nodiscard]] std::unique_ptr<ShiftedSolve> real_sparse_solve(const SparseMatrix& jacobian,
+                                                              double shift);
 
 /// Solves A x = b by restarted GMRES, for an A near the identity. `x` holds b, and then the
 /// solution, or the best that `most_products` give. apply(v) overwrites v with A v.

@@ -47,7 +47,8 @@ class HatReader {
 
   void read() && {
     if (const Preset* preset = preset_of(run_.method)) {
-      within(fmt::format("the scheme {} for k = {}", preset->name, run_.k),
+      within(fmt::format("the scheme {}{}", preset->name,
+                         run_.k > max_degree ? "" : fmt::format(" for k = {}", run_.k)),
              [&] { apply(find_named(preset_hats, "scheme", preset->name)); });
     }
     for (const auto& entry : run_.method.hats) add_key(entry.first, entry.second);

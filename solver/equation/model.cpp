@@ -63,7 +63,14 @@ void read_domain(Model& model, const Problem& problem) {
         DomainAxis{constant(model, "domain", ends[i]), constant(model, "domain", ends[i + 1])});
     span.periodic = boundary_along(problem, static_cast<int>(i / 2)) == Boundary::periodic;
     model.periodic &= span.periodic;
-    if (span.length() > 0) continue;
+    // Cells are told apart in double precision, so a domain needs this share of its ends' size.
+    constexpr double least_share = 1e-10;
+    if (span.length() > least_share * magnitude(span.low)) continue;
+    if (span.length() > 0)
+      refuse(
+          "the domain has the length {:g}, but lies at {:g}, where rounding would merge its cells; "
+          "shift it toward 0",
+          span.length(), leading(span.low));
     refuse("the domain [{}, {}]{} is empty; give its {} end first", leading(span.low),
            leading(span.high), i == 0 ? "" : " in y", i == 0 ? "left" : "lower");
   }

@@ -79,7 +79,16 @@ Growth growth_of(const Scheme& scheme, const Run& run, const Extent& extent) {
   const Model& model = scheme.model;
   const bool is_typed = scheme.weights.hats != nullptr,
              is_weighted = !is_typed || scheme.weights.hats->are_weighted_means;
-  if (model.is_steady && !is_typed) return {};
+  // A hyperbolic system is stable with any flux that dissipates, or is central.
+  bool is_riemann =
+      model.order() == 1 && model.periodic && scheme.weights.convection != ConvectionFlux::biased;
+  const std::vector<bool> needed = scheme.needed_for(Part::all);
+  for (int i = 0; i < std::ssize(model.stages.list); ++i) {
+    is_riemann &=
+        !needed[model.stages.result_of(i)] || model.stages.list[i].kind == FluxKind::convective;
+  }
+
+  if (!is_typed && (model.is_steady || is_riemann)) return {};
   // Downwind weights make the short waves grow, so a few waves tell. A typed flux may spare those.
   const std::vector<int> waves =
       waves_to_examine(run.cells / 2, (model.axes() > 1 ? 1 : 3) * (is_weighted ? 1 : 2));

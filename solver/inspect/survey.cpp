@@ -242,9 +242,13 @@ class Examiner {
     const Extent::Range& own = ranges[0];
     const double margin = model_.has_exact() ? (own.high - own.low) / 2
                                              : reach_without_exact * std::max(own.size(), 1.0);
+    // A density keeps clear of 0, where a pole just past the margin would look like a sharp
+    // feature.
+    const double low = model_.has_exact() && own.low > 0 ? std::max(own.low - margin, own.low / 2)
+                                                         : own.low - margin;
     std::vector<double> values;
     for (int i = 0; i <= probes && margin > 0; ++i) {
-      values.push_back(std::lerp(own.low - margin, own.high + margin, 1.0 * i / probes));
+      values.push_back(std::lerp(low, own.high + margin, 1.0 * i / probes));
     }
     for (const Place& place : {own.lowest, own.highest}) {
       // The margin may leave the term's domain, as it does for log(u).

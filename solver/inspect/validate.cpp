@@ -174,6 +174,7 @@ void validate_request(const Model& model, const Run& run) {
   static_cast<void>(variables_of(model, run));
   static_cast<void>(parse_point_rule(run.method.points, run.k));
   for (const std::string& points : run.other_points) {
+    if (points == all_points) continue;
     static_cast<void>(parse_point_rule(points, run.k));
   }
 }

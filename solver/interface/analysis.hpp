@@ -100,6 +100,9 @@ class References {
   /// Safe in several threads.
   [[nodiscard]] Solution solve(const Run& run);
 
+  /// About a fifth of the time that it would take on one core. It is counted, and not timed.
+  [[nodiscard]] double estimated_seconds(const Run& run);
+
  private:
   /// Each run works on a copy of it.
   const Model& first_model(const Run& run);

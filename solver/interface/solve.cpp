@@ -29,7 +29,7 @@ Policy policy_for(const Plan& plan) {
   policy.start.skips_faint_layer = true;
   policy.blames_stalls_on_rounding = !plan.split;
   policy.digits = plan.run.method.digits;
-  policy.steps_are_fixed = plan.dt.has_value();
+  policy.steps_are_fixed = plan.dt || plan.model.is_steady;
   const Precision asked = plan.run.method.precision;
   if (asked != Precision::automatic) policy.start.precision = policy.widest = asked;
   return policy;
@@ -216,6 +216,21 @@ Reference& References::reference_for(const Model& model, Run run) {
   std::shared_ptr<Reference>& reference = known_[key];
   if (!reference) reference = std::make_shared<Reference>(problem_, run);
   return *reference;
+}
+
+double References::estimated_seconds(const Run& run) {
+  const Model model = first_model(run);
+  Plan plan(model, run, *sizes_);
+  const Stepper stepper = plan.dt || run.method.stepper == Stepper::rk3
+                              ? run.method.stepper
+                              : stepper_without_time_error(plan);
+  const double steps = total_steps(schedule(plan, {}, stepper));
+  // So many steps are for waves that nothing damps. The first attempt only keeps them alive, and
+  // later ones must get their phases.
+  constexpr double many_steps = 100, for_the_phases = 10;
+  const bool follows_waves =
+      stepper == Stepper::implicit && steps > many_steps && !worthwhile_split(plan);
+  return solver::estimated_seconds(plan, {}, stepper, steps) * (follows_waves ? for_the_phases : 1);
 }
 
 Solution References::solve(const Run& run) {

@@ -152,6 +152,9 @@ struct Description {
          (method.mesh.kind != MeshKind::uniform || !(problem.periodic || problem.is_separable));
 }
 
+/// Among `Run::other_points`, this stands for the true norms.
+inline constexpr std::string_view all_points = "all";
+
 /// Whether problems of this kind have the norm.
 [[nodiscard]] inline bool is_built(const Norm& norm, const Description& problem) {
   return (problem.axes == 1 || norm.on_a_rectangle) &&

@@ -200,12 +200,20 @@ class Observer {
     read_errors(comparison, time, computed, "");
     for (const std::string& points : run_.other_points) {
       Comparison<T> at_others = comparison;
-      at_others.points = parse_point_rule(points);
+      at_others.points = parse_point_rule(points == all_points ? "" : points);
       read_errors(at_others, time, computed, points);
     }
     if (run_.samples_error && time == plan_.final_time() &&
         (computed != nullptr ? computed->has_converged : model.has_exact())) {
       samples_ = sample_error(comparison);
+      if (model.axes() == 1 && model.has_exact()) {
+        constexpr int intervals = 200;
+        std::vector<double> x;
+        for (int i = 0; i <= intervals; ++i)
+          x.push_back(model.domain[0].place(1.0 * i / intervals));
+        std::ranges::copy(evaluate(model.tape({model.exact[0]}), x, time),
+                          std::back_inserter(samples_.exact));
+      }
     }
     ++profile_;
   }

@@ -62,17 +62,49 @@ double cost_of(const Tape& tape, const Rates& rate) {
   return cost;
 }
 
-/// Of the sparse factors on a rectangle with boundaries. Nested dissection takes about twenty times
-/// the cube of its longest strip, at a few operations in a nanosecond.
-double cost_of_factors(const Plan& plan, Stepper stepper) {
+/// Whether the Jacobian on a rectangle with boundaries is near a symmetric sum of two operators
+/// along lines, so that it needs no sparse factors.
+bool is_nearly_separable(const Plan& plan) {
+  // The diffusion may vary by this share, and convection may have this Peclet number in a step.
+  constexpr double variation = 0.1, peclet_number = 1.5;
   const Model& model = plan.model;
-  if (is_explicit(plan.tableaus) || !needs_sparse_factors(describe(model), plan.run.method)) {
-    return 0;
+  if (model.num_unknowns() > 1 || model.order() != 2 ||
+      (plan.scheme.weights.hats && plan.run.method.scheme != "sipg"))
+    return false;
+  for (const Stage& stage : model.stages.list) {
+    for (const Term& term : stage.parts.linear) {
+      if (term.variable > 0 && model.stages.list[term.variable - 1].axis != stage.axis)
+        return false;
+    }
   }
-  const double strip = plan.unknowns() / plan.run.cells * std::max(model.order() / 2, 1);
-  const bool has_complex_shifts = stepper == Stepper::implicit && !model.is_steady;
-  return 4 * std::pow(strip, 3) * (has_complex_shifts ? 12 : 1) *
-         (model.has_constant_coefficients ? 1 : 3);
+  const Extent::Range& diffusion = plan.extent.coefficients[2];
+  const double reach =
+      model.is_steady ? model.length()
+                      : std::sqrt(diffusion.size() *
+                                  std::min(plan.final_time(), 3 * plan.dt.value_or(infinity)) / 3);
+  return describe(model).is_separable ||
+         (diffusion.high - diffusion.low < variation * diffusion.size() &&
+          plan.extent.coefficients[1].size() * reach < peclet_number * diffusion.size());
+}
+
+/// On a rectangle with boundaries: the nanoseconds of the factors, and of a solve for one stage.
+std::pair<double, double> cost_of_factors(const Plan& plan, Stepper stepper) {
+  const Model& model = plan.model;
+  const double line = plan.run.cells * (plan.run.k + 1.0);
+  if (model.axes() == 1 || is_explicit(plan.tableaus) ||
+      (model.periodic && plan.run.method.mesh.kind == MeshKind::uniform))
+    return {};
+  if (is_nearly_separable(plan)) return {std::pow(line, 3), std::pow(line, 3) / 2};
+  // Nested dissection takes about twenty times the cube of its longest strip, at a few operations
+  // in a nanosecond. Upwind transport needs only a sweep.
+  const double block = plan.unknowns() / plan.run.cells / plan.run.cells;
+  if (model.order() == 1 && model.num_unknowns() == 1 && model.has_constant_coefficients)
+    return {20 * block * block * plan.unknowns(), 2 * block * plan.unknowns()};
+  const double strip = block * plan.run.cells * std::max(model.order() / 2, 1);
+  const double factors =
+      (stepper == Stepper::implicit && !model.is_steady ? 14 : 6) * std::pow(strip, 3);
+  return {factors * (model.has_constant_coefficients ? 1 : 3),
+          4 * strip * strip * std::log2(plan.run.cells + 1.0)};
 }
 
 double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double steps,
@@ -102,8 +134,9 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double s
     if (rule.nonlinear && varies) of_a_point += cost_of(rule.nonlinear->value.state, rate);
   }
   pass += of_a_point * points(static_cast<double>(plan.found.features.of_coefficients.size()));
-  double stage = pass * (radau ? rate.passes * (varies ? 4 : 1) : 1);
-  double once = cost_of_factors(plan, stepper);
+  auto [once, of_a_solve] = cost_of_factors(plan, stepper);
+  double stage = (pass + of_a_solve) * (radau ? rate.passes * (varies ? 4 : 1) : 1);
+
   if (const std::optional<SourceTapes>& source = plan.scheme.source) {
     for (const SourceTapes::Part& part : source->parts) {
       const Tape& inside = plan.model.tape(part.inside);

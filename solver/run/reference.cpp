@@ -205,6 +205,9 @@ constexpr double radians_in_a_cell = 6.5;
 constexpr int degree_on_a_rectangle = 8;
 /// A level may take this many seconds once the levels converge.
 constexpr double budget_once_converging = 30;
+/// A singularity, as at a corner, keeps a level from gaining this factor. Each further digit then
+/// costs ten times the time or more, so the budget is smaller.
+constexpr double spectral_gain = 20, budget_at_a_singularity = 3;
 /// The levels have converged once their distance falls by this factor, or twice by its square root.
 constexpr double convincing_fall = 4;
 /// Above this share of the solution, a falling distance may be chance.
@@ -248,7 +251,12 @@ Run first_run(const Model& model, const Run& run) {
   Run graded = first;
   graded.method.mesh = run.method.mesh;
   graded.cells = parts_of_a_formula;
-  return run.method.mesh.kind == MeshKind::formula && has_mesh(model, graded) ? graded : first;
+  // A steady solution is usually singular at the corners, so the cells there are made far smaller.
+  if (model.is_steady && model.axes() > 1 && !is_in(true, model.domain, &DomainAxis::periodic) &&
+      run.method.mesh.kind != MeshKind::formula) {
+    graded.method.mesh = {.kind = MeshKind::formula, .formulas = {"smooth:-0.99"}};
+  }
+  return graded.method.mesh.kind == MeshKind::formula && has_mesh(model, graded) ? graded : first;
 }
 
 std::optional<double> wave_limit(const Model& model, const Run& run) {
@@ -305,7 +313,7 @@ const Reference::Level* Reference::reach(std::size_t i, double budget) {
 
 ComputedSolutions Reference::solutions(const Wanted& wanted, double time_budget) {
   ComputedSolutions best(first_.times.size());
-  std::vector<int> levels_without_gain(best.size());
+  std::vector<int> levels_without_gain(best.size()), slow_gains(best.size());
   int finest = 0;
   const auto is_open = [&](std::size_t time) {
     return needs_reference(model_, first_, first_.times[time]) &&
@@ -317,7 +325,10 @@ ComputedSolutions Reference::solutions(const Wanted& wanted, double time_budget)
       if (!is_open(time)) continue;
       const bool converging =
           best[time] && best[time]->has_converged && levels_without_gain[time] < 2;
-      budget = std::max({budget, time_budget, converging ? budget_once_converging : 0});
+      budget = std::max({budget, time_budget,
+                         !converging            ? 0
+                         : slow_gains[time] < 3 ? budget_once_converging
+                                                : budget_at_a_singularity});
     }
     const Level* level = budget > 0 ? reach(i, budget) : nullptr;
     if (level == nullptr) break;
@@ -327,6 +338,10 @@ ComputedSolutions Reference::solutions(const Wanted& wanted, double time_budget)
       levels_without_gain[time] += is_a_try ? 1 : 0;
       if (time < level->solutions.size() && is_open(time) &&
           is_better(*level->solutions[time], best[time].get())) {
+        const bool is_slow =
+            model_.axes() > 1 && best[time] && best[time]->has_converged &&
+            best[time]->error[0] < spectral_gain * level->solutions[time]->error[0];
+        slow_gains[time] = is_slow ? slow_gains[time] + 1 : 0;
         best[time] = level->solutions[time];
         levels_without_gain[time] = 0;
       }
@@ -380,6 +395,11 @@ bool Reference::last_level_hit_roundoff() const {
 std::optional<Reference::Level> Reference::plan_level() {
   Level level{first_, next_effort()};
   if (level.effort.precision == Precision::automatic) return std::nullopt;
+  // A steady problem that none of so many meshes solves probably has no solution.
+  constexpr std::size_t most_failures = 4;
+  if (model_.is_steady && levels_.size() >= most_failures &&
+      std::ranges::all_of(levels_, [](const Level& one) { return one.solutions.empty(); }))
+    return std::nullopt;
   double steps = 0;
   if (!levels_.empty()) {
     level.is_repeated = level.effort.precision != levels_.back().effort.precision;
@@ -422,7 +442,9 @@ void Reference::refine(Level& level) {
   Effort harder = level.effort;
   const auto march = [&]<Real T>() { return march_through<T>(plan, harder, outcome); };
   std::vector<ComputedSolution> found = in_precision(harder.precision, march);
-  for (int i = 1; i <= most_halvings_of_the_step && outcome == Outcome::not_converged; ++i) {
+  for (int i = 1;
+       i <= most_halvings_of_the_step && outcome == Outcome::not_converged && !model_.is_steady;
+       ++i) {
     harder.step_factor *= 2;
     harder.radau_stages = Effort().radau_stages;
     found = in_precision(harder.precision, march);

@@ -57,6 +57,16 @@ bool decays_in_the_mean(const Plan& plan, double kappa, double lasting) {
 double rate_of_equation(const Plan& plan, double lasting) {
   // The means apply to a wave that crosses the domain this often.
   constexpr double many_crossings = 20;
+  // Upwind transport takes every wave out through a side, and nothing comes back.
+  constexpr double crossings_to_leave = 3;
+  for (const DomainAxis& axis : plan.model.domain) {
+    if (plan.model.order() == 1 && plan.model.has_constant_coefficients && !axis.periodic &&
+        plan.run.theta == (axis.wind > 0 ? 1 : 0) && !plan.scheme.weights.hats &&
+        plan.scheme.weights.convection == ConvectionFlux::godunov &&
+        std::abs(axis.wind) * plan.run.times[0] > crossings_to_leave * axis.length()) {
+      return 2 * std::max(worst_symbol(plan, 0).growth, 0.0);
+    }
+  }
   const double longest = 1 / plan.model.length(),
                sweeping_speed = many_crossings * plan.model.length() / plan.final_time();
   double fastest = 0;

@@ -15,15 +15,12 @@ struct Diagonalisation {
   Table<double> to, from;
 };
 
-std::optional<Diagonalisation> diagonalise(Table<double> a, const std::vector<double>& masses) {
+Diagonalisation diagonalise(Table<double> a, const std::vector<double>& masses) {
   const int n = a.rows();
   std::vector<double> roots = masses;
   for (double& mass : roots) mass = std::sqrt(mass);
   for (int i = 0; i < n; ++i) {
     for (int j = 0; j < n; ++j) a(i, j) *= roots[i] / roots[j];
-  }
-  if (!(largest_magnitude(a - transpose(a)) <= same_matrix * largest_magnitude(a))) {
-    return std::nullopt;
   }
   Diagonalisation found{diagonalise_symmetric(a), a, transpose(a)};
   for (int i = 0; i < n; ++i) {
@@ -133,20 +130,19 @@ Table<double> matrix_product(const Table<double>& a, const Table<double>& b) {
   return product;
 }
 
-std::optional<Jacobian> kronecker_sum(const std::array<Table<double>, 2>& along,
-                                      const std::vector<double>& masses) {
-  const std::optional<Diagonalisation> x = diagonalise(along[0], masses);
-  if (!x) return std::nullopt;
+Jacobian kronecker_sum(const std::array<Table<double>, 2>& along,
+                       const std::array<std::vector<double>, 2>& masses) {
+  const Diagonalisation x = diagonalise(along[0], masses[0]);
   // On a square the two often differ only by a multiple of the identity.
   Table<double> rest = along[1] - along[0];
   const double offset = rest(0, 0);
   for (int i = 0; i < rest.rows(); ++i) rest(i, i) -= offset;
   const bool is_alike = largest_magnitude(rest) <= same_matrix * largest_magnitude(along[0]);
-  std::optional<Diagonalisation> y = is_alike ? x : diagonalise(along[1], masses);
-  if (!y) return std::nullopt;
-  for (double& value : y->values) value += is_alike ? offset : 0;
+  Diagonalisation y = is_alike ? x : diagonalise(along[1], masses[1]);
+
+  for (double& value : y.values) value += is_alike ? offset : 0;
   const auto axes =
-      std::make_shared<const Axes>(Axes{*x, {y->values, transpose(y->to), transpose(y->from)}});
+      std::make_shared<const Axes>(Axes{x, {y.values, transpose(y.to), transpose(y.from)}});
   return Jacobian{"kronecker", [axes](const LaneComplex& shift) {
                     return std::make_unique<KroneckerSolve>(axes, shift);
                   }};

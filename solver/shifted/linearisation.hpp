@@ -73,13 +73,15 @@ struct Linearisation {
 /// Solves with it in O(N), by static condensation of ever larger subdomains.
 [[nodiscard]] Jacobian condensation(Linearisation jacobian);
 
+[[nodiscard]] Jacobian sparse_jacobian(SparseMatrix jacobian);
+
 // The shifted solve for J = A (x) I + I (x) B, by diagonalising each axis (Lynch, Rice and Thomas
 // 1964).
 
 /// A and B act on (mode, cell) along x and along y. `masses` are those of these entries, up to a
-/// factor. Nothing unless both are symmetric in that inner product.
-[[nodiscard]] std::optional<Jacobian> kronecker_sum(const std::array<Table<double>, 2>& along,
-                                                    const std::vector<double>& masses);
+/// factor. Both must be symmetric in that inner product.
+[[nodiscard]] Jacobian kronecker_sum(const std::array<Table<double>, 2>& along,
+                                     const std::array<std::vector<double>, 2>& masses);
 
 /// a b
 [[nodiscard]] Table<double> matrix_product(const Table<double>& a, const Table<double>& b);

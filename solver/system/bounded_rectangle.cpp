@@ -1,3 +1,4 @@
+#include <numbers>
 #include <random>
 
 #include "solver/core/linear_solvers.hpp"
@@ -64,55 +65,93 @@ Stencil stencil_along(const Discretisation<double>& on, int axis) {
 
 class Prober {
  public:
-  Prober(const Discretisation<double>& on, Part part, const Field<double>& u, double time)
-      : on_(on),
-        cells_(on.space.cells()),
-        modes_(on.space.k + 1),
-        operator_(on, 1, part),
-        u_(u),
-        stencils_{stencil_along(on, 0), stencil_along(on, 1)} {
+  Prober(std::shared_ptr<const Discretisation<double>> on, Part part, Field<double> u, double time)
+      : kept_(std::move(on)),
+        on_(*kept_),
+        cells_(on_.space.cells()),
+        modes_(on_.space.k + 1),
+        operator_(on_, 1, part),
+        u_(std::move(u)),
+        stencils_{stencil_along(on_, 0), stencil_along(on_, 1)} {
     // A central difference with this step is good to ten digits.
     constexpr double relative_step = 1e-5;
     operator_.set_times({&time, 1});
-    const double size = largest_magnitude(u);
-    step_ = (on.model.has_constant_coefficients ? 1 : relative_step) * (size > 0 ? size : 1);
-    if (on.model.has_constant_coefficients) at_zero_ = rate_at(on.zero_state());
+    const double size = largest_magnitude(u_);
+    step_ = (on_.model.has_constant_coefficients ? 1 : relative_step) * (size > 0 ? size : 1);
+    if (on_.model.has_constant_coefficients) at_zero_ = rate_at(on_.zero_state());
   }
 
-  /// Nothing unless the Jacobian is such a sum.
-  std::optional<Jacobian> as_kronecker_sum() {
-    constexpr double rounding = 1e-12;
-    if (on_.model.num_unknowns() > 1 || !on_.model.has_constant_coefficients ||
-        !on_.space.mesh.uniform)
-      return std::nullopt;
-    std::array along{line_matrix(0), line_matrix(1)};
+  /// The symmetric part of J along a line in each direction. There is none for a system, or on
+  /// uneven cells.
+  void find_kronecker_sum() {
+    if (on_.model.num_unknowns() > 1 || on_.model.order() % 2 == 1) return;
+    std::array<std::vector<double>, 2> masses;
+    for (int axis = 0; axis < 2; ++axis) {
+      for (int m = 0; m < modes_; ++m) {
+        for (const double width : on_.along(axis).mesh.widths)
+          masses[axis].push_back(width / (m + 1 < modes_ ? 2 * m + 1 : on_.space.top_inverse_mass));
+      }
+    }
+
+    along_ = {line_matrix(0), line_matrix(1)};
     // Each holds on its diagonal the other's entry for its line.
-    const double twice_counted = along[0](inner_lines(1)[0], inner_lines(1)[0]);
-    const int n = along[0].rows();
-    for (int i = 0; i < n; ++i) along[1](i, i) -= twice_counted;
-    // The sum takes a product p q^T to (A p) q^T + p (B q)^T, and a random one shows any other
-    // term.
+    const double twice_counted = along_[0](inner_lines(1)[0], inner_lines(1)[0]);
+    const int n = along_[0].rows();
+    for (int i = 0; i < n; ++i) along_[1](i, i) -= twice_counted;
+    for (int axis = 0; axis < 2; ++axis) {
+      Table<double>& a = along_[axis];
+      const std::vector<double>& mass = masses[axis];
+      for (int i = 0; i < n; ++i) {
+        for (int j = 0; j < i; ++j) {
+          const double symmetric = (mass[i] * a(i, j) + mass[j] * a(j, i)) / 2;
+          a(i, j) = symmetric / mass[i];
+          a(j, i) = symmetric / mass[j];
+        }
+      }
+    }
+    sum_ = kronecker_sum(along_, masses);
+  }
+
+  /// The sum serves as long as an iteration with it gains this factor in a pass, which is found by
+  /// the power method. Otherwise J itself is factored.
+  std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) {
+    constexpr double least_gain = 5, rounding = 1e-8;
+    constexpr int passes = 5;
+    bool serves = sum_.has_value();
+    if (sum_) {
+      const auto solver = sum_->factor(broadcast(least_magnitude(shift) / std::numbers::sqrt2));
+      Field<double> z = random_field();
+      for (int pass = 0; pass < passes && serves; ++pass) {
+        z = solver->solve_real(defect_of(z));
+        const double size = largest_magnitude(z);
+        serves = size * least_gain < 1;
+        if (size < rounding) break;
+        for (double& entry : z) entry /= size + 1e-300;
+      }
+    }
+    if (!serves && !sparse_) sparse_ = as_sparse_matrix();
+    const Jacobian& chosen = serves ? sum_.value() : sparse_.value();  // NOLINT: both are checked
+    work_done.linear_solvers.insert(chosen.name);
+    return chosen.factor(shift);
+  }
+
+ private:
+  [[nodiscard]] Field<double> random_field() const {
     std::minstd_rand random;
-    std::array factors{Table<double>(n, 1), Table<double>(n, 1)};
-    for (Table<double>& factor : factors) {
-      for (double& entry : factor) entry = static_cast<double>(random()) * 0x1p-31;
-    }
-    const auto outer = [&](const Table<double>& p, const Table<double>& q) {
-      Field<double> product = on_.zero_state();
-      std::ranges::copy(matrix_product(p, transpose(q)), product.begin());
-      return product;
-    };
-    const auto& [p, q] = factors;
-    const Field<double> image = times(outer(p, q));
-    const Field<double> defect =
-        image - outer(matrix_product(along[0], p), q) - outer(p, matrix_product(along[1], q));
-    if (!(largest_magnitude(defect) <= rounding * largest_magnitude(image))) return std::nullopt;
-    std::vector<double> masses;
-    for (int m = 0; m < modes_; ++m) {
-      masses.insert(masses.end(), cells_,
-                    1 / (m + 1 < modes_ ? 2 * m + 1 : on_.space.top_inverse_mass));
-    }
-    return kronecker_sum(along, masses);
+    Field<double> z = on_.zero_state();
+    for (double& entry : z) entry = static_cast<double>(random()) * 0x1p-30 - 1;
+    return z;
+  }
+
+  /// J z - A z - z B^T, with z as a square matrix.
+  Field<double> defect_of(const Field<double>& z) {
+    Table<double> square(along_[0].rows(), along_[0].rows());
+    std::ranges::copy(z, square.begin());
+    Table<double> image = matrix_product(along_[0], square);
+    add_multiple(image, 1.0, matrix_product(square, transpose(along_[1])));
+    Field<double> defect = times(z);
+    std::ranges::transform(defect, image, defect.begin(), std::minus{});
+    return defect;
   }
 
   Jacobian as_sparse_matrix() {
@@ -125,11 +164,18 @@ class Prober {
       }
     }
     std::vector<int> order;
-    dissect({0, 0}, {cells_, cells_}, order);
-    return sparse_jacobian(entries, order);
+    // Where cells depend on one side only, a sweep from that side leaves no fill.
+    const auto is_one_sided = [](const Stencil& s) {
+      return s.before * s.after + s.cells_in_a_turn == 0;
+    };
+    for (int i = 0; i < cells_ * cells_ && std::ranges::all_of(stencils_, is_one_sided); ++i) {
+      const std::array cell{stencils_[0].after > 0 ? i / cells_ : cells_ - 1 - i / cells_,
+                            stencils_[1].after > 0 ? i % cells_ : cells_ - 1 - i % cells_};
+      dissect(cell, {cell[0] + 1, cell[1] + 1}, order);
+    }
+    if (order.empty()) dissect({0, 0}, {cells_, cells_}, order);
+    return sparse_jacobian({std::move(entries), std::move(order), modes_ * u_.rows()});
   }
-
- private:
   [[nodiscard]] int column_of(int i, int n, int j) const { return (i * modes_ + n) * cells_ + j; }
 
   Field<double> rate_at(const Field<double>& u) {
@@ -158,7 +204,9 @@ class Prober {
   [[nodiscard]] std::vector<int> inner_lines(int axis) const {
     const int reach = stencils_[1 - axis].period();
     std::vector<int> cells{std::min(reach, cells_ - 1)};
-    while (cells.back() + 2 * reach < cells_) cells.push_back(cells.back() + reach);
+    while (on_.space.mesh.uniform && on_.model.has_constant_coefficients &&
+           cells.back() + 2 * reach < cells_)
+      cells.push_back(cells.back() + reach);
     return cells;
   }
 
@@ -235,10 +283,14 @@ class Prober {
     }
   }
 
+  std::shared_ptr<const Discretisation<double>> kept_;
   const Discretisation<double>& on_;
   int cells_, modes_;
   LdgOperator<double> operator_;
-  const Field<double>& u_;
+  Field<double> u_;
+  std::array<Table<double>, 2> along_;
+  std::optional<Jacobian> sum_, sparse_;
+
   std::array<Stencil, 2> stencils_;
   double step_;
   std::optional<Field<double>> at_zero_;  ///< The rate there, if the operator is affine.
@@ -246,11 +298,11 @@ class Prober {
 
 }  // namespace
 
-Jacobian bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
-                                    const Field<double>& u, double time) {
-  Prober prober(on, part, u, time);
-  std::optional<Jacobian> sum = prober.as_kronecker_sum();
-  return sum ? std::move(*sum) : prober.as_sparse_matrix();
+Jacobian bounded_rectangle_jacobian(std::shared_ptr<const Discretisation<double>> on, Part part,
+                                    Field<double> u, double time) {
+  const auto prober = std::make_shared<Prober>(std::move(on), part, std::move(u), time);
+  prober->find_kronecker_sum();
+  return {"", [prober](const LaneComplex& shift) { return prober->factor(shift); }};
 }
 
 }  // namespace convstudy::solver

@@ -17,7 +17,8 @@ Jacobian jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u, 
   return on.model.periodic && on.space.mesh.uniform
              ? periodic_rectangle_jacobian(std::move(in_double), part, convert<double>(u),
                                            leading(t), exact)
-             : bounded_rectangle_jacobian(*in_double, part, convert<double>(u), leading(t));
+             : bounded_rectangle_jacobian(std::move(in_double), part, convert<double>(u),
+                                          leading(t));
 }
 
 template <Real T>
@@ -59,7 +60,7 @@ class LdgSystem final : public System<T> {
 
   [[nodiscard]] std::unique_ptr<ShiftedSolve> factor(const LaneComplex& shift) const override {
     ++work_done.factorisations;
-    work_done.linear_solvers.insert(jacobian_->name);
+    if (!jacobian_->name.empty()) work_done.linear_solvers.insert(jacobian_->name);
     return jacobian_->factor(shift);
   }
 

@@ -74,9 +74,9 @@ template <Real T>
 
 /// The Jacobian of a part of u_t on a rectangle with boundaries or uneven cells. It is read off the
 /// operator itself, so it holds for every flux and every side. A symmetric sum of two operators
-/// along lines is diagonalised, and any other is factored.
-[[nodiscard]] Jacobian bounded_rectangle_jacobian(const Discretisation<double>& on, Part part,
-                                                  const Field<double>& u, double time);
+/// along lines stands in for it where that is near enough, and else it is factored.
+[[nodiscard]] Jacobian bounded_rectangle_jacobian(std::shared_ptr<const Discretisation<double>> on,
+                                                  Part part, Field<double> u, double time);
 
 /// The Jacobian of a part of u_t on a periodic rectangle. Each slope is frozen at the middle of its
 /// range, which the Fourier transform can solve with. If it must be `exact`, that only

@@ -21,7 +21,7 @@ constexpr Command all_commands[] = {
      "convstudy --equation 'u_t + u_xxx = 0' --exact 'sin(x + t)' --k 0..3 --check\n"
      "convstudy examples periodic > mine.json && convstudy mine.json",
      0, 1, run_study_command},
-    {"paper", for_paper, "", "regenerate the paper's tables and figure",
+    {"paper", for_paper, "", "regenerate the tables of Li, Meng and Wu",
      "convstudy paper --check\n"
      "convstudy paper --table 3 --format latex",
      0, 0, run_paper_command},

@@ -296,7 +296,7 @@ bool has_random_mesh(const Study& study) { return study.method.mesh.kind == Mesh
 // clang-format off
 std::vector<Key> method_keys() {
   return {
-    {"scheme", built_in, on_each_run, {for_problems, "LIST", "one, or several to compare:", repeatable},
+    {"scheme", built_in, on_each_run, {for_problems, "LIST", "one, or several to compare", repeatable},
    one_or_several("scheme", read_scheme, [](const Study& study) { return unless_empty(study.method.scheme); }, scheme_names())},
   {"penalty", built_in, on_each_run, {for_problems, "SIGMA", "of such a scheme (2*(k+1)^2/h)"}, member(&Method::penalty, scalar)},
   {"hats", built_in, on_each_run, {for_problems, "G=FLUX", "such as \"p=mean(u_x) + 20/h*jump(u)\", or left.p=... at an end; repeatable", repeatable, as_a_list},

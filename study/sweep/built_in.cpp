@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <new>
+#include <numeric>
 #include <utility>
 
 #include "reports/common/records.hpp"
@@ -25,6 +26,7 @@ void record(const Solution& solution, Level& level) {
   if (!is_steady) level.stepper = name_of(stepper_names, solution.stepper);
   level.steps = solution.steps;
   for (const MeasuredError& measured : solution.errors) {
+    if (!measured.points.empty()) continue;
     Error& error = level.errors.emplace_back();
     error.variable = measured.name;
     error.norm = measured.norm;
@@ -37,10 +39,12 @@ void record(const Solution& solution, Level& level) {
 }
 
 /// Gives each error the resolved value that it has in another run, if it has one there.
-void add_comparison(const Solution& other, std::optional<double> Error::*field, Level& level) {
+void add_comparison(const Solution& other, std::string_view points,
+                    std::optional<double> Error::*field, Level& level) {
   for (const MeasuredError& measured : other.errors) {
     for (Error& error : level.errors) {
-      if (measured.resolved && error.norm == measured.norm && error.variable == measured.name) {
+      if (measured.resolved && measured.points == points && error.norm == measured.norm &&
+          error.variable == measured.name) {
         error.*field = measured.value;
       }
     }
@@ -72,8 +76,8 @@ Picture picture_of(const Run& run, const Solution& solution) {
                   {solution.nodes.front(), solution.nodes.back()},
                   {},
                   rounded(samples.values, 4),
-                  rounded(samples.edges, 10),
-                  rounded(samples.radau_points, 10),
+                  rounded(samples.edges, 14),
+                  rounded(samples.radau_points, 14),
                   rounded(samples.at_radau_points, 4)};
   if (!solution.y_nodes.empty()) {
     picture.domain = std::exchange(picture.edges, {});
@@ -91,6 +95,8 @@ Picture picture_of(const Run& run, const Solution& solution) {
         value_at(solution, std::lerp(picture.domain[0], picture.domain[1], 1.0 * i / intervals)));
   }
   picture.solution = rounded(std::move(picture.solution), 6);
+  if (std::isfinite(std::accumulate(samples.exact.begin(), samples.exact.end(), 0.0)))
+    picture.exact = rounded(samples.exact, 6);
   return picture;
 }
 
@@ -107,31 +113,33 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
   solver::References& problem = problems_.at(series.parameters);
   Run run = run_of(study_, series, level);
   run.samples_error = with_picture;
+  if (!run.method.points.empty()) run.other_points.emplace_back(solver::all_points);
   const Solution solution = solve_or_fail(problem, run);
   record(solution, level);
   if (level.status != "ok") return std::nullopt;
-  run.samples_error = false;
-  if (!run.method.points.empty()) {
-    Run everywhere = run;
-    everywhere.method.points.clear();
-    std::erase_if(everywhere.norms, [&](const std::string& name) {
-      return !solver::norm_of(run.method, name).takes_points;
-    });
-    add_comparison(solve_or_fail(problem, everywhere), &Error::true_norm, level);
+  add_comparison(solution, solver::all_points, &Error::true_norm, level);
+  if (const auto other = without_time_error(run, study_, series)) {
+    add_comparison(solve_or_fail(problem, *other), "", &Error::without_time_error, level);
   }
-  if (!run.method.dt.empty() && !run.time_error_only) {
-    Run exact_in_time = run;
-    exact_in_time.method.dt.clear();
-    exact_in_time.method.shorten_last_step = false;
-    exact_in_time.method.stepper = Stepper::implicit;
-    add_comparison(solve_or_fail(problem, exact_in_time), &Error::without_time_error, level);
-  }
+
   if (!with_picture || solution.samples.values.empty() ||
       !has_resolved_error(level, first_unknown_))
     return std::nullopt;
   Picture picture = picture_of(run, solution);
   if (first_unknown_ != "u") picture.variable = first_unknown_;
   return picture;
+}
+
+std::optional<Run> without_time_error(Run run, const Study& study, const Series& series) {
+  // It explains orders, and a single mesh has none. On a rectangle it would triple the time.
+  if (run.method.dt.empty() || run.time_error_only ||
+      (series.levels.size() == 1 && !study.problem.y_ends.empty()))
+    return std::nullopt;
+  run.samples_error = run.method.shorten_last_step = false;
+  run.other_points.clear();
+  run.method.dt.clear();
+  run.method.stepper = Stepper::implicit;
+  return run;
 }
 
 Solution solve_or_fail(solver::References& problem, const Run& run) {

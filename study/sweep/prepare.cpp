@@ -14,6 +14,7 @@
 #include "study/input/keys.hpp"
 #include "study/input/values.hpp"
 #include "study/outside/outside.hpp"
+#include "study/sweep/sweep.hpp"
 
 namespace convstudy::study {
 namespace {
@@ -33,6 +34,33 @@ std::vector<int> meshes_for(const Study& study, int k) {
   }
   if (k <= 1) return {16, 32, 64, 128};
   return k <= 4 ? std::vector{8, 16, 32, 64} : std::vector{8, 16, 24, 32};
+}
+
+/// Default meshes are made coarser while their finest would keep the user waiting.
+void coarsen_slow_meshes(Study& study) {
+  // In seconds, as estimated. The run itself takes about five times as long.
+  constexpr double budget = 0.8;
+  static const std::vector<int> coarser[] = {{8, 16, 32, 64}, {4, 8, 16, 32}, {4, 8, 16, 24},
+                                             {4, 8, 12, 16},  {4, 6, 8, 12},  {3, 4, 6, 8},
+                                             {2, 3, 4, 6}};
+  if (study.method.mesh.kind == MeshKind::formula) return;
+  solver::References problem(first_problem(study));
+  for (Series& series : series_of(study)) {
+    std::vector<int>& meshes = study.cells_for_k.at(series.k.value_or(0));
+    const auto cost_of = [&](int cells) {
+      const Run run = run_of(study, series, {cells});
+      const std::optional<Run> other = without_time_error(run, study, series);
+      return problem.estimated_seconds(run) + (other ? problem.estimated_seconds(*other) : 0);
+    };
+    double cost = cost_of(meshes.back());
+    for (const std::vector<int>& next : coarser) {
+      if (next.back() >= meshes.back() || cost <= budget) continue;
+      // Where the features of the data set the cost, coarser meshes would only spoil the table.
+      const double before = std::exchange(cost, cost_of(next.back()));
+      if (cost > before * next.back() / meshes.back()) break;
+      meshes = next;
+    }
+  }
 }
 
 void complete_meshes(Study& study) {
@@ -167,6 +195,8 @@ void prepare_built_in(Study& study) {
     if (!study.method.measures.contains(norm)) norm = solver::norm_of(study.method, norm).name;
   }
   complete_steps(study);
+  const bool has_default_meshes =
+      study.cells.empty() && study.cells_for_k.empty() && study.dt.empty();
   complete_meshes(study);
   std::set<const solver::Analysis*> checked;
   for (const Series& series : series_of(study)) {
@@ -177,6 +207,7 @@ void prepare_built_in(Study& study) {
     require_norms(study, problem, run_of(study, series, series.levels[0]));
     if (checked.insert(&problem).second) problem.require_regular(study.final_time);
   }
+  if (has_default_meshes) coarsen_slow_meshes(study);
   const auto is_listed = [&](const std::string& name) {
     return !solver::norm_of(study.method, name).is_listed_once();
   };

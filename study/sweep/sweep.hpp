@@ -73,4 +73,8 @@ class StudyWarnings {
   std::map<decltype(Series::parameters), std::vector<Defect>> of_exact_;
 };
 
+/// The run that shows how much of an error is that of fixed steps, if one is made.
+[[nodiscard]] std::optional<Run> without_time_error(Run run, const Study& study,
+                                                    const Series& series);
+
 }  // namespace convstudy::study

@@ -82,6 +82,14 @@ class Page(ProgramTest):
         self.run_program("report o/results.json --out again")
         self.assertEqual(self.read("again/error.svg"), self.read("o/error.svg"))
 
+    def test_a_typed_study_is_named_by_its_equation_and_drawn_where_it_lies(self):
+        shown = self.run_program("--equation u_t=u_xx --exact sin(x-t) --domain 100000,100001 "
+                                 "--boundary dirichlet --k 1 --cells 4,8 --out o").stdout
+        self.assertIn("for u in u_t=u_xx with", shown)
+        self.assertRegex(self.read("o/error.tex"), r"(?s)xmin=0, xmax=1,.*100000.*exact solution")
+        for name in ("report.html", "tables.tex", "results.json"):
+            self.assertIn(name, self.read("o/README.txt"))
+
     def test_an_unresolved_error_has_no_picture(self):
         results = self.results("--example periodic --k 9 --cells 32 --norms l2 --precision double")
         self.assertNotIn("pictures", results)

@@ -35,6 +35,9 @@ CHANGES = [
     r"1.2.0 ends_\w+ \.scheme\.at_\w+: hat\(f_1\) = Godunov\(.*\) -> hat\(f_1\) = f_1\^[-+]",
     # `orders` opens with the options that repeat its reading.
     r"\S+ (orders|spectral) \.(notes|reading): .*--columns.*",
+    # The soliton comes back in at the other end, and a picture has the exact solution too.
+    r"\S+ soliton \.settings\.exact: .*",
+    r"\S+ \w+ \.pictures\.exact: None -> .*",
     # A nonlinear run steps through its initial layer.
     r"1.1.0 ends \S+\.steps: 5 -> 8",
 ]

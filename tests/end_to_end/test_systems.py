@@ -1,5 +1,6 @@
 """Systems, waves, steady problems and rectangles with boundaries, from the command line."""
 import json
+import json
 import shlex
 import unittest
 
@@ -74,6 +75,29 @@ class Systems(ProgramTest):
         self.assert_refused("--equation u_xx=u --exact sin(x)" + free, "if a constant is added")
         self.assert_refused("--equation u_xx=1 --initial-value 0" + free, "out of balance")
         self.assert_refused("--equation u_t=u_xx --exact sin(x)" + free, "for steady problems")
+
+    def test_default_meshes_suit_the_problem(self):
+        def finest(arguments):
+            (series,) = self.results(arguments + " --k 3 --norms l2")["series"]
+            self.assertAlmostEqual(series["orders"]["u"]["l2"]["fitted"], 4, delta=0.2)
+            return series["levels"][-1]["cells"]
+
+        ends = " --exact sin(x-t) --domain 0,1 --boundary dirichlet"
+        self.assertEqual(finest("--equation u_t+u_xxxx=0" + ends), 64)
+        self.assertLessEqual(finest("--equation u_tt+u_xxxx=0" + ends), 16)
+
+    def test_what_cannot_succeed_ends_with_the_reason(self):
+        bratu = "--equation u_xx+%d*exp(u)=0 --domain 0,1 --k 2 --norms l2 --boundary "
+        bratu += '{"left":{"u":"0"},"right":{"u":"0"}}'
+        self.run_program(bratu % 3 + " --check")
+        self.assertIn("may have none", self.run_program(bratu % 4, 3).stderr)
+        self.assert_refused("--equation u_t=u_xx --exact sin(x) --domain 1e17,1e17+2", "shift it")
+
+    def test_a_reference_resolves_the_corners_of_a_square(self):
+        sides = json.dumps({side: {"u": "0"} for side in ("left", "right", "bottom", "top")})
+        options = "--domain 0,1,0,1 --k 1 --cells 4,8 --norms l2 --boundary "
+        found = self.values("--equation u_xx+u_yy+1=0 " + options + sides.replace(" ", ""))
+        self.assertEqual([f"{value:.2e}" for value in found], ["2.83e-03", "7.38e-04"])
 
     def test_errors_stand_under_the_unknowns_names(self):
         for more, names in [("", ["p", "v"]), (" --variables v", ["v"])]:

@@ -169,7 +169,8 @@ TEST(Linearisation, TheJacobianIsThatOfTheOperatorForEachRuleAtTheEnds) {
     expect_jacobian(problem_of({"u_t + (u^2/2)_x + u_y = 0"}, Boundary::inflow, wave, "", true),
                     run);
     expect_jacobian(problem_of({"u_t = u_xx + 2*u_yy"}, Boundary::dirichlet, wave, "", true), run);
-    expect_jacobian(problem_of({"u_t = (u*u_x)_x + u_yy"}, Boundary::neumann, wave, "", true), run);
+    expect_jacobian(problem_of({"u_t = (u^5*u_x)_x + u_yy"}, Boundary::neumann, wave, "", true),
+                    run);
     expect_jacobian(problem_of(plane_water, Boundary::dirichlet, wave, "cos(x)/3", true), run);
   }
 }

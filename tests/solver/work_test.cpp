@@ -40,6 +40,8 @@ constexpr Bound bounds[] = {
     {"wave", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 3, 30, 3},
     {"poisson", R"({"k": 2, "cells": 16})", "condensation", Precision::binary64, 2, 4, 4},
     {"poisson_2d", R"({"k": 2, "cells": 8})", "kronecker", Precision::binary64, 2, 4, 4},
+    {"poisson_2d", R"({"k": 2, "cells": 8, "equation": "u_t = u_xx + u_yy + u - u^3"})", "kronecker", Precision::binary64, 3, 60, 5},
+    {"shallow_water", R"j({"k": 1, "cells": 16, "exact": {"h": "2 + sin(x - t)", "m": "cos(x)"}, "domain": [0, 7]})j", "condensation", Precision::binary64, 3, 200, 5},
     {"plate", R"({"k": 2, "cells": 4})", "sparse", Precision::binary64, 2, 4, 4},
     {"advection_2d", R"({"k": 2, "cells": 8})", "", Precision::binary64, 2, 0, 0},
     {"cahn_hilliard_2d", R"({"k": 1, "cells": 8})", "circulant gmres", Precision::binary64, 2, 33, 4},

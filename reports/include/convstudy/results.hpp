@@ -237,7 +237,8 @@ struct Picture {
   std::vector<double> solution{};
   std::vector<double> error{};  ///< From end to end of each cell between `edges` in turn.
   std::vector<double> edges{}, radau_points{}, radau_errors{};
-  std::string variable{};  ///< The unknown that it shows, if that is not u.
+  std::string variable{};       ///< The unknown that it shows, if that is not u.
+  std::vector<double> exact{};  ///< As `solution`, on an interval, if it has a formula.
 };
 
 /// 1.23E-04, 1.23e-04, 1.23 x 10^-4, or LaTeX's \num{1.23e-4}.

@@ -216,6 +216,7 @@ struct ErrorSamples {
   std::vector<double> edges{};   ///< Of those cells.
   std::vector<double> values{};  ///< At evenly spaced points from end to end of each cell in turn.
   std::vector<double> radau_points{}, at_radau_points{};
+  std::vector<double> exact{};  ///< Its formula, if it has one, at even spaces across an interval.
 };
 
 struct Solution {
