@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(convstudy VERSION 1.2.0 LANGUAGES CXX
+project(convstudy VERSION 1.3.0 LANGUAGES CXX
   DESCRIPTION "Convergence tables that mark every digit they cannot vouch for")
 
 option(CONVSTUDY_TESTS "Build the tests" OFF)

@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from crossing import cross
+
 HERE = Path(__file__).resolve().parent
 # Debian's packages of SciPy and FEniCSx belong to this interpreter.
 SYSTEM_PYTHON = "/usr/bin/python3"
@@ -133,7 +135,36 @@ def typed_schemes(program: Path) -> None:
         print(f"| {name} | {ldg} | {other} | {other.seconds / ldg.seconds:.2f} |", flush=True)
 
 
-def corners(program: Path, baseline: float) -> None:
+def slow_corners(program: Path, baseline: float) -> None:
+    square = "--domain 0,1,0,1 --boundary"
+    zero = '{"left":{"u":"0"},"right":{"u":"0"}%s}'
+    print("\n| Study | Cost | Share of SciPy's time | Its aim |\n|---|---|--:|--:|")
+    for name, work, aim in [
+        ("KdV with central fluxes", "--example soliton --final-time 0.5 --k 2 --flux 0.5 "
+         "--convection-flux central", 1),
+        ("`fluxmap` of advection", "fluxmap --equation u_t+u_x=0 --exact exp(sin(x-t)) --k 2 "
+         "--cells 20 --final-time 1000", 0.2),
+        ("A clamped beam",
+         "--equation u_tt+u_xxxx=0 --exact sin(x-t) --domain 0,1 --boundary dirichlet", 1),
+        ("2D Allen-Cahn", f"--equation u_t=u_xx+u_yy+u-u^3 --exact sin(x+y-t) {square} neumann", 1),
+        ("Torsion", f"--equation u_xx+u_yy+1=0 {square} "
+         + zero % ',"bottom":{"u":"0"},"top":{"u":"0"}', 2),
+        ("Advection in a thin strip", "--equation u_t+u_x+u_y=0 --exact sin(x+y-2*t) "
+         "--domain 0,1,0,0.01 --boundary inflow", 1),
+        ("2D sine-Gordon",
+         f"--equation u_tt=u_xx+u_yy-sin(u) --exact sin(x+y-t) {square} dirichlet", 1),
+    ]:
+        (cost,) = measure([command_of(program, work)], 0)
+        print(f"| {name} | {cost} | {cost.seconds / baseline:.2g} | {aim} |", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        plain = f"{folder}/euler_2d"
+        subprocess.run(["c++", "-O2", HERE / "peers/euler_2d.cpp", "-o", plain], check=True)
+        ours, loop = measure(
+            [command_of(program, f"{HERE}/peers/euler_2d.json --jobs 1"), [plain, "16"]], 5)
+    print_row("2D Euler, `--jobs 1`", ours, "a plain loop", loop)
+
+
+def high_degrees(program: Path, baseline: float) -> None:
     """Times every 1D example at each degree. A star marks a time above its share of `baseline`."""
     def entry(arguments: str, share: float) -> str:
         seconds = measure([command_of(program, arguments)], 0)[0].seconds
@@ -209,7 +240,10 @@ def main() -> None:
     parser.add_argument("program", type=Path)
     parser.add_argument("last_release", type=Path, help="the program of release 1.2.0")
     options = parser.parse_args()
-    corners(options.program, beside_baselines(options.program, options.last_release))
+    baseline = beside_baselines(options.program, options.last_release)
+    slow_corners(options.program, baseline)
+    cross(options.program, baseline)
+    high_degrees(options.program, baseline)
     scaling(options.program)
     typed_schemes(options.program)
     fields(options.program)
