@@ -75,10 +75,12 @@ class Typesetter {
              (has_letter ? inner.substr(0, 1) + '}' + inner.substr(1) : inner + '}');
     }
     if (name == "sqrt" && depth_ < max_depth && accept("(")) return "\\sqrt{" + enclosed() + '}';
-    if (name == "jump" && depth_ < max_depth && accept("("))
+    if (name == "jump" && depth_ < max_depth && accept("(")) {
       return R"({\lbrack\!\lbrack )" + enclosed() + R"(\rbrack\!\rbrack})";
-    if (name == "mean" && depth_ < max_depth && accept("("))
+    }
+    if (name == "mean" && depth_ < max_depth && accept("(")) {
       return R"({\lbrace\!\!\lbrace )" + enclosed() + R"(\rbrace\!\!\rbrace})";
+    }
     if (name == "integral" || name == "sum") return name == "sum" ? "\\sum " : "\\int ";
     if (name == "eps") return "\\varepsilon ";
     if (std::ranges::count(greek, name, &Letter::name) > 0) return '\\' + name + ' ';

@@ -202,8 +202,9 @@ int oldest_format(const Results& results) {
           std::array{"measures", "order_in", "uniform_in", "field_as", "arrays", "up_to_constant"},
           is_given) ||
       std::ranges::any_of(results.series, is_labelled) ||
-      std::ranges::any_of(results.histories, is_labelled))
+      std::ranges::any_of(results.histories, is_labelled)) {
     return 4;
+  }
   if (results.kind == ResultKind::study && !results.concordance.empty()) return 3;
   if (std::ranges::any_of(results.columns, needs_third_format)) return 3;
   for (const Series& series : results.series) {

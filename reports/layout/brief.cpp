@@ -59,8 +59,9 @@ std::string failure_line(const Series& series, const Orders& column) {
   if (is_built_in(series)) {
     text += fmt::format(", flux {:g}:{:g}", *series.theta, series.lambda.value_or(1));
   }
-  for (const auto& [name, value] : variations_of(series))
+  for (const auto& [name, value] : variations_of(series)) {
     text += fmt::format(", {} = {}", name, value);
+  }
   text += fmt::format(": {}", words_for(column.verdict).label);
   if (column.observed && column.expected) {
     text += fmt::format(" ({:.2f} for {:.4g})", *column.observed, *column.expected);

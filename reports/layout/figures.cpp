@@ -113,8 +113,9 @@ void draw_on_interval(Picture picture, Figure& figure) {
     const Line all = curve(of_solution, picture.domain[0], picture.domain[1], picture.exact);
     Line& marks =
         whole.lines.emplace_back(Line{static_cast<int>(figure.legend.size()), {}, {}, false, true});
-    for (std::size_t i = 0; i < all.points.size(); i += every)
+    for (std::size_t i = 0; i < all.points.size(); i += every) {
       marks.points.push_back(all.points[i]);
+    }
     figure.legend.emplace_back("exact solution");
   }
   figure.panels = {std::move(whole), std::move(part)};
@@ -160,8 +161,9 @@ Figure convergence_figure(const TableContent& content, const Text& subject) {
         if (!first.refines.empty() && first.refine_as != "count") {
           figure.panels[i].x_label = refined_label(first);
         }
-        if (orders->quantity)
+        if (orders->quantity) {
           figure.panels[i].y_label = "distance of " + orders->norm + " from its limit";
+        }
         if (!first.order_in.empty()) figure.panels[i].x_label = formula(first.order_in);
       }
       ++style;
@@ -171,8 +173,9 @@ Figure convergence_figure(const TableContent& content, const Text& subject) {
     return std::ranges::any_of(panel.lines,
                                [](const Line& line) { return !line.unresolved.empty(); });
   };
-  if (std::ranges::any_of(figure.panels, has_crosses))
+  if (std::ranges::any_of(figure.panels, has_crosses)) {
     figure.caption = figure.caption + " Crosses are unresolved.";
+  }
   return figure;
 }
 
@@ -181,8 +184,9 @@ void add_comparisons(Document& document, const std::vector<TableContent>& conten
   // More lines than this cannot be told apart.
   constexpr std::size_t most_lines = 8;
   for (const TableContent& content : contents) {
-    if (content.series[0] != contents[0].series[0] || content.variables != contents[0].variables)
+    if (content.series[0] != contents[0].series[0] || content.variables != contents[0].variables) {
       break;
+    }
     for (const Series* first : content.series) {
       std::vector<const Series*> lines = pointers_to(content.results->series);
       std::erase_if(lines,
@@ -194,10 +198,12 @@ void add_comparisons(Document& document, const std::vector<TableContent>& conten
           convergence_figure({content.results, lines, {variable}, content.norms}, problem + degree);
       figure.file = "comparison";
       figure.legend.clear();
-      for (const Series* one : lines)
+      for (const Series* one : lines) {
         figure.legend.push_back(difference_of(*content.results, *one, lines));
-      for (Panel& panel : figure.panels)
+      }
+      for (Panel& panel : figure.panels) {
         panel.slopes.resize(std::min<std::size_t>(panel.slopes.size(), 1));
+      }
       add_figure(document, std::move(figure),
                  fmt::format("{} {} k{}", variable, content.norms[0], first->k.value_or(0)));
     }
@@ -241,8 +247,9 @@ void add_error_pictures(Document& document, const Results& results) {
                                     : "The solution and its error, with ") +
                                degree_and_mesh(picture.k, picture.cells) +
                                (used.plain.empty() ? "" : ", ") + used + "."};
-    if (!results.series.empty() && !results.series[0].choices.empty())
+    if (!results.series.empty() && !results.series[0].choices.empty()) {
       figure.caption = figure.caption + (" The scheme is " + results.series[0].scheme + ".");
+    }
     if (picture.domain.size() == 2) {
       draw_on_interval(picture, figure);
     } else {

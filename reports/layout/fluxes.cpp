@@ -84,8 +84,9 @@ Table sample_table(const Histories& histories, const Curve& like, const Text& su
     const std::size_t time = rows == 0 ? 0 : i * last / rows;
     Row& row = block.rows.emplace_back();
     row.emplace_back(fmt::format("{:.6g}", model.times[time]));
-    for (const History* history : histories)
+    for (const History* history : histories) {
       row.push_back(value_cell(*history, like, model.times[time], cells));
+    }
   }
   table.blocks.push_back(std::move(block));
   return table;
@@ -174,8 +175,9 @@ Figure map_figure(const FluxMap& map, const Text& subject) {
       if (heat.values[i] > 0) line.points.push_back({heat.x[i], heat.values[i]});
     }
   }
-  if (map.over.size() == 1)
+  if (map.over.size() == 1) {
     figure.caption = Text("Flux map for ") + subject + ", where the scheme is stable.";
+  }
   return figure;
 }
 
@@ -202,9 +204,10 @@ Table best_table(const FluxMap& map, const Text& subject, Notation notation) {
                "Dissipative", "Dispersive", "Stable", "RK3 cfl"}};
   if (map.best) block.rows.push_back(point_row("best", *map.best, notation));
   if (on_grid != nullptr) block.rows.push_back(point_row("best on grid", *on_grid, notation));
-  if (map.classical)
+  if (map.classical) {
     block.rows.push_back(
         point_row(map.is_typed ? "upwind LDG" : "classical", *map.classical, notation));
+  }
   if (map.classical && map.is_typed) block.rows.back()[1] = block.rows.back()[2] = missing();
   for (Row& row : block.rows) row[2] = map.over.size() == 1 ? Text() : row[2];
   return {"least growth",
@@ -228,9 +231,10 @@ Table sample_table(const FluxMap& map, const HeatMap& grid, Notation notation) {
   block.head.push_back(axis_of(map, 0) + (map.over.size() == 1
                                               ? Text()
                                               : Text(" \\ ", R"($\backslash$)") + axis_of(map, 1)));
-  for (const std::size_t j : columns)
+  for (const std::size_t j : columns) {
     block.head.emplace_back(map.over.size() == 1 ? "Growth rate"
                                                  : fmt::format("{:.5g}", grid.y[j]));
+  }
   for (const std::size_t i : sample(grid.x.size(), 10)) {
     Row& row = block.rows.emplace_back();
     row.emplace_back(fmt::format("{:.5g}", grid.x[i]));
@@ -340,8 +344,9 @@ Table ranking_table(const Histories& histories, const Text& subject, const Style
   Row& head = table.blocks[0].head;
   const Text ratio = "vs " + upwind_label(histories);
   head = {"Norm", "Flux", "Final error", ratio, "Rank", "Slope", ratio, "Rank", "Exponent"};
-  if (std::ranges::count(model.curves, "", &Curve::kind) < std::ssize(model.curves))
+  if (std::ranges::count(model.curves, "", &Curve::kind) < std::ssize(model.curves)) {
     head[2] = "Final value";
+  }
   if (has_rate) head.insert(head.begin() + 6, "Growth rate");
   table.footnotes.emplace_back(
       has_rate
@@ -365,8 +370,9 @@ Figure history_figure(const Histories& histories, const Text& subject) {
     figure.legend.push_back(legend_of(*history));
   }
   for (const Curve& like : model.curves) figure.panels.push_back(history_panel(histories, like));
-  if (std::ranges::count(model.curves, "drift", &Curve::kind) > 0)
+  if (std::ranges::count(model.curves, "drift", &Curve::kind) > 0) {
     figure.caption = figure.caption + " A drift that is exactly 0 has no line.";
+  }
   return figure;
 }
 
@@ -383,8 +389,10 @@ std::string behaviour_of(const Curve& curve) {
                                                                         : "";
   }
   for (int i = 1, least = 0; i < count; ++i) {
-    if (curve.values[i] - curve.values[least] > curve.uncertainties[i] + curve.uncertainties[least])
+    if (curve.values[i] - curve.values[least] >
+        curve.uncertainties[i] + curve.uncertainties[least]) {
       return "rises at some time";
+    }
     if (curve.values[i] < curve.values[least]) least = i;
   }
   return std::ranges::count(curve.resolved, true) == count
@@ -398,8 +406,9 @@ void add_behaviours(Document& document, const Histories& histories) {
     std::map<std::string, std::vector<Text>> schemes;
     for (const History* history : histories) {
       const Curve* curve = find_norm(history->curves, like.variable, like.norm);
-      if (curve != nullptr && !like.kind.empty())
+      if (curve != nullptr && !like.kind.empty()) {
         schemes[behaviour_of(*curve)].push_back(pair_label(*history));
+      }
     }
     Text text;
     for (const auto& [behaviour, labels] : schemes) {

@@ -128,8 +128,9 @@ void add_figure(Document& document, Figure figure, std::string_view content) {
   for (const Item& item : document.items) {
     // Comparisons have a limit of their own, so that they displace no other figure.
     const auto* one = std::get_if<Figure>(&item);
-    if (one != nullptr && one->file.starts_with("comparison") == (figure.file == "comparison"))
+    if (one != nullptr && one->file.starts_with("comparison") == (figure.file == "comparison")) {
       earlier.push_back(one);
+    }
     if (earlier.size() == max_figures) return;
   }
   if (earlier.size() + 1 == max_figures) {
@@ -231,8 +232,9 @@ void add_definitions(Table& table, const Results& results, const std::vector<std
 
 Text norm_label(std::string_view variable, std::string_view norm) {
   Text label = norm_head(variable, norm);
-  if (std::ranges::count(symbols, norm, &Symbol::norm) > 0)
+  if (std::ranges::count(symbols, norm, &Symbol::norm) > 0) {
     label.plain = fmt::format("{} error of {}", norm, variable);
+  }
   return label;
 }
 

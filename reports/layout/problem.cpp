@@ -174,8 +174,9 @@ Text method_in_words(const Results& results, const Json& settings) {
     if (settings.contains("dt") && !settings["dt"].is_array()) {
       text = text + " with " + Text("dt = ", "$\\Delta t=$ ") + formula(words("dt"));
     }
-    if (settings.value("implicit", Json()).is_string())
+    if (settings.value("implicit", Json()).is_string()) {
       text = text + ", taking " + formula(words("implicit")) + " implicitly";
+    }
   }
   return text;
 }
@@ -262,8 +263,9 @@ void add_one_scheme(Document& document, const Results& results,
     caption = caption + " Here " + formula("jump(v) = v^+ - v^-") + " and " +
               formula("mean(v) = (v^+ + v^-)/2") + ".";
   }
-  if (!label.empty())
+  if (!label.empty()) {
     caption = caption + " In a flux, a subscript is a derivative within the cell.";
+  }
   Table table{is_first ? "scheme" : "scheme" + name_part(label), std::move(caption), "ll",
               std::vector<Block>(bounded ? 2 : 1)};
   table.role = Table::display;

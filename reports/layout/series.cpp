@@ -30,13 +30,15 @@ bool is_a_choice(const Series& series, const std::string& name) {
 /// An outside solver's parameter may be any text.
 Text parameter_setting(const Series& series, const std::string& name, const std::string& value) {
   const std::string words = fmt::format("{} = {}", name, value);
-  if (is_a_choice(series, name))
+  if (is_a_choice(series, name)) {
     return value.find_first_of("(^") == std::string::npos ? Text(value) : formula(value);
+  }
   const bool is_a_number = value.find_first_not_of("0123456789.e-") == std::string::npos &&
                            std::isdigit(value.c_str()[0]) != 0;
   const bool is_a_symbol = std::ranges::all_of(name, [](char c) { return c >= 'a' && c <= 'z'; });
-  if (!is_built_in(series))
+  if (!is_built_in(series)) {
     return is_a_number && is_a_symbol ? Text(words, formula(words).latex) : words;
+  }
   return value == over_all_values ? Text("largest over ") + formula(name) : formula(words);
 }
 
@@ -290,8 +292,9 @@ Conditions conditions_in(const TableContent& content) {
       std::ranges::any_of(first.orders, is_of_another)) {
     conditions.sizes.push_back("errors of " + formula(content.variables[0]));
   }
-  if (!first.levels.empty() && first.levels.back().field_as == "points")
+  if (!first.levels.empty() && first.levels.back().field_as == "points") {
     conditions.sizes.emplace_back("nodal norms");
+  }
   return conditions;
 }
 
@@ -313,14 +316,16 @@ Text difference_of(const Results& results, const Series& series,
     const auto lacks_it = [&](const Series* other) {
       return std::ranges::count(variations_of(*other), entry) == 0;
     };
-    if (std::ranges::any_of(others, lacks_it))
+    if (std::ranges::any_of(others, lacks_it)) {
       parts.push_back(parameter_setting(series, entry.first, entry.second));
+    }
   }
   const auto has_other_weights = [&](const Series* other) {
     return other->theta != series.theta || other->lambda != series.lambda;
   };
-  if (std::ranges::any_of(others, has_other_weights))
+  if (std::ranges::any_of(others, has_other_weights)) {
     parts.push_back(weights_used(results, series.theta.value_or(1), series.lambda.value_or(1)));
+  }
   return listed(parts);
 }
 

@@ -192,8 +192,9 @@ Text Captions::subject(const TableContent& content) const {
   std::vector<Text> choices = conditions.sizes;
   const Text& fluxes = wording_.weights.plain.empty() ? conditions.weights : wording_.weights;
   if (!fluxes.plain.empty()) choices.insert(choices.begin(), fluxes);
-  if (is_built_in(content))
+  if (is_built_in(content)) {
     text = text + ", by " + (content.across == "scheme" ? "several schemes" : wording_.scheme);
+  }
   if (!choices.empty()) {
     text = text + (is_built_in(content) ? " with " : ", with ") + listed(choices);
   }

@@ -19,8 +19,9 @@ class SparseSolve final : public ShiftedSolve {
  public:
   SparseSolve(const SparseMatrix& jacobian, double shift) : order_(jacobian.order) {
     std::vector<Eigen::Triplet<double>> entries;
-    for (const auto& [row, column, value] : jacobian.entries)
+    for (const auto& [row, column, value] : jacobian.entries) {
       entries.emplace_back(row, column, -value);
+    }
     for (int i = 0; i < std::ssize(order_); ++i) entries.emplace_back(i, i, shift);
     Eigen::SparseMatrix<double> matrix(std::ssize(order_), std::ssize(order_));
     matrix.setFromTriplets(entries.begin(), entries.end());

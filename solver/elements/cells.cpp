@@ -195,8 +195,9 @@ std::vector<std::complex<double>> ReferenceCell::lagrange_at(
     std::complex<double>& shape = shapes.emplace_back(1);
     const std::vector<int> steps = barycentric(node, degree);
     for (std::size_t m = 0; m < steps.size(); ++m) {
-      for (int j = 0; j < steps[m]; ++j)
+      for (int j = 0; j < steps[m]; ++j) {
         shape *= (1.0 * degree * coordinates[m] - 1.0 * j) / (j + 1.0);
+      }
     }
   }
   return shapes;
@@ -220,8 +221,9 @@ void ReferenceCell::distribute(LatticePoint point, double weight,
   for (int i = 0; i < 9; ++i) {
     const int a = i % 3 - 1, b = i / 3 - 1;
     LatticePoint other = point;
-    for (int axis = 0; axis < 3; ++axis)
+    for (int axis = 0; axis < 3; ++axis) {
       other[axis] += a * directions[0][axis] + b * directions[1][axis];
+    }
     if (other != point) distribute(other, weight * (a * b == 0 ? 0.5 : -0.25), shares);
   }
 }
@@ -239,8 +241,9 @@ std::vector<std::complex<double>> ReferenceCell::shapes_at(
   constexpr int side_above[] = {22, 21, 23, 20};
   for (int edge = 0; edge < 4 && type_ == quadratic_pyramid; ++edge) {
     shapes[8 + edge] -= shapes[side_above[edge]] / 4.0;
-    for (const int corner : {edge, (edge + 1) % 4})
+    for (const int corner : {edge, (edge + 1) % 4}) {
       shapes[corner] += shapes[side_above[edge]] / 8.0;
+    }
   }
   shapes.resize(nodes_);
   if (type_ == triangle_with_bubble) {

@@ -84,8 +84,9 @@ const CellIntegrator::Rule& CellIntegrator::rule_for(std::size_t cell, int point
       std::ranges::copy(rule[q].first, point.begin());
       point[axis].imag(complex_step);
       const std::vector<std::complex<double>> shapes = reference.shapes_at(point);
-      if (made.shapes.size() == 0)
+      if (made.shapes.size() == 0) {
         made.shapes = Table<double>(static_cast<int>(shapes.size()), (dimension + 1) * n);
+      }
       for (int node = 0; node < made.shapes.rows(); ++node) {
         made.shapes(node, q) = shapes[node].real();
         made.shapes(node, (axis + 1) * n + q) = shapes[node].imag() / complex_step;
@@ -103,8 +104,9 @@ void CellIntegrator::interpolate(const Rule& rule, std::size_t cell, const doubl
   thread_local std::vector<Addend<double>> addends;
   addends.clear();
   for (int node = 1; node < rule.shapes.rows(); ++node) {
-    if (values[nodes[node]] != first)
+    if (values[nodes[node]] != first) {
       addends.push_back({rule.shapes.row(node), values[nodes[node]] - first});
+    }
   }
   std::vector<double>& out = at_points_[row];
   out.assign(rule.shapes.columns(), 0);
@@ -134,11 +136,13 @@ CellIntegrator::Extent CellIntegrator::extent_of_polygon(std::size_t cell, bool 
     const double size = (part[0] * along[0] + part[1] * along[1] + part[2] * along[2]) /
                         (std::hypot(along[0], along[1], along[2]) + 1e-300);
     extent.volume += size;
-    for (int a = 0; a < 3; ++a)
+    for (int a = 0; a < 3; ++a) {
       extent.centroid[a] += size * (at(i - 1, a) + at(i, a)) / (is_closed ? 3 : 2);
+    }
   }
-  for (int a = 0; a < 3; ++a)
+  for (int a = 0; a < 3; ++a) {
     extent.centroid[a] = mesh_.axes[a][nodes[0]] + extent.centroid[a] / (extent.volume + 1e-300);
+  }
   return extent;
 }
 
@@ -146,8 +150,9 @@ CellIntegrator::Extent CellIntegrator::extent(std::size_t cell) {
   constexpr int polygon = 7, first_lagrange_cell = 68;
   const int type = mesh_.types[cell];
   const CellKind kind = kind_of_cell(type, mesh_.nodes_of(cell).size());
-  if (kind.obstacle != nullptr && type < first_lagrange_cell)
+  if (kind.obstacle != nullptr && type < first_lagrange_cell) {
     return extent_of_polygon(cell, type == polygon);
+  }
   const Rule& rule = rule_for(cell, std::max(kind.degree, 2), false);
   for (int axis = 0; axis < 3; ++axis) interpolate(rule, cell, mesh_.axes[axis].data(), axis);
   volumes_.resize(rule.size());
@@ -157,11 +162,13 @@ CellIntegrator::Extent CellIntegrator::extent(std::size_t cell) {
   Extent extent;
   for (int q = 0; q < rule.size(); ++q) {
     extent.volume += volumes_[q];
-    for (int a = 0; a < 3; ++a)
+    for (int a = 0; a < 3; ++a) {
       extent.centroid[a] += volumes_[q] * (at_points_[a][q] - at_points_[a][0]);
+    }
   }
-  for (int a = 0; a < 3; ++a)
+  for (int a = 0; a < 3; ++a) {
     extent.centroid[a] = at_points_[a][0] + extent.centroid[a] / (extent.volume + 1e-300);
+  }
   return extent;
 }
 

@@ -67,8 +67,9 @@ Face::Face(const Model& checked_model, const Weights& chosen, int index, std::op
     flux_.outer.push_back(given.contains(c) ? std::optional<int>(flux_.data.size()) : std::nullopt);
     if (given.contains(c)) flux_.data.emplace_back(model, given.at(c));
   }
-  for (int c = 0; c < model.num_unknowns() && stage.kind != FluxKind::weighted; ++c)
+  for (int c = 0; c < model.num_unknowns() && stage.kind != FluxKind::weighted; ++c) {
     flux_.traces.push_back({c});
+  }
 }
 
 Formula Face::input(FaceInput input, std::string text) {
@@ -132,8 +133,9 @@ Formula Face::typed(const TypedFlux& flux, const std::function<Formula(const Pol
   flux_.has_varying_slopes |= has_varying_slopes(own, flux.node);
   const int node = graph_.copy_of(own, flux.node, [&](int index) -> std::optional<int> {
     const Node& part = own[index];
-    if (part.op == Op::width || part.op == Op::normal)
+    if (part.op == Op::width || part.op == Op::normal) {
       return (part.op == Op::width ? width() : normal()).node;
+    }
     if (part.op == Op::form) {
       const auto side = static_cast<Side>(part.index);
       if (own[part.a].op == Op::width) return width(side).node;
@@ -169,15 +171,17 @@ FaceFlux Face::compile(const Rule& rule) && {
   const bool is_vector = stage.kind != FluxKind::weighted;
   std::vector<int> rows, leaves, partials;
   for (int value = 0; value < flux_.values; ++value, normal_ = -normal_) {
-    for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row)
+    for (row = 0; row < (is_vector ? model.num_unknowns() : 1); ++row) {
       rows.push_back(rule(*this).node);
+    }
   }
   if (flux_.inputs.empty() && flux_.weight) return std::move(flux_);
   for (const Function& datum : flux_.data) {
     for (const int variable : datum.value.variables) add_once(flux_.traces, {variable});
   }
-  for (int i = 0; i < std::ssize(flux_.inputs); ++i)
+  for (int i = 0; i < std::ssize(flux_.inputs); ++i) {
     leaves.push_back(graph_.variable(Op::symbol, i));
+  }
   for (const int node : rows) {
     for (const int leaf : leaves) partials.push_back(graph_.slope(node, leaf));
   }
@@ -199,14 +203,16 @@ void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
   };
   if (waves > Waves::absolute) return;
   const bool is_scalar = m == 1 && waves != Waves::absolute;
-  for (int i = 0; i < n && is_scalar; ++i)
+  for (int i = 0; i < n && is_scalar; ++i) {
     put_range(i, std::min(minus(0, i), plus(0, i)), std::max(minus(0, i), plus(0, i)));
+  }
   // A linear flux has the same Jacobian at every point.
   bool varies = false;
   for (int entry = 0; entry < m * m && !varies && !is_scalar; ++entry) {
-    for (const Table<T>* side : jacobians)
+    for (const Table<T>* side : jacobians) {
       varies |= std::any_of(side->row(entry), side->row(entry + 1),
                             [&](const T& a) { return a != minus(entry, 0); });
+    }
   }
   std::array<std::array<Vec4d, 2>, 2> ranges{};
   const Vec4d* absolute = nullptr;
@@ -228,11 +234,13 @@ void find_waves(Waves waves, const FaceJacobians<T>& jacobians, int batch_size,
       if (sides == 1) absolute = characteristics.absolute();
     }
     for (int lane = 0; lane < lanes; ++lane) {
-      for (int entry = 0; entry < m * m && absolute != nullptr; ++entry)
+      for (int entry = 0; entry < m * m && absolute != nullptr; ++entry) {
         values(entry, first + lane) = absolute[entry][lane];
-      if (sides == 2)
+      }
+      if (sides == 2) {
         put_range(first + lane, std::min(ranges[0][0][lane], ranges[1][0][lane]),
                   std::max(ranges[0][1][lane], ranges[1][1][lane]));
+      }
     }
   }
 
@@ -276,8 +284,9 @@ std::vector<TraceSlope<T>> linearise(const FaceFlux& flux, int points, std::vect
       for (int i = 0; i < points; ++i) slope->values[i] += partials(entry, i) * inner_slope(i);
     };
     const FaceInput& input = flux.inputs[entry % count];
-    if (input.kind == FaceInput::trace)
+    if (input.kind == FaceInput::trace) {
       add(flux.traces[input.index], input.side, [](int) { return 1.0; });
+    }
     for (int c = 0; c < m && input.kind == FaceInput::argument; ++c) {
       add({c}, input.side, [&](int i) { return (*jacobians[input.side])(input.index * m + c, i); });
     }

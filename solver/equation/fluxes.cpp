@@ -309,8 +309,9 @@ const std::vector<NamedFlux>& convection_fluxes() {
 Formula chosen_flux(Face& face) {
   const bool is_weighted = face.stage.kind == FluxKind::weighted;
   const Hat* hat = face.hat();
-  if (hat != nullptr && face.end && (hat->interior || hat->ends[*face.end]))
+  if (hat != nullptr && face.end && (hat->interior || hat->ends[*face.end])) {
     return typed_end(face, *hat, *face.end);
+  }
   if (hat != nullptr && hat->interior) {
     if (hat->weight) face.weighted_argument(hat->weight);
     return face.typed({hat->weight ? hat->remainder : hat->interior->node, hat->interior->text});

@@ -25,8 +25,9 @@ Polynomial argument_of(const Stages& stages, int stage) {
 
 void mark_variables(const Model& model, const Polynomial& polynomial, std::vector<bool>& marked) {
   const int stage = stage_of(model.stages, polynomial);
-  if (stage >= 0)
+  if (stage >= 0) {
     return mark_variables(model.graph, model.stages, model.stages.list[stage].parts, marked);
+  }
   marked[polynomial.variable] = true;
 }
 
@@ -52,8 +53,9 @@ MeasureTraits inspect_measure(const Model& model, const Run& run, const std::str
   MeasureTraits traits;
   for (const int index : graph.nodes_of({root})) {
     const Node& node = graph[index];
-    if (node.op == Op::normal)
+    if (node.op == Op::normal) {
       refuse("n belongs to one cell, and a sum is over the edges; use jump(...)");
+    }
     if (node.is(Form::integral) && graph.uses(node.a, uses_mesh) && model.axes() > 1) {
       refuse("a cell of a rectangle has two widths; write h in terms of N, or use it in sum(...)");
     }
@@ -72,8 +74,9 @@ std::string with_named_brackets(std::string text) {
       {"\\}\\}", "}}"},      {"\\jump", "jump"},    {"\\mean", "mean"}, {"\\avg", "mean"},
       {"avg(", "mean("}};
   for (const auto& [typed, plain] : spellings) {
-    for (std::size_t at = 0; (at = text.find(typed, at)) != std::string::npos;)
+    for (std::size_t at = 0; (at = text.find(typed, at)) != std::string::npos;) {
       text.replace(at, typed.size(), plain);
+    }
   }
   std::vector<std::size_t> open;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -82,8 +85,9 @@ std::string with_named_brackets(std::string text) {
     const std::size_t inner = open.back();
     open.pop_back();
     if (open.empty() || open.back() + 1 != inner || text[inner - 1] != text[inner] ||
-        text[at + 1] != text[at])
+        text[at + 1] != text[at]) {
       continue;
+    }
     const bool follows_a_name = inner > 1 && is_in_a_name(text[inner - 2]);
     const std::string call =
         fmt::format("{}{}({})", follows_a_name ? " " : "", text[inner] == '[' ? "jump" : "mean",
@@ -130,8 +134,9 @@ void FormulaReader::bind_named_variable(const std::string& name, Scope& scope) {
     const std::optional<int> function = expression(name);
     for (int i = 0; i < std::ssize(model_.stages.list) && function; ++i) {
       const std::optional<qd_real> factor = ratio(*function, argument(i));
-      if (factor)
+      if (factor) {
         return graph_.scale(*factor, graph_.unknown(argument_of(model_.stages, i).variable));
+      }
     }
     const auto is_variable = [&](const auto& term) { return graph_[term.first].op == Op::u; };
     if (!function || !std::ranges::all_of(terms_of(graph_, *function), is_variable)) {
@@ -173,8 +178,9 @@ std::optional<int> FormulaReader::in_variables(int expression) {
     for (int i = 0; i < std::ssize(model_.stages.list) && inner; ++i) {
       const Stage& stage = model_.stages.list[i];
       if (stage.kind != FluxKind::weighted || stage.axis != int{node.op == Op::along_y}) continue;
-      if (const auto factor = ratio(*inner, argument(i)))
+      if (const auto factor = ratio(*inner, argument(i))) {
         return graph_.scale(*factor, graph_.unknown(model_.stages.result_of(i)));
+      }
     }
     is_complete = false;
     return Graph::zero;
@@ -212,8 +218,9 @@ std::optional<qd_real> FormulaReader::ratio(int a, int b) {
   for (const qd_real& factor :
        {leading_factor(a) / leading_factor(b), qd_real(1.0), qd_real(-1.0)}) {
     if (std::isnormal(leading(factor)) &&
-        is_identically_zero(graph_, graph_.subtract(a, graph_.scale(factor, b))))
+        is_identically_zero(graph_, graph_.subtract(a, graph_.scale(factor, b)))) {
       return factor;
+    }
   }
   return std::nullopt;
 }
@@ -249,10 +256,12 @@ int FormulaReader::resolved(int expression) {
 int FormulaReader::trace(int expression, Form side) {
   return graph_.substitute(expression, [&](int index) -> std::optional<int> {
     const Node node = graph_[index];
-    if (node.op == Op::u || node.op == Op::width || node.is(Form::exact))
+    if (node.op == Op::u || node.op == Op::width || node.is(Form::exact)) {
       return graph_.form(side, index);
-    if (!is_switch(node.op) || (node.uses & ~unsigned{uses_space | uses_t}) != 0)
+    }
+    if (!is_switch(node.op) || (node.uses & ~unsigned{uses_space | uses_t}) != 0) {
       return std::nullopt;
+    }
     return graph_.substitute(index, [&](int leaf) -> std::optional<int> {
       if (graph_[leaf].op != Op::x && graph_[leaf].op != Op::y) return std::nullopt;
       const DomainAxis& span = model_.domain[int{graph_[leaf].op == Op::y}];
@@ -278,10 +287,11 @@ int FormulaReader::divided(int f, int g) {
     const Node node = graph_[index];
     int& quotient = known[index] = index == g ? Graph::one : Graph::zero;
     if (index == g || !graph_.uses(index, uses_u)) continue;
-    if (node.a < 0 || node.op == Op::form)
+    if (node.a < 0 || node.op == Op::form) {
       refuse(
           "divided(F, g) needs an F that is written as a function of g alone; split it into such "
           "parts");
+    }
     const int a = known[node.a], b = known[node.b];
     if (node.op <= Op::multiply) {
       quotient = node.op == Op::add        ? graph_.add(a, b)

@@ -59,8 +59,9 @@ class HatReader {
         if (auto typed = matched(i, side)) hat.ends[side] = std::move(typed);
       }
     }
-    if (!run_.method.convection_formulas.empty())
+    if (!run_.method.convection_formulas.empty()) {
       within("`convection_flux`", [&] { read_convection(); });
+    }
     for (int i = 0; i < std::ssize(stages_.list); ++i) inspect(i);
     require_use_of_keys();
     hats_.names.insert(reader_.names().begin(), reader_.names().end());
@@ -140,8 +141,9 @@ class HatReader {
         hat.interior = filled_in(preset.of_u, g, stage.axis);
         for (const Side side : {left_side, right_side}) {
           if (preset.where_given.empty() ||
-              !model_.domain[stage.axis].given[side].contains(stage.unknown))
+              !model_.domain[stage.axis].given[side].contains(stage.unknown)) {
             continue;
+          }
           hat.ends[side] = filled_in(preset.where_given, g, stage.axis, side);
         }
       } else {
@@ -171,9 +173,10 @@ class HatReader {
     for (int end = 0; end < 4; ++end) {
       const std::string prefix = side_names[end / 2][end % 2] + std::string(".");
       if (!name.starts_with(prefix)) continue;
-      if (end / 2 >= model_.axes() || model_.domain[end / 2].periodic)
+      if (end / 2 >= model_.axes() || model_.domain[end / 2].periodic) {
         refuse("the hat {} is for an end that this domain lacks; remove it, or change `boundary`",
                quote(name));
+      }
       key.end = {end / 2, static_cast<Side>(end % 2)};
       expression.erase(0, prefix.size());
     }
@@ -215,8 +218,9 @@ class HatReader {
     if (stages_.list[stage].kind == FluxKind::weighted) return std::nullopt;
     int rest = Graph::zero;
     for (const auto& [term, factor] : terms_of(graph_, g)) {
-      if (!add_hat(sum, graph_.scale(factor, term), stage, side))
+      if (!add_hat(sum, graph_.scale(factor, term), stage, side)) {
         rest = graph_.add(rest, graph_.scale(factor, term));
+      }
     }
     if (sum.text.empty()) return std::nullopt;
     if (rest != Graph::zero && run_.method.convection_formulas.empty()) {
@@ -240,8 +244,9 @@ class HatReader {
       const std::string& name = model_.unknowns[stage.unknown].name;
       const auto found = formulas.find(formulas.contains(name) ? name : "*");
       const int f = reader_.argument(i);
-      if (found == formulas.end() && f != Graph::zero)
+      if (found == formulas.end() && f != Graph::zero) {
         refuse("{} has no formula; give one for each unknown", name);
+      }
       // An unknown that is not convected needs none.
       const TypedFlux flux =
           found == formulas.end() ? TypedFlux{Graph::zero, "0"} : typed(found->second, f);
@@ -254,10 +259,11 @@ class HatReader {
                  flux);
       }
     }
-    if (!is_used)
+    if (!is_used) {
       refuse(
           "the equation has no convective term, such as (u^2/2)_x or u_x; remove the formula, or "
           "type `hats`");
+    }
   }
 
   void mark_what_is_read(const Hat& hat, std::vector<bool>& read) const {
@@ -282,8 +288,9 @@ class HatReader {
           reader_.print(reader_.argument(stage)),
           reader_.print(graph_.unknown(static_cast<int>(late - read.begin()))));
     }
-    for (const auto& flux : {hat.interior, hat.ends[0], hat.ends[1]})
+    for (const auto& flux : {hat.interior, hat.ends[0], hat.ends[1]}) {
       hats_.are_constant &= !flux || !has_varying_slopes(graph_, flux->node);
+    }
     hats_.are_weighted_means &= !hat.ends[0] && !hat.ends[1];
     if (!hat.interior) return;
     const bool is_weighted = stages_.list[stage].kind == FluxKind::weighted;
@@ -296,11 +303,13 @@ class HatReader {
                   plus = std::exchange(terms[graph_.form(Form::plus, own)], 0.0);
     const bool holds_a_mean =
         magnitude(minus + plus - whole) < rounding_of_decimals * magnitude(whole);
-    for (const auto& [term, factor] : terms)
+    for (const auto& [term, factor] : terms) {
       hat.remainder = graph_.add(hat.remainder, graph_.scale(factor, term));
+    }
     // Decimals that add up to 1/2 are the central flux, which has no projection.
-    if (holds_a_mean && is_weighted)
+    if (holds_a_mean && is_weighted) {
       hat.weight = magnitude(minus - 0.5) < rounding_of_decimals ? 0.5 : minus;
+    }
     hats_.are_weighted_means &=
         holds_a_mean && hat.remainder == Graph::zero &&
         (is_weighted || model_.order() == 1 || !model_.first_order.is_merged);
@@ -309,20 +318,23 @@ class HatReader {
   /// A hat that changes nothing is a mistake.
   void require_use_of_keys() {
     std::vector<bool> needed(stages_.variables.size());
-    for (const Rate& rate : stages_.rates)
+    for (const Rate& rate : stages_.rates) {
       mark_variables(model_.graph, stages_, rate.part(Part::all), needed);
+    }
     std::vector<std::string> differentiated;
     for (int i = static_cast<int>(stages_.list.size()); i-- > 0;) {
       if (!needed[stages_.result_of(i)]) continue;
       mark_what_is_read(hats_.by_stage[i], needed);
       mark_variables(model_.graph, stages_, stages_.list[i].parts, needed);
-      if (stages_.list[i].argument != Graph::zero && !keys_.empty())
+      if (stages_.list[i].argument != Graph::zero && !keys_.empty()) {
         add_once(differentiated, reader_.print(reader_.within_cells(reader_.argument(i))));
+      }
     }
     std::ranges::reverse(differentiated);
     for (const Key& key : keys_) {
-      if (std::ranges::any_of(key.stages, [&](int i) { return needed[stages_.result_of(i)]; }))
+      if (std::ranges::any_of(key.stages, [&](int i) { return needed[stages_.result_of(i)]; })) {
         continue;
+      }
       refuse("the hat {} belongs to nothing that the equation differentiates{}; name one of: {}",
              quote(key.typed), key.end ? " across that end" : "", joined(differentiated));
     }
@@ -356,8 +368,9 @@ double size_near_the_start(const Model& model, int function) {
         graph.substitute(function,
                          [&](int node) -> std::optional<int> {
                            const Op op = graph[node].op;
-                           if (op != Op::width && op != Op::normal && op != Op::t)
+                           if (op != Op::width && op != Op::normal && op != Op::t) {
                              return std::nullopt;
+                           }
                            return graph.constant(op == Op::normal ? normal : any_number);
                          }),
         values));
@@ -365,8 +378,9 @@ double size_near_the_start(const Model& model, int function) {
   // At these places no coefficient is likely to jump.
   std::array<std::vector<qd_real>, 2> places;
   for (int axis = 0; axis < model.axes(); ++axis) {
-    for (const double share : {0.0931, 0.3719, 0.6143, 0.8527})
+    for (const double share : {0.0931, 0.3719, 0.6143, 0.8527}) {
       places[axis].emplace_back(model.domain[axis].place(share));
+    }
   }
   double size = NAN;
   for (const qd_real& value :

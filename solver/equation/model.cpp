@@ -66,11 +66,12 @@ void read_domain(Model& model, const Problem& problem) {
     // Cells are told apart in double precision, so a domain needs this share of its ends' size.
     constexpr double least_share = 1e-10;
     if (span.length() > least_share * magnitude(span.low)) continue;
-    if (span.length() > 0)
+    if (span.length() > 0) {
       refuse(
           "the domain has the length {:g}, but lies at {:g}, where rounding would merge its cells; "
           "shift it toward 0",
           span.length(), leading(span.low));
+    }
     refuse("the domain [{}, {}]{} is empty; give its {} end first", leading(span.low),
            leading(span.high), i == 0 ? "" : " in y", i == 0 ? "left" : "lower");
   }
@@ -159,8 +160,9 @@ void read_implicit(Model& model, const Method& method) {
                        : &find_named(model.unknowns, "unknown", name) - model.unknowns.data();
     model.unknowns[c].implicit = parse_field(
         "implicit", [&, &typed = text] { return parse_expression(model.graph, typed, scope); });
-    if (model.graph.uses(model.unknowns[c].implicit, uses_u_t))
+    if (model.graph.uses(model.unknowns[c].implicit, uses_u_t)) {
       refuse("`implicit` is a part of the rate; leave out the derivative in t");
+    }
     if (model.unknowns[c].implicit == Graph::zero && method.implicit.size() == 1) {
       refuse("`implicit` is 0; use an explicit stepper instead");
     }
@@ -202,8 +204,9 @@ void linearise(Model& model) {
   }
   std::vector<bool> is_nonlinear(stages.variables.size());
   for (const Rate& rate : stages.rates) {
-    for (const Part part : {Part::all, Part::stiff})
+    for (const Part part : {Part::all, Part::stiff}) {
       mark_variables(graph, stages, {{}, rate.part(part).nonlinear}, is_nonlinear);
+    }
   }
   for (const Stage& stage : stages.list) {
     mark_variables(graph, stages, {{}, stage.parts.nonlinear}, is_nonlinear);
@@ -278,10 +281,11 @@ Model::Model(const Problem& problem, const Method& method, Scope names)
   is_steady = equations.is_steady;
   is_in_shorthand = std::exchange(scope.notes->shorthand, false);
   for (const std::string& name : problem.up_to_constant) {
-    if (!is_steady)
+    if (!is_steady) {
       refuse(
           "`up_to_constant` is for steady problems, since initial data fix the constant; remove "
           "it");
+    }
     add_once(up_to_constant,
              static_cast<int>(&find_named(unknowns, "unknown", name) - unknowns.data()));
   }

@@ -107,10 +107,6 @@ struct Stages {
   [[nodiscard]] int stage_after(int derivative, int axis) const {
     return axis * order * unknowns() + derivative;
   }
-  /// The same for a plain variable.
-  [[nodiscard]] int stage_that_reads(int variable, int axis) const {
-    return variable < unknowns() ? stage_after(variable, axis) : variable;
-  }
   /// That derivative as a variable.
   [[nodiscard]] int plain(int derivative, int axis) const {
     return derivative < unknowns() ? derivative

@@ -106,8 +106,9 @@ std::optional<SourceTapes> source_tapes(const Model& model, bool has_own_quadrat
   // against.
   for (const Unknown& unknown : model.unknowns) {
     for (const auto& [term, factor] : terms_of(graph, unknown.rate)) {
-      if (graph[term].depth == model.order())
+      if (graph[term].depth == model.order()) {
         sources.push_back(graph.scale(factor, model.substitute_solution(term, model.exact)));
+      }
     }
   }
   std::ranges::copy(model.derivatives({{}, {0, 1}}), std::back_inserter(sources));
@@ -330,8 +331,9 @@ std::string write_part(const Model& model, Part part) {
     if (rate.implicit && part == Part::transport) {
       const int rest = graph.subtract(sum_of(rate.part(Part::all)), sum_of(*rate.implicit));
       sum = rate.forcing;
-      for (const auto& [term, factor] : terms_of(graph, rest))
+      for (const auto& [term, factor] : terms_of(graph, rest)) {
         sum = graph.add(sum, graph.scale(factor, term));
+      }
     }
     if (sum != Graph::zero) rates.push_back(print(graph, sum, names));
   }

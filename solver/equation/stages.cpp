@@ -433,8 +433,9 @@ Stages derive_stages(Graph& graph, const std::vector<Unknown>& unknowns, int axe
   std::vector<Rate> rates = rates_of(&Unknown::rate);
   const std::vector<Rate> implicit = rates_of(&Unknown::implicit);
   const bool is_split = std::ranges::max(unknowns, {}, &Unknown::implicit).implicit != Graph::zero;
-  for (std::size_t c = 0; c < rates.size() && is_split; ++c)
+  for (std::size_t c = 0; c < rates.size() && is_split; ++c) {
     rates[c].implicit = implicit[c].part(Part::all);
+  }
   return std::move(builder).finish(std::move(rates));
 }
 

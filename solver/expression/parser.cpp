@@ -39,8 +39,9 @@ void Parser::fail_after_operand() {
   const char c = peek();
   if (is_among(c, closers)) fail(fmt::format("this '{}' closes nothing; remove it", c));
   if (c == ',') fail("a comma has no meaning here; write decimals with a point");
-  if (c == '_' && scope_.kind != Scope::plain)
+  if (c == '_' && scope_.kind != Scope::plain) {
     fail("a formula holds at every edge, so it takes no index; write it like u^- or u_x^+");
+  }
   if (c == '=') fail("an = has no meaning here; remove it");
   if (c == '_') {
     fail("only an unknown, or an expression of an equation in parentheses, can be differentiated");

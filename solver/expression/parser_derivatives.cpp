@@ -28,8 +28,9 @@ std::string Parser::subscript() {
 int Parser::derivatives_of(int node) {
   while (character(at_) == '_' && (scope_.allowed & uses_u_t) != 0) {
     if (scope_.kind != Scope::plain &&
-        !is_among(character(at_ + (character(at_ + 1) == '{' ? 2 : 1)), "xyzt"))
+        !is_among(character(at_ + (character(at_ + 1) == '{' ? 2 : 1)), "xyzt")) {
       fail_after_operand();
+    }
     node = derivative_of(node, subscript());
   }
   return node;
@@ -144,8 +145,9 @@ int Parser::derivative_of(int node, std::string_view letters) {
       if (graph_[node].op != Op::u) fail(mixed_derivative);
       const int unknown = graph_[node].index / unknown_stride;
       const std::optional<int> rate = rate_of(unknown);
-      if (!rate && scope_.kind != Scope::plain)
+      if (!rate && scope_.kind != Scope::plain) {
         fail("this formula cannot read a derivative in t; replace it by the equation's other side");
+      }
       node = rate ? graph_.unknown(*rate) : graph_.variable(Op::u_t, unknown);
       continue;
     }

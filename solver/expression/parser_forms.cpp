@@ -56,8 +56,9 @@ int Parser::trace(Form side, int node, std::size_t start) {
 }
 
 int Parser::form(std::string_view word, std::size_t start) {
-  if (!is_among(peek(), openers))
+  if (!is_among(peek(), openers)) {
     fail(fmt::format("put the argument in parentheses, as in {}(u)", word));
+  }
   if (word == "error") return graph_.form(Form::error, bracketed());
   if (word == "integral" || word == "sum" || word == "drift") return total(word, start);
   const auto [first, second] =
@@ -91,8 +92,9 @@ int Parser::total(std::string_view word, std::size_t start) {
     }
     return graph_.form(Form::drift, inner);
   }
-  if (graph_.uses(inner, uses_integrals))
+  if (graph_.uses(inner, uses_integrals)) {
     fail_at(start, "integrals and sums cannot be nested; write them side by side");
+  }
   if (word == "sum") require_sides(inner, start);
   bare_.erase(bare_.lower_bound(start), bare_.end());
   return graph_.form(word == "sum" ? Form::sum : Form::integral, inner);

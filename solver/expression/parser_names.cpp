@@ -134,8 +134,9 @@ void Parser::refuse_a_call(std::string_view name, int node) {
 
 int Parser::value_of(std::string_view typed, std::size_t start) {
   if (is_defined(scope_, typed)) scope_.notes->names.emplace(typed);
-  if (const auto found = scope_.bound.find(typed); found != scope_.bound.end())
+  if (const auto found = scope_.bound.find(typed); found != scope_.bound.end()) {
     return found->second();
+  }
   if (const auto found = scope_.parameters.find(typed); found != scope_.parameters.end()) {
     return graph_.constant(found->second);
   }

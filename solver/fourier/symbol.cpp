@@ -36,8 +36,9 @@ std::vector<TraceSlope<qd_real>> slopes_on_uniform_mesh(const FaceFlux& flux,
                                                         const qd_real& width, Value value) {
   std::vector<qd_real> values;
   std::vector<const qd_real*> inputs;
-  for (const FaceInput& input : flux.inputs)
+  for (const FaceInput& input : flux.inputs) {
     values.push_back(input.kind == FaceInput::width ? width : value(input));
+  }
   for (const qd_real& entry : values) inputs.push_back(&entry);
   return linearise<qd_real>(flux, 1, inputs, {&jacobian, &jacobian});
 }
@@ -54,8 +55,9 @@ void add_trace(UniformScheme::Stage& stage, const TraceSlope<qd_real>& slope,
     return known.terms == terms && known.within_cells == within;
   });
   if (part == stage.parts.end()) part = stage.parts.insert(part, {{}, terms, within});
-  for (const Term& term : polynomial)
+  for (const Term& term : polynomial) {
     part->argument.push_back({term.variable, term.coefficient * slope.values[0]});
+  }
 }
 
 /// The rates, from the unknowns. add(sum, coefficient, v) adds a term, and derive(g, terms, axis)
@@ -75,8 +77,9 @@ std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> va
       const bool is_plain =
           argument.size() == 1 && argument[0].coefficient == 1.0 && within == Partial{};
       Value part = is_plain ? Value() : combine(argument);
-      for (int i = 0; i < within.x + within.y; ++i)
+      for (int i = 0; i < within.x + within.y; ++i) {
         part = derive(part, Operator{{0.0, 1.0}}, int{i >= within.x});
+      }
       part = derive(is_plain ? variables[argument[0].variable] : part, terms, stage.axis);
       if (sum) add(part, 1.0, *sum);
       sum = std::move(part);
@@ -188,16 +191,18 @@ UniformScheme frozen_scheme(const Model& model, const std::vector<FaceFlux>& flu
     if (m == 0 || (flux.has_varying_slopes && !freeze.slopes)) continue;
     Table<qd_real> jacobian(m * m, 1);
     for (int row = 0; row < m && stages.list[i].kind != FluxKind::weighted; ++row) {
-      for (const Term& term : scheme.stages[i + row].parts[0].argument)
+      for (const Term& term : scheme.stages[i + row].parts[0].argument) {
         jacobian(row * m + term.variable, 0) += term.coefficient;
+      }
     }
     for (const TraceSlope<qd_real>& slope :
          flux.has_varying_slopes
              ? freeze.slopes(i, jacobian)
              : slopes_on_uniform_mesh(flux, jacobian, (span.high - span.low) / double(cells),
                                       [](const FaceInput&) { return qd_real(0.0); })) {
-      if (magnitude(slope.values[0]) > 0)
+      if (magnitude(slope.values[0]) > 0) {
         add_trace(scheme.stages[i + slope.row], slope, terms_of(slope.polynomial));
+      }
     }
   }
   return scheme;
@@ -221,8 +226,9 @@ UniformScheme uniform_scheme(const Scheme& scheme, int k, int cells, std::option
       return slopes_on_uniform_mesh(
           flux, jacobian, model.domain[model.stages.list[stage].axis].length() / cells,
           [&](const FaceInput& input) -> qd_real {
-            if (input.kind == FaceInput::data)
+            if (input.kind == FaceInput::data) {
               return value_at(model, flux.data[input.index].node, at);
+            }
             return input.kind == FaceInput::trace
                        ? value_at(model, approximated_by(model, flux.traces[input.index]), at)
                        : 0;

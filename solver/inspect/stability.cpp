@@ -31,19 +31,22 @@ double growth_on(const Scheme& scheme, int k, int cells, int axis) {
   for (int j = 0; j < size; ++j) {
     for (Field<double>* rate : {&above, &below}) {
       Field<double> u = start;
-      for (int line = 0; line < lines; ++line)
+      for (int line = 0; line < lines; ++line) {
         u.row(0)[entry(j, line)] += rate == &above ? step : -step;
+      }
       system->apply(u, *rate);
     }
-    for (int i = 0; i < size; ++i)
+    for (int i = 0; i < size; ++i) {
       jacobian(i, j).re =
           (above.row(0)[entry(i, lines / 2)] - below.row(0)[entry(i, lines / 2)]) / (2 * step);
+    }
   }
   // A multiple eigenvalue 0, as a free beam has it, is found only to half of the digits.
   const double noise = 1e-7 * row_norm(jacobian);
   double growth = 0;
-  for (const Complex<double>& z : eigenvalues(jacobian))
+  for (const Complex<double>& z : eigenvalues(jacobian)) {
     growth = z.re > noise ? std::max(growth, z.re) : growth;
+  }
   return growth;
 }
 
@@ -118,11 +121,12 @@ Growth growth_of(const Scheme& scheme, const Run& run, const Extent& extent) {
 
 std::string remedy_for_instability(const Scheme& scheme, const Extent& extent) {
   const Model& model = scheme.model;
-  if (scheme.weights.hats)
+  if (scheme.weights.hats) {
     return model.order() % 2 == 0
                ? "raise its penalty on jumps, or take the two traces of each pair of fluxes from "
                  "opposite sides"
                : "take its traces from the upwind side, or check the sign of each jump";
+  }
   const bool is_biased = scheme.weights.convection == ConvectionFlux::biased &&
                          is_in(FluxKind::convective, model.stages.list, &Stage::kind);
   if (is_biased &&
@@ -144,8 +148,9 @@ namespace {
 double slowest_rate(const Model& model) {
   const Extent sizes = extent(model, 0);
   double rate = 0;
-  for (int d = 0; d <= model.order(); ++d)
+  for (int d = 0; d <= model.order(); ++d) {
     rate += sizes.coefficients[d].size() / std::pow(model.length(), d);
+  }
   return rate;
 }
 
@@ -157,8 +162,9 @@ void require_free_constants(const Model& model, const FreeConstants& free, Syste
   for (std::size_t i = 0; i < free.rows.size(); ++i) {
     Field<double> constant(u.rows(), u.columns());
     for (const auto& cell : free.cells) constant(free.rows[i], cell.first) = free.shift;
-    if (std::abs(solver.solve_real(std::move(constant))(free.rows[i], 0) - 1) < within_quadrature)
+    if (std::abs(solver.solve_real(std::move(constant))(free.rows[i], 0) - 1) < within_quadrature) {
       continue;
+    }
     refuse("the problem changes if a constant is added to {}; remove it from `up_to_constant`",
            model.unknowns[model.up_to_constant[i]].name);
   }
@@ -189,8 +195,9 @@ FreeConstants free_constants(const Model& model, const Run& run) {
                                                                  : Mesh<double>{{0, 1}, {1}};
   const int inner = model.axes() > 1 ? (run.k + 1) * y.cells() : 1;
   for (int i = 0; i < x.cells(); ++i) {
-    for (int j = 0; j < y.cells(); ++j)
+    for (int j = 0; j < y.cells(); ++j) {
       free.cells.emplace_back(i * inner + j, x.widths[i] * y.widths[j] / (x.length() * y.length()));
+    }
   }
   return free;
 }
@@ -199,8 +206,9 @@ void require_regular_steady(const Model& model) {
   // A resonance is found to these digits on the mesh below, unless its wave is very short.
   constexpr double largest_inverse = 1e9;
   constexpr int power_iterations = 3;
-  if (!model.has_exact() && !model.has_constant_coefficients && model.up_to_constant.empty())
+  if (!model.has_exact() && !model.has_constant_coefficients && model.up_to_constant.empty()) {
     return;
+  }
   const double weight = describe(model).has_leftward_wind ? 0 : 1, time = 0;
   const Scheme scheme(model, {.theta = weight, .lambda = weight});
   const Run run = model.axes() > 1 ? Run{6, 3} : Run{max_degree, 8};

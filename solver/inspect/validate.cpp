@@ -56,8 +56,9 @@ WeightsInUse weights_in_use(const Model& model, const Run& run) {
         scheme.weights.hats->by_stage[i].interior) {
       const Hats& hats = *scheme.weights.hats;
       // The constants of a typed flux show whether it names a weight.
-      for (const int node : hats.graph.nodes_of({hats.by_stage[i].interior->node}))
+      for (const int node : hats.graph.nodes_of({hats.by_stage[i].interior->node})) {
         used[2].push_back(hats.graph[node].value);
+      }
     }
   }
   int depths = 0;

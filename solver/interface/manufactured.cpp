@@ -164,8 +164,9 @@ std::function<ExactValues()> Manufactured::evaluators(int unknown, double time,
     const auto evaluator = std::make_shared<Evaluator<double>>(*tape, usual_points);
     return [tape, evaluator, time, values = Table<double>()](
                const std::array<const double*, 3>& places, int count) mutable {
-      if (values.columns() != count)
+      if (values.columns() != count) {
         values = Table<double>(static_cast<int>(tape->outputs.size()), count);
+      }
       evaluator->evaluate(places, time, values);
       return values.row(0);
     };

@@ -203,8 +203,9 @@ Reference& References::reference_for(const Model& model, Run run) {
   int depth = 0;
   for (const auto& entry : model.measures) depth = std::max(depth, entry.second.exact_depth - 1);
   if (depth > 0 && !model.has_exact() && model.axes() == 1) {
-    for (const int variable : variables_of(model, run))
+    for (const int variable : variables_of(model, run)) {
       depth = std::max(depth, variable / model.num_unknowns());
+    }
     run.variable_names = {model.name_of(model.variable(0, std::min(depth, model.order() - 1)))};
   }
   std::vector<double> key = run.times;

@@ -109,8 +109,9 @@ void FaceEvaluator<T>::read_traces(const TracesOf& traces_of,
       }
       rule_.evaluate(flux_.end ? on_side_.data() : modes, traces_[v][side].data());
       if (flux_.waves != Waves::global_speed || ends.empty() || !ends[side] ||
-          std::ssize(flux_.traces) > flux_.rows())
+          std::ssize(flux_.traces) > flux_.rows()) {
         continue;
+      }
       const int lines = layout_.lines == 1 ? 1 : static_cast<int>(rule_.coordinates(0).size());
       FaceLayout{lines, layout_.nodes, rule_.size() / lines / layout_.nodes}.for_each(
           side,

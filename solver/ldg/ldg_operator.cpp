@@ -39,8 +39,9 @@ template <Real T>
 LdgOperator<T>::LdgOperator(const Discretisation<T>& discretisation,
                             const std::vector<Polynomial>& read)
     : LdgOperator(discretisation, 1, measured_variables(discretisation.scheme, read)) {
-  for (const Polynomial& polynomial : read)
+  for (const Polynomial& polynomial : read) {
     prepare_argument(stage_of(on_.model.stages, polynomial));
+  }
 }
 
 template <Real T>
@@ -66,8 +67,9 @@ void LdgOperator<T>::prepare(Sum& sum, const std::vector<Term>& linear,
 
 template <Real T>
 void LdgOperator<T>::prepare_argument(int stage) {
-  if (stage < 0 || !stages_[stage].argument.linear.empty() || stages_[stage].argument.nonlinear)
+  if (stage < 0 || !stages_[stage].argument.linear.empty() || stages_[stage].argument.nonlinear) {
     return;
+  }
   prepare(stages_[stage].argument, on_.model.stages.list[stage].parts.linear,
           on_.scheme.rules[stage].nonlinear);
 }
@@ -94,8 +96,9 @@ void LdgOperator<T>::prepare_stage(int stage) {
     }
   };
   prepare_formula(work.interior, flux);
-  for (const Side side : {left_side, right_side})
+  for (const Side side : {left_side, right_side}) {
     prepare_formula(work.ends[side], on_.scheme.rules[stage].ends[side]);
+  }
 }
 
 template <Real T>
@@ -191,8 +194,9 @@ void LdgOperator<T>::evaluate(Sum& sum, const T* extra, T* out) {
 template <Real T>
 auto LdgOperator<T>::traces_of(const Polynomial& which, int axis) -> const Traces& {
   Known& known = known_[which];
-  if (std::exchange(known.of_traces[axis], evaluations_) != evaluations_)
+  if (std::exchange(known.of_traces[axis], evaluations_) != evaluations_) {
     derivatives_[axis].take_traces(polynomial(which), known.traces[axis]);
+  }
   return known.traces[axis];
 }
 
@@ -212,8 +216,9 @@ void LdgOperator<T>::set_flux(int stage, const Traces* own) {
 
   int output = row;
   for (AlignedVector<T>& flux : stages_[stage].fluxes) {
-    if (own != nullptr)
+    if (own != nullptr) {
       Derivative<T>::blend(own->minus.data(), own->plus.data(), first.weight, flux);
+    }
     if (first.interior) first.interior->write(output, flux);
     output += on_.scheme.fluxes[stage - row].rows();
     for (const Side side : {left_side, right_side}) {

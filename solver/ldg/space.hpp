@@ -41,8 +41,9 @@ Space<T> make_space(const Model& model, const Weights& weights, const Run& run, 
                  {},
                  weights.projects_from_left,
                  axis + 1 < model.axes() ? (run.k + 1) * run.cells : 1};
-  for (const qd_real& weight : weights.of_projection)
+  for (const qd_real& weight : weights.of_projection) {
     space.weights.push_back(convert<T>(weights.along(axis, weight)));
+  }
   return space;
 }
 

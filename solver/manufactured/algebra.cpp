@@ -183,8 +183,9 @@ Expanded Algebra::with_tanh(const Expanded& sum) {
       if (graph[atom].op != Op::sinh || power < 0) continue;
       const int angle = graph[atom].a, cosh = graph.apply(Op::cosh, angle),
                 tanh = graph.apply(Op::tanh, angle);
-      if (powers.contains(cosh) && powers.at(cosh) < 0)
+      if (powers.contains(cosh) && powers.at(cosh) < 0) {
         multiply_by(changed, {{atom, -power}, {cosh, power}, {tanh, power}});
+      }
     }
     if ((result[changed] += factor) == 0.0) result.erase(changed);
   }

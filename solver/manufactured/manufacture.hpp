@@ -34,7 +34,7 @@ class Algebra {
   int node_of(const Expanded& sum);
 
   /// With the factors that all terms share taken out.
-  Expanded factored(const Expanded& sum);
+  Expanded factored(const Expanded& given);
   /// A function's argument, or what stands in brackets; factored.
   Expanded inside(int atom);
   [[nodiscard]] bool is_function(int atom) const { return graph[atom].op >= Op::exp; }

@@ -187,8 +187,9 @@ const Norm& norm_of(const Method& method, const std::string& name) {
                               .on_a_rectangle = true,
                               .is_typed = true};
   if (method.measures.contains(name)) return typed;
-  if (method.measures.empty() || is_in(usual_name(name), norms(), &Norm::name))
+  if (method.measures.empty() || is_in(usual_name(name), norms(), &Norm::name)) {
     return norm_named(name);
+  }
   std::vector<std::string> names = names_of(norms());
   for (const auto& entry : method.measures) names.push_back(entry.first);
   refuse("{}", unknown_name("norm", name, names));

@@ -80,8 +80,9 @@ class Observer {
       if (!run_.method.measures.contains(name)) continue;
       TypedMeasure<T>& measure =
           measures_.try_emplace(name, march_.discretisation(), run_, name).first->second;
-      if (plan.model.is_steady || plan.model.measures.at(name).kind == MeasureKind::quantity)
+      if (plan.model.is_steady || plan.model.measures.at(name).kind == MeasureKind::quantity) {
         continue;
+      }
       ExactState<T> at_start(march_.discretisation(), T(0), 0);
       measure.start_at(march_.initial_state(), at_start, parse_point_rule(run_.method.points));
     }
@@ -209,8 +210,9 @@ class Observer {
       if (model.axes() == 1 && model.has_exact()) {
         constexpr int intervals = 200;
         std::vector<double> x;
-        for (int i = 0; i <= intervals; ++i)
+        for (int i = 0; i <= intervals; ++i) {
           x.push_back(model.domain[0].place(1.0 * i / intervals));
+        }
         std::ranges::copy(evaluate(model.tape({model.exact[0]}), x, time),
                           std::back_inserter(samples_.exact));
       }
@@ -292,8 +294,9 @@ class Observer {
   [[nodiscard]] double zero_of_a_measure(const ErrorEstimate& estimate) const {
     const MeasuredError& what = estimate.what;
     const double scale = estimate.sensitivity * (estimate.size + 1e-200);
-    if (plan_.model.measures.at(what.norm).kind == MeasureKind::quantity)
+    if (plan_.model.measures.at(what.norm).kind == MeasureKind::quantity) {
       return confirms_degree_2k * scale;
+    }
     if (what.time == 0) return confirms_degree_k * scale;
     const auto [known, is_new] = plan_.is_conserved.try_emplace({what.norm, what.time});
     if (is_new && (known == plan_.is_conserved.begin() ||

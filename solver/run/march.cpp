@@ -249,8 +249,9 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
       std::min(std::exp(growth * plan_.final_time()), largest_growth) *
       (plan_.dt && knows_size ? instability_factor * size
                               : blow_up_factor * (size + 1 + forced_size(on, plan_.final_time())));
-  if (plan_.model.is_steady)
+  if (plan_.model.is_steady) {
     return steady_solver(ldg_system(on, 1), free_constants(plan_.model, plan_.run));
+  }
   if (stepper_ == Stepper::implicit) return implicit_integrator(u, tolerance, bound, may_split);
   if (stepper_ == Stepper::fourier) {
     return fourier_integrator(uniform_scheme(plan_.scheme, plan_.run.k, plan_.run.cells), u,
@@ -262,8 +263,9 @@ std::unique_ptr<Integrator<T>> March<T>::make_integrator(const Field<T>& u, doub
              is_typed = plan_.model.stages.rates[0].implicit.has_value();
   summands.push_back(
       {ldg_system(on, 1, is_pair && !is_typed ? Part::transport : Part::all), plan_.tableaus[0]});
-  if (is_pair && is_typed)
+  if (is_pair && is_typed) {
     summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[0], -1});
+  }
   if (is_pair) summands.push_back({ldg_system(on, 1, Part::stiff), plan_.tableaus[1]});
   return runge_kutta(std::move(summands), u, bound);
 }

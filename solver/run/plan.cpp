@@ -69,12 +69,14 @@ bool is_nearly_separable(const Plan& plan) {
   constexpr double variation = 0.1, peclet_number = 1.5;
   const Model& model = plan.model;
   if (model.num_unknowns() > 1 || model.order() != 2 ||
-      (plan.scheme.weights.hats && plan.run.method.scheme != "sipg"))
+      (plan.scheme.weights.hats && plan.run.method.scheme != "sipg")) {
     return false;
+  }
   for (const Stage& stage : model.stages.list) {
     for (const Term& term : stage.parts.linear) {
-      if (term.variable > 0 && model.stages.list[term.variable - 1].axis != stage.axis)
+      if (term.variable > 0 && model.stages.list[term.variable - 1].axis != stage.axis) {
         return false;
+      }
     }
   }
   const Extent::Range& diffusion = plan.extent.coefficients[2];
@@ -92,14 +94,16 @@ std::pair<double, double> cost_of_factors(const Plan& plan, Stepper stepper) {
   const Model& model = plan.model;
   const double line = plan.run.cells * (plan.run.k + 1.0);
   if (model.axes() == 1 || is_explicit(plan.tableaus) ||
-      (model.periodic && plan.run.method.mesh.kind == MeshKind::uniform))
+      (model.periodic && plan.run.method.mesh.kind == MeshKind::uniform)) {
     return {};
+  }
   if (is_nearly_separable(plan)) return {std::pow(line, 3), std::pow(line, 3) / 2};
   // Nested dissection takes about twenty times the cube of its longest strip, at a few operations
   // in a nanosecond. Upwind transport needs only a sweep.
   const double block = plan.unknowns() / plan.run.cells / plan.run.cells;
-  if (model.order() == 1 && model.num_unknowns() == 1 && model.has_constant_coefficients)
+  if (model.order() == 1 && model.num_unknowns() == 1 && model.has_constant_coefficients) {
     return {20 * block * block * plan.unknowns(), 2 * block * plan.unknowns()};
+  }
   const double strip = block * plan.run.cells * std::max(model.order() / 2, 1);
   const double factors =
       (stepper == Stepper::implicit && !model.is_steady ? 14 : 6) * std::pow(strip, 3);
@@ -177,8 +181,9 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
     std::vector<double> widths = mesh_of<double>(model, run, axis).widths;
     std::ranges::sort(widths);
     auto width = widths.begin();
-    for (double sum = *width; sum < share_of_the_finest * model.domain[axis].length();)
+    for (double sum = *width; sum < share_of_the_finest * model.domain[axis].length();) {
       sum += *++width;
+    }
     smallest_width = std::min(smallest_width, widths[0]);
     prevailing_width =
         std::min(prevailing_width, run.method.mesh.kind == MeshKind::formula ? *width : widths[0]);

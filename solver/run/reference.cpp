@@ -229,8 +229,9 @@ int usable_cells(const Run& run, double cells) {
 
 bool has_mesh(const Model& model, const Run& run) {
   try {
-    for (int axis = 0; axis < model.axes(); ++axis)
+    for (int axis = 0; axis < model.axes(); ++axis) {
       static_cast<void>(mesh_of<double>(model, run, axis));
+    }
   } catch (const std::invalid_argument&) {
     return false;
   }
@@ -398,8 +399,9 @@ std::optional<Reference::Level> Reference::plan_level() {
   // A steady problem that none of so many meshes solves probably has no solution.
   constexpr std::size_t most_failures = 4;
   if (model_.is_steady && levels_.size() >= most_failures &&
-      std::ranges::all_of(levels_, [](const Level& one) { return one.solutions.empty(); }))
+      std::ranges::all_of(levels_, [](const Level& one) { return one.solutions.empty(); })) {
     return std::nullopt;
+  }
   double steps = 0;
   if (!levels_.empty()) {
     level.is_repeated = level.effort.precision != levels_.back().effort.precision;

@@ -111,8 +111,9 @@ class Condenser {
     for (int m = 0; m < modes_; ++m) {
       // The d-th derivative of L_m at the cell's right end.
       double value = 1;
-      for (int i = 0; i < d; ++i)
+      for (int i = 0; i < d; ++i) {
         value *= (m - i) * (m + i + 1) / ((i + 1) * jacobian_.widths[cell_]);
+      }
       add(trace(c, inner_left), (m + d) % 2 == 0 ? value : -value, argument_.row(m));
       add(trace(c, inner_right), value, argument_.row(m));
     }
@@ -189,8 +190,9 @@ Scales scales_of(const Linearisation& jacobian, double shift) {
       return size > 0 ? size : 1;
     };
     for (const LinearStage& stage : jacobian.stages) {
-      if (stage.block >= jacobian.unknowns())
+      if (stage.block >= jacobian.unknowns()) {
         scales.of_block.push_back(size_or_one(stage.argument) / length);
+      }
     }
     for (const InterfaceField& field : jacobian.fields) {
       scales.of_field.push_back(size_or_one(field.argument) / std::pow(length, field.derivative));

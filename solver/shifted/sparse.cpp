@@ -32,8 +32,9 @@ class BlockElimination final : public ShiftedSolve {
       }
       LaneMatrix shifted(size_, size_);
       for (int m = 0; m < size_; ++m) {
-        for (int n = 0; n < size_; ++n)
+        for (int n = 0; n < size_; ++n) {
           shifted(m, n) -= std::exchange(pivot(m, n), broadcast(m == n ? 1 : 0));
+        }
         shifted(m, m) += shift;
       }
       solve_in_place(shifted, pivot);
@@ -51,9 +52,10 @@ class BlockElimination final : public ShiftedSolve {
     vectorised_with_vec8([&]<class Vec8>() {
       for (int i = 0; i < x_.rows(); ++i) {
         auto left = rows_[i].begin();
-        for (; left->first < i; ++left)
+        for (; left->first < i; ++left) {
           apply<Vec8, Image::added>({left->second.row(0), size_, size_}, x_.row(left->first),
                                     y_.row(i));
+        }
         apply<Vec8, Image::set>({left->second.row(0), size_, size_}, y_.row(i), x_.row(i));
       }
       for (int i = x_.rows() - 1; i >= 0; --i) {
@@ -74,8 +76,9 @@ class BlockElimination final : public ShiftedSolve {
   /// sum += a b^T
   void multiply_add(const LaneMatrix& a, const LaneMatrix& b, LaneMatrix& sum) const {
     vectorised_with_vec8([&]<class Vec8>() {
-      for (int m = 0; m < size_; ++m)
+      for (int m = 0; m < size_; ++m) {
         apply<Vec8, Image::added>({b.row(0), size_, size_}, a.row(m), sum.row(m));
+      }
     });
   }
 
@@ -90,8 +93,9 @@ class BlockElimination final : public ShiftedSolve {
 Jacobian sparse_jacobian(SparseMatrix jacobian) {
   std::vector<int> place(jacobian.order.size());
   for (int i = 0; i < std::ssize(place); ++i) place[jacobian.order[i]] = i;
-  for (SparseEntry& entry : jacobian.entries)
+  for (SparseEntry& entry : jacobian.entries) {
     entry = {place[entry.row], place[entry.column], entry.value};
+  }
   return {"sparse",
           [matrix = std::make_shared<SparseMatrix>(std::move(jacobian))](
               const LaneComplex& shift) -> std::unique_ptr<ShiftedSolve> {

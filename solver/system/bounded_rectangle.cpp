@@ -46,9 +46,10 @@ Stencil stencil_along(const Discretisation<double>& on, int axis) {
       std::vector<bool> reads(stencils.size());
       mark_variables(on.model, polynomial, reads);
       for (std::size_t v = 0; v < reads.size(); ++v) {
-        if (reads[v])
+        if (reads[v]) {
           stencils[stages.result_of(i)].include(
               {stencils[v].before + before, stencils[v].after + after});
+        }
       }
     };
     const FaceFlux& flux = on.scheme.fluxes[first];
@@ -88,8 +89,9 @@ class Prober {
     std::array<std::vector<double>, 2> masses;
     for (int axis = 0; axis < 2; ++axis) {
       for (int m = 0; m < modes_; ++m) {
-        for (const double width : on_.along(axis).mesh.widths)
+        for (const double width : on_.along(axis).mesh.widths) {
           masses[axis].push_back(width / (m + 1 < modes_ ? 2 * m + 1 : on_.space.top_inverse_mass));
+        }
       }
     }
 
@@ -205,8 +207,9 @@ class Prober {
     const int reach = stencils_[1 - axis].period();
     std::vector<int> cells{std::min(reach, cells_ - 1)};
     while (on_.space.mesh.uniform && on_.model.has_constant_coefficients &&
-           cells.back() + 2 * reach < cells_)
+           cells.back() + 2 * reach < cells_) {
       cells.push_back(cells.back() + reach);
+    }
     return cells;
   }
 

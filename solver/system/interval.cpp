@@ -126,8 +126,9 @@ class Builder {
       const int node = (entry + 1) / 2;
       const bool is_an_end = !model_.periodic && node % cells == 0;
       // The cell on the left of a face uses the flux at its own right end.
-      if ((end ? node != *end * cells : is_an_end) || slope.user == static_cast<Side>(entry % 2))
+      if ((end ? node != *end * cells : is_an_end) || slope.user == static_cast<Side>(entry % 2)) {
         continue;
+      }
       coupling.by_cell_and_end[entry] = end || result_.uniform ? middle : values[node];
     }
     return coupling;
@@ -146,8 +147,9 @@ class Builder {
           depth != opposite ? depth < opposite : model_.top_sign * (depth % 2 == 0 ? 1 : -1) > 0;
       field.from_left = field.weight == 0.5 ? upwind : field.weight > 0.5;
     }
-    for (const TraceSlope<T>& slope : slopes_at(index, {}))
+    for (const TraceSlope<T>& slope : slopes_at(index, {})) {
       stage.flux.push_back(coupling_of(slope, {}));
+    }
     for (const Side side : {left_side, right_side}) {
       EndCondition condition{!scheme_.rules[index].ends[side].weight};
       for (const TraceSlope<T>& slope : slopes_at(index, side)) {
@@ -172,8 +174,9 @@ class Builder {
     const Table<double> jacobian =
         is_frozen ? convert<double>(inside.jacobian(left_side)) : Table<double>();
     Table<T> middle(m * m, 1);
-    for (int i = 0; i < m * m && is_frozen; ++i)
+    for (int i = 0; i < m * m && is_frozen; ++i) {
       middle(i, 0) = middle_of_range({jacobian.row(i), jacobian.row(i + 1)});
+    }
     for (const std::optional<Side> end : {std::optional<Side>(), {left_side}, {right_side}}) {
       for (const TraceSlope<T>& slope : slopes_at(stage, end, is_frozen ? &middle : nullptr)) {
         result_.stages[first + slope.row].flux.push_back(coupling_of(slope, end));

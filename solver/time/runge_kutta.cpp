@@ -88,8 +88,9 @@ Butcher checked(const Tableau& given) {
 std::vector<Butcher> checked_pair(const Method& method) {
   std::vector pair{within("\"explicit\"", [&] { return checked(method.tableau); }),
                    within("\"implicit\"", [&] { return checked(method.implicit_tableau); })};
-  if (!pair[0].is_explicit())
+  if (!pair[0].is_explicit()) {
     refuse("the explicit tableau has an entry on its diagonal; make that 0");
+  }
   if (pair[0].stages() != pair[1].stages()) {
     refuse(
         "the explicit tableau has {} stages, and the implicit one {}; pad the shorter with zeros",
@@ -179,8 +180,9 @@ class RungeKuttaIntegrator final : public Integrator<T> {
         }
       }
       if (i == stages_) break;
-      for (const Summand<T>& summand : summands_)
+      for (const Summand<T>& summand : summands_) {
         offsets_.push_back(dt * convert<T>(summand.tableau.node(i)));
+      }
       diagonal_.push_back(dt * convert<T>(summands_.back().tableau.a[i][i]));
     }
   }

@@ -38,8 +38,9 @@ std::string spelled_out(std::string head) {
 std::string norm_in(std::string_view head, const std::vector<std::string>& norms) {
   std::string word = lower_case(head);
   for (const auto& [from, to] :
-       {std::pair{"∞", "inf"}, {"²", "2"}, {"||_", "l"}, {"∇", "grad"}, {"nabla", "grad"}})
+       {std::pair{"∞", "inf"}, {"²", "2"}, {"||_", "l"}, {"∇", "grad"}, {"nabla", "grad"}}) {
     replace_all(word, from, to);
+  }
   std::erase_if(word, [](char c) { return !is_letter(c) && !is_digit(c); });
   std::vector<std::string> found;
   for (const std::string& norm : norms) {
@@ -209,8 +210,9 @@ class TableMatcher {
         study_.cells_for_k.contains(k) ? study_.cells_for_k.at(k) : study_.cells;
     if (kind == Roles::degree || kind == Roles::level || study_.refine.ratio) {
       const auto labels = labels_in(printed_[c].context + ", " + printed_[c].rows[row]);
-      if (kind == Roles::degree && labels.contains("N"))
+      if (kind == Roles::degree && labels.contains("N")) {
         return parse_integer(fmt::format("{}", labels.at("N")), 1, solver::max_cells);
+      }
       if (!study_.given.contains("cells") || (kind == Roles::degree && meshes.size() > 1)) {
         refuse("it does not state its meshes; give the coarsest, like `cells = 10`");
       }

@@ -187,8 +187,9 @@ SolveTrial Trials::start(Conventions conventions) const {
     const bool has_preset = is_in("scheme", trial.conventions, &Convention::key);
     if (has_preset ? is_in("flux", trial.conventions, &Convention::key)
                    : is_in("penalty", trial.conventions, &Convention::key) &&
-                         label_of(study_.method).empty())
+                         label_of(study_.method).empty()) {
       return trial;
+    }
     const solver::Analysis problem =
         has_preset ? first_analysis(with_conventions(study_, trial.conventions)) : problem_;
     for (const Row* row : {&rows_.front(), &rows_.back()}) {

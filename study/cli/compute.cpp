@@ -201,9 +201,10 @@ int run_paper_command(const Arguments& arguments) {
   study::Overrides overrides = arguments.overrides();
   Request request;
   study::apply_overrides(request, overrides);
-  if (!request.study.alternatives.empty())
+  if (!request.study.alternatives.empty()) {
     refuse(
         "the paper's tables have one scheme; compare several with: convstudy --example periodic");
+  }
   reports::require_side_by_side(request.study.style, {"k"});
   std::erase_if(overrides, [](const auto& entry) {
     return study::find_named(study::keys(), "key", entry.first).effect == study::Key::on_nothing &&

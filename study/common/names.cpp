@@ -25,8 +25,9 @@ std::vector<std::string> words_of(std::string_view name) {
   replace_all(text, "λ", "lambda");
   const std::size_t unit = std::min(text.rfind(" ("), text.rfind('['));
   if (unit != std::string::npos && unit > 0 &&
-      (text.size() - unit <= 6 || (text[unit] == '[' && !contains(text, "err"))))
+      (text.size() - unit <= 6 || (text[unit] == '[' && !contains(text, "err")))) {
     text.erase(unit);
+  }
   std::vector<std::string> words(1);
   for (const char c : text) {
     if (is_letter(c)) {

@@ -183,8 +183,10 @@ std::string without_markup(std::string word) {
 /// Drops "(2.01)" and "(--)", but not the exponent in 1.6(-2) or 2^(-3).
 std::string_view without_bracketed_order(std::string_view text) {
   const std::size_t open = text.rfind('(');
-  if (open == 0 || open == std::string_view::npos || !text.ends_with(')') || text[open - 1] == '/')
+  if (open == 0 || open == std::string_view::npos || !text.ends_with(')') ||
+      text[open - 1] == '/') {
     return text;
+  }
   const std::string_view inside = text.substr(open + 1, text.size() - open - 2);
   const bool is_order = is_blank(inside) || (inside.find_first_of(".,") != std::string_view::npos &&
                                              std::ranges::none_of(inside, is_letter));

@@ -112,8 +112,9 @@ double rounding_of(std::string_view word) {
   }
   static const auto by_digits = [] {
     std::array<double, 18> all{};
-    for (std::size_t i = 0; i < all.size(); ++i)
+    for (std::size_t i = 0; i < all.size(); ++i) {
       all[i] = 5 * std::pow(10.0, -static_cast<double>(i));
+    }
     return all;
   }();
   return by_digits[std::min(digits, 17)];
@@ -127,16 +128,19 @@ FieldColumn take_numbers(std::string_view& text, std::size_t count, NumberType t
     const std::string_view word = take_word(text);
     if (word.empty()) refuse_as_cut_off();
     const std::optional<double> number = value_of(word);
-    if (!number)
+    if (!number) {
       refuse("{} stands where a number should; correct the count before it", quote(word));
+    }
     value = *number;
-    if (column.rounding > coarser_than_double)
+    if (column.rounding > coarser_than_double) {
       column.rounding = std::min(column.rounding, rounding_of(word));
+    }
     are_floats &= !(std::abs(value) < 1e38) || static_cast<float>(value) == value;
   }
   // Many programs declare floats, and print doubles.
-  if (are_floats || column.rounding > coarser_than_double)
+  if (are_floats || column.rounding > coarser_than_double) {
     column.rounding = std::max(column.rounding, type.rounding());
+  }
   return column;
 }
 

@@ -224,8 +224,9 @@ std::vector<Error> field_differences(const std::vector<PointSet>& coarse,
       std::vector<double> values = restricted(coarse[set], fine[set], after.values);
       for (std::size_t i = 0; i < values.size(); ++i) values[i] -= before.values[i];
       FieldNorms sums = nodal_norms(values, weights);
-      if (is_in(name, study.problem.up_to_constant))
+      if (is_in(name, study.problem.up_to_constant)) {
         sums = nodal_norms(values, weights, sums.signed_sum / sums.weight);
+      }
       std::ranges::copy(
           sums.errors(name, norms, !weights.empty(), noise_of(before) + noise_of(after)),
           std::back_inserter(errors));

@@ -81,10 +81,12 @@ std::pair<std::vector<double>, double> nodal_errors(const PointSet& set, const F
     const solver::ExactValues evaluate = exact.values();
     const double* value = evaluate(axes, static_cast<int>(n));
     for (std::size_t i = first; i < end; ++i, ++value) {
-      if ((times != nullptr && times[i] != last) || (!set.weights.empty() && set.weights[i] == 0))
+      if ((times != nullptr && times[i] != last) || (!set.weights.empty() && set.weights[i] == 0)) {
         continue;
-      if (!std::isfinite(column.values[i]))
+      }
+      if (!std::isfinite(column.values[i])) {
         refuse("its value is not finite at its point {}; the solver may have blown up", i + 1);
+      }
       if (std::isfinite(*value)) {
         errors[i] = *value - column.values[i];
       } else if (must_be_finite) {
@@ -128,14 +130,16 @@ std::string distribution_of(const PointSet& set, const std::vector<double>& erro
   }
   const auto outwardness = [&](std::size_t i) {
     double most = 0;
-    for (const auto& [axis, middle, half] : boxes)
+    for (const auto& [axis, middle, half] : boxes) {
       most = std::max(most, std::abs(axis[i] - middle) / half);
+    }
     return most;
   };
   // A wave's crest may lie at the boundary by chance, but another then lies well inside.
   bool has_an_equal_inside = false;
-  for (std::size_t i = 0; i < errors.size(); ++i)
+  for (std::size_t i = 0; i < errors.size(); ++i) {
     has_an_equal_inside |= size_at(i) > nearly_all * nodal.largest && outwardness(i) < 0.5;
+  }
   const double side = std::pow(static_cast<double>(errors.size()),
                                1 / std::max(static_cast<double>(boxes.size()), 1.0));
   const bool has_facets = set.cells && set.cells->kind.obstacle == nullptr;
@@ -152,11 +156,13 @@ std::string distribution_of(const PointSet& set, const std::vector<double>& erro
 }
 
 bool takes_as_elements(const PointSet& set, const std::string& field_as) {
-  if (field_as != "elements")
+  if (field_as != "elements") {
     return field_as.empty() && set.cells && set.cells->kind.degree > 1 &&
            set.cells->kind.obstacle == nullptr;
-  if (!set.cells)
+  }
+  if (!set.cells) {
     refuse("it has no cells to integrate over; write VTK, or give `field_as = points`");
+  }
   if (const char* obstacle = set.cells->kind.obstacle) {
     refuse("it has {}, which cannot be integrated; write other cells, or give `field_as = points`",
            obstacle);
@@ -185,8 +191,9 @@ std::vector<Error> FieldNorms::errors(const std::string& variable,
                    .resolved = (largest == 0 || largest >= within_rounding * noise) &&
                                uncertainty < most_uncertainty,
                    .exact = largest == 0});
-    if (uncertainty > 0 && (norm == "l2" || norm == "h1"))
+    if (uncertainty > 0 && (norm == "l2" || norm == "h1")) {
       all.back().uncertainty = uncertainty * value;
+    }
   }
   return all;
 }
@@ -195,11 +202,13 @@ FieldNorms nodal_norms(const std::vector<double>& differences, const std::vector
                        double offset) {
   FieldNorms norms;
   for (std::size_t i = 0; i < differences.size(); ++i) {
-    if (!std::isnan(differences[i]))
+    if (!std::isnan(differences[i])) {
       norms.add(differences[i] - offset, weights.empty() ? 1 : weights[i]);
+    }
   }
-  if (norms.sum < 0 || norms.squares < 0)
+  if (norms.sum < 0 || norms.squares < 0) {
     refuse("its negative weights make a norm negative; use a rule with positive ones");
+  }
   return norms;
 }
 
@@ -220,8 +229,9 @@ void add_exact_errors(const std::vector<PointSet>& field, const solver::Manufact
         column_of(field, is_named ? named->second : unknowns[i], unknowns.size() == 1 && !is_named);
     check_axes(*set, solution, study.final_time, level);
     const bool as_elements = takes_as_elements(*set, study.field_as), has_h1 = is_in("h1", norms);
-    if (has_h1 && !as_elements)
+    if (has_h1 && !as_elements) {
       refuse("h1 needs the slopes of finite elements; give `field_as = elements`");
+    }
     level.field_as = as_elements ? "elements" : "points";
     const auto exact = [&](bool has_slopes) {
       return ExactField{solution.evaluators(i, study.final_time, has_slopes), has_slopes,
@@ -259,8 +269,9 @@ void add_exact_errors(const std::vector<PointSet>& field, const solver::Manufact
 
 double mesh_size_of(const std::vector<PointSet>& field) {
   const PointSet& set = field[0];
-  if (!set.cells || set.weights.empty())
+  if (!set.cells || set.weights.empty()) {
     refuse("it has no cells to give h; write VTK, or print h and name that output");
+  }
   const double volume = std::accumulate(set.weights.begin(), set.weights.end(), 0.0);
   return std::pow(volume / static_cast<double>(set.cells->chosen.size()),
                   1.0 / set.cells->kind.dimension);

@@ -46,8 +46,9 @@ class LegacyVtkReader {
       for (std::string_view entry; !(entry = take_line()).empty();) {
         // A component without a name has an empty line.
         for (std::size_t i = 0; entry == "COMPONENT_NAMES" && i < components_ && !rest_.empty();
-             ++i)
+             ++i) {
           take_line();
+        }
       }
     }
     return !words_.empty();
@@ -81,8 +82,9 @@ class LegacyVtkReader {
 
   /// Of points, whose rounding is that of the axis with the most digits.
   std::vector<double> coordinates(FieldColumn places) {
-    if (misplacement_of(places.values, places.rounding) > 0)
+    if (misplacement_of(places.values, places.rounding) > 0) {
       mesh_.rounding = std::max(mesh_.rounding, places.rounding);
+    }
     return std::move(places.values);
   }
 

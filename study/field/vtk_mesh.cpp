@@ -33,8 +33,9 @@ solver::CellMesh checked_cells(VtkMesh& mesh) {
   solver::CellMesh checked{.is_before_vtk_9 = mesh.is_before_vtk_9};
   checked.nodes.reserve(mesh.nodes.size());
   for (const double node : std::exchange(mesh.nodes, {})) {
-    if (as_count(node) >= points)
+    if (as_count(node) >= points) {
       refuse("it is damaged: a cell names the point {} of {}; write it again", node, points);
+    }
     checked.nodes.push_back(static_cast<std::uint32_t>(node));
   }
   for (std::size_t cell = 0; cell < cells; ++cell) {
@@ -59,8 +60,9 @@ void choose_cells(VtkMesh& mesh, FieldCells& cells) {
                             levels = take_array(mesh.at_cells, "vtkGhostLevels"),
                             ghost_points = take_array(mesh.at_points, "vtkGhostType");
   std::array<std::vector<double>, 3> degrees;
-  for (int axis = 0; axis < 3; ++axis)
+  for (int axis = 0; axis < 3; ++axis) {
     degrees[axis] = take_array(mesh.at_cells, fmt::format("HigherOrderDegrees{}", axis));
+  }
   const auto has_mark = [](const std::vector<double>& marks, std::size_t i, unsigned bits) {
     return !marks.empty() && (as_count(marks[i]) & bits) != 0;
   };
@@ -78,8 +80,9 @@ void choose_cells(VtkMesh& mesh, FieldCells& cells) {
       cells.chosen.clear();
     }
     for (int axis = 1; axis < kind.dimension && !degrees[axis].empty(); ++axis) {
-      if (degrees[axis][cell] != degrees[0][cell])
+      if (degrees[axis][cell] != degrees[0][cell]) {
         kind.obstacle = "Lagrange cells with unequal degrees";
+      }
     }
     cells.kind.degree = std::max(cells.kind.degree, kind.degree);
     if (kind.obstacle != nullptr) cells.kind.obstacle = kind.obstacle;
@@ -97,8 +100,9 @@ void add_array(std::vector<FieldColumn>& columns, FieldColumn array, std::size_t
   for (std::size_t c = 0; c < components && c < array.values.size(); ++c) {
     FieldColumn& column =
         columns.emplace_back(FieldColumn{array.name + std::to_string(c), {}, array.rounding});
-    for (std::size_t i = c; i < array.values.size(); i += components)
+    for (std::size_t i = c; i < array.values.size(); i += components) {
       column.values.push_back(array.values[i]);
+    }
   }
 }
 
@@ -122,11 +126,13 @@ bool is_at_boundary(const PointSet& set, std::size_t place) {
   std::map<std::uint64_t, int> cells_of_facet;
   for (const std::size_t cell : chosen) {
     const auto nodes = mesh.nodes_of(cell);
-    if (std::ranges::none_of(nodes, [&](std::size_t node) { return bool{is_near[node]}; }))
+    if (std::ranges::none_of(nodes, [&](std::size_t node) { return bool{is_near[node]}; })) {
       continue;
+    }
     integrator.for_each_facet(cell, [&](std::uint64_t key, std::span<const int> places) {
-      if (std::ranges::any_of(places, [&](int i) { return bool{is_near[nodes[i]]}; }))
+      if (std::ranges::any_of(places, [&](int i) { return bool{is_near[nodes[i]]}; })) {
         ++cells_of_facet[key];
+      }
     });
   }
   return std::ranges::any_of(cells_of_facet, [](const auto& entry) { return entry.second == 1; });
@@ -139,8 +145,9 @@ std::vector<PointSet> point_sets_of(VtkMesh mesh) {
   std::vector<PointSet> sets(2, {.axis_names = "xyz", .cells = cells, .time = mesh.time});
   PointSet &nodal = sets[0], &central = sets[1];
   nodal.axes.assign(cells->mesh.axes.begin(), cells->mesh.axes.end());
-  for (const std::vector<double>& axis : nodal.axes)
+  for (const std::vector<double>& axis : nodal.axes) {
     nodal.misplacement += misplacement_of(axis, mesh.rounding);
+  }
   central.misplacement = nodal.misplacement;
   central.is_by_cell = true;
   central.axes.assign(3, std::vector<double>(count));
@@ -161,8 +168,9 @@ std::vector<PointSet> point_sets_of(VtkMesh mesh) {
   for (const std::size_t cell : cells->chosen) {
     const auto nodes = cells->mesh.nodes_of(cell);
     central.weights[cell] = volumes[cell];
-    for (const std::size_t node : nodes)
+    for (const std::size_t node : nodes) {
       nodal.weights[node] += volumes[cell] / static_cast<double>(nodes.size());
+    }
   }
 
   return sets;

@@ -36,8 +36,9 @@ class ByteSource {
       std::array<int, 256> all{};
       int next = 0;
       for (const char letter :
-           std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"))
+           std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/")) {
         all[letter] = ++next;
+      }
       return all;
     }();
     const int digit = digits[static_cast<unsigned char>(c)] - 1;
@@ -89,8 +90,10 @@ class VtuReader {
     whole.is_before_vtk_9 = file_.attribute("version").as_double() < 2.1;
     const pugi::xml_node grid = file_.child("UnstructuredGrid");
     for (const char* name : {"TIME", "TimeValue"}) {
-      if (const pugi::xml_node time = grid.child("FieldData").find_child_by_attribute("Name", name))
+      if (const pugi::xml_node time =
+              grid.child("FieldData").find_child_by_attribute("Name", name)) {
         whole.time = numbers(time, 1).values[0];
+      }
     }
     for (const pugi::xml_node piece : grid.children("Piece")) add_piece(piece, whole);
     return whole;
@@ -165,8 +168,9 @@ class VtuReader {
     const std::string unpacked = is_compressed_ ? inflated(source) : "";
     if (is_compressed_) source = ByteSource(unpacked, false);
     if ((is_compressed_ ? unpacked.size() : take_size(source)) / type.size < count ||
-        count > source.size())
+        count > source.size()) {
       refuse_as_cut_off();
+    }
     FieldColumn column{"", std::vector<double>(count), type.rounding()};
     constexpr std::size_t at_a_time = 4096;
     for (std::size_t done = 0; done < count; done += at_a_time) {

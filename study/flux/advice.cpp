@@ -191,8 +191,9 @@ std::pair<std::string, std::string> Family::choice_of(Flux point) const {
 
 Problem Family::problem_at(Flux point) const {
   Problem problem = first_problem(study_);
-  for (const std::string& name : over_)
+  for (const std::string& name : over_) {
     problem.parameters[name] = name == over_[0] ? point.theta : point.lambda;
+  }
   return problem;
 }
 

@@ -73,8 +73,9 @@ void add_remarks(FluxAdvice& advice, const Curve* upwind);
 /// One history for each scheme, value of a parameter, degree, flux and mesh of a prepared study.
 /// The built-in choice of stepper is left to this function unless `keep_stepper` is set. Growth
 /// rates are for the worst of `wavenumbers`, or if there are none as `choose_waves` says.
-[[nodiscard]] Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
-                             const Execution& execution, bool keep_stepper = false);
+[[nodiscard]] Results growth(const Study& study, const Sampling& sampling,
+                             std::vector<double> wavenumbers, const Execution& execution,
+                             bool keep_stepper = false);
 
 /// The same problem by LDG, with only the upwind weights.
 [[nodiscard]] Study with_upwind_ldg(Study study);

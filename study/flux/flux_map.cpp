@@ -141,8 +141,9 @@ int prefer(const std::vector<int>& values, int wanted) {
 
 void complete_weights(Request& request, const solver::Description& problem) {
   if (!request.over.empty()) {
-    if (!request.thetas.empty() || !request.lambdas.empty())
+    if (!request.thetas.empty() || !request.lambdas.empty()) {
       refuse("--over takes the place of --theta and --lambda; remove those");
+    }
     request.thetas = request.over[0].second;
     request.lambdas = request.over.size() > 1 ? request.over[1].second : std::vector{1.0};
   }
@@ -177,10 +178,12 @@ void compare_over_time(const Family& family, const Execution& execution, Results
   if (map.best) points.push_back({map.best->theta, map.best->lambda});
   const bool is_a_member = !map.is_typed || advice.error != advice.upwind_error;
   if (is_a_member &&
-      (!map.best || advice.theta != map.best->theta || advice.lambda != map.best->lambda))
+      (!map.best || advice.theta != map.best->theta || advice.lambda != map.best->lambda)) {
     points.push_back({advice.theta, advice.lambda});
-  for (const Flux& point : map.is_typed ? points : std::vector<Flux>())
+  }
+  for (const Flux& point : map.is_typed ? points : std::vector<Flux>()) {
     study.alternatives["scheme"].push_back(family.choice_of(point));
+  }
   if (!map.is_typed) study.flux = points;
   // The growth rate is that of the error at the nodes.
   add_once(study.norms, "flux");
@@ -207,10 +210,11 @@ void require_family(const Study& study, const std::vector<std::string>& over) {
           quote(name));
     }
   }
-  if (over.empty() && !usage.has_flux_pair)
+  if (over.empty() && !usage.has_flux_pair) {
     refuse(
         "these fluxes name neither theta nor lambda; map a parameter of theirs, as in --over "
         "alpha=0..2:21");
+  }
 }
 
 }  // namespace
@@ -289,8 +293,9 @@ void complete_flux_map_request(Request& request, bool is_example, const Override
 }
 
 Results flux_map(Request request) {
-  if (!request.study.alternatives.empty())
+  if (!request.study.alternatives.empty()) {
     refuse("a flux map is of one family of schemes; compare several with: convstudy growth");
+  }
   const solver::Analysis problem = first_analysis(request.study);
   if (const auto obstacle = why_no_symbol(problem.description(), request.study.method)) {
     refuse(
@@ -334,8 +339,9 @@ Results flux_map(Request request) {
     return !is_in(key.name, used) && !(key.name == "convection_flux" && results.map.is_typed);
   });
   Json settings = settings_of({study}, rows);
-  if (request.over.empty())
+  if (request.over.empty()) {
     settings.update({{"theta", request.thetas}, {"lambda", request.lambdas}});
+  }
   for (const auto& [name, values] : request.over) settings["over"][name] = values;
   settings["wavenumber"] = results.map.wavenumbers;
   results.settings = dump_json_line(settings);

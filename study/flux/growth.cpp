@@ -33,8 +33,9 @@ std::vector<double> after_whole_steps(std::vector<double> times, double longest,
                steps = shortens_last ? end / longest : solver::count_steps(end, longest);
   for (double& time : times) {
     const double moved = std::min(end, end * std::round(time / end * steps) / steps);
-    if (std::abs(moved - time) > 1e-12 * end && time < end)
+    if (std::abs(moved - time) > 1e-12 * end && time < end) {
       time = moved > (1 - 1e-12) * end ? end : moved;
+    }
   }
   times.erase(std::unique(times.begin(), times.end(),
                           [&](double a, double b) { return b - a < 1e-12 * end; }),
@@ -135,8 +136,9 @@ void rank(const std::vector<History*>& pairs, const History& upwind, std::size_t
     const std::optional<double> value = measure(*history, history->curves[norm]);
     if (value) sorted.push_back(*value);
     if (history->theta == upwind.theta && history->lambda == upwind.lambda &&
-        history->scheme == upwind.scheme)
+        history->scheme == upwind.scheme) {
       classical = value;
+    }
   }
   std::ranges::sort(sorted);
   for (History* history : pairs) {
@@ -190,8 +192,9 @@ std::vector<Series> final_levels(const Study& study, std::span<const History> hi
     Series& series = all.emplace_back(
         Series{{}, history.k, history.theta, history.lambda, model.final_time, model.parameters});
     Level& level = series.levels.emplace_back(planned_level(study, series, history.cells));
-    for (const Curve& curve : history.curves)
+    for (const Curve& curve : history.curves) {
       level.errors.push_back({.value = curve.values.back()});
+    }
   }
   return all;
 }
@@ -220,14 +223,16 @@ void plan_histories(Contender& contender, const std::string& label,
       for (const Flux& flux : study.flux) {
         History& history = all.emplace_back(History{k, cells, flux.theta, flux.lambda});
         history.times = times;
-        if (const auto step = contender.analysis.longest_step(run_for(study, history)))
+        if (const auto step = contender.analysis.longest_step(run_for(study, history))) {
           history.times = after_whole_steps(times, *step, study.method.shorten_last_step);
+        }
         history.scheme = label.empty() || study.flux.size() == 1
                              ? label
                              : fmt::format("{}, {}:{}", label, flux.theta, flux.lambda);
         contender.analysis.validate(run_for(study, history));
-        if (all.size() * times.size() > 2'000'000)
+        if (all.size() * times.size() > 2'000'000) {
           refuse("the histories pass the limit of 2,000,000 samples in all; give fewer");
+        }
       }
     }
   }
@@ -244,10 +249,11 @@ Study with_upwind_ldg(Study study) {
   return study;
 }
 
-Results growth(Study study, const Sampling& sampling, std::vector<double> wavenumbers,
+Results growth(const Study& study, const Sampling& sampling, std::vector<double> wavenumbers,
                const Execution& execution, bool keep_stepper) {
-  if (!study.dt.empty())
+  if (!study.dt.empty()) {
     refuse("growth takes one step, or one rule for it; give dt a single value");
+  }
   Study swept = study;
   for (const auto& [name, values] : study.parameters) {
     for (const std::string& value : values.size() > 1 ? values : std::vector<std::string>()) {
@@ -259,9 +265,10 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   const std::vector<double> times = sample_times(study.final_time, sampling);
   std::deque<Contender> contenders;
   std::vector<History> all;
-  for (const Variant& variant : variants)
+  for (const Variant& variant : variants) {
     plan_histories(contenders.emplace_back(variant.study, keep_stepper), variant.label(), times,
                    all);
+  }
   const Study plain = with_upwind_ldg(variants[0].study);
   const std::size_t asked = all.size();
   const auto contender_of = [&](std::size_t i) -> Contender& {
@@ -271,19 +278,23 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
   std::size_t upwind = 0;
   while (upwind < asked &&
          (solver::has_typed_fluxes(contender_of(upwind).study.method) ||
-          all[upwind].theta != plain.flux[0].theta || all[upwind].lambda != plain.flux[0].lambda))
+          all[upwind].theta != plain.flux[0].theta || all[upwind].lambda != plain.flux[0].lambda)) {
     ++upwind;
-  if (upwind == asked)
+  }
+  if (upwind == asked) {
     plan_histories(contenders.emplace_back(plain, keep_stepper),
                    all[0].scheme.empty() ? "" : "upwind LDG", times, all);
+  }
 
   const auto blocked = std::ranges::find_if(
       contenders, [](const Contender& one) { return one.obstacle.has_value(); });
   const std::string obstacle = blocked == contenders.end() ? "" : blocked->obstacle.value_or("");
-  if (!obstacle.empty() && !wavenumbers.empty())
+  if (!obstacle.empty() && !wavenumbers.empty()) {
     refuse("a wavenumber does not apply to this study, since {}; remove it", obstacle);
-  if (obstacle.empty())
+  }
+  if (obstacle.empty()) {
     wavenumbers = choose_waves(first_analysis(plain), wavenumbers, plain, all[0].k, all[0].cells);
+  }
   double memory = 0;
   for (std::size_t i = 0; i < all.size(); ++i) {
     memory = std::max(memory, solver::estimated_memory(contender_of(i).analysis.description(),
@@ -298,8 +309,9 @@ Results growth(Study study, const Sampling& sampling, std::vector<double> wavenu
     const auto& measures = contender.analysis.description().measures;
     for (Curve& curve : history.curves) {
       constexpr const char* kinds[] = {"", "drift", "quantity"};
-      if (measures.contains(curve.norm))
+      if (measures.contains(curve.norm)) {
         curve.kind = kinds[static_cast<int>(measures.at(curve.norm).kind)];
+      }
     }
     const auto error =
         obstacle.empty() ? worst_error(contender.analysis, run, wavenumbers) : std::nullopt;
@@ -407,8 +419,9 @@ void complete_growth_request(Request& request, bool is_example, const Overrides&
   const bool compares_weights = study.alternatives.empty() &&
                                 !solver::has_typed_fluxes(study.method) &&
                                 std::ranges::none_of(study.parameters, is_swept);
-  if (chooses_norms && (problem.unknowns > 1 || !compares_weights))
+  if (chooses_norms && (problem.unknowns > 1 || !compares_weights)) {
     study.norms = {"l2", "cell_average"};
+  }
   if (is_left_to_default("norms") && !chooses_norms && !problem.has_exact) {
     std::erase_if(study.norms,
                   [&](const std::string& name) { return !study.method.measures.contains(name); });

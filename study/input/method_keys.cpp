@@ -65,8 +65,9 @@ Access one_or_several(const char* key, void (*read)(const Json&, Request&),
     const auto found = request.study.alternatives.find(key);
     if (found == request.study.alternatives.end()) return write(request.study);
     Json all = Json::array();
-    for (const auto& choice : found->second)
+    for (const auto& choice : found->second) {
       all.push_back(parse_json(choice.second).value(key, Json()));
+    }
     return has_named_schemes(request.study) && key == std::string_view("scheme")
                ? write(request.study)
                : all;
@@ -82,8 +83,9 @@ std::vector<std::string> scheme_names() {
 
 void read_scheme(const Json& value, Request& request) {
   const std::string name = solver::usual_name(scalar(value));
-  if (!is_in(name, scheme_names()))
+  if (!is_in(name, scheme_names())) {
     refuse("{}", unknown_name("scheme", scalar(value), scheme_names()));
+  }
   request.study.method.scheme = name == "ldg" ? "" : name;
 }
 
@@ -92,15 +94,17 @@ void read_schemes(const Json& given, Request& request) {
   const Json value = parse_if_json(given);
   if (object(value, sample).empty()) refuse("it names no scheme; write it like {}", sample);
   auto& listed = request.study.alternatives["scheme"] = {};
-  for (const auto& member : value.items())
+  for (const auto& member : value.items()) {
     listed.emplace_back(member.key(), dump_json_line(object(member.value(), sample)));
+  }
 }
 
 Json write_schemes(const Study& study) {
   Json schemes;
   if (!has_named_schemes(study)) return schemes;
-  for (const auto& [label, keys] : study.alternatives.at("scheme"))
+  for (const auto& [label, keys] : study.alternatives.at("scheme")) {
     schemes[label] = parse_json(keys);
+  }
   return schemes;
 }
 
@@ -149,16 +153,18 @@ Json by_unknown(const std::map<std::string, std::string>& formulas) {
 }
 
 Json write_convection_flux(const Study& study) {
-  if (!study.method.convection_formulas.empty())
+  if (!study.method.convection_formulas.empty()) {
     return by_unknown(study.method.convection_formulas);
+  }
   const std::string name = name_of(solver::convection_fluxes(), study.method.convection_flux);
   return study.method.flux_speed ? fmt::format("{}:{}", name, *study.method.flux_speed) : name;
 }
 
 Json write_mesh(const Study& study) {
   const MeshShape& mesh = study.method.mesh;
-  if (mesh.kind == MeshKind::formula)
+  if (mesh.kind == MeshKind::formula) {
     return mesh.formulas.size() == 1 ? Json(mesh.formulas[0]) : Json(mesh.formulas);
+  }
   const std::string name = name_of(mesh_names, mesh.kind);
   return mesh.kind == MeshKind::uniform ? name : fmt::format("{}:{}", name, mesh.amplitude);
 }
@@ -231,8 +237,9 @@ Json write_stepper(const Study& study) {
 
 void read_implicit(const Json& value, Request& request) {
   auto& parts_by_name = request.study.method.implicit = {};
-  if (value.is_structured() || contains(scalar(value), "=") || scalar(value).starts_with("{\""))
+  if (value.is_structured() || contains(scalar(value), "=") || scalar(value).starts_with("{\"")) {
     return read_named_texts(value, parts_by_name);
+  }
   parts_by_name["*"] = scalar(value);
 }
 
@@ -265,8 +272,9 @@ void read_mesh(const Json& given, Request& request) {
     mesh.formulas.push_back(scalar(item));
   }
   for (auto axis = value.begin(); value.is_object() && axis != value.end(); ++axis) {
-    if (axis.key() != "x" && axis.key() != "y")
+    if (axis.key() != "x" && axis.key() != "y") {
       refuse("{}", unknown_name("axis", axis.key(), {"x", "y"}));
+    }
   }
   if (mesh.formulas.size() != 1) return;
   // A word names a mesh, unless it is a formula's own.

@@ -207,8 +207,9 @@ std::vector<Key> against_keys() {
     row.scope = built_in;
     row.usage.commands = for_study;
     row.access.read = [name](const Json& value, Request& request) {
-      if (value != false)
+      if (value != false) {
         request.study.table_options[name] = value == true ? "true" : scalar(value);
+      }
     };
     row.access.write = [name](Request& request) {
       const auto found = request.study.table_options.find(name);

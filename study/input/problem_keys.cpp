@@ -59,8 +59,9 @@ void read_functions(const Json& given, Request& request, std::string& only, Text
 Condition condition_of(std::string_view typed, const End& end, const Problem& problem) {
   static const re2::RE2 derivative(R"(([^\s+*/()=-]+?)(?:_\{?([xyXY]+)\}?)?)");
   std::string unknown, letters;
-  if (!re2::RE2::FullMatch(trim(typed), derivative, &unknown, &letters))
+  if (!re2::RE2::FullMatch(trim(typed), derivative, &unknown, &letters)) {
     return {.combination = std::string(trim(typed))};
+  }
   if (lower_case(letters).find_first_not_of(end.across) != std::string::npos) {
     refuse("{} is no derivative across the {} end; name one like {}_{}", quote(typed), end.name,
            unknown, end.across);

@@ -224,16 +224,18 @@ std::vector<Variant> variants_of(const Study& study) {
   std::vector<Variant> variants{{study}};
   variants[0].study.alternatives.clear();
   for (const auto& [key, choices] : study.alternatives) {
-    if (variants.size() * choices.size() > most_variants)
+    if (variants.size() * choices.size() > most_variants) {
       refuse("the study compares more than the limit of {} schemes; split it", most_variants);
+    }
     for (const Variant& variant : std::exchange(variants, {})) {
       for (const auto& choice : choices) {
         Variant& changed = variants.emplace_back(variant);
         changed.choices.emplace(key == "scheme" ? changed.choices.begin() : changed.choices.end(),
                                 key, choice.first);
         within(choice.first, [&] { change_study(changed.study, choice.second); });
-        if (!changed.study.alternatives.empty())
+        if (!changed.study.alternatives.empty()) {
           refuse("{} holds a list of its own; give each scheme its own name", quote(choice.first));
+        }
       }
     }
   }

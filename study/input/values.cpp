@@ -187,9 +187,10 @@ std::vector<std::string> items(const Json& value) {
 
 std::vector<Json> formulas_in(const Json& given) {
   const Json value = parse_if_json_of_texts(given);
-  if (value.is_structured())
+  if (value.is_structured()) {
     return value.is_array() ? std::vector<Json>(value.begin(), value.end())
                             : std::vector<Json>(1, value);
+  }
   std::vector<Json> all;
   std::string item;
   int depth = 0;

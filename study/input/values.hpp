@@ -98,7 +98,7 @@ using reports::parse_json;
 /// The items of a list, or of a text between commas.
 [[nodiscard]] std::vector<std::string> items(const Json& value);
 /// The same, but a comma within brackets stays, and an item may be an object.
-[[nodiscard]] std::vector<Json> formulas_in(const Json& value);
+[[nodiscard]] std::vector<Json> formulas_in(const Json& given);
 /// The same for expressions, whose text may stand in square brackets and have quotes.
 [[nodiscard]] std::vector<std::string> bracketed_items(const Json& value);
 [[nodiscard]] bool flag(const Json& value);

@@ -301,8 +301,9 @@ std::optional<std::string> cause_in_a_logarithm(const Samples& resolved, const T
                  fine = std::log(traits.length / resolved[i].h);
     powers.push_back((expected - trend.orders[i - 1]) * (fine - coarse) / std::log(fine / coarse));
     if (!(powers.back() > least_power && powers.back() < expected + 1) ||
-        (powers.size() > 1 && std::abs(powers.back() / powers.end()[-2] - 1) > steady_within))
+        (powers.size() > 1 && std::abs(powers.back() / powers.end()[-2] - 1) > steady_within)) {
       return std::nullopt;
+    }
   }
   const double power = std::round(2 * powers.back()) / 2;
   return fmt::format(

@@ -220,8 +220,9 @@ Finding refine_by_error_model(Verdict verdict, const Samples& resolved, const Tr
   const double expected = *assessment.expected;
   if (const auto cause = reaches(trend.last(), expected)
                              ? std::nullopt
-                             : cause_in_a_logarithm(resolved, trend, expected, traits))
+                             : cause_in_a_logarithm(resolved, trend, expected, traits)) {
     return {verdict, *cause};
+  }
   if (const auto cause =
           finding.cause.empty() ? std::nullopt : cause_in_spacing(resolved, trend, expected)) {
     return {verdict, *cause};

@@ -168,8 +168,9 @@ void add_largest_errors(Results& results) {
   std::vector<Series> largest;
   for (Series series :
        name.empty() || results.shard_count > 0 ? std::vector<Series>() : results.series) {
-    for (auto& [parameter, value] : series.parameters)
+    for (auto& [parameter, value] : series.parameters) {
       value = parameter == name ? reports::over_all_values : value;
+    }
     const auto known = std::ranges::find(largest, describe(series),
                                          [](const Series& one) { return describe(one); });
     if (known == largest.end()) {
@@ -245,8 +246,9 @@ std::string prefix_for(const Series& series) {
 }
 
 std::string describe(const History& history) {
-  if (!history.scheme.empty())
+  if (!history.scheme.empty()) {
     return fmt::format("k = {}, {}, N = {}", history.k, history.scheme, history.cells);
+  }
   return fmt::format("k = {}, flux {}:{}, N = {}", history.k, history.theta, history.lambda,
                      history.cells);
 }

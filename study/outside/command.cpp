@@ -206,8 +206,9 @@ std::vector<std::string> norms_of_field(const Study& study, const Level& level) 
   for (const std::string& name : names_judged(study.expected, study.criteria)) {
     const bool is_printed =
         is_in("h1", level.errors, [](const Error& error) { return lower_case(error.norm); });
-    if (('.' + lower_case(name)).ends_with(".h1") && !is_printed && has_exact(study))
+    if (('.' + lower_case(name)).ends_with(".h1") && !is_printed && has_exact(study)) {
       add_once(norms, "h1");
+    }
   }
   return norms;
 }
@@ -248,8 +249,9 @@ void run_command(const Study& study, const Series& series, const Invocation& run
     if (!run.field.empty() && has_exact(study)) {
       const solver::Manufactured solution(problem_of(study, series.parameters));
       std::vector<std::string> names = solution.unknowns();
-      for (std::string& name : names)
+      for (std::string& name : names) {
         name = study.arrays.contains(name) ? study.arrays.at(name) : name;
+      }
       compare_field(study, run, names, level, [&](const auto& field, const auto& norms) {
         add_exact_errors(field, solution, study, norms, level);
       });

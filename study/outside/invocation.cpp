@@ -64,8 +64,9 @@ std::string as_operand(const std::string& name, std::string value, std::string_v
     const solver::NamedNumbers number = numbers_among({{"", value}});
     const bool is_alone = trim(after, " \t\r").empty() && re2::RE2::FullMatch(before, option);
     if (number.empty() || std::ranges::none_of(value, is_digit) || is_alone ||
-        re2::RE2::PartialMatch(after, file_name))
+        re2::RE2::PartialMatch(after, file_name)) {
       return value;
+    }
     if (values.language != "text" &&
         (values.reals.contains(name) || !re2::RE2::FullMatch(value, count))) {
       value = solver::real_literal(number.begin()->second, values.language);
@@ -176,8 +177,9 @@ Placeholders placeholders_of(const Study& study, const Series& series, const Lev
                            fmt::join(study.problem.equations, " "), study.problem.exact))
           .computed;
   for (const auto& [name, texts] : study.parameters) {
-    if (of_problem.contains(name) || joined(texts).find_first_of("./e") != std::string::npos)
+    if (of_problem.contains(name) || joined(texts).find_first_of("./e") != std::string::npos) {
       values.reals.insert(name);
+    }
   }
   if (study.refine.kind == Refinement::Kind::spacing) values.reals.insert(study.refine.name);
   if (has_exact(study)) {
@@ -234,10 +236,12 @@ bool isolates(const Study& study) {
 Invocation invocation_of(const Study& study, const Series& series, const Level& level,
                          const Execution& execution) {
   Invocation run{placeholders_of(study, series, level)};
-  for (const std::string& word : study.command)
+  for (const std::string& word : study.command) {
     run.words.push_back(filled_as_code(word, run.values));
-  for (const auto& [name, text] : study.env)
+  }
+  for (const auto& [name, text] : study.env) {
     run.environment[name] = filled_as_code(text, run.values);
+  }
   for (const auto& [file, model] : study.templates) {
     run.templates[inside_the_folder("templates", filled(file, run.values))] =
         filled(model, run.values);

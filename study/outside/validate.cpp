@@ -30,9 +30,10 @@ std::vector<std::string> placeholder_names(const Study& study) {
     }
     known.push_back(entry.first);
   }
-  if (has_exact(study))
+  if (has_exact(study)) {
     known.insert(known.end(), {"source", "exact", "initial", "final_time", "exact_x", "exact_y",
                                "exact_z", "exact_t"});
+  }
   return known;
 }
 
@@ -50,25 +51,29 @@ void validate_field(const Study& study) {
   }
   for (const std::string& norm :
        study.given.contains("norms") ? study.norms : std::vector<std::string>()) {
-    if (norm != "all" && !is_in(norm, field_norms))
+    if (norm != "all" && !is_in(norm, field_norms)) {
       refuse("a field has no norm {}; choose among l1, l2, linf and h1", quote(norm));
+    }
   }
   const bool has_h1 = is_in("h1", study.norms) || is_in("all", study.norms);
-  if (has_h1 && study.field_as == "points")
+  if (has_h1 && study.field_as == "points") {
     refuse("h1 needs the slopes of finite elements; give `field_as = elements`, or other `norms`");
+  }
   if (!has_exact(study)) {
-    if (study.field_as == "elements" || has_h1)
+    if (study.field_as == "elements" || has_h1) {
       refuse(
           "without `exact`, levels are compared at their points; give it, or remove `field_as` and "
           "h1");
+    }
     return;
   }
   const std::vector<std::string> unknowns = solver::Manufactured(first_problem(study)).unknowns();
   std::vector<std::string> named = study.problem.up_to_constant;
   for (const auto& entry : study.arrays) named.push_back(entry.first);
   for (const std::string& name : named) {
-    if (!is_in(name, unknowns))
+    if (!is_in(name, unknowns)) {
       refuse("`arrays` or `up_to_constant`: {}", unknown_name("unknown", name, unknowns));
+    }
   }
 }
 

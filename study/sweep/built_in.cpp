@@ -95,8 +95,9 @@ Picture picture_of(const Run& run, const Solution& solution) {
         value_at(solution, std::lerp(picture.domain[0], picture.domain[1], 1.0 * i / intervals)));
   }
   picture.solution = rounded(std::move(picture.solution), 6);
-  if (std::isfinite(std::accumulate(samples.exact.begin(), samples.exact.end(), 0.0)))
+  if (std::isfinite(std::accumulate(samples.exact.begin(), samples.exact.end(), 0.0))) {
     picture.exact = rounded(samples.exact, 6);
+  }
   return picture;
 }
 
@@ -123,8 +124,9 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
   }
 
   if (!with_picture || solution.samples.values.empty() ||
-      !has_resolved_error(level, first_unknown_))
+      !has_resolved_error(level, first_unknown_)) {
     return std::nullopt;
+  }
   Picture picture = picture_of(run, solution);
   if (first_unknown_ != "u") picture.variable = first_unknown_;
   return picture;
@@ -133,8 +135,9 @@ std::optional<Picture> BuiltIn::run(const Series& series, Level& level, bool wit
 std::optional<Run> without_time_error(Run run, const Study& study, const Series& series) {
   // It explains orders, and a single mesh has none. On a rectangle it would triple the time.
   if (run.method.dt.empty() || run.time_error_only ||
-      (series.levels.size() == 1 && !study.problem.y_ends.empty()))
+      (series.levels.size() == 1 && !study.problem.y_ends.empty())) {
     return std::nullopt;
+  }
   run.samples_error = run.method.shorten_last_step = false;
   run.other_points.clear();
   run.method.dt.clear();

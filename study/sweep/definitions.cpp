@@ -42,8 +42,9 @@ std::string conditions_of(const Study& study) {
   if (!study.problem.y_ends.empty()) {
     text += text.empty() ? "The mesh has N x N cells." : " The mesh has N x N cells.";
   }
-  if (!study.order_in.empty())
+  if (!study.order_in.empty()) {
     text += fmt::format("{}Orders are against {}.", text.empty() ? "" : " ", study.order_in);
+  }
   const auto is_error = [&](const std::string& name) {
     return !method.measures.contains(name) ||
            first_analysis(study).description().measures.at(name).kind == solver::MeasureKind::error;
@@ -74,11 +75,13 @@ std::string conditions_of_outside(const Study& study, const std::vector<Series>&
   if (!study.h.empty()) text = fmt::format("Orders are against the printed {}.", study.h);
   if (!study.order_in.empty()) text = fmt::format("Orders are against {}.", study.order_in);
   if (study.field.empty()) return text;
-  if (study.h == "field" && study.order_in.empty())
+  if (study.h == "field" && study.order_in.empty()) {
     text = "Orders are against h = (volume / cells)^(1/d), from the field.";
-  if (!study.problem.up_to_constant.empty())
+  }
+  if (!study.problem.up_to_constant.empty()) {
     text +=
         fmt::format(" The error of {} has its mean removed.", joined(study.problem.up_to_constant));
+  }
   if (std::ranges::any_of(all, [](const Series& series) {
         return is_in("elements", series.levels, &Level::field_as);
       })) {

@@ -126,11 +126,13 @@ void expect_of_preset(const Column& c, const solver::Preset& preset, double orde
   const bool is_usual =
       method.hats.empty() && method.convection_formulas.empty() && c.run.k >= c.problem.order - 1;
   if (!is_usual || !c.norm.takes_points || c.norm.needs != Needs::nothing ||
-      c.variable >= c.problem.unknowns)
+      c.variable >= c.problem.unknowns) {
     return;
+  }
   if (c.problem.order % 2 == 1 &&
-      (!c.problem.periodic || c.run.theta == 0.5 || c.run.lambda == 0.5))
+      (!c.problem.periodic || c.run.theta == 0.5 || c.run.lambda == 0.5)) {
     return;
+  }
   const bool loses_one =
       preset.is_unsymmetric && (c.run.k % 2 == 0 || method.mesh.kind != MeshKind::uniform);
   expected.expected = loses_one ? c.run.k : order;
@@ -197,8 +199,9 @@ Assessment expected_in_space(const solver::Analysis& analysis, const Run& run,
   const double order = norm.order(run.k, solver::correction_count(run.method, run.k));
   if (!column.problem.has_weighted_fluxes) {
     const solver::Preset* preset = solver::preset_of(run.method);
-    if (preset != nullptr && !has_undamped_noise(column, analysis))
+    if (preset != nullptr && !has_undamped_noise(column, analysis)) {
       expect_of_preset(column, *preset, order, expected);
+    }
     return expected;
   }
   if (!column.has_usual_weights() || !analysis.offers(norm, run, variable)) return expected;
@@ -247,8 +250,9 @@ void add_built_in_columns(const Study& study, const solver::Analysis& problem, S
         continue;
       }
       if (study.method.mesh.kind == MeshKind::formula && study.dt.empty() &&
-          !(norm.takes_points && has_fixed_grading(study)))
+          !(norm.takes_points && has_fixed_grading(study))) {
         continue;
+      }
       static_cast<Assessment&>(orders) = expected_in_space(problem, run, norm, variable);
       if (problem.offers(norm, run, variable)) add_time_error(series, orders);
     }

@@ -273,8 +273,9 @@ Study with_shared_defaults(Study study) {
   const Study& first = variants[0];
   const auto share = [&](auto field) {
     if (std::ranges::all_of(variants,
-                            [&](const Study& other) { return other.*field == first.*field; }))
+                            [&](const Study& other) { return other.*field == first.*field; })) {
       study.*field = first.*field;
+    }
   };
   share(&Study::final_time);
   share(&Study::variable_names);
@@ -319,8 +320,9 @@ Study prepare(Study study) {
     refuse("`uniform_in` is {}, which is no parameter; list its values under `parameters`",
            quote(study.uniform_in));
   }
-  if (!study.uniform_in.empty() && study.quantity)
+  if (!study.uniform_in.empty() && study.quantity) {
     refuse("`uniform_in` takes the largest of errors, and not of quantities; remove it");
+  }
   if (!study.order_in.empty()) {
     for (Series& series : series_of(study)) set_spacings(study, series);
   }

@@ -149,8 +149,9 @@ class Sweep {
           if (compares_levels(state.study)) compare_fields(state.study, series, execution_);
         }
         set_expectations(state.study, state.problems, state.results.series);
-        if (!state.study.field.empty())
+        if (!state.study.field.empty()) {
           state.results.definitions = definitions_of(state.study, state.results.series);
+        }
         for (Series& series : state.results.series) {
           if (state.results.shard_count == 0) adopt_printed_h(series);
           assess(series);

@@ -62,8 +62,9 @@ Results combined(const Study& study, const std::vector<Variant>& variants,
       return std::ranges::equal(other.scheme, parts[i].scheme, {}, fluxes, fluxes);
     };
     if (std::ranges::find_if(parts, has_same_fluxes) !=
-        parts.begin() + static_cast<std::ptrdiff_t>(i))
+        parts.begin() + static_cast<std::ptrdiff_t>(i)) {
       continue;
+    }
     const bool is_shared = std::ranges::all_of(parts, has_same_fluxes);
     for (const SchemeLine& line : parts[i].scheme) {
       all.scheme.emplace_back(line).scheme = is_shared ? line.scheme : variants[i].label();

@@ -117,8 +117,9 @@ void warn_of_unused_settings(const Study& study, const solver::Usage& usage,
     }
   }
   for (std::size_t depth = 0; depth < study.problem.where.size(); ++depth) {
-    for (const auto& [name, text] : study.problem.where)
+    for (const auto& [name, text] : study.problem.where) {
       others += contains(others, name) && !contains(others, text) ? text : "";
+    }
   }
   const auto check = [&](const auto& definitions) {
     for (const auto& [name, value] : definitions) {

@@ -198,12 +198,6 @@ std::vector<TableBlock> blocks_of(const Grid& grid, const Roles& roles) {
   return Splitter(grid, roles).blocks();
 }
 
-std::vector<std::size_t> rows_of(const TableBlock& block) {
-  std::vector<std::size_t> rows(block.levels.size());
-  std::ranges::transform(block.levels, rows.begin(), &TableLevel::row);
-  return rows;
-}
-
 decltype(TableBlock::labels) labels_in(const std::string& name) {
   static const re2::RE2 label(R"(([A-Za-z_]+)[\s=:^_{$]*(-?\d+\.?\d*(?:[eE][-+]?\d+)?))");
   decltype(TableBlock::labels) labels;

@@ -54,13 +54,11 @@ bool holds_distances(const std::vector<Number>& errors, const std::vector<Number
                      const std::vector<std::size_t>& rows, double unit,
                      const std::function<Number(std::size_t)>& reference_of) {
   constexpr double clear_of_rounding = 4;
+  const auto is_finite = [](const Number& number) { return number.kind == Number::finite; };
   int telling = 0;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const Number &error = errors[rows[i]], &value = values[rows[i]], reference = reference_of(i);
-    if (std::max({error.kind, value.kind, reference.kind}) != Number::finite ||
-        std::min({error.kind, value.kind, reference.kind}) != Number::finite) {
-      continue;
-    }
+    if (!is_finite(error) || !is_finite(value) || !is_finite(reference)) continue;
     const double scale = unit == 0 ? 1 : unit * std::abs(reference.value),
                  distance = scale * std::abs(error.value),
                  slack =

@@ -85,8 +85,9 @@ class ColumnStudy {
       const double order = rate.fall / rate.refinement;
       if (column_.exponential || std::abs(std::abs(rate.printed.value) - std::abs(order)) < 0.02 ||
           std::min({rate.misfit_as_order(), rate.misfit_as_order(1.0 / roles_.dimension),
-                    rate.misfit_as_ratio()}) < largest_misfit / 2)
+                    rate.misfit_as_ratio()}) < largest_misfit / 2) {
         continue;
+      }
       warn(fmt::format(
           "disagrees with the table's own order on line {}: its errors give {:.2f}, not {}",
           grid_.rows[rate.row].line, order, rate.printed.value));
@@ -103,8 +104,9 @@ class ColumnStudy {
                          : meaning_of(column.name) == Meaning::cells ? "N"
                                                                      : nullptr;
       for (std::size_t i = 0; name != nullptr && i < rows_.size(); ++i) {
-        if (column.numbers[rows_[i]].whole)
+        if (column.numbers[rows_[i]].whole) {
           all[i] += fmt::format("{} = {}, ", name, column.texts[rows_[i]]);
+        }
       }
     }
     return all;
@@ -225,15 +227,17 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
     } catch (const std::invalid_argument& error) {
       // A question about a table with named errors comes before a complaint about other numbers.
       if (!first_complaint ||
-          (dynamic_cast<const Question*>(&error) != nullptr && named(Meaning::error) > 0))
+          (dynamic_cast<const Question*>(&error) != nullptr && named(Meaning::error) > 0)) {
         first_complaint = std::current_exception();
+      }
       add_remark(named(Meaning::error) > 0 && !is_timings ? results.unjudged : results.warnings,
                  fmt::format("lines {} to {} were skipped: {}", grid.rows.front().line,
                              grid.rows.back().line, error.what()));
     }
   }
-  if (sections.empty() && !first_complaint)
+  if (sections.empty() && !first_complaint) {
     refuse("--columns names no column of errors; correct it");
+  }
   if (sections.empty()) std::rethrow_exception(first_complaint);
   // A fault in what is plainly a table is not passed over.
   for (Section& section : sections) {
@@ -244,24 +248,18 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
 
 /// Blocks need names only if there are several, and then distinct ones.
 std::size_t name_blocks(std::vector<Section>& sections) {
+  std::vector<std::pair<TableBlock*, std::string>> all;
   std::map<std::string, int> uses;
-  std::size_t count = 0;
-  for (const Section& section : sections) {
-    for (const TableBlock& block : section.blocks) ++uses[block.name];
-    count += section.blocks.size();
-  }
-  std::size_t number = 0;
   for (Section& section : sections) {
-    for (TableBlock& block : section.blocks) {
-      ++number;
-      if (count == 1) {
-        block.name.clear();
-      } else if (block.name.empty() || uses[block.name] > 1) {
-        block.name += fmt::format("{}block {}", block.name.empty() ? "" : ", ", number);
-      }
-    }
+    for (TableBlock& block : section.blocks) ++uses[all.emplace_back(&block, block.name).second];
   }
-  return count;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    auto& [block, name] = all[i];
+    if (name.empty() || uses[name] > 1)
+      name += fmt::format("{}block {}", name.empty() ? "" : ", ", i + 1);
+    block->name = all.size() == 1 ? "" : name;
+  }
+  return all.size();
 }
 
 /// Adds what a column shows.
@@ -272,8 +270,9 @@ void check(const TableColumn& column, Checks& checks) {
   const double last = column.observed.value_or(0);
   if (!(last > 0) || std::ranges::any_of(column.orders, [](const auto& order) {
         return order.value_or(1) < least_order;
-      }))
+      })) {
     return;
+  }
   checks.errors_fall = true;
   checks.orders_settle |=
       n > 2 && std::abs(column.orders[n - 2].value_or(0) - last) < settled * last;
@@ -283,7 +282,7 @@ std::string context_of(const Section& section, const TableBlock& block, std::siz
   std::string text = section.grid.columns[column].group;
   for (std::size_t c = 0; c < section.grid.columns.size(); ++c) {
     const GridColumn& label = section.grid.columns[c];
-    if (!is_in(c, section.roles.labels) && !is_degree_name(label.name)) continue;
+    if (!is_in(c, section.roles.labels)) continue;
     for (const TableLevel& level : block.levels) {
       const Number::Kind kind = label.numbers[level.row].kind;
       if (kind != Number::blank) {
@@ -307,14 +306,17 @@ void study_section(const Section& section, const TableOptions& options, JudgedTa
     for (std::size_t i = 0; i < roles.values.size(); ++i) {
       const std::size_t c = roles.values[i];
       ColumnStudy study(section.grid, roles, block, c, results);
-      if (study.is_empty() && !options.columns.empty())
+      if (study.is_empty() && !options.columns.empty()) {
         add_remark(results.unjudged, quote(roles.names[c]) + " is empty");
+      }
       if (study.is_empty()) continue;
-      if (!options.takes_single_rows || block.levels.size() > 1)
+      if (!options.takes_single_rows || block.levels.size() > 1) {
         study.assess(expected_for(options, roles, i, block), options);
+      }
       for (const auto& [orders, values] : roles.own_orders) {
-        if (values == c && !options.quantity && options.order_in.empty())
+        if (values == c && !options.quantity && options.order_in.empty()) {
           checks.rates_agree |= study.agrees_with_own(orders, c);
+        }
       }
       judged.printed.push_back({c + 1, roles.kind, context_of(section, block, c),
                                 study.last_digits(), study.statements()});
@@ -342,8 +344,9 @@ Overrides options_for(const std::vector<Section>& sections, const TableOptions& 
   words.emplace_back("columns", joined(columns, ","));
   const Json others = settings_of({.table = given}, table_keys());
   for (const char* key : {"lines", "skip", "sheet", "decimal", "quantity"}) {
-    if (others.contains(key) && others[key] != false)
+    if (others.contains(key) && others[key] != false) {
       words.emplace_back(key, others[key] == true ? "true" : scalar(others[key]));
+    }
   }
   return words;
 }
@@ -365,8 +368,9 @@ JudgedTable judge_reading(const TableReading& reading, const TableOptions& optio
     study_section(section, options, judged);
   }
   judged.options = options_for(sections, options);
-  if (reading.layout != Layout::rows || options.layout)
+  if (reading.layout != Layout::rows || options.layout) {
     judged.options.insert(judged.options.begin(), option_for(reading.layout));
+  }
 
   if (results.columns.empty()) refuse("the columns are empty; name others with --columns");
   require_judged_columns(results, options);

@@ -23,8 +23,10 @@ bool counts_both_ends(const std::vector<double>& v) {
 /// Whole numbers, a steady ratio, or round numbers or their reciprocals.
 bool looks_like_resolution(const ColumnProfile& profile) {
   const std::vector<double>& v = profile.values;
-  if (!profile.varies() || profile.low <= 0 || profile.blanks > 0 || 2 * profile.repeats > v.size())
+  if (!profile.varies() || profile.low <= 0 || profile.blanks > 0 ||
+      2 * profile.repeats > v.size()) {
     return false;
+  }
   if (profile.integers || v.size() < 2) return true;
   const auto is_reciprocal = [](double h) {
     return h <= 1.0 / 64 || std::abs(1 - h * std::round(1 / h)) < 0.005;
@@ -81,9 +83,10 @@ class MeshChooser {
         is_in(Meaning::order, profiles_, &ColumnProfile::meaning)) {
       ask_openly("its printed rates follow from none of its columns as the resolution");
     }
-    if (!named)
+    if (!named) {
       ask_openly(
           fmt::format("none of the columns ({}) is plainly the resolution", quote(joined(names_))));
+    }
     Meshes meshes = is_confirmed || is_given_ ? *named : in_its_sense(*named);
     if (!is_confirmed) check_dimension(meshes);
     return meshes;
@@ -102,8 +105,9 @@ class MeshChooser {
     for (int kind = 0; kind < 4; ++kind) {
       if (given[kind]->empty()) continue;
       const auto column = find_column(names_, *given[kind]);
-      if (!column)
+      if (!column) {
         refuse("--{}: {}", resolution_options[kind], unknown_name("column", *given[kind], names_));
+      }
       return meshes_by(*column, static_cast<Meshes::Kind>(kind));
     }
     return std::nullopt;
@@ -140,8 +144,9 @@ class MeshChooser {
       // A degree comes before the meshes, and stays the same for several of them or alternates.
       const bool is_degree = profile.has_few_values() && c + 2 < profiles_.size() &&
                              (profile.repeats > 0 || profiles_[c + 1].written_whole);
-      if (!profile.varies() || is_counter(c) || is_degree || profile.meaning < Meaning::error)
+      if (!profile.varies() || is_counter(c) || is_degree || profile.meaning < Meaning::error) {
         continue;
+      }
       // Rates stand after errors, and not after a resolution.
       const bool may_be = profile.meaning == Meaning::unknown && looks_like_resolution(profile) &&
                           profiles_[c + 1].meaning != Meaning::order;
@@ -158,11 +163,13 @@ class MeshChooser {
       const bool is_named = other.meaning == Meaning::mesh || other.meaning == Meaning::cells;
       const bool is_beside =
           other.meaning == Meaning::unknown && c <= total + 1 && !names_a_field(other.column->name);
-      if (dimension_near(std::abs(power)) == 0 || is_counter(c) || (power > 0) != other.integers)
+      if (dimension_near(std::abs(power)) == 0 || is_counter(c) || (power > 0) != other.integers) {
         continue;
+      }
       if (is_named ||
-          (is_beside && (power > 0 ? c < total : is_spacing_for(other, profiles_[total]))))
+          (is_beside && (power > 0 ? c < total : is_spacing_for(other, profiles_[total])))) {
         return c;
+      }
       if (is_beside && looks_like_resolution(other) && other.column->name.empty() &&
           misfit_of_rates(meshes_by(c, Meshes::cells)) == 1) {
         ask(fmt::format("either {} or {} may be the resolution", names_[total], names_[c]),
@@ -215,11 +222,13 @@ class MeshChooser {
       const ColumnProfile& profile = profiles_[c];
       if (!second && !before.empty() && is_length(profile.meaning) && profile.varies() &&
           std::abs(std::abs(power_between(profile, profiles_[first.resolution.value_or(0)])) - 1) >
-              0.1)
+              0.1) {
         second = c;
+      }
       if (profile.meaning >= Meaning::error && !profile.may_hold_rates() && !profile.is_count() &&
-          profile.varies())
+          profile.varies()) {
         (second ? after : before).push_back(option_for(grid_, c));
+      }
     }
     if (!second || after.empty()) return;
     Question question("it may be two tables side by side", true);
@@ -243,8 +252,10 @@ class MeshChooser {
       bool are_ratios = false;
       for (std::size_t errors = 0; errors < columns; ++errors) {
         if (errors == rates || errors == meshes.resolution || profiles_[errors].is_count() ||
-            is_resolution(profiles_[errors].meaning) || profiles_[errors].meaning == Meaning::order)
+            is_resolution(profiles_[errors].meaning) ||
+            profiles_[errors].meaning == Meaning::order) {
           continue;
+        }
         const auto all = printed_rates(grid_, rates, errors, meshes, rows_);
         best =
             std::min(best, median_misfit(all, [&](const PrintedRate& rate) {
@@ -257,8 +268,9 @@ class MeshChooser {
             errors == before && median_misfit(all, &PrintedRate::misfit_as_ratio) < largest_misfit;
       }
       // A column that is not named for rates holds them only if it fits.
-      if (are_ratios || (profiles_[rates].meaning != Meaning::order && best >= largest_misfit))
+      if (are_ratios || (profiles_[rates].meaning != Meaning::order && best >= largest_misfit)) {
         continue;
+      }
       sum += best;
       ++count;
     }
@@ -288,9 +300,10 @@ class MeshChooser {
       if (is_width || (!is_open && named->kind == Meshes::spacing)) continue;
       if (profile.counts_up && !is_given_ && profile.meaning != Meaning::parameter &&
           (is_chosen || is_open || meaning == Meaning::unknowns)) {
-        for (const double ratio : {2.0, 3.0, 4.0, 1.5, 10.0})
+        for (const double ratio : {2.0, 3.0, 4.0, 1.5, 10.0}) {
           levels.insert(levels.end(),
                         {{c, Meshes::level, 1, ratio}, {c, Meshes::level, 1, 1 / ratio}});
+        }
       }
       for (int dimension = 1; may_be && dimension <= 3; ++dimension) {
         for (const Meshes::Kind kind : {Meshes::cells, Meshes::points}) {
@@ -331,8 +344,9 @@ class MeshChooser {
     for (const ColumnProfile& profile : profiles_) {
       const std::vector<double>& v = profile.values;
       if (profile.meaning < Meaning::error || profile.is_count() || profile.may_hold_rates() ||
-          &v == &sizes || v.size() < 2 || !profile.varies())
+          &v == &sizes || v.size() < 2 || !profile.varies()) {
         continue;
+      }
       const std::size_t last =
           v.size() > 2 && sizes.size() > 2 && (sizes[0] < sizes[1]) == (sizes[1] < sizes[2]) ? 2
                                                                                              : 1;
@@ -356,8 +370,9 @@ class MeshChooser {
     opposite.is_guess = true;
     if (is_count ? !meshes.is_guess : profile.low < 1) return meshes;
     const int found = trend(meshes);
-    if (found >= 0)
+    if (found >= 0) {
       return found == 0 && is_count && is_size && profile.low == 1 ? opposite : meshes;
+    }
     const bool is_coarse_first =
         opposite.h_of(profile.values[0]) > opposite.h_of(profile.values[1]);
     if (meshes.is_guess && (is_coarse_first || (is_size && profile.low == 1))) return opposite;
@@ -371,8 +386,9 @@ class MeshChooser {
     const std::size_t c = meshes.resolution.value_or(0);
     const std::vector<double>& v = profiles_[c].values;
     if (meshes.kind == Meshes::spacing || options_.dimension || v.size() < 2 ||
-        !may_be_total(profiles_[c]))
+        !may_be_total(profiles_[c])) {
       return;
+    }
     const double growth = std::max(v.back() / v[v.size() - 2], v[v.size() - 2] / v.back());
     Meshes total = meshes;
     total.dimension = dimension_near(std::log2(growth));
@@ -392,8 +408,9 @@ class MeshChooser {
     Question question(doubt, is_open);
     for (const Meshes& meshes : choices) {
       Overrides& words = question.answers.emplace_back(options_for(meshes, grid_));
-      if (!is_open && meshes.dimension == 1 && choices[0].dimension + choices[1].dimension > 2)
+      if (!is_open && meshes.dimension == 1 && choices[0].dimension + choices[1].dimension > 2) {
         words.emplace_back("dimension", "1");
+      }
     }
     throw question;
   }
@@ -428,8 +445,9 @@ Meshes choose_meshes(const Grid& grid, const Profiles& profiles, const TableOpti
 }
 
 Overrides options_for(const Meshes& meshes, const Grid& grid) {
-  if (!meshes.resolution || meshes.kind == Meshes::level)
+  if (!meshes.resolution || meshes.kind == Meshes::level) {
     return {{"ratio", fmt::format("{}", meshes.ratio)}};
+  }
   Overrides words{{resolution_options[meshes.kind], option_for(grid, *meshes.resolution)}};
   if (meshes.dimension > 1) words.emplace_back("dimension", std::to_string(meshes.dimension));
   return words;

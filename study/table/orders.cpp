@@ -28,18 +28,14 @@ std::string saved_options(const TableOptions& options) {
   return dump_json_line(settings);
 }
 
-/// Whether a reading that was refused is plainly the table, with a fault that must not be passed
+/// Whether a reading that was refused is plainly the table, so that its fault must not be passed
 /// over.
-bool is_plainly_meant(const TableReading& reading) {
+bool is_plainly_meant(const Grid& grid) {
   const auto has_name = [](const GridColumn& column) {
     return std::ranges::any_of(column.name, is_letter);
   };
-  return reading.layout == Layout::rows &&
-         std::ranges::any_of(reading.grids, [&](const Grid& grid) {
-           return std::ranges::count_if(grid.columns, has_name) >= 2 &&
-                  std::ranges::count(grid.columns[0].numbers, Number::text, &Number::kind) <
-                      std::ssize(grid.rows);
-         });
+  return std::ranges::count_if(grid.columns, has_name) >= 2 &&
+         is_in(Number::finite, grid.columns[0].numbers, &Number::kind);
 }
 
 /// The layouts that pass the most telling checks.
@@ -65,7 +61,8 @@ JudgedTable judge_layouts(const std::vector<TableReading>& readings, const Table
                        (!question->is_open || reading.layout == Layout::rows))) {
         refusal = std::current_exception();
       }
-      is_meant |= is_plainly_meant(reading);
+      is_meant |=
+          reading.layout == Layout::rows && std::ranges::any_of(reading.grids, is_plainly_meant);
     }
   }
   if (standing.empty()) std::rethrow_exception(refusal);
@@ -75,15 +72,14 @@ JudgedTable judge_layouts(const std::vector<TableReading>& readings, const Table
     return std::move(standing[0]);
   }
   Question question("it can be read in two ways", false);
-  for (const JudgedTable& judged : standing)
+  for (const JudgedTable& judged : standing) {
     question.answers.push_back({option_for(judged.layout)});
+  }
   throw question;
 }
 
-using Orders = std::vector<double>;
-
-Orders orders_of(const Results& results) {
-  Orders all;
+std::vector<double> orders_of(const Results& results) {
+  std::vector<double> all;
   for (const TableColumn& column : results.columns) all.push_back(column.observed.value_or(NAN));
   return all;
 }
@@ -129,8 +125,9 @@ JudgedTable judge_or_ask(const std::vector<TableReading>& readings, const TableO
                                 orders_of(working[0].second.results),
                                 [](double p, double q) { return std::abs(p - q) < 0.02; });
     };
-    if (!question.is_open && !working.empty() && std::ranges::all_of(working, agrees))
+    if (!question.is_open && !working.empty() && std::ranges::all_of(working, agrees)) {
       return std::move(working[0].second);
+    }
     std::string offers;
     for (const auto& [words, judged] : working) {
       const TableColumn& first = judged.results.columns[0];
@@ -147,8 +144,9 @@ JudgedTable judge_or_ask(const std::vector<TableReading>& readings, const TableO
 
 std::string as_command_line(const Overrides& options) {
   std::vector<std::string> words;
-  for (const auto& [key, value] : options)
+  for (const auto& [key, value] : options) {
     words.push_back("--" + key + (value == "true" ? "" : ' ' + shell_word(value)));
+  }
   return joined(words, " ");
 }
 
@@ -166,8 +164,7 @@ JudgedTable best_reading(std::string name, const std::vector<TableReading>& read
 JudgedTable read_table(std::string name, std::string bytes, const TableOptions& options) {
   const bool has_sheets = is_workbook(bytes);
   if (!has_sheets && !options.sheet.empty()) refuse("it is no .xlsx workbook; remove --sheet");
-  Worksheet sheet =
-      has_sheets ? read_sheet(std::move(bytes), options.sheet) : Worksheet{"", std::move(bytes)};
+  Worksheet sheet = has_sheets ? read_sheet(bytes, options.sheet) : Worksheet{"", std::move(bytes)};
   if (has_sheets) name += ", " + sheet.name;
   DecodedText decoded = decode(std::move(sheet.text));
   JudgedTable judged = best_reading(

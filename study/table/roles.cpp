@@ -27,8 +27,9 @@ class RoleChooser {
     const auto cells = std::ranges::find(profiles_, Meaning::cells, &ColumnProfile::meaning);
     for (ColumnProfile& h : profiles_) {
       if (h.meaning == Meaning::spacing && cells != profiles_.end() &&
-          power_between(h, *cells) < -1.3)
+          power_between(h, *cells) < -1.3) {
         h.meaning = Meaning::error;
+      }
     }
   }
 
@@ -40,7 +41,10 @@ class RoleChooser {
       if (c != roles_.resolution && is_label(c)) roles_.labels.push_back(c);
     }
     try {
-      for (const TableBlock& block : blocks_of(grid_, roles_)) sequences_.push_back(rows_of(block));
+      for (const TableBlock& block : blocks_of(grid_, roles_)) {
+        std::ranges::transform(block.levels, std::back_inserter(sequences_.emplace_back()),
+                               &TableLevel::row);
+      }
     } catch (const std::invalid_argument&) {
       sequences_.clear();  // the fault is reported when the blocks are studied
     }
@@ -65,11 +69,13 @@ class RoleChooser {
     const ColumnProfile& profile = profiles_[c];
     const Meaning meaning = profile.meaning;
     if (profile.blanks == grid_.rows.size()) return false;
-    if (!profile.is_numeric())
+    if (!profile.is_numeric()) {
       return meaning != Meaning::order && (meaning != Meaning::error || profile.values.empty());
+    }
     const bool leads = c < roles_.resolution.value_or(profiles_.size() - 1);
-    if (options_.takes_single_rows && profile.integers && is_degree_name(profile.column->name))
+    if (options_.takes_single_rows && profile.integers && is_degree_name(profile.column->name)) {
       return true;
+    }
     if (!profile.has_few_values()) return false;
     if (meaning == Meaning::parameter) {
       // A setting is typed with few digits, and an error named T or k is computed with many.
@@ -108,8 +114,9 @@ class RoleChooser {
           const auto misfit = [&](const PrintedRate& rate) {
             return multiple == 0 ? rate.misfit_as_ratio() : rate.misfit_as_order(multiple);
           };
-          if (!is_full && profiles_[c].meaning != Meaning::error)
+          if (!is_full && profiles_[c].meaning != Meaning::error) {
             return median_misfit(rates, misfit) < largest_misfit;
+          }
           // It may be an error that stalls near 2 or 1/4, so it must agree to its digits.
           return rates.size() > (is_full ? 2 : 0) &&
                  std::ranges::all_of(rates, [&](const PrintedRate& rate) {
@@ -163,12 +170,15 @@ class RoleChooser {
     if (is_in(c, roles_.labels)) return {ColumnRole::label};
     // A quantity may be a rate of flow.
     if (meaning == Meaning::order && options_.quantity && profile.is_full() && profile.low > 0 &&
-        roles_.values.empty())
+        roles_.values.empty()) {
       return {ColumnRole::studied};
-    if (meaning == Meaning::order || (!options_.quantity && source_of(c)))
+    }
+    if (meaning == Meaning::order || (!options_.quantity && source_of(c))) {
       return {ColumnRole::rates, "holds rates"};
-    if (!may_be_errors(c) && !profile.values.empty())
+    }
+    if (!may_be_errors(c) && !profile.values.empty()) {
       return {ColumnRole::left_out, is_resolution(meaning) ? "describes the mesh" : "counts"};
+    }
     const Behaviour does = behaviour(c);
     // A norm may be that of the solution, but what is called an error is one.
     const bool says_error =
@@ -198,10 +208,12 @@ class RoleChooser {
   /// No cost falls as the mesh is refined, but the first run often pays for a warm-up.
   [[nodiscard]] ColumnRole rule_on_cost(std::size_t c, Behaviour does) const {
     const ColumnProfile& profile = profiles_[c];
-    if (profile.high <= 0 || sequences_.empty() || sequences_[0].size() < 2)
+    if (profile.high <= 0 || sequences_.empty() || sequences_[0].size() < 2) {
       return {ColumnRole::left_out, "is a cost"};
-    if (does == Behaviour::vanishes && (grid_.rows.size() > 2 || roles_.names[c].size() <= 2))
+    }
+    if (does == Behaviour::vanishes && (grid_.rows.size() > 2 || roles_.names[c].size() <= 2)) {
       return {ColumnRole::studied};
+    }
     Sequences later = sequences_;
     for (std::vector<std::size_t>& rows : later) rows.erase(rows.begin());
     const Behaviour when_warm = behaviour_of(grid_.columns[c], later);
@@ -223,8 +235,9 @@ class RoleChooser {
         const ColumnProfile& profile = profiles_[c];
         if (column_roles_[c].kind != kind || c == roles_.resolution || profile.values.empty() ||
             (kind == ColumnRole::left_out &&
-             (profile.meaning != Meaning::unknown || profile.counts_up)))
+             (profile.meaning != Meaning::unknown || profile.counts_up))) {
           continue;
+        }
         column_roles_[c].kind = ColumnRole::studied;
         roles_.values.push_back(c);
         if (behaviour(c) != Behaviour::settles || !options_.columns.empty()) continue;

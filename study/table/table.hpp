@@ -65,8 +65,6 @@ struct TableBlock {
   std::map<std::string, double, std::less<>> labels{};
 };
 
-[[nodiscard]] std::vector<std::size_t> rows_of(const TableBlock& block);
-
 /// From "k = 2, eps: 0.1", "degree 2" or "P2". A degree under any name is also k and p.
 [[nodiscard]] decltype(TableBlock::labels) labels_in(const std::string& name);
 

@@ -57,7 +57,7 @@ ODD_ENDS = {
     3: '{"left": ["u"], "right": ["u_x", "u_xx"]}',
     5: '{"left": ["u", "u_x"], "right": ["u_xx", "u_xxx", "u_xxxx"]}',
 }
-METHODS = {
+METHODS: dict[int, list[str]] = {
     0: [],
     1: ["--convection-flux central", "--stepper rk4 --dt h/200"],
     2: ["--scheme sipg", "--scheme ddg", "--stepper crank_nicolson --dt h/10"],
@@ -94,14 +94,14 @@ def studies() -> Iterator[tuple[str, list[str]]]:
 
 def cross(program: Path, baseline: float, only: str = "") -> None:
     """A study is stopped at five times the baseline's time."""
-    found = []
+    found: list[tuple[float, str, int]] = []
     with tempfile.TemporaryDirectory() as folder:
         for name, words in studies():
             if only not in name:
                 continue
             start = time.perf_counter()
             status = subprocess.run(
-                ["timeout", str(5 * baseline), program.resolve(), *words],
+                ["timeout", str(5 * baseline), str(program.resolve()), *words],
                 cwd=folder,
                 capture_output=True,
             ).returncode
@@ -118,4 +118,4 @@ def cross(program: Path, baseline: float, only: str = "") -> None:
 
 
 if __name__ == "__main__":
-    cross(Path(sys.argv[1]), float(sys.argv[2]), *sys.argv[3:])
+    cross(Path(sys.argv[1]), float(sys.argv[2]), " ".join(sys.argv[3:]))

@@ -23,7 +23,8 @@ READ = [
         [2, 1],
     ),
     (
-        "<table><tr><th>N<th>e<tr><td><b>8</b><sup>2</sup><td>4e-2<tr><td><b>16</b><sup>2</sup><td>1e-2",
+        "<table><tr><th>N<th>e<tr><td><b>8</b><sup>2</sup><td>4e-2"
+        "<tr><td><b>16</b><sup>2</sup><td>1e-2",
         [2],
     ),
     ("| h | e |\n|-|-|\n| $\\frac{1}{8}$ | 4e-2 |\n| $\\frac{1}{16}$ | 1e-2 |", [2]),

@@ -1,6 +1,5 @@
 """Systems, waves, steady problems and rectangles with boundaries, from the command line."""
 import json
-import json
 import shlex
 import unittest
 

@@ -37,6 +37,9 @@ def power_law(cells, k):
     ({"example": "periodic", "k": range(1, 4)}, ["--example", "periodic", "--k", "1..3"]),
     ({"equation": "u_t + u_xxx = 0", "exact": "sin(x + t)", "k": numpy.arange(3), "lambda_": 0.9},
      ["--equation", "u_t + u_xxx = 0", "--exact", "sin(x + t)", "--k", "0..2", "--lambda", 0.9]),
+    ({"example": "heat", "k": 2, "hats": {"u": "mean(u)", "u_x": "mean(u_x) + 20/h*jump(u)"}},
+     ["--example", "heat", "--k", 2,
+      "--hat", "u=mean(u)", "--hat", "u_x=mean(u_x) + 20/h*jump(u)"]),
     ({"file": ROOT / "docs/examples/quadrature.json"}, [ROOT / "docs/examples/quadrature.json"]),
 ])
 def test_a_study_gives_the_programs_document(keys, words):

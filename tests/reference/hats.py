@@ -180,7 +180,8 @@ class TypedScheme(Scheme):
             return super().derivative(e, t, known)
         return self.two_sided(
             self.field(g, t, known),
-            *(self.hat(g, axis, normal, t, known) for normal in (1, -1)),
+            self.hat(g, axis, 1, t, known),
+            self.hat(g, axis, -1, t, known),
             axis,
         )
 
@@ -202,7 +203,8 @@ class TypedScheme(Scheme):
                 formula = self.convection_formula(i)
                 total[i] -= self.two_sided(
                     self.field(f, t, known),
-                    *(self.on_edges(formula, 0, normal, t, known) for normal in (1, -1)),
+                    self.on_edges(formula, 0, 1, t, known),
+                    self.on_edges(formula, 0, -1, t, known),
                     0,
                 )
         return total

@@ -46,8 +46,9 @@ TEST(Kernels, WaveSpeedsAreTheEigenvaluesAlsoWhereTheyCoincide) {
     for (int lane = 0; lane < 4; ++lane) {
       EXPECT_NEAR(range[0][lane], std::ranges::min(speeds[lane]), 1e-8) << trial;
       EXPECT_NEAR(range[1][lane], std::ranges::max(speeds[lane]), 1e-8) << trial;
-      for (int entry = 0; entry < m * m; ++entry)
+      for (int entry = 0; entry < m * m; ++entry) {
         EXPECT_NEAR(found[entry][lane], absolute[lane][entry], 1e-6) << trial;
+      }
     }
   }
 }

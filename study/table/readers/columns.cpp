@@ -1,6 +1,5 @@
 // The columns of a grid: their names, their decimal marks and their logarithms.
 #include <re2/re2.h>
-#include <array>
 #include <cmath>
 #include <map>
 
@@ -21,40 +20,35 @@ double unnamed_base(const GridColumn& column) {
   return std::exp(1.0);
 }
 
-/// The first cell of a column that gives each kind of clue to its decimal mark.
-struct Clues {
-  Clues(const Grid& grid, const GridColumn& column) {
-    for (std::size_t row = 0; row < column.texts.size(); ++row) {
-      const DecimalClue clue = decimal_clue(column.texts[row]);
-      if (clue == DecimalClue::none || has(clue)) continue;
-      places[static_cast<int>(clue)] =
-          fmt::format("{} on line {}", quote(column.texts[row]), grid.rows[row].line);
-    }
-  }
+/// Where a column first gives each kind of clue to its decimal mark.
+using Clues = std::map<DecimalClue, std::string>;
 
-  [[nodiscard]] const std::string& place(DecimalClue clue) const {
-    return places[static_cast<int>(clue)];
+Clues clues_in(const Grid& grid, const GridColumn& column) {
+  Clues clues;
+  for (std::size_t row = 0; row < column.texts.size(); ++row) {
+    const auto [clue, is_new] = clues.try_emplace(decimal_clue(column.texts[row]));
+    if (is_new)
+      clue->second = fmt::format("{} on line {}", quote(column.texts[row]), grid.rows[row].line);
   }
-  [[nodiscard]] bool has(DecimalClue clue) const { return !place(clue).empty(); }
-
-  std::array<std::string, 4> places;
-};
+  return clues;
+}
 
 /// A column that does not settle it follows the others.
 Decimal decimal_mark(const Clues& own, bool any_point, bool any_comma, char separator) {
   using enum DecimalClue;
-  if (own.has(point) && own.has(comma)) {
-    refuse("{} has a decimal point, but {} a decimal comma; use one of them", own.place(point),
-           own.place(comma));
+  if (own.contains(point) && own.contains(comma)) {
+    refuse("{} has a decimal point, but {} a decimal comma; use one of them", own.at(point),
+           own.at(comma));
   }
-  if (own.has(point) || own.has(comma)) return own.has(point) ? Decimal::point : Decimal::comma;
+  if (own.contains(point) || own.contains(comma))
+    return own.contains(point) ? Decimal::point : Decimal::comma;
   if (any_point != any_comma) return any_point ? Decimal::point : Decimal::comma;
-  if (!own.has(comma_or_thousands)) return Decimal::point;
+  if (!own.contains(comma_or_thousands)) return Decimal::point;
   if (separator == ';' && !any_point) return Decimal::comma;
   refuse(
       "the comma in {} may be a decimal mark or group thousands; give --decimal comma or --decimal "
       "point",
-      own.place(comma_or_thousands));
+      own.at(comma_or_thousands));
 }
 
 }  // namespace
@@ -128,8 +122,8 @@ bool read_numbers(Grid& grid, char separator, std::optional<Decimal> given) {
   std::vector<Clues> clues;
   bool any_point = false, any_comma = false, used_comma = false;
   for (const GridColumn& column : grid.columns) {
-    any_point |= clues.emplace_back(grid, column).has(DecimalClue::point);
-    any_comma |= clues.back().has(DecimalClue::comma);
+    any_point |= clues.emplace_back(clues_in(grid, column)).contains(DecimalClue::point);
+    any_comma |= clues.back().contains(DecimalClue::comma);
   }
   for (std::size_t c = 0; c < clues.size(); ++c) {
     const Decimal decimal =

@@ -242,10 +242,6 @@ void append_side_by_side(Grid grid, std::vector<Grid>& grids) {
   }
 }
 
-bool have_same_names(const std::vector<GridColumn>& a, const std::vector<GridColumn>& b) {
-  return std::ranges::equal(a, b, {}, &GridColumn::name, &GridColumn::name);
-}
-
 }  // namespace
 
 std::vector<Grid> grids_of(std::vector<Line> lines, char separator) {
@@ -254,11 +250,12 @@ std::vector<Grid> grids_of(std::vector<Line> lines, char separator) {
     std::vector<GridColumn> columns =
         separator == spaces ? aligned_columns(segment) : separated_columns(segment);
     // A header that is repeated over every row, or on every page, goes on with the same table.
-    const bool continues = !grids.empty() && have_same_names(grids.back().columns, columns) &&
-                           (segment.rows.size() == 1 ||
-                            std::ranges::equal(grids.back().columns, columns, {},
-                                               &GridColumn::group, &GridColumn::group) ||
-                            segment.above.size() < 2);
+    const auto has_same = [&](std::string GridColumn::*part) {
+      return std::ranges::equal(grids.back().columns, columns, {}, part, part);
+    };
+    const bool continues =
+        !grids.empty() && has_same(&GridColumn::name) &&
+        (segment.rows.size() == 1 || segment.above.size() < 2 || has_same(&GridColumn::group));
     if (!continues) grids.push_back({std::move(columns), {}});
     Grid& grid = grids.back();
     grid.rows.insert(grid.rows.end(), segment.places.begin(), segment.places.end());

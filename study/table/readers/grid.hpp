@@ -29,11 +29,10 @@ struct Line {
 
 /// The separator of columns aligned by any run of spaces and tabs.
 inline constexpr char spaces = ' ';
+inline constexpr std::string_view separators = "|\t;&, ";
 
-/// What cuts the first lines into the most rows of numbers: | tab ; & , or `spaces`.
+/// What cuts the first lines into the most rows of numbers.
 [[nodiscard]] char detect_separator(std::string_view text);
-
-[[nodiscard]] std::string_view separator_name(char separator);
 
 /// The lines point into `text`.
 [[nodiscard]] std::vector<Line> cut_lines(std::string_view text, char separator);

@@ -92,8 +92,10 @@ std::string text_of_output(const Json& output) {
   const Json data = output.is_object() ? output.value("data", Json()) : Json();
   const std::string plain = text_in(data, "text/plain");
   // A data frame's plain text may be cut short or wrapped, and other objects give only their type.
-  if (!plain.empty() && !plain.starts_with('<') && !contains(text_in(data, "text/html"), "<table"))
+  if (!plain.empty() && !plain.starts_with('<') &&
+      !contains(text_in(data, "text/html"), "<table")) {
     return plain;
+  }
 
   return rewrite_html(text_in(data, "text/html"))
       .value_or(text_in(data, "text/markdown") + text_in(output, "text"));
@@ -211,8 +213,9 @@ std::optional<std::string> rewrite_json(std::string_view given) {
                  ? names[c].get<std::string>()
                  : fmt::format("column {}", c + 1)] = rows[i].is_array() ? rows[i][c] : rows[i];
     }
-    if (table.is_object() && table.value("index", Json()).size() == rows.size())
+    if (table.is_object() && table.value("index", Json()).size() == rows.size()) {
       add_cells(table["index"][i], "index", cells);
+    }
     add_cells(record, "", cells);
     // A record that lacks a key leaves a blank.
     for (const auto& cell : cells.items()) {

@@ -1,7 +1,6 @@
 #include "study/table/readers/grid.hpp"
 
 #include <algorithm>
-#include <array>
 #include <set>
 
 #include "study/common/names.hpp"
@@ -141,7 +140,7 @@ char detect_separator(std::string_view text) {
   }
   char best = spaces;
   std::size_t most = 0;
-  for (const char separator : {'|', '\t', ';', '&', ',', spaces}) {
+  for (const char separator : separators) {
     std::size_t rows = 0;
     std::set<std::size_t> lengths;
     bool padded = false;
@@ -162,11 +161,6 @@ char detect_separator(std::string_view text) {
     most = rows;
   }
   return best;
-}
-
-std::string_view separator_name(char separator) {
-  constexpr std::array names{"pipes", "tabs", "semicolons", "ampersands", "commas", "spaces"};
-  return names[std::string_view("|\t;&, ").find(separator)];
 }
 
 std::vector<Line> cut_lines(std::string_view text, char separator) {

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <map>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -57,13 +58,10 @@ void read_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
 void read_indexed_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
   const std::size_t first = entries.size();
   read_pairs(text, line, entries);
-  for (std::size_t i = first; i < entries.size(); ++i) {
-    std::string_view& key = entries[i].key;
-    const std::size_t start = key.find_last_of(" [(");
-    if (start != std::string_view::npos &&
-        kind_of(trim(key.substr(start), " [()]")) == Number::finite) {
-      key = trim(key.substr(0, start));
-    }
+  for (Entry& entry : std::span(entries).subspan(first)) {
+    const std::size_t start = std::min(entry.key.find_last_of(" [("), entry.key.size());
+    if (kind_of(trim(entry.key.substr(start), " [()]")) == Number::finite)
+      entry.key = trim(entry.key.substr(0, start));
   }
 }
 

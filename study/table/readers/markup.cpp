@@ -38,8 +38,6 @@ void plain_superscripts(std::string& text) {
   }
 }
 
-using re2::RE2;
-
 std::string character_of(const std::string& entity) {
   constexpr std::pair<std::string_view, const char*> names[] = {
       {"amp", "&"},   {"lt", "<"},     {"gt", ">"},    {"quot", "\""},

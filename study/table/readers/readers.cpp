@@ -32,8 +32,9 @@ void keep_commented_table(std::string& text) {
     return std::ranges::count(cut_lines(lines, detect_separator(lines)), Line::data, &Line::kind);
   };
   constexpr std::size_t longest_source = 1 << 20;
-  if (text.size() > longest_source || !re2::RE2::PartialMatch(text, mark) || rows_in(text) > 1)
+  if (text.size() > longest_source || !re2::RE2::PartialMatch(text, mark) || rows_in(text) > 1) {
     return;
+  }
   std::string comments = text;
   re2::RE2::GlobalReplace(&comments, code, "");
   re2::RE2::GlobalReplace(&comments, mark, "");
@@ -76,8 +77,9 @@ std::optional<Sequence> sequence_in(const Line& line, const Sequence* meshes) {
       if (std::any_of(
               line.cells.begin() + static_cast<std::ptrdiff_t>(found.start + found.cells.size()),
               line.cells.end(), [](const Cell& next) { return next.kind == Number::finite; }) ||
-          found.cells.size() < 3)
+          found.cells.size() < 3) {
         return std::nullopt;
+      }
       break;
     }
     if (cell.kind == Number::text || (is_placed && found.start < meshes->start)) {
@@ -235,7 +237,8 @@ std::vector<TableReading> propose_readings(std::string text, const TableOptions&
   const bool is_plain = source.empty();
   if (is_plain) keep_commented_table(text);
   const char separator = is_plain ? detect_separator(text) : '\t';
-  if (is_plain) source = fmt::format("columns separated by {}", separator_name(separator));
+  constexpr const char* names[] = {"pipes", "tabs", "semicolons", "ampersands", "commas", "spaces"};
+  if (is_plain) source = fmt::format("columns separated by {}", names[separators.find(separator)]);
   if (outputs) source += ", in the outputs of a notebook";
   const auto wants = [&](Layout layout) { return options.layout.value_or(layout) == layout; };
   TableReading by_rows{Layout::rows, source, std::make_shared<std::string>(std::move(text))};

@@ -49,6 +49,6 @@ struct Worksheet {
 /// The sheet of an .xlsx file with this name or number, or else the first visible one that holds
 /// numbers.
 /// @throws std::invalid_argument if the file is damaged, or unpacks past the limit of a table.
-[[nodiscard]] Worksheet read_sheet(std::string bytes, const std::string& wanted);
+[[nodiscard]] Worksheet read_sheet(const std::string& bytes, const std::string& wanted);
 
 }  // namespace convstudy::study

@@ -36,33 +36,14 @@ void require_small(std::size_t bytes) {
 
 class Archive {
  public:
-  explicit Archive(std::string& bytes) {
-    // Every function is given, since minizip-ng has no defaults that could be mixed with ours.
-    zlib_filefunc_def functions{};
-    functions.opaque = &bytes;
-    functions.zopen_file = [](void* opaque, const char*, int) -> void* {
-      auto* text = static_cast<std::string*>(opaque);
-      return fmemopen(text->data(), text->size(), "rb");
-    };
-    functions.zread_file = [](void*, void* stream, void* to, unsigned long size) -> unsigned long {
-      return std::fread(to, 1, size, static_cast<FILE*>(stream));
-    };
-    functions.ztell_file = [](void*, void* stream) {
-      return std::ftell(static_cast<FILE*>(stream));
-    };
-    functions.zseek_file = [](void*, void* stream, unsigned long offset, int origin) -> long {
-      return std::fseek(static_cast<FILE*>(stream), static_cast<long>(offset),
-                        origin == ZLIB_FILEFUNC_SEEK_CUR   ? SEEK_CUR
-                        : origin == ZLIB_FILEFUNC_SEEK_END ? SEEK_END
-                                                           : SEEK_SET);
-    };
-    functions.zclose_file = [](void*, void* stream) {
-      return std::fclose(static_cast<FILE*>(stream));
-    };
-    functions.zerror_file = [](void*, void* stream) {
-      return std::ferror(static_cast<FILE*>(stream));
-    };
-    file_.reset(unzOpen2("workbook", &functions));
+  explicit Archive(const std::string& bytes) {
+    // minizip opens files by name, and the bytes may have come through a pipe.
+    const std::unique_ptr<FILE, int (*)(FILE*)> copy(std::tmpfile(), std::fclose);
+    if (!copy || std::fwrite(bytes.data(), 1, bytes.size(), copy.get()) != bytes.size() ||
+        std::fflush(copy.get()) != 0) {
+      refuse("there is no room to unpack it; free some in /tmp");
+    }
+    file_.reset(unzOpen64(fmt::format("/dev/fd/{}", fileno(copy.get())).c_str()));
     if (!file_) refuse_damaged();
   }
 
@@ -127,8 +108,9 @@ std::string text_of(pugi::xml_node item) {
   std::string text = child(item, "t").text().get();
   for (const pugi::xml_node run : children(item, "r")) {
     const std::string_view place = child(child(run, "rPr"), "vertAlign").attribute("val").value();
-    if (!text.empty() && is_digit(text.back()))
+    if (!text.empty() && is_digit(text.back())) {
       text += place == "superscript" ? "^" : place == "subscript" ? "_" : "";
+    }
     text += child(run, "t").text().get();
   }
   std::ranges::replace_if(
@@ -229,7 +211,7 @@ Worksheet sheet_in(const pugi::xml_document& sheet, const std::string& name, con
 
 bool is_workbook(const std::string& bytes) { return bytes.starts_with("PK\3\4"); }
 
-Worksheet read_sheet(std::string bytes, const std::string& wanted) {
+Worksheet read_sheet(const std::string& bytes, const std::string& wanted) {
   Archive archive(bytes);
   const auto book = archive.part("xl/workbook.xml"),
              links = archive.part("xl/_rels/workbook.xml.rels"),
