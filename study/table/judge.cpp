@@ -380,8 +380,7 @@ JudgedTable judge_reading(const TableReading& reading, const TableOptions& optio
   const auto grows = [](const TableColumn& column) { return column.fitted.value_or(0) < -0.3; };
   if (options.ratio && std::ranges::all_of(results.columns, grows)) {
     results.warnings.push_back(fmt::format(
-        "the errors grow from row to row; if the finest mesh is first, give --ratio {:g}",
-        1 / *options.ratio));
+        "the errors grow; if the finest mesh is first, give --ratio {:g}", 1 / *options.ratio));
   }
   return judged;
 }

@@ -48,6 +48,13 @@ bool may_be_total(const ColumnProfile& profile) {
            contains("xyz", word.substr(word.size() - 1)));
 }
 
+/// People choose counts with small factors, give or take an end. Mesh generators do not.
+bool is_chosen_count(double count) {
+  constexpr double of_small_factors = 0x1p20 * 81 * 15625 * 7;
+  const auto divides = [&](double ends) { return std::fmod(of_small_factors, count + ends) == 0; };
+  return count < 50 || std::fmod(count, 10) == 0 || divides(0) || divides(-1) || divides(1);
+}
+
 /// 2 or 3 if a power is about that, and else 0.
 int dimension_near(double power) { return power > 1.7 && power < 3.1 ? power < 2.45 ? 2 : 3 : 0; }
 
@@ -282,6 +289,7 @@ class MeshChooser {
     const bool is_open = !named || named->is_guess;
     const Meaning meaning =
         is_open ? Meaning::unknown : profiles_[named->resolution.value_or(0)].meaning;
+    const bool is_by_axis = named && named->dimension > 1 && !options_.dimension;
     std::vector<Meshes> all, levels;
     for (std::size_t c = 0; c < std::min(profiles_.size(), farthest_columns); ++c) {
       const ColumnProfile& profile = profiles_[c];
@@ -296,8 +304,8 @@ class MeshChooser {
            (looks_like_resolution(profile) && !names_a_field(names_[c])))) {
         all.push_back({c});
       }
-      // A printed h is not overruled by a count.
-      if (is_width || (!is_open && named->kind == Meshes::spacing)) continue;
+      // A printed h is not overruled by a count, nor is a mesh like 20x20.
+      if (is_width || (!is_open && named->kind == Meshes::spacing) || is_by_axis) continue;
       if (profile.counts_up && !is_given_ && profile.meaning != Meaning::parameter &&
           (is_chosen || is_open || meaning == Meaning::unknowns)) {
         for (const double ratio : {2.0, 3.0, 4.0, 1.5, 10.0}) {
@@ -381,36 +389,39 @@ class MeshChooser {
         {meshes, opposite});
   }
 
-  /// A count that grows fourfold or eightfold is likely a total. Only N is as often a count in 1D.
+  /// A count that grows fourfold or eightfold, or that no user would choose, is likely a total.
+  /// Only N is as often a count in one dimension.
   void check_dimension(Meshes& meshes) const {
     const std::size_t c = meshes.resolution.value_or(0);
     const std::vector<double>& v = profiles_[c].values;
     if (meshes.kind == Meshes::spacing || options_.dimension || v.size() < 2 ||
-        !may_be_total(profiles_[c])) {
+        !may_be_total(profiles_[c]))
       return;
-    }
     const double growth = std::max(v.back() / v[v.size() - 2], v[v.size() - 2] / v.back());
-    Meshes total = meshes;
-    total.dimension = dimension_near(std::log2(growth));
-    if (total.dimension == 0) return;
+    const int dimension = dimension_near(std::log2(growth));
+    const bool is_generated = std::ranges::count_if(v, is_chosen_count) + 1 < std::ssize(v) &&
+                              growth != std::floor(growth) && !counts_both_ends(v);
+    if (dimension == 0 && !is_generated) return;
     const std::string fact =
         fmt::format("{} grows {:.2g} times from row to row", quote(names_[c]), growth);
     const bool may_be_1d =
         (names_[c].size() == 1 || meshes.is_guess || v.size() == 2) && growth == std::floor(growth);
-    if (!is_given_ && !may_be_1d) ask(fact + ", and nothing tells its dimension", {total, meshes});
+    if (!is_given_ && !may_be_1d) {
+      ask(fact + ", and nothing tells its dimension",
+          {{c, meshes.kind, 2}, {c, meshes.kind, 3}, meshes});
+    }
     meshes.warnings.push_back(fmt::format(
         "{}, and was read as a count in one dimension; if it is a total, give --dimension {}", fact,
-        total.dimension));
+        std::max(dimension, 2)));
   }
 
   [[noreturn]] void ask(const std::string& doubt, const std::vector<Meshes>& choices,
                         bool is_open = false) const {
     Question question(doubt, is_open);
+    const Overrides::value_type in_1d{"dimension", "1"};
     for (const Meshes& meshes : choices) {
       Overrides& words = question.answers.emplace_back(options_for(meshes, grid_));
-      if (!is_open && meshes.dimension == 1 && choices[0].dimension + choices[1].dimension > 2) {
-        words.emplace_back("dimension", "1");
-      }
+      if (meshes.dimension == 1 && choices[1].dimension > 1) words.push_back(in_1d);
     }
     throw question;
   }

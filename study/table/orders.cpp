@@ -115,9 +115,7 @@ JudgedTable judge_or_ask(const std::vector<TableReading>& readings, const TableO
   } catch (const Question& question) {
     std::vector<std::pair<Overrides, JudgedTable>> working;
     try_answers(question, {}, readings, options, working);
-    const auto grows = [](const auto& answer) {
-      return std::ranges::all_of(orders_of(answer.second.results), [](double p) { return p < 0; });
-    };
+    const auto grows = [](const auto& answer) { return orders_of(answer.second.results)[0] < 0; };
     if (question.is_open && !std::ranges::all_of(working, grows)) std::erase_if(working, grows);
     // Readings that give the same orders, to the digit that a verdict uses, leave nothing to ask.
     const auto agrees = [&](const auto& answer) {

@@ -31,12 +31,14 @@ READ = [
 ]
 # A table, and the orders of which its offers must give each.
 ASKED = [
+    ("grid dofs L2 order\n20x20 1600 1.6e-2 -\n40x40 6400 4e-3 1.00\n80x80 25600 1e-3 1.00", [2]),
     ("cells,error\n16,1.6e-2\n64,4e-3\n256,1e-3", [2, 1]),
     ("dofs,error\n125,1.6e-2\n729,4e-3\n4913,1e-3", [2.2, 0.7]),
     ("grid,error\n16,1e-3\n32,4e-3\n64,1.6e-2", [-2, 2]),
     ("h,error\n8,1.6e-2\n16,4e-3\n32,1e-3", [-2, 2]),
     ("dofs error rate\n100 1.60e-2 -\n200 5.66e-3 3.00\n400 2.00e-3 3.00", [1.5, 3]),
     ("h e_x dt e_t\n0.2 1.6e-2 0.1 4e-3\n0.1 4e-3 0.025 1e-3", [2, 1]),
+    ("cells,error\n124,5.2e-2\n577,1.1e-2\n1099,5.8e-3\n2191,2.9e-3", [2, 3, 1]),
     ("level,error\n0,1.6e-2\n1,4e-3\n2,1e-3", [2]),
     ("81 0.25 1.61e-2\n289 0.125 4.02e-3\n1089 0.0625 1e-3", [2]),
 ]

@@ -22,9 +22,8 @@ std::size_t filled_cells(const Line& line) {
 }
 
 std::size_t width_of(const Line& line) {
-  std::size_t width = line.cells.size();
-  while (width > 0 && line.cells[width - 1].text.empty()) --width;
-  return width;
+  const auto is_filled = [](const Cell& cell) { return !cell.text.empty(); };
+  return line.cells.rend() - std::find_if(line.cells.rbegin(), line.cells.rend(), is_filled);
 }
 
 /// A line of units, or of a data frame's types.

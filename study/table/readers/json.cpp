@@ -59,14 +59,6 @@ bool add_records_by_mesh(const Json& value, const std::string& name, Json& recor
   return true;
 }
 
-/// A list of records, if the table is keyed by mesh.
-Json with_meshes_as_rows(Json table) {
-  Json keyed = Json::object(), records = Json::array();
-  if (!add_records_by_mesh(table, "", keyed)) return table;
-  for (const auto& record : keyed.items()) records.push_back(record.value());
-  return records;
-}
-
 /// A notebook keeps a text whole, or as a list of lines.
 std::string text_in(const Json& parent, const char* key) {
   std::string text;
@@ -198,7 +190,9 @@ std::optional<std::string> rewrite_json(std::string_view given) {
   RE2::GlobalReplace(&text, not_finite, R"(\1"\2")");
   RE2::GlobalReplace(&text, extra, "\\1");
   if (!Json::accept(text)) return std::nullopt;
-  Json table = with_meshes_as_rows(reports::parse_json(text)), columns = Json::object();
+  Json table = reports::parse_json(text), columns = Json::object();
+  if (Json keyed = Json::object(); add_records_by_mesh(table, "", keyed))
+    table = Json::array_t(keyed.begin(), keyed.end());
   if (table.contains("format_version")) {
     refuse("it holds saved results; show them with: convstudy report FILE");
   }

@@ -28,10 +28,8 @@ constexpr std::size_t most_bytes = table_limit.megabytes << 20U, most_rows = 1 <
 }
 
 void require_small(std::size_t bytes) {
-  if (bytes > most_bytes) {
-    refuse("it unpacks past the limit of {} MB for a table; keep only the table's sheet",
-           table_limit.megabytes);
-  }
+  if (bytes <= most_bytes) return;
+  refuse("it unpacks past the limit of {} MB; keep only the table's sheet", table_limit.megabytes);
 }
 
 class Archive {
