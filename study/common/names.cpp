@@ -82,7 +82,7 @@ Meaning meaning_of(std::string_view name) {
   if (letters == "h" && trim(name).starts_with("1/")) return Meaning::cells;
   // E0 is more often an initial energy than an error.
   if (letters == "e" && trim(name, "$} ").ends_with('0')) return Meaning::unknown;
-  static const re2::RE2 width("(mesh|cell|elem(ent)?|step)(size|width)s?h?");
+  static const re2::RE2 width("[a-z]*(mesh|cell|elem(ent)?|step)(size|width)s?h?");
   if (re2::RE2::FullMatch(letters, width)) return Meaning::spacing;
   // h is the spacing, but H1 is a norm.
   if (letters == "h" && std::ranges::none_of(name, is_digit)) return Meaning::spacing;

@@ -253,13 +253,18 @@ bool read_row(std::string_view line, std::vector<double>& row) {
 
 Number read_number(std::string_view text, Decimal decimal) {
   if (text.size() > longest_number) return {};
-  // 125k and 1.5M cells. A small m would be a unit.
-  if (text.size() > 1 && contains("kKM", text.substr(text.size() - 1)) &&
-      is_digit(text[text.size() - 2])) {
-    Number count = read_number(text.substr(0, text.size() - 1), decimal);
-    count.value *= text.back() == 'M' ? 1e6 : 1e3;
-    count.whole = count.value == std::floor(count.value);
-    return count;
+  // 125k and 1.5M are counts. A length is taken in metres, so that a column may mix its units.
+  constexpr std::pair<std::string_view, double> suffixes[] = {
+      {"k", 1e3},    {"K", 1e3},    {"M", 1e6},    {" km", 1e3},  {" m", 1},
+      {" cm", 1e-2}, {" mm", 1e-3}, {" um", 1e-6}, {" µm", 1e-6}, {" nm", 1e-9}};
+  for (const auto& [suffix, scale] : suffixes) {
+    if (text.size() <= suffix.size() || !text.ends_with(suffix)) continue;
+    const std::string_view digits = text.substr(0, text.size() - suffix.size());
+    if (!is_digit(digits.back())) continue;
+    Number scaled = read_number(digits, decimal);
+    scaled.value *= scale;
+    scaled.whole = suffix.size() == 1 && scaled.value == std::floor(scaled.value);
+    return scaled;
   }
   const std::string word = without_markup(solver::lower_case(text));
   if (is_blank(word)) return {.kind = Number::blank};

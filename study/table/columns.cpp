@@ -116,10 +116,10 @@ bool ColumnProfile::has_few_values() const {
 
 bool ColumnProfile::may_hold_rates() const {
   const Number& first = column->numbers[0];
-  return !values.empty() && (meaning == Meaning::order ||
-                             (meaning == Meaning::unknown && !is_count() &&
-                              (first.kind != Number::finite || first.value == 0 ||
-                               (values.size() > 3 && low > 0.3 && high < 40 && high < 2 * low))));
+  return !values.empty() &&
+         (meaning == Meaning::order ||
+          (meaning == Meaning::unknown && !is_count() &&
+           (first.kind != Number::finite || first.value == 0 || looks_like_orders())));
 }
 
 Behaviour behaviour_of(const GridColumn& column, const Sequences& sequences) {

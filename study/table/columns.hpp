@@ -25,6 +25,10 @@ struct ColumnProfile {
   [[nodiscard]] bool is_count() const {
     return counts_up || (written_whole && not_finite == 0 && high > 0);
   }
+  [[nodiscard]] bool looks_like_orders() const {
+    return meaning != Meaning::error && values.size() > 3 && low > 0.3 && high < 40 &&
+           high < 2 * low;
+  }
   /// It is named for rates, lacks a first value, or has values of the size of orders.
   [[nodiscard]] bool may_hold_rates() const;
 

@@ -27,6 +27,7 @@ class RoleChooser {
     const auto cells = std::ranges::find(profiles_, Meaning::cells, &ColumnProfile::meaning);
     for (ColumnProfile& h : profiles_) {
       if (h.meaning == Meaning::spacing && cells != profiles_.end() &&
+          std::ranges::count_if(h.column->name, is_letter) == 1 &&
           power_between(h, *cells) < -1.3) {
         h.meaning = Meaning::error;
       }
@@ -51,6 +52,11 @@ class RoleChooser {
     for (std::size_t c = 0; c < profiles_.size(); ++c) {
       if (c != roles_.resolution) column_roles_[c] = rule_on(c);
       if (column_roles_[c].kind == ColumnRole::studied) roles_.values.push_back(c);
+    }
+    const auto rates = std::ranges::count_if(profiles_, &ColumnProfile::looks_like_orders);
+    if (rates > 1 && rates + 1 == std::ssize(profiles_) && !options_.quantity &&
+        options_.columns.empty()) {
+      refuse("its columns look like orders; if they are errors, name them with --columns");
     }
     if (roles_.values.empty()) study_what_remains();
     pair_rates();
@@ -233,11 +239,9 @@ class RoleChooser {
     for (const ColumnRole::Kind kind : {ColumnRole::in_doubt, ColumnRole::left_out}) {
       for (std::size_t c = 0; c < profiles_.size(); ++c) {
         const ColumnProfile& profile = profiles_[c];
-        if (column_roles_[c].kind != kind || c == roles_.resolution || profile.values.empty() ||
-            (kind == ColumnRole::left_out &&
-             (profile.meaning != Meaning::unknown || profile.counts_up))) {
-          continue;
-        }
+        if (column_roles_[c].kind != kind || c == roles_.resolution) continue;
+        const bool is_other = profile.meaning != Meaning::unknown || profile.counts_up;
+        if (profile.values.empty() || (kind == ColumnRole::left_out && is_other)) continue;
         column_roles_[c].kind = ColumnRole::studied;
         roles_.values.push_back(c);
         if (behaviour(c) != Behaviour::settles || !options_.columns.empty()) continue;

@@ -28,6 +28,9 @@ READ = [
         [2],
     ),
     ("| h | e |\n|-|-|\n| $\\frac{1}{8}$ | 4e-2 |\n| $\\frac{1}{16}$ | 1e-2 |", [2]),
+    ("| scheme | nz=32 | nz=64 | order |\n|-|-|-|-|\n| a | 4e-2 | 1e-2 | 2.0 |", [2]),
+    ("name;error, h = 0.5;h = 0.125;expected\na;0.41;0.103;1\nb;0.16;0.01;2", [1, 2]),
+    ("wire element size,elements,error\n2 mm,6018,1.6e-2\n1 mm,6574,4e-3\n500 um,7473,1e-3", [2]),
 ]
 # A table, and the orders of which its offers must give each.
 ASKED = [
@@ -45,6 +48,10 @@ ASKED = [
 
 
 class Questions(ProgramTest):
+    def test_a_table_of_orders_is_not_taken_for_errors(self):
+        self.write("table", "h,u,p\n8,2.99,3.55\n4,2.99,3.11\n2,3.0,2.37\n1,3.0,2.06\n")
+        self.assertIn("look like orders", self.run_program("orders table", 2).stderr)
+
     def columns(self, path, words=()):
         """They must be the same with the options that the reading states."""
 

@@ -2,6 +2,7 @@
 
 #include <re2/re2.h>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "study/common/names.hpp"
@@ -62,22 +63,25 @@ struct Sequence {
 std::optional<Sequence> sequence_in(const Line& line, const Sequence* meshes) {
   Sequence found;
   // Between separators, the values stand under the meshes, whatever stands before and after them.
-  const bool is_placed =
-      meshes != nullptr && meshes->line_width == line.cells.size() && meshes->start > 1;
+  const bool is_aligned = meshes != nullptr && meshes->line_width == line.cells.size();
+  const bool is_placed = is_aligned && meshes->start > 1;
+  std::size_t least_values = 3;
   for (Cell cell : line.cells) {
-    if (const std::size_t equals = cell.text.find('=');
-        equals != std::string_view::npos &&
-        kind_of(trim(cell.text.substr(equals + 1))) == Number::finite &&
-        is_resolution(meaning_of(cell.text.substr(0, equals)))) {
-      found.name = trim(cell.text.substr(0, equals));
-      cell = {trim(cell.text.substr(equals + 1)), Number::finite};
+    if (is_aligned && found.start == meshes->start && found.cells.size() == meshes->cells.size()) {
+      break;
+    }
+    // The first mesh may follow a name, as in "error, h = 0.5".
+    if (const auto sides = split(cell.text, '=');
+        sides.size() == 2 && kind_of(trim(sides[1])) == Number::finite &&
+        is_resolution(meaning_of(split(sides[0], ',').back()))) {
+      found.name = trim(split(sides[0], ',').back());
+      cell = {trim(sides[1]), Number::finite};
+      least_values = 2;
     }
     if (cell.kind == Number::text && !found.cells.empty()) {
       // Words may follow the values, but one among them is a fault.
-      if (std::any_of(
-              line.cells.begin() + static_cast<std::ptrdiff_t>(found.start + found.cells.size()),
-              line.cells.end(), [](const Cell& next) { return next.kind == Number::finite; }) ||
-          found.cells.size() < 3) {
+      const auto rest = std::span(line.cells).subspan(found.start + found.cells.size());
+      if (is_in(Number::finite, rest, &Cell::kind) || found.cells.size() < least_values) {
         return std::nullopt;
       }
       break;
@@ -139,11 +143,9 @@ std::optional<std::string> turned(const std::vector<Line>& lines, char separator
   for (const Line& line : lines) {
     std::optional<Sequence> next = sequence_in(line, all.empty() ? nullptr : all.data());
     if (next && separator != spaces) next->line_width = line.cells.size();
-    if (next && !all.empty() && next->cells.size() != all[0].cells.size() &&
-        meaning_of(next->name) == Meaning::order) {
-      continue;
-    }
-    if (next && !all.empty() && !next->name.empty() && next->cells.size() < all[0].cells.size() &&
+    const bool is_uneven = next && !all.empty() && next->cells.size() != all[0].cells.size();
+    if (is_uneven && meaning_of(next->name) == Meaning::order) continue;
+    if (is_uneven && !next->name.empty() && next->cells.size() < all[0].cells.size() &&
         line.kind == Line::data && refines_steadily(all[0])) {
       next->cells.resize(all[0].cells.size());
     }
