@@ -253,17 +253,21 @@ bool read_row(std::string_view line, std::vector<double>& row) {
 
 Number read_number(std::string_view text, Decimal decimal) {
   if (text.size() > longest_number) return {};
-  // 125k and 1.5M are counts. A length is taken in metres, so that a column may mix its units.
+  // 125k and 1.5M are counts. Lengths and times go to metres and seconds, as a column may mix
+  // units.
   constexpr std::pair<std::string_view, double> suffixes[] = {
-      {"k", 1e3},    {"K", 1e3},    {"M", 1e6},    {" km", 1e3},  {" m", 1},
-      {" cm", 1e-2}, {" mm", 1e-3}, {" um", 1e-6}, {" µm", 1e-6}, {" nm", 1e-9}};
+      {"k", 1e3},   {"K", 1e3},   {"M", 1e6},   {"km", 1e3},   {"m", 1},     {"cm", 1e-2},
+      {"mm", 1e-3}, {"um", 1e-6}, {"µm", 1e-6}, {"nm", 1e-9},  {"s", 1},     {"ms", 1e-3},
+      {"us", 1e-6}, {"µs", 1e-6}, {"ns", 1e-9}, {"ps", 1e-12}, {"fs", 1e-15}};
   for (const auto& [suffix, scale] : suffixes) {
-    if (text.size() <= suffix.size() || !text.ends_with(suffix)) continue;
-    const std::string_view digits = text.substr(0, text.size() - suffix.size());
-    if (!is_digit(digits.back())) continue;
+    if (!text.ends_with(suffix)) continue;
+    const bool is_count = contains("kKM", suffix);
+    const std::string_view digits =
+        trim(text.substr(0, text.size() - suffix.size()), is_count ? "" : " ");
+    if (digits.empty() || !is_digit(digits.back())) continue;
     Number scaled = read_number(digits, decimal);
     scaled.value *= scale;
-    scaled.whole = suffix.size() == 1 && scaled.value == std::floor(scaled.value);
+    scaled.whole = is_count && scaled.value == std::floor(scaled.value);
     return scaled;
   }
   const std::string word = without_markup(solver::lower_case(text));

@@ -1,4 +1,3 @@
-
 #include <algorithm>
 #include <cmath>
 #include <exception>
@@ -65,7 +64,6 @@ class ColumnStudy {
       constexpr Refined refined[] = {Refined::spacing, Refined::count, Refined::count,
                                      Refined::degree, Refined::spacing};
       column_.judged_by_fit = options.fit;
-
       for (const std::string& doubt : assess_errors(column_, refined[roles_.kind], last_digits())) {
         warn(doubt);
       }
@@ -181,11 +179,8 @@ void require_judged_columns(const Results& results, const TableOptions& options)
 
 void require_named_columns(const std::vector<Grid>& grids, const TableOptions& options) {
   for (const std::string& wanted : options.columns) {
-    if (std::ranges::any_of(grids, [&](const Grid& grid) {
-          return find_column(column_names(grid), wanted).has_value();
-        })) {
-      continue;
-    }
+    const auto has_it = [&](const Grid& grid) { return !!find_column(column_names(grid), wanted); };
+    if (std::ranges::any_of(grids, has_it)) continue;
     refuse("--columns: {}", unknown_name("column", wanted, column_names(grids[0])));
   }
 }
@@ -235,10 +230,8 @@ std::vector<Section> sections_of(const std::vector<Grid>& grids, const TableOpti
                              grid.rows.back().line, error.what()));
     }
   }
-  if (sections.empty() && !first_complaint) {
-    refuse("--columns names no column of errors; correct it");
-  }
-  if (sections.empty()) std::rethrow_exception(first_complaint);
+  if (sections.empty() && first_complaint) std::rethrow_exception(first_complaint);
+  if (sections.empty()) refuse("--columns names no column of errors; correct it");
   // A fault in what is plainly a table is not passed over.
   for (Section& section : sections) {
     if (!section.roles.is_guess) section.blocks = blocks_of(section.grid, section.roles);
@@ -280,9 +273,8 @@ void check(const TableColumn& column, Checks& checks) {
 
 std::string context_of(const Section& section, const TableBlock& block, std::size_t column) {
   std::string text = section.grid.columns[column].group;
-  for (std::size_t c = 0; c < section.grid.columns.size(); ++c) {
+  for (const std::size_t c : section.roles.labels) {
     const GridColumn& label = section.grid.columns[c];
-    if (!is_in(c, section.roles.labels)) continue;
     for (const TableLevel& level : block.levels) {
       const Number::Kind kind = label.numbers[level.row].kind;
       if (kind != Number::blank) {

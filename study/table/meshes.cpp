@@ -187,6 +187,15 @@ class MeshChooser {
     return total;
   }
 
+  /// A width that is rounded, as 1/160 is to 0.006, gives way to the count beside it.
+  [[nodiscard]] std::size_t unrounded(std::size_t c) const {
+    const auto n = std::ranges::find(profiles_, Meaning::cells, &ColumnProfile::meaning);
+    if (n == profiles_.end() || !(std::fmod(n->high, n->low) == 0)) return c;
+    const Number finest = std::ranges::min(grid_.columns[c].numbers, {}, &Number::value);
+    const double off = std::abs(finest.value * n->high / (profiles_[c].high * n->low) - 1);
+    return off > largest_misfit / 3 && off < finest.last_digit / 2 ? n - profiles_.begin() : c;
+  }
+
   [[nodiscard]] std::optional<Meshes> named_meshes() const {
     std::optional<std::size_t> column = resolution_column();
     // A degree that rises from row to row is what is refined, though the unknowns grow with it.
@@ -200,6 +209,7 @@ class MeshChooser {
       }
     }
     if (!column) return std::nullopt;
+    if (first == Meaning::spacing) column = unrounded(*column);
     if (profiles_[*column].integers && !options_.dimension) column = per_side(*column);
     const ColumnProfile& profile = profiles_[*column];
     const bool is_guess = profile.meaning == Meaning::mesh || profile.meaning == Meaning::unknown;
@@ -337,7 +347,6 @@ class MeshChooser {
         std::abs(std::log(best.h_of(v[0]) / best.h_of(v[1]))) < std::log(least_refinement)) {
       ask("its printed rates follow only from a count in several dimensions", {*named, best});
     }
-
     best.follows_rates = true;
     return best;
   }

@@ -264,6 +264,8 @@ class RoleChooser {
         source = roles_.values[i];
       } else if (is_in(c - 1, roles_.values) && (i > 0 || c - 1 == roles_.values[0])) {
         source = c - 1;
+      } else if (i < roles_.values.size() && derives_from(c, roles_.values[i])) {
+        source = roles_.values[i];
       }
       ++i;
       if ((!source || !derives_from(c, *source)) && source_of(c)) source = source_of(c);

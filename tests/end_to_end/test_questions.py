@@ -31,6 +31,8 @@ READ = [
     ("| scheme | nz=32 | nz=64 | order |\n|-|-|-|-|\n| a | 4e-2 | 1e-2 | 2.0 |", [2]),
     ("name;error, h = 0.5;h = 0.125;expected\na;0.41;0.103;1\nb;0.16;0.01;2", [1, 2]),
     ("wire element size,elements,error\n2 mm,6018,1.6e-2\n1 mm,6574,4e-3\n500 um,7473,1e-3", [2]),
+    ("dt,error\n10ms,1.6e-2\n0.001 s,1.6e-3\n500 us,8e-4", [1]),
+    ("dx,N,error\n0.025,40,1.6e-2\n0.013,80,4e-3\n0.006,160,1e-3", [2]),
 ]
 # A table, and the orders of which its offers must give each.
 ASKED = [
@@ -48,6 +50,11 @@ ASKED = [
 
 
 class Questions(ProgramTest):
+    def test_each_rate_is_compared_with_its_own_errors(self):
+        rows = "0.4,1.6e-2,0.21,0.5,-,-\n0.2,4e-3,0.105,0.3,2.00,1.00\n"
+        self.write("table", "h,L2,H1,Linf,L2 rate,H1 rate\n" + rows)
+        self.assertNotIn("disagrees", self.run_program("orders table").stderr)
+
     def test_a_table_of_orders_is_not_taken_for_errors(self):
         self.write("table", "h,u,p\n8,2.99,3.55\n4,2.99,3.11\n2,3.0,2.37\n1,3.0,2.06\n")
         self.assertIn("look like orders", self.run_program("orders table", 2).stderr)

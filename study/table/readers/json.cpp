@@ -88,7 +88,6 @@ std::string text_of_output(const Json& output) {
       !contains(text_in(data, "text/html"), "<table")) {
     return plain;
   }
-
   return rewrite_html(text_in(data, "text/html"))
       .value_or(text_in(data, "text/markdown") + text_in(output, "text"));
 }

@@ -222,9 +222,7 @@ std::vector<TableReading> propose_readings(std::string text, const TableOptions&
                                            bool has_tabs) {
   const std::optional<std::string> outputs = outputs_of_notebook(text);
   if (outputs) text = *outputs;
-  if (options.first_line > 1 || options.last_line < std::ssize(text) || !options.skip.empty()) {
-    keep_chosen_lines(text, options);
-  }
+  keep_chosen_lines(text, options);
   keep_preformatted(text);
   simplify(text);
   std::string source = has_tabs ? "a workbook" : "";
