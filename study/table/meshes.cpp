@@ -71,7 +71,12 @@ class MeshChooser {
     if (options_.ratio) return {.ratio = *options_.ratio};
     const std::optional<Meshes> given = given_meshes(), named = given ? given : named_meshes();
     is_given_ = given.has_value();
-    if (named && named->kind == Meshes::degree) return *named;
+    if (named && named->kind == Meshes::degree) {
+      const std::size_t c = named->resolution.value_or(0);
+      if (is_given_ || profiles_[c].counts_up || misfit_of_rates(*named) > largest_misfit)
+        return *named;
+      ask("its printed rates follow if its degrees are counts", {{c, Meshes::cells}, *named});
+    }
     if (named && !is_given_) ask_if_side_by_side(*named);
     // Other meshes must fit the rates better by this share.
     constexpr double least_gain = 0.005;

@@ -67,9 +67,8 @@ void read_indexed_pairs(std::string_view text, int line, std::vector<Entry>& ent
 
 void read_bare_pairs(std::string_view text, int line, std::vector<Entry>& entries) {
   for_each_unmarked_pair(text, [&](const Pair& pair) {
-    if (const std::string_view key = key_before(pair.lead); !key.empty()) {
-      entries.push_back({key, pair.value, line});
-    }
+    const std::string_view key = key_before(pair.lead);
+    if (!key.empty() && key != "|") entries.push_back({key, pair.value, line});
   });
 }
 
@@ -93,10 +92,8 @@ std::vector<std::string_view> choose_keys(const std::vector<Entry>& entries,
     const std::size_t count = std::exchange(counts[entry.key], 0);
     if (count >= 2 && count <= meshes) keys.push_back(entry.key);
   }
-  if (keys.size() > max_keys) {
-    refuse("the log has more than the limit of 200 repeated keys; keep the lines of errors only");
-  }
-  return keys;
+  if (keys.size() <= max_keys) return keys;
+  refuse("the log has more than the limit of 200 repeated keys; keep the lines of errors only");
 }
 
 }  // namespace

@@ -261,12 +261,8 @@ std::vector<TableReading> propose_readings(std::string text, const TableOptions&
     add(Layout::columns, source + ", with the meshes along a row", turned(lines, separator));
   }
   if (wants(Layout::rows)) complete(readings[place - 1], std::move(lines), separator, options);
-  if (readings.empty()) {
-    refuse(
-        "it has no such layout; choose its lines with --lines, or leave out --layout and "
-        "--transpose");
-  }
-  return readings;
+  if (!readings.empty()) return readings;
+  refuse("it has no such layout; choose its --lines, or leave out --layout and --transpose");
 }
 
 }  // namespace convstudy::study
