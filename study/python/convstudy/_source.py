@@ -25,7 +25,7 @@ class Source:
         self._names = names
         space: dict[str, Any] = {}
         exec(compile(code, "<convstudy.source>", "exec"), space)
-        self._functions = [space[name] for name in re.findall(r"^def (\w+)", code, re.M)]
+        self._functions = [space[name] for name in re.findall(r"^def ([^_]\w*)", code, re.M)]
 
     def __call__(self, x: Any = 0, y: Any = 0, z: Any = 0, t: Any = 0, **names: Any) -> Any:
         """The term f that the exact solution needs on the right side."""
