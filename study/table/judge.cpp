@@ -248,8 +248,8 @@ std::size_t name_blocks(std::vector<Section>& sections) {
   }
   for (std::size_t i = 0; i < all.size(); ++i) {
     auto& [block, name] = all[i];
-    if (name.empty() || uses[name] > 1)
-      name += fmt::format("{}block {}", name.empty() ? "" : ", ", i + 1);
+    const char* comma = name.empty() ? "" : ", ";
+    if (name.empty() || uses[name] > 1) name += fmt::format("{}block {}", comma, i + 1);
     block->name = all.size() == 1 ? "" : name;
   }
   return all.size();

@@ -73,8 +73,8 @@ class MeshChooser {
     is_given_ = given.has_value();
     if (named && named->kind == Meshes::degree) {
       const std::size_t c = named->resolution.value_or(0);
-      if (is_given_ || profiles_[c].counts_up || misfit_of_rates(*named) > largest_misfit)
-        return *named;
+      const bool may_count = !is_given_ && !profiles_[c].counts_up;
+      if (!may_count || misfit_of_rates(*named) > largest_misfit) return *named;
       ask("its printed rates follow if its degrees are counts", {{c, Meshes::cells}, *named});
     }
     if (named && !is_given_) ask_if_side_by_side(*named);
@@ -408,9 +408,8 @@ class MeshChooser {
   void check_dimension(Meshes& meshes) const {
     const std::size_t c = meshes.resolution.value_or(0);
     const std::vector<double>& v = profiles_[c].values;
-    if (meshes.kind == Meshes::spacing || options_.dimension || v.size() < 2 ||
-        !may_be_total(profiles_[c]))
-      return;
+    const bool is_total = meshes.kind != Meshes::spacing && may_be_total(profiles_[c]);
+    if (!is_total || options_.dimension || v.size() < 2) return;
     const double growth = std::max(v.back() / v[v.size() - 2], v[v.size() - 2] / v.back());
     const int dimension = dimension_near(std::log2(growth));
     const bool is_generated = std::ranges::count_if(v, is_chosen_count) + 1 < std::ssize(v) &&

@@ -260,11 +260,10 @@ class RoleChooser {
     for (std::size_t c = 0, i = 0; c < column_roles_.size(); ++c) {
       if (column_roles_[c].kind != ColumnRole::rates) continue;
       std::optional<std::size_t> source;
-      if (count == std::ssize(roles_.values)) {
-        source = roles_.values[i];
-      } else if (is_in(c - 1, roles_.values) && (i > 0 || c - 1 == roles_.values[0])) {
+      const bool is_in_turn = count == std::ssize(roles_.values);
+      if (!is_in_turn && is_in(c - 1, roles_.values) && (i > 0 || c - 1 == roles_.values[0])) {
         source = c - 1;
-      } else if (i < roles_.values.size() && derives_from(c, roles_.values[i])) {
+      } else if (is_in_turn || (i < roles_.values.size() && derives_from(c, roles_.values[i]))) {
         source = roles_.values[i];
       }
       ++i;

@@ -27,8 +27,8 @@ Clues clues_in(const Grid& grid, const GridColumn& column) {
   Clues clues;
   for (std::size_t row = 0; row < column.texts.size(); ++row) {
     const auto [clue, is_new] = clues.try_emplace(decimal_clue(column.texts[row]));
-    if (is_new)
-      clue->second = fmt::format("{} on line {}", quote(column.texts[row]), grid.rows[row].line);
+    if (!is_new) continue;
+    clue->second = fmt::format("{} on line {}", quote(column.texts[row]), grid.rows[row].line);
   }
   return clues;
 }
@@ -40,8 +40,8 @@ Decimal decimal_mark(const Clues& own, bool any_point, bool any_comma, char sepa
     refuse("{} has a decimal point, but {} a decimal comma; use one of them", own.at(point),
            own.at(comma));
   }
-  if (own.contains(point) || own.contains(comma))
-    return own.contains(point) ? Decimal::point : Decimal::comma;
+  if (own.contains(point)) return Decimal::point;
+  if (own.contains(comma)) return Decimal::comma;
   if (any_point != any_comma) return any_point ? Decimal::point : Decimal::comma;
   if (!own.contains(comma_or_thousands)) return Decimal::point;
   if (separator == ';' && !any_point) return Decimal::comma;

@@ -190,8 +190,8 @@ std::optional<std::string> rewrite_json(std::string_view given) {
   RE2::GlobalReplace(&text, extra, "\\1");
   if (!Json::accept(text)) return std::nullopt;
   Json table = reports::parse_json(text), columns = Json::object();
-  if (Json keyed = Json::object(); add_records_by_mesh(table, "", keyed))
-    table = Json::array_t(keyed.begin(), keyed.end());
+  Json keyed = Json::object();
+  if (add_records_by_mesh(table, "", keyed)) table = Json::array_t(keyed.begin(), keyed.end());
   if (table.contains("format_version")) {
     refuse("it holds saved results; show them with: convstudy report FILE");
   }

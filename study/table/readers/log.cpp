@@ -60,8 +60,8 @@ void read_indexed_pairs(std::string_view text, int line, std::vector<Entry>& ent
   read_pairs(text, line, entries);
   for (Entry& entry : std::span(entries).subspan(first)) {
     const std::size_t start = std::min(entry.key.find_last_of(" [("), entry.key.size());
-    if (kind_of(trim(entry.key.substr(start), " [()]")) == Number::finite)
-      entry.key = trim(entry.key.substr(0, start));
+    const std::string_view index = trim(entry.key.substr(start), " [()]");
+    if (kind_of(index) == Number::finite) entry.key = trim(entry.key.substr(0, start));
   }
 }
 
