@@ -67,7 +67,9 @@ std::vector<FieldColumn> named_columns(const std::vector<std::string>& titles, s
   for (const std::string& title : titles) {
     std::vector<std::string> names = names_in_header(title);
     const auto numbers = std::ranges::count(names, Number::finite, kind_of);
-    if (has_x && !is_comment(title) && 2 * static_cast<std::size_t>(numbers) >= count) {
+    const bool is_row = 2 * static_cast<std::size_t>(numbers) >= count ||
+                        2 * std::ranges::count_if(title, is_digit) > std::ssize(title);
+    if (has_x && !is_comment(title) && is_row) {
       refuse("its first row, {}, is not {} numbers; correct what writes it", quote(title), count);
     }
     if (names.size() > count) std::erase(names, "");

@@ -84,6 +84,7 @@ class Fields(FieldTest):
         for text, keys, words in [
             ("x,u\n" + rows(",") + "1.5", {}, "cut off"),
             ("x,u\n" + rows(",") + "1.5,nan\n", {}, "line 5"),
+            ("x,u\nabout 0.0000,1.0000\n" + rows(","), {}, "first row"),
             ("x,u\nn/a,1\n" + rows(","), {}, "first row"),
             ("x,u\n", {}, "no rows"),
             ("x,a,b\n0,1,2\n", {}, "no values named u"),
