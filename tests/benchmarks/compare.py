@@ -173,8 +173,10 @@ def high_degrees(program: Path, baseline: float) -> None:
     print("\n| Example |", " | ".join(f"k = {k}" for k in range(1, 9)), "|\n|---|" + "--:|" * 8)
     for path in sorted((HERE.parents[1] / "study" / "examples").glob("*.json")):
         if '"domain": [[' not in path.read_text():
+            # Undamped dispersive waves take minutes at high degrees.
+            highest = 4 if path.stem in ("kdv_invariants", "ultraweak") else 8
             times = [entry(f"--example {path.stem} --k {k}", 0.2 if k <= 5 else 1)
-                     for k in range(1, 9)]
+                     for k in range(1, highest + 1)]
             print(f"| `{path.stem}` | {' | '.join(times)} |", flush=True)
     print("\n| Equation | Seconds |\n|---|--:|")
     for name, work, share in [("2D Burgers", BURGERS_2D, 1),
