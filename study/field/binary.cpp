@@ -145,8 +145,7 @@ FieldColumn take_numbers(std::string_view& text, std::size_t count, NumberType t
 }
 
 double misplacement_of(const std::vector<double>& axis, double rounding) {
-  double size = 0;
-  for (const double place : axis) size = std::fmax(size, std::abs(place));
+  const double size = largest_size(axis);
   if (rounding < coarser_than_double || size == 0) return 0;
   // Three decimals after the first digit, and twelve halvings, make a round number.
   const double unit = std::pow(10.0, std::floor(std::log10(size)) - 3) / 4096;

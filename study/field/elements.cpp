@@ -34,8 +34,8 @@ class ElementErrors {
       : cells_(*set.cells),
         exact_(exact),
         field_{column.values, set.is_by_cell, exact.has_slopes},
-        most_(std::max(most_points[cells_.kind.dimension], cells_.kind.degree + 4)) {
-    for (const double value : column.values) size_ = std::fmax(size_, std::abs(value));
+        most_(std::max(most_points[cells_.kind.dimension], cells_.kind.degree + 4)),
+        size_(largest_size(column.values)) {
     const std::size_t count = cells_.chosen.size();
     // Steps of the golden ratio are in step with no numbering of the cells.
     for (std::size_t i = 0; i < std::min(count, sampled_cells); ++i) {
@@ -133,7 +133,7 @@ class ElementErrors {
   const ExactField& exact_;
   solver::CellIntegrator::Field field_;
   int most_;
-  double size_ = 0;
+  double size_;
   Cells sample_;
 };
 

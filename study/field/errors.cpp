@@ -213,10 +213,7 @@ FieldNorms nodal_norms(const std::vector<double>& differences, const std::vector
 }
 
 double noise_of(const FieldColumn& column) {
-  if (column.rounding < coarser_than_double) return 0;
-  double size = 0;
-  for (const double value : column.values) size = std::fmax(size, std::abs(value));
-  return column.rounding * size;
+  return column.rounding < coarser_than_double ? 0 : column.rounding * largest_size(column.values);
 }
 
 void add_exact_errors(const std::vector<PointSet>& field, const solver::Manufactured& solution,

@@ -23,6 +23,13 @@ inline constexpr const char* too_few_digits =
     "the field has too few digits to show the error; write it, and its coordinates, in double "
     "precision, like %.16e";
 
+/// It passes over NaN.
+[[nodiscard]] inline double largest_size(const std::vector<double>& values) {
+  double size = 0;
+  for (const double value : values) size = std::fmax(size, std::abs(value));
+  return size;
+}
+
 struct FieldColumn {
   std::string name;  ///< Empty if the file gives none.
   std::vector<double> values{};
