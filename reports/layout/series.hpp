@@ -27,10 +27,10 @@ struct TableContent {
 
 [[nodiscard]] std::string anchor_of(const TableContent& content);
 
-/// Such as "P^2", or on a rectangle "Q^2".
 [[nodiscard]] Text norm_head(const Series& series, std::string_view variable,
                              const std::string& norm);
 
+/// Such as "P^2", or on a rectangle "Q^2".
 [[nodiscard]] Text degree_label(int k, const Results& results);
 
 /// What all of a table has in common, and its rows and groups of columns do not say.

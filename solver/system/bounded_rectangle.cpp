@@ -82,8 +82,8 @@ class Prober {
     if (on_.model.has_constant_coefficients) at_zero_ = rate_at(on_.zero_state());
   }
 
-  /// The symmetric part of J along a line in each direction. There is none for a system, or on
-  /// uneven cells.
+  /// The symmetric part of J along a line in each direction. There is none for a system, or for
+  /// an equation of odd order.
   void find_kronecker_sum() {
     if (on_.model.num_unknowns() > 1 || on_.model.order() % 2 == 1) return;
     std::array<std::vector<double>, 2> masses;
