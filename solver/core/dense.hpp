@@ -48,6 +48,11 @@ double magnitude(const Complex<T>& z) {
   return std::hypot(leading(z.re), leading(z.im));
 }
 
+template <Real To, Real From>
+Complex<To> converted(const Complex<From>& z) {
+  return {convert<To>(z.re), convert<To>(z.im)};
+}
+
 template <class Part>
 using ComplexMatrix = Table<Complex<Part>>;
 

@@ -40,14 +40,6 @@ void add_together(const T* start, const Addend<T>* first, T* out, int count) {
   });
 }
 
-/// A product costs more than a sum in the wider types, and most weights are 1 or -1.
-template <Real T>
-void add_unscaled(const T* start, const T* values, double sign, T* out, int count) {
-  vectorised([=] {
-    for_each_independent(count, [=](int i) { out[i] = plus(start[i], mul_pwr2(values[i], sign)); });
-  });
-}
-
 }  // namespace
 
 Vectors widest_vectors() {
@@ -88,14 +80,6 @@ void weighted_sum(const T* start, std::span<const Addend<T>> addends, T* out, in
   for (; !addends.empty(); start = out) {
     const std::size_t terms =
         std::same_as<T, double> ? std::min<std::size_t>(addends.size(), 4) : 1;
-    if constexpr (!std::same_as<T, double>) {
-      if (const T& weight = addends[0].weight;
-          start != nullptr && (weight == 1.0 || weight == -1.0)) {
-        add_unscaled(start, addends[0].values, leading(weight), out, count);
-        addends = addends.subspan(1);
-        continue;
-      }
-    }
     if (terms == 1) add_together<1>(start, addends.data(), out, count);
     if constexpr (std::same_as<T, double>) {
       if (terms == 2) add_together<2>(start, addends.data(), out, count);

@@ -16,25 +16,6 @@ Number nearest_to(const std::vector<Number>& values, const Number& target) {
                                    [&](const Number& z) { return magnitude(z - target); });
 }
 
-template <Real To, Real From>
-Complex<To> converted(const Complex<From>& z) {
-  return {convert<To>(z.re), convert<To>(z.im)};
-}
-
-/// (z - S) v, computed in the precision `In`.
-template <Real In, Real Out, Real T>
-ComplexMatrix<Out> residual_of(const UniformScheme& scheme, const Complex<T>& shift,
-                               const Complex<T>& z, const ComplexMatrix<T>& v) {
-  ComplexMatrix<In> vector(v.rows(), 1);
-  std::ranges::transform(v, vector.begin(), converted<In, T>);
-  const ComplexMatrix<In> image = apply_symbol(scheme, converted<In>(shift), vector);
-  ComplexMatrix<Out> residual(v.rows(), 1);
-  for (int i = 0; i < v.rows(); ++i) {
-    residual(i, 0) = converted<Out>(converted<In>(z) * vector(i, 0) - image(i, 0));
-  }
-  return residual;
-}
-
 /// Newton's method on (S - z) v = 0, with the largest entry of v held fixed. Only the residual
 /// needs the precision T. The Jacobian may be in a `Lower` one, unless another eigenvalue is near.
 template <Real T, Real Lower>
@@ -45,7 +26,7 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
   const Complex<T> shift = unit_root<T>(waves, scheme.cells);
   const Complex<T> exact =
       exact_symbol(scheme, twice(pi<T>()) * waves / convert<T>(scheme.length))(0, 0);
-  const ComplexMatrix<Lower> matrix = symbol(scheme, converted<Lower>(shift));
+  const ComplexMatrix<Lower> matrix = symbol(scheme, Shifts<Lower>{converted<Lower>(shift)});
   const double noise = epsilon<T> * row_norm(matrix);
   const int n = matrix.rows();
   Complex<T> error = converted<T>(start);
@@ -74,18 +55,19 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
       for (int i = 0; i < n; ++i) jacobian(i, fixed) = -converted<Lower>(v(i, 0));
       jacobian = inverse(jacobian);
     }
-    // Two passes gain no more digits than double-double has.
-    const bool is_early = pass < 2 && std::same_as<T, qd_real> && std::same_as<Lower, double>;
-    ComplexMatrix<Lower> step =
-        product(jacobian, is_early ? residual_of<dd_real, Lower>(scheme, shift, exact + error, v)
-                                   : residual_of<T, Lower>(scheme, shift, exact + error, v));
+    const ComplexMatrix<T> image = apply_symbol(scheme, {shift}, v);
+    ComplexMatrix<Lower> residual(n, 1);
+    for (int i = 0; i < n; ++i)
+      residual(i, 0) = converted<Lower>((exact + error) * v(i, 0) - image(i, 0));
+    ComplexMatrix<Lower> step = product(jacobian, residual);
+
     const Complex<T> of_value = converted<T>(std::exchange(step(fixed, 0), {}));
     error += of_value;
     for (int i = 0; i < n; ++i) v(i, 0) += converted<T>(step(i, 0));
     last_change = std::exchange(change, largest_magnitude(step));
     // A step of v may yet move the eigenvalue by the Jacobian's rounding.
     const double pending = magnitude(of_value) + epsilon<Lower> * row_norm(matrix) * change;
-    if (!(pending <= sharp * magnitude(error) + noise) || pass == 0 || is_early) continue;
+    if (!(pending <= sharp * magnitude(error) + noise) || pass == 0) continue;
     if (magnitude(error) < 1e6 * noise) break;
     return EigenvalueError{leading(error.re), leading(error.im)};
   }
@@ -154,27 +136,21 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
   double waves = kappa / scheme.fundamental();
   if (std::abs(waves - std::round(waves)) < 1e-9 * waves) waves = std::round(waves);
   // Start from the nearest eigenvalue, unless double cannot tell it from the exact one.
-  const ComplexMatrix<double> matrix = symbol(scheme, unit_root<double>(waves, scheme.cells));
+  const ComplexMatrix<double> matrix =
+      symbol(scheme, Shifts<double>{unit_root<double>(waves, scheme.cells)});
   const Number exact = exact_symbol(scheme, kappa)(0, 0);
   Number start = nearest_to(eigenvalues(matrix), exact) - exact;
   if (magnitude(start) < 100 * epsilon<double> * row_norm(matrix)) start = {};
-  // The error is about that of a Pade approximant, so double-double need not always be tried.
-  const double phase = kappa * leading(scheme.length) / scheme.cells;
-  const double guess =
-      magnitude(exact) * std::pow(std::exp(1) * phase / (4 * scheme.k + 4), 2 * scheme.k + 1);
-  std::optional<EigenvalueError> error;
-  if (guess > 1e4 * epsilon<dd_real> * row_norm(matrix)) {
-    error = refined_error<dd_real, double>(scheme, waves, start);
-  }
+  std::optional<EigenvalueError> error = refined_error<dd_real, double>(scheme, waves, start);
+
   if (!error) error = refined_error<qd_real, double>(scheme, waves, start);
   return error ? error : refined_error<qd_real, qd_real>(scheme, waves, start);
 }
 
 std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>& waves) {
   std::vector<Number> all;
-  Symbols<double> symbols(scheme);
   for (const Wave& wave : waves_of(scheme, waves)) {
-    std::ranges::copy(eigenvalues_of(symbols.of(wave), scheme.unknowns() > 1),
+    std::ranges::copy(eigenvalues_of(symbol<double>(scheme, wave), scheme.unknowns() > 1),
                       std::back_inserter(all));
   }
   return all;
@@ -182,10 +158,10 @@ std::vector<Number> spectrum(const UniformScheme& scheme, const std::vector<int>
 
 Modes examine(const UniformScheme& scheme, const std::vector<int>& waves) {
   Modes modes;
-  Symbols<double> symbols(scheme);
   for (const Wave& wave : waves_of(scheme, waves)) {
     const double kappa = wave.x * scheme.fundamental(), mu = wave.y * scheme.fundamental(1);
-    const std::vector<Number> values = eigenvalues_of(symbols.of(wave), scheme.unknowns() > 1);
+    const std::vector<Number> values =
+        eigenvalues_of(symbol<double>(scheme, wave), scheme.unknowns() > 1);
     // An eigenvalue that approximates an exact one may exceed it by its own error.
     std::vector<Number> physical;
     const std::vector<Number> exact = exact_eigenvalues(scheme, kappa, mu);

@@ -184,10 +184,9 @@ BlochBasis::BlochBasis(const UniformScheme& scheme)
       modes_(scheme.unknowns() * (scheme.k + 1)),
       roots_(unit_roots<double>(cells_)),
       spectrum_(cells_, modes_) {
-  Symbols<double> symbols(scheme);
   for (int wave = 0; 2 * wave <= cells_; ++wave) {
     throw_if_stopped();
-    const Eigensystem system = eigensystem(symbols.of({wave}));
+    const Eigensystem system = eigensystem(symbol<double>(scheme, Wave{wave}));
     eigenvalues_.insert(eigenvalues_.end(), system.values.begin(), system.values.end());
     vectors_.push_back(transpose(system.vectors));
     // A wave stands for its conjugate too.

@@ -53,8 +53,7 @@ class FourierIntegrator final : public Integrator<T> {
     const bool some_grow = !scheme.height || own_growth(scheme) > 0 ||
                            examine(scheme, waves_to_examine(scheme.cells / 2, 1)).excess_growth > 0;
     const double rounding = epsilon<T> * largest_magnitude(initial) * spectrum.rows();
-    Symbols<W> symbols(scheme);
-    Symbols<double> rounded(scheme);
+
     for (int cell = 0; cell < spectrum.rows(); ++cell) {
       const Wave wave{cell / cells_in_y_, cell % cells_in_y_};
       const int conjugate =
@@ -63,17 +62,15 @@ class FourierIntegrator final : public Integrator<T> {
         return magnitude(z.re) + magnitude(z.im) < rounding;
       };
       if (conjugate < cell || (std::all_of(spectrum.row(cell), spectrum.row(cell + 1), is_faint) &&
-                               !(some_grow && can_grow(rounded.of(wave))))) {
+                               !(some_grow && can_grow(symbol<double>(scheme, wave))))) {
         continue;
       }
       throw_if_stopped();
       ComplexMatrix<W> amplitudes(modes_, 1);
       const W scale = W(conjugate == cell ? 1.0 : 2.0) / double(spectrum.rows());
-      for (int m = 0; m < modes_; ++m) {
-        amplitudes(m, 0) =
-            Complex<W>(W(spectrum(cell, m).re), W(spectrum(cell, m).im)).scaled(scale);
-      }
-      components_.push_back({wave, symbols.of(wave), std::move(amplitudes), {}});
+      for (int m = 0; m < modes_; ++m)
+        amplitudes(m, 0) = converted<W>(spectrum(cell, m)).scaled(scale);
+      components_.push_back({wave, symbol<W>(scheme, wave), std::move(amplitudes), {}});
     }
   }
 
@@ -82,7 +79,7 @@ class FourierIntegrator final : public Integrator<T> {
     for (Component& wave : components_) {
       throw_if_stopped();
       if (interval != interval_) {
-        wave.propagator = exponential(wave.symbol, interval, extra_squarings_);
+        wave.propagator = exponential(wave.generator, interval, extra_squarings_);
       }
       wave.amplitudes = product(wave.propagator, wave.amplitudes);
     }
@@ -96,7 +93,7 @@ class FourierIntegrator final : public Integrator<T> {
 
   struct Component {
     Wave wave;
-    ComplexMatrix<W> symbol, amplitudes, propagator;
+    ComplexMatrix<W> generator, amplitudes, propagator;
   };
 
   /// Where a mode of a cell stands in a field.
@@ -123,39 +120,14 @@ class FourierIntegrator final : public Integrator<T> {
 
   /// u is the real part of the sum of the components.
   void synthesise(Field<T>& u) const {
-    constexpr std::size_t most_by_themselves = 8;
-    const auto amplitude = [](const Component& part, int m) {
-      return Complex<T>(convert<T>(part.amplitudes(m, 0).re), convert<T>(part.amplitudes(m, 0).im));
-    };
-    const int cells = cells_in_x_ * cells_in_y_;
-    if (components_.size() > most_by_themselves) {
-      ComplexMatrix<T> values(cells, modes_);
-      for (const Component& part : components_) {
-        for (int m = 0; m < modes_; ++m) {
-          values(part.wave.x * cells_in_y_ + part.wave.y, m) = amplitude(part, m);
-        }
-      }
-      transform(values, true);
-      for (int i = 0; i < values.size(); ++i) {
-        u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
-      }
-      return;
-    }
-    std::ranges::fill(u, T(0));
-    std::vector<T> by_phase(cells_in_x_);
+    ComplexMatrix<T> values(cells_in_x_ * cells_in_y_, modes_);
     for (const Component& part : components_) {
-      for (int m = 0; m < modes_; ++m) {
-        for (int phase = 0; phase < cells_in_x_; ++phase) {
-          by_phase[phase] = (amplitude(part, m) * roots_[phase]).re;
-        }
-        for (std::int64_t i = 0; i < cells_in_x_; ++i) {
-          T* line = u.row(0) + place(static_cast<int>(i) * cells_in_y_, m);
-          for (std::int64_t j = 0; j < cells_in_y_; ++j) {
-            line[j] += by_phase[(i * part.wave.x + j * part.wave.y) % cells_in_x_];
-          }
-        }
-      }
+      std::ranges::transform(part.amplitudes, values.row(part.wave.x * cells_in_y_ + part.wave.y),
+                             converted<T, W>);
     }
+    transform(values, true);
+    for (int i = 0; i < values.size(); ++i)
+      u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
   }
 
   int extra_squarings_;

@@ -72,85 +72,50 @@ std::vector<Value> run_stages(const UniformScheme& scheme, std::vector<Value> va
     return sum;
   };
   for (const UniformScheme::Stage& stage : scheme.stages) {
-    std::optional<Value> sum;
+    Value sum = zero;
     for (const auto& [argument, terms, within] : stage.parts) {
-      const bool is_plain =
-          argument.size() == 1 && argument[0].coefficient == 1.0 && within == Partial{};
-      Value part = is_plain ? Value() : combine(argument);
+      Value part = combine(argument);
       for (int i = 0; i < within.x + within.y; ++i) {
-        part = derive(part, Operator{{0.0, 1.0}}, int{i >= within.x});
+        part = derive(std::move(part), Operator{{0.0, 1.0}}, int{i >= within.x});
       }
-      part = derive(is_plain ? variables[argument[0].variable] : part, terms, stage.axis);
-      if (sum) add(part, 1.0, *sum);
-      sum = std::move(part);
+      add(sum, 1.0, derive(std::move(part), terms, stage.axis));
     }
-    variables.push_back(std::move(sum).value_or(zero));
+    variables.push_back(std::move(sum));
   }
+
   std::vector<Value> rates;
   for (const std::vector<Term>& rate : scheme.rates) rates.push_back(combine(rate));
   return rates;
 }
 
-/// The symbol of an operator times v, column by column: each is a cell whose neighbours are its
-/// multiples.
+/// The symbol of an operator along an axis, times v. Each line of modes along that axis is a cell
+/// whose neighbours are its multiples.
 template <Real T>
-ComplexMatrix<T> differentiate_columns(const ComplexMatrix<T>& v, const Operator& terms,
-                                       const T& inverse_width, double top_inverse_mass,
-                                       const Complex<T>& shift) {
-  const int n = v.rows();
-  ComplexMatrix<T> out(n, v.columns());
-  for (int column = 0; column < v.columns(); ++column) {
-    Complex<T> minus, plus;
+ComplexMatrix<T> differentiate(const UniformScheme& scheme, ComplexMatrix<T> v,
+                               const Operator& terms, int axis, const Complex<T>& shift) {
+  const int n = scheme.k + 1, stride = v.columns() * (axis == 0 ? scheme.modes_in_y() : 1);
+  const T inverse_width =
+      double(scheme.cells) / convert<T>(axis == 0 ? scheme.length : scheme.height.value_or(1.0));
+  std::array<Complex<T>, max_degree + 1> modes;
+  for (int line = 0; line < v.size() / n; ++line) {
+    Complex<T>*const first = v.row(0) + line / stride * stride * n + line % stride, minus, plus;
     for (int m = n - 1; m >= 0; --m) {
-      minus += v(m, column);
-      plus = v(m, column) - plus;
+      minus += modes[m] = first[m * stride];
+      plus = modes[m] - plus;
     }
     plus = plus * shift;
     const auto flux = [&](const std::optional<qd_real>& w) {
       return w ? plus + (minus - plus).scaled(convert<T>(*w)) : Complex<T>();
     };
-    const Complex<T> right = flux(terms.weights[right_side]),
-                     left =
-                         (terms.weights[0] == terms.weights[1] ? right
-                                                               : flux(terms.weights[left_side])) *
-                         shift.conjugate();
     for_each_bracket(
-        n, left, right, [&](int m) { return terms.has_volume_term ? v(m, column) : Complex<T>(); },
+        n, flux(terms.weights[left_side]) * shift.conjugate(), flux(terms.weights[right_side]),
+        [&](int m) { return terms.has_volume_term ? modes[m] : Complex<T>(); },
         [&](int m, const Complex<T>& bracket) {
-          out(m, column) =
-              bracket.scaled(inverse_width * (m + 1 < n ? 2.0 * m + 1 : top_inverse_mass));
+          first[m * stride] =
+              bracket.scaled(inverse_width * (m + 1 < n ? 2.0 * m + 1 : scheme.top_inverse_mass));
         });
   }
-  return out;
-}
-
-template <Real T>
-ComplexMatrix<T> identity(int n) {
-  ComplexMatrix<T> matrix(n, n);
-  for (int m = 0; m < n; ++m) matrix(m, m).re = 1;
-  return matrix;
-}
-
-/// Runs the stages on each unknown's rows of a matrix.
-template <Real T, class Derive>
-ComplexMatrix<T> run_on_rows(const UniformScheme& scheme, ComplexMatrix<T> matrix, Derive derive) {
-  using Matrix = ComplexMatrix<T>;
-  const Matrix zero(matrix.rows() / scheme.unknowns(), matrix.columns());
-  std::vector<Matrix> parts(scheme.unknowns(), zero);
-  for (int c = 0; c < scheme.unknowns(); ++c) {
-    std::copy_n(matrix.row(c * zero.rows()), zero.size(), parts[c].begin());
-  }
-  parts = run_stages(
-      scheme, std::move(parts), zero,
-      [](Matrix& sum, const qd_real& factor, const Matrix& v) {
-        const Addend<T> term[] = {{&v(0, 0).re, convert<T>(factor)}};
-        weighted_sum<T>(&sum(0, 0).re, term, &sum(0, 0).re, 2 * sum.size());
-      },
-      derive);
-  for (int c = 0; c < scheme.unknowns(); ++c) {
-    std::ranges::copy(parts[c], matrix.row(c * zero.rows()));
-  }
-  return matrix;
+  return v;
 }
 
 }  // namespace
@@ -246,82 +211,27 @@ Complex<T> unit_root(double numerator, int denominator) {
 }
 
 template <Real T>
-ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift) {
-  return apply_symbol(scheme, shift, identity<T>(scheme.unknowns() * (scheme.k + 1)));
-}
-
-template <Real T>
-ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shift,
-                              const ComplexMatrix<T>& columns) {
-  const T inverse_width = double(scheme.cells) / convert<T>(scheme.length);
-  return run_on_rows(
-      scheme, columns, [&](const ComplexMatrix<T>& g, const Operator& terms, int /*axis*/) {
-        return differentiate_columns(g, terms, inverse_width, scheme.top_inverse_mass, shift);
-      });
-}
-
-template <Real T>
-Symbols<T>::Symbols(const UniformScheme& scheme) : scheme_(scheme) {
-  using Terms = std::map<Path, qd_real>;
-  if (!scheme.height) return;
-  std::vector<Terms> unknowns;
-  for (int c = 0; c < scheme.unknowns(); ++c) unknowns.push_back({{Path{c, 0}, 1.0}});
-  const std::vector<Terms> rates = run_stages(
-      scheme, unknowns, Terms(),
-      [](Terms& sum, const qd_real& factor, const Terms& v) {
-        for (const auto& [path, weight] : v) sum[path] += factor * weight;
+ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Shifts<T>& shifts,
+                              ComplexMatrix<T> columns) {
+  using Matrix = ComplexMatrix<T>;
+  const Matrix zero(columns.rows() / scheme.unknowns(), columns.columns());
+  std::vector<Matrix> parts(scheme.unknowns(), zero);
+  for (int c = 0; c < scheme.unknowns(); ++c) {
+    std::copy_n(columns.row(c * zero.rows()), zero.size(), parts[c].begin());
+  }
+  parts = run_stages(
+      scheme, std::move(parts), zero,
+      [](Matrix& sum, const qd_real& factor, const Matrix& v) {
+        const Addend<T> term[] = {{&v(0, 0).re, convert<T>(factor)}};
+        weighted_sum<T>(&sum(0, 0).re, term, &sum(0, 0).re, 2 * sum.size());
       },
-      [&](const Terms& g, const Operator& terms, int axis) {
-        Terms longer;
-        for (const auto& term : g) {
-          Path path = term.first;
-          path.operators[axis].push_back(terms);
-          longer[path] = term.second;
-        }
-        return longer;
+      [&](Matrix g, const Operator& terms, int axis) {
+        return differentiate(scheme, std::move(g), terms, axis, shifts[axis]);
       });
   for (int c = 0; c < scheme.unknowns(); ++c) {
-    for (const auto& [path, weight] : rates[c]) terms_[{path.from, c, path.operators}] = weight;
+    std::ranges::copy(parts[c], columns.row(c * zero.rows()));
   }
-}
-
-template <Real T>
-const std::vector<ComplexMatrix<T>>& Symbols<T>::factors(int axis, int wave) {
-  std::vector<ComplexMatrix<T>>& matrices = factors_[axis][wave];
-  if (!matrices.empty()) return matrices;
-  const Complex<T> shift = unit_root<T>(wave, scheme_.cells);
-  const T inverse_width =
-      double(scheme_.cells) / convert<T>(axis == 0 ? scheme_.length : scheme_.height.value_or(1.0));
-  for (const auto& [path, weight] : terms_) {
-    ComplexMatrix<T> matrix = identity<T>(scheme_.k + 1);
-    for (const Operator& terms : path.operators[axis]) {
-      matrix = differentiate_columns(matrix, terms, inverse_width, scheme_.top_inverse_mass, shift);
-    }
-    for (Complex<T>& z : matrix) z = axis == 0 ? z.scaled(convert<T>(weight)) : z;
-    matrices.push_back(std::move(matrix));
-  }
-  return matrices;
-}
-
-template <Real T>
-ComplexMatrix<T> Symbols<T>::of(const Wave& wave) {
-  if (!scheme_.height) return symbol(scheme_, unit_root<T>(wave.x, scheme_.cells));
-  const int n = scheme_.k + 1;
-  const auto &in_x = factors(0, wave.x), &in_y = factors(1, wave.y);
-  ComplexMatrix<T> sum(scheme_.unknowns() * n * n, scheme_.unknowns() * n * n);
-  auto path = terms_.begin();
-  for (std::size_t term = 0; term < in_x.size(); ++term, ++path) {
-    for (int entry = 0; entry < n * n; ++entry) {
-      const Complex<T> a = in_x[term].row(0)[entry];
-      if (a.re == 0.0 && a.im == 0.0) continue;
-      for (int i = 0; i < n; ++i) {
-        Complex<T>* row =
-            &sum((path->first.to * n + entry / n) * n + i, (path->first.from * n + entry % n) * n);
-        for (int j = 0; j < n; ++j) row[j] += a * in_y[term](i, j);
-      }
-    }
-  }
-  return sum;
+  return columns;
 }
 
 template <Real T>
@@ -356,11 +266,8 @@ double size_of_terms(const UniformScheme& scheme, double kappa, double mu) {
 
 #define INSTANTIATE(T)                                                            \
   template Complex<T> unit_root<T>(double, int);                                  \
-  template ComplexMatrix<T> symbol(const UniformScheme&, const Complex<T>&);      \
   template ComplexMatrix<T> exact_symbol(const UniformScheme&, const T&, double); \
-  template ComplexMatrix<T> apply_symbol(const UniformScheme&, const Complex<T>&, \
-                                         const ComplexMatrix<T>&);                \
-  template class Symbols<T>;
+  template ComplexMatrix<T> apply_symbol(const UniformScheme&, const Shifts<T>&, ComplexMatrix<T>);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -20,7 +20,7 @@ struct UniformScheme {
     std::array<std::optional<qd_real>, 2> weights{};
     bool has_volume_term = true;
 
-    auto operator<=>(const Operator&) const = default;
+    bool operator==(const Operator&) const = default;
   };
   /// An operator on a linear combination of the variables, which is first differentiated within
   /// each cell.
@@ -79,44 +79,33 @@ struct Freezer {
 template <Real T>
 [[nodiscard]] Complex<T> unit_root(double numerator, int denominator);
 
-/// The symbol S, by (unknown, mode), where `shift` is e^{i phase}.
+/// e^{i phase} from one cell to the next, along x and along y.
 template <Real T>
-[[nodiscard]] ComplexMatrix<T> symbol(const UniformScheme& scheme, const Complex<T>& shift);
+using Shifts = std::array<Complex<T>, 2>;
 
-/// S times these columns, without forming S.
+/// S times these columns, without forming S. Rows are by (unknown, mode in x, mode in y).
 template <Real T>
-[[nodiscard]] ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Complex<T>& shift,
-                                            const ComplexMatrix<T>& columns);
+[[nodiscard]] ComplexMatrix<T> apply_symbol(const UniformScheme& scheme, const Shifts<T>& shifts,
+                                            ComplexMatrix<T> columns);
+
+template <Real T>
+ComplexMatrix<T> symbol(const UniformScheme& scheme, const Shifts<T>& shifts) {
+  const int n = scheme.unknowns() * (scheme.k + 1) * scheme.modes_in_y();
+  ComplexMatrix<T> identity(n, n);
+  for (int m = 0; m < n; ++m) identity(m, m).re = 1;
+  return apply_symbol(scheme, shifts, std::move(identity));
+}
 
 /// So many waves along x and along y.
 struct Wave {
   int x = 0, y = 0;
 };
 
-/// The symbols of a mesh's waves. On a rectangle, the mode in y comes last, and a symbol
-/// is a sum of Kronecker products of products of the derivative's symbols.
 template <Real T>
-class Symbols {
- public:
-  explicit Symbols(const UniformScheme& scheme);
-
-  [[nodiscard]] ComplexMatrix<T> of(const Wave& wave);
-
- private:
-  /// The operators that a term applies along each axis.
-  struct Path {
-    int from, to;  ///< Unknowns.
-    std::array<std::vector<UniformScheme::Operator>, 2> operators{};
-
-    auto operator<=>(const Path&) const = default;
-  };
-
-  const std::vector<ComplexMatrix<T>>& factors(int axis, int wave);
-
-  const UniformScheme& scheme_;
-  std::map<Path, qd_real> terms_;
-  std::array<std::map<int, std::vector<ComplexMatrix<T>>>, 2> factors_;  ///< By wave, then term.
-};
+ComplexMatrix<T> symbol(const UniformScheme& scheme, const Wave& wave) {
+  return symbol(scheme,
+                Shifts<T>{unit_root<T>(wave.x, scheme.cells), unit_root<T>(wave.y, scheme.cells)});
+}
 
 /// The equations' own symbol for e^{i (kappa x + mu y)}.
 template <Real T>

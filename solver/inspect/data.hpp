@@ -81,13 +81,8 @@ struct DerivativeSizes {
   std::vector<double> shared_rounding;
 };
 
-struct Sizes {
-  Extent extent;
-  std::vector<DerivativeSizes> profiles;  ///< At each of the times.
-};
-
-[[nodiscard]] Sizes sizes_in(const Model& model, const std::vector<double>& times,
-                             const SamplePoints& probes);
+[[nodiscard]] DerivativeSizes derivative_sizes(const Model& model, const Extent& extent,
+                                               double time, const std::vector<double>& probes);
 
 /// @throws std::invalid_argument if the solution is not finite at a sampled point.
 void require_finite(const Model& model, double final_time);

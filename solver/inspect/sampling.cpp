@@ -136,8 +136,10 @@ Place steepest_place(const Model& model, const Tape& function, std::vector<doubl
   return axis == 0 ? Place{along.front(), time, other[0]} : Place{other[0], time, along.front()};
 }
 
-DerivativeSizes profile(const Model& model, const Extent& extent, double time,
-                        const std::vector<double>& probes) {
+}  // namespace
+
+DerivativeSizes derivative_sizes(const Model& model, const Extent& extent, double time,
+                                 const std::vector<double>& probes) {
   const Points<dd_real> points = probe_points<dd_real>(model, probes);
   const Tape& tape = derivatives_up_to(model, model.order());
   const Table<dd_real> precise = evaluate_at(tape, points, dd_real(time));
@@ -165,8 +167,6 @@ DerivativeSizes profile(const Model& model, const Extent& extent, double time,
   }
   return result;
 }
-
-}  // namespace
 
 std::vector<Extent::Range> ranges_of(const Model& model, const Expressions& functions,
                                      double final_time, SamplePoints probes) {
@@ -204,16 +204,6 @@ Extent extent(const Model& model, double final_time, SamplePoints probes) {
   ranges = ranges_of(model, functions, final_time, {});
   for (int d = 0; d < orders; ++d) result.means.push_back(ranges[2 + m + d].mean);
   return result;
-}
-
-Sizes sizes_in(const Model& model, const std::vector<double>& times, const SamplePoints& probes) {
-  Sizes sizes{extent(model, times.back(), probes), {}};
-  for (const double time : times) {
-    sizes.profiles.push_back(
-        profile(model, sizes.extent, time,
-                probes.contains(time) ? probes.at(time) : std::vector<double>()));
-  }
-  return sizes;
 }
 
 void require_finite(const Model& model, double final_time) {

@@ -108,15 +108,6 @@ class Surveyor {
       sort_distinct(window.along_y);
       return window;
     }
-    if (!windows_.empty()) {  // most features stay where they are
-      const Panels& last = windows_.back().panels;
-      const auto is_unresolved = [&](double left, double right) {
-        return !is_resolved({left, right}, t);
-      };
-      if (std::ranges::adjacent_find(last, is_unresolved) == last.end()) {
-        return TimeWindow{to, last};
-      }
-    }
     if (!cover_space(region_.left, region_.right, t, window.panels)) return std::nullopt;
     return window;
   }

@@ -88,13 +88,12 @@ class Analysis {
 
 // Computed solutions that stand in for the exact one, shared by the runs of one problem.
 
-struct KnownSizes;
 class Reference;
 
 /// All of its runs must have one method, but for the time steps and the measuring.
 class References {
  public:
-  explicit References(Problem problem);
+  explicit References(Problem problem) : problem_(std::move(problem)) {}
 
   /// Like `convstudy::solve`, and with the same result whatever has been solved before.
   /// Safe in several threads.
@@ -109,7 +108,7 @@ class References {
   Reference& reference_for(const Model& model, Run run);
 
   Problem problem_;
-  std::shared_ptr<KnownSizes> sizes_;
+
   std::mutex mutex_;
   std::map<std::pair<double, std::string>, std::shared_ptr<const Model>>
       models_;  ///< By final time and formulas.

@@ -26,6 +26,7 @@ Policy policy_for(const Plan& plan) {
   // Sixteen Radau stages would not share a Krylov polynomial, and would double the memory. They
   // would also amplify the round-off among which fast waves are detected.
   policy.allows_many_stages = plan.model.axes() == 1 && !plan.split;
+
   policy.start.skips_faint_layer = true;
   policy.blames_stalls_on_rounding = !plan.split;
   policy.digits = plan.run.method.digits;
@@ -177,9 +178,6 @@ Solution solve_by_rk3(Plan& plan, Reference* reference) {
 
 }  // namespace
 
-References::References(Problem problem)
-    : problem_(std::move(problem)), sizes_(std::make_shared<KnownSizes>()) {}
-
 const Model& References::first_model(const Run& run) {
   const Method& method = run.method;
   const double final_time = run.times.back();
@@ -221,7 +219,7 @@ Reference& References::reference_for(const Model& model, Run run) {
 
 double References::estimated_seconds(const Run& run) {
   const Model model = first_model(run);
-  Plan plan(model, run, *sizes_);
+  Plan plan(model, run);
   const Stepper stepper = plan.dt || run.method.stepper == Stepper::rk3
                               ? run.method.stepper
                               : stepper_without_time_error(plan);
@@ -238,7 +236,7 @@ Solution References::solve(const Run& run) {
   require_times(run);
   const Model model = first_model(run);
   validate(model, run);
-  Plan plan(model, run, *sizes_);
+  Plan plan(model, run);
   Reference* reference =
       needs_reference(model, run, run.times.back()) ? &reference_for(model, run) : nullptr;
   if (plan.dt) return resolve_with(plan, reference, run.method.stepper).best.solution;

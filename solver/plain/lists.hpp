@@ -25,6 +25,26 @@ void sort_distinct(std::vector<Item>& items) {
   items.erase(std::unique(items.begin(), items.end()), items.end());
 }
 
+/// The place of a value, or the number of items if it is not among them.
+template <class Items, class Value, class Projection = std::identity>
+int index_of(const Value& value, const Items& items, Projection projection = {}) {
+  return static_cast<int>(std::ranges::find(items, value, projection) - std::begin(items));
+}
+
+template <class Items, class More = Items>
+void append(Items& items, const More& more) {
+  items.insert(items.end(), std::begin(more), std::end(more));
+}
+
+/// The value of a function for each item.
+template <class Items, class Function>
+auto mapped(const Items& items, Function function) {
+  std::vector<std::decay_t<std::invoke_result_t<Function&, decltype(*std::begin(items))>>> values;
+  values.reserve(std::size(items));
+  for (const auto& item : items) values.push_back(std::invoke(function, item));
+  return values;
+}
+
 template <class Items>
 std::string joined(const Items& items, std::string_view separator = ", ") {
   return fmt::format("{}", fmt::join(items, separator));

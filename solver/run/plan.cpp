@@ -162,8 +162,7 @@ double seconds(const Plan& plan, const Effort& effort, Stepper stepper, double s
 
 }  // namespace
 
-Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known,
-           std::optional<double> highest_wave)
+Plan::Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave)
     : model(checked_model),
       run(checked_run),
       variables(variables_of(model, run)),
@@ -188,13 +187,13 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
     prevailing_width =
         std::min(prevailing_width, run.method.mesh.kind == MeshKind::formula ? *width : widths[0]);
   }
-  scan_data(survey_budget, known);
+  scan_data(survey_budget);
   if (!found.unreliable_because.empty()) {
     // A long run has as many time windows as steps, so its budget grows with the steps.
     constexpr double operations_for_a_step = 2000;
     const double budget =
         operations_for_a_step * total_steps(schedule(*this, {}, Stepper::implicit));
-    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) scan_data(budget, known);
+    if (budget > 2 * survey_budget && budget < 1e3 * survey_budget) scan_data(budget);
   }
   if (!dt && !is_affordable(*this, {}, Stepper::implicit)) {
     found = {.unreliable_because =
@@ -205,13 +204,13 @@ Plan::Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known
   is_linear_in_time = degree_of_exact(model, uses_t).value_or(2) <= 1;
 }
 
-void Plan::scan_data(double budget, KnownSizes& known) {
+void Plan::scan_data(double budget) {
   found = find_features(scheme, run, budget);
-  // On a copy, since the order in which a graph grows shows in the last bits of quad-double.
-  const Sizes& sizes = known.get({run.times, found.probes},
-                                 [&] { return sizes_in(Model(model), run.times, found.probes); });
-  extent = sizes.extent;
-  profiles = sizes.profiles;
+  extent = solver::extent(model, final_time(), found.probes);
+  profiles = mapped(run.times, [&](double time) {
+    return derivative_sizes(model, extent, time, SamplePoints(found.probes)[time]);
+  });
+
   if (found.is_sharp_in_u && model.axes() == 1) {
     average_coefficients(model, run, static_cast<int>(found.features.of_coefficients.size()),
                          extent);

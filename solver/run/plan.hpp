@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "solver/core/dense.hpp"
-#include "solver/core/memo.hpp"
+
 #include "solver/inspect/data.hpp"
 #include "solver/measure/exact_state.hpp"
 #include "solver/plain/description.hpp"
@@ -42,13 +42,9 @@ struct Split {
   double plain_steps;  ///< The steps of a first attempt without the splitting.
 };
 
-/// What the runs of one problem have sampled, by their times and probes.
-struct KnownSizes : Memo<std::pair<std::vector<double>, SamplePoints>, Sizes> {};
-
 /// A run, with what has been learnt about it before any step is taken.
 struct Plan {
-  Plan(const Model& checked_model, const Run& checked_run, KnownSizes& known,
-       std::optional<double> highest_wave = {});
+  Plan(const Model& checked_model, const Run& checked_run, std::optional<double> highest_wave = {});
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
 
@@ -94,7 +90,7 @@ struct Plan {
   [[nodiscard]] double final_time() const { return run.times.back(); }
 
  private:
-  void scan_data(double budget, KnownSizes& known);
+  void scan_data(double budget);
 };
 
 struct Stop {

@@ -288,7 +288,7 @@ std::vector<double> amplifications_in(const Plan& plan, const Effort& effort) {
 
 Reference::Reference(const Problem& problem, const Run& run)
     : model_(problem, run.time_error_only ? run.method : Method()), first_(first_run(model_, run)) {
-  const Plan plan(model_, first_, sizes_, wave_limit(model_, first_));
+  const Plan plan(model_, first_, wave_limit(model_, first_));
   size_ = plan.extent.size;
   if (first_.time_error_only) return;
   // A cell holds two panels of the forcing or the coefficients at most.
@@ -384,15 +384,6 @@ Effort Reference::next_effort() const {
   return effort;
 }
 
-/// Whether the last distance is only rounding, since it fell by far less than the one before.
-bool Reference::last_level_hit_roundoff() const {
-  const auto distance = [&](std::size_t back) {
-    return distance_before(back, first_.times.size() - 1);
-  };
-  return distance(0) > 0 && distance(2) > 0 &&
-         distance(1) / distance(0) < std::sqrt(distance(2) / distance(1));
-}
-
 std::optional<Reference::Level> Reference::plan_level() {
   Level level{first_, next_effort()};
   if (level.effort.precision == Precision::automatic) return std::nullopt;
@@ -405,8 +396,7 @@ std::optional<Reference::Level> Reference::plan_level() {
   double steps = 0;
   if (!levels_.empty()) {
     level.is_repeated = level.effort.precision != levels_.back().effort.precision;
-    const Level& from = level.is_repeated && last_level_hit_roundoff() ? levels_[levels_.size() - 2]
-                                                                       : levels_.back();
+    const Level& from = levels_.back();
     const double ratio = level.is_repeated ? 1 : refinement;
     if (!first_.time_error_only) {
       level.run.cells = usable_cells(first_, from.run.cells * ratio);
@@ -419,7 +409,7 @@ std::optional<Reference::Level> Reference::plan_level() {
       estimated_memory(describe(model_), level.run, level.effort.precision) > available_memory()) {
     return std::nullopt;
   }
-  const Plan plan(model_, level.run, sizes_, wave_limit(model_, level.run));
+  const Plan plan(model_, level.run, wave_limit(model_, level.run));
   if (!plan.found.unreliable_because.empty()) return std::nullopt;
   const Stepper stepper = stepper_without_time_error(plan);
   level.effort.step_factor = 1;
@@ -432,7 +422,7 @@ std::optional<Reference::Level> Reference::plan_level() {
 }
 
 void Reference::refine(Level& level) {
-  const Plan plan(model_, level.run, sizes_, wave_limit(model_, level.run));
+  const Plan plan(model_, level.run, wave_limit(model_, level.run));
   Outcome outcome = Outcome::ok;
   if (level.is_repeated || amplifications_.empty()) {
     amplifications_.clear();

@@ -51,12 +51,12 @@ class Reference {
   [[nodiscard]] double amplification(std::size_t time) const {
     return amplifications_.empty() ? 1 : amplifications_[time];
   }
-  [[nodiscard]] bool last_level_hit_roundoff() const;
+
   [[nodiscard]] bool converges(std::size_t time) const;
 
   std::mutex mutex_;
   Model model_;
-  KnownSizes sizes_;
+
   Run first_;
   double size_ = 0;
   /// The amplification of round-off, by time. It is a bound until it matters, and is then measured.

@@ -5,6 +5,8 @@
 #include <memory>
 #include <utility>
 
+#include "solver/plain/lists.hpp"
+
 namespace convstudy::solver {
 namespace {
 
@@ -32,8 +34,7 @@ struct Factors {
     std::ptrdiff_t up, down;  ///< Where its matrices start.
   };
 
-  /// Each after its parts, and leaves from left to right. With identical cells, the shortest come
-  /// first.
+  /// Each after its parts, and leaves from left to right.
   std::vector<Subdomain> subdomains;
   /// A leaf's output_from_load; a junction's inner_from_inner, left_from_inner and
   /// right_from_inner.
@@ -43,28 +44,12 @@ struct Factors {
   LaneMatrix closure;
   int leaves = 0, most_unknowns = 0;
 };
-/// A sweep asks for them this many entries early, which covers the time that memory takes.
-constexpr std::ptrdiff_t lead = 64;
-
-/// Factors of more entries than this, a megabyte, do not stay in the nearer caches.
-constexpr std::size_t most_cached = 1 << 14;
-
-/// Asks for `count` entries from `first` on, as far as there are any.
-void prefetch(const AlignedVector<LaneComplex>& entries, std::ptrdiff_t first, int count) {
-  if (entries.size() <= most_cached || first < 0 || first + count > std::ssize(entries)) return;
-  for (int i = 0; i < count; ++i) __builtin_prefetch(&entries[first + i]);
-}
-
 /// A leaf of n unknowns costs n^2 + 4 c n products, and the join that it saves 10 c^2. So n is
 /// best near 3 c, and halving a subdomain leaves it between half of this limit and all of it.
 constexpr int most_unknowns_for_a_field = 4;
 /// Merging two leaves costs as much as dozens of solves save, so it pays only for a leaf that
 /// recurs.
 constexpr int fewest_cells_to_merge = 32;
-
-void append(AlignedVector<LaneComplex>& store, const LaneMatrix& matrix) {
-  store.insert(store.end(), matrix.begin(), matrix.end());
-}
 
 class Factoriser {
  public:
@@ -75,11 +60,6 @@ class Factoriser {
     reserve();
     const Shared whole = add_subdomain(0, jacobian_.cells());
     factors_.closure = boundary_closure(jacobian_, scales_, whole->scattering);
-    // Subdomains that share their matrices are solved in a row, while those are in the cache.
-    if (jacobian_.uniform) {
-      std::ranges::stable_sort(factors_.subdomains, {},
-                               [](const Factors::Subdomain& at) { return at.last - at.first; });
-    }
     return std::move(factors_);
   }
 
@@ -166,17 +146,13 @@ class Factoriser {
   Factors factors_;
 };
 
-Factors factors_of(const Linearisation& jacobian, const LaneComplex& shift) {
-  return Factoriser(jacobian, shift).run();
-}
-
 /// Solves (shift - J) u = f in O(N), by one sweep from the leaves up to the whole domain and one
 /// back down.
 class ShiftedSolver final : public ShiftedSolve {
  public:
   ShiftedSolver(const Linearisation& jacobian, const LaneComplex& shift)
       : width_(jacobian.width()),
-        factors_(factors_of(jacobian, shift)),
+        factors_(Factoriser(jacobian, shift).run()),
         interface_(factors_.leaves, 2 * width_),
         scratch_(1, factors_.most_unknowns + 4 * width_) {}
 
@@ -198,7 +174,6 @@ class ShiftedSolver final : public ShiftedSolve {
     const int c = width_;
     for (const Factors::Subdomain& at : factors_.subdomains) {
       const LaneComplex* matrix = factors_.up.data() + at.up;
-      prefetch(factors_.up, at.up + lead, at.unknowns > 0 ? 2 * c * at.unknowns : 6 * c * c);
       if (at.unknowns > 0) {
         apply<Vec8, Image::set>({matrix, 2 * c, at.unknowns}, f, interface_.row(at.first));
         f += at.unknowns;
@@ -220,8 +195,7 @@ class ShiftedSolver final : public ShiftedSolve {
     for (std::size_t i = factors_.subdomains.size(); i-- > 0;) {
       const Factors::Subdomain& at = factors_.subdomains[i];
       const LaneComplex* matrix = factors_.down.data() + at.down;
-      const int n = at.unknowns, size = n > 0 ? n * (n + 2 * c) : 4 * c * c;
-      prefetch(factors_.down, at.down - lead - size, size);
+      const int n = at.unknowns;
       const LaneComplex* inputs = gather<Vec8>(at.first, at.last, n);
       if (n == 0) {
         apply<Vec8, Image::added>({matrix, 2 * c, 2 * c}, inputs, interface_.row(at.middle) - c);

@@ -25,14 +25,14 @@ class CirculantSolver final : public ShiftedSolve {
         column_(cells_, spectrum_.columns()),
         image_(column_) {
     const int n = spectrum_.columns();
-    Symbols<double> symbols(scheme);
     LaneMatrix matrix(n, n);
     inverses_.reserve(spectrum_.rows());
     for (int wave = 0; wave < spectrum_.rows(); ++wave) {
       throw_if_stopped();
-      const ComplexMatrix<double> symbol = symbols.of({wave % cells_, wave / cells_});
+      const ComplexMatrix<double> of_wave =
+          symbol<double>(scheme, Wave{wave % cells_, wave / cells_});
       for (int i = 0; i < n * n; ++i) {
-        matrix.row(0)[i] = {Lanes{} - symbol.row(0)[i].re, Lanes{} - symbol.row(0)[i].im};
+        matrix.row(0)[i] = {Lanes{} - of_wave.row(0)[i].re, Lanes{} - of_wave.row(0)[i].im};
       }
       LaneMatrix& inverse = inverses_.emplace_back(n, n);
       for (int i = 0; i < n; ++i) {

@@ -51,8 +51,7 @@ TEST_P(CarriedApart, TheyEndWhereStepsThatFollowThemDo) {
   run.norms = {"linf"};
   run.method.initial = "l2";
   const Model model(problem);
-  KnownSizes known;
-  Plan plan(model, run, known);
+  Plan plan(model, run);
   ASSERT_TRUE(worthwhile_split(plan));
   const Attempt followed =
       attempt(plan, {Precision::double_double, 2, 3, 8, 1e-22}, Stepper::implicit);

@@ -94,8 +94,7 @@ struct Case {
   /// choices.
   [[nodiscard]] std::vector<ErrorEstimate> told(const Solution& found) const {
     const Model model(problem);
-    KnownSizes known;
-    Plan plan(model, run, known);
+    Plan plan(model, run);
     const Panels panels = in_x ? in_x->edges() : Panels{0, 0.25, 0.5, 0.75, 1};
     const auto always = [&](double /*time*/) { return panels; };
     plan.found = {{always, always, panels, {}}, in_t ? in_t->edges() : std::vector<double>()};

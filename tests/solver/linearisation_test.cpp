@@ -76,7 +76,7 @@ void expect_symbol(const Problem& problem, const convstudy::Run& run) {
   Linearised scheme(problem, run);
   const UniformScheme frozen = uniform_scheme(scheme.scheme, run.k, run.cells, Place{});
   const Wave wave{1, frozen.height ? 2 : 0};
-  const ComplexMatrix<double> matrix = Symbols<double>(frozen).of(wave);
+  const ComplexMatrix<double> matrix = symbol<double>(frozen, wave);
   const auto field_of = [&](const ComplexMatrix<double>& modes) {
     Field<double> field = scheme.on.zero_state();
     const int in_y = frozen.modes_in_y(), across = frozen.cells_in_y();
