@@ -6,6 +6,7 @@
 
 #include "solver/core/legendre.hpp"
 #include "solver/core/simd.hpp"
+#include "solver/plain/description.hpp"
 
 namespace convstudy::solver {
 namespace {
@@ -68,27 +69,30 @@ class Scan {
   std::vector<double> roots_, integral_;
 };
 
-/// The polynomial of one piece after another, on [-1, 1]^2, seen along lines of constant y.
+/// The polynomial of one piece after another, on [-1, 1]^2, seen along lines of constant y. On an
+/// interval, all those lines are alike.
 class Piece {
  public:
   Piece(const ErrorFunction& error, int intervals)
       : error_(error),
-        modes_(error.modes.rows(), error.modes.rows()),
-        line_(1, modes_.rows()),
+        modes_(error.modes_in_y(), error.modes.rows()),
+        line_(1, modes_.columns()),
         scan(line_.columns(), intervals) {}
 
   void load(int i, int j) {
-    for (int m = 0; m < modes_.rows(); ++m) {
+    for (int m = 0; m < modes_.columns(); ++m) {
       for (int n = 0; n < modes_.rows(); ++n) modes_(n, m) = error_.at(m, i, n, j);
     }
   }
+
+  [[nodiscard]] bool has_y() const { return error_.has_y(); }
 
   /// The modes in x at this y.
   std::span<const double> line_at(double y) {
     std::ranges::fill(line_, 0);
     double before = 0, value = 1;
     for (int n = 0; n < modes_.rows(); ++n) {
-      for (int m = 0; m < modes_.rows(); ++m) line_(0, m) += value * modes_(n, m);
+      for (int m = 0; m < modes_.columns(); ++m) line_(0, m) += value * modes_(n, m);
       before = std::exchange(value, ((2 * n + 1) * y * value - n * before) / (n + 1));
     }
     return {line_.row(0), line_.row(1)};
@@ -117,13 +121,14 @@ struct Peak {
   double x, y;
 };
 
-/// A compass search, whose last step leaves less than 1e-8 of the height.
+/// A compass search, whose last step leaves only rounding of the height.
 double compass_search(Piece& piece, Peak at, double step) {
-  constexpr double last_step = 1e-6;
+  constexpr double last_step = 1e-9;
   piece.load(at.i, at.j);
   while (step > last_step) {
     const Peak from = at;
     for (const double y : {from.y - step, from.y, from.y + step}) {
+      if (y != from.y && !piece.has_y()) continue;
       const auto line = piece.line_at(std::clamp(y, -1.0, 1.0));
       for (const double x : {from.x - step, from.x, from.x + step}) {
         const double height = std::abs(legendre_series(line, std::clamp(x, -1.0, 1.0)));
@@ -132,7 +137,7 @@ double compass_search(Piece& piece, Peak at, double step) {
         }
       }
     }
-    if (!(at.height > from.height * (1 + 1e-10))) step /= 2;
+    if (!(at.height > from.height * (1 + 1e-14))) step /= 2;
   }
   return at.height;
 }
@@ -144,22 +149,22 @@ constexpr double seen = 0.75;
 
 void add_peaks(Piece& piece, int i, int j, double& highest, std::vector<Peak>& peaks) {
   const std::vector<double>& grid = piece.scan.grid;
-  const int size = static_cast<int>(grid.size());
-  Table<double> heights(size, size);
-  for (int b = 0; b < size; ++b) {
+  const int size = static_cast<int>(grid.size()), lines = piece.has_y() ? size : 1;
+  Table<double> heights(lines, size);
+  for (int b = 0; b < lines; ++b) {
     piece.scan.evaluate(piece.line_at(grid[b]));
     for (int a = 0; a < size; ++a) {
       highest = larger(highest, heights(b, a) = std::abs(piece.scan.values[a]));
     }
   }
-  for (int b = 0; b < size; ++b) {
+  for (int b = 0; b < lines; ++b) {
     for (int a = 0; a < size; ++a) {
       const double height = heights(b, a);
       // Of a ridge of equal heights, one point counts.
       const bool is_top = height > seen * highest && (a == 0 || height > heights(b, a - 1)) &&
                           (b == 0 || height > heights(b - 1, a)) &&
                           (a + 1 == size || height >= heights(b, a + 1)) &&
-                          (b + 1 == size || height >= heights(b + 1, a));
+                          (b + 1 == lines || height >= heights(b + 1, a));
       if (is_top) peaks.push_back({height, i, j, grid[a], grid[b]});
     }
   }
@@ -173,6 +178,7 @@ class Magnitude {
 
   double integral() {
     constexpr double share = 1e-5;
+    if (!piece_.has_y()) return 2 * along_x(0);
     std::vector<double> edges{-1, 0, 1};
     for (const double side : {-1, 1}) {
       piece_.scan.evaluate(piece_.edge(side));
@@ -192,11 +198,15 @@ class Magnitude {
   }
 
  private:
+  double along_x(double y) {
+    piece_.scan.evaluate(piece_.line_at(y));
+    return piece_.scan.integral_of_magnitude();
+  }
+
   double by_gauss(double from, double to) {
     double sum = 0;
     for (std::size_t i = 0; i < rule_.nodes.size(); ++i) {
-      piece_.scan.evaluate(piece_.line_at(std::lerp(from, to, (rule_.nodes[i] + 1) / 2)));
-      sum += rule_.weights[i] * piece_.scan.integral_of_magnitude();
+      sum += rule_.weights[i] * along_x(std::lerp(from, to, (rule_.nodes[i] + 1) / 2));
     }
     return sum * (to - from) / 2;
   }
@@ -244,66 +254,6 @@ double reduce(Measurement::Kind kind, std::size_t count, Sample sample) {
   return largest * std::sqrt(sum_of_squares(1 / largest));
 }
 
-std::vector<double> column_of(const Field<double>& field, int j) {
-  std::vector<double> modes(field.rows());
-  for (int m = 0; m < field.rows(); ++m) modes[m] = field(m, j);
-  return modes;
-}
-
-/// The largest |v| of a Legendre series on [low, high], where it has one peak.
-double peak(std::span<const double> modes, double low, double high) {
-  const auto height = [&](double x) { return std::abs(legendre_series(modes, x)); };
-  for (int pass = 0; pass < 45; ++pass) {
-    const double third = (high - low) / 3;
-    if (height(low + third) < height(high - third)) {
-      low += third;
-    } else {
-      high -= third;
-    }
-  }
-  return height((low + high) / 2);
-}
-
-Measurement maximum_on_interval(const Field<double>& error) {
-  // The same for every attempt, so that their samples can be compared.
-  constexpr int intervals = 84;
-  Scan scan(error.rows(), intervals);
-  std::vector<double> samples;
-  for (int j = 0; j < error.columns(); ++j) {
-    scan.evaluate(column_of(error, j));
-    samples.insert(samples.end(), scan.values.begin(), scan.values.end());
-  }
-  Measurement norm(Measurement::maximum, std::move(samples));
-  // The grid is within a few percent of every peak, so only its highest points are refined.
-  const double threshold = 0.9 * norm.value;
-  for (int j = 0; j < error.columns(); ++j) {
-    const double* values = &norm.samples[j * scan.grid.size()];
-    for (int i = 0; i <= intervals; ++i) {
-      const int before = std::max(i - 1, 0), after = std::min(i + 1, intervals);
-      const double height = std::abs(values[i]);
-      if (!(height > threshold) || height < std::abs(values[before]) ||
-          height < std::abs(values[after])) {
-        continue;
-      }
-      norm.value =
-          std::max(norm.value, peak(column_of(error, j), scan.grid[before], scan.grid[after]));
-    }
-  }
-  return norm;
-}
-
-double l1_on_interval(const ErrorFunction& error) {
-  // Two roots in one interval of the grid then hide less than 1e-5 of a piece's integral.
-  constexpr int intervals_for_a_mode = 32;
-  Scan scan(error.modes.rows(), intervals_for_a_mode * error.modes.rows());
-  double sum = 0;
-  for (int j = 0; j < error.pieces(0); ++j) {
-    scan.evaluate(column_of(error.modes, j));
-    sum += scan.integral_of_magnitude() * error.widths[0][j] / 2;
-  }
-  return sum;
-}
-
 /// The L2 norm. Its samples are ordered by degree, so that an attempt with more modes only adds
 /// samples at the end.
 Measurement root_of_squares(const ErrorFunction& error) {
@@ -341,9 +291,12 @@ Measurement as_l1_norm(Measurement l2, double value) {
   return l2;
 }
 
-Measurement maximum_on_rectangle(const ErrorFunction& error) {
+Measurement maximum_of(const ErrorFunction& error) {
   // The same for every attempt, so that their samples can be compared.
-  constexpr double sampled[] = {-1, -0.6, 0.2, 1};
+  const std::vector<double> in_y = error.has_y() ? std::vector{-1.0, -0.6, 0.2, 1.0}
+                                                 : std::vector{0.0},
+                            in_x =
+                                error.has_y() ? in_y : gauss_lobatto<double>(2 * max_degree).nodes;
   Piece piece(error, intervals_for_a_mode * error.modes.rows());
   std::vector<double> samples;
   std::vector<Peak> peaks;
@@ -351,9 +304,9 @@ Measurement maximum_on_rectangle(const ErrorFunction& error) {
   for (int i = 0; i < error.pieces(0); ++i) {
     for (int j = 0; j < error.pieces(1); ++j) {
       piece.load(i, j);
-      for (const double y : sampled) {
+      for (const double y : in_y) {
         const auto line = piece.line_at(y);
-        for (const double x : sampled) samples.push_back(legendre_series(line, x));
+        for (const double x : in_x) samples.push_back(legendre_series(line, x));
       }
       add_peaks(piece, i, j, highest, peaks);
     }
@@ -369,16 +322,19 @@ Measurement maximum_on_rectangle(const ErrorFunction& error) {
   return norm;
 }
 
-double l1_on_rectangle(const ErrorFunction& error) {
-  // Two roots that one interval hides lie near the turn of a curve, and so on few lines.
-  constexpr int intervals_to_find_roots = 6;
-  Piece piece(error, intervals_to_find_roots * error.modes.rows());
+double l1_of(const ErrorFunction& error) {
+  // Two roots in one interval of the grid then hide less than 1e-5 of a piece's integral. On a
+  // rectangle they lie near the turn of a curve, and so on few lines.
+  constexpr int intervals_on_a_line = 32, intervals_on_a_rectangle = 6;
+  Piece piece(
+      error, (error.has_y() ? intervals_on_a_rectangle : intervals_on_a_line) * error.modes.rows());
   Magnitude magnitude(piece);
   double sum = 0;
   for (int i = 0; i < error.pieces(0); ++i) {
     for (int j = 0; j < error.pieces(1); ++j) {
       piece.load(i, j);
-      sum += magnitude.integral() * error.widths[0][i] * error.widths[1][j] / 4;
+      sum +=
+          magnitude.integral() * error.widths[0][i] * (error.has_y() ? error.widths[1][j] : 1) / 4;
     }
   }
   return sum;
@@ -406,12 +362,9 @@ double distance(const Measurement& a, const Measurement& b) {
 }
 
 Measurement true_norm(Lebesgue kind, const ErrorFunction& error) {
-  if (kind == Lebesgue::infinity) {
-    return error.has_y() ? maximum_on_rectangle(error) : maximum_on_interval(error.modes);
-  }
+  if (kind == Lebesgue::infinity) return maximum_of(error);
   if (kind == Lebesgue::two) return root_of_squares(error);
-  return as_l1_norm(root_of_squares(error),
-                    (error.has_y() ? l1_on_rectangle : l1_on_interval)(error));
+  return as_l1_norm(root_of_squares(error), l1_of(error));
 }
 
 Measurement sampled_norm(Lebesgue kind, std::vector<double> values,
