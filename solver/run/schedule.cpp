@@ -81,23 +81,12 @@ double rate_of_equation(const Plan& plan, double lasting) {
   }
 }
 
-/// On a regular periodic mesh, a wave is excited only if the solution holds it. It matters by its
-/// amplitude times its relative error, which grows as the wavenumber to the power 2k + 2.
-int highest_wave_of_data(const Plan& plan) {
+/// A wave of the solution matters by its amplitude times its relative error, which grows as the
+/// wavenumber to the power 2k + 2.
+int highest_sampled_wave(const Plan& plan) {
   constexpr double rounded_amplitude = 1e-13, negligible_share = 1e-7;
-  constexpr std::size_t most_panels_of_smooth_data = 64;
   const Model& model = plan.model;
   const int all = plan.run.cells / 2;
-  const DataFeatures& found = plan.found;
-  const std::size_t panels = std::max(
-      {found.features.of_initial_value.size(), found.features.along_y.size(),
-       found.features.of_coefficients.size(),
-       static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
-  if (!model.periodic || plan.run.method.mesh.kind >= MeshKind::random || model.has_jumps ||
-      (model.has_exact() && !model.initial_value.empty()) || panels > most_panels_of_smooth_data ||
-      found.narrowest_panel * most_panels_of_smooth_data < model.breadth()) {
-    return all;
-  }
   int highest = 1;
   for (const double share : {0.0, 0.382, 1.0}) {
     std::vector<double> matter = amplitudes(model, share * plan.final_time());
@@ -115,9 +104,21 @@ int highest_wave_of_data(const Plan& plan) {
   return std::min(all, highest);
 }
 
+/// On a regular periodic mesh, a wave is excited only if the solution holds it.
 int highest_excited_wave(const Plan& plan) {
+  constexpr std::size_t most_panels_of_smooth_data = 64;
   const Model& model = plan.model;
-  const int highest = highest_wave_of_data(plan);
+  const DataFeatures& found = plan.found;
+  const std::size_t panels = std::max(
+      {found.features.of_initial_value.size(), found.features.along_y.size(),
+       found.features.of_coefficients.size(),
+       static_cast<std::size_t>(std::max(found.panels_of_source, found.panels_of_solution))});
+  if (!model.periodic || plan.run.method.mesh.kind >= MeshKind::random || model.has_jumps ||
+      (model.has_exact() && !model.initial_value.empty()) || panels > most_panels_of_smooth_data ||
+      found.narrowest_panel * most_panels_of_smooth_data < model.breadth()) {
+    return plan.run.cells / 2;
+  }
+  const int highest = highest_sampled_wave(plan);
   // Products and a graded mesh mix waves, and without an exact solution so may the run.
   const bool mixes = !model.has_constant_coefficients ||
                      plan.run.method.mesh.kind != MeshKind::uniform ||
@@ -269,10 +270,10 @@ void add_implicit_steps(double start, const Stop& stop, double longest,
 }
 
 /// The fastest rate of the physical waves that the data excite. The scheme's other waves are faint,
-/// since they come only from the projection error.
+/// since they come only from the projection error. Any split is exact, so samples suffice here.
 double rate_of_physical_waves(const Plan& plan) {
   const int highest =
-      plan.model.has_exact() ? highest_wave_of_data(plan) : highest_excited_wave(plan);
+      plan.model.has_exact() ? highest_sampled_wave(plan) : highest_excited_wave(plan);
   const double kappa = 2 * pi<double>() * (highest + 0.5) / plan.model.length();
   double rate = 2 * plan.excess_growth;
   for (int d = 0; d <= plan.model.order(); ++d) {
