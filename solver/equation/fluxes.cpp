@@ -170,8 +170,7 @@ Formula convective_end(Face& face, Side side) {
 /// Whether an end gives the highest derivative in an expression of the unknowns.
 bool is_given(const Model& model, int expanded, int axis, Side side) {
   int highest = -1;
-  for (const int node : model.graph.nodes_of({expanded})) {
-    if (model.graph[node].op != Op::u) continue;
+  for (const int node : model.graph.nodes_with(Op::u, {expanded})) {
     const auto [c, in_x, in_y] = polynomial_in(model.graph[node]);
     const int variable = model.variable(c, in_x + in_y);
     if (highest < 0 || in_x + in_y > highest / model.num_unknowns()) highest = variable;

@@ -227,12 +227,10 @@ std::optional<qd_real> FormulaReader::ratio(int a, int b) {
 
 std::string FormulaReader::print(int expression) const {
   std::map<int, std::string> names;
-  for (const int node : graph_.nodes_of({expression})) {
-    if (graph_[node].op != Op::u) continue;
-    const auto [variable, in_x, in_y] = polynomial_in(graph_[node]);
+  for (const int node : graph_.nodes_with(Op::u, {expression})) {
+    const auto [variable, orders] = derivative_in(graph_[node]);
     const bool is_plain = variable < model_.variable(0, model_.order() + 1);
-    names[node] = (is_plain ? model_.name_of(variable) : "g") + (in_x + in_y > 0 ? "_" : "") +
-                  std::string(in_x, 'x') + std::string(in_y, 'y');
+    names[node] = derivative_name(is_plain ? model_.name_of(variable) : "g", orders);
   }
   return solver::print(graph_, expression, names);
 }
@@ -304,9 +302,7 @@ int FormulaReader::divided(int f, int g) {
     const auto& [points, weights] = gauss_legendre<qd_real>(points_of_a_mean_slope);
     for (int i = 0; i < points_of_a_mean_slope; ++i) {
       const int at = graph_.add(mean(node.a), graph_.scale(points[i] * 0.5, jump(node.a)));
-      const int slope = graph_.substitute(graph_.outer_slope(index), [&](int part) {
-        return part == node.a ? std::optional(at) : std::nullopt;
-      });
+      const int slope = graph_.replace(graph_.outer_slope(index), node.a, at);
       mean_slope = graph_.add(mean_slope, graph_.scale(weights[i] * 0.5, slope));
     }
     const bool is_singular_at_zero =

@@ -268,8 +268,8 @@ class HatReader {
 
   void mark_what_is_read(const Hat& hat, std::vector<bool>& read) const {
     for (const auto& flux : {hat.interior, hat.ends[0], hat.ends[1]}) {
-      for (const int node : graph_.nodes_of({flux ? flux->node : Graph::zero})) {
-        if (graph_[node].op == Op::u) mark_variables(model_, polynomial_in(graph_[node]), read);
+      for (const int node : graph_.nodes_with(Op::u, {flux ? flux->node : Graph::zero})) {
+        mark_variables(model_, polynomial_in(graph_[node]), read);
       }
     }
   }
@@ -393,7 +393,7 @@ double size_near_the_start(const Model& model, int function) {
 void require_consistent(const Model& model, const Hats& hats, const TypedFlux& flux, int stage) {
   Calculus& graph = model.graph;
   const int g = graph.expand(model.stages.list[stage].argument);
-  std::map<int, std::string> names;
+
   int leftover = graph.subtract(
       graph.copy_of(hats.graph, flux.node,
                     [&](int index) -> std::optional<int> {
@@ -409,12 +409,6 @@ void require_consistent(const Model& model, const Hats& hats, const TypedFlux& f
   leftover = graph.substitute(leftover, [&](int node) {
     return is_identically_zero(graph, node) ? std::optional(Graph::zero) : std::nullopt;
   });
-  for (const int node : graph.nodes_of({leftover, g})) {
-    if (graph[node].op != Op::u) continue;
-    const auto [c, in_x, in_y] = polynomial_in(graph[node]);
-    names[node] = model.unknowns[c].name + (in_x + in_y > 0 ? "_" : "") + std::string(in_x, 'x') +
-                  std::string(in_y, 'y');
-  }
   if (std::isnan(size)) {
     refuse(
         "the flux {} has no value on a smooth function; for a quotient of jumps, use divided(F, u) "
@@ -424,7 +418,7 @@ void require_consistent(const Model& model, const Hats& hats, const TypedFlux& f
   refuse(
       "the flux {} is inconsistent: on a smooth function it should be {}, but {} is left over; "
       "correct it{}",
-      quote(flux.text), print(graph, g, names), print(graph, leftover, names),
+      quote(flux.text), model.print(g), model.print(leftover),
       model.axes() > 1 && model.stages.list[stage].kind != FluxKind::weighted
           ? ". Along each axis, f names that axis's own function"
           : "");

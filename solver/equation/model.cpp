@@ -139,9 +139,7 @@ void read_solution(Model& model, const Problem& problem) {
   }
   model.has_source &= model.has_exact();
   for (int& value : model.initial_value) {
-    value = model.graph.substitute(value, [&](int node) {
-      return model.graph[node].op == Op::t ? std::optional(Graph::zero) : std::nullopt;
-    });
+    value = model.graph.replace(value, model.graph.variable(Op::t), Graph::zero);
   }
 }
 
@@ -327,6 +325,15 @@ std::string Model::name_of(int variable) const {
   const Unknown& unknown = unknowns[variable % num_unknowns()];
   const bool as_in_the_paper = unknown.name == "u" && unknowns.back().equation_index == 0 && d < 4;
   return as_in_the_paper ? std::string(1, "upqr"[d]) : derivative_name(d, unknown.name);
+}
+
+std::string Model::print(int expression) const {
+  std::map<int, std::string> names;
+  for (const int node : graph.nodes_with(Op::u, {expression})) {
+    const auto [c, orders] = derivative_in(graph[node]);
+    names[node] = derivative_name(unknowns[c].name, orders);
+  }
+  return solver::print(graph, expression, names);
 }
 
 Points<double> Model::even_points(int intervals) const {

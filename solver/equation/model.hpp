@@ -32,7 +32,9 @@ struct Equations {
 /// @throws std::invalid_argument if they are malformed, or of a kind that is not built.
 [[nodiscard]] Equations read_equations(Graph& graph, const Problem& problem, Scope& scope);
 
-/// "u", "u_x", "rho_yy" and so on.
+/// "u", "u_x", "rho_xy" and so on.
+[[nodiscard]] std::string derivative_name(const std::string& unknown, Partial orders);
+/// The same along one axis.
 [[nodiscard]] std::string derivative_name(int order, const std::string& unknown = "u",
                                           int axis = 0);
 
@@ -201,6 +203,8 @@ class Model {
   }
   /// Such as "rho_x"; or as in the paper u, p, q and r.
   [[nodiscard]] std::string name_of(int variable) const;
+  /// An expression in the unknowns and their derivatives, as text.
+  [[nodiscard]] std::string print(int expression) const;
   /// Of the longer side, and of the shorter.
   [[nodiscard]] double length() const {
     return std::max(domain[0].length(), domain.back().length());

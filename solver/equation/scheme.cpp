@@ -60,12 +60,13 @@ SourceTapes source_by_parts(const Model& model, const Expressions& rates) {
   // Nonlinear terms take their derivatives from the exact solution, so only linear terms need a
   // stage.
   std::vector<bool> needed(stages.variables.size());
-  std::vector<int> inside = model.exact, at_nodes, used;
+  std::vector<int> inside, at_nodes, used;
   for (int c = 0; c < model.num_unknowns(); ++c) {
     for (const Term& term : stages.rates[c].part(Part::all).linear) needed[term.variable] = true;
     inside.push_back(model.graph.subtract(
         rates[c], model.substitute_solution(stages.rates[c].stiff.nonlinear, model.exact)));
   }
+  append(inside, model.exact);
   for (int i = static_cast<int>(stages.list.size()); i-- > 0;) {
     if (!needed[stages.result_of(i)]) continue;
     for (const Term& term : stages.list[i].parts.linear) needed[term.variable] = true;
@@ -297,22 +298,17 @@ std::optional<int> Scheme::exact_points(int k) const {
 }
 
 std::vector<std::string> write_equations(const Model& model) {
-  std::map<int, std::string> names;
-  Graph graph = model.graph;
-  for (int c = 0; c < model.num_unknowns(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
   std::vector<std::string> lines;
   for (int c = 0; c < model.num_unknowns(); ++c) {
     const std::string left = left_side_of(model, c);
-    if (!left.empty()) lines.push_back(left + " = " + print(graph, model.unknowns[c].rate, names));
+    if (!left.empty()) lines.push_back(left + " = " + model.print(model.unknowns[c].rate));
   }
   return lines;
 }
 
 std::string write_part(const Model& model, Part part) {
   const Stages& stages = model.stages;
-  Graph graph = model.graph;
-  std::map<int, std::string> names;
-  for (int c = 0; c < model.num_unknowns(); ++c) names[graph.unknown(c)] = model.unknowns[c].name;
+  Graph& graph = model.graph;
   std::vector<std::string> rates;
   const auto sum_of = [&](const Combination& terms) {
     int sum = terms.nonlinear;
@@ -335,7 +331,7 @@ std::string write_part(const Model& model, Part part) {
         sum = graph.add(sum, graph.scale(factor, term));
       }
     }
-    if (sum != Graph::zero) rates.push_back(print(graph, sum, names));
+    if (sum != Graph::zero) rates.push_back(model.print(sum));
   }
   return joined(rates);
 }

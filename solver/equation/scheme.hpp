@@ -23,8 +23,9 @@ struct SourceTapes {
     Tape at_nodes;  ///< The argument of each stage in `stages`.
   };
 
-  /// The source of each unknown. If it is integrated `by_parts`, these are the unknowns, each time
-  /// derivative less the nonlinear terms of its equation, and then each stage's nonlinear terms.
+  /// The source of each unknown. If it is integrated `by_parts`, these are each time
+  /// derivative less the nonlinear terms of its equation, the unknowns, and then each stage's
+  /// nonlinear terms.
   std::vector<Part> parts;
   /// The source is the sum of the parts, each times its factor of time. Where time can be
   /// separated, the parts do not vary; otherwise there is one.

@@ -88,15 +88,6 @@ std::vector<std::string> names_of_unknowns(const Problem& problem,
   return names;
 }
 
-/// The unknowns whose rates stand in an expression.
-std::vector<int> rates_in(const Graph& graph, int expression) {
-  std::vector<int> found;
-  for (const int node : graph.nodes_of({expression})) {
-    if (graph[node].op == Op::u_t) found.push_back(graph[node].index);
-  }
-  return found;
-}
-
 /// Solves  residual = 0  for the rate of one unknown.
 int solved_for(Graph& graph, int residual, int unknown, const std::string& written) {
   NodeFactors terms = terms_of(graph, residual);
@@ -126,11 +117,10 @@ Equations match_equations(const std::vector<std::string>& texts, Scope scope) {
   std::vector<int> residuals;
   std::vector<bool> is_second_order(count);
   for (const std::string& text : texts) {
-    for (const int rate :
-         rates_in(graph, residuals.emplace_back(parse_equation(graph, text, scope)))) {
-      is_second_order[rate - count] = true;
-    }
+    residuals.push_back(parse_equation(graph, text, scope));
   }
+  for (const int rate : graph.nodes_with(Op::u_t, residuals))
+    is_second_order[graph[rate].index - count] = true;
   Equations found;
   for (std::size_t i = 0; i < texts.size(); ++i) {
     std::vector<int> owners;
@@ -374,8 +364,13 @@ class Builder {
 
 }  // namespace
 
+std::string derivative_name(const std::string& unknown, Partial orders) {
+  return unknown + (orders.x + orders.y > 0 ? "_" : "") + std::string(orders.x, 'x') +
+         std::string(orders.y, 'y');
+}
+
 std::string derivative_name(int order, const std::string& unknown, int axis) {
-  return order == 0 ? unknown : unknown + '_' + std::string(order, axis == 0 ? 'x' : 'y');
+  return derivative_name(unknown, along(axis, order));
 }
 
 Equations read_equations(Graph& graph, const Problem& problem, Scope& scope) {

@@ -301,8 +301,7 @@ Conditioned combination_of(Model& model, int axis, const std::string& text) {
                       "boundary", [&] { return parse_expression(graph, text, scope); }))};
   bool is_sound = !graph.uses(top.expression, uses_u_t);
   int highest = Graph::zero;
-  for (const int node : graph.nodes_of({top.expression})) {
-    if (graph[node].op != Op::u) continue;
+  for (const int node : graph.nodes_with(Op::u, {top.expression})) {
     const auto [c, orders] = derivative_in(graph[node]);
     is_sound &= (axis == 0 ? orders.y : orders.x) == 0;
     if (orders.x + orders.y < top.order) continue;

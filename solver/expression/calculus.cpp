@@ -331,8 +331,7 @@ int Calculus::slope(int expression, int variable) {
 
 int Calculus::define_root(int g) {
   const int u = variable(Op::u), root = variable(Op::root);
-  root_definition =
-      substitute(g, [&](int node) { return node == u ? std::optional(root) : std::nullopt; });
+  root_definition = replace(g, u, root);
   root_slope = slope(root_definition, root);
   return root;
 }

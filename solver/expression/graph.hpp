@@ -125,9 +125,21 @@ class Graph {
     return copy_of(*this, expression, replacement);
   }
 
+  int replace(int expression, int part, int by) {
+    return substitute(expression,
+                      [=](int node) { return node == part ? std::optional(by) : std::nullopt; });
+  }
+
   /// The nodes of these expressions, ascending. Those for which `is_leaf` holds are not entered.
   [[nodiscard]] std::vector<int> nodes_of(const std::vector<int>& expressions,
                                           const std::function<bool(int)>& is_leaf = {}) const;
+
+  /// Those of them that have this operation.
+  [[nodiscard]] std::vector<int> nodes_with(Op op, const std::vector<int>& expressions) const {
+    std::vector<int> found = nodes_of(expressions);
+    std::erase_if(found, [&](int node) { return nodes_[node].op != op; });
+    return found;
+  }
 
   /// Any change to the graph invalidates the reference.
   const Node& operator[](int node) const { return nodes_[node]; }

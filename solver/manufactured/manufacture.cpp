@@ -135,34 +135,33 @@ void Manufacture::read(const std::vector<std::string>& exact,
     }
   }
   // An f that is a term by itself is the source, on whichever side it stands.
-  const int f = graph.variable(
-      Op::symbol, static_cast<int>(std::ranges::find(symbols_, "f") - symbols_.begin()));
+  const int f = graph.variable(Op::symbol, index_of("f", symbols_));
   for (int& residual : residuals_) {
-    const int rest = graph.substitute(
-        residual, [&](int node) { return node == f ? std::optional(Graph::zero) : std::nullopt; });
     NodeFactors others = terms_of(graph, residual);
     const auto alone = others.extract(f);
     const auto holds_f = [&](const auto& term) { return is_in(f, graph.nodes_of({term.first})); };
     if (alone && std::ranges::none_of(others, holds_f)) {
-      residual = graph.scale(1.0 / alone.mapped(), rest);
+      residual = graph.scale(1.0 / alone.mapped(), graph.replace(residual, f, Graph::zero));
     }
   }
 }
 
-std::vector<std::string> Manufacture::reading() const {
+std::string Manufacture::print(int expression) const {
   std::map<int, std::string> names;
-  for (const int node : all_nodes()) {
-    if (algebra.graph[node].op == Op::u || algebra.graph[node].op == Op::symbol) {
-      names[node] = name_of(node);
-    }
+  for (const Op op : {Op::u, Op::symbol}) {
+    for (const int node : algebra.graph.nodes_with(op, {expression})) names[node] = name_of(node);
   }
+  return solver::print(algebra.graph, expression, names);
+}
+
+std::vector<std::string> Manufacture::reading() const {
   std::vector<std::string> lines;
   if (!scope_.notes->shorthand) return lines;
   for (const int residual : residuals_) {
-    lines.push_back("0 = " + print(algebra.graph, residual, names) + " + source");
+    lines.push_back("0 = " + print(residual) + " + source");
   }
   for (std::size_t i = 0; i < exact_.size(); ++i) {
-    lines.push_back(scope_.unknowns[i] + " = " + print(algebra.graph, exact_[i], names));
+    lines.push_back(scope_.unknowns[i] + " = " + print(exact_[i]));
   }
   return lines;
 }
@@ -217,8 +216,8 @@ void Manufacture::define_unknown(int unknown, int depth) {
            scope_.unknowns[unknown]);
   }
   Graph& graph = algebra.graph;
-  for (const int node : graph.nodes_of({exact_[unknown]})) {
-    if (graph[node].op == Op::u) define_unknown(graph[node].index / unknown_stride, depth + 1);
+  for (const int node : graph.nodes_with(Op::u, {exact_[unknown]})) {
+    define_unknown(graph[node].index / unknown_stride, depth + 1);
   }
   algebra.define(graph.unknown(unknown), algebra.form_of(exact_[unknown]));
 }
@@ -237,8 +236,7 @@ std::vector<std::string> Manufacture::free_names() const {
 std::string Manufacture::name_of(int variable) const {
   const Node& node = algebra.graph[variable];
   if (node.op == Op::symbol) return symbols_[node.index];
-  return node.op == Op::u ? scope_.unknowns[node.index / unknown_stride]
-                          : print(algebra.graph, variable);
+  return node.op == Op::u ? scope_.unknowns[node.index / unknown_stride] : print(variable);
 }
 
 int Manufacture::exact(int unknown) {
@@ -249,11 +247,7 @@ int Manufacture::exact(int unknown) {
 Expanded Manufacture::written_exact(int unknown, bool at_start) {
   Graph& graph = algebra.graph;
   int node = is_implicit_ ? exact_[0] : algebra.node_of(algebra.form_of(exact_[unknown]));
-  if (at_start) {
-    node = graph.substitute(node, [&](int part) {
-      return graph[part].op == Op::t ? std::optional(Graph::zero) : std::nullopt;
-    });
-  }
+  if (at_start) node = graph.replace(node, graph.variable(Op::t), Graph::zero);
   if (graph.uses(node, uses_u)) {
     refuse("`exact` is implicit, so it has no formula to print; give it explicitly");
   }
@@ -292,10 +286,6 @@ std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
     const double size = size_in(convert<qd_real>(places));
     return size <= shrinking * size_in(places) ? 0 : size;
   };
-  std::map<int, std::string> names;
-  for (const int node : all_nodes()) {
-    if (graph[node].op == Op::u || graph[node].op == Op::symbol) names[node] = name_of(node);
-  }
   std::vector<std::pair<std::string, double>> found;
   for (const int residual : residuals_) {
     const NodeFactors terms = terms_of(graph, residual);
@@ -309,7 +299,7 @@ std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
     for (const int node :
          graph.nodes_of({residual}, [&](int part) { return zeros.contains(part); })) {
       if (!zeros.contains(node)) continue;
-      const std::string text = print(graph, node, names);
+      const std::string text = print(node);
       if (!is_in(std::pair(text, 0.0), found)) found.emplace_back(text, 0);
     }
     double largest = 0, solution = 0;
@@ -322,8 +312,7 @@ std::vector<std::pair<std::string, double>> Manufacture::weights_of_terms() {
     for (const auto& [term, factor] : terms) {
       const double size = magnitude(factor) * size_of(term);
       if (size > 0 && graph.uses(term, uses_u)) {
-        found.emplace_back(print(graph, graph.scale(abs(factor), term), names),
-                           solution * size / largest);
+        found.emplace_back(print(graph.scale(abs(factor), term)), solution * size / largest);
       }
     }
   }

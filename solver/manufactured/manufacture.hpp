@@ -88,6 +88,7 @@ class Manufacture {
 
  private:
   void read(const std::vector<std::string>& exact, const std::vector<std::string>& equations);
+  [[nodiscard]] std::string print(int expression) const;
   [[nodiscard]] std::vector<int> all_nodes() const;
   [[nodiscard]] std::vector<std::string> differentiated_names() const;
   void order_as_equations(std::vector<std::string>& exact);

@@ -57,8 +57,8 @@ TypedMeasure<T>::TypedMeasure(const Discretisation<T>& discretisation, const Run
       terms_.emplace_back(term).axis = total.is(Form::sum) ? std::optional(axis) : std::nullopt;
     }
   }
-  for (const int node : graph_.nodes_of({root})) {
-    if (graph_[node].op == Op::u) read.push_back(polynomial_in(graph_[node]));
+  for (const int node : graph_.nodes_with(Op::u, {root})) {
+    read.push_back(polynomial_in(graph_[node]));
   }
   variables_.emplace(on_, read);
 
@@ -228,8 +228,7 @@ Table<T> TypedMeasure<T>::exact_values(const Polynomial& polynomial, ExactState<
                    exact.time());
   }
   // A reference has the variables of its own scheme, and their slopes.
-  std::vector<int> nodes = graph.nodes_of({function});
-  std::erase_if(nodes, [&](int node) { return graph[node].op != Op::u; });
+  std::vector<int> nodes = graph.nodes_with(Op::u, {function});
   std::vector<Table<T>> derivatives;
   std::vector<const T*> inputs;
   derivatives.reserve(nodes.size());

@@ -83,10 +83,7 @@ double forced_size(const Discretisation<T>& on, double final_time) {
       cuts_for(rounded(on.space.mesh.nodes), on.features.of_source(0)).empty()) {
     return 0;
   }
-  ProjectedSource<T> source(on, *on.scheme.source, 1);
-  const T start(0);
-  source.set_times({&start, 1});
-  return largest_magnitude(source.modes()) * final_time;
+  return size_of_source(on) * final_time;
 }
 
 /// Where the eigenvalues are known, they tell even of a growth that starts from rounding.

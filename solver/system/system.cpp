@@ -21,26 +21,113 @@ Jacobian jacobian_at(const Discretisation<T>& on, Part part, const Field<T>& u, 
                                           leading(t));
 }
 
+/// The L2 projection of the source. On an interval a derived one is integrated by parts: Pi (g)_x
+/// is D Pi g with the exact values of g as its fluxes. So quadrature never meets the high
+/// derivatives of a narrow feature, whose integrals are far smaller than their values.
+template <Real T>
+class ProjectedSource {
+ public:
+  ProjectedSource(const Discretisation<T>& on, int batch_size)
+      : on_(on),
+        tapes_(on.scheme.source.value()),  // NOLINT: the callers have checked
+        factors_(tapes_.factors, 1),
+        factor_values_(static_cast<int>(tapes_.parts.size()), 1),
+        parts_(tapes_.parts.size(), on.zero_state()),
+        of_one_state_(parts_[0]),
+        modes_(on.zero_state(batch_size)),
+        parts_vary_(uses(on.model.tape(tapes_.parts[0].inside), uses_t) ||
+                    uses(tapes_.parts[0].at_nodes, uses_t)) {}
+
+  /// At one time for each state of the batch, interleaved.
+  const Field<T>& at(std::span<const T> times) {
+    const auto batch_size = std::ssize(times);
+    for (int s = 0; s < batch_size && !is_current_; ++s) {
+      Panels panels = on_.features.of_source(leading(times[s]));
+      const bool is_new = !rule_ || panels != panels_;
+      if (is_new) rule_.emplace(on_.cubature_of_data(panels_ = std::move(panels)));
+      factors_.evaluate({}, times[s], factor_values_);
+      std::vector<Addend<T>> addends;
+      for (int part = 0; part < std::ssize(parts_); ++part) {
+        if (is_new || parts_vary_) project(tapes_.parts[part], times[s], *rule_, parts_[part]);
+        addends.push_back({parts_[part].row(0), factor_values_(part, 0)});
+      }
+      weighted_sum<T>(nullptr, addends, of_one_state_.row(0), of_one_state_.size());
+      for (int i = 0; i < of_one_state_.size(); ++i) {
+        modes_.row(0)[i * batch_size + s] = of_one_state_.row(0)[i];
+      }
+    }
+    is_current_ = !parts_vary_ && !uses(tapes_.factors, uses_t);
+    return modes_;
+  }
+
+ private:
+  void project(const SourceTapes::Part& part, const T& time, Cubature<T>& rule,
+               Field<T>& result) const {
+    const Stages& stages = on_.model.stages;
+    const Table<T> values = on_grid(on_.model, part.inside, rule.grid(), time);
+    int row = 0;
+    const auto project_next = [&](T* modes) {
+      rule.project_precisely(values.row(row++), modes);
+      return modes;
+    };
+    for (int c = 0; c < stages.unknowns(); ++c) project_next(result.row(c * rule.rows()));
+    if (!tapes_.by_parts) return;
+
+    Field<T> argument = on_.space.zero_field();
+    std::vector<Field<T>> variables(stages.variables.size(), argument);
+    const auto add_terms = [&](const std::vector<Term>& terms, double sign, const T* start,
+                               T* out) {
+      const auto addends = mapped(terms, [&](const Term& term) {
+        return Addend<T>{variables[term.variable].row(0), sign * convert<T>(term.coefficient)};
+      });
+      weighted_sum<T>(start, addends, out, argument.size());
+    };
+    for (int c = 0; c < stages.unknowns(); ++c) project_next(variables[c].row(0));
+    const Table<T> fluxes = evaluate(part.at_nodes, on_.space.mesh.nodes, time);
+    Derivative<T> derivative(on_.space.mesh, 1);
+    for (int i = 0; i < fluxes.rows(); ++i) {
+      const auto& [linear, nonlinear] = stages.list[tapes_.stages[i]].parts;
+      add_terms(linear, 1, nonlinear == Graph::zero ? nullptr : project_next(argument.row(0)),
+                argument.row(0));
+      derivative.apply(argument, fluxes.row(i), fluxes.row(i),
+                       variables[stages.result_of(tapes_.stages[i])]);
+    }
+    for (int c = 0; c < stages.unknowns(); ++c) {
+      T* const own = result.row(c * rule.rows());
+      add_terms(stages.rates[c].part(Part::all).linear, -1, own, own);
+    }
+  }
+
+  const Discretisation<T>& on_;
+  const SourceTapes& tapes_;
+  Panels panels_;
+  std::optional<Cubature<T>> rule_;
+  Evaluator<T> factors_;
+  Table<T> factor_values_;
+  std::vector<Field<T>> parts_;
+  Field<T> of_one_state_, modes_;
+  bool parts_vary_, is_current_ = false;
+};
+
 template <Real T>
 class LdgSystem final : public System<T> {
  public:
   LdgSystem(const Discretisation<T>& discretisation, int batch_size, Part part, bool with_source)
       : discretisation_(discretisation), part_(part), operator_(discretisation, batch_size, part) {
-    const std::optional<SourceTapes>& tapes = discretisation.scheme.source;
-    if (tapes && with_source && part != Part::stiff) {
-      source_.emplace(discretisation, *tapes, batch_size);
+    if (discretisation.scheme.source && with_source && part != Part::stiff) {
+      source_.emplace(discretisation, batch_size);
     }
   }
 
   void set_times(std::span<const T> times) override {
     operator_.set_times(times);
-    if (source_) source_->set_times(times);
+    if (source_) modes_of_source_ = &source_->at(times);
   }
 
   void apply(const Field<T>& u, Field<T>& rate) override {
     ++work_done.evaluations;
     operator_.compute_stages(u);
-    operator_.set_rate(source_ ? &source_->modes() : nullptr, rate);
+    operator_.set_rate(modes_of_source_, rate);
   }
 
   [[nodiscard]] bool has_constant_jacobian() const override {
@@ -69,6 +156,7 @@ class LdgSystem final : public System<T> {
   Part part_;
   LdgOperator<T> operator_;
   std::optional<ProjectedSource<T>> source_;
+  const Field<T>* modes_of_source_ = nullptr;
   std::shared_ptr<const Jacobian> jacobian_;
 };
 
@@ -129,112 +217,13 @@ UniformScheme frozen_at(const Discretisation<double>& on, Part part, const Field
 }
 
 template <Real T>
-ProjectedSource<T>::ProjectedSource(const Discretisation<T>& discretisation,
-                                    const SourceTapes& tapes, int batch_size)
-    : discretisation_(discretisation),
-      tapes_(tapes),
-      nodes_(discretisation.space.mesh.nodes),
-      factors_(tapes.factors, 1),
-      fluxes_(static_cast<int>(tapes.stages.size()), nodes_.size()),
-      factor_values_(static_cast<int>(tapes.parts.size()), 1),
-      derivative_(discretisation.space.mesh, 1),
-      parts_(tapes.parts.size(), discretisation.zero_state()),
-      of_one_state_(parts_[0]),
-      modes_(discretisation.zero_state(batch_size)) {
-  const Model& model = discretisation.model;
-  parts_vary_ =
-      uses(model.tape(tapes.parts[0].inside), uses_t) || uses(tapes.parts[0].at_nodes, uses_t);
-  if (!tapes.by_parts) return;
-  for (const SourceTapes::Part& part : tapes.parts) {
-    inside_.emplace_back(model.tape(part.inside), discretisation.points * nodes_.size());
-    at_nodes_.emplace_back(part.at_nodes, nodes_.size());
-  }
-  argument_ = discretisation.space.zero_field();
-  variables_.assign(model.stages.variables.size(), argument_);
-}
-
-template <Real T>
-void ProjectedSource<T>::set_times(std::span<const T> times) {
-  if (is_current_) return;
-  is_current_ = !parts_vary_ && !uses(tapes_.factors, uses_t);
-  const auto batch_size = std::ssize(times);
-  for (int s = 0; s < batch_size; ++s) {
-    if (choose_cubature(leading(times[s])) || parts_vary_) {
-      for (int part = 0; part < std::ssize(parts_); ++part) compute(part, times[s]);
-    }
-    factors_.evaluate_at(nodes_, times[s], factor_values_);
-    addends_.clear();
-    for (int part = 0; part < std::ssize(parts_); ++part) {
-      addends_.push_back({parts_[part].row(0), factor_values_(part, 0)});
-    }
-    weighted_sum<T>(nullptr, addends_, of_one_state_.row(0), of_one_state_.size());
-    for (int i = 0; i < of_one_state_.size(); ++i) {
-      modes_.row(0)[i * batch_size + s] = of_one_state_.row(0)[i];
-    }
-  }
-}
-
-template <Real T>
-bool ProjectedSource<T>::choose_cubature(double time) {
-  Panels panels = discretisation_.features.of_source(time);
-  if (cubature_ && panels == panels_) return false;
-  panels_ = std::move(panels);
-  cubature_.emplace(discretisation_.cubature_of_data(panels_));
-  if (!tapes_.by_parts) return true;
-  points_ = cubature_->points();
-  values_ = Table<T>(static_cast<int>(tapes_.parts[0].inside.size()), cubature_->size());
-  return true;
-}
-
-template <Real T>
-void ProjectedSource<T>::add_terms(const std::vector<Term>& terms, double sign, const T* start,
-                                   T* out) {
-  addends_.clear();
-  for (const Term& term : terms) {
-    addends_.push_back({variables_[term.variable].row(0), sign * convert<T>(term.coefficient)});
-  }
-  weighted_sum<T>(start, addends_, out, argument_.size());
-}
-
-template <Real T>
-void ProjectedSource<T>::compute(int part, const T& time) {
-  Cubature<T>& rule = cubature_.value();  // NOLINT: set_times has chosen one
-  if (tapes_.by_parts) return compute_by_parts(part, time, rule);
-  values_ = on_grid(discretisation_.model, tapes_.parts[part].inside, rule.grid(), time);
-  for (int c = 0; c < values_.rows(); ++c) {
-    rule.project_precisely(values_.row(c), parts_[part].row(c * rule.rows()));
-  }
-}
-
-template <Real T>
-void ProjectedSource<T>::compute_by_parts(int part, const T& time, Cubature<T>& rule) {
-  const Stages& stages = discretisation_.model.stages;
-  inside_[part].evaluate_at(points_, time, values_);
-  at_nodes_[part].evaluate_at(nodes_, time, fluxes_);
-  int row = 0;
-  const auto project_next = [&](T* modes) {
-    rule.project_precisely(values_.row(row++), modes);
-    return modes;
-  };
-  const auto result = [&](int c) { return parts_[part].row(c * rule.rows()); };
-  for (int c = 0; c < stages.unknowns(); ++c) project_next(variables_[c].row(0));
-  for (int c = 0; c < stages.unknowns(); ++c) project_next(result(c));
-  for (int i = 0; i < fluxes_.rows(); ++i) {
-    const Combination& parts = stages.list[tapes_.stages[i]].parts;
-    add_terms(parts.linear, 1,
-              parts.nonlinear == Graph::zero ? nullptr : project_next(argument_.row(0)),
-              argument_.row(0));
-    derivative_.apply(argument_, fluxes_.row(i), fluxes_.row(i),
-                      variables_[stages.result_of(tapes_.stages[i])]);
-  }
-  for (int c = 0; c < stages.unknowns(); ++c) {
-    add_terms(stages.rates[c].part(Part::all).linear, -1, result(c), result(c));
-  }
+double size_of_source(const Discretisation<T>& on) {
+  return largest_magnitude(ProjectedSource<T>(on, 1).at(std::array{T(0)}));
 }
 
 #define INSTANTIATE(T)                                                                       \
   template std::unique_ptr<System<T>> ldg_system(const Discretisation<T>&, int, Part, bool); \
-  template class ProjectedSource<T>;
+  template double size_of_source(const Discretisation<T>&);
 CONVSTUDY_FOR_EACH_REAL(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -29,42 +29,9 @@ template <Real T>
                                       const Field<double>& u, double time,
                                       double (*typical)(std::span<const double>));
 
-/// The L2 projection of the source. On an interval a derived one is integrated by parts: Pi (g)_x
-/// is D Pi g with the exact values of g as its fluxes. So quadrature never meets the high
-/// derivatives of a narrow feature, whose integrals are far smaller than their values.
+/// The largest coefficient of the projected source at t = 0. There must be a source.
 template <Real T>
-class ProjectedSource {
- public:
-  ProjectedSource(const Discretisation<T>& discretisation, const SourceTapes& tapes,
-                  int batch_size);
-
-  void set_times(std::span<const T> times);
-
-  /// With the batch interleaved.
-  [[nodiscard]] const Field<T>& modes() const { return modes_; }
-
- private:
-  /// Returns whether it is a new one.
-  bool choose_cubature(double time);
-  void compute(int part, const T& time);
-  void compute_by_parts(int part, const T& time, Cubature<T>& rule);
-  /// Adds `sign` times a combination's linear terms.
-  void add_terms(const std::vector<Term>& terms, double sign, const T* start, T* out);
-
-  const Discretisation<T>& discretisation_;
-  const SourceTapes& tapes_;
-  Panels panels_;
-  std::optional<Cubature<T>> cubature_;
-  Points<T> points_, nodes_;
-  std::vector<Evaluator<T>> inside_, at_nodes_;  ///< For each part, if it is taken by parts.
-  Evaluator<T> factors_;
-  Table<T> values_, fluxes_, factor_values_;
-  Derivative<T> derivative_;
-  std::vector<Field<T>> variables_, parts_;
-  Field<T> argument_, of_one_state_, modes_;
-  std::vector<Addend<T>> addends_;
-  bool parts_vary_ = false, is_current_ = false;
-};
+[[nodiscard]] double size_of_source(const Discretisation<T>& on);
 
 /// The Jacobian of a part of u_t at u, cell by cell. Unless it must be `exact`, each coefficient on
 /// a uniform mesh is replaced by the middle of its range, which makes all cells alike.
