@@ -1,7 +1,5 @@
 #include "solver/core/table.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -9,20 +7,12 @@
 #include <string_view>
 
 #include "solver/core/simd.hpp"
+#include "solver/plain/process.hpp"
 
 namespace convstudy::solver {
 namespace {
 
-constexpr std::size_t cache_line = 64, huge_page = 2 << 20;
-
-/// With small pages, the first touch of a large array costs more than the arithmetic on it.
-void prefer_huge_pages([[maybe_unused]] unsigned char* start, [[maybe_unused]] std::size_t bytes) {
-#if defined(MADV_HUGEPAGE) && !defined(CONVSTUDY_FALLBACKS)
-  if (bytes < huge_page) return;
-  const std::size_t into_page = reinterpret_cast<std::uintptr_t>(start) % sysconf(_SC_PAGESIZE);
-  madvise(start - into_page, bytes + into_page, MADV_HUGEPAGE);
-#endif
-}
+constexpr std::size_t cache_line = 64;
 
 /// Several addends in one pass over the memory.
 template <int terms, Real T>

@@ -211,11 +211,8 @@ void Evaluator<T>::run_function(int index, int count) {
     near_overflow_ |= node.op == Op::exp && largest_magnitude(out, count) > largest_safe;
   } else if (partner_[index] < 0) {
     for (int i = 0; i < count; ++i) out[i] = apply_operation(node.op, a[i], b[i]);
-    bool is_near = false;
-    for (int i = 0; i < count; ++i) {
-      is_near |= magnitude(out[i]) > largest_safe || !std::isfinite(leading(a[i]));
-    }
-    near_overflow_ |= is_near;
+    near_overflow_ |= !(largest_magnitude(out, count) <= largest_safe) ||
+                      !std::isfinite(largest_magnitude(a, count));
   } else if (partner_[index] > index) {
     T* other = targets_[partner_[index]];
     if (node.op == Op::cos) std::swap(out, other);

@@ -1,5 +1,6 @@
 #include "solver/plain/process.hpp"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #include <algorithm>
@@ -62,6 +63,15 @@ void tune_heap() {
   mallopt(M_TRIM_THRESHOLD, static_cast<int>(std::min(enough_for_most_studies,
                                                       most_of_a_limit * available_memory())));
   mallopt(M_TOP_PAD, 4 << 20);
+#endif
+}
+
+void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE) && !defined(CONVSTUDY_FALLBACKS)
+  constexpr std::size_t huge_page = 2 << 20;
+  if (bytes < huge_page) return;
+  const std::size_t into_page = reinterpret_cast<std::uintptr_t>(start) % sysconf(_SC_PAGESIZE);
+  madvise(static_cast<char*>(start) - into_page, bytes + into_page, MADV_HUGEPAGE);
 #endif
 }
 

@@ -21,6 +21,9 @@ namespace convstudy::solver {
 /// program's `main` may call it.
 void tune_heap();
 
+/// With small pages, the first touch of a large array costs more than the arithmetic on it.
+void prefer_huge_pages(void* start, std::size_t bytes);
+
 /// While it lives, this thread watches the flag, which may be null.
 class StopScope {
  public:

@@ -67,7 +67,7 @@ void take_records(std::istream& stream, std::size_t count, std::span<const Numbe
   constexpr std::size_t at_a_time = 4096;
   std::size_t record = 0;
   for (const NumberType& type : types) record += type.size;
-  for (FieldColumn& column : columns) column.values.reserve(count);
+  for (FieldColumn& column : columns) reserve_large(column.values, count);
   for (std::size_t done = 0; done < count; done += at_a_time) {
     const std::size_t part = std::min(at_a_time, count - done);
     const std::string bytes = take_bytes(stream, part * record);
@@ -145,8 +145,8 @@ FieldColumn take_numbers(std::string_view& text, std::size_t count, NumberType t
 }
 
 double misplacement_of(const std::vector<double>& axis, double rounding) {
-  const double size = largest_size(axis);
-  if (rounding < coarser_than_double || size == 0) return 0;
+  const double size = rounding < coarser_than_double ? 0 : largest_size(axis);
+  if (size == 0) return 0;
   // Three decimals after the first digit, and twelve halvings, make a round number.
   const double unit = std::pow(10.0, std::floor(std::log10(size)) - 3) / 4096;
   const auto is_round = [&](double place) {

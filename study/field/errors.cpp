@@ -70,7 +70,9 @@ void check_axes(const PointSet& set, const solver::Manufactured& solution, doubl
 /// the steepest slope of the solution, if `exact` has slopes.
 std::pair<std::vector<double>, double> nodal_errors(const PointSet& set, const FieldColumn& column,
                                                     const ExactField& exact, bool must_be_finite) {
-  std::vector<double> errors(set.size(), NAN);
+  std::vector<double> errors;
+  reserve_large(errors, set.size());
+  errors.resize(set.size(), NAN);
   std::vector<float> slopes(exact.has_slopes ? set.size() : 1);
   const double *times = axis_of(set, 't'), last = last_time(set).value_or(0);
   for_each_block(errors.size(), [&](std::size_t first, std::size_t end) {

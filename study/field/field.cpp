@@ -193,7 +193,7 @@ std::vector<FieldColumn> read_rows(std::istream& stream, std::size_t bytes) {
         column.rounding = 1;
         // Reserves room for numbers of eight characters. Growing would copy them, and pages that
         // stay unused cost nothing.
-        column.values.reserve(bytes / sizeof(double) / columns.size());
+        reserve_large(column.values, bytes / sizeof(double) / columns.size());
       }
     }
     if (!is_numbers || row.size() != columns.size() ||

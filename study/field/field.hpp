@@ -9,6 +9,7 @@
 
 #include "solver/interface/manufactured.hpp"
 #include "solver/plain/elements.hpp"
+#include "solver/plain/process.hpp"
 #include "study/common/text.hpp"
 
 namespace convstudy::study {
@@ -23,10 +24,15 @@ inline constexpr const char* too_few_digits =
     "the field has too few digits to show the error; write it, and its coordinates, in double "
     "precision, like %.16e";
 
+inline void reserve_large(std::vector<double>& values, std::size_t count) {
+  values.reserve(count);
+  solver::prefer_huge_pages(values.data(), count * sizeof(double));
+}
+
 /// It passes over NaN.
 [[nodiscard]] inline double largest_size(const std::vector<double>& values) {
   double size = 0;
-  for (const double value : values) size = std::fmax(size, std::abs(value));
+  for (const double value : values) size = std::max(size, std::abs(value));
   return size;
 }
 
