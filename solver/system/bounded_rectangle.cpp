@@ -120,8 +120,10 @@ class Prober {
     constexpr double least_gain = 5, rounding = 1e-8;
     constexpr int passes = 5;
     bool serves = sum_.has_value();
-    if (sum_) {
-      const auto solver = sum_->factor(broadcast(least_magnitude(shift) / std::numbers::sqrt2));
+    // A larger shift only helps the iteration.
+    if (const double size_of_shift = least_magnitude(shift);
+        sum_ && size_of_shift < least_served_) {
+      const auto solver = sum_->factor(broadcast(size_of_shift / std::numbers::sqrt2));
       Field<double> z = random_field();
       for (int pass = 0; pass < passes && serves; ++pass) {
         z = solver->solve_real(defect_of(z));
@@ -130,6 +132,7 @@ class Prober {
         if (size < rounding) break;
         for (double& entry : z) entry /= size + 1e-300;
       }
+      if (serves) least_served_ = size_of_shift;
     }
     if (!serves && !sparse_) sparse_ = as_sparse_matrix();
     const Jacobian& chosen = serves ? sum_.value() : sparse_.value();  // NOLINT: both are checked
@@ -293,6 +296,7 @@ class Prober {
   Field<double> u_;
   std::array<Table<double>, 2> along_;
   std::optional<Jacobian> sum_, sparse_;
+  double least_served_ = infinity;  ///< The least shift for which the sum has served.
 
   std::array<Stencil, 2> stencils_;
   double step_;
