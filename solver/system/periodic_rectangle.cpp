@@ -26,20 +26,25 @@ class CirculantSolver final : public ShiftedSolve {
         image_(column_) {
     const int n = spectrum_.columns();
     LaneMatrix matrix(n, n);
-    inverses_.reserve(spectrum_.rows());
+    inverses_.assign(spectrum_.rows(), matrix);
     for (int wave = 0; wave < spectrum_.rows(); ++wave) {
+      // The opposite wave has the conjugate symbol.
+      const int x = wave % cells_, y = wave / cells_,
+                opposite = (cells_ - y) % cells_ * cells_ + (cells_ - x) % cells_;
+      if (opposite < wave) continue;
       throw_if_stopped();
-      const ComplexMatrix<double> of_wave =
-          symbol<double>(scheme, Wave{wave % cells_, wave / cells_});
-      for (int i = 0; i < n * n; ++i) {
-        matrix.row(0)[i] = {Lanes{} - of_wave.row(0)[i].re, Lanes{} - of_wave.row(0)[i].im};
+      const ComplexMatrix<double> of_wave = symbol<double>(scheme, Wave{x, y});
+      for (int sign = opposite == wave ? 1 : -1; sign <= 1; sign += 2) {
+        std::ranges::transform(of_wave, matrix.begin(), [&](const Complex<double>& z) {
+          return LaneComplex{Lanes{} - z.re, Lanes{} - 1.0 * sign * z.im};
+        });
+        LaneMatrix& inverse = inverses_[sign > 0 ? wave : opposite];
+        for (int i = 0; i < n; ++i) {
+          matrix(i, i) += shift;
+          inverse(i, i) = broadcast(1.0 / spectrum_.rows());  // the transforms' scale
+        }
+        solve_in_place(matrix, inverse);
       }
-      LaneMatrix& inverse = inverses_.emplace_back(n, n);
-      for (int i = 0; i < n; ++i) {
-        matrix(i, i) += shift;
-        inverse(i, i) = broadcast(1.0 / spectrum_.rows());  // the transforms' scale
-      }
-      solve_in_place(matrix, inverse);
     }
   }
 
