@@ -33,6 +33,10 @@ READ = [
     ("wire element size,elements,error\n2 mm,6018,1.6e-2\n1 mm,6574,4e-3\n500 um,7473,1e-3", [2]),
     ("dt,error\n10ms,1.6e-2\n0.001 s,1.6e-3\n500 us,8e-4", [1]),
     ("dx,N,error\n0.025,40,1.6e-2\n0.013,80,4e-3\n0.006,160,1e-3", [2]),
+    # Short rows, which lack their orders, their label or their last cell.
+    ("N|L2|order|H1|order\n10|1.6e-2|0.4\n20|4e-3|2.00|0.2|1.00\n40|1e-3|2.00|0.1|1.00", [2, 1]),
+    ("scheme,N,L2,H1\nA,10,1.6e-2,0.4\n20,4e-3,0.2\n40,1e-3,0.1", [2, 1]),
+    ("N,L2,H1\n10,1.6e-2,0.4\n20,4e-3,0.2\n40,1e-3", [2, 1]),
 ]
 # A table, and the orders of which its offers must give each.
 ASKED = [
@@ -93,6 +97,10 @@ class Questions(ProgramTest):
             with self.subTest(text):
                 self.write("table", text)
                 self.assertEqual(self.orders("table"), orders)
+
+    def test_a_short_row_shifts_no_column(self):
+        self.write("table", "N,L2,Linf,H1\n10,1.6e-2,3.2e-2,0.4\n20,4e-3,8e-3,0.2\n40,1e-3,0.1")
+        self.assert_refused("orders table", "not clear which")
 
     def test_every_offer_works(self):
         for text, orders in ASKED:

@@ -17,6 +17,11 @@ CharacterRange extent_of(const Line& line, std::string_view text) {
   return {begin, begin + std::max<std::ptrdiff_t>(std::ssize(text), 1)};
 }
 
+double size_in(const Cell& cell) {
+  return std::abs(
+      read_number(cell.text, contains(cell.text, ",") ? Decimal::comma : Decimal::point).value);
+}
+
 std::string_view spanning(std::string_view first, std::string_view last) {
   return {first.data(), last.data() + last.size()};
 }
@@ -107,14 +112,13 @@ void fill_by_count(std::span<Line*> rows, const Line* header, std::size_t width)
         names ? meaning_of((*names)[c]) == Meaning::order : looks_like_orders(rows, c, width);
   }
   const auto orders = static_cast<std::size_t>(std::ranges::count(is_order, true));
-  const bool labelled =
-      std::ranges::any_of(rows, [](const Line* row) { return row->cells[0].kind == Number::text; });
+  const bool labelled = std::ranges::any_of(rows, [](const Line* row) {
+    return is_in(row->cells[0].kind, std::array{Number::text, Number::blank});
+  });
   for (Line* row : rows) {
-    if (labelled && row->cells[0].kind != Number::text) {
+    if (labelled && row->cells.size() < width && row->cells[0].kind != Number::text) {
       row->cells.insert(row->cells.begin(), Cell{row->text.substr(0, 0)});
     }
-  }
-  for (Line* row : rows) {
     if (row->cells.size() == width) continue;
     if (row->cells.size() + orders != width) {
       refuse(
@@ -143,12 +147,25 @@ bool looks_like_orders(std::span<Line* const> rows, std::size_t column, std::siz
         text.find_first_of(".,") == std::string_view::npos) {
       return false;
     }
-    const double value =
-        std::abs(read_number(text, contains(text, ",") ? Decimal::comma : Decimal::point).value);
-    low = std::min(low, value);
-    high = std::max(high, value);
+    low = std::min(low, size_in(row->cells[column]));
+    high = std::max(high, size_in(row->cells[column]));
   }
   return low > 0.3 && high < 40 && high > 0 && high < 3.5 * low;
+}
+
+void align_short_row(Line& row, Line& full, const Line* header) {
+  if (row.cells.back().kind != Number::finite) return;
+  const auto gap = [&](const Cell& cell) {
+    return cell.kind == Number::finite
+               ? std::abs(std::log(size_in(cell) / size_in(row.cells.back())))
+               : INFINITY;
+  };
+  const auto cells = std::span(full.cells).subspan(row.cells.size() - 1);
+  std::array both{&full, &row};
+  if (cells[0].kind == Number::finite &&
+      std::ranges::min_element(cells, {}, gap) != cells.begin()) {
+    fill_by_count(both, header, full.cells.size());
+  }
 }
 
 std::vector<CharacterRange> align_rows(std::span<Line*> rows, const Line* header) {

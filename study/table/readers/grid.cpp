@@ -174,8 +174,14 @@ std::vector<GridColumn> aligned_columns(Segment& segment) {
 }
 
 std::vector<GridColumn> separated_columns(const Segment& segment) {
-  const auto widest =
+  Line* widest =
       *std::ranges::max_element(segment.rows, {}, [](const Line* row) { return width_of(*row); });
+  const Line* head = segment.above.empty() ? nullptr : segment.above[0];
+  Line* full = widest;
+  for (Line* row : segment.rows) {
+    if (row->cells.size() < width_of(*widest)) align_short_row(*row, *full, head);
+    if (width_of(*row) == width_of(*widest)) full = row;
+  }
   std::vector<GridColumn> columns(width_of(*widest));
   if (segment.above.empty()) return columns;
   columns.resize(std::max(columns.size(), width_of(*segment.above[0])));

@@ -53,6 +53,10 @@ struct CharacterRange {
 /// @throws std::invalid_argument if neither position nor count tells which cells are missing.
 std::vector<CharacterRange> align_rows(std::span<Line*> rows, const Line* header);
 
+/// Between other separators a short row lacks its last cells, unless its last value is nearer to a
+/// later column of a `full` row. It is then filled or refused in the same way.
+void align_short_row(Line& row, Line& full, const Line* header);
+
 /// A name for each column, or an empty one. Where the words are too few, the columns
 /// that `skip` marks go without.
 [[nodiscard]] std::vector<std::string> align_names(const Line& header,
