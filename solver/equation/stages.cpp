@@ -119,8 +119,9 @@ Equations match_equations(const std::vector<std::string>& texts, Scope scope) {
   for (const std::string& text : texts) {
     residuals.push_back(parse_equation(graph, text, scope));
   }
-  for (const int rate : graph.nodes_with(Op::u_t, residuals))
+  for (const int rate : graph.nodes_with(Op::u_t, residuals)) {
     is_second_order[graph[rate].index - count] = true;
+  }
   Equations found;
   for (std::size_t i = 0; i < texts.size(); ++i) {
     std::vector<int> owners;

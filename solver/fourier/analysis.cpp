@@ -57,8 +57,9 @@ std::optional<EigenvalueError> refined_error(const UniformScheme& scheme, double
     }
     const ComplexMatrix<T> image = apply_symbol(scheme, {shift}, v);
     ComplexMatrix<Lower> residual(n, 1);
-    for (int i = 0; i < n; ++i)
+    for (int i = 0; i < n; ++i) {
       residual(i, 0) = converted<Lower>((exact + error) * v(i, 0) - image(i, 0));
+    }
     ComplexMatrix<Lower> step = product(jacobian, residual);
 
     const Complex<T> of_value = converted<T>(std::exchange(step(fixed, 0), {}));

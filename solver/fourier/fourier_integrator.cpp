@@ -68,8 +68,9 @@ class FourierIntegrator final : public Integrator<T> {
       throw_if_stopped();
       ComplexMatrix<W> amplitudes(modes_, 1);
       const W scale = W(conjugate == cell ? 1.0 : 2.0) / double(spectrum.rows());
-      for (int m = 0; m < modes_; ++m)
+      for (int m = 0; m < modes_; ++m) {
         amplitudes(m, 0) = converted<W>(spectrum(cell, m)).scaled(scale);
+      }
       components_.push_back({wave, symbol<W>(scheme, wave), std::move(amplitudes), {}});
     }
   }
@@ -126,8 +127,9 @@ class FourierIntegrator final : public Integrator<T> {
                              converted<T, W>);
     }
     transform(values, true);
-    for (int i = 0; i < values.size(); ++i)
+    for (int i = 0; i < values.size(); ++i) {
       u.row(0)[place(i / modes_, i % modes_)] = values.row(0)[i].re;
+    }
   }
 
   int extra_squarings_;
