@@ -6,6 +6,7 @@
 
 #include "reports/common/records.hpp"
 #include "study/common/text.hpp"
+#include "study/field/field.hpp"
 #include "study/input/request.hpp"
 #include "study/outside/invocation.hpp"
 #include "study/outside/output.hpp"
