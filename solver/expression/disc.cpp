@@ -1,4 +1,4 @@
-
+// Bounds on an expression over a complex disc, by ball arithmetic.
 #include <algorithm>
 #include <array>
 #include <numbers>

@@ -1,4 +1,4 @@
-
+// One attempt at a run: its errors with a given precision and effort in time.
 #include <random>
 
 #include "solver/inspect/validate.hpp"

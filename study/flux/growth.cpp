@@ -1,10 +1,10 @@
-
+// Errors over time, and the ranking of schemes by their growth.
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <limits>
 #include <map>
 
-#include <deque>
 #include "study/common/text.hpp"
 #include "study/flux/flux.hpp"
 #include "study/input/keys.hpp"

@@ -22,8 +22,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-namespace fs = std::filesystem;
-
 /// A file with one of these endings may load others of its kind.
 constexpr std::string_view source_endings =
     " .py .m .jl .r .sh .lua .pl .rb .js .edp .idp .c .cc .cpp .h .hpp .f .f90 ";

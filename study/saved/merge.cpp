@@ -1,4 +1,4 @@
-
+// Merges saved results: the shards of a sweep, or further levels and series.
 #include <algorithm>
 #include <map>
 #include <set>
