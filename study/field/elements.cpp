@@ -1,4 +1,5 @@
 // The true norms of a field's error, by integrals over its cells.
+#include <numbers>
 #include <numeric>
 
 #include "study/field/norms.hpp"
