@@ -393,7 +393,6 @@ double size_near_the_start(const Model& model, int function) {
 void require_consistent(const Model& model, const Hats& hats, const TypedFlux& flux, int stage) {
   Calculus& graph = model.graph;
   const int g = graph.expand(model.stages.list[stage].argument);
-
   int leftover = graph.subtract(
       graph.copy_of(hats.graph, flux.node,
                     [&](int index) -> std::optional<int> {

@@ -143,7 +143,6 @@ std::optional<EigenvalueError> eigenvalue_error(const UniformScheme& scheme, dou
   Number start = nearest_to(eigenvalues(matrix), exact) - exact;
   if (magnitude(start) < 100 * epsilon<double> * row_norm(matrix)) start = {};
   std::optional<EigenvalueError> error = refined_error<dd_real, double>(scheme, waves, start);
-
   if (!error) error = refined_error<qd_real, double>(scheme, waves, start);
   return error ? error : refined_error<qd_real, qd_real>(scheme, waves, start);
 }

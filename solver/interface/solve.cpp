@@ -26,7 +26,6 @@ Policy policy_for(const Plan& plan) {
   // Sixteen Radau stages would not share a Krylov polynomial, and would double the memory. They
   // would also amplify the round-off among which fast waves are detected.
   policy.allows_many_stages = plan.model.axes() == 1 && !plan.split;
-
   policy.start.skips_faint_layer = true;
   policy.blames_stalls_on_rounding = !plan.split;
   policy.digits = plan.run.method.digits;

@@ -208,9 +208,10 @@ void Plan::scan_data(double budget) {
   found = find_features(scheme, run, budget);
   extent = solver::extent(model, final_time(), found.probes);
   profiles = mapped(run.times, [&](double time) {
-    return derivative_sizes(model, extent, time, SamplePoints(found.probes)[time]);
+    return derivative_sizes(
+        model, extent, time,
+        found.probes.contains(time) ? found.probes.at(time) : std::vector<double>());
   });
-
   if (found.is_sharp_in_u && model.axes() == 1) {
     average_coefficients(model, run, static_cast<int>(found.features.of_coefficients.size()),
                          extent);

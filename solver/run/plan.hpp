@@ -4,7 +4,6 @@
 #include <functional>
 
 #include "solver/core/dense.hpp"
-
 #include "solver/inspect/data.hpp"
 #include "solver/measure/exact_state.hpp"
 #include "solver/plain/description.hpp"

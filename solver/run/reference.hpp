@@ -56,7 +56,6 @@ class Reference {
 
   std::mutex mutex_;
   Model model_;
-
   Run first_;
   double size_ = 0;
   /// The amplification of round-off, by time. It is a bound until it matters, and is then measured.

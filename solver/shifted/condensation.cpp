@@ -44,6 +44,7 @@ struct Factors {
   LaneMatrix closure;
   int leaves = 0, most_unknowns = 0;
 };
+
 /// A leaf of n unknowns costs n^2 + 4 c n products, and the join that it saves 10 c^2. So n is
 /// best near 3 c, and halving a subdomain leaves it between half of this limit and all of it.
 constexpr int most_unknowns_for_a_field = 4;
